@@ -1,0 +1,180 @@
+//! Arguments and exit status.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{ColorChoice, Parser};
+
+use crate::diagnostic::{Class, Span};
+use crate::limits::{self, Stop};
+use crate::repl;
+use crate::run::console::{Console, Settings};
+use crate::run::{Halt, Runner, Source};
+
+/// How long work gets to notice a time-out, before the process ends without it.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// Can an eavesdropper who holds some messages compute another? Prove it by hand or automatically.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "\
+With no FILE and no -e it gives a prompt, or reads a script from a pipe.
+At the prompt, `tutorial` starts a lesson and `help` lists the commands.
+
+Exit status:
+  0  all held
+  1  an assertion or a rule failed, a proof is open, or a proof file is invalid
+  2  bad syntax, a refused declaration, an unreadable file or wrong usage
+  3  a limit was reached"
+)]
+struct Arguments {
+    /// Scripts, each run in a fresh state; - is standard input
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Run these commands, after the last FILE and in its state
+    #[arg(short, long, value_name = "COMMANDS")]
+    execute: Vec<String>,
+    /// Then stay at the prompt, where errors do not stop the run
+    #[arg(short, long)]
+    interactive: bool,
+    /// Print only errors, and the output of show, nf and export
+    #[arg(short, long)]
+    quiet: bool,
+    /// Print one JSON object for each command
+    #[arg(long)]
+    json: bool,
+    /// Check proof files with the kernel alone
+    #[arg(long, value_name = "PROOF", num_args = 1.., conflicts_with_all = ["files", "execute", "interactive"])]
+    verify: Vec<PathBuf>,
+    /// Stop the scripts after this long, with status 3
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "interactive")]
+    timeout: Option<Duration>,
+    /// When to use colour; auto also heeds NO_COLOR
+    #[arg(long, alias = "colour", value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+    /// Draw with ASCII characters only
+    #[arg(long)]
+    ascii: bool,
+    /// Lay text out for this many columns
+    #[arg(long, value_name = "COLUMNS")]
+    width: Option<usize>,
+    /// Never shorten long output
+    #[arg(long)]
+    full: bool,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| "give a number of seconds above 0".into())
+}
+
+/// Runs the `eavesdrop` program on the arguments of this process.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let colour = match arguments.color {
+        ColorChoice::Auto => None,
+        choice => Some(choice == ColorChoice::Always),
+    };
+    let Arguments { width, ascii: is_ascii, full: is_full, quiet: is_quiet, json: is_json, .. } =
+        arguments;
+    let console =
+        Console::standard(Settings { colour, width, is_ascii, is_full, is_quiet, is_json });
+    ExitCode::from(run(&arguments, Runner::new(console)).map_or(0, |class| class as u8))
+}
+
+/// The worst failure, if there is any.
+fn run(arguments: &Arguments, mut runner: Runner) -> Option<Class> {
+    let Arguments { files, execute, verify, .. } = arguments;
+    let has_terminal = io::stdin().is_terminal();
+    let is_bare = files.is_empty() && execute.is_empty() && verify.is_empty();
+    if let Some(limit) = arguments.timeout.filter(|_| !(is_bare && has_terminal)) {
+        stop_after(limit);
+    }
+    let mut outcomes: Vec<_> = verify.iter().map(|path| runner.verify(path)).collect();
+    let (earlier, last) = files.split_at(files.len().saturating_sub(1));
+    for path in earlier {
+        outcomes.push(
+            script(&mut runner, Some(path), &[])
+                .or_else(quitting)
+                .and_then(|end| finish(&mut runner, end)),
+        );
+        if outcomes.contains(&Err(Halt::Unheard)) || limits::poll().is_err() {
+            return worst(outcomes);
+        }
+        runner = runner.restarted();
+    }
+    let mut outcome = script(&mut runner, last.first(), execute);
+    let is_interactive = arguments.interactive || runner.is_in_tutorial();
+    if (is_bare || is_interactive) && !matches!(outcome, Err(Halt::Quit | Halt::Unheard)) {
+        if has_terminal {
+            (runner.console.is_quiet, runner.session.is_terse) = (false, false);
+            return worst(vec![repl::run(runner)]);
+        }
+        runner.keeps_going = arguments.interactive;
+        let failure = outcome.err();
+        outcome = script(&mut runner, Some(&"-".into()), &[]);
+        outcomes.extend(failure.or(runner.worst.map(Halt::Failed)).map(Err));
+    }
+    outcomes.push(outcome.or_else(quitting).and_then(|end| finish(&mut runner, end)));
+    outcomes.push(runner.console.pause());
+    // The process is about to end, and taking a large state apart would only delay that.
+    std::mem::forget(runner);
+    worst(outcomes)
+}
+
+/// The text that ran last, and its last command.
+type End = Option<(Source, Span)>;
+
+fn script(runner: &mut Runner, file: Option<&PathBuf>, commands: &[String]) -> Result<End, Halt> {
+    let mut end = None;
+    if let Some(path) = file {
+        let is_piped = path.as_os_str() == "-";
+        let mut source =
+            if is_piped { Source::inline("stdin", "") } else { runner.read_script(path)? };
+        let last = if is_piped {
+            runner.run_stream(&mut source, io::stdin().lock())
+        } else {
+            runner.run(&source)
+        };
+        end = Some((source, last?));
+    }
+    for text in commands {
+        let source = Source::inline("-e", text);
+        let last = runner.run(&source)?;
+        end = Some((source, last));
+    }
+    Ok(end)
+}
+
+fn quitting(halt: Halt) -> Result<End, Halt> {
+    if halt == Halt::Quit { Ok(None) } else { Err(halt) }
+}
+
+fn finish(runner: &mut Runner, end: End) -> Result<(), Halt> {
+    runner.finish(end.as_ref().map(|(source, last)| source.at(*last)))
+}
+
+fn worst(outcomes: Vec<Result<(), Halt>>) -> Option<Class> {
+    outcomes
+        .into_iter()
+        .filter_map(
+            |outcome| if let Err(Halt::Failed(class)) = outcome { Some(class) } else { None },
+        )
+        .max()
+}
+
+fn stop_after(limit: Duration) {
+    std::thread::spawn(move || {
+        std::thread::sleep(limit);
+        limits::time_out();
+        // A wait for input, or one huge multiplication, never looks at the flag.
+        std::thread::sleep(GRACE);
+        let _ = writeln!(io::stderr(), "Error: {}", Stop::TimedOut);
+        std::process::exit(Class::Limit as i32);
+    });
+}

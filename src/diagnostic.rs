@@ -1,0 +1,128 @@
+//! What went wrong, where, and what to do about it. Code inside a message is in backticks.
+
+use crate::limits::Stop;
+
+/// A range of bytes in the text that a command came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn to(self, last: Self) -> Self {
+        Self { start: self.start, end: last.end }
+    }
+}
+
+/// The kinds of failure. Each has its own exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Class {
+    /// An assertion or a rule failed, a proof is open, or a proof file is invalid.
+    Failed = 1,
+    /// Bad syntax, a refused declaration, an unreadable file or wrong usage.
+    Refused = 2,
+    /// A limit was reached.
+    Limit = 3,
+}
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub class: Class,
+    pub message: String,
+    /// The place at fault, and a few words on it. With none, the whole command is.
+    pub place: Option<(Span, String)>,
+    pub help: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn new(class: Class, message: impl Into<String>) -> Self {
+        Self { class, message: message.into(), place: None, help: Vec::new() }
+    }
+
+    pub fn failed(message: impl Into<String>) -> Self {
+        Self::new(Class::Failed, message)
+    }
+
+    pub fn refused(message: impl Into<String>) -> Self {
+        Self::new(Class::Refused, message)
+    }
+
+    pub fn at(self, span: Span, label: impl Into<String>) -> Self {
+        Self { place: Some((span, label.into())), ..self }
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help.push(help.into());
+        self
+    }
+
+    /// Suggests the candidate that `word` may be a misspelling of.
+    pub fn did_you_mean<'a>(
+        self,
+        word: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        match closest(word, candidates) {
+            Some(meant) => self.help(format!("did you mean `{meant}`?")),
+            None => self,
+        }
+    }
+}
+
+impl From<Stop> for Diagnostic {
+    fn from(stop: Stop) -> Self {
+        Self::new(Class::Limit, stop.to_string()).help(stop.advice())
+    }
+}
+
+pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let fold = |text: &str| clip(text, 64).to_lowercase().replace('_', "");
+    let word = fold(word);
+    let distance = |candidate: &str| match fold(candidate) {
+        other if word.len() >= 3 && other.len() > word.len() && other.starts_with(&word) => 1,
+        other => strsim::damerau_levenshtein(&word, &other),
+    };
+    let allowed = (word.chars().count() + 1) / 3;
+    let scored = candidates.into_iter().map(|candidate| (distance(candidate), candidate));
+    scored
+        .filter(|&(distance, _)| distance <= allowed.min(3))
+        .min_by_key(|pair| pair.0)
+        .map(|pair| pair.1)
+}
+
+/// `text`, cut to `most` characters with a mark at the cut.
+pub fn clip(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    }
+}
+
+/// A number with its noun: "1 step", "8,191 steps".
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+pub fn grouped(count: u64) -> String {
+    indicatif::HumanCount(count).to_string()
+}
+
+/// "a, b or c", with the given last word.
+pub fn listed(items: &[String], conjunction: &str) -> String {
+    match items {
+        [most @ .., last] if !most.is_empty() => {
+            format!("{} {conjunction} {last}", most.join(", "))
+        }
+        _ => items.concat(),
+    }
+}

@@ -1,0 +1,80 @@
+//! The checker: every step of a derivation is an instance of a rule.
+
+use super::{Derivation, Gamma, Premise, Rule, Violation, premises};
+use crate::limits::{self, Stop};
+use crate::term::{Store, Term};
+
+/// A derivation that [`check`] has accepted. There is no other way to make one.
+#[derive(Clone, Debug)]
+pub struct Theorem {
+    goal: Term,
+    derivation: Derivation,
+}
+
+impl Theorem {
+    pub fn goal(&self) -> Term {
+        self.goal
+    }
+
+    pub fn derivation(&self) -> &Derivation {
+        &self.derivation
+    }
+}
+
+/// The first step that is not an instance of its rule.
+#[derive(Clone, Debug)]
+pub struct Rejection {
+    /// The step's place in [`Derivation::steps`].
+    pub position: usize,
+    pub rule: Rule,
+    pub goal: Term,
+    pub violation: Violation,
+}
+
+/// Checks that `derivation` proves Γ ⊢ `goal`. Γ is left as it was.
+pub fn check(
+    store: &mut Store,
+    gamma: &mut Gamma,
+    goal: Term,
+    derivation: Derivation,
+) -> Result<Theorem, Rejection> {
+    let base = gamma.len();
+    let mut pending = vec![(&derivation, base, Premise { adds: Default::default(), goal })];
+    let mut position = 0;
+    while let Some((step, below, sequent)) = pending.pop() {
+        gamma.truncate(below);
+        gamma.extend(sequent.adds);
+        match check_step(store, gamma, sequent.goal, step) {
+            Ok(sequents) => {
+                let above = step.premises().iter().zip(sequents).rev();
+                pending.extend(above.map(|(premise, sequent)| (premise, gamma.len(), sequent)));
+            }
+            Err(violation) => {
+                gamma.truncate(base);
+                let (rule, goal) = (step.rule().clone(), sequent.goal);
+                return Err(Rejection { position, rule, goal, violation });
+            }
+        }
+        position += 1;
+    }
+    gamma.truncate(base);
+    Ok(Theorem { goal, derivation })
+}
+
+fn check_step(
+    store: &mut Store,
+    gamma: &mut Gamma,
+    goal: Term,
+    step: &Derivation,
+) -> Result<super::Premises, Violation> {
+    limits::poll().map_err(Violation::Stop)?;
+    if step.size() > limits::PROOF_STEPS {
+        return Err(Violation::Stop(Stop::ProofSize));
+    }
+    let sequents = premises(store, gamma, goal, step.rule())?;
+    if sequents.len() == step.premises().len() {
+        Ok(sequents)
+    } else {
+        Err(Violation::PremiseCount)
+    }
+}

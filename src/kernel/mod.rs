@@ -1,0 +1,17 @@
+//! All that a "yes" rests on: the rules of 𝒮 and 𝒟, derivations, and the checker.
+//!
+//! Nothing here searches. Solvers and transformations propose a [`Derivation`], and only
+//! [`check`] can turn one into a [`Theorem`].
+
+mod check;
+mod derivation;
+mod gamma;
+pub mod natural;
+mod rule;
+#[cfg(test)]
+mod tests;
+
+pub use check::{Rejection, Theorem, check};
+pub use derivation::Derivation;
+pub use gamma::{Gamma, Prefix};
+pub use rule::{Left, Premise, Premises, Right, Rule, RuleName, Violation, premises};

@@ -1,0 +1,36 @@
+//! Intruder deduction: given the messages Γ that an eavesdropper holds, can it compute the message M?
+//!
+//! This crate implements the sequent calculus of Tiu and Goré, *A Proof Theoretic Analysis of
+//! Intruder Theories*. Every yes comes with a derivation that a small kernel has checked.
+//!
+//! ```
+//! use eavesdrop::{Answer, Intruder};
+//!
+//! let mut intruder = Intruder::new();
+//! intruder.run("theory xor; assume enc(s, k), k xor pad, pad")?;
+//! let Answer::Derivable(proof) = intruder.decide("s")? else { panic!("s should leak") };
+//! assert_eq!(proof.recipe(), "dec(@1, @2 xor @3)");
+//! assert_eq!(proof.steps()[0].rule, "eL");
+//! # Ok::<(), eavesdrop::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod api;
+mod cli;
+mod diagnostic;
+mod kernel;
+mod limits;
+mod proof_file;
+mod render;
+mod repl;
+mod run;
+mod search;
+mod session;
+mod syntax;
+mod term;
+mod theory;
+mod transform;
+
+pub use api::{Answer, Error, Intruder, Proof, Step};
+pub use cli::main;

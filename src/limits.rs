@@ -1,0 +1,121 @@
+//! The stated limits, and the flag that stops long work early.
+
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+
+/// Brackets open at once in one command.
+pub const NESTING: usize = 250_000;
+/// Bytes in one script or proof file.
+pub const FILE_BYTES: usize = 256 << 20;
+/// Steps in one derivation, counted as a tree.
+pub const PROOF_STEPS: u64 = 10_000_000;
+/// Steps that a transformation may grow a derivation to, if that is more than twice its size.
+pub const GROWTH_STEPS: u64 = 1_000_000;
+/// Steps that one transformation may look at.
+pub const TRANSFORM_WORK: u64 = 500_000_000;
+/// Scripts that are being loaded at once.
+pub const LOAD_DEPTH: usize = 64;
+/// Moves in the search for one plain AC sum.
+pub const AC_MOVES: u64 = 2_000_000;
+/// Summands in all stored sums. A large count weighs one more for each 64 bits.
+pub const SUMMANDS: usize = 30_000_000;
+/// Summands that one linear solver may hold in its rows, weighed in the same way.
+pub const SOLVER_ENTRIES: usize = 60_000_000;
+/// Symbols on one side of a rewrite rule.
+pub const RULE_SYMBOLS: usize = 500;
+/// Partial matches of rewrite rules in one search.
+pub const RULE_MATCHES: usize = 10_000_000;
+
+/// Why work ended without an answer. It never means "underivable".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Stop {
+    #[error("interrupted")]
+    Interrupted,
+    #[error("the time limit of `--timeout` has passed")]
+    TimedOut,
+    #[error("nesting limit: more than {NESTING} brackets are open at once")]
+    Nesting,
+    #[error("file size limit: the file is larger than {} MiB", FILE_BYTES >> 20)]
+    FileSize,
+    #[error("proof size limit: the proof has more than {PROOF_STEPS} steps")]
+    ProofSize,
+    #[error("proof size limit: the proof would grow past {0} steps")]
+    Growth(u64),
+    #[error("transformation limit: more than {TRANSFORM_WORK} steps would be visited")]
+    TransformWork,
+    #[error("load depth limit: more than {LOAD_DEPTH} scripts load one another")]
+    LoadDepth,
+    #[error("unknown: the AC search limit of {AC_MOVES} moves for one sum was reached")]
+    AcSearch,
+    #[error("term size limit: the sums have more than {SUMMANDS} summands in all")]
+    Summands,
+    #[error("unknown: the solver size limit of {SOLVER_ENTRIES} entries was reached")]
+    SolverSize,
+    #[error("rule size limit: a side of the rule has more than {RULE_SYMBOLS} symbols")]
+    RuleSize,
+    #[error("unknown: the limit of {RULE_MATCHES} partial rule matches was reached")]
+    RuleMatches,
+}
+
+impl Stop {
+    /// What the user can do about it.
+    pub fn advice(self) -> &'static str {
+        match self {
+            Self::Interrupted => "nothing was changed",
+            Self::TimedOut => "allow more seconds, or split the script",
+            Self::Nesting => "name the inner parts with `let`, which has no depth limit",
+            Self::FileSize => "split the input, or share repeated terms with `let`",
+            Self::ProofSize => "prove a part of the goal at a time",
+            Self::Growth(_) | Self::TransformWork => {
+                "the proof is kept as it was; `cutelim step` and `normalize step` make one change \
+                 at a time, and `auto` finds a short cut-free proof"
+            }
+            Self::LoadDepth => "load the scripts one after another",
+            Self::AcSearch => {
+                "this is not a no: `forget` sums that cannot matter, or give the context by hand, \
+                 as in `id [a + b] + [c]`"
+            }
+            Self::Summands => "use fewer or shorter sums; `reset` starts afresh",
+            Self::SolverSize | Self::RuleMatches => {
+                "this is not a no: `forget` messages that cannot matter"
+            }
+            Self::RuleSize => "split the rule into smaller ones",
+        }
+    }
+}
+
+const RUNNING: u8 = 0;
+const INTERRUPTED: u8 = 1;
+const TIMED_OUT: u8 = 2;
+
+static SIGNAL: AtomicU8 = AtomicU8::new(RUNNING);
+static WORK: AtomicU64 = AtomicU64::new(0);
+
+/// Counts one unit of work, and fails if the user has asked to stop.
+#[inline]
+pub fn poll() -> Result<(), Stop> {
+    // A lost update only slows the progress display, so a locked add is not worth its cost.
+    WORK.store(WORK.load(Relaxed).wrapping_add(1), Relaxed);
+    match SIGNAL.load(Relaxed) {
+        RUNNING => Ok(()),
+        INTERRUPTED => Err(Stop::Interrupted),
+        _ => Err(Stop::TimedOut),
+    }
+}
+
+/// Units of work since start-up.
+pub fn work_done() -> u64 {
+    WORK.load(Relaxed)
+}
+
+pub fn interrupt() {
+    SIGNAL.fetch_max(INTERRUPTED, Relaxed);
+}
+
+pub fn time_out() {
+    SIGNAL.store(TIMED_OUT, Relaxed);
+}
+
+/// Forgets a Ctrl-C. A time-out stays.
+pub fn resume() {
+    let _ = SIGNAL.compare_exchange(INTERRUPTED, RUNNING, Relaxed, Relaxed);
+}

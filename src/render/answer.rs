@@ -1,0 +1,365 @@
+//! Answers to questions: normal forms, recipes, reasons, knowledge and leaks.
+
+use rustc_hash::FxHashMap;
+
+use super::goals::{PUBLIC_KEY_ENCRYPTION, member_rows};
+use super::page::{Line, Page, Role};
+use super::script::Definitions;
+use crate::diagnostic::{counted, grouped, listed};
+use crate::kernel::{Left, RuleName};
+use crate::limits::Stop;
+use crate::search::{Finding, How, Knowledge, Leaks, Lock, MOST_LEAKS, Reason};
+use crate::session::{Owner, Speller, State, declaration_command};
+use crate::syntax::print::{Naming, spelling};
+use crate::term::{Declaration, Symbol, Term, Theory};
+
+/// The longest normal form that is printed whole, usually and on request.
+const LONG_TERM: usize = 10_000;
+const LONGEST_TERM: usize = 20_000_000;
+const SHOWN_DEFINITIONS: usize = 24;
+const SHOWN_FACTS: usize = 40;
+
+/// A term that reads back: `let` commands for its repeated parts if it needs them, and the term.
+pub fn readable(speller: Speller, term: Term) -> (Vec<String>, String) {
+    match speller.with(&|_| None, |printer| printer.definition_within(term, LONGEST_TERM)) {
+        Some(text) => (Vec::new(), text),
+        None => {
+            let mut definitions = Definitions::new(speller);
+            (definitions.define(&[term]), definitions.spell(term))
+        }
+    }
+}
+
+pub fn normal_form(page: &mut Page, speller: Speller, term: Term) {
+    if page.style.is_full {
+        let (definitions, text) = readable(speller, term);
+        return definitions
+            .into_iter()
+            .chain([text])
+            .for_each(|line| page.push(Line::of(Role::Term, line)));
+    }
+    let text = speller
+        .with(&|_| None, |printer| printer.definition_within(term, LONG_TERM))
+        .unwrap_or_else(|| {
+            page.abridged();
+            let part = |part| speller.abbreviation(part).filter(|_| part != term);
+            speller.with(&part, |printer| printer.shortened(term, page.style.width))
+        });
+    page.push(Line::of(Role::Term, text));
+}
+
+/// The attacker's computation over the labels of Γ, with its repeated and long parts named.
+pub struct Recipe {
+    pub result: String,
+    /// Each name with its value, after those that it uses.
+    pub parts: Vec<(String, String)>,
+}
+
+impl Recipe {
+    pub fn new(speller: Speller, recipe: Term, reference: &dyn Fn(Term) -> Option<String>) -> Self {
+        let store = speller.store;
+        let is_leaf = |term| matches!(store.head(term), Symbol::HOLE | Symbol::OPEN);
+        let mut named =
+            Naming { repeated_over: 10, single_over: 200 }.parts(store, &[recipe], &is_leaf);
+        named.pop_if(|last| *last == recipe);
+        let free = (1..)
+            .map(|number| format!("r{number}"))
+            .filter(|name| store.signature.meaning(name).is_none());
+        let names: FxHashMap<Term, String> = named.iter().copied().zip(free).collect();
+        let alias = |term| match store.head(term) {
+            Symbol::HOLE => reference(store.args(term)[0]),
+            Symbol::OPEN => Some(format!("?[{}]", speller.brief(store.args(term)[0], 60))),
+            _ => names.get(&term).cloned(),
+        };
+        speller.with(&alias, |printer| Self {
+            result: printer.full(recipe),
+            parts: named
+                .iter()
+                .map(|&part| (names[&part].clone(), printer.definition(part)))
+                .collect(),
+        })
+    }
+
+    pub fn over_gamma(state: &State, recipe: Term) -> Self {
+        Self::new(state.speller(), recipe, &|term| {
+            state.gamma.find(term).map(|member| member.reference())
+        })
+    }
+
+    pub fn write(&self, page: &mut Page) {
+        let most = page.most(8 * page.style.width);
+        let write = |page: &mut Page, lead: String, text: &str| {
+            let shown = crate::diagnostic::clip(text, most);
+            if shown != text {
+                page.abridged();
+            }
+            page.hang(
+                Line::of(Role::Term, &lead),
+                Line::spaces(lead.len() + 2),
+                Line::of(Role::Term, shown),
+            );
+        };
+        write(page, "  ".into(), &self.result);
+        if !self.parts.is_empty() {
+            page.say("where");
+        }
+        for (name, value) in self.parts.iter().take(page.most(SHOWN_DEFINITIONS)) {
+            write(page, format!("  {name} = "), value);
+        }
+        page.left_out(self.parts.len().saturating_sub(page.most(SHOWN_DEFINITIONS)), "definition");
+    }
+}
+
+/// Why a known term stays shut, as the end of a sentence about it.
+fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
+    match lock {
+        Lock::Key(rule, key) => {
+            let what = match rule {
+                Left::Sign => "public key",
+                Left::Blind1 | Left::Blind2 => "blinding factor",
+                Left::Pair | Left::Enc => "key",
+            };
+            format!(
+                "`{}` lacks the {what} {}",
+                RuleName::Left(*rule).spelling(),
+                speller.quoted(*key)
+            )
+        }
+        Lock::Sum(rest) if *rest == holder => "nothing cancels the rest of that sum".into(),
+        Lock::Sum(rest) => format!("cancelling what is known leaves {}", speller.quoted(*rest)),
+        Lock::Ac => "plain AC cannot subtract".into(),
+        Lock::Rule(rule, missing) if missing.is_empty() => {
+            format!(
+                "nothing else fits `{}`",
+                declaration_command(speller, Declaration::Rule(*rule))
+            )
+        }
+        Lock::Rule(rule, missing) => {
+            let missing: Vec<_> = missing.iter().map(|&term| speller.quoted(term)).collect();
+            format!("`{}` lacks {}", spelling(speller.store, rule.head), listed(&missing, "and"))
+        }
+        Lock::OneWay => format!(
+            "no rule takes that out of `{}`",
+            spelling(speller.store, speller.store.head(holder))
+        ),
+    }
+}
+
+/// Each finding with its depth, whether it is a stuck goal, and its text.
+pub fn reason_lines(state: &State, owner: Owner, reason: &Reason) -> Vec<(usize, bool, String)> {
+    let speller = state.speller();
+    let mut goals: Vec<Term> = Vec::new();
+    let mut line = |depth: usize, finding: &Finding| {
+        let goal =
+            goals.get(depth.wrapping_sub(1)).map(|&goal| speller.quoted(goal)).unwrap_or_default();
+        let quoted = |term: &Term| speller.quoted(*term);
+        match finding {
+            Finding::Stuck(term) => {
+                goals.truncate(depth);
+                goals.push(*term);
+                (true, format!("Γ ⊢ {}", quoted(term)))
+            }
+            Finding::StuckAgain { term, is_circular: true } => {
+                (true, format!("Γ ⊢ {}, which is circular", quoted(term)))
+            }
+            Finding::StuckAgain { term, .. } => (true, format!("Γ ⊢ {}, as above", quoted(term))),
+            Finding::StuckFurther(term) => {
+                (true, format!("Γ ⊢ {}; `derive` it to see why", quoted(term)))
+            }
+            Finding::Builds(rule) => {
+                (false, format!("`{}` cannot build it without", RuleName::Right(*rule).spelling()))
+            }
+            Finding::Applies(head) => (
+                false,
+                format!(
+                    "`{}` is public, but cannot be applied without",
+                    spelling(speller.store, *head)
+                ),
+            ),
+            Finding::LeftOver(rest) => {
+                (false, format!("after all that can be cancelled, {} is left over", quoted(rest)))
+            }
+            Finding::NoCover => {
+                (false, "no known terms add up to it, and plain AC cannot subtract".into())
+            }
+            Finding::HeldIn { holder, member, lock } => {
+                let source =
+                    member.and_then(|member| state.assumptions(owner).find_on_branch(member));
+                let source = source.map_or(String::new(), |source| {
+                    format!(
+                        " ({}`{}`)",
+                        if source.term == *holder { "" } else { "from " },
+                        source.reference()
+                    )
+                });
+                let verb =
+                    if matches!(lock, Lock::Key(Left::Blind2, _)) { "would give" } else { "holds" };
+                (
+                    false,
+                    format!(
+                        "{}{source} {verb} it, but {}",
+                        quoted(holder),
+                        lock_text(speller, *holder, lock)
+                    ),
+                )
+            }
+            Finding::HeldElsewhere(count) => {
+                (false, format!("it is locked in {} too", counted(*count, "other message")))
+            }
+            Finding::OnlySealed(place) if speller.store.is_sum(*place) => {
+                (false, "no other message holds it".into())
+            }
+            Finding::OnlySealed(place) => {
+                (false, format!("no message holds it: in {} no rule can reach it", quoted(place)))
+            }
+            Finding::Absent(similar) => {
+                let guess = match similar {
+                    Some(name) => format!("; did you mean {}?", quoted(name)),
+                    None => "; is it a typo, or is a message missing?".into(),
+                };
+                (false, format!("{goal} occurs nowhere in Γ{guess}"))
+            }
+            Finding::PubIsNotBuilt(key) => (
+                false,
+                format!(
+                    "`pub` cannot be built: it has no right rule, so {} does not give {goal}. If that is public, `assume` it",
+                    quoted(key)
+                ),
+            ),
+            Finding::EncIsSymmetric(key) => (
+                false,
+                format!(
+                    "`enc` is symmetric, so {} does not open it. {PUBLIC_KEY_ENCRYPTION}",
+                    quoted(key)
+                ),
+            ),
+            Finding::PrivateIsNotBuilt(head) => {
+                let why = if *head == Symbol::PUB { "has no right rule" } else { "is private" };
+                (false, format!("`{}` cannot be built: it {why}", spelling(speller.store, *head)))
+            }
+        }
+    };
+    let lines = reason.iter().map(|(depth, finding)| (*depth, line(*depth, finding)));
+    lines.map(|(depth, (is_goal, text))| (depth, is_goal, text)).collect()
+}
+
+pub fn reason(page: &mut Page, state: &State, owner: Owner, reason: &Reason) {
+    for (depth, is_goal, text) in reason_lines(state, owner, reason) {
+        let indent = Line::spaces(2 + 2 * depth);
+        let first = if is_goal { indent.clone().and(Role::Bad, "✗ ") } else { indent.clone() };
+        page.hang(first, indent.and(Role::Plain, "  "), Line::prose(&text));
+    }
+}
+
+/// What was learned and how, and what is locked and why.
+pub type Facts = [Vec<(Term, String)>; 2];
+
+pub fn facts(state: &mut State, knowledge: &Knowledge, most: usize) -> Result<Facts, Stop> {
+    let mut learned = Vec::new();
+    for (term, how) in knowledge.learned.iter().take(most) {
+        let context = match how {
+            How::Solved(_, Some(context)) => Some(context.with_holes(&mut state.store)?),
+            _ => None,
+        };
+        let speller = state.speller();
+        let reference = |term| state.gamma.find(term).map(|member| member.reference());
+        let in_hole = |hole| {
+            (state.store.head(hole) == Symbol::HOLE)
+                .then(|| reference(state.store.args(hole)[0]))
+                .flatten()
+        };
+        learned.push((
+            *term,
+            match (how, context) {
+                (How::Opened(rule, from), _) => {
+                    let from = reference(*from)
+                        .map_or_else(|| speller.quoted(*from), |member| format!("`{member}`"));
+                    format!("by `{}` from {from}", RuleName::Left(*rule).spelling())
+                }
+                (_, Some(context)) => format!(
+                    "by `id` as `{}`",
+                    speller.with(&in_hole, |printer| printer.shortened(context, 120))
+                ),
+                (How::Solved(Theory::Sum(operator), _), _) => {
+                    format!("by `id` with `{}`", state.store.signature.name(*operator))
+                }
+                (How::Solved(Theory::Rules, _), _) => "by `id` with the rewrite rules".into(),
+            },
+        ));
+    }
+    let locked = knowledge.locked.iter().take(most);
+    Ok([
+        learned,
+        locked.map(|(term, lock)| (*term, lock_text(state.speller(), *term, lock))).collect(),
+    ])
+}
+
+pub fn knowledge(page: &mut Page, state: &mut State, knowledge: &Knowledge) -> Result<(), Stop> {
+    let facts = facts(state, knowledge, page.most(SHOWN_FACTS))?;
+    if state.gamma.len() == 0 {
+        page.say("Γ is empty. `assume` adds messages to it.");
+        return Ok(());
+    }
+    page.push(Line::of(Role::Heading, "Γ"));
+    member_rows(
+        page,
+        state.speller(),
+        state.gamma.members().iter().map(|member| (member, false)),
+        state.gamma.len(),
+    );
+    let sections = [("Learned", knowledge.learned.len()), ("Locked", knowledge.locked.len())];
+    for ((heading, count), facts) in sections.into_iter().zip(facts) {
+        page.push(
+            Line::of(Role::Heading, heading)
+                .and(Role::Plain, if count == 0 { ": nothing" } else { "" }),
+        );
+        let terms: Vec<Line> = facts
+            .iter()
+            .map(|&(term, _)| {
+                Line::spaces(4).and(Role::Term, state.speller().brief(term, page.room(4)))
+            })
+            .collect();
+        let column =
+            terms.iter().map(Line::width).filter(|&width| width <= 32).max().unwrap_or(6) + 2;
+        for (term, (_, text)) in terms.into_iter().zip(&facts) {
+            let mut first = page.spelled(term).and(Role::Plain, "  ").padded(column);
+            if first.width() > column {
+                page.push(std::mem::replace(&mut first, Line::spaces(column)));
+            }
+            page.hang(first, Line::spaces(column), Line::prose(text));
+        }
+        page.left_out(count - facts.len(), "term");
+    }
+    Ok(())
+}
+
+pub fn leaks(page: &mut Page, speller: Speller, goal: Term, leaks: &Leaks) {
+    let goal = speller.quoted(goal);
+    match &leaks.sets[..] {
+        [only] if only.is_empty() => {
+            return page.say(&format!("{goal} is derivable already: nothing has to leak."));
+        }
+        [] if leaks.stopped_at_size.is_none() => {
+            return page
+                .say(&format!("No set of other names gives {goal} away. The search is complete."));
+        }
+        [] => page.say(&format!("No leak of {goal} was found.")),
+        _ => page.say(&format!("{goal} becomes derivable if any one of these sets leaks:")),
+    }
+    for names in leaks.sets.iter().take(page.most(SHOWN_FACTS)) {
+        let names: Vec<_> = names.iter().map(|&name| speller.whole(name)).collect();
+        page.hang(
+            Line::spaces(2),
+            Line::spaces(4),
+            Line::of(Role::Term, format!("{{{}}}", names.join(", "))),
+        );
+    }
+    page.left_out(leaks.sets.len().saturating_sub(page.most(SHOWN_FACTS)), "set");
+    page.say(&match leaks.stopped_at_size {
+        None => "The list is complete.".into(),
+        Some(size) => {
+            let bound = if leaks.sets.len() == MOST_LEAKS { format!("{} sets", grouped(MOST_LEAKS as u64)) } else { "effort".into() };
+            format!("The list may be incomplete: the search reached its bound on {bound}, while trying sets of {}. No smaller set is missing.", counted(size, "name"))
+        }
+    });
+}

@@ -1,0 +1,90 @@
+//! The attack as a Graphviz graph, from the messages of Γ down to the goal.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use crate::kernel::natural::{self, Natural};
+use crate::limits::{self, Stop};
+use crate::session::{Picture, State};
+use crate::syntax::print::spelling;
+use crate::term::{Count, Store, Symbol, Term};
+
+const LABEL_WIDTH: usize = 48;
+
+/// A string in which nothing is special to Graphviz, which also reads entities.
+fn quoted(lines: &[String]) -> String {
+    let escape =
+        |line: &String| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    format!("\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
+}
+
+/// What is done to each premise of a step on its way in, if anything.
+fn edge_labels(store: &Store, step: Term) -> Vec<String> {
+    let head = store.head(step);
+    if !store.is_sum(step) {
+        let second = match head {
+            Symbol::DEC | Symbol::ENC | Symbol::SIGN | Symbol::READ_SIGNED => "key",
+            Symbol::BLIND | Symbol::UNBLIND | Symbol::UNBLIND_SIGNED => "factor",
+            _ => "",
+        };
+        return (0..store.args(step).len())
+            .map(|index| if index == 1 { second.into() } else { String::new() })
+            .collect();
+    }
+    let homomorphism = store.signature.algebra(head).homomorphism.clone().unwrap_or_default();
+    let label = |degree: u32, count: Count| {
+        let image = match degree {
+            0 => String::new(),
+            1 => homomorphism.clone(),
+            _ => format!("{homomorphism}^{degree}"),
+        };
+        if count.is_one() {
+            image
+        } else {
+            format!("{image} × {}", crate::diagnostic::clip(&count.to_string(), 20))
+        }
+    };
+    store.summands(head, step).map(|part| label(part.degree, part.count)).collect()
+}
+
+pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<String, Stop> {
+    let store = &state.store;
+    let references: FxHashMap<Term, String> =
+        picture.members.iter().map(|m| (m.term, m.reference())).collect();
+    let mut graph = String::from(
+        "digraph attack {\n  node [shape=box, style=\"rounded,filled\", fillcolor=white, fontname=\"Helvetica\"];\n  \
+         edge [fontname=\"Helvetica\", fontsize=11];\n",
+    );
+    let numbers: FxHashMap<Term, usize> = natural.steps().zip(1..).collect();
+    for step in natural.steps() {
+        limits::poll()?;
+        let conclusion = natural.conclusion(step);
+        let (mut caption, mut style) = match store.head(step) {
+            Symbol::HOLE => {
+                (references[&conclusion].clone(), ", style=filled, fillcolor=\"#dbeafe\"")
+            }
+            Symbol::OPEN => ("open goal".into(), ", style=\"rounded,dashed\""),
+            head => (format!("by {}", spelling(store, head)), ""),
+        };
+        if step == natural.recipe() && store.head(step) != Symbol::OPEN {
+            (caption, style) =
+                (format!("the goal, {caption}"), ", peripheries=2, fillcolor=\"#dcfce7\"");
+        }
+        let label = quoted(&[
+            crate::diagnostic::clip(&caption, LABEL_WIDTH),
+            state.speller().brief(conclusion, LABEL_WIDTH),
+        ]);
+        let _ = writeln!(graph, "  n{} [label={label}{style}];", numbers[&step]);
+        for (premise, label) in natural::premises(store, step).iter().zip(edge_labels(store, step))
+        {
+            let label = if label.is_empty() {
+                label
+            } else {
+                format!(" [label={}]", quoted(&[format!(" {}", label.trim())]))
+            };
+            let _ = writeln!(graph, "  n{} -> n{}{label};", numbers[premise], numbers[&step]);
+        }
+    }
+    Ok(graph + "}\n")
+}

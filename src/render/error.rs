@@ -1,0 +1,134 @@
+//! Errors on the terminal. ariadne points into the source, which is first cut to fit the screen.
+
+use ariadne::{CharSet, Color, Config, Label, Report, ReportKind, Source};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use super::answer::{self, Recipe};
+use super::goals;
+use super::page::{Line, Page, Role, sanitized};
+use crate::diagnostic::Span;
+use crate::session::{Error, State};
+
+/// A span in a named text.
+#[derive(Clone, Copy)]
+pub struct Location<'a> {
+    pub name: &'a str,
+    pub text: &'a str,
+    pub span: Span,
+}
+
+impl Location<'_> {
+    /// The line and the column, in characters, of a byte. Both count from 1.
+    pub fn position(&self, offset: u32) -> (usize, usize) {
+        let before = &self.text[..offset as usize];
+        let line_start = before.rfind('\n').map_or(0, |end| end + 1);
+        (
+            before.bytes().filter(|&byte| byte == b'\n').count() + 1,
+            before[line_start..].chars().count() + 1,
+        )
+    }
+
+    /// The part of the span's first line that fits in `room`, and the span's characters in it.
+    fn excerpt(&self, room: usize) -> (String, std::ops::Range<usize>) {
+        let (before, from) = self.text.split_at(self.span.start as usize);
+        let fit = |signs: &mut dyn Iterator<Item = char>, mut room: usize| -> (Vec<char>, bool) {
+            let mut kept = Vec::new();
+            for sign in signs.take_while(|&sign| sign != '\n') {
+                match room.checked_sub(sign.width().unwrap_or(1).max(1)) {
+                    Some(left) => room = left,
+                    None => return (kept, true),
+                }
+                kept.push(sign);
+            }
+            (kept, false)
+        };
+        let (tail, _) = fit(&mut from.chars(), room / 2);
+        let (head, is_head_cut) =
+            fit(&mut before.chars().rev(), room - tail.iter().collect::<String>().width());
+        let mut line: String =
+            if is_head_cut { "..." } else { "" }.chars().chain(head.into_iter().rev()).collect();
+        let start = line.chars().count();
+        let (tail, is_tail_cut) = fit(&mut from.chars(), (room + 3).saturating_sub(line.width()));
+        let marked = self.text[self.span.range()].chars().take(tail.len()).count();
+        line.extend(tail);
+        line += if is_tail_cut { "..." } else { " " };
+        (sanitized(&line).into_owned(), start..start + marked.max(1))
+    }
+}
+
+pub fn error_report(page: &mut Page, state: &State, error: &Error, location: Option<Location>) {
+    let failure = &error.0;
+    let mut message = failure.diagnostic.message.clone();
+    let mut label = failure.diagnostic.place.as_ref().map(|(_, label)| label.clone());
+    let excerpt = location.map(|location| {
+        let (line, column) = location.position(location.span.start);
+        let margin = line.to_string().len() + 4;
+        let (text, marked) = location.excerpt(page.room(margin + 16));
+        let marked_end: String = text.chars().take(marked.end).collect();
+        // A label starts after the marked text, so a long one reads better beside the message.
+        let width = |label: &String| page.spelled(Line::prose(label)).width();
+        if let Some(long) =
+            label.take_if(|label| margin + marked_end.width() + 3 + width(label) > page.style.width)
+        {
+            message = format!("{message}: {long}");
+        }
+        (format!("{}:{line}:{column}", sanitized(location.name)), line, text, marked)
+    });
+    page.lead(Role::Bad, "Error: ", &message);
+    if let Some((place, line, text, marked)) = excerpt {
+        let mut plain = Page::new(super::Style { has_colour: false, ..page.style });
+        plain.push(Line::prose(label.as_deref().unwrap_or("here")));
+        let drawn = snippet(page, &place, line, &text, marked, plain.into_text().trim_end());
+        page.push_raw(&drawn);
+    }
+    if let Some(goal) = &failure.goal {
+        page.push(Line::of(Role::Heading, "The goal"));
+        goals::sequent(page, state, goal);
+    }
+    if let Some(reason) = &failure.reason {
+        answer::reason(page, state, failure.owner, reason);
+    }
+    if let Some(recipe) = failure.recipe {
+        page.say("The recipe:");
+        Recipe::over_gamma(state, recipe).write(page);
+    }
+    failure.diagnostic.help.iter().for_each(|help| page.lead(Role::Good, "Help: ", help));
+}
+
+fn snippet(
+    page: &Page,
+    place: &str,
+    line: usize,
+    text: &str,
+    marked: std::ops::Range<usize>,
+    label: &str,
+) -> String {
+    const NAME: &str = "\u{1}";
+    let config = Config::new()
+        .with_color(page.style.has_colour)
+        .with_char_set(if page.style.is_ascii { CharSet::Ascii } else { CharSet::Unicode });
+    let mut label = Label::new((NAME, marked.clone())).with_message(label);
+    if page.style.has_colour {
+        label = label.with_color(Color::Red);
+    }
+    let report = Report::build(ReportKind::Error, (NAME, marked))
+        .with_config(config)
+        .with_label(label)
+        .finish();
+    let mut drawn = Vec::new();
+    if report
+        .write((NAME, Source::from(text).with_display_line_offset(line - 1)), &mut drawn)
+        .is_err()
+    {
+        return format!("  at {place}\n");
+    }
+    // The heading is ours, and so is the column, which ariadne would count in the excerpt.
+    let placed = |line: &str| match line.split_once(NAME) {
+        Some((before, after)) => format!(
+            "{before}{place}{}\n",
+            after.trim_start_matches(|c: char| c == ':' || c.is_ascii_digit())
+        ),
+        None => format!("{}\n", line.trim_end()),
+    };
+    String::from_utf8_lossy(&drawn).lines().skip(1).map(placed).collect()
+}

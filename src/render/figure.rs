@@ -1,0 +1,308 @@
+//! A derivation laid out as a flat list of sequents, which every kind of picture is drawn from.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::kernel::natural::{self, Natural};
+use crate::kernel::{Derivation, Gamma, Left, Premise, Rule};
+use crate::limits::{self, Stop};
+use crate::session::{Mark, Picture, Verdict};
+use crate::term::{Store, Symbol, Term, Theory};
+use crate::transform;
+
+/// What stands over a sequent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Over {
+    Rule(&'static str),
+    /// Nothing yet: this is the open goal with that number.
+    Open(Option<usize>, Option<Verdict>),
+    /// The derivation with this number, which is drawn elsewhere or not at all.
+    Reference(usize),
+    /// A side condition of ℒ, whose witness is the node's context.
+    Witness,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub parent: Option<usize>,
+    pub children: SmallVec<[usize; 2]>,
+    /// Whether the left side, before `adds`, is still Γ itself.
+    pub is_on_gamma: bool,
+    pub adds: SmallVec<[Term; 2]>,
+    pub goal: Term,
+    pub over: Over,
+    pub term: Option<Term>,
+    pub context: Option<Term>,
+    pub cut_number: Option<u64>,
+    /// Whether the last premise goes on with the same goal, as after a left rule.
+    pub is_chain: bool,
+    pub is_changed: bool,
+    pub is_wrong_turn: bool,
+    /// Whether this is a left rule in a place where a normal derivation has none.
+    pub is_misplaced: bool,
+}
+
+/// The nodes come conclusion first, and left before right.
+#[derive(Default)]
+pub struct Figure {
+    pub nodes: Vec<Node>,
+    /// Each tree with the number that refers to it. The main one has none.
+    pub roots: Vec<(Option<usize>, usize)>,
+    /// Steps that there was no room for.
+    pub left_out: u64,
+}
+
+/// How to draw a sequent derivation.
+#[derive(Default)]
+pub struct Drawing<'a> {
+    pub marks: Option<&'a FxHashMap<usize, Mark>>,
+    pub change: Option<&'a Change>,
+    pub is_linear: bool,
+    pub most_nodes: Option<usize>,
+}
+
+/// What a reduction did and did not touch, by the addresses of the steps.
+#[derive(Default)]
+pub struct Change {
+    pub changed: FxHashSet<usize>,
+    /// The numbers of the untouched parts that are drawn folded.
+    pub folded: FxHashMap<usize, usize>,
+}
+
+impl Change {
+    pub fn between(before: &Derivation, after: &Derivation) -> Self {
+        let addresses =
+            |side: &Derivation| side.steps().map(Derivation::address).collect::<FxHashSet<_>>();
+        let (old, new) = (addresses(before), addresses(after));
+        let mut change =
+            Self { changed: old.symmetric_difference(&new).copied().collect(), ..Self::default() };
+        let mut pending = vec![before];
+        while let Some(step) = pending.pop() {
+            if change.changed.contains(&step.address()) {
+                pending.extend(step.premises().iter().rev());
+            } else if step.size() > 1 {
+                let next = change.folded.len() + 1;
+                change.folded.entry(step.address()).or_insert(next);
+            }
+        }
+        change
+    }
+}
+
+impl Figure {
+    fn add(&mut self, parent: Option<usize>, goal: Term, over: Over) -> &mut Node {
+        let index = self.nodes.len();
+        let below = parent.map(|parent| &mut self.nodes[parent]);
+        let is_on_gamma = below.is_none_or(|below| {
+            below.children.push(index);
+            below.is_on_gamma && below.adds.is_empty()
+        });
+        let (children, adds) = Default::default();
+        let (term, context, cut_number, is_chain, is_changed, is_wrong_turn, is_misplaced) =
+            Default::default();
+        self.nodes.push(Node {
+            parent,
+            children,
+            is_on_gamma,
+            adds,
+            goal,
+            over,
+            term,
+            context,
+            cut_number,
+            is_chain,
+            is_changed,
+            is_wrong_turn,
+            is_misplaced,
+        });
+        &mut self.nodes[index]
+    }
+
+    pub fn of(store: &mut Store, picture: &Picture, drawing: Drawing) -> Result<Self, Stop> {
+        let drawing = Drawing { marks: Some(&picture.marks), ..drawing };
+        Self::sequents(
+            store,
+            &mut Gamma::of(picture.members.terms()),
+            picture.goal,
+            &picture.derivation,
+            drawing,
+        )
+    }
+
+    pub fn sequents(
+        store: &mut Store,
+        gamma: &mut Gamma,
+        goal: Term,
+        root: &Derivation,
+        drawing: Drawing,
+    ) -> Result<Self, Stop> {
+        let mut figure = Self { roots: vec![(None, 0)], ..Self::default() };
+        let (base, mut cuts) = (gamma.len(), 0);
+        let mut pending = vec![(root, None, base, Premise { adds: SmallVec::new(), goal }, false)];
+        while let Some((step, parent, below, mut sequent, is_side)) = pending.pop() {
+            limits::poll()?;
+            if drawing.most_nodes.is_some_and(|most| figure.nodes.len() >= most) {
+                figure.left_out += step.size();
+                continue;
+            }
+            gamma.truncate(below);
+            sequent.adds.retain(|term| gamma.push(*term));
+            let (index, rule, goal) = (figure.nodes.len(), step.rule(), sequent.goal);
+            let mark = drawing.marks.and_then(|marks| marks.get(&step.address()));
+            let folded = drawing.change.and_then(|change| change.folded.get(&step.address()));
+            let over = match (mark, folded) {
+                (Some(&Mark::Open(number, verdict)), _) => Over::Open(Some(number), verdict),
+                (_, Some(&number)) => Over::Reference(number),
+                _ if *rule == Rule::Open => Over::Open(None, None),
+                _ if drawing.is_linear => Over::Rule(linear_name(rule)),
+                _ => Over::Rule(rule.spelling()),
+            };
+            if drawing.is_linear && !rule.is_left() && matches!(over, Over::Rule(_)) {
+                let mut parent = parent;
+                if !is_side {
+                    figure.add(parent.replace(index), goal, over).adds = sequent.adds;
+                }
+                figure.add(parent, goal, Over::Witness).context =
+                    Some(transform::recipe(store, |_| true, goal, step)?);
+                continue;
+            }
+            let node = figure.add(parent, goal, over);
+            node.adds = sequent.adds;
+            if folded.is_some() {
+                continue;
+            }
+            (node.term, node.is_chain) = (rule.term(), rule.term().is_some());
+            node.is_changed =
+                drawing.change.is_some_and(|change| change.changed.contains(&step.address()));
+            node.is_wrong_turn = mark == Some(&Mark::WrongTurn);
+            node.is_misplaced = is_side && rule.is_left() && drawing.change.is_none();
+            match rule {
+                Rule::Id(context) if context.theory().is_some() => {
+                    node.context = Some(context.with_holes(store)?)
+                }
+                Rule::Cut(_) if drawing.change.is_none() => {
+                    cuts += 1;
+                    node.cut_number = Some(cuts);
+                }
+                _ => {}
+            }
+            let premises =
+                step.premises().iter().zip(rule.unchecked_premises(store, goal)).enumerate();
+            for (at, (premise, sequent)) in premises.rev() {
+                pending.push((
+                    premise,
+                    Some(index),
+                    gamma.len(),
+                    sequent,
+                    step.forbids_left_rule_at(at),
+                ));
+            }
+        }
+        gamma.truncate(base);
+        Ok(figure)
+    }
+
+    /// A derivation in 𝒩. Each part that is used twice is a lemma, drawn once.
+    pub fn natural(store: &mut Store, natural: &Natural, most_nodes: usize) -> Result<Self, Stop> {
+        let uses = transform::use_counts(store, natural);
+        let is_lemma = |step: &Term| {
+            uses.get(step).is_some_and(|&n| n > 1) && !natural::premises(store, *step).is_empty()
+        };
+        let lemmas: Vec<Term> = natural.steps().filter(is_lemma).collect();
+        let mut figure = Self::default();
+        let mut drawn = FxHashSet::default();
+        for (number, root) in
+            (1..).map(Some).zip(lemmas.iter().copied()).chain([(None, natural.recipe())])
+        {
+            let mut pending = vec![(root, None)];
+            while let Some((step, mut parent)) =
+                pending.pop().filter(|_| figure.nodes.len() < most_nodes)
+            {
+                limits::poll()?;
+                let conclusion = natural.conclusion(step);
+                if parent.is_none() {
+                    figure.roots.push((number, figure.nodes.len()));
+                } else if let Ok(lemma) = lemmas.binary_search(&step) {
+                    figure.add(parent, conclusion, Over::Reference(lemma + 1));
+                    continue;
+                }
+                drawn.insert(step);
+                let as_built = introduced(store, natural, step)?;
+                if as_built != conclusion {
+                    figure.add(parent.replace(figure.nodes.len()), conclusion, Over::Rule("≈"));
+                }
+                let over = natural_name(store, step).map_or(Over::Open(None, None), Over::Rule);
+                let index = figure.nodes.len();
+                figure.add(parent, as_built, over);
+                pending.extend(
+                    natural::premises(store, step)
+                        .iter()
+                        .rev()
+                        .map(|&premise| (premise, Some(index))),
+                );
+            }
+        }
+        figure.left_out = (natural.steps().len() - drawn.len()) as u64;
+        Ok(figure)
+    }
+
+    /// Every term that a picture of this shows.
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        self.nodes
+            .iter()
+            .flat_map(|node| node.adds.iter().copied().chain([node.goal]).chain(node.context))
+    }
+}
+
+/// What f_I concludes, before ≈ takes it to its normal form.
+fn introduced(store: &mut Store, natural: &Natural, step: Term) -> Result<Term, Stop> {
+    match store.theory(step) {
+        None => Ok(natural.conclusion(step)),
+        Some(Theory::Rules) => {
+            let args: Vec<Term> =
+                store.args(step).iter().map(|&arg| natural.conclusion(arg)).collect();
+            Ok(store.construct(store.head(step), &args))
+        }
+        Some(Theory::Sum(operator)) => {
+            let mut parts: Vec<_> = store
+                .summands(operator, step)
+                .map(|p| p.with_atom(natural.conclusion(p.atom)))
+                .collect();
+            parts.sort_by_key(|part| (part.atom, part.degree));
+            store.construct_sum(operator, &parts)
+        }
+    }
+}
+
+/// The name of a step's rule in Figure 1. An open goal has none.
+pub fn natural_name(store: &Store, step: Term) -> Option<&'static str> {
+    let name = match store.head(step) {
+        Symbol::OPEN => return None,
+        Symbol::HOLE => "id",
+        Symbol::PAIR => "p_I",
+        Symbol::ENC => "e_I",
+        Symbol::FST | Symbol::SND => "p_E",
+        Symbol::DEC => "e_E",
+        Symbol::READ_SIGNED => "sign_E",
+        Symbol::UNBLIND => "blind_E1",
+        Symbol::UNBLIND_SIGNED => "blind_E2",
+        Symbol::SIGN => "sign_I",
+        Symbol::BLIND => "blind_I",
+        _ => "f_I",
+    };
+    Some(name)
+}
+
+/// The name of a rule in Figure 3.
+fn linear_name(rule: &Rule) -> &'static str {
+    match rule {
+        Rule::Left(Left::Pair, _) => "lp",
+        Rule::Left(Left::Enc, _) => "le",
+        Rule::Left(Left::Sign, _) => "sign",
+        Rule::Left(Left::Blind1, _) => "blind_1",
+        Rule::Left(Left::Blind2, _) => "blind_2",
+        Rule::Gs(_) => "ls",
+        Rule::Cs(_) => "lcs",
+        _ => "r",
+    }
+}

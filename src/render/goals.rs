@@ -1,0 +1,255 @@
+//! Γ, the open goals and hints on the terminal.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::page::{Line, Page, Role};
+use super::script::Definitions;
+use crate::diagnostic::{clip, counted};
+use crate::kernel::Rule;
+use crate::search::Hints;
+use crate::session::{Current, Goal, Goals, Member, Owner, Session, Speller, State, Verdict};
+use crate::term::Term;
+
+/// Of a long Γ, so many of the first and of the last members are shown.
+const FIRST_MEMBERS: usize = 6;
+const LAST_MEMBERS: usize = 14;
+const SHOWN_HINTS: usize = 8;
+/// A term is shortened to this many lines.
+const TERM_LINES: usize = 3;
+
+pub const PUBLIC_KEY_ENCRYPTION: &str = "For public-key encryption, declare `fun aenc/2, adec/2, pk/1` and \
+    `rule adec(aenc(?m, pk(?k)), ?k) -> ?m`.";
+
+fn term_after(page: &mut Page, speller: Speller, lead: Line, term: Term) {
+    let lead = page.spelled(lead);
+    let room = page.room(lead.width());
+    let abbreviated = || {
+        speller.with(&|part| speller.abbreviation(part).filter(|_| part != term), |p| {
+            p.within(term, room)
+        })
+    };
+    let most = if page.style.is_full { 1 << 20 } else { TERM_LINES * room - 8 };
+    let text = speller.with(&|_| None, |printer| {
+        printer.within(term, room).or_else(abbreviated).or_else(|| printer.within(term, most))
+    });
+    let text = text.unwrap_or_else(|| {
+        page.abridged();
+        speller.brief(term, room)
+    });
+    page.hang(lead.clone(), Line::spaces(lead.width() + 2), Line::of(Role::Term, text));
+}
+
+/// `count` members, each with whether it is new. Only the ends of a long list are looked at.
+pub fn member_rows<'a>(
+    page: &mut Page,
+    speller: Speller,
+    mut members: impl DoubleEndedIterator<Item = (&'a Member, bool)>,
+    count: usize,
+) {
+    let hidden = count.saturating_sub(page.most(FIRST_MEMBERS + LAST_MEMBERS + 1));
+    let mut rows: Vec<_> =
+        members.by_ref().take(if hidden > 0 { FIRST_MEMBERS } else { count }).collect();
+    let first = rows.len();
+    rows.extend(members.rev().take(LAST_MEMBERS));
+    rows[first..].reverse();
+    let tag = |member: &Member| {
+        format!(
+            "@{}{}",
+            member.number,
+            member.label.as_ref().map_or(String::new(), |l| format!(" {}", clip(l, 20)))
+        )
+    };
+    let tags = rows.iter().map(|(member, _)| tag(member).width()).max().unwrap_or(0);
+    for (index, &(member, is_new)) in rows.iter().enumerate() {
+        if index == first {
+            page.left_out(count - rows.len(), "member");
+        }
+        let lead =
+            Line::of(Role::Good, if is_new { "  + " } else { "    " }).and(Role::Code, tag(member));
+        term_after(page, speller, lead.padded(4 + tags + 2), member.term);
+    }
+}
+
+pub fn assumed(
+    page: &mut Page,
+    speller: Speller,
+    members: &[(Member, bool)],
+    public_cipher: Option<Term>,
+) {
+    let new: Vec<_> =
+        members.iter().filter(|(_, is_new)| *is_new).map(|(member, _)| (member, true)).collect();
+    member_rows(page, speller, new.iter().copied(), new.len());
+    for (member, _) in members.iter().filter(|(_, is_new)| !is_new).take(FIRST_MEMBERS) {
+        page.say(&format!(
+            "{} is already in Γ, as `{}`.",
+            speller.quoted(member.term),
+            member.reference()
+        ));
+    }
+    if let Some(cipher) = public_cipher {
+        let key = speller.store.args(cipher)[1];
+        let [cipher, public, private] =
+            [cipher, key, speller.store.args(key)[0]].map(|term| speller.quoted(term));
+        let warning = format!(
+            "`enc` is symmetric: {cipher} opens with {public}, never with {private}. {PUBLIC_KEY_ENCRYPTION}"
+        );
+        page.lead(Role::Warning, "Warning: ", &warning);
+    }
+}
+
+/// The latest members of a goal's branch, oldest first, each with whether it is new.
+pub fn branch_rows(goal: &Goal, most: usize) -> Vec<(&Member, bool)> {
+    let mut rows: Vec<_> = goal
+        .branch
+        .iter()
+        .take(most)
+        .enumerate()
+        .map(|(at, member)| (member, at < goal.new))
+        .collect();
+    rows.reverse();
+    rows
+}
+
+/// An open goal with its Γ.
+pub fn sequent(page: &mut Page, state: &State, goal: &Goal) {
+    let gamma = state.assumptions(Owner::Proof);
+    let rows = gamma
+        .members()
+        .iter()
+        .map(|member| (member, false))
+        .chain(branch_rows(goal, page.most(FIRST_MEMBERS + LAST_MEMBERS + 1)));
+    member_rows(page, state.speller(), rows, gamma.len() + goal.branch.len());
+    term_after(page, state.speller(), Line::of(Role::Heading, "  ⊢ "), goal.goal);
+}
+
+/// An open goal, by how its Γ differs from that of `first`.
+fn later_sequent(page: &mut Page, state: &State, first: &Goal, goal: &Goal) {
+    let most = page.most(LAST_MEMBERS);
+    let (rows, above) = (branch_rows(goal, most), branch_rows(first, most));
+    let is_same = |(own, other): &(&(&Member, bool), &(&Member, bool))| {
+        !own.1 && std::ptr::eq(own.0, other.0)
+    };
+    let shared = rows.iter().zip(&above).take_while(is_same).count();
+    let gamma = state.assumptions(Owner::Proof).members();
+    let last = rows[..shared].last().map(|row| row.0).or(gamma.iter().next_back());
+    if let Some((oldest, last)) = gamma.iter().next().or(rows.first().map(|row| row.0)).zip(last) {
+        let range = if oldest.number == last.number {
+            String::new()
+        } else {
+            format!(" … @{}", last.number)
+        };
+        page.push(Line::of(Role::Faint, format!("    @{}{range} as above", oldest.number)));
+    }
+    page.left_out(goal.branch.len() - rows.len(), "member");
+    member_rows(page, state.speller(), rows[shared..].iter().copied(), rows.len() - shared);
+    term_after(page, state.speller(), Line::of(Role::Heading, "  ⊢ "), goal.goal);
+}
+
+/// The open goals to show, each with its verdict if it has one.
+pub fn shown_goals(state: &State, report: &Goals, most: usize) -> Vec<(Goal, Option<Verdict>)> {
+    let open = state.draft().into_iter().flat_map(|draft| draft.open.iter()).take(most).enumerate();
+    open.map(|(index, goal)| (goal.clone(), report.shown.get(index).and_then(|shown| shown.1)))
+        .collect()
+}
+
+pub fn report(page: &mut Page, state: &State, report: &Goals) {
+    report.note.iter().for_each(|note| page.say(note));
+    let Some(draft) = state.draft() else {
+        return match state.current {
+            Current::Complete => page.lead(
+                Role::Good,
+                "No goals left. ",
+                "The kernel accepts the proof; `qed` names it.",
+            ),
+            _ => page.say("No proof is open. `goal TERM` starts one."),
+        };
+    };
+    let goals = shown_goals(state, report, page.most(report.shown.len()));
+    for (index, (goal, verdict)) in goals.iter().enumerate() {
+        let heading =
+            Line::of(Role::Heading, format!("Goal {} of {}", index + 1, draft.open.len()));
+        page.push(match verdict {
+            Some(Verdict::Underivable) => heading.and(Role::Bad, "  ✗ underivable"),
+            Some(Verdict::Unknown) => {
+                heading.and(Role::Warning, "  unknown: a search limit was reached")
+            }
+            _ => heading,
+        });
+        if index == 0 {
+            sequent(page, state, goal)
+        } else {
+            later_sequent(page, state, &goals[0].0, goal)
+        }
+    }
+    page.left_out(draft.open.len() - goals.len(), "goal");
+    for &index in &report.dead_ends {
+        let goal = &goals[index].0;
+        let advice = match (report.was_derivable, goal.below()) {
+            (true, _) => ": this step is a dead end. `undo` takes it back",
+            (false, Some(_)) => ", like the goal that it came from",
+            (false, None) => "",
+        };
+        let why = if draft.open.len() > 1 { format!("auto {}", index + 1) } else { "auto".into() };
+        let term = state.speller().quoted(goal.goal);
+        page.lead(
+            Role::Warning,
+            "Warning: ",
+            &format!("goal {}, {term}, is underivable{advice}. `{why}` says why.", index + 1),
+        );
+    }
+}
+
+/// A hint as a line to type. A term that is too large to spell out gets `let`s before it.
+pub fn hint_command(session: &Session, rule: &Rule) -> String {
+    let mut prelude = String::new();
+    let command = session.command_for(rule, |term| {
+        let mut definitions = Definitions::with_abbreviations(session.state.speller());
+        prelude = definitions.define(&[term]).into_iter().map(|line| line + "; ").collect();
+        definitions.spell(term)
+    });
+    prelude + &command
+}
+
+pub fn hints(page: &mut Page, session: &Session, goal: &Goal, hints: &Hints) {
+    let speller = session.state.speller();
+    let term = speller.quoted(goal.goal);
+    page.say(&match (hints.is_derivable, hints.list.is_empty()) {
+        (true, _) => format!("Steps for {term}; the first is what `auto` would do:"),
+        (false, false) => format!("The goal {term} is underivable, so every step is a dead end:"),
+        (false, true) => format!("The goal {term} is underivable, and no step adds anything."),
+    });
+    let shown = &hints.list[..hints.list.len().min(page.most(SHOWN_HINTS))];
+    let commands: Vec<String> =
+        shown.iter().map(|hint| hint_command(session, &hint.rule)).collect();
+    let column = commands
+        .iter()
+        .map(|command| command.width())
+        .filter(|&width| width <= 30)
+        .max()
+        .unwrap_or(0)
+        + 4;
+    for (hint, command) in shown.iter().zip(commands) {
+        let room = page.room(column + 30);
+        let remark = match (hint.dead_end, &hint.rule) {
+            (Some(dead), _) => Line::of(Role::Bad, "# dead end: ")
+                .and(Role::Term, speller.brief(dead, room))
+                .and(Role::Bad, " is underivable"),
+            (None, &Rule::Left(_, term)) => {
+                Line::of(Role::Faint, "# ").and(Role::Term, speller.brief(term, room + 26))
+            }
+            (None, _) => Line::default(),
+        };
+        let command =
+            Line::spaces(2).and(Role::Code, command).and(Role::Plain, "  ").padded(column);
+        if command.width() + remark.width() > page.style.width && remark.width() > 0 {
+            page.push(command);
+            page.push(Line::spaces(column).then(remark));
+        } else {
+            page.push(command.then(remark));
+        }
+    }
+    page.left_out(hints.list.len() - shown.len(), "step");
+    if !hints.is_complete {
+        page.say(&format!("The list stops at {}.", counted(hints.list.len(), "step")));
+    }
+}

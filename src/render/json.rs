@@ -1,0 +1,228 @@
+//! `--json`: one object for each command. MANUAL.md lists the fields, which only ever grow.
+
+use serde_json::{Map, Value, json};
+
+use super::answer::{self, Recipe};
+use super::error::Location;
+use super::{goals, proof, reduction};
+use crate::kernel::Derivation;
+use crate::limits::Stop;
+use crate::search::Reason;
+use crate::session::{
+    Error, Goal, Goals, Member, Outcome, Owner, Picture, Run, Session, State, Verdict,
+};
+use crate::term::Term;
+
+/// Lists and terms are cut at these sizes, unless the output is to be full.
+const LONG_LIST: usize = 1_000;
+const LONG_TERM: usize = 2_000;
+
+pub type Object = Map<String, Value>;
+
+pub fn object(value: Value) -> Object {
+    if let Value::Object(fields) = value { fields } else { Object::new() }
+}
+
+#[derive(Clone, Copy)]
+struct Writer<'a> {
+    state: &'a State,
+    is_full: bool,
+}
+
+impl Writer<'_> {
+    fn most(self) -> usize {
+        if self.is_full { usize::MAX } else { LONG_LIST }
+    }
+
+    fn term(self, term: Term) -> String {
+        self.state.speller().brief(term, if self.is_full { 1 << 20 } else { LONG_TERM })
+    }
+
+    fn member(self, member: &Member, is_new: bool) -> Value {
+        json!({"number": member.number, "label": member.label.as_deref(), "term": self.term(member.term), "new": is_new})
+    }
+
+    fn sequent(self, goal: &Goal, verdict: Option<Verdict>) -> Value {
+        let gamma = self.state.assumptions(Owner::Proof);
+        let added = goals::branch_rows(goal, self.most());
+        let assumed =
+            gamma.members().iter().map(|member| (member, false)).take(self.most() - added.len());
+        let members: Vec<_> =
+            assumed.chain(added).map(|(member, is_new)| self.member(member, is_new)).collect();
+        let verdict = verdict.map(|verdict| match verdict {
+            Verdict::Derivable => "derivable",
+            Verdict::Underivable => "underivable",
+            Verdict::Unknown => "unknown",
+        });
+        json!({"goal": self.term(goal.goal), "verdict": verdict, "gamma": members, "gamma_size": gamma.len() + goal.branch.len()})
+    }
+
+    fn goals(self, report: &Goals) -> Value {
+        let shown =
+            goals::shown_goals(self.state, report, if self.is_full { usize::MAX } else { 100 });
+        let goals: Vec<_> =
+            shown.iter().map(|(goal, verdict)| self.sequent(goal, *verdict)).collect();
+        json!({"goals": goals, "dead_ends": report.dead_ends.iter().map(|index| index + 1).collect::<Vec<_>>()})
+    }
+
+    fn reason(self, owner: Owner, reason: &Reason) -> Value {
+        let lines = answer::reason_lines(self.state, owner, reason).into_iter();
+        lines.map(|(depth, is_goal, text)| json!({"depth": depth, "stuck_goal": is_goal, "text": text})).collect()
+    }
+
+    fn picture(self, picture: &Picture) -> Value {
+        let mut proof = object(standing(&picture.derivation));
+        proof["steps"] = (picture.derivation.size() - picture.open_goals as u64).into();
+        proof.extend(object(json!({"name": picture.name, "goal": self.term(picture.goal)})));
+        json!({"proof": proof})
+    }
+
+    fn run(self, run: &Option<Run>) -> Vec<Value> {
+        let summaries = run.iter().flat_map(|run| &run.listed);
+        summaries.map(|summary| self.summary(summary)).collect()
+    }
+
+    fn summary(self, summary: &crate::transform::Summary) -> Value {
+        let (term, [before, after]) = (summary.term.map(|term| self.term(term)), summary.sizes);
+        json!({"case": summary.name, "rule": summary.rule, "term": term, "steps_before": before, "steps_after": after})
+    }
+}
+
+fn standing(derivation: &Derivation) -> Value {
+    json!({"steps": derivation.size(), "cuts": derivation.cuts(), "normal": derivation.is_normal()})
+}
+
+fn recipe(Recipe { result, parts }: Recipe) -> Value {
+    let parts: Vec<_> =
+        parts.into_iter().map(|(name, value)| json!({"name": name, "value": value})).collect();
+    json!({"recipe": result, "where": parts})
+}
+
+fn merged(first: Value, second: Value) -> Value {
+    object(first).into_iter().chain(object(second)).collect::<Object>().into()
+}
+
+/// The fields that are particular to an outcome.
+pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Result<Object, Stop> {
+    let facts = match outcome {
+        Outcome::Knowledge(knowledge) => answer::facts(&mut session.state, knowledge, usize::MAX)?,
+        _ => Default::default(),
+    };
+    let state = &session.state;
+    let writer = Writer { state, is_full };
+    let verdict = |goal, is_derivable| json!({"goal": writer.term(goal), "verdict": if is_derivable { "derivable" } else { "underivable" }});
+    Ok(object(match outcome {
+        Outcome::Assumed { members, goals, .. } => {
+            let members: Vec<_> =
+                members.iter().map(|(member, is_new)| writer.member(member, *is_new)).collect();
+            merged(
+                json!({"members": members}),
+                goals.as_ref().map_or(Value::Null, |report| writer.goals(report)),
+            )
+        }
+        Outcome::NormalForm(term) => {
+            let (definitions, term) = answer::readable(state.speller(), *term);
+            json!({"term": term, "lets": definitions})
+        }
+        Outcome::Asserted { goal, is_derivable } => verdict(*goal, *is_derivable),
+        Outcome::Derivable { theorem, recipe: term } => {
+            merged(verdict(theorem.goal(), true), recipe(Recipe::over_gamma(state, *term)))
+        }
+        Outcome::Underivable { goal, reason } => {
+            merged(verdict(*goal, false), json!({"reason": writer.reason(Owner::Session, reason)}))
+        }
+        Outcome::Knowledge(_) => {
+            let list = |facts: &[(Term, String)], key: &str| -> Value {
+                facts
+                    .iter()
+                    .map(|(term, text)| json!({"term": writer.term(*term), key: text}))
+                    .collect()
+            };
+            let members: Vec<_> =
+                state.gamma.members().iter().map(|member| writer.member(member, false)).collect();
+            json!({"members": members, "learned": list(&facts[0], "how"), "locked": list(&facts[1], "why")})
+        }
+        Outcome::Leaks { goal, leaks } => {
+            let names = |set: &Vec<Term>| {
+                set.iter().map(|&name| state.speller().whole(name)).collect::<Value>()
+            };
+            let sets: Value = leaks.sets.iter().map(names).collect();
+            json!({"goal": writer.term(*goal), "leaks": sets, "complete": leaks.stopped_at_size.is_none()})
+        }
+        Outcome::Goals(report) => writer.goals(report),
+        Outcome::Hints { hints, .. } => {
+            let hint = |hint: &crate::search::Hint| json!({"command": goals::hint_command(session, &hint.rule), "dead_end": hint.dead_end.is_some()});
+            json!({"hints": hints.list.iter().map(hint).collect::<Value>(), "complete": hints.is_complete})
+        }
+        Outcome::Proofs => {
+            let proofs = state.proofs.iter().enumerate().map(|(index, (name, proof))| {
+                let about = json!({"name": name, "goal": writer.term(proof.theorem.goal()), "current": state.finished() == Some(index)});
+                merged(about, standing(proof.theorem.derivation()))
+            });
+            json!({"proofs": proofs.collect::<Value>()})
+        }
+        Outcome::Tree(picture) | Outcome::Linear(picture, _) | Outcome::Natural(picture, _) => {
+            writer.picture(picture)
+        }
+        Outcome::Recipe(picture, term) => {
+            merged(writer.picture(picture), recipe(proof::recipe_over(state, picture, *term)))
+        }
+        Outcome::Cuts(cuts) => {
+            let cuts = cuts.iter().zip(1..).map(|(cut, number): (_, usize)| {
+                json!({"number": number, "term": writer.term(cut.term), "rank": cut.rank, "reducible": cut.cuts_above == 0})
+            });
+            json!({"cuts": cuts.collect::<Value>()})
+        }
+        Outcome::Transformed(done) => {
+            let single = done.stage.iter().map(|(stage, _)| {
+                merged(
+                    writer.summary(&stage.summary()),
+                    json!({"lemmas": reduction::caption(state.speller(), stage).lemmas}),
+                )
+            });
+            let reductions: Value = writer
+                .run(&done.cuts)
+                .into_iter()
+                .chain(writer.run(&done.permutations))
+                .chain(single)
+                .collect();
+            let count =
+                done.cuts.iter().chain(&done.permutations).map(|run| run.count).sum::<u64>()
+                    + u64::from(done.stage.is_some());
+            json!({"reductions": reductions, "reduction_count": count, "proof": standing(&done.result)})
+        }
+        Outcome::Translated { after, .. } => json!({"proof": standing(after)}),
+        Outcome::Silent
+        | Outcome::Note(_)
+        | Outcome::Declared(_)
+        | Outcome::Abbreviated { .. }
+        | Outcome::Forgot(_)
+        | Outcome::Help(_) => Value::Null,
+    }))
+}
+
+pub fn error(state: &State, error: &Error, location: Option<Location>) -> Object {
+    let (failure, writer) = (&error.0, Writer { state, is_full: false });
+    let diagnostic = &failure.diagnostic;
+    let span = location.map(|location| {
+        let [(line, column), (end_line, end_column)] = [location.span.start, location.span.end].map(|at| location.position(at));
+        json!({"file": location.name, "line": line, "column": column, "end_line": end_line, "end_column": end_column})
+    });
+    let label = diagnostic.place.as_ref().map(|(_, label)| label);
+    let mut fields = object(json!({"error": {
+        "status": diagnostic.class as u8, "message": diagnostic.message, "label": label, "help": diagnostic.help, "span": span,
+    }}));
+    if let Some(reason) = &failure.reason {
+        fields.extend(object(
+            json!({"verdict": "underivable", "reason": writer.reason(failure.owner, reason)}),
+        ));
+    } else if let Some(term) = failure.recipe {
+        fields.extend(object(merged(
+            json!({"verdict": "derivable"}),
+            recipe(Recipe::over_gamma(state, term)),
+        )));
+    } else if matches!(failure.stop, Some(Stop::AcSearch | Stop::SolverSize | Stop::RuleMatches)) {
+        fields.insert("verdict".into(), "unknown".into());
+    }
+    fields
+}

@@ -1,0 +1,160 @@
+//! Terms in the paper's notation. The output is ASCII, so it needs no font or input encoding.
+
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::syntax::print::Notation;
+use crate::term::{Operator, Symbol};
+
+/// A long word or number may be broken after this many characters.
+const RUN: usize = 24;
+/// Where a formula may be split into two.
+pub const BREAK: &str = "\\allowbreak ";
+
+pub struct Latex;
+
+impl Notation for Latex {
+    fn name<'a>(&self, text: &'a str, _is_shadowed: bool) -> Cow<'a, str> {
+        word(text, Font::Italic).into()
+    }
+
+    fn symbol(&self, text: String) -> String {
+        word(&text, Font::Sans)
+    }
+
+    fn special(&self, head: Symbol) -> Option<[&'static str; 3]> {
+        match head {
+            Symbol::PAIR => Some(["\\langle ", self.separator(), "\\rangle "]),
+            Symbol::ENC => Some(["\\{", "\\}_{", "}"]),
+            Symbol::HOLE => Some(["[", "", "]"]),
+            Symbol::OPEN => Some(["{?}[", "", "]"]),
+            _ => None,
+        }
+    }
+
+    fn separator(&self) -> &'static str {
+        ",\\allowbreak "
+    }
+
+    fn operator(&self, operator: Operator) -> String {
+        let sign = match operator {
+            Operator::Xor | Operator::Oplus => "\\oplus",
+            Operator::Plus => "+",
+            Operator::Star => "*",
+            Operator::Caret => "\\mathbin{\\hat{\\ }}",
+            Operator::Ampersand => "\\mathbin{\\&}",
+        };
+        format!(" {sign} {BREAK}")
+    }
+
+    fn multiple(&self, operator: Operator, count: &str) -> String {
+        let digits: Vec<_> = count.as_bytes().chunks(RUN).map(String::from_utf8_lossy).collect();
+        match &digits[..] {
+            [short] if operator == Operator::Star => format!("{{}}^{{{short}}}"),
+            _ => format!(" \\cdot ({})", digits.join(BREAK)),
+        }
+    }
+
+    fn iterated(&self, function: &str, times: u32) -> String {
+        format!("{{{function}}}^{{{times}}}")
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Font {
+    Italic,
+    Sans,
+}
+
+/// A word in math mode. A final `_x` is a subscript, and final apostrophes are primes.
+pub fn word(text: &str, font: Font) -> String {
+    if text.starts_with('\'') {
+        return letters(text, font);
+    }
+    let stem = text.trim_end_matches('\'');
+    let primes = "'".repeat(text.len() - stem.len());
+    match stem.split_once('_') {
+        Some((base, index))
+            if !base.is_empty() && (1..=RUN).contains(&index.len()) && !index.contains('_') =>
+        {
+            format!("{}_{{{}}}{primes}", letters(base, font), letters(index, font))
+        }
+        _ => letters(stem, font) + &primes,
+    }
+}
+
+fn letters(text: &str, font: Font) -> String {
+    let signs: Vec<char> = text.chars().collect();
+    let run = |signs: &[char]| {
+        let plain: String = signs.iter().collect();
+        let (math, prose) =
+            if font == Font::Italic { ("mathit", "textit") } else { ("mathsf", "textsf") };
+        match signs {
+            _ if signs.iter().all(char::is_ascii_digit) => plain,
+            [letter] if letter.is_ascii_alphabetic() && font == Font::Italic => plain,
+            _ if signs.iter().all(char::is_ascii_alphanumeric) => format!("\\{math}{{{plain}}}"),
+            _ => format!(
+                "\\text{{\\{prose}{{{}}}}}",
+                signs.iter().map(|&sign| character(sign)).collect::<String>()
+            ),
+        }
+    };
+    // A character with no glyph is spelled by its number, which is wide.
+    let length = if text.is_ascii() { RUN } else { RUN / 4 };
+    signs.chunks(length).map(run).collect::<Vec<_>>().join(BREAK)
+}
+
+const GREEK: [&str; 25] = [
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa",
+    "lambda", "mu", "nu", "xi", "", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi",
+    "chi", "psi", "omega",
+];
+
+/// One character in text mode.
+fn character(sign: char) -> String {
+    let named = match sign {
+        _ if sign.is_ascii_alphanumeric() => return sign.into(),
+        ' ' => "\\ ",
+        '_' => "\\_",
+        '$' => "\\textup{\\$}",
+        // The typewriter font is the one that has every ASCII sign in its ASCII place.
+        '!'..='~' => return format!("\\textup{{\\texttt{{\\char{}{{}}}}}}", u32::from(sign)),
+        'α'..='ω' if sign != 'ο' => {
+            return format!("$\\{}$", GREEK[sign as usize - 'α' as usize]);
+        }
+        'Γ' | 'Δ' | 'Θ' | 'Λ' | 'Ξ' | 'Π' | 'Σ' | 'Υ' | 'Φ' | 'Ψ' | 'Ω' => {
+            let name = GREEK[sign as usize - 'Α' as usize];
+            return format!("$\\{}{}$", name[..1].to_uppercase(), &name[1..]);
+        }
+        '₀'..='₉' => return format!("${{}}_{}$", sign as u32 - '₀' as u32),
+        'µ' => "$\\mu$",
+        'ß' => "{\\ss}",
+        'æ' => "{\\ae}",
+        'Æ' => "{\\AE}",
+        'œ' => "{\\oe}",
+        'ø' => "{\\o}",
+        'Ø' => "{\\O}",
+        'ł' => "{\\l}",
+        'Ł' => "{\\L}",
+        _ => {
+            return accented(sign).unwrap_or_else(|| {
+                format!("\\textup{{\\texttt{{\\scriptsize[U+{:04X}]}}}}", u32::from(sign))
+            });
+        }
+    };
+    named.into()
+}
+
+fn accented(sign: char) -> Option<String> {
+    let [base, mark] = sign.nfd().collect::<Vec<_>>()[..] else { return None };
+    let marks = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{307}\u{308}\u{30a}\u{30b}\u{30c}\u{323}\u{327}";
+    let (_, command) =
+        marks.chars().zip("`'^~=u.\"rHvdc".chars()).find(|&(known, _)| known == mark)?;
+    let base = if base == 'i' && mark < '\u{323}' {
+        "\\i".into()
+    } else {
+        base.is_ascii_alphabetic().then(|| base.to_string())?
+    };
+    Some(format!("\\{command}{{{base}}}"))
+}

@@ -1,0 +1,143 @@
+//! Outcomes as text, diagnostics and JSON; proofs as LaTeX, HTML, DOT, JSON and scripts.
+
+mod answer;
+mod dot;
+mod error;
+pub mod figure;
+mod goals;
+mod help;
+mod html;
+pub mod json;
+mod latex;
+mod page;
+mod proof;
+mod proof_json;
+mod reduction;
+pub mod script;
+mod tree;
+
+pub use answer::Recipe;
+pub use error::{Location, error_report};
+pub use page::{Line, Page, Role, Style, paint, sanitized};
+
+use crate::diagnostic::{Diagnostic, counted};
+use crate::session::{Error, Outcome, Session, declaration_command};
+use crate::syntax::ast::Format;
+
+/// The text for an outcome of the session's latest command.
+pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Result<(), Error> {
+    let (state, speller) = (&session.state, session.state.speller());
+    match outcome {
+        Outcome::Silent => {}
+        Outcome::Note(note) => page.say(note),
+        Outcome::Declared(declarations) => {
+            for &(declaration, is_new) in declarations {
+                let command = declaration_command(speller, declaration);
+                let symbols = help::theory_symbols(&state.store.signature, declaration);
+                page.say(&format!(
+                    "{} `{command}`{symbols}.",
+                    if is_new { "Declared" } else { "Already declared:" }
+                ));
+            }
+        }
+        Outcome::Abbreviated { name, value } => {
+            let name = state.store.name_text(*name).unwrap_or_default();
+            let own = |term| speller.abbreviation(term).filter(|_| term != *value);
+            let text =
+                speller.with(&own, |printer| printer.shortened(*value, page.room(name.len() + 3)));
+            page.push(Line::of(Role::Term, format!("{name} = {text}")));
+        }
+        Outcome::Assumed { members, public_cipher, goals } => {
+            goals::assumed(page, speller, members, *public_cipher);
+            goals.iter().for_each(|report| goals::report(page, state, report));
+        }
+        Outcome::Forgot(members) => {
+            let forgotten = members
+                .iter()
+                .take(page.most(8))
+                .map(|m| format!("Forgot @{}, {}.", m.number, speller.quoted(m.term)));
+            forgotten.collect::<Vec<_>>().iter().for_each(|line| page.say(line));
+            page.left_out(members.len().saturating_sub(page.most(8)), "message");
+        }
+        Outcome::NormalForm(term) => answer::normal_form(page, speller, *term),
+        Outcome::Asserted { goal, is_derivable } => {
+            let verdict = if *is_derivable { "derivable" } else { "underivable" };
+            page.lead(Role::Good, "Holds: ", &format!("{} is {verdict}.", speller.quoted(*goal)));
+        }
+        Outcome::Derivable { theorem, recipe } => {
+            page.lead(
+                Role::Good,
+                "Yes: ",
+                &format!("{} is derivable. The recipe:", speller.quoted(theorem.goal())),
+            );
+            Recipe::over_gamma(state, *recipe).write(page);
+        }
+        Outcome::Underivable { goal, reason } => {
+            page.lead(Role::Bad, "No: ", &format!("{} is underivable.", speller.quoted(*goal)));
+            answer::reason(page, state, crate::session::Owner::Session, reason);
+        }
+        Outcome::Knowledge(knowledge) => answer::knowledge(page, &mut session.state, knowledge)?,
+        Outcome::Leaks { goal, leaks } => answer::leaks(page, speller, *goal, leaks),
+        Outcome::Goals(report) => goals::report(page, state, report),
+        Outcome::Hints { goal, hints } => goals::hints(page, session, goal, hints),
+        Outcome::Proofs => proof::list(page, state),
+        Outcome::Tree(picture) => proof::tree(page, &mut session.state, picture)?,
+        Outcome::Linear(picture, was_changed) => {
+            proof::linear(page, &mut session.state, picture, *was_changed)?
+        }
+        Outcome::Natural(picture, natural) => {
+            proof::natural(page, &mut session.state, picture, natural)?
+        }
+        Outcome::Recipe(picture, recipe) => proof::recipe(page, state, picture, *recipe),
+        Outcome::Cuts(cuts) => reduction::cuts(page, speller, cuts),
+        Outcome::Transformed(done) => reduction::transformed(page, session, done)?,
+        Outcome::Translated { size_before, after } => {
+            let [before, size] = [*size_before, after.size()].map(|size| counted(size, "step"));
+            let cuts = counted(after.cuts(), "cut");
+            page.say(&format!("Translated to 𝒩 and back: {before} became {size}, with {cuts}."));
+            if after.cuts() > 0 {
+                page.say("`cuts` lists them, and `cutelim step` reduces one.");
+            }
+        }
+        Outcome::Help(topic) => help::topic(page, topic),
+    }
+    page.finish();
+    Ok(())
+}
+
+/// The current proof in an export format.
+pub fn export(session: &mut Session, format: Format) -> Result<String, Error> {
+    match format {
+        Format::Json => {
+            let picture = session.finished_picture("export json").map_err(|mut error| {
+                if session.state.draft().is_some() {
+                    error
+                        .0
+                        .diagnostic
+                        .help
+                        .push("`save` and `export script` keep an open proof".into());
+                }
+                error
+            })?;
+            Ok(proof_json::write(&mut session.state, &picture)?)
+        }
+        Format::Script => {
+            match session.state.finished().is_some() || session.state.draft().is_some() {
+                true => Ok(script::current_proof(&mut session.state)?),
+                false => Err(Diagnostic::failed("there is no proof yet")
+                    .help("`save` writes the whole state")
+                    .into()),
+            }
+        }
+        Format::Latex { view, is_fragment } => {
+            let shown = session.show(view)?;
+            Ok(latex::write(&mut session.state, &shown, is_fragment)?)
+        }
+        Format::Dot => {
+            let picture = session.picture()?;
+            let natural = session.natural_of(&picture)?;
+            Ok(dot::write(&session.state, &picture, &natural)?)
+        }
+        Format::Html => html::write(session),
+    }
+}

@@ -1,0 +1,302 @@
+//! Lines of marked-up text. Width, plain characters and colour are all settled here.
+
+use std::borrow::Cow;
+
+use colored::Colorize;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use crate::diagnostic::grouped;
+use crate::syntax::lexer::is_unsafe;
+
+/// What a piece of text is. Colour follows from it, and never says anything that the text does not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Plain,
+    /// The user's own text, which keeps its letters even on a plain terminal.
+    Term,
+    Code,
+    /// A command that is echoed from a script.
+    Typed,
+    Rule,
+    Heading,
+    Faint,
+    Good,
+    Bad,
+    Warning,
+    Changed,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    pub width: usize,
+    pub is_ascii: bool,
+    pub has_colour: bool,
+    /// Whether long output is given whole.
+    pub is_full: bool,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self { width: 80, is_ascii: false, has_colour: false, is_full: false }
+    }
+}
+
+pub fn paint(role: Role, text: &str) -> String {
+    match role {
+        Role::Plain | Role::Term => return text.into(),
+        Role::Code => text.cyan(),
+        Role::Rule => text.blue().bold(),
+        Role::Heading | Role::Typed => text.bold(),
+        Role::Faint => text.bright_black(),
+        Role::Good => text.green().bold(),
+        Role::Bad => text.red().bold(),
+        Role::Warning => text.yellow().bold(),
+        Role::Changed => text.magenta().bold(),
+    }
+    .to_string()
+}
+
+/// `text` with nothing in it that a terminal would act on. It has as many characters as before.
+pub fn sanitized(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unsafe) {
+        return text.into();
+    }
+    text.chars()
+        .map(|c| {
+            if c == '\t' {
+                ' '
+            } else if is_unsafe(c) {
+                '?'
+            } else {
+                c
+            }
+        })
+        .collect()
+}
+
+/// The plain spelling of a sign. Letters are left alone in the user's text, where they may be names.
+fn plain_spelling(sign: char, is_users: bool) -> Option<&'static str> {
+    Some(match sign {
+        '⊢' => "|-",
+        '⊩' => "||-",
+        '⊕' => "xor",
+        '…' => "...",
+        '→' => "->",
+        '←' => "<-",
+        '≈' => "~=",
+        '─' => "-",
+        '│' | '├' => "|",
+        '└' => "`",
+        '⋮' => ":",
+        '✗' => "x",
+        '∅' => "{}",
+        '⟨' => "<",
+        '⟩' => ">",
+        _ if is_users => return None,
+        'Γ' => "Gamma",
+        'Π' => "Pi",
+        '𝒩' => "N",
+        '𝒮' => "S",
+        '𝒟' => "D",
+        'ℒ' => "L",
+        '₀'..='₉' => &"0123456789"[sign as usize - '₀' as usize..][..1],
+        _ => return None,
+    })
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Line(Vec<(Role, String)>);
+
+impl Line {
+    pub fn of(role: Role, text: impl Into<String>) -> Self {
+        Self::default().and(role, text)
+    }
+
+    pub fn spaces(count: usize) -> Self {
+        Self::of(Role::Plain, " ".repeat(count))
+    }
+
+    pub fn and(mut self, role: Role, text: impl Into<String>) -> Self {
+        self.0.push((role, text.into()));
+        self
+    }
+
+    pub fn then(mut self, rest: Self) -> Self {
+        self.0.extend(rest.0);
+        self
+    }
+
+    /// Prose in which code stands between backticks.
+    pub fn prose(text: &str) -> Self {
+        let piece = |(index, piece): (usize, &str)| match index % 2 {
+            0 => (Role::Plain, piece.to_owned()),
+            _ => (Role::Code, format!("`{piece}`")),
+        };
+        Self(text.split('`').enumerate().map(piece).collect())
+    }
+
+    /// The line with spaces after it, up to `width`.
+    pub fn padded(self, width: usize) -> Self {
+        let missing = width.saturating_sub(self.width());
+        self.then(Self::spaces(missing))
+    }
+
+    pub fn with_role(mut self, old: Role, new: Role) -> Self {
+        self.0.iter_mut().filter(|(role, _)| *role == old).for_each(|(role, _)| *role = new);
+        self
+    }
+
+    pub fn width(&self) -> usize {
+        self.0.iter().map(|(_, text)| text.width()).sum()
+    }
+}
+
+pub struct Page {
+    pub style: Style,
+    text: String,
+    /// Whether something was left out that `more` would show.
+    is_abridged: bool,
+}
+
+impl Page {
+    pub fn new(style: Style) -> Self {
+        Self { style, text: String::new(), is_abridged: false }
+    }
+
+    pub fn into_text(self) -> String {
+        self.text
+    }
+
+    /// The columns that are left after `used`.
+    pub fn room(&self, used: usize) -> usize {
+        self.style.width.saturating_sub(used).max(16)
+    }
+
+    /// How many items of a list to show.
+    pub fn most(&self, usual: usize) -> usize {
+        if self.style.is_full { usize::MAX } else { usual }
+    }
+
+    pub fn abridged(&mut self) {
+        self.is_abridged = true;
+    }
+
+    /// Says that `count` items are not shown, if any.
+    pub fn left_out(&mut self, count: usize, noun: &str) {
+        if count > 0 {
+            let plural = if count == 1 { "" } else { "s" };
+            self.push(Line::of(
+                Role::Faint,
+                format!("  … {} more {noun}{plural}", grouped(count as u64)),
+            ));
+            self.abridged();
+        }
+    }
+
+    pub fn finish(&mut self) {
+        if std::mem::take(&mut self.is_abridged) && !self.style.is_full {
+            self.push(Line::of(Role::Faint, "(shortened: `more` shows all of it, as does --full)"));
+        }
+    }
+
+    /// A line as it will be shown, so that its width is final.
+    pub fn spelled(&self, mut line: Line) -> Line {
+        for (role, text) in &mut line.0 {
+            if let Cow::Owned(safe) = sanitized(text) {
+                *text = safe;
+            }
+            if self.style.is_ascii && !text.is_ascii() {
+                let is_users = matches!(role, Role::Term | Role::Code | Role::Typed);
+                let spell = |sign| {
+                    plain_spelling(sign, is_users).map_or_else(|| sign.to_string(), String::from)
+                };
+                *text = text.chars().map(spell).collect();
+            }
+        }
+        line
+    }
+
+    pub fn push(&mut self, line: Line) {
+        for (role, text) in self.spelled(line).0.into_iter().filter(|(_, text)| !text.is_empty()) {
+            self.text += &if self.style.has_colour { paint(role, &text) } else { text };
+        }
+        self.text.truncate(self.text.trim_end_matches(' ').len());
+        self.text.push('\n');
+    }
+
+    /// Adds text that is ready for the terminal.
+    pub fn push_raw(&mut self, text: &str) {
+        self.text += text;
+    }
+
+    pub fn blank(&mut self) {
+        self.text.push('\n');
+    }
+
+    pub fn say(&mut self, prose: &str) {
+        self.hang(Line::default(), Line::default(), Line::prose(prose));
+    }
+
+    /// Prose after a lead-in, under which its later lines are indented.
+    pub fn lead(&mut self, role: Role, lead: &str, prose: &str) {
+        let lead = self.spelled(Line::of(role, lead));
+        self.hang(lead.clone(), Line::spaces(lead.width()), Line::prose(prose));
+    }
+
+    /// Wraps `body` at its spaces, after `first` and then after `rest`. Code stays whole if it can.
+    pub fn hang(&mut self, first: Line, rest: Line, body: Line) {
+        let (mut line, rest) = (self.spelled(first), self.spelled(rest));
+        let room = self.room(rest.width());
+        let (mut used, mut is_empty) = (line.width(), true);
+        for word in words(self.spelled(body), room) {
+            let trailing = word.0.last().map_or(0, |(_, text)| text.len() - text.trim_end().len());
+            if !is_empty && used + word.width() - trailing > rest.width() + room {
+                self.push(std::mem::replace(&mut line, rest.clone()));
+                used = rest.width();
+            }
+            (used, is_empty) = (used + word.width(), false);
+            for (role, text) in word.0 {
+                match line.0.last_mut() {
+                    Some((last, joined)) if *last == role => *joined += &text,
+                    _ => line.0.push((role, text)),
+                }
+            }
+        }
+        self.push(line);
+    }
+}
+
+/// The pieces between which a line may break, each with its trailing space and none wider than `room`.
+fn words(line: Line, room: usize) -> Vec<Line> {
+    let (mut words, mut word, mut width) = (Vec::new(), Line::default(), 0);
+    for (role, text) in line.0 {
+        let is_kept_whole = role == Role::Code && text.width() + 2 <= room;
+        let mut piece = String::new();
+        for sign in text.chars() {
+            let columns = sign.width().unwrap_or(0);
+            if width + columns > room && sign != ' ' {
+                words.push(std::mem::take(&mut word).and(role, std::mem::take(&mut piece)));
+                width = 0;
+            }
+            piece.push(sign);
+            width += columns;
+            if sign == ' ' && !is_kept_whole {
+                words.push(std::mem::take(&mut word).and(role, std::mem::take(&mut piece)));
+                width = 0;
+            }
+        }
+        word = word.and(role, piece);
+    }
+    words.push(word);
+    words.retain(|word| word.0.iter().any(|(_, text)| !text.is_empty()));
+    words
+}
+
+/// A number in subscript digits.
+pub fn subscript(number: usize) -> String {
+    number
+        .to_string()
+        .bytes()
+        .filter_map(|digit| char::from_u32('₀' as u32 + u32::from(digit - b'0')))
+        .collect()
+}

@@ -1,0 +1,172 @@
+//! What rustyline asks while a line is typed: its colours, its hint, and whether it is finished.
+
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
+
+use rustyline::Context;
+use rustyline::completion::{Completer, Pair};
+use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::hint::{Hint, Hinter};
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+
+use super::complete;
+use crate::diagnostic::Span;
+use crate::render::{Line, Page, Role, Style, paint};
+use crate::run::Runner;
+use crate::syntax::catalog;
+use crate::syntax::is_unfinished;
+use crate::syntax::lexer::{Lexer, Token};
+
+/// A longer line is not coloured, since that is redone at every key.
+const LONGEST_COLOURED: usize = 10_000;
+
+pub struct Helper<'a> {
+    runner: &'a RefCell<Runner>,
+    /// False for the last drawing of a line, which stays on the screen.
+    is_editing: Cell<bool>,
+}
+
+impl<'a> Helper<'a> {
+    pub fn new(runner: &'a RefCell<Runner>) -> Self {
+        Self { runner, is_editing: Cell::new(true) }
+    }
+}
+
+impl rustyline::Helper for Helper<'_> {}
+
+impl Completer for Helper<'_> {
+    type Candidate = Pair;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+        Ok(complete::candidates(&mut self.runner.borrow_mut().session, &line[..cursor]))
+    }
+}
+
+/// A hint to read, which the right arrow does not insert.
+pub struct Reminder(String);
+
+impl Hint for Reminder {
+    fn display(&self) -> &str {
+        &self.0
+    }
+
+    fn completion(&self) -> Option<&str> {
+        None
+    }
+}
+
+impl Hinter for Helper<'_> {
+    type Hint = Reminder;
+
+    fn hint(&self, line: &str, cursor: usize, _: &Context) -> Option<Reminder> {
+        let runner = self.runner.borrow();
+        let style = runner.console.style();
+        let command = line[complete::command_start(line)..].trim_start();
+        let text = match runner.repeatable {
+            Some(repeated) if line.is_empty() => format!("Enter repeats {repeated}"),
+            _ => catalog::find(command.strip_suffix(' ').filter(|_| cursor == line.len())?)?
+                .arguments
+                .into(),
+        };
+        // Without grey, brackets tell the hint from what was typed.
+        let text = if style.has_colour || text.is_empty() { text } else { format!(" ({text})") };
+        let mut page = Page::new(Style { has_colour: false, ..style });
+        page.push(Line::of(Role::Plain, text));
+        Some(Reminder(page.into_text().trim_end().into()))
+    }
+}
+
+impl Validator for Helper<'_> {
+    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
+        // An empty line is the way out of a command that cannot be finished.
+        let goes_on = !context.input().ends_with('\n') && is_unfinished(context.input());
+        Ok(if goes_on { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+    }
+}
+
+impl Highlighter for Helper<'_> {
+    fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
+        if line.len() > LONGEST_COLOURED {
+            return line.into();
+        }
+        coloured(line, self.is_editing.get().then_some(cursor)).into()
+    }
+
+    fn highlight_prompt<'b, 's: 'b, 'p: 'b>(
+        &'s self,
+        prompt: &'p str,
+        _is_default: bool,
+    ) -> Cow<'b, str> {
+        paint(Role::Heading, prompt).into()
+    }
+
+    fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {
+        paint(Role::Faint, hint).into()
+    }
+
+    fn highlight_char(&self, line: &str, _cursor: usize, kind: CmdKind) -> bool {
+        self.is_editing.set(kind != CmdKind::ForcedRefresh);
+        line.len() <= LONGEST_COLOURED
+    }
+}
+
+fn coloured(line: &str, cursor: Option<usize>) -> String {
+    let tokens: Vec<(Token, Span)> = Lexer::new(line, 0).collect();
+    let matched = cursor.and_then(|cursor| brackets_at(&tokens, cursor as u32));
+    let (mut text, mut done, mut entry, mut is_first) = (String::new(), 0, None, true);
+    for (index, &(token, span)) in tokens.iter().enumerate() {
+        let word = &line[span.range()];
+        let ends_command = token == Token::Semicolon
+            || (token == Token::LineEnd && !is_unfinished(&line[..span.end as usize]));
+        let role = match token {
+            Token::Word if is_first => {
+                entry = catalog::find(word);
+                if entry.is_some() { Role::Rule } else { Role::Plain }
+            }
+            Token::Comment => Role::Faint,
+            _ if entry.is_some_and(|entry| entry.verb.takes_path()) => Role::Plain,
+            _ if matched.is_some_and(|pair| pair.contains(&index)) => Role::Warning,
+            Token::Word
+                if tokens.get(index + 1).is_some_and(|next| {
+                    next.1.start == span.end && line[next.1.range()] == *"("
+                }) =>
+            {
+                Role::Code
+            }
+            Token::Member | Token::Constant | Token::Variable => Role::Good,
+            Token::Operator(_) | Token::Doubled(_) | Token::Turnstile | Token::Arrow => {
+                Role::Changed
+            }
+            Token::Stray => Role::Bad,
+            _ => Role::Plain,
+        };
+        is_first = ends_command;
+        text += &line[done..span.start as usize];
+        text += &paint(role, word);
+        done = span.end as usize;
+    }
+    text + &line[done..]
+}
+
+/// The bracket at or just before the cursor, and its partner.
+fn brackets_at(tokens: &[(Token, Span)], cursor: u32) -> Option<[usize; 2]> {
+    let (mut open, mut pairs) = (Vec::new(), Vec::new());
+    for (index, &(token, _)) in tokens.iter().enumerate() {
+        match token {
+            Token::Open(bracket) => open.push((bracket, index)),
+            Token::Close(bracket) => pairs.extend(
+                open.pop().filter(|opener| opener.0 == bracket).map(|opener| [opener.1, index]),
+            ),
+            _ => {}
+        }
+    }
+    let find = |edge: fn(Span) -> u32| {
+        pairs.iter().find(|pair| pair.iter().any(|&at| edge(tokens[at].1) == cursor))
+    };
+    find(|span| span.start).or_else(|| find(|span| span.end)).copied()
+}

@@ -1,0 +1,469 @@
+//! Runs text against a session: the commands that touch files, and what is printed where.
+
+pub mod console;
+pub mod files;
+mod progress;
+mod source;
+mod tutorial;
+
+use std::io::Read;
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use crate::diagnostic::{Class, Diagnostic, Span, clip};
+use crate::limits::{self, Stop};
+use crate::proof_file::ProofFile;
+use crate::render::{self, Location, Page, Style};
+use crate::session::{Current, Error, Outcome, Session};
+use crate::syntax::ast::{Command, Path, Statement};
+use crate::syntax::decode::Decoder;
+use crate::syntax::{Next, Reader};
+use console::Console;
+use source::Cursor;
+pub use source::Source;
+use tutorial::Tutorial;
+
+/// Why a run ends before its text does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    /// The error has been reported.
+    Failed(Class),
+    Quit,
+    /// Nothing reads the output any more.
+    Unheard,
+}
+
+/// What a command that succeeded leaves to be printed.
+enum Reply {
+    Outcome(Outcome),
+    Repeat,
+    /// An export to standard output.
+    Raw(String),
+}
+
+pub struct Runner {
+    pub session: Session,
+    pub console: Console,
+    /// Whether a run goes on after an error, as it does at the prompt; and the worst error so far.
+    pub keeps_going: bool,
+    pub worst: Option<Class>,
+    /// The command that Enter on an empty line repeats.
+    pub repeatable: Option<&'static str>,
+    /// The scripts being run, outermost first.
+    loading: Vec<PathBuf>,
+    last_outcome: Option<Outcome>,
+    saved_revision: u64,
+    tutorial: Option<Tutorial>,
+}
+
+impl Runner {
+    pub fn new(console: Console) -> Self {
+        let mut session = Session::default();
+        session.is_terse = console.is_quiet;
+        let (worst, repeatable, loading, last_outcome, tutorial) = Default::default();
+        Self {
+            session,
+            console,
+            keeps_going: false,
+            worst,
+            repeatable,
+            loading,
+            last_outcome,
+            saved_revision: 0,
+            tutorial,
+        }
+    }
+
+    /// The same console, with a fresh state.
+    pub fn restarted(self) -> Self {
+        Self::new(self.console)
+    }
+
+    pub fn is_in_tutorial(&self) -> bool {
+        self.tutorial.is_some()
+    }
+
+    pub fn mark_saved(&mut self) {
+        self.saved_revision = self.session.revision();
+    }
+
+    /// A script of the user's work, if there is any that no file has.
+    pub fn unsaved_work(&mut self) -> Result<Option<String>, Stop> {
+        self.leave_tutorial();
+        let state = &mut self.session.state;
+        let is_blank = state.store.signature.declarations().is_empty()
+            && state.gamma.len() == 0
+            && state.abbreviations.iter().next().is_none()
+            && matches!(state.current, Current::None);
+        let is_saved = is_blank || self.session.revision() == self.saved_revision;
+        (!is_saved).then(|| render::script::whole_state(&mut self.session.state)).transpose()
+    }
+
+    pub fn read_script(&mut self, path: &std::path::Path) -> Result<Source, Halt> {
+        Source::read(path).map_err(|error| self.fail(None, &error.into(), None))
+    }
+
+    /// Runs a whole text, and gives the span of its last command.
+    pub fn run(&mut self, source: &Source) -> Result<Span, Halt> {
+        let mut cursor = Cursor::default();
+        self.loading.extend(source.identity.clone());
+        let outcome = self.advance(source, &mut cursor, true);
+        self.loading.truncate(self.loading.len() - source.identity.iter().len());
+        outcome.map(|()| cursor.last)
+    }
+
+    /// Runs each command as soon as it has arrived, so that a program can wait for the answer.
+    pub fn run_stream(&mut self, source: &mut Source, mut input: impl Read) -> Result<Span, Halt> {
+        let (mut decoder, mut cursor, mut total) = (Decoder::default(), Cursor::default(), 0);
+        let mut buffer = vec![0; 1 << 20];
+        loop {
+            self.console.pause()?;
+            let len = match input.read(&mut buffer) {
+                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => continue,
+                len => len.map_err(|error| files::cannot("read", &source.name, &error)),
+            };
+            let decoded = len.and_then(|len| {
+                total += len;
+                if total > limits::FILE_BYTES {
+                    return Err(Stop::FileSize.into());
+                }
+                let text = decoder
+                    .feed(&buffer[..len], len == 0)
+                    .map_err(|fault| files::undecodable(&source.name, &fault))?;
+                Ok((text, len == 0))
+            });
+            let (text, is_last) = decoded.map_err(|error| self.fail(None, &error.into(), None))?;
+            source.text += &text;
+            // Reading a long unfinished command again for every piece of it would take quadratic time.
+            let waiting = source.text.len() - cursor.position;
+            if is_last || waiting < 4 << 20 || waiting > 2 * cursor.unfinished {
+                self.advance(source, &mut cursor, is_last)?;
+                cursor.unfinished = source.text.len() - cursor.position;
+            }
+            if is_last {
+                return Ok(cursor.last);
+            }
+        }
+    }
+
+    fn advance(
+        &mut self,
+        source: &Source,
+        cursor: &mut Cursor,
+        is_whole: bool,
+    ) -> Result<(), Halt> {
+        let mut reader = Reader::default();
+        loop {
+            self.console.resume();
+            let result = match reader.next(&source.text, &mut cursor.position, is_whole) {
+                Ok(Next::Statement(statement)) => {
+                    self.console.working_on(statement.name);
+                    self.echo(source, cursor, Some(statement.span))?;
+                    cursor.last = statement.span;
+                    self.command(source, cursor, &statement)
+                }
+                Ok(Next::End) => return self.echo(source, cursor, None),
+                Ok(Next::Unfinished) => return Ok(()),
+                Err(error) => {
+                    self.repeatable = None;
+                    Err(self.fail(None, &error.into(), Some(source.at(cursor.last))))
+                }
+            };
+            let forgives = (self.keeps_going || self.is_in_tutorial())
+                && self.loading.is_empty()
+                && !source.is_typed;
+            match result {
+                Err(Halt::Failed(_)) if forgives && limits::poll().is_ok() => {}
+                result => result?,
+            }
+        }
+    }
+
+    fn echo(
+        &mut self,
+        source: &Source,
+        cursor: &mut Cursor,
+        command: Option<Span>,
+    ) -> Result<(), Halt> {
+        if source.identity.is_none() || self.console.is_quiet || self.console.is_json {
+            return Ok(());
+        }
+        let mut page = self.console.page();
+        source.echo(&mut page, cursor, command);
+        self.console.print(&page.into_text())
+    }
+
+    fn command(
+        &mut self,
+        source: &Source,
+        cursor: &mut Cursor,
+        statement: &Statement,
+    ) -> Result<(), Halt> {
+        let revision = self.session.revision();
+        self.repeatable = None;
+        let at = |path: &Path, error: Diagnostic| {
+            Error::from(Diagnostic { place: Some((path.span, "this file".into())), ..error })
+        };
+        let note = |note: String| Reply::Outcome(Outcome::Note(note));
+        let reply = match &statement.command {
+            Command::Load(path) => self.load(source, statement, path)?.map(note),
+            Command::Save(path) => render::script::whole_state(&mut self.session.state)
+                .map_err(Error::from)
+                .and_then(|script| {
+                    let reply = write(source, path, script, true, "Saved the state to")
+                        .map_err(|error| at(path, error))?;
+                    self.mark_saved();
+                    Ok(reply)
+                }),
+            Command::Export(format, path) => {
+                render::export(&mut self.session, *format).and_then(|text| {
+                    write(source, path, text, format.can_be_read(), "Wrote")
+                        .map_err(|error| at(path, error))
+                })
+            }
+            Command::Import(path) => match Source::read(&source.resolve(&path.text)) {
+                Ok(file) => self
+                    .with_proof_file(&file, Some(source.at(path.span)), Session::import)
+                    .map(|done| Ok(note(done)))?,
+                Err(error) => Err(at(path, error)),
+            },
+            Command::More => Ok(Reply::Repeat),
+            Command::Tutorial => Ok(Reply::Outcome(Outcome::Silent)),
+            Command::Quit if self.leave_tutorial() => {
+                Ok(note("You have left the tutorial. Your own work is as it was.".into()))
+            }
+            Command::Quit => {
+                self.reply(source, cursor, statement, Reply::Outcome(Outcome::Silent), revision)?;
+                return Err(Halt::Quit);
+            }
+            _ => self.session.execute(statement).map(Reply::Outcome),
+        };
+        let reply = reply.map_err(|error| {
+            self.fail(Some(statement.name), &error, Some(source.at(statement.span)))
+        })?;
+        if let Reply::Outcome(Outcome::Transformed(_)) = reply {
+            self.repeatable = match statement.command {
+                Command::CutElimStep(_) => Some("cutelim step"),
+                Command::NormalizeStep => Some("normalize step"),
+                _ => None,
+            };
+        }
+        self.reply(source, cursor, statement, reply, revision)
+    }
+
+    fn reply(
+        &mut self,
+        source: &Source,
+        cursor: &mut Cursor,
+        statement: &Statement,
+        reply: Reply,
+        revision: u64,
+    ) -> Result<(), Halt> {
+        let is_output =
+            matches!(statement.command, Command::Show(_) | Command::Nf(_) | Command::More);
+        let mut style = self.console.style();
+        let raw = match reply {
+            Reply::Outcome(outcome) => {
+                self.last_outcome = Some(outcome);
+                None
+            }
+            Reply::Repeat => {
+                style.is_full = true;
+                None
+            }
+            Reply::Raw(text) => Some(text),
+        };
+        if self.console.is_quiet
+            && !is_output
+            && raw.is_none()
+            && statement.name != "tutorial"
+            && !self.is_in_tutorial()
+        {
+            return Ok(());
+        }
+        let (mut text, mut fields) = match raw
+            .map_or_else(|| self.render_last(style), |text| Ok((text, Default::default())))
+        {
+            Ok(rendered) => rendered,
+            // The command has been carried out, so it must not be reported as failed.
+            Err(_) if self.session.revision() != revision => {
+                ("Done; its output was stopped.\n".into(), Default::default())
+            }
+            Err(error) => {
+                return Err(self.fail(
+                    Some(statement.name),
+                    &error,
+                    Some(source.at(statement.span)),
+                ));
+            }
+        };
+        text += &self.teach(statement, revision);
+        if !self.console.is_json {
+            return self.console.print(&text);
+        }
+        let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
+        let line = cursor.line_of(&source.text, statement.span);
+        fields.extend(render::json::object(json!({
+            "ok": true, "command": statement.name, "file": source.name, "line": line, "open_goals": open_goals, "text": text,
+        })));
+        self.console.print_json(fields)
+    }
+
+    fn render_last(&mut self, style: Style) -> Result<(String, render::json::Object), Error> {
+        let mut page = Page::new(style);
+        let outcome = self
+            .last_outcome
+            .get_or_insert_with(|| Outcome::Note("There is nothing more to show.".into()));
+        render::outcome(&mut page, &mut self.session, outcome)?;
+        let fields = self
+            .console
+            .is_json
+            .then(|| render::json::outcome(&mut self.session, outcome, style.is_full));
+        Ok((page.into_text(), fields.transpose()?.unwrap_or_default()))
+    }
+
+    /// Runs a script as one command: if any of it fails, none of it stays.
+    fn load(
+        &mut self,
+        source: &Source,
+        statement: &Statement,
+        path: &Path,
+    ) -> Result<Result<String, Error>, Halt> {
+        let refuse = |error: Diagnostic, label: &str| Ok(Err(error.at(path.span, label).into()));
+        let script = match Source::read(&source.resolve(&path.text)) {
+            Ok(script) => script,
+            Err(error) => return refuse(error, "this file"),
+        };
+        if script.identity.as_ref().is_some_and(|identity| self.loading.contains(identity)) {
+            let error = Diagnostic::refused(format!("`{}` loads itself", clip(&path.text, 200)));
+            return refuse(
+                error.help("take out the `load` that closes the circle"),
+                "this script is already running",
+            );
+        }
+        if self.loading.len() >= limits::LOAD_DEPTH {
+            return refuse(Stop::LoadDepth.into(), "one too many");
+        }
+        let (was_saved, is_outermost) =
+            (self.session.revision() == self.saved_revision, self.loading.is_empty());
+        self.session.begin_load();
+        let outcome = self.run(&script);
+        self.session.end_load(matches!(outcome, Ok(_) | Err(Halt::Quit)));
+        self.last_outcome = None;
+        if was_saved {
+            self.mark_saved();
+        }
+        match outcome {
+            Err(Halt::Failed(class)) if is_outermost || self.console.is_json => {
+                let error = Diagnostic::new(
+                    class,
+                    format!("`{}` stopped, so none of it was kept", statement.name),
+                );
+                refuse(error, "the error above is in this script")
+            }
+            Ok(_) | Err(Halt::Quit) => Ok(Ok(format!("Loaded `{}`.", path.text))),
+            Err(halt) => Err(halt),
+        }
+    }
+
+    /// Parses a proof file and hands it to `action`. An error in its text points into it.
+    fn with_proof_file(
+        &mut self,
+        file: &Source,
+        command: Option<Location>,
+        action: fn(&mut Session, &ProofFile, Option<String>) -> Result<String, Error>,
+    ) -> Result<String, Halt> {
+        let name = Some(if command.is_some() { "import" } else { "verify" });
+        let stem = std::path::Path::new(&file.name)
+            .file_stem()
+            .map(|stem| stem.to_string_lossy().into_owned());
+        let proof = ProofFile::parse(&file.text).map_err(|error| {
+            let location =
+                if error.place.is_some() { Some(file.at(Span::default())) } else { command };
+            self.fail(name, &error.into(), location)
+        })?;
+        action(&mut self.session, &proof, stem).map_err(|mut error| {
+            if command.is_none() {
+                error.0.diagnostic.message.insert_str(0, &format!("{}: ", file.name));
+            }
+            self.fail(name, &error, command)
+        })
+    }
+
+    /// `--verify`.
+    pub fn verify(&mut self, path: &std::path::Path) -> Result<(), Halt> {
+        self.console.resume();
+        self.console.working_on("verify");
+        let file = self.read_script(path)?;
+        let proves = self.with_proof_file(&file, None, |_, proof, _| Session::verify(proof))?;
+        let mut page = self.console.page();
+        page.lead(render::Role::Good, "Valid: ", &format!("{proves}."));
+        match (self.console.is_json, self.console.is_quiet) {
+            (true, _) => self.console.print_json(render::json::object(json!({
+                "ok": true, "command": "verify", "file": file.name, "text": page.into_text(),
+            }))),
+            (_, true) => Ok(()),
+            _ => self.console.print(&page.into_text()),
+        }
+    }
+
+    /// Fails if a proof is open at the end of a run.
+    pub fn finish(&mut self, last: Option<Location>) -> Result<(), Halt> {
+        self.leave_tutorial();
+        match self.session.open_goals_error("the script ends in the middle of a proof") {
+            Some(mut error) => {
+                error.0.diagnostic.place = last.map(|last| (last.span, "the last command".into()));
+                Err(self.fail(None, &error, last))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Reports an error. It points at its own place if it has one, and otherwise at the command.
+    pub fn fail(
+        &mut self,
+        command: Option<&str>,
+        error: &Error,
+        location: Option<Location>,
+    ) -> Halt {
+        let diagnostic = &error.0.diagnostic;
+        let location = location.map(|whole| Location {
+            span: diagnostic.place.as_ref().map_or(whole.span, |place| place.0),
+            ..whole
+        });
+        if self.console.is_json {
+            let mut fields = render::json::error(&self.session.state, error, location);
+            let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
+            fields.extend(render::json::object(
+                json!({"ok": false, "command": command, "open_goals": open_goals}),
+            ));
+            let _ = self.console.print_json(fields);
+        }
+        let mut page = self.console.error_page();
+        render::error_report(&mut page, &self.session.state, error, location);
+        self.console.print_error(&page.into_text());
+        if !self.is_in_tutorial() {
+            self.worst = self.worst.max(Some(diagnostic.class));
+        }
+        Halt::Failed(diagnostic.class)
+    }
+}
+
+/// Writes a file, or for `-` gives the text back. What `can_be_read` must stay within the size limit.
+fn write(
+    source: &Source,
+    path: &Path,
+    text: String,
+    can_be_read: bool,
+    done: &str,
+) -> Result<Reply, Diagnostic> {
+    if can_be_read && text.len() > limits::FILE_BYTES {
+        return Err(Stop::FileSize.into());
+    }
+    if path.text == "-" {
+        return Ok(Reply::Raw(text));
+    }
+    files::write_atomically(&source.resolve(&path.text), &text)?;
+    Ok(Reply::Outcome(Outcome::Note(format!("{done} `{}`.", path.text))))
+}

@@ -1,0 +1,112 @@
+//! A text that commands come from, and the place that has been reached in it.
+
+use std::path::{Path, PathBuf};
+
+use super::files;
+use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::render::{Line, Location, Page, Role};
+
+const ECHOED_LINES: usize = 12;
+
+#[derive(Default)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    /// Whether this is one entry at the prompt, where an error ends the entry.
+    pub is_typed: bool,
+    /// For a file, a path that is the same however the file is reached.
+    pub identity: Option<PathBuf>,
+    folder: PathBuf,
+}
+
+#[derive(Default)]
+pub struct Cursor {
+    pub position: usize,
+    /// The latest command.
+    pub last: Span,
+    /// The length of the unfinished command at the end of the text.
+    pub unfinished: usize,
+    echoed: usize,
+    /// A position, and the line ends before it.
+    counted: (usize, usize),
+}
+
+impl Cursor {
+    pub fn line_of(&mut self, text: &str, span: Span) -> usize {
+        let (from, lines) = self.counted;
+        self.counted =
+            (span.start as usize, lines + text[from..span.start as usize].matches('\n').count());
+        self.counted.1 + 1
+    }
+}
+
+impl Source {
+    pub fn inline(name: &str, text: &str) -> Self {
+        Self {
+            name: name.into(),
+            text: text.replace("\r\n", "\n").replace('\r', "\n"),
+            ..Self::default()
+        }
+    }
+
+    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
+        Ok(Self {
+            name: path.display().to_string(),
+            text: files::read_text(path)?,
+            is_typed: false,
+            identity: Some(path.canonicalize().unwrap_or_else(|_| path.into())),
+            folder: path.parent().map(Path::to_path_buf).unwrap_or_default(),
+        })
+    }
+
+    pub fn at(&self, span: Span) -> Location<'_> {
+        Location { name: &self.name, text: &self.text, span }
+    }
+
+    /// Where a path in this text leads: a script's paths start from its own folder.
+    pub fn resolve(&self, path: &str) -> PathBuf {
+        match path.strip_prefix("~/").zip(dirs::home_dir()) {
+            Some((rest, home)) => home.join(rest),
+            None => self.folder.join(path),
+        }
+    }
+
+    /// Shows the comments since the last echo, and then the command, so that a script reads as a transcript.
+    pub fn echo(&self, page: &mut Page, cursor: &mut Cursor, command: Option<Span>) {
+        let comment = |line: &'_ str| {
+            let rest = line.trim_start_matches(|c: char| c.is_whitespace() || c == ';' || c == '.');
+            (rest.starts_with('#') || rest.starts_with("//")).then(|| rest.trim_end().to_owned())
+        };
+        let start = command.map_or(self.text.len(), |span| span.start as usize);
+        let gap = self.text[cursor.echoed..start]
+            .split_inclusive('\n')
+            .skip(usize::from(cursor.echoed > 0));
+        for line in gap {
+            match comment(line) {
+                Some(text) => page.hang(
+                    Line::default(),
+                    Line::of(Role::Faint, "# "),
+                    Line::of(Role::Faint, text),
+                ),
+                None if line.ends_with('\n') && command.is_some() => page.blank(),
+                None => {}
+            }
+        }
+        let Some(span) = command else { return };
+        cursor.echoed = span.end as usize;
+        let after: String =
+            self.text[cursor.echoed..].chars().take(200).take_while(|&c| c != '\n').collect();
+        let typed = clip(&self.text[span.range()], ECHOED_LINES * page.style.width);
+        let lines: Vec<&str> = typed.lines().take(ECHOED_LINES).collect();
+        for (index, line) in lines.iter().enumerate() {
+            let remark = comment(&after).filter(|_| index + 1 == lines.len());
+            let body = Line::of(Role::Typed, *line)
+                .and(Role::Faint, remark.map_or(String::new(), |text| format!("  {text}")));
+            page.hang(
+                Line::of(Role::Heading, if index == 0 { "> " } else { "  " }),
+                Line::spaces(4),
+                body,
+            );
+        }
+    }
+}

@@ -1,0 +1,257 @@
+//! From a saturation to a normal derivation: the backward slice from the goal, in the order learned.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::saturate::{Origin, Saturation, key_for};
+use crate::kernel::{Derivation, Gamma, Left, Right, Rule};
+use crate::limits::{self, Stop};
+use crate::term::{Context, Store, Term, TermMap};
+
+/// How a step uses a term.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    /// It must be in Γ.
+    Member,
+    /// As a premise of a right rule.
+    Part,
+    /// As the left premise of a left rule, which then adds it to Γ.
+    Key,
+}
+
+/// A term that the goal depends on and that is not in Γ at the start.
+struct Needed {
+    term: Term,
+    time: u32,
+    uses: u32,
+    first_use: (u32, Use),
+    must_be_member: bool,
+    /// Its derivation by right rules and `id`, until a step adds it to Γ.
+    proof: Option<Derivation>,
+    is_member: bool,
+}
+
+/// A step of ℒ: a left rule, and the derivation of its side condition.
+type LinearStep = (Rule, Option<Derivation>);
+
+struct Slice<'a> {
+    gamma: &'a Gamma,
+    saturation: &'a Saturation,
+    needed: Vec<Needed>,
+    /// Positions in `needed`. It is reused between goals, so an entry may be stale.
+    positions: &'a mut TermMap<u32>,
+}
+
+pub fn derivation(
+    store: &mut Store,
+    gamma: &Gamma,
+    saturation: &Saturation,
+    positions: &mut TermMap<u32>,
+    goal: Term,
+) -> Result<Derivation, Stop> {
+    let mut slice = Slice { gamma, saturation, needed: Vec::new(), positions };
+    slice.collect(store, goal)?;
+    let (mut steps, has_repeats) = slice.linear_steps(store, goal)?;
+    let mut derivation = slice.proof(goal);
+    if has_repeats {
+        drop_idle_steps(store, &mut steps, &derivation, goal);
+    }
+    for (rule, side) in steps.into_iter().rev() {
+        derivation = Derivation::new(rule, side.into_iter().chain([derivation]));
+    }
+    Ok(derivation)
+}
+
+impl Slice<'_> {
+    #[inline]
+    fn position(&self, term: Term) -> Option<usize> {
+        let position = self.positions.get(term) as usize;
+        (self.needed.get(position)?.term == term).then_some(position)
+    }
+
+    fn need(&mut self, term: Term, when: u32, how: Use) {
+        if self.gamma.contains(term) {
+            return;
+        }
+        let position = self.position(term).unwrap_or_else(|| {
+            self.positions.set(term, self.needed.len() as u32);
+            self.needed.push(Needed {
+                term,
+                time: self.saturation.time(term),
+                uses: 0,
+                first_use: (when, how),
+                must_be_member: false,
+                proof: None,
+                is_member: false,
+            });
+            self.needed.len() - 1
+        });
+        let needed = &mut self.needed[position];
+        needed.uses += 1;
+        needed.must_be_member |= how == Use::Member;
+        if when < needed.first_use.0 {
+            needed.first_use = (when, how);
+        }
+    }
+
+    /// Finds all that the goal depends on.
+    fn collect(&mut self, store: &mut Store, goal: Term) -> Result<(), Stop> {
+        self.need(goal, u32::MAX, Use::Part);
+        // Contexts come last and oldest first, so that each can stop at a term that is needed anyway.
+        let mut unsolved = BinaryHeap::new();
+        let (mut next, mut holes) = (0, 0);
+        loop {
+            limits::poll()?;
+            if let Some(&Needed { term, time, .. }) = self.needed.get(next) {
+                match self.saturation.origin(term) {
+                    Some(Origin::Opened(rule, principal)) => {
+                        self.need(principal, time, Use::Member);
+                        if let Some(key) = key_for(store, rule, principal) {
+                            self.need(
+                                key,
+                                time,
+                                if rule == Left::Sign { Use::Member } else { Use::Key },
+                            );
+                        }
+                    }
+                    Some(Origin::Built) => {
+                        store.args(term).iter().for_each(|&part| self.need(part, time, Use::Part));
+                    }
+                    _ => unsolved.push(Reverse((time, next))),
+                }
+                next += 1;
+            } else if let Some(Reverse((time, position))) = unsolved.pop() {
+                let context = self.context(store, self.needed[position].term, time)?;
+                holes += context.holes().map(|hole| self.need(hole, time, Use::Member)).count();
+                if holes > limits::SUMMANDS {
+                    return Err(Stop::Summands);
+                }
+                self.needed[position].proof = Some(Derivation::id(context));
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn context(&self, store: &Store, term: Term, time: u32) -> Result<Context, Stop> {
+        let Some(Origin::Solved(theory)) = self.saturation.origin(term) else {
+            return Ok(Context::Hole(term));
+        };
+        let can_be_member = |needed: &Needed| {
+            needed.time < time && (needed.must_be_member || store.is_guarded(needed.term))
+        };
+        let at_hand = |other| {
+            self.gamma.contains(other)
+                || self.position(other).is_some_and(|at| can_be_member(&self.needed[at]))
+        };
+        self.saturation.theories.witness(store, theory, term, &at_hand)
+    }
+
+    fn proof(&self, term: Term) -> Derivation {
+        let built = self.position(term).and_then(|at| self.needed[at].proof.clone());
+        built.unwrap_or_else(|| Derivation::member(term))
+    }
+
+    /// Notes that `term` is in Γ from here on, and says whether it was needed and there already.
+    fn admit(&mut self, term: Term) -> bool {
+        self.position(term).is_some_and(|at| {
+            self.needed[at].proof = None;
+            std::mem::replace(&mut self.needed[at].is_member, true)
+        })
+    }
+
+    /// The left rules in order, and whether two of them give the same needed term.
+    fn linear_steps(
+        &mut self,
+        store: &mut Store,
+        goal: Term,
+    ) -> Result<(Vec<LinearStep>, bool), Stop> {
+        let mut order: Vec<(u32, u32)> =
+            self.needed.iter().zip(0..).map(|(n, at)| (n.time, at)).collect();
+        order.sort_unstable();
+        let (mut steps, mut has_repeats) = (Vec::new(), false);
+        for (_, position) in order {
+            limits::poll()?;
+            let position = position as usize;
+            let Needed { term, is_member: false, .. } = self.needed[position] else { continue };
+            if let Some(Origin::Opened(rule, principal)) = self.saturation.origin(term) {
+                let key = key_for(store, rule, principal).filter(|_| rule != Left::Sign);
+                steps.push((Rule::Left(rule, principal), key.map(|key| self.proof(key))));
+                self.admit(term);
+                if let Some(key) = key {
+                    self.admit(key);
+                } else if rule == Left::Pair {
+                    let other = store.args(principal).iter().find(|&&part| part != term);
+                    has_repeats |= other.is_some_and(|&other| self.admit(other));
+                }
+                continue;
+            }
+            if let (None, Some(rule)) =
+                (&self.needed[position].proof, Right::building(store.head(term)))
+            {
+                let parts = store.args(term).iter().map(|&part| self.proof(part));
+                self.needed[position].proof = Some(Derivation::new(Rule::Right(rule), parts));
+            }
+            let needed = &mut self.needed[position];
+            let is_guarded = store.is_guarded(term);
+            let is_worth_adding = needed.must_be_member || (needed.uses > 1 && is_guarded);
+            if is_worth_adding && needed.first_use.1 != Use::Key && term != goal {
+                let rule = if is_guarded { Rule::Gs(term) } else { Rule::Cs(term) };
+                steps.push((rule, needed.proof.take()));
+                needed.is_member = true;
+            }
+        }
+        Ok((steps, has_repeats))
+    }
+}
+
+/// Where two steps give the same term, one may be of no use. Drops steps until each is needed.
+fn drop_idle_steps(store: &mut Store, steps: &mut Vec<LinearStep>, last: &Derivation, goal: Term) {
+    let holes = |derivation: &Derivation| -> Vec<Term> {
+        let contexts = derivation.steps().filter_map(|step| match step.rule() {
+            Rule::Id(context) => Some(context.holes()),
+            _ => None,
+        });
+        contexts.flatten().collect()
+    };
+    let mut table: Vec<_> = (steps.drain(..))
+        .map(|(rule, side)| {
+            let adds = rule.unchecked_premises(store, goal).pop().map(|premise| premise.adds);
+            let mut uses = side.as_ref().map(holes).unwrap_or_default();
+            if let Rule::Left(left, principal) = rule {
+                uses.push(principal);
+                uses.extend(key_for(store, left, principal).filter(|_| left == Left::Sign));
+            }
+            ((rule, side), adds.unwrap_or_default(), uses)
+        })
+        .collect();
+    let final_uses = holes(last);
+    loop {
+        let before = table.len();
+        // Keep the last step that gives each used term, and then the first.
+        for prefer_first in [false, true] {
+            let mut first_giver = FxHashMap::default();
+            for (index, (_, adds, _)) in table.iter().enumerate().rev().filter(|_| prefer_first) {
+                first_giver.extend(adds.iter().map(|&term| (term, index)));
+            }
+            let mut owed: FxHashSet<Term> = final_uses.iter().copied().collect();
+            let mut keep = vec![false; table.len()];
+            for (index, (_, adds, uses)) in table.iter().enumerate().rev() {
+                let gives =
+                    |term: &&Term| first_giver.get(*term).is_none_or(|&first| first == index);
+                keep[index] =
+                    adds.iter().filter(gives).filter(|term| owed.remove(*term)).count() > 0;
+                if keep[index] {
+                    owed.extend(uses);
+                }
+            }
+            let mut keep = keep.into_iter();
+            table.retain(|_| keep.next() == Some(true));
+        }
+        if table.len() == before {
+            return steps.extend(table.into_iter().map(|(step, ..)| step));
+        }
+    }
+}

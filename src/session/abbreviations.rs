@@ -1,0 +1,89 @@
+//! The names that `let` has given to terms, and the printing that knows about them.
+
+use crate::syntax::print::{Plain, Printer};
+use crate::term::{Store, Term, TermMap};
+
+#[derive(Default)]
+pub struct Abbreviations {
+    /// Each name with its value and the value that it had before, oldest first.
+    log: Vec<(Term, Term, Option<Term>)>,
+    values: TermMap<Option<Term>>,
+    names: TermMap<Option<Term>>,
+}
+
+impl Abbreviations {
+    #[inline]
+    pub fn value(&self, name: Term) -> Option<Term> {
+        self.values.get(name)
+    }
+
+    /// A name that stands for `value`.
+    pub fn name_for(&self, value: Term) -> Option<Term> {
+        self.names.get(value).filter(|&name| self.value(name) == Some(value))
+    }
+
+    /// Each name and its value, oldest first.
+    pub fn iter(&self) -> impl Iterator<Item = (Term, Term)> {
+        let pairs = self.log.iter().map(|&(name, value, _)| (name, value));
+        pairs.filter(|&(name, value)| self.value(name) == Some(value))
+    }
+
+    pub fn push(&mut self, name: Term, value: Term) {
+        self.log.push((name, value, self.values.entry(name).replace(value)));
+        if self.name_for(value).is_none() {
+            self.names.set(value, Some(name));
+        }
+    }
+
+    pub fn pop(&mut self) -> Option<(Term, Term)> {
+        let (name, value, before) = self.log.pop()?;
+        self.values.set(name, before);
+        Some((name, value))
+    }
+}
+
+/// Prints terms so that they read back the same under the current abbreviations.
+#[derive(Clone, Copy)]
+pub struct Speller<'a> {
+    pub store: &'a Store,
+    pub abbreviations: &'a Abbreviations,
+}
+
+impl Speller<'_> {
+    /// Runs `print` with a printer that writes `alias` in place of the terms that have one.
+    pub fn with<T>(
+        self,
+        alias: &dyn Fn(Term) -> Option<String>,
+        print: impl FnOnce(Printer) -> T,
+    ) -> T {
+        let is_abbreviation = &|name| self.abbreviations.value(name).is_some();
+        print(Printer { store: self.store, notation: &Plain, is_abbreviation, alias })
+    }
+
+    /// The name that `let` gave to a compound term.
+    pub fn abbreviation(self, term: Term) -> Option<String> {
+        let name =
+            self.abbreviations.name_for(term).filter(|_| !self.store.args(term).is_empty())?;
+        self.store.name_text(name).map(String::from)
+    }
+
+    /// A term in `width` columns: in full, or else with abbreviations, or else with parts left out.
+    pub fn brief(self, term: Term, width: usize) -> String {
+        self.with(&|_| None, |printer| {
+            let abbreviation = |term| self.abbreviation(term);
+            printer
+                .within(term, width)
+                .unwrap_or_else(|| printer.aliased(&abbreviation).shortened(term, width))
+        })
+    }
+
+    /// A term as code inside a message.
+    pub fn quoted(self, term: Term) -> String {
+        format!("`{}`", self.brief(term, 56))
+    }
+
+    /// A term that is known to be small, such as a side of a rule.
+    pub fn whole(self, term: Term) -> String {
+        self.with(&|_| None, |printer| printer.full(term))
+    }
+}

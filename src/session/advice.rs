@@ -1,0 +1,232 @@
+//! Why a rule was refused, and what would work instead.
+
+use super::draft::{Goal, Verdict};
+use super::outcome::Error;
+use super::state::Owner;
+use super::{Session, Speller};
+use crate::diagnostic::{Diagnostic, Span, listed};
+use crate::kernel::{self, Left, Right, Rule, RuleName, Violation};
+use crate::limits::Stop;
+use crate::term::{Symbol, Term};
+
+fn form(rule: Left) -> &'static str {
+    ["<M, N>", "enc(M, K)", "sign(M, K)", "blind(M, K)", "sign(blind(M, R), K)"][rule as usize]
+}
+
+/// The condition that a step breaks, in a few words.
+pub fn broken_condition(speller: Speller, rule: &Rule, goal: Term, violation: Violation) -> String {
+    let term = speller.quoted(rule.term().unwrap_or(goal));
+    match (violation, rule) {
+        (Violation::WrongShape, Rule::Left(rule, _)) => {
+            format!("{term} is not of the form `{}`", form(*rule))
+        }
+        (Violation::WrongShape, Rule::Right(rule)) => {
+            format!("the goal {term} is not of the form `{}`", form(Left::ALL[*rule as usize]))
+        }
+        (Violation::WrongShape, _) => format!("{term} has the wrong form"),
+        (Violation::PrincipalNotInGamma, _) => format!("{term} is not in Γ"),
+        (Violation::PublicKeyNotInGamma(key), _) => {
+            format!("the public key {} is not in Γ", speller.quoted(key))
+        }
+        (Violation::NotGuarded, _) => format!("{term} is not guarded"),
+        (Violation::NotSubterm, _) => format!("{term} is not a subterm of Γ or of the goal"),
+        (Violation::NotCrossTheory, _) => {
+            format!("{term} is not a cross-theory subterm of Γ or of the goal")
+        }
+        (Violation::HoleNotInGamma(held), _) => {
+            format!("a hole holds {}, which is not in Γ", speller.quoted(held))
+        }
+        (Violation::NotAContext, _) => "the context needs a symbol that its theory lacks".into(),
+        (Violation::ContextGives(other), _) => {
+            format!("the context gives {}, not {term}", speller.quoted(other))
+        }
+        (Violation::PremiseCount, _) => "it has the wrong number of premises".into(),
+        (Violation::Open, _) => "the goal is open".into(),
+        (Violation::Stop(stop), _) => stop.to_string(),
+    }
+}
+
+impl Session {
+    /// The command for a rule at the goal that the prover is on. A member of Γ goes by its number.
+    pub fn command_for(&self, rule: &Rule, spell: impl FnOnce(Term) -> String) -> String {
+        let Some(term) = rule.term() else { return rule.spelling().into() };
+        let member = self.state.assumptions(Owner::Proof).find_on_branch(term);
+        format!(
+            "{} {}",
+            rule.spelling(),
+            member.map_or_else(|| spell(term), |member| member.reference())
+        )
+    }
+
+    fn suggestion(&self, rule: &Rule) -> String {
+        format!("`{}`", self.command_for(rule, |term| self.state.speller().brief(term, 56)))
+    }
+
+    fn holds(&mut self, goal: &Goal, rule: &Rule) -> bool {
+        let (store, prover) = self.prover_at(goal);
+        kernel::premises(store, &mut prover.gamma, goal.goal, rule).is_ok()
+    }
+
+    /// Whether a term is derivable at a goal. Advice is not worth an error, so a limit counts as no.
+    fn can_derive(&mut self, goal: &Goal, term: Term) -> bool {
+        let (store, prover) = self.prover_at(goal);
+        prover.is_derivable(store, term).inspect_err(|_| prover.forget_work()).unwrap_or(false)
+    }
+
+    /// Completes an error with the sequent, and with `auto`'s next step unless advice already has it.
+    fn with_next_step(&mut self, goal: &Goal, mut error: Diagnostic) -> Error {
+        let (store, prover) = self.prover_at(goal);
+        match prover.prove(store, goal.goal) {
+            Ok(Some(derivation)) => {
+                let step = self.suggestion(derivation.rule());
+                if !error.help.iter().any(|help| help.contains(&step)) {
+                    error = error.help(format!("{step} would work here; `hint` lists the choices"));
+                }
+            }
+            Ok(None) => {
+                goal.verdict.set(Some((self.state.edition, Verdict::Underivable)));
+                error = error
+                    .help("this goal is underivable, so no step will finish it; `auto` says why");
+            }
+            Err(stop @ (Stop::Interrupted | Stop::TimedOut)) => return stop.into(),
+            Err(_) => prover.forget_work(),
+        }
+        Error::from(error).on(goal)
+    }
+
+    pub(super) fn refusal(
+        &mut self,
+        goal: &Goal,
+        rule: &Rule,
+        violation: Violation,
+        span: Span,
+    ) -> Error {
+        if let Violation::Stop(stop) = violation {
+            return stop.into();
+        }
+        let condition = broken_condition(self.state.speller(), rule, goal.goal, violation);
+        let mut error =
+            Diagnostic::failed(format!("`{}` does not apply", rule.spelling())).at(span, condition);
+        error.help.extend(self.remedy(goal, rule, violation));
+        self.with_next_step(goal, error)
+    }
+
+    fn remedy(&mut self, goal: &Goal, rule: &Rule, violation: Violation) -> Option<String> {
+        let term = rule.term().unwrap_or(goal.goal);
+        let quoted = self.state.speller().quoted(term);
+        let head = self.state.store.head(term);
+        match violation {
+            Violation::WrongShape if matches!(rule, Rule::Right(_)) => match Right::building(head) {
+                Some(right) => Some(format!("the right rule for this goal is {}", self.suggestion(&Rule::Right(right)))),
+                None => (head == Symbol::PUB).then(|| "`pub` has no right rule: `k` does not give `pub(k)`".into()),
+            },
+            Violation::WrongShape => {
+                let fitting = Left::ALL.into_iter().filter(|left| left.fits(&self.state.store, term));
+                let fitting: Vec<_> = fitting.map(|left| self.suggestion(&Rule::Left(left, term))).collect();
+                (!fitting.is_empty()).then(|| format!("the left rule for this term is {}", listed(&fitting, "or")))
+            }
+            Violation::PrincipalNotInGamma => self.way_into_gamma(goal, term),
+            Violation::PublicKeyNotInGamma(key) => self.way_into_gamma(goal, key).or_else(|| {
+                Some("`pub` has no right rule, so even the private key does not give it; under `option signatures reveal` no key is needed".into())
+            }),
+            Violation::NotGuarded | Violation::NotSubterm | Violation::NotCrossTheory => {
+                let [gs, cs, cut] = [Rule::Gs(term), Rule::Cs(term), Rule::Cut(term)];
+                Some(if self.holds(goal, &cs) {
+                    format!("{quoted} is not guarded; it is a cross-theory subterm, so use {}", self.suggestion(&cs))
+                } else if self.holds(goal, &gs) {
+                    format!("{quoted} is a guarded subterm, so use {}", self.suggestion(&gs))
+                } else {
+                    let wanted = match violation {
+                        Violation::NotCrossTheory => "a cross-theory subterm is headed by one theory, directly under another",
+                        Violation::NotGuarded => "a guarded term is a name or is headed by a constructor",
+                        _ => "`gs` takes only what the sequent already has inside it",
+                    };
+                    format!("{wanted}; {} takes any term", self.suggestion(&cut))
+                })
+            }
+            Violation::HoleNotInGamma(held) => self.way_into_gamma(goal, held),
+            _ => None,
+        }
+    }
+
+    fn way_into_gamma(&mut self, goal: &Goal, term: Term) -> Option<String> {
+        if !self.can_derive(goal, term) {
+            return None;
+        }
+        let rule = [Rule::Gs(term), Rule::Cs(term), Rule::Cut(term)]
+            .into_iter()
+            .find(|rule| self.holds(goal, rule))?;
+        Some(format!(
+            "it is derivable, but has to be in Γ itself: {} puts it there",
+            self.suggestion(&rule)
+        ))
+    }
+
+    pub(super) fn no_context(&mut self, goal: &Goal, span: Span) -> Error {
+        let (store, quoted) = (&self.state.store, self.state.speller().quoted(goal.goal));
+        let condition = if store.signature.declarations().is_empty() {
+            format!("{quoted} is not in Γ")
+        } else {
+            format!("no context of one theory makes {quoted} from Γ")
+        };
+        let mut error = Diagnostic::failed("`id` does not apply").at(span, condition);
+        if !store.is_guarded(goal.goal)
+            && store.args(goal.goal).iter().any(|&atom| !store.args(atom).is_empty())
+        {
+            error = error.help("to one theory, a constructor or another theory's term is an atom, which has to be in Γ");
+        }
+        self.with_next_step(goal, error)
+    }
+
+    /// The members that a left rule applies to at the first open goal, and that add something there.
+    pub fn principals(&mut self, rule: Left) -> Vec<Term> {
+        let Some(goal) = self.state.draft().and_then(|draft| draft.open.first()).cloned() else {
+            return Vec::new();
+        };
+        let (store, prover) = self.prover_at(&goal);
+        let mut terms = prover.unopened(store, rule);
+        terms.retain(|&term| rule != Left::Sign || self.holds(&goal, &Rule::Left(rule, term)));
+        terms
+    }
+
+    /// The term that a left rule with no argument is meant for.
+    pub(super) fn only_principal(
+        &mut self,
+        goal: &Goal,
+        rule: Left,
+        span: Span,
+    ) -> Result<Term, Error> {
+        let name = RuleName::Left(rule).spelling();
+        let mut terms = self.principals(rule);
+        let is_idle = terms.is_empty();
+        if is_idle {
+            let (store, prover) = self.prover_at(goal);
+            // A signature that lacks its key is what the user meant, and its refusal says why.
+            if let Some(&locked) = prover.unopened(store, rule).first() {
+                return Ok(locked);
+            }
+            terms.extend(prover.gamma.members().iter().filter(|&&term| rule.fits(store, term)));
+        }
+        let error = match terms[..] {
+            [term] => return Ok(term),
+            [] => Diagnostic::failed(format!("`{name}` does not apply"))
+                .at(span, format!("Γ has no member of the form `{}`", form(rule))),
+            _ => {
+                let choices: Vec<_> =
+                    terms.iter().take(4).map(|&t| self.suggestion(&Rule::Left(rule, t))).collect();
+                let label = if is_idle {
+                    "none would add anything new"
+                } else {
+                    "more than one would add something new"
+                };
+                Diagnostic::failed(format!(
+                    "`{name}` needs its term: Γ has {} that fit",
+                    terms.len()
+                ))
+                .at(span, label)
+                .help(format!("say which: {}", listed(&choices, "or")))
+            }
+        };
+        Err(self.with_next_step(goal, error))
+    }
+}

@@ -1,0 +1,182 @@
+//! Γ, the open goals and undo: a command in, a typed outcome out. Nothing here prints or opens a file.
+
+mod abbreviations;
+mod advice;
+mod assumptions;
+mod declare;
+mod draft;
+mod import;
+mod knowledge;
+mod list;
+mod outcome;
+mod proofs;
+mod prove;
+mod resolve;
+mod state;
+mod transform;
+
+pub use abbreviations::Speller;
+pub use assumptions::{Member, Members};
+pub use declare::declaration_command;
+pub use draft::{Goal, Move, Verdict};
+pub use outcome::{Error, Goals, Mark, Outcome, Picture, Run, Topic, Transformed};
+pub use state::{Current, Owner, State};
+pub use transform::Film;
+
+use crate::diagnostic::{Diagnostic, clip};
+use crate::limits::{self, Stop};
+use crate::syntax::ast::{Command, Statement};
+use crate::syntax::catalog;
+use state::{Change, Journal};
+
+#[derive(Default)]
+pub struct Session {
+    pub state: State,
+    journal: Journal,
+    resolver: resolve::Resolver,
+    /// Whether to skip the work behind output that is only informative, such as dead-end warnings.
+    pub is_terse: bool,
+}
+
+impl Session {
+    /// Runs a command that needs no file. If it fails, the state is as it was.
+    pub fn execute(&mut self, statement: &Statement) -> Result<Outcome, Error> {
+        self.resolver.clear();
+        self.transaction(statement.name, |session| session.dispatch(statement))
+    }
+
+    /// Runs `work` as one command: all of its changes are kept, or none.
+    pub fn transaction<T>(
+        &mut self,
+        name: &'static str,
+        work: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let terms = self.state.store.len();
+        let result = limits::poll().map_err(Error::from).and_then(|()| work(self));
+        match &result {
+            Ok(_) => self.journal.commit(name),
+            Err(error) => {
+                self.journal.roll_back(&mut self.state);
+                if error.0.stop.is_some_and(|stop| stop != Stop::AcSearch) {
+                    self.state.forget_work();
+                }
+                if error.0.stop == Some(Stop::Summands) && !matches!(name, "undo" | "redo") {
+                    self.state.store.truncate(terms);
+                }
+            }
+        }
+        result
+    }
+
+    /// Makes the commands until [`Self::end_load`] count as one, for `undo` and for failure.
+    pub fn begin_load(&mut self) {
+        self.journal.begin_group();
+    }
+
+    pub fn end_load(&mut self, succeeded: bool) {
+        self.journal.end_group(&mut self.state, "load", succeeded);
+    }
+
+    /// A number that changes whenever the state does.
+    pub fn revision(&self) -> u64 {
+        self.journal.revision
+    }
+
+    fn change(&mut self, change: Change) {
+        self.journal.change(&mut self.state, change);
+    }
+
+    fn dispatch(&mut self, statement: &Statement) -> Result<Outcome, Error> {
+        match statement.command {
+            Command::Theory(_)
+            | Command::Fun(_)
+            | Command::Rule { .. }
+            | Command::SignaturesReveal => self.declare(statement).map(Outcome::Declared),
+            Command::Let { name, value } => self.abbreviate(statement, name, value),
+            Command::Assume(ref items) => self.assume(statement, items),
+            Command::Forget(ref terms) => self.forget(statement, terms),
+            Command::Reset => {
+                self.change(Change::Everything(Box::default()));
+                Ok(Outcome::Note(
+                    "Back at the start: no declarations, no messages, no proofs.".into(),
+                ))
+            }
+            Command::Nf(term) => self.term(statement, term, Owner::Proof).map(Outcome::NormalForm),
+            Command::Derive(term) => self.derive(statement, term),
+            Command::Assert { derivable, term } => self.assert(statement, derivable, term),
+            Command::Knowledge => self.knowledge(),
+            Command::Leaks(term) => self.leaks(statement, term),
+            Command::Goal { ref gamma, goal } => {
+                self.start_proof(statement, gamma.as_deref(), goal)
+            }
+            Command::Apply { rule, argument } => self.apply(statement, rule, argument),
+            Command::Auto(number) => self.auto(number),
+            Command::Hint => self.hint(),
+            Command::Goals => self.report(Goals::default()),
+            Command::Focus(number) => self.focus(number),
+            Command::Undo => {
+                let name = self.journal.undo(&mut self.state);
+                self.moved_in_history(name, "undo", "Undid")
+            }
+            Command::Redo => {
+                let name = self.journal.redo(&mut self.state);
+                self.moved_in_history(name, "redo", "Redid")
+            }
+            Command::Abort => self.abort(),
+            Command::Qed(name) => self.qed(statement, name),
+            Command::Proofs => Ok(Outcome::Proofs),
+            Command::Use(name) => self.choose(statement, name),
+            Command::Show(view) => self.show(view),
+            Command::Cuts => self.cuts(),
+            Command::CutElim => self.eliminate_cuts(),
+            Command::CutElimStep(number) => self.reduce_cut(number),
+            Command::Normalize => self.normalize(false),
+            Command::NormalizeStep => self.normalize(true),
+            Command::Natural => self.natural(),
+            Command::Help(topic) => help(statement, topic),
+            Command::Load(_)
+            | Command::Save(_)
+            | Command::Export(..)
+            | Command::Import(_)
+            | Command::Tutorial
+            | Command::More
+            | Command::Quit => {
+                Err(Diagnostic::refused(format!("`{}` cannot be used here", statement.name)).into())
+            }
+        }
+    }
+
+    fn moved_in_history(
+        &mut self,
+        name: Option<&str>,
+        verb: &str,
+        done: &str,
+    ) -> Result<Outcome, Error> {
+        let name = name.ok_or_else(|| Diagnostic::failed(format!("there is nothing to {verb}")))?;
+        let note = format!("{done} `{name}`.");
+        // The move is made, so an interrupted look at the goals must not report it as failed.
+        let goals = self
+            .state
+            .draft()
+            .is_some()
+            .then(|| Goals { note: Some(note.clone()), ..Goals::default() });
+        let report =
+            goals.map(|goals| self.report(goals).inspect_err(|_| self.state.forget_work()));
+        Ok(report.and_then(Result::ok).unwrap_or(Outcome::Note(note)))
+    }
+}
+
+fn help(statement: &Statement, topic: Option<crate::diagnostic::Span>) -> Result<Outcome, Error> {
+    let Some(span) = topic else { return Ok(Outcome::Help(Topic::Commands)) };
+    let word = statement.word(span);
+    if word.eq_ignore_ascii_case("terms") {
+        return Ok(Outcome::Help(Topic::Terms));
+    }
+    let entry = catalog::find(&word).ok_or_else(|| {
+        Diagnostic::refused(format!("there is no help on `{}`", clip(&word, 40)))
+            .at(span, "not a command or a rule")
+            .did_you_mean(&word, catalog::entries().map(|entry| entry.name).chain(["terms"]))
+            .help("`help` lists the commands")
+    })?;
+    Ok(Outcome::Help(Topic::Command(entry)))
+}

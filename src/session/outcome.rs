@@ -1,0 +1,196 @@
+//! What a command has to say, as data. Rendering decides how it looks.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::assumptions::{Member, Members};
+use super::draft::{Goal, Verdict};
+use super::state::Owner;
+use crate::diagnostic::Diagnostic;
+use crate::kernel::natural::Natural;
+use crate::kernel::{Derivation, Rejection, Theorem, Violation};
+use crate::limits::Stop;
+use crate::search::{Hints, Knowledge, Leaks, Reason};
+use crate::syntax::catalog::Entry;
+use crate::term::{Declaration, Term};
+use crate::transform::{Cut, Site, Stage, Summary};
+
+pub enum Outcome {
+    /// Nothing: the session is terse, and this is not output that it keeps.
+    Silent,
+    Note(String),
+    /// Each declaration, and whether it is new.
+    Declared(Vec<(Declaration, bool)>),
+    Abbreviated {
+        name: Term,
+        value: Term,
+    },
+    /// Each member, and whether it is new; and an `enc` under a public key, if one was written.
+    Assumed {
+        members: SmallVec<[(Member, bool); 1]>,
+        public_cipher: Option<Term>,
+        goals: Option<Box<Goals>>,
+    },
+    Forgot(Vec<Member>),
+    NormalForm(Term),
+    Asserted {
+        goal: Term,
+        is_derivable: bool,
+    },
+    Derivable {
+        theorem: Theorem,
+        recipe: Term,
+    },
+    Underivable {
+        goal: Term,
+        reason: Reason,
+    },
+    Knowledge(Knowledge),
+    Leaks {
+        goal: Term,
+        leaks: Leaks,
+    },
+    Goals(Box<Goals>),
+    Hints {
+        goal: Goal,
+        hints: Hints,
+    },
+    Proofs,
+    Tree(Picture),
+    /// The picture is of a normal derivation, and the flag says whether it had to be made so.
+    Linear(Picture, bool),
+    Natural(Picture, Rc<Natural>),
+    Recipe(Picture, Term),
+    Cuts(Vec<Cut>),
+    Transformed(Box<Transformed>),
+    /// The current proof went to 𝒩 and back, from a proof of this size.
+    Translated {
+        size_before: u64,
+        after: Derivation,
+    },
+    Help(Topic),
+}
+
+pub enum Topic {
+    Commands,
+    Terms,
+    Command(&'static Entry),
+}
+
+/// The state of the proof after a command.
+#[derive(Default)]
+pub struct Goals {
+    /// What the command did, if the goals do not show it.
+    pub note: Option<String>,
+    /// The first few open goals.
+    pub shown: Vec<(Goal, Option<Verdict>)>,
+    /// The positions of the underivable goals that the command opened.
+    pub dead_ends: Vec<usize>,
+    /// Whether the goal that they came from was derivable.
+    pub was_derivable: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    /// The open goal with this number.
+    Open(usize, Option<Verdict>),
+    /// The step that went from a derivable sequent to an underivable one.
+    WrongTurn,
+}
+
+/// A derivation, open or finished, with all that is needed to draw it.
+#[derive(Clone)]
+pub struct Picture {
+    pub name: Option<String>,
+    pub members: Members,
+    pub goal: Term,
+    pub derivation: Derivation,
+    pub open_goals: usize,
+    /// By the address of the step.
+    pub marks: FxHashMap<usize, Mark>,
+}
+
+/// A run of reductions of one kind.
+#[derive(Default)]
+pub struct Run {
+    /// The first of them.
+    pub listed: Vec<Summary>,
+    pub count: u64,
+    pub sizes: [u64; 2],
+}
+
+pub struct Transformed {
+    pub is_normalizing: bool,
+    pub cuts: Option<Run>,
+    pub permutations: Option<Run>,
+    /// A single reduction that is to be shown in full.
+    pub stage: Option<(Stage, Site)>,
+    pub result: Derivation,
+}
+
+/// A failed command. The state is as it was before it.
+pub struct Error(pub Box<Failure>);
+
+pub struct Failure {
+    pub diagnostic: Diagnostic,
+    /// The open goal that the error is about.
+    pub goal: Option<Goal>,
+    pub reason: Option<Reason>,
+    /// The Γ that the reason is about.
+    pub owner: Owner,
+    /// A recipe for a term that was asserted to be underivable.
+    pub recipe: Option<Term>,
+    pub stop: Option<Stop>,
+}
+
+impl Error {
+    pub fn on(mut self, goal: &Goal) -> Self {
+        self.0.goal = Some(goal.clone());
+        self
+    }
+
+    /// Adds why an open goal is underivable.
+    pub fn because(mut self, reason: Reason) -> Self {
+        (self.0.reason, self.0.owner) = (Some(reason), Owner::Proof);
+        self
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self(Box::new(Failure {
+            diagnostic,
+            goal: None,
+            reason: None,
+            owner: Owner::Session,
+            recipe: None,
+            stop: None,
+        }))
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        let mut error = Self::from(Diagnostic::from(stop));
+        error.0.stop = Some(stop);
+        error
+    }
+}
+
+/// The kernel refused a derivation that the program itself made.
+impl From<Rejection> for Error {
+    fn from(Rejection { rule, violation, .. }: Rejection) -> Self {
+        match violation {
+            Violation::Stop(stop) => stop.into(),
+            _ => internal(&format!("a `{}` step ({violation:?})", rule.spelling())),
+        }
+    }
+}
+
+pub fn internal(what: &str) -> Error {
+    Diagnostic::failed(format!("internal error: the kernel refused {what}"))
+        .help("nothing was changed and nothing is claimed; please report this, with your input")
+        .into()
+}

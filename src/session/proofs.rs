@@ -1,0 +1,168 @@
+//! The finished proofs, and pictures of the current one.
+
+use rustc_hash::FxHashMap;
+
+use super::Session;
+use super::assumptions::Members;
+use super::draft::Verdict;
+use super::outcome::{Error, Mark, Outcome, Picture};
+use super::state::{Change, Current, Owner, Proof};
+use crate::diagnostic::{Diagnostic, Span, clip, counted};
+use crate::kernel::Theorem;
+use crate::syntax::ast::Statement;
+
+/// The open goals of a picture that get a verdict.
+const JUDGED_GOALS: usize = 200;
+
+impl Session {
+    /// Adds a proof under `name` if that is free, and otherwise under a number.
+    pub(super) fn keep_proof(&mut self, name: Option<String>, members: Members, theorem: Theorem) {
+        let numbered = (self.state.proofs.len() + 1..).map(|number| format!("proof{number}"));
+        let name =
+            name.into_iter().chain(numbered).find(|name| !self.state.proofs.contains_key(name));
+        self.change(Change::Proof(name.map(|name| Box::new((name, Proof { members, theorem })))));
+    }
+
+    pub(super) fn make_current(&mut self, index: Option<usize>) {
+        self.change(Change::Current(Box::new(index.map_or(Current::None, Current::Finished))));
+    }
+
+    pub(super) fn make_last_current(&mut self) {
+        self.make_current(self.state.proofs.len().checked_sub(1));
+    }
+
+    /// The error for a command that needs all goals closed, if some are open.
+    pub fn open_goals_error(&self, message: &str) -> Option<Error> {
+        let open = &self.state.draft()?.open;
+        let mut goals: Vec<_> =
+            open.iter().take(4).map(|goal| self.state.speller().quoted(goal.goal)).collect();
+        goals.extend((open.len() > 4).then(|| "…".into()));
+        let error = Diagnostic::failed(format!(
+            "{message}: {} still open: {}",
+            match open.len() {
+                1 => "1 goal is".into(),
+                count => format!("{} are", counted(count, "goal")),
+            },
+            goals.join(", ")
+        ));
+        Some(
+            Error::from(
+                error.help("close the goals with rules or `auto`, or drop the proof with `abort`"),
+            )
+            .on(open.first()?),
+        )
+    }
+
+    /// The position of the current proof, which must have no open goal.
+    pub(super) fn closed_proof(&self, command: &str) -> Result<usize, Error> {
+        self.state.finished().ok_or_else(|| {
+            self.open_goals_error(&format!("`{command}` needs a finished proof")).unwrap_or_else(
+                || {
+                    Diagnostic::failed("there is no proof yet")
+                        .help("start one with `goal TERM`, or `import` one")
+                        .into()
+                },
+            )
+        })
+    }
+
+    pub(super) fn qed(
+        &mut self,
+        statement: &Statement,
+        span: Option<Span>,
+    ) -> Result<Outcome, Error> {
+        let (Current::Complete, Some((old_name, proof))) =
+            (&self.state.current, self.state.proofs.last())
+        else {
+            let error = self.open_goals_error("the proof is not finished");
+            return Err(error.unwrap_or_else(|| {
+                Diagnostic::failed("no proof is open").help("start one with `goal TERM`").into()
+            }));
+        };
+        let (name, proof) = (
+            span.map_or(old_name.clone(), |span| statement.word(span).into_owned()),
+            proof.clone(),
+        );
+        self.change(Change::Proof(None));
+        if self.state.proofs.contains_key(&name) {
+            let error =
+                Diagnostic::failed(format!("there is already a proof named `{}`", clip(&name, 40)));
+            return Err(error
+                .at(span.unwrap_or(statement.span), "taken")
+                .help("choose another name")
+                .into());
+        }
+        let size = counted(proof.theorem.derivation().size(), "step");
+        let note = format!(
+            "Proved `{name}`: Γ ⊢ {} in {size}.",
+            self.state.speller().quoted(proof.theorem.goal())
+        );
+        self.keep_proof(Some(name), proof.members, proof.theorem);
+        self.make_last_current();
+        Ok(Outcome::Note(note))
+    }
+
+    pub(super) fn abort(&mut self) -> Result<Outcome, Error> {
+        match self.state.current {
+            Current::Open(_) => self.change(Change::OwnGamma(None)),
+            Current::Complete => self.change(Change::Proof(None)),
+            _ => {
+                return Err(Diagnostic::failed("no proof is open")
+                    .help("`undo` takes back a `qed`")
+                    .into());
+            }
+        }
+        self.make_last_current();
+        Ok(Outcome::Note("Dropped the proof. `undo` brings it back.".into()))
+    }
+
+    pub(super) fn choose(&mut self, statement: &Statement, span: Span) -> Result<Outcome, Error> {
+        self.require_no_open_proof()?;
+        let name = statement.word(span);
+        let index = self.state.proofs.get_index_of(&*name).ok_or_else(|| {
+            Diagnostic::failed(format!("there is no proof named `{}`", clip(&name, 40)))
+                .at(span, "unknown")
+                .did_you_mean(&name, self.state.proofs.keys().map(String::as_str))
+                .help("`proofs` lists them")
+        })?;
+        self.make_current(Some(index));
+        let goal = self.state.speller().quoted(self.state.proofs[index].theorem.goal());
+        Ok(Outcome::Note(format!("The current proof is `{name}`: Γ ⊢ {goal}.")))
+    }
+
+    pub fn finished_picture(&self, command: &str) -> Result<Picture, Error> {
+        let index = self.closed_proof(command)?;
+        let Proof { members, theorem } = self.state.proofs[index].clone();
+        let is_named = !matches!(self.state.current, Current::Complete);
+        let name =
+            self.state.proofs.get_index(index).filter(|_| is_named).map(|(name, _)| name.clone());
+        let (goal, derivation) = (theorem.goal(), theorem.derivation().clone());
+        Ok(Picture { name, members, goal, derivation, open_goals: 0, marks: FxHashMap::default() })
+    }
+
+    /// The current proof, with its open goals, dead goals and wrong turns marked.
+    pub fn picture(&mut self) -> Result<Picture, Error> {
+        let Some(draft) = self.state.draft().cloned() else { return self.finished_picture("show") };
+        let mut by_id = FxHashMap::default();
+        for (index, goal) in draft.open.iter().enumerate() {
+            let verdict = (index < JUDGED_GOALS).then(|| self.verdict(goal)).transpose()?;
+            by_id.insert(goal.id, Mark::Open(index + 1, verdict));
+            if verdict == Some(Verdict::Underivable) {
+                by_id.extend(self.wrong_turn(goal)?.map(|sequent| (sequent.id, Mark::WrongTurn)));
+            }
+        }
+        let mut marks = FxHashMap::default();
+        let derivation = draft.derivation(|id, step| {
+            marks.extend(by_id.get(&id).map(|&mark| (step.address(), mark)))
+        });
+        let members = self.state.assumptions(Owner::Proof).members().clone();
+        Ok(Picture {
+            name: None,
+            members,
+            goal: draft.goal,
+            derivation,
+            open_goals: draft.open.len(),
+            marks,
+        })
+    }
+}

@@ -1,0 +1,379 @@
+//! From the syntax of a term to the term: words get their meanings, and arities are checked.
+
+use smallvec::SmallVec;
+
+use super::Session;
+use super::outcome::Error;
+use super::state::Owner;
+use crate::diagnostic::{Diagnostic, Span, clip, counted};
+use crate::syntax::ast::{Form, Node, NodeId, Statement};
+use crate::syntax::lexer::SINGLE_QUOTES;
+use crate::term::{
+    AlgebraKind, Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Signature,
+    Summand, Symbol, Term, TermMap,
+};
+
+#[derive(Default)]
+pub struct Resolver {
+    exprs: Exprs,
+    /// The expression of each node so far.
+    ids: Vec<ExprId>,
+    /// The first `enc` under a public key in this command.
+    pub public_cipher: Option<Term>,
+    /// The names that have ever stood for themselves. `let` on any other needs no search for uses.
+    pub used_names: TermMap<bool>,
+}
+
+impl Resolver {
+    pub fn clear(&mut self) {
+        self.exprs.clear();
+        self.ids.clear();
+        self.public_cipher = None;
+    }
+}
+
+/// What a word followed by `arity` arguments means.
+pub fn callee(
+    signature: &Signature,
+    word: &str,
+    arity: usize,
+    span: Span,
+) -> Result<Meaning, Diagnostic> {
+    let constructor =
+        |word| Symbol::constructor(word).map(|(head, arity)| Meaning::Function(head, arity));
+    let found = constructor(word).or_else(|| signature.meaning(word));
+    let Some(meaning) = found.or_else(|| constructor("enc").filter(|_| word == "senc")) else {
+        return Err(undeclared_function(signature, word, arity, span));
+    };
+    if meaning.arity() == arity {
+        return Ok(meaning);
+    }
+    let takes = counted(meaning.arity(), "argument");
+    let error = Diagnostic::refused(format!("`{word}` takes {takes}, not {arity}"));
+    let error = error.at(span, format!("{} here", counted(arity, "argument")));
+    Err(match meaning.arity() {
+        0 => error.help(format!("write just `{word}`")),
+        count if arity > count => {
+            error.help("to pass several messages as one, make a tuple `<a, b>`")
+        }
+        count => error.help(format!("write `{word}({})`", vec!["…"; count.min(9)].join(", "))),
+    })
+}
+
+fn undeclared_function(signature: &Signature, word: &str, arity: usize, span: Span) -> Diagnostic {
+    let shown = clip(word, 40);
+    let known = ["pair", "enc", "sign", "blind", "pub"].into_iter().chain(signature.words());
+    let error = Diagnostic::refused(format!("`{shown}` is not a declared function"))
+        .at(span, "unknown function");
+    let error = error.did_you_mean(word, known.filter(|other| other.len() > 1));
+    let error = match (word, arity) {
+        ("inv", 1) => return error.help("`theory group` declares it, with `*` and `1`"),
+        ("dec" | "sdec" | "fst" | "snd" | "unblind", _) => {
+            error.help("the built-in constructors are opened by the left rules, such as `eL`, not by functions")
+        }
+        _ => error,
+    };
+    let error = error.help(format!("declare it first: `fun {shown}/{arity}`"));
+    if (word, arity) == ("h", 1) {
+        error.help("or, for a homomorphism, `theory xor with h`")
+    } else {
+        error
+    }
+}
+
+fn undeclared_operator(operator: Operator, span: Span) -> Diagnostic {
+    let sign = operator.spelling();
+    let error = Diagnostic::refused(format!("`{sign}` is not a declared operator"))
+        .at(span, "unknown operator");
+    match operator {
+        Operator::Xor | Operator::Oplus => error.help("declare it first: `theory xor`"),
+        Operator::Star => error.help("declare it first: `theory group`"),
+        Operator::Plus => {
+            error.help("declare it first: `theory ac`, or for a group `theory group + 0 neg`")
+        }
+        Operator::Ampersand => error.help("declare it first: `theory ac &`"),
+        Operator::Caret => error
+            .help("for exclusive or, write `xor` after `theory xor`, or declare `theory xor ^`")
+            .help("powers, as in Diffie-Hellman, cannot be expressed"),
+    }
+}
+
+/// The name of a constant that is written `'name'` or `$Name`.
+pub fn constant_name(statement: &Statement, span: Span) -> String {
+    let inner = statement.text[span.range()].trim_matches(SINGLE_QUOTES);
+    crate::syntax::lexer::canonical(inner).into_owned()
+}
+
+impl Session {
+    /// The normal form of a term. `@…` in it refers to the Γ of `owner`.
+    #[inline]
+    pub(super) fn term(
+        &mut self,
+        statement: &Statement,
+        root: NodeId,
+        owner: Owner,
+    ) -> Result<Term, Error> {
+        let expr = self.resolve(statement, root, owner)?;
+        self.resolver
+            .exprs
+            .term(&mut self.state.store, expr)
+            .map_err(|fault| self.fault(statement, fault))
+    }
+
+    pub(super) fn context(
+        &mut self,
+        statement: &Statement,
+        root: NodeId,
+    ) -> Result<Context, Error> {
+        let expr = self.resolve(statement, root, Owner::Proof)?;
+        self.resolver
+            .exprs
+            .context(&mut self.state.store, expr)
+            .map_err(|fault| self.fault(statement, fault))
+    }
+
+    fn fault(&self, statement: &Statement, fault: ContextFault) -> Error {
+        let span = |expr| {
+            let node = self.resolver.ids.iter().position(|&id| id == expr);
+            node.map_or(statement.span, |node| statement.nodes[node].span)
+        };
+        match fault {
+            ContextFault::Stop(stop) => stop.into(),
+            ContextFault::StrayHole(expr) => {
+                Diagnostic::refused("`[…]` is a hole, and a message has none")
+                    .at(span(expr), "only the context after `id` has holes")
+                    .help("a tuple is written `<a, b>`")
+                    .into()
+            }
+            ContextFault::Foreign(expr) => {
+                Diagnostic::failed("a context has the symbols of one theory, over holes")
+                    .at(span(expr), "this is outside that theory, and not in a hole")
+                    .help("put each member of Γ in square brackets, as in `id [a xor b] xor [b]`")
+                    .help("`id` alone finds the context by itself")
+                    .into()
+            }
+        }
+    }
+
+    fn resolve(
+        &mut self,
+        statement: &Statement,
+        root: NodeId,
+        owner: Owner,
+    ) -> Result<ExprId, Error> {
+        for node in statement.nodes.get(self.resolver.ids.len()..=root as usize).unwrap_or_default()
+        {
+            let id = self.resolve_node(statement, node, owner)?;
+            self.resolver.ids.push(id);
+        }
+        Ok(self.resolver.ids[root as usize])
+    }
+
+    fn push(&mut self, expr: Expr) -> ExprId {
+        self.resolver.exprs.push(&mut self.state.store, expr)
+    }
+
+    fn resolve_node(
+        &mut self,
+        statement: &Statement,
+        node: &Node,
+        owner: Owner,
+    ) -> Result<ExprId, Error> {
+        let mut args: SmallVec<[ExprId; 4]> =
+            node.args.iter().map(|&arg| self.resolver.ids[arg as usize]).collect();
+        let after_sigil = Span { start: node.span.start + 1, ..node.span };
+        let signature = &self.state.store.signature;
+        let operator_at = |operator, at| {
+            signature.operator(operator).ok_or_else(|| undeclared_operator(operator, at))
+        };
+        let expr = match node.form {
+            Form::Word => {
+                let word = statement.word(node.span);
+                match signature.meaning(&word) {
+                    Some(_) => applied(callee(signature, &word, 0, node.span)?, args, 1),
+                    None => Expr::Term(self.name(&word, true)),
+                }
+            }
+            Form::Fresh => Expr::Term(self.name(&statement.word(after_sigil), false)),
+            Form::Constant => Expr::Apply(
+                self.state.store.signature.constant(&constant_name(statement, node.span)),
+                args,
+            ),
+            Form::Variable => {
+                let error = Diagnostic::refused("a message has no variables")
+                    .at(node.span, "only a `rule` has these");
+                return Err(error.help("for a name, leave out the `?`").into());
+            }
+            Form::Member => {
+                Expr::Term(self.member(&statement.word(after_sigil), node.span, owner)?)
+            }
+            Form::Call { name, times } => {
+                let word = statement.word(name);
+                if matches!(&*word, "xor" | "XOR") {
+                    if args.len() < 2 {
+                        let error = Diagnostic::refused(format!(
+                            "`xor` takes 2 arguments or more, not {}",
+                            args.len()
+                        ));
+                        return Err(error.at(node.span, "too few").help("write `a xor b`").into());
+                    }
+                    Expr::Sum(
+                        operator_at(Operator::Xor, name)?,
+                        args.into_iter().map(Summand::once).collect(),
+                    )
+                } else {
+                    let is_known =
+                        signature.meaning(&word).is_some() || Symbol::constructor(&word).is_some();
+                    let meaning = callee(
+                        signature,
+                        &word,
+                        args.len(),
+                        if is_known { node.span } else { name },
+                    )?;
+                    applied(meaning, args, iterations(statement, meaning, times)?)
+                }
+            }
+            Form::Tuple if args.len() < 2 => {
+                let error = Diagnostic::refused("a tuple has two parts or more")
+                    .at(node.span, "this has one");
+                return Err(error.help("leave out the angle brackets").into());
+            }
+            Form::Tuple | Form::Group => return Ok(self.tuple(&args)),
+            Form::Cipher => {
+                let key = args.pop().unwrap_or_default();
+                Expr::Apply(Symbol::ENC, smallvec::smallvec![self.tuple(&args), key])
+            }
+            Form::Hole => Expr::Hole(args[0]),
+            Form::Sum { at, clash: Some(other), .. } => {
+                let [first, second] = [at, other].map(|span| &statement.text[span.range()]);
+                return Err(Diagnostic::refused(format!(
+                    "`{first}` and `{second}` need brackets between them"
+                ))
+                .at(other, "neither operator binds tighter")
+                .help(format!("write `(a {first} b) {second} c` or `a {first} (b {second} c)`"))
+                .into());
+            }
+            Form::Sum { operator, at, .. } => {
+                Expr::Sum(operator_at(operator, at)?, args.into_iter().map(Summand::once).collect())
+            }
+            Form::Multiple { operator, at, count } => {
+                let operator = operator_at(operator, at)?;
+                let count = multiplier(statement, signature.algebra(operator).kind, count)?;
+                Expr::Sum(operator, vec![Summand { atom: args[0], degree: 0, count }])
+            }
+        };
+        let is_cipher = matches!(expr, Expr::Apply(Symbol::ENC, _));
+        let id = self.push(expr);
+        if is_cipher && !self.is_terse && self.resolver.public_cipher.is_none() {
+            let store = &mut self.state.store;
+            let cipher = self.resolver.exprs.term(store, id).ok();
+            self.resolver.public_cipher =
+                cipher.filter(|&cipher| store.head(store.args(cipher)[1]) == Symbol::PUB);
+        }
+        Ok(id)
+    }
+
+    #[inline]
+    fn name(&mut self, word: &str, may_be_abbreviation: bool) -> Term {
+        let name = self.state.store.name(word);
+        self.state.abbreviations.value(name).filter(|_| may_be_abbreviation).unwrap_or_else(|| {
+            self.resolver.used_names.set(name, true);
+            name
+        })
+    }
+
+    fn tuple(&mut self, parts: &[ExprId]) -> ExprId {
+        let pair =
+            |rest, first| self.push(Expr::Apply(Symbol::PAIR, smallvec::smallvec![first, rest]));
+        parts.iter().copied().rev().reduce(pair).unwrap_or_default()
+    }
+
+    fn member(&mut self, word: &str, span: Span, owner: Owner) -> Result<Term, Diagnostic> {
+        let sees_branch = owner == Owner::Proof || self.state.own_gamma.is_none();
+        let goal = self
+            .state
+            .draft()
+            .and_then(|draft| draft.open.first())
+            .filter(|_| sees_branch)
+            .cloned();
+        let gamma = self.state.split(owner).1;
+        let member = match word.parse() {
+            Ok(number) => gamma
+                .numbered(number)
+                .cloned()
+                .or_else(|| gamma.added_as(&goal?.branch, number).cloned()),
+            Err(_) => gamma.labelled(&word.to_owned()).cloned(),
+        };
+        let word = clip(word, 40);
+        match member {
+            Some(member) if !member.is_forgotten => Ok(member.term),
+            Some(_) => Err(Diagnostic::refused(format!("`@{word}` was forgotten"))
+                .at(span, "no longer in Γ")
+                .help("`assume` the message again, or `undo`")),
+            None => {
+                let labels: Vec<String> =
+                    gamma.labels().map(|(label, _)| format!("@{label}")).collect();
+                Err(Diagnostic::refused(format!("Γ has no member `@{word}`"))
+                    .at(span, "not in Γ")
+                    .did_you_mean(&format!("@{word}"), labels.iter().map(String::as_str))
+                    .help("`knowledge` lists Γ, and `goals` what a proof has added to it"))
+            }
+        }
+    }
+}
+
+/// The expression for a word's meaning applied to arguments. A homomorphism is applied `times` times.
+pub fn applied(meaning: Meaning, args: SmallVec<[ExprId; 4]>, times: u32) -> Expr {
+    match meaning {
+        Meaning::Function(head, _) => Expr::Apply(head, args),
+        Meaning::Unit(operator) => Expr::Sum(operator, Vec::new()),
+        Meaning::Inverse(operator) => {
+            Expr::Sum(operator, vec![Summand { atom: args[0], degree: 0, count: Count::NEG_ONE }])
+        }
+        Meaning::Homomorphism(operator) => {
+            Expr::Sum(operator, vec![Summand { atom: args[0], degree: times, count: Count::ONE }])
+        }
+    }
+}
+
+fn iterations(
+    statement: &Statement,
+    meaning: Meaning,
+    times: Option<Span>,
+) -> Result<u32, Diagnostic> {
+    let Some(span) = times else { return Ok(1) };
+    if !matches!(meaning, Meaning::Homomorphism(_)) {
+        let error =
+            Diagnostic::refused("only a homomorphism can be repeated with `^`").at(span, "here");
+        return Err(error.help("write the function out each time"));
+    }
+    statement.text[span.range()][1..].parse().map_err(|_| {
+        Diagnostic::refused(format!("a degree is at most {}", u32::MAX)).at(span, "too large")
+    })
+}
+
+fn multiplier(statement: &Statement, kind: AlgebraKind, span: Span) -> Result<Count, Diagnostic> {
+    let text = &statement.text[span.range()];
+    parse_count(text, kind).map_err(|fault| {
+        Diagnostic::refused(format!("`{}` {fault}", clip(text, 40)))
+            .at(span, "here")
+            .help("`a ** 3` is `a * a * a`")
+    })
+}
+
+/// A count in decimal, if the theory has it.
+pub fn parse_count(text: &str, kind: AlgebraKind) -> Result<Count, &'static str> {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    let count =
+        text.parse::<Count>().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()));
+    match count {
+        None => Err("is not a whole number"),
+        Some(_) if text.starts_with('-') && kind != AlgebraKind::Group => {
+            Err("is negative, and only a group has inverses")
+        }
+        Some(count) if count.is_zero() && kind == AlgebraKind::Ac => {
+            Err("is zero, and plain AC has no unit")
+        }
+        Some(count) => Ok(count),
+    }
+}

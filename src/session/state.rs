@@ -1,0 +1,236 @@
+//! All that commands change, and the journal that takes the changes back.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::abbreviations::{Abbreviations, Speller};
+use super::assumptions::{Assumptions, Branch, Label, Member, Members};
+use super::draft::Draft;
+use crate::kernel::{Gamma, Theorem};
+use crate::term::{Declaration, Store, Term};
+
+/// A finished proof, which keeps its own Γ.
+#[derive(Clone)]
+pub struct Proof {
+    pub members: Members,
+    pub theorem: Theorem,
+}
+
+/// The proof that commands act on.
+#[derive(Clone, Default)]
+pub enum Current {
+    #[default]
+    None,
+    Open(Draft),
+    /// The last proof has no goals left, and `qed` may still name it.
+    Complete,
+    Finished(usize),
+}
+
+/// Which Γ: the session's, or the one that the open proof was started with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Owner {
+    Session,
+    Proof,
+}
+
+#[derive(Default)]
+pub struct State {
+    pub store: Store,
+    pub abbreviations: Abbreviations,
+    pub gamma: Assumptions,
+    /// The Γ of an open proof that was started with `|-`.
+    pub own_gamma: Option<Box<Assumptions>>,
+    pub proofs: IndexMap<String, Proof, FxBuildHasher>,
+    pub current: Current,
+    /// Changes whenever a verdict on a goal might.
+    pub edition: u64,
+}
+
+/// One change. Where it holds an option, some value is pushed and none means a pop.
+pub enum Change {
+    Member(Owner, Option<Member>),
+    Forget(u32),
+    Label(Owner, Label, Option<u32>),
+    ShowAs(Owner, u32, Option<Label>),
+    Abbreviation(Option<(Term, Term)>),
+    Declaration(Option<Declaration>),
+    OwnGamma(Option<Box<Assumptions>>),
+    Proof(Option<Box<(String, Proof)>>),
+    Theorem(usize, Theorem),
+    Current(Box<Current>),
+    Everything(Box<State>),
+}
+
+impl State {
+    pub fn speller(&self) -> Speller<'_> {
+        Speller { store: &self.store, abbreviations: &self.abbreviations }
+    }
+
+    pub fn draft(&self) -> Option<&Draft> {
+        if let Current::Open(draft) = &self.current { Some(draft) } else { None }
+    }
+
+    /// The position of the current proof among the finished ones.
+    pub fn finished(&self) -> Option<usize> {
+        match self.current {
+            Current::Complete => self.proofs.len().checked_sub(1),
+            Current::Finished(index) => Some(index),
+            Current::None | Current::Open(_) => None,
+        }
+    }
+
+    pub fn assumptions(&self, owner: Owner) -> &Assumptions {
+        self.own_gamma.as_deref().filter(|_| owner == Owner::Proof).unwrap_or(&self.gamma)
+    }
+
+    pub fn split(&mut self, owner: Owner) -> (&mut Store, &mut Assumptions) {
+        let own = self.own_gamma.as_deref_mut().filter(|_| owner == Owner::Proof);
+        (&mut self.store, own.unwrap_or(&mut self.gamma))
+    }
+
+    /// The session's Γ as the kernel sees it.
+    pub fn kernel_gamma(&mut self) -> (&mut Store, &mut Gamma) {
+        (&mut self.store, &mut self.gamma.prover(&Branch::default()).gamma)
+    }
+
+    pub fn forget_work(&mut self) {
+        self.gamma.forget_work();
+        self.own_gamma.iter_mut().for_each(|own| own.forget_work());
+    }
+
+    /// Makes a change, and gives the one that reverses it.
+    fn apply(&mut self, change: Change) -> Change {
+        use std::mem::replace;
+        if matches!(change, Change::Member(..) | Change::Forget(_) | Change::Declaration(_)) {
+            self.edition += 1;
+        }
+        match change {
+            Change::Member(owner, Some(member)) => {
+                self.split(owner).1.push(member);
+                Change::Member(owner, None)
+            }
+            Change::Member(owner, None) => Change::Member(owner, self.split(owner).1.pop()),
+            Change::Forget(index) => {
+                self.gamma.toggle(index);
+                Change::Forget(index)
+            }
+            Change::Label(owner, label, index) => {
+                Change::Label(owner, label.clone(), self.split(owner).1.point(label, index))
+            }
+            Change::ShowAs(owner, index, label) => {
+                Change::ShowAs(owner, index, self.split(owner).1.show_as(index, label))
+            }
+            Change::Abbreviation(Some((name, value))) => {
+                self.abbreviations.push(name, value);
+                Change::Abbreviation(None)
+            }
+            Change::Abbreviation(None) => Change::Abbreviation(self.abbreviations.pop()),
+            Change::Declaration(declaration) => {
+                self.forget_work();
+                let Some(declaration) = declaration else {
+                    return Change::Declaration(self.store.signature.pop());
+                };
+                self.store.signature.push(declaration);
+                Change::Declaration(None)
+            }
+            Change::OwnGamma(own) => Change::OwnGamma(replace(&mut self.own_gamma, own)),
+            Change::Proof(Some(named)) => {
+                self.proofs.insert(named.0, named.1);
+                Change::Proof(None)
+            }
+            Change::Proof(None) => Change::Proof(self.proofs.pop().map(Box::new)),
+            Change::Theorem(index, theorem) => {
+                Change::Theorem(index, replace(&mut self.proofs[index].theorem, theorem))
+            }
+            Change::Current(mut current) => {
+                std::mem::swap(&mut self.current, &mut current);
+                Change::Current(current)
+            }
+            Change::Everything(state) => Change::Everything(Box::new(replace(self, *state))),
+        }
+    }
+}
+
+/// Reversing changes, in groups of one command each.
+#[derive(Default)]
+struct Stack {
+    changes: Vec<Change>,
+    /// Each command's word, and where its changes end.
+    commands: Vec<(&'static str, usize)>,
+}
+
+impl Stack {
+    fn closed(&self) -> usize {
+        self.commands.last().map_or(0, |&(_, end)| end)
+    }
+
+    /// Applies the last group, and puts what reverses it on `other`.
+    fn unwind(&mut self, state: &mut State, other: &mut Self) -> Option<&'static str> {
+        let (name, _) = self.commands.pop()?;
+        let group = self.changes.drain(self.closed()..).rev();
+        other.changes.extend(group.map(|change| state.apply(change)));
+        other.commands.push((name, other.changes.len()));
+        Some(name)
+    }
+}
+
+#[derive(Default)]
+pub struct Journal {
+    past: Stack,
+    future: Stack,
+    /// For each script that is being loaded, where it began and what could be redone then.
+    loading: Vec<(usize, Stack)>,
+    /// Counts every change of state, `undo` too.
+    pub revision: u64,
+}
+
+impl Journal {
+    #[inline]
+    pub fn change(&mut self, state: &mut State, change: Change) {
+        self.past.changes.push(state.apply(change));
+    }
+
+    /// Ends a command that succeeded.
+    #[inline]
+    pub fn commit(&mut self, name: &'static str) {
+        if self.past.changes.len() > self.past.closed() {
+            self.past.commands.push((name, self.past.changes.len()));
+            self.future.changes.clear();
+            self.future.commands.clear();
+            self.revision += 1;
+        }
+    }
+
+    /// Ends a command that failed, taking back what it did.
+    pub fn roll_back(&mut self, state: &mut State) {
+        self.past
+            .changes
+            .drain(self.past.closed()..)
+            .rev()
+            .for_each(|change| drop(state.apply(change)));
+    }
+
+    pub fn undo(&mut self, state: &mut State) -> Option<&'static str> {
+        if self.loading.last().is_some_and(|&(start, _)| self.past.commands.len() == start) {
+            return None;
+        }
+        self.past.unwind(state, &mut self.future).inspect(|_| self.revision += 1)
+    }
+
+    pub fn redo(&mut self, state: &mut State) -> Option<&'static str> {
+        self.future.unwind(state, &mut self.past).inspect(|_| self.revision += 1)
+    }
+
+    /// Starts a run of commands that will count as one.
+    pub fn begin_group(&mut self) {
+        self.loading.push((self.past.commands.len(), std::mem::take(&mut self.future)));
+    }
+
+    pub fn end_group(&mut self, state: &mut State, name: &'static str, succeeded: bool) {
+        let Some((start, future)) = self.loading.pop() else { return };
+        self.past.commands.truncate(start);
+        self.future = future;
+        if succeeded { self.commit(name) } else { self.roll_back(state) }
+    }
+}

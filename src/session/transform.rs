@@ -1,0 +1,238 @@
+//! The commands that transform the current proof or view it in another system.
+
+use std::rc::Rc;
+
+use super::Session;
+use super::outcome::{Error, Outcome, Picture, Run, Transformed, internal};
+use super::state::Change;
+use crate::diagnostic::{Diagnostic, counted, listed};
+use crate::kernel::natural::{self, Natural};
+use crate::kernel::{self, Derivation, Gamma};
+use crate::limits::Stop;
+use crate::syntax::ast::{Number, View};
+use crate::term::{Store, Term};
+use crate::transform::{self, Rewriter, Site, Stage};
+
+/// The reductions of a run that are kept for listing.
+const LISTED: usize = 10_000;
+
+type Reduce = fn(&mut Rewriter, &mut Store) -> Result<Option<Stage>, Stop>;
+
+/// A cut elimination, stage by stage.
+pub struct Film {
+    /// Each reduction with the whole derivation after it.
+    pub stages: Vec<(Stage, Site, Derivation)>,
+    /// If there were too many to keep: how many more, and their result; or why they stopped.
+    pub rest: Option<Result<(u64, Derivation), Stop>>,
+}
+
+pub(super) fn check_natural(
+    store: &mut Store,
+    gamma: &Gamma,
+    goal: Term,
+    recipe: Term,
+) -> Result<Natural, Error> {
+    natural::check(store, gamma, goal, recipe).map_err(|fault| match fault {
+        natural::Fault::Stop(stop) => stop.into(),
+        natural::Fault::Invalid(_) => internal("a derivation in 𝒩"),
+    })
+}
+
+fn rewriter(picture: &Picture) -> Rewriter {
+    Rewriter::new(Gamma::of(picture.members.terms()), picture.goal, picture.derivation.clone())
+}
+
+/// Reduces until nothing is left to reduce. There is no run if nothing was.
+fn run(rewriter: &mut Rewriter, store: &mut Store, reduce: Reduce) -> Result<Option<Run>, Stop> {
+    let mut run = None;
+    while let Some(stage) = reduce(rewriter, store)? {
+        let run = run.get_or_insert_with(|| Run { sizes: stage.sizes, ..Run::default() });
+        run.count += 1;
+        run.sizes[1] = stage.sizes[1];
+        if run.listed.len() < LISTED {
+            run.listed.push(stage.summary());
+        }
+    }
+    Ok(run)
+}
+
+impl Session {
+    pub fn show(&mut self, view: View) -> Result<Outcome, Error> {
+        Ok(match view {
+            View::Tree => Outcome::Tree(self.picture()?),
+            View::Linear => {
+                let mut picture = self.picture()?;
+                if picture.derivation.cuts() > 0 {
+                    self.closed_proof("show linear")?;
+                }
+                let needs_work = !picture.derivation.is_normal();
+                if needs_work {
+                    let (mut rewriter, store) = (rewriter(&picture), &mut self.state.store);
+                    run(&mut rewriter, store, Rewriter::reduce_cut)?;
+                    run(&mut rewriter, store, Rewriter::permute)?;
+                    picture.derivation = match picture.open_goals {
+                        0 => rewriter.result(store)?.derivation().clone(),
+                        _ => rewriter.unchecked_result(),
+                    };
+                }
+                Outcome::Linear(picture, needs_work)
+            }
+            View::Natural | View::Recipe => {
+                let picture = self.picture()?;
+                let natural = self.natural_of(&picture)?;
+                match view {
+                    View::Natural => Outcome::Natural(picture, Rc::new(natural)),
+                    _ => Outcome::Recipe(picture, natural.recipe()),
+                }
+            }
+        })
+    }
+
+    /// The derivation in 𝒩. The open goals of an open proof are hypotheses in it.
+    pub fn natural_of(&mut self, picture: &Picture) -> Result<Natural, Error> {
+        let (store, gamma) = (&mut self.state.store, Gamma::of(picture.members.terms()));
+        let recipe = transform::recipe(
+            store,
+            |term| gamma.contains(term),
+            picture.goal,
+            &picture.derivation,
+        )?;
+        let natural = check_natural(store, &gamma, picture.goal, recipe)?;
+        if picture.open_goals == 0 && natural.is_open(store) {
+            Err(internal("an open derivation in 𝒩"))
+        } else {
+            Ok(natural)
+        }
+    }
+
+    pub(super) fn cuts(&mut self) -> Result<Outcome, Error> {
+        Ok(Outcome::Cuts(transform::list_cuts(&self.picture()?.derivation)))
+    }
+
+    /// Runs `work` on the current proof, and keeps the result if the kernel accepts it.
+    fn transform(
+        &mut self,
+        command: &str,
+        nothing_to_do: &str,
+        work: impl FnOnce(&mut Rewriter, &mut Store, &mut Transformed) -> Result<(), Stop>,
+    ) -> Result<Outcome, Error> {
+        let (index, picture) = (self.closed_proof(command)?, self.finished_picture(command)?);
+        let mut rewriter = rewriter(&picture);
+        let mut done = Transformed {
+            is_normalizing: false,
+            cuts: None,
+            permutations: None,
+            stage: None,
+            result: picture.derivation,
+        };
+        work(&mut rewriter, &mut self.state.store, &mut done)?;
+        if done.cuts.is_none() && done.permutations.is_none() && done.stage.is_none() {
+            return Ok(Outcome::Note(format!(
+                "Nothing to do: the proof is already {nothing_to_do}."
+            )));
+        }
+        let theorem = rewriter.result(&mut self.state.store)?;
+        done.result = theorem.derivation().clone();
+        self.change(Change::Theorem(index, theorem));
+        Ok(Outcome::Transformed(Box::new(done)))
+    }
+
+    pub(super) fn eliminate_cuts(&mut self) -> Result<Outcome, Error> {
+        self.transform("cutelim", "cut-free", |rewriter, store, done| {
+            run(rewriter, store, Rewriter::reduce_cut).map(|run| done.cuts = run)
+        })
+    }
+
+    pub(super) fn reduce_cut(&mut self, number: Option<Number>) -> Result<Outcome, Error> {
+        let derivation = self.finished_picture("cutelim step")?.derivation;
+        let number = number.filter(|_| derivation.cuts() > 0);
+        let chosen = number.map(|number| reducible_cut(&derivation, number)).transpose()?;
+        self.transform("cutelim step", "cut-free", |rewriter, store, done| {
+            chosen.into_iter().for_each(|index| rewriter.focus_on_cut(store, index));
+            rewriter
+                .reduce_cut(store)
+                .map(|stage| done.stage = stage.map(|stage| (stage, rewriter.site())))
+        })
+    }
+
+    pub(super) fn normalize(&mut self, is_single: bool) -> Result<Outcome, Error> {
+        self.transform("normalize", "normal", |rewriter, store, done| {
+            done.is_normalizing = true;
+            done.cuts = run(rewriter, store, Rewriter::reduce_cut)?;
+            if is_single {
+                done.stage = rewriter.permute(store)?.map(|stage| (stage, rewriter.site()));
+            } else {
+                done.permutations = run(rewriter, store, Rewriter::permute)?;
+            }
+            Ok(())
+        })
+    }
+
+    pub(super) fn natural(&mut self) -> Result<Outcome, Error> {
+        let (index, picture) = (self.closed_proof("natural")?, self.finished_picture("natural")?);
+        let natural = self.natural_of(&picture)?;
+        let store = &mut self.state.store;
+        let after = transform::from_natural(store, &natural)?;
+        let theorem = kernel::check(
+            store,
+            &mut Gamma::of(picture.members.terms()),
+            picture.goal,
+            after.clone(),
+        )?;
+        self.change(Change::Theorem(index, theorem));
+        Ok(Outcome::Translated { size_before: picture.derivation.size(), after })
+    }
+
+    /// The elimination of a finished proof's cuts. Stages are kept while they total `most_steps`.
+    pub fn film(&mut self, picture: &Picture, mut most_steps: u64) -> Result<Film, Error> {
+        let (mut rewriter, store) = (rewriter(picture), &mut self.state.store);
+        let mut film = Film { stages: Vec::new(), rest: None };
+        let mut size = picture.derivation.size();
+        while picture.open_goals == 0
+            && let Some(left) = most_steps.checked_sub(size)
+        {
+            let Some(stage) = rewriter.reduce_cut(store)? else { return Ok(film) };
+            (most_steps, size) = (left, stage.sizes[1]);
+            let site = rewriter.site();
+            film.stages.push((stage, site, rewriter.result(store)?.derivation().clone()));
+        }
+        if picture.open_goals == 0 {
+            film.rest = match run(&mut rewriter, store, Rewriter::reduce_cut) {
+                Ok(None) => None,
+                Ok(Some(run)) => {
+                    Some(Ok((run.count, rewriter.result(store)?.derivation().clone())))
+                }
+                Err(stop @ (Stop::Growth(_) | Stop::TransformWork)) => Some(Err(stop)),
+                Err(stop) => return Err(stop.into()),
+            };
+        }
+        Ok(film)
+    }
+}
+
+/// The position of cut `number`, if no cut is above it.
+fn reducible_cut(derivation: &Derivation, number: Number) -> Result<u64, Diagnostic> {
+    let cuts = transform::list_cuts(derivation);
+    let Some(cut) = number.value.checked_sub(1).and_then(|index| cuts.get(index)) else {
+        return Err(Diagnostic::failed(format!("there is no cut {}", number.value))
+            .at(number.span, format!("the proof has {}", counted(cuts.len(), "cut")))
+            .help("`cuts` lists them"));
+    };
+    let above = number.value..number.value + cut.cuts_above as usize;
+    let first: Vec<_> = above
+        .filter(|&at| cuts[at].cuts_above == 0)
+        .take(6)
+        .map(|at| format!("cut {}", at + 1))
+        .collect();
+    let Some(next) = first.first() else { return Ok(number.value as u64 - 1) };
+    Err(Diagnostic::failed(format!(
+        "cut {} cannot be reduced yet: {} must go first",
+        number.value,
+        listed(&first, "and")
+    ))
+    .at(number.span, format!("this has {} above it", counted(cut.cuts_above, "cut")))
+    .help(format!(
+        "a reduction needs cut-free premises; try `cutelim step {}`",
+        next.trim_start_matches("cut ")
+    )))
+}

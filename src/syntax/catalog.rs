@@ -1,0 +1,183 @@
+//! The commands: their words, their arguments and what they do. Parsing, help and completion read this.
+
+use crate::kernel::{Left, Right, RuleName};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verb {
+    Theory,
+    Fun,
+    Rule,
+    Option,
+    Let,
+    Assume,
+    Forget,
+    Reset,
+    Nf,
+    Derive,
+    Assert,
+    Knowledge,
+    Leaks,
+    Goal,
+    Apply(RuleName),
+    Auto,
+    Hint,
+    Goals,
+    Focus,
+    Undo,
+    Redo,
+    Abort,
+    Qed,
+    Proofs,
+    Use,
+    Show,
+    Cuts,
+    CutElim,
+    Normalize,
+    Natural,
+    Load,
+    Save,
+    Export,
+    Import,
+    Help,
+    Tutorial,
+    More,
+    Quit,
+}
+
+impl Verb {
+    pub fn takes_path(self) -> bool {
+        matches!(self, Self::Load | Self::Save | Self::Export | Self::Import)
+    }
+}
+
+#[derive(Debug)]
+pub struct Entry {
+    pub verb: Verb,
+    pub name: &'static str,
+    pub arguments: &'static str,
+    pub summary: &'static str,
+    pub example: &'static str,
+}
+
+impl Entry {
+    pub fn usage(&self) -> String {
+        format!("{} {}", self.name, self.arguments).trim_end().into()
+    }
+
+    /// The fixed words that may follow the command word.
+    pub fn keywords(&self) -> &'static [&'static str] {
+        match self.verb {
+            Verb::Theory => &["xor", "group", "ac"],
+            Verb::Option => &["signatures"],
+            Verb::Assert => &["derivable", "underivable"],
+            Verb::Show => &["tree", "linear", "natural", "recipe"],
+            Verb::CutElim | Verb::Normalize => &["step"],
+            Verb::Export => &["json", "script", "latex", "dot", "html"],
+            _ => &[],
+        }
+    }
+}
+
+pub const LATEX_OPTIONS: [&str; 4] = ["tree", "linear", "natural", "fragment"];
+
+const fn entry(verb: Verb, [name, arguments, summary, example]: [&'static str; 4]) -> Entry {
+    Entry { verb, name, arguments, summary, example }
+}
+
+const fn left(
+    rule: Left,
+    name: &'static str,
+    summary: &'static str,
+    example: &'static str,
+) -> Entry {
+    entry(Verb::Apply(RuleName::Left(rule)), [name, "[TERM]", summary, example])
+}
+
+const fn right(rule: Right, name: &'static str, summary: &'static str) -> Entry {
+    entry(Verb::Apply(RuleName::Right(rule)), [name, "", summary, ""])
+}
+
+#[rustfmt::skip]
+pub static SECTIONS: [(&str, &[Entry]); 7] = [
+    ("Knowledge", &[
+        entry(Verb::Assume, ["assume", "[LABEL:] TERM, …", "add messages to Γ", "assume enc(s, k), key: k"]),
+        entry(Verb::Let, ["let", "NAME = TERM", "abbreviate a term", "let ticket = enc(<a, k>, kb)"]),
+        entry(Verb::Forget, ["forget", "TERM, …", "take messages out of Γ", "forget @2"]),
+        entry(Verb::Theory, ["theory", "xor|group|ac [OP [UNIT [INVERSE]]] [with H]", "add a theory; OP is one of ⊕ + * ^ &", "theory group + 0 neg with g"]),
+        entry(Verb::Fun, ["fun", "NAME/ARITY [private], …", "declare functions", "fun hash/1, key/2 private"]),
+        entry(Verb::Rule, ["rule", "LEFT -> RIGHT", "add a subterm rewrite rule", "rule adec(aenc(?m, pk(?k)), ?k) -> ?m"]),
+        entry(Verb::Option, ["option", "signatures reveal", "let sign_L work without pub(K)", ""]),
+        entry(Verb::Reset, ["reset", "", "go back to the state at start-up", ""]),
+    ]),
+    ("Questions", &[
+        entry(Verb::Derive, ["derive", "TERM", "yes with a recipe, or no with the reason", "derive <s, k>"]),
+        entry(Verb::Assert, ["assert", "derivable|underivable TERM", "fail if that is not so", "assert underivable s"]),
+        entry(Verb::Nf, ["nf", "TERM", "print the normal form", "nf a xor b xor a"]),
+        entry(Verb::Knowledge, ["knowledge", "", "what is learned, and what stays locked", ""]),
+        entry(Verb::Leaks, ["leaks", "TERM", "minimal sets of names that give it away", "leaks s"]),
+    ]),
+    ("Proving", &[
+        entry(Verb::Goal, ["goal", "[TERM, … |-] TERM", "start a proof, from Γ or from those terms", "goal <a, b> |- b"]),
+        entry(Verb::Auto, ["auto", "[N]", "close all open goals, or goal N", ""]),
+        entry(Verb::Hint, ["hint", "", "list the steps that apply, best first", ""]),
+        entry(Verb::Goals, ["goals", "", "show the open goals", ""]),
+        entry(Verb::Focus, ["focus", "N", "put goal N first", "focus 2"]),
+        entry(Verb::Undo, ["undo", "", "take back the last change", ""]),
+        entry(Verb::Redo, ["redo", "", "make it again", ""]),
+        entry(Verb::Abort, ["abort", "", "drop the open proof", ""]),
+        entry(Verb::Qed, ["qed", "[NAME]", "finish the proof and name it", "qed attack"]),
+        entry(Verb::Proofs, ["proofs", "", "list the finished proofs", ""]),
+        entry(Verb::Use, ["use", "NAME", "make a finished proof the current one", "use attack"]),
+    ]),
+    ("Rules", &[
+        entry(Verb::Apply(RuleName::Id), ["id", "[CONTEXT]", "close a goal that one theory makes from Γ", "id [a xor b] xor [b]"]),
+        right(Right::Pair, "pR", "build a pair"),
+        right(Right::Enc, "eR", "encrypt"),
+        right(Right::Sign, "sign_R", "sign"),
+        right(Right::Blind, "blind_R", "blind"),
+        left(Left::Pair, "pL", "split a pair in Γ", "pL <a, b>"),
+        left(Left::Enc, "eL", "decrypt a member of Γ", "eL @2"),
+        left(Left::Sign, "sign_L", "read a signed message, given pub(K)", "sign_L sign(m, k)"),
+        left(Left::Blind1, "blind_L1", "unblind a message", "blind_L1 blind(m, r)"),
+        left(Left::Blind2, "blind_L2", "unblind under a signature", "blind_L2 @token"),
+        entry(Verb::Apply(RuleName::Gs), ["gs", "TERM", "prove a guarded subterm, then use it", "gs <a, b>"]),
+        entry(Verb::Apply(RuleName::Cs), ["cs", "TERM", "prove a cross-theory subterm, then use it", "cs a xor b"]),
+        entry(Verb::Apply(RuleName::Cut), ["cut", "TERM", "prove any term, then use it", "cut <k, k>"]),
+    ]),
+    ("The current proof", &[
+        entry(Verb::Show, ["show", "[tree|linear|natural|recipe]", "draw it", "show linear"]),
+        entry(Verb::Cuts, ["cuts", "", "list its cuts", ""]),
+        entry(Verb::CutElim, ["cutelim", "[step [N]]", "eliminate all cuts, or make one reduction", "cutelim step 2"]),
+        entry(Verb::Normalize, ["normalize", "[step]", "make it normal, or make one permutation", "normalize step"]),
+        entry(Verb::Natural, ["natural", "", "translate it to 𝒩 and back, with cuts", ""]),
+    ]),
+    ("Files", &[
+        entry(Verb::Load, ["load", "FILE", "run a script", "load voting.eve"]),
+        entry(Verb::Save, ["save", "FILE", "write a script that restores this state", "save work.eve"]),
+        entry(Verb::Export, ["export", "json|script|latex|dot|html FILE", "write the current proof; - is the screen", "export latex linear fragment proof.tex"]),
+        entry(Verb::Import, ["import", "FILE", "check a JSON proof and make it current", "import proof.json"]),
+    ]),
+    ("The program", &[
+        entry(Verb::Help, ["help", "[COMMAND|RULE|terms]", "explain a command, or draw a rule", "help eL"]),
+        entry(Verb::Tutorial, ["tutorial", "", "take a guided lesson", ""]),
+        entry(Verb::More, ["more", "", "repeat the last output, unabridged", ""]),
+        entry(Verb::Quit, ["quit", "", "leave", ""]),
+    ]),
+];
+
+pub fn entries() -> impl Iterator<Item = &'static Entry> {
+    SECTIONS.iter().flat_map(|(_, entries)| *entries)
+}
+
+/// The command that a word names. Case and `_` do not matter.
+pub fn find(word: &str) -> Option<&'static Entry> {
+    fn letters(word: &str) -> impl Iterator<Item = u8> {
+        word.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase())
+    }
+    let alias = [("exit", "quit"), ("normalise", "normalize")];
+    entries().find(|entry| entry.name == word).or_else(|| {
+        let word =
+            alias.iter().find(|(alias, _)| alias.eq_ignore_ascii_case(word)).map_or(word, |a| a.1);
+        entries().find(|entry| letters(entry.name).eq(letters(word)))
+    })
+}

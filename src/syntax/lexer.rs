@@ -1,0 +1,237 @@
+//! Characters to tokens. Every alternative spelling of a sign is folded here.
+
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::diagnostic::Span;
+use crate::term::Operator;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bracket {
+    Round,
+    Angle,
+    Curly,
+    Square,
+}
+
+impl Bracket {
+    pub fn closer(self) -> char {
+        [')', '>', '}', ']'][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Token {
+    Word,
+    /// `~n`
+    Fresh,
+    /// `'tag'` or `$A`
+    Constant,
+    /// `?x`
+    Variable,
+    /// `@2` or `@label`
+    Member,
+    /// `-5`
+    Negative,
+    /// `^5` in `h^5(a)`
+    Iteration,
+    Operator(Operator),
+    /// An operator written twice, before a count.
+    Doubled(Operator),
+    Open(Bracket),
+    Close(Bracket),
+    /// `_` in `{m}_k`
+    Subscript,
+    Comma,
+    Colon,
+    Slash,
+    Equals,
+    Arrow,
+    Turnstile,
+    Dot,
+    Semicolon,
+    LineEnd,
+    Comment,
+    /// A character that starts no token.
+    Stray,
+}
+
+pub const SINGLE_QUOTES: [char; 3] = ['\'', '‘', '’'];
+
+fn is_prime(c: char) -> bool {
+    matches!(c, '\'' | '’' | '′')
+}
+
+pub fn is_word_char(c: char) -> bool {
+    c.is_ascii_alphanumeric()
+        || c == '_'
+        || (!c.is_ascii()
+            && !is_space(c)
+            && (unicode_ident::is_xid_continue(c) || c.is_alphanumeric()))
+}
+
+/// White space, and the invisible characters that pasting and old editors leave behind.
+pub fn is_space(c: char) -> bool {
+    (c.is_whitespace() && c != '\n')
+        || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{1a}')
+}
+
+/// Whether a character could move the cursor or reorder text on a terminal.
+pub fn is_unsafe(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}')
+}
+
+/// The length of the word at the start of `text`.
+#[inline]
+fn word_len(text: &str) -> usize {
+    let plain = text.bytes().position(|byte| !byte.is_ascii_alphanumeric() && byte != b'_');
+    let Some(plain) = plain else { return text.len() };
+    if matches!(text.as_bytes()[plain], ..0x80) && text.as_bytes()[plain] != b'\'' {
+        return plain;
+    }
+    let is_part = |&(at, c): &(usize, char)| is_word_char(c) || (at + plain > 0 && is_prime(c));
+    let end = text[plain..].char_indices().find(|found| !is_part(found));
+    end.map_or(text.len(), |(at, _)| plain + at)
+}
+
+pub fn is_word(text: &str) -> bool {
+    !text.is_empty() && word_len(text) == text.len()
+}
+
+/// Whether `text` can stand between quotes as a constant.
+pub fn is_quotable(text: &str) -> bool {
+    !text.contains(|c| is_unsafe(c) || SINGLE_QUOTES.contains(&c))
+}
+
+/// A word in its one spelling: accents composed, primes straight.
+#[inline]
+pub fn canonical(word: &str) -> Cow<'_, str> {
+    if word.is_ascii() {
+        return word.into();
+    }
+    let plain = |c| {
+        if is_prime(c) {
+            '\''
+        } else if is_space(c) {
+            ' '
+        } else {
+            c
+        }
+    };
+    word.nfc().map(plain).collect::<String>().into()
+}
+
+pub struct Lexer<'a> {
+    text: &'a str,
+    pub position: usize,
+    /// The previous token, if nothing stands between it and `position`.
+    touching: Option<Token>,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str, position: usize) -> Self {
+        Self { text, position, touching: None }
+    }
+
+    /// The token at the start of `rest`, and its length.
+    #[inline]
+    fn token_at(&self, rest: &str, first: char) -> (Token, usize) {
+        let (len, after) = (first.len_utf8(), &rest[first.len_utf8()..]);
+        let sigil = |token| match word_len(after) {
+            0 => (Token::Stray, len),
+            word => (token, len + word),
+        };
+        let operator = |operator| match after.starts_with(first) {
+            true => (Token::Doubled(operator), 2 * len),
+            false => (Token::Operator(operator), len),
+        };
+        let digits = || after.bytes().take_while(u8::is_ascii_digit).count();
+        let token = match first {
+            '_' if self.touching == Some(Token::Close(Bracket::Curly)) => Token::Subscript,
+            _ if is_word_char(first) => {
+                let len = word_len(rest);
+                let is_xor = matches!(&rest[..len], "xor" | "XOR");
+                return (if is_xor { Token::Operator(Operator::Xor) } else { Token::Word }, len);
+            }
+            '\n' => Token::LineEnd,
+            ',' => Token::Comma,
+            '(' => Token::Open(Bracket::Round),
+            ')' => Token::Close(Bracket::Round),
+            '<' | '⟨' | '\u{2329}' | '\u{3008}' | '‹' => Token::Open(Bracket::Angle),
+            '>' | '⟩' | '\u{232a}' | '\u{3009}' | '›' => Token::Close(Bracket::Angle),
+            '{' => Token::Open(Bracket::Curly),
+            '}' => Token::Close(Bracket::Curly),
+            '[' => Token::Open(Bracket::Square),
+            ']' => Token::Close(Bracket::Square),
+            '=' => Token::Equals,
+            ':' => Token::Colon,
+            ';' => Token::Semicolon,
+            '.' => Token::Dot,
+            '⊢' => Token::Turnstile,
+            '→' => Token::Arrow,
+            '#' | '/' if first == '#' || after.starts_with('/') => {
+                return (Token::Comment, rest.find('\n').unwrap_or(rest.len()));
+            }
+            '/' => Token::Slash,
+            '|' => match after.chars().next() {
+                Some(dash @ ('-' | '–' | '—' | '−')) => {
+                    return (Token::Turnstile, len + dash.len_utf8());
+                }
+                _ => Token::Stray,
+            },
+            '-' | '–' | '—' | '−' if after.starts_with('>') => {
+                return (Token::Arrow, len + 1);
+            }
+            '-' if digits() > 0 => return (Token::Negative, len + digits()),
+            '^' if self.touching == Some(Token::Word)
+                && digits() > 0
+                && after[digits()..].starts_with('(') =>
+            {
+                return (Token::Iteration, len + digits());
+            }
+            '⊕' | '⨁' => return operator(Operator::Oplus),
+            '+' => return operator(Operator::Plus),
+            '*' => return operator(Operator::Star),
+            '^' => return operator(Operator::Caret),
+            '&' => return operator(Operator::Ampersand),
+            '~' => return sigil(Token::Fresh),
+            '$' => return sigil(Token::Constant),
+            '?' => return sigil(Token::Variable),
+            '@' => return sigil(Token::Member),
+            '\'' | '‘' | '’' => {
+                match after.char_indices().find(|&(_, c)| !is_quotable(c.encode_utf8(&mut [0; 4])))
+                {
+                    Some((at, quote)) if !is_unsafe(quote) => {
+                        return (Token::Constant, len + at + quote.len_utf8());
+                    }
+                    _ => Token::Stray,
+                }
+            }
+            _ => Token::Stray,
+        };
+        (token, len)
+    }
+}
+
+impl Iterator for Lexer<'_> {
+    type Item = (Token, Span);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let rest = &self.text[self.position..];
+            let first = rest.chars().next()?;
+            if first == ' ' || (!first.is_ascii_graphic() && is_space(first)) {
+                self.position += first.len_utf8();
+                self.touching = None;
+                continue;
+            }
+            let (token, len) = self.token_at(rest, first);
+            self.position += len;
+            self.touching = Some(token);
+            return Some((token, Span::new(self.position - len, self.position)));
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Text: bytes to characters, characters to commands, and terms back to characters.
+
+pub mod ast;
+pub mod catalog;
+pub mod decode;
+mod grammar;
+pub mod lexer;
+mod parser;
+pub mod print;
+
+pub use parser::{Next, Reader, is_unfinished};

@@ -1,0 +1,159 @@
+//! From a command's tokens to a [`Command`].
+
+use std::cell::RefCell;
+
+use chumsky::error::{EmptyErr, RichPattern};
+use chumsky::prelude::*;
+
+use super::{keyword, misuse, with_usage};
+use crate::diagnostic::{Diagnostic, Span, clip, listed};
+use crate::kernel::RuleName;
+use crate::syntax::ast::{Command, Function, Node, NodeId};
+use crate::syntax::catalog::{Entry, Verb};
+use crate::syntax::grammar::{Builder, list};
+use crate::syntax::lexer::{Bracket, Token};
+
+pub struct Arguments<'a> {
+    pub entry: &'static Entry,
+    pub text: &'a str,
+    /// The last word before the tokens.
+    pub start: Span,
+    pub tokens: &'a [Token],
+    pub spans: &'a [Span],
+    pub nodes: &'a RefCell<Vec<Node>>,
+}
+
+/// Runs a grammar rule. It is a macro because the rule is built for two error types.
+macro_rules! parse {
+    ($arguments:expr, |$builder:ident| $rule:expr) => {{
+        let $builder = Builder { spans: $arguments.spans, nodes: $arguments.nodes };
+        $arguments.nodes.borrow_mut().clear();
+        match Parser::<_, _, extra::Err<EmptyErr>>::parse(&$rule, $arguments.tokens).into_output() {
+            Some(output) => Ok(output),
+            None => {
+                let rich =
+                    Parser::<_, _, extra::Err<Rich<Token>>>::check(&$rule, $arguments.tokens);
+                Err($arguments.syntax_error(rich.into_errors().first()))
+            }
+        }
+    }};
+}
+
+impl<'a> Arguments<'a> {
+    pub fn command(mut self) -> Result<Command, Diagnostic> {
+        Ok(match self.entry.verb {
+            Verb::Assume => Command::Assume(parse!(self, |g| g.items())?),
+            Verb::Let => {
+                let (name, value) =
+                    parse!(self, |g| g.word().then_ignore(just(Token::Equals)).then(g.term()))?;
+                Command::Let { name, value }
+            }
+            Verb::Forget => Command::Forget(parse!(self, |g| list::<[NodeId; 4], _>(g.term()))?),
+            Verb::Rule => {
+                let (left, right) =
+                    parse!(self, |g| g.term().then_ignore(just(Token::Arrow)).then(g.term()))?;
+                Command::Rule { left, right }
+            }
+            Verb::Fun => self.functions()?,
+            Verb::Nf => Command::Nf(self.term()?),
+            Verb::Derive => Command::Derive(self.term()?),
+            Verb::Leaks => Command::Leaks(self.term()?),
+            Verb::Assert => Command::Assert {
+                derivable: self.keyword(self.entry.keywords())? == 0,
+                term: self.term()?,
+            },
+            Verb::Goal => self.goal()?,
+            Verb::Apply(rule @ (RuleName::Id | RuleName::Left(_))) if self.tokens.is_empty() => {
+                Command::Apply { rule, argument: None }
+            }
+            Verb::Apply(rule) if !matches!(rule, RuleName::Right(_)) => {
+                Command::Apply { rule, argument: Some(self.term()?) }
+            }
+            _ => self.words()?,
+        })
+    }
+
+    fn term(&self) -> Result<NodeId, Diagnostic> {
+        parse!(self, |g| g.term())
+    }
+
+    fn goal(&self) -> Result<Command, Diagnostic> {
+        match parse!(self, |g| g.sequent())? {
+            (items, Some(goal)) => Ok(Command::Goal { gamma: Some(items.into_vec()), goal }),
+            (items, None) if items.len() == 1 && items[0].tags.is_empty() => {
+                Ok(Command::Goal { gamma: None, goal: items[0].term })
+            }
+            _ => {
+                let all = self.spans[0].to(self.spans[self.spans.len() - 1]);
+                let error =
+                    misuse(self.entry, "a goal is one term".into(), all, "there is no `|-` here");
+                Err(error.help("to ask for several terms at once, make a tuple `<a, b>`"))
+            }
+        }
+    }
+
+    fn functions(&self) -> Result<Command, Diagnostic> {
+        let function = |(name, arity, attribute): (Span, Span, Option<Span>)| {
+            let private =
+                attribute.map(|at| keyword(self.entry, &["private"], &self.text[at.range()], at));
+            Ok(Function {
+                name,
+                arity: self.number_at(arity)?.value,
+                private: private.transpose()?.is_some(),
+            })
+        };
+        parse!(self, |g| g.functions())?
+            .into_iter()
+            .map(function)
+            .collect::<Result<_, _>>()
+            .map(Command::Fun)
+    }
+
+    fn syntax_error(&self, error: Option<&Rich<Token>>) -> Diagnostic {
+        let at = error.map_or(0, |error| error.span().start);
+        let mut expected: Vec<String> =
+            error.into_iter().flat_map(Rich::expected).filter_map(describe).collect();
+        expected.dedup();
+        let expected = if expected.is_empty() { "a term".into() } else { listed(&expected, "or") };
+        let Some(&span) = self.spans.get(at) else {
+            let last = self.spans.last().copied().unwrap_or(self.start);
+            return misuse(
+                self.entry,
+                format!("expected {expected}"),
+                last,
+                "the command ends after this",
+            );
+        };
+        let found = clip(&self.text[span.range()], 40);
+        let error = Diagnostic::refused(format!("expected {expected}, found `{found}`"))
+            .at(span, "unexpected");
+        let is_on_later_line = at > 0
+            && self.text[self.spans[at - 1].end as usize..span.start as usize].contains('\n');
+        match self.tokens[at] {
+            _ if is_on_later_line => {
+                error.help("the line before goes on here, as it has an open bracket or ends in a comma or an operator")
+            }
+            Token::Close(_) if !expected.contains("a term") => error.help("the brackets do not match"),
+            Token::Dot => error.help("`.` may only end a command; to join messages, make a tuple `<a, b>`"),
+            _ => with_usage(self.entry, error),
+        }
+    }
+}
+
+fn describe(pattern: &RichPattern<Token>) -> Option<String> {
+    Some(match pattern {
+        RichPattern::Label(label) => label.to_string(),
+        RichPattern::EndOfInput => "the end of the command".into(),
+        RichPattern::Token(token) => match **token {
+            Token::Close(bracket) => format!("`{}`", Bracket::closer(bracket)),
+            Token::Comma => "`,`".into(),
+            Token::Slash => "`/`".into(),
+            Token::Equals => "`=`".into(),
+            Token::Arrow => "`->`".into(),
+            Token::Turnstile => "`|-`".into(),
+            // What could only make the last term longer is not worth listing.
+            _ => return None,
+        },
+        _ => return None,
+    })
+}

@@ -1,0 +1,121 @@
+//! The commands that end in a path. A path may have spaces, with or without quotes.
+
+use super::words::VIEWS;
+use super::{keyword, misuse};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::ast::{Command, Format, Path, View};
+use crate::syntax::catalog::{Entry, LATEX_OPTIONS, Verb};
+use crate::syntax::lexer::{SINGLE_QUOTES, is_space};
+
+const DOUBLE_QUOTES: [char; 3] = ['"', '“', '”'];
+
+struct Line<'a> {
+    entry: &'static Entry,
+    /// The text up to the end of the command's line.
+    text: &'a str,
+    position: usize,
+    last: Span,
+}
+
+/// The command, and the span of its last word.
+pub fn command(
+    entry: &'static Entry,
+    text: &str,
+    start: Span,
+    position: &mut usize,
+) -> Result<(Command, Span), Diagnostic> {
+    let end = text[*position..].find('\n').map_or(text.len(), |end| *position + end);
+    let mut line = Line { entry, text: &text[..end], position: *position, last: start };
+    let command = match entry.verb {
+        Verb::Load => Command::Load(line.path()?),
+        Verb::Save => Command::Save(line.path()?),
+        Verb::Import => Command::Import(line.path()?),
+        _ => Command::Export(line.format()?, line.path()?),
+    };
+    *position = line.position;
+    Ok((command, line.last))
+}
+
+impl<'a> Line<'a> {
+    /// What is left of the command, up to `;` or a comment, and without a closing `.`.
+    fn rest(&mut self) -> &'a str {
+        let rest = self.text[self.position..].trim_start_matches(is_space);
+        self.position = self.text.len() - rest.len();
+        let starts_comment = |at: usize| {
+            (rest[at..].starts_with('#') || (at > 0 && rest[at..].starts_with("//")))
+                && self.text[..self.position + at].ends_with(is_space)
+        };
+        let end = rest.char_indices().find(|&(at, c)| c == ';' || starts_comment(at));
+        let rest = rest[..end.map_or(rest.len(), |(at, _)| at)].trim_end_matches(is_space);
+        rest.strip_suffix('.')
+            .filter(|_| !rest.ends_with(".."))
+            .unwrap_or(rest)
+            .trim_end_matches(is_space)
+    }
+
+    fn take(&mut self, len: usize) -> &'a str {
+        if len > 0 {
+            self.last = Span::new(self.position, self.position + len);
+        }
+        self.position += len;
+        &self.text[self.position - len..self.position]
+    }
+
+    fn format(&mut self) -> Result<Format, Diagnostic> {
+        let len = self.rest().split(is_space).next().map_or(0, str::len);
+        let word = self.take(len);
+        let latex = Format::Latex { view: View::Tree, is_fragment: false };
+        let formats = [Format::Json, Format::Script, latex, Format::Dot, Format::Html];
+        let mut format = formats[keyword(self.entry, self.entry.keywords(), word, self.last)?];
+        while let Format::Latex { view, is_fragment } = &mut format
+            && let Some((word, _)) = self.rest().split_once(is_space)
+            && let Ok(option) =
+                keyword(self.entry, &LATEX_OPTIONS, word.trim_start_matches('-'), self.last)
+        {
+            self.take(word.len());
+            if LATEX_OPTIONS[option] == "fragment" {
+                *is_fragment = true
+            } else {
+                *view = VIEWS[option]
+            }
+        }
+        Ok(format)
+    }
+
+    fn path(&mut self) -> Result<Path, Diagnostic> {
+        let bare = self.rest();
+        let text = match [DOUBLE_QUOTES, SINGLE_QUOTES]
+            .into_iter()
+            .find(|quotes| bare.starts_with(*quotes))
+        {
+            Some(quotes) => {
+                let rest = &self.text[self.position..];
+                let Some((at, quote)) = rest.match_indices(quotes).nth(1) else {
+                    self.take(rest.len());
+                    return Err(misuse(
+                        self.entry,
+                        "this quote is never closed".into(),
+                        self.last,
+                        "here",
+                    ));
+                };
+                self.take(at + quote.len()).trim_matches(quotes)
+            }
+            None => self.take(bare.len()),
+        };
+        let (span, extra) = (self.last, self.rest().len());
+        if text.is_empty() {
+            return Err(misuse(self.entry, "expected a file name".into(), span, "after this"));
+        }
+        if !self.take(extra).is_empty() {
+            return Err(misuse(
+                self.entry,
+                "expected one file name".into(),
+                self.last,
+                "unexpected",
+            ));
+        }
+        self.position += usize::from(self.text[self.position..].starts_with('.'));
+        Ok(Path { text: text.into(), span })
+    }
+}

@@ -1,0 +1,394 @@
+//! Terms to text: in full, shortened to a width, or with names for repeated and long parts.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
+use dashu_int::ops::{BitTest, UnsignedAbs};
+use rustc_hash::FxHashMap;
+use unicode_width::UnicodeWidthStr;
+
+use super::lexer;
+use crate::diagnostic::clip;
+use crate::term::{Count, Meaning, Operator, Store, Summand, Symbol, SymbolInfo, Term};
+
+/// A count or a degree above this is written as a number, not by repetition.
+const MOST_REPEATS: u32 = 8;
+
+/// The signs that surround and separate the arguments of a term.
+pub type Delimiters<'a> = [Cow<'a, str>; 3];
+
+/// How the pieces of a term are spelled. The defaults are the language of commands.
+pub trait Notation {
+    /// `is_shadowed` says that the bare word now stands for something else.
+    fn name<'a>(&self, text: &'a str, is_shadowed: bool) -> Cow<'a, str> {
+        if is_shadowed { format!("~{text}").into() } else { text.into() }
+    }
+
+    /// A function, a constant with its quotes or `$`, or a variable with its `?`.
+    fn symbol(&self, text: String) -> String {
+        text
+    }
+
+    /// The delimiters of a built-in symbol that is not written as a call.
+    fn special(&self, head: Symbol) -> Option<[&'static str; 3]> {
+        match head {
+            Symbol::PAIR => Some(["<", ", ", ">"]),
+            Symbol::HOLE => Some(["[", "", "]"]),
+            Symbol::OPEN => Some(["?[", "", "]"]),
+            _ => None,
+        }
+    }
+
+    fn separator(&self) -> &'static str {
+        ", "
+    }
+
+    fn operator(&self, operator: Operator) -> String {
+        format!(" {} ", operator.spelling())
+    }
+
+    fn multiple(&self, operator: Operator, count: &str) -> String {
+        format!(" {} {count}", operator.doubled())
+    }
+
+    fn iterated(&self, function: &str, times: u32) -> String {
+        format!("{function}^{times}")
+    }
+}
+
+pub struct Plain;
+
+impl Notation for Plain {}
+
+const ELLIPSIS: &str = "…";
+
+pub type Alias<'a> = &'a dyn Fn(Term) -> Option<String>;
+
+#[derive(Clone, Copy)]
+pub struct Printer<'a> {
+    pub store: &'a Store,
+    pub notation: &'a dyn Notation,
+    /// Whether `let` has taken a name.
+    pub is_abbreviation: &'a dyn Fn(Term) -> bool,
+    /// What to write in place of a term.
+    pub alias: Alias<'a>,
+}
+
+/// How much of a term to write.
+#[derive(Clone, Copy)]
+struct Extent {
+    depth: usize,
+    breadth: usize,
+    bytes: usize,
+}
+
+enum Piece<'a> {
+    Text(Cow<'a, str>),
+    /// A term at its depth, and whether a sum needs brackets there.
+    Term(Term, usize, bool),
+}
+
+impl<'a> Printer<'a> {
+    pub fn aliased(self, alias: Alias<'a>) -> Self {
+        Self { alias, ..self }
+    }
+
+    /// All of a term. This is exponential unless its shared parts have aliases.
+    pub fn full(&self, term: Term) -> String {
+        (self.alias)(term).unwrap_or_else(|| self.definition(term))
+    }
+
+    /// The same, but never the term's own alias.
+    pub fn definition(&self, term: Term) -> String {
+        self.definition_within(term, usize::MAX).unwrap_or_default()
+    }
+
+    pub fn definition_within(&self, term: Term, bytes: usize) -> Option<String> {
+        self.write(term, Extent { depth: usize::MAX, breadth: usize::MAX, bytes })
+    }
+
+    /// All of a term, if that is no wider than `width`.
+    pub fn within(&self, term: Term, width: usize) -> Option<String> {
+        let text =
+            (self.alias)(term).or_else(|| self.definition_within(term, width.saturating_mul(4)));
+        text.filter(|text| text.width() <= width)
+    }
+
+    /// As much of a term as fits in `width`, the deepest parts left out first.
+    pub fn shortened(&self, term: Term, width: usize) -> String {
+        let cuts = [(8, 8), (5, 6), (4, 4), (3, 4), (2, 4), (2, 2), (1, 4), (1, 2), (1, 1)];
+        let attempt =
+            |(depth, breadth)| self.write(term, Extent { depth, breadth, bytes: 4 * width });
+        let fitting = || cuts.into_iter().filter_map(attempt).find(|text| text.width() <= width);
+        self.within(term, width).or_else(fitting).unwrap_or_else(|| {
+            let head = self.write(term, Extent { depth: 1, breadth: 1, bytes: usize::MAX });
+            clip(&head.unwrap_or_default(), width.saturating_sub(1))
+        })
+    }
+
+    fn write(&self, root: Term, extent: Extent) -> Option<String> {
+        let mut text = String::new();
+        let mut pending = vec![Piece::Term(root, 0, false)];
+        while let Some(piece) = pending.pop() {
+            match piece {
+                Piece::Text(piece) => text.push_str(&piece),
+                Piece::Term(term, depth, is_operand) => {
+                    let args = self.store.args(term);
+                    if let Some(alias) = (depth > 0).then(|| (self.alias)(term)).flatten() {
+                        text.push_str(&alias);
+                    } else if let Some(name) = self.store.name_text(term) {
+                        let is_taken = self.store.signature.meaning(name).is_some();
+                        text.push_str(
+                            &self.notation.name(name, is_taken || (self.is_abbreviation)(term)),
+                        );
+                    } else if depth >= extent.depth && !args.is_empty() {
+                        text.push_str(ELLIPSIS);
+                    } else if args.len().min(extent.breadth) > extent.bytes {
+                        return None;
+                    } else {
+                        let start = pending.len();
+                        if self.store.is_sum(term) {
+                            self.sum(term, depth, is_operand, extent, &mut pending)?;
+                        } else {
+                            self.application(term, depth, extent, &mut pending);
+                        }
+                        pending[start..].reverse();
+                    }
+                }
+            }
+            if text.len() > extent.bytes {
+                return None;
+            }
+        }
+        Some(text)
+    }
+
+    /// A symbol as it is written in a term.
+    pub fn symbol(&self, head: Symbol) -> String {
+        self.notation.symbol(spelling(self.store, head))
+    }
+
+    fn application(&self, term: Term, depth: usize, extent: Extent, out: &mut Vec<Piece<'a>>) {
+        let (head, mut args) = (self.store.head(term), self.store.args(term).to_vec());
+        if args.is_empty() {
+            return out.push(Piece::Text(self.symbol(head).into()));
+        }
+        while head == Symbol::PAIR
+            && args.len() <= extent.breadth.min(extent.bytes)
+            && let Some(&last) = args.last()
+            && let Some(rest) =
+                self.store.binary(last, Symbol::PAIR).filter(|_| (self.alias)(last).is_none())
+        {
+            args.pop();
+            args.extend(rest);
+        }
+        let [open, between, close]: Delimiters = match self.notation.special(head) {
+            Some(signs) => signs.map(Cow::from),
+            None => [
+                format!("{}(", self.symbol(head)).into(),
+                self.notation.separator().into(),
+                ")".into(),
+            ],
+        };
+        // A hole's content is as readable as the hole would be.
+        let depth = depth + usize::from(head != Symbol::HOLE || depth == 0);
+        out.push(Piece::Text(open));
+        for (index, &arg) in args.iter().enumerate() {
+            out.extend((index > 0).then(|| Piece::Text(between.clone())));
+            if index >= extent.breadth.max(2) {
+                out.push(Piece::Text(ELLIPSIS.into()));
+                break;
+            }
+            out.push(Piece::Term(arg, depth, false));
+        }
+        out.push(Piece::Text(close));
+    }
+
+    fn sum(
+        &self,
+        term: Term,
+        depth: usize,
+        is_operand: bool,
+        extent: Extent,
+        out: &mut Vec<Piece<'a>>,
+    ) -> Option<()> {
+        let operator = self.store.head(term);
+        let algebra = self.store.signature.algebra(operator);
+        let word = |word: &Option<String>| self.notation.symbol(word.clone().unwrap_or_default());
+        let sample = extent.breadth.saturating_mul(16);
+        let mut parts: Vec<Summand> = self.store.summands(operator, term).take(sample).collect();
+        if parts.is_empty() {
+            out.push(Piece::Text(word(&algebra.unit).into()));
+            return Some(());
+        }
+        parts.sort_by(|a, b| order(self.store, a.atom, b.atom).then(a.degree.cmp(&b.degree)));
+        let needs_brackets =
+            is_operand && (parts.len() > 1 || (&parts[0].count).unsigned_abs() != 1_u8.into());
+        let between = self.notation.operator(algebra.operator);
+        out.extend(needs_brackets.then_some(Piece::Text("(".into())));
+        for (index, part) in parts.iter().enumerate() {
+            out.extend((index > 0).then(|| Piece::Text(between.clone().into())));
+            if index >= extent.breadth {
+                out.push(Piece::Text(ELLIPSIS.into()));
+                break;
+            }
+            let repeats = u32::try_from((&part.count).unsigned_abs())
+                .ok()
+                .filter(|n| (1..=MOST_REPEATS).contains(n));
+            let mut functions = Vec::new();
+            if repeats.is_some() && part.count < Count::ZERO {
+                functions.push(word(&algebra.inverse));
+            }
+            match part.degree {
+                times @ ..=MOST_REPEATS => {
+                    functions.extend((0..times).map(|_| word(&algebra.homomorphism)))
+                }
+                times => {
+                    functions.push(self.notation.iterated(&word(&algebra.homomorphism), times))
+                }
+            }
+            for copy in 0..repeats.unwrap_or(1) {
+                out.extend((copy > 0).then(|| Piece::Text(between.clone().into())));
+                out.extend(
+                    functions.iter().map(|function| Piece::Text(format!("{function}(").into())),
+                );
+                out.push(Piece::Term(part.atom, depth + 1, functions.is_empty()));
+                out.push(Piece::Text(")".repeat(functions.len()).into()));
+            }
+            if repeats.is_none() {
+                let count = match part.count.bit_len() {
+                    65.. if extent.depth != usize::MAX => ELLIPSIS.into(),
+                    bits if bits / 4 > extent.bytes => return None,
+                    _ => part.count.to_string(),
+                };
+                out.push(Piece::Text(self.notation.multiple(algebra.operator, &count).into()));
+            }
+        }
+        out.extend(needs_brackets.then_some(Piece::Text(")".into())));
+        Some(())
+    }
+}
+
+/// A symbol in the language of commands.
+pub fn spelling(store: &Store, head: Symbol) -> String {
+    let signature = &store.signature;
+    let mut name = signature.name(head).to_owned();
+    match signature.info(head) {
+        SymbolInfo::Variable(_) => format!("?{name}"),
+        SymbolInfo::Function { .. }
+            if signature.meaning(&name).map(Meaning::symbol) != Some(head) =>
+        {
+            if name.strip_prefix('$').is_some_and(lexer::is_word) {
+                name
+            } else {
+                format!("'{name}'")
+            }
+        }
+        // An elimination rule of a recipe gives way to a user's function of the same name.
+        SymbolInfo::BuiltIn(_) => {
+            while signature.meaning(&name).is_some() {
+                name.push('\'');
+            }
+            name
+        }
+        _ => name,
+    }
+}
+
+/// The order of a sum's atoms on the page: by spelling, so that it does not depend on history.
+fn order(store: &Store, mut left: Term, mut right: Term) -> Ordering {
+    fn key(name: &str) -> (&str, usize, &str) {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        (stem, name.len(), name)
+    }
+    for _ in 0..32 {
+        let heads = [left, right].map(|term| store.head(term));
+        if let (Some(left), Some(right)) = (store.name_text(left), store.name_text(right)) {
+            return key(left).cmp(&key(right));
+        }
+        if heads[0] != heads[1] {
+            // Constructors come before names, as in the paper's <a, b> ⊕ a, and other symbols after.
+            let rank = |head: Symbol| (head.min(Symbol::OPEN), store.signature.name(head), head);
+            return rank(heads[0]).cmp(&rank(heads[1]));
+        }
+        let mut args = store.args(left).iter().zip(store.args(right));
+        match args.find(|(left, right)| left != right) {
+            // Holes keep the order of Γ.
+            Some(differing) if !store.is_sum(left) && heads[0] != Symbol::HOLE => {
+                (left, right) = (*differing.0, *differing.1)
+            }
+            Some((left, right)) if heads[0] == Symbol::HOLE => return left.cmp(right),
+            _ => break,
+        }
+    }
+    left.cmp(&right)
+}
+
+/// Which parts of some terms get names of their own.
+#[derive(Clone, Copy)]
+pub struct Naming {
+    /// A part that occurs twice is named if it is longer than this.
+    pub repeated_over: usize,
+    /// Any part is named if it is longer than this.
+    pub single_over: usize,
+}
+
+impl Naming {
+    /// The parts to name, each after its own. Parts that already have an alias are not entered.
+    pub fn parts(
+        self,
+        store: &Store,
+        roots: &[Term],
+        has_alias: &dyn Fn(Term) -> bool,
+    ) -> Vec<Term> {
+        let subterms = store.subterms(roots.iter().copied(), |term| !has_alias(term));
+        let mut uses: FxHashMap<Term, u32> = FxHashMap::default();
+        roots.iter().for_each(|&root| *uses.entry(root).or_default() += 1);
+        let copies = |term: Term| -> Vec<(Term, u32)> {
+            if !store.is_sum(term) {
+                return store.args(term).iter().map(|&arg| (arg, 1)).collect();
+            }
+            let repeats = |count: Count| {
+                u32::try_from(count.unsigned_abs()).ok().filter(|&n| n <= MOST_REPEATS)
+            };
+            store
+                .summands(store.head(term), term)
+                .map(|p| (p.atom, repeats(p.count).unwrap_or(1)))
+                .collect()
+        };
+        for &term in subterms.iter().filter(|&&term| !has_alias(term)) {
+            copies(term)
+                .into_iter()
+                .for_each(|(arg, times)| *uses.entry(arg).or_default() += times);
+        }
+        const ALIAS_LENGTH: usize = 3;
+        let (mut named, mut lengths) = (Vec::new(), FxHashMap::<Term, usize>::default());
+        for term in subterms {
+            let mut length = ALIAS_LENGTH;
+            if !has_alias(term) {
+                let head = store.head(term);
+                let own = match store.name_text(term) {
+                    Some(name) => name.width(),
+                    None if head == Symbol::PAIR || store.is_sum(term) => 0,
+                    None => store.signature.name(head).len(),
+                };
+                let gap = if store.is_sum(term) { 5 } else { 2 };
+                let parts = copies(term)
+                    .into_iter()
+                    .map(|(arg, times)| (lengths[&arg] + gap) * times as usize);
+                let digits = store
+                    .summands(head, term)
+                    .filter(|_| store.is_sum(term))
+                    .map(|part| part.count.bit_len() / 4);
+                length = own + parts.chain(digits).sum::<usize>();
+                let most = if uses[&term] > 1 { self.repeated_over } else { self.single_over };
+                if length > most && !store.args(term).is_empty() {
+                    named.push(term);
+                    length = ALIAS_LENGTH;
+                }
+            }
+            lengths.insert(term, length);
+        }
+        named
+    }
+}

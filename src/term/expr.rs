@@ -1,0 +1,191 @@
+//! Expressions as a command or a proof file writes them, and their reading as terms or contexts.
+//!
+//! Nested sums are flattened from the top, so `xor(a, xor(b, …))` costs its length, not the square.
+
+use std::collections::BTreeMap;
+
+use dashu_int::ops::BitTest;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Context, Count, Gate, Store, Summand, Symbol, Term, Theory};
+use crate::limits::{self, Stop};
+
+/// A position in [`Exprs`]. An expression refers only to earlier ones.
+pub type ExprId = u32;
+type Operands = Vec<Summand<ExprId>>;
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Term(Term),
+    Hole(ExprId),
+    Apply(Symbol, SmallVec<[ExprId; 4]>),
+    Sum(Symbol, Operands),
+}
+
+/// Why an expression is not what it is used as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ContextFault {
+    /// A hole stands inside a message.
+    StrayHole(ExprId),
+    /// A context has a name, a constructor or a symbol of a second theory outside its holes.
+    Foreign(ExprId),
+    Stop(Stop),
+}
+
+impl From<Stop> for ContextFault {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Exprs {
+    exprs: Vec<Expr>,
+    values: Vec<Option<Term>>,
+    /// Summands flattened so far, which sharing can make far more than the input has.
+    work: usize,
+}
+
+impl Exprs {
+    pub fn clear(&mut self) {
+        self.exprs.clear();
+        self.values.clear();
+        self.work = 0;
+    }
+
+    /// Adds an expression. One whose arguments have values gets its own at once.
+    pub fn push(&mut self, store: &mut Store, expr: Expr) -> ExprId {
+        let value = match &expr {
+            Expr::Term(term) => Some(*term),
+            Expr::Apply(head, args) => self.values_of(args).map(|args| store.apply(*head, &args)),
+            Expr::Hole(_) | Expr::Sum(..) => None,
+        };
+        self.exprs.push(expr);
+        self.values.push(value);
+        self.exprs.len() as ExprId - 1
+    }
+
+    fn values_of(&self, ids: &[ExprId]) -> Option<SmallVec<[Term; 4]>> {
+        ids.iter().map(|&id| self.values[id as usize]).collect()
+    }
+
+    /// The normal form of an expression.
+    pub fn term(&mut self, store: &mut Store, root: ExprId) -> Result<Term, ContextFault> {
+        let mut waiting: SmallVec<[(ExprId, Option<Operands>); 4]> = SmallVec::new();
+        loop {
+            if let Some(term) = self.values[root as usize] {
+                return Ok(term);
+            }
+            limits::poll()?;
+            let (id, flat) = waiting.pop().unwrap_or((root, None));
+            if self.values[id as usize].is_some() {
+                continue;
+            }
+            match (&self.exprs[id as usize], flat) {
+                (Expr::Term(_) | Expr::Hole(_), _) => return Err(ContextFault::StrayHole(id)),
+                (Expr::Apply(head, args), _) => match self.values_of(args) {
+                    Some(args) => self.values[id as usize] = Some(store.apply(*head, &args)),
+                    None => waiting.extend([id].iter().chain(args).map(|&id| (id, None))),
+                },
+                (&Expr::Sum(operator, _), None) => {
+                    let flat = self.flatten(operator, id, true)?;
+                    let missing = flat.iter().map(|part| part.atom);
+                    let missing: Vec<_> =
+                        missing.filter(|&atom| self.values[atom as usize].is_none()).collect();
+                    waiting.push((id, Some(flat)));
+                    waiting.extend(missing.into_iter().map(|atom| (atom, None)));
+                }
+                (Expr::Sum(operator, _), Some(flat)) => {
+                    let value = |part: &Summand<ExprId>| self.values[part.atom as usize];
+                    let parts: Vec<_> =
+                        flat.iter().filter_map(|part| Some(part.with_atom(value(part)?))).collect();
+                    self.values[id as usize] = Some(store.sum(*operator, &parts)?);
+                }
+            }
+        }
+    }
+
+    /// The operands of a sum and of the sums of the same operator inside it. Nothing cancels.
+    fn flatten(
+        &mut self,
+        operator: Symbol,
+        root: ExprId,
+        use_values: bool,
+    ) -> Result<Operands, Stop> {
+        let mut flat = Vec::new();
+        // The latest expression goes first, so that a shared one is opened once.
+        let mut inner = BTreeMap::new();
+        let mut next = Some(((root, 0, Count::ONE.sign()), Count::ONE));
+        while let Some(((id, degree, _), count)) = next {
+            limits::poll()?;
+            let Expr::Sum(_, parts) = &self.exprs[id as usize] else { break };
+            for part in parts {
+                let degree: u32 = part.degree.checked_add(degree).ok_or(Stop::Summands)?;
+                let count = &part.count * &count;
+                self.work += 1 + count.bit_len() / 64;
+                let is_done = use_values && self.values[part.atom as usize].is_some();
+                match self.exprs[part.atom as usize] {
+                    Expr::Sum(same, _) if same == operator && !is_done => {
+                        *inner.entry((part.atom, degree, count.sign())).or_default() += count;
+                    }
+                    _ => flat.push(Summand { atom: part.atom, degree, count }),
+                }
+            }
+            if self.work > limits::SUMMANDS || flat.len() > limits::SUMMANDS / 4 {
+                return Err(Stop::Summands);
+            }
+            next = inner.pop_last();
+        }
+        Ok(flat)
+    }
+
+    /// Reads an expression as a context over one theory.
+    pub fn context(&mut self, store: &mut Store, root: ExprId) -> Result<Context, ContextFault> {
+        match self.exprs[root as usize] {
+            Expr::Sum(operator, _) => {
+                let mut flat = self.flatten(operator, root, false)?;
+                flat.sort_by_key(|part| part.atom);
+                let mut holes = Vec::with_capacity(flat.len());
+                for part in flat {
+                    let Expr::Hole(content) = self.exprs[part.atom as usize] else {
+                        return Err(ContextFault::Foreign(part.atom));
+                    };
+                    holes.push(part.with_atom(self.term(store, content)?));
+                }
+                Ok(Context::sum(operator, holes))
+            }
+            Expr::Hole(content) => Ok(Context::Hole(self.term(store, content)?)),
+            _ => self.circuit(store, root),
+        }
+    }
+
+    fn circuit(&mut self, store: &mut Store, root: ExprId) -> Result<Context, ContextFault> {
+        let mut gate_of = FxHashMap::from_iter([(root, 0)]);
+        let mut reached = vec![root];
+        let mut next = 0;
+        while let Some(&id) = reached.get(next) {
+            next += 1;
+            if let Expr::Apply(_, args) = &self.exprs[id as usize] {
+                reached.extend(args.iter().filter(|&&arg| gate_of.insert(arg, 0).is_none()));
+            }
+        }
+        self.work += reached.len();
+        if self.work > limits::SUMMANDS {
+            return Err(Stop::Summands.into());
+        }
+        reached.sort_unstable();
+        let mut gates = Vec::with_capacity(reached.len());
+        for id in reached {
+            gate_of.insert(id, gates.len() as u32);
+            gates.push(match &self.exprs[id as usize] {
+                &Expr::Hole(content) => Gate::Hole(self.term(store, content)?),
+                Expr::Apply(head, args) if store.signature.theory(*head) == Some(Theory::Rules) => {
+                    Gate::Apply(*head, args.iter().map(|arg| gate_of[arg]).collect())
+                }
+                _ => return Err(ContextFault::Foreign(id)),
+            });
+        }
+        Ok(Context::circuit(gates))
+    }
+}

@@ -1,0 +1,27 @@
+//! A table with one value for every term.
+
+use super::Term;
+
+/// A dense map from terms, in which a missing entry is the default value.
+#[derive(Clone, Debug, Default)]
+pub struct TermMap<T>(Vec<T>);
+
+impl<T: Copy + Default> TermMap<T> {
+    #[inline]
+    pub fn get(&self, term: Term) -> T {
+        self.0.get(term.index()).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn entry(&mut self, term: Term) -> &mut T {
+        if term.index() >= self.0.len() {
+            self.0.resize(term.index() + 64, T::default());
+        }
+        &mut self.0[term.index()]
+    }
+
+    #[inline]
+    pub fn set(&mut self, term: Term, value: T) {
+        *self.entry(term) = value;
+    }
+}

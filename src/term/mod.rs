@@ -1,0 +1,22 @@
+//! Signatures, and interned terms. Two messages are equal modulo the theories exactly when their
+//! handles are equal, because the store makes each one in normal form.
+
+mod context;
+mod convergence;
+mod expr;
+mod map;
+mod signature;
+mod store;
+
+pub use context::{Context, Gate};
+pub use convergence::{RuleFault, check_rule};
+pub use expr::{ContextFault, Expr, ExprId, Exprs};
+pub use map::TermMap;
+pub use signature::{
+    Algebra, AlgebraKind, Declaration, Meaning, Operator, RewriteRule, Signature, Symbol,
+    SymbolInfo, Theory,
+};
+pub use store::{Bindings, Store, Summand, Term};
+
+/// A count in a sum. It has no bound.
+pub type Count = dashu_int::IBig;

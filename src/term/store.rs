@@ -1,0 +1,384 @@
+//! The term store: hash-consing, and the normal forms of every theory.
+
+use std::hash::BuildHasher;
+use std::num::NonZeroU32;
+
+use dashu_int::ops::BitTest;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{AlgebraKind, Count, Signature, Symbol, SymbolInfo, Theory};
+use crate::limits::{self, Stop};
+
+/// A handle into a [`Store`]. A term's arguments always have smaller handles than the term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Term(NonZeroU32);
+
+impl Term {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+
+    fn at(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+}
+
+/// `count` copies of `atom` under `degree` applications of the homomorphism.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Summand<A = Term> {
+    pub atom: A,
+    pub degree: u32,
+    pub count: Count,
+}
+
+impl<A> Summand<A> {
+    pub fn once(atom: A) -> Self {
+        Self { atom, degree: 0, count: Count::ONE }
+    }
+
+    pub fn with_atom<B>(&self, atom: B) -> Summand<B> {
+        Summand { atom, degree: self.degree, count: self.count.clone() }
+    }
+}
+
+/// Values for the variables of a rewrite rule.
+pub type Bindings = SmallVec<[(Term, Term); 4]>;
+
+#[derive(Clone, Copy, Debug)]
+enum Node {
+    Name { start: u32, len: u32 },
+    Narrow { head: Symbol, len: u8, args: [Term; 2] },
+    Wide { head: Symbol, start: u32, len: u32 },
+    Sum { head: Symbol, start: u32, len: u32 },
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Weight {
+    degree: u32,
+    count: PackedCount,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum PackedCount {
+    Small(i32),
+    Large(u32),
+}
+
+/// A term with its hash, so that growing the table never touches the term itself.
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    hash: u32,
+    term: Term,
+}
+
+/// The table takes its tag from the high bits of a hash and its position from the low ones.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+#[derive(Debug, Default)]
+pub struct Store {
+    pub signature: Signature,
+    nodes: Vec<Node>,
+    table: HashTable<Slot>,
+    text: String,
+    wide_args: Vec<Term>,
+    atoms: Vec<Term>,
+    weights: Vec<Weight>,
+    large_counts: Vec<Count>,
+    large_words: usize,
+}
+
+impl Store {
+    /// How many terms there are. Later terms have this index or a higher one.
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub fn head(&self, term: Term) -> Symbol {
+        match self.nodes[term.index()] {
+            Node::Name { .. } => Symbol::NAME,
+            Node::Narrow { head, .. } | Node::Wide { head, .. } | Node::Sum { head, .. } => head,
+        }
+    }
+
+    /// The immediate subterms. For a sum they are its atoms.
+    #[inline]
+    pub fn args(&self, term: Term) -> &[Term] {
+        match &self.nodes[term.index()] {
+            Node::Name { .. } => &[],
+            Node::Narrow { len, args, .. } => &args[..*len as usize],
+            Node::Wide { start, len, .. } => &self.wide_args[*start as usize..][..*len as usize],
+            Node::Sum { start, len, .. } => &self.atoms[*start as usize..][..*len as usize],
+        }
+    }
+
+    /// The two arguments of `term`, if `symbol` heads it.
+    #[inline]
+    pub fn binary(&self, term: Term, symbol: Symbol) -> Option<[Term; 2]> {
+        match self.nodes[term.index()] {
+            Node::Narrow { head, len: 2, args } if head == symbol => Some(args),
+            _ => None,
+        }
+    }
+
+    /// `[M, R, K]`, if `term` is `sign(blind(M, R), K)`.
+    pub fn signed_blind(&self, term: Term) -> Option<[Term; 3]> {
+        let [body, key] = self.binary(term, Symbol::SIGN)?;
+        let [message, factor] = self.binary(body, Symbol::BLIND)?;
+        Some([message, factor, key])
+    }
+
+    #[inline]
+    pub fn name_text(&self, term: Term) -> Option<&str> {
+        match self.nodes[term.index()] {
+            Node::Name { start, len } => Some(&self.text[start as usize..][..len as usize]),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn theory(&self, term: Term) -> Option<Theory> {
+        self.signature.theory(self.head(term))
+    }
+
+    /// Whether `term` is a name or is headed by a constructor.
+    pub fn is_guarded(&self, term: Term) -> bool {
+        self.theory(term).is_none()
+    }
+
+    pub fn is_sum(&self, term: Term) -> bool {
+        matches!(self.nodes[term.index()], Node::Sum { .. })
+    }
+
+    pub fn is_variable(&self, term: Term) -> bool {
+        matches!(self.signature.info(self.head(term)), SymbolInfo::Variable(_))
+    }
+
+    /// `term` read as a sum of `operator`. Any other term is a sum of itself alone.
+    pub fn summands(&self, operator: Symbol, term: Term) -> impl Iterator<Item = Summand> {
+        let (range, alone) = match self.nodes[term.index()] {
+            Node::Sum { head, start, len } if head == operator => (start..start + len, None),
+            _ => (0..0, Some(Summand::once(term))),
+        };
+        let stored = range.map(|at| {
+            let Weight { degree, count } = self.weights[at as usize];
+            let count = match count {
+                PackedCount::Small(count) => count.into(),
+                PackedCount::Large(index) => self.large_counts[index as usize].clone(),
+            };
+            Summand { atom: self.atoms[at as usize], degree, count }
+        });
+        stored.chain(alone)
+    }
+
+    /// The subterms of `roots`, each once, arguments first. It looks inside a term if `enter` says so.
+    pub fn subterms(
+        &self,
+        roots: impl IntoIterator<Item = Term>,
+        enter: impl Fn(Term) -> bool,
+    ) -> Vec<Term> {
+        let mut seen = FxHashSet::default();
+        let mut found: Vec<Term> = roots.into_iter().filter(|&root| seen.insert(root)).collect();
+        let mut next = 0;
+        while let Some(&term) = found.get(next) {
+            next += 1;
+            if enter(term) {
+                found.extend(self.args(term).iter().filter(|&&arg| seen.insert(arg)));
+            }
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// Whether `part` is a subterm of `whole`.
+    pub fn contains(&self, whole: Term, part: Term) -> bool {
+        self.subterms([whole], |term| term > part).binary_search(&part).is_ok()
+    }
+
+    /// Every term, oldest first, from the given index on.
+    pub fn terms_from(&self, index: usize) -> impl Iterator<Item = Term> + use<> {
+        (index..self.len()).map(Term::at)
+    }
+
+    #[inline]
+    fn find(&self, hash: u32, is_it: impl Fn(Term) -> bool) -> Option<Term> {
+        let slot = self.table.find(spread(hash), |slot| slot.hash == hash && is_it(slot.term))?;
+        Some(slot.term)
+    }
+
+    fn insert(&mut self, hash: u32, node: Node) -> Term {
+        let term = Term::at(self.nodes.len());
+        self.nodes.push(node);
+        self.table.insert_unique(spread(hash), Slot { hash, term }, |slot| spread(slot.hash));
+        term
+    }
+
+    pub fn find_name(&self, text: &str) -> Option<Term> {
+        self.find(FxBuildHasher.hash_one(text) as u32, |term| self.name_text(term) == Some(text))
+    }
+
+    pub fn name(&mut self, text: &str) -> Term {
+        self.find_name(text).unwrap_or_else(|| {
+            let node = Node::Name { start: self.text.len() as u32, len: text.len() as u32 };
+            self.text.push_str(text);
+            self.insert(FxBuildHasher.hash_one(text) as u32, node)
+        })
+    }
+
+    fn application_hash(head: Symbol, args: &[Term]) -> u32 {
+        FxBuildHasher.hash_one((head, args)) as u32
+    }
+
+    /// `head(args)`, if the store has it.
+    pub fn find_application(&self, head: Symbol, args: &[Term]) -> Option<Term> {
+        let is_it = |term| self.head(term) == head && self.args(term) == args;
+        self.find(Self::application_hash(head, args), is_it)
+    }
+
+    /// `head(args)` as written, with no rewriting: for constructors, patterns and recipes.
+    pub fn construct(&mut self, head: Symbol, args: &[Term]) -> Term {
+        self.find_application(head, args).unwrap_or_else(|| {
+            let node = if args.len() <= 2 {
+                let mut inline = [Term::at(0); 2];
+                inline[..args.len()].copy_from_slice(args);
+                Node::Narrow { head, len: args.len() as u8, args: inline }
+            } else {
+                let start = self.wide_args.len() as u32;
+                self.wide_args.extend_from_slice(args);
+                Node::Wide { head, start, len: args.len() as u32 }
+            };
+            self.insert(Self::application_hash(head, args), node)
+        })
+    }
+
+    /// The normal form of `head(args)`.
+    pub fn apply(&mut self, head: Symbol, args: &[Term]) -> Term {
+        // One step is enough: a right side is a subterm of the normal arguments, or ground and normal.
+        for rule in self.signature.rules_for(head) {
+            let mut bindings = Bindings::new();
+            let mut pairs = self.args(rule.left).iter().zip(args);
+            if pairs.all(|(&pattern, &arg)| self.matches(pattern, arg, &mut bindings)) {
+                return self.instantiate(rule.right, &bindings);
+            }
+        }
+        self.construct(head, args)
+    }
+
+    /// Extends `bindings` so that `pattern` becomes `term`. It recurses only as deep as the pattern.
+    pub fn matches(&self, pattern: Term, term: Term, bindings: &mut Bindings) -> bool {
+        if self.is_variable(pattern) {
+            return match bindings.iter().find(|(variable, _)| *variable == pattern) {
+                Some(&(_, value)) => value == term,
+                None => {
+                    bindings.push((pattern, term));
+                    true
+                }
+            };
+        }
+        self.head(pattern) == self.head(term)
+            && (self.args(pattern).iter().zip(self.args(term)))
+                .all(|(&pattern, &arg)| self.matches(pattern, arg, bindings))
+    }
+
+    /// `pattern` with its bound variables replaced, not rewritten.
+    pub fn instantiate(&mut self, pattern: Term, bindings: &[(Term, Term)]) -> Term {
+        if let Some(&(_, value)) = bindings.iter().find(|(variable, _)| *variable == pattern) {
+            return value;
+        }
+        let mut args: SmallVec<[Term; 4]> = self.args(pattern).into();
+        for arg in &mut args {
+            *arg = self.instantiate(*arg, bindings);
+        }
+        self.construct(self.head(pattern), &args)
+    }
+
+    /// The normal form of a term over public functions that was built with [`Self::construct`].
+    pub fn rewrite(&mut self, term: Term) -> Term {
+        let mut normal = FxHashMap::default();
+        for subterm in self.subterms([term], |_| true) {
+            let args: Vec<Term> = self.args(subterm).iter().map(|arg| normal[arg]).collect();
+            normal.insert(subterm, self.apply(self.head(subterm), &args));
+        }
+        normal[&term]
+    }
+
+    /// The normal form of a sum. Operands that are sums of the same operator merge into it.
+    pub fn sum(&mut self, operator: Symbol, operands: &[Summand]) -> Result<Term, Stop> {
+        let mut parts = Vec::with_capacity(operands.len());
+        for operand in operands {
+            for part in self.summands(operator, operand.atom) {
+                let degree = part.degree.checked_add(operand.degree).ok_or(Stop::Summands)?;
+                parts.push(Summand { atom: part.atom, degree, count: part.count * &operand.count });
+            }
+            if parts.len() > limits::SUMMANDS / 4 {
+                return Err(Stop::Summands);
+            }
+        }
+        parts.sort_by_key(|part| (part.atom, part.degree));
+        parts.dedup_by(|later, kept| {
+            let is_like = (later.atom, later.degree) == (kept.atom, kept.degree);
+            if is_like {
+                kept.count += &later.count;
+            }
+            is_like
+        });
+        if self.signature.algebra(operator).kind == AlgebraKind::Xor {
+            parts.iter_mut().for_each(|part| part.count = u8::from(part.count.bit(0)).into());
+        }
+        parts.retain(|part| !part.count.is_zero());
+        self.construct_sum(operator, &parts)
+    }
+
+    /// A sum as written, with nothing merged or cancelled: for contexts and recipes.
+    pub fn construct_sum(&mut self, head: Symbol, parts: &[Summand]) -> Result<Term, Stop> {
+        if let [Summand { atom, degree: 0, count }] = parts
+            && count.is_one()
+        {
+            return Ok(*atom);
+        }
+        let hash = FxBuildHasher.hash_one((head, parts)) as u32;
+        let is_it =
+            |term| self.head(term) == head && self.summands(head, term).eq(parts.iter().cloned());
+        if let Some(term) = self.find(hash, is_it) {
+            return Ok(term);
+        }
+        let words: usize = parts.iter().map(|part| part.count.bit_len() / 64).sum();
+        if self.atoms.len() + self.large_words + parts.len() + words > limits::SUMMANDS {
+            return Err(Stop::Summands);
+        }
+        self.large_words += words;
+        let start = self.atoms.len() as u32;
+        for part in parts {
+            let count = i32::try_from(&part.count).map(PackedCount::Small).unwrap_or_else(|_| {
+                self.large_counts.push(part.count.clone());
+                PackedCount::Large(self.large_counts.len() as u32 - 1)
+            });
+            self.atoms.push(part.atom);
+            self.weights.push(Weight { degree: part.degree, count });
+        }
+        Ok(self.insert(hash, Node::Sum { head, start, len: parts.len() as u32 }))
+    }
+
+    /// Drops the terms from index `len` on, to make room after a command that hit a size limit.
+    pub fn truncate(&mut self, len: usize) {
+        let first_sum = self.nodes[len..].iter().find_map(|node| match node {
+            Node::Sum { start, .. } => Some(*start as usize),
+            _ => None,
+        });
+        if let Some(start) = first_sum {
+            for weight in self.weights.drain(start..) {
+                if let PackedCount::Large(_) = weight.count {
+                    self.large_words -= self.large_counts.pop().map_or(0, |n| n.bit_len() / 64);
+                }
+            }
+            self.atoms.truncate(start);
+        }
+        self.nodes.truncate(len);
+        self.table.retain(|slot| slot.term.index() < len);
+    }
+}

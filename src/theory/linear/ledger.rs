@@ -1,0 +1,153 @@
+//! How each derived row was made from the held terms. A context is read from here on demand.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::basis::{Entry, Pivot};
+use super::ring::Ring;
+use crate::limits::{self, Stop};
+use crate::term::{Summand, Term};
+use crate::theory::AtHand;
+use crate::theory::trail::{Backtrack, Trail, Undo};
+
+/// A position in the ledger. A record refers only to earlier ones.
+pub type RecordId = u32;
+
+/// `factor` · h^`shift` · the value of `record`.
+#[derive(Clone, Debug)]
+pub struct Multiple<R> {
+    pub record: RecordId,
+    pub shift: u32,
+    pub factor: R,
+}
+
+impl<R: Ring> Multiple<R> {
+    pub fn once(record: RecordId) -> Self {
+        Self { record, shift: 0, factor: R::one() }
+    }
+}
+
+pub enum Record<R> {
+    Held(Term),
+    Sum(Box<[Multiple<R>]>),
+    /// Pivots of degree 0 with unit leads, in order of rank.
+    Block(Vec<Rc<Pivot<R>>>),
+    /// A row, less the multiples of a block's pivots that clear their columns.
+    /// Those multiples are too many to keep, so they are found again, once for all such rows.
+    Cleared {
+        row: RecordId,
+        entries: Vec<Entry<R>>,
+        block: RecordId,
+    },
+}
+
+pub struct Ledger<R> {
+    records: Trail<Record<R>>,
+    /// The entries held so far, up to and including each record.
+    weights: Trail<usize>,
+    /// A watched term, and the unit by which it differs from the record's value.
+    equals: Trail<Option<(Term, R)>>,
+}
+
+impl<R: Ring> Ledger<R> {
+    pub fn new() -> Self {
+        Self { records: Trail::default(), weights: Trail::default(), equals: Trail::default() }
+    }
+
+    /// Adds a record, whose row has the given weight.
+    pub fn record(&mut self, record: Record<R>, row_weight: usize) -> Result<RecordId, Stop> {
+        let own = match &record {
+            Record::Sum(parts) => parts.iter().map(|part| 1 + part.factor.length() / 64).sum(),
+            _ => 1,
+        };
+        let weight = self.weights.last().unwrap_or(&0) + own + row_weight;
+        if weight > limits::SOLVER_ENTRIES {
+            return Err(Stop::SolverSize);
+        }
+        self.weights.push(weight);
+        self.equals.push(None);
+        Ok(self.records.push(record))
+    }
+
+    /// Notes that `term` is `multiple`, so that later contexts can stop at it.
+    pub fn identify(&mut self, term: Term, multiple: &Multiple<R>) {
+        if multiple.shift == 0 && multiple.factor.length() == 1 {
+            *self.equals.edit(multiple.record) = Some((term, multiple.factor.clone()));
+        }
+    }
+
+    /// The value of a record as a sum of terms that are held or `at_hand`.
+    pub fn expand(&self, root: RecordId, at_hand: AtHand) -> Result<Vec<Summand>, Stop> {
+        let mut owed = BTreeMap::from([((root, 0_u32), R::one())]);
+        let mut to_clear: FxHashMap<(RecordId, u32), FxHashMap<u32, R>> = FxHashMap::default();
+        let mut holes: IndexMap<(Term, u32), R, FxBuildHasher> = IndexMap::default();
+        let mut weight = 0;
+        while let Some(((id, shift), factor)) = owed.pop_last() {
+            limits::poll()?;
+            weight += factor.length() / 64;
+            if owed.len() + holes.len() + weight > limits::SOLVER_ENTRIES / 4 {
+                return Err(Stop::SolverSize);
+            }
+            let mut owe = |record, shift, amount: R| {
+                owed.entry((record, shift))
+                    .and_modify(|sum| sum.add(amount.clone()))
+                    .or_insert(amount);
+            };
+            let mut fill = |term, amount: R| {
+                holes
+                    .entry((term, shift))
+                    .and_modify(|sum| sum.add(amount.clone()))
+                    .or_insert(amount);
+            };
+            match (self.records.at(id), self.equals.at(id)) {
+                (Record::Block(pivots), _) => {
+                    let mut row = to_clear.remove(&(id, shift)).unwrap_or_default();
+                    for pivot in pivots {
+                        let Some(entry) = row.remove(&pivot.lead.column) else { continue };
+                        let amount = entry.times(&pivot.lead.factor).negated();
+                        if !amount.is_zero() {
+                            accumulate(&mut row, &pivot.tail, &amount);
+                            owe(pivot.record, shift, amount);
+                        }
+                    }
+                }
+                _ if factor.is_zero() => {}
+                (Record::Held(term), _) => fill(*term, factor),
+                (_, Some((term, unit))) if at_hand(*term) => fill(*term, factor.times(unit)),
+                (Record::Sum(parts), _) => {
+                    for part in parts {
+                        let shift = shift.checked_add(part.shift).ok_or(Stop::SolverSize)?;
+                        owe(part.record, shift, factor.times(&part.factor));
+                    }
+                }
+                (Record::Cleared { row, entries, block }, _) => {
+                    accumulate(to_clear.entry((*block, shift)).or_default(), entries, &factor);
+                    owe(*block, shift, R::one());
+                    owe(*row, shift, factor);
+                }
+            }
+        }
+        let holes = holes.into_iter().rev().filter(|(_, factor)| !factor.is_zero());
+        Ok(holes
+            .map(|((atom, degree), n)| Summand { atom, degree, count: n.into_count() })
+            .collect())
+    }
+}
+
+fn accumulate<R: Ring>(row: &mut FxHashMap<u32, R>, entries: &[Entry<R>], factor: &R) {
+    for entry in entries {
+        let amount = entry.factor.times(factor);
+        row.entry(entry.column).and_modify(|sum| sum.add(amount.clone())).or_insert(amount);
+    }
+}
+
+impl<R> Backtrack for Ledger<R> {
+    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
+        visit(&mut self.records);
+        visit(&mut self.weights);
+        visit(&mut self.equals);
+    }
+}

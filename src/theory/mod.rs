@@ -1,0 +1,171 @@
+//! Elementary deduction: whether `id` applies, and with which context.
+//!
+//! Each kind of theory has one [`Solver`]. [`Theories`] gives each solver the terms that concern it.
+
+mod ac;
+mod linear;
+mod rewriting;
+pub mod trail;
+
+pub use rewriting::anchors;
+
+use crate::limits::Stop;
+use crate::term::{AlgebraKind, Context, Store, Summand, Term, Theory};
+use trail::{Backtrack, Marks};
+
+/// An incremental decision procedure for one theory, to which every alien term is an atom.
+trait Solver: Backtrack {
+    /// Lets `term` fill holes.
+    fn hold(&mut self, store: &Store, term: Term);
+
+    /// Asks to be told when `term` is a filled context.
+    fn watch(&mut self, store: &Store, term: Term);
+
+    /// Does the work, and reports the watched terms that have just come within reach.
+    fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop>;
+
+    /// A context for a reported term. Besides the held terms, it may use any that are `at_hand`.
+    fn witness(&self, store: &Store, term: Term, at_hand: AtHand) -> Result<Context, Stop>;
+
+    /// What remains of a watched sum once all that can be cancelled has been.
+    fn leftover(&self, _term: Term) -> Option<Vec<Summand>> {
+        None
+    }
+
+    /// The watched terms on which the solver ran out of budget.
+    fn undecided(&self) -> Vec<Term> {
+        Vec::new()
+    }
+}
+
+pub type AtHand<'a> = &'a dyn Fn(Term) -> bool;
+
+#[derive(Clone, Copy, Default)]
+struct Status {
+    held: bool,
+    wanted: bool,
+    /// Whether the atoms of this term have been linked to its theory.
+    opened: bool,
+    /// The solvers to which this term is an atom, one bit each. There are five operators at most.
+    atom_of: u8,
+}
+
+/// The solvers of all the theories in force.
+pub struct Theories {
+    solvers: Vec<(Theory, Box<dyn Solver>)>,
+    status: Marks<Status>,
+    /// Atoms that may lead somewhere: they have parts, or they link two theories.
+    pub bridges: Vec<Term>,
+}
+
+impl Theories {
+    pub fn new(store: &Store) -> Self {
+        let mut solvers: Vec<(Theory, Box<dyn Solver>)> = Vec::new();
+        for &operator in store.signature.algebras() {
+            let solver: Box<dyn Solver> = match store.signature.algebra(operator).kind {
+                AlgebraKind::Xor => Box::new(linear::Linear::<linear::Bit>::new(operator)),
+                AlgebraKind::Group => Box::new(linear::Linear::<crate::term::Count>::new(operator)),
+                AlgebraKind::Ac => Box::new(ac::Ac::new(operator)),
+            };
+            solvers.push((Theory::Sum(operator), solver));
+        }
+        solvers.push((Theory::Rules, Box::new(rewriting::Rewriting::new(store))));
+        Self { solvers, status: Marks::default(), bridges: Vec::new() }
+    }
+
+    fn slot(&self, theory: Theory) -> usize {
+        let slot = self.solvers.iter().position(|(own, _)| *own == theory);
+        slot.expect("every term in use is over declared theories")
+    }
+
+    /// The solvers that know `term`, as a term of their own or as an atom.
+    fn concerned(&mut self, store: &Store, term: Term) -> impl Iterator<Item = usize> + use<> {
+        let mut slots = self.status.get(term).atom_of;
+        if let Some(theory) = store.theory(term) {
+            self.link_atoms(store, theory, term);
+            slots |= 1 << self.slot(theory);
+        }
+        (0..u8::BITS - slots.leading_zeros())
+            .filter(move |slot| slots >> slot & 1 == 1)
+            .map(|s| s as usize)
+    }
+
+    fn link_atoms(&mut self, store: &Store, theory: Theory, root: Term) {
+        let slot = self.slot(theory);
+        let mut pending: smallvec::SmallVec<[Term; 8]> = smallvec::smallvec![root];
+        while let Some(term) = pending.pop() {
+            let status = self.status.get(term);
+            if store.theory(term) == Some(theory) {
+                if !status.opened {
+                    self.status.set(term, Status { opened: true, ..status });
+                    pending.extend(store.args(term).iter().rev().copied());
+                }
+            } else if status.atom_of >> slot & 1 == 0 {
+                self.status.set(term, Status { atom_of: status.atom_of | 1 << slot, ..status });
+                if status.held {
+                    self.solvers[slot].1.hold(store, term);
+                } else if status.wanted {
+                    self.solvers[slot].1.watch(store, term);
+                } else if status.atom_of != 0 || store.name_text(term).is_none() {
+                    self.bridges.push(term);
+                }
+            }
+        }
+    }
+
+    /// Lets `term` fill holes. The theory that found it, if one did, has no use for it.
+    #[inline]
+    pub fn hold(&mut self, store: &Store, term: Term, found_by: Option<Theory>) {
+        for slot in self.concerned(store, term) {
+            let (theory, solver) = &mut self.solvers[slot];
+            if Some(*theory) != found_by {
+                solver.hold(store, term);
+            }
+        }
+        self.status.update(term, |status| status.held = true);
+    }
+
+    /// Asks [`Self::settle`] to report `term` when one theory reaches it.
+    #[inline]
+    pub fn want(&mut self, store: &Store, term: Term) {
+        for slot in self.concerned(store, term) {
+            self.solvers[slot].1.watch(store, term);
+        }
+        self.status.update(term, |status| status.wanted = true);
+    }
+
+    /// The wanted terms that have come within reach, each with the theory that reaches it.
+    pub fn settle(&mut self, store: &mut Store) -> Result<Vec<(Term, Theory)>, Stop> {
+        let (mut all, mut found) = (Vec::new(), Vec::new());
+        for (theory, solver) in &mut self.solvers {
+            solver.settle(store, &mut found)?;
+            all.extend(found.drain(..).map(|term| (term, *theory)));
+        }
+        Ok(all)
+    }
+
+    pub fn witness(
+        &self,
+        store: &Store,
+        theory: Theory,
+        term: Term,
+        at_hand: AtHand,
+    ) -> Result<Context, Stop> {
+        self.solvers[self.slot(theory)].1.witness(store, term, at_hand)
+    }
+
+    pub fn leftover(&self, theory: Theory, term: Term) -> Option<Vec<Summand>> {
+        self.solvers[self.slot(theory)].1.leftover(term)
+    }
+
+    pub fn undecided(&self) -> impl Iterator<Item = Term> {
+        self.solvers.iter().flat_map(|(_, solver)| solver.undecided())
+    }
+}
+
+impl Backtrack for Theories {
+    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn trail::Undo)) {
+        visit(&mut self.status);
+        self.solvers.iter_mut().for_each(|(_, solver)| solver.parts(visit));
+    }
+}

@@ -1,0 +1,195 @@
+//! Containers that can return to a checkpoint at a cost in proportion to what changed since.
+
+use std::hash::Hash;
+use std::ops::Deref;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::term::{Term, TermMap};
+
+/// A container with a stack of checkpoints.
+pub trait Undo {
+    fn checkpoint(&mut self);
+    fn rollback(&mut self);
+}
+
+/// A structure whose lasting state is all in such containers. Its queues are empty at a checkpoint.
+pub trait Backtrack {
+    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo));
+
+    fn checkpoint(&mut self) {
+        self.parts(&mut |part| part.checkpoint());
+    }
+
+    /// Returns to the latest checkpoint, and drops it.
+    fn rollback(&mut self) {
+        self.parts(&mut |part| part.rollback());
+    }
+}
+
+/// A vector.
+pub struct Trail<T> {
+    items: Vec<T>,
+    overwritten: Vec<(u32, T)>,
+    checkpoints: Vec<(usize, usize)>,
+}
+
+impl<T> Default for Trail<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), overwritten: Vec::new(), checkpoints: Vec::new() }
+    }
+}
+
+impl<T> Deref for Trail<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.items
+    }
+}
+
+impl<T> Trail<T> {
+    #[inline]
+    pub fn push(&mut self, item: T) -> u32 {
+        self.items.push(item);
+        self.items.len() as u32 - 1
+    }
+
+    #[inline]
+    pub fn at(&self, index: u32) -> &T {
+        &self.items[index as usize]
+    }
+
+    #[inline]
+    pub fn edit(&mut self, index: u32) -> &mut T
+    where
+        T: Clone,
+    {
+        let item = &mut self.items[index as usize];
+        if self.checkpoints.last().is_some_and(|&(len, _)| (index as usize) < len) {
+            self.overwritten.push((index, item.clone()));
+        }
+        item
+    }
+}
+
+impl<T> Undo for Trail<T> {
+    fn checkpoint(&mut self) {
+        self.checkpoints.push((self.items.len(), self.overwritten.len()));
+    }
+
+    fn rollback(&mut self) {
+        let Some((len, logged)) = self.checkpoints.pop() else { return };
+        for (index, item) in self.overwritten.drain(logged..).rev() {
+            self.items[index as usize] = item;
+        }
+        self.items.truncate(len);
+    }
+}
+
+/// A dense map from terms.
+#[derive(Default)]
+pub struct Marks<T> {
+    values: TermMap<T>,
+    overwritten: Vec<(Term, T)>,
+    checkpoints: Vec<usize>,
+}
+
+impl<T: Copy + Default> Marks<T> {
+    #[inline]
+    pub fn get(&self, term: Term) -> T {
+        self.values.get(term)
+    }
+
+    #[inline]
+    pub fn update<R>(&mut self, term: Term, change: impl FnOnce(&mut T) -> R) -> R {
+        let value = self.values.entry(term);
+        if !self.checkpoints.is_empty() {
+            self.overwritten.push((term, *value));
+        }
+        change(value)
+    }
+
+    #[inline]
+    pub fn set(&mut self, term: Term, new: T) {
+        self.update(term, |value| *value = new);
+    }
+}
+
+impl<T: Copy + Default> Undo for Marks<T> {
+    fn checkpoint(&mut self) {
+        self.checkpoints.push(self.overwritten.len());
+    }
+
+    fn rollback(&mut self) {
+        let Some(logged) = self.checkpoints.pop() else { return };
+        for (term, value) in self.overwritten.drain(logged..).rev() {
+            self.values.set(term, value);
+        }
+    }
+}
+
+/// The start of one list in a [`Lists`]. The default is the empty list.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Head(u32);
+
+/// Many singly linked lists in one vector.
+pub type Lists<T> = Trail<(T, Head)>;
+
+impl<T: Copy> Lists<T> {
+    #[inline]
+    pub fn prepend(&mut self, item: T, head: &mut Head) {
+        *head = Head(self.push((item, *head)) + 1);
+    }
+
+    /// The first item, after which `head` is the rest of the list.
+    #[inline]
+    pub fn advance(&self, head: &mut Head) -> Option<T> {
+        let (item, rest) = *self.at(head.0.checked_sub(1)?);
+        *head = rest;
+        Some(item)
+    }
+
+    pub fn list(&self, mut head: Head) -> impl Iterator<Item = T> {
+        std::iter::from_fn(move || self.advance(&mut head))
+    }
+}
+
+/// A hash table that numbers its keys.
+pub struct Keyed<K, T> {
+    keys: IndexSet<K, FxBuildHasher>,
+    pub values: Trail<T>,
+}
+
+impl<K, T> Default for Keyed<K, T> {
+    fn default() -> Self {
+        Self { keys: IndexSet::default(), values: Trail::default() }
+    }
+}
+
+impl<K: Hash + Eq, T: Default> Keyed<K, T> {
+    /// The position of `key` in `values`, where a new key gets the default.
+    pub fn index(&mut self, key: K) -> u32 {
+        let (index, is_new) = self.keys.insert_full(key);
+        if is_new {
+            self.values.push(T::default());
+        }
+        index as u32
+    }
+
+    pub fn get(&self, key: &K) -> Option<&T> {
+        Some(&self.values[self.keys.get_index_of(key)?])
+    }
+}
+
+impl<K, T> Undo for Keyed<K, T> {
+    fn checkpoint(&mut self) {
+        self.values.checkpoint();
+    }
+
+    fn rollback(&mut self) {
+        self.values.rollback();
+        self.keys.truncate(self.values.len());
+    }
+}

@@ -1,0 +1,130 @@
+//! The four cases of the cut-elimination theorem. The left premise of the cut decides which applies.
+
+use smallvec::SmallVec;
+
+use super::lemma::{self, Effect, Source};
+use crate::kernel::{Derivation, Gamma, Right, Rule};
+use crate::limits::Stop;
+use crate::term::{Context, Store, Term};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum CutCase {
+    /// Case 1: a right rule builds the cut term. The cut becomes two, on its parts.
+    Right(Right),
+    /// Case 2: a left rule on Γ. The cut moves above it.
+    Left(Rule),
+    /// Case 3: `gs` or `cs` on the cut term itself. That step goes.
+    AbstractsWhole(Rule),
+    /// Case 3: `gs` or `cs` on a proper subterm of the cut term. That step becomes a cut.
+    AbstractsPart(Rule),
+    /// Case 4: `id`. The cut goes.
+    Id(Context),
+}
+
+impl CutCase {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Right(_) => "case 1, right rule",
+            Self::Left(_) => "case 2, left rule",
+            Self::AbstractsWhole(_) => "case 3, whole term",
+            Self::AbstractsPart(_) => "case 3, subterm",
+            Self::Id(_) => "case 4, identity",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct CutReduction {
+    pub case: CutCase,
+    pub term: Term,
+    pub rank: u32,
+    /// The cuts that take its place, each with its rank, lowest in the tree first.
+    pub new_cuts: SmallVec<[(Term, u32); 2]>,
+    /// What the lemma of case 1 or 4 did to the right premise, and how often.
+    pub effects: Vec<(Effect, usize)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cut {
+    pub term: Term,
+    /// The height of the left premise.
+    pub rank: u32,
+    /// The cuts above it, which come next in the list. With none, it can be reduced.
+    pub cuts_above: u64,
+}
+
+/// The cuts, in the order in which one would type them.
+pub fn list_cuts(derivation: &Derivation) -> Vec<Cut> {
+    let cut = |step: &Derivation| match *step.rule() {
+        Rule::Cut(term) => {
+            Some(Cut { term, rank: step.premises()[0].height(), cuts_above: step.cuts() - 1 })
+        }
+        _ => None,
+    };
+    derivation.steps().filter_map(cut).collect()
+}
+
+/// Reduces a cut of Γ ⊢ `goal` whose premises are cut-free.
+pub(super) fn reduce(
+    store: &mut Store,
+    gamma: &mut Gamma,
+    goal: Term,
+    step: &Derivation,
+    work: &mut u64,
+) -> Result<(Derivation, CutReduction), Stop> {
+    let (&Rule::Cut(term), [left, right]) = (step.rule(), step.premises()) else {
+        unreachable!("the rewriter stops only at cuts");
+    };
+    let mut new_cuts = SmallVec::new();
+    let mut cut = |term, left: &Derivation, right: Derivation| {
+        new_cuts.insert(0, (term, left.height()));
+        Derivation::new(Rule::Cut(term), [left.clone(), right])
+    };
+    let (mut effects, rule) = (Vec::new(), left.rule().clone());
+    let (result, case) = match (left.rule(), left.premises()) {
+        (Rule::Id(context), _) => {
+            let result;
+            (result, effects) =
+                lemma::remove(store, gamma, goal, right, term, Source::Context(context), work)?;
+            (result, CutCase::Id(context.clone()))
+        }
+        (&Rule::Right(rule), [first, second]) => {
+            let (parts, below) = ([store.args(term)[0], store.args(term)[1]], gamma.len());
+            gamma.extend(parts);
+            let removed = lemma::remove(store, gamma, goal, right, term, Source::Parts, work);
+            gamma.truncate(below);
+            let rest;
+            (rest, effects) = removed?;
+            let upper = cut(parts[1], second, rest);
+            (cut(parts[0], first, upper), CutCase::Right(rule))
+        }
+        (&(Rule::Gs(part) | Rule::Cs(part)), [side, main])
+            if !acts_on_gamma(store, gamma, &rule) =>
+        {
+            if part == term {
+                (cut(term, side, right.clone()), CutCase::AbstractsWhole(rule))
+            } else {
+                let upper = cut(term, main, right.clone());
+                (cut(part, side, upper), CutCase::AbstractsPart(rule))
+            }
+        }
+        (_, [side @ .., main]) => {
+            let upper = cut(term, main, right.clone());
+            (
+                Derivation::new(rule.clone(), side.iter().cloned().chain([upper])),
+                CutCase::Left(rule),
+            )
+        }
+        (_, []) => unreachable!("a checked derivation has no open leaf"),
+    };
+    Ok((result, CutReduction { case, term, rank: left.height(), new_cuts, effects }))
+}
+
+/// Whether Γ meets the side condition of `gs` or `cs` without the help of the goal.
+fn acts_on_gamma(store: &Store, gamma: &mut Gamma, rule: &Rule) -> bool {
+    match *rule {
+        Rule::Gs(term) => gamma.has_subterm(store, None, term),
+        Rule::Cs(term) => gamma.has_cross_subterm(store, None, term),
+        _ => true,
+    }
+}

@@ -1,0 +1,13 @@
+//! The paper's proof transformations. They rewrite a given derivation and never search.
+
+mod cut;
+mod lemma;
+mod natural;
+mod permute;
+mod rewrite;
+
+pub use cut::{Cut, CutCase, CutReduction, list_cuts};
+pub use lemma::Effect;
+pub use natural::{from_natural, recipe, use_counts};
+pub use permute::Permutation;
+pub use rewrite::{Reduction, Rewriter, Site, Stage, Summary};

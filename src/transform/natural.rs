@@ -1,0 +1,180 @@
+//! The translations of Proposition 1, between the sequent calculus and natural deduction.
+
+use rustc_hash::FxHashMap;
+
+use crate::kernel::natural::{self, Natural};
+use crate::kernel::{Derivation, Left, Right, Rule};
+use crate::limits::{self, Stop};
+use crate::term::{Context, Gate, Store, Symbol, Term, Theory};
+
+enum Task<'a> {
+    /// Leaves the recipe for this sequent on the stack.
+    Visit(&'a Derivation, Term),
+    /// Takes the recipe of the left premise, if any, and goes on to the main premise.
+    Open(&'a Derivation, Term),
+    Build(Right),
+    /// Forgets what the steps since this point have added.
+    Close(usize),
+}
+
+/// The derivation in 𝒩, as a recipe. An open goal becomes [`Symbol::OPEN`].
+///
+/// Where the paper replaces each use of what a left rule adds by an elimination, this shares it.
+pub fn recipe(
+    store: &mut Store,
+    is_assumed: impl Fn(Term) -> bool,
+    goal: Term,
+    derivation: &Derivation,
+) -> Result<Term, Stop> {
+    let mut added = indexmap::IndexMap::<Term, Term, rustc_hash::FxBuildHasher>::default();
+    let (mut tasks, mut results) = (vec![Task::Visit(derivation, goal)], Vec::new());
+    while let Some(task) = tasks.pop() {
+        limits::poll()?;
+        let member = |store: &mut Store, term: Term| {
+            added.get(&term).copied().unwrap_or_else(|| store.construct(Symbol::HOLE, &[term]))
+        };
+        match task {
+            Task::Visit(step, goal) => match (step.rule(), step.premises()) {
+                (Rule::Id(context), _) => results.push(context.to_term(store, member)?),
+                (&Rule::Right(rule), premises) => {
+                    tasks.push(Task::Build(rule));
+                    let parts = premises.iter().zip(store.args(goal)).rev();
+                    tasks.extend(parts.map(|(premise, &part)| Task::Visit(premise, part)));
+                }
+                (_, []) => results.push(store.construct(Symbol::OPEN, &[goal])),
+                (rule, premises) => {
+                    tasks.push(Task::Open(step, goal));
+                    if let [side, _] = premises {
+                        tasks.push(Task::Visit(side, rule.unchecked_premises(store, goal)[0].goal));
+                    }
+                }
+            },
+            Task::Build(rule) => {
+                let parts = results.split_off(results.len() - 2);
+                results.push(store.construct(rule.constructor(), &parts));
+            }
+            Task::Close(len) => added.truncate(len),
+            Task::Open(step, goal) => {
+                let side = if step.premises().len() == 2 { results.pop() } else { None };
+                let recipes = match *step.rule() {
+                    Rule::Left(rule, principal) => {
+                        eliminations(store, rule, principal, side, member)
+                    }
+                    _ => side.into_iter().collect(),
+                };
+                tasks.push(Task::Close(added.len()));
+                let main = step.rule().unchecked_premises(store, goal).pop();
+                for (term, recipe) in main.into_iter().flat_map(|main| main.adds).zip(recipes) {
+                    if !is_assumed(term) {
+                        added.entry(term).or_insert(recipe);
+                    }
+                }
+                tasks.extend(step.premises().last().map(|main| Task::Visit(main, goal)));
+            }
+        }
+    }
+    Ok(results[0])
+}
+
+/// The recipes for what a left rule adds, given the recipe for its left premise.
+fn eliminations(
+    store: &mut Store,
+    rule: Left,
+    principal: Term,
+    side: Option<Term>,
+    member: impl Fn(&mut Store, Term) -> Term,
+) -> Vec<Term> {
+    let major = member(store, principal);
+    match (rule, side) {
+        (Left::Enc, Some(key)) => vec![store.construct(Symbol::DEC, &[major, key]), key],
+        (Left::Blind1, Some(key)) => vec![store.construct(Symbol::UNBLIND, &[major, key]), key],
+        (Left::Blind2, Some(key)) => {
+            vec![store.construct(Symbol::UNBLIND_SIGNED, &[major, key]), key]
+        }
+        (Left::Sign, _) if store.signature.signatures_reveal() => {
+            vec![store.construct(Symbol::READ_SIGNED, &[major])]
+        }
+        (Left::Sign, _) => {
+            let public_key = store.construct(Symbol::PUB, &[store.args(principal)[1]]);
+            let minor = member(store, public_key);
+            vec![store.construct(Symbol::READ_SIGNED, &[major, minor])]
+        }
+        _ => [Symbol::FST, Symbol::SND].map(|part| store.construct(part, &[major])).into(),
+    }
+}
+
+/// How many steps have each step as a premise.
+pub fn use_counts(store: &Store, natural: &Natural) -> FxHashMap<Term, usize> {
+    let mut counts = FxHashMap::default();
+    for &premise in natural.steps().flat_map(|step| natural::premises(store, step)) {
+        *counts.entry(premise).or_default() += 1;
+    }
+    counts
+}
+
+/// The paper's translation into the sequent calculus: each elimination and each f_I brings in cuts.
+/// A subderivation that is used twice is proved once, by a cut at the root.
+pub fn from_natural(store: &mut Store, natural: &Natural) -> Result<Derivation, Stop> {
+    let uses = use_counts(store, natural);
+    let mut proofs: FxHashMap<Term, Derivation> = FxHashMap::default();
+    let mut lemmas = Vec::new();
+    for step in natural.steps() {
+        limits::poll()?;
+        let premises = natural::premises(store, step).iter();
+        let premises: Vec<_> =
+            premises.map(|step| (natural.conclusion(*step), proofs[step].clone())).collect();
+        let (conclusion, is_leaf) = (natural.conclusion(step), premises.is_empty());
+        let mut proof = translate(store, step, conclusion, premises);
+        if !is_leaf && uses.get(&step).is_some_and(|&count| count > 1) {
+            lemmas
+                .push((conclusion, std::mem::replace(&mut proof, Derivation::member(conclusion))));
+        }
+        proofs.insert(step, proof);
+    }
+    Ok(with_cuts(lemmas, proofs[&natural.recipe()].clone()))
+}
+
+/// `rest` above a cut on each of the terms, the first lowest.
+fn with_cuts(lemmas: Vec<(Term, Derivation)>, rest: Derivation) -> Derivation {
+    lemmas
+        .into_iter()
+        .rfold(rest, |rest, (term, proof)| Derivation::new(Rule::Cut(term), [proof, rest]))
+}
+
+fn translate(
+    store: &Store,
+    step: Term,
+    conclusion: Term,
+    mut premises: Vec<(Term, Derivation)>,
+) -> Derivation {
+    let (head, done) = (store.head(step), Derivation::member(conclusion));
+    let terms = premises.iter().map(|&(term, _)| term);
+    if let Some(rule) = Right::building(head) {
+        return Derivation::new(Rule::Right(rule), premises.into_iter().map(|(_, proof)| proof));
+    }
+    let top = match (store.signature.theory(head), head) {
+        (Some(Theory::Sum(operator)), _) => {
+            let holes =
+                store.summands(operator, step).zip(terms).map(|(part, term)| part.with_atom(term));
+            Derivation::id(Context::sum(operator, holes.collect()))
+        }
+        (Some(Theory::Rules), _) => {
+            let root = Gate::Apply(head, (0..premises.len() as u32).collect());
+            Derivation::id(Context::circuit(terms.map(Gate::Hole).chain([root]).collect()))
+        }
+        (None, Symbol::HOLE) => done,
+        (None, _) => {
+            let principal = premises[0].0;
+            let key = premises.get(1).map(|&(key, _)| Derivation::member(key));
+            let (rule, side) = match head {
+                Symbol::DEC => (Left::Enc, key),
+                Symbol::UNBLIND => (Left::Blind1, key),
+                Symbol::UNBLIND_SIGNED => (Left::Blind2, premises.pop().map(|(_, proof)| proof)),
+                Symbol::READ_SIGNED => (Left::Sign, None),
+                _ => (Left::Pair, None),
+            };
+            Derivation::new(Rule::Left(rule, principal), side.into_iter().chain([done]))
+        }
+    };
+    with_cuts(premises, top)
+}

@@ -1,0 +1,30 @@
+//! The permutations of Section 4. Each moves one left rule down, below a rule that it may not be above.
+
+use crate::kernel::{Derivation, Rule};
+
+#[derive(Clone, Debug)]
+pub struct Permutation {
+    /// The left rule that moves down.
+    pub moved: Rule,
+    /// A right rule, or a branching left rule whose left premise ended in `moved`.
+    pub passed: Rule,
+}
+
+impl Permutation {
+    pub fn name(&self) -> &'static str {
+        if self.passed.is_left() { "left below left" } else { "left below right" }
+    }
+}
+
+/// Swaps a step with the left rule that is misplaced above it. The other premise is weakened,
+/// which changes none of its steps.
+pub(super) fn permute(step: &Derivation) -> Option<(Derivation, Permutation)> {
+    let index = step.misplaced_premise()?;
+    let upper = &step.premises()[index];
+    let (main, side) = upper.premises().split_last()?;
+    let mut premises: smallvec::SmallVec<[Derivation; 2]> = step.premises().into();
+    premises[index] = main.clone();
+    let passed = Derivation::new(step.rule().clone(), premises);
+    let result = Derivation::new(upper.rule().clone(), side.iter().cloned().chain([passed]));
+    Some((result, Permutation { moved: upper.rule().clone(), passed: step.rule().clone() }))
+}
