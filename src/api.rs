@@ -6,7 +6,7 @@ use crate::render::{self, Recipe};
 use crate::run::console::Console;
 use crate::run::{Halt, Runner, Source};
 use crate::session::{self, Outcome};
-use crate::syntax::{Next, Reader};
+use crate::syntax::Batch;
 use crate::term::Term;
 
 /// A term is shortened, with `…`, to this many characters.
@@ -123,10 +123,10 @@ impl Intruder {
     }
 
     fn answer(&mut self, command: &str) -> Result<Answer, session::Error> {
-        let (mut reader, mut position) = (Reader::default(), 0);
-        let statement = match reader.next(command, &mut position, true)? {
-            Next::Statement(statement) if command[position..].trim().is_empty() => statement,
-            _ => return Err(crate::diagnostic::Diagnostic::refused("a goal is one term").into()),
+        let batch = Batch::single(command)?;
+        let Some((statement, _)) = batch.iter().flat_map(|batch| batch.statements(command)).next()
+        else {
+            return Err(crate::diagnostic::Diagnostic::refused("a goal is one term").into());
         };
         let mut page = self.runner.console.page();
         let session = &mut self.runner.session;

@@ -247,7 +247,11 @@ pub fn reason(page: &mut Page, state: &State, owner: Owner, reason: &Reason) {
     for (depth, is_goal, text) in reason_lines(state, owner, reason) {
         let indent = Line::spaces(2 + 2 * depth);
         let first = if is_goal { indent.clone().and(Role::Bad, "✗ ") } else { indent.clone() };
-        page.hang(first, indent.and(Role::Plain, "  "), Line::prose(&text));
+        page.hang(
+            first,
+            indent.and(Role::Plain, "  "),
+            if is_goal { Line::prose(&text).with_first_code_bare() } else { Line::prose(&text) },
+        );
     }
 }
 

@@ -107,6 +107,9 @@ fn snippet(
     let config = Config::new()
         .with_color(page.style.has_colour)
         .with_char_set(if page.style.is_ascii { CharSet::Ascii } else { CharSet::Unicode });
+    // ariadne numbers the margin by counting lines, so the excerpt is put on its own line.
+    let (text, marked) =
+        ("\n".repeat(line - 1) + text, marked.start + line - 1..marked.end + line - 1);
     let mut label = Label::new((NAME, marked.clone())).with_message(label);
     if page.style.has_colour {
         label = label.with_color(Color::Red);
@@ -116,10 +119,7 @@ fn snippet(
         .with_label(label)
         .finish();
     let mut drawn = Vec::new();
-    if report
-        .write((NAME, Source::from(text).with_display_line_offset(line - 1)), &mut drawn)
-        .is_err()
-    {
+    if report.write((NAME, Source::from(text)), &mut drawn).is_err() {
         return format!("  at {place}\n");
     }
     // The heading is ours, and so is the column, which ariadne would count in the excerpt.

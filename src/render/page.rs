@@ -141,6 +141,14 @@ impl Line {
         self.then(Self::spaces(missing))
     }
 
+    /// The line without the backticks around its first piece of code.
+    pub fn with_first_code_bare(mut self) -> Self {
+        if let Some((_, code)) = self.0.iter_mut().find(|(role, _)| *role == Role::Code) {
+            *code = code.trim_matches('`').into();
+        }
+        self
+    }
+
     pub fn with_role(mut self, old: Role, new: Role) -> Self {
         self.0.iter_mut().filter(|(role, _)| *role == old).for_each(|(role, _)| *role = new);
         self

@@ -3,6 +3,7 @@
 pub mod console;
 pub mod files;
 mod progress;
+mod reading;
 mod source;
 mod tutorial;
 
@@ -16,9 +17,9 @@ use crate::limits::{self, Stop};
 use crate::proof_file::ProofFile;
 use crate::render::{self, Location, Page, Style};
 use crate::session::{Current, Error, Outcome, Session};
+use crate::syntax::Ending;
 use crate::syntax::ast::{Command, Path, Statement};
 use crate::syntax::decode::Decoder;
-use crate::syntax::{Next, Reader};
 use console::Console;
 use source::Cursor;
 pub use source::Source;
@@ -153,33 +154,44 @@ impl Runner {
         cursor: &mut Cursor,
         is_whole: bool,
     ) -> Result<(), Halt> {
-        let mut reader = Reader::default();
-        loop {
-            self.console.resume();
-            let result = match reader.next(&source.text, &mut cursor.position, is_whole) {
-                Ok(Next::Statement(statement)) => {
+        self.console.resume();
+        std::thread::scope(|scope| {
+            for batch in reading::batches(scope, &source.text, cursor.position, is_whole) {
+                for (statement, after) in batch.statements(&source.text) {
                     self.console.working_on(statement.name);
                     self.echo(source, cursor, Some(statement.span))?;
-                    cursor.last = statement.span;
+                    (cursor.last, cursor.position) = (statement.span, after);
                     self.command(source, cursor, &statement)
+                        .or_else(|halt| self.forgive(source, halt))?;
                 }
-                Ok(Next::End) => return self.echo(source, cursor, None),
-                Ok(Next::Unfinished) => return Ok(()),
-                Err(error) => {
-                    self.repeatable = None;
-                    Err(self.fail(None, &error.into(), Some(source.at(cursor.last))))
+                cursor.position = batch.position;
+                match batch.ending {
+                    Ending::Fault(error) => {
+                        self.repeatable = None;
+                        let halt = self.fail(None, &error.into(), Some(source.at(cursor.last)));
+                        self.forgive(source, halt)?;
+                    }
+                    Ending::End => self.echo(source, cursor, None)?,
+                    Ending::More | Ending::Unfinished => {}
                 }
-            };
-            let forgives = (self.keeps_going || self.is_in_tutorial())
-                && self.loading.is_empty()
-                && !source.is_typed;
-            match result {
-                Err(Halt::Failed(_)) if forgives && limits::poll().is_ok() => {}
-                result => result?,
             }
+            Ok(())
+        })
+    }
+
+    /// Lets a run go on after an error, where it stands in for the prompt.
+    fn forgive(&self, source: &Source, halt: Halt) -> Result<(), Halt> {
+        let is_lenient = (self.keeps_going || self.is_in_tutorial())
+            && self.loading.is_empty()
+            && !source.is_typed;
+        if matches!(halt, Halt::Failed(_)) && is_lenient && limits::poll().is_ok() {
+            Ok(())
+        } else {
+            Err(halt)
         }
     }
 
+    #[inline]
     fn echo(
         &mut self,
         source: &Source,
@@ -206,7 +218,7 @@ impl Runner {
             Error::from(Diagnostic { place: Some((path.span, "this file".into())), ..error })
         };
         let note = |note: String| Reply::Outcome(Outcome::Note(note));
-        let reply = match &statement.command {
+        let reply = match statement.command {
             Command::Load(path) => self.load(source, statement, path)?.map(note),
             Command::Save(path) => render::script::whole_state(&mut self.session.state)
                 .map_err(Error::from)

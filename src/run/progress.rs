@@ -63,7 +63,9 @@ impl Progress {
     }
 
     pub fn working_on(&self, command: &'static str) {
-        self.activity().command = command;
+        let mut activity = self.activity();
+        activity.command = command;
+        activity.since.get_or_insert_with(|| (Instant::now(), limits::work_done()));
     }
 
     /// Takes the spinner off the screen, before output or a wait for input.

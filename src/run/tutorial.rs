@@ -5,8 +5,8 @@ use super::Runner;
 use crate::kernel::{Derivation, Left, Rule};
 use crate::render::{self, Line, Page, Role};
 use crate::session::{Current, Outcome, Session, Verdict};
+use crate::syntax::Batch;
 use crate::syntax::ast::{Command, Statement, View};
-use crate::syntax::{Next, Reader};
 
 pub struct Tutorial {
     own_work: Session,
@@ -152,7 +152,7 @@ impl Runner {
                 let start = (0..=lesson).rfind(|&earlier| !LESSONS[earlier].setup.is_empty());
                 self.begin_lesson(&mut page, start.unwrap_or(0));
             }
-            Some(mut lesson) if (LESSONS[lesson].is_done)(&self.session, &statement.command) => {
+            Some(mut lesson) if (LESSONS[lesson].is_done)(&self.session, statement.command) => {
                 page.lead(Role::Good, "Good. ", LESSONS[lesson].praise);
                 lesson += 1;
                 // One command can finish several lessons on the same proof.
@@ -199,10 +199,7 @@ impl Runner {
         ));
         if !lesson.setup.is_empty() {
             (self.session, self.last_outcome, self.repeatable) = (Session::default(), None, None);
-            let (mut reader, mut position) = (Reader::default(), 0);
-            while let Ok(Next::Statement(statement)) =
-                reader.next(lesson.setup, &mut position, true)
-            {
+            for (statement, _) in Batch::read(lesson.setup, 0, true).statements(lesson.setup) {
                 self.last_outcome = self.session.execute(&statement).ok();
             }
             if let Some(outcome) = &self.last_outcome {

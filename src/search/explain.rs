@@ -326,7 +326,9 @@ impl Explainer<'_> {
     /// The member of Γ that left rules took `term` from.
     fn source(&self, mut term: Term) -> Option<Term> {
         while !self.gamma.contains(term) {
-            let Origin::Opened(_, principal) = self.saturation.origin(term)? else { return None };
+            let Origin::Opened { principal, .. } = self.saturation.origin(term)? else {
+                return None;
+            };
             term = principal;
         }
         Some(term)

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::saturate::{Origin, Saturation, key_for};
 use crate::kernel::{Derivation, Gamma, Left, Right, Rule};
 use crate::limits::{self, Stop};
-use crate::term::{Context, Store, Term, TermMap};
+use crate::term::{Context, Store, Term};
 
 /// How a step uses a term.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,17 +40,19 @@ struct Slice<'a> {
     gamma: &'a Gamma,
     saturation: &'a Saturation,
     needed: Vec<Needed>,
-    /// Positions in `needed`. It is reused between goals, so an entry may be stale.
-    positions: &'a mut TermMap<u32>,
+    /// Positions in `needed` by time, which keeps neighbours in a proof close in memory.
+    /// It is reused between goals, so an entry may be stale.
+    positions: &'a mut Vec<u32>,
 }
 
 pub fn derivation(
     store: &mut Store,
     gamma: &Gamma,
     saturation: &Saturation,
-    positions: &mut TermMap<u32>,
+    positions: &mut Vec<u32>,
     goal: Term,
 ) -> Result<Derivation, Stop> {
+    positions.resize(positions.len().max(saturation.known().len() + 1), 0);
     let mut slice = Slice { gamma, saturation, needed: Vec::new(), positions };
     slice.collect(store, goal)?;
     let (mut steps, has_repeats) = slice.linear_steps(store, goal)?;
@@ -66,20 +68,29 @@ pub fn derivation(
 
 impl Slice<'_> {
     #[inline]
-    fn position(&self, term: Term) -> Option<usize> {
-        let position = self.positions.get(term) as usize;
-        (self.needed.get(position)?.term == term).then_some(position)
+    fn position_at(&self, time: u32) -> Option<usize> {
+        let position = self.positions[time as usize] as usize;
+        (self.needed.get(position)?.time == time).then_some(position)
     }
 
+    fn position(&self, term: Term) -> Option<usize> {
+        self.position_at(self.saturation.time(term))
+    }
+
+    #[inline]
     fn need(&mut self, term: Term, when: u32, how: Use) {
-        if self.gamma.contains(term) {
-            return;
+        if !self.gamma.contains(term) {
+            self.need_at(term, self.saturation.time(term), when, how);
         }
-        let position = self.position(term).unwrap_or_else(|| {
-            self.positions.set(term, self.needed.len() as u32);
+    }
+
+    #[inline]
+    fn need_at(&mut self, term: Term, time: u32, when: u32, how: Use) {
+        let position = self.position_at(time).unwrap_or_else(|| {
+            self.positions[time as usize] = self.needed.len() as u32;
             self.needed.push(Needed {
                 term,
-                time: self.saturation.time(term),
+                time,
                 uses: 0,
                 first_use: (when, how),
                 must_be_member: false,
@@ -97,7 +108,7 @@ impl Slice<'_> {
     }
 
     /// Finds all that the goal depends on.
-    fn collect(&mut self, store: &mut Store, goal: Term) -> Result<(), Stop> {
+    fn collect(&mut self, store: &Store, goal: Term) -> Result<(), Stop> {
         self.need(goal, u32::MAX, Use::Part);
         // Contexts come last and oldest first, so that each can stop at a term that is needed anyway.
         let mut unsolved = BinaryHeap::new();
@@ -105,12 +116,17 @@ impl Slice<'_> {
         loop {
             limits::poll()?;
             if let Some(&Needed { term, time, .. }) = self.needed.get(next) {
-                match self.saturation.origin(term) {
-                    Some(Origin::Opened(rule, principal)) => {
+                match self.saturation.learned_at(time).map(|(_, origin)| origin) {
+                    Some(Origin::Opened { rule, principal, key_time }) => {
                         self.need(principal, time, Use::Member);
-                        if let Some(key) = key_for(store, rule, principal) {
-                            self.need(
+                        if let Some((key, _)) = self
+                            .saturation
+                            .learned_at(key_time)
+                            .filter(|key| !self.gamma.contains(key.0))
+                        {
+                            self.need_at(
                                 key,
+                                key_time,
                                 time,
                                 if rule == Left::Sign { Use::Member } else { Use::Key },
                             );
@@ -155,36 +171,36 @@ impl Slice<'_> {
     }
 
     /// Notes that `term` is in Γ from here on, and says whether it was needed and there already.
-    fn admit(&mut self, term: Term) -> bool {
-        self.position(term).is_some_and(|at| {
+    fn admit(&mut self, position: Option<usize>) -> bool {
+        position.is_some_and(|at| {
             self.needed[at].proof = None;
             std::mem::replace(&mut self.needed[at].is_member, true)
         })
     }
 
     /// The left rules in order, and whether two of them give the same needed term.
-    fn linear_steps(
-        &mut self,
-        store: &mut Store,
-        goal: Term,
-    ) -> Result<(Vec<LinearStep>, bool), Stop> {
+    fn linear_steps(&mut self, store: &Store, goal: Term) -> Result<(Vec<LinearStep>, bool), Stop> {
         let mut order: Vec<(u32, u32)> =
             self.needed.iter().zip(0..).map(|(n, at)| (n.time, at)).collect();
         order.sort_unstable();
         let (mut steps, mut has_repeats) = (Vec::new(), false);
-        for (_, position) in order {
+        for (time, position) in order {
             limits::poll()?;
             let position = position as usize;
             let Needed { term, is_member: false, .. } = self.needed[position] else { continue };
-            if let Some(Origin::Opened(rule, principal)) = self.saturation.origin(term) {
-                let key = key_for(store, rule, principal).filter(|_| rule != Left::Sign);
-                steps.push((Rule::Left(rule, principal), key.map(|key| self.proof(key))));
-                self.admit(term);
-                if let Some(key) = key {
-                    self.admit(key);
-                } else if rule == Left::Pair {
+            if let Some((_, Origin::Opened { rule, principal, key_time })) =
+                self.saturation.learned_at(time)
+            {
+                let key = self.saturation.learned_at(key_time).filter(|_| rule != Left::Sign);
+                let key_position = key.and_then(|_| self.position_at(key_time));
+                let built = key_position.and_then(|at| self.needed[at].proof.take());
+                let side = key.map(|(key, _)| built.unwrap_or_else(|| Derivation::member(key)));
+                steps.push((Rule::Left(rule, principal), side));
+                self.admit(Some(position));
+                self.admit(key_position);
+                if rule == Left::Pair {
                     let other = store.args(principal).iter().find(|&&part| part != term);
-                    has_repeats |= other.is_some_and(|&other| self.admit(other));
+                    has_repeats |= self.admit(other.and_then(|&other| self.position(other)));
                 }
                 continue;
             }

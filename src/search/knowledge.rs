@@ -49,7 +49,7 @@ impl Prover {
             let is_older = |other| (1..time).contains(&saturation.time(other));
             let how = match origin {
                 _ if self.gamma.contains(term) => None,
-                Origin::Opened(rule, principal) => Some(How::Opened(rule, principal)),
+                Origin::Opened { rule, principal, .. } => Some(How::Opened(rule, principal)),
                 Origin::Solved(theory) => {
                     let args = store.args(term);
                     let is_just_built = store.theory(term) == Some(theory)

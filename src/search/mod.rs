@@ -17,7 +17,7 @@ pub use leaks::{Leaks, MOST_LEAKS};
 
 use crate::kernel::{Derivation, Gamma, Left, Prefix};
 use crate::limits::Stop;
-use crate::term::{Context, Store, Term, TermMap};
+use crate::term::{Context, Store, Term};
 use crate::theory::Theories;
 use layers::Layers;
 use saturate::Saturation;
@@ -34,7 +34,7 @@ pub struct Prover {
     /// For each left rule, the members worth applying it to, as of some prefixes of Γ.
     unopened: [Vec<(Prefix, Vec<Term>)>; Left::ALL.len()],
     parents: explain::Parents,
-    slice_positions: TermMap<u32>,
+    slice_positions: Vec<u32>,
 }
 
 impl Prover {

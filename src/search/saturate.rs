@@ -14,8 +14,12 @@ use crate::theory::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Assumed,
-    /// A left rule on this principal term.
-    Opened(Left, Term),
+    /// A left rule on a principal term, and when its key was learned, if it has one.
+    Opened {
+        rule: Left,
+        principal: Term,
+        key_time: u32,
+    },
     /// A right rule.
     Built,
     /// `id` in this theory.
@@ -73,7 +77,13 @@ impl Saturation {
 
     #[inline]
     pub fn origin(&self, term: Term) -> Option<Origin> {
-        Some(self.known.at(self.time(term).checked_sub(1)?).1)
+        Some(self.learned_at(self.time(term))?.1)
+    }
+
+    /// What was learned at a time. Time 0 is never.
+    #[inline]
+    pub fn learned_at(&self, time: u32) -> Option<(Term, Origin)> {
+        Some(*self.known.at(time.checked_sub(1)?))
     }
 
     pub fn known(&self) -> &[(Term, Origin)] {
@@ -158,10 +168,14 @@ impl Saturation {
 
     /// Does a task, or leaves it waiting on the first term that it lacks.
     fn perform(&mut self, store: &mut Store, task: Task) {
+        let mut key_time = 0;
         let lacking = match task {
             Task::Build(term) if self.is_known(term) => return,
             Task::Build(term) => store.args(term).iter().copied().find(|&arg| !self.is_known(arg)),
-            Task::Open(rule, term) => key_for(store, rule, term).filter(|&key| !self.is_known(key)),
+            Task::Open(rule, term) => key_for(store, rule, term).filter(|&key| {
+                key_time = self.time(key);
+                key_time == 0
+            }),
         };
         if let Some(lacking) = lacking {
             self.newly_wanted.push(lacking);
@@ -171,7 +185,8 @@ impl Saturation {
         match task {
             Task::Build(term) => self.learn(term, Origin::Built),
             Task::Open(rule, term) => {
-                let (origin, args) = (Origin::Opened(rule, term), store.args(term));
+                let (origin, args) =
+                    (Origin::Opened { rule, principal: term, key_time }, store.args(term));
                 let (body, second) = (args[0], args[1]);
                 if rule == Left::Blind2 {
                     let signed = store.construct(Symbol::SIGN, &[store.args(body)[0], second]);

@@ -37,7 +37,7 @@ impl Session {
         statement: &Statement,
     ) -> Result<Vec<(Declaration, bool)>, Error> {
         let signature = &mut self.state.store.signature;
-        let declarations = match &statement.command {
+        let declarations = match statement.command {
             Command::Theory(algebra) => {
                 vec![(
                     Declaration::Symbol(signature.symbol(SymbolInfo::Sum((**algebra).clone()))),

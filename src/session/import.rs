@@ -12,7 +12,7 @@ use crate::diagnostic::{Class, Diagnostic, clip, counted};
 use crate::kernel::{self, Derivation, Gamma, Rule, RuleName, Theorem, Violation};
 use crate::limits::{self, Stop};
 use crate::proof_file::{ProofFile, StepEntry, TermEntry};
-use crate::syntax::{Next, Reader, lexer};
+use crate::syntax::{Batch, lexer};
 use crate::term::{
     ContextFault, Count, Declaration, Expr, ExprId, Exprs, Meaning, Operator, Summand, Symbol, Term,
 };
@@ -101,17 +101,15 @@ impl Session {
 
     /// Makes a file's declarations, and gives those that are new.
     fn declare_from(&mut self, file: &ProofFile, class: Class) -> Result<Vec<Declaration>, Error> {
-        let (mut reader, mut added) = (Reader::default(), Vec::new());
+        let mut added = Vec::new();
         for (index, text) in file.declarations.iter().enumerate() {
             limits::poll()?;
-            let mut position = 0;
-            let made = match reader.next(text, &mut position, true) {
-                Ok(Next::Statement(statement)) if text[position..].trim().is_empty() => {
-                    self.declare(&statement)
+            let made = Batch::single(text).map_err(Error::from).and_then(|batch| {
+                match batch.iter().flat_map(|batch| batch.statements(text)).next() {
+                    Some((statement, _)) => self.declare(&statement),
+                    None => Err(Diagnostic::refused("it is not one declaration").into()),
                 }
-                Ok(_) => Err(Diagnostic::refused("it is not one declaration").into()),
-                Err(error) => Err(error.into()),
-            };
+            });
             let made = made.map_err(|mut error| {
                 let diagnostic = &mut error.0.diagnostic;
                 let lead = if class == Class::Failed {

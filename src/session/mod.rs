@@ -87,7 +87,7 @@ impl Session {
     }
 
     fn dispatch(&mut self, statement: &Statement) -> Result<Outcome, Error> {
-        match statement.command {
+        match *statement.command {
             Command::Theory(_)
             | Command::Fun(_)
             | Command::Rule { .. }

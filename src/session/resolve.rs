@@ -46,20 +46,27 @@ pub fn callee(
         return Err(undeclared_function(signature, word, arity, span));
     };
     if meaning.arity() == arity {
-        return Ok(meaning);
+        Ok(meaning)
+    } else {
+        Err(wrong_arity(meaning, word, arity, span))
     }
+}
+
+#[cold]
+fn wrong_arity(meaning: Meaning, word: &str, arity: usize, span: Span) -> Diagnostic {
     let takes = counted(meaning.arity(), "argument");
     let error = Diagnostic::refused(format!("`{word}` takes {takes}, not {arity}"));
     let error = error.at(span, format!("{} here", counted(arity, "argument")));
-    Err(match meaning.arity() {
+    match meaning.arity() {
         0 => error.help(format!("write just `{word}`")),
         count if arity > count => {
             error.help("to pass several messages as one, make a tuple `<a, b>`")
         }
         count => error.help(format!("write `{word}({})`", vec!["…"; count.min(9)].join(", "))),
-    })
+    }
 }
 
+#[cold]
 fn undeclared_function(signature: &Signature, word: &str, arity: usize, span: Span) -> Diagnostic {
     let shown = clip(word, 40);
     let known = ["pair", "enc", "sign", "blind", "pub"].into_iter().chain(signature.words());
@@ -163,24 +170,34 @@ impl Session {
     ) -> Result<ExprId, Error> {
         for node in statement.nodes.get(self.resolver.ids.len()..=root as usize).unwrap_or_default()
         {
-            let id = self.resolve_node(statement, node, owner)?;
+            let word = (node.form == Form::Word).then(|| statement.word(node.span));
+            let id = match word.filter(|word| self.state.store.signature.meaning(word).is_none()) {
+                Some(word) => {
+                    let name = self.name(&word, true);
+                    self.push(Expr::Term(name))
+                }
+                None => self.resolve_compound(statement, node, owner)?,
+            };
             self.resolver.ids.push(id);
         }
         Ok(self.resolver.ids[root as usize])
     }
 
+    #[inline(always)]
     fn push(&mut self, expr: Expr) -> ExprId {
         self.resolver.exprs.push(&mut self.state.store, expr)
     }
 
-    fn resolve_node(
+    /// Any node but a plain name.
+    #[inline(never)]
+    fn resolve_compound(
         &mut self,
         statement: &Statement,
         node: &Node,
         owner: Owner,
     ) -> Result<ExprId, Error> {
-        let mut args: SmallVec<[ExprId; 4]> =
-            node.args.iter().map(|&arg| self.resolver.ids[arg as usize]).collect();
+        let mut args: SmallVec<[ExprId; 4]> = SmallVec::from_slice(&node.args);
+        args.iter_mut().for_each(|arg| *arg = self.resolver.ids[*arg as usize]);
         let after_sigil = Span { start: node.span.start + 1, ..node.span };
         let signature = &self.state.store.signature;
         let operator_at = |operator, at| {
@@ -188,11 +205,7 @@ impl Session {
         };
         let expr = match node.form {
             Form::Word => {
-                let word = statement.word(node.span);
-                match signature.meaning(&word) {
-                    Some(_) => applied(callee(signature, &word, 0, node.span)?, args, 1),
-                    None => Expr::Term(self.name(&word, true)),
-                }
+                applied(callee(signature, &statement.word(node.span), 0, node.span)?, args, 1)
             }
             Form::Fresh => Expr::Term(self.name(&statement.word(after_sigil), false)),
             Form::Constant => Expr::Apply(
@@ -222,14 +235,7 @@ impl Session {
                         args.into_iter().map(Summand::once).collect(),
                     )
                 } else {
-                    let is_known =
-                        signature.meaning(&word).is_some() || Symbol::constructor(&word).is_some();
-                    let meaning = callee(
-                        signature,
-                        &word,
-                        args.len(),
-                        if is_known { node.span } else { name },
-                    )?;
+                    let meaning = callee(signature, &word, args.len(), node.span)?;
                     applied(meaning, args, iterations(statement, meaning, times)?)
                 }
             }

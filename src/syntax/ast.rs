@@ -153,7 +153,7 @@ pub enum Command {
 pub struct Statement<'a> {
     /// The command word in its canonical spelling.
     pub name: &'static str,
-    pub command: Command,
+    pub command: &'a Command,
     pub span: Span,
     pub text: &'a str,
     pub nodes: &'a [Node],

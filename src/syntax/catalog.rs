@@ -174,10 +174,12 @@ pub fn find(word: &str) -> Option<&'static Entry> {
     fn letters(word: &str) -> impl Iterator<Item = u8> {
         word.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase())
     }
-    let alias = [("exit", "quit"), ("normalise", "normalize")];
-    entries().find(|entry| entry.name == word).or_else(|| {
-        let word =
-            alias.iter().find(|(alias, _)| alias.eq_ignore_ascii_case(word)).map_or(word, |a| a.1);
+    const ALIASES: [(&str, &str); 3] =
+        [("exit", "quit"), ("normalise", "normalize"), ("?", "help")];
+    // The first section starts with the commands that long scripts are made of.
+    SECTIONS[0].1.iter().find(|entry| entry.name == word).or_else(|| {
+        let alias = ALIASES.iter().find(|(alias, _)| alias.eq_ignore_ascii_case(word));
+        let word = alias.map_or(word, |(_, name)| name);
         entries().find(|entry| letters(entry.name).eq(letters(word)))
     })
 }

@@ -14,12 +14,13 @@
 //!
 //! No two alternatives share a recursive prefix, so parsing takes linear time.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use chumsky::error::Error;
 use chumsky::extra;
 use chumsky::label::LabelError;
 use chumsky::prelude::*;
+use chumsky::recursive::Direct;
 use smallvec::{SmallVec, smallvec};
 
 use super::ast::{Arguments, Form, Item, Node, NodeId};
@@ -36,22 +37,57 @@ impl<'a, E: Error<'a, Input<'a>> + LabelError<'a, Input<'a>, &'static str> + 'a>
 pub trait Rule<'a, O, E: Fault<'a>>: Parser<'a, Input<'a>, O, extra::Err<E>> + Clone {}
 impl<'a, O, E: Fault<'a>, P: Parser<'a, Input<'a>, O, extra::Err<E>> + Clone> Rule<'a, O, E> for P {}
 
-/// Where the tokens are in the text, and where the nodes go.
+pub type TermRule<'a, E> = Recursive<Direct<'a, 'a, Input<'a>, NodeId, extra::Err<E>>>;
+
+/// The nodes of a batch of commands, and where the one being parsed starts.
+pub struct Workspace {
+    nodes: RefCell<Vec<Node>>,
+    first_node: Cell<usize>,
+    pub first_token: Cell<usize>,
+}
+
+impl Workspace {
+    pub fn with_room(nodes: usize) -> Self {
+        Self {
+            nodes: Vec::with_capacity(nodes).into(),
+            first_node: 0.into(),
+            first_token: 0.into(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.borrow().len()
+    }
+
+    pub fn begin_command(&self) -> usize {
+        self.first_node.set(self.len());
+        self.len()
+    }
+
+    pub fn take(&self) -> Vec<Node> {
+        self.nodes.take()
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Builder<'a> {
+    /// Where each token of the batch is in the text.
     pub spans: &'a [Span],
-    pub nodes: &'a RefCell<Vec<Node>>,
+    pub workspace: &'a Workspace,
 }
 
 impl<'a> Builder<'a> {
+    #[inline]
     fn span(self, tokens: SimpleSpan) -> Span {
-        self.spans[tokens.start].to(self.spans[tokens.end - 1])
+        let first = self.workspace.first_token.get();
+        self.spans[first + tokens.start].to(self.spans[first + tokens.end - 1])
     }
 
+    #[inline]
     fn node(self, form: Form, tokens: SimpleSpan, args: Arguments) -> NodeId {
-        let mut nodes = self.nodes.borrow_mut();
+        let mut nodes = self.workspace.nodes.borrow_mut();
         nodes.push(Node { form, span: self.span(tokens), args });
-        nodes.len() as NodeId - 1
+        (nodes.len() - 1 - self.workspace.first_node.get()) as NodeId
     }
 
     fn token<E: Fault<'a>>(self, token: Token) -> impl Rule<'a, Span, E> {
@@ -60,10 +96,11 @@ impl<'a> Builder<'a> {
 
     /// `xor` is an operator only where one can stand.
     pub fn word<E: Fault<'a>>(self) -> impl Rule<'a, Span, E> {
-        self.token(Token::Word).or(self.token(Token::Operator(Operator::Xor))).labelled("a name")
+        select! { Token::Word | Token::Operator(Operator::Xor) = e => self.span(e.span()) }
+            .labelled("a name")
     }
 
-    pub fn term<E: Fault<'a>>(self) -> impl Rule<'a, NodeId, E> {
+    pub fn term<E: Fault<'a>>(self) -> TermRule<'a, E> {
         recursive(move |term| {
             let list = list(term.clone());
             let within = |bracket| (just(Token::Open(bracket)), just(Token::Close(bracket)));
@@ -94,19 +131,19 @@ impl<'a> Builder<'a> {
                 enclosed(Bracket::Round).map(tuple),
                 term.delimited_by(open, close).map(|inner| (Form::Hole, smallvec![inner])),
             ));
+            let plain = plain.map_with(move |(form, args), e| self.node(form, e.span(), args));
             let braces = enclosed(Bracket::Curly);
-            let primary = recursive(move |primary| {
+            let cipher = recursive(|cipher| {
                 let braced = braces.clone().map(tuple);
                 let braced =
                     braced.map_with(move |(form, args), e| self.node(form, e.span(), args));
-                let unbraced = just(Token::Open(Bracket::Curly)).not().ignore_then(primary.clone());
-                let key = just(Token::Subscript).ignore_then(braced.or(unbraced)).or(primary);
-                let cipher = braces.then(key.labelled("a key")).map(|(mut args, key)| {
-                    args.push(key);
-                    (Form::Cipher, args)
-                });
-                plain.or(cipher).map_with(move |(form, args), e| self.node(form, e.span(), args))
+                let key = just(Token::Subscript).ignore_then(braced.or(plain.clone()));
+                let key = choice((key, plain.clone(), cipher)).labelled("a key");
+                braces.then(key).map_with(move |(args, key), e| {
+                    self.node(Form::Cipher, e.span(), pushed(args, key))
+                })
             });
+            let primary = plain.or(cipher);
             self.sum(self.multiple(primary.labelled("a term")))
         })
     }
@@ -138,17 +175,23 @@ impl<'a> Builder<'a> {
         })
     }
 
-    pub fn items<E: Fault<'a>>(self) -> impl Rule<'a, SmallVec<[Item; 1]>, E> {
+    pub fn items<E: Fault<'a>>(
+        self,
+        term: impl Rule<'a, NodeId, E>,
+    ) -> impl Rule<'a, SmallVec<[Item; 1]>, E> {
         let tag = self.word().labelled("a term").then_ignore(just(Token::Colon));
         let tags = empty().to(SmallVec::new()).foldl(tag.repeated(), pushed);
-        list(tags.then(self.term()).map(|(tags, term)| Item { tags, term }))
+        list(tags.then(term).map(|(tags, term)| Item { tags, term }))
     }
 
     /// The items, and the term after `|-` if there is one.
-    pub fn sequent<E: Fault<'a>>(self) -> impl Rule<'a, (SmallVec<[Item; 1]>, Option<NodeId>), E> {
-        let right = just(Token::Turnstile).ignore_then(self.term());
+    pub fn sequent<E: Fault<'a>>(
+        self,
+        term: impl Rule<'a, NodeId, E>,
+    ) -> impl Rule<'a, (SmallVec<[Item; 1]>, Option<NodeId>), E> {
+        let right = just(Token::Turnstile).ignore_then(term.clone());
         let bare = right.clone().map(|goal| (SmallVec::new(), Some(goal)));
-        self.items().then(right.or_not()).or(bare)
+        self.items(term).then(right.or_not()).or(bare)
     }
 
     /// Each function's name, arity and attribute.

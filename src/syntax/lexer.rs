@@ -83,14 +83,28 @@ pub fn is_unsafe(c: char) -> bool {
         || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}')
 }
 
+/// Which bytes are ASCII letters, digits or `_`.
+const IS_PLAIN: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
 /// The length of the word at the start of `text`.
 #[inline]
 fn word_len(text: &str) -> usize {
-    let plain = text.bytes().position(|byte| !byte.is_ascii_alphanumeric() && byte != b'_');
-    let Some(plain) = plain else { return text.len() };
-    if matches!(text.as_bytes()[plain], ..0x80) && text.as_bytes()[plain] != b'\'' {
-        return plain;
+    let plain = text.bytes().take_while(|&byte| IS_PLAIN[byte as usize]).count();
+    match text.as_bytes().get(plain) {
+        Some(b'\'' | 0x80..) => unusual_word_len(text, plain),
+        _ => plain,
     }
+}
+
+#[cold]
+fn unusual_word_len(text: &str, plain: usize) -> usize {
     let is_part = |&(at, c): &(usize, char)| is_word_char(c) || (at + plain > 0 && is_prime(c));
     let end = text[plain..].char_indices().find(|found| !is_part(found));
     end.map_or(text.len(), |(at, _)| plain + at)
@@ -108,9 +122,11 @@ pub fn is_quotable(text: &str) -> bool {
 /// A word in its one spelling: accents composed, primes straight.
 #[inline]
 pub fn canonical(word: &str) -> Cow<'_, str> {
-    if word.is_ascii() {
-        return word.into();
-    }
+    if word.bytes().all(|byte| byte.is_ascii()) { word.into() } else { composed(word).into() }
+}
+
+#[cold]
+fn composed(word: &str) -> String {
     let plain = |c| {
         if is_prime(c) {
             '\''
@@ -120,7 +136,7 @@ pub fn canonical(word: &str) -> Cow<'_, str> {
             c
         }
     };
-    word.nfc().map(plain).collect::<String>().into()
+    word.nfc().map(plain).collect()
 }
 
 pub struct Lexer<'a> {
@@ -136,7 +152,6 @@ impl<'a> Lexer<'a> {
     }
 
     /// The token at the start of `rest`, and its length.
-    #[inline]
     fn token_at(&self, rest: &str, first: char) -> (Token, usize) {
         let (len, after) = (first.len_utf8(), &rest[first.len_utf8()..]);
         let sigil = |token| match word_len(after) {
@@ -155,17 +170,12 @@ impl<'a> Lexer<'a> {
                 let is_xor = matches!(&rest[..len], "xor" | "XOR");
                 return (if is_xor { Token::Operator(Operator::Xor) } else { Token::Word }, len);
             }
-            '\n' => Token::LineEnd,
-            ',' => Token::Comma,
-            '(' => Token::Open(Bracket::Round),
-            ')' => Token::Close(Bracket::Round),
             '<' | '⟨' | '\u{2329}' | '\u{3008}' | '‹' => Token::Open(Bracket::Angle),
             '>' | '⟩' | '\u{232a}' | '\u{3009}' | '›' => Token::Close(Bracket::Angle),
             '{' => Token::Open(Bracket::Curly),
             '}' => Token::Close(Bracket::Curly),
             '[' => Token::Open(Bracket::Square),
             ']' => Token::Close(Bracket::Square),
-            '=' => Token::Equals,
             ':' => Token::Colon,
             ';' => Token::Semicolon,
             '.' => Token::Dot,
@@ -218,20 +228,33 @@ impl<'a> Lexer<'a> {
 impl Iterator for Lexer<'_> {
     type Item = (Token, Span);
 
+    /// The commonest tokens are settled here, on bytes, and the others by [`Self::token_at`].
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let rest = &self.text[self.position..];
-            let first = rest.chars().next()?;
-            if first == ' ' || (!first.is_ascii_graphic() && is_space(first)) {
-                self.position += first.len_utf8();
-                self.touching = None;
-                continue;
-            }
-            let (token, len) = self.token_at(rest, first);
-            self.position += len;
-            self.touching = Some(token);
-            return Some((token, Span::new(self.position - len, self.position)));
+            let start = self.position;
+            let rest = &self.text.as_bytes()[start..];
+            let (token, len) = match *rest.first()? {
+                b' ' => {
+                    (self.position, self.touching) = (start + 1, None);
+                    continue;
+                }
+                b'\n' => (Token::LineEnd, 1),
+                b',' => (Token::Comma, 1),
+                b'(' => (Token::Open(Bracket::Round), 1),
+                b')' => (Token::Close(Bracket::Round), 1),
+                b'=' => (Token::Equals, 1),
+                b'a'..=b'w' | b'y' | b'z' => (Token::Word, word_len(&self.text[start..])),
+                _ => match self.text[start..].chars().next()? {
+                    space if is_space(space) => {
+                        (self.position, self.touching) = (start + space.len_utf8(), None);
+                        continue;
+                    }
+                    first => self.token_at(&self.text[start..], first),
+                },
+            };
+            (self.position, self.touching) = (start + len, Some(token));
+            return Some((token, Span::new(start, start + len)));
         }
     }
 }

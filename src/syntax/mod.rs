@@ -8,4 +8,4 @@ pub mod lexer;
 mod parser;
 pub mod print;
 
-pub use parser::{Next, Reader, is_unfinished};
+pub use parser::{Batch, Ending, is_unfinished};

@@ -222,6 +222,12 @@ impl<'a> Printer<'a> {
             return Some(());
         }
         parts.sort_by(|a, b| order(self.store, a.atom, b.atom).then(a.degree.cmp(&b.degree)));
+        // Members of Γ that go by their numbers come in that order.
+        let number =
+            |part: &Summand| (self.alias)(part.atom)?.strip_prefix('@')?.parse::<u32>().ok();
+        if parts.iter().any(|part| self.store.head(part.atom) == Symbol::HOLE) {
+            parts.sort_by_cached_key(|part| number(part).unwrap_or(u32::MAX));
+        }
         let needs_brackets =
             is_operand && (parts.len() > 1 || (&parts[0].count).unsigned_abs() != 1_u8.into());
         let between = self.notation.operator(algebra.operator);
@@ -313,11 +319,7 @@ fn order(store: &Store, mut left: Term, mut right: Term) -> Ordering {
         }
         let mut args = store.args(left).iter().zip(store.args(right));
         match args.find(|(left, right)| left != right) {
-            // Holes keep the order of Γ.
-            Some(differing) if !store.is_sum(left) && heads[0] != Symbol::HOLE => {
-                (left, right) = (*differing.0, *differing.1)
-            }
-            Some((left, right)) if heads[0] == Symbol::HOLE => return left.cmp(right),
+            Some(differing) if !store.is_sum(left) => (left, right) = (*differing.0, *differing.1),
             _ => break,
         }
     }

@@ -55,10 +55,11 @@ impl Exprs {
     }
 
     /// Adds an expression. One whose arguments have values gets its own at once.
+    #[inline(always)]
     pub fn push(&mut self, store: &mut Store, expr: Expr) -> ExprId {
         let value = match &expr {
             Expr::Term(term) => Some(*term),
-            Expr::Apply(head, args) => self.values_of(args).map(|args| store.apply(*head, &args)),
+            Expr::Apply(head, args) => self.applied(store, *head, args),
             Expr::Hole(_) | Expr::Sum(..) => None,
         };
         self.exprs.push(expr);
@@ -66,12 +67,24 @@ impl Exprs {
         self.exprs.len() as ExprId - 1
     }
 
-    fn values_of(&self, ids: &[ExprId]) -> Option<SmallVec<[Term; 4]>> {
-        ids.iter().map(|&id| self.values[id as usize]).collect()
+    /// `head(args)`, if all the arguments have their values.
+    fn applied(&self, store: &mut Store, head: Symbol, args: &[ExprId]) -> Option<Term> {
+        let value = |&id: &ExprId| self.values[id as usize];
+        Some(match args {
+            [first, second] => store.apply(head, &[value(first)?, value(second)?]),
+            _ => {
+                store.apply(head, &args.iter().map(value).collect::<Option<SmallVec<[Term; 4]>>>()?)
+            }
+        })
     }
 
     /// The normal form of an expression.
+    #[inline]
     pub fn term(&mut self, store: &mut Store, root: ExprId) -> Result<Term, ContextFault> {
+        self.values[root as usize].map_or_else(|| self.evaluate(store, root), Ok)
+    }
+
+    fn evaluate(&mut self, store: &mut Store, root: ExprId) -> Result<Term, ContextFault> {
         let mut waiting: SmallVec<[(ExprId, Option<Operands>); 4]> = SmallVec::new();
         loop {
             if let Some(term) = self.values[root as usize] {
@@ -84,8 +97,8 @@ impl Exprs {
             }
             match (&self.exprs[id as usize], flat) {
                 (Expr::Term(_) | Expr::Hole(_), _) => return Err(ContextFault::StrayHole(id)),
-                (Expr::Apply(head, args), _) => match self.values_of(args) {
-                    Some(args) => self.values[id as usize] = Some(store.apply(*head, &args)),
+                (Expr::Apply(head, args), _) => match self.applied(store, *head, args) {
+                    Some(term) => self.values[id as usize] = Some(term),
                     None => waiting.extend([id].iter().chain(args).map(|&id| (id, None))),
                 },
                 (&Expr::Sum(operator, _), None) => {

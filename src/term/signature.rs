@@ -30,9 +30,14 @@ impl Symbol {
 
     /// The constructor with this name, and its arity.
     pub fn constructor(name: &str) -> Option<(Self, usize)> {
-        let index = BUILT_IN[..=Self::PUB.0 as usize].iter().position(|word| *word == name)?;
-        let symbol = Self(index as u32);
-        Some((symbol, if symbol == Self::PUB { 1 } else { 2 }))
+        Some(match name {
+            "pair" => (Self::PAIR, 2),
+            "enc" => (Self::ENC, 2),
+            "sign" => (Self::SIGN, 2),
+            "blind" => (Self::BLIND, 2),
+            "pub" => (Self::PUB, 1),
+            _ => return None,
+        })
     }
 
     /// Whether this is a constructor with a right rule.

@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{AlgebraKind, Count, Signature, Symbol, SymbolInfo, Theory};
+use super::{AlgebraKind, Count, Signature, Symbol, SymbolInfo, TermMap, Theory};
 use crate::limits::{self, Stop};
 
 /// A handle into a [`Store`]. A term's arguments always have smaller handles than the term.
@@ -74,6 +74,32 @@ struct Slot {
     term: Term,
 }
 
+/// A name, under a key that for a short name is its whole text, so that finding it reads nothing else.
+#[derive(Clone, Copy, Debug)]
+struct NameSlot {
+    key: [u8; 8],
+    term: Term,
+}
+
+impl NameSlot {
+    #[inline]
+    fn key(text: &str) -> [u8; 8] {
+        let packed = match text.len() {
+            ..=8 => text.bytes().rfold(0, |packed, byte| packed << 8 | u64::from(byte)),
+            // No text starts with the byte 0xff, so this is the key of no short name.
+            _ => FxBuildHasher.hash_one(text) | 0xff,
+        };
+        packed.to_le_bytes()
+    }
+
+    #[inline]
+    fn hash(key: [u8; 8]) -> u64 {
+        // Names differ in their last bytes, and a multiplication alone carries nothing downwards.
+        let product = u128::from(u64::from_le_bytes(key)) * 0x9e37_79b9_7f4a_7c15;
+        product as u64 ^ (product >> 64) as u64
+    }
+}
+
 /// The table takes its tag from the high bits of a hash and its position from the low ones.
 fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
@@ -83,7 +109,12 @@ fn spread(hash: u32) -> u64 {
 pub struct Store {
     pub signature: Signature,
     nodes: Vec<Node>,
+    /// For each term, the first application that has it as its newest argument. Most terms have
+    /// one such parent at most, so most applications are found here, close to what was just used.
+    first_parents: TermMap<Option<Term>>,
+    /// The other applications, and the sums.
     table: HashTable<Slot>,
+    names: HashTable<NameSlot>,
     text: String,
     wide_args: Vec<Term>,
     atoms: Vec<Term>,
@@ -218,15 +249,25 @@ impl Store {
         term
     }
 
+    #[inline]
     pub fn find_name(&self, text: &str) -> Option<Term> {
-        self.find(FxBuildHasher.hash_one(text) as u32, |term| self.name_text(term) == Some(text))
+        let key = NameSlot::key(text);
+        let is_it = |slot: &NameSlot| {
+            slot.key == key && (text.len() <= 8 || self.name_text(slot.term) == Some(text))
+        };
+        self.names.find(NameSlot::hash(key), is_it).map(|slot| slot.term)
     }
 
+    #[inline]
     pub fn name(&mut self, text: &str) -> Term {
         self.find_name(text).unwrap_or_else(|| {
-            let node = Node::Name { start: self.text.len() as u32, len: text.len() as u32 };
+            let (key, term) = (NameSlot::key(text), Term::at(self.nodes.len()));
+            self.nodes.push(Node::Name { start: self.text.len() as u32, len: text.len() as u32 });
             self.text.push_str(text);
-            self.insert(FxBuildHasher.hash_one(text) as u32, node)
+            self.names.insert_unique(NameSlot::hash(key), NameSlot { key, term }, |slot| {
+                NameSlot::hash(slot.key)
+            });
+            term
         })
     }
 
@@ -237,6 +278,12 @@ impl Store {
     /// `head(args)`, if the store has it.
     pub fn find_application(&self, head: Symbol, args: &[Term]) -> Option<Term> {
         let is_it = |term| self.head(term) == head && self.args(term) == args;
+        if let Some(&newest) = args.iter().max() {
+            let first = self.first_parents.get(newest)?;
+            if is_it(first) {
+                return Some(first);
+            }
+        }
         self.find(Self::application_hash(head, args), is_it)
     }
 
@@ -252,7 +299,13 @@ impl Store {
                 self.wide_args.extend_from_slice(args);
                 Node::Wide { head, start, len: args.len() as u32 }
             };
-            self.insert(Self::application_hash(head, args), node)
+            match args.iter().max().map(|&newest| self.first_parents.entry(newest)) {
+                Some(first @ None) => {
+                    self.nodes.push(node);
+                    *first.insert(Term::at(self.nodes.len() - 1))
+                }
+                _ => self.insert(Self::application_hash(head, args), node),
+            }
         })
     }
 
@@ -378,7 +431,11 @@ impl Store {
             }
             self.atoms.truncate(start);
         }
+        for term in self.terms_from(0) {
+            self.first_parents.entry(term).take_if(|parent| parent.index() >= len);
+        }
         self.nodes.truncate(len);
         self.table.retain(|slot| slot.term.index() < len);
+        self.names.retain(|slot| slot.term.index() < len);
     }
 }

@@ -1,57 +1,56 @@
 //! From a command's tokens to a [`Command`].
 
-use std::cell::RefCell;
-
 use chumsky::error::{EmptyErr, RichPattern};
 use chumsky::prelude::*;
 
 use super::{keyword, misuse, with_usage};
 use crate::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::kernel::RuleName;
-use crate::syntax::ast::{Command, Function, Node, NodeId};
+use crate::syntax::ast::{Command, Function, NodeId};
 use crate::syntax::catalog::{Entry, Verb};
-use crate::syntax::grammar::{Builder, list};
+use crate::syntax::grammar::{Builder, TermRule, list};
 use crate::syntax::lexer::{Bracket, Token};
 
-pub struct Arguments<'a> {
+pub struct Arguments<'a, 'b> {
     pub entry: &'static Entry,
     pub text: &'a str,
     /// The last word before the tokens.
     pub start: Span,
     pub tokens: &'a [Token],
     pub spans: &'a [Span],
-    pub nodes: &'a RefCell<Vec<Node>>,
+    /// Where the tokens end, among those of the batch.
+    pub end: usize,
+    pub builder: Builder<'a>,
+    pub term: &'b TermRule<'a, EmptyErr>,
 }
 
 /// Runs a grammar rule. It is a macro because the rule is built for two error types.
 macro_rules! parse {
-    ($arguments:expr, |$builder:ident| $rule:expr) => {{
-        let $builder = Builder { spans: $arguments.spans, nodes: $arguments.nodes };
-        $arguments.nodes.borrow_mut().clear();
-        match Parser::<_, _, extra::Err<EmptyErr>>::parse(&$rule, $arguments.tokens).into_output() {
-            Some(output) => Ok(output),
-            None => {
-                let rich =
-                    Parser::<_, _, extra::Err<Rich<Token>>>::check(&$rule, $arguments.tokens);
-                Err($arguments.syntax_error(rich.into_errors().first()))
-            }
-        }
+    ($arguments:expr, |$builder:pat_param, $term:pat_param| $rule:expr) => {{
+        let Arguments { builder, tokens, end, term, .. } = *$arguments;
+        builder.workspace.first_token.set(end - tokens.len());
+        let ($builder, $term) = (builder, term);
+        Parser::<_, _, extra::Err<EmptyErr>>::parse(&$rule, tokens).into_output().ok_or_else(|| {
+            let $term = &builder.term::<Rich<Token>>();
+            let rich = Parser::<_, _, extra::Err<Rich<Token>>>::check(&$rule, tokens);
+            $arguments.syntax_error(rich.into_errors().first())
+        })
     }};
 }
 
-impl<'a> Arguments<'a> {
+impl Arguments<'_, '_> {
     pub fn command(mut self) -> Result<Command, Diagnostic> {
         Ok(match self.entry.verb {
-            Verb::Assume => Command::Assume(parse!(self, |g| g.items())?),
+            Verb::Assume => Command::Assume(parse!(&self, |g, term| g.items(term))?),
             Verb::Let => {
                 let (name, value) =
-                    parse!(self, |g| g.word().then_ignore(just(Token::Equals)).then(g.term()))?;
+                    parse!(&self, |g, term| g.word().then_ignore(just(Token::Equals)).then(term))?;
                 Command::Let { name, value }
             }
-            Verb::Forget => Command::Forget(parse!(self, |g| list::<[NodeId; 4], _>(g.term()))?),
+            Verb::Forget => Command::Forget(parse!(&self, |_, term| list::<[NodeId; 4], _>(term))?),
             Verb::Rule => {
                 let (left, right) =
-                    parse!(self, |g| g.term().then_ignore(just(Token::Arrow)).then(g.term()))?;
+                    parse!(&self, |_, term| term.then_ignore(just(Token::Arrow)).then(term))?;
                 Command::Rule { left, right }
             }
             Verb::Fun => self.functions()?,
@@ -74,11 +73,11 @@ impl<'a> Arguments<'a> {
     }
 
     fn term(&self) -> Result<NodeId, Diagnostic> {
-        parse!(self, |g| g.term())
+        parse!(self, |_, term| term)
     }
 
     fn goal(&self) -> Result<Command, Diagnostic> {
-        match parse!(self, |g| g.sequent())? {
+        match parse!(self, |g, term| g.sequent(term))? {
             (items, Some(goal)) => Ok(Command::Goal { gamma: Some(items.into_vec()), goal }),
             (items, None) if items.len() == 1 && items[0].tags.is_empty() => {
                 Ok(Command::Goal { gamma: None, goal: items[0].term })
@@ -102,7 +101,7 @@ impl<'a> Arguments<'a> {
                 private: private.transpose()?.is_some(),
             })
         };
-        parse!(self, |g| g.functions())?
+        parse!(self, |g, _| g.functions())?
             .into_iter()
             .map(function)
             .collect::<Result<_, _>>()

@@ -4,115 +4,204 @@ mod arguments;
 mod path;
 mod words;
 
-use std::cell::RefCell;
+use std::ops::Range;
 
 use super::ast::{Command, Node, Statement};
 use super::catalog::{self, Entry, Verb};
+use super::grammar::{Builder, Workspace};
 use super::lexer::{Bracket, Lexer, SINGLE_QUOTES, Token};
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::limits::{self, Stop};
+use arguments::Arguments;
 
-pub enum Next<'a> {
-    Statement(Statement<'a>),
+/// The most commands that are read ahead.
+const BATCH: usize = 512;
+
+/// Some commands in a row, and what stopped the reading. A script still runs up to its first error.
+pub struct Batch {
+    commands: Vec<Parsed>,
+    nodes: Vec<Node>,
+    pub ending: Ending,
+    /// Where reading goes on. It is past a faulty command, and before an unfinished one.
+    pub position: usize,
+}
+
+pub enum Ending {
+    More,
+    Fault(Diagnostic),
     /// The text stops in the middle of a command.
     Unfinished,
     End,
 }
 
-/// Reads one command at a time, so that a script runs up to its first error. It keeps its buffers.
-#[derive(Default)]
-pub struct Reader {
-    tokens: Vec<Token>,
-    spans: Vec<Span>,
-    open: Vec<(Bracket, Span)>,
-    nodes: RefCell<Vec<Node>>,
+struct Parsed {
+    name: &'static str,
+    command: Command,
+    span: Span,
+    nodes: Range<usize>,
+    /// Where the next command may start.
+    after: usize,
+}
+
+/// A command whose end has been found. One with a path has been parsed on the way.
+struct Found {
+    entry: &'static Entry,
+    span: Span,
+    word: Span,
+    tokens: Range<usize>,
+    command: Option<Command>,
+    after: usize,
+}
+
+impl Batch {
+    /// Reads from `position`. Unless the text `is_whole`, more lines may follow it.
+    pub fn read(text: &str, position: usize, is_whole: bool) -> Self {
+        let mut splitter = Splitter {
+            text,
+            is_whole,
+            lexer: Lexer::new(text, position),
+            tokens: Vec::new(),
+            spans: Vec::new(),
+            first: 0,
+            open: Vec::new(),
+        };
+        let mut found = Vec::new();
+        let ending = loop {
+            match splitter.next() {
+                Ok(command) => found.push(command),
+                Err(ending) => break ending,
+            }
+            if found.len() == BATCH {
+                break Ending::More;
+            }
+        };
+        let mut batch = Self {
+            commands: Vec::with_capacity(found.len()),
+            nodes: Vec::new(),
+            ending,
+            position: splitter.lexer.position,
+        };
+        let (workspace, Splitter { tokens, spans, .. }) =
+            (Workspace::with_room(splitter.tokens.len() / 2), splitter);
+        // Building the grammar costs as much as using it, so the batch shares one.
+        let builder = Builder { spans: &spans, workspace: &workspace };
+        let term = builder.term();
+        for Found { entry, span, word, tokens: range, command, after } in found {
+            let first_node = workspace.begin_command();
+            let (tokens, spans) = (&tokens[range.clone()], &spans[range.clone()]);
+            let arguments = Arguments {
+                entry,
+                text,
+                start: word,
+                tokens,
+                spans,
+                end: range.end,
+                builder,
+                term: &term,
+            };
+            match command.map_or_else(|| arguments.command(), Ok) {
+                Ok(command) => {
+                    let nodes = first_node..workspace.len();
+                    batch.commands.push(Parsed { name: entry.name, command, span, nodes, after });
+                }
+                Err(fault) => {
+                    (batch.ending, batch.position) = (Ending::Fault(fault), after);
+                    break;
+                }
+            }
+        }
+        batch.nodes = workspace.take();
+        batch
+    }
+
+    /// The one command that is all of `text`, if it is one.
+    pub fn single(text: &str) -> Result<Option<Self>, Diagnostic> {
+        match Self::read(text, 0, true) {
+            Self { ending: Ending::Fault(fault), .. } => Err(fault),
+            batch => Ok((batch.commands.len() == 1).then_some(batch)),
+        }
+    }
+
+    /// Each command, and the position after it.
+    pub fn statements<'a>(&'a self, text: &'a str) -> impl Iterator<Item = (Statement<'a>, usize)> {
+        self.commands.iter().map(move |Parsed { name, command, span, nodes, after }| {
+            (
+                Statement { name, command, span: *span, text, nodes: &self.nodes[nodes.clone()] },
+                *after,
+            )
+        })
+    }
 }
 
 /// Whether typing should go on: a bracket is open, or the last line ends in a comma or an operator.
 pub fn is_unfinished(text: &str) -> bool {
-    let (mut reader, mut position) = (Reader::default(), 0);
-    loop {
-        match reader.next(text, &mut position, false) {
-            Ok(Next::Statement(_)) => {}
-            outcome => return matches!(outcome, Ok(Next::Unfinished)),
-        }
+    let mut batch = Batch::read(text, 0, false);
+    while let Ending::More = batch.ending {
+        batch = Batch::read(text, batch.position, false);
     }
+    matches!(batch.ending, Ending::Unfinished)
 }
 
-impl Reader {
-    /// The command at `position`, which then moves past it, even if it is faulty.
-    /// Unless the text `is_whole`, more lines may follow it.
-    pub fn next<'a>(
-        &'a mut self,
-        text: &'a str,
-        position: &mut usize,
-        is_whole: bool,
-    ) -> Result<Next<'a>, Diagnostic> {
-        let mut lexer = Lexer::new(text, *position);
+struct Splitter<'a> {
+    text: &'a str,
+    is_whole: bool,
+    lexer: Lexer<'a>,
+    tokens: Vec<Token>,
+    spans: Vec<Span>,
+    /// Where the tokens of the current command start.
+    first: usize,
+    open: Vec<(Bracket, Span)>,
+}
+
+impl Splitter<'_> {
+    fn next(&mut self) -> Result<Found, Ending> {
         let is_filler = |token| matches!(token, Token::LineEnd | Token::Semicolon | Token::Comment);
-        let Some((first, start)) = lexer.find(|&(token, _)| !is_filler(token)) else {
-            *position = text.len();
-            return Ok(Next::End);
-        };
-        let outcome = self.command(text, first, start, &mut lexer, is_whole);
-        if !matches!(outcome, Ok(None)) {
-            *position = lexer.position;
-        }
-        if outcome.is_err() && !text[..*position].ends_with(['\n', ';']) {
-            *position = text[*position..].find('\n').map_or(text.len(), |end| *position + end);
-        }
-        Ok(match outcome? {
-            Some((name, command, end)) => {
-                let nodes = self.nodes.get_mut();
-                Next::Statement(Statement { name, command, span: start.to(end), text, nodes })
+        let (token, word) = self.lexer.find(|&(token, _)| !is_filler(token)).ok_or(Ending::End)?;
+        match self.command(token, word) {
+            Ok(Some(found)) => Ok(found),
+            Ok(None) => {
+                self.lexer.position = word.start as usize;
+                Err(Ending::Unfinished)
             }
-            None => Next::Unfinished,
-        })
+            Err(fault) => {
+                let (read, rest) = self.text.split_at(self.lexer.position);
+                if !read.ends_with(['\n', ';']) {
+                    self.lexer.position += rest.find('\n').unwrap_or(rest.len());
+                }
+                Err(Ending::Fault(fault))
+            }
+        }
     }
 
-    fn command(
-        &mut self,
-        text: &str,
-        first: Token,
-        start: Span,
-        lexer: &mut Lexer,
-        is_whole: bool,
-    ) -> Result<Option<(&'static str, Command, Span)>, Diagnostic> {
-        let entry = match &text[start.range()] {
-            "?" => catalog::find("help"),
-            word => catalog::find(word),
-        };
-        let entry = entry.ok_or_else(|| unknown_command(text, first, start))?;
-        if entry.verb.takes_path() {
-            let (command, end) = path::command(entry, text, start, &mut lexer.position)?;
-            return Ok(Some((entry.name, command, end)));
-        }
-        if !self.gather(text, entry, lexer, is_whole)? {
+    #[inline]
+    fn command(&mut self, token: Token, word: Span) -> Result<Option<Found>, Diagnostic> {
+        let text = self.text;
+        let entry =
+            catalog::find(&text[word.range()]).ok_or_else(|| unknown_command(text, token, word))?;
+        self.first = self.tokens.len();
+        let (command, last) = if entry.verb.takes_path() {
+            let (command, last) = path::command(entry, text, word, &mut self.lexer.position)?;
+            (Some(command), last)
+        } else if self.gather(entry)? {
+            if self.tokens[self.first..].last() == Some(&Token::Dot) {
+                self.tokens.pop();
+                self.spans.pop();
+            }
+            (None, self.spans[self.first..].last().copied().unwrap_or(word))
+        } else {
             return Ok(None);
-        }
-        if self.tokens.pop_if(|token| *token == Token::Dot).is_some() {
-            self.spans.pop();
-        }
-        let Self { tokens, spans, nodes, .. } = self;
-        let command =
-            arguments::Arguments { entry, text, start, tokens, spans, nodes }.command()?;
-        Ok(Some((entry.name, command, spans.last().copied().unwrap_or(start))))
+        };
+        let (span, tokens) = (word.to(last), self.first..self.tokens.len());
+        Ok(Some(Found { entry, span, word, tokens, command, after: self.lexer.position }))
     }
 
     /// Collects the tokens up to the end of the command, and says whether that end was reached.
-    fn gather(
-        &mut self,
-        text: &str,
-        entry: &Entry,
-        lexer: &mut Lexer,
-        is_whole: bool,
-    ) -> Result<bool, Diagnostic> {
-        self.tokens.clear();
-        self.spans.clear();
+    fn gather(&mut self, entry: &Entry) -> Result<bool, Diagnostic> {
+        let text = self.text;
         self.open.clear();
         // In `{a}{b}k` each key nests in the last, though the brackets close.
         let mut chained_keys = 0;
-        for (token, span) in lexer.by_ref() {
+        while let Some((token, span)) = self.lexer.next() {
             match token {
                 Token::Comment => continue,
                 Token::LineEnd if !self.open.is_empty() || self.goes_on(entry) => continue,
@@ -136,7 +225,7 @@ impl Reader {
             self.tokens.push(token);
             self.spans.push(span);
         }
-        if !is_whole && (!self.open.is_empty() || self.goes_on(entry)) {
+        if !self.is_whole && (!self.open.is_empty() || self.goes_on(entry)) {
             return Ok(false);
         }
         self.check_closed(text).map(|()| true)
@@ -148,7 +237,7 @@ impl Reader {
             use Token::{Close, Constant, Fresh, Member, Negative, Variable, Word};
             matches!(token, Word | Fresh | Constant | Variable | Member | Negative | Close(_))
         };
-        match self.tokens[..] {
+        match self.tokens[self.first..] {
             _ if matches!(entry.verb, Verb::Theory | Verb::Help) => false,
             [_, Token::Operator(_)] if entry.verb == Verb::Assert => false,
             [.., before, Token::Operator(_) | Token::Doubled(_)] => ends_term(before),

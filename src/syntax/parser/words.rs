@@ -10,7 +10,7 @@ use crate::term::{Algebra, AlgebraKind, Operator};
 
 pub const VIEWS: [View; 4] = [View::Tree, View::Linear, View::Natural, View::Recipe];
 
-impl Arguments<'_> {
+impl Arguments<'_, '_> {
     pub fn words(&mut self) -> Result<Command, Diagnostic> {
         let (keywords, is_bare) = (self.entry.keywords(), self.tokens.is_empty());
         let command = match self.entry.verb {
