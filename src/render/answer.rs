@@ -363,7 +363,7 @@ pub fn leaks(page: &mut Page, speller: Speller, goal: Term, leaks: &Leaks) {
         None => "The list is complete.".into(),
         Some(size) => {
             let bound = if leaks.sets.len() == MOST_LEAKS { format!("{} sets", grouped(MOST_LEAKS as u64)) } else { "effort".into() };
-            format!("The list may be incomplete: the search reached its bound on {bound}, while trying sets of {}. No smaller set is missing.", counted(size, "name"))
+            format!("The list may be incomplete: the search reached its bound on {bound}, while trying sets of {}. No set below that size is missing.", counted(size, "name"))
         }
     });
 }

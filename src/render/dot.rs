@@ -11,6 +11,9 @@ use crate::syntax::print::spelling;
 use crate::term::{Count, Store, Symbol, Term};
 
 const LABEL_WIDTH: usize = 48;
+/// Later uses of a term start from a small copy of it. Many long edges are unreadable, and take
+/// Graphviz minutes to lay out.
+const MOST_EDGES: usize = 4;
 
 /// A string in which nothing is special to Graphviz, which also reads entities.
 fn quoted(lines: &[String]) -> String {
@@ -57,6 +60,7 @@ pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<Stri
          edge [fontname=\"Helvetica\", fontsize=11];\n",
     );
     let numbers: FxHashMap<Term, usize> = natural.steps().zip(1..).collect();
+    let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
     for step in natural.steps() {
         limits::poll()?;
         let conclusion = natural.conclusion(step);
@@ -83,7 +87,18 @@ pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<Stri
             } else {
                 format!(" [label={}]", quoted(&[format!(" {}", label.trim())]))
             };
-            let _ = writeln!(graph, "  n{} -> n{}{label};", numbers[premise], numbers[&step]);
+            let (mut source, used) =
+                (format!("n{}", numbers[premise]), uses.entry(*premise).or_default());
+            *used += 1;
+            if *used > MOST_EDGES {
+                source += &format!("_{used}");
+                let copy = quoted(&[
+                    state.speller().brief(natural.conclusion(*premise), LABEL_WIDTH),
+                    "as above".into(),
+                ]);
+                let _ = writeln!(graph, "  {source} [label={copy}, shape=plaintext, fontsize=11];");
+            }
+            let _ = writeln!(graph, "  {source} -> n{}{label};", numbers[&step]);
         }
     }
     Ok(graph + "}\n")

@@ -19,26 +19,67 @@ const EFFORT: u64 = 5_000_000;
 
 pub struct Leaks {
     pub sets: Vec<Vec<Term>>,
-    /// If a bound was reached, the size of the sets that were being tried. No smaller one is missing.
+    /// If a bound was reached, the size of the sets that were being tried. None below that is missing.
     pub stopped_at_size: Option<usize>,
 }
 
 impl Prover {
     pub fn leaks(&mut self, store: &mut Store, goal: Term) -> Result<Leaks, Stop> {
         let base = self.gamma.len();
-        let leaks = self.find_leaks(store, goal, base);
+        let leaks = self.secrets(store, goal).and_then(|names| {
+            let mut leaks = self.find_leaks(store, goal, &names, base)?;
+            if leaks.sets.is_empty() && leaks.stopped_at_size.is_some() && names.len() <= MOST_LEAKS
+            {
+                leaks.sets.extend(self.any_leak(store, goal, names, base)?);
+            }
+            Ok(leaks)
+        });
         self.gamma.truncate(base);
         leaks
     }
 
-    fn find_leaks(&mut self, store: &mut Store, goal: Term, base: usize) -> Result<Leaks, Stop> {
+    /// The names that could make a difference, in order.
+    fn secrets(&mut self, store: &mut Store, goal: Term) -> Result<Vec<Term>, Stop> {
         let mut names =
             store.subterms(self.gamma.members().iter().copied().chain([goal]), |_| true);
         names.retain(|&term| store.head(term) == Symbol::NAME && term != goal);
         let saturation = self.saturated(store, true)?;
         saturation.consider(store, &names)?;
         names.retain(|&name| !saturation.is_known(name));
+        Ok(names)
+    }
 
+    /// One minimal leak, of any size: all the names, less each that is not needed.
+    fn any_leak(
+        &mut self,
+        store: &mut Store,
+        goal: Term,
+        mut names: Vec<Term>,
+        base: usize,
+    ) -> Result<Option<Vec<Term>>, Stop> {
+        let mut suffices = |names: &[Term]| {
+            self.gamma.truncate(base);
+            self.gives_away(store, goal, names, &mut 0)
+        };
+        if !suffices(&names)? {
+            return Ok(None);
+        }
+        for at in (0..names.len()).rev() {
+            let name = names.remove(at);
+            if !suffices(&names)? {
+                names.insert(at, name);
+            }
+        }
+        Ok(Some(names))
+    }
+
+    fn find_leaks(
+        &mut self,
+        store: &mut Store,
+        goal: Term,
+        names: &[Term],
+        base: usize,
+    ) -> Result<Leaks, Stop> {
         let mut leaks = Leaks { sets: Vec::new(), stopped_at_size: None };
         let mut clauses: Vec<Vec<Term>> = Vec::new();
         let mut seen = FxHashSet::default();
@@ -64,7 +105,7 @@ impl Prover {
                     leaks.sets.push(candidate);
                     continue;
                 }
-                let Some(new) = self.clause(store, goal, &names, &mut effort)? else {
+                let Some(new) = self.clause(store, goal, names, &mut effort)? else {
                     return Ok(leaks);
                 };
                 clauses.push(new);

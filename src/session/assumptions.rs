@@ -1,5 +1,6 @@
 //! Γ as the user sees it, with numbers and labels, and the prover that follows it.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -11,7 +12,7 @@ use crate::term::{Term, TermMap};
 
 pub type Label = Rc<String>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Member {
     pub term: Term,
     pub number: u32,
@@ -34,13 +35,16 @@ impl Member {
 /// What the steps on one branch of a proof have added to Γ.
 pub type Branch = List<Member>;
 
-/// The members of Γ at one moment, in order of number.
+const CHUNK: usize = 256;
+
+/// The members of Γ at one moment, in order of number. A finished proof keeps a clone of this,
+/// so it is in chunks: changing Γ afterwards copies one chunk, not all of it.
 #[derive(Clone, Default)]
-pub struct Members(Rc<Vec<Member>>);
+pub struct Members(Rc<Vec<Rc<Vec<Member>>>>);
 
 impl Members {
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Member> + Clone {
-        self.0.iter().filter(|member| !member.is_forgotten)
+        self.0.iter().flat_map(|chunk| chunk.iter()).filter(|member| !member.is_forgotten)
     }
 
     pub fn terms(&self) -> impl Iterator<Item = Term> {
@@ -48,11 +52,52 @@ impl Members {
     }
 
     pub fn is_same_as(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
+        Rc::ptr_eq(&self.0, &other.0) || self.iter().eq(other.iter())
     }
 
     pub fn next_number(&self) -> u32 {
-        self.0.last().map_or(1, |last| last.number.saturating_add(1))
+        self.0.last().and_then(|chunk| chunk.last()).map_or(1, |last| last.number.saturating_add(1))
+    }
+
+    /// The number of places, with those of the forgotten members.
+    fn places(&self) -> usize {
+        self.0.last().map_or(0, |last| (self.0.len() - 1) * CHUNK + last.len())
+    }
+
+    fn at(&self, index: usize) -> &Member {
+        &self.0[index / CHUNK][index % CHUNK]
+    }
+
+    fn live_among(&self, indices: Range<usize>) -> impl Iterator<Item = Term> {
+        indices
+            .map(|index| self.at(index))
+            .filter(|member| !member.is_forgotten)
+            .map(|member| member.term)
+    }
+
+    fn edit(&mut self, index: usize) -> &mut Member {
+        &mut Rc::make_mut(&mut Rc::make_mut(&mut self.0)[index / CHUNK])[index % CHUNK]
+    }
+
+    fn push(&mut self, member: Member) {
+        let chunks = Rc::make_mut(&mut self.0);
+        match chunks.last_mut().filter(|last| last.len() < CHUNK) {
+            Some(last) => Rc::make_mut(last).push(member),
+            None => chunks.push(Rc::new(vec![member])),
+        }
+    }
+
+    fn pop(&mut self) -> Option<Member> {
+        let chunks = Rc::make_mut(&mut self.0);
+        let member = Rc::make_mut(chunks.last_mut()?).pop();
+        chunks.pop_if(|last| last.is_empty());
+        member
+    }
+
+    fn numbered(&self, number: u32) -> Option<&Member> {
+        let chunk =
+            &self.0[self.0.partition_point(|chunk| chunk[0].number <= number).checked_sub(1)?];
+        Some(&chunk[chunk.binary_search_by_key(&number, |member| member.number).ok()?])
     }
 }
 
@@ -79,7 +124,7 @@ impl Assumptions {
     }
 
     pub fn member(&self, index: u32) -> &Member {
-        &self.members.0[index as usize]
+        self.members.at(index as usize)
     }
 
     pub fn index_of(&self, term: Term) -> Option<u32> {
@@ -91,8 +136,7 @@ impl Assumptions {
     }
 
     pub fn numbered(&self, number: u32) -> Option<&Member> {
-        let index = self.members.0.binary_search_by_key(&number, |member| member.number).ok()?;
-        Some(&self.members.0[index])
+        self.members.numbered(number)
     }
 
     pub fn labelled(&self, label: &String) -> Option<&Member> {
@@ -107,14 +151,14 @@ impl Assumptions {
     }
 
     pub fn push(&mut self, member: Member) {
-        self.indices.set(member.term, Some(self.members.0.len() as u32));
+        self.indices.set(member.term, Some(self.members.places() as u32));
         self.live += 1;
-        Rc::make_mut(&mut self.members.0).push(member);
+        self.members.push(member);
     }
 
     pub fn pop(&mut self) -> Option<Member> {
-        self.unsync(self.members.0.len().checked_sub(1)?);
-        let member = Rc::make_mut(&mut self.members.0).pop()?;
+        self.unsync(self.members.places().checked_sub(1)?);
+        let member = self.members.pop()?;
         self.indices.set(member.term, None);
         self.live -= 1;
         Some(member)
@@ -123,7 +167,7 @@ impl Assumptions {
     /// Forgets a member, or brings it back.
     pub fn toggle(&mut self, index: u32) {
         self.unsync(index as usize);
-        let member = &mut Rc::make_mut(&mut self.members.0)[index as usize];
+        let member = self.members.edit(index as usize);
         member.is_forgotten = !member.is_forgotten;
         self.indices.set(member.term, (!member.is_forgotten).then_some(index));
         self.live = if member.is_forgotten { self.live - 1 } else { self.live + 1 };
@@ -136,14 +180,13 @@ impl Assumptions {
 
     /// Sets the label that a member is shown with, and gives the old one.
     pub fn show_as(&mut self, index: u32, label: Option<Label>) -> Option<Label> {
-        std::mem::replace(&mut Rc::make_mut(&mut self.members.0)[index as usize].label, label)
+        std::mem::replace(&mut self.members.edit(index as usize).label, label)
     }
 
     /// Takes the members from `index` on, and the branch, out of the prover.
     fn unsync(&mut self, index: usize) {
         let kept = index.min(self.synced);
-        self.prover.settled -=
-            self.members.0[kept..self.synced].iter().filter(|m| !m.is_forgotten).count();
+        self.prover.settled -= self.members.live_among(kept..self.synced).count();
         self.synced = kept;
         self.prover.gamma.truncate(self.prover.settled);
         self.branch.clear();
@@ -155,11 +198,10 @@ impl Assumptions {
 
     /// The prover for Γ and `branch`. Moving it costs the distance from the branch that it was on.
     pub fn prover(&mut self, branch: &Branch) -> &mut Prover {
-        if self.synced < self.members.0.len() {
+        if self.synced < self.members.places() {
             self.unsync(self.synced);
-            let new = self.members.0[self.synced..].iter().filter(|member| !member.is_forgotten);
-            self.prover.gamma.extend(new.map(|member| member.term));
-            (self.synced, self.prover.settled) = (self.members.0.len(), self.prover.gamma.len());
+            self.prover.gamma.extend(self.members.live_among(self.synced..self.members.places()));
+            (self.synced, self.prover.settled) = (self.members.places(), self.prover.gamma.len());
         }
         let (mut shared, mut links) = (branch, Vec::new());
         while shared.len() > 0

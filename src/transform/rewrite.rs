@@ -109,15 +109,22 @@ impl Rewriter {
         true
     }
 
-    /// Moves the focus to the next step that has work to do and none above it.
-    fn seek(&mut self, store: &mut Store, has_work: fn(&Derivation) -> bool) -> Result<bool, Stop> {
+    /// Moves the focus to the next step that has work to do, and either none above it or `is_ready`.
+    fn seek(
+        &mut self,
+        store: &mut Store,
+        has_work: fn(&Derivation) -> bool,
+        is_ready: fn(&Derivation) -> bool,
+    ) -> Result<bool, Stop> {
         loop {
             limits::poll()?;
             if !has_work(&self.focus) {
                 if !self.leave() {
                     return Ok(false);
                 }
-            } else if let Some(index) = self.focus.premises().iter().position(has_work) {
+            } else if !is_ready(&self.focus)
+                && let Some(index) = self.focus.premises().iter().position(has_work)
+            {
                 self.enter(store, index);
             } else {
                 return Ok(true);
@@ -143,7 +150,7 @@ impl Rewriter {
 
     /// Reduces a cut with no cut above it, if there is any.
     pub fn reduce_cut(&mut self, store: &mut Store) -> Result<Option<Stage>, Stop> {
-        if !self.seek(store, |step| step.cuts() > 0)? {
+        if !self.seek(store, |step| step.cuts() > 0, |_| false)? {
             return Ok(None);
         }
         let (after, reduction) =
@@ -153,7 +160,10 @@ impl Rewriter {
 
     /// Makes one permutation, unless the derivation is normal. It must be cut-free.
     pub fn permute(&mut self, store: &mut Store) -> Result<Option<Stage>, Stop> {
-        if !self.seek(store, |step| !step.is_normal())? {
+        // Nested left premises unwind in linear time from the root, and in quadratic time from the top.
+        let is_nested =
+            |step: &Derivation| step.rule().is_left() && step.misplaced_premise().is_some();
+        if !self.seek(store, |step| !step.is_normal(), is_nested)? {
             return Ok(None);
         }
         let Some((after, permutation)) = permute::permute(&self.focus) else { return Ok(None) };

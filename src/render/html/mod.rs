@@ -55,7 +55,7 @@ struct Slide {
     text: Vec<String>,
     status: String,
     /// The premises to follow to the part that changed, and to the cut that is reduced next.
-    site: Vec<u8>,
+    site: Option<Vec<u8>>,
     next: Option<Vec<u8>>,
     nodes: Vec<Row>,
 }
@@ -122,7 +122,7 @@ pub fn write(session: &mut Session) -> Result<String, Error> {
             title: caption.title,
             text,
             status: status(whole),
-            site: site.path.clone(),
+            site: Some(site.path.clone()),
             next: None,
             nodes,
         });

@@ -3,7 +3,7 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 // How much of a tree is unfolded at first, and how far the view starts below a change.
 const MOST_STEPS = 70, MOST_DEPTH = 14, STEPS_BELOW = 3;
-const SMALLEST_SCALE = 0.62, LARGEST_SCALE = 1.6, MOST_LISTED = 300;
+const SMALLEST_SCALE = 0.78, LARGEST_SCALE = 1.6, MOST_LISTED = 300;
 let current = 0, steps = [], root = null;
 
 function element(tag, className, ...children) {
@@ -162,7 +162,9 @@ function show(index) {
   readSteps(stage);
   const next = stage.next && follow(stage.next);
   if (next) next.isNext = true;
-  const focus = current === 0 ? next || steps[0] : follow(stage.site);
+  const focus = stage.site ? follow(stage.site) : next || steps[0];
+  // A cut that just vanishes leaves no new step, so its place is always marked.
+  if (stage.site) focus.kind = "changed";
   // Show the whole tree if it can be read, and otherwise less and less around the focus.
   for (let budget = MOST_STEPS, isWhole = true; ; budget = Math.floor(budget * 0.7), isWhole = false) {
     for (const step of steps) step.isFolded = true;

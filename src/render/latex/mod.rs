@@ -4,7 +4,7 @@ mod notation;
 
 use std::fmt::Write;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_width::UnicodeWidthStr;
 
 use super::figure::{Drawing, Figure, Node, Over};
@@ -58,7 +58,7 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
     };
     let store = &state.store;
     let roots: Vec<Term> = figure.terms().chain(picture.members.terms()).collect();
-    let named =
+    let mut named =
         Naming { repeated_over: TERM_WIDTH, single_over: TERM_WIDTH }
             .parts(store, &roots, &|_| false);
     let numbers: FxHashMap<Term, usize> = named.iter().copied().zip(1..).collect();
@@ -74,6 +74,8 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
     writer.text += "\\begingroup\\raggedright\\setlength{\\parindent}{0pt}\n";
     writer.introduction(picture, &system);
     writer.trees()?;
+    let members: FxHashSet<Term> = picture.members.terms().collect();
+    named.retain(|term| !members.contains(term));
     if !named.is_empty() {
         writer.text += "\\medskip The abbreviations:\\par\n";
     }
@@ -168,11 +170,9 @@ impl Writer<'_> {
                 .label
                 .as_ref()
                 .map_or(String::new(), |label| format!("\\ {}", word(label, Font::Sans)));
-            self.formula(&format!(
-                "({}){label}\\quad {}",
-                member.number,
-                self.printer.full(member.term)
-            ));
+            let name = (self.printer.alias)(member.term).map_or(String::new(), |name| name + " = ");
+            let term = self.printer.definition(member.term);
+            self.formula(&format!("({}){label}\\quad {name}{term}", member.number));
         }
         if self.figure.nodes.iter().any(|node| !node.is_on_gamma) {
             self.text +=

@@ -1,0 +1,165 @@
+//! Reasons, hints and leaks.
+
+use std::collections::BTreeSet;
+
+use crate::reference::decide;
+use crate::reference::generate::{assume, problems};
+use crate::reference::proof::Proof;
+use crate::reference::term::{Term, subterms};
+use crate::support::{
+    Folder, hard_ac_problem, is_derivable, program, run, seeds, session, unwrapped,
+};
+
+#[test]
+fn following_the_first_hint_finishes_any_derivable_goal() {
+    let mut steps = 0;
+    for (world, gamma, mut rng) in problems(seeds(40)) {
+        let goal =
+            Term::apply("pair", vec![world.goal(&mut rng, &gamma), world.goal(&mut rng, &gamma)]);
+        let mut intruder = session(&(world.declarations() + &assume(&gamma)));
+        if !is_derivable(&mut intruder, &goal.to_string()) {
+            continue;
+        }
+        run(&mut intruder, &format!("goal {goal}"));
+        let is_finished = (0..200).any(|_| {
+            let hints = run(&mut intruder, "hint");
+            let mut lines = hints
+                .lines()
+                .skip_while(|line| !line.starts_with("  "))
+                .filter(|line| line.starts_with("  "));
+            let first = lines.next().unwrap();
+            // Every other hint can be typed too, and opens a dead goal exactly if it says so.
+            for hint in lines.filter(|line| line.contains('#') && !line.trim().starts_with('#')) {
+                let said = run(&mut intruder, &format!("{hint}\nundo"));
+                assert_eq!(said.contains("Warning"), hint.contains("dead end"), "{hints}");
+            }
+            steps += 1;
+            run(&mut intruder, first).contains("No goals left")
+        });
+        assert!(is_finished, "{gamma:?} {goal}");
+        assert_eq!(Proof::of(&mut intruder).goal, goal);
+    }
+    assert!(steps > 500);
+}
+
+#[test]
+fn leaks_are_the_minimal_sets_that_the_reference_finds() {
+    let mut nontrivial = 0;
+    for (world, gamma, mut rng) in problems(seeds(12)) {
+        let goal = world.goal(&mut rng, &gamma);
+        let names = subterms(gamma.iter().chain([&goal]))
+            .into_iter()
+            .filter(|term| matches!(term, Term::Name(_)) && *term != goal);
+        let subsets = names.fold(vec![Vec::new()], |sets: Vec<Vec<Term>>, name| {
+            sets.iter()
+                .cloned()
+                .chain(sets.iter().map(|set| [&set[..], std::slice::from_ref(&name)].concat()))
+                .collect()
+        });
+        let mut expected: Vec<BTreeSet<String>> = Vec::new();
+        for set in subsets {
+            let spelled = set.iter().map(Term::to_string).collect();
+            if !expected.iter().any(|smaller| smaller.is_subset(&spelled))
+                && decide::is_derivable(&world, &[&gamma[..], &set].concat(), &goal)
+            {
+                expected.push(spelled);
+            }
+        }
+        let script = format!("{}{}leaks {goal}", world.declarations(), assume(&gamma));
+        let answer = Folder::new().pipe(&["--json"], script.as_str()).objects().pop().unwrap();
+        let mut found: Vec<BTreeSet<String>> =
+            serde_json::from_value(answer["leaks"].clone()).unwrap();
+        assert!(answer["complete"] == true && found.is_sorted_by_key(BTreeSet::len), "{script}");
+        found.sort();
+        expected.sort();
+        assert_eq!(found, expected, "{script}");
+        nontrivial += usize::from(found.iter().any(|set| !set.is_empty()));
+    }
+    assert!(nontrivial > 20);
+}
+
+#[test]
+fn leaks_says_when_it_reached_its_bound() {
+    let shares: String =
+        (0..11).map(|at| format!("assume enc(s{at}, a{at}), enc(s{at}, b{at})\n")).collect();
+    let goal: Vec<String> = (0..11).map(|at| format!("s{at}")).collect();
+    let said = unwrapped(&program(&format!("{shares}leaks <{}>", goal.join(", "))).ok());
+    assert!(said.contains("The list may be incomplete") && said.contains("s9, s10}"), "{said}");
+}
+
+#[test]
+fn a_reason_names_the_cause_and_nothing_else() {
+    for (script, words) in [
+        ("assume enc(s, k); derive s", "`enc(s, k)` (`@1`) holds it, but `eL` lacks the key `k`"),
+        (
+            "assume m: <a, blind(s, r)>; derive s",
+            "(from `@m`) holds it, but `blind_L1` lacks the blinding factor `r`",
+        ),
+        (
+            "assume sign(blind(m, r), k); derive sign(m, k)",
+            "`blind_L2` lacks the blinding factor `r`",
+        ),
+        ("assume k; derive pub(k)", "`pub` cannot be built"),
+        ("assume k, sign(m, k); derive m", "`k` does not give `pub(k)`"),
+        ("assume k, enc(s, pub(k)); derive s", "`enc` is symmetric, so `k` does not open it"),
+        ("assume secret; derive secert", "`secert` occurs nowhere in Γ; did you mean `secret`?"),
+        ("assume enc(a, b), enc(b, a); derive a", "which is circular"),
+        (
+            "theory xor; assume s xor r xor a, a; derive s",
+            "cancelling what is known leaves `r xor s`",
+        ),
+        ("theory xor; assume a xor b; derive a xor b xor c", "`c` is left over"),
+        ("theory group; assume a * a; derive a", "nothing cancels"),
+        ("theory ac; assume a + b, a; derive b", "plain AC cannot subtract"),
+        ("fun hash/1; assume hash(s); derive s", "no rule takes that out of `hash`"),
+        ("fun key/1 private; assume a; derive key(a)", "`key` cannot be built: it is private"),
+        (
+            "fun c/2, d/2, p/1; rule d(c(?m, p(?k)), ?k) -> ?m; assume c(s, p(k)); derive s",
+            "`d` lacks `k`",
+        ),
+    ] {
+        let (setup, question) = script.rsplit_once("; ").unwrap();
+        let mut intruder = session(&format!("{setup}; assume enc(unrelated, elsewhere)"));
+        let said = unwrapped(&run(&mut intruder, question));
+        assert!(said.contains(words) && !said.contains("unrelated"), "{script}\n{said}");
+        let goal = question.strip_prefix("derive ").unwrap();
+        for failing in [format!("assert derivable {goal}"), format!("goal {goal}; auto")] {
+            assert!(
+                unwrapped(&intruder.run(&failing).unwrap_err().to_string()).contains(words),
+                "{script}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_recipe_is_never_exponential() {
+    let layers: String =
+        (0..300).map(|at| format!("let t{} = <enc(t{at}, k{at}), k{at}>\n", at + 1)).collect();
+    let answer = Folder::new()
+        .pipe(&["--json"], format!("{layers}assume t300; derive t0"))
+        .objects()
+        .pop()
+        .unwrap();
+    let length = answer["where"].to_string().len();
+    assert!((3_000..30_000).contains(&length), "{length}");
+}
+
+#[test]
+fn plain_ac_says_unknown_when_its_budget_runs_out() {
+    let (gamma, goal) = hard_ac_problem();
+    program(&format!("{gamma}assert underivable {goal}")).fails(3, "unknown: the AC search limit");
+    // Without the hub the count is odd, which the lattice shows at once.
+    program(&format!("{gamma}assert underivable {}", goal.trim_start_matches("hub + "))).ok();
+}
+
+#[test]
+fn plain_ac_handles_huge_counts() {
+    let huge = format!("1{}", "0".repeat(60));
+    program(&format!(
+        "theory ac; assume a + a + b, a + b + b, c + c
+         assert derivable (a + b + a + b + a + b) ++ {huge}; assert underivable (a + b) ++ {huge}
+         assert derivable c ++ {huge}; assert underivable c + c ++ {huge}"
+    ))
+    .ok();
+}

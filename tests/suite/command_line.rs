@@ -1,0 +1,182 @@
+//! Arguments, streams, exit statuses and `--json`.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::support::{Folder, PROGRAM, program, slow_script};
+
+fn spawn(arguments: &[&str]) -> std::process::Child {
+    Command::new(PROGRAM)
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
+}
+
+#[test]
+fn the_exit_status_says_what_happened() {
+    program("assume a; derive b; derive a; goal a; id").ok();
+    program("assert derivable a").fails(1, "stdin:1:18");
+    program("assume a; assert underivable a").fails(1, "The recipe: @1");
+    program("goal a\n").fails(1, "in the middle of a proof");
+    program("goal a; quit").fails(1, "in the middle of a proof");
+    program("assume a\n\n  asume b").fails(2, "stdin:3:3");
+    Folder::new().run(&["missing.eve"]).fails(2, "cannot read `missing.eve`");
+    Folder::new().run(&["--nonsense"]).fails(2, "--nonsense");
+}
+
+#[test]
+fn each_script_has_a_fresh_state_and_stops_at_its_first_error() {
+    let folder = Folder::new();
+    folder
+        .write("a.eve", "assume a; nf one; nf <; nf never")
+        .write("b.eve", "assert underivable a; nf two; assume b");
+    let run = folder.run(&["-q", "a.eve", "b.eve", "-e", "assert derivable b; nf three"]);
+    run.fails(2, "a.eve:1:22");
+    assert_eq!(run.output, "one\ntwo\nthree\n");
+}
+
+#[test]
+fn interactive_input_goes_on_after_an_error() {
+    let folder = Folder::new();
+    let run = folder
+        .write("a.eve", "assume a")
+        .pipe(&["-q", "-i", "a.eve"], "nonsense\nnf a b\nassert derivable a; nf @1\n");
+    run.fails(2, "unknown command");
+    assert_eq!(run.output, "a\n");
+}
+
+#[test]
+fn a_path_in_a_script_starts_from_the_script() {
+    let folder = Folder::new();
+    folder.write(
+        "my work/main.eve",
+        "load lib/keys and more.eve # a comment\ngoal k; id; export json \"the proof.json\".",
+    );
+    folder.write("my work/lib/keys and more.eve", "assume k");
+    folder.run(&["my work/main.eve"]).ok();
+    assert!(folder.run(&["--verify", "my work/the proof.json"]).ok().starts_with("Valid"));
+    assert_eq!(
+        folder
+            .run(&["-qe", "assume z; load ‘my work/main.eve’; undo; nf @1; assert underivable k"])
+            .ok(),
+        "z\n"
+    );
+}
+
+#[test]
+fn loading_cannot_go_on_for_ever() {
+    let folder = Folder::new();
+    folder
+        .write("a.eve", "load b.eve")
+        .write("b.eve", "load ./a.eve")
+        .run(&["a.eve"])
+        .fails(2, "loads itself");
+    for depth in 0..70 {
+        folder.write(&format!("{depth}.eve"), format!("load {}.eve", depth + 1));
+    }
+    folder.run(&["0.eve"]).fails(3, "load depth limit");
+}
+
+#[test]
+fn json_has_one_object_for_each_command() {
+    let script = "theory xor\nassume key: k, enc(s, <k, k>), enc(s, x)\nderive s\nderive t\ngoal s\neL @3\nhint\nnf a xor κ(b)";
+    let run = Folder::new().pipe(&["--json"], script);
+    let objects = run.objects();
+    assert_eq!((run.status, objects.len()), (2, 8));
+    assert!(
+        objects[..7]
+            .iter()
+            .zip(1..)
+            .all(|(object, line)| object["ok"] == true && object["line"] == line)
+    );
+    assert_eq!(
+        (&objects[2]["verdict"], &objects[2]["recipe"]),
+        (&json!("derivable"), &json!("dec(@2, <@key, @key>)"))
+    );
+    assert_eq!(
+        (&objects[3]["verdict"], &objects[3]["reason"][0]["stuck_goal"]),
+        (&json!("underivable"), &json!(true))
+    );
+    assert_eq!((&objects[5]["dead_ends"], &objects[5]["open_goals"]), (&json!([1]), &json!(2)));
+    assert_eq!(
+        objects[5]["goals"][1]["gamma"][3],
+        json!({"number": 4, "label": null, "term": "s", "new": true})
+    );
+    assert_eq!(objects[6]["hints"][0]["dead_end"], true);
+    assert_eq!(
+        objects[7]["error"]["span"],
+        json!({"file": "stdin", "line": 8, "column": 10, "end_line": 8, "end_column": 14})
+    );
+}
+
+#[test]
+fn json_is_flushed_while_the_input_is_still_open() {
+    let mut child = spawn(&["--json"]);
+    let (mut input, mut output) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (command, field, value) in
+        [("assume <a,\nb>\n", "command", "assume"), ("derive a\n", "recipe", "fst(@1)")]
+    {
+        input.write_all(command.as_bytes()).unwrap();
+        assert_eq!(
+            serde_json::from_str::<Value>(&output.next().unwrap().unwrap()).unwrap()[field],
+            value
+        );
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn colour_is_for_terminals_unless_it_is_asked_for() {
+    let colours = |flags: &[&str]| {
+        let run = Folder::new().pipe(flags, "assume a; nonsense");
+        [run.output, run.errors].map(|text| text.contains('\u{1b}'))
+    };
+    assert_eq!((colours(&[]), colours(&["--color", "always"])), ([false; 2], [true; 2]));
+}
+
+#[test]
+fn control_characters_never_reach_the_terminal() {
+    let folder = Folder::new();
+    folder.write("a.eve", "# \u{1b}[2J\nassume a # \u{7}\nnf 'x\u{1b}[31m\u{202e}'");
+    let run = folder.run(&["a.eve"]);
+    assert_eq!(run.status, 2);
+    assert!(!(run.output + &run.errors).contains(['\u{1b}', '\u{7}', '\u{202e}']));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_quietly() {
+    let mut child = spawn(&[]);
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all("help\n".repeat(1_000).as_bytes()).unwrap();
+    let done = child.wait_with_output().unwrap();
+    assert_eq!((done.status.code(), &done.stderr[..]), (Some(0), &b""[..]));
+}
+
+#[test]
+fn a_timeout_stops_work_and_waiting_alike() {
+    Folder::new().pipe(&["-q", "--timeout", "0.2"], slow_script()).fails(3, "time limit");
+    let mut waiting = spawn(&["--timeout", "0.1"]);
+    let _input = waiting.stdin.take();
+    assert_eq!(waiting.wait().unwrap().code(), Some(3));
+}
+
+#[test]
+fn the_tutorial_can_be_finished_from_a_pipe() {
+    let steps = "assume mine\ntutorial\npR\npL\nid\nshow\neL\npR\nid\nid\nid\neL @1\nundo\nauto\nauto\nauto\nderive s\n\
+                 pR\nid\nid\npL\nid\ncutelim step\ncutelim\nassert derivable mine";
+    let run = program(steps);
+    assert!(run.errors.contains("`pL @1` would work here"));
+    let output = run.ok();
+    assert_eq!(output.matches("Good. ").count(), 11);
+    assert!(
+        output.contains("that goal can never be closed")
+            && output.contains("That is the end of the tutorial")
+    );
+}

@@ -1,0 +1,107 @@
+//! Inputs that are deep, wide or exponential, and the limits past them.
+
+use crate::support::{Folder, program, quietly};
+
+const SIZE: usize = 100_000;
+
+/// Proves a goal, views and exports the proof, and reads the exports back.
+fn survives(setup: &str, goal: &str, formats: &[&str]) {
+    let folder = Folder::new();
+    let exports: String =
+        formats.iter().map(|format| format!("export {format} out.{format}\n")).collect();
+    let script = format!(
+        "{setup}\ngoal {goal}\nauto\nqed\nshow\nshow recipe\nexport json p.json\nsave s.eve\n{exports}"
+    );
+    let shown = folder.pipe(&["-q"], script).ok();
+    assert!(shown.len() < 200_000 && shown.lines().all(|line| line.chars().count() <= 80));
+    folder.run(&["-qe", "import p.json; show linear"]).ok();
+    assert!(folder.run(&["-q", "s.eve", "-e", "show"]).ok().starts_with("Proof proof1"));
+}
+
+fn joined(separator: &str) -> String {
+    (0..SIZE).map(|at| format!("a{at}")).collect::<Vec<_>>().join(separator)
+}
+
+#[test]
+fn a_term_nested_100_000_deep() {
+    survives(
+        &format!("assume k, {}s{}", "enc(".repeat(SIZE), ", k)".repeat(SIZE)),
+        "s",
+        &["html", "dot", "latex"],
+    );
+}
+
+#[test]
+fn functions_and_sums_nested_100_000_deep() {
+    survives(
+        "fun hash/1; assume a",
+        &format!("{}a{}", "hash(".repeat(SIZE), ")".repeat(SIZE)),
+        &[],
+    );
+    let nested = format!("{}{}", joined(" xor h("), ")".repeat(SIZE - 1));
+    survives(&format!("theory xor with h; assume {}", joined(", ")), &nested, &[]);
+}
+
+#[test]
+fn a_tuple_of_100_000_parts() {
+    survives(&format!("assume {}", joined(", ")), &format!("<{}>", joined(", ")), &[]);
+}
+
+#[test]
+fn sums_of_100_000_parts() {
+    for (theory, sign) in [("group", " * "), ("ac", " + ")] {
+        survives(&format!("theory {theory}; assume <{}>", joined(", ")), &joined(sign), &[]);
+    }
+}
+
+#[test]
+fn a_proof_of_a_million_steps() {
+    let links = 500_000;
+    let chain: String = (0..links).map(|at| format!("assume {{k{}}}k{at}\n", at + 1)).collect();
+    let folder = Folder::new();
+    folder
+        .write("a.eve", format!("{chain}assume k0; goal k{links}; auto; show; export json p.json"));
+    assert!(folder.run(&["-q", "a.eve"]).ok().contains("1,000,001 steps"));
+    assert!(folder.run(&["--verify", "p.json"]).ok().contains("1,000,001 steps"));
+}
+
+#[test]
+fn a_term_with_2_to_the_200_leaves_and_an_exponent_as_large() {
+    let doubled = |pattern: &str| {
+        (0..200)
+            .map(|at| format!("let t{} = {}\n", at + 1, pattern.replace('t', &format!("t{at}"))))
+            .collect::<String>()
+    };
+    for (declaration, pattern) in
+        [("", "<t, t>"), ("theory group", "t * t"), ("fun f/2", "f(t, t)")]
+    {
+        let setup = format!("{declaration}\nassume t0\n{}", doubled(pattern));
+        survives(&setup, "t200", &["html", "dot", "latex", "script"]);
+        let whole = Folder::new().pipe(&["-q", "--full"], format!("{setup}nf t200")).ok();
+        let (lets, term) = whole.trim_end().rsplit_once('\n').unwrap_or(("", &whole));
+        quietly(&format!("{setup}{lets}\ngoal t200 |- {term}\nid [t200]"));
+    }
+    assert!(quietly(&format!("{}nf t200", doubled("<t, t>"))).contains("`more` shows all"));
+}
+
+#[test]
+fn more_shows_what_was_left_out() {
+    let members: Vec<String> = (0..100).map(|at| format!("a{at}")).collect();
+    let mut intruder = crate::support::session(&format!("assume {}", members.join(", ")));
+    assert!(!intruder.run("knowledge").unwrap().contains("a50"));
+    assert!(intruder.run("more").unwrap().contains("a50"));
+}
+
+#[test]
+fn past_a_limit_the_refusal_names_it() {
+    let deep = program(&format!("nf {}a{}", "(".repeat(300_000), ")".repeat(300_000)));
+    deep.fails(3, "nesting limit");
+    assert!(deep.errors.len() < 1_000);
+    program(&format!("nf {}k", "{a}".repeat(300_000))).fails(3, "nesting limit");
+    program(&format!("fun f/1; rule {}?x{} -> ?x", "f(".repeat(600), ")".repeat(600)))
+        .fails(3, "rule size limit");
+    let folder = Folder::new();
+    std::fs::File::create(folder.path("huge.eve")).unwrap().set_len(300 << 20).unwrap();
+    folder.run(&["huge.eve"]).fails(3, "file size limit");
+    folder.run(&["--verify", "huge.eve"]).fails(3, "file size limit");
+}

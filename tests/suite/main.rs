@@ -1,0 +1,20 @@
+//! The integration tests, as one program so that they link once.
+
+mod answers;
+mod cases;
+mod command_line;
+mod depth;
+mod documents;
+mod encodings;
+mod exports;
+mod fuzz;
+mod language;
+mod proof_files;
+mod properties;
+mod reductions;
+mod reference;
+mod saving;
+mod screens;
+mod support;
+#[cfg(unix)]
+mod terminal;

@@ -1,0 +1,249 @@
+//! The prompt, through a pseudo-terminal.
+
+use std::io::{Read, Write};
+use std::num::NonZeroU16;
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
+
+use crate::support::{Folder, PROGRAM, slow_script};
+
+/// How long to wait for a screen before the test fails. No test depends on how soon it comes.
+const PATIENCE: Duration = Duration::from_secs(60);
+const ROWS: NonZeroU16 = NonZeroU16::new(200).unwrap();
+const COLUMNS: NonZeroU16 = NonZeroU16::new(80).unwrap();
+
+struct Terminal {
+    screen: vt100::Parser,
+    output: Receiver<Vec<u8>>,
+    input: Box<dyn Write + Send>,
+    child: Box<dyn Child + Send + Sync>,
+    _master: Box<dyn MasterPty + Send>,
+}
+
+impl Terminal {
+    fn open(folder: &Folder, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
+        let pair = native_pty_system()
+            .openpty(PtySize { rows: ROWS.get(), cols: COLUMNS.get(), ..PtySize::default() })
+            .unwrap();
+        let mut command = CommandBuilder::new(PROGRAM);
+        command.args(arguments);
+        command.cwd(folder.path(""));
+        command.env_clear();
+        command.env("HOME", folder.path("home"));
+        [("TERM", "xterm")]
+            .iter()
+            .chain(variables)
+            .for_each(|(name, value)| command.env(name, value));
+        let child = pair.slave.spawn_command(command).unwrap();
+        let (mut reader, (sender, output)) =
+            (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        std::thread::spawn(move || {
+            let mut buffer = [0; 4096];
+            while let Ok(len @ 1..) = reader.read(&mut buffer) {
+                let _ = sender.send(buffer[..len].to_vec());
+            }
+        });
+        let input = pair.master.take_writer().unwrap();
+        let mut terminal = Self {
+            screen: vt100::Parser::new(ROWS, COLUMNS, 0),
+            output,
+            input,
+            child,
+            _master: pair.master,
+        };
+        terminal.expect_prompt();
+        terminal
+    }
+
+    #[track_caller]
+    fn until(&mut self, holds: impl Fn(&vt100::Screen) -> bool) {
+        let deadline = Instant::now() + PATIENCE;
+        while !holds(self.screen.screen()) {
+            match self.output.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+                Ok(bytes) => self.screen.process(&bytes),
+                Err(_) => panic!("the screen is\n{}", self.text()),
+            }
+        }
+    }
+
+    fn text(&self) -> String {
+        self.screen.screen().contents()
+    }
+
+    #[track_caller]
+    fn expect(&mut self, text: &str) {
+        self.until(|screen| screen.contents().contains(text));
+    }
+
+    #[track_caller]
+    fn expect_prompt(&mut self) {
+        self.until(|screen| {
+            let (row, column) = screen.cursor_position();
+            let line = screen.contents_between(row, 0, row, column);
+            (line.starts_with("eavesdrop") || line.starts_with("tutorial")) && line.ends_with("> ")
+        });
+    }
+
+    fn press(&mut self, keys: &str) {
+        self.input.write_all(keys.as_bytes()).unwrap();
+    }
+
+    /// Presses keys that end a line, and waits for the next prompt.
+    #[track_caller]
+    fn submit(&mut self, keys: &str) {
+        let row = self.screen.screen().cursor_position().0;
+        self.press(keys);
+        self.until(|screen| screen.cursor_position().0 > row);
+        self.expect_prompt();
+    }
+
+    #[track_caller]
+    fn enter(&mut self, line: &str) {
+        self.submit(&format!("{line}\r"));
+    }
+
+    /// The colour of a column on the cursor's row.
+    fn colour(screen: &vt100::Screen, column: u16) -> vt100::Color {
+        screen.cell(screen.cursor_position().0, column).unwrap().fgcolor()
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+    }
+}
+
+#[test]
+fn the_prompt_counts_goals_and_survives_errors() {
+    let mut terminal = Terminal::open(&Folder::new(), &["-ie", "assume a"], &[]);
+    terminal.enter("goal <a,\r a>");
+    terminal.enter("nonsense");
+    terminal.enter("nf <a\r");
+    terminal.expect("never closed");
+    terminal.enter("pR");
+    terminal.expect("eavesdrop [2 goals]> ");
+    terminal.submit("auto\u{3}");
+    terminal.enter("id; id");
+    terminal.expect("eavesdrop [0 goals]> ");
+}
+
+#[test]
+fn tab_completes_what_fits() {
+    let folder = Folder::new();
+    folder.write(
+        "my notes/keys.eve",
+        "assume token: enc(secret, kab), <left, right>, enc(done, x), done, x",
+    );
+    let mut terminal = Terminal::open(&folder, &[], &[]);
+    for (keys, completed) in [
+        ("lo\tmy\tk\t", "> load my notes/keys.eve"),
+        ("ass\tu\tenc(a, ka\t)", "> assume enc(a, kab)"),
+        ("forget @6; go\t sec\t", "> forget @6; goal secret"),
+        ("nf @t\t", "> nf @token"),
+        ("eL \t", "> eL enc(secret, kab)"),
+        ("show lin\t", "> show linear"),
+        ("help blind_l2; blind_r\t", "; blind_R"),
+    ] {
+        terminal.press(keys);
+        terminal.expect(completed);
+        terminal.enter("");
+    }
+}
+
+#[test]
+fn typing_is_coloured_and_hinted() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[], &[]);
+    terminal.press("derive ");
+    terminal.expect("derive TERM");
+    terminal.until(|screen| {
+        Terminal::colour(screen, 11) == vt100::Color::Idx(4)
+            && Terminal::colour(screen, 18) == vt100::Color::Idx(8)
+    });
+    terminal.press("<a, <b, c>");
+    let matched = |screen: &vt100::Screen| {
+        [18, 22, 27].map(|column| Terminal::colour(screen, column) == vt100::Color::Idx(3))
+    };
+    terminal.until(|screen| matched(screen) == [false, true, true]);
+
+    for (arguments, variables) in
+        [(&[][..], &[("NO_COLOR", "1")][..]), (&["--color", "never"], &[])]
+    {
+        let mut plain = Terminal::open(&folder, arguments, variables);
+        plain.enter("assume a; derive a; nonsense");
+        let screen = plain.screen.screen();
+        let mut cells =
+            (0..20).flat_map(|row| (0..80).map(move |column| screen.cell(row, column).unwrap()));
+        assert!(
+            plain.text().contains("Error")
+                && cells.all(|cell| cell.fgcolor() == vt100::Color::Default)
+        );
+    }
+}
+
+#[test]
+fn enter_repeats_a_step_command_and_nothing_else() {
+    let mut terminal = Terminal::open(
+        &Folder::new(),
+        &["-qie", "goal a, b |- b; cut <a, b>; pR; id; id; pL; id"],
+        &[],
+    );
+    terminal.enter("cutelim step");
+    terminal.enter("");
+    terminal.expect("1 cut left");
+    terminal.enter("undo");
+    terminal.enter("");
+    assert_eq!(terminal.text().matches("Undid").count(), 1);
+}
+
+#[test]
+fn history_and_unsaved_work_outlive_the_session() {
+    let folder = Folder::new();
+    let mut first = Terminal::open(&folder, &[], &[]);
+    first.enter("assume kept: a; goal <a, a>; pR");
+    first.press("\u{4}");
+    first.expect(".eve");
+    assert!(first.child.wait().unwrap().success());
+    let command = first.text().split_once("To get it back: ").unwrap().1.replace('\n', "");
+
+    let mut second = Terminal::open(&folder, &[], &[]);
+    second.press("\u{1b}[A");
+    second.expect("> assume kept: a");
+    second.submit("\u{3}");
+    second.enter(command.trim());
+    second.expect("eavesdrop [2 goals]> ");
+    second.enter("id; save work.eve");
+    second.press("quit\r");
+    assert!(second.child.wait().unwrap().success());
+    second.output.iter().for_each(|bytes| second.screen.process(&bytes));
+    assert!(!second.text().contains("Unsaved"));
+}
+
+#[test]
+fn long_work_shows_progress_and_ctrl_c_takes_it_back() {
+    let folder = Folder::new();
+    folder.write("slow.eve", format!("assume late\n{}", slow_script()));
+    let mut terminal = Terminal::open(&folder, &["-ie", "assume early"], &[]);
+    terminal.press("load slow.eve\r");
+    terminal.expect("Ctrl-C stops it");
+    terminal.press("\u{3}");
+    terminal.expect("interrupted");
+    terminal.expect_prompt();
+    terminal.enter("assert derivable early; assert underivable late; nf done");
+    terminal.expect("\ndone");
+}
+
+#[test]
+fn the_tutorial_answers_each_step_and_gives_the_session_back() {
+    let mut terminal = Terminal::open(&Folder::new(), &["-e", "assume mine; tutorial"], &[]);
+    terminal.enter("id");
+    terminal.expect("would work here");
+    terminal.enter("pL");
+    terminal.expect("Lesson 2 of 11");
+    terminal.enter("quit");
+    terminal.enter("derive mine");
+    terminal.expect("Yes: ");
+}
