@@ -152,7 +152,14 @@ pub fn shown_goals(state: &State, report: &Goals, most: usize) -> Vec<(Goal, Opt
         .collect()
 }
 
-pub fn report(page: &mut Page, state: &State, report: &Goals) {
+pub fn report(page: &mut Page, session: &Session, report: &Goals) {
+    if !session.hides_goals || report.is_asked_for {
+        open_goals(page, &session.state, report);
+    }
+    dead_ends(page, &session.state, report);
+}
+
+fn open_goals(page: &mut Page, state: &State, report: &Goals) {
     report.note.iter().for_each(|note| page.say(note));
     let Some(draft) = state.draft() else {
         return match state.current {
@@ -182,14 +189,18 @@ pub fn report(page: &mut Page, state: &State, report: &Goals) {
         }
     }
     page.left_out(draft.open.len() - goals.len(), "goal");
+}
+
+fn dead_ends(page: &mut Page, state: &State, report: &Goals) {
     for &index in &report.dead_ends {
-        let goal = &goals[index].0;
+        let goal = &report.shown[index].0;
         let advice = match (report.was_derivable, goal.below()) {
             (true, _) => ": this step is a dead end. `undo` takes it back",
             (false, Some(_)) => ", like the goal that it came from",
             (false, None) => "",
         };
-        let why = if draft.open.len() > 1 { format!("auto {}", index + 1) } else { "auto".into() };
+        let why =
+            if report.shown.len() > 1 { format!("auto {}", index + 1) } else { "auto".into() };
         let term = state.speller().quoted(goal.goal);
         page.lead(
             Role::Warning,

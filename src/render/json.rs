@@ -124,7 +124,7 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
             let (definitions, term) = answer::readable(state.speller(), *term);
             json!({"term": term, "lets": definitions})
         }
-        Outcome::Asserted { goal, is_derivable } => verdict(*goal, *is_derivable),
+        Outcome::Asserted { goal, theorem } => verdict(*goal, theorem.is_some()),
         Outcome::Derivable { theorem, recipe: term } => {
             merged(verdict(theorem.goal(), true), recipe(Recipe::over_gamma(state, *term)))
         }

@@ -49,7 +49,7 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
         }
         Outcome::Assumed { members, public_cipher, goals } => {
             goals::assumed(page, speller, members, *public_cipher);
-            goals.iter().for_each(|report| goals::report(page, state, report));
+            goals.iter().for_each(|report| goals::report(page, session, report));
         }
         Outcome::Forgot(members) => {
             let forgotten = members
@@ -60,8 +60,8 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
             page.left_out(members.len().saturating_sub(page.most(8)), "message");
         }
         Outcome::NormalForm(term) => answer::normal_form(page, speller, *term),
-        Outcome::Asserted { goal, is_derivable } => {
-            let verdict = if *is_derivable { "derivable" } else { "underivable" };
+        Outcome::Asserted { goal, theorem } => {
+            let verdict = if theorem.is_some() { "derivable" } else { "underivable" };
             page.lead(Role::Good, "Holds: ", &format!("{} is {verdict}.", speller.quoted(*goal)));
         }
         Outcome::Derivable { theorem, recipe } => {
@@ -78,7 +78,7 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
         }
         Outcome::Knowledge(knowledge) => answer::knowledge(page, &mut session.state, knowledge)?,
         Outcome::Leaks { goal, leaks } => answer::leaks(page, speller, *goal, leaks),
-        Outcome::Goals(report) => goals::report(page, state, report),
+        Outcome::Goals(report) => goals::report(page, session, report),
         Outcome::Hints { goal, hints } => goals::hints(page, session, goal, hints),
         Outcome::Proofs => proof::list(page, state),
         Outcome::Tree(picture) => proof::tree(page, &mut session.state, picture)?,

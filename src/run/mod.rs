@@ -157,6 +157,7 @@ impl Runner {
         self.console.resume();
         std::thread::scope(|scope| {
             for batch in reading::batches(scope, &source.text, cursor.position, is_whole) {
+                self.session.anticipate(batch.words(&source.text));
                 for (statement, after) in batch.statements(&source.text) {
                     self.console.working_on(statement.name);
                     self.echo(source, cursor, Some(statement.span))?;

@@ -100,7 +100,7 @@ const LESSONS: [Lesson; 11] = [
     },
     Lesson {
         title: "a cut",
-        setup: "goal a, b |- b; cut <a, b>",
+        setup: "theory xor; goal a xor b, b |- a; cut <a, b>",
         task: "A cut proves a lemma and then uses it. This proof began with `cut <a, b>`, a needless detour. \
             Prove the lemma with `pR`, `id`, `id`; then use it with `pL` and `id`.",
         is_done: is_proved,
@@ -153,6 +153,7 @@ impl Runner {
                 self.begin_lesson(&mut page, start.unwrap_or(0));
             }
             Some(mut lesson) if (LESSONS[lesson].is_done)(&self.session, statement.command) => {
+                page.blank();
                 page.lead(Role::Good, "Good. ", LESSONS[lesson].praise);
                 lesson += 1;
                 // One command can finish several lessons on the same proof.

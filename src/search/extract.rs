@@ -58,7 +58,7 @@ pub fn derivation(
     let (mut steps, has_repeats) = slice.linear_steps(store, goal)?;
     let mut derivation = slice.proof(goal);
     if has_repeats {
-        drop_idle_steps(store, &mut steps, &derivation, goal);
+        drop_idle_steps(store, gamma, &mut steps, &derivation, goal);
     }
     for (rule, side) in steps.into_iter().rev() {
         derivation = Derivation::new(rule, side.into_iter().chain([derivation]));
@@ -224,7 +224,13 @@ impl Slice<'_> {
 }
 
 /// Where two steps give the same term, one may be of no use. Drops steps until each is needed.
-fn drop_idle_steps(store: &mut Store, steps: &mut Vec<LinearStep>, last: &Derivation, goal: Term) {
+fn drop_idle_steps(
+    store: &mut Store,
+    gamma: &Gamma,
+    steps: &mut Vec<LinearStep>,
+    last: &Derivation,
+    goal: Term,
+) {
     let holes = |derivation: &Derivation| -> Vec<Term> {
         let contexts = derivation.steps().filter_map(|step| match step.rule() {
             Rule::Id(context) => Some(context.holes()),
@@ -234,13 +240,18 @@ fn drop_idle_steps(store: &mut Store, steps: &mut Vec<LinearStep>, last: &Deriva
     };
     let mut table: Vec<_> = (steps.drain(..))
         .map(|(rule, side)| {
-            let adds = rule.unchecked_premises(store, goal).pop().map(|premise| premise.adds);
+            let mut adds = rule
+                .unchecked_premises(store, goal)
+                .pop()
+                .map(|main| main.adds)
+                .unwrap_or_default();
+            adds.retain(|term| !gamma.contains(*term));
             let mut uses = side.as_ref().map(holes).unwrap_or_default();
             if let Rule::Left(left, principal) = rule {
                 uses.push(principal);
                 uses.extend(key_for(store, left, principal).filter(|_| left == Left::Sign));
             }
-            ((rule, side), adds.unwrap_or_default(), uses)
+            ((rule, side), adds, uses)
         })
         .collect();
     let final_uses = holes(last);

@@ -79,7 +79,7 @@ impl Speller<'_> {
 
     /// A term as code inside a message.
     pub fn quoted(self, term: Term) -> String {
-        format!("`{}`", self.brief(term, 56))
+        format!("`{}`", self.brief(term, 68))
     }
 
     /// A term that is known to be small, such as a side of a rule.

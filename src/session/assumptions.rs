@@ -105,7 +105,8 @@ impl Members {
 pub struct Assumptions {
     members: Members,
     live: usize,
-    indices: TermMap<Option<u32>>,
+    /// One more than the index of each live member.
+    indices: TermMap<u32>,
     labels: IndexMap<Label, Option<u32>, FxBuildHasher>,
     prover: Prover,
     /// The prover's Γ is the live ones among this many members, and then `branch`.
@@ -128,7 +129,7 @@ impl Assumptions {
     }
 
     pub fn index_of(&self, term: Term) -> Option<u32> {
-        self.indices.get(term)
+        self.indices.get(term).checked_sub(1)
     }
 
     pub fn find(&self, term: Term) -> Option<&Member> {
@@ -151,7 +152,7 @@ impl Assumptions {
     }
 
     pub fn push(&mut self, member: Member) {
-        self.indices.set(member.term, Some(self.members.places() as u32));
+        self.indices.set(member.term, self.members.places() as u32 + 1);
         self.live += 1;
         self.members.push(member);
     }
@@ -159,7 +160,7 @@ impl Assumptions {
     pub fn pop(&mut self) -> Option<Member> {
         self.unsync(self.members.places().checked_sub(1)?);
         let member = self.members.pop()?;
-        self.indices.set(member.term, None);
+        self.indices.set(member.term, 0);
         self.live -= 1;
         Some(member)
     }
@@ -169,7 +170,7 @@ impl Assumptions {
         self.unsync(index as usize);
         let member = self.members.edit(index as usize);
         member.is_forgotten = !member.is_forgotten;
-        self.indices.set(member.term, (!member.is_forgotten).then_some(index));
+        self.indices.set(member.term, if member.is_forgotten { 0 } else { index + 1 });
         self.live = if member.is_forgotten { self.live - 1 } else { self.live + 1 };
     }
 

@@ -172,7 +172,7 @@ impl Session {
         let goal = self.term(statement, node, Owner::Session)?;
         let theorem = self.decide(goal)?;
         if theorem.is_some() == is_derivable {
-            return Ok(Outcome::Asserted { goal, is_derivable });
+            return Ok(Outcome::Asserted { goal, theorem });
         }
         let (truth, label) = match theorem {
             Some(_) => ("derivable", "the intruder can compute this"),

@@ -36,6 +36,8 @@ pub struct Session {
     resolver: resolve::Resolver,
     /// Whether to skip the work behind output that is only informative, such as dead-end warnings.
     pub is_terse: bool,
+    /// `goals off`. It is a matter of display, so `undo` and `save` leave it alone.
+    pub hides_goals: bool,
 }
 
 impl Session {
@@ -112,7 +114,16 @@ impl Session {
             Command::Apply { rule, argument } => self.apply(statement, rule, argument),
             Command::Auto(number) => self.auto(number),
             Command::Hint => self.hint(),
-            Command::Goals => self.report(Goals::default()),
+            Command::Goals => self.report(Goals { is_asked_for: true, ..Goals::default() }),
+            Command::GoalDisplay(is_on) => {
+                self.hides_goals = !is_on;
+                let note = if is_on {
+                    "The goals are shown after each step."
+                } else {
+                    "The goals are shown only by `goals`. Warnings stay."
+                };
+                Ok(Outcome::Note(note.into()))
+            }
             Command::Focus(number) => self.focus(number),
             Command::Undo => {
                 let name = self.journal.undo(&mut self.state);

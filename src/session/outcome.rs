@@ -35,9 +35,10 @@ pub enum Outcome {
     },
     Forgot(Vec<Member>),
     NormalForm(Term),
+    /// An assertion held. It has a theorem if it was that the goal is derivable.
     Asserted {
         goal: Term,
-        is_derivable: bool,
+        theorem: Option<Theorem>,
     },
     Derivable {
         theorem: Theorem,
@@ -82,6 +83,7 @@ pub enum Topic {
 /// The state of the proof after a command.
 #[derive(Default)]
 pub struct Goals {
+    pub is_asked_for: bool,
     /// What the command did, if the goals do not show it.
     pub note: Option<String>,
     /// The first few open goals.

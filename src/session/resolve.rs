@@ -112,6 +112,19 @@ pub fn constant_name(statement: &Statement, span: Span) -> String {
 }
 
 impl Session {
+    /// Brings what is known about some words into the processor's cache, and changes nothing.
+    /// In a tight loop the waits for memory overlap, where one command at a time they add up.
+    pub fn anticipate<'a>(&self, words: impl Iterator<Item = &'a str>) {
+        let (state, used) = (&self.state, &self.resolver.used_names);
+        for name in state.store.find_names(words) {
+            std::hint::black_box((
+                state.abbreviations.value(name),
+                state.gamma.index_of(name),
+                used.get(name),
+            ));
+        }
+    }
+
     /// The normal form of a term. `@…` in it refers to the Γ of `owner`.
     #[inline]
     pub(super) fn term(

@@ -251,11 +251,22 @@ impl Store {
 
     #[inline]
     pub fn find_name(&self, text: &str) -> Option<Term> {
-        let key = NameSlot::key(text);
+        self.find_keyed(text, NameSlot::key(text))
+    }
+
+    #[inline(always)]
+    fn find_keyed(&self, text: &str, key: [u8; 8]) -> Option<Term> {
         let is_it = |slot: &NameSlot| {
             slot.key == key && (text.len() <= 8 || self.name_text(slot.term) == Some(text))
         };
         self.names.find(NameSlot::hash(key), is_it).map(|slot| slot.term)
+    }
+
+    /// The names among `words` that the store has.
+    pub fn find_names<'a>(&self, words: impl Iterator<Item = &'a str>) -> Vec<Term> {
+        // With the keys made first, nothing stands between one look-up and the next.
+        let keys: Vec<_> = words.map(|word| (word, NameSlot::key(word))).collect();
+        keys.into_iter().filter_map(|(word, key)| self.find_keyed(word, key)).collect()
     }
 
     #[inline]

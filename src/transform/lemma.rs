@@ -256,7 +256,7 @@ impl<'a> Remover<'a> {
             } else {
                 // It is an atom of nothing else here, so the equation holds whatever stands for it.
                 self.note(Effect::CancelledOut);
-                let filler = self.filler(term, &context);
+                let filler = self.filler(term, &context, goal);
                 context = context.substitute(term, &filler).unwrap_or(context);
             }
         }
@@ -264,8 +264,8 @@ impl<'a> Remover<'a> {
         Ok(to_abstract.into_iter().fold(id, |rest, term| self.abstracted(term, rest)))
     }
 
-    /// Something to put in the holes of a term that cancels out. Even an empty Γ has a constant.
-    fn filler(&mut self, term: Term, context: &Context) -> Context {
+    /// Something to put in the holes of a term that cancels out.
+    fn filler(&self, term: Term, context: &Context, goal: Term) -> Context {
         let preferred = match self.source {
             Source::Parts => Some(self.store.args(term)[0]),
             Source::Context(inner) => inner.holes().next(),
@@ -273,10 +273,11 @@ impl<'a> Remover<'a> {
         match (preferred.or(self.gamma.members().first().copied()), context.theory()) {
             (Some(member), _) => Context::Hole(member),
             (None, Some(Theory::Sum(operator))) => Context::sum(operator, Vec::new()),
-            (None, _) => Context::circuit(vec![Gate::Apply(
-                self.store.signature.constant("any"),
-                SmallVec::new(),
-            )]),
+            // From an empty Γ the goal is built of constants, and its oldest subterm is one.
+            (None, _) => {
+                let constant = self.store.head(self.store.subterms([goal], |_| true)[0]);
+                Context::circuit(vec![Gate::Apply(constant, SmallVec::new())])
+            }
         }
     }
 }

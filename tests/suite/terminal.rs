@@ -232,6 +232,8 @@ fn long_work_shows_progress_and_ctrl_c_takes_it_back() {
     terminal.press("\u{3}");
     terminal.expect("interrupted");
     terminal.expect_prompt();
+    terminal.press("\u{c}");
+    terminal.until(|screen| screen.cursor_position().0 == 0);
     terminal.enter("assert derivable early; assert underivable late; nf done");
     terminal.expect("\ndone");
 }

@@ -6,7 +6,7 @@ mod words;
 
 use std::ops::Range;
 
-use super::ast::{Command, Node, Statement};
+use super::ast::{Command, Form, Node, Statement};
 use super::catalog::{self, Entry, Verb};
 use super::grammar::{Builder, Workspace};
 use super::lexer::{Bracket, Lexer, SINGLE_QUOTES, Token};
@@ -120,6 +120,14 @@ impl Batch {
             Self { ending: Ending::Fault(fault), .. } => Err(fault),
             batch => Ok((batch.commands.len() == 1).then_some(batch)),
         }
+    }
+
+    /// The plain words in the terms of all the commands.
+    pub fn words<'a>(&'a self, text: &'a str) -> impl Iterator<Item = &'a str> {
+        self.nodes
+            .iter()
+            .filter(|node| node.form == Form::Word)
+            .map(|node| &text[node.span.range()])
     }
 
     /// Each command, and the position after it.
