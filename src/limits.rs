@@ -11,14 +11,14 @@ pub const PROOF_STEPS: u64 = 10_000_000;
 /// Steps that a transformation may grow a derivation to, if that is more than twice its size.
 pub const GROWTH_STEPS: u64 = 1_000_000;
 /// Steps that one transformation may look at.
-pub const TRANSFORM_WORK: u64 = 500_000_000;
+pub const TRANSFORM_WORK: u64 = 200_000_000;
 /// Scripts that are being loaded at once.
 pub const LOAD_DEPTH: usize = 64;
 /// Moves in the search for one plain AC sum.
 pub const AC_MOVES: u64 = 2_000_000;
 /// Summands in all stored sums. A large count weighs one more for each 64 bits.
 pub const SUMMANDS: usize = 30_000_000;
-/// Summands that one linear solver may hold in its rows, weighed in the same way.
+/// Entries in the rows of one solver, or in the contexts of one proof, weighed in the same way.
 pub const SOLVER_ENTRIES: usize = 60_000_000;
 /// Symbols on one side of a rewrite rule.
 pub const RULE_SYMBOLS: usize = 500;

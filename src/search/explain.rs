@@ -338,7 +338,9 @@ impl Explainer<'_> {
         let text = self.store.name_text(name)?.to_lowercase();
         let is_near = |other: &str| {
             let allowed = usize::from(text.chars().count() > 2);
-            other.len() < 64 && strsim::damerau_levenshtein(&text, &other.to_lowercase()) <= allowed
+            other.len() < 64
+                && other.len().abs_diff(text.len()) <= 2
+                && strsim::osa_distance(&text, &other.to_lowercase()) <= allowed
         };
         let terms = self.store.terms_from(0).take(NEIGHBOURS);
         let near: Vec<Term> =

@@ -112,18 +112,14 @@ impl Slice<'_> {
         self.need(goal, u32::MAX, Use::Part);
         // Contexts come last and oldest first, so that each can stop at a term that is needed anyway.
         let mut unsolved = BinaryHeap::new();
-        let (mut next, mut holes) = (0, 0);
+        let (mut next, mut entries) = (0, 0);
         loop {
             limits::poll()?;
             if let Some(&Needed { term, time, .. }) = self.needed.get(next) {
                 match self.saturation.learned_at(time).map(|(_, origin)| origin) {
-                    Some(Origin::Opened { rule, principal, key_time }) => {
+                    Some(Origin::Opened { rule, principal, key, key_time }) => {
                         self.need(principal, time, Use::Member);
-                        if let Some((key, _)) = self
-                            .saturation
-                            .learned_at(key_time)
-                            .filter(|key| !self.gamma.contains(key.0))
-                        {
+                        if let Some(key) = key.filter(|&key| !self.gamma.contains(key)) {
                             self.need_at(
                                 key,
                                 key_time,
@@ -140,9 +136,10 @@ impl Slice<'_> {
                 next += 1;
             } else if let Some(Reverse((time, position))) = unsolved.pop() {
                 let context = self.context(store, self.needed[position].term, time)?;
-                holes += context.holes().map(|hole| self.need(hole, time, Use::Member)).count();
-                if holes > limits::SUMMANDS {
-                    return Err(Stop::Summands);
+                context.holes().for_each(|hole| self.need(hole, time, Use::Member));
+                entries += context.size();
+                if entries > limits::SOLVER_ENTRIES {
+                    return Err(Stop::SolverSize);
                 }
                 self.needed[position].proof = Some(Derivation::id(context));
             } else {
@@ -188,13 +185,15 @@ impl Slice<'_> {
             limits::poll()?;
             let position = position as usize;
             let Needed { term, is_member: false, .. } = self.needed[position] else { continue };
-            if let Some((_, Origin::Opened { rule, principal, key_time })) =
+            if let Some((_, Origin::Opened { rule, principal, key, key_time })) =
                 self.saturation.learned_at(time)
             {
-                let key = self.saturation.learned_at(key_time).filter(|_| rule != Left::Sign);
-                let key_position = key.and_then(|_| self.position_at(key_time));
+                let key = key.filter(|_| rule != Left::Sign);
+                let key_position = key
+                    .filter(|&key| !self.gamma.contains(key))
+                    .and_then(|_| self.position_at(key_time));
                 let built = key_position.and_then(|at| self.needed[at].proof.take());
-                let side = key.map(|(key, _)| built.unwrap_or_else(|| Derivation::member(key)));
+                let side = key.map(|key| built.unwrap_or_else(|| Derivation::member(key)));
                 steps.push((Rule::Left(rule, principal), side));
                 self.admit(Some(position));
                 self.admit(key_position);

@@ -46,6 +46,7 @@ impl<T: Incremental> Layers<T> {
         boundary: usize,
         fresh: bool,
     ) -> Result<&mut T, Stop> {
+        let has_shrunk = self.layers.last().is_some_and(|&layer| !gamma.starts_with(layer));
         if self
             .layers
             .first()
@@ -64,7 +65,13 @@ impl<T: Incremental> Layers<T> {
         while self.layers.pop_if(|layer| !gamma.starts_with(*layer)).is_some() {
             state.rollback();
         }
-        for end in [boundary.min(gamma.len()), gamma.len()] {
+        // A Γ that has shrunk may shrink again, so its end goes into ever thinner layers.
+        let margins = [4_096, 256, 16, 1].into_iter().filter(|_| has_shrunk);
+        let mut ends: Vec<usize> =
+            margins.filter_map(|margin| gamma.len().checked_sub(margin)).collect();
+        ends.extend([boundary.min(gamma.len()), gamma.len()]);
+        ends.sort_unstable();
+        for end in ends {
             let start = self.layers.last().map(|layer| layer.len);
             if start.map_or(end > 0 || gamma.len() == 0, |start| start < end) {
                 if start.is_some() {

@@ -14,10 +14,11 @@ use crate::theory::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Assumed,
-    /// A left rule on a principal term, and when its key was learned, if it has one.
+    /// A left rule on a principal term, with its key, if it has one, and when that was learned.
     Opened {
         rule: Left,
         principal: Term,
+        key: Option<Term>,
         key_time: u32,
     },
     /// A right rule.
@@ -168,14 +169,15 @@ impl Saturation {
 
     /// Does a task, or leaves it waiting on the first term that it lacks.
     fn perform(&mut self, store: &mut Store, task: Task) {
-        let mut key_time = 0;
+        let (mut key, mut key_time) = (None, 0);
         let lacking = match task {
             Task::Build(term) if self.is_known(term) => return,
             Task::Build(term) => store.args(term).iter().copied().find(|&arg| !self.is_known(arg)),
-            Task::Open(rule, term) => key_for(store, rule, term).filter(|&key| {
-                key_time = self.time(key);
-                key_time == 0
-            }),
+            Task::Open(rule, term) => {
+                key = key_for(store, rule, term);
+                key_time = key.map_or(0, |key| self.time(key));
+                key.filter(|_| key_time == 0)
+            }
         };
         if let Some(lacking) = lacking {
             self.newly_wanted.push(lacking);
@@ -186,7 +188,7 @@ impl Saturation {
             Task::Build(term) => self.learn(term, Origin::Built),
             Task::Open(rule, term) => {
                 let (origin, args) =
-                    (Origin::Opened { rule, principal: term, key_time }, store.args(term));
+                    (Origin::Opened { rule, principal: term, key, key_time }, store.args(term));
                 let (body, second) = (args[0], args[1]);
                 if rule == Left::Blind2 {
                     let signed = store.construct(Symbol::SIGN, &[store.args(body)[0], second]);

@@ -49,6 +49,14 @@ impl Context {
         }
     }
 
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Hole(_) => 1,
+            Self::Sum(_, summands) => summands.len(),
+            Self::Circuit(gates) => gates.len(),
+        }
+    }
+
     /// The terms in the holes.
     pub fn holes(&self) -> impl Iterator<Item = Term> {
         let (bare, summands, gates): (_, &[Summand], &[Gate]) = match self {

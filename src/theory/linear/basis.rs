@@ -30,6 +30,12 @@ pub struct Row<R> {
     pub record: RecordId,
 }
 
+impl<R> Row<R> {
+    pub fn degree(&self) -> u32 {
+        self.entries.iter().map(|entry| entry.degree).max().unwrap_or(0)
+    }
+}
+
 pub struct Pivot<R> {
     pub lead: Entry<R>,
     pub tail: Vec<Entry<R>>,
@@ -52,6 +58,8 @@ struct Column<R> {
 pub struct Reduction<R> {
     pub rest: Vec<Entry<R>>,
     pub used: Vec<Multiple<R>>,
+    /// The additions that it took.
+    effort: usize,
     /// The columns of the used pivots that may be filled in.
     fillable: Vec<u32>,
 }
@@ -144,21 +152,23 @@ impl<R: Ring> Basis<R> {
 
     /// Subtracts pivots for as long as any applies. What is left comes in order, lead first.
     pub fn reduce(&mut self, vector: &[Entry<R>]) -> Result<Reduction<R>, Stop> {
-        self.reduce_within(vector, limits::SOLVER_ENTRIES)?.ok_or(Stop::SolverSize)
+        self.reduce_within(vector, usize::MAX)?.ok_or(Stop::SolverSize)
     }
 
     /// The same, unless that takes more than `budget` additions.
     fn reduce_within(
         &mut self,
         vector: &[Entry<R>],
-        mut budget: usize,
+        budget: usize,
     ) -> Result<Option<Reduction<R>>, Stop> {
         let Self { columns, queue, .. } = self;
         let queued = |Entry { column, degree, factor }| Queued {
             key: (degree, Reverse(columns.at(column).rank), Reverse(column)),
             factor,
         };
-        let mut result = Reduction { rest: Vec::new(), used: Vec::new(), fillable: Vec::new() };
+        let mut result =
+            Reduction { rest: Vec::new(), used: Vec::new(), effort: 0, fillable: Vec::new() };
+        let mut held = 0;
         queue.clear();
         queue.extend(vector.iter().cloned().map(queued));
         while let Some(Queued { key, mut factor }) = queue.pop() {
@@ -175,9 +185,14 @@ impl<R: Ring> Basis<R> {
                 let quotient;
                 (quotient, factor) = factor.divide(&pivot.lead.factor);
                 if !quotient.is_zero() {
-                    let cost = (1 + pivot.tail.len()) * (1 + quotient.length() / 4096);
-                    let Some(left) = budget.checked_sub(cost) else { return Ok(None) };
-                    budget = left;
+                    result.effort += 1 + pivot.tail.len();
+                    held += 1 + quotient.length() / 256;
+                    if held + queue.len() > limits::SOLVER_ENTRIES / 2 {
+                        return Err(Stop::SolverSize);
+                    }
+                    if result.effort > budget {
+                        return Ok(None);
+                    }
                     let shift = degree - pivot.lead.degree;
                     for entry in scaled(&pivot.tail, shift, &quotient.clone().negated()) {
                         queue.push(queued(entry));
@@ -207,13 +222,15 @@ impl<R: Ring> Basis<R> {
         Ok(Row { entries, record })
     }
 
-    /// Adds a row to the submodule. The result is the number of pivots that this took.
+    /// Adds a row to the submodule. The result is the number of additions that this took.
     pub fn insert(&mut self, row: Row<R>) -> Result<usize, Stop> {
         let mut pending = vec![row];
         let (mut effort, mut fillable) = (0, Vec::new());
-        while let Some(row) = pending.pop() {
+        // Low degrees first: what they reduce then stays small.
+        while let Some(lowest) = (0..pending.len()).min_by_key(|&at| pending[at].degree()) {
+            let row = pending.swap_remove(lowest);
             let mut reduction = self.reduce(&row.entries)?;
-            effort += reduction.used.len();
+            effort += reduction.effort;
             let Some(Entry { column, degree, .. }) = reduction.rest.first().cloned() else {
                 continue;
             };
@@ -231,7 +248,7 @@ impl<R: Ring> Basis<R> {
         fillable.sort_unstable_by_key(|&column| Reverse(self.columns.at(column).rank));
         fillable.dedup();
         for column in fillable {
-            self.reduce_tail(column, limits::SOLVER_ENTRIES, usize::MAX)?;
+            self.reduce_tail(column, usize::MAX, usize::MAX)?;
         }
         Ok(effort)
     }

@@ -84,11 +84,11 @@ impl<R: Ring> Ledger<R> {
         let mut owed = BTreeMap::from([((root, 0_u32), R::one())]);
         let mut to_clear: FxHashMap<(RecordId, u32), FxHashMap<u32, R>> = FxHashMap::default();
         let mut holes: IndexMap<(Term, u32), R, FxBuildHasher> = IndexMap::default();
-        let mut weight = 0;
         while let Some(((id, shift), factor)) = owed.pop_last() {
             limits::poll()?;
-            weight += factor.length() / 64;
-            if owed.len() + holes.len() + weight > limits::SOLVER_ENTRIES / 4 {
+            // The factors in the two maps are about as long as this one.
+            if (owed.len() + holes.len()) * (1 + factor.length() / 512) > limits::SOLVER_ENTRIES / 4
+            {
                 return Err(Stop::SolverSize);
             }
             let mut owe = |record, shift, amount: R| {

@@ -22,8 +22,8 @@ use ring::Ring;
 
 /// A batch with fewer rows is not worth planning.
 const PLANNED_BATCH: usize = 8;
-/// Once one row of the core meets this many pivots, the rest are packed into bits.
-const DENSE_EFFORT: usize = 200;
+/// Once one row of the core takes this many additions, the rest are packed into bits.
+const DENSE_EFFORT: usize = 1_000;
 /// A target with more leading atoms than this waits on one of them instead of on all.
 const WATCHED_ATOMS: usize = 8;
 
@@ -111,8 +111,8 @@ impl<R: Ring> Linear<R> {
         if !planned.is_empty() {
             self.insert_planned(planned, first_rank)?;
         }
-        // Short rows first: they make the shortest contexts.
-        single.sort_by_key(|row| row.entries.len());
+        // Low and short rows first: they make the shortest contexts.
+        single.sort_by_key(|row| (row.degree(), row.entries.len()));
         for row in single {
             self.basis.insert(row)?;
             self.wake_for_news();
