@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 
 /// Brackets open at once in one command.
 pub const NESTING: usize = 250_000;
+/// Words and signs in one command.
+pub const TOKENS: usize = 10_000_000;
 /// Bytes in one script or proof file.
 pub const FILE_BYTES: usize = 256 << 20;
 /// Steps in one derivation, counted as a tree.
@@ -34,6 +36,8 @@ pub enum Stop {
     TimedOut,
     #[error("nesting limit: more than {NESTING} brackets are open at once")]
     Nesting,
+    #[error("command size limit: the command has more than {TOKENS} words and signs")]
+    Tokens,
     #[error("file size limit: the file is larger than {} MiB", FILE_BYTES >> 20)]
     FileSize,
     #[error("proof size limit: the proof has more than {PROOF_STEPS} steps")]
@@ -63,7 +67,7 @@ impl Stop {
             Self::Interrupted => "nothing was changed",
             Self::TimedOut => "allow more seconds, or split the script",
             Self::Nesting => "name the inner parts with `let`, which has no depth limit",
-            Self::FileSize => "split the input, or share repeated terms with `let`",
+            Self::FileSize | Self::Tokens => "split the input, or share repeated terms with `let`",
             Self::ProofSize => "prove a part of the goal at a time",
             Self::Growth(_) | Self::TransformWork => {
                 "the proof is kept as it was; `cutelim step` and `normalize step` make one change \

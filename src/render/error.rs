@@ -3,7 +3,7 @@
 use ariadne::{CharSet, Color, Config, Label, Report, ReportKind, Source};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::answer::{self, Recipe};
+use super::answer::Recipe;
 use super::goals;
 use super::page::{Line, Page, Role, sanitized};
 use crate::diagnostic::Span;
@@ -86,7 +86,7 @@ pub fn error_report(page: &mut Page, state: &State, error: &Error, location: Opt
         goals::sequent(page, state, goal);
     }
     if let Some(reason) = &failure.reason {
-        answer::reason(page, state, failure.owner, reason);
+        super::reason::write(page, state, failure.owner, reason);
     }
     if let Some(recipe) = failure.recipe {
         page.say("The recipe:");

@@ -49,10 +49,11 @@ impl Writer<'_> {
             gamma.members().iter().map(|member| (member, false)).take(self.most() - added.len());
         let members: Vec<_> =
             assumed.chain(added).map(|(member, is_new)| self.member(member, is_new)).collect();
-        let verdict = verdict.map(|verdict| match verdict {
-            Verdict::Derivable => "derivable",
-            Verdict::Underivable => "underivable",
-            Verdict::Unknown => "unknown",
+        let verdict = verdict.and_then(|verdict| match verdict {
+            // The kernel has seen no derivation yet, so none is claimed.
+            Verdict::Derivable => None,
+            Verdict::Underivable => Some("underivable"),
+            Verdict::Unknown => Some("unknown"),
         });
         json!({"goal": self.term(goal.goal), "verdict": verdict, "gamma": members, "gamma_size": gamma.len() + goal.branch.len()})
     }
@@ -66,7 +67,7 @@ impl Writer<'_> {
     }
 
     fn reason(self, owner: Owner, reason: &Reason) -> Value {
-        let lines = answer::reason_lines(self.state, owner, reason).into_iter();
+        let lines = super::reason::lines(self.state, owner, reason).into_iter();
         lines.map(|(depth, is_goal, text)| json!({"depth": depth, "stuck_goal": is_goal, "text": text})).collect()
     }
 

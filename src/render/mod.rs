@@ -12,6 +12,7 @@ mod latex;
 mod page;
 mod proof;
 mod proof_json;
+mod reason;
 mod reduction;
 pub mod script;
 mod tree;
@@ -74,7 +75,7 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
         }
         Outcome::Underivable { goal, reason } => {
             page.lead(Role::Bad, "No: ", &format!("{} is underivable.", speller.quoted(*goal)));
-            answer::reason(page, state, crate::session::Owner::Session, reason);
+            reason::write(page, state, crate::session::Owner::Session, reason);
         }
         Outcome::Knowledge(knowledge) => answer::knowledge(page, &mut session.state, knowledge)?,
         Outcome::Leaks { goal, leaks } => answer::leaks(page, speller, *goal, leaks),

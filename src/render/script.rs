@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::kernel::{Derivation, Rule};
 use crate::limits::{self, Stop};
 use crate::session::{Current, Members, Move, Owner, Speller, State, declaration_command};
-use crate::syntax::print::Naming;
+use crate::syntax::naming::Naming;
 use crate::term::{Context, Gate, Term};
 
 /// The first line of every script that the program writes.

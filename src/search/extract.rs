@@ -244,12 +244,12 @@ fn drop_idle_steps(
                 .pop()
                 .map(|main| main.adds)
                 .unwrap_or_default();
-            adds.retain(|term| !gamma.contains(*term));
             let mut uses = side.as_ref().map(holes).unwrap_or_default();
             if let Rule::Left(left, principal) = rule {
                 uses.push(principal);
                 uses.extend(key_for(store, left, principal).filter(|_| left == Left::Sign));
             }
+            adds.retain(|term| !gamma.contains(*term) && !uses.contains(term));
             ((rule, side), adds, uses)
         })
         .collect();

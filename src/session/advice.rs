@@ -70,7 +70,9 @@ impl Session {
     /// Whether a term is derivable at a goal. Advice is not worth an error, so a limit counts as no.
     fn can_derive(&mut self, goal: &Goal, term: Term) -> bool {
         let (store, prover) = self.prover_at(goal);
-        prover.is_derivable(store, term).inspect_err(|_| prover.forget_work()).unwrap_or(false)
+        super::decide(store, prover, term)
+            .inspect_err(|_| prover.forget_work())
+            .is_ok_and(|found| found.is_some())
     }
 
     /// Completes an error with the sequent, and with `auto`'s next step unless advice already has it.

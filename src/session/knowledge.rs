@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
-use super::Session;
 use super::assumptions::{Branch, Member};
-use super::outcome::{Error, Goals, Outcome};
+use super::outcome::{Error, Goals, Outcome, internal};
 use super::state::{Change, Owner};
+use super::{Session, decide};
 use crate::diagnostic::{Diagnostic, Span, clip};
-use crate::kernel::{self, Theorem};
+use crate::kernel::Theorem;
+use crate::search::{Prover, Reason};
 use crate::syntax::ast::{Item, NodeId, Statement};
-use crate::term::Term;
+use crate::term::{Store, Symbol, Term};
 use crate::transform;
 
 impl Session {
@@ -105,7 +106,7 @@ impl Session {
         nodes: &[NodeId],
     ) -> Result<Outcome, Error> {
         if self.state.draft().is_some() {
-            let error = Diagnostic::failed(
+            let error = Diagnostic::refused(
                 "`forget` is refused while a proof is open, as its steps may use the message",
             );
             return Err(error.help("finish the proof, or `abort` it").into());
@@ -114,7 +115,7 @@ impl Session {
         for &node in nodes {
             let term = self.term(statement, node, Owner::Session)?;
             indices.push(self.state.gamma.index_of(term).ok_or_else(|| {
-                Diagnostic::failed(format!("{} is not in Γ", self.state.speller().quoted(term)))
+                Diagnostic::refused(format!("{} is not in Γ", self.state.speller().quoted(term)))
                     .at(statement.node(node).span, "not a member")
                     .help("only a whole message can be forgotten; `knowledge` lists them")
             })?);
@@ -127,14 +128,14 @@ impl Session {
         ))
     }
 
-    /// A checked derivation of Γ ⊢ `goal`, or none after a complete search.
-    fn decide(&mut self, goal: Term) -> Result<Option<Theorem>, Error> {
+    fn prover(&mut self) -> (&mut Store, &mut Prover) {
         let (store, gamma) = self.state.split(Owner::Session);
-        let prover = gamma.prover(&Branch::default());
-        let derivation = prover.prove(store, goal)?;
-        Ok(derivation
-            .map(|derivation| kernel::check(store, &mut prover.gamma, goal, derivation))
-            .transpose()?)
+        (store, gamma.prover(&Branch::default()))
+    }
+
+    fn decide(&mut self, goal: Term) -> Result<Option<Theorem>, Error> {
+        let (store, prover) = self.prover();
+        decide(store, prover, goal)
     }
 
     fn recipe(&mut self, theorem: &Theorem) -> Result<Term, Error> {
@@ -149,9 +150,9 @@ impl Session {
         Ok(recipe)
     }
 
-    fn reason(&mut self, goal: Term) -> Result<crate::search::Reason, Error> {
-        let (store, gamma) = self.state.split(Owner::Session);
-        Ok(gamma.prover(&Branch::default()).explain(store, goal)?)
+    fn reason(&mut self, goal: Term) -> Result<Reason, Error> {
+        let (store, prover) = self.prover();
+        Ok(prover.explain(store, goal)?)
     }
 
     pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
@@ -189,24 +190,28 @@ impl Session {
     }
 
     pub(super) fn knowledge(&mut self) -> Result<Outcome, Error> {
-        let (store, gamma) = self.state.split(Owner::Session);
-        Ok(Outcome::Knowledge(gamma.prover(&Branch::default()).knowledge(store)?))
+        let (store, prover) = self.prover();
+        let knowledge = prover.knowledge(store)?;
+        // One derivation of all that is learned, as a tuple, lets the kernel vouch for the list.
+        let learned = knowledge.learned.iter().rev().map(|&(term, _)| term);
+        if let Some(all) = learned.reduce(|rest, term| store.construct(Symbol::PAIR, &[term, rest]))
+        {
+            decide(store, prover, all)?.ok_or_else(|| internal("what is learned"))?;
+        }
+        Ok(Outcome::Knowledge(knowledge))
     }
 
     pub(super) fn leaks(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
         let goal = self.term(statement, node, Owner::Session)?;
-        let (store, gamma) = self.state.split(Owner::Session);
-        let prover = gamma.prover(&Branch::default());
+        let (store, prover) = self.prover();
         let leaks = prover.leaks(store, goal)?;
         // Each leak is a "derivable", so the kernel sees its derivation.
         let base = prover.gamma.len();
         for names in &leaks.sets {
             prover.gamma.extend(names.iter().copied());
-            let checked = prover.prove(store, goal).map(|found| {
-                found.map(|derivation| kernel::check(store, &mut prover.gamma, goal, derivation))
-            });
+            let checked = decide(store, prover, goal);
             prover.gamma.truncate(base);
-            checked?.ok_or_else(|| super::outcome::internal("a leak"))??;
+            checked?.ok_or_else(|| internal("a leak"))?;
         }
         Ok(Outcome::Leaks { goal, leaks })
     }

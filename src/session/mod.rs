@@ -12,6 +12,7 @@ mod outcome;
 mod proofs;
 mod prove;
 mod resolve;
+mod rules;
 mod state;
 mod transform;
 
@@ -24,9 +25,12 @@ pub use state::{Current, Owner, State};
 pub use transform::Film;
 
 use crate::diagnostic::{Diagnostic, clip};
+use crate::kernel::{self, Theorem};
 use crate::limits::{self, Stop};
+use crate::search::Prover;
 use crate::syntax::ast::{Command, Statement};
 use crate::syntax::catalog;
+use crate::term::{Store, Term};
 use state::{Change, Journal};
 
 #[derive(Default)]
@@ -175,6 +179,14 @@ impl Session {
             goals.map(|goals| self.report(goals).inspect_err(|_| self.state.forget_work()));
         Ok(report.and_then(Result::ok).unwrap_or(Outcome::Note(note)))
     }
+}
+
+/// Searches for a derivation, and has the kernel check it. There is none only after a complete search.
+fn decide(store: &mut Store, prover: &mut Prover, goal: Term) -> Result<Option<Theorem>, Error> {
+    let found = prover.prove(store, goal)?;
+    Ok(found
+        .map(|derivation| kernel::check(store, &mut prover.gamma, goal, derivation))
+        .transpose()?)
 }
 
 fn help(statement: &Statement, topic: Option<crate::diagnostic::Span>) -> Result<Outcome, Error> {

@@ -5,6 +5,7 @@ pub mod catalog;
 pub mod decode;
 mod grammar;
 pub mod lexer;
+pub mod naming;
 mod parser;
 pub mod print;
 

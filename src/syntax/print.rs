@@ -1,10 +1,9 @@
-//! Terms to text: in full, shortened to a width, or with names for repeated and long parts.
+//! Terms to text: in full, or shortened to a width.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
-use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::lexer;
@@ -12,7 +11,7 @@ use crate::diagnostic::clip;
 use crate::term::{Count, Meaning, Operator, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// A count or a degree above this is written as a number, not by repetition.
-const MOST_REPEATS: u32 = 8;
+pub(super) const MOST_REPEATS: u32 = 8;
 
 /// The signs that surround and separate the arguments of a term.
 pub type Delimiters<'a> = [Cow<'a, str>; 3];
@@ -324,73 +323,4 @@ fn order(store: &Store, mut left: Term, mut right: Term) -> Ordering {
         }
     }
     left.cmp(&right)
-}
-
-/// Which parts of some terms get names of their own.
-#[derive(Clone, Copy)]
-pub struct Naming {
-    /// A part that occurs twice is named if it is longer than this.
-    pub repeated_over: usize,
-    /// Any part is named if it is longer than this.
-    pub single_over: usize,
-}
-
-impl Naming {
-    /// The parts to name, each after its own. Parts that already have an alias are not entered.
-    pub fn parts(
-        self,
-        store: &Store,
-        roots: &[Term],
-        has_alias: &dyn Fn(Term) -> bool,
-    ) -> Vec<Term> {
-        let subterms = store.subterms(roots.iter().copied(), |term| !has_alias(term));
-        let mut uses: FxHashMap<Term, u32> = FxHashMap::default();
-        roots.iter().for_each(|&root| *uses.entry(root).or_default() += 1);
-        let copies = |term: Term| -> Vec<(Term, u32)> {
-            if !store.is_sum(term) {
-                return store.args(term).iter().map(|&arg| (arg, 1)).collect();
-            }
-            let repeats = |count: Count| {
-                u32::try_from(count.unsigned_abs()).ok().filter(|&n| n <= MOST_REPEATS)
-            };
-            store
-                .summands(store.head(term), term)
-                .map(|p| (p.atom, repeats(p.count).unwrap_or(1)))
-                .collect()
-        };
-        for &term in subterms.iter().filter(|&&term| !has_alias(term)) {
-            copies(term)
-                .into_iter()
-                .for_each(|(arg, times)| *uses.entry(arg).or_default() += times);
-        }
-        const ALIAS_LENGTH: usize = 3;
-        let (mut named, mut lengths) = (Vec::new(), FxHashMap::<Term, usize>::default());
-        for term in subterms {
-            let mut length = ALIAS_LENGTH;
-            if !has_alias(term) {
-                let head = store.head(term);
-                let own = match store.name_text(term) {
-                    Some(name) => name.width(),
-                    None if head == Symbol::PAIR || store.is_sum(term) => 0,
-                    None => store.signature.name(head).len(),
-                };
-                let gap = if store.is_sum(term) { 5 } else { 2 };
-                let parts = copies(term)
-                    .into_iter()
-                    .map(|(arg, times)| (lengths[&arg] + gap) * times as usize);
-                let digits = store
-                    .summands(head, term)
-                    .filter(|_| store.is_sum(term))
-                    .map(|part| part.count.bit_len() / 4);
-                length = own + parts.chain(digits).sum::<usize>();
-                let most = if uses[&term] > 1 { self.repeated_over } else { self.single_over };
-                if length > most && !store.args(term).is_empty() {
-                    named.push(term);
-                    length = ALIAS_LENGTH;
-                }
-            }
-            lengths.insert(term, length);
-        }
-        named
-    }
 }

@@ -79,7 +79,5 @@ fn the_lectures_show_every_case_and_the_growth() {
         assert!(lecture.contains(words), "{words}");
     }
     let growth = transcript(&project_file("scripts/lecture_exponential.eve"));
-    assert!(
-        growth.contains("49 → 8,191 steps") && growth.contains("`auto` closed 1 goal in 47 steps")
-    );
+    assert!(growth.contains("49 → 8,191 steps") && growth.contains("shared: Γ ⊢ `t12`; 47 steps"));
 }

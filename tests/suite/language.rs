@@ -71,6 +71,7 @@ fn bad_input_is_refused_with_its_cause() {
         ("assume a; nf @2", "no member `@2`"),
         ("assume a; forget a; nf @1", "was forgotten"),
         ("assume x: a, x: b", "the label `x` is taken"),
+        ("assume a; goal b; forget a", "refused while a proof is open"),
         ("pR a", "takes no arguments"),
         ("cut", "expected a term"),
         ("goal a, b", "a goal is one term"),
@@ -125,7 +126,6 @@ fn a_refused_rule_says_what_would_work() {
         ("goal a, b |- a; id ([a] * inv([b])) xor [b]", "one theory"),
         ("id", "no proof is open"),
         ("goal a; goal b", "a proof is still open"),
-        ("assume a; goal b; forget a", "refused while a proof is open"),
         ("goal a; qed", "1 goal is still open"),
     ] {
         program(&format!("theory xor; theory group; {script}")).fails(1, words);

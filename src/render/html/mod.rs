@@ -12,7 +12,8 @@ use super::reduction::caption;
 use crate::diagnostic::counted;
 use crate::kernel::{Derivation, Gamma};
 use crate::session::{Error, Film, Session, Verdict};
-use crate::syntax::print::{Naming, Notation, Printer};
+use crate::syntax::naming::Naming;
+use crate::syntax::print::{Notation, Printer};
 use crate::term::{Operator, Symbol, Term};
 
 /// The steps of all the stages in the player. Past this, it jumps to the end.

@@ -11,7 +11,8 @@ use super::figure::{Drawing, Figure, Node, Over};
 use super::proof::{linear_system, summary};
 use crate::limits::{self, Stop};
 use crate::session::{Outcome, Picture, State, Verdict};
-use crate::syntax::print::{Naming, Plain, Printer};
+use crate::syntax::naming::Naming;
+use crate::syntax::print::{Plain, Printer};
 use crate::term::Term;
 use notation::{BREAK, Font, Latex, word};
 

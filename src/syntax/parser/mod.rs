@@ -71,7 +71,7 @@ impl Batch {
                 Ok(command) => found.push(command),
                 Err(ending) => break ending,
             }
-            if found.len() == BATCH {
+            if found.len() == BATCH || splitter.tokens.len() > 64 * BATCH {
                 break Ending::More;
             }
         };
@@ -229,6 +229,9 @@ impl Splitter<'_> {
                     _ => {}
                 },
                 _ => {}
+            }
+            if self.tokens.len() - self.first >= limits::TOKENS {
+                return Err(Diagnostic::from(Stop::Tokens).at(span, "one too many"));
             }
             self.tokens.push(token);
             self.spans.push(span);

@@ -8,12 +8,14 @@ use serde_json::Value;
 
 use super::term::{Op, Term, subterms};
 
+/// The value of an entry, its holes, and the theories of its symbols.
+type Entry = (Term, Vec<Term>, BTreeSet<Option<&'static str>>);
+
 #[derive(Clone, Debug)]
 pub struct Step {
     pub rule: String,
     term: Option<Term>,
-    /// For `id`: the value of its context, its holes, and the theories of its symbols.
-    context: Option<(Term, Vec<Term>, BTreeSet<Option<&'static str>>)>,
+    context: Option<Entry>,
     pub premises: Vec<Step>,
 }
 
@@ -40,7 +42,7 @@ impl Proof {
     }
 
     fn read(file: &Value) -> Self {
-        let mut entries: Vec<(Term, Vec<Term>, BTreeSet<_>)> = Vec::new();
+        let mut entries: Vec<Entry> = Vec::new();
         for entry in file["terms"].as_array().unwrap() {
             let args: Vec<_> =
                 indices(&entry["args"]).into_iter().map(|index| entries[index].clone()).collect();

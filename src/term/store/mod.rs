@@ -1,15 +1,19 @@
-//! The term store: hash-consing, and the normal forms of every theory.
+//! The term store: hash-consing, and normal forms under the rewrite rules.
+
+mod names;
+mod sums;
 
 use std::hash::BuildHasher;
 use std::num::NonZeroU32;
 
-use dashu_int::ops::BitTest;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{AlgebraKind, Count, Signature, Symbol, SymbolInfo, TermMap, Theory};
-use crate::limits::{self, Stop};
+use super::{Count, Signature, Symbol, SymbolInfo, TermMap, Theory};
+use names::NameSlot;
+pub use sums::Summand;
+use sums::Weight;
 
 /// A handle into a [`Store`]. A term's arguments always have smaller handles than the term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,24 +30,6 @@ impl Term {
     }
 }
 
-/// `count` copies of `atom` under `degree` applications of the homomorphism.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Summand<A = Term> {
-    pub atom: A,
-    pub degree: u32,
-    pub count: Count,
-}
-
-impl<A> Summand<A> {
-    pub fn once(atom: A) -> Self {
-        Self { atom, degree: 0, count: Count::ONE }
-    }
-
-    pub fn with_atom<B>(&self, atom: B) -> Summand<B> {
-        Summand { atom, degree: self.degree, count: self.count.clone() }
-    }
-}
-
 /// Values for the variables of a rewrite rule.
 pub type Bindings = SmallVec<[(Term, Term); 4]>;
 
@@ -55,49 +41,11 @@ enum Node {
     Sum { head: Symbol, start: u32, len: u32 },
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Weight {
-    degree: u32,
-    count: PackedCount,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum PackedCount {
-    Small(i32),
-    Large(u32),
-}
-
 /// A term with its hash, so that growing the table never touches the term itself.
 #[derive(Clone, Copy, Debug)]
 struct Slot {
     hash: u32,
     term: Term,
-}
-
-/// A name, under a key that for a short name is its whole text, so that finding it reads nothing else.
-#[derive(Clone, Copy, Debug)]
-struct NameSlot {
-    key: [u8; 8],
-    term: Term,
-}
-
-impl NameSlot {
-    #[inline]
-    fn key(text: &str) -> [u8; 8] {
-        let packed = match text.len() {
-            ..=8 => text.bytes().rfold(0, |packed, byte| packed << 8 | u64::from(byte)),
-            // No text starts with the byte 0xff, so this is the key of no short name.
-            _ => FxBuildHasher.hash_one(text) | 0xff,
-        };
-        packed.to_le_bytes()
-    }
-
-    #[inline]
-    fn hash(key: [u8; 8]) -> u64 {
-        // Names differ in their last bytes, and a multiplication alone carries nothing downwards.
-        let product = u128::from(u64::from_le_bytes(key)) * 0x9e37_79b9_7f4a_7c15;
-        product as u64 ^ (product >> 64) as u64
-    }
 }
 
 /// The table takes its tag from the high bits of a hash and its position from the low ones.
@@ -190,23 +138,6 @@ impl Store {
         matches!(self.signature.info(self.head(term)), SymbolInfo::Variable(_))
     }
 
-    /// `term` read as a sum of `operator`. Any other term is a sum of itself alone.
-    pub fn summands(&self, operator: Symbol, term: Term) -> impl Iterator<Item = Summand> {
-        let (range, alone) = match self.nodes[term.index()] {
-            Node::Sum { head, start, len } if head == operator => (start..start + len, None),
-            _ => (0..0, Some(Summand::once(term))),
-        };
-        let stored = range.map(|at| {
-            let Weight { degree, count } = self.weights[at as usize];
-            let count = match count {
-                PackedCount::Small(count) => count.into(),
-                PackedCount::Large(index) => self.large_counts[index as usize].clone(),
-            };
-            Summand { atom: self.atoms[at as usize], degree, count }
-        });
-        stored.chain(alone)
-    }
-
     /// The subterms of `roots`, each once, arguments first. It looks inside a term if `enter` says so.
     pub fn subterms(
         &self,
@@ -247,39 +178,6 @@ impl Store {
         self.nodes.push(node);
         self.table.insert_unique(spread(hash), Slot { hash, term }, |slot| spread(slot.hash));
         term
-    }
-
-    #[inline]
-    pub fn find_name(&self, text: &str) -> Option<Term> {
-        self.find_keyed(text, NameSlot::key(text))
-    }
-
-    #[inline(always)]
-    fn find_keyed(&self, text: &str, key: [u8; 8]) -> Option<Term> {
-        let is_it = |slot: &NameSlot| {
-            slot.key == key && (text.len() <= 8 || self.name_text(slot.term) == Some(text))
-        };
-        self.names.find(NameSlot::hash(key), is_it).map(|slot| slot.term)
-    }
-
-    /// The names among `words` that the store has.
-    pub fn find_names<'a>(&self, words: impl Iterator<Item = &'a str>) -> Vec<Term> {
-        // With the keys made first, nothing stands between one look-up and the next.
-        let keys: Vec<_> = words.map(|word| (word, NameSlot::key(word))).collect();
-        keys.into_iter().filter_map(|(word, key)| self.find_keyed(word, key)).collect()
-    }
-
-    #[inline]
-    pub fn name(&mut self, text: &str) -> Term {
-        self.find_name(text).unwrap_or_else(|| {
-            let (key, term) = (NameSlot::key(text), Term::at(self.nodes.len()));
-            self.nodes.push(Node::Name { start: self.text.len() as u32, len: text.len() as u32 });
-            self.text.push_str(text);
-            self.names.insert_unique(NameSlot::hash(key), NameSlot { key, term }, |slot| {
-                NameSlot::hash(slot.key)
-            });
-            term
-        })
     }
 
     fn application_hash(head: Symbol, args: &[Term]) -> u32 {
@@ -371,77 +269,9 @@ impl Store {
         normal[&term]
     }
 
-    /// The normal form of a sum. Operands that are sums of the same operator merge into it.
-    pub fn sum(&mut self, operator: Symbol, operands: &[Summand]) -> Result<Term, Stop> {
-        let mut parts = Vec::with_capacity(operands.len());
-        for operand in operands {
-            for part in self.summands(operator, operand.atom) {
-                let degree = part.degree.checked_add(operand.degree).ok_or(Stop::Summands)?;
-                parts.push(Summand { atom: part.atom, degree, count: part.count * &operand.count });
-            }
-            if parts.len() > limits::SUMMANDS / 4 {
-                return Err(Stop::Summands);
-            }
-        }
-        parts.sort_by_key(|part| (part.atom, part.degree));
-        parts.dedup_by(|later, kept| {
-            let is_like = (later.atom, later.degree) == (kept.atom, kept.degree);
-            if is_like {
-                kept.count += &later.count;
-            }
-            is_like
-        });
-        if self.signature.algebra(operator).kind == AlgebraKind::Xor {
-            parts.iter_mut().for_each(|part| part.count = u8::from(part.count.bit(0)).into());
-        }
-        parts.retain(|part| !part.count.is_zero());
-        self.construct_sum(operator, &parts)
-    }
-
-    /// A sum as written, with nothing merged or cancelled: for contexts and recipes.
-    pub fn construct_sum(&mut self, head: Symbol, parts: &[Summand]) -> Result<Term, Stop> {
-        if let [Summand { atom, degree: 0, count }] = parts
-            && count.is_one()
-        {
-            return Ok(*atom);
-        }
-        let hash = FxBuildHasher.hash_one((head, parts)) as u32;
-        let is_it =
-            |term| self.head(term) == head && self.summands(head, term).eq(parts.iter().cloned());
-        if let Some(term) = self.find(hash, is_it) {
-            return Ok(term);
-        }
-        let words: usize = parts.iter().map(|part| part.count.bit_len() / 64).sum();
-        if self.atoms.len() + self.large_words + parts.len() + words > limits::SUMMANDS {
-            return Err(Stop::Summands);
-        }
-        self.large_words += words;
-        let start = self.atoms.len() as u32;
-        for part in parts {
-            let count = i32::try_from(&part.count).map(PackedCount::Small).unwrap_or_else(|_| {
-                self.large_counts.push(part.count.clone());
-                PackedCount::Large(self.large_counts.len() as u32 - 1)
-            });
-            self.atoms.push(part.atom);
-            self.weights.push(Weight { degree: part.degree, count });
-        }
-        Ok(self.insert(hash, Node::Sum { head, start, len: parts.len() as u32 }))
-    }
-
     /// Drops the terms from index `len` on, to make room after a command that hit a size limit.
     pub fn truncate(&mut self, len: usize) {
-        let first_sum = self.nodes[len..].iter().find_map(|node| match node {
-            Node::Sum { start, .. } => Some(*start as usize),
-            _ => None,
-        });
-        if let Some(start) = first_sum {
-            for weight in self.weights.drain(start..) {
-                if let PackedCount::Large(_) = weight.count {
-                    self.large_words -= self.large_counts.pop().map_or(0, |n| n.bit_len() / 64);
-                }
-            }
-            self.atoms.truncate(start);
-        }
+        self.drop_sums_from(len);
         for term in self.terms_from(0) {
             self.first_parents.entry(term).take_if(|parent| parent.index() >= len);
         }

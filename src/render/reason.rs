@@ -1,0 +1,155 @@
+//! The reason for a no, in words.
+
+use super::goals::PUBLIC_KEY_ENCRYPTION;
+use super::page::{Line, Page, Role};
+use crate::diagnostic::{counted, listed};
+use crate::kernel::{Left, RuleName};
+use crate::search::{Finding, Lock, Reason};
+use crate::session::{Owner, Speller, State, declaration_command};
+use crate::syntax::print::spelling;
+use crate::term::{Declaration, Symbol, Term};
+
+/// Why a known term stays shut, as the end of a sentence about it.
+pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
+    match lock {
+        Lock::Key(rule, key) => {
+            let what = match rule {
+                Left::Sign => "public key",
+                Left::Blind1 | Left::Blind2 => "blinding factor",
+                Left::Pair | Left::Enc => "key",
+            };
+            format!(
+                "`{}` lacks the {what} {}",
+                RuleName::Left(*rule).spelling(),
+                speller.quoted(*key)
+            )
+        }
+        Lock::Sum(rest) if *rest == holder => "nothing cancels the rest of that sum".into(),
+        Lock::Sum(rest) => format!("cancelling what is known leaves {}", speller.quoted(*rest)),
+        Lock::Ac => "plain AC cannot subtract".into(),
+        Lock::Rule(rule, missing) if missing.is_empty() => {
+            format!(
+                "nothing else fits `{}`",
+                declaration_command(speller, Declaration::Rule(*rule))
+            )
+        }
+        Lock::Rule(rule, missing) => {
+            let missing: Vec<_> = missing.iter().map(|&term| speller.quoted(term)).collect();
+            format!("`{}` lacks {}", spelling(speller.store, rule.head), listed(&missing, "and"))
+        }
+        Lock::OneWay => format!(
+            "no rule takes that out of `{}`",
+            spelling(speller.store, speller.store.head(holder))
+        ),
+    }
+}
+
+/// Each finding with its depth, whether it is a stuck goal, and its text.
+pub fn lines(state: &State, owner: Owner, reason: &Reason) -> Vec<(usize, bool, String)> {
+    let speller = state.speller();
+    let mut goals: Vec<Term> = Vec::new();
+    let mut line = |depth: usize, finding: &Finding| {
+        let goal =
+            goals.get(depth.wrapping_sub(1)).map(|&goal| speller.quoted(goal)).unwrap_or_default();
+        let quoted = |term: &Term| speller.quoted(*term);
+        match finding {
+            Finding::Stuck(term) => {
+                goals.truncate(depth);
+                goals.push(*term);
+                (true, format!("Γ ⊢ {}", quoted(term)))
+            }
+            Finding::StuckAgain { term, is_circular: true } => {
+                (true, format!("Γ ⊢ {}, which is circular", quoted(term)))
+            }
+            Finding::StuckAgain { term, .. } => (true, format!("Γ ⊢ {}, as above", quoted(term))),
+            Finding::StuckFurther(term) => {
+                (true, format!("Γ ⊢ {}; `derive` it to see why", quoted(term)))
+            }
+            Finding::Builds(rule) => {
+                (false, format!("`{}` cannot build it without", RuleName::Right(*rule).spelling()))
+            }
+            Finding::Applies(head) => (
+                false,
+                format!(
+                    "`{}` is public, but cannot be applied without",
+                    spelling(speller.store, *head)
+                ),
+            ),
+            Finding::LeftOver(rest) => {
+                (false, format!("after all that can be cancelled, {} is left over", quoted(rest)))
+            }
+            Finding::NoCover => {
+                (false, "no known terms add up to it, and plain AC cannot subtract".into())
+            }
+            Finding::HeldIn { holder, member, lock } => {
+                let source =
+                    member.and_then(|member| state.assumptions(owner).find_on_branch(member));
+                let source = source.map_or(String::new(), |source| {
+                    format!(
+                        " ({}`{}`)",
+                        if source.term == *holder { "" } else { "from " },
+                        source.reference()
+                    )
+                });
+                let verb =
+                    if matches!(lock, Lock::Key(Left::Blind2, _)) { "would give" } else { "holds" };
+                (
+                    false,
+                    format!(
+                        "{}{source} {verb} it, but {}",
+                        quoted(holder),
+                        lock_text(speller, *holder, lock)
+                    ),
+                )
+            }
+            Finding::HeldElsewhere(count) => {
+                (false, format!("it is locked in {} too", counted(*count, "other message")))
+            }
+            Finding::OnlySealed(place) if speller.store.is_sum(*place) => {
+                (false, "no other message holds it".into())
+            }
+            Finding::OnlySealed(place) => {
+                (false, format!("no message holds it: in {} no rule can reach it", quoted(place)))
+            }
+            Finding::Absent(similar) => {
+                let guess = match similar {
+                    Some(name) => format!("; did you mean {}?", quoted(name)),
+                    None => "; is it a typo, or is a message missing?".into(),
+                };
+                (false, format!("{goal} occurs nowhere in Γ{guess}"))
+            }
+            Finding::PubIsNotBuilt(key) => (
+                false,
+                format!(
+                    "`pub` cannot be built: it has no right rule, so {} does not give {goal}. If that is public, `assume` it",
+                    quoted(key)
+                ),
+            ),
+            Finding::EncIsSymmetric(key) => (
+                false,
+                format!(
+                    "`enc` is symmetric, so {} does not open it. {PUBLIC_KEY_ENCRYPTION}",
+                    quoted(key)
+                ),
+            ),
+            Finding::PrivateIsNotBuilt(head) => {
+                let why = if *head == Symbol::PUB { "has no right rule" } else { "is private" };
+                (false, format!("`{}` cannot be built: it {why}", spelling(speller.store, *head)))
+            }
+        }
+    };
+    let lines = reason.iter().map(|(depth, finding)| (*depth, line(*depth, finding)));
+    lines.map(|(depth, (is_goal, text))| (depth, is_goal, text)).collect()
+}
+
+pub fn write(page: &mut Page, state: &State, owner: Owner, reason: &Reason) {
+    for (depth, is_goal, text) in lines(state, owner, reason) {
+        let indent = Line::spaces(2 + 2 * depth);
+        let first = if is_goal { indent.clone().and(Role::Bad, "✗ ") } else { indent.clone() };
+        page.hang(
+            first,
+            indent.and(Role::Plain, "  "),
+            if is_goal { Line::prose(&text).with_first_code_bare() } else { Line::prose(&text) },
+        );
+    }
+}

@@ -1,0 +1,66 @@
+//! Interning names.
+
+use super::{Node, Store, Term};
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+
+/// A name, under a key that for a short name is its whole text, so that finding it reads nothing else.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct NameSlot {
+    key: [u8; 8],
+    pub term: Term,
+}
+
+impl NameSlot {
+    #[inline]
+    fn key(text: &str) -> [u8; 8] {
+        let packed = match text.len() {
+            ..=8 => text.bytes().rfold(0, |packed, byte| packed << 8 | u64::from(byte)),
+            // No text starts with the byte 0xff, so this is the key of no short name.
+            _ => FxBuildHasher.hash_one(text) | 0xff,
+        };
+        packed.to_le_bytes()
+    }
+
+    #[inline]
+    fn hash(key: [u8; 8]) -> u64 {
+        // Names differ in their last bytes, and a multiplication alone carries nothing downwards.
+        let product = u128::from(u64::from_le_bytes(key)) * 0x9e37_79b9_7f4a_7c15;
+        product as u64 ^ (product >> 64) as u64
+    }
+}
+
+impl Store {
+    #[inline]
+    pub fn find_name(&self, text: &str) -> Option<Term> {
+        self.find_keyed(text, NameSlot::key(text))
+    }
+
+    #[inline(always)]
+    fn find_keyed(&self, text: &str, key: [u8; 8]) -> Option<Term> {
+        let is_it = |slot: &NameSlot| {
+            slot.key == key && (text.len() <= 8 || self.name_text(slot.term) == Some(text))
+        };
+        self.names.find(NameSlot::hash(key), is_it).map(|slot| slot.term)
+    }
+
+    /// The names among `words` that the store has.
+    pub fn find_names<'a>(&self, words: impl Iterator<Item = &'a str>) -> Vec<Term> {
+        // With the keys made first, nothing stands between one look-up and the next.
+        let keys: Vec<_> = words.map(|word| (word, NameSlot::key(word))).collect();
+        keys.into_iter().filter_map(|(word, key)| self.find_keyed(word, key)).collect()
+    }
+
+    #[inline]
+    pub fn name(&mut self, text: &str) -> Term {
+        self.find_name(text).unwrap_or_else(|| {
+            let (key, term) = (NameSlot::key(text), Term::at(self.nodes.len()));
+            self.nodes.push(Node::Name { start: self.text.len() as u32, len: text.len() as u32 });
+            self.text.push_str(text);
+            self.names.insert_unique(NameSlot::hash(key), NameSlot { key, term }, |slot| {
+                NameSlot::hash(slot.key)
+            });
+            term
+        })
+    }
+}

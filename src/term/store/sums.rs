@@ -1,0 +1,129 @@
+//! Sums: the normal forms of xor, groups and plain AC, as sorted lists of atoms with counts.
+
+use super::{Node, Store, Term};
+use crate::limits::{self, Stop};
+use crate::term::{AlgebraKind, Count, Symbol};
+use dashu_int::ops::BitTest;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+
+/// `count` copies of `atom` under `degree` applications of the homomorphism.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Summand<A = Term> {
+    pub atom: A,
+    pub degree: u32,
+    pub count: Count,
+}
+
+impl<A> Summand<A> {
+    pub fn once(atom: A) -> Self {
+        Self { atom, degree: 0, count: Count::ONE }
+    }
+
+    pub fn with_atom<B>(&self, atom: B) -> Summand<B> {
+        Summand { atom, degree: self.degree, count: self.count.clone() }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Weight {
+    degree: u32,
+    count: PackedCount,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum PackedCount {
+    Small(i32),
+    Large(u32),
+}
+
+impl Store {
+    /// `term` read as a sum of `operator`. Any other term is a sum of itself alone.
+    pub fn summands(&self, operator: Symbol, term: Term) -> impl Iterator<Item = Summand> {
+        let (range, alone) = match self.nodes[term.index()] {
+            Node::Sum { head, start, len } if head == operator => (start..start + len, None),
+            _ => (0..0, Some(Summand::once(term))),
+        };
+        let stored = range.map(|at| {
+            let Weight { degree, count } = self.weights[at as usize];
+            let count = match count {
+                PackedCount::Small(count) => count.into(),
+                PackedCount::Large(index) => self.large_counts[index as usize].clone(),
+            };
+            Summand { atom: self.atoms[at as usize], degree, count }
+        });
+        stored.chain(alone)
+    }
+
+    /// The normal form of a sum. Operands that are sums of the same operator merge into it.
+    pub fn sum(&mut self, operator: Symbol, operands: &[Summand]) -> Result<Term, Stop> {
+        let mut parts = Vec::with_capacity(operands.len());
+        for operand in operands {
+            for part in self.summands(operator, operand.atom) {
+                let degree = part.degree.checked_add(operand.degree).ok_or(Stop::Summands)?;
+                parts.push(Summand { atom: part.atom, degree, count: part.count * &operand.count });
+            }
+            if parts.len() > limits::SUMMANDS / 4 {
+                return Err(Stop::Summands);
+            }
+        }
+        parts.sort_by_key(|part| (part.atom, part.degree));
+        parts.dedup_by(|later, kept| {
+            let is_like = (later.atom, later.degree) == (kept.atom, kept.degree);
+            if is_like {
+                kept.count += &later.count;
+            }
+            is_like
+        });
+        if self.signature.algebra(operator).kind == AlgebraKind::Xor {
+            parts.iter_mut().for_each(|part| part.count = u8::from(part.count.bit(0)).into());
+        }
+        parts.retain(|part| !part.count.is_zero());
+        self.construct_sum(operator, &parts)
+    }
+
+    /// A sum as written, with nothing merged or cancelled: for contexts and recipes.
+    pub fn construct_sum(&mut self, head: Symbol, parts: &[Summand]) -> Result<Term, Stop> {
+        if let [Summand { atom, degree: 0, count }] = parts
+            && count.is_one()
+        {
+            return Ok(*atom);
+        }
+        let hash = FxBuildHasher.hash_one((head, parts)) as u32;
+        let is_it =
+            |term| self.head(term) == head && self.summands(head, term).eq(parts.iter().cloned());
+        if let Some(term) = self.find(hash, is_it) {
+            return Ok(term);
+        }
+        let words: usize = parts.iter().map(|part| part.count.bit_len() / 64).sum();
+        if self.atoms.len() + self.large_words + parts.len() + words > limits::SUMMANDS {
+            return Err(Stop::Summands);
+        }
+        self.large_words += words;
+        let start = self.atoms.len() as u32;
+        for part in parts {
+            let count = i32::try_from(&part.count).map(PackedCount::Small).unwrap_or_else(|_| {
+                self.large_counts.push(part.count.clone());
+                PackedCount::Large(self.large_counts.len() as u32 - 1)
+            });
+            self.atoms.push(part.atom);
+            self.weights.push(Weight { degree: part.degree, count });
+        }
+        Ok(self.insert(hash, Node::Sum { head, start, len: parts.len() as u32 }))
+    }
+
+    pub(super) fn drop_sums_from(&mut self, len: usize) {
+        let first_sum = self.nodes[len..].iter().find_map(|node| match node {
+            Node::Sum { start, .. } => Some(*start as usize),
+            _ => None,
+        });
+        if let Some(start) = first_sum {
+            for weight in self.weights.drain(start..) {
+                if let PackedCount::Large(_) = weight.count {
+                    self.large_words -= self.large_counts.pop().map_or(0, |n| n.bit_len() / 64);
+                }
+            }
+            self.atoms.truncate(start);
+        }
+    }
+}
