@@ -70,7 +70,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration
         .filter(|duration| !duration.is_zero())
-        .ok_or_else(|| "give a number of seconds above 0".into())
+        .ok_or_else(|| "give a number of seconds above 0, such as 2.5 or 3600".into())
 }
 
 /// Runs the `eavesdrop` program on the arguments of this process.
@@ -141,7 +141,10 @@ fn script(runner: &mut Runner, file: Option<&PathBuf>, commands: &[String]) -> R
         } else {
             runner.run(&source)
         };
-        end = Some((source, last?));
+        // `quit` ends its own script, and no more than that.
+        if last != Err(Halt::Quit) || commands.is_empty() {
+            end = Some((source, last?));
+        }
     }
     for text in commands {
         let source = Source::inline("-e", text);

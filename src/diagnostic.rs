@@ -88,7 +88,7 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     let fold = |text: &str| clip(text, 64).to_lowercase().replace('_', "");
     let word = fold(word);
     let distance = |candidate: &str| match fold(candidate) {
-        other if word.len() >= 3 && other.len() > word.len() && other.starts_with(&word) => 1,
+        other if word.len() >= 3 && other.len() > word.len() && other.starts_with(&word) => 0,
         other => strsim::damerau_levenshtein(&word, &other),
     };
     let allowed = (word.chars().count() + 1) / 3;

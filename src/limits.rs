@@ -52,6 +52,8 @@ pub enum Stop {
     AcSearch,
     #[error("term size limit: the sums have more than {SUMMANDS} summands in all")]
     Summands,
+    #[error("degree limit: a homomorphism is applied more than {} times", u32::MAX)]
+    Degree,
     #[error("unknown: the solver size limit of {SOLVER_ENTRIES} entries was reached")]
     SolverSize,
     #[error("rule size limit: a side of the rule has more than {RULE_SYMBOLS} symbols")]
@@ -78,6 +80,7 @@ impl Stop {
                 "this is not a no: `forget` sums that cannot matter, or give the context by hand, \
                  as in `id [a + b] + [c]`"
             }
+            Self::Degree => "use a name for the inner term",
             Self::Summands => "use fewer or shorter sums; `reset` starts afresh",
             Self::SolverSize | Self::RuleMatches => {
                 "this is not a no: `forget` messages that cannot matter"

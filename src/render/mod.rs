@@ -50,6 +50,9 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
         }
         Outcome::Assumed { members, public_cipher, goals } => {
             goals::assumed(page, speller, members, *public_cipher);
+            if state.own_gamma.is_some() {
+                page.say("The open proof gains that too, under a number of its own.");
+            }
             goals.iter().for_each(|report| goals::report(page, session, report));
         }
         Outcome::Forgot(members) => {
@@ -101,6 +104,16 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
             }
         }
         Outcome::Help(topic) => help::topic(page, topic),
+    }
+    let is_about_gamma = matches!(
+        outcome,
+        Outcome::Derivable { .. }
+            | Outcome::Underivable { .. }
+            | Outcome::Knowledge(_)
+            | Outcome::Leaks { .. }
+    );
+    if is_about_gamma && session.state.own_gamma.is_some() {
+        page.lead(Role::Warning, "Note: ", "this is about the messages from `assume`. The open proof has a Γ and numbers of its own; `auto` asks about that.");
     }
     page.finish();
     Ok(())

@@ -6,7 +6,7 @@ use colored::Colorize;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::diagnostic::grouped;
-use crate::syntax::lexer::is_unsafe;
+use crate::syntax::lexer::{is_unsafe, is_word_char};
 
 /// What a piece of text is. Colour follows from it, and never says anything that the text does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -214,8 +214,16 @@ impl Page {
             }
             if self.style.is_ascii && !text.is_ascii() {
                 let is_users = matches!(role, Role::Term | Role::Code | Role::Typed);
-                let spell = |sign| {
-                    plain_spelling(sign, is_users).map_or_else(|| sign.to_string(), String::from)
+                let (mut is_quoted, mut previous) = (false, ' ');
+                let spell = |sign: char| {
+                    // A quoted constant is kept as it is. After a word, the quote is a prime.
+                    is_quoted ^= is_users
+                        && sign == '\''
+                        && (is_quoted || !(is_word_char(previous) || previous == '\''));
+                    previous = sign;
+                    plain_spelling(sign, is_users)
+                        .filter(|_| !is_quoted)
+                        .map_or_else(|| sign.to_string(), String::from)
                 };
                 *text = text.chars().map(spell).collect();
             }

@@ -24,14 +24,23 @@ pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
                 speller.quoted(*key)
             )
         }
+        Lock::Sum(rest) if speller.store.args(*rest).len() == 1 => {
+            let parts = speller.store.summands(speller.store.head(holder), *rest);
+            let why = match parts.map(|part| part.degree).max() {
+                Some(1..) => "a homomorphism cannot be undone",
+                _ => "a group has no way to take one of several copies",
+            };
+            if *rest == holder {
+                why.into()
+            } else {
+                format!("it gives only {}, and {why}", speller.quoted(*rest))
+            }
+        }
         Lock::Sum(rest) if *rest == holder => "nothing cancels the rest of that sum".into(),
         Lock::Sum(rest) => format!("cancelling what is known leaves {}", speller.quoted(*rest)),
         Lock::Ac => "plain AC cannot subtract".into(),
         Lock::Rule(rule, missing) if missing.is_empty() => {
-            format!(
-                "nothing else fits `{}`",
-                declaration_command(speller, Declaration::Rule(*rule))
-            )
+            format!("it does not fit `{}`", declaration_command(speller, Declaration::Rule(*rule)))
         }
         Lock::Rule(rule, missing) => {
             let missing: Vec<_> = missing.iter().map(|&term| speller.quoted(term)).collect();
@@ -109,7 +118,16 @@ pub fn lines(state: &State, owner: Owner, reason: &Reason) -> Vec<(usize, bool, 
                 (false, "no other message holds it".into())
             }
             Finding::OnlySealed(place) => {
-                (false, format!("no message holds it: in {} no rule can reach it", quoted(place)))
+                let head = speller.store.head(*place);
+                let role = if head.is_buildable() {
+                    "in a key".into()
+                } else {
+                    format!("under `{}`", spelling(speller.store, head))
+                };
+                (
+                    false,
+                    format!("no message gives it away: in {} it occurs only {role}", quoted(place)),
+                )
             }
             Finding::Absent(similar) => {
                 let guess = match similar {

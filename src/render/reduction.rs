@@ -14,7 +14,7 @@ const SHOWN_STEPS: usize = 30;
 
 pub fn cuts(page: &mut Page, speller: Speller, cuts: &[Cut]) {
     if cuts.is_empty() {
-        return page.say("The proof is cut-free.");
+        return page.say("The proof has no cuts.");
     }
     page.push(Line::of(Role::Heading, "  cut  rank  state             term"));
     for (index, cut) in cuts.iter().enumerate().take(page.most(SHOWN_ROWS)) {
@@ -283,6 +283,11 @@ pub fn transformed(
     session: &mut Session,
     done: &Transformed,
 ) -> Result<(), Error> {
+    if done.cuts.is_none() && done.permutations.is_none() && done.stage.is_none() {
+        let wanted = if done.is_normalizing { "normal" } else { "cut-free" };
+        page.say(&format!("Nothing to do: the proof is already {wanted}."));
+        return Ok(());
+    }
     if let Some(cuts) = &done.cuts {
         if done.is_normalizing {
             page.say("The proof has cuts, so they are eliminated first.");

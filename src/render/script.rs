@@ -1,6 +1,6 @@
 //! Scripts that restore a state or replay a proof. They spell terms out, so no number has to match.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kernel::{Derivation, Rule};
 use crate::limits::{self, Stop};
@@ -56,15 +56,22 @@ impl<'a> Definitions<'a> {
     }
 
     fn define_parts(&mut self, parts: Vec<Term>) -> Vec<String> {
+        let define = |part| {
+            let name = self.fresh_name();
+            self.bind(name, part)
+        };
+        parts.into_iter().map(define).collect()
+    }
+
+    fn fresh_name(&mut self) -> String {
         let store = self.speller.store;
-        let define = |part| loop {
+        loop {
             let name = format!("_{}", self.next);
             self.next += 1;
             if store.find_name(&name).is_none() && store.signature.meaning(&name).is_none() {
-                return self.bind(name, part);
+                return name;
             }
-        };
-        parts.into_iter().map(define).collect()
+        }
     }
 
     /// The commands for one of the user's own abbreviations.
@@ -86,6 +93,8 @@ struct Replay {
     members: Option<Members>,
     goal: Term,
     steps: Vec<Step>,
+    /// The members that its steps assume on the way.
+    late: FxHashSet<Term>,
 }
 
 /// Whether a context can be written out: `let` cannot share parts that have holes.
@@ -125,7 +134,12 @@ fn finished(state: &mut State, index: usize) -> Result<Replay, Stop> {
             .filter(|_| !awaits_qed)
             .map(|(name, _)| (format!("qed {name}"), None)),
     );
-    Ok(Replay { members: Some(proof.members), goal: proof.theorem.goal(), steps })
+    Ok(Replay {
+        members: Some(proof.members),
+        goal: proof.theorem.goal(),
+        steps,
+        late: FxHashSet::default(),
+    })
 }
 
 fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
@@ -134,11 +148,20 @@ fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
         members: Some(state.assumptions(Owner::Proof).members().clone()),
         goal: draft.goal,
         steps: Vec::new(),
+        late: FxHashSet::default(),
     };
     let focus = |position: usize| (position > 0).then(|| (format!("focus {}", position + 1), None));
     for each in draft.moves.iter().collect::<Vec<_>>().into_iter().rev() {
         match each {
             Move::Apply { rule, .. } => replay.steps.push(step(state, rule)?),
+            Move::Weaken(term) => {
+                let member = state.assumptions(Owner::Proof).find(*term);
+                let label = member
+                    .and_then(|member| member.label.as_ref())
+                    .map(|label| format!(" {label}:"));
+                replay.steps.push((format!("assume{}", label.unwrap_or_default()), Some(*term)));
+                replay.late.insert(*term);
+            }
             Move::Focus(position) => replay.steps.extend(focus(*position)),
             Move::Close { position, derivation, .. } => {
                 replay.steps.extend(focus(*position).into_iter().chain(steps(state, derivation)?));
@@ -153,13 +176,16 @@ pub fn whole_state(state: &mut State) -> Result<String, Stop> {
     let mut replays = (0..state.proofs.len())
         .map(|index| finished(state, index))
         .collect::<Result<Vec<_>, _>>()?;
-    for replay in &mut replays {
-        replay.members.take_if(|members| members.is_same_as(state.gamma.members()));
+    let mut open = open(state)?;
+    if open.as_ref().is_none_or(|open| open.late.is_empty()) {
+        for replay in &mut replays {
+            replay.members.take_if(|members| members.is_same_as(state.gamma.members()));
+        }
     }
-    replays.extend(open(state)?.map(|open| Replay {
-        members: open.members.filter(|_| state.own_gamma.is_some()),
-        ..open
-    }));
+    if let Some(open) = open.as_mut().filter(|_| state.own_gamma.is_none()) {
+        open.members = None;
+    }
+    replays.extend(open);
     let mut script = write(state, true, &replays)?;
     if let Current::Finished(index) = state.current
         && let Some((name, _)) =
@@ -179,8 +205,8 @@ pub fn current_proof(state: &mut State) -> Result<String, Stop> {
     write(state, false, replay.as_slice())
 }
 
-/// Each member as `assume` takes it. It has its number only after a gap.
-fn items(members: &Members, definitions: &Definitions) -> Vec<String> {
+/// Each member but the `late` ones, as `assume` takes it. It has its number only after a gap.
+fn items(members: &Members, late: &FxHashSet<Term>, definitions: &Definitions) -> Vec<String> {
     let mut expected = 1;
     let item = |member: &crate::session::Member| {
         let is_next = std::mem::replace(&mut expected, member.number + 1) == member.number;
@@ -188,7 +214,33 @@ fn items(members: &Members, definitions: &Definitions) -> Vec<String> {
         let label = member.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
         format!("{number}{label}{}", definitions.spell(member.term))
     };
-    members.iter().map(item).collect()
+    members.iter().filter(|member| !late.contains(&member.term)).map(item).collect()
+}
+
+/// The commands that restore the session's Γ, with its labels and its next number.
+fn assumptions(
+    state: &State,
+    late: &FxHashSet<Term>,
+    definitions: &mut Definitions,
+) -> Vec<String> {
+    let members = state.gamma.members();
+    let mut commands: Vec<String> =
+        items(members, late, definitions).iter().map(|item| format!("assume {item}")).collect();
+    for (label, member) in state.gamma.labels() {
+        if member.label.as_ref() != Some(label) && !late.contains(&member.term) {
+            commands.push(format!("assume {label}: @{}", member.number));
+        }
+    }
+    if let Some(last) =
+        state.gamma.numbered(members.next_number() - 1).filter(|last| last.is_forgotten)
+    {
+        commands.push(format!(
+            "assume {0}: {1}; forget {1}",
+            last.number,
+            definitions.fresh_name()
+        ));
+    }
+    commands
 }
 
 fn write(state: &State, is_whole_state: bool, replays: &[Replay]) -> Result<String, Stop> {
@@ -231,23 +283,13 @@ fn write(state: &State, is_whole_state: bool, replays: &[Replay]) -> Result<Stri
     sections.push(lets);
 
     if is_whole_state {
-        let members = items(state.gamma.members(), &definitions)
-            .into_iter()
-            .map(|item| format!("assume {item}"));
-        let second_labels =
-            state.gamma.labels().filter(|(label, member)| member.label.as_ref() != Some(label));
-        sections.push(
-            members
-                .chain(
-                    second_labels
-                        .map(|(label, member)| format!("assume {label}: @{}", member.number)),
-                )
-                .collect(),
-        );
+        let late =
+            replays.last().filter(|last| last.members.is_none()).map(|last| last.late.clone());
+        sections.push(assumptions(state, &late.unwrap_or_default(), &mut definitions));
     }
     for replay in replays {
         let mut gamma = replay.members.as_ref().map_or(String::new(), |members| {
-            items(members, &definitions).join(",\n     ") + " |- "
+            items(members, &replay.late, &definitions).join(",\n     ") + " |- "
         });
         if gamma.len() < 100 {
             gamma = gamma.replace("\n    ", "");

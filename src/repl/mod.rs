@@ -4,8 +4,9 @@ mod complete;
 mod helper;
 
 use std::cell::RefCell;
-use std::path::Path;
-use std::time::SystemTime;
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -63,7 +64,7 @@ fn converse(runner: &RefCell<Runner>) -> rustyline::Result<Result<(), Halt>> {
             Ok(line) => line,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(Ok(())),
-            Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
+            Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
                 say(
                     &mut runner.borrow_mut(),
                     "That input was not UTF-8. Set the terminal to UTF-8, or `load` it from a file.",
@@ -79,9 +80,7 @@ fn converse(runner: &RefCell<Runner>) -> rustyline::Result<Result<(), Halt>> {
             history.iter().for_each(|path| drop(editor.append_history(path)));
         }
         limits::resume();
-        let mut source = Source::inline("input", &line);
-        source.is_typed = true;
-        match runner.run(&source) {
+        match runner.run(&Source::inline("input", &line)) {
             Ok(_) | Err(Halt::Failed(_)) => limits::resume(),
             Err(Halt::Quit) => return Ok(Ok(())),
             Err(halt) => return Ok(Err(halt)),
@@ -112,8 +111,12 @@ fn keep_unsaved_work(runner: &mut Runner) {
         let folder = files::data_folder().ok_or_else(|| {
             Diagnostic::refused("there is no data folder for a copy of the unsaved work")
         })?;
-        let seconds = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
-        let path = folder.join(format!("unsaved-{seconds}-{}.eve", std::process::id()));
+        // The name is claimed first, since another session may be leaving too.
+        let is_taken = |path: &PathBuf| {
+            File::create_new(path).is_err_and(|error| error.kind() == ErrorKind::AlreadyExists)
+        };
+        let mut paths = (1..).map(|number| folder.join(format!("unsaved-{number}.eve")));
+        let path = paths.find(|path| !is_taken(path)).unwrap_or_default();
         files::write_atomically(&path, &script).map(|()| path)
     };
     match runner
@@ -123,7 +126,7 @@ fn keep_unsaved_work(runner: &mut Runner) {
     {
         Ok(Some(path)) => {
             // One line, however long, so that it can be copied.
-            let line = format!("Unsaved work was kept. To get it back: load {}\n", typeable(&path));
+            let line = format!("Unsaved work was kept: load {}\n", typeable(&path));
             if runner.console.is_json {
                 runner.console.print_error(&line);
             } else {

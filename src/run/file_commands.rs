@@ -36,7 +36,9 @@ impl Runner {
         let (was_saved, is_outermost) =
             (self.session.revision() == self.saved_revision, self.loading.is_empty());
         self.session.begin_load();
+        self.load_depth += 1;
         let outcome = self.run(&script);
+        self.load_depth -= 1;
         self.session.end_load(matches!(outcome, Ok(_) | Err(Halt::Quit)));
         self.last_outcome = None;
         if was_saved {

@@ -19,7 +19,7 @@ pub fn cannot(verb: &str, name: &str, error: &io::Error) -> Diagnostic {
     let diagnostic = Diagnostic::refused(format!("cannot {verb} `{}`: {reason}", clip(name, 300)));
     diagnostic.help(match (verb, error.kind()) {
         ("read", io::ErrorKind::NotFound) => {
-            "check the path; in a script, it starts from the script's folder"
+            "check the path; one written inside a script starts from that script's folder"
         }
         (_, io::ErrorKind::NotFound) => "make the folder first, or choose another path",
         ("read", _) => "name a file that you can read",

@@ -54,6 +54,8 @@ pub struct Runner {
     pub repeatable: Option<&'static str>,
     /// The scripts being run, outermost first.
     loading: Vec<PathBuf>,
+    /// How many of them were started by `load`.
+    load_depth: usize,
     last_outcome: Option<Outcome>,
     saved_revision: u64,
     tutorial: Option<Tutorial>,
@@ -72,6 +74,7 @@ impl Runner {
             repeatable,
             loading,
             last_outcome,
+            load_depth: 0,
             saved_revision: 0,
             tutorial,
         }
@@ -86,8 +89,11 @@ impl Runner {
         self.tutorial.is_some()
     }
 
+    /// Notes that a file has the user's own state as it is now.
     pub fn mark_saved(&mut self) {
-        self.saved_revision = self.session.revision();
+        if !self.is_in_tutorial() {
+            self.saved_revision = self.session.revision();
+        }
     }
 
     /// A script of the user's work, if there is any that no file has.
@@ -119,6 +125,7 @@ impl Runner {
     pub fn run_stream(&mut self, source: &mut Source, mut input: impl Read) -> Result<Span, Halt> {
         let (mut decoder, mut cursor, mut total) = (Decoder::default(), Cursor::default(), 0);
         let mut buffer = vec![0; 1 << 20];
+        source.is_stream = true;
         loop {
             self.console.pause()?;
             let len = match input.read(&mut buffer) {
@@ -183,9 +190,7 @@ impl Runner {
 
     /// Lets a run go on after an error, where it stands in for the prompt.
     fn forgive(&self, source: &Source, halt: Halt) -> Result<(), Halt> {
-        let is_lenient = (self.keeps_going || self.is_in_tutorial())
-            && self.loading.is_empty()
-            && !source.is_typed;
+        let is_lenient = (self.keeps_going || self.is_in_tutorial()) && source.is_stream;
         if matches!(halt, Halt::Failed(_)) && is_lenient && limits::poll().is_ok() {
             Ok(())
         } else {
@@ -227,7 +232,9 @@ impl Runner {
                 .and_then(|script| {
                     let reply = write(source, path, script, true, "Saved the state to")
                         .map_err(|error| at(path, error))?;
-                    self.mark_saved();
+                    if !matches!(reply, Reply::Raw(_)) {
+                        self.mark_saved();
+                    }
                     Ok(reply)
                 }),
             Command::Export(format, path) => {
@@ -256,7 +263,7 @@ impl Runner {
         let reply = reply.map_err(|error| {
             self.fail(Some(statement.name), &error, Some(source.at(statement.span)))
         })?;
-        if let Reply::Outcome(Outcome::Transformed(_)) = reply {
+        if matches!(&reply, Reply::Outcome(Outcome::Transformed(done)) if done.stage.is_some()) {
             self.repeatable = match statement.command {
                 Command::CutElimStep(_) => Some("cutelim step"),
                 Command::NormalizeStep => Some("normalize step"),
@@ -296,6 +303,7 @@ impl Runner {
         {
             return Ok(());
         }
+        let is_export = raw.is_some();
         let (mut text, mut fields) = match raw
             .map_or_else(|| self.render_last(style), |text| Ok((text, Default::default())))
         {
@@ -312,14 +320,17 @@ impl Runner {
                 ));
             }
         };
-        text += &self.teach(statement, revision);
+        if !is_export {
+            text += &self.teach(statement, revision);
+        }
         if !self.console.is_json {
             return self.console.print(&text);
         }
         let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
         let line = cursor.line_of(&source.text, statement.span);
         fields.extend(render::json::object(json!({
-            "ok": true, "command": statement.name, "file": source.name, "line": line, "open_goals": open_goals, "text": text,
+            "ok": true, "command": statement.name, "file": source.name, "line": line, "depth": self.load_depth,
+            "open_goals": open_goals, "text": text,
         })));
         self.console.print_json(fields)
     }
@@ -365,7 +376,7 @@ impl Runner {
             let mut fields = render::json::error(&self.session.state, error, location);
             let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
             fields.extend(render::json::object(
-                json!({"ok": false, "command": command, "open_goals": open_goals}),
+                json!({"ok": false, "command": command, "depth": self.load_depth, "open_goals": open_goals}),
             ));
             let _ = self.console.print_json(fields);
         }

@@ -12,8 +12,8 @@ const ECHOED_LINES: usize = 12;
 pub struct Source {
     pub name: String,
     pub text: String,
-    /// Whether this is one entry at the prompt, where an error ends the entry.
-    pub is_typed: bool,
+    /// Whether the text is arriving on standard input, where it can stand in for the prompt.
+    pub is_stream: bool,
     /// For a file, a path that is the same however the file is reached.
     pub identity: Option<PathBuf>,
     folder: PathBuf,
@@ -53,7 +53,7 @@ impl Source {
         Ok(Self {
             name: path.display().to_string(),
             text: files::read_text(path)?,
-            is_typed: false,
+            is_stream: false,
             identity: Some(path.canonicalize().unwrap_or_else(|_| path.into())),
             folder: path.parent().map(Path::to_path_buf).unwrap_or_default(),
         })

@@ -6,7 +6,7 @@ use crate::kernel::{Derivation, Left, Rule};
 use crate::render::{self, Line, Page, Role};
 use crate::session::{Current, Outcome, Session, Verdict};
 use crate::syntax::Batch;
-use crate::syntax::ast::{Command, Statement, View};
+use crate::syntax::ast::{Command, Statement};
 
 pub struct Tutorial {
     own_work: Session,
@@ -18,7 +18,7 @@ struct Lesson {
     /// Commands that set the scene in a fresh session. With none, the last lesson's state goes on.
     setup: &'static str,
     task: &'static str,
-    is_done: fn(&Session, &Command) -> bool,
+    is_done: fn(&Session, &Outcome) -> bool,
     praise: &'static str,
 }
 
@@ -26,11 +26,11 @@ fn proof(session: &Session) -> Option<&Derivation> {
     Some(session.state.proofs[session.state.finished()?].theorem.derivation())
 }
 
-fn is_proved(session: &Session, _: &Command) -> bool {
+fn is_proved(session: &Session, _: &Outcome) -> bool {
     proof(session).is_some()
 }
 
-fn has_split_a_pair(session: &Session, _: &Command) -> bool {
+fn has_split_a_pair(session: &Session, _: &Outcome) -> bool {
     let draft = session.state.draft().map(|draft| draft.derivation(|_, _| ()));
     let derivation = draft.as_ref().or(proof(session));
     derivation.is_some_and(|root| {
@@ -58,7 +58,7 @@ const LESSONS: [Lesson; 11] = [
         title: "seeing the proof",
         setup: "",
         task: "Type `show`. The tree grows upwards from the sequent that you started with.",
-        is_done: |_, command| matches!(command, Command::Show(View::Tree)),
+        is_done: |_, outcome| matches!(outcome, Outcome::Tree(_)),
         praise: "Each bar is one step, with its rule beside it.",
     },
     Lesson {
@@ -95,14 +95,14 @@ const LESSONS: [Lesson; 11] = [
         title: "asking why not",
         setup: "assume enc(s, <k, n>), k, enc(n, kb)",
         task: "No proof is needed to ask a question. Γ has `enc(s, <k, n>)`, `k` and `enc(n, kb)`. Type `derive s`.",
-        is_done: |_, command| matches!(command, Command::Derive(_)),
+        is_done: |_, outcome| matches!(outcome, Outcome::Underivable { .. }),
         praise: "A no comes with its reason, and a yes with a recipe.",
     },
     Lesson {
         title: "a cut",
         setup: "theory xor; goal a xor b, b |- a; cut <a, b>",
         task: "A cut proves a lemma and then uses it. This proof began with `cut <a, b>`, a needless detour. \
-            Prove the lemma with `pR`, `id`, `id`; then use it with `pL` and `id`.",
+            Prove the lemma with `pR`, `id`, `id`. Then take the detour: `pL`, and `id`.",
         is_done: is_proved,
         praise: "The proof builds a pair only to split it again.",
     },
@@ -110,9 +110,7 @@ const LESSONS: [Lesson; 11] = [
         title: "one reduction",
         setup: "",
         task: "The paper's theorem says that every cut can be removed. Type `cutelim step` to see the first reduction.",
-        is_done: |_, command| {
-            matches!(command, Command::CutElimStep(_) | Command::CutElim | Command::Normalize)
-        },
+        is_done: |_, outcome| matches!(outcome, Outcome::Transformed(_)),
         praise: "Each reduction leaves only smaller cuts, or none.",
     },
     Lesson {
@@ -152,19 +150,27 @@ impl Runner {
                 let start = (0..=lesson).rfind(|&earlier| !LESSONS[earlier].setup.is_empty());
                 self.begin_lesson(&mut page, start.unwrap_or(0));
             }
-            Some(mut lesson) if (LESSONS[lesson].is_done)(&self.session, statement.command) => {
+            Some(mut lesson)
+                if self
+                    .last_outcome
+                    .as_ref()
+                    .is_some_and(|outcome| (LESSONS[lesson].is_done)(&self.session, outcome)) =>
+            {
                 page.blank();
                 page.lead(Role::Good, "Good. ", LESSONS[lesson].praise);
                 lesson += 1;
                 // One command can finish several lessons on the same proof.
                 let is_skipped = |next: &Lesson| {
-                    next.setup.is_empty() && (next.is_done)(&self.session, &Command::Goals)
+                    next.setup.is_empty() && (next.is_done)(&self.session, &Outcome::Silent)
                 };
                 lesson += LESSONS[lesson..].iter().take_while(|next| is_skipped(next)).count();
                 self.begin_lesson(&mut page, lesson);
             }
             Some(_) if self.session.revision() != revision => {
                 page.lead(Role::Heading, "Tutorial: ", self.nudge())
+            }
+            Some(lesson) if self.session.state.draft().is_none() => {
+                page.lead(Role::Heading, "Tutorial: ", LESSONS[lesson].task)
             }
             Some(_) => {}
         }

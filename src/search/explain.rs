@@ -49,7 +49,7 @@ pub enum Finding {
     HeldElsewhere(usize),
     /// The goal is in Γ only where no rule reaches: as a key, or under `pub` or a private function.
     OnlySealed(Term),
-    /// The goal is not in Γ. The term is a name of Γ that is spelled much like it.
+    /// The goal is not in Γ. The term is a name or a constant of Γ that is spelled much like it.
     Absent(Option<Term>),
     /// `pub` has no right rule, though its argument is derivable.
     PubIsNotBuilt(Term),
@@ -342,9 +342,15 @@ impl Explainer<'_> {
                 && other.len().abs_diff(text.len()) <= 2
                 && strsim::osa_distance(&text, &other.to_lowercase()) <= allowed
         };
-        let terms = self.store.terms_from(0).take(NEIGHBOURS);
-        let near: Vec<Term> =
-            terms.filter(|&term| self.store.name_text(term).is_some_and(is_near)).collect();
+        let store = &*self.store;
+        let spelled = |term| {
+            store
+                .name_text(term)
+                .unwrap_or(store.signature.name(store.head(term)).trim_start_matches('$'))
+        };
+        let terms =
+            store.terms_from(0).take(NEIGHBOURS).filter(|&term| store.args(term).is_empty());
+        let near: Vec<Term> = terms.filter(|&term| is_near(spelled(term))).collect();
         near.into_iter().find(|&other| self.occurs(other))
     }
 }

@@ -25,6 +25,7 @@ pub enum Lock {
     /// Plain AC has no subtraction.
     Ac,
     /// A rewrite rule would open it, given these terms. They may have variables.
+    /// With none, the term does not fit the rule.
     Rule(RewriteRule, Vec<Term>),
     /// No rule opens this function.
     OneWay,
@@ -104,6 +105,10 @@ pub(super) fn locks(
             let rules: Vec<_> =
                 store.signature.rules().flat_map(|rule| anchors(store, rule)).collect();
             let mut is_matched = false;
+            let near_miss = rules
+                .iter()
+                .find(|anchor| store.head(anchor.pattern) == store.head(holder))
+                .map(|anchor| anchor.rule);
             for anchor in rules {
                 let mut bindings = Bindings::new();
                 if !store.matches(anchor.pattern, holder, &mut bindings) {
@@ -126,7 +131,10 @@ pub(super) fn locks(
                 }
             }
             if !is_matched {
-                locks.push((Lock::OneWay, holder));
+                locks.push((
+                    near_miss.map_or(Lock::OneWay, |rule| Lock::Rule(rule, Vec::new())),
+                    holder,
+                ));
             }
         }
     }

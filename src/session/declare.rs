@@ -89,7 +89,7 @@ impl Session {
             let (sign, owner) = (algebra.operator.spelling(), signature.algebra(owner).command());
             return Err(Diagnostic::refused(format!("`{sign}` already belongs to `{owner}`"))
                 .at(span, "combined theories need different symbols")
-                .help("give this one its own, as in `theory group + zero neg`; or put it in place of the other"));
+                .help("to change that theory, edit its declaration or `undo` it; to add a second, name its symbols, as in `theory group + zero neg`"));
         }
         let words = signature.words_of(symbol);
         for (index, (word, _)) in words.iter().enumerate() {
@@ -162,7 +162,7 @@ impl Session {
             match step {
                 Move::Apply { rule, .. } => roots.extend(rule.term()),
                 Move::Close { derivation, .. } => roots.extend(in_steps(derivation)),
-                Move::Focus(_) => {}
+                Move::Focus(_) | Move::Weaken(_) => {}
             }
         }
         let mut seen = TermMap::<bool>::default();

@@ -57,6 +57,8 @@ impl std::ops::Deref for Goal {
 }
 
 pub enum Move {
+    /// `assume` added this member to the proof's Γ.
+    Weaken(Term),
     /// A rule on the first goal. Its premises have these ids.
     Apply {
         goal: u32,
@@ -109,7 +111,7 @@ impl Draft {
                 Move::Close { goal, derivation, .. } => {
                     drop(parts.insert(*goal, derivation.clone()))
                 }
-                Move::Focus(_) => {}
+                Move::Focus(_) | Move::Weaken(_) => {}
             }
         }
         take(&mut parts, 0)

@@ -1,5 +1,7 @@
 //! Reading a proof file. Nothing in it is trusted until the kernel has checked the whole.
 
+use std::collections::BTreeMap;
+
 use smallvec::SmallVec;
 
 use super::Session;
@@ -14,7 +16,8 @@ use crate::limits::{self, Stop};
 use crate::proof_file::{ProofFile, StepEntry, TermEntry};
 use crate::syntax::{Batch, lexer};
 use crate::term::{
-    ContextFault, Count, Declaration, Expr, ExprId, Exprs, Meaning, Operator, Summand, Symbol, Term,
+    ContextFault, Count, Declaration, Expr, ExprId, Exprs, Meaning, Operator, Summand, Symbol,
+    Term, Theory,
 };
 
 fn invalid(place: impl std::fmt::Display, fault: impl std::fmt::Display) -> Error {
@@ -24,10 +27,25 @@ fn invalid(place: impl std::fmt::Display, fault: impl std::fmt::Display) -> Erro
 impl Session {
     /// Checks a proof file under its own declarations alone, and describes what it proves.
     pub fn verify(file: &ProofFile) -> Result<String, Error> {
+        Self::alone(file, Self::describe)
+    }
+
+    fn alone<T>(file: &ProofFile, look: fn(&Self, &Members, &Theorem) -> T) -> Result<T, Error> {
         let mut session = Self::default();
         session.declare_from(file, Class::Failed)?;
         let (members, theorem) = session.decode(file)?;
-        Ok(session.describe(&members, &theorem))
+        Ok(look(&session, &members, &theorem))
+    }
+
+    /// How often each public function heads a subterm of the end sequent. Rewriting changes this.
+    fn function_census(&self, members: &Members, theorem: &Theorem) -> BTreeMap<String, usize> {
+        let (store, mut census) = (&self.state.store, BTreeMap::new());
+        for term in store.subterms(members.terms().chain([theorem.goal()]), |_| true) {
+            if store.theory(term) == Some(Theory::Rules) {
+                *census.entry(store.signature.name(store.head(term)).into()).or_default() += 1;
+            }
+        }
+        census
     }
 
     /// Makes a file's proof the current one. The declarations that the session lacks come with it.
@@ -36,22 +54,23 @@ impl Session {
             session.require_no_open_proof()?;
             let before = session.state.store.signature.declarations().len();
             let is_blank = before == 0 && session.state.store.len() == 0;
-            if !is_blank {
-                // The session's own declarations must not lend a forged proof their strength.
-                Self::verify(file)?;
-            }
+            // The session's own declarations must not lend a forged proof their strength.
+            let census =
+                (!is_blank).then(|| Self::alone(file, Self::function_census)).transpose()?;
             let added = session
                 .declare_from(file, if is_blank { Class::Failed } else { Class::Refused })?;
             session.check_same_intruder(&added, before)?;
-            let (members, theorem) = session.decode(file).map_err(|mut error| {
-                if !is_blank && error.0.stop.is_none() {
-                    error.0.diagnostic = Diagnostic::refused(
-                        "this session's rules change the meaning of the proof's terms",
-                    )
-                    .help("`reset` first, or import it in a session of its own");
-                }
-                error
+            let changed = || {
+                Diagnostic::refused("this session's rules change the meaning of the proof's terms")
+                    .help("`reset` first, or import it in a session of its own")
+            };
+            let decoded = session.decode(file);
+            let (members, theorem) = decoded.map_err(|error| {
+                if is_blank || error.0.stop.is_some() { error } else { changed().into() }
             })?;
+            if census.is_some_and(|alone| alone != session.function_census(&members, &theorem)) {
+                return Err(changed().into());
+            }
             let description = session.describe(&members, &theorem);
             session.keep_proof(name.filter(|name| lexer::is_word(name)), members, theorem);
             session.make_last_current();

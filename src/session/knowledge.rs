@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::assumptions::{Branch, Member};
+use super::draft::{Draft, Move};
 use super::outcome::{Error, Goals, Outcome, internal};
-use super::state::{Change, Owner};
+use super::state::{Change, Current, Owner};
 use super::{Session, decide};
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::kernel::Theorem;
@@ -21,7 +22,14 @@ impl Session {
     ) -> Result<Outcome, Error> {
         let mut members = smallvec::SmallVec::new();
         for item in items {
-            let term = self.term(statement, item.term, Owner::Session)?;
+            let term = self.term(statement, item.term, Owner::Proof)?;
+            // Members that come after a step's additions have later numbers, so `save` needs the order.
+            if let Some(draft) = self.state.draft().filter(|draft| draft.highest_number > 0)
+                && self.state.assumptions(Owner::Proof).find(term).is_none()
+            {
+                let draft = Draft { moves: draft.moves.with(Move::Weaken(term)), ..draft.clone() };
+                self.change(Change::Current(Box::new(Current::Open(draft))));
+            }
             let added = self.add_member(statement, Owner::Session, term, &item.tags)?;
             if self.state.own_gamma.is_some() {
                 // The proof's Γ has numbers of its own, and may have used the label.
@@ -70,7 +78,7 @@ impl Session {
                 .ok_or_else(|| {
                     Diagnostic::refused("this message cannot have that number")
                         .at(tag, format!("its number would be {number}"))
-                        .help("numbers only go up; for a label, use a word")
+                        .help("numbers only go up, and stay below 2^31; for a label, use a word")
                 })?;
         }
         if existing.is_none() {
@@ -113,7 +121,7 @@ impl Session {
         }
         let mut indices = Vec::new();
         for &node in nodes {
-            let term = self.term(statement, node, Owner::Session)?;
+            let term = self.term(statement, node, Owner::Proof)?;
             indices.push(self.state.gamma.index_of(term).ok_or_else(|| {
                 Diagnostic::refused(format!("{} is not in Γ", self.state.speller().quoted(term)))
                     .at(statement.node(node).span, "not a member")
@@ -156,7 +164,7 @@ impl Session {
     }
 
     pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
-        let goal = self.term(statement, node, Owner::Session)?;
+        let goal = self.term(statement, node, Owner::Proof)?;
         Ok(match self.decide(goal)? {
             _ if self.is_terse => Outcome::Silent,
             Some(theorem) => Outcome::Derivable { recipe: self.recipe(&theorem)?, theorem },
@@ -170,7 +178,7 @@ impl Session {
         is_derivable: bool,
         node: NodeId,
     ) -> Result<Outcome, Error> {
-        let goal = self.term(statement, node, Owner::Session)?;
+        let goal = self.term(statement, node, Owner::Proof)?;
         let theorem = self.decide(goal)?;
         if theorem.is_some() == is_derivable {
             return Ok(Outcome::Asserted { goal, theorem });
@@ -202,7 +210,7 @@ impl Session {
     }
 
     pub(super) fn leaks(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
-        let goal = self.term(statement, node, Owner::Session)?;
+        let goal = self.term(statement, node, Owner::Proof)?;
         let (store, prover) = self.prover();
         let leaks = prover.leaks(store, goal)?;
         // Each leak is a "derivable", so the kernel sees its derivation.

@@ -6,6 +6,7 @@ use super::Session;
 use super::outcome::Error;
 use super::state::Owner;
 use crate::diagnostic::{Diagnostic, Span, clip, counted};
+use crate::limits::Stop;
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
 use crate::syntax::lexer::SINGLE_QUOTES;
 use crate::term::{
@@ -308,13 +309,7 @@ impl Session {
     }
 
     fn member(&mut self, word: &str, span: Span, owner: Owner) -> Result<Term, Diagnostic> {
-        let sees_branch = owner == Owner::Proof || self.state.own_gamma.is_none();
-        let goal = self
-            .state
-            .draft()
-            .and_then(|draft| draft.open.first())
-            .filter(|_| sees_branch)
-            .cloned();
+        let goal = self.state.draft().and_then(|draft| draft.open.first()).cloned();
         let gamma = self.state.split(owner).1;
         let member = match word.parse() {
             Ok(number) => gamma
@@ -366,9 +361,9 @@ fn iterations(
             Diagnostic::refused("only a homomorphism can be repeated with `^`").at(span, "here");
         return Err(error.help("write the function out each time"));
     }
-    statement.text[span.range()][1..].parse().map_err(|_| {
-        Diagnostic::refused(format!("a degree is at most {}", u32::MAX)).at(span, "too large")
-    })
+    statement.text[span.range()][1..]
+        .parse()
+        .map_err(|_| Diagnostic::from(Stop::Degree).at(span, "too large"))
 }
 
 fn multiplier(statement: &Statement, kind: AlgebraKind, span: Span) -> Result<Count, Diagnostic> {
@@ -376,7 +371,7 @@ fn multiplier(statement: &Statement, kind: AlgebraKind, span: Span) -> Result<Co
     parse_count(text, kind).map_err(|fault| {
         Diagnostic::refused(format!("`{}` {fault}", clip(text, 40)))
             .at(span, "here")
-            .help("`a ** 3` is `a * a * a`")
+            .help("the count says how many copies of the term are joined")
     })
 }
 

@@ -113,7 +113,6 @@ impl Session {
     fn transform(
         &mut self,
         command: &str,
-        nothing_to_do: &str,
         work: impl FnOnce(&mut Rewriter, &mut Store, &mut Transformed) -> Result<(), Stop>,
     ) -> Result<Outcome, Error> {
         let (index, picture) = (self.closed_proof(command)?, self.finished_picture(command)?);
@@ -127,9 +126,7 @@ impl Session {
         };
         work(&mut rewriter, &mut self.state.store, &mut done)?;
         if done.cuts.is_none() && done.permutations.is_none() && done.stage.is_none() {
-            return Ok(Outcome::Note(format!(
-                "Nothing to do: the proof is already {nothing_to_do}."
-            )));
+            return Ok(Outcome::Transformed(Box::new(done)));
         }
         let theorem = rewriter.result(&mut self.state.store)?;
         done.result = theorem.derivation().clone();
@@ -138,7 +135,7 @@ impl Session {
     }
 
     pub(super) fn eliminate_cuts(&mut self) -> Result<Outcome, Error> {
-        self.transform("cutelim", "cut-free", |rewriter, store, done| {
+        self.transform("cutelim", |rewriter, store, done| {
             run(rewriter, store, Rewriter::reduce_cut).map(|run| done.cuts = run)
         })
     }
@@ -147,7 +144,7 @@ impl Session {
         let derivation = self.finished_picture("cutelim step")?.derivation;
         let number = number.filter(|_| derivation.cuts() > 0);
         let chosen = number.map(|number| reducible_cut(&derivation, number)).transpose()?;
-        self.transform("cutelim step", "cut-free", |rewriter, store, done| {
+        self.transform("cutelim step", |rewriter, store, done| {
             chosen.into_iter().for_each(|index| rewriter.focus_on_cut(store, index));
             rewriter
                 .reduce_cut(store)
@@ -156,7 +153,7 @@ impl Session {
     }
 
     pub(super) fn normalize(&mut self, is_single: bool) -> Result<Outcome, Error> {
-        self.transform("normalize", "normal", |rewriter, store, done| {
+        self.transform("normalize", |rewriter, store, done| {
             done.is_normalizing = true;
             done.cuts = run(rewriter, store, Rewriter::reduce_cut)?;
             if is_single {

@@ -168,6 +168,9 @@ impl<'a> Lexer<'a> {
             _ if is_word_char(first) => {
                 let len = word_len(rest);
                 let is_xor = matches!(&rest[..len], "xor" | "XOR");
+                if is_xor && rest[len..].starts_with("**") {
+                    return (Token::Doubled(Operator::Xor), len + 2);
+                }
                 return (if is_xor { Token::Operator(Operator::Xor) } else { Token::Word }, len);
             }
             '<' | '⟨' | '\u{2329}' | '\u{3008}' | '‹' => Token::Open(Bracket::Angle),

@@ -134,7 +134,7 @@ impl Exprs {
             limits::poll()?;
             let Expr::Sum(_, parts) = &self.exprs[id as usize] else { break };
             for part in parts {
-                let degree: u32 = part.degree.checked_add(degree).ok_or(Stop::Summands)?;
+                let degree: u32 = part.degree.checked_add(degree).ok_or(Stop::Degree)?;
                 let count = &part.count * &count;
                 self.work += 1 + count.bit_len() / 64;
                 let is_done = use_values && self.values[part.atom as usize].is_some();

@@ -84,7 +84,7 @@ impl Operator {
 
     /// How the operator is written before a count, as in `a ** 5`.
     pub fn doubled(self) -> &'static str {
-        ["⊕⊕", "⊕⊕", "++", "**", "^^", "&&"][self as usize]
+        ["xor**", "xor**", "++", "**", "^^", "&&"][self as usize]
     }
 
     pub fn is_same_as(self, other: Self) -> bool {

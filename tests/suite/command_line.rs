@@ -180,3 +180,32 @@ fn the_tutorial_can_be_finished_from_a_pipe() {
             && output.contains("That is the end of the tutorial")
     );
 }
+
+#[test]
+fn quit_ends_only_its_own_script() {
+    Folder::new()
+        .write("a.eve", "assume a; quit; nonsense")
+        .run(&["a.eve", "-e", "assert derivable z"])
+        .fails(1, "assertion failed");
+}
+
+#[test]
+fn json_keeps_its_fields_and_marks_loaded_commands() {
+    let folder = Folder::new();
+    let objects = folder
+        .write("a.eve", "goal a |- a; id")
+        .run(&["--json", "-e", "load a.eve; cutelim"])
+        .objects();
+    assert_eq!(objects.iter().map(|object| &object["depth"]).collect::<Vec<_>>(), [1, 1, 0, 0]);
+    assert_eq!(
+        (&objects[3]["reduction_count"], &objects[3]["proof"]["cuts"]),
+        (&json!(0), &json!(0))
+    );
+}
+
+#[test]
+fn plain_output_reads_back() {
+    let printed = Folder::new().run(&["--ascii", "-qe", "theory ac ⊕; nf <k', a ⊕⊕ 30, '…'>"]).ok();
+    assert_eq!(printed, "<k', a xor** 30, '…'>\n");
+    program(&format!("theory ac ⊕; goal <k', a ⊕⊕ 30, '…'> |- {printed}id")).ok();
+}

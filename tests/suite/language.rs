@@ -72,6 +72,8 @@ fn bad_input_is_refused_with_its_cause() {
         ("assume a; forget a; nf @1", "was forgotten"),
         ("assume x: a, x: b", "the label `x` is taken"),
         ("assume a; goal b; forget a", "refused while a proof is open"),
+        ("export latex linear", "expected a file name"),
+        ("blind_L", "did you mean `blind_L1`?"),
         ("pR a", "takes no arguments"),
         ("cut", "expected a term"),
         ("goal a, b", "a goal is one term"),

@@ -121,6 +121,8 @@ fn a_file_and_a_session_lend_each_other_no_strength() {
     folder
         .run(&["-e", "assume sign(a, b); import honest.json"])
         .fails(2, "would change what follows from Γ");
+    folder.run(&["-e", "fun f/1; goal f(a), b |- b; id; export json f.json"]).ok();
+    folder.run(&["-e", "fun f/1; rule f(?x) -> ?x; import f.json"]).fails(2, "change the meaning");
     folder
         .write("xor.json", sample().to_string())
         .run(&["-e", "theory ac ⊕; import xor.json"])

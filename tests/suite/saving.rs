@@ -74,3 +74,15 @@ fn a_failed_write_leaves_the_old_file_whole() {
     assert_eq!(folder.path("").read_dir().unwrap().count(), 2);
     folder.run(&["-e", "save nowhere/work.eve"]).fails(2, "cannot write");
 }
+
+#[test]
+fn members_keep_their_numbers_across_a_save() {
+    for (script, question, answer) in [
+        ("assume <a, b, c>; goal c; pL; assume late: z", "nf <@3, @4, @late>", "<<b, c>, z, z>\n"),
+        ("assume y; goal <a, b> |- c; pL; assume z", "nf <@2, @4>", "<a, z>\n"),
+        ("assume <a, b>, c; forget c; goal b; pL", "nf <@3, @4>", "<a, b>\n"),
+    ] {
+        let saved = run(&mut session(script), "save -");
+        assert_eq!(run(&mut session(&saved), question), answer, "{saved}");
+    }
+}

@@ -207,7 +207,7 @@ fn history_and_unsaved_work_outlive_the_session() {
     first.press("\u{4}");
     first.expect(".eve");
     assert!(first.child.wait().unwrap().success());
-    let command = first.text().split_once("To get it back: ").unwrap().1.replace('\n', "");
+    let command = first.text().split_once("was kept: ").unwrap().1.replace('\n', "");
 
     let mut second = Terminal::open(&folder, &[], &[]);
     second.press("\u{1b}[A");
@@ -248,4 +248,15 @@ fn the_tutorial_answers_each_step_and_gives_the_session_back() {
     terminal.enter("quit");
     terminal.enter("derive mine");
     terminal.expect("Yes: ");
+}
+
+#[test]
+fn work_counts_as_saved_only_when_a_file_has_it() {
+    for commands in ["save -", "tutorial; save lesson.eve; quit"] {
+        let folder = Folder::new();
+        let mut terminal = Terminal::open(&folder, &[], &[]);
+        terminal.enter(&format!("assume mine; {commands}"));
+        terminal.press("\u{4}");
+        terminal.expect("Unsaved work was kept");
+    }
 }

@@ -82,7 +82,7 @@ impl Batch {
             position: splitter.lexer.position,
         };
         let (workspace, Splitter { tokens, spans, .. }) =
-            (Workspace::with_room(splitter.tokens.len() / 2), splitter);
+            (Workspace::with_room(found.last().map_or(0, |last| last.tokens.end / 2)), splitter);
         // Building the grammar costs as much as using it, so the batch shares one.
         let builder = Builder { spans: &spans, workspace: &workspace };
         let term = builder.term();

@@ -68,7 +68,7 @@ impl<'a> Line<'a> {
         let formats = [Format::Json, Format::Script, latex, Format::Dot, Format::Html];
         let mut format = formats[keyword(self.entry, self.entry.keywords(), word, self.last)?];
         while let Format::Latex { view, is_fragment } = &mut format
-            && let Some((word, _)) = self.rest().split_once(is_space)
+            && let Some(word) = self.rest().split(is_space).next()
             && let Ok(option) =
                 keyword(self.entry, &LATEX_OPTIONS, word.trim_start_matches('-'), self.last)
         {

@@ -107,8 +107,9 @@ impl Arguments<'_, '_> {
     }
 
     pub fn number_at(&self, span: Span) -> Result<Number, Diagnostic> {
-        let value: u32 =
-            self.text[span.range()].parse().map_err(|_| self.expected("a number", Some(span)))?;
+        let value: u32 = self.text[span.range()]
+            .parse()
+            .map_err(|_| self.expected("a number below 2^32", Some(span)))?;
         Ok(Number { value: value as usize, span })
     }
 

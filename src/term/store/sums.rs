@@ -60,7 +60,7 @@ impl Store {
         let mut parts = Vec::with_capacity(operands.len());
         for operand in operands {
             for part in self.summands(operator, operand.atom) {
-                let degree = part.degree.checked_add(operand.degree).ok_or(Stop::Summands)?;
+                let degree = part.degree.checked_add(operand.degree).ok_or(Stop::Degree)?;
                 parts.push(Summand { atom: part.atom, degree, count: part.count * &operand.count });
             }
             if parts.len() > limits::SUMMANDS / 4 {
@@ -99,6 +99,10 @@ impl Store {
         if self.atoms.len() + self.large_words + parts.len() + words > limits::SUMMANDS {
             return Err(Stop::Summands);
         }
+        self.weights
+            .try_reserve(parts.len())
+            .and(self.atoms.try_reserve(parts.len()))
+            .map_err(|_| Stop::Summands)?;
         self.large_words += words;
         let start = self.atoms.len() as u32;
         for part in parts {

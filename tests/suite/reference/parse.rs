@@ -38,8 +38,9 @@ impl Reader<'_> {
 
     fn multiple(&mut self) -> Term {
         let term = self.primary();
-        let op =
-            ["⊕⊕", "**", "&&", "++"].iter().position(|sign| self.tokens.next_if_eq(sign).is_some());
+        let op = ["xor**", "**", "&&", "++"]
+            .iter()
+            .position(|sign| self.tokens.next_if_eq(sign).is_some());
         match op {
             Some(op) => {
                 Term::sum(Op::ALL[op], [(term, 0, self.tokens.next().unwrap().parse().unwrap())])
