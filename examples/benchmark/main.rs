@@ -121,7 +121,7 @@ impl Bench {
                 );
                 let own_jobs = jobs.len();
                 jobs.extend(self.peer_job(family, size, is_derivable)?);
-                let measures = process::measure(&jobs, 5)?;
+                let measures = process::measure(&jobs, if larger.is_some() { 3 } else { 9 })?;
                 let row = |size: usize| format!("| {family} | {size} | {} |", answer(is_derivable));
                 let peer = measures.get(own_jobs).map_or("not installed | ".into(), |peer| {
                     format!("{peer} | {:.1}", peer.seconds / measures[0].seconds)

@@ -220,10 +220,17 @@ fn run(page: &mut Page, speller: Speller, run: &Run, noun: &str) {
             row.and(Role::Plain, format!("{:>5} → {:<5} ", summary.sizes[0], summary.sizes[1])),
         );
         let room = page.room(row.width());
-        page.push(row.and(
-            Role::Term,
-            summary.term.map(|term| speller.brief(term, room)).unwrap_or_default(),
-        ));
+        page.push(
+            row.and(
+                Role::Term,
+                summary
+                    .term
+                    .map(|term| {
+                        speller.abbreviation(term).unwrap_or_else(|| speller.brief(term, room))
+                    })
+                    .unwrap_or_default(),
+            ),
+        );
     }
     page.left_out(run.count as usize - shown.len(), noun);
 }

@@ -11,7 +11,7 @@ const TREE_NODES: usize = 120;
 /// The outline stops indenting at this depth.
 const DEEPEST: usize = 8;
 /// A longer term is written with the user's abbreviations, if it has any.
-const SHORT_TERM: usize = 20;
+const SHORT_TERM: usize = 5;
 
 /// A rectangle of text, and where its conclusion lies in the last line.
 pub struct Block {

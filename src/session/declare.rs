@@ -74,7 +74,7 @@ impl Session {
                     Declaration::Rule(rule) => self.check_rule(rule, span, statement.span)?,
                     Declaration::SignaturesReveal => {}
                 }
-                self.change(Change::Declaration(Some(declaration)));
+                self.change(Change::Declaration(Some(Box::new(declaration))));
             }
             made.push((declaration, is_new));
         }

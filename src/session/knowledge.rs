@@ -82,7 +82,7 @@ impl Session {
                 })?;
         }
         if existing.is_none() {
-            self.change(Change::Member(owner, Some(Member::new(term, number))));
+            self.change(Change::Member(owner, Some(Box::new(Member::new(term, number)))));
         }
         let index = self.state.assumptions(owner).index_of(term).unwrap_or_default();
         for &tag in tags.iter().filter(|tag| !is_number(tag)) {
@@ -103,7 +103,7 @@ impl Session {
                 }
                 None => {}
             }
-            self.change(Change::Label(owner, label, Some(index)));
+            self.change(Change::Label(owner, Box::new((label, Some(index)))));
         }
         Ok((self.state.assumptions(owner).member(index).clone(), existing.is_none()))
     }

@@ -48,16 +48,17 @@ pub struct State {
 }
 
 /// One change. Where it holds an option, some value is pushed and none means a pop.
+/// The journal keeps one for each line of a script, so anything large is boxed.
 pub enum Change {
-    Member(Owner, Option<Member>),
+    Member(Owner, Option<Box<Member>>),
     Forget(u32),
-    Label(Owner, Label, Option<u32>),
+    Label(Owner, Box<(Label, Option<u32>)>),
     ShowAs(Owner, u32, Option<Label>),
     Abbreviation(Option<(Term, Term)>),
-    Declaration(Option<Declaration>),
+    Declaration(Option<Box<Declaration>>),
     OwnGamma(Option<Box<Assumptions>>),
     Proof(Option<Box<(String, Proof)>>),
-    Theorem(usize, Theorem),
+    Theorem(Box<(usize, Theorem)>),
     Current(Box<Current>),
     Everything(Box<State>),
 }
@@ -107,16 +108,19 @@ impl State {
         }
         match change {
             Change::Member(owner, Some(member)) => {
-                self.split(owner).1.push(member);
+                self.split(owner).1.push(*member);
                 Change::Member(owner, None)
             }
-            Change::Member(owner, None) => Change::Member(owner, self.split(owner).1.pop()),
+            Change::Member(owner, None) => {
+                Change::Member(owner, self.split(owner).1.pop().map(Box::new))
+            }
             Change::Forget(index) => {
                 self.gamma.toggle(index);
                 Change::Forget(index)
             }
-            Change::Label(owner, label, index) => {
-                Change::Label(owner, label.clone(), self.split(owner).1.point(label, index))
+            Change::Label(owner, mut pointing) => {
+                pointing.1 = self.split(owner).1.point(pointing.0.clone(), pointing.1);
+                Change::Label(owner, pointing)
             }
             Change::ShowAs(owner, index, label) => {
                 Change::ShowAs(owner, index, self.split(owner).1.show_as(index, label))
@@ -129,9 +133,9 @@ impl State {
             Change::Declaration(declaration) => {
                 self.forget_work();
                 let Some(declaration) = declaration else {
-                    return Change::Declaration(self.store.signature.pop());
+                    return Change::Declaration(self.store.signature.pop().map(Box::new));
                 };
-                self.store.signature.push(declaration);
+                self.store.signature.push(*declaration);
                 Change::Declaration(None)
             }
             Change::OwnGamma(own) => Change::OwnGamma(replace(&mut self.own_gamma, own)),
@@ -140,8 +144,9 @@ impl State {
                 Change::Proof(None)
             }
             Change::Proof(None) => Change::Proof(self.proofs.pop().map(Box::new)),
-            Change::Theorem(index, theorem) => {
-                Change::Theorem(index, replace(&mut self.proofs[index].theorem, theorem))
+            Change::Theorem(mut placed) => {
+                std::mem::swap(&mut self.proofs[placed.0].theorem, &mut placed.1);
+                Change::Theorem(placed)
             }
             Change::Current(mut current) => {
                 std::mem::swap(&mut self.current, &mut current);

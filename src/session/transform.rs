@@ -130,7 +130,7 @@ impl Session {
         }
         let theorem = rewriter.result(&mut self.state.store)?;
         done.result = theorem.derivation().clone();
-        self.change(Change::Theorem(index, theorem));
+        self.change(Change::Theorem(Box::new((index, theorem))));
         Ok(Outcome::Transformed(Box::new(done)))
     }
 
@@ -176,7 +176,7 @@ impl Session {
             picture.goal,
             after.clone(),
         )?;
-        self.change(Change::Theorem(index, theorem));
+        self.change(Change::Theorem(Box::new((index, theorem))));
         Ok(Outcome::Translated { size_before: picture.derivation.size(), after })
     }
 

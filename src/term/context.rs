@@ -9,13 +9,14 @@ use super::{Store, Summand, Symbol, Term, Theory};
 use crate::limits::Stop;
 
 /// A context over one theory. The type has no way to mix two.
+/// Its pointers are thin, since their size is paid for in every step of a derivation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Context {
     Hole(Term),
     /// A sum whose atoms are the holes.
-    Sum(Symbol, Rc<[Summand]>),
+    Sum(Symbol, Rc<Vec<Summand>>),
     /// Public functions over holes, with sharing. The last gate is the root.
-    Circuit(Rc<[Gate]>),
+    Circuit(Rc<Vec<Gate>>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

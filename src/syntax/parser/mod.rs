@@ -122,12 +122,15 @@ impl Batch {
         }
     }
 
-    /// The plain words in the terms of all the commands.
+    /// The words in all the commands that may be names.
     pub fn words<'a>(&'a self, text: &'a str) -> impl Iterator<Item = &'a str> {
-        self.nodes
-            .iter()
-            .filter(|node| node.form == Form::Word)
-            .map(|node| &text[node.span.range()])
+        let in_terms =
+            self.nodes.iter().filter(|node| node.form == Form::Word).map(|node| node.span);
+        let defined = self.commands.iter().filter_map(|parsed| match parsed.command {
+            Command::Let { name, .. } => Some(name),
+            _ => None,
+        });
+        in_terms.chain(defined).map(|span| &text[span.range()])
     }
 
     /// Each command, and the position after it.

@@ -53,12 +53,18 @@ fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
+/// The newest argument, and then the oldest.
+#[inline]
+fn hosts(args: &[Term]) -> impl Iterator<Item = Term> {
+    args.iter().max().into_iter().chain(args.iter().min()).copied()
+}
+
 #[derive(Debug, Default)]
 pub struct Store {
     pub signature: Signature,
     nodes: Vec<Node>,
-    /// For each term, the first application that has it as its newest argument. Most terms have
-    /// one such parent at most, so most applications are found here, close to what was just used.
+    /// Each term has room for one application over it. Most applications find room at one of their
+    /// [`hosts`], and are then looked up close to what was just used.
     first_parents: TermMap<Option<Term>>,
     /// The other applications, and the sums.
     table: HashTable<Slot>,
@@ -187,8 +193,8 @@ impl Store {
     /// `head(args)`, if the store has it.
     pub fn find_application(&self, head: Symbol, args: &[Term]) -> Option<Term> {
         let is_it = |term| self.head(term) == head && self.args(term) == args;
-        if let Some(&newest) = args.iter().max() {
-            let first = self.first_parents.get(newest)?;
+        for host in hosts(args) {
+            let first = self.first_parents.get(host)?;
             if is_it(first) {
                 return Some(first);
             }
@@ -208,12 +214,12 @@ impl Store {
                 self.wide_args.extend_from_slice(args);
                 Node::Wide { head, start, len: args.len() as u32 }
             };
-            match args.iter().max().map(|&newest| self.first_parents.entry(newest)) {
-                Some(first @ None) => {
+            match hosts(args).find(|&host| self.first_parents.get(host).is_none()) {
+                Some(host) => {
                     self.nodes.push(node);
-                    *first.insert(Term::at(self.nodes.len() - 1))
+                    *self.first_parents.entry(host).insert(Term::at(self.nodes.len() - 1))
                 }
-                _ => self.insert(Self::application_hash(head, args), node),
+                None => self.insert(Self::application_hash(head, args), node),
             }
         })
     }
