@@ -155,11 +155,13 @@ fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
         match each {
             Move::Apply { rule, .. } => replay.steps.push(step(state, rule)?),
             Move::Weaken(term) => {
-                let member = state.assumptions(Owner::Proof).find(*term);
-                let label = member
-                    .and_then(|member| member.label.as_ref())
-                    .map(|label| format!(" {label}:"));
-                replay.steps.push((format!("assume{}", label.unwrap_or_default()), Some(*term)));
+                let gamma = state.assumptions(Owner::Proof);
+                let mut labels: Vec<_> =
+                    gamma.labels().filter(|(_, member)| member.term == *term).collect();
+                // The label that it is shown with has to come first.
+                labels.sort_by_key(|(label, member)| member.label.as_ref() != Some(label));
+                let labels: String = labels.iter().map(|(label, _)| format!(" {label}:")).collect();
+                replay.steps.push((format!("assume{labels}"), Some(*term)));
                 replay.late.insert(*term);
             }
             Move::Focus(position) => replay.steps.extend(focus(*position)),

@@ -79,6 +79,7 @@ fn a_failed_write_leaves_the_old_file_whole() {
 fn members_keep_their_numbers_across_a_save() {
     for (script, question, answer) in [
         ("assume <a, b, c>; goal c; pL; assume late: z", "nf <@3, @4, @late>", "<<b, c>, z, z>\n"),
+        ("assume <a, b>; goal c; pL; assume one: two: z", "nf <@one, @two>", "<z, z>\n"),
         ("assume y; goal <a, b> |- c; pL; assume z", "nf <@2, @4>", "<a, z>\n"),
         ("assume <a, b>, c; forget c; goal b; pL", "nf <@3, @4>", "<a, b>\n"),
     ] {
