@@ -135,7 +135,8 @@ impl Intruder {
             render::outcome(&mut page, session, &outcome)?;
             return Ok(Answer::Underivable { reason: page.into_text() });
         };
-        let (store, gamma) = session.state.kernel_gamma();
+        let (store, prover) = session.state.prover();
+        let gamma = &mut prover.gamma;
         let figure = Figure::sequents(
             store,
             gamma,

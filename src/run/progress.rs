@@ -25,7 +25,7 @@ pub struct Progress(Arc<Mutex<Activity>>);
 impl Progress {
     pub fn start() -> Self {
         let progress = Self::default();
-        progress.working_on("the input");
+        progress.activity().command = "the input";
         let watcher = progress.clone();
         // Without the thread there is no spinner, which is no reason to stop.
         let _ = std::thread::Builder::new().spawn(move || {
@@ -63,9 +63,8 @@ impl Progress {
     }
 
     pub fn working_on(&self, command: &'static str) {
-        let mut activity = self.activity();
-        activity.command = command;
-        activity.since.get_or_insert_with(|| (Instant::now(), limits::work_done()));
+        self.activity().command = command;
+        self.resume();
     }
 
     /// Takes the spinner off the screen, before output or a wait for input.

@@ -2,16 +2,16 @@
 
 use std::rc::Rc;
 
-use super::assumptions::{Branch, Member};
+use super::assumptions::Member;
 use super::draft::{Draft, Move};
 use super::outcome::{Error, Goals, Outcome, internal};
 use super::state::{Change, Current, Owner};
 use super::{Session, decide};
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::kernel::Theorem;
-use crate::search::{Prover, Reason};
+use crate::search::Reason;
 use crate::syntax::ast::{Item, NodeId, Statement};
-use crate::term::{Store, Symbol, Term};
+use crate::term::{Symbol, Term};
 use crate::transform;
 
 impl Session {
@@ -136,18 +136,14 @@ impl Session {
         ))
     }
 
-    fn prover(&mut self) -> (&mut Store, &mut Prover) {
-        let (store, gamma) = self.state.split(Owner::Session);
-        (store, gamma.prover(&Branch::default()))
-    }
-
     fn decide(&mut self, goal: Term) -> Result<Option<Theorem>, Error> {
-        let (store, prover) = self.prover();
+        let (store, prover) = self.state.prover();
         decide(store, prover, goal)
     }
 
     fn recipe(&mut self, theorem: &Theorem) -> Result<Term, Error> {
-        let (store, gamma) = self.state.kernel_gamma();
+        let (store, prover) = self.state.prover();
+        let gamma = &prover.gamma;
         let recipe = transform::recipe(
             store,
             |term| gamma.contains(term),
@@ -159,7 +155,7 @@ impl Session {
     }
 
     fn reason(&mut self, goal: Term) -> Result<Reason, Error> {
-        let (store, prover) = self.prover();
+        let (store, prover) = self.state.prover();
         Ok(prover.explain(store, goal)?)
     }
 
@@ -198,7 +194,7 @@ impl Session {
     }
 
     pub(super) fn knowledge(&mut self) -> Result<Outcome, Error> {
-        let (store, prover) = self.prover();
+        let (store, prover) = self.state.prover();
         let knowledge = prover.knowledge(store)?;
         // One derivation of all that is learned, as a tuple, lets the kernel vouch for the list.
         let learned = knowledge.learned.iter().rev().map(|&(term, _)| term);
@@ -211,7 +207,7 @@ impl Session {
 
     pub(super) fn leaks(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
         let goal = self.term(statement, node, Owner::Proof)?;
-        let (store, prover) = self.prover();
+        let (store, prover) = self.state.prover();
         let leaks = prover.leaks(store, goal)?;
         // Each leak is a "derivable", so the kernel sees its derivation.
         let base = prover.gamma.len();

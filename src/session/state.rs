@@ -6,7 +6,8 @@ use rustc_hash::FxBuildHasher;
 use super::abbreviations::{Abbreviations, Speller};
 use super::assumptions::{Assumptions, Branch, Label, Member, Members};
 use super::draft::Draft;
-use crate::kernel::{Gamma, Theorem};
+use crate::kernel::Theorem;
+use crate::search::Prover;
 use crate::term::{Declaration, Store, Term};
 
 /// A finished proof, which keeps its own Γ.
@@ -90,9 +91,9 @@ impl State {
         (&mut self.store, own.unwrap_or(&mut self.gamma))
     }
 
-    /// The session's Γ as the kernel sees it.
-    pub fn kernel_gamma(&mut self) -> (&mut Store, &mut Gamma) {
-        (&mut self.store, &mut self.gamma.prover(&Branch::default()).gamma)
+    /// The prover for the session's Γ.
+    pub fn prover(&mut self) -> (&mut Store, &mut Prover) {
+        (&mut self.store, self.gamma.prover(&Branch::default()))
     }
 
     pub fn forget_work(&mut self) {
