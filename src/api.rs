@@ -1,10 +1,10 @@
 //! The library's public interface. It is small, and in terms of text, so that it can stay as it is.
 
 use crate::diagnostic::Class;
-use crate::render::figure::{Drawing, Figure, Over};
-use crate::render::{self, Recipe};
+use crate::export::figure::{Drawing, Figure, Over};
 use crate::run::console::Console;
 use crate::run::{Halt, Runner, Source};
+use crate::screen::{self, Recipe};
 use crate::session::{self, Outcome};
 use crate::syntax::Batch;
 use crate::term::Term;
@@ -132,7 +132,7 @@ impl Intruder {
         let session = &mut self.runner.session;
         let outcome = session.execute(&statement)?;
         let Outcome::Derivable { theorem, recipe } = outcome else {
-            render::outcome(&mut page, session, &outcome)?;
+            screen::outcome(&mut page, session, &outcome)?;
             return Ok(Answer::Underivable { reason: page.into_text() });
         };
         let (store, prover) = session.state.prover();

@@ -19,12 +19,13 @@
 mod api;
 mod cli;
 mod diagnostic;
+mod export;
+mod format;
 mod kernel;
 mod limits;
-mod proof_file;
-mod render;
 mod repl;
 mod run;
+mod screen;
 mod search;
 mod session;
 mod syntax;

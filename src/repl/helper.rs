@@ -11,8 +11,8 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
 use super::complete;
 use crate::diagnostic::Span;
-use crate::render::{Line, Page, Role, Style, paint};
 use crate::run::Runner;
+use crate::screen::{Line, Page, Role, Style, paint};
 use crate::syntax::catalog;
 use crate::syntax::is_unfinished;
 use crate::syntax::lexer::{Lexer, Token};

@@ -140,6 +140,6 @@ fn keep_unsaved_work(runner: &mut Runner) {
 }
 
 fn typeable(path: &Path) -> String {
-    let text = crate::render::sanitized(&path.display().to_string()).into_owned();
+    let text = crate::screen::sanitized(&path.display().to_string()).into_owned();
     if text.contains([';', '#']) { format!("\"{text}\"") } else { text }
 }

@@ -5,8 +5,8 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use super::Halt;
 use super::progress::Progress;
 use crate::diagnostic::Class;
-use crate::render::json::Object;
-use crate::render::{Page, Style};
+use crate::format::report::Object;
+use crate::screen::{Page, Style};
 
 const NARROWEST: usize = 40;
 

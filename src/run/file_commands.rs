@@ -1,9 +1,10 @@
 //! The commands that read or write files.
 
 use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::format::proof::ProofFile;
+use crate::format::report;
 use crate::limits::{self, Stop};
-use crate::proof_file::ProofFile;
-use crate::render::{self, Location};
+use crate::screen::{self, Location};
 use crate::session::{Error, Outcome, Session};
 use crate::syntax::ast::{Path, Statement};
 use serde_json::json;
@@ -88,9 +89,9 @@ impl Runner {
         let file = self.read_script(path)?;
         let proves = self.with_proof_file(&file, None, |_, proof, _| Session::verify(proof))?;
         let mut page = self.console.page();
-        page.lead(render::Role::Good, "Valid: ", &format!("{proves}."));
+        page.lead(screen::Role::Good, "Valid: ", &format!("{proves}."));
         match (self.console.is_json, self.console.is_quiet) {
-            (true, _) => self.console.print_json(render::json::object(json!({
+            (true, _) => self.console.print_json(report::object(json!({
                 "ok": true, "command": "verify", "file": file.name, "text": page.into_text(),
             }))),
             (_, true) => Ok(()),

@@ -14,8 +14,10 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::diagnostic::{Class, Diagnostic, Span};
+use crate::export;
+use crate::format::report;
 use crate::limits::{self, Stop};
-use crate::render::{self, Location, Page, Style};
+use crate::screen::{self, Location, Page, Style};
 use crate::session::{Current, Error, Outcome, Session};
 use crate::syntax::Ending;
 use crate::syntax::ast::{Command, Path, Statement};
@@ -105,7 +107,7 @@ impl Runner {
             && state.abbreviations.iter().next().is_none()
             && matches!(state.current, Current::None);
         let is_saved = is_blank || self.session.revision() == self.saved_revision;
-        (!is_saved).then(|| render::script::whole_state(&mut self.session.state)).transpose()
+        (!is_saved).then(|| export::script::whole_state(&mut self.session.state)).transpose()
     }
 
     pub fn read_script(&mut self, path: &std::path::Path) -> Result<Source, Halt> {
@@ -227,7 +229,7 @@ impl Runner {
         let note = |note: String| Reply::Outcome(Outcome::Note(note));
         let reply = match statement.command {
             Command::Load(path) => self.load(source, statement, path)?.map(note),
-            Command::Save(path) => render::script::whole_state(&mut self.session.state)
+            Command::Save(path) => export::script::whole_state(&mut self.session.state)
                 .map_err(Error::from)
                 .and_then(|script| {
                     let reply = write(source, path, script, true, "Saved the state to")
@@ -237,12 +239,11 @@ impl Runner {
                     }
                     Ok(reply)
                 }),
-            Command::Export(format, path) => {
-                render::export(&mut self.session, *format).and_then(|text| {
+            Command::Export(format, path) => export::current_proof(&mut self.session, *format)
+                .and_then(|text| {
                     write(source, path, text, format.can_be_read(), "Wrote")
                         .map_err(|error| at(path, error))
-                })
-            }
+                }),
             Command::Import(path) => match Source::read(&source.resolve(&path.text)) {
                 Ok(file) => self
                     .with_proof_file(&file, Some(source.at(path.span)), Session::import)
@@ -328,23 +329,23 @@ impl Runner {
         }
         let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
         let line = cursor.line_of(&source.text, statement.span);
-        fields.extend(render::json::object(json!({
+        fields.extend(report::object(json!({
             "ok": true, "command": statement.name, "file": source.name, "line": line, "depth": self.load_depth,
             "open_goals": open_goals, "text": text,
         })));
         self.console.print_json(fields)
     }
 
-    fn render_last(&mut self, style: Style) -> Result<(String, render::json::Object), Error> {
+    fn render_last(&mut self, style: Style) -> Result<(String, report::Object), Error> {
         let mut page = Page::new(style);
         let outcome = self
             .last_outcome
             .get_or_insert_with(|| Outcome::Note("There is nothing more to show.".into()));
-        render::outcome(&mut page, &mut self.session, outcome)?;
+        screen::outcome(&mut page, &mut self.session, outcome)?;
         let fields = self
             .console
             .is_json
-            .then(|| render::json::outcome(&mut self.session, outcome, style.is_full));
+            .then(|| report::outcome(&mut self.session, outcome, style.is_full));
         Ok((page.into_text(), fields.transpose()?.unwrap_or_default()))
     }
 
@@ -373,15 +374,15 @@ impl Runner {
             ..whole
         });
         if self.console.is_json {
-            let mut fields = render::json::error(&self.session.state, error, location);
+            let mut fields = report::error(&self.session.state, error, location);
             let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
-            fields.extend(render::json::object(
+            fields.extend(report::object(
                 json!({"ok": false, "command": command, "depth": self.load_depth, "open_goals": open_goals}),
             ));
             let _ = self.console.print_json(fields);
         }
         let mut page = self.console.error_page();
-        render::error_report(&mut page, &self.session.state, error, location);
+        screen::error_report(&mut page, &self.session.state, error, location);
         self.console.print_error(&page.into_text());
         if !self.is_in_tutorial() {
             self.worst = self.worst.max(Some(diagnostic.class));

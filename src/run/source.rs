@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::files;
 use crate::diagnostic::{Diagnostic, Span, clip};
-use crate::render::{Line, Location, Page, Role};
+use crate::screen::{Line, Location, Page, Role};
 
 const ECHOED_LINES: usize = 12;
 

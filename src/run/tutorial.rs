@@ -3,7 +3,7 @@
 
 use super::Runner;
 use crate::kernel::{Derivation, Left, Rule};
-use crate::render::{self, Line, Page, Role};
+use crate::screen::{self, Line, Page, Role};
 use crate::session::{Current, Outcome, Session, Verdict};
 use crate::syntax::Batch;
 use crate::syntax::ast::{Command, Statement};
@@ -210,7 +210,7 @@ impl Runner {
                 self.last_outcome = self.session.execute(&statement).ok();
             }
             if let Some(outcome) = &self.last_outcome {
-                let _ = render::outcome(page, &mut self.session, outcome);
+                let _ = screen::outcome(page, &mut self.session, outcome);
             }
         }
         page.say(lesson.task);

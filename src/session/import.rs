@@ -11,9 +11,9 @@ use super::declare::declaration_command;
 use super::outcome::Error;
 use super::resolve::{applied, parse_count};
 use crate::diagnostic::{Class, Diagnostic, clip, counted};
+use crate::format::proof::{ProofFile, StepEntry, TermEntry};
 use crate::kernel::{self, Derivation, Gamma, Rule, RuleName, Theorem, Violation};
 use crate::limits::{self, Stop};
-use crate::proof_file::{ProofFile, StepEntry, TermEntry};
 use crate::syntax::{Batch, lexer};
 use crate::term::{
     ContextFault, Count, Declaration, Expr, ExprId, Exprs, Meaning, Operator, Summand, Symbol,

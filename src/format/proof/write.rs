@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 use smallvec::{SmallVec, smallvec};
 
+use super::{FORMAT, StepEntry, TermEntry, Text, VERSION};
 use crate::kernel::Rule;
 use crate::limits::{self, Stop};
-use crate::proof_file::{FORMAT, StepEntry, TermEntry, Text, VERSION};
 use crate::session::{Picture, State, declaration_command};
 use crate::syntax::print::spelling;
 use crate::term::{Count, Store, Summand, Symbol, Term, TermMap};

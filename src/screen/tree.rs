@@ -1,7 +1,7 @@
 //! Figures on the terminal: an inference tree where it fits, and otherwise an indented outline.
 
-use super::figure::{Figure, Node, Over};
-use super::page::{Line, Page, Role, subscript};
+use super::page::{Line, Page, Role};
+use crate::export::figure::{Figure, Node, Over, subscript};
 use crate::session::{Speller, Verdict};
 use crate::term::Term;
 

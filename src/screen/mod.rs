@@ -1,29 +1,21 @@
-//! Outcomes as text, diagnostics and JSON; proofs as LaTeX, HTML, DOT, JSON and scripts.
+//! Outcomes and errors as text for a terminal.
 
-mod answer;
-mod dot;
+pub mod answer;
 mod error;
-pub mod figure;
-mod goals;
+pub mod goals;
 mod help;
-mod html;
-pub mod json;
-mod latex;
 mod page;
-mod proof;
-mod proof_json;
-mod reason;
+pub mod proof;
+pub mod reason;
 mod reduction;
-pub mod script;
 mod tree;
 
 pub use answer::Recipe;
 pub use error::{Location, error_report};
 pub use page::{Line, Page, Role, Style, paint, sanitized};
 
-use crate::diagnostic::{Diagnostic, counted};
+use crate::diagnostic::counted;
 use crate::session::{Error, Outcome, Session, declaration_command};
-use crate::syntax::ast::Format;
 
 /// The text for an outcome of the session's latest command.
 pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Result<(), Error> {
@@ -117,41 +109,4 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
     }
     page.finish();
     Ok(())
-}
-
-/// The current proof in an export format.
-pub fn export(session: &mut Session, format: Format) -> Result<String, Error> {
-    match format {
-        Format::Json => {
-            let picture = session.finished_picture("export json").map_err(|mut error| {
-                if session.state.draft().is_some() {
-                    error
-                        .0
-                        .diagnostic
-                        .help
-                        .push("`save` and `export script` keep an open proof".into());
-                }
-                error
-            })?;
-            Ok(proof_json::write(&mut session.state, &picture)?)
-        }
-        Format::Script => {
-            match session.state.finished().is_some() || session.state.draft().is_some() {
-                true => Ok(script::current_proof(&mut session.state)?),
-                false => Err(Diagnostic::failed("there is no proof yet")
-                    .help("`save` writes the whole state")
-                    .into()),
-            }
-        }
-        Format::Latex { view, is_fragment } => {
-            let shown = session.show(view)?;
-            Ok(latex::write(&mut session.state, &shown, is_fragment)?)
-        }
-        Format::Dot => {
-            let picture = session.picture()?;
-            let natural = session.natural_of(&picture)?;
-            Ok(dot::write(&session.state, &picture, &natural)?)
-        }
-        Format::Html => html::write(session),
-    }
 }

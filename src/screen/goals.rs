@@ -3,8 +3,8 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::page::{Line, Page, Role};
-use super::script::Definitions;
 use crate::diagnostic::{clip, counted};
+use crate::export::script::Definitions;
 use crate::kernel::Rule;
 use crate::search::Hints;
 use crate::session::{Current, Goal, Goals, Member, Owner, Session, Speller, State, Verdict};

@@ -2,11 +2,10 @@
 
 use serde_json::{Map, Value, json};
 
-use super::answer::{self, Recipe};
-use super::error::Location;
-use super::{goals, proof, reduction};
+use crate::export::caption::caption;
 use crate::kernel::Derivation;
 use crate::limits::Stop;
+use crate::screen::{Location, Recipe, answer, goals, proof, reason};
 use crate::search::Reason;
 use crate::session::{
     Error, Goal, Goals, Member, Outcome, Owner, Picture, Run, Session, State, Verdict,
@@ -67,7 +66,7 @@ impl Writer<'_> {
     }
 
     fn reason(self, owner: Owner, reason: &Reason) -> Value {
-        let lines = super::reason::lines(self.state, owner, reason).into_iter();
+        let lines = reason::lines(self.state, owner, reason).into_iter();
         lines.map(|(depth, is_goal, text)| json!({"depth": depth, "stuck_goal": is_goal, "text": text})).collect()
     }
 
@@ -178,7 +177,7 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
             let single = done.stage.iter().map(|(stage, _)| {
                 merged(
                     writer.summary(&stage.summary()),
-                    json!({"lemmas": reduction::caption(state.speller(), stage).lemmas}),
+                    json!({"lemmas": caption(state.speller(), stage).lemmas}),
                 )
             });
             let reductions: Value = writer

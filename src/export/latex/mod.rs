@@ -7,8 +7,8 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_width::UnicodeWidthStr;
 
+use super::caption::{linear_system, summary};
 use super::figure::{Drawing, Figure, Node, Over};
-use super::proof::{linear_system, summary};
 use crate::limits::{self, Stop};
 use crate::session::{Outcome, Picture, State, Verdict};
 use crate::syntax::naming::Naming;

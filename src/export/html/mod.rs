@@ -6,9 +6,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::caption::{caption, standing, summary, title};
 use super::figure::{Change, Drawing, Figure, Over};
-use super::proof::{standing, summary, title};
-use super::reduction::caption;
 use crate::diagnostic::counted;
 use crate::kernel::{Derivation, Gamma};
 use crate::session::{Error, Film, Session, Verdict};
@@ -168,7 +167,7 @@ pub fn write(session: &mut Session) -> Result<String, Error> {
     let name = |term| {
         speller
             .abbreviation(term)
-            .unwrap_or_else(|| format!("T{}", super::page::subscript(numbers[&term] + 1)))
+            .unwrap_or_else(|| format!("T{}", super::figure::subscript(numbers[&term] + 1)))
     };
     let data = Data {
         title: title(&picture),

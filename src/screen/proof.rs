@@ -3,48 +3,18 @@
 use rustc_hash::FxHashMap;
 
 use super::answer::Recipe;
-use super::figure::{Drawing, Figure, Over};
 use super::goals::member_rows;
 use super::page::{Line, Page, Role};
 use super::tree::{Artist, pi};
 use crate::diagnostic::counted;
-use crate::kernel::Derivation;
+use crate::export::caption::{linear_system, standing, summary, title};
+use crate::export::figure::{Drawing, Figure, Over};
 use crate::kernel::natural::Natural;
 use crate::limits::Stop;
-use crate::session::{Current, Mark, Member, Picture, State, Verdict};
+use crate::session::{Current, Member, Picture, State};
 use crate::term::Term;
 
 const SHOWN_STEPS: usize = 200;
-
-/// Whether a derivation is cut-free and normal.
-pub fn standing(derivation: &Derivation) -> String {
-    match (derivation.cuts(), derivation.is_normal()) {
-        (0, true) => "cut-free and normal".into(),
-        (0, false) => "cut-free, but not normal".into(),
-        (cuts, _) => format!("{}, so not normal", counted(cuts, "cut")),
-    }
-}
-
-pub fn title(picture: &Picture) -> String {
-    let name = picture.name.as_ref().map_or(String::new(), |name| format!(" {name}"));
-    format!("{}{name}", if picture.open_goals > 0 { "Open proof" } else { "Proof" })
-}
-
-/// The size and standing of a picture's derivation.
-pub fn summary(picture: &Picture) -> String {
-    let is_dead = |mark: &&Mark| matches!(mark, Mark::Open(_, Some(Verdict::Underivable)));
-    let open = match (picture.open_goals, picture.marks.values().filter(is_dead).count()) {
-        (0, _) => String::new(),
-        (open, 0) => format!(", {}", counted(open, "open goal")),
-        (open, dead) => format!(", {} ({dead} dead)", counted(open, "open goal")),
-    };
-    let steps = counted(picture.derivation.size() - picture.open_goals as u64, "step");
-    format!(
-        "{steps}{open}; {}{}",
-        if picture.open_goals > 0 { "so far " } else { "" },
-        standing(&picture.derivation)
-    )
-}
 
 fn heading(page: &mut Page, state: &State, picture: &Picture, about: &str) {
     page.hang(
@@ -85,17 +55,6 @@ pub fn tree(page: &mut Page, state: &mut State, picture: &Picture) -> Result<(),
     page.left_out(figure.left_out as usize, "step");
     legend(page, &figure);
     Ok(())
-}
-
-/// The name of the linear system: ℒ𝒟 is for combined theories.
-pub fn linear_system(state: &State) -> &'static str {
-    let signature = &state.store.signature;
-    let has_functions = signature.words().any(|word| {
-        signature.meaning(word).is_some_and(|meaning| {
-            signature.theory(meaning.symbol()) == Some(crate::term::Theory::Rules)
-        })
-    });
-    if signature.algebras().len() + usize::from(has_functions) > 1 { "ℒ𝒟" } else { "ℒ" }
 }
 
 pub fn linear(

@@ -306,12 +306,3 @@ fn words(line: Line, room: usize) -> Vec<Line> {
     words.retain(|word| word.0.iter().any(|(_, text)| !text.is_empty()));
     words
 }
-
-/// A number in subscript digits.
-pub fn subscript(number: usize) -> String {
-    number
-        .to_string()
-        .bytes()
-        .filter_map(|digit| char::from_u32('₀' as u32 + u32::from(digit - b'0')))
-        .collect()
-}

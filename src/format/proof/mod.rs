@@ -1,5 +1,9 @@
 //! The JSON proof format, version 1. It is flat: an index always points to an earlier entry.
 
+mod write;
+
+pub use write::write;
+
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};

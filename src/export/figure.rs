@@ -306,3 +306,12 @@ fn linear_name(rule: &Rule) -> &'static str {
         _ => "r",
     }
 }
+
+/// A number in subscript digits.
+pub fn subscript(number: usize) -> String {
+    number
+        .to_string()
+        .bytes()
+        .filter_map(|digit| char::from_u32('₀' as u32 + u32::from(digit - b'0')))
+        .collect()
+}

@@ -1,34 +1,49 @@
-//! Cuts, reductions and permutations, in words and as before-and-after pictures.
+//! The words that go with a figure: a proof's standing, and what a reduction did.
 
-use super::figure::{Change, Drawing, Figure};
-use super::page::{Line, Page, Role};
-use super::proof::standing;
-use super::tree::{Artist, pi};
 use crate::diagnostic::{counted, grouped, listed};
-use crate::kernel::{Gamma, Rule, RuleName};
-use crate::session::{Error, Run, Session, Speller, Transformed};
-use crate::transform::{Cut, CutCase, CutReduction, Effect, Permutation, Reduction, Site, Stage};
+use crate::kernel::{Derivation, Rule, RuleName};
+use crate::session::{Mark, Picture, Speller, State, Verdict};
+use crate::transform::{CutCase, CutReduction, Effect, Permutation, Reduction, Stage};
 
-const SHOWN_ROWS: usize = 40;
-const SHOWN_STEPS: usize = 30;
+/// Whether a derivation is cut-free and normal.
+pub fn standing(derivation: &Derivation) -> String {
+    match (derivation.cuts(), derivation.is_normal()) {
+        (0, true) => "cut-free and normal".into(),
+        (0, false) => "cut-free, but not normal".into(),
+        (cuts, _) => format!("{}, so not normal", counted(cuts, "cut")),
+    }
+}
 
-pub fn cuts(page: &mut Page, speller: Speller, cuts: &[Cut]) {
-    if cuts.is_empty() {
-        return page.say("The proof has no cuts.");
-    }
-    page.push(Line::of(Role::Heading, "  cut  rank  state             term"));
-    for (index, cut) in cuts.iter().enumerate().take(page.most(SHOWN_ROWS)) {
-        let state = match cut.cuts_above {
-            0 => Line::of(Role::Good, "reducible now"),
-            above => Line::of(Role::Plain, format!("{} above", counted(above, "cut"))),
-        };
-        let row = Line::of(Role::Plain, format!("{:>5}{:>6}  ", index + 1, cut.rank))
-            .then(state)
-            .padded(31);
-        page.push(row.and(Role::Term, speller.brief(cut.term, page.room(31))));
-    }
-    page.left_out(cuts.len().saturating_sub(page.most(SHOWN_ROWS)), "cut");
-    page.say("The rank is the height of the left premise. `cutelim step N` reduces cut N.");
+pub fn title(picture: &Picture) -> String {
+    let name = picture.name.as_ref().map_or(String::new(), |name| format!(" {name}"));
+    format!("{}{name}", if picture.open_goals > 0 { "Open proof" } else { "Proof" })
+}
+
+/// The size and standing of a picture's derivation.
+pub fn summary(picture: &Picture) -> String {
+    let is_dead = |mark: &&Mark| matches!(mark, Mark::Open(_, Some(Verdict::Underivable)));
+    let open = match (picture.open_goals, picture.marks.values().filter(is_dead).count()) {
+        (0, _) => String::new(),
+        (open, 0) => format!(", {}", counted(open, "open goal")),
+        (open, dead) => format!(", {} ({dead} dead)", counted(open, "open goal")),
+    };
+    let steps = counted(picture.derivation.size() - picture.open_goals as u64, "step");
+    format!(
+        "{steps}{open}; {}{}",
+        if picture.open_goals > 0 { "so far " } else { "" },
+        standing(&picture.derivation)
+    )
+}
+
+/// The name of the linear system: ℒ𝒟 is for combined theories.
+pub fn linear_system(state: &State) -> &'static str {
+    let signature = &state.store.signature;
+    let has_functions = signature.words().any(|word| {
+        signature.meaning(word).is_some_and(|meaning| {
+            signature.theory(meaning.symbol()) == Some(crate::term::Theory::Rules)
+        })
+    });
+    if signature.algebras().len() + usize::from(has_functions) > 1 { "ℒ𝒟" } else { "ℒ" }
 }
 
 /// A reduction in words: its title, what happened, and the lemmas behind it.
@@ -199,120 +214,4 @@ fn effect_text(effect: Effect) -> String {
             "a `cs` was dropped, as its term is in Γ and no longer a cross-theory subterm".into()
         }
     }
-}
-
-fn sizes([before, after]: [u64; 2]) -> String {
-    format!("{} → {}", grouped(before), counted(after, "step"))
-}
-
-fn run(page: &mut Page, speller: Speller, run: &Run, noun: &str) {
-    page.push(Line::of(
-        Role::Heading,
-        format!("{}: {}", counted(run.count, noun), sizes(run.sizes)),
-    ));
-    let shown = &run.listed[..run.listed.len().min(page.most(SHOWN_ROWS))];
-    for (index, summary) in shown.iter().enumerate() {
-        let row = Line::of(Role::Faint, format!("{:>4}  ", index + 1))
-            .and(Role::Plain, summary.name)
-            .padded(26);
-        let row = row.and(Role::Rule, summary.rule).padded(35);
-        let row = page.spelled(
-            row.and(Role::Plain, format!("{:>5} → {:<5} ", summary.sizes[0], summary.sizes[1])),
-        );
-        let room = page.room(row.width());
-        page.push(
-            row.and(
-                Role::Term,
-                summary
-                    .term
-                    .map(|term| {
-                        speller.abbreviation(term).unwrap_or_else(|| speller.brief(term, room))
-                    })
-                    .unwrap_or_default(),
-            ),
-        );
-    }
-    page.left_out(run.count as usize - shown.len(), noun);
-}
-
-fn stage(page: &mut Page, session: &mut Session, stage: &Stage, site: &Site) -> Result<(), Error> {
-    let members = session.finished_picture("show")?.members;
-    let state = &mut session.state;
-    let Caption { title, account, lemmas } = caption(state.speller(), stage);
-    page.hang(
-        Line::default(),
-        Line::spaces(2),
-        Line::prose(&title).with_role(Role::Plain, Role::Heading),
-    );
-    page.say(&account);
-    lemmas.iter().for_each(|lemma| page.lead(Role::Plain, "- ", lemma));
-
-    let change = Change::between(&stage.before, &stage.after);
-    let mut gamma = Gamma::of(members.terms().chain(site.adds.iter().copied()));
-    for (heading, side) in [("Before", &stage.before), ("After", &stage.after)] {
-        let drawing = Drawing {
-            change: Some(&change),
-            most_nodes: Some(page.most(SHOWN_STEPS)),
-            ..Drawing::default()
-        };
-        let figure = Figure::sequents(&mut state.store, &mut gamma, stage.goal, side, drawing)?;
-        page.blank();
-        page.push(Line::of(Role::Heading, heading));
-        Artist { speller: state.speller(), figure: &figure, reference: pi }.draw(page, 0);
-        page.left_out(figure.left_out as usize, "step");
-    }
-    page.blank();
-    let mut notes = Line::of(Role::Faint, "* marks what changes.");
-    if !change.folded.is_empty() {
-        notes = notes.and(Role::Faint, " Each Π keeps its steps.");
-    }
-    if !site.adds.is_empty() {
-        let mut adds: Vec<_> = site
-            .adds
-            .iter()
-            .rev()
-            .take(6)
-            .rev()
-            .map(|&term| state.speller().brief(term, 40))
-            .collect();
-        adds.splice(..0, (site.adds.len() > 6).then(|| "…".into()));
-        notes = notes
-            .and(Role::Faint, " Here Γ also has ")
-            .and(Role::Term, adds.join(", "))
-            .and(Role::Faint, ".");
-    }
-    page.hang(Line::default(), Line::default(), notes);
-    Ok(())
-}
-
-pub fn transformed(
-    page: &mut Page,
-    session: &mut Session,
-    done: &Transformed,
-) -> Result<(), Error> {
-    if done.cuts.is_none() && done.permutations.is_none() && done.stage.is_none() {
-        let wanted = if done.is_normalizing { "normal" } else { "cut-free" };
-        page.say(&format!("Nothing to do: the proof is already {wanted}."));
-        return Ok(());
-    }
-    if let Some(cuts) = &done.cuts {
-        if done.is_normalizing {
-            page.say("The proof has cuts, so they are eliminated first.");
-        }
-        run(page, session.state.speller(), cuts, "reduction");
-    }
-    done.permutations
-        .iter()
-        .for_each(|permutations| run(page, session.state.speller(), permutations, "permutation"));
-    let mut size = counted(done.result.size(), "step");
-    if let Some((single, site)) = &done.stage {
-        stage(page, session, single, site)?;
-        size = sizes(single.sizes);
-    }
-    let standing = match done.result.cuts() {
-        0 => standing(&done.result),
-        cuts => format!("{} left", counted(cuts, "cut")),
-    };
-    page.say(&format!("The whole proof: {size}; {standing}."));
-    Ok(())
 }

@@ -1,0 +1,50 @@
+//! Proofs as LaTeX, HTML, DOT and scripts, over the one model of a [`figure`] that the screen draws too.
+
+pub mod caption;
+mod dot;
+pub mod figure;
+mod html;
+mod latex;
+pub mod script;
+
+use crate::diagnostic::Diagnostic;
+use crate::format;
+use crate::session::{Error, Session};
+use crate::syntax::ast::Format;
+
+/// The current proof in an export format.
+pub fn current_proof(session: &mut Session, format: Format) -> Result<String, Error> {
+    match format {
+        Format::Json => {
+            let picture = session.finished_picture("export json").map_err(|mut error| {
+                if session.state.draft().is_some() {
+                    error
+                        .0
+                        .diagnostic
+                        .help
+                        .push("`save` and `export script` keep an open proof".into());
+                }
+                error
+            })?;
+            Ok(format::proof::write(&mut session.state, &picture)?)
+        }
+        Format::Script => {
+            match session.state.finished().is_some() || session.state.draft().is_some() {
+                true => Ok(script::current_proof(&mut session.state)?),
+                false => Err(Diagnostic::failed("there is no proof yet")
+                    .help("`save` writes the whole state")
+                    .into()),
+            }
+        }
+        Format::Latex { view, is_fragment } => {
+            let shown = session.show(view)?;
+            Ok(latex::write(&mut session.state, &shown, is_fragment)?)
+        }
+        Format::Dot => {
+            let picture = session.picture()?;
+            let natural = session.natural_of(&picture)?;
+            Ok(dot::write(&session.state, &picture, &natural)?)
+        }
+        Format::Html => html::write(session),
+    }
+}

@@ -1,0 +1,4 @@
+//! The JSON that the program reads and writes, each format in one place.
+
+pub mod proof;
+pub mod report;
