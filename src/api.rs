@@ -2,10 +2,10 @@
 
 use crate::diagnostic::Class;
 use crate::export::figure::{Drawing, Figure, Over};
-use crate::run::console::Console;
-use crate::run::{Halt, Runner, Source};
 use crate::screen::{self, Recipe};
 use crate::session::{self, Outcome};
+use crate::shell::console::Console;
+use crate::shell::{Halt, Shell, Source};
 use crate::syntax::Batch;
 use crate::term::Term;
 
@@ -14,7 +14,7 @@ const LONGEST_TERM: usize = 2_000;
 
 /// What an eavesdropper knows: theories, messages and proofs, as in one session at the prompt.
 pub struct Intruder {
-    runner: Runner,
+    shell: Shell,
 }
 
 /// Whether a message can be computed. Running out of budget is an [`Error`], never a no.
@@ -90,7 +90,7 @@ impl Default for Intruder {
 impl Intruder {
     /// An intruder who knows nothing, under no theory.
     pub fn new() -> Self {
-        Self { runner: Runner::new(Console::in_memory()) }
+        Self { shell: Shell::new(Console::in_memory()) }
     }
 
     /// Runs commands, and gives what they print.
@@ -99,7 +99,7 @@ impl Intruder {
     ///
     /// It stops at the first command that fails. That one changes nothing, and those before it stay.
     pub fn run(&mut self, commands: &str) -> Result<String, Error> {
-        let outcome = self.runner.run(&Source::inline("input", commands));
+        let outcome = self.shell.run(&Source::inline("input", commands));
         self.collect(outcome.err())
     }
 
@@ -112,13 +112,13 @@ impl Intruder {
         let source = Source::inline("goal", &format!("derive {goal}"));
         self.answer(&source.text).map_err(|error| {
             let whole = crate::diagnostic::Span::new(0, source.text.len());
-            self.runner.fail(None, &error, Some(source.at(whole)));
-            Error { class: error.0.diagnostic.class, report: self.runner.console.take().1 }
+            self.shell.fail(None, &error, Some(source.at(whole)));
+            Error { class: error.0.diagnostic.class, report: self.shell.console.take().1 }
         })
     }
 
     fn collect(&mut self, halt: Option<Halt>) -> Result<String, Error> {
-        let (output, report) = self.runner.console.take();
+        let (output, report) = self.shell.console.take();
         if let Some(Halt::Failed(class)) = halt { Err(Error { class, report }) } else { Ok(output) }
     }
 
@@ -128,8 +128,8 @@ impl Intruder {
         else {
             return Err(crate::diagnostic::Diagnostic::refused("a goal is one term").into());
         };
-        let mut page = self.runner.console.page();
-        let session = &mut self.runner.session;
+        let mut page = self.shell.console.page();
+        let session = &mut self.shell.session;
         let outcome = session.execute(&statement)?;
         let Outcome::Derivable { theorem, recipe } = outcome else {
             screen::outcome(&mut page, session, &outcome)?;

@@ -17,21 +17,19 @@
 #![warn(missing_docs)]
 
 mod api;
-mod cli;
 mod diagnostic;
 mod export;
 mod format;
 mod kernel;
 mod limits;
-mod repl;
-mod run;
 mod screen;
 mod search;
 mod session;
+mod shell;
 mod syntax;
 mod term;
 mod theory;
 mod transform;
 
 pub use api::{Answer, Error, Intruder, Proof, Step};
-pub use cli::main;
+pub use shell::main;

@@ -9,9 +9,9 @@ use clap::{ColorChoice, Parser};
 
 use crate::diagnostic::{Class, Span};
 use crate::limits::{self, Stop};
-use crate::repl;
-use crate::run::console::{Console, Settings};
-use crate::run::{Halt, Runner, Source};
+use crate::shell::console::{Console, Settings};
+use crate::shell::prompt;
+use crate::shell::{Halt, Shell, Source};
 
 /// How long work gets to notice a time-out, before the process ends without it.
 const GRACE: Duration = Duration::from_millis(500);
@@ -84,62 +84,62 @@ pub fn main() -> ExitCode {
         arguments;
     let console =
         Console::standard(Settings { colour, width, is_ascii, is_full, is_quiet, is_json });
-    ExitCode::from(run(&arguments, Runner::new(console)).map_or(0, |class| class as u8))
+    ExitCode::from(run(&arguments, Shell::new(console)).map_or(0, |class| class as u8))
 }
 
 /// The worst failure, if there is any.
-fn run(arguments: &Arguments, mut runner: Runner) -> Option<Class> {
+fn run(arguments: &Arguments, mut shell: Shell) -> Option<Class> {
     let Arguments { files, execute, verify, .. } = arguments;
     let has_terminal = io::stdin().is_terminal();
     let is_bare = files.is_empty() && execute.is_empty() && verify.is_empty();
     if let Some(limit) = arguments.timeout.filter(|_| !(is_bare && has_terminal)) {
         stop_after(limit);
     }
-    let mut outcomes: Vec<_> = verify.iter().map(|path| runner.verify(path)).collect();
+    let mut outcomes: Vec<_> = verify.iter().map(|path| shell.verify(path)).collect();
     let (earlier, last) = files.split_at(files.len().saturating_sub(1));
     for path in earlier {
         outcomes.push(
-            script(&mut runner, Some(path), &[])
+            script(&mut shell, Some(path), &[])
                 .or_else(quitting)
-                .and_then(|end| finish(&mut runner, end)),
+                .and_then(|end| finish(&mut shell, end)),
         );
         if outcomes.contains(&Err(Halt::Unheard)) || limits::poll().is_err() {
             return worst(outcomes);
         }
-        runner = runner.restarted();
+        shell = shell.restarted();
     }
-    let mut outcome = script(&mut runner, last.first(), execute);
-    let is_interactive = arguments.interactive || runner.is_in_tutorial();
+    let mut outcome = script(&mut shell, last.first(), execute);
+    let is_interactive = arguments.interactive || shell.is_in_tutorial();
     if (is_bare || is_interactive) && !matches!(outcome, Err(Halt::Quit | Halt::Unheard)) {
         if has_terminal {
-            (runner.console.is_quiet, runner.session.is_terse) = (false, false);
-            return worst(vec![repl::run(runner)]);
+            (shell.console.is_quiet, shell.session.is_terse) = (false, false);
+            return worst(vec![prompt::run(shell)]);
         }
-        runner.keeps_going = arguments.interactive;
+        shell.keeps_going = arguments.interactive;
         let failure = outcome.err();
-        outcome = script(&mut runner, Some(&"-".into()), &[]);
-        outcomes.extend(failure.or(runner.worst.map(Halt::Failed)).map(Err));
+        outcome = script(&mut shell, Some(&"-".into()), &[]);
+        outcomes.extend(failure.or(shell.worst.map(Halt::Failed)).map(Err));
     }
-    outcomes.push(outcome.or_else(quitting).and_then(|end| finish(&mut runner, end)));
-    outcomes.push(runner.console.pause());
+    outcomes.push(outcome.or_else(quitting).and_then(|end| finish(&mut shell, end)));
+    outcomes.push(shell.console.pause());
     // The process is about to end, and taking a large state apart would only delay that.
-    std::mem::forget(runner);
+    std::mem::forget(shell);
     worst(outcomes)
 }
 
 /// The text that ran last, and its last command.
 type End = Option<(Source, Span)>;
 
-fn script(runner: &mut Runner, file: Option<&PathBuf>, commands: &[String]) -> Result<End, Halt> {
+fn script(shell: &mut Shell, file: Option<&PathBuf>, commands: &[String]) -> Result<End, Halt> {
     let mut end = None;
     if let Some(path) = file {
         let is_piped = path.as_os_str() == "-";
         let mut source =
-            if is_piped { Source::inline("stdin", "") } else { runner.read_script(path)? };
+            if is_piped { Source::inline("stdin", "") } else { shell.read_script(path)? };
         let last = if is_piped {
-            runner.run_stream(&mut source, io::stdin().lock())
+            shell.run_stream(&mut source, io::stdin().lock())
         } else {
-            runner.run(&source)
+            shell.run(&source)
         };
         // `quit` ends its own script, and no more than that.
         if last != Err(Halt::Quit) || commands.is_empty() {
@@ -148,7 +148,7 @@ fn script(runner: &mut Runner, file: Option<&PathBuf>, commands: &[String]) -> R
     }
     for text in commands {
         let source = Source::inline("-e", text);
-        let last = runner.run(&source)?;
+        let last = shell.run(&source)?;
         end = Some((source, last));
     }
     Ok(end)
@@ -158,8 +158,8 @@ fn quitting(halt: Halt) -> Result<End, Halt> {
     if halt == Halt::Quit { Ok(None) } else { Err(halt) }
 }
 
-fn finish(runner: &mut Runner, end: End) -> Result<(), Halt> {
-    runner.finish(end.as_ref().map(|(source, last)| source.at(*last)))
+fn finish(shell: &mut Shell, end: End) -> Result<(), Halt> {
+    shell.finish(end.as_ref().map(|(source, last)| source.at(*last)))
 }
 
 fn worst(outcomes: Vec<Result<(), Halt>>) -> Option<Class> {

@@ -11,8 +11,8 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
 use super::complete;
 use crate::diagnostic::Span;
-use crate::run::Runner;
 use crate::screen::{Line, Page, Role, Style, paint};
+use crate::shell::Shell;
 use crate::syntax::catalog;
 use crate::syntax::is_unfinished;
 use crate::syntax::lexer::{Lexer, Token};
@@ -21,14 +21,14 @@ use crate::syntax::lexer::{Lexer, Token};
 const LONGEST_COLOURED: usize = 10_000;
 
 pub struct Helper<'a> {
-    runner: &'a RefCell<Runner>,
+    shell: &'a RefCell<Shell>,
     /// False for the last drawing of a line, which stays on the screen.
     is_editing: Cell<bool>,
 }
 
 impl<'a> Helper<'a> {
-    pub fn new(runner: &'a RefCell<Runner>) -> Self {
-        Self { runner, is_editing: Cell::new(true) }
+    pub fn new(shell: &'a RefCell<Shell>) -> Self {
+        Self { shell, is_editing: Cell::new(true) }
     }
 }
 
@@ -43,7 +43,7 @@ impl Completer for Helper<'_> {
         cursor: usize,
         _: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        Ok(complete::candidates(&mut self.runner.borrow_mut().session, &line[..cursor]))
+        Ok(complete::candidates(&mut self.shell.borrow_mut().session, &line[..cursor]))
     }
 }
 
@@ -64,10 +64,10 @@ impl Hinter for Helper<'_> {
     type Hint = Reminder;
 
     fn hint(&self, line: &str, cursor: usize, _: &Context) -> Option<Reminder> {
-        let runner = self.runner.borrow();
-        let style = runner.console.style();
+        let shell = self.shell.borrow();
+        let style = shell.console.style();
         let command = line[complete::command_start(line)..].trim_start();
-        let text = match runner.repeatable {
+        let text = match shell.repeatable {
             Some(repeated) if line.is_empty() => format!("Enter repeats {repeated}"),
             _ => catalog::find(command.strip_suffix(' ').filter(|_| cursor == line.len())?)?
                 .arguments

@@ -3,8 +3,8 @@
 use rustyline::completion::Pair;
 
 use crate::kernel::{Left, RuleName};
-use crate::run::Source;
 use crate::session::{Owner, Session};
+use crate::shell::Source;
 use crate::syntax::catalog::{self, LATEX_OPTIONS, Verb};
 use crate::syntax::lexer::is_word_char;
 

@@ -14,41 +14,41 @@ use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use crate::diagnostic::{Diagnostic, counted};
 use crate::limits;
-use crate::run::{Halt, Runner, Source, files};
 use crate::session::Current;
+use crate::shell::{Halt, Shell, Source, files};
 use helper::Helper;
 
 const HISTORY_LINES: usize = 5_000;
 
-pub fn run(runner: Runner) -> Result<(), Halt> {
-    let runner = RefCell::new(runner);
-    runner.borrow_mut().mark_saved();
-    let outcome = converse(&runner).unwrap_or_else(|error| {
+pub fn run(shell: Shell) -> Result<(), Halt> {
+    let shell = RefCell::new(shell);
+    shell.borrow_mut().mark_saved();
+    let outcome = converse(&shell).unwrap_or_else(|error| {
         let error = Diagnostic::refused(format!("cannot read from the terminal: {error}"));
-        Err(runner.borrow_mut().fail(None, &error.into(), None))
+        Err(shell.borrow_mut().fail(None, &error.into(), None))
     });
-    keep_unsaved_work(&mut runner.into_inner());
+    keep_unsaved_work(&mut shell.into_inner());
     outcome
 }
 
-fn converse(runner: &RefCell<Runner>) -> rustyline::Result<Result<(), Halt>> {
-    let has_colour = runner.borrow().console.style().has_colour;
+fn converse(shell: &RefCell<Shell>) -> rustyline::Result<Result<(), Halt>> {
+    let has_colour = shell.borrow().console.style().has_colour;
     let config = Config::builder()
         .max_history_size(HISTORY_LINES)?
         .completion_type(CompletionType::List)
         .color_mode(if has_colour { ColorMode::Forced } else { ColorMode::Disabled })
         .build();
     let mut editor = Editor::<Helper, FileHistory>::with_config(config)?;
-    editor.set_helper(Some(Helper::new(runner)));
+    editor.set_helper(Some(Helper::new(shell)));
     // A folder that cannot be written costs the history, and nothing else.
     let history = files::data_folder()
         .filter(|folder| std::fs::create_dir_all(folder).is_ok())
         .map(|folder| folder.join("history"));
     history.iter().for_each(|path| drop(editor.load_history(path)));
     let _ = ctrlc::set_handler(limits::interrupt);
-    if !runner.borrow().is_in_tutorial() {
+    if !shell.borrow().is_in_tutorial() {
         say(
-            &mut runner.borrow_mut(),
+            &mut shell.borrow_mut(),
             &format!(
                 "eavesdrop {}. Type `tutorial` for a lesson, `help` for the commands.",
                 env!("CARGO_PKG_VERSION")
@@ -56,31 +56,31 @@ fn converse(runner: &RefCell<Runner>) -> rustyline::Result<Result<(), Halt>> {
         );
     }
     loop {
-        if let Err(halt) = runner.borrow_mut().console.pause() {
+        if let Err(halt) = shell.borrow_mut().console.pause() {
             return Ok(Err(halt));
         }
-        let prompt = prompt(&runner.borrow());
+        let prompt = prompt(&shell.borrow());
         let mut line = match editor.readline(&prompt) {
             Ok(line) => line,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(Ok(())),
             Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
                 say(
-                    &mut runner.borrow_mut(),
+                    &mut shell.borrow_mut(),
                     "That input was not UTF-8. Set the terminal to UTF-8, or `load` it from a file.",
                 );
                 continue;
             }
             Err(error) => return Err(error),
         };
-        let runner = &mut *runner.borrow_mut();
+        let shell = &mut *shell.borrow_mut();
         if line.trim().is_empty() {
-            line = runner.repeatable.unwrap_or_default().into();
+            line = shell.repeatable.unwrap_or_default().into();
         } else if editor.add_history_entry(&line)? {
             history.iter().for_each(|path| drop(editor.append_history(path)));
         }
         limits::resume();
-        match runner.run(&Source::inline("input", &line)) {
+        match shell.run(&Source::inline("input", &line)) {
             Ok(_) | Err(Halt::Failed(_)) => limits::resume(),
             Err(Halt::Quit) => return Ok(Ok(())),
             Err(halt) => return Ok(Err(halt)),
@@ -88,24 +88,24 @@ fn converse(runner: &RefCell<Runner>) -> rustyline::Result<Result<(), Halt>> {
     }
 }
 
-fn prompt(runner: &Runner) -> String {
-    let name = if runner.is_in_tutorial() { "tutorial" } else { "eavesdrop" };
-    match &runner.session.state.current {
+fn prompt(shell: &Shell) -> String {
+    let name = if shell.is_in_tutorial() { "tutorial" } else { "eavesdrop" };
+    match &shell.session.state.current {
         Current::Open(draft) => format!("{name} [{}]> ", counted(draft.open.len(), "goal")),
         Current::Complete => format!("{name} [0 goals]> "),
         Current::None | Current::Finished(_) => format!("{name}> "),
     }
 }
 
-fn say(runner: &mut Runner, prose: &str) {
-    if !runner.console.is_json {
-        let mut page = runner.console.page();
+fn say(shell: &mut Shell, prose: &str) {
+    if !shell.console.is_json {
+        let mut page = shell.console.page();
         page.say(prose);
-        let _ = runner.console.print(&page.into_text());
+        let _ = shell.console.print(&page.into_text());
     }
 }
 
-fn keep_unsaved_work(runner: &mut Runner) {
+fn keep_unsaved_work(shell: &mut Shell) {
     limits::resume();
     let write = |script: String| {
         let folder = files::data_folder().ok_or_else(|| {
@@ -119,7 +119,7 @@ fn keep_unsaved_work(runner: &mut Runner) {
         let path = paths.find(|path| !is_taken(path)).unwrap_or_default();
         files::write_atomically(&path, &script).map(|()| path)
     };
-    match runner
+    match shell
         .unsaved_work()
         .map_err(Diagnostic::from)
         .and_then(|script| script.map(write).transpose())
@@ -127,16 +127,16 @@ fn keep_unsaved_work(runner: &mut Runner) {
         Ok(Some(path)) => {
             // One line, however long, so that it can be copied.
             let line = format!("Unsaved work was kept: load {}\n", typeable(&path));
-            if runner.console.is_json {
-                runner.console.print_error(&line);
+            if shell.console.is_json {
+                shell.console.print_error(&line);
             } else {
-                let _ = runner.console.print(&line);
+                let _ = shell.console.print(&line);
             }
         }
         Ok(None) => {}
-        Err(error) => drop(runner.fail(None, &error.into(), None)),
+        Err(error) => drop(shell.fail(None, &error.into(), None)),
     }
-    let _ = runner.console.pause();
+    let _ = shell.console.pause();
 }
 
 fn typeable(path: &Path) -> String {

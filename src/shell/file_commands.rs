@@ -9,9 +9,9 @@ use crate::session::{Error, Outcome, Session};
 use crate::syntax::ast::{Path, Statement};
 use serde_json::json;
 
-use super::{Halt, Reply, Runner, Source, files};
+use super::{Halt, Reply, Shell, Source, files};
 
-impl Runner {
+impl Shell {
     /// Runs a script as one command: if any of it fails, none of it stays.
     pub(super) fn load(
         &mut self,

@@ -1,7 +1,7 @@
 //! The guided lesson. It runs in a session of its own, and judges the state that the user reaches,
 //! so any right way to get there counts.
 
-use super::Runner;
+use super::Shell;
 use crate::kernel::{Derivation, Left, Rule};
 use crate::screen::{self, Line, Page, Role};
 use crate::session::{Current, Outcome, Session, Verdict};
@@ -122,7 +122,7 @@ const LESSONS: [Lesson; 11] = [
     },
 ];
 
-impl Runner {
+impl Shell {
     /// Returns to the user's own session, and says whether the tutorial was running.
     pub(super) fn leave_tutorial(&mut self) -> bool {
         let Some(tutorial) = self.tutorial.take() else { return false };

@@ -1,9 +1,13 @@
-//! Runs text against a session, and prints what each command has to say.
+//! All that touches the outside: arguments, scripts, files, the prompt and the tutorial.
+//!
+//! A [`Shell`] runs text against a session, and prints what each command has to say.
 
+mod arguments;
 pub mod console;
 mod file_commands;
 pub mod files;
 mod progress;
+mod prompt;
 mod reading;
 mod source;
 mod tutorial;
@@ -22,6 +26,7 @@ use crate::session::{Current, Error, Outcome, Session};
 use crate::syntax::Ending;
 use crate::syntax::ast::{Command, Path, Statement};
 use crate::syntax::decode::Decoder;
+pub use arguments::main;
 use console::Console;
 use file_commands::write;
 use source::Cursor;
@@ -46,7 +51,7 @@ enum Reply {
     Raw(String),
 }
 
-pub struct Runner {
+pub struct Shell {
     pub session: Session,
     pub console: Console,
     /// Whether a run goes on after an error, as it does at the prompt; and the worst error so far.
@@ -63,7 +68,7 @@ pub struct Runner {
     tutorial: Option<Tutorial>,
 }
 
-impl Runner {
+impl Shell {
     pub fn new(console: Console) -> Self {
         let mut session = Session::default();
         session.is_terse = console.is_quiet;
