@@ -1,28 +1,19 @@
 //! Γ, the open goals and undo: a command in, a typed outcome out. Nothing here prints or opens a file.
 
-mod abbreviations;
-mod advice;
-mod assumptions;
-mod declare;
-mod draft;
-mod import;
-mod knowledge;
-mod list;
+mod asking;
+mod declaring;
 mod outcome;
-mod proofs;
-mod prove;
+mod proving;
 mod resolve;
-mod rules;
 mod state;
-mod transform;
 
-pub use abbreviations::Speller;
-pub use assumptions::{Member, Members};
-pub use declare::declaration_command;
-pub use draft::{Goal, Move, Verdict};
+pub use declaring::declaration_command;
 pub use outcome::{Error, Goals, Mark, Outcome, Picture, Run, Topic, Transformed};
+pub use proving::transform::Film;
+pub use state::abbreviations::Speller;
+pub use state::assumptions::{Member, Members};
+pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, State};
-pub use transform::Film;
 
 use crate::diagnostic::{Diagnostic, clip};
 use crate::kernel::{self, Theorem};
@@ -31,7 +22,8 @@ use crate::search::Prover;
 use crate::syntax::ast::{Command, Statement};
 use crate::syntax::catalog;
 use crate::term::{Store, Term};
-use state::{Change, Journal};
+use state::Change;
+use state::journal::Journal;
 
 #[derive(Default)]
 pub struct Session {

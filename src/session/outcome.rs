@@ -5,9 +5,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::assumptions::{Member, Members};
-use super::draft::{Goal, Verdict};
 use super::state::Owner;
+use super::state::assumptions::{Member, Members};
+use super::state::draft::{Goal, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::kernel::natural::Natural;
 use crate::kernel::{Derivation, Rejection, Theorem, Violation};

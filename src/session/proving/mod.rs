@@ -1,14 +1,19 @@
 //! Working on the open proof: rules by hand, `auto`, hints, and the warnings about dead ends.
 
-use super::Session;
-use super::assumptions::Member;
-use super::draft::{Draft, Goal, Move, Sequent, Verdict};
-use super::outcome::{Error, Goals, Outcome};
-use super::state::{Change, Current, Owner};
+mod advice;
+mod finished;
+mod import;
+pub mod transform;
+
 use crate::diagnostic::{Diagnostic, Span, counted};
 use crate::kernel::{self, Premises, Rule, RuleName};
 use crate::limits::Stop;
 use crate::search::Prover;
+use crate::session::Session;
+use crate::session::outcome::{Error, Goals, Outcome};
+use crate::session::state::assumptions::Member;
+use crate::session::state::draft::{Draft, Goal, Move, Sequent, Verdict};
+use crate::session::state::{Change, Current, Owner};
 use crate::syntax::ast::{Item, NodeId, Number, Statement};
 use crate::term::Store;
 
@@ -16,7 +21,7 @@ use crate::term::Store;
 const SHOWN_GOALS: usize = 6;
 
 impl Session {
-    pub(super) fn start_proof(
+    pub(in crate::session) fn start_proof(
         &mut self,
         statement: &Statement,
         gamma: Option<&[Item]>,
@@ -35,7 +40,7 @@ impl Session {
         self.report_premises(1, Goals::default())
     }
 
-    pub(super) fn require_no_open_proof(&self) -> Result<(), Error> {
+    pub(in crate::session) fn require_no_open_proof(&self) -> Result<(), Error> {
         match self.state.draft().and_then(|draft| draft.open.first()) {
             Some(goal) => {
                 let error = Diagnostic::failed("a proof is still open");
@@ -59,12 +64,12 @@ impl Session {
         })
     }
 
-    pub(super) fn prover_at(&mut self, goal: &Goal) -> (&mut Store, &mut Prover) {
+    pub(in crate::session) fn prover_at(&mut self, goal: &Goal) -> (&mut Store, &mut Prover) {
         let (store, gamma) = self.state.split(Owner::Proof);
         (store, gamma.prover(&goal.branch))
     }
 
-    pub(super) fn apply(
+    pub(in crate::session) fn apply(
         &mut self,
         statement: &Statement,
         name: RuleName,
@@ -175,7 +180,7 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn auto(&mut self, number: Option<Number>) -> Result<Outcome, Error> {
+    pub(in crate::session) fn auto(&mut self, number: Option<Number>) -> Result<Outcome, Error> {
         if number.is_none() && matches!(self.state.current, Current::Complete) {
             return self.report(Goals::default());
         }
@@ -222,7 +227,7 @@ impl Session {
         }))
     }
 
-    pub(super) fn focus(&mut self, number: Number) -> Result<Outcome, Error> {
+    pub(in crate::session) fn focus(&mut self, number: Number) -> Result<Outcome, Error> {
         let (mut draft, _) = self.open_proof()?;
         let position = position(&draft, number)?;
         if let Some(goal) = draft.open.clone().iter().nth(position) {
@@ -233,7 +238,7 @@ impl Session {
         self.report(Goals::default())
     }
 
-    pub(super) fn hint(&mut self) -> Result<Outcome, Error> {
+    pub(in crate::session) fn hint(&mut self) -> Result<Outcome, Error> {
         if matches!(self.state.current, Current::Complete) {
             return self.report(Goals::default());
         }
@@ -242,7 +247,7 @@ impl Session {
         Ok(Outcome::Hints { hints: prover.hints(store, goal.goal)?, goal })
     }
 
-    pub(super) fn verdict(&mut self, goal: &Goal) -> Result<Verdict, Stop> {
+    pub(in crate::session) fn verdict(&mut self, goal: &Goal) -> Result<Verdict, Stop> {
         let edition = self.state.edition;
         let cached = |goal: &Goal| {
             goal.verdict.get().filter(|&(when, _)| when == edition).map(|known| known.1)
@@ -271,7 +276,7 @@ impl Session {
     }
 
     /// The derivable sequent whose step led to an underivable goal.
-    pub(super) fn wrong_turn(&mut self, dead: &Goal) -> Result<Option<Goal>, Stop> {
+    pub(in crate::session) fn wrong_turn(&mut self, dead: &Goal) -> Result<Option<Goal>, Stop> {
         let mut goal = dead.clone();
         while let Some(below) = goal.below() {
             if !goal.is_main && self.verdict(&below)? == Verdict::Derivable {
@@ -282,7 +287,10 @@ impl Session {
         Ok(None)
     }
 
-    pub(super) fn with_verdicts(&mut self, mut report: Goals) -> Result<Box<Goals>, Stop> {
+    pub(in crate::session) fn with_verdicts(
+        &mut self,
+        mut report: Goals,
+    ) -> Result<Box<Goals>, Stop> {
         let open = self.state.draft().map(|draft| draft.open.clone()).unwrap_or_default();
         for goal in open.iter().take(SHOWN_GOALS) {
             // A later goal on another long branch would make each step cost the way there and back.
@@ -302,7 +310,7 @@ impl Session {
         Ok(Box::new(report))
     }
 
-    pub(super) fn report(&mut self, report: Goals) -> Result<Outcome, Error> {
+    pub(in crate::session) fn report(&mut self, report: Goals) -> Result<Outcome, Error> {
         self.report_premises(0, report)
     }
 

@@ -1,12 +1,12 @@
 //! Why a rule was refused, and what would work instead.
 
-use super::draft::{Goal, Verdict};
-use super::outcome::Error;
-use super::state::Owner;
-use super::{Session, Speller};
 use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::kernel::{self, Left, Right, Rule, RuleName, Violation};
 use crate::limits::Stop;
+use crate::session::outcome::Error;
+use crate::session::state::Owner;
+use crate::session::state::draft::{Goal, Verdict};
+use crate::session::{Session, Speller};
 use crate::term::{Symbol, Term};
 
 fn form(rule: Left) -> &'static str {
@@ -70,7 +70,7 @@ impl Session {
     /// Whether a term is derivable at a goal. Advice is not worth an error, so a limit counts as no.
     fn can_derive(&mut self, goal: &Goal, term: Term) -> bool {
         let (store, prover) = self.prover_at(goal);
-        super::decide(store, prover, term)
+        crate::session::decide(store, prover, term)
             .inspect_err(|_| prover.forget_work())
             .is_ok_and(|found| found.is_some())
     }
@@ -96,7 +96,7 @@ impl Session {
         Error::from(error).on(goal)
     }
 
-    pub(super) fn refusal(
+    pub(in crate::session) fn refusal(
         &mut self,
         goal: &Goal,
         rule: &Rule,
@@ -164,7 +164,7 @@ impl Session {
         ))
     }
 
-    pub(super) fn no_context(&mut self, goal: &Goal, span: Span) -> Error {
+    pub(in crate::session) fn no_context(&mut self, goal: &Goal, span: Span) -> Error {
         let (store, quoted) = (&self.state.store, self.state.speller().quoted(goal.goal));
         let condition = if store.signature.declarations().is_empty() {
             format!("{quoted} is not in Γ")
@@ -192,7 +192,7 @@ impl Session {
     }
 
     /// The term that a left rule with no argument is meant for.
-    pub(super) fn only_principal(
+    pub(in crate::session) fn only_principal(
         &mut self,
         goal: &Goal,
         rule: Left,

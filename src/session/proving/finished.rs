@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Session;
-use super::assumptions::Members;
-use super::draft::Verdict;
-use super::outcome::{Error, Mark, Outcome, Picture};
-use super::state::{Change, Current, Owner, Proof};
 use crate::diagnostic::{Diagnostic, Span, clip, counted};
 use crate::kernel::Theorem;
+use crate::session::Session;
+use crate::session::outcome::{Error, Mark, Outcome, Picture};
+use crate::session::state::assumptions::Members;
+use crate::session::state::draft::Verdict;
+use crate::session::state::{Change, Current, Owner, Proof};
 use crate::syntax::ast::Statement;
 
 /// The open goals of a picture that get a verdict.
@@ -16,18 +16,23 @@ const JUDGED_GOALS: usize = 200;
 
 impl Session {
     /// Adds a proof under `name` if that is free, and otherwise under a number.
-    pub(super) fn keep_proof(&mut self, name: Option<String>, members: Members, theorem: Theorem) {
+    pub(in crate::session) fn keep_proof(
+        &mut self,
+        name: Option<String>,
+        members: Members,
+        theorem: Theorem,
+    ) {
         let numbered = (self.state.proofs.len() + 1..).map(|number| format!("proof{number}"));
         let name =
             name.into_iter().chain(numbered).find(|name| !self.state.proofs.contains_key(name));
         self.change(Change::Proof(name.map(|name| Box::new((name, Proof { members, theorem })))));
     }
 
-    pub(super) fn make_current(&mut self, index: Option<usize>) {
+    pub(in crate::session) fn make_current(&mut self, index: Option<usize>) {
         self.change(Change::Current(Box::new(index.map_or(Current::None, Current::Finished))));
     }
 
-    pub(super) fn make_last_current(&mut self) {
+    pub(in crate::session) fn make_last_current(&mut self) {
         self.make_current(self.state.proofs.len().checked_sub(1));
     }
 
@@ -54,7 +59,7 @@ impl Session {
     }
 
     /// The position of the current proof, which must have no open goal.
-    pub(super) fn closed_proof(&self, command: &str) -> Result<usize, Error> {
+    pub(in crate::session) fn closed_proof(&self, command: &str) -> Result<usize, Error> {
         self.state.finished().ok_or_else(|| {
             self.open_goals_error(&format!("`{command}` needs a finished proof")).unwrap_or_else(
                 || {
@@ -66,7 +71,7 @@ impl Session {
         })
     }
 
-    pub(super) fn qed(
+    pub(in crate::session) fn qed(
         &mut self,
         statement: &Statement,
         span: Option<Span>,
@@ -102,7 +107,7 @@ impl Session {
         Ok(Outcome::Note(note))
     }
 
-    pub(super) fn abort(&mut self) -> Result<Outcome, Error> {
+    pub(in crate::session) fn abort(&mut self) -> Result<Outcome, Error> {
         match self.state.current {
             Current::Open(_) => self.change(Change::OwnGamma(None)),
             Current::Complete => self.change(Change::Proof(None)),
@@ -116,7 +121,11 @@ impl Session {
         Ok(Outcome::Note("Dropped the proof. `undo` brings it back.".into()))
     }
 
-    pub(super) fn choose(&mut self, statement: &Statement, span: Span) -> Result<Outcome, Error> {
+    pub(in crate::session) fn choose(
+        &mut self,
+        statement: &Statement,
+        span: Span,
+    ) -> Result<Outcome, Error> {
         self.require_no_open_proof()?;
         let name = statement.word(span);
         let index = self.state.proofs.get_index_of(&*name).ok_or_else(|| {

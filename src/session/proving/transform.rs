@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::Session;
-use super::outcome::{Error, Outcome, Picture, Run, Transformed, internal};
-use super::state::Change;
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::{self, Derivation, Gamma};
 use crate::limits::Stop;
+use crate::session::Session;
+use crate::session::outcome::{Error, Outcome, Picture, Run, Transformed, internal};
+use crate::session::state::Change;
 use crate::syntax::ast::{Number, View};
 use crate::term::{Store, Term};
 use crate::transform::{self, Rewriter, Site, Stage};
@@ -26,7 +26,7 @@ pub struct Film {
     pub rest: Option<Result<(u64, Derivation), Stop>>,
 }
 
-pub(super) fn check_natural(
+pub(in crate::session) fn check_natural(
     store: &mut Store,
     gamma: &Gamma,
     goal: Term,
@@ -105,7 +105,7 @@ impl Session {
         }
     }
 
-    pub(super) fn cuts(&mut self) -> Result<Outcome, Error> {
+    pub(in crate::session) fn cuts(&mut self) -> Result<Outcome, Error> {
         Ok(Outcome::Cuts(transform::list_cuts(&self.picture()?.derivation)))
     }
 
@@ -134,13 +134,16 @@ impl Session {
         Ok(Outcome::Transformed(Box::new(done)))
     }
 
-    pub(super) fn eliminate_cuts(&mut self) -> Result<Outcome, Error> {
+    pub(in crate::session) fn eliminate_cuts(&mut self) -> Result<Outcome, Error> {
         self.transform("cutelim", |rewriter, store, done| {
             run(rewriter, store, Rewriter::reduce_cut).map(|run| done.cuts = run)
         })
     }
 
-    pub(super) fn reduce_cut(&mut self, number: Option<Number>) -> Result<Outcome, Error> {
+    pub(in crate::session) fn reduce_cut(
+        &mut self,
+        number: Option<Number>,
+    ) -> Result<Outcome, Error> {
         let derivation = self.finished_picture("cutelim step")?.derivation;
         let number = number.filter(|_| derivation.cuts() > 0);
         let chosen = number.map(|number| reducible_cut(&derivation, number)).transpose()?;
@@ -152,7 +155,7 @@ impl Session {
         })
     }
 
-    pub(super) fn normalize(&mut self, is_single: bool) -> Result<Outcome, Error> {
+    pub(in crate::session) fn normalize(&mut self, is_single: bool) -> Result<Outcome, Error> {
         self.transform("normalize", |rewriter, store, done| {
             done.is_normalizing = true;
             done.cuts = run(rewriter, store, Rewriter::reduce_cut)?;
@@ -165,7 +168,7 @@ impl Session {
         })
     }
 
-    pub(super) fn natural(&mut self) -> Result<Outcome, Error> {
+    pub(in crate::session) fn natural(&mut self) -> Result<Outcome, Error> {
         let (index, picture) = (self.closed_proof("natural")?, self.finished_picture("natural")?);
         let natural = self.natural_of(&picture)?;
         let store = &mut self.state.store;

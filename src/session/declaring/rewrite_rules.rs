@@ -1,11 +1,11 @@
 //! Reading a user's rewrite rule, and saying why one is refused.
 
-use super::Session;
-use super::declaration_command;
-use super::outcome::Error;
-use super::resolve::{callee, constant_name};
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::limits::{self, Stop};
+use crate::session::Session;
+use crate::session::declaration_command;
+use crate::session::outcome::Error;
+use crate::session::resolve::{callee, constant_name};
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
 use crate::term::{
     Bindings, Declaration, Meaning, RewriteRule, RuleFault, Symbol, SymbolInfo, Term, Theory,
@@ -13,7 +13,7 @@ use crate::term::{
 };
 
 impl Session {
-    pub(super) fn rewrite_rule(
+    pub(in crate::session) fn rewrite_rule(
         &mut self,
         statement: &Statement,
         left: NodeId,
@@ -120,7 +120,7 @@ impl Session {
         }
     }
 
-    pub(super) fn check_rule(
+    pub(in crate::session) fn check_rule(
         &mut self,
         rule: RewriteRule,
         right: Span,

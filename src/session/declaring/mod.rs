@@ -1,11 +1,14 @@
 //! `theory`, `fun`, `rule`, `option` and `let`. None may change the meaning of a term in use.
 
-use super::draft::Move;
-use super::outcome::{Error, Outcome};
-use super::state::{Change, Owner};
-use super::{Session, Speller};
+mod members;
+mod rewrite_rules;
+
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::kernel::Derivation;
+use crate::session::outcome::{Error, Outcome};
+use crate::session::state::draft::Move;
+use crate::session::state::{Change, Owner};
+use crate::session::{Session, Speller};
 use crate::syntax::ast::{Command, Form, Node, NodeId, Statement};
 use crate::term::{Declaration, Symbol, SymbolInfo, Term, TermMap};
 
@@ -27,7 +30,7 @@ pub fn declaration_command(speller: Speller, declaration: Declaration) -> String
 
 impl Session {
     /// Each declaration of a command, and whether it is new. Repeating one is harmless.
-    pub(super) fn declare(
+    pub(in crate::session) fn declare(
         &mut self,
         statement: &Statement,
     ) -> Result<Vec<(Declaration, bool)>, Error> {
@@ -139,7 +142,7 @@ impl Session {
     }
 
     /// A term in use, with a subterm of it that passes `test`.
-    pub(super) fn find_in_use(
+    pub(in crate::session) fn find_in_use(
         &self,
         with_abbreviations: bool,
         test: impl Fn(Term) -> bool,
@@ -180,7 +183,7 @@ impl Session {
         })
     }
 
-    pub(super) fn abbreviate(
+    pub(in crate::session) fn abbreviate(
         &mut self,
         statement: &Statement,
         span: Span,

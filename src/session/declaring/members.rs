@@ -1,21 +1,18 @@
-//! Changing Γ, and asking what follows from it.
+//! `assume` and `forget`.
 
 use std::rc::Rc;
 
-use super::assumptions::Member;
-use super::draft::{Draft, Move};
-use super::outcome::{Error, Goals, Outcome, internal};
-use super::state::{Change, Current, Owner};
-use super::{Session, decide};
 use crate::diagnostic::{Diagnostic, Span, clip};
-use crate::kernel::Theorem;
-use crate::search::Reason;
+use crate::session::Session;
+use crate::session::outcome::{Error, Goals, Outcome};
+use crate::session::state::assumptions::Member;
+use crate::session::state::draft::{Draft, Move};
+use crate::session::state::{Change, Current, Owner};
 use crate::syntax::ast::{Item, NodeId, Statement};
-use crate::term::{Symbol, Term};
-use crate::transform;
+use crate::term::Term;
 
 impl Session {
-    pub(super) fn assume(
+    pub(in crate::session) fn assume(
         &mut self,
         statement: &Statement,
         items: &[Item],
@@ -56,7 +53,7 @@ impl Session {
     }
 
     /// Adds a term to a Γ, with the number and labels among `tags`, and says whether it is new.
-    pub(super) fn add_member(
+    pub(in crate::session) fn add_member(
         &mut self,
         statement: &Statement,
         owner: Owner,
@@ -108,7 +105,7 @@ impl Session {
         Ok((self.state.assumptions(owner).member(index).clone(), existing.is_none()))
     }
 
-    pub(super) fn forget(
+    pub(in crate::session) fn forget(
         &mut self,
         statement: &Statement,
         nodes: &[NodeId],
@@ -134,89 +131,5 @@ impl Session {
         Ok(Outcome::Forgot(
             indices.into_iter().map(|index| self.state.gamma.member(index).clone()).collect(),
         ))
-    }
-
-    fn decide(&mut self, goal: Term) -> Result<Option<Theorem>, Error> {
-        let (store, prover) = self.state.prover();
-        decide(store, prover, goal)
-    }
-
-    fn recipe(&mut self, theorem: &Theorem) -> Result<Term, Error> {
-        let (store, prover) = self.state.prover();
-        let gamma = &prover.gamma;
-        let recipe = transform::recipe(
-            store,
-            |term| gamma.contains(term),
-            theorem.goal(),
-            theorem.derivation(),
-        )?;
-        super::transform::check_natural(store, gamma, theorem.goal(), recipe)?;
-        Ok(recipe)
-    }
-
-    fn reason(&mut self, goal: Term) -> Result<Reason, Error> {
-        let (store, prover) = self.state.prover();
-        Ok(prover.explain(store, goal)?)
-    }
-
-    pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
-        let goal = self.term(statement, node, Owner::Proof)?;
-        Ok(match self.decide(goal)? {
-            _ if self.is_terse => Outcome::Silent,
-            Some(theorem) => Outcome::Derivable { recipe: self.recipe(&theorem)?, theorem },
-            None => Outcome::Underivable { goal, reason: self.reason(goal)? },
-        })
-    }
-
-    pub(super) fn assert(
-        &mut self,
-        statement: &Statement,
-        is_derivable: bool,
-        node: NodeId,
-    ) -> Result<Outcome, Error> {
-        let goal = self.term(statement, node, Owner::Proof)?;
-        let theorem = self.decide(goal)?;
-        if theorem.is_some() == is_derivable {
-            return Ok(Outcome::Asserted { goal, theorem });
-        }
-        let (truth, label) = match theorem {
-            Some(_) => ("derivable", "the intruder can compute this"),
-            None => ("underivable", "the intruder cannot compute this"),
-        };
-        let message = format!("assertion failed: {} is {truth}", self.state.speller().quoted(goal));
-        let mut error =
-            Error::from(Diagnostic::failed(message).at(statement.node(node).span, label));
-        match theorem {
-            Some(theorem) => error.0.recipe = Some(self.recipe(&theorem)?),
-            None => error.0.reason = Some(self.reason(goal)?),
-        }
-        Err(error)
-    }
-
-    pub(super) fn knowledge(&mut self) -> Result<Outcome, Error> {
-        let (store, prover) = self.state.prover();
-        let knowledge = prover.knowledge(store)?;
-        // One derivation of all that is learned, as a tuple, lets the kernel vouch for the list.
-        let learned = knowledge.learned.iter().rev().map(|&(term, _)| term);
-        if let Some(all) = learned.reduce(|rest, term| store.construct(Symbol::PAIR, &[term, rest]))
-        {
-            decide(store, prover, all)?.ok_or_else(|| internal("what is learned"))?;
-        }
-        Ok(Outcome::Knowledge(knowledge))
-    }
-
-    pub(super) fn leaks(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
-        let goal = self.term(statement, node, Owner::Proof)?;
-        let (store, prover) = self.state.prover();
-        let leaks = prover.leaks(store, goal)?;
-        // Each leak is a "derivable", so the kernel sees its derivation.
-        let base = prover.gamma.len();
-        for names in &leaks.sets {
-            prover.gamma.extend(names.iter().copied());
-            let checked = decide(store, prover, goal);
-            prover.gamma.truncate(base);
-            checked?.ok_or_else(|| internal("a leak"))?;
-        }
-        Ok(Outcome::Leaks { goal, leaks })
     }
 }

@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::Session;
 use super::advice::broken_condition;
-use super::assumptions::{Assumptions, Member, Members};
-use super::declare::declaration_command;
-use super::outcome::Error;
-use super::resolve::{applied, parse_count};
 use crate::diagnostic::{Class, Diagnostic, clip, counted};
 use crate::format::proof::{ProofFile, StepEntry, TermEntry};
 use crate::kernel::{self, Derivation, Gamma, Rule, RuleName, Theorem, Violation};
 use crate::limits::{self, Stop};
+use crate::session::Session;
+use crate::session::declaration_command;
+use crate::session::outcome::Error;
+use crate::session::resolve::{applied, parse_count};
+use crate::session::state::assumptions::{Assumptions, Member, Members};
 use crate::syntax::{Batch, lexer};
 use crate::term::{
     ContextFault, Count, Declaration, Expr, ExprId, Exprs, Meaning, Operator, Summand, Symbol,

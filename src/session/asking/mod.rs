@@ -1,0 +1,97 @@
+//! Asking what follows from Γ.
+
+use super::outcome::{Error, Outcome, internal};
+use super::state::Owner;
+use super::{Session, decide};
+use crate::diagnostic::Diagnostic;
+use crate::kernel::Theorem;
+use crate::search::Reason;
+use crate::syntax::ast::{NodeId, Statement};
+use crate::term::{Symbol, Term};
+use crate::transform;
+
+impl Session {
+    fn decide(&mut self, goal: Term) -> Result<Option<Theorem>, Error> {
+        let (store, prover) = self.state.prover();
+        decide(store, prover, goal)
+    }
+
+    fn recipe(&mut self, theorem: &Theorem) -> Result<Term, Error> {
+        let (store, prover) = self.state.prover();
+        let gamma = &prover.gamma;
+        let recipe = transform::recipe(
+            store,
+            |term| gamma.contains(term),
+            theorem.goal(),
+            theorem.derivation(),
+        )?;
+        super::proving::transform::check_natural(store, gamma, theorem.goal(), recipe)?;
+        Ok(recipe)
+    }
+
+    fn reason(&mut self, goal: Term) -> Result<Reason, Error> {
+        let (store, prover) = self.state.prover();
+        Ok(prover.explain(store, goal)?)
+    }
+
+    pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
+        let goal = self.term(statement, node, Owner::Proof)?;
+        Ok(match self.decide(goal)? {
+            _ if self.is_terse => Outcome::Silent,
+            Some(theorem) => Outcome::Derivable { recipe: self.recipe(&theorem)?, theorem },
+            None => Outcome::Underivable { goal, reason: self.reason(goal)? },
+        })
+    }
+
+    pub(super) fn assert(
+        &mut self,
+        statement: &Statement,
+        is_derivable: bool,
+        node: NodeId,
+    ) -> Result<Outcome, Error> {
+        let goal = self.term(statement, node, Owner::Proof)?;
+        let theorem = self.decide(goal)?;
+        if theorem.is_some() == is_derivable {
+            return Ok(Outcome::Asserted { goal, theorem });
+        }
+        let (truth, label) = match theorem {
+            Some(_) => ("derivable", "the intruder can compute this"),
+            None => ("underivable", "the intruder cannot compute this"),
+        };
+        let message = format!("assertion failed: {} is {truth}", self.state.speller().quoted(goal));
+        let mut error =
+            Error::from(Diagnostic::failed(message).at(statement.node(node).span, label));
+        match theorem {
+            Some(theorem) => error.0.recipe = Some(self.recipe(&theorem)?),
+            None => error.0.reason = Some(self.reason(goal)?),
+        }
+        Err(error)
+    }
+
+    pub(super) fn knowledge(&mut self) -> Result<Outcome, Error> {
+        let (store, prover) = self.state.prover();
+        let knowledge = prover.knowledge(store)?;
+        // One derivation of all that is learned, as a tuple, lets the kernel vouch for the list.
+        let learned = knowledge.learned.iter().rev().map(|&(term, _)| term);
+        if let Some(all) = learned.reduce(|rest, term| store.construct(Symbol::PAIR, &[term, rest]))
+        {
+            decide(store, prover, all)?.ok_or_else(|| internal("what is learned"))?;
+        }
+        Ok(Outcome::Knowledge(knowledge))
+    }
+
+    pub(super) fn leaks(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
+        let goal = self.term(statement, node, Owner::Proof)?;
+        let (store, prover) = self.state.prover();
+        let leaks = prover.leaks(store, goal)?;
+        // Each leak is a "derivable", so the kernel sees its derivation.
+        let base = prover.gamma.len();
+        for names in &leaks.sets {
+            prover.gamma.extend(names.iter().copied());
+            let checked = decide(store, prover, goal);
+            prover.gamma.truncate(base);
+            checked?.ok_or_else(|| internal("a leak"))?;
+        }
+        Ok(Outcome::Leaks { goal, leaks })
+    }
+}

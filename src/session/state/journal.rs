@@ -1,0 +1,103 @@
+//! The journal: what takes each command back, for `undo`, `redo` and failure.
+
+use super::{Change, State};
+
+/// Reversing changes, in groups of one command each.
+#[derive(Default)]
+struct Stack {
+    changes: Vec<Change>,
+    /// Where each command's changes end.
+    ends: Vec<u32>,
+    /// The command words, each with the number of commands before its run. Long scripts repeat few.
+    words: Vec<(&'static str, usize)>,
+}
+
+impl Stack {
+    fn closed(&self) -> usize {
+        self.ends.last().map_or(0, |&end| end as usize)
+    }
+
+    /// Makes the changes since the last command into one.
+    fn close(&mut self, word: &'static str) {
+        if self.words.last().is_none_or(|&(last, _)| last != word) {
+            self.words.push((word, self.ends.len()));
+        }
+        self.ends.push(self.changes.len() as u32);
+    }
+
+    /// Keeps `count` commands, and leaves the changes of the others open.
+    fn reopen_after(&mut self, count: usize) {
+        self.ends.truncate(count);
+        self.words.truncate(self.words.partition_point(|&(_, before)| before < count));
+    }
+
+    /// Applies the last group, and puts what reverses it on `other`.
+    fn unwind(&mut self, state: &mut State, other: &mut Self) -> Option<&'static str> {
+        let &(name, _) = self.words.last()?;
+        self.reopen_after(self.ends.len() - 1);
+        let group = self.changes.drain(self.closed()..).rev();
+        other.changes.extend(group.map(|change| state.apply(change)));
+        other.close(name);
+        Some(name)
+    }
+}
+
+#[derive(Default)]
+pub struct Journal {
+    past: Stack,
+    future: Stack,
+    /// For each script that is being loaded, where it began and what could be redone then.
+    loading: Vec<(usize, Stack)>,
+    /// Counts every change of state, `undo` too.
+    pub revision: u64,
+}
+
+impl Journal {
+    #[inline]
+    pub fn change(&mut self, state: &mut State, change: Change) {
+        self.past.changes.push(state.apply(change));
+    }
+
+    /// Ends a command that succeeded.
+    #[inline]
+    pub fn commit(&mut self, name: &'static str) {
+        if self.past.changes.len() > self.past.closed() {
+            self.past.close(name);
+            self.future.changes.clear();
+            self.future.reopen_after(0);
+            self.revision += 1;
+        }
+    }
+
+    /// Ends a command that failed, taking back what it did.
+    pub fn roll_back(&mut self, state: &mut State) {
+        self.past
+            .changes
+            .drain(self.past.closed()..)
+            .rev()
+            .for_each(|change| drop(state.apply(change)));
+    }
+
+    pub fn undo(&mut self, state: &mut State) -> Option<&'static str> {
+        if self.loading.last().is_some_and(|&(start, _)| self.past.ends.len() == start) {
+            return None;
+        }
+        self.past.unwind(state, &mut self.future).inspect(|_| self.revision += 1)
+    }
+
+    pub fn redo(&mut self, state: &mut State) -> Option<&'static str> {
+        self.future.unwind(state, &mut self.past).inspect(|_| self.revision += 1)
+    }
+
+    /// Starts a run of commands that will count as one.
+    pub fn begin_group(&mut self) {
+        self.loading.push((self.past.ends.len(), std::mem::take(&mut self.future)));
+    }
+
+    pub fn end_group(&mut self, state: &mut State, name: &'static str, succeeded: bool) {
+        let Some((start, future)) = self.loading.pop() else { return };
+        self.past.reopen_after(start);
+        self.future = future;
+        if succeeded { self.commit(name) } else { self.roll_back(state) }
+    }
+}
