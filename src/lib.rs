@@ -20,6 +20,7 @@ mod api;
 mod diagnostic;
 mod export;
 mod format;
+mod interrupt;
 mod kernel;
 mod limits;
 mod screen;
@@ -29,6 +30,7 @@ mod shell;
 mod syntax;
 mod term;
 mod theory;
+mod trail;
 mod transform;
 
 pub use api::{Answer, Error, Intruder, Proof, Step};

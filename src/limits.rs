@@ -1,6 +1,4 @@
-//! The stated limits, and the flag that stops long work early.
-
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+//! The stated limits, and the reasons for work to end without an answer.
 
 /// Brackets open at once in one command.
 pub const NESTING: usize = 250_000;
@@ -88,41 +86,4 @@ impl Stop {
             Self::RuleSize => "split the rule into smaller ones",
         }
     }
-}
-
-const RUNNING: u8 = 0;
-const INTERRUPTED: u8 = 1;
-const TIMED_OUT: u8 = 2;
-
-static SIGNAL: AtomicU8 = AtomicU8::new(RUNNING);
-static WORK: AtomicU64 = AtomicU64::new(0);
-
-/// Counts one unit of work, and fails if the user has asked to stop.
-#[inline]
-pub fn poll() -> Result<(), Stop> {
-    // A lost update only slows the progress display, so a locked add is not worth its cost.
-    WORK.store(WORK.load(Relaxed).wrapping_add(1), Relaxed);
-    match SIGNAL.load(Relaxed) {
-        RUNNING => Ok(()),
-        INTERRUPTED => Err(Stop::Interrupted),
-        _ => Err(Stop::TimedOut),
-    }
-}
-
-/// Units of work since start-up.
-pub fn work_done() -> u64 {
-    WORK.load(Relaxed)
-}
-
-pub fn interrupt() {
-    SIGNAL.fetch_max(INTERRUPTED, Relaxed);
-}
-
-pub fn time_out() {
-    SIGNAL.store(TIMED_OUT, Relaxed);
-}
-
-/// Forgets a Ctrl-C. A time-out stays.
-pub fn resume() {
-    let _ = SIGNAL.compare_exchange(INTERRUPTED, RUNNING, Relaxed, Relaxed);
 }

@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
+use crate::interrupt;
 use crate::kernel::natural::{self, Natural};
-use crate::limits::{self, Stop};
+use crate::limits::Stop;
 use crate::session::{Picture, State};
 use crate::syntax::print::spelling;
 use crate::term::{Count, Store, Symbol, Term};
@@ -62,7 +63,7 @@ pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<Stri
     let numbers: FxHashMap<Term, usize> = natural.steps().zip(1..).collect();
     let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
     for step in natural.steps() {
-        limits::poll()?;
+        interrupt::poll()?;
         let conclusion = natural.conclusion(step);
         let (mut caption, mut style) = match store.head(step) {
             Symbol::HOLE => {

@@ -3,9 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use crate::interrupt;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::{Derivation, Gamma, Left, Premise, Rule};
-use crate::limits::{self, Stop};
+use crate::limits::Stop;
 use crate::session::{Mark, Picture, Verdict};
 use crate::term::{Store, Symbol, Term, Theory};
 use crate::transform;
@@ -140,7 +141,7 @@ impl Figure {
         let (base, mut cuts) = (gamma.len(), 0);
         let mut pending = vec![(root, None, base, Premise { adds: SmallVec::new(), goal }, false)];
         while let Some((step, parent, below, mut sequent, is_side)) = pending.pop() {
-            limits::poll()?;
+            interrupt::poll()?;
             if drawing.most_nodes.is_some_and(|most| figure.nodes.len() >= most) {
                 figure.left_out += step.size();
                 continue;
@@ -218,7 +219,7 @@ impl Figure {
             while let Some((step, mut parent)) =
                 pending.pop().filter(|_| figure.nodes.len() < most_nodes)
             {
-                limits::poll()?;
+                interrupt::poll()?;
                 let conclusion = natural.conclusion(step);
                 if parent.is_none() {
                     figure.roots.push((number, figure.nodes.len()));

@@ -2,8 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::interrupt;
 use crate::kernel::{Derivation, Rule};
-use crate::limits::{self, Stop};
+use crate::limits::Stop;
 use crate::session::{Current, Members, Move, Owner, Speller, State, declaration_command};
 use crate::syntax::naming::Naming;
 use crate::term::{Context, Gate, Term};
@@ -111,7 +112,7 @@ fn is_writable(context: &Context) -> bool {
 }
 
 fn step(state: &mut State, rule: &Rule) -> Result<Step, Stop> {
-    limits::poll()?;
+    interrupt::poll()?;
     let argument = match rule {
         Rule::Id(context) if is_writable(context) => Some(context.with_holes(&mut state.store)?),
         _ => rule.term(),
@@ -263,7 +264,7 @@ fn write(state: &State, is_whole_state: bool, replays: &[Replay]) -> Result<Stri
     let (mut lets, mut roots) = (Vec::new(), Vec::new());
     if is_whole_state {
         for (name, value) in state.abbreviations.iter() {
-            limits::poll()?;
+            interrupt::poll()?;
             lets.extend(definitions.abbreviation(store.name_text(name).unwrap_or_default(), value));
         }
         roots.extend(state.gamma.members().terms());
@@ -299,7 +300,7 @@ fn write(state: &State, is_whole_state: bool, replays: &[Replay]) -> Result<Stri
         let mut lines =
             vec![format!("goal {}{}", gamma.trim_start(), definitions.spell(replay.goal))];
         for (word, argument) in &replay.steps {
-            limits::poll()?;
+            interrupt::poll()?;
             lines.push(argument.map_or_else(
                 || word.clone(),
                 |term| format!("{word} {}", definitions.spell(term)),

@@ -1,6 +1,7 @@
 //! The checker: every step of a derivation is an instance of a rule.
 
 use super::{Derivation, Gamma, Premise, Rule, Violation, premises};
+use crate::interrupt;
 use crate::limits::{self, Stop};
 use crate::term::{Store, Term};
 
@@ -67,7 +68,7 @@ fn check_step(
     goal: Term,
     step: &Derivation,
 ) -> Result<super::Premises, Violation> {
-    limits::poll().map_err(Violation::Stop)?;
+    interrupt::poll().map_err(Violation::Stop)?;
     if step.size() > limits::PROOF_STEPS {
         return Err(Violation::Stop(Stop::ProofSize));
     }

@@ -8,7 +8,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::Gamma;
 use super::rule::can_sum;
-use crate::limits::{self, Stop};
+use crate::interrupt;
+use crate::limits::Stop;
 use crate::term::{Store, Symbol, Term, Theory};
 
 /// A derivation in 𝒩 that [`check`] has accepted.
@@ -55,7 +56,7 @@ pub fn premises(store: &Store, step: Term) -> &[Term] {
 pub fn check(store: &mut Store, gamma: &Gamma, goal: Term, recipe: Term) -> Result<Natural, Fault> {
     let mut conclusions = IndexMap::<Term, Term, FxBuildHasher>::default();
     for step in store.subterms([recipe], |step| !premises(store, step).is_empty()) {
-        limits::poll().map_err(Fault::Stop)?;
+        interrupt::poll().map_err(Fault::Stop)?;
         let proved: Vec<Term> =
             premises(store, step).iter().map(|step| conclusions[step]).collect();
         let conclusion = conclude(store, gamma, step, &proved).map_err(Fault::Stop)?;

@@ -7,10 +7,11 @@ use rustc_hash::FxHashSet;
 use super::Prover;
 use super::knowledge::{Lock, is_ground, locks, unknown_part};
 use super::saturate::{Origin, Saturation};
+use crate::interrupt;
 use crate::kernel::{Gamma, Left, Right};
-use crate::limits::{self, Stop};
+use crate::limits::Stop;
 use crate::term::{AlgebraKind, Store, Symbol, Term, TermMap, Theory};
-use crate::theory::trail::{Head, Lists};
+use crate::trail::{Head, Lists};
 
 /// Stuck goals on one branch, and in all.
 const DEPTH: usize = 5;
@@ -266,7 +267,7 @@ impl Explainer<'_> {
         let mut pending = VecDeque::from([term]);
         while let Some(inner) = pending.pop_front() {
             for outer in self.parents.of(inner) {
-                limits::poll()?;
+                interrupt::poll()?;
                 if !self.occurs(outer) || seen.contains(&outer) {
                     continue;
                 }

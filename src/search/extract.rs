@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::saturate::{Origin, Saturation, key_for};
+use crate::interrupt;
 use crate::kernel::{Derivation, Gamma, Left, Right, Rule};
 use crate::limits::{self, Stop};
 use crate::term::{Context, Store, Term};
@@ -114,7 +115,7 @@ impl Slice<'_> {
         let mut unsolved = BinaryHeap::new();
         let (mut next, mut entries) = (0, 0);
         loop {
-            limits::poll()?;
+            interrupt::poll()?;
             if let Some(&Needed { term, time, .. }) = self.needed.get(next) {
                 match self.saturation.learned_at(time).map(|(_, origin)| origin) {
                     Some(Origin::Opened { rule, principal, key, key_time }) => {
@@ -182,7 +183,7 @@ impl Slice<'_> {
         order.sort_unstable();
         let (mut steps, mut has_repeats) = (Vec::new(), false);
         for (time, position) in order {
-            limits::poll()?;
+            interrupt::poll()?;
             let position = position as usize;
             let Needed { term, is_member: false, .. } = self.needed[position] else { continue };
             if let Some((_, Origin::Opened { rule, principal, key, key_time })) =

@@ -4,7 +4,7 @@ use crate::kernel::{Gamma, Prefix};
 use crate::limits::Stop;
 use crate::term::{Store, Term};
 use crate::theory::Theories;
-use crate::theory::trail::Backtrack;
+use crate::trail::Backtrack;
 
 pub trait Incremental: Backtrack {
     fn empty(store: &Store) -> Self;

@@ -9,7 +9,8 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Prover;
-use crate::limits::{self, Stop};
+use crate::interrupt;
+use crate::limits::Stop;
 use crate::term::{Store, Symbol, Term};
 
 /// The bounds: sets reported, candidates made, and terms handled by the search.
@@ -86,7 +87,7 @@ impl Prover {
         let mut candidates = VecDeque::from([Vec::new()]);
         let mut effort = 0;
         while let Some(candidate) = candidates.pop_front() {
-            limits::poll()?;
+            interrupt::poll()?;
             let has = |name: &Term| candidate.binary_search(name).is_ok();
             if leaks.sets.iter().any(|leak| leak.iter().all(has)) {
                 continue;

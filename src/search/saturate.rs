@@ -4,11 +4,12 @@
 //! `id` only once it is *wanted*: as a goal, a key, a part of a wanted term, or an atom of a theory.
 
 use super::layers::Incremental;
+use crate::interrupt;
 use crate::kernel::Left;
-use crate::limits::{self, Stop};
+use crate::limits::Stop;
 use crate::term::{Store, Symbol, Term, Theory};
 use crate::theory::Theories;
-use crate::theory::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
+use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 
 /// The one step that first gave a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,7 +117,7 @@ impl Saturation {
 
     fn run(&mut self, store: &mut Store, mut next: usize) -> Result<(), Stop> {
         loop {
-            limits::poll()?;
+            interrupt::poll()?;
             self.effort += 1;
             if let Some(&(term, origin)) = self.known.get(next) {
                 next += 1;

@@ -16,8 +16,9 @@ pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, State};
 
 use crate::diagnostic::{Diagnostic, clip};
+use crate::interrupt;
 use crate::kernel::{self, Theorem};
-use crate::limits::{self, Stop};
+use crate::limits::Stop;
 use crate::search::Prover;
 use crate::syntax::ast::{Command, Statement};
 use crate::syntax::catalog;
@@ -50,7 +51,7 @@ impl Session {
         work: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let terms = self.state.store.len();
-        let result = limits::poll().map_err(Error::from).and_then(|()| work(self));
+        let result = interrupt::poll().map_err(Error::from).and_then(|()| work(self));
         match &result {
             Ok(_) => self.journal.commit(name),
             Err(error) => {

@@ -8,7 +8,8 @@ use std::time::Duration;
 use clap::{ColorChoice, Parser};
 
 use crate::diagnostic::{Class, Span};
-use crate::limits::{self, Stop};
+use crate::interrupt;
+use crate::limits::Stop;
 use crate::shell::console::{Console, Settings};
 use crate::shell::prompt;
 use crate::shell::{Halt, Shell, Source};
@@ -103,7 +104,7 @@ fn run(arguments: &Arguments, mut shell: Shell) -> Option<Class> {
                 .or_else(quitting)
                 .and_then(|end| finish(&mut shell, end)),
         );
-        if outcomes.contains(&Err(Halt::Unheard)) || limits::poll().is_err() {
+        if outcomes.contains(&Err(Halt::Unheard)) || interrupt::poll().is_err() {
             return worst(outcomes);
         }
         shell = shell.restarted();
@@ -174,7 +175,7 @@ fn worst(outcomes: Vec<Result<(), Halt>>) -> Option<Class> {
 fn stop_after(limit: Duration) {
     std::thread::spawn(move || {
         std::thread::sleep(limit);
-        limits::time_out();
+        interrupt::time_out();
         // A wait for input, or one huge multiplication, never looks at the flag.
         std::thread::sleep(GRACE);
         let _ = writeln!(io::stderr(), "Error: {}", Stop::TimedOut);

@@ -20,6 +20,7 @@ use serde_json::json;
 use crate::diagnostic::{Class, Diagnostic, Span};
 use crate::export;
 use crate::format::report;
+use crate::interrupt;
 use crate::limits::{self, Stop};
 use crate::screen::{self, Location, Page, Style};
 use crate::session::{Current, Error, Outcome, Session};
@@ -198,7 +199,7 @@ impl Shell {
     /// Lets a run go on after an error, where it stands in for the prompt.
     fn forgive(&self, source: &Source, halt: Halt) -> Result<(), Halt> {
         let is_lenient = (self.keeps_going || self.is_in_tutorial()) && source.is_stream;
-        if matches!(halt, Halt::Failed(_)) && is_lenient && limits::poll().is_ok() {
+        if matches!(halt, Halt::Failed(_)) && is_lenient && interrupt::poll().is_ok() {
             Ok(())
         } else {
             Err(halt)

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::diagnostic::grouped;
-use crate::limits;
+use crate::interrupt;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(100);
@@ -48,7 +48,7 @@ impl Progress {
             return;
         };
         let (seconds, done) =
-            (since.elapsed().as_secs(), grouped(limits::work_done().saturating_sub(before)));
+            (since.elapsed().as_secs(), grouped(interrupt::work_done().saturating_sub(before)));
         let message =
             format!("working on {}: {seconds} s, {done} steps (Ctrl-C stops it)", activity.command);
         let style = || ProgressStyle::default_spinner().tick_chars("-\\|/ ");
@@ -59,7 +59,7 @@ impl Progress {
     }
 
     pub fn resume(&self) {
-        self.activity().since.get_or_insert_with(|| (Instant::now(), limits::work_done()));
+        self.activity().since.get_or_insert_with(|| (Instant::now(), interrupt::work_done()));
     }
 
     pub fn working_on(&self, command: &'static str) {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Context, Count, Gate, Store, Summand, Symbol, Term, Theory};
+use crate::interrupt;
 use crate::limits::{self, Stop};
 
 /// A position in [`Exprs`]. An expression refers only to earlier ones.
@@ -90,7 +91,7 @@ impl Exprs {
             if let Some(term) = self.values[root as usize] {
                 return Ok(term);
             }
-            limits::poll()?;
+            interrupt::poll()?;
             let (id, flat) = waiting.pop().unwrap_or((root, None));
             if self.values[id as usize].is_some() {
                 continue;
@@ -131,7 +132,7 @@ impl Exprs {
         let mut inner = BTreeMap::new();
         let mut next = Some(((root, 0, Count::ONE.sign()), Count::ONE));
         while let Some(((id, degree, _), count)) = next {
-            limits::poll()?;
+            interrupt::poll()?;
             let Expr::Sum(_, parts) = &self.exprs[id as usize] else { break };
             for part in parts {
                 let degree: u32 = part.degree.checked_add(degree).ok_or(Stop::Degree)?;

@@ -5,13 +5,12 @@
 mod ac;
 mod linear;
 mod rewriting;
-pub mod trail;
 
 pub use rewriting::anchors;
 
 use crate::limits::Stop;
 use crate::term::{AlgebraKind, Context, Store, Summand, Term, Theory};
-use trail::{Backtrack, Marks};
+use crate::trail::{self, Backtrack, Marks};
 
 /// An incremental decision procedure for one theory, to which every alien term is an atom.
 trait Solver: Backtrack {

@@ -8,10 +8,11 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::trail::{Backtrack, Head, Keyed, Lists, Marks, Trail, Undo};
 use super::{AtHand, Solver};
+use crate::interrupt;
 use crate::limits::{self, Stop};
 use crate::term::{Bindings, Context, Gate, RewriteRule, Store, Symbol, Term, Theory};
+use crate::trail::{Backtrack, Head, Keyed, Lists, Marks, Trail, Undo};
 
 type Patterns = SmallVec<[Term; 4]>;
 
@@ -195,7 +196,7 @@ impl Rewriting {
 
     /// Supplies the last missing pattern of an attempt with a known term.
     fn join(&mut self, store: &Store, attempt: u32, term: Term) -> Result<(), Stop> {
-        limits::poll()?;
+        interrupt::poll()?;
         let mut attempt = self.attempts.at(attempt).clone();
         if !self.is_known(attempt.result)
             && let Some(pattern) = attempt.missing.pop()
@@ -290,7 +291,7 @@ impl Solver for Rewriting {
 
     fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop> {
         while let Some(task) = self.queue.pop_front() {
-            limits::poll()?;
+            interrupt::poll()?;
             match task {
                 Task::Use(term) => self.use_term(store, term)?,
                 Task::Build(term) if self.is_known(term) => {}
@@ -312,7 +313,7 @@ impl Solver for Rewriting {
         let mut gate_of: FxHashMap<Term, u32> = FxHashMap::default();
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
-            limits::poll()?;
+            interrupt::poll()?;
             if gate_of.contains_key(&term) {
                 pending.pop();
                 continue;

@@ -3,8 +3,9 @@
 
 use smallvec::SmallVec;
 
+use crate::interrupt;
 use crate::kernel::{Derivation, Gamma, Left, Premises, Right, Rule};
-use crate::limits::{self, Stop};
+use crate::limits::Stop;
 use crate::term::{Context, Gate, Store, Symbol, Term, Theory};
 
 /// How the removed term can be had from Γ.
@@ -94,7 +95,7 @@ impl<'a> Remover<'a> {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Visit(step, goal) => {
-                    limits::poll()?;
+                    interrupt::poll()?;
                     *work += 1;
                     self.visit(step, goal)?;
                 }

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::interrupt;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::{Derivation, Left, Right, Rule};
-use crate::limits::{self, Stop};
+use crate::limits::Stop;
 use crate::term::{Context, Gate, Store, Symbol, Term, Theory};
 
 enum Task<'a> {
@@ -29,7 +30,7 @@ pub fn recipe(
     let mut added = indexmap::IndexMap::<Term, Term, rustc_hash::FxBuildHasher>::default();
     let (mut tasks, mut results) = (vec![Task::Visit(derivation, goal)], Vec::new());
     while let Some(task) = tasks.pop() {
-        limits::poll()?;
+        interrupt::poll()?;
         let member = |store: &mut Store, term: Term| {
             added.get(&term).copied().unwrap_or_else(|| store.construct(Symbol::HOLE, &[term]))
         };
@@ -119,7 +120,7 @@ pub fn from_natural(store: &mut Store, natural: &Natural) -> Result<Derivation, 
     let mut proofs: FxHashMap<Term, Derivation> = FxHashMap::default();
     let mut lemmas = Vec::new();
     for step in natural.steps() {
-        limits::poll()?;
+        interrupt::poll()?;
         let premises = natural::premises(store, step).iter();
         let premises: Vec<_> =
             premises.map(|step| (natural.conclusion(*step), proofs[step].clone())).collect();

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::cut::{self, CutReduction};
 use super::permute::{self, Permutation};
+use crate::interrupt;
 use crate::kernel::{self, Derivation, Gamma, Rejection, Rule, Theorem};
 use crate::limits::{self, Stop};
 use crate::term::{Store, Term};
@@ -117,7 +118,7 @@ impl Rewriter {
         is_ready: fn(&Derivation) -> bool,
     ) -> Result<bool, Stop> {
         loop {
-            limits::poll()?;
+            interrupt::poll()?;
             if !has_work(&self.focus) {
                 if !self.leave() {
                     return Ok(false);

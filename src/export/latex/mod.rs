@@ -9,7 +9,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::caption::{linear_system, summary};
 use super::figure::{Drawing, Figure, Node, Over};
-use crate::limits::{self, Stop};
+use crate::interrupt;
+use crate::limits::Stop;
 use crate::session::{Outcome, Picture, State, Verdict};
 use crate::syntax::naming::Naming;
 use crate::syntax::print::{Plain, Printer};
@@ -81,7 +82,7 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
         writer.text += "\\medskip The abbreviations:\\par\n";
     }
     for term in named {
-        limits::poll()?;
+        interrupt::poll()?;
         writer.formula(&format!("{} = {}", printer.full(term), printer.definition(term)));
     }
     Ok(writer.text + "\\endgroup\n" + if is_fragment { "" } else { "\\end{document}\n" })
@@ -97,7 +98,7 @@ fn split(figure: &Figure, measure: Printer) -> Result<FxHashMap<usize, usize>, S
         .collect();
     let (mut extents, mut starts) = (vec![(0, 0); nodes.len()], vec![false; nodes.len()]);
     for (index, node) in nodes.iter().enumerate().rev() {
-        limits::poll()?;
+        interrupt::poll()?;
         let above = |extents: &[(usize, usize)]| {
             node.children.iter().map(|&child| extents[child].0 + 3).sum::<usize>()
         };
@@ -193,7 +194,7 @@ impl Writer<'_> {
                 }
                 _ => continue,
             };
-            limits::poll()?;
+            interrupt::poll()?;
             let _ = writeln!(
                 self.text,
                 "\\medskip\\vbox{{{title}\\eavesdropfit{{\\small\\begin{{prooftree}}"

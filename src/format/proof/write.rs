@@ -7,6 +7,7 @@ use serde::Serialize;
 use smallvec::{SmallVec, smallvec};
 
 use super::{FORMAT, StepEntry, TermEntry, Text, VERSION};
+use crate::interrupt;
 use crate::kernel::Rule;
 use crate::limits::{self, Stop};
 use crate::session::{Picture, State, declaration_command};
@@ -22,7 +23,7 @@ struct Array {
 
 impl Array {
     fn push(&mut self, entry: &impl Serialize) -> Result<u32, Stop> {
-        limits::poll()?;
+        interrupt::poll()?;
         if self.text.len() > limits::FILE_BYTES {
             return Err(Stop::FileSize);
         }

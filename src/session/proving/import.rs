@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::advice::broken_condition;
 use crate::diagnostic::{Class, Diagnostic, clip, counted};
 use crate::format::proof::{ProofFile, StepEntry, TermEntry};
+use crate::interrupt;
 use crate::kernel::{self, Derivation, Gamma, Rule, RuleName, Theorem, Violation};
 use crate::limits::{self, Stop};
 use crate::session::Session;
@@ -122,7 +123,7 @@ impl Session {
     fn declare_from(&mut self, file: &ProofFile, class: Class) -> Result<Vec<Declaration>, Error> {
         let mut added = Vec::new();
         for (index, text) in file.declarations.iter().enumerate() {
-            limits::poll()?;
+            interrupt::poll()?;
             let made = Batch::single(text).map_err(Error::from).and_then(|batch| {
                 match batch.iter().flat_map(|batch| batch.statements(text)).next() {
                     Some((statement, _)) => self.declare(&statement),
@@ -159,7 +160,7 @@ impl Session {
         }
         let mut table = Table { exprs: Exprs::default(), len: file.terms.len() };
         for (index, entry) in file.terms.iter().enumerate() {
-            limits::poll()?;
+            interrupt::poll()?;
             let expr = self
                 .expr(entry, index)
                 .map_err(|fault| invalid(format_args!("terms[{index}]"), fault))?;
@@ -284,7 +285,7 @@ impl Session {
     fn derivation(&mut self, steps: &[StepEntry], table: &mut Table) -> Result<Derivation, Error> {
         let mut unused: Vec<Option<Derivation>> = Vec::with_capacity(steps.len());
         for (index, step) in steps.iter().enumerate() {
-            limits::poll()?;
+            interrupt::poll()?;
             let place = || format!("steps[{index}]");
             let lacks =
                 |field: &str| invalid(place(), format_args!("`{}` needs a `{field}`", step.rule));

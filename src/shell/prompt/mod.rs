@@ -13,7 +13,7 @@ use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use crate::diagnostic::{Diagnostic, counted};
-use crate::limits;
+use crate::interrupt;
 use crate::session::Current;
 use crate::shell::{Halt, Shell, Source, files};
 use helper::Helper;
@@ -45,7 +45,7 @@ fn converse(shell: &RefCell<Shell>) -> rustyline::Result<Result<(), Halt>> {
         .filter(|folder| std::fs::create_dir_all(folder).is_ok())
         .map(|folder| folder.join("history"));
     history.iter().for_each(|path| drop(editor.load_history(path)));
-    let _ = ctrlc::set_handler(limits::interrupt);
+    let _ = ctrlc::set_handler(interrupt::raise);
     if !shell.borrow().is_in_tutorial() {
         say(
             &mut shell.borrow_mut(),
@@ -79,9 +79,9 @@ fn converse(shell: &RefCell<Shell>) -> rustyline::Result<Result<(), Halt>> {
         } else if editor.add_history_entry(&line)? {
             history.iter().for_each(|path| drop(editor.append_history(path)));
         }
-        limits::resume();
+        interrupt::resume();
         match shell.run(&Source::inline("input", &line)) {
-            Ok(_) | Err(Halt::Failed(_)) => limits::resume(),
+            Ok(_) | Err(Halt::Failed(_)) => interrupt::resume(),
             Err(Halt::Quit) => return Ok(Ok(())),
             Err(halt) => return Ok(Err(halt)),
         }
@@ -106,7 +106,7 @@ fn say(shell: &mut Shell, prose: &str) {
 }
 
 fn keep_unsaved_work(shell: &mut Shell) {
-    limits::resume();
+    interrupt::resume();
     let write = |script: String| {
         let folder = files::data_folder().ok_or_else(|| {
             Diagnostic::refused("there is no data folder for a copy of the unsaved work")

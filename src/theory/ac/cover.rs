@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 
 use dashu_int::ops::Gcd;
 
-use crate::limits::{self, Stop};
+use crate::interrupt;
+use crate::limits::Stop;
 use crate::term::Count;
 
 /// How many of each atom one piece supplies.
@@ -110,7 +111,7 @@ impl<'a> Search<'a> {
     fn solve(&mut self, allowance: u64, counts: &mut [Count]) -> Result<Option<bool>, Stop> {
         let mut choices: Vec<Choice> = Vec::new();
         while let Some(&(_, atom)) = self.unmet.first() {
-            limits::poll()?;
+            interrupt::poll()?;
             let mut next = self.choose(atom);
             while next.is_none() {
                 let Some(mut last) = choices.pop() else { return Ok(Some(false)) };

@@ -8,10 +8,11 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::linear::Linear;
-use super::trail::{Backtrack, Head, Keyed, Lists, Trail, Undo};
 use super::{AtHand, Solver};
+use crate::interrupt;
 use crate::limits::{self, Stop};
 use crate::term::{Context, Count, Store, Summand, Symbol, Term};
+use crate::trail::{Backtrack, Head, Keyed, Lists, Trail, Undo};
 use cover::{Outcome, Piece};
 
 /// The moves that search gets before the question is put to the lattice solver.
@@ -173,7 +174,7 @@ impl Solver for Ac {
 
     fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop> {
         while let Some(target) = self.queue.pop() {
-            limits::poll()?;
+            interrupt::poll()?;
             let progress = self.decide(store, target)?;
             if let Progress::Found(_) = progress {
                 found.push(target);

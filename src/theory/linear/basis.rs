@@ -11,8 +11,9 @@ use std::rc::Rc;
 
 use super::ledger::{Ledger, Multiple, Record, RecordId};
 use super::ring::Ring;
+use crate::interrupt;
 use crate::limits::{self, Stop};
-use crate::theory::trail::{Backtrack, Trail, Undo};
+use crate::trail::{Backtrack, Trail, Undo};
 
 const UNRANKED: u32 = u32::MAX;
 /// The longest tail that [`Basis::shorten_from`] makes out of a shorter one.
@@ -181,7 +182,7 @@ impl<R: Ring> Basis<R> {
             if !factor.is_zero()
                 && let Some(pivot) = Self::pivot_within(columns, column, degree)
             {
-                limits::poll()?;
+                interrupt::poll()?;
                 let quotient;
                 (quotient, factor) = factor.divide(&pivot.lead.factor);
                 if !quotient.is_zero() {

@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::basis::{Basis, Entry, Pivot, Row};
 use super::ledger::{Multiple, Record};
 use super::ring::Ring;
+use crate::interrupt;
 use crate::limits::{self, Stop};
 
 const WORD: usize = u64::BITS as usize;
@@ -30,7 +31,7 @@ pub fn eliminate<R: Ring>(
     let mut sources = Vec::new();
     let total_words = entry_words + columns.len().min(rows.len()).div_ceil(WORD);
     for (row, bits) in rows.iter().zip(cleared) {
-        limits::poll()?;
+        interrupt::poll()?;
         let mut words = vec![0_u64; total_words];
         words[..bits.len()].copy_from_slice(&bits);
         let live = entry_words + packed.len().div_ceil(WORD);
@@ -48,7 +49,7 @@ pub fn eliminate<R: Ring>(
 
     // Back substitution leaves the rows nearly empty, so that they can be sparse again.
     for last in (0..packed.len()).rev() {
-        limits::poll()?;
+        interrupt::poll()?;
         let (earlier, [(lead, pivot), ..]) = packed.split_at_mut(last) else { continue };
         for (_, words) in earlier.iter_mut().filter(|(_, words)| has(words, *lead)) {
             add(&mut words[*lead / WORD..], &pivot[*lead / WORD..]);
@@ -80,7 +81,7 @@ fn clear<R: Ring>(
     let mut remaining = Columns::default();
     let mut cleared = Vec::with_capacity(rows.len());
     for strip in rows.chunks(WORD) {
-        limits::poll()?;
+        interrupt::poll()?;
         let mut lanes = vec![0_u64; local.len()];
         for (lane, row) in strip.iter().enumerate() {
             row.iter().for_each(|&column| lanes[column as usize] ^= 1 << lane);

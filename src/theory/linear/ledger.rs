@@ -8,10 +8,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::basis::{Entry, Pivot};
 use super::ring::Ring;
+use crate::interrupt;
 use crate::limits::{self, Stop};
 use crate::term::{Summand, Term};
 use crate::theory::AtHand;
-use crate::theory::trail::{Backtrack, Trail, Undo};
+use crate::trail::{Backtrack, Trail, Undo};
 
 /// A position in the ledger. A record refers only to earlier ones.
 pub type RecordId = u32;
@@ -85,7 +86,7 @@ impl<R: Ring> Ledger<R> {
         let mut to_clear: FxHashMap<(RecordId, u32), FxHashMap<u32, R>> = FxHashMap::default();
         let mut holes: IndexMap<(Term, u32), R, FxBuildHasher> = IndexMap::default();
         while let Some(((id, shift), factor)) = owed.pop_last() {
-            limits::poll()?;
+            interrupt::poll()?;
             // The factors in the two maps are about as long as this one.
             if (owed.len() + holes.len()) * (1 + factor.length() / 512) > limits::SOLVER_ENTRIES / 4
             {

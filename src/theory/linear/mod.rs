@@ -11,10 +11,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 use super::{AtHand, Solver};
 use crate::limits::Stop;
 use crate::term::{Context, Store, Summand, Symbol, Term};
+use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 use basis::{Basis, Entry, Row};
 use ledger::{Multiple, Record, RecordId};
 pub use ring::Bit;
