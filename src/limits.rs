@@ -21,9 +21,9 @@ pub const SUMMANDS: usize = 30_000_000;
 /// Entries in the rows of one solver, or in the contexts of one proof, weighed in the same way.
 pub const SOLVER_ENTRIES: usize = 60_000_000;
 /// Symbols on one side of a rewrite rule.
-pub const RULE_SYMBOLS: usize = 500;
+pub const REWRITE_SYMBOLS: usize = 500;
 /// Partial matches of rewrite rules in one search.
-pub const RULE_MATCHES: usize = 10_000_000;
+pub const REWRITE_MATCHES: usize = 10_000_000;
 
 /// Why work ended without an answer. It never means "underivable".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -54,10 +54,10 @@ pub enum Stop {
     Degree,
     #[error("unknown: the solver size limit of {SOLVER_ENTRIES} entries was reached")]
     SolverSize,
-    #[error("rule size limit: a side of the rule has more than {RULE_SYMBOLS} symbols")]
-    RuleSize,
-    #[error("unknown: the limit of {RULE_MATCHES} partial rule matches was reached")]
-    RuleMatches,
+    #[error("rule size limit: a side of the rule has more than {REWRITE_SYMBOLS} symbols")]
+    RewriteSize,
+    #[error("unknown: the limit of {REWRITE_MATCHES} partial rule matches was reached")]
+    RewriteMatches,
 }
 
 impl Stop {
@@ -80,10 +80,10 @@ impl Stop {
             }
             Self::Degree => "use a name for the inner term",
             Self::Summands => "use fewer or shorter sums; `reset` starts afresh",
-            Self::SolverSize | Self::RuleMatches => {
+            Self::SolverSize | Self::RewriteMatches => {
                 "this is not a no: `forget` messages that cannot matter"
             }
-            Self::RuleSize => "split the rule into smaller ones",
+            Self::RewriteSize => "split the rule into smaller ones",
         }
     }
 }

@@ -40,7 +40,7 @@ pub fn linear_system(state: &State) -> &'static str {
     let signature = &state.store.signature;
     let has_functions = signature.words().any(|word| {
         signature.meaning(word).is_some_and(|meaning| {
-            signature.theory(meaning.symbol()) == Some(crate::term::Theory::Rules)
+            signature.theory(meaning.symbol()) == Some(crate::term::Theory::Rewriting)
         })
     });
     if signature.algebras().len() + usize::from(has_functions) > 1 { "ℒ𝒟" } else { "ℒ" }

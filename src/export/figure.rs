@@ -259,7 +259,7 @@ impl Figure {
 fn introduced(store: &mut Store, natural: &Natural, step: Term) -> Result<Term, Stop> {
     match store.theory(step) {
         None => Ok(natural.conclusion(step)),
-        Some(Theory::Rules) => {
+        Some(Theory::Rewriting) => {
             let args: Vec<Term> =
                 store.args(step).iter().map(|&arg| natural.conclusion(arg)).collect();
             Ok(store.construct(store.head(step), &args))

@@ -8,7 +8,7 @@ use crate::limits::Stop;
 use crate::screen::{Location, Recipe, answer, goals, proof, reason};
 use crate::search::Reason;
 use crate::session::{
-    Error, Goal, Goals, Member, Outcome, Owner, Picture, Run, Session, State, Verdict,
+    Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, Session, State, Verdict,
 };
 use crate::term::Term;
 
@@ -77,8 +77,8 @@ impl Writer<'_> {
         json!({"proof": proof})
     }
 
-    fn run(self, run: &Option<Run>) -> Vec<Value> {
-        let summaries = run.iter().flat_map(|run| &run.listed);
+    fn series(self, series: &Option<Series>) -> Vec<Value> {
+        let summaries = series.iter().flat_map(|series| &series.listed);
         summaries.map(|summary| self.summary(summary)).collect()
     }
 
@@ -181,13 +181,13 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
                 )
             });
             let reductions: Value = writer
-                .run(&done.cuts)
+                .series(&done.cuts)
                 .into_iter()
-                .chain(writer.run(&done.permutations))
+                .chain(writer.series(&done.permutations))
                 .chain(single)
                 .collect();
             let count =
-                done.cuts.iter().chain(&done.permutations).map(|run| run.count).sum::<u64>()
+                done.cuts.iter().chain(&done.permutations).map(|series| series.count).sum::<u64>()
                     + u64::from(done.stage.is_some());
             json!({"reductions": reductions, "reduction_count": count, "proof": standing(&done.result)})
         }
@@ -221,7 +221,8 @@ pub fn error(state: &State, error: &Error, location: Option<Location>) -> Object
             json!({"verdict": "derivable"}),
             recipe(Recipe::over_gamma(state, term)),
         )));
-    } else if matches!(failure.stop, Some(Stop::AcSearch | Stop::SolverSize | Stop::RuleMatches)) {
+    } else if matches!(failure.stop, Some(Stop::AcSearch | Stop::SolverSize | Stop::RewriteMatches))
+    {
         fields.insert("verdict".into(), "unknown".into());
     }
     fields

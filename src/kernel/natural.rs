@@ -78,7 +78,7 @@ fn conclude(
 ) -> Result<Option<Term>, Stop> {
     let rule = store.head(step);
     Ok(match store.signature.theory(rule) {
-        Some(Theory::Rules) => Some(store.apply(rule, proved)),
+        Some(Theory::Rewriting) => Some(store.apply(rule, proved)),
         Some(Theory::Sum(operator)) => {
             let parts = store.summands(operator, step).zip(proved);
             let parts: Vec<_> = parts.map(|(part, &term)| part.with_atom(term)).collect();

@@ -260,7 +260,7 @@ fn is_context(store: &Store, context: &Context) -> bool {
         Context::Sum(operator, holes) => can_sum(store, *operator, holes),
         Context::Circuit(gates) => gates.iter().all(|gate| match gate {
             Gate::Hole(_) => true,
-            Gate::Apply(head, _) => store.signature.theory(*head) == Some(Theory::Rules),
+            Gate::Apply(head, _) => store.signature.theory(*head) == Some(Theory::Rewriting),
         }),
     }
 }

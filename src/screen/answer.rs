@@ -143,7 +143,7 @@ pub fn facts(state: &mut State, knowledge: &Knowledge, most: usize) -> Result<Fa
                 (How::Solved(Theory::Sum(operator), _), _) => {
                     format!("by `id` with `{}`", state.store.signature.name(*operator))
                 }
-                (How::Solved(Theory::Rules, _), _) => "by `id` with the rewrite rules".into(),
+                (How::Solved(Theory::Rewriting, _), _) => "by `id` with the rewrite rules".into(),
             },
         ));
     }

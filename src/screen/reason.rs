@@ -39,10 +39,13 @@ pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
         Lock::Sum(rest) if *rest == holder => "nothing cancels the rest of that sum".into(),
         Lock::Sum(rest) => format!("cancelling what is known leaves {}", speller.quoted(*rest)),
         Lock::Ac => "plain AC cannot subtract".into(),
-        Lock::Rule(rule, missing) if missing.is_empty() => {
-            format!("it does not fit `{}`", declaration_command(speller, Declaration::Rule(*rule)))
+        Lock::Rewrite(rule, missing) if missing.is_empty() => {
+            format!(
+                "it does not fit `{}`",
+                declaration_command(speller, Declaration::Rewrite(*rule))
+            )
         }
-        Lock::Rule(rule, missing) => {
+        Lock::Rewrite(rule, missing) => {
             let missing: Vec<_> = missing.iter().map(|&term| speller.quoted(term)).collect();
             format!("`{}` lacks {}", spelling(speller.store, rule.head), listed(&missing, "and"))
         }

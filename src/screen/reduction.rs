@@ -6,7 +6,7 @@ use crate::diagnostic::{counted, grouped};
 use crate::export::caption::{Caption, caption, standing};
 use crate::export::figure::{Change, Drawing, Figure};
 use crate::kernel::Gamma;
-use crate::session::{Error, Run, Session, Speller, Transformed};
+use crate::session::{Error, Series, Session, Speller, Transformed};
 use crate::transform::{Cut, Site, Stage};
 
 const SHOWN_ROWS: usize = 40;
@@ -35,12 +35,12 @@ fn sizes([before, after]: [u64; 2]) -> String {
     format!("{} → {}", grouped(before), counted(after, "step"))
 }
 
-fn run(page: &mut Page, speller: Speller, run: &Run, noun: &str) {
+fn series(page: &mut Page, speller: Speller, series: &Series, noun: &str) {
     page.push(Line::of(
         Role::Heading,
-        format!("{}: {}", counted(run.count, noun), sizes(run.sizes)),
+        format!("{}: {}", counted(series.count, noun), sizes(series.sizes)),
     ));
-    let shown = &run.listed[..run.listed.len().min(page.most(SHOWN_ROWS))];
+    let shown = &series.listed[..series.listed.len().min(page.most(SHOWN_ROWS))];
     for (index, summary) in shown.iter().enumerate() {
         let row = Line::of(Role::Faint, format!("{:>4}  ", index + 1))
             .and(Role::Plain, summary.name)
@@ -62,7 +62,7 @@ fn run(page: &mut Page, speller: Speller, run: &Run, noun: &str) {
             ),
         );
     }
-    page.left_out(run.count as usize - shown.len(), noun);
+    page.left_out(series.count as usize - shown.len(), noun);
 }
 
 fn stage(page: &mut Page, session: &mut Session, stage: &Stage, site: &Site) -> Result<(), Error> {
@@ -129,11 +129,11 @@ pub fn transformed(
         if done.is_normalizing {
             page.say("The proof has cuts, so they are eliminated first.");
         }
-        run(page, session.state.speller(), cuts, "reduction");
+        series(page, session.state.speller(), cuts, "reduction");
     }
-    done.permutations
-        .iter()
-        .for_each(|permutations| run(page, session.state.speller(), permutations, "permutation"));
+    done.permutations.iter().for_each(|permutations| {
+        series(page, session.state.speller(), permutations, "permutation")
+    });
     let mut size = counted(done.result.size(), "step");
     if let Some((single, site)) = &done.stage {
         stage(page, session, single, site)?;

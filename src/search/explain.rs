@@ -156,7 +156,7 @@ impl Explainer<'_> {
                 }
                 self.note(Finding::Builds(rule));
             }
-            (Some(Theory::Rules), _) => self.note(Finding::Applies(head)),
+            (Some(Theory::Rewriting), _) => self.note(Finding::Applies(head)),
             (Some(_), _) if self.store.signature.algebra(head).kind == AlgebraKind::Ac => {
                 self.note(Finding::NoCover);
             }
@@ -212,10 +212,10 @@ impl Explainer<'_> {
             let mut locks = locks(self.store, self.saturation, holder)?;
             locks.retain(|(lock, hidden)| match lock {
                 Lock::Key(rule, _) => (*rule == Left::Blind2) == is_unblinding,
-                Lock::Rule(..) => self.store.contains(*hidden, term),
+                Lock::Rewrite(..) => self.store.contains(*hidden, term),
                 Lock::Sum(_) | Lock::Ac | Lock::OneWay => true,
             });
-            if locks.is_empty() && self.store.theory(holder) == Some(Theory::Rules) {
+            if locks.is_empty() && self.store.theory(holder) == Some(Theory::Rewriting) {
                 locks.push((Lock::OneWay, holder));
             }
             for (lock, _) in locks.into_iter().take(BREADTH) {
@@ -238,7 +238,7 @@ impl Explainer<'_> {
         let mut wanted = match &lock {
             Lock::Key(_, key) => vec![*key],
             Lock::Sum(rest) => self.store.args(*rest).to_vec(),
-            Lock::Rule(_, missing) => missing.clone(),
+            Lock::Rewrite(_, missing) => missing.clone(),
             Lock::Ac | Lock::OneWay => Vec::new(),
         };
         wanted.retain(|&term| match lock {
@@ -291,8 +291,9 @@ impl Explainer<'_> {
             }
         }
         // Messages that can be opened in principle come before one-way functions.
-        holders
-            .sort_by_key(|&(holder, _)| (self.store.theory(holder) == Some(Theory::Rules), holder));
+        holders.sort_by_key(|&(holder, _)| {
+            (self.store.theory(holder) == Some(Theory::Rewriting), holder)
+        });
         Ok((holders, sealed))
     }
 

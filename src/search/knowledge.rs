@@ -26,7 +26,7 @@ pub enum Lock {
     Ac,
     /// A rewrite rule would open it, given these terms. They may have variables.
     /// With none, the term does not fit the rule.
-    Rule(RewriteRule, Vec<Term>),
+    Rewrite(RewriteRule, Vec<Term>),
     /// No rule opens this function.
     OneWay,
 }
@@ -101,9 +101,9 @@ pub(super) fn locks(
         Some(Theory::Sum(_)) => {
             locks.push((Lock::Sum(unknown_part(store, saturation, holder)?), holder))
         }
-        Some(Theory::Rules) => {
+        Some(Theory::Rewriting) => {
             let rules: Vec<_> =
-                store.signature.rules().flat_map(|rule| anchors(store, rule)).collect();
+                store.signature.rewrites().flat_map(|rule| anchors(store, rule)).collect();
             let mut is_matched = false;
             let near_miss = rules
                 .iter()
@@ -127,12 +127,12 @@ pub(super) fn locks(
                 saturation.consider(store, &ground)?;
                 missing.retain(|&term| !saturation.is_known(term));
                 if !saturation.is_known(result) {
-                    locks.push((Lock::Rule(anchor.rule, missing), result));
+                    locks.push((Lock::Rewrite(anchor.rule, missing), result));
                 }
             }
             if !is_matched {
                 locks.push((
-                    near_miss.map_or(Lock::OneWay, |rule| Lock::Rule(rule, Vec::new())),
+                    near_miss.map_or(Lock::OneWay, |rule| Lock::Rewrite(rule, Vec::new())),
                     holder,
                 ));
             }
@@ -143,7 +143,7 @@ pub(super) fn locks(
 
 /// Whether an instance of a pattern has no variable left. Only public functions can be above one.
 pub(super) fn is_ground(store: &Store, term: Term) -> bool {
-    let pure = store.subterms([term], |term| store.theory(term) == Some(Theory::Rules));
+    let pure = store.subterms([term], |term| store.theory(term) == Some(Theory::Rewriting));
     !pure.into_iter().any(|term| store.is_variable(term))
 }
 

@@ -8,7 +8,7 @@ mod resolve;
 mod state;
 
 pub use declaring::declaration_command;
-pub use outcome::{Error, Goals, Mark, Outcome, Picture, Run, Topic, Transformed};
+pub use outcome::{Error, Goals, Mark, Outcome, Picture, Series, Topic, Transformed};
 pub use proving::transform::Film;
 pub use state::abbreviations::Speller;
 pub use state::assumptions::{Member, Members};
@@ -89,7 +89,7 @@ impl Session {
         match *statement.command {
             Command::Theory(_)
             | Command::Fun(_)
-            | Command::Rule { .. }
+            | Command::Rewrite { .. }
             | Command::SignaturesReveal => self.declare(statement).map(Outcome::Declared),
             Command::Let { name, value } => self.abbreviate(statement, name, value),
             Command::Assume(ref items) => self.assume(statement, items),

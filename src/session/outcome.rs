@@ -114,9 +114,9 @@ pub struct Picture {
     pub marks: FxHashMap<usize, Mark>,
 }
 
-/// A run of reductions of one kind.
+/// A series of reductions of one kind.
 #[derive(Default)]
-pub struct Run {
+pub struct Series {
     /// The first of them.
     pub listed: Vec<Summary>,
     pub count: u64,
@@ -125,8 +125,8 @@ pub struct Run {
 
 pub struct Transformed {
     pub is_normalizing: bool,
-    pub cuts: Option<Run>,
-    pub permutations: Option<Run>,
+    pub cuts: Option<Series>,
+    pub permutations: Option<Series>,
     /// A single reduction that is to be shown in full.
     pub stage: Option<(Stage, Site)>,
     pub result: Derivation,

@@ -109,7 +109,7 @@ impl Format {
 pub enum Command {
     Theory(Box<Algebra>),
     Fun(Vec<Function>),
-    Rule {
+    Rewrite {
         left: NodeId,
         right: NodeId,
     },

@@ -6,7 +6,7 @@ use crate::kernel::{Left, Right, RuleName};
 pub enum Verb {
     Theory,
     Fun,
-    Rule,
+    Rewrite,
     Option,
     Let,
     Assume,
@@ -106,7 +106,7 @@ pub static SECTIONS: [(&str, &[Entry]); 7] = [
         entry(Verb::Forget, ["forget", "TERM, …", "take messages out of Γ", "forget @2"]),
         entry(Verb::Theory, ["theory", "xor|group|ac [OP [UNIT [INVERSE]]] [with H]", "add a theory; OP is one of ⊕ + * ^ &", "theory group + 0 neg with g"]),
         entry(Verb::Fun, ["fun", "NAME/ARITY [private], …", "declare functions", "fun hash/1, key/2 private"]),
-        entry(Verb::Rule, ["rule", "LEFT -> RIGHT", "add a subterm rewrite rule", "rule adec(aenc(?m, pk(?k)), ?k) -> ?m"]),
+        entry(Verb::Rewrite, ["rule", "LEFT -> RIGHT", "add a subterm rewrite rule", "rule adec(aenc(?m, pk(?k)), ?k) -> ?m"]),
         entry(Verb::Option, ["option", "signatures reveal", "let sign_L work without pub(K)", ""]),
         entry(Verb::Reset, ["reset", "", "go back to the state at start-up", ""]),
     ]),

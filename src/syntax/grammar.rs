@@ -34,10 +34,13 @@ type Input<'a> = &'a [Token];
 pub trait Fault<'a>: Error<'a, Input<'a>> + LabelError<'a, Input<'a>, &'static str> + 'a {}
 impl<'a, E: Error<'a, Input<'a>> + LabelError<'a, Input<'a>, &'static str> + 'a> Fault<'a> for E {}
 
-pub trait Rule<'a, O, E: Fault<'a>>: Parser<'a, Input<'a>, O, extra::Err<E>> + Clone {}
-impl<'a, O, E: Fault<'a>, P: Parser<'a, Input<'a>, O, extra::Err<E>> + Clone> Rule<'a, O, E> for P {}
+pub trait Production<'a, O, E: Fault<'a>>: Parser<'a, Input<'a>, O, extra::Err<E>> + Clone {}
+impl<'a, O, E: Fault<'a>, P: Parser<'a, Input<'a>, O, extra::Err<E>> + Clone> Production<'a, O, E>
+    for P
+{
+}
 
-pub type TermRule<'a, E> = Recursive<Direct<'a, 'a, Input<'a>, NodeId, extra::Err<E>>>;
+pub type TermProduction<'a, E> = Recursive<Direct<'a, 'a, Input<'a>, NodeId, extra::Err<E>>>;
 
 /// The nodes of a batch of commands, and where the one being parsed starts.
 pub struct Workspace {
@@ -90,17 +93,17 @@ impl<'a> Builder<'a> {
         (nodes.len() - 1 - self.workspace.first_node.get()) as NodeId
     }
 
-    fn token<E: Fault<'a>>(self, token: Token) -> impl Rule<'a, Span, E> {
+    fn token<E: Fault<'a>>(self, token: Token) -> impl Production<'a, Span, E> {
         just(token).map_with(move |_, e| self.span(e.span()))
     }
 
     /// `xor` is an operator only where one can stand.
-    pub fn word<E: Fault<'a>>(self) -> impl Rule<'a, Span, E> {
+    pub fn word<E: Fault<'a>>(self) -> impl Production<'a, Span, E> {
         select! { Token::Word | Token::Operator(Operator::Xor) = e => self.span(e.span()) }
             .labelled("a name")
     }
 
-    pub fn term<E: Fault<'a>>(self) -> TermRule<'a, E> {
+    pub fn term<E: Fault<'a>>(self) -> TermProduction<'a, E> {
         recursive(move |term| {
             let list = list(term.clone());
             let within = |bracket| (just(Token::Open(bracket)), just(Token::Close(bracket)));
@@ -148,7 +151,10 @@ impl<'a> Builder<'a> {
         })
     }
 
-    fn multiple<E: Fault<'a>>(self, primary: impl Rule<'a, NodeId, E>) -> impl Rule<'a, NodeId, E> {
+    fn multiple<E: Fault<'a>>(
+        self,
+        primary: impl Production<'a, NodeId, E>,
+    ) -> impl Production<'a, NodeId, E> {
         let doubled = select! { Token::Doubled(operator) = e => (operator, self.span(e.span())) };
         let count = self.token(Token::Word).or(self.token(Token::Negative)).labelled("a count");
         primary.then(doubled.then(count).or_not()).map_with(move |(term, times), e| match times {
@@ -159,7 +165,10 @@ impl<'a> Builder<'a> {
         })
     }
 
-    fn sum<E: Fault<'a>>(self, operand: impl Rule<'a, NodeId, E>) -> impl Rule<'a, NodeId, E> {
+    fn sum<E: Fault<'a>>(
+        self,
+        operand: impl Production<'a, NodeId, E>,
+    ) -> impl Production<'a, NodeId, E> {
         let operator = select! { Token::Operator(operator) = e => (operator, self.span(e.span())) };
         let rest =
             operator.labelled("an operator").then(operand.clone()).repeated().collect::<Vec<_>>();
@@ -177,8 +186,8 @@ impl<'a> Builder<'a> {
 
     pub fn items<E: Fault<'a>>(
         self,
-        term: impl Rule<'a, NodeId, E>,
-    ) -> impl Rule<'a, SmallVec<[Item; 1]>, E> {
+        term: impl Production<'a, NodeId, E>,
+    ) -> impl Production<'a, SmallVec<[Item; 1]>, E> {
         let tag = self.word().labelled("a term").then_ignore(just(Token::Colon));
         let tags = empty().to(SmallVec::new()).foldl(tag.repeated(), pushed);
         list(tags.then(term).map(|(tags, term)| Item { tags, term }))
@@ -187,8 +196,8 @@ impl<'a> Builder<'a> {
     /// The items, and the term after `|-` if there is one.
     pub fn sequent<E: Fault<'a>>(
         self,
-        term: impl Rule<'a, NodeId, E>,
-    ) -> impl Rule<'a, (SmallVec<[Item; 1]>, Option<NodeId>), E> {
+        term: impl Production<'a, NodeId, E>,
+    ) -> impl Production<'a, (SmallVec<[Item; 1]>, Option<NodeId>), E> {
         let right = just(Token::Turnstile).ignore_then(term.clone());
         let bare = right.clone().map(|goal| (SmallVec::new(), Some(goal)));
         self.items(term).then(right.or_not()).or(bare)
@@ -197,7 +206,7 @@ impl<'a> Builder<'a> {
     /// Each function's name, arity and attribute.
     pub fn functions<E: Fault<'a>>(
         self,
-    ) -> impl Rule<'a, SmallVec<[(Span, Span, Option<Span>); 1]>, E> {
+    ) -> impl Production<'a, SmallVec<[(Span, Span, Option<Span>); 1]>, E> {
         let word = self.token(Token::Word);
         let (open, close) =
             (just(Token::Open(Bracket::Square)), just(Token::Close(Bracket::Square)));
@@ -210,8 +219,8 @@ impl<'a> Builder<'a> {
 
 /// One or more, with commas between them.
 pub fn list<'a, A: smallvec::Array, E: Fault<'a>>(
-    item: impl Rule<'a, A::Item, E>,
-) -> impl Rule<'a, SmallVec<A>, E> {
+    item: impl Production<'a, A::Item, E>,
+) -> impl Production<'a, SmallVec<A>, E> {
     let first = item.clone().map(|item| pushed(SmallVec::new(), item));
     first.foldl(just(Token::Comma).ignore_then(item).repeated(), pushed)
 }

@@ -46,7 +46,7 @@ impl Context {
         match self {
             Self::Hole(_) => None,
             Self::Sum(operator, _) => Some(Theory::Sum(*operator)),
-            Self::Circuit(_) => Some(Theory::Rules),
+            Self::Circuit(_) => Some(Theory::Rewriting),
         }
     }
 

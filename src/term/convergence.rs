@@ -1,14 +1,14 @@
 //! Whether a new rewrite rule keeps the rule set subterm-convergent.
 //!
 //! Such rules always terminate, so the set converges exactly when its critical pairs join.
-//! Recursion here is bounded by [`crate::limits::RULE_SYMBOLS`].
+//! Recursion here is bounded by [`crate::limits::REWRITE_SYMBOLS`].
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bindings, Declaration, RewriteRule, Store, SymbolInfo, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RuleFault {
+pub enum RewriteFault {
     /// The right side is neither a proper subterm of the left nor ground.
     NotSubterm,
     /// This rule's ground right side could be rewritten further.
@@ -18,11 +18,11 @@ pub enum RuleFault {
 }
 
 /// Checks `rule` against the rules in force, which it leaves as they are.
-pub fn check_rule(store: &mut Store, rule: RewriteRule) -> Result<(), RuleFault> {
+pub fn check_rewrite(store: &mut Store, rule: RewriteRule) -> Result<(), RewriteFault> {
     if !has_subterm_right(store, rule) && !variables(store, rule.right).is_empty() {
-        return Err(RuleFault::NotSubterm);
+        return Err(RewriteFault::NotSubterm);
     }
-    store.signature.push(Declaration::Rule(rule));
+    store.signature.push(Declaration::Rewrite(rule));
     let verdict = check_against_all(store, rule);
     store.signature.pop();
     verdict
@@ -38,21 +38,21 @@ fn variables(store: &Store, term: Term) -> Vec<Term> {
     subterms
 }
 
-fn check_against_all(store: &mut Store, new: RewriteRule) -> Result<(), RuleFault> {
-    let rules: Vec<RewriteRule> = store.signature.rules().collect();
+fn check_against_all(store: &mut Store, new: RewriteRule) -> Result<(), RewriteFault> {
+    let rules: Vec<RewriteRule> = store.signature.rewrites().collect();
     for &rule in rules.iter().filter(|&&rule| !has_subterm_right(store, rule)) {
         let is_redex = |term| {
-            let mut candidates = store.signature.rules_for(store.head(term)).iter();
+            let mut candidates = store.signature.rewrites_for(store.head(term)).iter();
             candidates.any(|other| store.matches(other.left, term, &mut Bindings::new()))
         };
         if store.subterms([rule.right], |_| true).into_iter().any(is_redex) {
-            return Err(RuleFault::ReducibleRight(rule));
+            return Err(RewriteFault::ReducibleRight(rule));
         }
     }
     for other in rules {
         for (outer, inner) in [(new, other), (other, new)] {
             if let Some((peak, results)) = diverging_overlap(store, outer, inner) {
-                return Err(RuleFault::Diverges { peak, results, other });
+                return Err(RewriteFault::Diverges { peak, results, other });
             }
         }
     }

@@ -194,7 +194,9 @@ impl Exprs {
             gate_of.insert(id, gates.len() as u32);
             gates.push(match &self.exprs[id as usize] {
                 &Expr::Hole(content) => Gate::Hole(self.term(store, content)?),
-                Expr::Apply(head, args) if store.signature.theory(*head) == Some(Theory::Rules) => {
+                Expr::Apply(head, args)
+                    if store.signature.theory(*head) == Some(Theory::Rewriting) =>
+                {
                     Gate::Apply(*head, args.iter().map(|arg| gate_of[arg]).collect())
                 }
                 _ => return Err(ContextFault::Foreign(id)),

@@ -9,7 +9,7 @@ mod signature;
 mod store;
 
 pub use context::{Context, Gate};
-pub use convergence::{RuleFault, check_rule};
+pub use convergence::{RewriteFault, check_rewrite};
 pub use expr::{ContextFault, Expr, ExprId, Exprs};
 pub use map::TermMap;
 pub use signature::{

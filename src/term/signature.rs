@@ -166,7 +166,7 @@ pub enum SymbolInfo {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Theory {
     /// The public functions and the rewrite rules.
-    Rules,
+    Rewriting,
     Sum(Symbol),
 }
 
@@ -208,7 +208,7 @@ pub struct RewriteRule {
 pub enum Declaration {
     /// A `theory` or a `fun`.
     Symbol(Symbol),
-    Rule(RewriteRule),
+    Rewrite(RewriteRule),
     SignaturesReveal,
 }
 
@@ -274,7 +274,7 @@ impl Signature {
             return None;
         }
         match self.info(symbol) {
-            SymbolInfo::Function { private: false, .. } => Some(Theory::Rules),
+            SymbolInfo::Function { private: false, .. } => Some(Theory::Rewriting),
             SymbolInfo::Sum(_) => Some(Theory::Sum(symbol)),
             _ => None,
         }
@@ -316,11 +316,11 @@ impl Signature {
         &self.algebras
     }
 
-    pub fn rules_for(&self, head: Symbol) -> &[RewriteRule] {
+    pub fn rewrites_for(&self, head: Symbol) -> &[RewriteRule] {
         self.rules.get(&head).map_or(&[], Vec::as_slice)
     }
 
-    pub fn rules(&self) -> impl Iterator<Item = RewriteRule> {
+    pub fn rewrites(&self) -> impl Iterator<Item = RewriteRule> {
         self.rules.values().flatten().copied()
     }
 
@@ -339,7 +339,7 @@ impl Signature {
                 self.algebras.contains(&symbol)
                     || self.meaning(self.name(symbol)).map(Meaning::symbol) == Some(symbol)
             }
-            Declaration::Rule(rule) => self.rules_for(rule.head).contains(&rule),
+            Declaration::Rewrite(rule) => self.rewrites_for(rule.head).contains(&rule),
             Declaration::SignaturesReveal => self.reveals,
         }
     }
@@ -353,7 +353,7 @@ impl Signature {
                     self.algebras.push(symbol);
                 }
             }
-            Declaration::Rule(rule) => self.rules.entry(rule.head).or_default().push(rule),
+            Declaration::Rewrite(rule) => self.rules.entry(rule.head).or_default().push(rule),
             Declaration::SignaturesReveal => self.reveals = true,
         }
         self.declarations.push(declaration);
@@ -366,7 +366,7 @@ impl Signature {
                 self.words.truncate(self.words.len() - self.words_of(symbol).len());
                 self.algebras.retain(|&sum| sum != symbol);
             }
-            Declaration::Rule(rule) => {
+            Declaration::Rewrite(rule) => {
                 self.rules[&rule.head].pop();
                 if self.rules[&rule.head].is_empty() {
                     self.rules.pop();

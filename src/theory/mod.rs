@@ -68,7 +68,7 @@ impl Theories {
             };
             solvers.push((Theory::Sum(operator), solver));
         }
-        solvers.push((Theory::Rules, Box::new(rewriting::Rewriting::new(store))));
+        solvers.push((Theory::Rewriting, Box::new(rewriting::Rewriting::new(store))));
         Self { solvers, status: Marks::default(), bridges: Vec::new() }
     }
 

@@ -104,7 +104,7 @@ pub struct Rewriting {
 impl Rewriting {
     pub fn new(store: &Store) -> Self {
         let (mut by_head, mut joined) = (FxHashMap::<_, Vec<_>>::default(), FxHashSet::default());
-        for anchor in store.signature.rules().flat_map(|rule| anchors(store, rule)) {
+        for anchor in store.signature.rewrites().flat_map(|rule| anchors(store, rule)) {
             let beside = store.subterms(anchor.beside.iter().copied(), |_| true);
             if beside.iter().any(|&p| store.is_variable(p) && !store.contains(anchor.pattern, p)) {
                 joined.extend(beside.iter().map(|&pattern| store.head(pattern)));
@@ -147,7 +147,7 @@ impl Rewriting {
 
     /// Sees to it that `term` is learned if it can be built.
     fn track(&mut self, store: &Store, term: Term) {
-        if store.theory(term) == Some(Theory::Rules) && !self.facts.get(term).is_tracked {
+        if store.theory(term) == Some(Theory::Rewriting) && !self.facts.get(term).is_tracked {
             self.facts.update(term, |fact| fact.is_tracked = true);
             self.queue.push_back(Task::Build(term));
         }
@@ -159,8 +159,8 @@ impl Rewriting {
     }
 
     fn keep(&mut self, attempt: Attempt) -> Result<u32, Stop> {
-        if self.attempts.len() >= limits::RULE_MATCHES {
-            return Err(Stop::RuleMatches);
+        if self.attempts.len() >= limits::REWRITE_MATCHES {
+            return Err(Stop::RewriteMatches);
         }
         Ok(self.attempts.push(attempt))
     }

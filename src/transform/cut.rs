@@ -73,7 +73,7 @@ pub(super) fn reduce(
     work: &mut u64,
 ) -> Result<(Derivation, CutReduction), Stop> {
     let (&Rule::Cut(term), [left, right]) = (step.rule(), step.premises()) else {
-        unreachable!("the rewriter stops only at cuts");
+        unreachable!("the reducer stops only at cuts");
     };
     let mut new_cuts = SmallVec::new();
     let mut cut = |term, left: &Derivation, right: Derivation| {

@@ -4,10 +4,10 @@ mod cut;
 mod lemma;
 mod natural;
 mod permute;
-mod rewrite;
+mod reducer;
 
 pub use cut::{Cut, CutCase, CutReduction, list_cuts};
 pub use lemma::Effect;
 pub use natural::{from_natural, recipe, use_counts};
 pub use permute::Permutation;
-pub use rewrite::{Reduction, Rewriter, Site, Stage, Summary};
+pub use reducer::{Reducer, Reduction, Site, Stage, Summary};

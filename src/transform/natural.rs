@@ -159,7 +159,7 @@ fn translate(
                 store.summands(operator, step).zip(terms).map(|(part, term)| part.with_atom(term));
             Derivation::id(Context::sum(operator, holes.collect()))
         }
-        (Some(Theory::Rules), _) => {
+        (Some(Theory::Rewriting), _) => {
             let root = Gate::Apply(head, (0..premises.len() as u32).collect());
             Derivation::id(Context::circuit(terms.map(Gate::Hole).chain([root]).collect()))
         }

@@ -21,7 +21,7 @@ pub fn declaration_command(speller: Speller, declaration: Declaration) -> String
             }
             _ => speller.store.signature.algebra(symbol).command(),
         },
-        Declaration::Rule(rule) => {
+        Declaration::Rewrite(rule) => {
             format!("rule {} -> {}", speller.whole(rule.left), speller.whole(rule.right))
         }
         Declaration::SignaturesReveal => "option signatures reveal".into(),
@@ -53,9 +53,9 @@ impl Session {
                     (Declaration::Symbol(signature.symbol(info)), function.name)
                 })
                 .collect(),
-            &Command::Rule { left, right } => {
+            &Command::Rewrite { left, right } => {
                 vec![(
-                    Declaration::Rule(self.rewrite_rule(statement, left, right)?),
+                    Declaration::Rewrite(self.rewrite_rule(statement, left, right)?),
                     statement.node(right).span,
                 )]
             }
@@ -74,7 +74,7 @@ impl Session {
             if is_new {
                 match declaration {
                     Declaration::Symbol(symbol) => self.check_symbol(symbol, span)?,
-                    Declaration::Rule(rule) => self.check_rule(rule, span, statement.span)?,
+                    Declaration::Rewrite(rule) => self.check_rewrite(rule, span, statement.span)?,
                     Declaration::SignaturesReveal => {}
                 }
                 self.change(Change::Declaration(Some(Box::new(declaration))));

@@ -8,8 +8,8 @@ use crate::session::outcome::Error;
 use crate::session::resolve::{callee, constant_name};
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
 use crate::term::{
-    Bindings, Declaration, Meaning, RewriteRule, RuleFault, Symbol, SymbolInfo, Term, Theory,
-    check_rule,
+    Bindings, Declaration, Meaning, RewriteFault, RewriteRule, Symbol, SymbolInfo, Term, Theory,
+    check_rewrite,
 };
 
 impl Session {
@@ -19,8 +19,8 @@ impl Session {
         left: NodeId,
         right: NodeId,
     ) -> Result<RewriteRule, Error> {
-        if (left as usize + 1).max((right - left) as usize) > limits::RULE_SYMBOLS {
-            return Err(Stop::RuleSize.into());
+        if (left as usize + 1).max((right - left) as usize) > limits::REWRITE_SYMBOLS {
+            return Err(Stop::RewriteSize.into());
         }
         // Outer symbols first: `dec(enc(…))` is refused for its constructor, whatever is inside.
         let heads: Vec<_> = statement
@@ -109,7 +109,7 @@ impl Session {
             }
         };
         match callee(signature, &statement.word(name), node.args.len(), name)? {
-            Meaning::Function(head, _) if signature.theory(head) == Some(Theory::Rules) => {
+            Meaning::Function(head, _) if signature.theory(head) == Some(Theory::Rewriting) => {
                 Ok(Some(head))
             }
             Meaning::Function(head, _) if head <= Symbol::PUB => Err(constructor(name)),
@@ -120,20 +120,20 @@ impl Session {
         }
     }
 
-    pub(in crate::session) fn check_rule(
+    pub(in crate::session) fn check_rewrite(
         &mut self,
         rule: RewriteRule,
         right: Span,
         whole: Span,
     ) -> Result<(), Diagnostic> {
-        let verdict = check_rule(&mut self.state.store, rule);
+        let verdict = check_rewrite(&mut self.state.store, rule);
         let (store, speller) = (&self.state.store, self.state.speller());
-        let command = |rule| clip(&declaration_command(speller, Declaration::Rule(rule)), 200);
+        let command = |rule| clip(&declaration_command(speller, Declaration::Rewrite(rule)), 200);
         match verdict {
-            Err(RuleFault::NotSubterm) => Err(Diagnostic::refused("not a subterm rule")
+            Err(RewriteFault::NotSubterm) => Err(Diagnostic::refused("not a subterm rule")
                 .at(right, "neither a proper subterm of the left side, nor ground")
                 .help(SUBTERM_RULES)),
-            Err(RuleFault::ReducibleRight(owner)) => Err(Diagnostic::refused(format!(
+            Err(RewriteFault::ReducibleRight(owner)) => Err(Diagnostic::refused(format!(
                 "the right side of `{}` would not be in normal form",
                 command(owner)
             ))
@@ -142,7 +142,7 @@ impl Session {
                 format!("{} can be rewritten", speller.quoted(owner.right)),
             )
             .help("a ground right side must be a term that no rule applies to")),
-            Err(RuleFault::Diverges { peak, results, other }) => {
+            Err(RewriteFault::Diverges { peak, results, other }) => {
                 let [peak, first, second] =
                     [peak, results[0], results[1]].map(|term| speller.quoted(term));
                 let other =

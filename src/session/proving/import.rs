@@ -42,7 +42,7 @@ impl Session {
     fn function_census(&self, members: &Members, theorem: &Theorem) -> BTreeMap<String, usize> {
         let (store, mut census) = (&self.state.store, BTreeMap::new());
         for term in store.subterms(members.terms().chain([theorem.goal()]), |_| true) {
-            if store.theory(term) == Some(Theory::Rules) {
+            if store.theory(term) == Some(Theory::Rewriting) {
                 *census.entry(store.signature.name(store.head(term)).into()).or_default() += 1;
             }
         }
@@ -90,7 +90,7 @@ impl Session {
         let strengthens = |declaration: &&Declaration| match declaration {
             Declaration::Symbol(_) => false,
             Declaration::SignaturesReveal => true,
-            Declaration::Rule(rule) => {
+            Declaration::Rewrite(rule) => {
                 let symbols = store.subterms([rule.left], |_| true);
                 symbols.into_iter().any(|term| own.contains(&Declaration::Symbol(store.head(term))))
             }

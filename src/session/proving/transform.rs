@@ -7,16 +7,16 @@ use crate::kernel::natural::{self, Natural};
 use crate::kernel::{self, Derivation, Gamma};
 use crate::limits::Stop;
 use crate::session::Session;
-use crate::session::outcome::{Error, Outcome, Picture, Run, Transformed, internal};
+use crate::session::outcome::{Error, Outcome, Picture, Series, Transformed, internal};
 use crate::session::state::Change;
 use crate::syntax::ast::{Number, View};
 use crate::term::{Store, Term};
-use crate::transform::{self, Rewriter, Site, Stage};
+use crate::transform::{self, Reducer, Site, Stage};
 
-/// The reductions of a run that are kept for listing.
+/// The reductions of a series that are kept for listing.
 const LISTED: usize = 10_000;
 
-type Reduce = fn(&mut Rewriter, &mut Store) -> Result<Option<Stage>, Stop>;
+type Reduce = fn(&mut Reducer, &mut Store) -> Result<Option<Stage>, Stop>;
 
 /// A cut elimination, stage by stage.
 pub struct Film {
@@ -38,22 +38,27 @@ pub(in crate::session) fn check_natural(
     })
 }
 
-fn rewriter(picture: &Picture) -> Rewriter {
-    Rewriter::new(Gamma::of(picture.members.terms()), picture.goal, picture.derivation.clone())
+fn reducer(picture: &Picture) -> Reducer {
+    Reducer::new(Gamma::of(picture.members.terms()), picture.goal, picture.derivation.clone())
 }
 
-/// Reduces until nothing is left to reduce. There is no run if nothing was.
-fn run(rewriter: &mut Rewriter, store: &mut Store, reduce: Reduce) -> Result<Option<Run>, Stop> {
-    let mut run = None;
-    while let Some(stage) = reduce(rewriter, store)? {
-        let run = run.get_or_insert_with(|| Run { sizes: stage.sizes, ..Run::default() });
-        run.count += 1;
-        run.sizes[1] = stage.sizes[1];
-        if run.listed.len() < LISTED {
-            run.listed.push(stage.summary());
+/// Reduces until nothing is left to reduce. There is no series if nothing was.
+fn series(
+    reducer: &mut Reducer,
+    store: &mut Store,
+    reduce: Reduce,
+) -> Result<Option<Series>, Stop> {
+    let mut series = None;
+    while let Some(stage) = reduce(reducer, store)? {
+        let series =
+            series.get_or_insert_with(|| Series { sizes: stage.sizes, ..Series::default() });
+        series.count += 1;
+        series.sizes[1] = stage.sizes[1];
+        if series.listed.len() < LISTED {
+            series.listed.push(stage.summary());
         }
     }
-    Ok(run)
+    Ok(series)
 }
 
 impl Session {
@@ -67,12 +72,12 @@ impl Session {
                 }
                 let needs_work = !picture.derivation.is_normal();
                 if needs_work {
-                    let (mut rewriter, store) = (rewriter(&picture), &mut self.state.store);
-                    run(&mut rewriter, store, Rewriter::reduce_cut)?;
-                    run(&mut rewriter, store, Rewriter::permute)?;
+                    let (mut reducer, store) = (reducer(&picture), &mut self.state.store);
+                    series(&mut reducer, store, Reducer::reduce_cut)?;
+                    series(&mut reducer, store, Reducer::permute)?;
                     picture.derivation = match picture.open_goals {
-                        0 => rewriter.result(store)?.derivation().clone(),
-                        _ => rewriter.unchecked_result(),
+                        0 => reducer.result(store)?.derivation().clone(),
+                        _ => reducer.unchecked_result(),
                     };
                 }
                 Outcome::Linear(picture, needs_work)
@@ -113,10 +118,10 @@ impl Session {
     fn transform(
         &mut self,
         command: &str,
-        work: impl FnOnce(&mut Rewriter, &mut Store, &mut Transformed) -> Result<(), Stop>,
+        work: impl FnOnce(&mut Reducer, &mut Store, &mut Transformed) -> Result<(), Stop>,
     ) -> Result<Outcome, Error> {
         let (index, picture) = (self.closed_proof(command)?, self.finished_picture(command)?);
-        let mut rewriter = rewriter(&picture);
+        let mut reducer = reducer(&picture);
         let mut done = Transformed {
             is_normalizing: false,
             cuts: None,
@@ -124,19 +129,19 @@ impl Session {
             stage: None,
             result: picture.derivation,
         };
-        work(&mut rewriter, &mut self.state.store, &mut done)?;
+        work(&mut reducer, &mut self.state.store, &mut done)?;
         if done.cuts.is_none() && done.permutations.is_none() && done.stage.is_none() {
             return Ok(Outcome::Transformed(Box::new(done)));
         }
-        let theorem = rewriter.result(&mut self.state.store)?;
+        let theorem = reducer.result(&mut self.state.store)?;
         done.result = theorem.derivation().clone();
         self.change(Change::Theorem(Box::new((index, theorem))));
         Ok(Outcome::Transformed(Box::new(done)))
     }
 
     pub(in crate::session) fn eliminate_cuts(&mut self) -> Result<Outcome, Error> {
-        self.transform("cutelim", |rewriter, store, done| {
-            run(rewriter, store, Rewriter::reduce_cut).map(|run| done.cuts = run)
+        self.transform("cutelim", |reducer, store, done| {
+            series(reducer, store, Reducer::reduce_cut).map(|series| done.cuts = series)
         })
     }
 
@@ -147,22 +152,22 @@ impl Session {
         let derivation = self.finished_picture("cutelim step")?.derivation;
         let number = number.filter(|_| derivation.cuts() > 0);
         let chosen = number.map(|number| reducible_cut(&derivation, number)).transpose()?;
-        self.transform("cutelim step", |rewriter, store, done| {
-            chosen.into_iter().for_each(|index| rewriter.focus_on_cut(store, index));
-            rewriter
+        self.transform("cutelim step", |reducer, store, done| {
+            chosen.into_iter().for_each(|index| reducer.focus_on_cut(store, index));
+            reducer
                 .reduce_cut(store)
-                .map(|stage| done.stage = stage.map(|stage| (stage, rewriter.site())))
+                .map(|stage| done.stage = stage.map(|stage| (stage, reducer.site())))
         })
     }
 
     pub(in crate::session) fn normalize(&mut self, is_single: bool) -> Result<Outcome, Error> {
-        self.transform("normalize", |rewriter, store, done| {
+        self.transform("normalize", |reducer, store, done| {
             done.is_normalizing = true;
-            done.cuts = run(rewriter, store, Rewriter::reduce_cut)?;
+            done.cuts = series(reducer, store, Reducer::reduce_cut)?;
             if is_single {
-                done.stage = rewriter.permute(store)?.map(|stage| (stage, rewriter.site()));
+                done.stage = reducer.permute(store)?.map(|stage| (stage, reducer.site()));
             } else {
-                done.permutations = run(rewriter, store, Rewriter::permute)?;
+                done.permutations = series(reducer, store, Reducer::permute)?;
             }
             Ok(())
         })
@@ -185,22 +190,22 @@ impl Session {
 
     /// The elimination of a finished proof's cuts. Stages are kept while they total `most_steps`.
     pub fn film(&mut self, picture: &Picture, mut most_steps: u64) -> Result<Film, Error> {
-        let (mut rewriter, store) = (rewriter(picture), &mut self.state.store);
+        let (mut reducer, store) = (reducer(picture), &mut self.state.store);
         let mut film = Film { stages: Vec::new(), rest: None };
         let mut size = picture.derivation.size();
         while picture.open_goals == 0
             && let Some(left) = most_steps.checked_sub(size)
         {
-            let Some(stage) = rewriter.reduce_cut(store)? else { return Ok(film) };
+            let Some(stage) = reducer.reduce_cut(store)? else { return Ok(film) };
             (most_steps, size) = (left, stage.sizes[1]);
-            let site = rewriter.site();
-            film.stages.push((stage, site, rewriter.result(store)?.derivation().clone()));
+            let site = reducer.site();
+            film.stages.push((stage, site, reducer.result(store)?.derivation().clone()));
         }
         if picture.open_goals == 0 {
-            film.rest = match run(&mut rewriter, store, Rewriter::reduce_cut) {
+            film.rest = match series(&mut reducer, store, Reducer::reduce_cut) {
                 Ok(None) => None,
-                Ok(Some(run)) => {
-                    Some(Ok((run.count, rewriter.result(store)?.derivation().clone())))
+                Ok(Some(series)) => {
+                    Some(Ok((series.count, reducer.result(store)?.derivation().clone())))
                 }
                 Err(stop @ (Stop::Growth(_) | Stop::TransformWork)) => Some(Err(stop)),
                 Err(stop) => return Err(stop.into()),

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::kernel::RuleName;
 use crate::syntax::ast::{Command, Function, NodeId};
 use crate::syntax::catalog::{Entry, Verb};
-use crate::syntax::grammar::{Builder, TermRule, list};
+use crate::syntax::grammar::{Builder, TermProduction, list};
 use crate::syntax::lexer::{Bracket, Token};
 
 pub struct Arguments<'a, 'b> {
@@ -21,7 +21,7 @@ pub struct Arguments<'a, 'b> {
     /// Where the tokens end, among those of the batch.
     pub end: usize,
     pub builder: Builder<'a>,
-    pub term: &'b TermRule<'a, EmptyErr>,
+    pub term: &'b TermProduction<'a, EmptyErr>,
 }
 
 /// Runs a grammar rule. It is a macro because the rule is built for two error types.
@@ -48,10 +48,10 @@ impl Arguments<'_, '_> {
                 Command::Let { name, value }
             }
             Verb::Forget => Command::Forget(parse!(&self, |_, term| list::<[NodeId; 4], _>(term))?),
-            Verb::Rule => {
+            Verb::Rewrite => {
                 let (left, right) =
                     parse!(&self, |_, term| term.then_ignore(just(Token::Arrow)).then(term))?;
-                Command::Rule { left, right }
+                Command::Rewrite { left, right }
             }
             Verb::Fun => self.functions()?,
             Verb::Nf => Command::Nf(self.term()?),

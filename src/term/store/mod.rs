@@ -227,7 +227,7 @@ impl Store {
     /// The normal form of `head(args)`.
     pub fn apply(&mut self, head: Symbol, args: &[Term]) -> Term {
         // One step is enough: a right side is a subterm of the normal arguments, or ground and normal.
-        for rule in self.signature.rules_for(head) {
+        for rule in self.signature.rewrites_for(head) {
             let mut bindings = Bindings::new();
             let mut pairs = self.args(rule.left).iter().zip(args);
             if pairs.all(|(&pattern, &arg)| self.matches(pattern, arg, &mut bindings)) {

@@ -70,7 +70,7 @@ struct Frame {
     gamma_len: usize,
 }
 
-pub struct Rewriter {
+pub struct Reducer {
     gamma: Gamma,
     base: usize,
     frames: Vec<Frame>,
@@ -81,7 +81,7 @@ pub struct Rewriter {
     work: u64,
 }
 
-impl Rewriter {
+impl Reducer {
     /// Starts on a valid derivation of `gamma` ⊢ `goal`.
     pub fn new(gamma: Gamma, goal: Term, derivation: Derivation) -> Self {
         let size = derivation.size();
