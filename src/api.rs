@@ -7,6 +7,7 @@ use crate::session::{self, Outcome};
 use crate::shell::console::Console;
 use crate::shell::{Halt, Shell, Source};
 use crate::syntax::Batch;
+use crate::syntax::ast::{Request, Statement};
 use crate::term::Term;
 
 /// A term is shortened, with `…`, to this many characters.
@@ -124,13 +125,14 @@ impl Intruder {
 
     fn answer(&mut self, command: &str) -> Result<Answer, session::Error> {
         let batch = Batch::single(command)?;
-        let Some((statement, _)) = batch.iter().flat_map(|batch| batch.statements(command)).next()
+        let Some((statement @ Statement { request: Request::Session(derive), .. }, _)) =
+            batch.iter().flat_map(|batch| batch.statements(command)).next()
         else {
             return Err(crate::diagnostic::Diagnostic::refused("a goal is one term").into());
         };
         let mut page = self.shell.console.page();
         let session = &mut self.shell.session;
-        let outcome = session.execute(&statement)?;
+        let outcome = session.execute(&statement, derive)?;
         let Outcome::Derivable { theorem, recipe } = outcome else {
             screen::outcome(&mut page, session, &outcome)?;
             return Ok(Answer::Underivable { reason: page.into_text() });

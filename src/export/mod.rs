@@ -10,7 +10,7 @@ pub mod script;
 use crate::diagnostic::Diagnostic;
 use crate::format;
 use crate::session::{Error, Session};
-use crate::syntax::ast::Format;
+use crate::syntax::directive::Format;
 
 /// The current proof in an export format.
 pub fn current_proof(session: &mut Session, format: Format) -> Result<String, Error> {

@@ -196,8 +196,7 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
         | Outcome::Note(_)
         | Outcome::Declared(_)
         | Outcome::Abbreviated { .. }
-        | Outcome::Forgot(_)
-        | Outcome::Help(_) => Value::Null,
+        | Outcome::Forgot(_) => Value::Null,
     }))
 }
 

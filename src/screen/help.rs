@@ -2,10 +2,10 @@
 
 use super::page::{Line, Page, Role};
 use super::tree::Block;
+use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::kernel::{Left, Right, RuleName};
-use crate::session::Topic;
-use crate::syntax::catalog::{Entry, SECTIONS, Verb};
-use crate::term::{Declaration, Signature, SymbolInfo};
+use crate::syntax::ast::Statement;
+use crate::syntax::catalog::{self, Entry, Verb};
 
 const TERMS: [(&str, &str); 12] = [
     ("na, k_1, k', 42, ~n", "names, which are secret until Γ gives them"),
@@ -22,22 +22,32 @@ const TERMS: [(&str, &str); 12] = [
     ("@2, @label", "a member of Γ"),
 ];
 
-/// The symbols that a `theory` brings, as the end of a sentence.
-pub fn theory_symbols(signature: &Signature, declaration: Declaration) -> String {
-    let Declaration::Symbol(symbol) = declaration else { return String::new() };
-    let SymbolInfo::Sum(algebra) = signature.info(symbol) else { return String::new() };
-    let unary = [&algebra.inverse, &algebra.homomorphism]
-        .into_iter()
-        .flatten()
-        .map(|name| format!(", `{name}(a)`"));
-    let unit = algebra.unit.iter().map(|unit| format!(", `{unit}`"));
-    format!(": `a {} b`{}", algebra.operator.spelling(), unary.chain(unit).collect::<String>())
+pub enum Topic {
+    Commands,
+    Terms,
+    Command(&'static Entry),
+}
+
+/// The topic that a word of a command names.
+pub fn find(statement: &Statement, topic: Option<Span>) -> Result<Topic, Diagnostic> {
+    let Some(span) = topic else { return Ok(Topic::Commands) };
+    let word = statement.word(span);
+    if word.eq_ignore_ascii_case("terms") {
+        return Ok(Topic::Terms);
+    }
+    let entry = catalog::find(&word).ok_or_else(|| {
+        Diagnostic::refused(format!("there is no help on `{}`", clip(&word, 40)))
+            .at(span, "not a command or a rule")
+            .did_you_mean(&word, catalog::entries().map(|entry| entry.name).chain(["terms"]))
+            .help("`help` lists the commands")
+    })?;
+    Ok(Topic::Command(entry))
 }
 
 pub fn topic(page: &mut Page, topic: &Topic) {
     match topic {
         Topic::Commands => {
-            for (heading, entries) in SECTIONS {
+            for (heading, entries) in catalog::sections() {
                 page.push(Line::of(Role::Heading, heading));
                 entries.iter().for_each(|entry| row(page, &entry.usage(), entry.summary));
             }

@@ -1,9 +1,10 @@
 //! Outcomes and errors as text for a terminal.
 
 pub mod answer;
+mod declarations;
 mod error;
 pub mod goals;
-mod help;
+pub mod help;
 mod page;
 pub mod proof;
 pub mod reason;
@@ -26,7 +27,7 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
         Outcome::Declared(declarations) => {
             for &(declaration, is_new) in declarations {
                 let command = declaration_command(speller, declaration);
-                let symbols = help::theory_symbols(&state.store.signature, declaration);
+                let symbols = declarations::theory_symbols(&state.store.signature, declaration);
                 page.say(&format!(
                     "{} `{command}`{symbols}.",
                     if is_new { "Declared" } else { "Already declared:" }
@@ -95,7 +96,6 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
                 page.say("`cuts` lists them, and `cutelim step` reduces one.");
             }
         }
-        Outcome::Help(topic) => help::topic(page, topic),
     }
     let is_about_gamma = matches!(
         outcome,

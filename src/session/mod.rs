@@ -8,20 +8,19 @@ mod resolve;
 mod state;
 
 pub use declaring::declaration_command;
-pub use outcome::{Error, Goals, Mark, Outcome, Picture, Series, Topic, Transformed};
+pub use outcome::{Error, Goals, Mark, Outcome, Picture, Series, Transformed};
 pub use proving::transform::Film;
 pub use state::abbreviations::Speller;
 pub use state::assumptions::{Member, Members};
 pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, State};
 
-use crate::diagnostic::{Diagnostic, clip};
+use crate::diagnostic::Diagnostic;
 use crate::interrupt;
 use crate::kernel::{self, Theorem};
 use crate::limits::Stop;
 use crate::search::Prover;
 use crate::syntax::ast::{Command, Statement};
-use crate::syntax::catalog;
 use crate::term::{Store, Term};
 use state::Change;
 use state::journal::Journal;
@@ -38,10 +37,10 @@ pub struct Session {
 }
 
 impl Session {
-    /// Runs a command that needs no file. If it fails, the state is as it was.
-    pub fn execute(&mut self, statement: &Statement) -> Result<Outcome, Error> {
+    /// Runs a command. If it fails, the state is as it was.
+    pub fn execute(&mut self, statement: &Statement, command: &Command) -> Result<Outcome, Error> {
         self.resolver.clear();
-        self.transaction(statement.name, |session| session.dispatch(statement))
+        self.transaction(statement.name, |session| session.dispatch(statement, command))
     }
 
     /// Runs `work` as one command: all of its changes are kept, or none.
@@ -85,12 +84,12 @@ impl Session {
         self.journal.change(&mut self.state, change);
     }
 
-    fn dispatch(&mut self, statement: &Statement) -> Result<Outcome, Error> {
-        match *statement.command {
+    fn dispatch(&mut self, statement: &Statement, command: &Command) -> Result<Outcome, Error> {
+        match *command {
             Command::Theory(_)
             | Command::Fun(_)
             | Command::Rewrite { .. }
-            | Command::SignaturesReveal => self.declare(statement).map(Outcome::Declared),
+            | Command::SignaturesReveal => self.declare(statement, command).map(Outcome::Declared),
             Command::Let { name, value } => self.abbreviate(statement, name, value),
             Command::Assume(ref items) => self.assume(statement, items),
             Command::Forget(ref terms) => self.forget(statement, terms),
@@ -141,16 +140,6 @@ impl Session {
             Command::Normalize => self.normalize(false),
             Command::NormalizeStep => self.normalize(true),
             Command::Natural => self.natural(),
-            Command::Help(topic) => help(statement, topic),
-            Command::Load(_)
-            | Command::Save(_)
-            | Command::Export(..)
-            | Command::Import(_)
-            | Command::Tutorial
-            | Command::More
-            | Command::Quit => {
-                Err(Diagnostic::refused(format!("`{}` cannot be used here", statement.name)).into())
-            }
         }
     }
 
@@ -180,19 +169,4 @@ fn decide(store: &mut Store, prover: &mut Prover, goal: Term) -> Result<Option<T
     Ok(found
         .map(|derivation| kernel::check(store, &mut prover.gamma, goal, derivation))
         .transpose()?)
-}
-
-fn help(statement: &Statement, topic: Option<crate::diagnostic::Span>) -> Result<Outcome, Error> {
-    let Some(span) = topic else { return Ok(Outcome::Help(Topic::Commands)) };
-    let word = statement.word(span);
-    if word.eq_ignore_ascii_case("terms") {
-        return Ok(Outcome::Help(Topic::Terms));
-    }
-    let entry = catalog::find(&word).ok_or_else(|| {
-        Diagnostic::refused(format!("there is no help on `{}`", clip(&word, 40)))
-            .at(span, "not a command or a rule")
-            .did_you_mean(&word, catalog::entries().map(|entry| entry.name).chain(["terms"]))
-            .help("`help` lists the commands")
-    })?;
-    Ok(Outcome::Help(Topic::Command(entry)))
 }

@@ -13,7 +13,6 @@ use crate::kernel::natural::Natural;
 use crate::kernel::{Derivation, Rejection, Theorem, Violation};
 use crate::limits::Stop;
 use crate::search::{Hints, Knowledge, Leaks, Reason};
-use crate::syntax::catalog::Entry;
 use crate::term::{Declaration, Term};
 use crate::transform::{Cut, Site, Stage, Summary};
 
@@ -71,13 +70,6 @@ pub enum Outcome {
         size_before: u64,
         after: Derivation,
     },
-    Help(Topic),
-}
-
-pub enum Topic {
-    Commands,
-    Terms,
-    Command(&'static Entry),
 }
 
 /// The state of the proof after a command.

@@ -6,7 +6,8 @@ use crate::format::report;
 use crate::limits::{self, Stop};
 use crate::screen::{self, Location};
 use crate::session::{Error, Outcome, Session};
-use crate::syntax::ast::{Path, Statement};
+use crate::syntax::ast::Statement;
+use crate::syntax::directive::Path;
 use serde_json::json;
 
 use super::{Halt, Reply, Shell, Source, files};

@@ -25,8 +25,9 @@ use crate::limits::{self, Stop};
 use crate::screen::{self, Location, Page, Style};
 use crate::session::{Current, Error, Outcome, Session};
 use crate::syntax::Ending;
-use crate::syntax::ast::{Command, Path, Statement};
+use crate::syntax::ast::{Command, Request, Statement};
 use crate::syntax::decode::Decoder;
+use crate::syntax::directive::{Directive, Path};
 pub use arguments::main;
 use console::Console;
 use file_commands::write;
@@ -48,6 +49,8 @@ pub enum Halt {
 enum Reply {
     Outcome(Outcome),
     Repeat,
+    /// A page that is not about the session.
+    Text(String),
     /// An export to standard output.
     Raw(String),
 }
@@ -233,47 +236,61 @@ impl Shell {
             Error::from(Diagnostic { place: Some((path.span, "this file".into())), ..error })
         };
         let note = |note: String| Reply::Outcome(Outcome::Note(note));
-        let reply = match statement.command {
-            Command::Load(path) => self.load(source, statement, path)?.map(note),
-            Command::Save(path) => export::script::whole_state(&mut self.session.state)
-                .map_err(Error::from)
-                .and_then(|script| {
-                    let reply = write(source, path, script, true, "Saved the state to")
-                        .map_err(|error| at(path, error))?;
-                    if !matches!(reply, Reply::Raw(_)) {
-                        self.mark_saved();
-                    }
-                    Ok(reply)
-                }),
-            Command::Export(format, path) => export::current_proof(&mut self.session, *format)
-                .and_then(|text| {
+        let reply = match statement.request {
+            Request::Session(command) => {
+                self.session.execute(statement, command).map(Reply::Outcome)
+            }
+            Request::Shell(Directive::Load(path)) => self.load(source, statement, path)?.map(note),
+            Request::Shell(Directive::Save(path)) => {
+                export::script::whole_state(&mut self.session.state).map_err(Error::from).and_then(
+                    |script| {
+                        let reply = write(source, path, script, true, "Saved the state to")
+                            .map_err(|error| at(path, error))?;
+                        if !matches!(reply, Reply::Raw(_)) {
+                            self.mark_saved();
+                        }
+                        Ok(reply)
+                    },
+                )
+            }
+            Request::Shell(Directive::Export(format, path)) => {
+                export::current_proof(&mut self.session, *format).and_then(|text| {
                     write(source, path, text, format.can_be_read(), "Wrote")
                         .map_err(|error| at(path, error))
-                }),
-            Command::Import(path) => match Source::read(&source.resolve(&path.text)) {
-                Ok(file) => self
-                    .with_proof_file(&file, Some(source.at(path.span)), Session::import)
-                    .map(|done| Ok(note(done)))?,
-                Err(error) => Err(at(path, error)),
-            },
-            Command::More => Ok(Reply::Repeat),
-            Command::Tutorial => Ok(Reply::Outcome(Outcome::Silent)),
-            Command::Quit if self.leave_tutorial() => {
+                })
+            }
+            Request::Shell(Directive::Import(path)) => {
+                match Source::read(&source.resolve(&path.text)) {
+                    Ok(file) => self
+                        .with_proof_file(&file, Some(source.at(path.span)), Session::import)
+                        .map(|done| Ok(note(done)))?,
+                    Err(error) => Err(at(path, error)),
+                }
+            }
+            Request::Shell(Directive::More) => Ok(Reply::Repeat),
+            Request::Shell(Directive::Tutorial) => Ok(Reply::Outcome(Outcome::Silent)),
+            Request::Shell(Directive::Quit) if self.leave_tutorial() => {
                 Ok(note("You have left the tutorial. Your own work is as it was.".into()))
             }
-            Command::Quit => {
+            Request::Shell(Directive::Quit) => {
                 self.reply(source, cursor, statement, Reply::Outcome(Outcome::Silent), revision)?;
                 return Err(Halt::Quit);
             }
-            _ => self.session.execute(statement).map(Reply::Outcome),
+            Request::Shell(Directive::Help(word)) => {
+                screen::help::find(statement, *word).map_err(Error::from).map(|topic| {
+                    let mut page = self.console.page();
+                    screen::help::topic(&mut page, &topic);
+                    Reply::Text(page.into_text())
+                })
+            }
         };
         let reply = reply.map_err(|error| {
             self.fail(Some(statement.name), &error, Some(source.at(statement.span)))
         })?;
         if matches!(&reply, Reply::Outcome(Outcome::Transformed(done)) if done.stage.is_some()) {
-            self.repeatable = match statement.command {
-                Command::CutElimStep(_) => Some("cutelim step"),
-                Command::NormalizeStep => Some("normalize step"),
+            self.repeatable = match statement.request {
+                Request::Session(Command::CutElimStep(_)) => Some("cutelim step"),
+                Request::Session(Command::NormalizeStep) => Some("normalize step"),
                 _ => None,
             };
         }
@@ -288,9 +305,12 @@ impl Shell {
         reply: Reply,
         revision: u64,
     ) -> Result<(), Halt> {
-        let is_output =
-            matches!(statement.command, Command::Show(_) | Command::Nf(_) | Command::More);
+        let is_output = matches!(
+            statement.request,
+            Request::Session(Command::Show(_) | Command::Nf(_)) | Request::Shell(Directive::More)
+        );
         let mut style = self.console.style();
+        let is_export = matches!(reply, Reply::Raw(_));
         let raw = match reply {
             Reply::Outcome(outcome) => {
                 self.last_outcome = Some(outcome);
@@ -300,17 +320,16 @@ impl Shell {
                 style.is_full = true;
                 None
             }
-            Reply::Raw(text) => Some(text),
+            Reply::Text(text) | Reply::Raw(text) => Some(text),
         };
         if self.console.is_quiet
             && !is_output
-            && raw.is_none()
+            && !is_export
             && statement.name != "tutorial"
             && !self.is_in_tutorial()
         {
             return Ok(());
         }
-        let is_export = raw.is_some();
         let (mut text, mut fields) = match raw
             .map_or_else(|| self.render_last(style), |text| Ok((text, Default::default())))
         {

@@ -6,7 +6,8 @@ use crate::kernel::{Derivation, Left, Rule};
 use crate::screen::{self, Line, Page, Role};
 use crate::session::{Current, Outcome, Session, Verdict};
 use crate::syntax::Batch;
-use crate::syntax::ast::{Command, Statement};
+use crate::syntax::ast::{Request, Statement};
+use crate::syntax::directive::Directive;
 
 pub struct Tutorial {
     own_work: Session,
@@ -132,7 +133,7 @@ impl Shell {
 
     /// What the tutorial says after a command that succeeded.
     pub(super) fn teach(&mut self, statement: &Statement, revision: u64) -> String {
-        let is_asked = matches!(statement.command, Command::Tutorial);
+        let is_asked = matches!(statement.request, Request::Shell(Directive::Tutorial));
         let lesson = self.tutorial.as_ref().map(|tutorial| tutorial.lesson);
         if !is_asked && lesson.is_none() {
             return String::new();
@@ -207,7 +208,9 @@ impl Shell {
         if !lesson.setup.is_empty() {
             (self.session, self.last_outcome, self.repeatable) = (Session::default(), None, None);
             for (statement, _) in Batch::read(lesson.setup, 0, true).statements(lesson.setup) {
-                self.last_outcome = self.session.execute(&statement).ok();
+                if let Request::Session(command) = statement.request {
+                    self.last_outcome = self.session.execute(&statement, command).ok();
+                }
             }
             if let Some(outcome) = &self.last_outcome {
                 let _ = screen::outcome(page, &mut self.session, outcome);

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
+use super::directive::Directive;
 use super::lexer;
 use crate::diagnostic::Span;
 use crate::kernel::RuleName;
@@ -74,12 +75,6 @@ pub struct Number {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
-pub struct Path {
-    pub text: String,
-    pub span: Span,
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum View {
     #[default]
@@ -89,22 +84,14 @@ pub enum View {
     Recipe,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Json,
-    Script,
-    Latex { view: View, is_fragment: bool },
-    Dot,
-    Html,
+/// What a line asks for, and of whom.
+#[derive(Clone, Debug)]
+pub enum Request {
+    Session(Command),
+    Shell(Directive),
 }
 
-impl Format {
-    /// Whether the program itself reads this format.
-    pub fn can_be_read(self) -> bool {
-        matches!(self, Self::Json | Self::Script)
-    }
-}
-
+/// A command that a session carries out by itself.
 #[derive(Clone, Debug)]
 pub enum Command {
     Theory(Box<Algebra>),
@@ -156,21 +143,14 @@ pub enum Command {
     Normalize,
     NormalizeStep,
     Natural,
-    Load(Path),
-    Save(Path),
-    Export(Format, Path),
-    Import(Path),
-    Help(Option<Span>),
-    Tutorial,
-    More,
-    Quit,
 }
 
 /// One command, with the text and the nodes that it refers to.
+#[derive(Clone, Copy)]
 pub struct Statement<'a> {
     /// The command word in its canonical spelling.
     pub name: &'static str,
-    pub command: &'a Command,
+    pub request: &'a Request,
     pub span: Span,
     pub text: &'a str,
     pub nodes: &'a [Node],

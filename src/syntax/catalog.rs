@@ -1,5 +1,6 @@
 //! The commands: their words, their arguments and what they do. Parsing, help and completion read this.
 
+use super::directive;
 use crate::kernel::{Left, Right, RuleName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,19 +35,12 @@ pub enum Verb {
     CutElim,
     Normalize,
     Natural,
-    Load,
-    Save,
-    Export,
-    Import,
-    Help,
-    Tutorial,
-    More,
-    Quit,
+    Shell(directive::Verb),
 }
 
 impl Verb {
     pub fn takes_path(self) -> bool {
-        matches!(self, Self::Load | Self::Save | Self::Export | Self::Import)
+        matches!(self, Self::Shell(verb) if verb.takes_path())
     }
 }
 
@@ -73,13 +67,11 @@ impl Entry {
             Verb::Goals => &["on", "off"],
             Verb::Show => &["tree", "linear", "natural", "recipe"],
             Verb::CutElim | Verb::Normalize => &["step"],
-            Verb::Export => &["json", "script", "latex", "dot", "html"],
+            Verb::Shell(verb) => verb.keywords(),
             _ => &[],
         }
     }
 }
-
-pub const LATEX_OPTIONS: [&str; 4] = ["tree", "linear", "natural", "fragment"];
 
 const fn entry(verb: Verb, [name, arguments, summary, example]: [&'static str; 4]) -> Entry {
     Entry { verb, name, arguments, summary, example }
@@ -98,8 +90,11 @@ const fn right(rule: Right, name: &'static str, summary: &'static str) -> Entry 
     entry(Verb::Apply(RuleName::Right(rule)), [name, "", summary, ""])
 }
 
+/// A heading, and the commands under it.
+pub type Section = (&'static str, &'static [Entry]);
+
 #[rustfmt::skip]
-pub static SECTIONS: [(&str, &[Entry]); 7] = [
+static SECTIONS: [Section; 5] = [
     ("Knowledge", &[
         entry(Verb::Assume, ["assume", "[LABEL:] TERM, …", "add messages to Γ", "assume enc(s, k), key: k"]),
         entry(Verb::Let, ["let", "NAME = TERM", "abbreviate a term", "let ticket = enc(<a, k>, kb)"]),
@@ -152,22 +147,14 @@ pub static SECTIONS: [(&str, &[Entry]); 7] = [
         entry(Verb::Normalize, ["normalize", "[step]", "make it normal, or make one permutation", "normalize step"]),
         entry(Verb::Natural, ["natural", "", "translate it to 𝒩 and back, with cuts", ""]),
     ]),
-    ("Files", &[
-        entry(Verb::Load, ["load", "FILE", "run a script", "load voting.eve"]),
-        entry(Verb::Save, ["save", "FILE", "write a script that restores this state", "save work.eve"]),
-        entry(Verb::Export, ["export", "json|script|latex|dot|html FILE", "write the current proof; - is the screen", "export latex linear fragment proof.tex"]),
-        entry(Verb::Import, ["import", "FILE", "check a JSON proof and make it current", "import proof.json"]),
-    ]),
-    ("The program", &[
-        entry(Verb::Help, ["help", "[COMMAND|RULE|terms]", "explain a command, or draw a rule", "help eL"]),
-        entry(Verb::Tutorial, ["tutorial", "", "take a guided lesson", ""]),
-        entry(Verb::More, ["more", "", "repeat the last output, unabridged", ""]),
-        entry(Verb::Quit, ["quit", "", "leave", ""]),
-    ]),
 ];
 
+pub fn sections() -> impl Iterator<Item = Section> {
+    SECTIONS.into_iter().chain(directive::SECTIONS)
+}
+
 pub fn entries() -> impl Iterator<Item = &'static Entry> {
-    SECTIONS.iter().flat_map(|(_, entries)| *entries)
+    sections().flat_map(|(_, entries)| entries)
 }
 
 /// The command that a word names. Case and `_` do not matter.

@@ -3,6 +3,7 @@
 pub mod ast;
 pub mod catalog;
 pub mod decode;
+pub mod directive;
 mod grammar;
 pub mod lexer;
 pub mod naming;

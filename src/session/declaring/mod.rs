@@ -33,9 +33,10 @@ impl Session {
     pub(in crate::session) fn declare(
         &mut self,
         statement: &Statement,
+        command: &Command,
     ) -> Result<Vec<(Declaration, bool)>, Error> {
         let signature = &mut self.state.store.signature;
-        let declarations = match statement.command {
+        let declarations = match command {
             Command::Theory(algebra) => {
                 vec![(
                     Declaration::Symbol(signature.symbol(SymbolInfo::Sum((**algebra).clone()))),

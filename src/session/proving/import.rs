@@ -15,6 +15,7 @@ use crate::session::declaration_command;
 use crate::session::outcome::Error;
 use crate::session::resolve::{applied, parse_count};
 use crate::session::state::assumptions::{Assumptions, Member, Members};
+use crate::syntax::ast::{Request, Statement};
 use crate::syntax::{Batch, lexer};
 use crate::term::{
     ContextFault, Count, Declaration, Expr, ExprId, Exprs, Meaning, Operator, Summand, Symbol,
@@ -126,8 +127,10 @@ impl Session {
             interrupt::poll()?;
             let made = Batch::single(text).map_err(Error::from).and_then(|batch| {
                 match batch.iter().flat_map(|batch| batch.statements(text)).next() {
-                    Some((statement, _)) => self.declare(&statement),
-                    None => Err(Diagnostic::refused("it is not one declaration").into()),
+                    Some((statement @ Statement { request: Request::Session(command), .. }, _)) => {
+                        self.declare(&statement, command)
+                    }
+                    _ => Err(Diagnostic::refused("it is not one declaration").into()),
                 }
             });
             let made = made.map_err(|mut error| {

@@ -5,7 +5,8 @@ use rustyline::completion::Pair;
 use crate::kernel::{Left, RuleName};
 use crate::session::{Owner, Session};
 use crate::shell::Source;
-use crate::syntax::catalog::{self, LATEX_OPTIONS, Verb};
+use crate::syntax::catalog::{self, Verb};
+use crate::syntax::directive::{self, LATEX_OPTIONS};
 use crate::syntax::lexer::is_word_char;
 
 const MOST_CANDIDATES: usize = 300;
@@ -49,7 +50,7 @@ pub fn candidates(session: &mut Session, line: &str) -> (usize, Vec<Pair>) {
         _ if !entry.keywords().is_empty() && !rest.contains(' ') => {
             (rest, words(&mut entry.keywords().iter().copied()))
         }
-        Verb::Export => {
+        Verb::Shell(directive::Verb::Export) => {
             let (format, mut path) = rest.split_once(' ').unwrap_or_default();
             while let Some((_, after)) = path
                 .split_once(' ')
@@ -66,7 +67,7 @@ pub fn candidates(session: &mut Session, line: &str) -> (usize, Vec<Pair>) {
         verb if verb.takes_path() => {
             (rest.trim_start_matches('"'), paths(rest.trim_start_matches('"')))
         }
-        Verb::Help => {
+        Verb::Shell(directive::Verb::Help) => {
             (rest, catalog::entries().map(|entry| entry.name).chain(["terms"]).map(plain).collect())
         }
         Verb::Use => (rest, session.state.proofs.keys().map(plain).collect()),

@@ -6,7 +6,7 @@ use chumsky::prelude::*;
 use super::{keyword, misuse, with_usage};
 use crate::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::kernel::RuleName;
-use crate::syntax::ast::{Command, Function, NodeId};
+use crate::syntax::ast::{Command, Function, NodeId, Request};
 use crate::syntax::catalog::{Entry, Verb};
 use crate::syntax::grammar::{Builder, TermProduction, list};
 use crate::syntax::lexer::{Bracket, Token};
@@ -39,7 +39,14 @@ macro_rules! parse {
 }
 
 impl Arguments<'_, '_> {
-    pub fn command(mut self) -> Result<Command, Diagnostic> {
+    pub fn request(mut self) -> Result<Request, Diagnostic> {
+        match self.entry.verb {
+            Verb::Shell(verb) => self.directive(verb).map(Request::Shell),
+            _ => self.command().map(Request::Session),
+        }
+    }
+
+    fn command(mut self) -> Result<Command, Diagnostic> {
         Ok(match self.entry.verb {
             Verb::Assume => Command::Assume(parse!(&self, |g, term| g.items(term))?),
             Verb::Let => {

@@ -1,13 +1,14 @@
 //! Finds where each command ends, and hands its tokens to the grammar.
 
 mod arguments;
-mod path;
+mod directives;
 mod words;
 
 use std::ops::Range;
 
-use super::ast::{Command, Form, Node, Statement};
+use super::ast::{Command, Form, Node, Request, Statement};
 use super::catalog::{self, Entry, Verb};
+use super::directive::{self, Directive};
 use super::grammar::{Builder, Workspace};
 use super::lexer::{Bracket, Lexer, SINGLE_QUOTES, Token};
 use crate::diagnostic::{Diagnostic, Span, clip};
@@ -36,7 +37,7 @@ pub enum Ending {
 
 struct Parsed {
     name: &'static str,
-    command: Command,
+    request: Request,
     span: Span,
     nodes: Range<usize>,
     /// Where the next command may start.
@@ -49,7 +50,7 @@ struct Found {
     span: Span,
     word: Span,
     tokens: Range<usize>,
-    command: Option<Command>,
+    directive: Option<Directive>,
     after: usize,
 }
 
@@ -86,7 +87,7 @@ impl Batch {
         // Building the grammar costs as much as using it, so the batch shares one.
         let builder = Builder { spans: &spans, workspace: &workspace };
         let term = builder.term();
-        for Found { entry, span, word, tokens: range, command, after } in found {
+        for Found { entry, span, word, tokens: range, directive, after } in found {
             let first_node = workspace.begin_command();
             let (tokens, spans) = (&tokens[range.clone()], &spans[range.clone()]);
             let arguments = Arguments {
@@ -99,10 +100,10 @@ impl Batch {
                 builder,
                 term: &term,
             };
-            match command.map_or_else(|| arguments.command(), Ok) {
-                Ok(command) => {
+            match directive.map(Request::Shell).map_or_else(|| arguments.request(), Ok) {
+                Ok(request) => {
                     let nodes = first_node..workspace.len();
-                    batch.commands.push(Parsed { name: entry.name, command, span, nodes, after });
+                    batch.commands.push(Parsed { name: entry.name, request, span, nodes, after });
                 }
                 Err(fault) => {
                     (batch.ending, batch.position) = (Ending::Fault(fault), after);
@@ -126,8 +127,8 @@ impl Batch {
     pub fn words<'a>(&'a self, text: &'a str) -> impl Iterator<Item = &'a str> {
         let in_terms =
             self.nodes.iter().filter(|node| node.form == Form::Word).map(|node| node.span);
-        let defined = self.commands.iter().filter_map(|parsed| match parsed.command {
-            Command::Let { name, .. } => Some(name),
+        let defined = self.commands.iter().filter_map(|parsed| match parsed.request {
+            Request::Session(Command::Let { name, .. }) => Some(name),
             _ => None,
         });
         in_terms.chain(defined).map(|span| &text[span.range()])
@@ -135,9 +136,9 @@ impl Batch {
 
     /// Each command, and the position after it.
     pub fn statements<'a>(&'a self, text: &'a str) -> impl Iterator<Item = (Statement<'a>, usize)> {
-        self.commands.iter().map(move |Parsed { name, command, span, nodes, after }| {
+        self.commands.iter().map(move |Parsed { name, request, span, nodes, after }| {
             (
-                Statement { name, command, span: *span, text, nodes: &self.nodes[nodes.clone()] },
+                Statement { name, request, span: *span, text, nodes: &self.nodes[nodes.clone()] },
                 *after,
             )
         })
@@ -190,9 +191,12 @@ impl Splitter<'_> {
         let entry =
             catalog::find(&text[word.range()]).ok_or_else(|| unknown_command(text, token, word))?;
         self.first = self.tokens.len();
-        let (command, last) = if entry.verb.takes_path() {
-            let (command, last) = path::command(entry, text, word, &mut self.lexer.position)?;
-            (Some(command), last)
+        let (directive, last) = if let Verb::Shell(verb) = entry.verb
+            && verb.takes_path()
+        {
+            let (directive, last) =
+                directives::with_path(verb, entry, text, word, &mut self.lexer.position)?;
+            (Some(directive), last)
         } else if self.gather(entry)? {
             if self.tokens[self.first..].last() == Some(&Token::Dot) {
                 self.tokens.pop();
@@ -203,7 +207,7 @@ impl Splitter<'_> {
             return Ok(None);
         };
         let (span, tokens) = (word.to(last), self.first..self.tokens.len());
-        Ok(Some(Found { entry, span, word, tokens, command, after: self.lexer.position }))
+        Ok(Some(Found { entry, span, word, tokens, directive, after: self.lexer.position }))
     }
 
     /// Collects the tokens up to the end of the command, and says whether that end was reached.
@@ -252,7 +256,7 @@ impl Splitter<'_> {
             matches!(token, Word | Fresh | Constant | Variable | Member | Negative | Close(_))
         };
         match self.tokens[self.first..] {
-            _ if matches!(entry.verb, Verb::Theory | Verb::Help) => false,
+            _ if matches!(entry.verb, Verb::Theory | Verb::Shell(directive::Verb::Help)) => false,
             [_, Token::Operator(_)] if entry.verb == Verb::Assert => false,
             [.., before, Token::Operator(_) | Token::Doubled(_)] => ends_term(before),
             [.., Token::Comma | Token::Turnstile | Token::Arrow | Token::Equals | Token::Colon] => {

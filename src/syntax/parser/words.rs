@@ -23,7 +23,6 @@ impl Arguments<'_, '_> {
             Verb::Focus => Command::Focus(self.number()?),
             Verb::Qed => Command::Qed(self.optional(Self::name)?),
             Verb::Use => Command::Use(self.name()?),
-            Verb::Help => Command::Help(self.optional(Self::name)?),
             Verb::Show if is_bare => Command::Show(View::Tree),
             Verb::Show => Command::Show(VIEWS[self.keyword(keywords)?]),
             Verb::CutElim if is_bare => Command::CutElim,
@@ -45,13 +44,15 @@ impl Arguments<'_, '_> {
             Verb::Proofs => Command::Proofs,
             Verb::Cuts => Command::Cuts,
             Verb::Natural => Command::Natural,
-            Verb::Tutorial => Command::Tutorial,
-            Verb::More => Command::More,
-            Verb::Quit => Command::Quit,
-            other => unreachable!("{other:?} takes terms or a path"),
+            other => unreachable!("{other:?} takes terms"),
         };
+        self.end().map(|()| command)
+    }
+
+    /// Fails if any token is left.
+    pub fn end(&self) -> Result<(), Diagnostic> {
         match self.spans {
-            [] => Ok(command),
+            [] => Ok(()),
             [first, .., last] | [first @ last] => {
                 let what =
                     if self.entry.arguments.is_empty() { "no arguments" } else { "nothing more" };
@@ -65,13 +66,13 @@ impl Arguments<'_, '_> {
         }
     }
 
-    fn take(&mut self) -> Option<(Token, Span)> {
+    pub fn take(&mut self) -> Option<(Token, Span)> {
         let (&token, &span) = self.tokens.split_off_first().zip(self.spans.split_off_first())?;
         self.start = span;
         Some((token, span))
     }
 
-    fn optional<T>(
+    pub fn optional<T>(
         &mut self,
         read: fn(&mut Self) -> Result<T, Diagnostic>,
     ) -> Result<Option<T>, Diagnostic> {
@@ -94,14 +95,14 @@ impl Arguments<'_, '_> {
         }
     }
 
-    fn name(&mut self) -> Result<Span, Diagnostic> {
+    pub fn name(&mut self) -> Result<Span, Diagnostic> {
         let found = self.take().map(|(_, span)| span);
         found
             .filter(|span| lexer::is_word(&self.text[span.range()]))
             .ok_or_else(|| self.expected("a name", found))
     }
 
-    fn number(&mut self) -> Result<Number, Diagnostic> {
+    pub fn number(&mut self) -> Result<Number, Diagnostic> {
         let (_, span) = self.take().ok_or_else(|| self.expected("a number", None))?;
         self.number_at(span)
     }

@@ -1,10 +1,12 @@
-//! The commands that end in a path. A path may have spaces, with or without quotes.
+//! The arguments of the shell's commands. A path may have spaces, with or without quotes.
 
+use super::arguments::Arguments;
 use super::words::VIEWS;
 use super::{keyword, misuse};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::ast::{Command, Format, Path, View};
-use crate::syntax::catalog::{Entry, LATEX_OPTIONS, Verb};
+use crate::syntax::ast::View;
+use crate::syntax::catalog::Entry;
+use crate::syntax::directive::{Directive, Format, LATEX_OPTIONS, Path, Verb};
 use crate::syntax::lexer::{SINGLE_QUOTES, is_space};
 
 const DOUBLE_QUOTES: [char; 3] = ['"', '“', '”'];
@@ -17,20 +19,35 @@ struct Line<'a> {
     last: Span,
 }
 
-/// The command, and the span of its last word.
-pub fn command(
+impl Arguments<'_, '_> {
+    /// A directive that takes no path.
+    pub fn directive(&mut self, verb: Verb) -> Result<Directive, Diagnostic> {
+        let directive = match verb {
+            Verb::Help => Directive::Help(self.optional(Self::name)?),
+            Verb::Tutorial => Directive::Tutorial,
+            Verb::More => Directive::More,
+            Verb::Quit => Directive::Quit,
+            other => unreachable!("{other:?} takes a path"),
+        };
+        self.end().map(|()| directive)
+    }
+}
+
+/// A directive that ends in a path, and the span of its last word.
+pub fn with_path(
+    verb: Verb,
     entry: &'static Entry,
     text: &str,
     start: Span,
     position: &mut usize,
-) -> Result<(Command, Span), Diagnostic> {
+) -> Result<(Directive, Span), Diagnostic> {
     let end = text[*position..].find('\n').map_or(text.len(), |end| *position + end);
     let mut line = Line { entry, text: &text[..end], position: *position, last: start };
-    let command = match entry.verb {
-        Verb::Load => Command::Load(line.path()?),
-        Verb::Save => Command::Save(line.path()?),
-        Verb::Import => Command::Import(line.path()?),
-        _ => Command::Export(line.format()?, line.path()?),
+    let command = match verb {
+        Verb::Load => Directive::Load(line.path()?),
+        Verb::Save => Directive::Save(line.path()?),
+        Verb::Import => Directive::Import(line.path()?),
+        _ => Directive::Export(line.format()?, line.path()?),
     };
     *position = line.position;
     Ok((command, line.last))

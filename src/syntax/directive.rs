@@ -1,0 +1,87 @@
+//! The commands that belong to the shell, because they touch files, the screen or the prompt.
+
+use super::ast::View;
+use super::catalog::{self, Entry, Section};
+use crate::diagnostic::Span;
+
+#[derive(Clone, Debug)]
+pub enum Directive {
+    Load(Path),
+    Save(Path),
+    Export(Format, Path),
+    Import(Path),
+    Help(Option<Span>),
+    Tutorial,
+    More,
+    Quit,
+}
+
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Json,
+    Script,
+    Latex { view: View, is_fragment: bool },
+    Dot,
+    Html,
+}
+
+impl Format {
+    /// Whether the program itself reads this format.
+    pub fn can_be_read(self) -> bool {
+        matches!(self, Self::Json | Self::Script)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verb {
+    Load,
+    Save,
+    Export,
+    Import,
+    Help,
+    Tutorial,
+    More,
+    Quit,
+}
+
+impl Verb {
+    pub fn takes_path(self) -> bool {
+        matches!(self, Self::Load | Self::Save | Self::Export | Self::Import)
+    }
+
+    /// The fixed words that may follow the command word.
+    pub fn keywords(self) -> &'static [&'static str] {
+        match self {
+            Self::Export => &["json", "script", "latex", "dot", "html"],
+            _ => &[],
+        }
+    }
+}
+
+pub const LATEX_OPTIONS: [&str; 4] = ["tree", "linear", "natural", "fragment"];
+
+const fn entry(verb: Verb, [name, arguments, summary, example]: [&'static str; 4]) -> Entry {
+    Entry { verb: catalog::Verb::Shell(verb), name, arguments, summary, example }
+}
+
+#[rustfmt::skip]
+pub static SECTIONS: [Section; 2] = [
+    ("Files", &[
+        entry(Verb::Load, ["load", "FILE", "run a script", "load voting.eve"]),
+        entry(Verb::Save, ["save", "FILE", "write a script that restores this state", "save work.eve"]),
+        entry(Verb::Export, ["export", "json|script|latex|dot|html FILE", "write the current proof; - is the screen", "export latex linear fragment proof.tex"]),
+        entry(Verb::Import, ["import", "FILE", "check a JSON proof and make it current", "import proof.json"]),
+    ]),
+    ("The program", &[
+        entry(Verb::Help, ["help", "[COMMAND|RULE|terms]", "explain a command, or draw a rule", "help eL"]),
+        entry(Verb::Tutorial, ["tutorial", "", "take a guided lesson", ""]),
+        entry(Verb::More, ["more", "", "repeat the last output, unabridged", ""]),
+        entry(Verb::Quit, ["quit", "", "leave", ""]),
+    ]),
+];
