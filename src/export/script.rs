@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::interrupt;
 use crate::kernel::{Derivation, Rule};
 use crate::limits::Stop;
-use crate::session::{Current, Members, Move, Owner, Speller, State, declaration_command};
+use crate::session::{Current, Members, Move, Owner, Speller, State};
+use crate::syntax::declaration;
 use crate::syntax::naming::Naming;
 use crate::term::{Context, Gate, Term};
 
@@ -252,14 +253,7 @@ fn write(state: &State, is_whole_state: bool, replays: &[Replay]) -> Result<Stri
     let mut sections = vec![
         [HEADER].into_iter().chain(is_whole_state.then_some("reset")).map(String::from).collect(),
     ];
-    sections.push(
-        store
-            .signature
-            .declarations()
-            .iter()
-            .map(|&each| declaration_command(speller, each))
-            .collect(),
-    );
+    sections.push(declaration::commands(store));
 
     let (mut lets, mut roots) = (Vec::new(), Vec::new());
     if is_whole_state {

@@ -16,7 +16,8 @@ pub use error::{Location, error_report};
 pub use page::{Line, Page, Role, Style, paint, sanitized};
 
 use crate::diagnostic::counted;
-use crate::session::{Error, Outcome, Session, declaration_command};
+use crate::session::{Error, Outcome, Session};
+use crate::syntax::declaration;
 
 /// The text for an outcome of the session's latest command.
 pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Result<(), Error> {
@@ -26,7 +27,7 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
         Outcome::Note(note) => page.say(note),
         Outcome::Declared(declarations) => {
             for &(declaration, is_new) in declarations {
-                let command = declaration_command(speller, declaration);
+                let command = declaration::command(speller.store, declaration);
                 let symbols = declarations::theory_symbols(&state.store.signature, declaration);
                 page.say(&format!(
                     "{} `{command}`{symbols}.",

@@ -5,7 +5,8 @@ use super::page::{Line, Page, Role};
 use crate::diagnostic::{counted, listed};
 use crate::kernel::{Left, RuleName};
 use crate::search::{Finding, Lock, Reason};
-use crate::session::{Owner, Speller, State, declaration_command};
+use crate::session::{Owner, Speller, State};
+use crate::syntax::declaration;
 use crate::syntax::print::spelling;
 use crate::term::{Declaration, Symbol, Term};
 
@@ -42,7 +43,7 @@ pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
         Lock::Rewrite(rule, missing) if missing.is_empty() => {
             format!(
                 "it does not fit `{}`",
-                declaration_command(speller, Declaration::Rewrite(*rule))
+                declaration::command(speller.store, Declaration::Rewrite(*rule))
             )
         }
         Lock::Rewrite(rule, missing) => {

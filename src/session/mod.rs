@@ -7,10 +7,9 @@ mod proving;
 mod resolve;
 mod state;
 
-pub use declaring::declaration_command;
+pub use crate::syntax::speller::Speller;
 pub use outcome::{Error, Goals, Mark, Outcome, Picture, Series, Transformed};
 pub use proving::transform::Film;
-pub use state::abbreviations::Speller;
 pub use state::assumptions::{Member, Members};
 pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, State};

@@ -2,12 +2,16 @@
 
 pub mod ast;
 pub mod catalog;
+pub mod conditions;
+pub mod declaration;
 pub mod decode;
 pub mod directive;
 mod grammar;
 pub mod lexer;
+pub mod meaning;
 pub mod naming;
 mod parser;
 pub mod print;
+pub mod speller;
 
 pub use parser::{Batch, Ending, is_unfinished};

@@ -7,6 +7,8 @@ use super::Term;
 pub struct TermMap<T>(Vec<T>);
 
 impl<T: Copy + Default> TermMap<T> {
+    pub const EMPTY: Self = Self(Vec::new());
+
     #[inline]
     pub fn get(&self, term: Term) -> T {
         self.0.get(term.index()).copied().unwrap_or_default()

@@ -10,7 +10,8 @@ use super::{FORMAT, StepEntry, TermEntry, Text, VERSION};
 use crate::interrupt;
 use crate::kernel::Rule;
 use crate::limits::{self, Stop};
-use crate::session::{Picture, State, declaration_command};
+use crate::session::{Picture, State};
+use crate::syntax::declaration;
 use crate::syntax::print::spelling;
 use crate::term::{Count, Store, Summand, Symbol, Term, TermMap};
 
@@ -170,12 +171,7 @@ pub fn write(state: &mut State, picture: &Picture) -> Result<String, Stop> {
             premises,
         })?);
     }
-    let declarations: Vec<_> = store
-        .signature
-        .declarations()
-        .iter()
-        .map(|&each| declaration_command(state.speller(), each))
-        .collect();
+    let declarations = declaration::commands(store);
     Ok(format!(
         "{{\"format\": \"{FORMAT}\", \"version\": {VERSION},\n \"declarations\": {},\n \"terms\": [{}],\n \"assumptions\": {},\n \"goal\": {},\n \"steps\": [{}]}}\n",
         json(&declarations),

@@ -1,32 +1,16 @@
 //! `theory`, `fun`, `rule`, `option` and `let`. None may change the meaning of a term in use.
 
 mod members;
-mod rewrite_rules;
 
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::kernel::Derivation;
+use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
 use crate::session::state::draft::Move;
 use crate::session::state::{Change, Owner};
-use crate::session::{Session, Speller};
 use crate::syntax::ast::{Command, Form, Node, NodeId, Statement};
-use crate::term::{Declaration, Symbol, SymbolInfo, Term, TermMap};
-
-/// The command that makes a declaration, in its canonical spelling.
-pub fn declaration_command(speller: Speller, declaration: Declaration) -> String {
-    match declaration {
-        Declaration::Symbol(symbol) => match speller.store.signature.info(symbol) {
-            SymbolInfo::Function { name, arity, private } => {
-                format!("fun {name}/{arity}{}", if *private { " private" } else { "" })
-            }
-            _ => speller.store.signature.algebra(symbol).command(),
-        },
-        Declaration::Rewrite(rule) => {
-            format!("rule {} -> {}", speller.whole(rule.left), speller.whole(rule.right))
-        }
-        Declaration::SignaturesReveal => "option signatures reveal".into(),
-    }
-}
+use crate::syntax::declaration;
+use crate::term::{Bindings, Declaration, Term, TermMap};
 
 impl Session {
     /// Each declaration of a command, and whether it is new. Repeating one is harmless.
@@ -35,49 +19,12 @@ impl Session {
         statement: &Statement,
         command: &Command,
     ) -> Result<Vec<(Declaration, bool)>, Error> {
-        let signature = &mut self.state.store.signature;
-        let declarations = match command {
-            Command::Theory(algebra) => {
-                vec![(
-                    Declaration::Symbol(signature.symbol(SymbolInfo::Sum((**algebra).clone()))),
-                    statement.span,
-                )]
-            }
-            Command::Fun(functions) => (functions.iter())
-                .map(|function| {
-                    let name = statement.word(function.name).into_owned();
-                    let info = SymbolInfo::Function {
-                        name,
-                        arity: function.arity,
-                        private: function.private,
-                    };
-                    (Declaration::Symbol(signature.symbol(info)), function.name)
-                })
-                .collect(),
-            &Command::Rewrite { left, right } => {
-                vec![(
-                    Declaration::Rewrite(self.rewrite_rule(statement, left, right)?),
-                    statement.node(right).span,
-                )]
-            }
-            Command::SignaturesReveal => vec![(Declaration::SignaturesReveal, statement.span)],
-            _ => {
-                return Err(Diagnostic::refused(format!(
-                    "`{}` is not a declaration",
-                    statement.name
-                ))
-                .into());
-            }
-        };
         let mut made = Vec::new();
-        for (declaration, span) in declarations {
+        for (declaration, span) in declaration::read(&mut self.state.store, statement, command)? {
             let is_new = !self.state.store.signature.has(declaration);
             if is_new {
-                match declaration {
-                    Declaration::Symbol(symbol) => self.check_symbol(symbol, span)?,
-                    Declaration::Rewrite(rule) => self.check_rewrite(rule, span, statement.span)?,
-                    Declaration::SignaturesReveal => {}
-                }
+                declaration::check(&mut self.state.store, declaration, span, statement.span)?;
+                self.check_meaning_kept(declaration, span, statement.span)?;
                 self.change(Change::Declaration(Some(Box::new(declaration))));
             }
             made.push((declaration, is_new));
@@ -85,50 +32,37 @@ impl Session {
         Ok(made)
     }
 
-    fn check_symbol(&self, symbol: Symbol, span: Span) -> Result<(), Diagnostic> {
-        let signature = &self.state.store.signature;
-        if let SymbolInfo::Sum(algebra) = signature.info(symbol)
-            && let Some(owner) = signature.operator(algebra.operator)
-        {
-            let (sign, owner) = (algebra.operator.spelling(), signature.algebra(owner).command());
-            return Err(Diagnostic::refused(format!("`{sign}` already belongs to `{owner}`"))
-                .at(span, "combined theories need different symbols")
-                .help("to change that theory, edit its declaration or `undo` it; to add a second, name its symbols, as in `theory group + zero neg`"));
-        }
-        let words = signature.words_of(symbol);
-        for (index, (word, _)) in words.iter().enumerate() {
-            let taken =
-                |by: &str| Diagnostic::refused(format!("`{}` is already {by}", clip(word, 40)));
-            let clash = if Symbol::constructor(word).is_some() {
-                Some(taken("a constructor"))
-            } else if words[..index].iter().any(|(other, _)| other == word) {
-                Some(taken("another symbol of this theory"))
-            } else if self
-                .state
-                .store
-                .find_name(word)
-                .is_some_and(|n| self.state.abbreviations.value(n).is_some())
-            {
-                Some(taken("an abbreviation"))
-            } else {
-                self.declared_as(word).map(|command| taken(&format!("declared by `{command}`")))
-            };
-            if let Some(error) = clash {
-                return Err(error
-                    .at(span, "this would give it a second meaning")
-                    .help("choose another symbol"));
+    fn check_meaning_kept(
+        &self,
+        declaration: Declaration,
+        span: Span,
+        whole: Span,
+    ) -> Result<(), Diagnostic> {
+        let (store, speller) = (&self.state.store, self.state.speller());
+        match declaration {
+            Declaration::Symbol(symbol) => {
+                for (word, _) in store.signature.words_of(symbol) {
+                    let Some(name) = store.find_name(&word) else { continue };
+                    if self.state.abbreviations.value(name).is_some() {
+                        return Err(declaration::taken(&word, "an abbreviation", span));
+                    }
+                    self.check_name_unused(name, span)?;
+                }
+                Ok(())
             }
-            self.state
-                .store
-                .find_name(word)
-                .map_or(Ok(()), |name| self.check_name_unused(name, span))?;
+            Declaration::Rewrite(rule) => match self
+                .find_in_use(true, |term| store.matches(rule.left, term, &mut Bindings::new()))
+            {
+                Some((term, redex)) => Err(Diagnostic::refused(format!(
+                    "this would change the meaning of {}",
+                    speller.quoted(term)
+                ))
+                .at(whole, format!("rewrites {}, which is in use", speller.quoted(redex)))
+                .help("declare the rule before the terms that it applies to")),
+                None => Ok(()),
+            },
+            Declaration::SignaturesReveal => Ok(()),
         }
-        Ok(())
-    }
-
-    fn declared_as(&self, word: &str) -> Option<String> {
-        let symbol = self.state.store.signature.meaning(word)?.symbol();
-        Some(declaration_command(self.state.speller(), Declaration::Symbol(symbol)))
     }
 
     fn check_name_unused(&self, name: Term, span: Span) -> Result<(), Diagnostic> {
@@ -191,7 +125,7 @@ impl Session {
         node: NodeId,
     ) -> Result<Outcome, Error> {
         let word = statement.word(span);
-        if let Some(command) = self.declared_as(&word) {
+        if let Some(command) = declaration::declared_as(&self.state.store, &word) {
             let error = Diagnostic::refused(format!("`{word}` is already declared by `{command}`"));
             return Err(error.at(span, "taken").help("choose another name").into());
         }

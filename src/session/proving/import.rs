@@ -4,19 +4,17 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::advice::broken_condition;
 use crate::diagnostic::{Class, Diagnostic, clip, counted};
 use crate::format::proof::{ProofFile, StepEntry, TermEntry};
 use crate::interrupt;
 use crate::kernel::{self, Derivation, Gamma, Rule, RuleName, Theorem, Violation};
 use crate::limits::{self, Stop};
 use crate::session::Session;
-use crate::session::declaration_command;
 use crate::session::outcome::Error;
-use crate::session::resolve::{applied, parse_count};
 use crate::session::state::assumptions::{Assumptions, Member, Members};
-use crate::syntax::ast::{Request, Statement};
-use crate::syntax::{Batch, lexer};
+use crate::syntax::conditions::broken_condition;
+use crate::syntax::meaning::{applied, parse_count};
+use crate::syntax::{declaration, lexer};
 use crate::term::{
     ContextFault, Count, Declaration, Expr, ExprId, Exprs, Meaning, Operator, Summand, Symbol,
     Term, Theory,
@@ -78,7 +76,7 @@ impl Session {
             session.make_last_current();
             let name = session.state.proofs.last().map_or("", |(name, _)| name);
             let commands = added.iter().map(|&added| {
-                format!(" Declared `{}`.", declaration_command(session.state.speller(), added))
+                format!(" Declared `{}`.", declaration::command(&session.state.store, added))
             });
             Ok(format!("Imported `{name}`: {description}.{}", commands.take(8).collect::<String>()))
         })
@@ -100,7 +98,7 @@ impl Session {
         else {
             return Ok(());
         };
-        let command = declaration_command(self.state.speller(), stronger);
+        let command = declaration::command(&self.state.store, stronger);
         Err(Diagnostic::refused(format!(
             "the proof needs `{command}`, which would change what follows from Γ"
         ))
@@ -125,13 +123,8 @@ impl Session {
         let mut added = Vec::new();
         for (index, text) in file.declarations.iter().enumerate() {
             interrupt::poll()?;
-            let made = Batch::single(text).map_err(Error::from).and_then(|batch| {
-                match batch.iter().flat_map(|batch| batch.statements(text)).next() {
-                    Some((statement @ Statement { request: Request::Session(command), .. }, _)) => {
-                        self.declare(&statement, command)
-                    }
-                    _ => Err(Diagnostic::refused("it is not one declaration").into()),
-                }
+            let made = declaration::with_parsed(text, |statement, command| {
+                self.declare(statement, command)
             });
             let made = made.map_err(|mut error| {
                 let diagnostic = &mut error.0.diagnostic;

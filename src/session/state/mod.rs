@@ -1,6 +1,5 @@
 //! All that commands change, and each change with its reverse.
 
-pub mod abbreviations;
 pub mod assumptions;
 pub mod draft;
 pub mod journal;
@@ -11,8 +10,8 @@ use rustc_hash::FxBuildHasher;
 
 use crate::kernel::Theorem;
 use crate::search::Prover;
+use crate::syntax::speller::{Abbreviations, Speller};
 use crate::term::{Declaration, Store, Term};
-use abbreviations::{Abbreviations, Speller};
 use assumptions::{Assumptions, Branch, Label, Member, Members};
 use draft::Draft;
 

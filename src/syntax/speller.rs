@@ -1,6 +1,6 @@
 //! The names that `let` has given to terms, and the printing that knows about them.
 
-use crate::syntax::print::{Plain, Printer};
+use super::print::{Plain, Printer};
 use crate::term::{Store, Term, TermMap};
 
 #[derive(Default)]
@@ -49,7 +49,14 @@ pub struct Speller<'a> {
     pub abbreviations: &'a Abbreviations,
 }
 
-impl Speller<'_> {
+impl<'a> Speller<'a> {
+    /// For a store that no session has, and so no abbreviation.
+    pub fn plain(store: &'a Store) -> Self {
+        static NONE: Abbreviations =
+            Abbreviations { log: Vec::new(), values: TermMap::EMPTY, names: TermMap::EMPTY };
+        Self { store, abbreviations: &NONE }
+    }
+
     /// Runs `print` with a printer that writes `alias` in place of the terms that have one.
     pub fn with<T>(
         self,
