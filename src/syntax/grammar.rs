@@ -13,6 +13,9 @@
 //! ```
 //!
 //! No two alternatives share a recursive prefix, so parsing takes linear time.
+//!
+//! chumsky inlines a production into each place that uses it, for each error type and each mode, so
+//! unboxed nesting multiplies the code to compile. Whatever is used twice here is boxed.
 
 use std::cell::{Cell, RefCell};
 
@@ -105,7 +108,7 @@ impl<'a> Builder<'a> {
 
     pub fn term<E: Fault<'a>>(self) -> TermProduction<'a, E> {
         recursive(move |term| {
-            let list = list(term.clone());
+            let list = list(term.clone()).boxed();
             let within = |bracket| (just(Token::Open(bracket)), just(Token::Close(bracket)));
             let enclosed = |bracket| {
                 let (open, close) = within(bracket);
@@ -134,7 +137,8 @@ impl<'a> Builder<'a> {
                 enclosed(Bracket::Round).map(tuple),
                 term.delimited_by(open, close).map(|inner| (Form::Hole, smallvec![inner])),
             ));
-            let plain = plain.map_with(move |(form, args), e| self.node(form, e.span(), args));
+            let plain =
+                plain.map_with(move |(form, args), e| self.node(form, e.span(), args)).boxed();
             let braces = enclosed(Bracket::Curly);
             let cipher = recursive(|cipher| {
                 let braced = braces.clone().map(tuple);
@@ -147,7 +151,7 @@ impl<'a> Builder<'a> {
                 })
             });
             let primary = plain.or(cipher);
-            self.sum(self.multiple(primary.labelled("a term")))
+            self.sum(self.multiple(primary.labelled("a term")).boxed())
         })
     }
 
