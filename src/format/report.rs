@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use crate::export::caption::caption;
 use crate::kernel::Derivation;
 use crate::limits::Stop;
+use crate::screen::verified::Claim;
 use crate::screen::{Location, Recipe, answer, goals, proof, reason};
 use crate::search::Reason;
 use crate::session::{
@@ -102,6 +103,16 @@ fn merged(first: Value, second: Value) -> Value {
     object(first).into_iter().chain(object(second)).collect::<Object>().into()
 }
 
+/// What a file establishes, and all that this rests on.
+pub fn claim(claim: &Claim, is_full: bool) -> Object {
+    let (most, width) = if is_full { (usize::MAX, 1 << 20) } else { (LONG_LIST, LONG_TERM) };
+    let spell = |&term: &Term| claim.speller.brief(term, width);
+    let gamma: Value = claim.gamma.iter().take(most).map(spell).collect();
+    object(
+        json!({"declarations": claim.declarations, "assumptions": gamma, "gamma_size": claim.gamma.len(), "goal": spell(&claim.goal)}),
+    )
+}
+
 /// The fields that are particular to an outcome.
 pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Result<Object, Stop> {
     let facts = match outcome {
@@ -160,6 +171,13 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
                 merged(about, standing(proof.theorem.derivation()))
             });
             json!({"proofs": proofs.collect::<Value>()})
+        }
+        Outcome::Imported { declarations, .. } => {
+            state.proofs.last().map_or(Value::Null, |(_, proof)| {
+                let gamma: Vec<_> = proof.members.terms().collect();
+                claim(&Claim::of(state.speller(), declarations, &gamma, &proof.theorem), is_full)
+                    .into()
+            })
         }
         Outcome::Tree(picture) | Outcome::Linear(picture, _) | Outcome::Natural(picture, _) => {
             writer.picture(picture)

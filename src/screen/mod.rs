@@ -10,6 +10,7 @@ pub mod proof;
 pub mod reason;
 mod reduction;
 mod tree;
+pub mod verified;
 
 pub use answer::Recipe;
 pub use error::{Location, error_report};
@@ -79,6 +80,22 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
         Outcome::Goals(report) => goals::report(page, session, report),
         Outcome::Hints { goal, hints } => goals::hints(page, session, goal, hints),
         Outcome::Proofs => proof::list(page, state),
+        Outcome::Imported { declarations, added } => {
+            if let Some((name, proof)) = state.proofs.last() {
+                let gamma: Vec<_> = proof.members.terms().collect();
+                verified::Claim::of(speller, declarations, &gamma, &proof.theorem).write(
+                    page,
+                    Role::Plain,
+                    &format!("Imported {name}: "),
+                );
+            }
+            if *added > 0 {
+                page.say(&format!(
+                    "This session gains {} from it.",
+                    counted(*added, "declaration")
+                ));
+            }
+        }
         Outcome::Tree(picture) => proof::tree(page, &mut session.state, picture)?,
         Outcome::Linear(picture, was_changed) => {
             proof::linear(page, &mut session.state, picture, *was_changed)?

@@ -58,6 +58,11 @@ pub enum Outcome {
         hints: Hints,
     },
     Proofs,
+    /// The last proof came from a file with these declarations, of which some were new.
+    Imported {
+        declarations: Vec<String>,
+        added: usize,
+    },
     Tree(Picture),
     /// The picture is of a normal derivation, and the flag says whether it had to be made so.
     Linear(Picture, bool),

@@ -1,14 +1,10 @@
 //! The commands that read or write files.
 
-use crate::diagnostic::{Diagnostic, Span, clip};
-use crate::format::proof::ProofFile;
-use crate::format::report;
+use crate::diagnostic::{Diagnostic, clip};
 use crate::limits::{self, Stop};
-use crate::screen::{self, Location};
-use crate::session::{Error, Outcome, Session};
+use crate::session::{Error, Outcome};
 use crate::syntax::ast::Statement;
 use crate::syntax::directive::Path;
-use serde_json::json;
 
 use super::{Halt, Reply, Shell, Source, files};
 
@@ -56,47 +52,6 @@ impl Shell {
             }
             Ok(_) | Err(Halt::Quit) => Ok(Ok(format!("Loaded `{}`.", path.text))),
             Err(halt) => Err(halt),
-        }
-    }
-
-    /// Parses a proof file and hands it to `action`. An error in its text points into it.
-    pub(super) fn with_proof_file(
-        &mut self,
-        file: &Source,
-        command: Option<Location>,
-        action: fn(&mut Session, &ProofFile, Option<String>) -> Result<String, Error>,
-    ) -> Result<String, Halt> {
-        let name = Some(if command.is_some() { "import" } else { "verify" });
-        let stem = std::path::Path::new(&file.name)
-            .file_stem()
-            .map(|stem| stem.to_string_lossy().into_owned());
-        let proof = ProofFile::parse(&file.text).map_err(|error| {
-            let location =
-                if error.place.is_some() { Some(file.at(Span::default())) } else { command };
-            self.fail(name, &error.into(), location)
-        })?;
-        action(&mut self.session, &proof, stem).map_err(|mut error| {
-            if command.is_none() {
-                error.0.diagnostic.message.insert_str(0, &format!("{}: ", file.name));
-            }
-            self.fail(name, &error, command)
-        })
-    }
-
-    /// `--verify`.
-    pub fn verify(&mut self, path: &std::path::Path) -> Result<(), Halt> {
-        self.console.resume();
-        self.console.working_on("verify");
-        let file = self.read_script(path)?;
-        let proves = self.with_proof_file(&file, None, |_, proof, _| Session::verify(proof))?;
-        let mut page = self.console.page();
-        page.lead(screen::Role::Good, "Valid: ", &format!("{proves}."));
-        match (self.console.is_json, self.console.is_quiet) {
-            (true, _) => self.console.print_json(report::object(json!({
-                "ok": true, "command": "verify", "file": file.name, "text": page.into_text(),
-            }))),
-            (_, true) => Ok(()),
-            _ => self.console.print(&page.into_text()),
         }
     }
 }

@@ -8,6 +8,7 @@ mod file_commands;
 pub mod files;
 mod progress;
 mod prompt;
+mod proof_files;
 mod reading;
 mod source;
 mod tutorial;
@@ -261,9 +262,7 @@ impl Shell {
             }
             Request::Shell(Directive::Import(path)) => {
                 match Source::read(&source.resolve(&path.text)) {
-                    Ok(file) => self
-                        .with_proof_file(&file, Some(source.at(path.span)), Session::import)
-                        .map(|done| Ok(note(done)))?,
+                    Ok(file) => self.import(&file, source.at(path.span))?.map(Reply::Outcome),
                     Err(error) => Err(at(path, error)),
                 }
             }

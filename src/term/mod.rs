@@ -7,6 +7,7 @@ mod expr;
 mod map;
 mod signature;
 mod store;
+mod transfer;
 
 pub use context::{Context, Gate};
 pub use convergence::{RewriteFault, check_rewrite};
@@ -17,6 +18,7 @@ pub use signature::{
     SymbolInfo, Theory,
 };
 pub use store::{Bindings, Store, Summand, Term};
+pub use transfer::{Transfer, TransferFault};
 
 /// A count in a sum. It has no bound.
 pub type Count = dashu_int::IBig;

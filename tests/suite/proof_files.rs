@@ -129,3 +129,48 @@ fn a_file_and_a_session_lend_each_other_no_strength() {
         .fails(2, "does not fit this session");
     folder.run(&["-e", "theory xor; assume z; import xor.json; import xor.json; natural; cutelim; assert underivable a"]).ok();
 }
+
+#[test]
+fn verify_and_import_show_every_declaration() {
+    let folder = Folder::new();
+    let functions: String = (0..12).map(|number| format!("fun f{number}/1; ")).collect();
+    let rule = "rule x(hash(?m)) -> ?m";
+    folder
+        .run(&[
+            "-e",
+            &format!(
+                "{functions}fun x/1, hash/1; {rule}; goal hash(s) |- s; auto; export json p.json"
+            ),
+        ])
+        .ok();
+    for arguments in
+        [&["--verify", "p.json"][..], &["-e", "import p.json"], &["-e", "fun f0/1; import p.json"]]
+    {
+        let shown = folder.run(arguments).ok();
+        assert!(
+            shown.contains("15 declarations")
+                && shown.contains("fun f11/1")
+                && shown.contains(rule),
+            "{shown}"
+        );
+        let objects = folder.run(&[&["--json"], arguments].concat()).objects();
+        let last = objects.last().unwrap();
+        assert_eq!(
+            (&last["declarations"][14], &last["assumptions"][0]),
+            (&rule.into(), &"hash(s)".into())
+        );
+    }
+}
+
+#[test]
+fn import_notices_a_rewrite_that_keeps_every_count() {
+    let folder = Folder::new();
+    folder
+        .run(&["-e", "fun f/2; goal f(f(a, b), c), f(a, b) |- f(a, b); id; export json p.json"])
+        .ok();
+    folder
+        .run(&["-e", "fun f/2; rule f(f(?x, ?y), ?z) -> ?z; import p.json"])
+        .fails(2, "`f(f(a, b), c)`");
+    folder.run(&["-e", "fun g/1; goal a |- a; cut g(a); id; id; export json cut.json"]).ok();
+    folder.run(&["-e", "fun g/1; rule g(?x) -> ?x; import cut.json"]).fails(2, "`g(a)`");
+}

@@ -1,7 +1,9 @@
 //! The JSON proof format, version 1. It is flat: an index always points to an earlier entry.
 
+mod read;
 mod write;
 
+pub use read::{Verified, verify};
 pub use write::write;
 
 use std::borrow::Cow;

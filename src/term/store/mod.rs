@@ -237,6 +237,15 @@ impl Store {
         self.construct(head, args)
     }
 
+    /// Whether a rule applies to `head(args)` itself.
+    pub fn is_redex(&self, head: Symbol, args: &[Term]) -> bool {
+        self.signature.rewrites_for(head).iter().any(|rule| {
+            let mut bindings = Bindings::new();
+            let mut pairs = self.args(rule.left).iter().zip(args);
+            pairs.all(|(&pattern, &arg)| self.matches(pattern, arg, &mut bindings))
+        })
+    }
+
     /// Extends `bindings` so that `pattern` becomes `term`. It recurses only as deep as the pattern.
     pub fn matches(&self, pattern: Term, term: Term, bindings: &mut Bindings) -> bool {
         if self.is_variable(pattern) {

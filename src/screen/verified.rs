@@ -1,0 +1,72 @@
+//! What a file establishes, and all that this rests on.
+
+use super::page::{Line, Page, Role};
+use crate::diagnostic::counted;
+use crate::kernel::Theorem;
+use crate::syntax::speller::Speller;
+use crate::term::Term;
+
+const SHOWN_ASSUMPTIONS: usize = 20;
+
+/// A file's sequent, with the declarations that give it its meaning.
+pub struct Claim<'a> {
+    pub speller: Speller<'a>,
+    pub declarations: &'a [String],
+    pub gamma: &'a [Term],
+    pub goal: Term,
+    pub steps: u64,
+}
+
+impl<'a> Claim<'a> {
+    pub fn of(
+        speller: Speller<'a>,
+        declarations: &'a [String],
+        gamma: &'a [Term],
+        theorem: &Theorem,
+    ) -> Self {
+        Self {
+            speller,
+            declarations,
+            gamma,
+            goal: theorem.goal(),
+            steps: theorem.derivation().size(),
+        }
+    }
+
+    pub fn write(&self, page: &mut Page, role: Role, lead: &str) {
+        let Self { speller, declarations, gamma, .. } = *self;
+        let whole = |&term: &Term| speller.with(&|_| None, |printer| printer.within(term, 60));
+        let short = gamma
+            .iter()
+            .take(7)
+            .map(whole)
+            .collect::<Option<Vec<_>>>()
+            .map(|terms| terms.join(", "));
+        let short = short.filter(|short| gamma.len() <= 6 && short.len() <= 120);
+        let left = match &short {
+            Some(_) if gamma.is_empty() => "∅".into(),
+            Some(short) => format!("`{short}`"),
+            None => format!("Γ ({})", counted(gamma.len(), "message")),
+        };
+        page.lead(
+            role,
+            lead,
+            &format!("{left} ⊢ {} in {}.", speller.quoted(self.goal), counted(self.steps, "step")),
+        );
+        let row = |page: &mut Page, text: &str| {
+            page.hang(Line::spaces(2), Line::spaces(6), Line::of(Role::Term, text))
+        };
+        if short.is_none() {
+            page.say("Γ is");
+            let most = page.most(SHOWN_ASSUMPTIONS);
+            let width = if page.style.is_full { 1 << 20 } else { page.room(2) };
+            gamma.iter().take(most).for_each(|&term| row(page, &speller.brief(term, width)));
+            page.left_out(gamma.len().saturating_sub(most), "message");
+        }
+        match declarations.len() {
+            0 => page.say("It assumes no declarations."),
+            count => page.say(&format!("It assumes {}:", counted(count, "declaration"))),
+        }
+        declarations.iter().for_each(|command| row(page, command));
+    }
+}
