@@ -2,19 +2,20 @@
 
 mod asking;
 mod declaring;
+mod history;
 mod outcome;
 mod proving;
 mod resolve;
 mod state;
 
 pub use crate::syntax::speller::Speller;
-pub use outcome::{Error, Goals, Mark, Outcome, Picture, Series, Transformed};
-pub use proving::transform::Film;
+pub use outcome::{Error, Goals, Outcome};
+pub use proving::finished::{Mark, Picture};
+pub use proving::transform::{Film, Series, Transformed};
 pub use state::assumptions::{Member, Members};
 pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, State};
 
-use crate::diagnostic::Diagnostic;
 use crate::interrupt;
 use crate::kernel::{self, Theorem};
 use crate::limits::Stop;
@@ -65,20 +66,6 @@ impl Session {
         result
     }
 
-    /// Makes the commands until [`Self::end_load`] count as one, for `undo` and for failure.
-    pub fn begin_load(&mut self) {
-        self.journal.begin_group();
-    }
-
-    pub fn end_load(&mut self, succeeded: bool) {
-        self.journal.end_group(&mut self.state, "load", succeeded);
-    }
-
-    /// A number that changes whenever the state does.
-    pub fn revision(&self) -> u64 {
-        self.journal.revision
-    }
-
     fn change(&mut self, change: Change) {
         self.journal.change(&mut self.state, change);
     }
@@ -120,14 +107,8 @@ impl Session {
                 Ok(Outcome::Note(note.into()))
             }
             Command::Focus(number) => self.focus(number),
-            Command::Undo => {
-                let name = self.journal.undo(&mut self.state);
-                self.moved_in_history(name, "undo", "Undid")
-            }
-            Command::Redo => {
-                let name = self.journal.redo(&mut self.state);
-                self.moved_in_history(name, "redo", "Redid")
-            }
+            Command::Undo => self.undo(),
+            Command::Redo => self.redo(),
             Command::Abort => self.abort(),
             Command::Qed(name) => self.qed(statement, name),
             Command::Proofs => Ok(Outcome::Proofs),
@@ -140,25 +121,6 @@ impl Session {
             Command::NormalizeStep => self.normalize(true),
             Command::Natural => self.natural(),
         }
-    }
-
-    fn moved_in_history(
-        &mut self,
-        name: Option<&str>,
-        verb: &str,
-        done: &str,
-    ) -> Result<Outcome, Error> {
-        let name = name.ok_or_else(|| Diagnostic::failed(format!("there is nothing to {verb}")))?;
-        let note = format!("{done} `{name}`.");
-        // The move is made, so an interrupted look at the goals must not report it as failed.
-        let goals = self
-            .state
-            .draft()
-            .is_some()
-            .then(|| Goals { note: Some(note.clone()), ..Goals::default() });
-        let report =
-            goals.map(|goals| self.report(goals).inspect_err(|_| self.state.forget_work()));
-        Ok(report.and_then(Result::ok).unwrap_or(Outcome::Note(note)))
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::proving::finished::Picture;
+use super::proving::transform::Transformed;
 use super::state::Owner;
-use super::state::assumptions::{Member, Members};
+use super::state::assumptions::Member;
 use super::state::draft::{Goal, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::kernel::natural::Natural;
@@ -14,7 +15,7 @@ use crate::kernel::{Derivation, Rejection, Theorem, Violation};
 use crate::limits::Stop;
 use crate::search::{Hints, Knowledge, Leaks, Reason};
 use crate::term::{Declaration, Term};
-use crate::transform::{Cut, Site, Stage, Summary};
+use crate::transform::Cut;
 
 pub enum Outcome {
     /// Nothing: the session is terse, and this is not output that it keeps.
@@ -89,44 +90,6 @@ pub struct Goals {
     pub dead_ends: Vec<usize>,
     /// Whether the goal that they came from was derivable.
     pub was_derivable: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
-    /// The open goal with this number.
-    Open(usize, Option<Verdict>),
-    /// The step that went from a derivable sequent to an underivable one.
-    WrongTurn,
-}
-
-/// A derivation, open or finished, with all that is needed to draw it.
-#[derive(Clone)]
-pub struct Picture {
-    pub name: Option<String>,
-    pub members: Members,
-    pub goal: Term,
-    pub derivation: Derivation,
-    pub open_goals: usize,
-    /// By the address of the step.
-    pub marks: FxHashMap<usize, Mark>,
-}
-
-/// A series of reductions of one kind.
-#[derive(Default)]
-pub struct Series {
-    /// The first of them.
-    pub listed: Vec<Summary>,
-    pub count: u64,
-    pub sizes: [u64; 2],
-}
-
-pub struct Transformed {
-    pub is_normalizing: bool,
-    pub cuts: Option<Series>,
-    pub permutations: Option<Series>,
-    /// A single reduction that is to be shown in full.
-    pub stage: Option<(Stage, Site)>,
-    pub result: Derivation,
 }
 
 /// A failed command. The state is as it was before it.

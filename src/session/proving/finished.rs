@@ -3,16 +3,37 @@
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Span, clip, counted};
-use crate::kernel::Theorem;
+use crate::kernel::{Derivation, Theorem};
 use crate::session::Session;
-use crate::session::outcome::{Error, Mark, Outcome, Picture};
+use crate::session::outcome::{Error, Outcome};
 use crate::session::state::assumptions::Members;
 use crate::session::state::draft::Verdict;
 use crate::session::state::{Change, Current, Owner, Proof};
 use crate::syntax::ast::Statement;
+use crate::term::Term;
 
 /// The open goals of a picture that get a verdict.
 const JUDGED_GOALS: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    /// The open goal with this number.
+    Open(usize, Option<Verdict>),
+    /// The step that went from a derivable sequent to an underivable one.
+    WrongTurn,
+}
+
+/// A derivation, open or finished, with all that is needed to draw it.
+#[derive(Clone)]
+pub struct Picture {
+    pub name: Option<String>,
+    pub members: Members,
+    pub goal: Term,
+    pub derivation: Derivation,
+    pub open_goals: usize,
+    /// By the address of the step.
+    pub marks: FxHashMap<usize, Mark>,
+}
 
 impl Session {
     /// Adds a proof under `name` if that is free, and otherwise under a number.

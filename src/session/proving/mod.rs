@@ -1,7 +1,7 @@
 //! Working on the open proof: rules by hand, `auto`, hints, and the warnings about dead ends.
 
 mod advice;
-mod finished;
+pub mod finished;
 mod import;
 pub mod transform;
 

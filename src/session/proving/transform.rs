@@ -2,21 +2,40 @@
 
 use std::rc::Rc;
 
+use super::finished::Picture;
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::{self, Derivation, Gamma};
 use crate::limits::Stop;
 use crate::session::Session;
-use crate::session::outcome::{Error, Outcome, Picture, Series, Transformed, internal};
+use crate::session::outcome::{Error, Outcome, internal};
 use crate::session::state::Change;
 use crate::syntax::ast::{Number, View};
 use crate::term::{Store, Term};
-use crate::transform::{self, Reducer, Site, Stage};
+use crate::transform::{self, Reducer, Site, Stage, Summary};
 
 /// The reductions of a series that are kept for listing.
 const LISTED: usize = 10_000;
 
 type Reduce = fn(&mut Reducer, &mut Store) -> Result<Option<Stage>, Stop>;
+
+/// A series of reductions of one kind.
+#[derive(Default)]
+pub struct Series {
+    /// The first of them.
+    pub listed: Vec<Summary>,
+    pub count: u64,
+    pub sizes: [u64; 2],
+}
+
+pub struct Transformed {
+    pub is_normalizing: bool,
+    pub cuts: Option<Series>,
+    pub permutations: Option<Series>,
+    /// A single reduction that is to be shown in full.
+    pub stage: Option<(Stage, Site)>,
+    pub result: Derivation,
+}
 
 /// A cut elimination, stage by stage.
 pub struct Film {
