@@ -1,7 +1,8 @@
 //! Moving through the journal: `undo`, `redo`, and commands that count as one.
 
 use super::{Error, Goals, Outcome, Session};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted, listed};
+use crate::syntax::ast::Number;
 
 impl Session {
     /// Makes the commands until [`Self::end_load`] count as one, for `undo` and for failure.
@@ -18,24 +19,26 @@ impl Session {
         self.journal.revision
     }
 
-    pub(super) fn undo(&mut self) -> Result<Outcome, Error> {
-        let name = self.journal.undo(&mut self.state);
-        self.moved_in_history(name, "undo", "Undid")
+    pub(super) fn undo(&mut self, times: Option<Number>) -> Result<Outcome, Error> {
+        let count = within(times, self.journal.undoable(), "undo")?;
+        let names = (0..count).filter_map(|_| self.journal.undo(&mut self.state)).collect();
+        self.moved_in_history(names, "Undid")
     }
 
-    pub(super) fn redo(&mut self) -> Result<Outcome, Error> {
-        let name = self.journal.redo(&mut self.state);
-        self.moved_in_history(name, "redo", "Redid")
+    pub(super) fn redo(&mut self, times: Option<Number>) -> Result<Outcome, Error> {
+        let count = within(times, self.journal.redoable(), "redo")?;
+        let names = (0..count).filter_map(|_| self.journal.redo(&mut self.state)).collect();
+        self.moved_in_history(names, "Redid")
     }
 
-    fn moved_in_history(
-        &mut self,
-        name: Option<&str>,
-        verb: &str,
-        done: &str,
-    ) -> Result<Outcome, Error> {
-        let name = name.ok_or_else(|| Diagnostic::failed(format!("there is nothing to {verb}")))?;
-        let note = format!("{done} `{name}`.");
+    fn moved_in_history(&mut self, names: Vec<&str>, done: &str) -> Result<Outcome, Error> {
+        let note = match names.len() {
+            1..=4 => format!(
+                "{done} {}.",
+                listed(&names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>(), "and")
+            ),
+            count => format!("{done} {}.", counted(count, "command")),
+        };
         // The move is made, so an interrupted look at the goals must not report it as failed.
         let goals = self
             .state
@@ -45,5 +48,18 @@ impl Session {
         let report =
             goals.map(|goals| self.report(goals).inspect_err(|_| self.state.forget_work()));
         Ok(report.and_then(Result::ok).unwrap_or(Outcome::Note(note)))
+    }
+}
+
+/// How many commands to move by, if there are that many.
+fn within(times: Option<Number>, most: usize, verb: &str) -> Result<usize, Diagnostic> {
+    match times {
+        _ if most == 0 => Err(Diagnostic::failed(format!("there is nothing to {verb}"))),
+        Some(Number { value, span }) if value > most => {
+            Err(Diagnostic::failed(format!("cannot {verb} {}", counted(value, "command")))
+                .at(span, format!("the history has {}", counted(most, "command")))
+                .help(format!("`{verb} {most}` goes as far as can be")))
+        }
+        _ => Ok(times.map_or(1, |times| times.value)),
     }
 }

@@ -107,8 +107,8 @@ impl Session {
                 Ok(Outcome::Note(note.into()))
             }
             Command::Focus(number) => self.focus(number),
-            Command::Undo => self.undo(),
-            Command::Redo => self.redo(),
+            Command::Undo(times) => self.undo(times),
+            Command::Redo(times) => self.redo(times),
             Command::Abort => self.abort(),
             Command::Qed(name) => self.qed(statement, name),
             Command::Proofs => Ok(Outcome::Proofs),

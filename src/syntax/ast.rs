@@ -130,8 +130,8 @@ pub enum Command {
     /// Whether to show the goals after each step.
     GoalDisplay(bool),
     Focus(Number),
-    Undo,
-    Redo,
+    Undo(Option<Number>),
+    Redo(Option<Number>),
     Abort,
     Qed(Option<Span>),
     Proofs,

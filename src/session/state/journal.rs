@@ -78,10 +78,16 @@ impl Journal {
             .for_each(|change| drop(state.apply(change)));
     }
 
+    /// A script that is being loaded cannot undo what came before it.
+    pub fn undoable(&self) -> usize {
+        self.past.ends.len() - self.loading.last().map_or(0, |&(start, _)| start)
+    }
+
+    pub fn redoable(&self) -> usize {
+        self.future.ends.len()
+    }
+
     pub fn undo(&mut self, state: &mut State) -> Option<&'static str> {
-        if self.loading.last().is_some_and(|&(start, _)| self.past.ends.len() == start) {
-            return None;
-        }
         self.past.unwind(state, &mut self.future).inspect(|_| self.revision += 1)
     }
 
