@@ -167,7 +167,7 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
         }
         Outcome::Proofs => {
             let proofs = state.proofs.iter().enumerate().map(|(index, (name, proof))| {
-                let about = json!({"name": name, "goal": writer.term(proof.theorem.goal()), "current": state.finished() == Some(index)});
+                let about = json!({"name": name, "goal": writer.term(proof.theorem.goal()), "current": state.finished() == Some(index), "transformed_by": proof.transformations});
                 merged(about, standing(proof.theorem.derivation()))
             });
             json!({"proofs": proofs.collect::<Value>()})

@@ -6,7 +6,7 @@ use super::answer::Recipe;
 use super::goals::member_rows;
 use super::page::{Line, Page, Role};
 use super::tree::{Artist, pi};
-use crate::diagnostic::counted;
+use crate::diagnostic::{counted, listed};
 use crate::export::caption::{linear_system, standing, summary, title};
 use crate::export::figure::{Drawing, Figure, Over};
 use crate::kernel::natural::Natural;
@@ -145,8 +145,15 @@ pub fn list(page: &mut Page, state: &State) {
             _ => "",
         };
         let goal = state.speller().quoted(proof.theorem.goal());
+        let commands: Vec<_> =
+            proof.transformations.iter().map(|command| format!("`{command}`")).collect();
+        let history = if commands.is_empty() {
+            String::new()
+        } else {
+            format!("; transformed by {}", listed(&commands, "and"))
+        };
         let about = format!(
-            ": Γ ⊢ {goal}; {}; {}{mark}",
+            ": Γ ⊢ {goal}; {}; {}{history}{mark}",
             counted(derivation.size(), "step"),
             standing(derivation)
         );

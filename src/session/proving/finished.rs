@@ -46,7 +46,9 @@ impl Session {
         let numbered = (self.state.proofs.len() + 1..).map(|number| format!("proof{number}"));
         let name =
             name.into_iter().chain(numbered).find(|name| !self.state.proofs.contains_key(name));
-        self.change(Change::Proof(name.map(|name| Box::new((name, Proof { members, theorem })))));
+        self.change(Change::Proof(name.map(|name| {
+            Box::new((name, Proof { members, theorem, transformations: Vec::new() }))
+        })));
     }
 
     pub(in crate::session) fn make_current(&mut self, index: Option<usize>) {
@@ -123,7 +125,7 @@ impl Session {
             "Proved `{name}`: Γ ⊢ {} in {size}.",
             self.state.speller().quoted(proof.theorem.goal())
         );
-        self.keep_proof(Some(name), proof.members, proof.theorem);
+        self.change(Change::Proof(Some(Box::new((name, proof)))));
         self.make_last_current();
         Ok(Outcome::Note(note))
     }
@@ -162,7 +164,7 @@ impl Session {
 
     pub fn finished_picture(&self, command: &str) -> Result<Picture, Error> {
         let index = self.closed_proof(command)?;
-        let Proof { members, theorem } = self.state.proofs[index].clone();
+        let Proof { members, theorem, .. } = self.state.proofs[index].clone();
         let is_named = !matches!(self.state.current, Current::Complete);
         let name =
             self.state.proofs.get_index(index).filter(|_| is_named).map(|(name, _)| name.clone());

@@ -5,11 +5,11 @@ use std::rc::Rc;
 use super::finished::Picture;
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::kernel::natural::{self, Natural};
-use crate::kernel::{self, Derivation, Gamma};
+use crate::kernel::{self, Derivation, Gamma, Theorem};
 use crate::limits::Stop;
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome, internal};
-use crate::session::state::Change;
+use crate::session::state::{Change, Proof};
 use crate::syntax::ast::{Number, View};
 use crate::term::{Store, Term};
 use crate::transform::{self, Reducer, Site, Stage, Summary};
@@ -133,10 +133,18 @@ impl Session {
         Ok(Outcome::Cuts(transform::list_cuts(&self.picture()?.derivation)))
     }
 
+    fn replace_theorem(&mut self, index: usize, command: &'static str, theorem: Theorem) {
+        let mut proof = Proof { theorem, ..self.state.proofs[index].clone() };
+        if proof.transformations.last() != Some(&command) {
+            proof.transformations.push(command);
+        }
+        self.change(Change::Transformed(Box::new((index, proof))));
+    }
+
     /// Runs `work` on the current proof, and keeps the result if the kernel accepts it.
     fn transform(
         &mut self,
-        command: &str,
+        command: &'static str,
         work: impl FnOnce(&mut Reducer, &mut Store, &mut Transformed) -> Result<(), Stop>,
     ) -> Result<Outcome, Error> {
         let (index, picture) = (self.closed_proof(command)?, self.finished_picture(command)?);
@@ -154,7 +162,7 @@ impl Session {
         }
         let theorem = reducer.result(&mut self.state.store)?;
         done.result = theorem.derivation().clone();
-        self.change(Change::Theorem(Box::new((index, theorem))));
+        self.replace_theorem(index, command, theorem);
         Ok(Outcome::Transformed(Box::new(done)))
     }
 
@@ -203,7 +211,7 @@ impl Session {
             picture.goal,
             after.clone(),
         )?;
-        self.change(Change::Theorem(Box::new((index, theorem))));
+        self.replace_theorem(index, "natural", theorem);
         Ok(Outcome::Translated { size_before: picture.derivation.size(), after })
     }
 

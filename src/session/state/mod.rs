@@ -20,6 +20,8 @@ use draft::Draft;
 pub struct Proof {
     pub members: Members,
     pub theorem: Theorem,
+    /// The commands that have transformed it, oldest first.
+    pub transformations: Vec<&'static str>,
 }
 
 /// The proof that commands act on.
@@ -64,7 +66,7 @@ pub enum Change {
     Declaration(Option<Box<Declaration>>),
     OwnGamma(Option<Box<Assumptions>>),
     Proof(Option<Box<(String, Proof)>>),
-    Theorem(Box<(usize, Theorem)>),
+    Transformed(Box<(usize, Proof)>),
     Current(Box<Current>),
     Everything(Box<State>),
 }
@@ -150,9 +152,9 @@ impl State {
                 Change::Proof(None)
             }
             Change::Proof(None) => Change::Proof(self.proofs.pop().map(Box::new)),
-            Change::Theorem(mut placed) => {
-                std::mem::swap(&mut self.proofs[placed.0].theorem, &mut placed.1);
-                Change::Theorem(placed)
+            Change::Transformed(mut placed) => {
+                std::mem::swap(&mut self.proofs[placed.0], &mut placed.1);
+                Change::Transformed(placed)
             }
             Change::Current(mut current) => {
                 std::mem::swap(&mut self.current, &mut current);
