@@ -29,7 +29,10 @@ pub fn current_proof(session: &mut Session, format: Format) -> Result<String, Er
             Ok(format::proof::write(&mut session.state, &picture)?)
         }
         Format::Script => {
-            match session.state.finished().is_some() || session.state.draft().is_some() {
+            match session.state.finished().is_some()
+                || session.state.draft().is_some()
+                || session.state.derived.is_some()
+            {
                 true => Ok(script::current_proof(&mut session.state)?),
                 false => Err(Diagnostic::failed("there is no proof yet")
                     .help("`save` writes the whole state")

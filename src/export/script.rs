@@ -204,7 +204,15 @@ pub fn whole_state(state: &mut State) -> Result<String, Stop> {
 pub fn current_proof(state: &mut State) -> Result<String, Stop> {
     let replay = match state.finished() {
         Some(index) => Some(finished(state, index)?),
-        None => open(state)?,
+        None => match state.derived.clone().filter(|_| state.draft().is_none()) {
+            Some(proof) => Some(Replay {
+                steps: steps(state, proof.theorem.derivation())?,
+                members: Some(proof.members),
+                goal: proof.theorem.goal(),
+                late: FxHashSet::default(),
+            }),
+            None => open(state)?,
+        },
     };
     write(state, false, replay.as_slice())
 }

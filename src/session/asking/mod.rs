@@ -1,7 +1,7 @@
 //! Asking what follows from Γ.
 
 use super::outcome::{Error, Outcome, internal};
-use super::state::Owner;
+use super::state::{Owner, Proof};
 use super::{Session, decide};
 use crate::diagnostic::Diagnostic;
 use crate::kernel::Theorem;
@@ -36,7 +36,14 @@ impl Session {
 
     pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
         let goal = self.term(statement, node, Owner::Proof)?;
-        Ok(match self.decide(goal)? {
+        let theorem = self.decide(goal)?;
+        let members = self.state.gamma.members();
+        self.state.derived = theorem.clone().map(|theorem| Proof {
+            members: members.clone(),
+            theorem,
+            transformations: Vec::new(),
+        });
+        Ok(match theorem {
             _ if self.is_terse => Outcome::Silent,
             Some(theorem) => Outcome::Derivable { recipe: self.recipe(&theorem)?, theorem },
             None => Outcome::Underivable { goal, reason: self.reason(goal)? },

@@ -87,7 +87,13 @@ impl Session {
             self.open_goals_error(&format!("`{command}` needs a finished proof")).unwrap_or_else(
                 || {
                     Diagnostic::failed("there is no proof yet")
-                        .help("start one with `goal TERM`, or `import` one")
+                        .help(match &self.state.derived {
+                            Some(proof) => format!(
+                                "`derive` only answers; to work on its proof, type `goal {}; auto`",
+                                self.state.speller().brief(proof.theorem.goal(), 40)
+                            ),
+                            None => "start one with `goal TERM`, or `import` one".into(),
+                        })
                         .into()
                 },
             )
@@ -162,12 +168,17 @@ impl Session {
         Ok(Outcome::Note(format!("The current proof is `{name}`: Γ ⊢ {goal}.")))
     }
 
+    /// The current proof, or with none the one from the last `derive`.
     pub fn finished_picture(&self, command: &str) -> Result<Picture, Error> {
-        let index = self.closed_proof(command)?;
-        let Proof { members, theorem, .. } = self.state.proofs[index].clone();
-        let is_named = !matches!(self.state.current, Current::Complete);
-        let name =
-            self.state.proofs.get_index(index).filter(|_| is_named).map(|(name, _)| name.clone());
+        let (name, proof) = match (&self.state.current, &self.state.derived) {
+            (Current::None, Some(derived)) => (None, derived),
+            (current, _) => {
+                let index = self.closed_proof(command)?;
+                let name = self.state.proofs.get_index(index).map(|(name, _)| name.clone());
+                (name.filter(|_| !matches!(current, Current::Complete)), &self.state.proofs[index])
+            }
+        };
+        let Proof { members, theorem, .. } = proof.clone();
         let (goal, derivation) = (theorem.goal(), theorem.derivation().clone());
         Ok(Picture { name, members, goal, derivation, open_goals: 0, marks: FxHashMap::default() })
     }

@@ -51,6 +51,8 @@ pub struct State {
     pub own_gamma: Option<Box<Assumptions>>,
     pub proofs: IndexMap<String, Proof, FxBuildHasher>,
     pub current: Current,
+    /// The proof from the last `derive`. A question changes nothing, so the journal does not have it.
+    pub derived: Option<Proof>,
     /// Changes whenever a verdict on a goal might.
     pub edition: u64,
 }
@@ -140,6 +142,7 @@ impl State {
             Change::Abbreviation(None) => Change::Abbreviation(self.abbreviations.pop()),
             Change::Declaration(declaration) => {
                 self.forget_work();
+                self.derived = None;
                 let Some(declaration) = declaration else {
                     return Change::Declaration(self.store.signature.pop().map(Box::new));
                 };
