@@ -116,6 +116,7 @@ impl Session {
             Command::Show(view) => self.show(view),
             Command::Cuts => self.cuts(),
             Command::CutElim => self.eliminate_cuts(),
+            Command::CutElimTrivial => self.drop_trivial_cuts(),
             Command::CutElimStep(number) => self.reduce_cut(number),
             Command::Normalize => self.normalize(false),
             Command::NormalizeStep => self.normalize(true),

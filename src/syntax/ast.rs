@@ -139,6 +139,7 @@ pub enum Command {
     Show(View),
     Cuts,
     CutElim,
+    CutElimTrivial,
     CutElimStep(Option<Number>),
     Normalize,
     NormalizeStep,

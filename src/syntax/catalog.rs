@@ -66,7 +66,8 @@ impl Entry {
             Verb::Assert => &["derivable", "underivable"],
             Verb::Goals => &["on", "off"],
             Verb::Show => &["tree", "linear", "natural", "recipe"],
-            Verb::CutElim | Verb::Normalize => &["step"],
+            Verb::CutElim => &["step", "trivial"],
+            Verb::Normalize => &["step"],
             Verb::Shell(verb) => verb.keywords(),
             _ => &[],
         }
@@ -143,7 +144,7 @@ static SECTIONS: [Section; 5] = [
     ("The current proof", &[
         entry(Verb::Show, ["show", "[tree|linear|natural|recipe]", "draw it", "show linear"]),
         entry(Verb::Cuts, ["cuts", "", "list its cuts", ""]),
-        entry(Verb::CutElim, ["cutelim", "[step [N]]", "eliminate all cuts, or make one reduction", "cutelim step 2"]),
+        entry(Verb::CutElim, ["cutelim", "[step [N]|trivial]", "eliminate all cuts, make one reduction, or drop the cuts on members of Γ", "cutelim step 2"]),
         entry(Verb::Normalize, ["normalize", "[step]", "make it normal, or make one permutation", "normalize step"]),
         entry(Verb::Natural, ["natural", "", "translate it to 𝒩 and back, with cuts", ""]),
     ]),

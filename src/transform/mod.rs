@@ -5,9 +5,11 @@ mod lemma;
 mod natural;
 mod permute;
 mod reducer;
+mod trivial;
 
 pub use cut::{Cut, CutCase, CutReduction, list_cuts};
 pub use lemma::Effect;
 pub use natural::{from_natural, recipe, use_counts};
 pub use permute::Permutation;
 pub use reducer::{Reducer, Reduction, Site, Stage, Summary};
+pub use trivial::without_trivial_cuts;

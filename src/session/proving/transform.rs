@@ -172,6 +172,25 @@ impl Session {
         })
     }
 
+    pub(in crate::session) fn drop_trivial_cuts(&mut self) -> Result<Outcome, Error> {
+        const COMMAND: &str = "cutelim trivial";
+        let (index, picture) = (self.closed_proof(COMMAND)?, self.finished_picture(COMMAND)?);
+        let (store, gamma) = (&mut self.state.store, || Gamma::of(picture.members.terms()));
+        let (after, dropped) =
+            transform::without_trivial_cuts(store, gamma(), picture.goal, &picture.derivation)?;
+        if dropped.is_empty() {
+            return Ok(Outcome::Note("Nothing to do: no cut is on a member of Γ.".into()));
+        }
+        let note = format!(
+            "Removed {} on members of Γ; {} left.",
+            counted(dropped.len(), "cut"),
+            counted(after.cuts(), "cut")
+        );
+        let theorem = kernel::check(store, &mut gamma(), picture.goal, after)?;
+        self.replace_theorem(index, COMMAND, theorem);
+        Ok(Outcome::Note(note))
+    }
+
     pub(in crate::session) fn reduce_cut(
         &mut self,
         number: Option<Number>,

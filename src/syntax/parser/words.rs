@@ -26,10 +26,10 @@ impl Arguments<'_, '_> {
             Verb::Show if is_bare => Command::Show(View::Tree),
             Verb::Show => Command::Show(VIEWS[self.keyword(keywords)?]),
             Verb::CutElim if is_bare => Command::CutElim,
-            Verb::CutElim => {
-                self.keyword(keywords)?;
-                Command::CutElimStep(self.optional(Self::number)?)
-            }
+            Verb::CutElim => match self.keyword(keywords)? {
+                0 => Command::CutElimStep(self.optional(Self::number)?),
+                _ => Command::CutElimTrivial,
+            },
             Verb::Normalize if is_bare => Command::Normalize,
             Verb::Normalize => self.keyword(keywords).map(|_| Command::NormalizeStep)?,
             Verb::Apply(rule) => Command::Apply { rule, argument: None },

@@ -1,0 +1,52 @@
+//! Cuts on a term that is in Γ already. The right premise of one is its conclusion, and can replace it.
+
+use crate::interrupt;
+use crate::kernel::{Derivation, Gamma, Premise, Rule};
+use crate::limits::Stop;
+use crate::term::{Store, Term};
+
+enum Task<'a> {
+    Visit(&'a Derivation, usize, Premise),
+    Rebuild(&'a Derivation),
+}
+
+/// A derivation of Γ ⊢ `goal` without its trivial cuts, and their terms.
+pub fn without_trivial_cuts(
+    store: &mut Store,
+    mut gamma: Gamma,
+    goal: Term,
+    derivation: &Derivation,
+) -> Result<(Derivation, Vec<Term>), Stop> {
+    let mut tasks =
+        vec![Task::Visit(derivation, gamma.len(), Premise { adds: Default::default(), goal })];
+    let (mut results, mut dropped) = (Vec::new(), Vec::new());
+    while let Some(task) = tasks.pop() {
+        interrupt::poll()?;
+        match task {
+            Task::Visit(step, ..) if step.cuts() == 0 => results.push(step.clone()),
+            Task::Visit(mut step, below, sequent) => {
+                gamma.truncate(below);
+                gamma.extend(sequent.adds);
+                while let Rule::Cut(term) = *step.rule()
+                    && gamma.contains(term)
+                {
+                    dropped.push(term);
+                    step = &step.premises()[1];
+                }
+                tasks.push(Task::Rebuild(step));
+                let above =
+                    step.premises().iter().zip(step.rule().unchecked_premises(store, sequent.goal));
+                tasks.extend(
+                    above
+                        .rev()
+                        .map(|(premise, sequent)| Task::Visit(premise, gamma.len(), sequent)),
+                );
+            }
+            Task::Rebuild(step) => {
+                let premises = results.split_off(results.len() - step.premises().len());
+                results.push(step.with_premises(&premises));
+            }
+        }
+    }
+    Ok((results.swap_remove(0), dropped))
+}
