@@ -170,3 +170,14 @@ fn plain_ac_handles_huge_counts() {
     ))
     .ok();
 }
+
+#[test]
+fn with_no_proof_show_and_export_use_the_last_derive() {
+    let mut intruder = session("assume enc(s, k), k; derive s");
+    assert!(run(&mut intruder, "show").contains("eL"));
+    assert!(run(&mut intruder, "export script -").contains("eL enc(s, k)"));
+    assert!(run(&mut intruder, "export json -").contains("eL"));
+    assert!(intruder.run("cutelim").unwrap_err().to_string().contains("goal s; auto"));
+    assert!(intruder.run("derive unknown; show").is_err());
+    assert!(intruder.run("theory xor; derive k xor s; undo; show").is_err());
+}

@@ -234,3 +234,10 @@ fn what_a_dead_branch_adds_stays_on_that_branch() {
     run(&mut intruder, "auto 2; assert underivable t");
     assert_eq!(intruder.run("auto").unwrap_err().status(), 1);
 }
+
+#[test]
+fn undo_and_redo_take_a_count_or_change_nothing() {
+    let mut intruder = crate::support::session("assume a; assume b; assume c; undo 2");
+    assert_eq!(intruder.run("undo 2").unwrap_err().status(), 1);
+    intruder.run("assert derivable a; assert underivable b; redo 2; assert derivable c").unwrap();
+}

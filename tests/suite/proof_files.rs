@@ -163,14 +163,12 @@ fn verify_and_import_show_every_declaration() {
 }
 
 #[test]
-fn import_notices_a_rewrite_that_keeps_every_count() {
+fn import_notices_a_rewrite_anywhere_in_the_proof() {
     let folder = Folder::new();
+    folder.run(&["-e", "fun f/2, g/1; goal f(g(a), b), g(a) |- g(a); id; export json p.json"]).ok();
     folder
-        .run(&["-e", "fun f/2; goal f(f(a, b), c), f(a, b) |- f(a, b); id; export json p.json"])
-        .ok();
-    folder
-        .run(&["-e", "fun f/2; rule f(f(?x, ?y), ?z) -> ?z; import p.json"])
-        .fails(2, "`f(f(a, b), c)`");
+        .run(&["-e", "fun f/2, g/1; rule f(g(?x), ?y) -> ?y; import p.json"])
+        .fails(2, "`f(g(a), b)`");
     folder.run(&["-e", "fun g/1; goal a |- a; cut g(a); id; id; export json cut.json"]).ok();
     folder.run(&["-e", "fun g/1; rule g(?x) -> ?x; import cut.json"]).fails(2, "`g(a)`");
 }

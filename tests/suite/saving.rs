@@ -2,7 +2,9 @@
 
 use crate::reference::generate::{assume, problems};
 use crate::reference::proof::Proof;
-use crate::support::{Folder, is_derivable, project_file, run, scripts_in, seeds, session};
+use crate::support::{
+    Folder, is_derivable, project_file, run, scripts_in, seeds, session, unwrapped,
+};
 
 #[test]
 fn a_script_of_format_1_restores_everything() {
@@ -25,13 +27,22 @@ fn saving_and_loading_changes_nothing_that_can_be_seen() {
     for script in
         scripts.chain([open.into(), "goal a |- a; id; qed p; goal b |- b; id; use p".into()])
     {
-        let mut first = session(&script);
+        // The answer to the last question, and the way that a proof came about, are no part of the state.
+        let mut first = session(&format!("{script}\nderive unheard_of"));
         let mut second = session(&format!("assume stale\n{}", run(&mut first, "save -")));
-        for command in ["save -", "proofs", "show", "goals"] {
+        for command in ["save -", "show", "goals"] {
             let [expected, actual] = [&mut first, &mut second]
                 .map(|intruder| intruder.run(command).map_err(|error| error.status()));
             assert_eq!(expected, actual, "{command} after {script}");
         }
+        let [expected, actual] = [&mut first, &mut second].map(|intruder| {
+            let list = unwrapped(&run(intruder, "proofs"));
+            let words = list.split([' ', ';', ',']).filter(|word| !word.is_empty());
+            let is_history =
+                |word: &&str| word.contains('`') || ["transformed", "by", "and"].contains(word);
+            words.filter(|word| !is_history(word)).map(String::from).collect::<Vec<_>>()
+        });
+        assert_eq!(expected, actual, "proofs after {script}");
     }
 }
 
