@@ -1,5 +1,8 @@
 //! The prompt, through a pseudo-terminal.
 
+#[cfg(unix)]
+mod signals;
+
 use std::io::{Read, Write};
 use std::num::NonZeroU16;
 use std::sync::mpsc::{self, Receiver};
@@ -19,7 +22,7 @@ struct Terminal {
     output: Receiver<Vec<u8>>,
     input: Box<dyn Write + Send>,
     child: Box<dyn Child + Send + Sync>,
-    _master: Box<dyn MasterPty + Send>,
+    master: Box<dyn MasterPty + Send>,
 }
 
 impl Terminal {
@@ -51,7 +54,7 @@ impl Terminal {
             output,
             input,
             child,
-            _master: pair.master,
+            master: pair.master,
         };
         terminal.expect_prompt();
         terminal
@@ -259,4 +262,25 @@ fn work_counts_as_saved_only_when_a_file_has_it() {
         terminal.press("\u{4}");
         terminal.expect("Unsaved work was kept");
     }
+}
+
+#[test]
+fn lines_that_arrive_together_all_run() {
+    let mut terminal = Terminal::open(&Folder::new(), &[], &[]);
+    terminal.press("assume enc(s, k)\rassume <k,\r k>\rderive s\r");
+    terminal.expect("Yes: ");
+}
+
+#[test]
+fn a_resize_in_the_middle_of_a_key_is_harmless() {
+    let mut terminal = Terminal::open(&Folder::new(), &[], &[]);
+    terminal.press("nf ab\u{16}");
+    terminal.expect("nf ab");
+    // Nothing shows when the editor has begun to wait, so the size changes several times.
+    for cols in 70..=80 {
+        terminal.master.resize(PtySize { rows: ROWS.get(), cols, ..PtySize::default() }).unwrap();
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    terminal.press("c\r");
+    terminal.expect("\nabc\n");
 }

@@ -2,6 +2,7 @@
 
 mod complete;
 mod helper;
+mod signals;
 
 use std::cell::RefCell;
 use std::fs::File;
@@ -17,21 +18,23 @@ use crate::interrupt;
 use crate::session::Current;
 use crate::shell::{Halt, Shell, Source, files};
 use helper::Helper;
+use signals::Signals;
 
 const HISTORY_LINES: usize = 5_000;
 
 pub fn run(shell: Shell) -> Result<(), Halt> {
     let shell = RefCell::new(shell);
     shell.borrow_mut().mark_saved();
-    let outcome = converse(&shell).unwrap_or_else(|error| {
+    let signals = Signals::watch();
+    let outcome = converse(&shell, &signals).unwrap_or_else(|error| {
         let error = Diagnostic::refused(format!("cannot read from the terminal: {error}"));
         Err(shell.borrow_mut().fail(None, &error.into(), None))
     });
-    keep_unsaved_work(&mut shell.into_inner());
+    signals.leave(|| keep_unsaved_work(&mut shell.into_inner()));
     outcome
 }
 
-fn converse(shell: &RefCell<Shell>) -> rustyline::Result<Result<(), Halt>> {
+fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Result<(), Halt>> {
     let has_colour = shell.borrow().console.style().has_colour;
     let config = Config::builder()
         .max_history_size(HISTORY_LINES)?
@@ -45,7 +48,6 @@ fn converse(shell: &RefCell<Shell>) -> rustyline::Result<Result<(), Halt>> {
         .filter(|folder| std::fs::create_dir_all(folder).is_ok())
         .map(|folder| folder.join("history"));
     history.iter().for_each(|path| drop(editor.load_history(path)));
-    let _ = ctrlc::set_handler(interrupt::raise);
     if !shell.borrow().is_in_tutorial() {
         say(
             &mut shell.borrow_mut(),
@@ -60,7 +62,10 @@ fn converse(shell: &RefCell<Shell>) -> rustyline::Result<Result<(), Halt>> {
             return Ok(Err(halt));
         }
         let prompt = prompt(&shell.borrow());
-        let mut line = match editor.readline(&prompt) {
+        let read = editor.readline(&prompt);
+        interrupt::resume();
+        let mut line = match read {
+            _ if signals.is_ending() => return Ok(Ok(())),
             Ok(line) => line,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(Ok(())),
@@ -79,8 +84,8 @@ fn converse(shell: &RefCell<Shell>) -> rustyline::Result<Result<(), Halt>> {
         } else if editor.add_history_entry(&line)? {
             history.iter().for_each(|path| drop(editor.append_history(path)));
         }
-        interrupt::resume();
         match shell.run(&Source::inline("input", &line)) {
+            _ if signals.is_ending() => return Ok(Ok(())),
             Ok(_) | Err(Halt::Failed(_)) => interrupt::resume(),
             Err(Halt::Quit) => return Ok(Ok(())),
             Err(halt) => return Ok(Err(halt)),
@@ -106,14 +111,18 @@ fn say(shell: &mut Shell, prose: &str) {
 }
 
 fn keep_unsaved_work(shell: &mut Shell) {
-    interrupt::resume();
     let write = |script: String| {
         let folder = files::data_folder().ok_or_else(|| {
             Diagnostic::refused("there is no data folder for a copy of the unsaved work")
         })?;
         // The name is claimed first, since another session may be leaving too.
+        let mut options = File::options();
+        options.write(true).create_new(true);
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        let _ = std::fs::create_dir_all(&folder);
         let is_taken = |path: &PathBuf| {
-            File::create_new(path).is_err_and(|error| error.kind() == ErrorKind::AlreadyExists)
+            options.open(path).is_err_and(|error| error.kind() == ErrorKind::AlreadyExists)
         };
         let mut paths = (1..).map(|number| folder.join(format!("unsaved-{number}.eve")));
         let path = paths.find(|path| !is_taken(path)).unwrap_or_default();
