@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
+use crate::diagnostic::clip;
 use crate::interrupt;
 use crate::kernel::natural::{self, Natural};
 use crate::limits::Stop;
@@ -16,10 +17,14 @@ const LABEL_WIDTH: usize = 48;
 /// Graphviz minutes to lay out.
 const MOST_EDGES: usize = 4;
 
+/// Graphviz refuses a long string, whatever its width on the page.
+const LINE_CHARACTERS: usize = 200;
+
 /// A string in which nothing is special to Graphviz, which also reads entities.
 fn quoted(lines: &[String]) -> String {
-    let escape =
-        |line: &String| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    let escape = |line: &String| {
+        clip(line, LINE_CHARACTERS).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    };
     format!("\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
 }
 
@@ -36,18 +41,15 @@ fn edge_labels(store: &Store, step: Term) -> Vec<String> {
             .map(|index| if index == 1 { second.into() } else { String::new() })
             .collect();
     }
-    let homomorphism = store.signature.algebra(head).homomorphism.clone().unwrap_or_default();
+    let homomorphism = store.signature.algebra(head).homomorphism.as_deref();
+    let homomorphism = clip(homomorphism.unwrap_or_default(), 20);
     let label = |degree: u32, count: Count| {
         let image = match degree {
             0 => String::new(),
             1 => homomorphism.clone(),
             _ => format!("{homomorphism}^{degree}"),
         };
-        if count.is_one() {
-            image
-        } else {
-            format!("{image} × {}", crate::diagnostic::clip(&count.to_string(), 20))
-        }
+        if count.is_one() { image } else { format!("{image} × {}", clip(&count.to_string(), 20)) }
     };
     store.summands(head, step).map(|part| label(part.degree, part.count)).collect()
 }
@@ -76,10 +78,8 @@ pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<Stri
             (caption, style) =
                 (format!("the goal, {caption}"), ", peripheries=2, fillcolor=\"#dcfce7\"");
         }
-        let label = quoted(&[
-            crate::diagnostic::clip(&caption, LABEL_WIDTH),
-            state.speller().brief(conclusion, LABEL_WIDTH),
-        ]);
+        let label =
+            quoted(&[clip(&caption, LABEL_WIDTH), state.speller().brief(conclusion, LABEL_WIDTH)]);
         let _ = writeln!(graph, "  n{} [label={label}{style}];", numbers[&step]);
         for (premise, label) in natural::premises(store, step).iter().zip(edge_labels(store, step))
         {

@@ -6,6 +6,7 @@ pub mod figure;
 mod html;
 mod latex;
 pub mod script;
+mod words;
 
 use crate::diagnostic::Diagnostic;
 use crate::format;

@@ -1,5 +1,7 @@
 //! LaTeX, DOT and HTML. The tests that need TeX, Graphviz or Chromium are ignored unless asked for.
 
+mod long_words;
+
 use std::process::Command;
 
 use crate::support::Folder;
@@ -43,6 +45,16 @@ fn tool(folder: &Folder, program: &str, arguments: &[&str]) -> String {
     printed
 }
 
+/// Compiles `p.tex`, in which nothing may run off the page or lack a glyph.
+#[track_caller]
+fn pdflatex(folder: &Folder) {
+    let log = tool(folder, "pdflatex", &["-interaction=nonstopmode", "-halt-on-error", "p.tex"]);
+    assert!(
+        !log.contains("Overfull") && !folder.read("p.log").contains("Missing character"),
+        "{log}"
+    );
+}
+
 #[test]
 fn latex_is_ascii_and_spells_names_as_the_paper_would() {
     let folder = Folder::new();
@@ -69,23 +81,15 @@ fn html_is_self_contained_and_keeps_text_as_text() {
 #[ignore = "needs pdflatex"]
 fn latex_compiles_and_nothing_runs_off_the_page() {
     let folder = Folder::new();
-    for (index, proof) in proofs().iter().enumerate() {
+    for proof in &proofs() {
         for view in ["tree", "linear", "natural"] {
             export(&folder, proof, &format!("latex {view} p.tex"));
-            let log =
-                tool(&folder, "pdflatex", &["-interaction=nonstopmode", "-halt-on-error", "p.tex"]);
-            assert!(
-                !log.contains("Overfull") && !folder.read("p.log").contains("Missing character"),
-                "proof {index}, {view}:\n{log}"
-            );
+            pdflatex(&folder);
         }
     }
     export(&folder, LECTURE, "latex fragment part.tex");
     folder.write("p.tex", "\\documentclass{article}\\usepackage{amsmath,amssymb,graphicx,ebproof}\\begin{document}\\input{part}\\input{part}\\end{document}");
-    assert!(
-        !tool(&folder, "pdflatex", &["-interaction=nonstopmode", "-halt-on-error", "p.tex"])
-            .contains("Overfull")
-    );
+    pdflatex(&folder);
 }
 
 #[test]

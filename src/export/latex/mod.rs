@@ -15,7 +15,7 @@ use crate::session::{Outcome, Picture, State, Verdict};
 use crate::syntax::naming::Naming;
 use crate::syntax::print::{Plain, Printer};
 use crate::term::Term;
-use notation::{BREAK, Font, Latex, word};
+use notation::{BREAK, Font, Latex, letters};
 
 /// Sizes in characters and in inferences.
 const TERM_WIDTH: usize = 34;
@@ -33,6 +33,7 @@ const FIT: &str = "\\providecommand{\\eavesdropfit}[1]{\\par\\medskip\\noindent\
 
 struct Writer<'a> {
     figure: &'a Figure,
+    latex: &'a Latex,
     printer: Printer<'a>,
     /// The number of the part that starts at a node.
     parts: FxHashMap<usize, usize>,
@@ -65,12 +66,18 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
             .parts(store, &roots, &|_| false);
     let numbers: FxHashMap<Term, usize> = named.iter().copied().zip(1..).collect();
     let alias = |term| numbers.get(&term).map(|number| format!("\\mathbf{{T}}_{{{number}}}"));
-    let printer = Printer { store, notation: &Latex, is_abbreviation: &|_| false, alias: &alias };
+    let latex = &Latex::default();
+    let printer = Printer { store, notation: latex, is_abbreviation: &|_| false, alias: &alias };
     let short_alias = |term| numbers.get(&term).map(|_| "T12".into());
     let measure = Printer { notation: &Plain, alias: &short_alias, ..printer };
 
-    let mut writer =
-        Writer { figure: &figure, printer, parts: split(&figure, measure)?, text: String::new() };
+    let mut writer = Writer {
+        figure: &figure,
+        latex,
+        printer,
+        parts: split(&figure, measure)?,
+        text: String::new(),
+    };
     writer.text += if is_fragment { FRAGMENT_NOTE } else { PREAMBLE };
     writer.text += FIT;
     writer.text += "\\begingroup\\raggedright\\setlength{\\parindent}{0pt}\n";
@@ -84,6 +91,10 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
     for term in named {
         interrupt::poll()?;
         writer.formula(&format!("{} = {}", printer.full(term), printer.definition(term)));
+    }
+    for (short, whole) in latex.words.shortened() {
+        let [short, whole] = [short, whole].map(|text| letters(&text, Font::Sans));
+        writer.formula(&format!("{short}\\text{{ is short for }}{BREAK}{whole}"));
     }
     Ok(writer.text + "\\endgroup\n" + if is_fragment { "" } else { "\\end{document}\n" })
 }
@@ -160,7 +171,7 @@ impl Writer<'_> {
         let name = picture
             .name
             .as_ref()
-            .map_or(String::new(), |name| format!(" ${}$", word(name, Font::Sans)));
+            .map_or(String::new(), |name| format!(" ${}$", self.latex.word(name, Font::Sans)));
         let is_empty = picture.members.iter().next().is_none();
         let _ = writeln!(
             self.text,
@@ -168,10 +179,9 @@ impl Writer<'_> {
             if is_empty { " empty." } else { "" }
         );
         for member in picture.members.iter() {
-            let label = member
-                .label
-                .as_ref()
-                .map_or(String::new(), |label| format!("\\ {}", word(label, Font::Sans)));
+            let label = member.label.as_ref().map_or(String::new(), |label| {
+                format!("\\ {}", self.latex.word(label, Font::Sans))
+            });
             let name = (self.printer.alias)(member.term).map_or(String::new(), |name| name + " = ");
             let term = self.printer.definition(member.term);
             self.formula(&format!("({}){label}\\quad {name}{term}", member.number));

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::export::words::Words;
 use crate::syntax::print::Notation;
 use crate::term::{Operator, Symbol};
 
@@ -12,15 +13,25 @@ const RUN: usize = 24;
 /// Where a formula may be split into two.
 pub const BREAK: &str = "\\allowbreak ";
 
-pub struct Latex;
+#[derive(Default)]
+pub struct Latex {
+    pub words: Words,
+}
+
+impl Latex {
+    /// A word in math mode, short enough for a tree.
+    pub fn word(&self, text: &str, font: Font) -> String {
+        word(&self.words.short(text), font)
+    }
+}
 
 impl Notation for Latex {
     fn name<'a>(&self, text: &'a str, _is_shadowed: bool) -> Cow<'a, str> {
-        word(text, Font::Italic).into()
+        self.word(text, Font::Italic).into()
     }
 
     fn symbol(&self, text: String) -> String {
-        word(&text, Font::Sans)
+        self.word(&text, Font::Sans)
     }
 
     fn special(&self, head: Symbol) -> Option<[&'static str; 3]> {
@@ -49,10 +60,10 @@ impl Notation for Latex {
     }
 
     fn multiple(&self, operator: Operator, count: &str) -> String {
-        let digits: Vec<_> = count.as_bytes().chunks(RUN).map(String::from_utf8_lossy).collect();
-        match &digits[..] {
-            [short] if operator == Operator::Star => format!("{{}}^{{{short}}}"),
-            _ => format!(" \\cdot ({})", digits.join(BREAK)),
+        match count.len() {
+            ..=RUN if operator == Operator::Star => format!("{{}}^{{{count}}}"),
+            ..=RUN => format!(" \\cdot ({count})"),
+            _ => format!(" \\cdot ({})", letters(&self.words.short(count), Font::Sans)),
         }
     }
 
@@ -68,7 +79,7 @@ pub enum Font {
 }
 
 /// A word in math mode. A final `_x` is a subscript, and final apostrophes are primes.
-pub fn word(text: &str, font: Font) -> String {
+fn word(text: &str, font: Font) -> String {
     if text.starts_with('\'') {
         return letters(text, font);
     }
@@ -84,7 +95,8 @@ pub fn word(text: &str, font: Font) -> String {
     }
 }
 
-fn letters(text: &str, font: Font) -> String {
+/// Any text in math mode, in runs that a line may break between.
+pub fn letters(text: &str, font: Font) -> String {
     let signs: Vec<char> = text.chars().collect();
     let run = |signs: &[char]| {
         let plain: String = signs.iter().collect();
@@ -117,6 +129,7 @@ fn character(sign: char) -> String {
         _ if sign.is_ascii_alphanumeric() => return sign.into(),
         ' ' => "\\ ",
         '_' => "\\_",
+        '…' => "\\ldots{}",
         '$' => "\\textup{\\$}",
         // The typewriter font is the one that has every ASCII sign in its ASCII place.
         '!'..='~' => return format!("\\textup{{\\texttt{{\\char{}{{}}}}}}", u32::from(sign)),
