@@ -140,7 +140,7 @@ impl Bench {
         println!(
             "| problem | answer | n = 10,000 | n = 100,000 | growth | n = 1,000,000 | growth |\n|---|---|--:|--:|--:|--:|--:|"
         );
-        for family in Family::CONSTRUCTORS.into_iter().chain([Family::Mixed]) {
+        for family in Family::CONSTRUCTORS.into_iter().chain([Family::Mixed, Family::Hashes]) {
             let sizes = &[10_000, 100_000, 1_000_000]
                 [..if matches!(family, Family::Chain | Family::Mixed) { 3 } else { 2 }];
             for is_derivable in [true, false] {

@@ -19,6 +19,8 @@ pub enum Family {
     Group,
     /// A key chain whose links take turns among the constructors and the theories.
     Mixed,
+    /// Each key is a hash of the one before, and all n messages are wanted.
+    Hashes,
 }
 
 impl Family {
@@ -42,6 +44,7 @@ pub fn generate(family: Family, size: usize, is_derivable: bool) -> Problem {
     match family {
         Family::Xor | Family::Group => sums(family, size, is_derivable, &mut rng),
         Family::Mixed => mixed(size, is_derivable, &mut rng),
+        Family::Hashes => hashes(size, is_derivable),
         _ => constructors(family, size, is_derivable, &mut rng),
     }
 }
@@ -221,6 +224,20 @@ fn mixed(size: usize, is_derivable: bool, rng: &mut Rng) -> Problem {
     let preamble = "theory xor with h\ntheory group\nfun aenc/2, adec/2, pk/1\nrule adec(aenc(?m, pk(?k)), ?k) -> ?m\n";
     Problem {
         script: script(preamble.into(), &members, &format!("k{size}"), is_derivable),
+        for_peer: String::new(),
+    }
+}
+
+fn tuple(letter: char, size: usize) -> String {
+    format!("<{}>", (0..size).map(|at| format!("{letter}{at}")).collect::<Vec<_>>().join(", "))
+}
+
+fn hashes(size: usize, is_derivable: bool) -> Problem {
+    let keys: String = (0..size).map(|at| format!("let k{} = h(k{at}, 'c')\n", at + 1)).collect();
+    let mut members: Vec<_> = (0..size).map(|at| format!("enc(m{at}, h(k{at}, 'm'))")).collect();
+    members.push(if is_derivable { "k0" } else { "k1" }.into());
+    Problem {
+        script: script(format!("fun h/2\n{keys}"), &members, &tuple('m', size), is_derivable),
         for_peer: String::new(),
     }
 }

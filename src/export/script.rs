@@ -8,7 +8,7 @@ use crate::limits::Stop;
 use crate::session::{Current, Members, Move, Owner, Speller, State};
 use crate::syntax::declaration;
 use crate::syntax::naming::Naming;
-use crate::term::{Context, Gate, Term};
+use crate::term::{Context, Store, Term};
 
 /// The first line of every script that the program writes.
 const HEADER: &str = "# eavesdrop script, format 1";
@@ -100,22 +100,24 @@ struct Replay {
 }
 
 /// Whether a context can be written out: `let` cannot share parts that have holes.
-fn is_writable(context: &Context) -> bool {
-    let Context::Circuit(gates) = context else { return context.theory().is_some() };
-    let mut sizes: Vec<usize> = Vec::with_capacity(gates.len());
-    for gate in gates.iter() {
-        let inputs = if let Gate::Apply(_, inputs) = gate { &inputs[..] } else { &[] };
-        sizes.push(
-            inputs.iter().fold(1, |size: usize, &input| size.saturating_add(sizes[input as usize])),
-        );
-    }
-    sizes.last().is_some_and(|&size| size <= 1_000)
+fn is_writable(store: &Store, context: &Context) -> bool {
+    let &Context::Nested(_, root) = context else { return context.theory().is_some() };
+    let mut pending = vec![root];
+    (0..=1_000).any(|_| match pending.pop() {
+        Some(part) => {
+            pending.extend(store.args(part).iter().filter(|_| store.hole_content(part).is_none()));
+            false
+        }
+        None => true,
+    })
 }
 
 fn step(state: &mut State, rule: &Rule) -> Result<Step, Stop> {
     interrupt::poll()?;
     let argument = match rule {
-        Rule::Id(context) if is_writable(context) => Some(context.with_holes(&mut state.store)?),
+        Rule::Id(context) if is_writable(&state.store, context) => {
+            Some(context.with_holes(&mut state.store)?)
+        }
         _ => rule.term(),
     };
     Ok((rule.spelling().into(), argument))

@@ -1,6 +1,8 @@
 //! The checker: every step of a derivation is an instance of a rule.
 
-use super::{Derivation, Gamma, Premise, Rule, Violation, premises};
+use super::identity::Filled;
+use super::rule::premises_with;
+use super::{Derivation, Gamma, Premise, Rule, Violation};
 use crate::interrupt;
 use crate::limits::{self, Stop};
 use crate::term::{Store, Term};
@@ -41,11 +43,11 @@ pub fn check(
 ) -> Result<Theorem, Rejection> {
     let base = gamma.len();
     let mut pending = vec![(&derivation, base, Premise { adds: Default::default(), goal })];
-    let mut position = 0;
+    let (mut position, mut filled) = (0, Filled::default());
     while let Some((step, below, sequent)) = pending.pop() {
         gamma.truncate(below);
         gamma.extend(sequent.adds);
-        match check_step(store, gamma, sequent.goal, step) {
+        match check_step(store, gamma, sequent.goal, step, &mut filled) {
             Ok(sequents) => {
                 let above = step.premises().iter().zip(sequents).rev();
                 pending.extend(above.map(|(premise, sequent)| (premise, gamma.len(), sequent)));
@@ -67,12 +69,13 @@ fn check_step(
     gamma: &mut Gamma,
     goal: Term,
     step: &Derivation,
+    filled: &mut Filled,
 ) -> Result<super::Premises, Violation> {
     interrupt::poll().map_err(Violation::Stop)?;
     if step.size() > limits::PROOF_STEPS {
         return Err(Violation::Stop(Stop::ProofSize));
     }
-    let sequents = premises(store, gamma, goal, step.rule())?;
+    let sequents = premises_with(store, gamma, goal, step.rule(), filled)?;
     if sequents.len() == step.premises().len() {
         Ok(sequents)
     } else {

@@ -6,6 +6,7 @@
 mod check;
 mod derivation;
 mod gamma;
+mod identity;
 pub mod natural;
 mod rule;
 #[cfg(test)]

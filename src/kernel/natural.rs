@@ -7,10 +7,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::Gamma;
-use super::rule::can_sum;
+use super::identity::can_apply;
 use crate::interrupt;
 use crate::limits::Stop;
-use crate::term::{Store, Symbol, Term, Theory};
+use crate::term::{Store, Symbol, Term};
 
 /// A derivation in 𝒩 that [`check`] has accepted.
 #[derive(Debug)]
@@ -78,12 +78,9 @@ fn conclude(
 ) -> Result<Option<Term>, Stop> {
     let rule = store.head(step);
     Ok(match store.signature.theory(rule) {
-        Some(Theory::Rewriting) => Some(store.apply(rule, proved)),
-        Some(Theory::Sum(operator)) => {
-            let parts = store.summands(operator, step).zip(proved);
-            let parts: Vec<_> = parts.map(|(part, &term)| part.with_atom(term)).collect();
-            can_sum(store, operator, &parts).then(|| store.sum(operator, &parts)).transpose()?
-        }
+        Some(theory) => can_apply(store, theory, step)
+            .then(|| store.normal_with_args(step, proved))
+            .transpose()?,
         None if rule == Symbol::HOLE => Some(store.args(step)[0]).filter(|&m| gamma.contains(m)),
         None if rule == Symbol::OPEN => Some(store.args(step)[0]),
         None if rule.is_buildable() => Some(store.construct(rule, proved)),

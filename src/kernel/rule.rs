@@ -1,11 +1,11 @@
 //! The rules of 𝒮 (the paper's Figure 2) and 𝒟 (Section 6), read from conclusion to premises.
 
-use dashu_int::Sign;
 use smallvec::{SmallVec, smallvec};
 
 use super::Gamma;
+use super::identity::Filled;
 use crate::limits::Stop;
-use crate::term::{AlgebraKind, Context, Gate, Store, Summand, Symbol, Term, Theory};
+use crate::term::{Context, Store, Symbol, Term};
 
 /// The right rules. Each builds one constructor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -211,9 +211,23 @@ pub fn premises(
     goal: Term,
     rule: &Rule,
 ) -> Result<Premises, Violation> {
+    premises_with(store, gamma, goal, rule, &mut Filled::default())
+}
+
+#[inline]
+pub(super) fn premises_with(
+    store: &mut Store,
+    gamma: &mut Gamma,
+    goal: Term,
+    rule: &Rule,
+    filled: &mut Filled,
+) -> Result<Premises, Violation> {
     let premises = rule.shape(store, goal).ok_or(Violation::WrongShape)?;
     match *rule {
-        Rule::Id(ref context) => id(store, gamma, goal, context)?,
+        Rule::Id(ref context) => {
+            let value = filled.fill(store, gamma, context)?;
+            require(value == goal, Violation::ContextGives(value))?;
+        }
         Rule::Left(Left::Sign, term) => sign_left(store, gamma, term)?,
         Rule::Left(_, term) => require(gamma.contains(term), Violation::PrincipalNotInGamma)?,
         Rule::Gs(term) => {
@@ -241,38 +255,4 @@ fn sign_left(store: &mut Store, gamma: &Gamma, signed: Term) -> Result<(), Viola
     }
     let public_key = store.construct(Symbol::PUB, &[store.args(signed)[1]]);
     require(gamma.contains(public_key), Violation::PublicKeyNotInGamma(public_key))
-}
-
-/// M ≈ C[M₁, …, Mₖ], where C is an Eᵢ-context and each Mⱼ is in Γ.
-fn id(store: &mut Store, gamma: &Gamma, goal: Term, context: &Context) -> Result<(), Violation> {
-    require(is_context(store, context), Violation::NotAContext)?;
-    if let Some(stranger) = context.holes().find(|&term| !gamma.contains(term)) {
-        return Err(Violation::HoleNotInGamma(stranger));
-    }
-    let filled = context.fill(store).map_err(Violation::Stop)?;
-    require(filled == goal, Violation::ContextGives(filled))
-}
-
-/// Whether the context can be written with the symbols of its theory.
-fn is_context(store: &Store, context: &Context) -> bool {
-    match context {
-        Context::Hole(_) => true,
-        Context::Sum(operator, holes) => can_sum(store, *operator, holes),
-        Context::Circuit(gates) => gates.iter().all(|gate| match gate {
-            Gate::Hole(_) => true,
-            Gate::Apply(head, _) => store.signature.theory(*head) == Some(Theory::Rewriting),
-        }),
-    }
-}
-
-/// Whether a theory has the unit, inverse and homomorphism that a sum of this form needs.
-pub(super) fn can_sum(store: &Store, operator: Symbol, parts: &[Summand]) -> bool {
-    let algebra = store.signature.algebra(operator);
-    let has_unit = algebra.kind != AlgebraKind::Ac;
-    (has_unit || !parts.is_empty())
-        && parts.iter().all(|part| {
-            (has_unit || !part.count.is_zero())
-                && (algebra.kind == AlgebraKind::Group || part.count.sign() == Sign::Positive)
-                && (algebra.homomorphism.is_some() || part.degree == 0)
-        })
 }

@@ -3,7 +3,7 @@
 use super::natural::{self, Fault};
 use super::{Derivation, Gamma, Left, Right, Rule, Violation, check};
 use crate::term::{
-    Algebra, AlgebraKind, Context, Declaration, Gate, Store, Summand, Symbol, SymbolInfo, Term,
+    Algebra, AlgebraKind, Context, Declaration, Store, Summand, Symbol, SymbolInfo, Term, Theory,
 };
 
 struct Bench {
@@ -89,12 +89,29 @@ fn a_context_has_only_the_symbols_of_its_theory() {
             arity: 1,
             private,
         });
-        let (goal, gates) = (
-            bench.store.construct(head, &[a]),
-            vec![Gate::Hole(a), Gate::Apply(head, [0][..].into())],
-        );
-        assert_eq!(bench.fault(&[a], goal, &Derivation::id(Context::circuit(gates))), expected);
+        let (goal, hole) = (bench.store.construct(head, &[a]), bench.store.hole(a));
+        let context = Context::Nested(Theory::Rewriting, bench.store.construct(head, &[hole]));
+        assert_eq!(bench.fault(&[a], goal, &Derivation::id(context)), expected);
     }
+}
+
+#[test]
+fn a_shared_part_of_a_context_needs_its_holes_on_each_branch() {
+    let mut bench = Bench::new();
+    let Bench { a, b, .. } = bench;
+    let info = SymbolInfo::Function { name: "f".into(), arity: 1, private: false };
+    let (head, hole) = (bench.store.signature.symbol(info), bench.store.hole(a));
+    let id =
+        Derivation::id(Context::Nested(Theory::Rewriting, bench.store.construct(head, &[hole])));
+    let image = bench.store.construct(head, &[a]);
+    let [pair, goal] =
+        [[a, b], [image, image]].map(|parts| bench.store.construct(Symbol::PAIR, &parts));
+    let opened = Derivation::new(Rule::Left(Left::Pair, pair), [id.clone()]);
+    let both = |second: &Derivation| {
+        Derivation::new(Rule::Right(Right::Pair), [opened.clone(), second.clone()])
+    };
+    assert_eq!(bench.fault(&[pair], goal, &both(&opened)), None);
+    assert_eq!(bench.fault(&[pair], goal, &both(&id)), Some(Violation::HoleNotInGamma(a)));
 }
 
 #[test]

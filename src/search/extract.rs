@@ -3,13 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::saturate::{Origin, Saturation, key_for};
+use super::idle::drop_idle_steps;
+use super::saturate::{Origin, Saturation};
 use crate::interrupt;
 use crate::kernel::{Derivation, Gamma, Left, Right, Rule};
 use crate::limits::{self, Stop};
 use crate::term::{Context, Store, Term};
+use crate::theory::{SharedParts, Supply};
 
 /// How a step uses a term.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,13 +31,14 @@ struct Needed {
     uses: u32,
     first_use: (u32, Use),
     must_be_member: bool,
+    is_guarded: bool,
     /// Its derivation by right rules and `id`, until a step adds it to Γ.
     proof: Option<Derivation>,
     is_member: bool,
 }
 
 /// A step of ℒ: a left rule, and the derivation of its side condition.
-type LinearStep = (Rule, Option<Derivation>);
+pub type LinearStep = (Rule, Option<Derivation>);
 
 struct Slice<'a> {
     gamma: &'a Gamma,
@@ -95,6 +98,7 @@ impl Slice<'_> {
                 uses: 0,
                 first_use: (when, how),
                 must_be_member: false,
+                is_guarded: false,
                 proof: None,
                 is_member: false,
             });
@@ -109,11 +113,12 @@ impl Slice<'_> {
     }
 
     /// Finds all that the goal depends on.
-    fn collect(&mut self, store: &Store, goal: Term) -> Result<(), Stop> {
+    fn collect(&mut self, store: &mut Store, goal: Term) -> Result<(), Stop> {
         self.need(goal, u32::MAX, Use::Part);
         // Contexts come last and oldest first, so that each can stop at a term that is needed anyway.
         let mut unsolved = BinaryHeap::new();
-        let (mut next, mut entries) = (0, 0);
+        let (mut next, mut entries, mut solved) = (0, 0, Vec::new());
+        let (mut parts, mut seen) = (SharedParts::default(), FxHashSet::default());
         loop {
             interrupt::poll()?;
             if let Some(&Needed { term, time, .. }) = self.needed.get(next) {
@@ -134,33 +139,64 @@ impl Slice<'_> {
                     }
                     _ => unsolved.push(Reverse((time, next))),
                 }
+                self.needed[next].is_guarded = store.is_guarded(term);
                 next += 1;
             } else if let Some(Reverse((time, position))) = unsolved.pop() {
-                let context = self.context(store, self.needed[position].term, time)?;
-                context.holes().for_each(|hole| self.need(hole, time, Use::Member));
-                entries += context.size();
+                let context = self.context(store, self.needed[position].term, time, &mut parts)?;
+                let holes = context.new_holes(store, &mut seen);
+                holes.iter().for_each(|&hole| self.need(hole, time, Use::Member));
+                entries += holes.len();
+                if let Context::Nested(..) = context {
+                    solved.push((time, position as u32));
+                }
                 if entries > limits::SOLVER_ENTRIES {
                     return Err(Stop::SolverSize);
                 }
                 self.needed[position].proof = Some(Derivation::id(context));
             } else {
+                self.date_shared_holes(store, solved);
                 return Ok(());
             }
         }
     }
 
-    fn context(&self, store: &Store, term: Term, time: u32) -> Result<Context, Stop> {
+    /// A shared part's holes were put down to the first context found, which need not be the oldest.
+    fn date_shared_holes(&mut self, store: &Store, mut solved: Vec<(u32, u32)>) {
+        if solved.is_sorted() {
+            return;
+        }
+        solved.sort_unstable();
+        let mut seen = FxHashSet::default();
+        for (time, position) in solved {
+            if let Some(Rule::Id(context)) =
+                self.needed[position as usize].proof.as_ref().map(Derivation::rule)
+            {
+                context
+                    .new_holes(store, &mut seen)
+                    .into_iter()
+                    .for_each(|hole| self.need(hole, time, Use::Member));
+            }
+        }
+    }
+
+    fn context(
+        &self,
+        store: &mut Store,
+        term: Term,
+        now: u32,
+        parts: &mut SharedParts,
+    ) -> Result<Context, Stop> {
         let Some(Origin::Solved(theory)) = self.saturation.origin(term) else {
             return Ok(Context::Hole(term));
         };
-        let can_be_member = |needed: &Needed| {
-            needed.time < time && (needed.must_be_member || store.is_guarded(needed.term))
+        let since = &|other| {
+            if self.gamma.contains(other) {
+                return Some(0);
+            }
+            let needed = &self.needed[self.position(other)?];
+            (needed.must_be_member || needed.is_guarded).then_some(needed.time)
         };
-        let at_hand = |other| {
-            self.gamma.contains(other)
-                || self.position(other).is_some_and(|at| can_be_member(&self.needed[at]))
-        };
-        self.saturation.theories.witness(store, theory, term, &at_hand)
+        self.saturation.theories.witness(store, theory, term, &mut Supply { since, now, parts })
     }
 
     fn proof(&self, term: Term) -> Derivation {
@@ -211,7 +247,7 @@ impl Slice<'_> {
                 self.needed[position].proof = Some(Derivation::new(Rule::Right(rule), parts));
             }
             let needed = &mut self.needed[position];
-            let is_guarded = store.is_guarded(term);
+            let is_guarded = needed.is_guarded;
             let is_worth_adding = needed.must_be_member || (needed.uses > 1 && is_guarded);
             if is_worth_adding && needed.first_use.1 != Use::Key && term != goal {
                 let rule = if is_guarded { Rule::Gs(term) } else { Rule::Cs(term) };
@@ -220,65 +256,5 @@ impl Slice<'_> {
             }
         }
         Ok((steps, has_repeats))
-    }
-}
-
-/// Where two steps give the same term, one may be of no use. Drops steps until each is needed.
-fn drop_idle_steps(
-    store: &mut Store,
-    gamma: &Gamma,
-    steps: &mut Vec<LinearStep>,
-    last: &Derivation,
-    goal: Term,
-) {
-    let holes = |derivation: &Derivation| -> Vec<Term> {
-        let contexts = derivation.steps().filter_map(|step| match step.rule() {
-            Rule::Id(context) => Some(context.holes()),
-            _ => None,
-        });
-        contexts.flatten().collect()
-    };
-    let mut table: Vec<_> = (steps.drain(..))
-        .map(|(rule, side)| {
-            let mut adds = rule
-                .unchecked_premises(store, goal)
-                .pop()
-                .map(|main| main.adds)
-                .unwrap_or_default();
-            let mut uses = side.as_ref().map(holes).unwrap_or_default();
-            if let Rule::Left(left, principal) = rule {
-                uses.push(principal);
-                uses.extend(key_for(store, left, principal).filter(|_| left == Left::Sign));
-            }
-            adds.retain(|term| !gamma.contains(*term) && !uses.contains(term));
-            ((rule, side), adds, uses)
-        })
-        .collect();
-    let final_uses = holes(last);
-    loop {
-        let before = table.len();
-        // Keep the last step that gives each used term, and then the first.
-        for prefer_first in [false, true] {
-            let mut first_giver = FxHashMap::default();
-            for (index, (_, adds, _)) in table.iter().enumerate().rev().filter(|_| prefer_first) {
-                first_giver.extend(adds.iter().map(|&term| (term, index)));
-            }
-            let mut owed: FxHashSet<Term> = final_uses.iter().copied().collect();
-            let mut keep = vec![false; table.len()];
-            for (index, (_, adds, uses)) in table.iter().enumerate().rev() {
-                let gives =
-                    |term: &&Term| first_giver.get(*term).is_none_or(|&first| first == index);
-                keep[index] =
-                    adds.iter().filter(gives).filter(|term| owed.remove(*term)).count() > 0;
-                if keep[index] {
-                    owed.extend(uses);
-                }
-            }
-            let mut keep = keep.into_iter();
-            table.retain(|_| keep.next() == Some(true));
-        }
-        if table.len() == before {
-            return steps.extend(table.into_iter().map(|(step, ..)| step));
-        }
     }
 }

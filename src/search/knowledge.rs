@@ -5,7 +5,7 @@ use super::saturate::{Origin, Saturation, key_for};
 use crate::kernel::Left;
 use crate::limits::Stop;
 use crate::term::{AlgebraKind, Bindings, Context, RewriteRule, Store, Term, Theory};
-use crate::theory::anchors;
+use crate::theory::{SharedParts, Supply, anchors};
 
 /// Contexts can be as long as Γ, so only this many are worked out.
 const CONTEXTS: usize = 1_000;
@@ -45,9 +45,10 @@ impl Prover {
             return Err(Stop::AcSearch);
         }
         let mut knowledge = Knowledge { learned: Vec::new(), locked: Vec::new() };
+        let mut parts = SharedParts::default();
         for (term, origin) in saturation.known().to_vec() {
             let time = saturation.time(term);
-            let is_older = |other| (1..time).contains(&saturation.time(other));
+            let since = &|other| Some(saturation.time(other)).filter(|&since| since > 0);
             let how = match origin {
                 _ if self.gamma.contains(term) => None,
                 Origin::Opened { rule, principal, .. } => Some(How::Opened(rule, principal)),
@@ -55,8 +56,15 @@ impl Prover {
                     let args = store.args(term);
                     let is_just_built = store.theory(term) == Some(theory)
                         && args.iter().all(|&arg| saturation.is_known(arg));
-                    let context = (!is_just_built && knowledge.learned.len() < CONTEXTS)
-                        .then(|| saturation.theories.witness(store, theory, term, &is_older));
+                    let context =
+                        (!is_just_built && knowledge.learned.len() < CONTEXTS).then(|| {
+                            saturation.theories.witness(
+                                store,
+                                theory,
+                                term,
+                                &mut Supply { since, now: time, parts: &mut parts },
+                            )
+                        });
                     (!is_just_built).then_some(How::Solved(theory, context.transpose()?))
                 }
                 Origin::Assumed | Origin::Built => None,

@@ -5,6 +5,7 @@
 mod explain;
 mod extract;
 mod hint;
+mod idle;
 mod knowledge;
 mod layers;
 mod leaks;
@@ -18,7 +19,7 @@ pub use leaks::{Leaks, MOST_LEAKS};
 use crate::kernel::{Derivation, Gamma, Left, Prefix};
 use crate::limits::Stop;
 use crate::term::{Context, Store, Term};
-use crate::theory::Theories;
+use crate::theory::{Supply, Theories};
 use layers::Layers;
 use saturate::Saturation;
 
@@ -84,7 +85,15 @@ impl Prover {
         theories.want(store, goal);
         match theories.settle(store)?.first() {
             Some(&(_, theory)) => {
-                theories.witness(store, theory, goal, &|term| self.gamma.contains(term)).map(Some)
+                let since = &|term| self.gamma.contains(term).then_some(0);
+                theories
+                    .witness(
+                        store,
+                        theory,
+                        goal,
+                        &mut Supply { since, now: 1, parts: &mut Default::default() },
+                    )
+                    .map(Some)
             }
             None if theories.undecided().next().is_some() => Err(Stop::AcSearch),
             None => Ok(None),

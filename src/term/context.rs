@@ -2,28 +2,21 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
-use super::{Store, Summand, Symbol, Term, Theory};
+use super::{Images, Store, Summand, Symbol, Term, Theory};
 use crate::limits::Stop;
 
-/// A context over one theory. The type has no way to mix two.
-/// Its pointers are thin, since their size is paid for in every step of a derivation.
+/// A context over one theory. Its pointer is thin, since its size is paid for in every step of a derivation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Context {
     Hole(Term),
     /// A sum whose atoms are the holes.
     Sum(Symbol, Rc<Vec<Summand>>),
-    /// Public functions over holes, with sharing. The last gate is the root.
-    Circuit(Rc<Vec<Gate>>),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Gate {
-    Hole(Term),
-    /// A function applied to earlier gates.
-    Apply(Symbol, SmallVec<[u32; 4]>),
+    /// An unreduced term over [`Symbol::HOLE`]s. The store shares its parts between contexts, so the
+    /// keys of a hash chain, each of which repeats the one before, take linear space in all.
+    Nested(Theory, Term),
 }
 
 impl Context {
@@ -35,113 +28,103 @@ impl Context {
         }
     }
 
-    pub fn circuit(gates: Vec<Gate>) -> Self {
-        match gates.last() {
-            Some(Gate::Hole(term)) => Self::Hole(*term),
-            _ => Self::Circuit(gates.into()),
-        }
+    /// A term over holes, or the bare hole if that is all it is.
+    pub fn nested(store: &Store, theory: Theory, root: Term) -> Self {
+        store.hole_content(root).map_or(Self::Nested(theory, root), Self::Hole)
     }
 
     pub fn theory(&self) -> Option<Theory> {
-        match self {
+        match *self {
             Self::Hole(_) => None,
-            Self::Sum(operator, _) => Some(Theory::Sum(*operator)),
-            Self::Circuit(_) => Some(Theory::Rewriting),
-        }
-    }
-
-    pub fn size(&self) -> usize {
-        match self {
-            Self::Hole(_) => 1,
-            Self::Sum(_, summands) => summands.len(),
-            Self::Circuit(gates) => gates.len(),
+            Self::Sum(operator, _) => Some(Theory::Sum(operator)),
+            Self::Nested(theory, _) => Some(theory),
         }
     }
 
     /// The terms in the holes.
-    pub fn holes(&self) -> impl Iterator<Item = Term> {
-        let (bare, summands, gates): (_, &[Summand], &[Gate]) = match self {
-            Self::Hole(term) => (Some(*term), &[], &[]),
-            Self::Sum(_, summands) => (None, summands, &[]),
-            Self::Circuit(gates) => (None, &[], gates),
-        };
-        let in_gates = gates.iter().filter_map(|gate| match gate {
-            Gate::Hole(term) => Some(*term),
-            Gate::Apply(..) => None,
-        });
-        bare.into_iter().chain(summands.iter().map(|summand| summand.atom)).chain(in_gates)
+    pub fn holes(&self, store: &Store) -> SmallVec<[Term; 4]> {
+        self.new_holes(store, &mut FxHashSet::default())
     }
 
-    /// The normal form of C[M₁, …, Mₖ].
-    pub fn fill(&self, store: &mut Store) -> Result<Term, Stop> {
-        match self {
-            Self::Hole(term) => Ok(*term),
-            Self::Sum(operator, summands) => store.sum(*operator, summands),
-            Self::Circuit(gates) => Ok(evaluate(store, gates, |_, term| term, Store::apply)),
+    /// The same, less those in parts that were `seen` in earlier contexts.
+    pub fn new_holes(&self, store: &Store, seen: &mut FxHashSet<Term>) -> SmallVec<[Term; 4]> {
+        match *self {
+            Self::Hole(term) => smallvec![term],
+            Self::Sum(_, ref summands) => summands.iter().map(|summand| summand.atom).collect(),
+            Self::Nested(_, root) => {
+                let mut holes = SmallVec::new();
+                let mut pending: SmallVec<[Term; 8]> = smallvec![root];
+                while let Some(part) = pending.pop() {
+                    match store.hole_content(part) {
+                        Some(content) => holes.push(content),
+                        None if seen.insert(part) => {
+                            pending.extend(store.args(part).iter().rev().copied())
+                        }
+                        None => {}
+                    }
+                }
+                holes
+            }
         }
     }
 
     /// The context as an unreduced term, with `leaf` of its content in place of each hole.
+    /// `images` has the parts that have been through the same `leaf` before.
     pub fn to_term(
         &self,
         store: &mut Store,
-        mut leaf: impl FnMut(&mut Store, Term) -> Term,
+        images: &mut Images,
+        leaf: &dyn Fn(&mut Store, Term) -> Term,
     ) -> Result<Term, Stop> {
-        match self {
-            Self::Hole(term) => Ok(leaf(store, *term)),
-            Self::Sum(operator, summands) => {
+        match *self {
+            Self::Hole(term) => Ok(leaf(store, term)),
+            Self::Sum(operator, ref summands) => {
                 let parts: Vec<_> =
                     summands.iter().map(|part| part.with_atom(leaf(store, part.atom))).collect();
-                store.construct_sum(*operator, &parts)
+                store.construct_sum(operator, &parts)
             }
-            Self::Circuit(gates) => Ok(evaluate(store, gates, leaf, Store::construct)),
+            Self::Nested(_, root) => {
+                let leaf = &|store: &mut Store, part| {
+                    store.hole_content(part).map(|term| leaf(store, term))
+                };
+                store.rebuild(root, images, leaf, Store::with_args)
+            }
         }
     }
 
     /// The context as an unreduced term whose leaves are [`Symbol::HOLE`]s.
     pub fn with_holes(&self, store: &mut Store) -> Result<Term, Stop> {
-        self.to_term(store, |store, term| store.construct(Symbol::HOLE, &[term]))
+        match *self {
+            Self::Nested(_, root) => Ok(root),
+            _ => self.to_term(store, &mut Images::default(), &Store::hole),
+        }
     }
 
     /// Puts `inner` in every hole that holds `term`. There is no result if the theories differ.
-    pub fn substitute(&self, term: Term, inner: &Self) -> Option<Self> {
-        match (self, inner) {
-            (Self::Hole(held), _) => Some(if *held == term { inner } else { self }.clone()),
-            (Self::Sum(operator, outer), Self::Hole(other)) => {
+    pub fn substitute(
+        &self,
+        store: &mut Store,
+        term: Term,
+        inner: &Self,
+    ) -> Result<Option<Self>, Stop> {
+        Ok(match (self, inner, self.theory()) {
+            (Self::Hole(held), ..) => Some(if *held == term { inner } else { self }.clone()),
+            (_, _, own) if inner.theory().is_some_and(|theory| Some(theory) != own) => None,
+            (Self::Sum(operator, outer), Self::Hole(other), _) => {
                 Some(substitute_sum(*operator, outer, term, &[Summand::once(*other)]))
             }
-            (Self::Sum(operator, outer), Self::Sum(same, inner)) if operator == same => {
+            (Self::Sum(operator, outer), Self::Sum(_, inner), _) => {
                 Some(substitute_sum(*operator, outer, term, inner))
             }
-            (Self::Circuit(outer), Self::Hole(other)) => {
-                Some(substitute_circuit(outer, term, &[Gate::Hole(*other)]))
+            (.., theory) => {
+                let inner = inner.with_holes(store)?;
+                let leaf =
+                    &|store: &mut Store, held| if held == term { inner } else { store.hole(held) };
+                let root = self.to_term(store, &mut Images::default(), leaf)?;
+                theory.map(|theory| Self::nested(store, theory, root))
             }
-            (Self::Circuit(outer), Self::Circuit(inner)) => {
-                Some(substitute_circuit(outer, term, inner))
-            }
-            _ => None,
-        }
+        })
     }
-}
-
-fn evaluate(
-    store: &mut Store,
-    gates: &[Gate],
-    mut leaf: impl FnMut(&mut Store, Term) -> Term,
-    apply: fn(&mut Store, Symbol, &[Term]) -> Term,
-) -> Term {
-    let mut values: Vec<Term> = Vec::with_capacity(gates.len());
-    for gate in gates {
-        values.push(match gate {
-            Gate::Hole(term) => leaf(store, *term),
-            Gate::Apply(head, inputs) => {
-                let args: SmallVec<[Term; 4]> =
-                    inputs.iter().map(|&input| values[input as usize]).collect();
-                apply(store, *head, &args)
-            }
-        });
-    }
-    values[gates.len() - 1]
 }
 
 fn substitute_sum(operator: Symbol, outer: &[Summand], term: Term, inner: &[Summand]) -> Context {
@@ -168,24 +151,4 @@ fn substitute_sum(operator: Symbol, outer: &[Summand], term: Term, inner: &[Summ
         }
     }
     Context::sum(operator, holes)
-}
-
-fn substitute_circuit(outer: &[Gate], term: Term, inner: &[Gate]) -> Context {
-    let mut gates = inner.to_vec();
-    let mut moved_to: Vec<u32> = Vec::with_capacity(outer.len());
-    for gate in outer {
-        match gate {
-            Gate::Hole(held) if *held == term => {
-                moved_to.push(inner.len() as u32 - 1);
-                continue;
-            }
-            Gate::Hole(_) => gates.push(gate.clone()),
-            Gate::Apply(head, inputs) => {
-                let inputs = inputs.iter().map(|&input| moved_to[input as usize]).collect();
-                gates.push(Gate::Apply(*head, inputs));
-            }
-        }
-        moved_to.push(gates.len() as u32 - 1);
-    }
-    Context::circuit(gates)
 }

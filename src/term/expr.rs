@@ -8,7 +8,7 @@ use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Context, Count, Gate, Store, Summand, Symbol, Term, Theory};
+use super::{Context, Count, Store, Summand, Symbol, Term, Theory};
 use crate::interrupt;
 use crate::limits::{self, Stop};
 
@@ -44,6 +44,8 @@ impl From<Stop> for ContextFault {
 pub struct Exprs {
     exprs: Vec<Expr>,
     values: Vec<Option<Term>>,
+    /// The expressions that have been read as parts of contexts.
+    parts: FxHashMap<ExprId, Term>,
     /// Summands flattened so far, which sharing can make far more than the input has.
     work: usize,
 }
@@ -52,6 +54,7 @@ impl Exprs {
     pub fn clear(&mut self) {
         self.exprs.clear();
         self.values.clear();
+        self.parts.clear();
         self.work = 0;
     }
 
@@ -170,38 +173,38 @@ impl Exprs {
                 Ok(Context::sum(operator, holes))
             }
             Expr::Hole(content) => Ok(Context::Hole(self.term(store, content)?)),
-            _ => self.circuit(store, root),
+            _ => Ok(Context::Nested(Theory::Rewriting, self.nested(store, root)?)),
         }
     }
 
-    fn circuit(&mut self, store: &mut Store, root: ExprId) -> Result<Context, ContextFault> {
-        let mut gate_of = FxHashMap::from_iter([(root, 0)]);
-        let mut reached = vec![root];
-        let mut next = 0;
-        while let Some(&id) = reached.get(next) {
-            next += 1;
-            if let Expr::Apply(_, args) = &self.exprs[id as usize] {
-                reached.extend(args.iter().filter(|&&arg| gate_of.insert(arg, 0).is_none()));
-            }
-        }
-        self.work += reached.len();
-        if self.work > limits::SUMMANDS {
-            return Err(Stop::Summands.into());
-        }
-        reached.sort_unstable();
-        let mut gates = Vec::with_capacity(reached.len());
-        for id in reached {
-            gate_of.insert(id, gates.len() as u32);
-            gates.push(match &self.exprs[id as usize] {
-                &Expr::Hole(content) => Gate::Hole(self.term(store, content)?),
+    fn nested(&mut self, store: &mut Store, root: ExprId) -> Result<Term, ContextFault> {
+        let mut pending = vec![root];
+        while let Some(id) = pending.pop() {
+            let part = match &self.exprs[id as usize] {
+                _ if self.parts.contains_key(&id) => continue,
+                &Expr::Hole(content) => {
+                    let content = self.term(store, content)?;
+                    store.hole(content)
+                }
                 Expr::Apply(head, args)
                     if store.signature.theory(*head) == Some(Theory::Rewriting) =>
                 {
-                    Gate::Apply(*head, args.iter().map(|arg| gate_of[arg]).collect())
+                    match args
+                        .iter()
+                        .map(|arg| self.parts.get(arg).copied())
+                        .collect::<Option<Vec<_>>>()
+                    {
+                        Some(parts) => store.construct(*head, &parts),
+                        None => {
+                            pending.extend([id].iter().chain(args.iter().rev()));
+                            continue;
+                        }
+                    }
                 }
                 _ => return Err(ContextFault::Foreign(id)),
-            });
+            };
+            self.parts.insert(id, part);
         }
-        Ok(Context::circuit(gates))
+        Ok(self.parts[&root])
     }
 }

@@ -9,7 +9,7 @@ mod signature;
 mod store;
 mod transfer;
 
-pub use context::{Context, Gate};
+pub use context::Context;
 pub use convergence::{RewriteFault, check_rewrite};
 pub use expr::{ContextFault, Expr, ExprId, Exprs};
 pub use map::TermMap;
@@ -17,7 +17,7 @@ pub use signature::{
     Algebra, AlgebraKind, Declaration, Meaning, Operator, RewriteRule, Signature, Symbol,
     SymbolInfo, Theory,
 };
-pub use store::{Bindings, Store, Summand, Term};
+pub use store::{Bindings, Images, Store, Summand, Term};
 pub use transfer::{Transfer, TransferFault};
 
 /// A count in a sum. It has no bound.

@@ -1,12 +1,14 @@
 //! Copying terms from one store to another, where other rules may be in force.
 
-use super::{Context, Gate, Store, Symbol, Term, TermMap};
+use super::{Context, Store, Symbol, Term, TermMap, Theory};
 use crate::limits::Stop;
 
 pub struct Transfer<'a> {
     from: &'a Store,
     pub to: &'a mut Store,
     copies: TermMap<Option<Term>>,
+    /// The copies of the parts of contexts.
+    parts: TermMap<Option<Term>>,
 }
 
 /// Why a term has no copy.
@@ -18,7 +20,7 @@ pub enum TransferFault {
 
 impl<'a> Transfer<'a> {
     pub fn new(from: &'a Store, to: &'a mut Store) -> Self {
-        Self { from, to, copies: TermMap::default() }
+        Self { from, to, copies: TermMap::default(), parts: TermMap::default() }
     }
 
     fn symbol(&mut self, symbol: Symbol) -> Symbol {
@@ -42,9 +44,7 @@ impl<'a> Transfer<'a> {
             copy = if let Some(name) = from.name_text(term) {
                 self.to.name(name)
             } else if from.is_sum(term) {
-                let parts = from.summands(from.head(term), term).zip(args);
-                let parts: Vec<_> = parts.map(|(part, atom)| part.with_atom(atom)).collect();
-                self.to.sum(head, &parts).map_err(TransferFault::Stop)?
+                self.to.sum(head, &from.summands_with(term, &args)).map_err(TransferFault::Stop)?
             } else if self.to.is_redex(head, &args) {
                 return Err(TransferFault::Rewritten(term));
             } else {
@@ -55,6 +55,32 @@ impl<'a> Transfer<'a> {
         Ok(copy)
     }
 
+    /// A term over holes, which no rule applies to.
+    fn unreduced(&mut self, root: Term) -> Result<Term, TransferFault> {
+        let from = self.from;
+        let is_new = |part| self.parts.get(part).is_none();
+        for part in from.subterms([root], |part| is_new(part) && from.hole_content(part).is_none())
+        {
+            if self.parts.get(part).is_some() {
+                continue;
+            }
+            let head = self.symbol(from.head(part));
+            let args: Vec<Term> = match from.hole_content(part) {
+                Some(content) => vec![self.term(content)?],
+                None => from.args(part).iter().filter_map(|&arg| self.parts.get(arg)).collect(),
+            };
+            let copy = match from.is_sum(part) {
+                true => self
+                    .to
+                    .construct_sum(head, &from.summands_with(part, &args))
+                    .map_err(TransferFault::Stop)?,
+                false => self.to.construct(head, &args),
+            };
+            self.parts.set(part, Some(copy));
+        }
+        Ok(self.parts.get(root).unwrap_or(root))
+    }
+
     pub fn context(&mut self, context: &Context) -> Result<Context, TransferFault> {
         Ok(match context {
             Context::Hole(term) => Context::Hole(self.term(*term)?),
@@ -63,14 +89,12 @@ impl<'a> Transfer<'a> {
                 let holes = holes.iter().map(|hole| Ok(hole.with_atom(self.term(hole.atom)?)));
                 Context::sum(operator, holes.collect::<Result<_, _>>()?)
             }
-            Context::Circuit(gates) => {
-                let gates = gates.iter().map(|gate| match gate {
-                    Gate::Hole(term) => self.term(*term).map(Gate::Hole),
-                    Gate::Apply(head, inputs) => {
-                        Ok(Gate::Apply(self.symbol(*head), inputs.clone()))
-                    }
-                });
-                Context::circuit(gates.collect::<Result<_, _>>()?)
+            &Context::Nested(theory, root) => {
+                let theory = match theory {
+                    Theory::Sum(operator) => Theory::Sum(self.symbol(operator)),
+                    Theory::Rewriting => theory,
+                };
+                Context::Nested(theory, self.unreduced(root)?)
             }
         })
     }

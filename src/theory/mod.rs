@@ -8,6 +8,8 @@ mod rewriting;
 
 pub use rewriting::anchors;
 
+use rustc_hash::FxHashMap;
+
 use crate::limits::Stop;
 use crate::term::{AlgebraKind, Context, Store, Summand, Term, Theory};
 use crate::trail::{self, Backtrack, Marks};
@@ -23,8 +25,8 @@ trait Solver: Backtrack {
     /// Does the work, and reports the watched terms that have just come within reach.
     fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop>;
 
-    /// A context for a reported term. Besides the held terms, it may use any that are `at_hand`.
-    fn witness(&self, store: &Store, term: Term, at_hand: AtHand) -> Result<Context, Stop>;
+    /// A context for a reported term. Besides the held terms, it may use any that `supply` has.
+    fn witness(&self, store: &mut Store, term: Term, supply: &mut Supply) -> Result<Context, Stop>;
 
     /// What remains of a watched sum once all that can be cancelled has been.
     fn leftover(&self, _term: Term) -> Option<Vec<Summand>> {
@@ -37,7 +39,24 @@ trait Solver: Backtrack {
     }
 }
 
-pub type AtHand<'a> = &'a dyn Fn(Term) -> bool;
+/// The terms, other than the held ones, that may fill the holes of a context.
+pub struct Supply<'a> {
+    /// The time from which a term can be in Γ, if it ever can.
+    pub since: &'a dyn Fn(Term) -> Option<u32>,
+    /// The time of the step that the context is for.
+    pub now: u32,
+    pub parts: &'a mut SharedParts,
+}
+
+/// For some terms, a part of an earlier context that gives it, and the time of its latest hole.
+pub type SharedParts = FxHashMap<(Theory, Term), (Term, u32)>;
+
+impl Supply<'_> {
+    /// Since when `term` has been at hand, if it is.
+    fn at_hand(&self, term: Term) -> Option<u32> {
+        (self.since)(term).filter(|&since| since < self.now)
+    }
+}
 
 #[derive(Clone, Copy, Default)]
 struct Status {
@@ -145,12 +164,12 @@ impl Theories {
 
     pub fn witness(
         &self,
-        store: &Store,
+        store: &mut Store,
         theory: Theory,
         term: Term,
-        at_hand: AtHand,
+        supply: &mut Supply,
     ) -> Result<Context, Stop> {
-        self.solvers[self.slot(theory)].1.witness(store, term, at_hand)
+        self.solvers[self.slot(theory)].1.witness(store, term, supply)
     }
 
     pub fn leftover(&self, theory: Theory, term: Term) -> Option<Vec<Summand>> {

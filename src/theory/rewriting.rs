@@ -8,10 +8,10 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{AtHand, Solver};
+use super::{Solver, Supply};
 use crate::interrupt;
 use crate::limits::{self, Stop};
-use crate::term::{Bindings, Context, Gate, RewriteRule, Store, Symbol, Term, Theory};
+use crate::term::{Bindings, Context, RewriteRule, Store, Symbol, Term, Theory};
 use crate::trail::{Backtrack, Head, Keyed, Lists, Marks, Trail, Undo};
 
 type Patterns = SmallVec<[Term; 4]>;
@@ -308,33 +308,40 @@ impl Solver for Rewriting {
         Ok(())
     }
 
-    fn witness(&self, store: &Store, root: Term, at_hand: AtHand) -> Result<Context, Stop> {
-        let mut gates = Vec::new();
-        let mut gate_of: FxHashMap<Term, u32> = FxHashMap::default();
-        let mut pending = vec![root];
-        while let Some(&term) = pending.last() {
+    fn witness(&self, store: &mut Store, root: Term, supply: &mut Supply) -> Result<Context, Stop> {
+        // A part comes with the time of its latest hole.
+        let mut parts: SmallVec<[(Term, u32); 8]> = SmallVec::new();
+        let mut pending: SmallVec<[(Term, Option<Term>); 8]> = smallvec::smallvec![(root, None)];
+        while let Some((term, entered)) = pending.pop() {
             interrupt::poll()?;
-            if gate_of.contains_key(&term) {
-                pending.pop();
+            if let Some(redex) = entered {
+                let first = parts.len() - store.args(redex).len();
+                let time = parts[first..].iter().map(|part| part.1).max().unwrap_or(0);
+                let args: Patterns = parts.drain(first..).map(|part| part.0).collect();
+                let part = (store.with_args(redex, &args)?, time);
+                supply.parts.insert((Theory::Rewriting, term), part);
+                parts.push(part);
                 continue;
             }
-            let gate = match self.facts.get(term).source {
-                Some(Source::Applied(redex)) if term == root || !at_hand(term) => {
-                    let args = store.args(redex);
-                    match args.iter().map(|arg| gate_of.get(arg).copied()).collect() {
-                        Some(inputs) => Gate::Apply(store.head(redex), inputs),
+            let at_hand = supply.at_hand(term).filter(|_| term != root);
+            match (self.facts.get(term).source, at_hand) {
+                (Some(Source::Applied(redex)), None) => {
+                    match supply
+                        .parts
+                        .get(&(Theory::Rewriting, term))
+                        .filter(|part| part.1 < supply.now)
+                    {
+                        Some(&part) => parts.push(part),
                         None => {
-                            pending.extend(args.iter().rev());
-                            continue;
+                            pending.push((term, Some(redex)));
+                            pending.extend(store.args(redex).iter().rev().map(|&arg| (arg, None)));
                         }
                     }
                 }
-                _ => Gate::Hole(term),
-            };
-            gate_of.insert(term, gates.len() as u32);
-            gates.push(gate);
+                _ => parts.push((store.hole(term), at_hand.unwrap_or(0))),
+            }
         }
-        Ok(Context::circuit(gates))
+        Ok(Context::nested(store, Theory::Rewriting, parts[0].0))
     }
 }
 

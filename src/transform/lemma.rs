@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::interrupt;
 use crate::kernel::{Derivation, Gamma, Left, Premises, Right, Rule};
 use crate::limits::Stop;
-use crate::term::{Context, Gate, Store, Symbol, Term, Theory};
+use crate::term::{Context, Store, Symbol, Term, Theory};
 
 /// How the removed term can be had from Γ.
 #[derive(Clone, Copy)]
@@ -136,7 +136,9 @@ impl<'a> Remover<'a> {
         }
         // The old derivation is valid, so whatever it takes from Γ and is not there now is absent.
         match *step.rule() {
-            Rule::Id(ref context) if context.holes().any(|hole| !self.gamma.contains(hole)) => {
+            Rule::Id(ref context)
+                if context.holes(self.store).iter().any(|&hole| !self.gamma.contains(hole)) =>
+            {
                 let result = self.mend_id(context.clone(), goal)?;
                 self.results.push(result);
             }
@@ -229,12 +231,15 @@ impl<'a> Remover<'a> {
     }
 
     fn mend_id(&mut self, mut context: Context, goal: Term) -> Result<Derivation, Stop> {
-        let mut missing: Vec<Term> =
-            context.holes().filter(|&hole| !self.gamma.contains(hole)).collect();
+        let mut missing: Vec<Term> = context
+            .holes(self.store)
+            .into_iter()
+            .filter(|&hole| !self.gamma.contains(hole))
+            .collect();
         missing.sort_unstable();
         missing.dedup();
         if let Source::Context(inner) = self.source
-            && let Some(merged) = context.substitute(missing[0], inner)
+            && let Some(merged) = context.substitute(self.store, missing[0], inner)?
         {
             self.note(Effect::ContextsMerged);
             return Ok(Derivation::id(merged));
@@ -258,7 +263,7 @@ impl<'a> Remover<'a> {
                 // It is an atom of nothing else here, so the equation holds whatever stands for it.
                 self.note(Effect::CancelledOut);
                 let filler = self.filler(term, &context, goal);
-                context = context.substitute(term, &filler).unwrap_or(context);
+                context = context.substitute(self.store, term, &filler)?.unwrap_or(context);
             }
         }
         let id = Derivation::id(context);
@@ -269,15 +274,14 @@ impl<'a> Remover<'a> {
     fn filler(&self, term: Term, context: &Context, goal: Term) -> Context {
         let preferred = match self.source {
             Source::Parts => Some(self.store.args(term)[0]),
-            Source::Context(inner) => inner.holes().next(),
+            Source::Context(inner) => inner.holes(self.store).first().copied(),
         };
         match (preferred.or(self.gamma.members().first().copied()), context.theory()) {
             (Some(member), _) => Context::Hole(member),
             (None, Some(Theory::Sum(operator))) => Context::sum(operator, Vec::new()),
             // From an empty Γ the goal is built of constants, and its oldest subterm is one.
             (None, _) => {
-                let constant = self.store.head(self.store.subterms([goal], |_| true)[0]);
-                Context::circuit(vec![Gate::Apply(constant, SmallVec::new())])
+                Context::Nested(Theory::Rewriting, self.store.subterms([goal], |_| true)[0])
             }
         }
     }

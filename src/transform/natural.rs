@@ -6,7 +6,7 @@ use crate::interrupt;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::{Derivation, Left, Right, Rule};
 use crate::limits::Stop;
-use crate::term::{Context, Gate, Store, Symbol, Term, Theory};
+use crate::term::{Context, Images, Store, Symbol, Term, Theory};
 
 enum Task<'a> {
     /// Leaves the recipe for this sequent on the stack.
@@ -29,6 +29,7 @@ pub fn recipe(
 ) -> Result<Term, Stop> {
     let mut added = indexmap::IndexMap::<Term, Term, rustc_hash::FxBuildHasher>::default();
     let (mut tasks, mut results) = (vec![Task::Visit(derivation, goal)], Vec::new());
+    let mut images = Images::default();
     while let Some(task) = tasks.pop() {
         interrupt::poll()?;
         let member = |store: &mut Store, term: Term| {
@@ -36,7 +37,9 @@ pub fn recipe(
         };
         match task {
             Task::Visit(step, goal) => match (step.rule(), step.premises()) {
-                (Rule::Id(context), _) => results.push(context.to_term(store, member)?),
+                (Rule::Id(context), _) => {
+                    results.push(context.to_term(store, &mut images, &member)?)
+                }
                 (&Rule::Right(rule), premises) => {
                     tasks.push(Task::Build(rule));
                     let parts = premises.iter().zip(store.args(goal)).rev();
@@ -54,7 +57,11 @@ pub fn recipe(
                 let parts = results.split_off(results.len() - 2);
                 results.push(store.construct(rule.constructor(), &parts));
             }
-            Task::Close(len) => added.truncate(len),
+            Task::Close(len) if len < added.len() => {
+                added.truncate(len);
+                images = Images::default();
+            }
+            Task::Close(_) => {}
             Task::Open(step, goal) => {
                 let side = if step.premises().len() == 2 { results.pop() } else { None };
                 let recipes = match *step.rule() {
@@ -143,7 +150,7 @@ fn with_cuts(lemmas: Vec<(Term, Derivation)>, rest: Derivation) -> Derivation {
 }
 
 fn translate(
-    store: &Store,
+    store: &mut Store,
     step: Term,
     conclusion: Term,
     mut premises: Vec<(Term, Derivation)>,
@@ -160,8 +167,8 @@ fn translate(
             Derivation::id(Context::sum(operator, holes.collect()))
         }
         (Some(Theory::Rewriting), _) => {
-            let root = Gate::Apply(head, (0..premises.len() as u32).collect());
-            Derivation::id(Context::circuit(terms.map(Gate::Hole).chain([root]).collect()))
+            let holes: Vec<_> = terms.map(|term| store.hole(term)).collect();
+            Derivation::id(Context::Nested(Theory::Rewriting, store.construct(head, &holes)))
         }
         (None, Symbol::HOLE) => done,
         (None, _) => {

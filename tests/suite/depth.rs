@@ -110,3 +110,23 @@ fn past_a_limit_the_refusal_names_it() {
     folder.run(&["huge.eve"]).fails(3, "file size limit");
     folder.run(&["--verify", "huge.eve"]).fails(3, "file size limit");
 }
+
+#[test]
+fn the_keys_of_a_hash_chain_share_their_contexts() {
+    let file_size = |links: usize| {
+        let link =
+            |at| format!("let k{} = h(k{at}, 'c'); assume enc(m{at}, h(k{at}, 'm'))\n", at + 1);
+        let chain: String = (0..links).map(link).collect();
+        let all: Vec<_> = (0..links).map(|at| format!("m{at}")).collect();
+        let folder = Folder::new();
+        let script = format!(
+            "fun h/2; assume k0\n{chain}goal <{}>; auto; show recipe; export json p.json",
+            all.join(", ")
+        );
+        folder.pipe(&["-q"], script).ok();
+        folder.run(&["-qe", "import p.json"]).ok();
+        folder.read("p.json").len()
+    };
+    // Unshared, 20,000 keys would be past the limit on the entries in a proof's contexts.
+    assert!(file_size(20_000) < 12 * file_size(2_000));
+}

@@ -1,6 +1,7 @@
 //! The term store: hash-consing, and normal forms under the rewrite rules.
 
 mod names;
+mod rebuild;
 mod sums;
 
 use std::hash::BuildHasher;
@@ -12,6 +13,7 @@ use smallvec::SmallVec;
 
 use super::{Count, Signature, Symbol, SymbolInfo, TermMap, Theory};
 use names::NameSlot;
+pub use rebuild::Images;
 pub use sums::Summand;
 use sums::Weight;
 

@@ -55,6 +55,14 @@ impl Store {
         stored.chain(alone)
     }
 
+    /// The summands of `sum`, over other atoms.
+    pub fn summands_with(&self, sum: Term, atoms: &[Term]) -> Vec<Summand> {
+        self.summands(self.head(sum), sum)
+            .zip(atoms)
+            .map(|(part, &atom)| part.with_atom(atom))
+            .collect()
+    }
+
     /// The normal form of a sum. Operands that are sums of the same operator merge into it.
     pub fn sum(&mut self, operator: Symbol, operands: &[Summand]) -> Result<Term, Stop> {
         let mut parts = Vec::with_capacity(operands.len());

@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::linear::Linear;
-use super::{AtHand, Solver};
+use super::{Solver, Supply};
 use crate::interrupt;
 use crate::limits::{self, Stop};
 use crate::term::{Context, Count, Store, Summand, Symbol, Term};
@@ -123,8 +123,8 @@ impl Ac {
         if found.is_empty() {
             return Ok(Outcome::Impossible);
         }
-        Ok(match lattice.witness(store, target, &|_| false)? {
-            Context::Sum(_, holes) if holes.iter().all(|hole| hole.count > Count::ZERO) => {
+        Ok(match lattice.combination(target, &|_| false)? {
+            holes if holes.iter().all(|hole| hole.count > Count::ZERO) => {
                 let counts: FxHashMap<_, _> =
                     holes.iter().map(|hole| (hole.atom, &hole.count)).collect();
                 let count_of = |term| counts.get(term).map_or(Count::ZERO, |&count| count.clone());
@@ -184,7 +184,12 @@ impl Solver for Ac {
         Ok(())
     }
 
-    fn witness(&self, _store: &Store, term: Term, _at_hand: AtHand) -> Result<Context, Stop> {
+    fn witness(
+        &self,
+        _store: &mut Store,
+        term: Term,
+        _supply: &mut Supply,
+    ) -> Result<Context, Stop> {
         match self.targets.get(&term) {
             Some(Progress::Found(context)) => Ok(context.clone()),
             _ => unreachable!("a witness is asked only for a reported term"),

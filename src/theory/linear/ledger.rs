@@ -11,7 +11,6 @@ use super::ring::Ring;
 use crate::interrupt;
 use crate::limits::{self, Stop};
 use crate::term::{Summand, Term};
-use crate::theory::AtHand;
 use crate::trail::{Backtrack, Trail, Undo};
 
 /// A position in the ledger. A record refers only to earlier ones.
@@ -81,7 +80,11 @@ impl<R: Ring> Ledger<R> {
     }
 
     /// The value of a record as a sum of terms that are held or `at_hand`.
-    pub fn expand(&self, root: RecordId, at_hand: AtHand) -> Result<Vec<Summand>, Stop> {
+    pub fn expand(
+        &self,
+        root: RecordId,
+        at_hand: &dyn Fn(Term) -> bool,
+    ) -> Result<Vec<Summand>, Stop> {
         let mut owed = BTreeMap::from([((root, 0_u32), R::one())]);
         let mut to_clear: FxHashMap<(RecordId, u32), FxHashMap<u32, R>> = FxHashMap::default();
         let mut holes: IndexMap<(Term, u32), R, FxBuildHasher> = IndexMap::default();

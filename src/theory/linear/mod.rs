@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{AtHand, Solver};
+use super::{Solver, Supply};
 use crate::limits::Stop;
 use crate::term::{Context, Store, Summand, Symbol, Term};
 use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
@@ -201,6 +201,20 @@ impl<R: Ring> Linear<R> {
         }
     }
 
+    /// A reached term, as a sum of terms that are held or `at_hand`.
+    pub fn combination(
+        &self,
+        term: Term,
+        at_hand: &dyn Fn(Term) -> bool,
+    ) -> Result<Vec<Summand>, Stop> {
+        match self.target(term).and_then(|target| target.reached) {
+            Some(record) => {
+                self.basis.ledger.expand(record, &|other| other != term && at_hand(other))
+            }
+            None => Ok(Vec::new()),
+        }
+    }
+
     fn target(&self, term: Term) -> Option<&Target<R>> {
         Some(self.targets.at(self.places.get(term).target?))
     }
@@ -233,14 +247,16 @@ impl<R: Ring> Solver for Linear<R> {
         Ok(())
     }
 
-    fn witness(&self, _store: &Store, term: Term, at_hand: AtHand) -> Result<Context, Stop> {
-        let holes = match self.target(term).and_then(|target| target.reached) {
-            Some(record) => {
-                self.basis.ledger.expand(record, &|other| other != term && at_hand(other))?
-            }
-            None => Vec::new(),
-        };
-        Ok(Context::sum(self.operator, holes))
+    fn witness(
+        &self,
+        _store: &mut Store,
+        term: Term,
+        supply: &mut Supply,
+    ) -> Result<Context, Stop> {
+        Ok(Context::sum(
+            self.operator,
+            self.combination(term, &|other| supply.at_hand(other).is_some())?,
+        ))
     }
 
     fn leftover(&self, term: Term) -> Option<Vec<Summand>> {

@@ -1,0 +1,122 @@
+//! Dropping the left rules that a normal derivation can do without.
+//!
+//! `pL` gives two terms, so two steps can give the same one, and then one of them may be of no use.
+//! Reading the steps backwards, each is kept only if it gives something that a kept one is owed.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::extract::LinearStep;
+use super::saturate::key_for;
+use crate::kernel::{Derivation, Gamma, Left, Rule};
+use crate::term::{Context, Store, Term};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Need {
+    Member(Term),
+    /// A part of a context. Contexts share these, so each has one row, before its first use.
+    Part(Term),
+}
+
+struct Row {
+    step: Option<LinearStep>,
+    gives: Vec<Need>,
+    uses: Vec<Need>,
+}
+
+#[derive(Default)]
+struct Table {
+    rows: Vec<Row>,
+    parts: FxHashSet<Term>,
+}
+
+impl Table {
+    /// What the `id`s of a derivation use. Parts that have no row yet get one.
+    fn uses(&mut self, store: &Store, derivation: &Derivation) -> Vec<Need> {
+        let need = |&part: &Term| store.hole_content(part).map_or(Need::Part(part), Need::Member);
+        let mut uses = Vec::new();
+        for step in derivation.steps() {
+            match step.rule() {
+                Rule::Id(Context::Nested(_, root)) => {
+                    let is_new =
+                        |part| store.hole_content(part).is_none() && !self.parts.contains(&part);
+                    let mut new = store.subterms([*root], is_new);
+                    new.retain(|&part| is_new(part));
+                    for part in new {
+                        self.parts.insert(part);
+                        self.rows.push(Row {
+                            step: None,
+                            gives: vec![Need::Part(part)],
+                            uses: store.args(part).iter().map(need).collect(),
+                        });
+                    }
+                    uses.push(need(root));
+                }
+                Rule::Id(context) => {
+                    uses.extend(context.holes(store).into_iter().map(Need::Member))
+                }
+                _ => {}
+            }
+        }
+        uses
+    }
+
+    fn push(&mut self, store: &mut Store, gamma: &Gamma, goal: Term, (rule, side): LinearStep) {
+        let mut uses = side.as_ref().map(|side| self.uses(store, side)).unwrap_or_default();
+        if let Rule::Left(left, principal) = rule {
+            uses.push(Need::Member(principal));
+            uses.extend(
+                key_for(store, left, principal).filter(|_| left == Left::Sign).map(Need::Member),
+            );
+        }
+        let adds =
+            rule.unchecked_premises(store, goal).pop().into_iter().flat_map(|main| main.adds);
+        let gives = adds
+            .filter(|&term| !gamma.contains(term))
+            .map(Need::Member)
+            .filter(|need| !uses.contains(need))
+            .collect();
+        self.rows.push(Row { step: Some((rule, side)), gives, uses });
+    }
+
+    /// Keeps the last row that gives each used term, or else the first.
+    fn keep_needed(&mut self, final_uses: &[Need], prefers_first: bool) {
+        let mut first_giver = FxHashMap::default();
+        for (index, row) in self.rows.iter().enumerate().rev().filter(|_| prefers_first) {
+            first_giver.extend(row.gives.iter().map(|&need| (need, index)));
+        }
+        let mut owed: FxHashSet<Need> = final_uses.iter().copied().collect();
+        let mut keep = vec![false; self.rows.len()];
+        for (index, row) in self.rows.iter().enumerate().rev() {
+            let is_its_turn =
+                |need: &&Need| first_giver.get(*need).is_none_or(|&first| first == index);
+            keep[index] =
+                row.gives.iter().filter(is_its_turn).filter(|need| owed.remove(*need)).count() > 0;
+            if keep[index] {
+                owed.extend(&row.uses);
+            }
+        }
+        let mut keep = keep.into_iter();
+        self.rows.retain(|_| keep.next() == Some(true));
+    }
+}
+
+/// Drops steps until each is needed by a later one, or by `last`.
+pub fn drop_idle_steps(
+    store: &mut Store,
+    gamma: &Gamma,
+    steps: &mut Vec<LinearStep>,
+    last: &Derivation,
+    goal: Term,
+) {
+    loop {
+        let (before, mut table) = (steps.len(), Table::default());
+        steps.drain(..).for_each(|step| table.push(store, gamma, goal, step));
+        let final_uses = table.uses(store, last);
+        table.keep_needed(&final_uses, false);
+        table.keep_needed(&final_uses, true);
+        steps.extend(table.rows.into_iter().filter_map(|row| row.step));
+        if steps.len() == before {
+            return;
+        }
+    }
+}
