@@ -153,14 +153,14 @@ pub fn shown_goals(state: &State, report: &Goals, most: usize) -> Vec<(Goal, Opt
 }
 
 pub fn report(page: &mut Page, session: &Session, report: &Goals) {
-    if !session.hides_goals || report.is_asked_for {
+    report.note.iter().for_each(|note| page.say(note));
+    if !session.hides_goals || report.is_asked_for || session.state.draft().is_none() {
         open_goals(page, &session.state, report);
     }
     dead_ends(page, &session.state, report);
 }
 
 fn open_goals(page: &mut Page, state: &State, report: &Goals) {
-    report.note.iter().for_each(|note| page.say(note));
     let Some(draft) = state.draft() else {
         return match state.current {
             Current::Complete => page.lead(

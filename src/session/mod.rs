@@ -102,7 +102,7 @@ impl Session {
                 let note = if is_on {
                     "The goals are shown after each step."
                 } else {
-                    "The goals are shown only by `goals`. Warnings stay."
+                    "The goals are shown only by `goals`. Notes and warnings stay."
                 };
                 Ok(Outcome::Note(note.into()))
             }

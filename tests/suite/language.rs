@@ -241,3 +241,14 @@ fn undo_and_redo_take_a_count_or_change_nothing() {
     assert_eq!(intruder.run("undo 2").unwrap_err().status(), 1);
     intruder.run("assert derivable a; assert underivable b; redo 2; assert derivable c").unwrap();
 }
+
+#[test]
+fn goals_off_keeps_the_notes() {
+    let mut intruder = crate::support::session("goals off; goal a, b |- <a, b>; pR");
+    for (command, note) in
+        [("id", "`a` is in Γ"), ("undo", "Undid `id`"), ("auto", "closed 2 goals")]
+    {
+        let shown = intruder.run(command).unwrap();
+        assert!(shown.contains(note) && !shown.contains("Goal 1"), "{shown}");
+    }
+}
