@@ -44,7 +44,7 @@ impl Writer<'_> {
 
     fn sequent(self, goal: &Goal, verdict: Option<Verdict>) -> Value {
         let gamma = self.state.assumptions(Owner::Proof);
-        let added = goals::branch_rows(goal, self.most());
+        let (added, count) = goals::branch_rows(self.state, goal, self.most());
         let assumed =
             gamma.members().iter().map(|member| (member, false)).take(self.most() - added.len());
         let members: Vec<_> =
@@ -55,7 +55,7 @@ impl Writer<'_> {
             Verdict::Underivable => Some("underivable"),
             Verdict::Unknown => Some("unknown"),
         });
-        json!({"goal": self.term(goal.goal), "verdict": verdict, "gamma": members, "gamma_size": gamma.len() + goal.branch.len()})
+        json!({"goal": self.term(goal.goal), "verdict": verdict, "gamma": members, "gamma_size": gamma.len() + count})
     }
 
     fn goals(self, report: &Goals) -> Value {

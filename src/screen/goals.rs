@@ -97,35 +97,37 @@ pub fn assumed(
     }
 }
 
-/// The latest members of a goal's branch, oldest first, each with whether it is new.
-pub fn branch_rows(goal: &Goal, most: usize) -> Vec<(&Member, bool)> {
-    let mut rows: Vec<_> = goal
-        .branch
-        .iter()
-        .take(most)
-        .enumerate()
-        .map(|(at, member)| (member, at < goal.new))
-        .collect();
+/// The latest members of a goal's branch, oldest first, each with whether it is new; and how many
+/// there are in all. One that has since been assumed is listed with Γ instead.
+pub fn branch_rows<'a>(
+    state: &State,
+    goal: &'a Goal,
+    most: usize,
+) -> (Vec<(&'a Member, bool)>, usize) {
+    let gamma = state.assumptions(Owner::Proof);
+    let listed =
+        || goal.branch.iter().enumerate().filter(|(_, member)| gamma.find(member.term).is_none());
+    let mut rows: Vec<_> =
+        listed().take(most).map(|(at, member)| (member, at < goal.new)).collect();
     rows.reverse();
-    rows
+    let has_late_members = state.draft().is_some_and(|draft| draft.has_late_members);
+    (rows, if has_late_members { listed().count() } else { goal.branch.len() })
 }
 
 /// An open goal with its Γ.
 pub fn sequent(page: &mut Page, state: &State, goal: &Goal) {
     let gamma = state.assumptions(Owner::Proof);
-    let rows = gamma
-        .members()
-        .iter()
-        .map(|member| (member, false))
-        .chain(branch_rows(goal, page.most(FIRST_MEMBERS + LAST_MEMBERS + 1)));
-    member_rows(page, state.speller(), rows, gamma.len() + goal.branch.len());
+    let (added, count) = branch_rows(state, goal, page.most(FIRST_MEMBERS + LAST_MEMBERS + 1));
+    let rows = gamma.members().iter().map(|member| (member, false)).chain(added);
+    member_rows(page, state.speller(), rows, gamma.len() + count);
     term_after(page, state.speller(), Line::of(Role::Heading, "  ⊢ "), goal.goal);
 }
 
 /// An open goal, by how its Γ differs from that of `first`.
 fn later_sequent(page: &mut Page, state: &State, first: &Goal, goal: &Goal) {
     let most = page.most(LAST_MEMBERS);
-    let (rows, above) = (branch_rows(goal, most), branch_rows(first, most));
+    let ((rows, count), (above, _)) =
+        (branch_rows(state, goal, most), branch_rows(state, first, most));
     let is_same = |(own, other): &(&(&Member, bool), &(&Member, bool))| {
         !own.1 && std::ptr::eq(own.0, other.0)
     };
@@ -140,7 +142,7 @@ fn later_sequent(page: &mut Page, state: &State, first: &Goal, goal: &Goal) {
         };
         page.push(Line::of(Role::Faint, format!("    @{}{range} as above", oldest.number)));
     }
-    page.left_out(goal.branch.len() - rows.len(), "member");
+    page.left_out(count - rows.len(), "member");
     member_rows(page, state.speller(), rows[shared..].iter().copied(), rows.len() - shared);
     term_after(page, state.speller(), Line::of(Role::Heading, "  ⊢ "), goal.goal);
 }

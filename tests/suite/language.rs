@@ -252,3 +252,21 @@ fn goals_off_keeps_the_notes() {
         assert!(shown.contains(note) && !shown.contains("Goal 1"), "{shown}");
     }
 }
+
+#[test]
+fn a_term_that_a_step_added_and_that_is_then_assumed_is_listed_once() {
+    let commands = "assume <a, b>; goal c; pL; assume a; goals; nf <@2, @4>; abort";
+    let answers = crate::support::Folder::new().run(&["--json", "-e", commands]).objects();
+    let terms: Vec<_> = answers[4]["goals"][0]["gamma"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|member| member["term"].as_str().unwrap())
+        .collect();
+    assert_eq!(
+        (terms, &answers[4]["goals"][0]["gamma_size"]),
+        (vec!["<a, b>", "a", "b"], &3.into())
+    );
+    assert_eq!(answers[4]["text"].as_str().unwrap().matches("  a\n").count(), 1);
+    assert_eq!(answers[5]["term"], "<a, a>");
+}

@@ -24,7 +24,11 @@ impl Session {
             if let Some(draft) = self.state.draft().filter(|draft| draft.highest_number > 0)
                 && self.state.assumptions(Owner::Proof).find(term).is_none()
             {
-                let draft = Draft { moves: draft.moves.with(Move::Weaken(term)), ..draft.clone() };
+                let draft = Draft {
+                    moves: draft.moves.with(Move::Weaken(term)),
+                    has_late_members: true,
+                    ..draft.clone()
+                };
                 self.change(Change::Current(Box::new(Current::Open(draft))));
             }
             let added = self.add_member(statement, Owner::Session, term, &item.tags)?;

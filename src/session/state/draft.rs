@@ -82,12 +82,21 @@ pub struct Draft {
     pub next_id: u32,
     /// The highest number that a step has given to a member.
     pub highest_number: u32,
+    /// Whether anything was assumed after a step had added to Γ.
+    pub has_late_members: bool,
 }
 
 impl Draft {
     pub fn new(goal: Term) -> Self {
         let open = List::default().with(Goal::root(goal));
-        Self { goal, moves: List::default(), open, next_id: 1, highest_number: 0 }
+        Self {
+            goal,
+            moves: List::default(),
+            open,
+            next_id: 1,
+            highest_number: 0,
+            has_late_members: false,
+        }
     }
 
     /// The derivation so far, in which the open goals are [`Rule::Open`]. `each` sees the part that
