@@ -155,7 +155,9 @@ fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
         late: FxHashSet::default(),
     };
     let focus = |position: usize| (position > 0).then(|| (format!("focus {}", position + 1), None));
-    for each in draft.moves.iter().collect::<Vec<_>>().into_iter().rev() {
+    let moves: Vec<_> = draft.moves.iter().collect();
+    let last_weakening = moves.iter().position(|each| matches!(each, Move::Weaken(_)));
+    for (index, each) in moves.into_iter().enumerate().rev() {
         match each {
             Move::Apply { rule, .. } => replay.steps.push(step(state, rule)?),
             Move::Weaken(term) => {
@@ -165,10 +167,20 @@ fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
                 // The label that it is shown with has to come first.
                 labels.sort_by_key(|(label, member)| member.label.as_ref() != Some(label));
                 let labels: String = labels.iter().map(|(label, _)| format!(" {label}:")).collect();
-                replay.steps.push((format!("assume{labels}"), Some(*term)));
+                // A proof with a Γ of its own numbers its members by itself.
+                let number = gamma.find(*term).filter(|_| state.own_gamma.is_none());
+                let number = number.map_or(String::new(), |member| format!(" {}:", member.number));
+                replay.steps.push((format!("assume{number}{labels}"), Some(*term)));
                 replay.late.insert(*term);
             }
             Move::Focus(position) => replay.steps.extend(focus(*position)),
+            // By hand these steps would use up numbers, which a later `assume` was given.
+            Move::Close { position, derivation, .. }
+                if last_weakening.is_some_and(|last| last < index)
+                    && derivation.rule().is_left() =>
+            {
+                replay.steps.push((format!("auto {}", position + 1), None));
+            }
             Move::Close { position, derivation, .. } => {
                 replay.steps.extend(focus(*position).into_iter().chain(steps(state, derivation)?));
             }

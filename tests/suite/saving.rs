@@ -92,6 +92,9 @@ fn members_keep_their_numbers_across_a_save() {
         ("assume <a, b, c>; goal c; pL; assume late: z", "nf <@3, @4, @late>", "<<b, c>, z, z>\n"),
         ("assume <a, b>; goal c; pL; assume one: two: z", "nf <@one, @two>", "<z, z>\n"),
         ("assume y; goal <a, b> |- c; pL; assume z", "nf <@2, @4>", "<a, z>\n"),
+        ("assume <a, b>; goal c; pL; assume 40: z; assume y", "nf <@40, @41>", "<z, y>\n"),
+        ("assume <a, b, c, d>; goal <d, e>; pR; auto 1; pL; assume z", "nf <@2, @4>", "<a, z>\n"),
+        ("goal <a, b, c, d> |- <d, e>; pL; pR; auto 1; assume z", "nf <@2, @4>", "<a, z>\n"),
         ("assume <a, b>, c; forget c; goal b; pL", "nf <@3, @4>", "<a, b>\n"),
     ] {
         let saved = run(&mut session(script), "save -");
