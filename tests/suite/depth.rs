@@ -1,6 +1,6 @@
 //! Inputs that are deep, wide or exponential, and the limits past them.
 
-use crate::support::{Folder, program, quietly};
+use crate::support::{Folder, quietly};
 
 const SIZE: usize = 100_000;
 
@@ -90,25 +90,6 @@ fn more_shows_what_was_left_out() {
     let mut intruder = crate::support::session(&format!("assume {}", members.join(", ")));
     assert!(!intruder.run("knowledge").unwrap().contains("a50"));
     assert!(intruder.run("more").unwrap().contains("a50"));
-}
-
-#[test]
-fn past_a_limit_the_refusal_names_it() {
-    let deep = program(&format!("nf {}a{}", "(".repeat(300_000), ")".repeat(300_000)));
-    deep.fails(3, "nesting limit");
-    assert!(deep.errors.len() < 1_000);
-    program(&format!("nf {}k", "{a}".repeat(300_000))).fails(3, "nesting limit");
-    program(&format!("fun f/1; rule {}?x{} -> ?x", "f(".repeat(600), ")".repeat(600)))
-        .fails(3, "rule size limit");
-    program("theory xor with h; nf h^4294967295(h(a))").fails(3, "degree limit");
-    let folder = Folder::new();
-    folder
-        .write("long.eve", format!("nf <{}a>", "a,".repeat(6_000_000)))
-        .run(&["long.eve"])
-        .fails(3, "command size limit");
-    std::fs::File::create(folder.path("huge.eve")).unwrap().set_len(300 << 20).unwrap();
-    folder.run(&["huge.eve"]).fails(3, "file size limit");
-    folder.run(&["--verify", "huge.eve"]).fails(3, "file size limit");
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod encodings;
 mod exports;
 mod fuzz;
 mod language;
+mod limits;
 mod proof_files;
 mod properties;
 mod reductions;
