@@ -115,7 +115,7 @@ pub fn is_word(text: &str) -> bool {
 }
 
 /// Whether `text` can stand between quotes as a constant.
-pub fn is_quotable(text: &str) -> bool {
+fn is_quotable(text: &str) -> bool {
     !text.contains(|c| is_unsafe(c) || SINGLE_QUOTES.contains(&c))
 }
 
@@ -127,16 +127,26 @@ pub fn canonical(word: &str) -> Cow<'_, str> {
 
 #[cold]
 fn composed(word: &str) -> String {
-    let plain = |c| {
-        if is_prime(c) {
-            '\''
-        } else if is_space(c) {
-            ' '
-        } else {
-            c
-        }
-    };
-    word.nfc().map(plain).collect()
+    word.nfc().map(|c| if is_prime(c) { '\'' } else { c }).collect()
+}
+
+/// The name of the constant that is written `'name'` or `$Name`, if `text` is one of those.
+pub fn constant_name(text: &str) -> Option<String> {
+    if let Some(word) = text.strip_prefix('$') {
+        return is_word(word).then(|| canonical(text).into_owned());
+    }
+    // A prime stays as it is here, where a straight one would end the constant.
+    let name = text
+        .strip_prefix(SINGLE_QUOTES)?
+        .strip_suffix(SINGLE_QUOTES)
+        .filter(|name| is_quotable(name))?;
+    Some(name.nfc().map(|c| if is_space(c) { ' ' } else { c }).collect())
+}
+
+/// How to write a constant so that it reads back.
+pub fn constant_spelling(name: &str) -> String {
+    let is_bare = name.starts_with('$') && constant_name(name).is_some_and(|read| read == name);
+    if is_bare { name.into() } else { format!("'{name}'") }
 }
 
 pub struct Lexer<'a> {

@@ -3,7 +3,6 @@
 use smallvec::SmallVec;
 
 use super::ast::Statement;
-use super::lexer::SINGLE_QUOTES;
 use crate::diagnostic::{Diagnostic, Span, clip, counted};
 use crate::term::{
     AlgebraKind, Count, Expr, ExprId, Meaning, Operator, Signature, Summand, Symbol,
@@ -84,8 +83,7 @@ pub fn undeclared_operator(operator: Operator, span: Span) -> Diagnostic {
 
 /// The name of a constant that is written `'name'` or `$Name`.
 pub fn constant_name(statement: &Statement, span: Span) -> String {
-    let inner = statement.text[span.range()].trim_matches(SINGLE_QUOTES);
-    super::lexer::canonical(inner).into_owned()
+    super::lexer::constant_name(&statement.text[span.range()]).unwrap_or_default()
 }
 
 /// The expression for a word's meaning applied to arguments. A homomorphism is applied `times` times.

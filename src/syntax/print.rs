@@ -283,11 +283,7 @@ pub fn spelling(store: &Store, head: Symbol) -> String {
         SymbolInfo::Function { .. }
             if signature.meaning(&name).map(Meaning::symbol) != Some(head) =>
         {
-            if name.strip_prefix('$').is_some_and(lexer::is_word) {
-                name
-            } else {
-                format!("'{name}'")
-            }
+            lexer::constant_spelling(&name)
         }
         // An elimination rule of a recipe gives way to a user's function of the same name.
         SymbolInfo::BuiltIn(_) => {

@@ -10,6 +10,7 @@ mod exports;
 mod fuzz;
 mod language;
 mod limits;
+mod names;
 mod proof_files;
 mod properties;
 mod reductions;

@@ -112,14 +112,9 @@ fn expr(store: &mut Store, entry: &TermEntry, index: usize) -> Result<Expr, Stri
             args.into_iter().enumerate().map(summand).collect::<Result<_, _>>()?,
         ));
     }
-    let quoted = op
-        .strip_prefix('\'')
-        .and_then(|rest| rest.strip_suffix('\''))
-        .filter(|text| lexer::is_quotable(text));
-    let constant = quoted.or(op.strip_prefix('$').filter(|rest| lexer::is_word(rest)).map(|_| op));
-    let meaning = match (Symbol::constructor(op), constant) {
+    let meaning = match (Symbol::constructor(op), lexer::constant_name(op)) {
         (Some((head, arity)), _) => Meaning::Function(head, arity),
-        (_, Some(name)) => Meaning::Function(store.signature.constant(&lexer::canonical(name)), 0),
+        (_, Some(name)) => Meaning::Function(store.signature.constant(&name), 0),
         _ => (store.signature.meaning(&lexer::canonical(op)))
             .ok_or_else(|| format!("{:?} is not a declared symbol", clip(op, 40)))?,
     };

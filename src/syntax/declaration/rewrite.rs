@@ -86,7 +86,7 @@ fn pattern_head(
         Form::Tuple | Form::Cipher => return Err(constructor(node.span)),
         Form::Sum { at, .. } | Form::Multiple { at, .. } => return Err(algebraic(at)),
         Form::Call { name, times }
-            if times.is_some() || statement.word(name).eq_ignore_ascii_case("xor") =>
+            if times.is_some() || matches!(&*statement.word(name), "xor" | "XOR") =>
         {
             return Err(algebraic(name));
         }

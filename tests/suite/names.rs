@@ -1,0 +1,69 @@
+//! Every name that can be typed is saved in a form that loads, and shown as it is.
+
+use eavesdrop::Intruder;
+use fastrand::Rng;
+
+use crate::support::{Folder, is_derivable, run, seeds, session};
+
+#[rustfmt::skip]
+const PIECES: [&str; 58] = [
+    "a", "K", "_", "0", "1", "7", "'", "′", "’", "‘", "`", "\"", "\\", "$", "#", "//", ";", ".", " ", "~", "@", "?", "{", "}", "<", "|-",
+    "é", "e\u{301}", "\u{301}", "\u{338}", "\u{1fef}", "\u{387}", "\u{37e}", "\u{212a}", "\u{a0}", "\u{200d}", "\u{feff}", "κ", "密", "²", "½", "𝒩",
+    "xor", "XOR", "Xor", "enc", "senc", "pair", "fst", "hole", "inv", "private", "with", "end", "id", "_1", "r1", "/*",
+];
+
+/// Each place where the user chooses a word. `%` stands for it.
+const USES: [&str; 13] = [
+    "assume %",
+    "assume ~%",
+    "assume '%'",
+    "assume $%",
+    "assume %: a",
+    "let % = <a, b>; assume <%, ~%>",
+    "fun %/0; assume <%, '%', ~%>",
+    "fun %/2, f/1; rule f(%(?x, ?y)) -> ?x; assume %(a, b)",
+    "fun %/1 private; assume %(a)",
+    "fun f/2; rule f(?%, '%') -> ?%; assume f(a, b)",
+    "theory group + % minus; assume a + %, b",
+    "theory xor with %; assume %^20(a) xor b",
+    "theory xor; assume <% xor z, z xor %, %>",
+];
+
+fn word(rng: &mut Rng) -> String {
+    (0..rng.usize(1..4)).map(|_| PIECES[rng.usize(..PIECES.len())]).collect()
+}
+
+#[test]
+fn what_is_saved_loads() {
+    let (folder, mut accepted) = (Folder::new(), [0; USES.len()]);
+    let random = seeds(120).map(|seed| word(&mut Rng::with_seed(seed)));
+    for word in PIECES.map(String::from).into_iter().chain(random) {
+        for (index, template) in USES.iter().enumerate() {
+            let (commands, mut first) = (template.replace('%', &word), Intruder::new());
+            if first.run(&commands).is_err() || first.run("goal @1\nid").is_err() {
+                continue;
+            }
+            let _ = first.run(&format!("qed {word}"));
+            accepted[index] += 1;
+            let (saved, proof) = (run(&mut first, "save -"), run(&mut first, "export json -"));
+            let mut second = session(&saved);
+            assert_eq!(run(&mut second, "save -"), saved, "{commands}");
+            let printed = run(&mut first, "nf @1");
+            run(&mut first, &format!("goal @1 |- {printed}\nid [@1]"));
+            folder.write("p.json", &proof);
+            let mut third = session(&format!("import {}", folder.path("p.json").display()));
+            assert_eq!(run(&mut third, "export json -").len(), proof.len(), "{commands}");
+        }
+    }
+    assert!(accepted.iter().all(|&count| count >= 20), "{accepted:?}");
+}
+
+#[test]
+fn a_prime_is_part_of_a_constant() {
+    let mut intruder = session("");
+    assert_eq!(run(&mut intruder, "nf <$A, $A', $A′, 'a′b'>"), "<$A, $A', $A', 'a′b'>\n");
+    assert!(is_derivable(
+        &mut session("fun Xor/2, f/1; rule f(Xor(?x, ?y)) -> ?x; assume Xor(a, b)"),
+        "a"
+    ));
+}
