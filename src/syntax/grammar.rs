@@ -19,9 +19,8 @@
 
 use std::cell::{Cell, RefCell};
 
-use chumsky::error::Error;
+use chumsky::error::{EmptyErr, Error};
 use chumsky::extra;
-use chumsky::label::LabelError;
 use chumsky::prelude::*;
 use chumsky::recursive::Direct;
 use smallvec::{SmallVec, smallvec};
@@ -34,8 +33,37 @@ use crate::term::Operator;
 type Input<'a> = &'a [Token];
 
 /// The error type is a parameter: parsing runs with none, and again with a rich one if it fails.
-pub trait Fault<'a>: Error<'a, Input<'a>> + LabelError<'a, Input<'a>, &'static str> + 'a {}
-impl<'a, E: Error<'a, Input<'a>> + LabelError<'a, Input<'a>, &'static str> + 'a> Fault<'a> for E {}
+pub trait Fault<'a>: Error<'a, Input<'a>> + 'a {
+    const IS_RICH: bool;
+
+    /// Says what `production` stands for, in an error. A label costs time even when nothing fails.
+    fn named<O>(
+        label: &'static str,
+        production: impl Production<'a, O, Self>,
+    ) -> impl Production<'a, O, Self>;
+}
+
+impl<'a> Fault<'a> for EmptyErr {
+    const IS_RICH: bool = false;
+
+    fn named<O>(
+        _: &'static str,
+        production: impl Production<'a, O, Self>,
+    ) -> impl Production<'a, O, Self> {
+        production
+    }
+}
+
+impl<'a> Fault<'a> for Rich<'a, Token> {
+    const IS_RICH: bool = true;
+
+    fn named<O>(
+        label: &'static str,
+        production: impl Production<'a, O, Self>,
+    ) -> impl Production<'a, O, Self> {
+        production.labelled(label)
+    }
+}
 
 pub trait Production<'a, O, E: Fault<'a>>: Parser<'a, Input<'a>, O, extra::Err<E>> + Clone {}
 impl<'a, O, E: Fault<'a>, P: Parser<'a, Input<'a>, O, extra::Err<E>> + Clone> Production<'a, O, E>
@@ -102,8 +130,10 @@ impl<'a> Builder<'a> {
 
     /// `xor` is an operator only where one can stand.
     pub fn word<E: Fault<'a>>(self) -> impl Production<'a, Span, E> {
-        select! { Token::Word | Token::Operator(Operator::Xor) = e => self.span(e.span()) }
-            .labelled("a name")
+        E::named(
+            "a name",
+            select! { Token::Word | Token::Operator(Operator::Xor) = e => self.span(e.span()) },
+        )
     }
 
     pub fn term<E: Fault<'a>>(self) -> TermProduction<'a, E> {
@@ -145,14 +175,22 @@ impl<'a> Builder<'a> {
                 let braced =
                     braced.map_with(move |(form, args), e| self.node(form, e.span(), args));
                 let key = just(Token::Subscript).ignore_then(braced.or(plain.clone()));
-                let key = choice((key, plain.clone(), cipher)).labelled("a key");
+                let key = E::named("a key", choice((key, plain.clone(), cipher)));
                 braces.then(key).map_with(move |(args, key), e| {
                     self.node(Form::Cipher, e.span(), pushed(args, key))
                 })
             });
             let primary = plain.or(cipher);
-            self.sum(self.multiple(primary.labelled("a term")).boxed())
+            self.lone_word().or(self.sum(self.multiple(E::named("a term", primary)).boxed()))
         })
+    }
+
+    /// A short cut for the commonest term, a word with nothing after it. Errors never come this way.
+    fn lone_word<E: Fault<'a>>(self) -> impl Production<'a, NodeId, E> {
+        let ends = select! { Token::Comma | Token::Close(_) => () }.or(end());
+        let word = select! { Token::Word if !E::IS_RICH => () };
+        word.then_ignore(ends.rewind())
+            .map_with(move |(), e| self.node(Form::Word, e.span(), Arguments::new()))
     }
 
     fn multiple<E: Fault<'a>>(
@@ -160,7 +198,7 @@ impl<'a> Builder<'a> {
         primary: impl Production<'a, NodeId, E>,
     ) -> impl Production<'a, NodeId, E> {
         let doubled = select! { Token::Doubled(operator) = e => (operator, self.span(e.span())) };
-        let count = self.token(Token::Word).or(self.token(Token::Negative)).labelled("a count");
+        let count = E::named("a count", self.token(Token::Word).or(self.token(Token::Negative)));
         primary.then(doubled.then(count).or_not()).map_with(move |(term, times), e| match times {
             Some(((operator, at), count)) => {
                 self.node(Form::Multiple { operator, at, count }, e.span(), smallvec![term])
@@ -175,7 +213,7 @@ impl<'a> Builder<'a> {
     ) -> impl Production<'a, NodeId, E> {
         let operator = select! { Token::Operator(operator) = e => (operator, self.span(e.span())) };
         let rest =
-            operator.labelled("an operator").then(operand.clone()).repeated().collect::<Vec<_>>();
+            E::named("an operator", operator).then(operand.clone()).repeated().collect::<Vec<_>>();
         operand.then(rest).map_with(move |(first, rest), e| {
             let Some(&((operator, at), _)) = rest.first() else { return first };
             let other = rest.iter().find(|((other, _), _)| !other.is_same_as(operator));
@@ -192,7 +230,7 @@ impl<'a> Builder<'a> {
         self,
         term: impl Production<'a, NodeId, E>,
     ) -> impl Production<'a, SmallVec<[Item; 1]>, E> {
-        let tag = self.word().labelled("a term").then_ignore(just(Token::Colon));
+        let tag = E::named("a term", self.word()).then_ignore(just(Token::Colon));
         let tags = empty().to(SmallVec::new()).foldl(tag.repeated(), pushed);
         list(tags.then(term).map(|(tags, term)| Item { tags, term }))
     }
@@ -215,9 +253,9 @@ impl<'a> Builder<'a> {
         let (open, close) =
             (just(Token::Open(Bracket::Square)), just(Token::Close(Bracket::Square)));
         let attribute =
-            word.clone().or(word.clone().delimited_by(open, close)).labelled("`private`");
-        let arity = just(Token::Slash).ignore_then(word.clone().labelled("the arity"));
-        list(group((word.labelled("a name"), arity, attribute.or_not())))
+            E::named("`private`", word.clone().or(word.clone().delimited_by(open, close)));
+        let arity = just(Token::Slash).ignore_then(E::named("the arity", word.clone()));
+        list(group((E::named("a name", word), arity, attribute.or_not())))
     }
 }
 
