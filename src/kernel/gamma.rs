@@ -69,6 +69,7 @@ impl Gamma {
         is_new
     }
 
+    #[inline]
     pub fn extend(&mut self, terms: impl IntoIterator<Item = Term>) {
         for term in terms {
             self.push(term);

@@ -46,6 +46,7 @@ impl Left {
     }
 
     /// Whether `term` has the shape of this rule's principal term.
+    #[inline]
     pub fn fits(self, store: &Store, term: Term) -> bool {
         match self {
             Self::Blind2 => store.signed_blind(term).is_some(),

@@ -1,4 +1,8 @@
 //! The reason for a no: a short attempted derivation, annotated where it is stuck.
+//!
+//! A goal can be taken out of a known term, or built. For `enc(s, <k, n>), k ⊬ s`, the nearest known term
+//! around `s` is the cipher, which lacks `<k, n>`; `pR` would build that but for `n`; and nothing holds `n`.
+//! Each missing term is explained in turn, to a fixed depth.
 
 use std::collections::VecDeque;
 

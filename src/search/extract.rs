@@ -1,4 +1,9 @@
 //! From a saturation to a normal derivation: the backward slice from the goal, in the order learned.
+//!
+//! Each known term has the one step that first gave it. Following these back from the goal finds the
+//! terms that are *needed*. Going through those, oldest first, each left rule becomes a step of the main
+//! branch, and each other term gets a derivation by right rules and `id`. That stands in the premise that
+//! uses it, unless the term fills a hole or is used twice: then `gs` or `cs` puts it into Γ.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

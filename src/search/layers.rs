@@ -1,4 +1,7 @@
 //! Keeps an incremental structure in step with a Γ that grows and shrinks.
+//!
+//! Γ is a stack, and so is the work on it: each batch of members is a layer over a checkpoint. After
+//! `assume a; derive s; assume b; derive s; undo`, the layer for `b` is rolled back, and that for `a` stays.
 
 use crate::kernel::{Gamma, Prefix};
 use crate::limits::Stop;

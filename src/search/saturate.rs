@@ -1,7 +1,10 @@
-//! Proof search in ℒ and ℒ𝒟, driven by a queue.
+//! Proof search in ℒ and ℒ𝒟 (the paper's Section 4), driven by a queue, as unit propagation is.
 //!
-//! The left rules are invertible, so all are applied. A term is tried with the right rules and
-//! `id` only once it is *wanted*: as a goal, a key, a part of a wanted term, or an atom of a theory.
+//! The left rules are invertible, so all are applied, to each term as it becomes *known*. A term is
+//! tried with the right rules and `id` only once it is *wanted*: as a goal, a key, a part of a wanted
+//! term, or an atom of a theory. From `enc(s, <a, b>)` and `a`, the task of opening the cipher waits on
+//! `<a, b>`, whose task waits on `b`. If `b` is ever learned, both go ahead. No task is looked at more
+//! than a few times, so the search is linear, but for the theories' solvers.
 
 use super::layers::Incremental;
 use crate::interrupt;

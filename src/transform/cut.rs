@@ -1,4 +1,8 @@
-//! The four cases of the cut-elimination theorem. The left premise of the cut decides which applies.
+//! The four cases of the cut-elimination theorem (the paper's Section 3).
+//!
+//! A cut proves a term in its left premise, and uses it in the right. The last rule of the left premise
+//! decides the case. If that is `pR` on `<a, b>`, the right premise is mended to do with `a` and `b`, and
+//! the cut becomes two, on those. Every new cut has a shorter left premise, so the reductions end.
 
 use smallvec::SmallVec;
 

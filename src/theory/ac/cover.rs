@@ -1,4 +1,8 @@
-//! Exact cover with multiplicities: backtracking that always branches on the most constrained atom.
+//! Exact cover with multiplicities: which pieces, each taken any number of times, add up to a need?
+//!
+//! For the need 2a + b and the pieces a + b and a, only the first piece has b, so it is taken once, and
+//! then the second once. The search always branches on the atom with the fewest pieces left, as Knuth's
+//! Algorithm X does. It takes a piece as often as it fits, and on failure one time fewer.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;

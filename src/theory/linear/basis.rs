@@ -1,5 +1,11 @@
 //! An echelon basis of a submodule over GF(2)[h] or ℤ[h]; without h, of a span or a lattice.
 //!
+//! Each row of the basis is the *pivot* of its first coordinate, its *lead*, and says how to trade that
+//! for the later ones, its *tail*. To test a vector, subtract pivots until none applies: with pivots
+//! a + b and b + c, a − c becomes −b − c and then 0. A new row is reduced in the same way, and what is
+//! left of it is a new pivot. Over ℤ a pivot may fail to divide, as 2a does 3a; Euclid's algorithm then
+//! replaces the two by one that leads with their gcd, as in the Hermite normal form.
+//!
 //! Coordinates are pairs (degree, column), highest degree first. Within a degree, columns go in the
 //! order in which they first led a row, so that each row can choose a sparse column to lead it.
 //! A pivot also stands for its images under h, which makes this a strong Gröbner basis: a vector
@@ -66,23 +72,27 @@ pub struct Reduction<R> {
 }
 
 struct Queued<R> {
-    key: (u32, Reverse<u32>, Reverse<u32>),
+    /// The degree, and then the complements of the rank and the column: one number compares fastest.
+    key: u128,
     factor: R,
 }
 
 impl<R> Ord for Queued<R> {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         self.key.cmp(&other.key)
     }
 }
 
 impl<R> PartialOrd for Queued<R> {
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
 impl<R> PartialEq for Queued<R> {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.key == other.key
     }
@@ -164,7 +174,9 @@ impl<R: Ring> Basis<R> {
     ) -> Result<Option<Reduction<R>>, Stop> {
         let Self { columns, queue, .. } = self;
         let queued = |Entry { column, degree, factor }| Queued {
-            key: (degree, Reverse(columns.at(column).rank), Reverse(column)),
+            key: u128::from(degree) << 64
+                | u128::from(!columns.at(column).rank) << 32
+                | u128::from(!column),
             factor,
         };
         let mut result =
@@ -178,7 +190,7 @@ impl<R: Ring> Basis<R> {
             {
                 factor.add(like.factor);
             }
-            let (degree, _, Reverse(column)) = key;
+            let (degree, column) = ((key >> 64) as u32, !(key as u32));
             if !factor.is_zero()
                 && let Some(pivot) = Self::pivot_within(columns, column, degree)
             {

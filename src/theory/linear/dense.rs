@@ -1,4 +1,8 @@
 //! The core of a sparse system over GF(2), where rows fill in and are packed into bits.
+//!
+//! The planned pivots are first cleared from all the core's rows, 64 rows at a time: a machine word holds
+//! one column of 64 rows, so one xor adds a pivot's entry to all of them. What remains has few columns,
+//! and goes through plain Gauss-Jordan elimination on bit rows, each of which notes the rows in it.
 
 use std::rc::Rc;
 
@@ -109,7 +113,8 @@ fn has(words: &[u64], index: usize) -> bool {
 }
 
 fn add(words: &mut [u64], other: &[u64]) {
-    words.iter_mut().zip(other).for_each(|(word, other)| *word ^= other);
+    let other = &other[..words.len()];
+    (0..words.len()).for_each(|at| words[at] ^= other[at]);
 }
 
 fn ones(words: &[u64]) -> impl Iterator<Item = usize> {

@@ -1,6 +1,11 @@
 //! How each derived row was made from the held terms. A context is read from here on demand.
+//!
+//! Carrying its whole combination along with each row would take quadratic space. So a row has only a
+//! *record* of the last step: if r₀ and r₁ are held, then r₂ = r₀ − r₁, and later r₃ = r₂ + 2·r₁. To
+//! write r₃ over the held terms, go through the records once, newest first, and pass what is owed of each
+//! on to its parts: one r₃ is r₂ + 2·r₁, which is r₀ + r₁.
 
-use std::collections::BTreeMap;
+use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -85,10 +90,12 @@ impl<R: Ring> Ledger<R> {
         root: RecordId,
         at_hand: &dyn Fn(Term) -> bool,
     ) -> Result<Vec<Summand>, Stop> {
-        let mut owed = BTreeMap::from([((root, 0_u32), R::one())]);
+        let mut owed = FxHashMap::from_iter([((root, 0_u32), R::one())]);
+        let mut newest = BinaryHeap::from([(root, 0)]);
         let mut to_clear: FxHashMap<(RecordId, u32), FxHashMap<u32, R>> = FxHashMap::default();
         let mut holes: IndexMap<(Term, u32), R, FxBuildHasher> = IndexMap::default();
-        while let Some(((id, shift), factor)) = owed.pop_last() {
+        while let Some(((id, shift), factor)) = newest.pop().and_then(|key| owed.remove_entry(&key))
+        {
             interrupt::poll()?;
             // The factors in the two maps are about as long as this one.
             if (owed.len() + holes.len()) * (1 + factor.length() / 512) > limits::SOLVER_ENTRIES / 4
@@ -98,7 +105,10 @@ impl<R: Ring> Ledger<R> {
             let mut owe = |record, shift, amount: R| {
                 owed.entry((record, shift))
                     .and_modify(|sum| sum.add(amount.clone()))
-                    .or_insert(amount);
+                    .or_insert_with(|| {
+                        newest.push((record, shift));
+                        amount
+                    });
             };
             let mut fill = |term, amount: R| {
                 holes

@@ -1,4 +1,10 @@
 //! Xor and abelian groups, with or without a homomorphism: `id` is membership of a submodule.
+//!
+//! Read each sum as a vector with one coordinate for each atom. Then `a xor c` follows from `a xor b`
+//! and `b xor c` because (1, 0, 1) = (1, 1, 0) + (0, 1, 1), and the context is that combination. The
+//! held terms are kept as an echelon [`basis`], a large batch of them in the order of a [`plan`], and a
+//! [`ledger`] remembers how each row was made. A watched term is reduced by the basis as far as it
+//! goes. What is left waits on its leading atoms, and is looked at again only when one gets a pivot.
 
 mod basis;
 mod dense;

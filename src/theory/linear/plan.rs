@@ -1,7 +1,11 @@
-//! The order of elimination for a batch of sparse rows.
+//! The order of elimination for a batch of sparse rows (structured Gaussian elimination, after
+//! LaMacchia and Odlyzko).
 //!
-//! Most rows of a sparse system can be pivots just as they are, if they are put in a triangular
-//! order. Setting aside a few heavy columns keeps that order going, and leaves a small dense core.
+//! Eliminating in the order given soon fills the rows in. But the rows a + b, b + c and c + d are an
+//! echelon basis as they stand, if a, b and c lead them. So first *peel* off each row that has a column to
+//! itself. Then place each row that has just one column still open; when there is none, give up the
+//! heaviest column, and go on. Most rows of a sparse system become pivots like this, with no arithmetic.
+//! The few that are left are the *core*, which is eliminated in the usual way.
 
 use rustc_hash::FxHashMap;
 

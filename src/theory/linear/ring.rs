@@ -41,22 +41,27 @@ impl Ring for Bit {
         u8::from(self.0).into()
     }
 
+    #[inline]
     fn is_zero(&self) -> bool {
         !self.0
     }
 
+    #[inline]
     fn length(&self) -> usize {
         self.0.into()
     }
 
+    #[inline]
     fn add(&mut self, other: Self) {
         self.0 ^= other.0;
     }
 
+    #[inline]
     fn times(&self, other: &Self) -> Self {
         Self(self.0 & other.0)
     }
 
+    #[inline]
     fn negated(self) -> Self {
         self
     }
@@ -85,10 +90,12 @@ impl Ring for Count {
         self
     }
 
+    #[inline]
     fn is_zero(&self) -> bool {
         Count::is_zero(self)
     }
 
+    #[inline]
     fn length(&self) -> usize {
         let (_, words) = self.as_sign_words();
         words
@@ -96,14 +103,17 @@ impl Ring for Count {
             .map_or(0, |top| words.len() * size_of_val(top) * 8 - top.leading_zeros() as usize)
     }
 
+    #[inline]
     fn add(&mut self, other: Self) {
         *self += other;
     }
 
+    #[inline]
     fn times(&self, other: &Self) -> Self {
         self * other
     }
 
+    #[inline]
     fn negated(self) -> Self {
         -self
     }
