@@ -1,5 +1,7 @@
 //! Errors on the terminal. ariadne points into the source, which is first cut to fit the screen.
 
+use std::cell::RefCell;
+
 use ariadne::{CharSet, Color, Config, Label, Report, ReportKind, Source};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -9,23 +11,41 @@ use super::page::{Line, Page, Role, sanitized};
 use crate::diagnostic::Span;
 use crate::session::{Error, State};
 
+/// The bytes from one landmark to the next.
+const STRIDE: usize = 256;
+
+/// The line and the column after `bytes`.
+fn passing(start: (usize, usize), bytes: &[u8]) -> (usize, usize) {
+    bytes.iter().fold(start, |(line, column), &byte| match byte {
+        b'\n' => (line + 1, 1),
+        // The later bytes of a character.
+        0x80..0xc0 => (line, column),
+        _ => (line, column + 1),
+    })
+}
+
 /// A span in a named text.
 #[derive(Clone, Copy)]
 pub struct Location<'a> {
     pub name: &'a str,
     pub text: &'a str,
+    /// The line and column at regular places in the text, found when first needed. With them, an
+    /// error costs the same wherever it is.
+    pub landmarks: &'a RefCell<Vec<(usize, usize)>>,
     pub span: Span,
 }
 
 impl Location<'_> {
     /// The line and the column, in characters, of a byte. Both count from 1.
     pub fn position(&self, offset: u32) -> (usize, usize) {
-        let before = &self.text[..offset as usize];
-        let line_start = before.rfind('\n').map_or(0, |end| end + 1);
-        (
-            before.bytes().filter(|&byte| byte == b'\n').count() + 1,
-            before[line_start..].chars().count() + 1,
-        )
+        let (bytes, nearest) = (self.text.as_bytes(), offset as usize / STRIDE);
+        let mut known = self.landmarks.borrow_mut();
+        for next in known.len()..=nearest {
+            let after = |&last| passing(last, &bytes[(next - 1) * STRIDE..next * STRIDE]);
+            let landmark = known.last().map_or((1, 1), after);
+            known.push(landmark);
+        }
+        passing(known[nearest], &bytes[nearest * STRIDE..offset as usize])
     }
 
     /// The part of the span's first line that fits in `room`, and the span's characters in it.
@@ -104,12 +124,10 @@ fn snippet(
     label: &str,
 ) -> String {
     const NAME: &str = "\u{1}";
+    const NUMBERED_ROW: usize = 2;
     let config = Config::new()
         .with_color(page.style.has_colour)
         .with_char_set(if page.style.is_ascii { CharSet::Ascii } else { CharSet::Unicode });
-    // ariadne numbers the margin by counting lines, so the excerpt is put on its own line.
-    let (text, marked) =
-        ("\n".repeat(line - 1) + text, marked.start + line - 1..marked.end + line - 1);
     let mut label = Label::new((NAME, marked.clone())).with_message(label);
     if page.style.has_colour {
         label = label.with_color(Color::Red);
@@ -130,5 +148,14 @@ fn snippet(
         ),
         None => format!("{}\n", line.trim_end()),
     };
-    String::from_utf8_lossy(&drawn).lines().skip(1).map(placed).collect()
+    // ariadne numbers the margin by counting lines, so it has drawn line 1.
+    let (digits, bar) = (line.to_string().len(), if page.style.is_ascii { "-" } else { "─" });
+    let drawn = String::from_utf8_lossy(&drawn);
+    let rows: Vec<&str> = drawn.lines().skip(1).collect();
+    let widened = |(index, row): (usize, &&str)| match index {
+        NUMBERED_ROW => placed(&row.replacen("1 ", &format!("{line} "), 1)),
+        _ if index + 1 == rows.len() => placed(&row.replacen(bar, &bar.repeat(digits), 1)),
+        _ => " ".repeat(digits - 1) + &placed(row),
+    };
+    rows.iter().enumerate().map(widened).collect()
 }

@@ -11,8 +11,10 @@ use crate::diagnostic::{Class, Span};
 use crate::interrupt;
 use crate::limits::Stop;
 use crate::shell::console::{Console, Settings};
+use crate::shell::progress::Progress;
 use crate::shell::prompt;
 use crate::shell::{Halt, Shell, Source};
+use crate::syntax::decode::Content;
 
 /// How long work gets to notice a time-out, before the process ends without it.
 const GRACE: Duration = Duration::from_millis(500);
@@ -94,7 +96,7 @@ fn run(arguments: &Arguments, mut shell: Shell) -> Option<Class> {
     let has_terminal = io::stdin().is_terminal();
     let is_bare = files.is_empty() && execute.is_empty() && verify.is_empty();
     if let Some(limit) = arguments.timeout.filter(|_| !(is_bare && has_terminal)) {
-        stop_after(limit);
+        stop_after(limit, shell.console.progress().cloned());
     }
     let mut outcomes: Vec<_> = verify.iter().map(|path| shell.verify(path)).collect();
     let (earlier, last) = files.split_at(files.len().saturating_sub(1));
@@ -135,8 +137,11 @@ fn script(shell: &mut Shell, file: Option<&PathBuf>, commands: &[String]) -> Res
     let mut end = None;
     if let Some(path) = file {
         let is_piped = path.as_os_str() == "-";
-        let mut source =
-            if is_piped { Source::inline("stdin", "") } else { shell.read_script(path)? };
+        let mut source = if is_piped {
+            Source::inline("stdin", "")
+        } else {
+            shell.read(path, Content::Script)?
+        };
         let last = if is_piped {
             shell.run_stream(&mut source, io::stdin().lock())
         } else {
@@ -172,12 +177,13 @@ fn worst(outcomes: Vec<Result<(), Halt>>) -> Option<Class> {
         .max()
 }
 
-fn stop_after(limit: Duration) {
+fn stop_after(limit: Duration, progress: Option<Progress>) {
     std::thread::spawn(move || {
         std::thread::sleep(limit);
         interrupt::time_out();
         // A wait for input, or one huge multiplication, never looks at the flag.
         std::thread::sleep(GRACE);
+        progress.iter().for_each(Progress::pause);
         let _ = writeln!(io::stderr(), "Error: {}", Stop::TimedOut);
         std::process::exit(Class::Limit as i32);
     });

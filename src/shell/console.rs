@@ -46,9 +46,12 @@ impl Console {
         };
         // Each page decides for its own stream, so the crate's guess from standard output is overruled.
         colored::control::set_override(true);
+        // The older Windows console prints escape sequences as text unless it is asked.
+        #[cfg(windows)]
+        let _ = colored::control::set_virtual_terminal(true);
         let (is_terminal, errors_are_terminal) =
             (io::stdout().is_terminal(), io::stderr().is_terminal());
-        let progress = errors_are_terminal.then(Progress::start);
+        let progress = (errors_are_terminal && variable("TERM") != "dumb").then(Progress::start);
         let columns = width.or(variable("COLUMNS").parse().ok()).unwrap_or(Style::default().width);
         Self {
             streams: Streams::Standard {
@@ -105,7 +108,7 @@ impl Console {
         Page::new(Style { has_colour: self.errors_have_colour, ..self.style() })
     }
 
-    fn progress(&self) -> Option<&Progress> {
+    pub(super) fn progress(&self) -> Option<&Progress> {
         if let Streams::Standard { progress, .. } = &self.streams {
             progress.as_ref()
         } else {

@@ -1,12 +1,15 @@
 //! The commands that read or write files.
 
 use crate::diagnostic::{Diagnostic, clip};
+use crate::export;
 use crate::limits::{self, Stop};
 use crate::session::{Error, Outcome};
 use crate::syntax::ast::Statement;
-use crate::syntax::directive::Path;
+use crate::syntax::decode::Content;
+use crate::syntax::directive::{Format, Path};
 
-use super::{Halt, Reply, Shell, Source, files};
+use super::files::{self, Written};
+use super::{Halt, Reply, Shell, Source};
 
 impl Shell {
     /// Runs a script as one command: if any of it fails, none of it stays.
@@ -17,7 +20,7 @@ impl Shell {
         path: &Path,
     ) -> Result<Result<String, Error>, Halt> {
         let refuse = |error: Diagnostic, label: &str| Ok(Err(error.at(path.span, label).into()));
-        let script = match Source::read(&source.resolve(&path.text)) {
+        let script = match Source::read(&source.resolve(&path.text), Content::Script) {
             Ok(script) => script,
             Err(error) => return refuse(error, "this file"),
         };
@@ -54,22 +57,50 @@ impl Shell {
             Err(halt) => Err(halt),
         }
     }
+
+    pub(super) fn save(&mut self, source: &Source, path: &Path) -> Result<Reply, Error> {
+        let script = export::script::whole_state(&mut self.session.state)?;
+        let (reply, written) = self.write(source, path, script, true, "Saved the state to")?;
+        if written == Written::ToFile {
+            self.mark_saved();
+        }
+        Ok(reply)
+    }
+
+    pub(super) fn export(
+        &mut self,
+        source: &Source,
+        format: Format,
+        path: &Path,
+    ) -> Result<Reply, Error> {
+        let text = export::current_proof(&mut self.session, format)?;
+        Ok(self.write(source, path, text, format.can_be_read(), "Wrote")?.0)
+    }
+
+    /// Writes a file, or for `-` gives the text back. What `can_be_read` must stay within the size limit.
+    fn write(
+        &mut self,
+        source: &Source,
+        path: &Path,
+        text: String,
+        can_be_read: bool,
+        done: &str,
+    ) -> Result<(Reply, Written), Error> {
+        if can_be_read && text.len() > limits::FILE_BYTES {
+            return Err(about_file(path, Stop::FileSize.into()));
+        }
+        if path.text == "-" {
+            return Ok((Reply::Raw(text), Written::ToStream));
+        }
+        // The path may lead to the output, where the text must follow what has been printed.
+        let _ = self.console.pause();
+        self.console.resume();
+        let written = files::write_text(&source.resolve(&path.text), &text);
+        let note = Outcome::Note(format!("{done} `{}`.", path.text));
+        Ok((Reply::Outcome(note), written.map_err(|error| about_file(path, error))?))
+    }
 }
 
-/// Writes a file, or for `-` gives the text back. What `can_be_read` must stay within the size limit.
-pub(super) fn write(
-    source: &Source,
-    path: &Path,
-    text: String,
-    can_be_read: bool,
-    done: &str,
-) -> Result<Reply, Diagnostic> {
-    if can_be_read && text.len() > limits::FILE_BYTES {
-        return Err(Stop::FileSize.into());
-    }
-    if path.text == "-" {
-        return Ok(Reply::Raw(text));
-    }
-    files::write_atomically(&source.resolve(&path.text), &text)?;
-    Ok(Reply::Outcome(Outcome::Note(format!("{done} `{}`.", path.text))))
+pub(super) fn about_file(path: &Path, error: Diagnostic) -> Error {
+    error.at(path.span, "this file").into()
 }

@@ -18,7 +18,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::diagnostic::{Class, Diagnostic, Span};
+use crate::diagnostic::{Class, Span};
 use crate::export;
 use crate::format::report;
 use crate::interrupt;
@@ -27,11 +27,11 @@ use crate::screen::{self, Location, Page, Style};
 use crate::session::{Current, Error, Outcome, Session};
 use crate::syntax::Ending;
 use crate::syntax::ast::{Command, Request, Statement};
-use crate::syntax::decode::Decoder;
-use crate::syntax::directive::{Directive, Path};
+use crate::syntax::decode::{Content, Decoder};
+use crate::syntax::directive::Directive;
 pub use arguments::main;
 use console::Console;
-use file_commands::write;
+use file_commands::about_file;
 use source::Cursor;
 pub use source::Source;
 use tutorial::Tutorial;
@@ -120,8 +120,8 @@ impl Shell {
         (!is_saved).then(|| export::script::whole_state(&mut self.session.state)).transpose()
     }
 
-    pub fn read_script(&mut self, path: &std::path::Path) -> Result<Source, Halt> {
-        Source::read(path).map_err(|error| self.fail(None, &error.into(), None))
+    pub fn read(&mut self, path: &std::path::Path, content: Content) -> Result<Source, Halt> {
+        Source::read(path, content).map_err(|error| self.fail(None, &error.into(), None))
     }
 
     /// Runs a whole text, and gives the span of its last command.
@@ -182,8 +182,7 @@ impl Shell {
                     self.console.working_on(statement.name);
                     self.echo(source, cursor, Some(statement.span))?;
                     (cursor.last, cursor.position) = (statement.span, after);
-                    self.command(source, cursor, &statement)
-                        .or_else(|halt| self.forgive(source, halt))?;
+                    self.command(source, &statement).or_else(|halt| self.forgive(source, halt))?;
                 }
                 cursor.position = batch.position;
                 match batch.ending {
@@ -225,45 +224,21 @@ impl Shell {
         self.console.print(&page.into_text())
     }
 
-    fn command(
-        &mut self,
-        source: &Source,
-        cursor: &mut Cursor,
-        statement: &Statement,
-    ) -> Result<(), Halt> {
+    fn command(&mut self, source: &Source, statement: &Statement) -> Result<(), Halt> {
         let revision = self.session.revision();
         self.repeatable = None;
-        let at = |path: &Path, error: Diagnostic| {
-            Error::from(Diagnostic { place: Some((path.span, "this file".into())), ..error })
-        };
         let note = |note: String| Reply::Outcome(Outcome::Note(note));
         let reply = match statement.request {
             Request::Session(command) => {
                 self.session.execute(statement, command).map(Reply::Outcome)
             }
             Request::Shell(Directive::Load(path)) => self.load(source, statement, path)?.map(note),
-            Request::Shell(Directive::Save(path)) => {
-                export::script::whole_state(&mut self.session.state).map_err(Error::from).and_then(
-                    |script| {
-                        let reply = write(source, path, script, true, "Saved the state to")
-                            .map_err(|error| at(path, error))?;
-                        if !matches!(reply, Reply::Raw(_)) {
-                            self.mark_saved();
-                        }
-                        Ok(reply)
-                    },
-                )
-            }
-            Request::Shell(Directive::Export(format, path)) => {
-                export::current_proof(&mut self.session, *format).and_then(|text| {
-                    write(source, path, text, format.can_be_read(), "Wrote")
-                        .map_err(|error| at(path, error))
-                })
-            }
+            Request::Shell(Directive::Save(path)) => self.save(source, path),
+            Request::Shell(Directive::Export(format, path)) => self.export(source, *format, path),
             Request::Shell(Directive::Import(path)) => {
-                match Source::read(&source.resolve(&path.text)) {
+                match Source::read(&source.resolve(&path.text), Content::Json) {
                     Ok(file) => self.import(&file, source.at(path.span))?.map(Reply::Outcome),
-                    Err(error) => Err(at(path, error)),
+                    Err(error) => Err(about_file(path, error)),
                 }
             }
             Request::Shell(Directive::More) => Ok(Reply::Repeat),
@@ -272,7 +247,7 @@ impl Shell {
                 Ok(note("You have left the tutorial. Your own work is as it was.".into()))
             }
             Request::Shell(Directive::Quit) => {
-                self.reply(source, cursor, statement, Reply::Outcome(Outcome::Silent), revision)?;
+                self.reply(source, statement, Reply::Outcome(Outcome::Silent), revision)?;
                 return Err(Halt::Quit);
             }
             Request::Shell(Directive::Help(word)) => {
@@ -293,13 +268,12 @@ impl Shell {
                 _ => None,
             };
         }
-        self.reply(source, cursor, statement, reply, revision)
+        self.reply(source, statement, reply, revision)
     }
 
     fn reply(
         &mut self,
         source: &Source,
-        cursor: &mut Cursor,
         statement: &Statement,
         reply: Reply,
         revision: u64,
@@ -352,7 +326,7 @@ impl Shell {
             return self.console.print(&text);
         }
         let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
-        let line = cursor.line_of(&source.text, statement.span);
+        let line = source.line_of(statement.span);
         fields.extend(report::object(json!({
             "ok": true, "command": statement.name, "file": source.name, "line": line, "depth": self.load_depth,
             "open_goals": open_goals, "text": text,

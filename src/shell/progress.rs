@@ -1,14 +1,14 @@
 //! A spinner for work that has gone on for a second with nothing to show.
 
+use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
-
-use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::diagnostic::grouped;
 use crate::interrupt;
 
 const PATIENCE: Duration = Duration::from_secs(1);
+const CLEAR_LINE: &str = "\r\x1b[K";
 const TICK: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
@@ -16,7 +16,8 @@ struct Activity {
     /// When the work began, and how much had been done before it.
     since: Option<(Instant, u64)>,
     command: &'static str,
-    spinner: Option<ProgressBar>,
+    /// How often the spinner has been drawn, since it came on the screen.
+    turns: usize,
 }
 
 #[derive(Clone, Default)]
@@ -49,13 +50,15 @@ impl Progress {
         };
         let (seconds, done) =
             (since.elapsed().as_secs(), grouped(interrupt::work_done().saturating_sub(before)));
-        let message =
-            format!("working on {}: {seconds} s, {done} steps (Ctrl-C stops it)", activity.command);
-        let style = || ProgressStyle::default_spinner().tick_chars("-\\|/ ");
-        let spinner =
-            activity.spinner.get_or_insert_with(|| ProgressBar::new_spinner().with_style(style()));
-        spinner.set_message(message);
-        spinner.tick();
+        let (spoke, command) = (['-', '\\', '|', '/'][activity.turns % 4], activity.command);
+        let mut line =
+            format!("{spoke} working on {command}: {seconds} s, {done} steps (Ctrl-C stops it)");
+        // A line that wraps cannot be taken back, and the terminal's own `^C` needs room too.
+        let columns =
+            terminal_size::terminal_size_of(io::stderr()).map_or(80, |(width, _)| width.0);
+        line.truncate(usize::from(columns).saturating_sub(8));
+        let _ = io::stderr().write_all(format!("{CLEAR_LINE}{line}").as_bytes());
+        activity.turns += 1;
     }
 
     pub fn resume(&self) {
@@ -71,6 +74,8 @@ impl Progress {
     pub fn pause(&self) {
         let mut activity = self.activity();
         activity.since = None;
-        activity.spinner.take().inspect(|spinner| spinner.finish_and_clear());
+        if std::mem::take(&mut activity.turns) > 0 {
+            let _ = io::stderr().write_all(CLEAR_LINE.as_bytes());
+        }
     }
 }

@@ -12,6 +12,7 @@ use crate::screen::verified::Claim;
 use crate::screen::{Location, Role};
 use crate::session::{Error, Outcome};
 use crate::syntax::declaration;
+use crate::syntax::decode::Content;
 use crate::syntax::speller::Speller;
 
 impl Shell {
@@ -45,7 +46,7 @@ impl Shell {
     pub fn verify(&mut self, path: &Path) -> Result<(), Halt> {
         self.console.resume();
         self.console.working_on("verify");
-        let file = self.read_script(path)?;
+        let file = self.read(path, Content::Json)?;
         let Verified { store, gamma, theorem } = self.checked(&file, None)?;
         if self.console.is_quiet {
             return Ok(());

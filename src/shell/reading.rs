@@ -8,6 +8,7 @@ use crate::syntax::{Batch, Ending};
 /// Less text than this is parsed too quickly for anyone to notice a gain.
 const LONG_TEXT: usize = 1 << 20;
 const BATCHES_AHEAD: usize = 16;
+const NEAR: [usize; 2] = [128, 1024];
 
 pub fn batches<'scope>(
     scope: &'scope Scope<'scope, '_>,
@@ -15,15 +16,7 @@ pub fn batches<'scope>(
     position: usize,
     is_whole: bool,
 ) -> Box<dyn Iterator<Item = Batch> + 'scope> {
-    let in_order = move || {
-        let mut next = Some(position);
-        std::iter::from_fn(move || {
-            let batch = Batch::read(text, next?, is_whole);
-            next =
-                matches!(batch.ending, Ending::More | Ending::Fault(_)).then_some(batch.position);
-            Some(batch)
-        })
-    };
+    let in_order = move || in_order(text, position, is_whole);
     if text.len() - position >= LONG_TEXT {
         let (sender, receiver) = mpsc::sync_channel(BATCHES_AHEAD);
         let produce = move || in_order().try_for_each(|batch| sender.send(batch).ok());
@@ -32,4 +25,27 @@ pub fn batches<'scope>(
         }
     }
     Box::new(in_order())
+}
+
+pub fn in_order(text: &str, position: usize, is_whole: bool) -> impl Iterator<Item = Batch> {
+    let (mut next, mut was_fault) = (Some(position), false);
+    std::iter::from_fn(move || {
+        let position = next?;
+        let near = was_fault.then(|| up_to_near_fault(text, position)).flatten();
+        let batch = near.unwrap_or_else(|| Batch::read(text, position, is_whole));
+        was_fault = matches!(batch.ending, Ending::Fault(_));
+        next = (was_fault || matches!(batch.ending, Ending::More)).then_some(batch.position);
+        Some(batch)
+    })
+}
+
+/// The next batch, if it ends in a fault that is near. What has been read beyond a fault is read
+/// again later, so where faults are dense it pays to look only a little way ahead.
+fn up_to_near_fault(text: &str, position: usize) -> Option<Batch> {
+    NEAR.into_iter().find_map(|reach| {
+        let end = text.floor_char_boundary(position + reach);
+        let batch = (end < text.len()).then(|| Batch::read(&text[..end], position, false))?;
+        // A fault that reaches the cut may be due to the cut.
+        (matches!(batch.ending, Ending::Fault(_)) && batch.position < end).then_some(batch)
+    })
 }

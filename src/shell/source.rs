@@ -1,10 +1,12 @@
 //! A text that commands come from, and the place that has been reached in it.
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use super::files;
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::screen::{Line, Location, Page, Role};
+use crate::syntax::decode::Content;
 
 const ECHOED_LINES: usize = 12;
 
@@ -17,6 +19,7 @@ pub struct Source {
     /// For a file, a path that is the same however the file is reached.
     pub identity: Option<PathBuf>,
     folder: PathBuf,
+    landmarks: RefCell<Vec<(usize, usize)>>,
 }
 
 #[derive(Default)]
@@ -27,17 +30,6 @@ pub struct Cursor {
     /// The length of the unfinished command at the end of the text.
     pub unfinished: usize,
     echoed: usize,
-    /// A position, and the line ends before it.
-    counted: (usize, usize),
-}
-
-impl Cursor {
-    pub fn line_of(&mut self, text: &str, span: Span) -> usize {
-        let (from, lines) = self.counted;
-        self.counted =
-            (span.start as usize, lines + text[from..span.start as usize].matches('\n').count());
-        self.counted.1 + 1
-    }
 }
 
 impl Source {
@@ -49,18 +41,22 @@ impl Source {
         }
     }
 
-    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
+    pub fn read(path: &Path, content: Content) -> Result<Self, Diagnostic> {
         Ok(Self {
             name: path.display().to_string(),
-            text: files::read_text(path)?,
-            is_stream: false,
+            text: files::read_text(path, content)?,
             identity: Some(path.canonicalize().unwrap_or_else(|_| path.into())),
             folder: path.parent().map(Path::to_path_buf).unwrap_or_default(),
+            ..Self::default()
         })
     }
 
     pub fn at(&self, span: Span) -> Location<'_> {
-        Location { name: &self.name, text: &self.text, span }
+        Location { name: &self.name, text: &self.text, landmarks: &self.landmarks, span }
+    }
+
+    pub fn line_of(&self, span: Span) -> usize {
+        self.at(span).position(span.start).0
     }
 
     /// Where a path in this text leads: a script's paths start from its own folder.

@@ -1,5 +1,7 @@
 //! Bytes to text, in the encodings and with the line ends that people's files have.
 
+mod accidents;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Why bytes are not text, and the line where that shows.
@@ -15,20 +17,33 @@ pub enum Undecodable {
     Binary(usize),
 }
 
+const UNICODE_LINE_ENDS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Content {
+    #[default]
+    Script,
+    /// Its strings may hold Unicode's own line ends, which are then just characters.
+    Json,
+}
+
 /// Decodes input that may arrive in pieces. Every line end becomes `\n`.
 #[derive(Default)]
 pub struct Decoder {
+    content: Content,
     encoding: Option<&'static Encoding>,
     /// Bytes after the last whole line.
     held: Vec<u8>,
-    /// Whether the text so far has had UTF-8 that is not ASCII, and bytes that are not UTF-8.
-    seen: (bool, bool),
+    /// Whether some of the text so far can only be taken as UTF-8.
+    has_utf8: bool,
+    /// The first line with bytes that are not UTF-8.
+    legacy_line: Option<usize>,
     ended_in_return: bool,
     lines: usize,
 }
 
-pub fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
-    Decoder { held: bytes, ..Decoder::default() }.feed(&[], true)
+pub fn decode(bytes: Vec<u8>, content: Content) -> Result<String, Undecodable> {
+    Decoder { content, held: bytes, ..Decoder::default() }.feed(&[], true)
 }
 
 impl Decoder {
@@ -76,7 +91,7 @@ impl Decoder {
             _ => Encoding::for_bom(&self.held).unwrap_or((UTF_8, 0)),
         };
         self.held.drain(..mark);
-        self.seen.0 = mark > 0;
+        self.has_utf8 = mark > 0;
         Ok(self.encoding.insert(encoding))
     }
 
@@ -95,23 +110,24 @@ impl Decoder {
 
     /// UTF-8, or else Windows-1252. Text that has both could be read in two ways, and is refused.
     fn single_bytes(&mut self, bytes: Vec<u8>) -> Result<String, Undecodable> {
-        let (text, clean) = match String::from_utf8(bytes) {
-            Ok(text) => {
-                self.seen.0 |= !text.is_ascii();
-                (text, String::new())
+        let bytes = match String::from_utf8(bytes) {
+            Ok(text) if self.legacy_line.is_none() => {
+                self.has_utf8 = self.has_utf8 || accidents::commits_to_utf8(&text);
+                return Ok(text);
             }
+            Ok(text) => text.into_bytes(),
             Err(error) => {
-                let bytes = error.as_bytes();
-                self.seen =
-                    (self.seen.0 || bytes.utf8_chunks().any(|c| !c.valid().is_ascii()), true);
-                let clean = String::from_utf8_lossy(&bytes[..error.utf8_error().valid_up_to()]);
-                (WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(), clean.into_owned())
+                let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+                let line = self.line_at(str::from_utf8(valid).ok());
+                self.legacy_line.get_or_insert(line);
+                error.into_bytes()
             }
         };
-        if self.seen == (true, true) {
-            Err(Undecodable::Mixed(self.line_at(Some(&clean))))
-        } else {
-            Ok(text)
+        match self.legacy_line {
+            Some(line) if self.has_utf8 || accidents::has_true_utf8(&bytes) => {
+                Err(Undecodable::Mixed(line))
+            }
+            _ => Ok(WINDOWS_1252.decode_without_bom_handling(&bytes).0.into_owned()),
         }
     }
 
@@ -120,15 +136,28 @@ impl Decoder {
     }
 
     fn with_plain_line_ends(&mut self, mut text: String) -> String {
-        const OTHER_ENDS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
         if std::mem::replace(&mut self.ended_in_return, text.ends_with('\r'))
             && text.starts_with('\n')
         {
             text.remove(0);
         }
-        if text.contains('\r') || (!text.is_ascii() && text.contains(OTHER_ENDS)) {
-            text = text.replace("\r\n", "\n").replace(OTHER_ENDS, "\n");
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        text
+        match self.content {
+            _ if text.is_ascii() || !text.contains(UNICODE_LINE_ENDS) => text,
+            Content::Script => text.replace(UNICODE_LINE_ENDS, "\n"),
+            Content::Json => with_line_ends_between_strings(&text),
+        }
     }
+}
+
+fn with_line_ends_between_strings(json: &str) -> String {
+    let (mut is_in_string, mut is_escaped) = (false, false);
+    let plain = |sign: char| {
+        is_in_string ^= sign == '"' && !is_escaped;
+        is_escaped = sign == '\\' && !is_escaped;
+        if !is_in_string && UNICODE_LINE_ENDS.contains(&sign) { '\n' } else { sign }
+    };
+    json.chars().map(plain).collect()
 }

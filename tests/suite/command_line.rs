@@ -1,5 +1,8 @@
 //! Arguments, streams, exit statuses and `--json`.
 
+#[cfg(unix)]
+mod writing;
+
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
@@ -7,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Folder, PROGRAM, program, slow_script};
 
-fn spawn(arguments: &[&str]) -> std::process::Child {
+pub fn spawn(arguments: &[&str]) -> std::process::Child {
     Command::new(PROGRAM)
         .args(arguments)
         .stdin(Stdio::piped())
@@ -208,4 +211,33 @@ fn plain_output_reads_back() {
     let printed = Folder::new().run(&["--ascii", "-qe", "theory ac ⊕; nf <k', a ⊕⊕ 30, '…'>"]).ok();
     assert_eq!(printed, "<k', a xor** 30, '…'>\n");
     program(&format!("theory ac ⊕; goal <k', a ⊕⊕ 30, '…'> |- {printed}id")).ok();
+}
+
+#[test]
+fn errors_far_into_a_text_keep_their_place() {
+    let lines = "nf é b\nnf <a,\n b>\n".repeat(400) + &"nf é b; ".repeat(100);
+    let run = Folder::new().pipe(&["--json", "-i"], lines);
+    let objects = run.objects();
+    assert_eq!(objects.len(), 900);
+    for (index, object) in objects.iter().enumerate() {
+        let span = &object["error"]["span"];
+        match index {
+            800.. => assert_eq!(
+                (&span["line"], &span["column"]),
+                (&json!(1201), &json!((index - 800) * 8 + 6))
+            ),
+            _ if index % 2 == 0 => {
+                assert_eq!((&span["line"], &span["column"]), (&json!(index / 2 * 3 + 1), &json!(6)))
+            }
+            _ => assert_eq!(object["line"], index / 2 * 3 + 2),
+        }
+    }
+    let drawn = "      ╭─[ stdin:1198:6 ]\n      │\n 1198 │ nf é b\n      │      ┬\n      │      ╰── unexpected\n──────╯\n";
+    let coloured = Folder::new().pipe(&["--color", "always"], "\n".repeat(120) + "nf 1 b");
+    assert!(coloured.errors.contains("121 │"));
+    assert!(
+        run.errors.contains(drawn),
+        "{}",
+        &run.errors[run.errors.find("stdin:1198").unwrap()..]
+    );
 }

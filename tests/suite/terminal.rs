@@ -284,3 +284,25 @@ fn a_resize_in_the_middle_of_a_key_is_harmless() {
     terminal.press("c\r");
     terminal.expect("\nabc\n");
 }
+
+#[test]
+fn a_bad_byte_does_not_stop_the_history() {
+    let folder = Folder::new();
+    let (data, file) = (folder.path("data"), "data/eavesdrop/history");
+    folder.write(file, b"#V2\nnf caf\xe9\nnf later\n");
+    let mut terminal = Terminal::open(&folder, &[], &[("XDG_DATA_HOME", data.to_str().unwrap())]);
+    terminal.submit("\u{1b}[A\r");
+    terminal.expect("\nlater\n");
+    folder.write(file, b"#V2\nnf \xff\n");
+    terminal.enter("nf newest");
+    assert!(folder.read(file).ends_with("nf newest\n"));
+}
+
+#[test]
+fn a_history_that_cannot_be_kept_is_mentioned_once() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(folder.write("home", "not a folder"), &[], &[]);
+    terminal.enter("nf a");
+    terminal.enter("nf b");
+    assert_eq!(terminal.text().matches("The history will not be kept").count(), 1);
+}

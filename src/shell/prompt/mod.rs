@@ -2,6 +2,7 @@
 
 mod complete;
 mod helper;
+mod history;
 mod signals;
 
 use std::cell::RefCell;
@@ -18,6 +19,7 @@ use crate::interrupt;
 use crate::session::Current;
 use crate::shell::{Halt, Shell, Source, files};
 use helper::Helper;
+use history::HistoryFile;
 use signals::Signals;
 
 const HISTORY_LINES: usize = 5_000;
@@ -43,11 +45,7 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
         .build();
     let mut editor = Editor::<Helper, FileHistory>::with_config(config)?;
     editor.set_helper(Some(Helper::new(shell)));
-    // A folder that cannot be written costs the history, and nothing else.
-    let history = files::data_folder()
-        .filter(|folder| std::fs::create_dir_all(folder).is_ok())
-        .map(|folder| folder.join("history"));
-    history.iter().for_each(|path| drop(editor.load_history(path)));
+    let mut history = HistoryFile::load(editor.history_mut());
     if !shell.borrow().is_in_tutorial() {
         say(
             &mut shell.borrow_mut(),
@@ -81,8 +79,10 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
         let shell = &mut *shell.borrow_mut();
         if line.trim().is_empty() {
             line = shell.repeatable.unwrap_or_default().into();
-        } else if editor.add_history_entry(&line)? {
-            history.iter().for_each(|path| drop(editor.append_history(path)));
+        } else if editor.add_history_entry(&line)?
+            && let Err(complaint) = history.append(editor.history_mut())
+        {
+            say(shell, &complaint);
         }
         match shell.run(&Source::inline("input", &line)) {
             _ if signals.is_ending() => return Ok(Ok(())),
@@ -126,7 +126,7 @@ fn keep_unsaved_work(shell: &mut Shell) {
         };
         let mut paths = (1..).map(|number| folder.join(format!("unsaved-{number}.eve")));
         let path = paths.find(|path| !is_taken(path)).unwrap_or_default();
-        files::write_atomically(&path, &script).map(|()| path)
+        files::write_text(&path, &script).map(|_| path)
     };
     match shell
         .unsaved_work()

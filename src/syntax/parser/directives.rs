@@ -13,7 +13,6 @@ const DOUBLE_QUOTES: [char; 3] = ['"', '“', '”'];
 
 struct Line<'a> {
     entry: &'static Entry,
-    /// The text up to the end of the command's line.
     text: &'a str,
     position: usize,
     last: Span,
@@ -41,8 +40,7 @@ pub fn with_path(
     start: Span,
     position: &mut usize,
 ) -> Result<(Directive, Span), Diagnostic> {
-    let end = text[*position..].find('\n').map_or(text.len(), |end| *position + end);
-    let mut line = Line { entry, text: &text[..end], position: *position, last: start };
+    let mut line = Line { entry, text, position: *position, last: start };
     let command = match verb {
         Verb::Load => Directive::Load(line.path()?),
         Verb::Save => Directive::Save(line.path()?),
@@ -62,7 +60,7 @@ impl<'a> Line<'a> {
             (rest[at..].starts_with('#') || (at > 0 && rest[at..].starts_with("//")))
                 && self.text[..self.position + at].ends_with(is_space)
         };
-        let end = rest.char_indices().find(|&(at, c)| c == ';' || starts_comment(at));
+        let end = rest.char_indices().find(|&(at, c)| c == ';' || c == '\n' || starts_comment(at));
         let rest = rest[..end.map_or(rest.len(), |(at, _)| at)].trim_end_matches(is_space);
         rest.strip_suffix('.')
             .filter(|_| !rest.ends_with(".."))
@@ -107,8 +105,9 @@ impl<'a> Line<'a> {
         {
             Some(quotes) => {
                 let rest = &self.text[self.position..];
-                let Some((at, quote)) = rest.match_indices(quotes).nth(1) else {
-                    self.take(rest.len());
+                let closing = rest.match_indices(|c| c == '\n' || quotes.contains(&c)).nth(1);
+                let Some((at, quote)) = closing.filter(|&(_, sign)| sign != "\n") else {
+                    self.take(closing.map_or(rest.len(), |(at, _)| at));
                     return Err(misuse(
                         self.entry,
                         "this quote is never closed".into(),

@@ -57,3 +57,24 @@ fn a_script_dies_of_a_signal() {
         assert_eq!(child.wait().unwrap().signal(), Some(signal as i32));
     }
 }
+
+#[test]
+fn ctrl_c_stops_a_wait_on_a_pipe_and_clears_the_spinner() {
+    let folder = Folder::new();
+    nix::unistd::mkfifo(&folder.path("pipe"), nix::sys::stat::Mode::S_IRWXU).unwrap();
+    let commands = ["load pipe", "import pipe", "save pipe"];
+    let mut terminals = commands.map(|_| Terminal::open(&folder, &[], &[]));
+    for (terminal, command) in terminals.iter_mut().zip(commands) {
+        terminal.press(&format!("{command}\r"));
+        terminal.expect("Ctrl-C stops it");
+        terminal.press("\u{3}");
+        terminal.expect("interrupted");
+        terminal.expect_prompt();
+        assert!(!terminal.text().contains("working on"), "{}", terminal.text());
+    }
+    // No wait that was given up is still there to take the text.
+    let [reader, _, writer] = &mut terminals;
+    reader.press("load pipe; derive sent\r");
+    writer.enter("assume sent; save pipe");
+    reader.expect("Yes: ");
+}
