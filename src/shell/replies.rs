@@ -1,0 +1,139 @@
+//! Prints what a command has to say, or why it failed, as text or as JSON.
+
+use serde_json::json;
+
+use super::{Halt, Shell, Source};
+use crate::format::report;
+use crate::screen::{self, Location, Page, Style};
+use crate::session::{Error, Outcome};
+use crate::syntax::ast::{Command, Request, Statement};
+use crate::syntax::directive::Directive;
+
+/// What a command that succeeded leaves to be printed.
+pub enum Reply {
+    Outcome(Outcome),
+    Repeat,
+    /// A page that is not about the session.
+    Text(String),
+    /// An export to standard output.
+    Raw(String),
+}
+
+impl Shell {
+    pub(super) fn reply(
+        &mut self,
+        source: &Source,
+        statement: &Statement,
+        reply: Reply,
+        revision: u64,
+    ) -> Result<(), Halt> {
+        let is_output = matches!(
+            statement.request,
+            Request::Session(Command::Show(_) | Command::Nf(_)) | Request::Shell(Directive::More)
+        );
+        let mut style = self.console.style();
+        let is_export = matches!(reply, Reply::Raw(_));
+        let raw = match reply {
+            Reply::Outcome(outcome) => {
+                self.last_outcome = Some(outcome);
+                None
+            }
+            Reply::Repeat => {
+                style.is_full = true;
+                None
+            }
+            Reply::Text(text) | Reply::Raw(text) => Some(text),
+        };
+        if self.console.is_quiet
+            && !is_output
+            && !is_export
+            && statement.name != "tutorial"
+            && !self.is_in_tutorial()
+        {
+            return Ok(());
+        }
+        let (mut text, mut fields) = match raw
+            .map_or_else(|| self.render_last(style), |text| Ok((text, Default::default())))
+        {
+            Ok(rendered) => rendered,
+            // The command has been carried out, so it must not be reported as failed.
+            Err(_) if self.session.revision() != revision => {
+                ("Done; its output was stopped.\n".into(), Default::default())
+            }
+            Err(error) => {
+                return Err(self.fail(
+                    Some(statement.name),
+                    &error,
+                    Some(source.at(statement.span)),
+                ));
+            }
+        };
+        if !is_export {
+            text += &self.teach(statement, revision);
+        }
+        if !self.console.is_json {
+            return self.console.print(&text);
+        }
+        let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
+        let line = source.line_of(statement.span);
+        fields.extend(report::object(json!({
+            "ok": true, "command": statement.name, "file": source.name, "line": line, "depth": self.load_depth,
+            "open_goals": open_goals, "text": text,
+        })));
+        self.console.print_json(fields)
+    }
+
+    fn render_last(&mut self, style: Style) -> Result<(String, report::Object), Error> {
+        let mut page = Page::new(style);
+        let outcome = self
+            .last_outcome
+            .get_or_insert_with(|| Outcome::Note("There is nothing more to show.".into()));
+        screen::outcome(&mut page, &mut self.session, outcome)?;
+        let fields = self
+            .console
+            .is_json
+            .then(|| report::outcome(&mut self.session, outcome, style.is_full));
+        Ok((page.into_text(), fields.transpose()?.unwrap_or_default()))
+    }
+
+    /// Fails if a proof is open at the end of a run.
+    pub fn finish(&mut self, last: Option<Location>) -> Result<(), Halt> {
+        self.leave_tutorial();
+        match self.session.open_goals_error("the script ends in the middle of a proof") {
+            Some(mut error) => {
+                error.0.diagnostic.place = last.map(|last| (last.span, "the last command".into()));
+                Err(self.fail(None, &error, last))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Reports an error. It points at its own place if it has one, and otherwise at the command.
+    pub fn fail(
+        &mut self,
+        command: Option<&str>,
+        error: &Error,
+        location: Option<Location>,
+    ) -> Halt {
+        let diagnostic = &error.0.diagnostic;
+        let location = location.map(|whole| Location {
+            span: diagnostic.place.as_ref().map_or(whole.span, |place| place.0),
+            ..whole
+        });
+        if self.console.is_json {
+            let mut fields = report::error(&self.session.state, error, location);
+            let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
+            fields.extend(report::object(
+                json!({"ok": false, "command": command, "depth": self.load_depth, "open_goals": open_goals}),
+            ));
+            let _ = self.console.print_json(fields);
+        }
+        let mut page = self.console.error_page();
+        screen::error_report(&mut page, &self.session.state, error, location);
+        self.console.print_error(&page.into_text());
+        if !self.is_in_tutorial() {
+            self.worst = self.worst.max(Some(diagnostic.class));
+        }
+        Halt::Failed(diagnostic.class)
+    }
+}
