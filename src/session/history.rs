@@ -1,5 +1,6 @@
 //! Moving through the journal: `undo`, `redo`, and commands that count as one.
 
+use super::state::journal::Bookmark;
 use super::{Error, Goals, Outcome, Session};
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::syntax::ast::Number;
@@ -19,24 +20,52 @@ impl Session {
         self.journal.revision
     }
 
+    pub fn undoable(&self) -> usize {
+        self.journal.undoable()
+    }
+
+    pub fn redoable(&self) -> usize {
+        self.journal.redoable()
+    }
+
+    /// Marks a point to return to exactly, whatever is undone or reset in between.
+    pub fn place_bookmark(&mut self) {
+        let (derived, hides_goals) = (self.state.derived.clone(), self.hides_goals);
+        self.journal.place(Bookmark { derived, hides_goals });
+    }
+
+    /// Returns to the latest bookmark, and takes it out.
+    pub fn return_to_bookmark(&mut self) {
+        if let Some(Bookmark { derived, hides_goals }) = self.journal.rewind(&mut self.state) {
+            (self.state.derived, self.hides_goals) = (derived, hides_goals);
+        }
+    }
+
+    /// Takes back one command, and gives its word in backticks.
+    pub fn undo_one(&mut self) -> Option<String> {
+        self.journal.undo(&mut self.state).map(|name| format!("`{name}`"))
+    }
+
+    pub fn redo_one(&mut self) -> Option<String> {
+        self.journal.redo(&mut self.state).map(|name| format!("`{name}`"))
+    }
+
     pub(super) fn undo(&mut self, times: Option<Number>) -> Result<Outcome, Error> {
-        let count = within(times, self.journal.undoable(), "undo")?;
-        let names = (0..count).filter_map(|_| self.journal.undo(&mut self.state)).collect();
-        self.moved_in_history(names, "Undid")
+        let count = Self::moves(times, self.undoable(), "undo")?;
+        let names: Vec<_> = (0..count).filter_map(|_| self.undo_one()).collect();
+        Ok(self.moved_in_history(&names, "Undid"))
     }
 
     pub(super) fn redo(&mut self, times: Option<Number>) -> Result<Outcome, Error> {
-        let count = within(times, self.journal.redoable(), "redo")?;
-        let names = (0..count).filter_map(|_| self.journal.redo(&mut self.state)).collect();
-        self.moved_in_history(names, "Redid")
+        let count = Self::moves(times, self.redoable(), "redo")?;
+        let names: Vec<_> = (0..count).filter_map(|_| self.redo_one()).collect();
+        Ok(self.moved_in_history(&names, "Redid"))
     }
 
-    fn moved_in_history(&mut self, names: Vec<&str>, done: &str) -> Result<Outcome, Error> {
+    /// Says what was `done`, and shows the goals as they now are.
+    pub fn moved_in_history(&mut self, names: &[String], done: &str) -> Outcome {
         let note = match names.len() {
-            1..=4 => format!(
-                "{done} {}.",
-                listed(&names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>(), "and")
-            ),
+            1..=4 => format!("{done} {}.", listed(names, "and")),
             count => format!("{done} {}.", counted(count, "command")),
         };
         // The move is made, so an interrupted look at the goals must not report it as failed.
@@ -47,19 +76,19 @@ impl Session {
             .then(|| Goals { note: Some(note.clone()), ..Goals::default() });
         let report =
             goals.map(|goals| self.report(goals).inspect_err(|_| self.state.forget_work()));
-        Ok(report.and_then(Result::ok).unwrap_or(Outcome::Note(note)))
+        report.and_then(Result::ok).unwrap_or(Outcome::Note(note))
     }
-}
 
-/// How many commands to move by, if there are that many.
-fn within(times: Option<Number>, most: usize, verb: &str) -> Result<usize, Diagnostic> {
-    match times {
-        _ if most == 0 => Err(Diagnostic::failed(format!("there is nothing to {verb}"))),
-        Some(Number { value, span }) if value > most => {
-            Err(Diagnostic::failed(format!("cannot {verb} {}", counted(value, "command")))
-                .at(span, format!("the history has {}", counted(most, "command")))
-                .help(format!("`{verb} {most}` goes as far as can be")))
+    /// How many commands to move by, if there are that many.
+    pub fn moves(times: Option<Number>, most: usize, verb: &str) -> Result<usize, Diagnostic> {
+        match times {
+            _ if most == 0 => Err(Diagnostic::failed(format!("there is nothing to {verb}"))),
+            Some(Number { value, span }) if value > most => {
+                Err(Diagnostic::failed(format!("cannot {verb} {}", counted(value, "command")))
+                    .at(span, format!("the history has {}", counted(most, "command")))
+                    .help(format!("`{verb} {most}` goes as far as can be")))
+            }
+            _ => Ok(times.map_or(1, |times| times.value)),
         }
-        _ => Ok(times.map_or(1, |times| times.value)),
     }
 }

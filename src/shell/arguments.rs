@@ -43,6 +43,9 @@ struct Arguments {
     /// Then stay at the prompt, where errors do not stop the run
     #[arg(short, long)]
     interactive: bool,
+    /// Open a script to run a line at a time, and stay at the prompt
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["verify", "timeout"])]
+    step: Option<PathBuf>,
     /// Print only errors, and the output of show, nf and export
     #[arg(short, long)]
     quiet: bool,
@@ -98,11 +101,15 @@ fn run(arguments: &Arguments, mut shell: Shell) -> Option<Class> {
     if let Some(limit) = arguments.timeout.filter(|_| !(is_bare && has_terminal)) {
         stop_after(limit, shell.console.progress().cloned());
     }
+    let stepped = match arguments.step.as_ref().map(|path| shell.read(path, Content::Script)) {
+        Some(Err(halt)) => return worst(vec![Err(halt)]),
+        read => read.and_then(Result::ok),
+    };
     let mut outcomes: Vec<_> = verify.iter().map(|path| shell.verify(path)).collect();
     let (earlier, last) = files.split_at(files.len().saturating_sub(1));
     for path in earlier {
         outcomes.push(
-            script(&mut shell, Some(path), &[])
+            script(&mut shell, Some(path), None, &[])
                 .or_else(quitting)
                 .and_then(|end| finish(&mut shell, end)),
         );
@@ -111,16 +118,17 @@ fn run(arguments: &Arguments, mut shell: Shell) -> Option<Class> {
         }
         shell = shell.restarted();
     }
-    let mut outcome = script(&mut shell, last.first(), execute);
-    let is_interactive = arguments.interactive || shell.is_in_tutorial();
+    let mut outcome = script(&mut shell, last.first(), stepped, execute);
+    let stays = arguments.interactive || arguments.step.is_some();
+    let is_interactive = stays || shell.is_in_tutorial();
     if (is_bare || is_interactive) && !matches!(outcome, Err(Halt::Quit | Halt::Unheard)) {
         if has_terminal {
             (shell.console.is_quiet, shell.session.is_terse) = (false, false);
             return worst(vec![prompt::run(shell)]);
         }
-        shell.keeps_going = arguments.interactive;
+        shell.keeps_going = stays;
         let failure = outcome.err();
-        outcome = script(&mut shell, Some(&"-".into()), &[]);
+        outcome = script(&mut shell, Some(&"-".into()), None, &[]);
         outcomes.extend(failure.or(shell.worst.map(Halt::Failed)).map(Err));
     }
     outcomes.push(outcome.or_else(quitting).and_then(|end| finish(&mut shell, end)));
@@ -133,7 +141,12 @@ fn run(arguments: &Arguments, mut shell: Shell) -> Option<Class> {
 /// The text that ran last, and its last command.
 type End = Option<(Source, Span)>;
 
-fn script(shell: &mut Shell, file: Option<&PathBuf>, commands: &[String]) -> Result<End, Halt> {
+fn script(
+    shell: &mut Shell,
+    file: Option<&PathBuf>,
+    stepped: Option<Source>,
+    commands: &[String],
+) -> Result<End, Halt> {
     let mut end = None;
     if let Some(path) = file {
         let is_piped = path.as_os_str() == "-";
@@ -148,9 +161,12 @@ fn script(shell: &mut Shell, file: Option<&PathBuf>, commands: &[String]) -> Res
             shell.run(&source)
         };
         // `quit` ends its own script, and no more than that.
-        if last != Err(Halt::Quit) || commands.is_empty() {
+        if last != Err(Halt::Quit) || (commands.is_empty() && stepped.is_none()) {
             end = Some((source, last?));
         }
+    }
+    if let Some(source) = stepped {
+        shell.open_at_start(source)?;
     }
     for text in commands {
         let source = Source::inline("-e", text);

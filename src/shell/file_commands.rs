@@ -34,8 +34,7 @@ impl Shell {
         if self.loading.len() >= limits::LOAD_DEPTH {
             return refuse(Stop::LoadDepth.into(), "one too many");
         }
-        let (was_saved, is_outermost) =
-            (self.session.revision() == self.saved_revision, self.loading.is_empty());
+        let (was_saved, is_outermost) = (self.is_saved(), self.loading.is_empty());
         self.session.begin_load();
         self.load_depth += 1;
         let outcome = self.run(&script);

@@ -12,6 +12,7 @@ mod proof_files;
 mod reading;
 mod replies;
 mod source;
+mod stepping;
 mod tutorial;
 
 use std::io::Read;
@@ -33,6 +34,7 @@ use file_commands::about_file;
 use replies::Reply;
 use source::Cursor;
 pub use source::Source;
+use stepping::Stepper;
 use tutorial::Tutorial;
 
 /// Why a run ends before its text does.
@@ -55,10 +57,11 @@ pub struct Shell {
     pub repeatable: Option<&'static str>,
     /// The scripts being run, outermost first.
     loading: Vec<PathBuf>,
-    /// How many of them were started by `load`.
+    /// How many of them were started by `load` or `next`.
     load_depth: usize,
     last_outcome: Option<Outcome>,
     saved_revision: u64,
+    stepper: Option<Stepper>,
     tutorial: Option<Tutorial>,
 }
 
@@ -77,6 +80,7 @@ impl Shell {
             last_outcome,
             load_depth: 0,
             saved_revision: 0,
+            stepper: None,
             tutorial,
         }
     }
@@ -88,6 +92,10 @@ impl Shell {
 
     pub fn is_in_tutorial(&self) -> bool {
         self.tutorial.is_some()
+    }
+
+    fn is_saved(&self) -> bool {
+        self.session.revision() == self.saved_revision
     }
 
     /// Notes that a file has the user's own state as it is now.
@@ -105,7 +113,7 @@ impl Shell {
             && state.gamma.len() == 0
             && state.abbreviations.iter().next().is_none()
             && matches!(state.current, Current::None);
-        let is_saved = is_blank || self.session.revision() == self.saved_revision;
+        let is_saved = is_blank || self.is_saved();
         (!is_saved).then(|| export::script::whole_state(&mut self.session.state)).transpose()
     }
 
@@ -115,7 +123,10 @@ impl Shell {
 
     /// Runs a whole text, and gives the span of its last command.
     pub fn run(&mut self, source: &Source) -> Result<Span, Halt> {
-        let mut cursor = Cursor::default();
+        self.run_from(source, Cursor::default())
+    }
+
+    fn run_from(&mut self, source: &Source, mut cursor: Cursor) -> Result<Span, Halt> {
         self.loading.extend(source.identity.clone());
         let outcome = self.advance(source, &mut cursor, true);
         self.loading.truncate(self.loading.len() - source.identity.iter().len());
@@ -164,14 +175,19 @@ impl Shell {
         is_whole: bool,
     ) -> Result<(), Halt> {
         self.console.resume();
+        let text = &source.text[..cursor.end.unwrap_or(source.text.len())];
         std::thread::scope(|scope| {
-            for batch in reading::batches(scope, &source.text, cursor.position, is_whole) {
+            for batch in reading::batches(scope, text, cursor.position, is_whole) {
                 self.session.anticipate(batch.words(&source.text));
                 for (statement, after) in batch.statements(&source.text) {
+                    self.step_on_empty_lines(source, cursor)?;
                     self.console.working_on(statement.name);
                     self.echo(source, cursor, Some(statement.span))?;
                     (cursor.last, cursor.position) = (statement.span, after);
                     self.command(source, &statement).or_else(|halt| self.forgive(source, halt))?;
+                }
+                if !matches!(batch.ending, Ending::More) {
+                    self.step_on_empty_lines(source, cursor)?;
                 }
                 cursor.position = batch.position;
                 match batch.ending {
@@ -180,12 +196,29 @@ impl Shell {
                         let halt = self.fail(None, &error.into(), Some(source.at(cursor.last)));
                         self.forgive(source, halt)?;
                     }
-                    Ending::End => self.echo(source, cursor, None)?,
-                    Ending::More | Ending::Unfinished => {}
+                    Ending::End if cursor.end.is_none() => self.echo(source, cursor, None)?,
+                    Ending::End | Ending::More | Ending::Unfinished => {}
                 }
             }
             Ok(())
         })
+    }
+
+    /// In a stream, as at the prompt, each empty line before the next command means `next`.
+    #[inline]
+    fn step_on_empty_lines(&mut self, source: &Source, cursor: &Cursor) -> Result<(), Halt> {
+        if !source.is_stream || self.stepper.is_none() {
+            return Ok(());
+        }
+        for span in reading::empty_lines(&source.text, cursor.position) {
+            if self.has_line_to_step() {
+                let request = &Request::Shell(Directive::Next);
+                let next =
+                    Statement { name: "next", request, span, text: &source.text, nodes: &[] };
+                self.command(source, &next).or_else(|halt| self.forgive(source, halt))?;
+            }
+        }
+        Ok(())
     }
 
     /// Lets a run go on after an error, where it stands in for the prompt.
@@ -218,10 +251,19 @@ impl Shell {
         self.repeatable = None;
         let note = |note: String| Reply::Outcome(Outcome::Note(note));
         let reply = match statement.request {
+            Request::Session(Command::Undo(times)) if self.is_beside_script() => {
+                self.undo_beside_script(*times)
+            }
+            Request::Session(Command::Redo(times)) if self.is_beside_script() => {
+                self.redo_beside_script(statement, *times)?
+            }
             Request::Session(command) => {
                 self.session.execute(statement, command).map(Reply::Outcome)
             }
             Request::Shell(Directive::Load(path)) => self.load(source, statement, path)?.map(note),
+            Request::Shell(Directive::Step(path)) => self.step(source, statement, path),
+            Request::Shell(Directive::Next) => self.run_lines(statement, 1)?,
+            Request::Shell(Directive::Continue) => self.run_lines(statement, usize::MAX)?,
             Request::Shell(Directive::Save(path)) => self.save(source, path),
             Request::Shell(Directive::Export(format, path)) => self.export(source, *format, path),
             Request::Shell(Directive::Import(path)) => {

@@ -3,6 +3,8 @@
 use std::sync::mpsc;
 use std::thread::{Builder, Scope};
 
+use crate::diagnostic::Span;
+use crate::syntax::lexer::{Lexer, Token, is_space};
 use crate::syntax::{Batch, Ending};
 
 /// Less text than this is parsed too quickly for anyone to notice a gain.
@@ -48,4 +50,20 @@ fn up_to_near_fault(text: &str, position: usize) -> Option<Batch> {
         // A fault that reaches the cut may be due to the cut.
         (matches!(batch.ending, Ending::Fault(_)) && batch.position < end).then_some(batch)
     })
+}
+
+/// The line ends, comments and semicolons from `position` up to the next command.
+pub fn filler(text: &str, position: usize) -> impl Iterator<Item = (Token, Span)> {
+    Lexer::new(text, position).take_while(|(token, _)| {
+        matches!(token, Token::LineEnd | Token::Semicolon | Token::Comment)
+    })
+}
+
+/// The empty lines from `position` up to the next command.
+pub fn empty_lines(text: &str, position: usize) -> impl Iterator<Item = Span> {
+    let is_empty = move |&(token, span): &(Token, Span)| {
+        let before = text[..span.start as usize].trim_end_matches(is_space);
+        token == Token::LineEnd && (before.is_empty() || before.ends_with('\n'))
+    };
+    filler(text, position).filter(is_empty).map(|(_, span)| span)
 }

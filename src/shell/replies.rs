@@ -15,6 +15,11 @@ pub enum Reply {
     Repeat,
     /// A page that is not about the session.
     Text(String),
+    /// What is left to say after some lines of a script, and the comments that were shown with them.
+    Stepped {
+        text: String,
+        comments: Vec<String>,
+    },
     /// An export to standard output.
     Raw(String),
 }
@@ -33,7 +38,12 @@ impl Shell {
         );
         let mut style = self.console.style();
         let is_export = matches!(reply, Reply::Raw(_));
+        let mut extra = self.step_fields();
         let raw = match reply {
+            Reply::Stepped { text, comments } => {
+                extra.insert("comments".into(), comments.into());
+                Some(text)
+            }
             Reply::Outcome(outcome) => {
                 self.last_outcome = Some(outcome);
                 None
@@ -75,12 +85,19 @@ impl Shell {
             return self.console.print(&text);
         }
         let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
+        fields.extend(extra);
         let line = source.line_of(statement.span);
         fields.extend(report::object(json!({
             "ok": true, "command": statement.name, "file": source.name, "line": line, "depth": self.load_depth,
             "open_goals": open_goals, "text": text,
         })));
         self.console.print_json(fields)
+    }
+
+    /// The place in the script that is being stepped, for `--json`.
+    pub(super) fn step_fields(&self) -> report::Object {
+        let stepper = self.stepper.iter().filter(|_| self.console.is_json && self.load_depth == 0);
+        stepper.map(|stepper| ("script".into(), stepper.as_json())).collect()
     }
 
     fn render_last(&mut self, style: Style) -> Result<(String, report::Object), Error> {
@@ -126,6 +143,7 @@ impl Shell {
             fields.extend(report::object(
                 json!({"ok": false, "command": command, "depth": self.load_depth, "open_goals": open_goals}),
             ));
+            fields.extend(self.step_fields());
             let _ = self.console.print_json(fields);
         }
         let mut page = self.console.error_page();

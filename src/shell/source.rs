@@ -29,7 +29,18 @@ pub struct Cursor {
     pub last: Span,
     /// The length of the unfinished command at the end of the text.
     pub unfinished: usize,
+    /// Where to stop, if not at the end of the text.
+    pub end: Option<usize>,
     echoed: usize,
+    /// Whether the rest of the line at `echoed` has been shown too.
+    is_in_line: bool,
+}
+
+impl Cursor {
+    /// A cursor for a part of a text, whose comments start at `echoed`.
+    pub fn over(echoed: usize, position: usize, end: Option<usize>) -> Self {
+        Self { echoed, position, end, ..Self::default() }
+    }
 }
 
 impl Source {
@@ -76,7 +87,7 @@ impl Source {
         let start = command.map_or(self.text.len(), |span| span.start as usize);
         let gap = self.text[cursor.echoed..start]
             .split_inclusive('\n')
-            .skip(usize::from(cursor.echoed > 0));
+            .skip(usize::from(cursor.is_in_line));
         for line in gap {
             match comment(line) {
                 Some(text) => page.hang(
@@ -89,7 +100,7 @@ impl Source {
             }
         }
         let Some(span) = command else { return };
-        cursor.echoed = span.end as usize;
+        (cursor.echoed, cursor.is_in_line) = (span.end as usize, true);
         let after: String =
             self.text[cursor.echoed..].chars().take(200).take_while(|&c| c != '\n').collect();
         let typed = clip(&self.text[span.range()], ECHOED_LINES * page.style.width);

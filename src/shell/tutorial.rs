@@ -11,6 +11,7 @@ use crate::syntax::directive::Directive;
 
 pub struct Tutorial {
     own_work: Session,
+    own_script: Option<super::Stepper>,
     lesson: usize,
 }
 
@@ -128,6 +129,7 @@ impl Shell {
     pub(super) fn leave_tutorial(&mut self) -> bool {
         let Some(tutorial) = self.tutorial.take() else { return false };
         (self.session, self.last_outcome, self.repeatable) = (tutorial.own_work, None, None);
+        self.stepper = tutorial.own_script;
         true
     }
 
@@ -142,8 +144,11 @@ impl Shell {
         match lesson {
             _ if !self.loading.is_empty() => page.say("The tutorial runs only at the prompt."),
             None => {
-                self.tutorial =
-                    Some(Tutorial { own_work: std::mem::take(&mut self.session), lesson: 0 });
+                self.tutorial = Some(Tutorial {
+                    own_work: std::mem::take(&mut self.session),
+                    own_script: self.stepper.take(),
+                    lesson: 0,
+                });
                 page.say("You type the steps. `hint` helps, `tutorial` starts a lesson again, and `quit` returns to your own work.");
                 self.begin_lesson(&mut page, 0);
             }

@@ -7,6 +7,9 @@ use crate::diagnostic::Span;
 #[derive(Clone, Debug)]
 pub enum Directive {
     Load(Path),
+    Step(Path),
+    Next,
+    Continue,
     Save(Path),
     Export(Format, Path),
     Import(Path),
@@ -41,6 +44,9 @@ impl Format {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verb {
     Load,
+    Step,
+    Next,
+    Continue,
     Save,
     Export,
     Import,
@@ -52,7 +58,7 @@ pub enum Verb {
 
 impl Verb {
     pub fn takes_path(self) -> bool {
-        matches!(self, Self::Load | Self::Save | Self::Export | Self::Import)
+        matches!(self, Self::Load | Self::Step | Self::Save | Self::Export | Self::Import)
     }
 
     /// The fixed words that may follow the command word.
@@ -74,6 +80,9 @@ const fn entry(verb: Verb, [name, arguments, summary, example]: [&'static str; 4
 pub static SECTIONS: [Section; 2] = [
     ("Files", &[
         entry(Verb::Load, ["load", "FILE", "run a script", "load voting.eve"]),
+        entry(Verb::Step, ["step", "FILE", "open a script, to run it a line at a time", "step lecture.eve"]),
+        entry(Verb::Next, ["next", "", "run its next line; so does Enter", ""]),
+        entry(Verb::Continue, ["continue", "", "run the rest of it", ""]),
         entry(Verb::Save, ["save", "FILE", "write a script that restores this state", "save work.eve"]),
         entry(Verb::Export, ["export", "json|script|latex|dot|html FILE", "write the current proof; - is the screen", "export latex linear fragment proof.tex"]),
         entry(Verb::Import, ["import", "FILE", "check a JSON proof and make it current", "import proof.json"]),

@@ -1,5 +1,6 @@
 //! Arguments, streams, exit statuses and `--json`.
 
+mod stepping;
 #[cfg(unix)]
 mod writing;
 

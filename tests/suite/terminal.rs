@@ -306,3 +306,21 @@ fn a_history_that_cannot_be_kept_is_mentioned_once() {
     terminal.enter("nf b");
     assert_eq!(terminal.text().matches("The history will not be kept").count(), 1);
 }
+
+#[test]
+fn enter_steps_a_script_and_the_prompt_shows_the_place() {
+    let folder = Folder::new();
+    folder.write("a.eve", "# A pair.\ngoal <a, b> |- b\npL; id");
+    let mut terminal = Terminal::open(&folder, &["--step", "a.eve"], &[]);
+    terminal.expect("eavesdrop (line 2)> Enter runs that line");
+    terminal.enter("");
+    terminal.expect("eavesdrop (line 3) [1 goal]> ");
+    terminal.enter("");
+    terminal.expect("eavesdrop (end) [0 goals]> ");
+    terminal.enter("undo");
+    terminal.expect("Undid line 3.");
+    terminal.press("quit\r");
+    assert!(terminal.child.wait().unwrap().success());
+    terminal.output.iter().for_each(|bytes| terminal.screen.process(&bytes));
+    assert!(!terminal.text().contains("Unsaved"));
+}

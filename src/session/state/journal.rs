@@ -1,6 +1,6 @@
 //! The journal: what takes each command back, for `undo`, `redo` and failure.
 
-use super::{Change, State};
+use super::{Change, Proof, State};
 
 /// Reversing changes, in groups of one command each.
 #[derive(Default)]
@@ -42,12 +42,29 @@ impl Stack {
     }
 }
 
+/// What is on show but is no change of state, and so is kept only at a bookmark.
+pub struct Bookmark {
+    pub derived: Option<Proof>,
+    pub hides_goals: bool,
+}
+
+/// One thing that happened to the journal itself. With these even an `undo` can be taken back.
+enum Event {
+    Bookmark(Box<Bookmark>),
+    /// A command, with what could have been redone before it.
+    Made(Option<Box<Stack>>),
+    Undone,
+    Redone,
+}
+
 #[derive(Default)]
 pub struct Journal {
     past: Stack,
     future: Stack,
     /// For each script that is being loaded, where it began and what could be redone then.
     loading: Vec<(usize, Stack)>,
+    /// All that has happened since the first bookmark.
+    events: Vec<Event>,
     /// Counts every change of state, `undo` too.
     pub revision: u64,
 }
@@ -63,6 +80,10 @@ impl Journal {
     pub fn commit(&mut self, name: &'static str) {
         if self.past.changes.len() > self.past.closed() {
             self.past.close(name);
+            if self.is_recording() {
+                let future = (self.redoable() > 0).then(|| std::mem::take(&mut self.future).into());
+                self.events.push(Event::Made(future));
+            }
             self.future.changes.clear();
             self.future.reopen_after(0);
             self.revision += 1;
@@ -88,11 +109,43 @@ impl Journal {
     }
 
     pub fn undo(&mut self, state: &mut State) -> Option<&'static str> {
-        self.past.unwind(state, &mut self.future).inspect(|_| self.revision += 1)
+        self.past.unwind(state, &mut self.future).inspect(|_| self.moved(Event::Undone))
     }
 
     pub fn redo(&mut self, state: &mut State) -> Option<&'static str> {
-        self.future.unwind(state, &mut self.past).inspect(|_| self.revision += 1)
+        self.future.unwind(state, &mut self.past).inspect(|_| self.moved(Event::Redone))
+    }
+
+    fn moved(&mut self, event: Event) {
+        self.revision += 1;
+        if self.is_recording() {
+            self.events.push(event);
+        }
+    }
+
+    /// A group leaves one command or none, so what happens within it is not recorded.
+    fn is_recording(&self) -> bool {
+        !self.events.is_empty() && self.loading.is_empty()
+    }
+
+    pub fn place(&mut self, bookmark: Bookmark) {
+        self.events.push(Event::Bookmark(Box::new(bookmark)));
+    }
+
+    /// Returns the state and the journal to the latest bookmark, and takes that out.
+    pub fn rewind(&mut self, state: &mut State) -> Option<Bookmark> {
+        loop {
+            match self.events.pop()? {
+                Event::Bookmark(bookmark) => return Some(*bookmark),
+                Event::Made(future) => {
+                    self.past.unwind(state, &mut self.future);
+                    self.future = future.map_or_else(Stack::default, |future| *future);
+                }
+                Event::Undone => drop(self.future.unwind(state, &mut self.past)),
+                Event::Redone => drop(self.past.unwind(state, &mut self.future)),
+            }
+            self.revision += 1;
+        }
     }
 
     /// Starts a run of commands that will count as one.

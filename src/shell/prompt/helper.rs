@@ -68,6 +68,7 @@ impl Hinter for Helper<'_> {
         let style = shell.console.style();
         let command = line[complete::command_start(line)..].trim_start();
         let text = match shell.repeatable {
+            _ if line.is_empty() && shell.has_line_to_step() => "Enter runs that line".into(),
             Some(repeated) if line.is_empty() => format!("Enter repeats {repeated}"),
             _ => catalog::find(command.strip_suffix(' ').filter(|_| cursor == line.len())?)?
                 .arguments

@@ -46,7 +46,7 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
     let mut editor = Editor::<Helper, FileHistory>::with_config(config)?;
     editor.set_helper(Some(Helper::new(shell)));
     let mut history = HistoryFile::load(editor.history_mut());
-    if !shell.borrow().is_in_tutorial() {
+    if !shell.borrow().is_in_tutorial() && shell.borrow().stepper.is_none() {
         say(
             &mut shell.borrow_mut(),
             &format!(
@@ -78,7 +78,12 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
         };
         let shell = &mut *shell.borrow_mut();
         if line.trim().is_empty() {
-            line = shell.repeatable.unwrap_or_default().into();
+            line = if shell.has_line_to_step() {
+                "next"
+            } else {
+                shell.repeatable.unwrap_or_default()
+            }
+            .into();
         } else if editor.add_history_entry(&line)?
             && let Err(complaint) = history.append(editor.history_mut())
         {
@@ -94,7 +99,12 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
 }
 
 fn prompt(shell: &Shell) -> String {
-    let name = if shell.is_in_tutorial() { "tutorial" } else { "eavesdrop" };
+    let name = match shell.stepper.as_ref().map(|stepper| stepper.next_line()) {
+        Some(Some(line)) => format!("eavesdrop (line {line})"),
+        Some(None) => "eavesdrop (end)".into(),
+        None if shell.is_in_tutorial() => "tutorial".into(),
+        None => "eavesdrop".into(),
+    };
     match &shell.session.state.current {
         Current::Open(draft) => format!("{name} [{}]> ", counted(draft.open.len(), "goal")),
         Current::Complete => format!("{name} [0 goals]> "),

@@ -24,6 +24,8 @@ impl Arguments<'_, '_> {
         let directive = match verb {
             Verb::Help => Directive::Help(self.optional(Self::name)?),
             Verb::Tutorial => Directive::Tutorial,
+            Verb::Next => Directive::Next,
+            Verb::Continue => Directive::Continue,
             Verb::More => Directive::More,
             Verb::Quit => Directive::Quit,
             other => unreachable!("{other:?} takes a path"),
@@ -43,6 +45,7 @@ pub fn with_path(
     let mut line = Line { entry, text, position: *position, last: start };
     let command = match verb {
         Verb::Load => Directive::Load(line.path()?),
+        Verb::Step => Directive::Step(line.path()?),
         Verb::Save => Directive::Save(line.path()?),
         Verb::Import => Directive::Import(line.path()?),
         _ => Directive::Export(line.format()?, line.path()?),
