@@ -232,10 +232,17 @@ impl Page {
     }
 
     pub fn push(&mut self, line: Line) {
-        for (role, text) in self.spelled(line).0.into_iter().filter(|(_, text)| !text.is_empty()) {
+        let mut pieces = self.spelled(line).0;
+        // A space after a full row would wrap, and once it has colour it cannot be trimmed.
+        for (_, text) in pieces.iter_mut().rev() {
+            text.truncate(text.trim_end_matches(' ').len());
+            if !text.is_empty() {
+                break;
+            }
+        }
+        for (role, text) in pieces.into_iter().filter(|(_, text)| !text.is_empty()) {
             self.text += &if self.style.has_colour { paint(role, &text) } else { text };
         }
-        self.text.truncate(self.text.trim_end_matches(' ').len());
         self.text.push('\n');
     }
 

@@ -82,7 +82,7 @@ impl Source {
     pub fn echo(&self, page: &mut Page, cursor: &mut Cursor, command: Option<Span>) {
         let comment = |line: &'_ str| {
             let rest = line.trim_start_matches(|c: char| c.is_whitespace() || c == ';' || c == '.');
-            (rest.starts_with('#') || rest.starts_with("//")).then(|| rest.trim_end().to_owned())
+            (!rest.is_empty()).then(|| rest.trim_end().to_owned())
         };
         let start = command.map_or(self.text.len(), |span| span.start as usize);
         let gap = self.text[cursor.echoed..start]
@@ -106,7 +106,9 @@ impl Source {
         let typed = clip(&self.text[span.range()], ECHOED_LINES * page.style.width);
         let lines: Vec<&str> = typed.lines().take(ECHOED_LINES).collect();
         for (index, line) in lines.iter().enumerate() {
-            let remark = comment(&after).filter(|_| index + 1 == lines.len());
+            let remark = comment(&after).filter(|text| {
+                index + 1 == lines.len() && (text.starts_with('#') || text.starts_with("//"))
+            });
             let body = Line::of(Role::Typed, *line)
                 .and(Role::Faint, remark.map_or(String::new(), |text| format!("  {text}")));
             page.hang(
