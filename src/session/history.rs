@@ -1,6 +1,6 @@
 //! Moving through the journal: `undo`, `redo`, and commands that count as one.
 
-use super::state::journal::Bookmark;
+use super::state::journal::{Bookmark, Journal};
 use super::{Error, Goals, Outcome, Session};
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::syntax::ast::Number;
@@ -18,6 +18,10 @@ impl Session {
     /// A number that changes whenever the state does.
     pub fn revision(&self) -> u64 {
         self.journal.revision
+    }
+
+    pub fn forget_history(&mut self) {
+        self.journal = Journal::default();
     }
 
     pub fn undoable(&self) -> usize {

@@ -100,6 +100,13 @@ impl Console {
         Style { width, ..self.style }
     }
 
+    /// How many rows can be seen at once, if the output is a terminal.
+    pub fn height(&self) -> Option<usize> {
+        let is_seen =
+            matches!(self.streams, Streams::Standard { is_terminal: true, .. }) && !self.is_json;
+        is_seen.then(terminal_size::terminal_size).flatten().map(|(_, height)| height.0.into())
+    }
+
     pub fn page(&self) -> Page {
         Page::new(self.style())
     }

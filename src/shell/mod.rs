@@ -22,7 +22,7 @@ use crate::diagnostic::{Class, Span};
 use crate::export;
 use crate::interrupt;
 use crate::limits::{self, Stop};
-use crate::screen;
+use crate::screen::{self, help::Topic};
 use crate::session::{Current, Error, Outcome, Session};
 use crate::syntax::Ending;
 use crate::syntax::ast::{Command, Request, Statement};
@@ -262,6 +262,9 @@ impl Shell {
             }
             Request::Shell(Directive::Load(path)) => self.load(source, statement, path)?.map(note),
             Request::Shell(Directive::Step(path)) => self.step(source, statement, path),
+            Request::Shell(Directive::Next) if self.is_in_tutorial() && self.loading.is_empty() => {
+                Ok(self.next_lesson())
+            }
             Request::Shell(Directive::Next) => self.run_lines(statement, 1)?,
             Request::Shell(Directive::Continue) => self.run_lines(statement, usize::MAX)?,
             Request::Shell(Directive::Save(path)) => self.save(source, path),
@@ -273,7 +276,7 @@ impl Shell {
                 }
             }
             Request::Shell(Directive::More) => Ok(Reply::Repeat),
-            Request::Shell(Directive::Tutorial) => Ok(Reply::Outcome(Outcome::Silent)),
+            Request::Shell(Directive::Tutorial(number)) => self.start_tutorial(*number),
             Request::Shell(Directive::Quit) if self.leave_tutorial() => {
                 Ok(note("You have left the tutorial. Your own work is as it was.".into()))
             }
@@ -282,9 +285,12 @@ impl Shell {
                 return Err(Halt::Quit);
             }
             Request::Shell(Directive::Help(word)) => {
-                screen::help::find(statement, *word).map_err(Error::from).map(|topic| {
+                screen::help::find(statement, *word).map_err(Error::from).map(|topics| {
                     let mut page = self.console.page();
-                    screen::help::topic(&mut page, &topic);
+                    screen::help::write(&mut page, &topics);
+                    if matches!(topics[..], [Topic::Command(entry)] if entry.name == "tutorial") {
+                        page.say(&tutorial::contents());
+                    }
                     Reply::Text(page.into_text())
                 })
             }

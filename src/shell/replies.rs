@@ -15,6 +15,8 @@ pub enum Reply {
     Repeat,
     /// A page that is not about the session.
     Text(String),
+    /// The start of a lesson, or the end of the last.
+    Lesson(String),
     /// What is left to say after some lines of a script, and the comments that were shown with them.
     Stepped {
         text: String,
@@ -38,6 +40,7 @@ impl Shell {
         );
         let mut style = self.console.style();
         let is_export = matches!(reply, Reply::Raw(_));
+        let is_lesson = matches!(reply, Reply::Lesson(_));
         let mut extra = self.step_fields();
         let raw = match reply {
             Reply::Stepped { text, comments } => {
@@ -52,13 +55,9 @@ impl Shell {
                 style.is_full = true;
                 None
             }
-            Reply::Text(text) | Reply::Raw(text) => Some(text),
+            Reply::Text(text) | Reply::Lesson(text) | Reply::Raw(text) => Some(text),
         };
-        if self.console.is_quiet
-            && !is_output
-            && !is_export
-            && statement.name != "tutorial"
-            && !self.is_in_tutorial()
+        if self.console.is_quiet && !is_output && !is_export && !is_lesson && !self.is_in_tutorial()
         {
             return Ok(());
         }
@@ -78,8 +77,8 @@ impl Shell {
                 ));
             }
         };
-        if !is_export {
-            text += &self.teach(statement, revision);
+        if !is_export && !is_lesson && self.is_in_tutorial() && self.loading.is_empty() {
+            text += &self.teach(statement, revision, text.lines().count());
         }
         if !self.console.is_json {
             return self.console.print(&text);

@@ -1,6 +1,6 @@
 //! The commands that belong to the shell, because they touch files, the screen or the prompt.
 
-use super::ast::View;
+use super::ast::{Number, View};
 use super::catalog::{self, Entry, Section};
 use crate::diagnostic::Span;
 
@@ -14,7 +14,7 @@ pub enum Directive {
     Export(Format, Path),
     Import(Path),
     Help(Option<Span>),
-    Tutorial,
+    Tutorial(Option<Number>),
     More,
     Quit,
 }
@@ -88,8 +88,8 @@ pub static SECTIONS: [Section; 2] = [
         entry(Verb::Import, ["import", "FILE", "check a JSON proof and make it current", "import proof.json"]),
     ]),
     ("The program", &[
-        entry(Verb::Help, ["help", "[COMMAND|RULE|terms]", "explain a command, or draw a rule", "help eL"]),
-        entry(Verb::Tutorial, ["tutorial", "", "take a guided lesson", ""]),
+        entry(Verb::Help, ["help", "[COMMAND|TOPIC|all]", "explain a command or an idea, or draw a rule", "help eL"]),
+        entry(Verb::Tutorial, ["tutorial", "[N]", "take the guided lessons, from lesson N", "tutorial 4"]),
         entry(Verb::More, ["more", "", "repeat the last output, unabridged", ""]),
         entry(Verb::Quit, ["quit", "", "leave", ""]),
     ]),

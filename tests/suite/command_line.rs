@@ -1,6 +1,8 @@
 //! Arguments, streams, exit statuses and `--json`.
 
+mod help;
 mod stepping;
+pub mod tutorial;
 #[cfg(unix)]
 mod writing;
 
@@ -172,20 +174,6 @@ fn a_timeout_stops_work_and_waiting_alike() {
 }
 
 #[test]
-fn the_tutorial_can_be_finished_from_a_pipe() {
-    let steps = "assume mine\ntutorial\npR\npL\nid\nshow\neL\npR\nid\nid\nid\neL @1\nundo\nauto\nauto\nauto\nderive s\n\
-                 pR\nid\nid\npL\nid\ncutelim step\ncutelim\nassert derivable mine";
-    let run = program(steps);
-    assert!(run.errors.contains("`pL @1` would work here"));
-    let output = run.ok();
-    assert_eq!(output.matches("Good. ").count(), 11);
-    assert!(
-        output.contains("that goal can never be closed")
-            && output.contains("That is the end of the tutorial")
-    );
-}
-
-#[test]
 fn quit_ends_only_its_own_script() {
     Folder::new()
         .write("a.eve", "assume a; quit; nonsense")
@@ -241,4 +229,12 @@ fn errors_far_into_a_text_keep_their_place() {
         "{}",
         &run.errors[run.errors.find("stdin:1198").unwrap()..]
     );
+}
+
+#[test]
+fn colour_adds_no_space_at_the_end_of_a_line() {
+    let folder = Folder::new();
+    folder.write("a.eve", format!("# {}\nnf a", "word ".repeat(40)));
+    let output = folder.run(&["--color", "always", "a.eve"]).ok();
+    assert!(output.lines().count() > 3 && !output.contains(" \u{1b}[0m\n"), "{output:?}");
 }

@@ -51,7 +51,7 @@ fn each_shell_transcript_is_a_real_one() {
 #[test]
 fn the_manual_has_every_command_and_every_flag() {
     let manual = std::fs::read_to_string(project_file("MANUAL.md")).unwrap();
-    let commands = Intruder::new().run("help").unwrap();
+    let commands = Intruder::new().run("help all").unwrap();
     let commands = commands.lines().filter_map(|line| {
         line.strip_prefix("  ")?.split(' ').next().filter(|word| !word.is_empty())
     });

@@ -148,6 +148,7 @@ fn tab_completes_what_fits() {
         ("nf @t\t", "> nf @token"),
         ("eL \t", "> eL enc(secret, kab)"),
         ("show lin\t", "> show linear"),
+        ("help homo\t", "> help homomorphism"),
         ("help blind_l2; blind_r\t", "; blind_R"),
     ] {
         terminal.press(keys);
@@ -247,7 +248,7 @@ fn the_tutorial_answers_each_step_and_gives_the_session_back() {
     terminal.enter("id");
     terminal.expect("would work here");
     terminal.enter("pL");
-    terminal.expect("Lesson 2 of 11");
+    terminal.expect("Lesson 2 of");
     terminal.enter("quit");
     terminal.enter("derive mine");
     terminal.expect("Yes: ");
@@ -323,4 +324,32 @@ fn enter_steps_a_script_and_the_prompt_shows_the_place() {
     assert!(terminal.child.wait().unwrap().success());
     terminal.output.iter().for_each(|bytes| terminal.screen.process(&bytes));
     assert!(!terminal.text().contains("Unsaved"));
+}
+
+#[test]
+fn nothing_in_the_tutorial_scrolls_off_a_small_screen() {
+    let mut terminal = Terminal::open(&Folder::new(), &[], &[]);
+    // The program is told of 24 rows, while the test still sees all that it prints.
+    terminal
+        .master
+        .resize(PtySize { rows: 24, cols: COLUMNS.get(), ..PtySize::default() })
+        .unwrap();
+    let commands =
+        crate::command_line::tutorial::SOLUTIONS.iter().flat_map(|steps| steps.split("; "));
+    for mut command in ["tutorial"].into_iter().chain(commands) {
+        loop {
+            terminal.press("\u{c}");
+            terminal.until(|screen| screen.cursor_position().0 == 0);
+            terminal.enter(command);
+            assert!(terminal.screen.screen().cursor_position().0 <= 24, "{}", terminal.text());
+            let text = terminal.text();
+            if !text.contains("Good. ") || text.contains("\nLesson ") || text.contains("the end of")
+            {
+                break;
+            }
+            terminal.expect("Enter goes on");
+            command = "";
+        }
+    }
+    assert!(terminal.text().contains("That is the end of the tutorial"));
 }

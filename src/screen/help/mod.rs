@@ -1,15 +1,18 @@
-//! `help`.
+//! `help`: one screen that leads to a page for each section, command and idea.
+
+mod command;
+mod ideas;
+mod overview;
 
 use super::page::{Line, Page, Role};
-use super::tree::Block;
-use crate::diagnostic::{Diagnostic, Span, clip};
-use crate::kernel::{Left, Right, RuleName};
+use crate::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::syntax::ast::Statement;
-use crate::syntax::catalog::{self, Entry, Verb};
+use crate::syntax::catalog::{self, Entry, Section};
+use ideas::{IDEAS, Idea};
 
-const TERMS: [(&str, &str); 12] = [
+const TERMS: [(&str, &str); 14] = [
     ("na, k_1, k', 42, ~n", "names, which are secret until Γ gives them"),
-    ("'tag', $A", "public constants; `fun tag/0` lets you write just `tag`"),
+    ("'tag', $A", "public constants, which everyone knows"),
     ("<a, b, c>", "a tuple; also `(a, b)` and `pair(a, b)`"),
     ("enc(m, k)", "symmetric encryption; also `{m}k` and `senc(m, k)`"),
     ("sign(m, k), pub(k)", "a signature, and the key that reads it"),
@@ -17,46 +20,99 @@ const TERMS: [(&str, &str); 12] = [
     ("a xor b, 0", "after `theory xor`; also `xor(a, b)`"),
     ("a * b, inv(a), 1", "after `theory group`"),
     ("a + b", "after `theory ac`"),
+    ("g ^ x", "after `theory dh`"),
+    ("{m}pk(a), {m}sk(a)", "after `theory pki`"),
     ("a ** 20, h^20(a)", "a repeated operand, and a repeated homomorphism"),
     ("(a xor b) * c", "two different operators need brackets"),
     ("@2, @label", "a member of Γ"),
 ];
 
 pub enum Topic {
-    Commands,
+    Overview,
+    All,
     Terms,
     Command(&'static Entry),
+    Idea(&'static Idea),
+    Section(Section),
 }
 
-/// The topic that a word of a command names.
-pub fn find(statement: &Statement, topic: Option<Span>) -> Result<Topic, Diagnostic> {
-    let Some(span) = topic else { return Ok(Topic::Commands) };
-    let word = statement.word(span);
-    if word.eq_ignore_ascii_case("terms") {
-        return Ok(Topic::Terms);
+/// The word that asks for a section: the last of its heading.
+fn section_word(heading: &str) -> String {
+    heading.rsplit(' ').next().unwrap_or_default().to_lowercase()
+}
+
+/// The words that may follow `help`.
+pub fn words() -> Vec<String> {
+    let fixed = catalog::entries().map(|entry| entry.name).chain(IDEAS.iter().map(Idea::name));
+    let mut words: Vec<String> = fixed.chain(["all", "terms"]).map(String::from).collect();
+    words.extend(catalog::sections().map(|(heading, _)| section_word(heading)));
+    words.sort_unstable();
+    words.dedup();
+    words
+}
+
+/// All that goes by a name: `cut` is both a command and an idea.
+fn named(name: &str) -> Vec<Topic> {
+    match name {
+        "all" | "commands" => return vec![Topic::All],
+        "terms" => return vec![Topic::Terms],
+        _ => {}
     }
-    let entry = catalog::find(&word).ok_or_else(|| {
-        Diagnostic::refused(format!("there is no help on `{}`", clip(&word, 40)))
-            .at(span, "not a command or a rule")
-            .did_you_mean(&word, catalog::entries().map(|entry| entry.name).chain(["terms"]))
-            .help("`help` lists the commands")
-    })?;
-    Ok(Topic::Command(entry))
+    let is_meant = |(heading, _): &Section| {
+        heading.eq_ignore_ascii_case(name) || section_word(heading) == name
+    };
+    let command = catalog::find(name).map(Topic::Command);
+    let idea = IDEAS.iter().find(|idea| idea.names.contains(&name)).map(Topic::Idea);
+    let section = catalog::sections().find(is_meant).map(Topic::Section);
+    [command, idea, section].into_iter().flatten().collect()
 }
 
-pub fn topic(page: &mut Page, topic: &Topic) {
-    match topic {
-        Topic::Commands => {
-            for (heading, entries) in catalog::sections() {
-                page.push(Line::of(Role::Heading, heading));
-                entries.iter().for_each(|entry| row(page, &entry.usage(), entry.summary));
-            }
-            page.say(
-                "New here? Type `tutorial`. `help eL` draws a rule, and `help terms` shows terms.",
-            );
+/// The topics that the words after `help` name.
+pub fn find(statement: &Statement, topic: Option<Span>) -> Result<Vec<Topic>, Diagnostic> {
+    let Some(span) = topic else { return Ok(vec![Topic::Overview]) };
+    let asked = clip(&statement.word(span), 40);
+    let lowered = asked.to_lowercase();
+    let parts: Vec<&str> = lowered.split_whitespace().collect();
+    // `theory xor` is about xor, and `cutelim step` about `cutelim`.
+    let part = parts.iter().find(|&&part| part != "theory").copied().unwrap_or_default();
+    let found = [&parts.join(" "), part].into_iter().map(named).find(|topics| !topics.is_empty());
+    found.ok_or_else(|| {
+        Diagnostic::refused(format!("there is no help on `{asked}`"))
+            .at(span, "not a command or a topic")
+            .did_you_mean(&asked, words().iter().map(String::as_str))
+            .help("`help` lists the commands and the topics")
+    })
+}
+
+pub fn write(page: &mut Page, topics: &[Topic]) {
+    for (index, topic) in topics.iter().enumerate() {
+        if index > 0 {
+            page.blank();
         }
-        Topic::Terms => TERMS.iter().for_each(|(example, meaning)| row(page, example, meaning)),
-        Topic::Command(entry) => command(page, entry),
+        match topic {
+            Topic::Overview => overview::write(page, &catalog::sections().collect::<Vec<_>>()),
+            Topic::All => catalog::sections().for_each(|each| section(page, each)),
+            Topic::Terms => TERMS.iter().for_each(|(example, meaning)| row(page, example, meaning)),
+            Topic::Command(entry) => {
+                command::write(page, entry);
+                related_ideas(page, entry);
+            }
+            Topic::Idea(idea) => idea.write(page),
+            Topic::Section(each) => section(page, *each),
+        }
+    }
+}
+
+fn section(page: &mut Page, (heading, entries): Section) {
+    page.push(Line::of(Role::Heading, heading));
+    entries.iter().for_each(|entry| row(page, &entry.usage(), entry.summary));
+}
+
+fn related_ideas(page: &mut Page, entry: &Entry) {
+    let related = IDEAS.iter().filter(|idea| idea.commands.contains(&entry.name));
+    let pages: Vec<_> = related.map(|idea| format!("`help {}`", idea.name())).collect();
+    if !pages.is_empty() {
+        page.say(&format!("See also {}.", listed(&pages, "and")));
     }
 }
 
@@ -68,82 +124,4 @@ fn row(page: &mut Page, code: &str, prose: &str) {
         page.push(std::mem::replace(&mut lead, Line::spaces(COLUMN)));
     }
     page.hang(lead, Line::spaces(COLUMN), Line::prose(prose));
-}
-
-fn command(page: &mut Page, entry: &Entry) {
-    page.say(&format!("`{}`: {}.", entry.usage(), entry.summary));
-    if let Verb::Apply(rule) = entry.verb {
-        let (premises, conclusion, condition) = schema(rule);
-        let text = |text: &str| page.spelled(Line::of(Role::Plain, text));
-        let premises = premises.iter().map(|premise| Block::text(text(premise))).collect();
-        let block =
-            Block::infer(page, premises, Some(Line::of(Role::Rule, entry.name)), text(conclusion));
-        page.blank();
-        block.write(page);
-        page.blank();
-        page.say(condition);
-        if let RuleName::Left(_) = rule {
-            page.say("The term may be left out when just one would add something new.");
-        }
-    }
-    if !entry.example.is_empty() {
-        page.say(&format!("Example: `{}`", entry.example));
-    }
-}
-
-/// A rule's premises, its conclusion, and a word on when it applies.
-fn schema(rule: RuleName) -> (&'static [&'static str], &'static str, &'static str) {
-    const PARTS: &[&str] = &["Γ ⊢ M", "Γ ⊢ K"];
-    const LEMMA: &[&str] = &["Γ ⊢ A", "Γ, A ⊢ T"];
-    match rule {
-        RuleName::Id => (
-            &["M ≈ C[M₁, …, Mk]"],
-            "Γ ⊢ M",
-            "C is a context over the symbols of one theory, and each hole holds a member of Γ. With no theory, M itself is in Γ. `id` alone finds the context.",
-        ),
-        RuleName::Right(Right::Pair) => {
-            (&["Γ ⊢ M", "Γ ⊢ N"], "Γ ⊢ <M, N>", "A longer tuple nests to the right.")
-        }
-        RuleName::Right(Right::Enc) => (PARTS, "Γ ⊢ enc(M, K)", "Any term can be a key."),
-        RuleName::Right(Right::Sign) => {
-            (PARTS, "Γ ⊢ sign(M, K)", "Signing needs K itself, not pub(K).")
-        }
-        RuleName::Right(Right::Blind) => (PARTS, "Γ ⊢ blind(M, K)", "K is the blinding factor."),
-        RuleName::Left(Left::Pair) => {
-            (&["Γ, <M, N>, M, N ⊢ T"], "Γ, <M, N> ⊢ T", "The pair stays in Γ.")
-        }
-        RuleName::Left(Left::Enc) => (
-            &["Γ, enc(M, K) ⊢ K", "Γ, enc(M, K), M, K ⊢ T"],
-            "Γ, enc(M, K) ⊢ T",
-            "`enc` is symmetric: the key that locks is the key that opens.",
-        ),
-        RuleName::Left(Left::Sign) => (
-            &["Γ, sign(M, K), pub(K), M ⊢ T"],
-            "Γ, sign(M, K), pub(K) ⊢ T",
-            "pub(K) must be in Γ itself; if it is only derivable, use `gs` first. After `option signatures reveal` it is not needed.",
-        ),
-        RuleName::Left(Left::Blind1) => (
-            &["Γ, blind(M, K) ⊢ K", "Γ, blind(M, K), M, K ⊢ T"],
-            "Γ, blind(M, K) ⊢ T",
-            "K is the blinding factor.",
-        ),
-        RuleName::Left(Left::Blind2) => (
-            &["Γ, S ⊢ R", "Γ, S, sign(M, K), R ⊢ T"],
-            "Γ, S ⊢ T",
-            "S is sign(blind(M, R), K): unblinding commutes with signing.",
-        ),
-        RuleName::Gs => (
-            LEMMA,
-            "Γ ⊢ T",
-            "A is a subterm of Γ or T, and guarded: a name, or headed by a constructor.",
-        ),
-        RuleName::Cs => (
-            LEMMA,
-            "Γ ⊢ T",
-            "A is a cross-theory subterm of Γ or T: it is headed by one theory, directly under a symbol of another.",
-        ),
-        RuleName::Cut => {
-            (LEMMA, "Γ ⊢ T", "A is any term. No proof needs a cut, and `cutelim` shows why.")
-        }
-    }
 }

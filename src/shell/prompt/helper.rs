@@ -69,6 +69,7 @@ impl Hinter for Helper<'_> {
         let command = line[complete::command_start(line)..].trim_start();
         let text = match shell.repeatable {
             _ if line.is_empty() && shell.has_line_to_step() => "Enter runs that line".into(),
+            _ if line.is_empty() && shell.is_between_lessons() => "Enter goes on".into(),
             Some(repeated) if line.is_empty() => format!("Enter repeats {repeated}"),
             _ => catalog::find(command.strip_suffix(' ').filter(|_| cursor == line.len())?)?
                 .arguments

@@ -78,7 +78,7 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
         };
         let shell = &mut *shell.borrow_mut();
         if line.trim().is_empty() {
-            line = if shell.has_line_to_step() {
+            line = if shell.has_line_to_step() || shell.is_between_lessons() {
                 "next"
             } else {
                 shell.repeatable.unwrap_or_default()

@@ -22,8 +22,11 @@ impl Arguments<'_, '_> {
     /// A directive that takes no path.
     pub fn directive(&mut self, verb: Verb) -> Result<Directive, Diagnostic> {
         let directive = match verb {
-            Verb::Help => Directive::Help(self.optional(Self::name)?),
-            Verb::Tutorial => Directive::Tutorial,
+            Verb::Help => {
+                let words = std::iter::from_fn(|| self.take()).map(|(_, span)| span);
+                Directive::Help(words.reduce(Span::to))
+            }
+            Verb::Tutorial => Directive::Tutorial(self.optional(Self::number)?),
             Verb::Next => Directive::Next,
             Verb::Continue => Directive::Continue,
             Verb::More => Directive::More,

@@ -1,0 +1,148 @@
+//! Judges a student's work on one lesson by the state that it reaches, so any right way counts.
+
+use super::lessons::{Lesson, Task};
+use crate::diagnostic::listed;
+use crate::kernel::Derivation;
+use crate::session::{Outcome, Owner, Session, State, Verdict};
+use crate::syntax::catalog::{self, Verb};
+use crate::syntax::declaration;
+use crate::syntax::speller::Speller;
+use crate::term::Term;
+
+/// Longer than any term of a lesson.
+const LONGEST_TERM: usize = 200;
+
+/// A question as text, which outlives a `reset`: the declarations, Γ, and the goal.
+#[derive(PartialEq)]
+struct Problem(Vec<String>);
+
+impl Problem {
+    fn new(state: &State, gamma: &mut dyn Iterator<Item = Term>, goal: Term) -> Self {
+        let mut parts = declaration::commands(&state.store);
+        let speller = Speller::plain(&state.store);
+        parts.extend(gamma.chain([goal]).map(|term| speller.brief(term, LONGEST_TERM)));
+        Self(parts)
+    }
+
+    /// What the current proof is about, and its steps so far.
+    fn current(state: &State) -> Option<(Self, Derivation)> {
+        if let Some(draft) = state.draft() {
+            let gamma = &mut state.assumptions(Owner::Proof).members().terms();
+            return Some((Self::new(state, gamma, draft.goal), draft.derivation(|_, _| ())));
+        }
+        let proof = &state.proofs[state.finished()?];
+        let problem = Self::new(state, &mut proof.members.terms(), proof.theorem.goal());
+        Some((problem, proof.theorem.derivation().clone()))
+    }
+}
+
+pub enum Judgement {
+    /// The student did it, and this may be said of how.
+    Earned(String),
+    /// It is done, but the program did the work.
+    Given,
+    NotYet(&'static str),
+}
+
+pub struct Attempt {
+    lesson: &'static Lesson,
+    problem: Option<Problem>,
+    /// The word of each command in the session's history, or an empty one if it is from before the lesson.
+    history: Vec<&'static str>,
+    /// Whether the lesson's own proof was open before the latest command.
+    was_open: bool,
+}
+
+impl Attempt {
+    pub fn new(lesson: &'static Lesson, session: &Session) -> Self {
+        Self {
+            lesson,
+            problem: Problem::current(&session.state).map(|(problem, _)| problem),
+            history: vec![""; session.undoable()],
+            was_open: session.state.draft().is_some(),
+        }
+    }
+
+    /// Notes a command that has changed the state.
+    pub fn record(&mut self, session: &Session, command: &'static str) {
+        if !matches!(command, "undo" | "redo") {
+            self.history.resize(session.undoable().saturating_sub(1), "");
+            self.history.push(command);
+        }
+    }
+
+    pub fn judge(&mut self, session: &Session, command: &str, outcome: &Outcome) -> Judgement {
+        let (state, task) = (&session.state, self.lesson.task);
+        let current = Problem::current(state);
+        let is_astray = current.as_ref().map(|(problem, _)| problem) != self.problem.as_ref();
+        let steps = current.map(|(_, steps)| steps).filter(|_| !is_astray);
+        let is_open = state.draft().is_some();
+        let is_given_up =
+            std::mem::replace(&mut self.was_open, is_open && !is_astray) && command == "abort";
+        let typed = &self.history[..session.undoable().min(self.history.len())];
+        let is_automatic = typed.iter().any(|word| ["auto", "load", "import"].contains(word));
+        let earned = |how: &str| Judgement::Earned(how.into());
+        match (task, steps) {
+            (Task::See(is_wanted), _) if is_wanted(outcome) => earned(""),
+            (Task::Refuse, _) if is_given_up || self.is_refuted(state, outcome) => {
+                earned("There is no proof. ")
+            }
+            _ if is_given_up => {
+                Judgement::NotYet("but this goal can be proved. `undo` brings it back.")
+            }
+            _ if is_astray => Judgement::NotYet(
+                "that is not the lesson's problem. `undo` goes back, and `tutorial` restarts.",
+            ),
+            (Task::Apply(rule), Some(steps))
+                if steps.steps().any(|step| step.rule().name() == Some(rule)) =>
+            {
+                if is_automatic {
+                    Judgement::Given
+                } else {
+                    earned("")
+                }
+            }
+            (Task::RemoveCuts, Some(proof)) if !is_open && proof.cuts() == 0 => earned(""),
+            (Task::ProveWithCut, Some(proof)) if !is_open && proof.cuts() == 0 => {
+                Judgement::NotYet("that is a proof, but it has no cut. `tutorial` starts again.")
+            }
+            (Task::Prove | Task::ProveWithCut | Task::Search, Some(_)) if !is_open => match task {
+                Task::Search if is_automatic => earned(""),
+                _ if is_automatic => Judgement::Given,
+                _ => earned(&format!("You used {}. ", rules_among(typed))),
+            },
+            (Task::Refuse, _) => Judgement::NotYet(self.lesson.reminder),
+            _ if has_dead_end(outcome) => {
+                Judgement::NotYet("that goal can never be closed. Type `undo`.")
+            }
+            _ => Judgement::NotYet(self.lesson.reminder),
+        }
+    }
+
+    /// Whether the outcome is a no to the lesson's own question.
+    fn is_refuted(&self, state: &State, outcome: &Outcome) -> bool {
+        let (Outcome::Underivable { goal, .. } | Outcome::Asserted { goal, theorem: None }) =
+            outcome
+        else {
+            return false;
+        };
+        Some(Problem::new(state, &mut state.gamma.members().terms(), *goal)) == self.problem
+    }
+}
+
+fn has_dead_end(outcome: &Outcome) -> bool {
+    matches!(outcome, Outcome::Goals(report) if report.shown.iter().any(|shown| shown.1 == Some(Verdict::Underivable)))
+}
+
+fn rules_among(commands: &[&str]) -> String {
+    let is_rule = |word: &&&str| {
+        catalog::find(word).is_some_and(|entry| matches!(entry.verb, Verb::Apply(_)))
+    };
+    let mut names = Vec::new();
+    for name in commands.iter().filter(is_rule).map(|word| format!("`{word}`")) {
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    listed(&names, "and")
+}
