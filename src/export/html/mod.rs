@@ -184,6 +184,6 @@ pub fn write(session: &mut Session) -> Result<String, Error> {
         include_str!("page.html"),
         style = include_str!("page.css"),
         data = json,
-        script = include_str!("page.js")
+        script = include_str!("player.js")
     ))
 }
