@@ -3,6 +3,7 @@
 use crate::diagnostic::{counted, grouped, listed};
 use crate::kernel::{Derivation, Rule, RuleName};
 use crate::session::{Mark, Picture, Speller, State, Verdict};
+use crate::term::Term;
 use crate::transform::{CutCase, CutReduction, Effect, Permutation, Reduction, Stage};
 
 /// Whether a derivation is cut-free and normal.
@@ -53,7 +54,23 @@ pub struct Caption {
     pub lemmas: Vec<String>,
 }
 
+/// Writes a term as code inside a sentence.
+pub type Quote<'a> = &'a dyn Fn(Term) -> String;
+
 pub fn caption(speller: Speller, stage: &Stage) -> Caption {
+    caption_with(&|term| speller.quoted(term), stage)
+}
+
+/// What happened to the cuts on members of Γ, which went in one move.
+pub fn trivial_caption(count: usize) -> Caption {
+    Caption {
+        title: format!("Trivial cuts: {} on members of Γ", counted(count, "cut")),
+        account: "A cut on a term that is in Γ already adds nothing. The marked steps go, and the right premise of each cut takes its place.".into(),
+        lemmas: Vec::new(),
+    }
+}
+
+pub fn caption_with(quote: Quote, stage: &Stage) -> Caption {
     let summary = stage.summary();
     let name = summary.name[..1].to_uppercase() + &summary.name[1..];
     match &stage.reduction {
@@ -61,10 +78,10 @@ pub fn caption(speller: Speller, stage: &Stage) -> Caption {
             title: format!(
                 "{name} (`{}`): the cut on {}, of rank {}",
                 summary.rule,
-                speller.quoted(cut.term),
+                quote(cut.term),
                 cut.rank
             ),
-            account: cut_account(speller, cut),
+            account: cut_account(quote, cut),
             lemmas: lemmas(cut),
         },
         Reduction::Permutation(Permutation { moved, passed }) => {
@@ -84,7 +101,7 @@ pub fn caption(speller: Speller, stage: &Stage) -> Caption {
                 title: format!("{name}: `{upper}` moves below `{lower}`"),
                 account: format!(
                     "{} {fault}, where a normal derivation has no left rule. The two change places. {measure}",
-                    step(speller, moved)
+                    step(quote, moved)
                 ),
                 lemmas: vec![format!(
                     "Weakening: the other premise of `{lower}` gains what `{upper}` adds."
@@ -94,37 +111,29 @@ pub fn caption(speller: Speller, stage: &Stage) -> Caption {
     }
 }
 
-fn step(speller: Speller, rule: &Rule) -> String {
+fn step(quote: Quote, rule: &Rule) -> String {
     format!(
         "`{}`{}",
         rule.spelling(),
-        rule.term().map_or(String::new(), |term| format!(" on {}", speller.quoted(term)))
+        rule.term().map_or(String::new(), |term| format!(" on {}", quote(term)))
     )
 }
 
-fn cut_account(speller: Speller, cut: &CutReduction) -> String {
-    let new: Vec<_> = cut
-        .new_cuts
-        .iter()
-        .map(|&(term, rank)| format!("{} (rank {rank})", speller.quoted(term)))
-        .collect();
+fn cut_account(quote: Quote, cut: &CutReduction) -> String {
+    let new: Vec<_> =
+        cut.new_cuts.iter().map(|&(term, rank)| format!("{} (rank {rank})", quote(term))).collect();
     let (new, rank) = (listed(&new, "and"), cut.rank);
-    let smaller =
-        format!("Their left premises are parts of the old one, so both ranks are below {rank}.");
     let fell = format!(
         "Its left premise lost a step, so the rank falls from {rank} to {}.",
         cut.new_cuts.first().map_or(0, |new| new.1)
     );
     match &cut.case {
-        CutCase::Right(rule) => {
-            format!(
-                "`{}` builds the cut term, so the cut becomes two on its parts, {new}. {smaller}",
-                RuleName::Right(*rule).spelling()
-            )
-        }
+        CutCase::Right(_) => format!(
+            "It becomes cuts on the parts, whose proofs are shorter: both ranks are below {rank}."
+        ),
         CutCase::Left(rule) => format!(
             "{} acts on Γ, not on the cut term, so the cut moves above it. {fell}",
-            step(speller, rule)
+            step(quote, rule)
         ),
         CutCase::AbstractsWhole(rule) => {
             format!(
@@ -133,8 +142,8 @@ fn cut_account(speller: Speller, cut: &CutReduction) -> String {
             )
         }
         CutCase::AbstractsPart(rule) => format!(
-            "{} needs the cut term as its goal, so it cannot move down. It becomes a cut itself, which leaves cuts on {new}. {smaller}",
-            step(speller, rule)
+            "{} needs the cut term as its goal, so it cannot move down. It becomes a cut itself, which leaves cuts on {new}. Their left premises are parts of the old one, so both ranks are below {rank}.",
+            step(quote, rule)
         ),
         CutCase::Id(context) => {
             let how = if context.theory().is_some() {

@@ -1,18 +1,25 @@
 //! The attack as a Graphviz graph, from the messages of Γ down to the goal.
 
+use std::cell::RefCell;
 use std::fmt::Write;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::names::wrapped;
 use crate::diagnostic::clip;
 use crate::interrupt;
 use crate::kernel::natural::{self, Natural};
 use crate::limits::Stop;
-use crate::session::{Picture, State};
+use crate::session::{Picture, Speller, State};
 use crate::syntax::print::spelling;
 use crate::term::{Count, Store, Symbol, Term};
 
+/// A term takes lines of this width, and is shortened if it would take more than a few.
 const LABEL_WIDTH: usize = 48;
+const TERM_WIDTH: usize = 4 * LABEL_WIDTH;
+/// The `let` names that are explained under the graph.
+const MOST_DEFINITIONS: usize = 12;
 /// Later uses of a term start from a small copy of it. Many long edges are unreadable, and take
 /// Graphviz minutes to lay out.
 const MOST_EDGES: usize = 4;
@@ -54,6 +61,43 @@ fn edge_labels(store: &Store, step: Term) -> Vec<String> {
     store.summands(head, step).map(|part| label(part.degree, part.count)).collect()
 }
 
+/// Spells the terms of a graph, and keeps the `let` names that it has used.
+struct Labels<'a> {
+    speller: Speller<'a>,
+    used: RefCell<IndexMap<Term, String>>,
+}
+
+impl Labels<'_> {
+    /// A term's parts, with the user's names for them.
+    fn parts(&self, term: Term) -> String {
+        let met = RefCell::new(Vec::new());
+        let alias = |part| {
+            let name = self.speller.abbreviation(part).filter(|_| part != term)?;
+            met.borrow_mut().push((part, name.clone()));
+            Some(name)
+        };
+        let text = self.speller.with(&alias, |printer| printer.shortened(term, TERM_WIDTH));
+        // The printer may have met a name in a part that it then left out.
+        self.used
+            .borrow_mut()
+            .extend(met.take().into_iter().filter(|(_, name)| text.contains(name)));
+        text
+    }
+
+    /// A term after its own name, if it has one.
+    fn lines(&self, term: Term, width: usize) -> Vec<String> {
+        let name = self.speller.abbreviation(term).map(|name| clip(&name, LABEL_WIDTH) + " = ");
+        wrapped(&(name.unwrap_or_default() + &self.parts(term)), width)
+    }
+
+    /// The definitions of the names that were used, and that no node has.
+    fn legend(&self, has_node: &dyn Fn(Term) -> bool) -> Vec<String> {
+        let used = (0..).map_while(|at| self.used.borrow().get_index(at).map(|(&term, _)| term));
+        let missing = used.filter(|&term| !has_node(term)).take(MOST_DEFINITIONS);
+        missing.flat_map(|term| self.lines(term, 2 * LABEL_WIDTH)).collect()
+    }
+}
+
 pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<String, Stop> {
     let store = &state.store;
     let references: FxHashMap<Term, String> =
@@ -63,6 +107,7 @@ pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<Stri
          edge [fontname=\"Helvetica\", fontsize=11];\n",
     );
     let numbers: FxHashMap<Term, usize> = natural.steps().zip(1..).collect();
+    let labels = Labels { speller: state.speller(), used: RefCell::default() };
     let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
     for step in natural.steps() {
         interrupt::poll()?;
@@ -78,8 +123,9 @@ pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<Stri
             (caption, style) =
                 (format!("the goal, {caption}"), ", peripheries=2, fillcolor=\"#dcfce7\"");
         }
-        let label =
-            quoted(&[clip(&caption, LABEL_WIDTH), state.speller().brief(conclusion, LABEL_WIDTH)]);
+        let label = quoted(
+            &[vec![clip(&caption, LABEL_WIDTH)], labels.lines(conclusion, LABEL_WIDTH)].concat(),
+        );
         let _ = writeln!(graph, "  n{} [label={label}{style}];", numbers[&step]);
         for (premise, label) in natural::premises(store, step).iter().zip(edge_labels(store, step))
         {
@@ -93,14 +139,18 @@ pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<Stri
             *used += 1;
             if *used > MOST_EDGES {
                 source += &format!("_{used}");
-                let copy = quoted(&[
-                    state.speller().brief(natural.conclusion(*premise), LABEL_WIDTH),
-                    "as above".into(),
-                ]);
+                let lines = labels.lines(natural.conclusion(*premise), LABEL_WIDTH);
+                let copy = quoted(&[lines, vec!["as above".into()]].concat());
                 let _ = writeln!(graph, "  {source} [label={copy}, shape=plaintext, fontsize=11];");
             }
             let _ = writeln!(graph, "  {source} -> n{}{label};", numbers[&step]);
         }
+    }
+    let drawn: FxHashSet<Term> = natural.steps().map(|step| natural.conclusion(step)).collect();
+    let legend = labels.legend(&|term| drawn.contains(&term));
+    if !legend.is_empty() {
+        let label = quoted(&[vec![" ".into()], legend].concat());
+        let _ = writeln!(graph, "  fontname=\"Helvetica\";\n  label={label};");
     }
     Ok(graph + "}\n")
 }

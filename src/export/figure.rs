@@ -11,6 +11,9 @@ use crate::session::{Mark, Picture, Verdict};
 use crate::term::{Store, Symbol, Term, Theory};
 use crate::transform;
 
+/// No line has room for a sequent that adds more to Γ.
+const MOST_ADDS: usize = 24;
+
 /// What stands over a sequent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Over {
@@ -27,8 +30,8 @@ pub enum Over {
 pub struct Node {
     pub parent: Option<usize>,
     pub children: SmallVec<[usize; 2]>,
-    /// Whether the left side, before `adds`, is still Γ itself.
-    pub is_on_gamma: bool,
+    /// The nearest node below that adds to Γ.
+    inherits: Option<usize>,
     pub adds: SmallVec<[Term; 2]>,
     pub goal: Term,
     pub over: Over,
@@ -41,6 +44,13 @@ pub struct Node {
     pub is_wrong_turn: bool,
     /// Whether this is a left rule in a place where a normal derivation has none.
     pub is_misplaced: bool,
+}
+
+impl Node {
+    /// Whether the left side, before `adds`, is still Γ itself.
+    pub fn is_on_gamma(&self) -> bool {
+        self.inherits.is_none()
+    }
 }
 
 /// The nodes come conclusion first, and left before right.
@@ -93,10 +103,10 @@ impl Change {
 impl Figure {
     fn add(&mut self, parent: Option<usize>, goal: Term, over: Over) -> &mut Node {
         let index = self.nodes.len();
-        let below = parent.map(|parent| &mut self.nodes[parent]);
-        let is_on_gamma = below.is_none_or(|below| {
+        let inherits = parent.and_then(|parent| {
+            let below = &mut self.nodes[parent];
             below.children.push(index);
-            below.is_on_gamma && below.adds.is_empty()
+            if below.adds.is_empty() { below.inherits } else { Some(parent) }
         });
         let (children, adds) = Default::default();
         let (term, context, cut_number, is_chain, is_changed, is_wrong_turn, is_misplaced) =
@@ -104,7 +114,7 @@ impl Figure {
         self.nodes.push(Node {
             parent,
             children,
-            is_on_gamma,
+            inherits,
             adds,
             goal,
             over,
@@ -245,6 +255,15 @@ impl Figure {
         }
         figure.left_out = (natural.steps().len() - drawn.len()) as u64;
         Ok(figure)
+    }
+
+    /// All that a node's left side has beyond Γ, oldest first, unless that is too much to write out.
+    pub fn all_adds(&self, node: &Node) -> Option<Vec<Term>> {
+        let adding = std::iter::successors(Some(node), |node| Some(&self.nodes[node.inherits?]));
+        let latest_first = adding.flat_map(|node| node.adds.iter().rev().copied());
+        let mut adds: Vec<Term> = latest_first.take(MOST_ADDS + 1).collect();
+        adds.reverse();
+        (adds.len() <= MOST_ADDS).then_some(adds)
     }
 
     /// Every term that a picture of this shows.

@@ -5,7 +5,9 @@ mod dot;
 pub mod figure;
 mod html;
 mod latex;
+pub mod names;
 pub mod script;
+mod typeset;
 mod words;
 
 use crate::diagnostic::Diagnostic;

@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 use super::answer::Recipe;
 use super::goals::member_rows;
 use super::page::{Line, Page, Role};
-use super::tree::{Artist, pi};
+use super::tree::{Artist, ELISION, pi};
 use crate::diagnostic::{counted, listed};
 use crate::export::caption::{linear_system, standing, summary, title};
 use crate::export::figure::{Drawing, Figure, Over};
+use crate::export::names::Names;
 use crate::kernel::natural::Natural;
 use crate::limits::Stop;
 use crate::session::{Current, Member, Picture, State};
@@ -28,11 +29,8 @@ fn heading(page: &mut Page, state: &State, picture: &Picture, about: &str) {
     page.blank();
 }
 
-pub fn legend(page: &mut Page, figure: &Figure) {
-    let mut notes = Vec::new();
-    if figure.nodes.iter().any(|node| !node.is_on_gamma) {
-        notes.push("… is the left side of the step's conclusion.");
-    }
+fn legend(page: &mut Page, figure: &Figure, is_elided: bool) {
+    let mut notes = Vec::from_iter(is_elided.then_some(ELISION));
     if figure.nodes.iter().any(|node| node.over == Over::Witness) {
         notes.push("⊩ holds by right rules and id; [M] is a member of the left side.");
     } else if figure.nodes.iter().any(|node| node.context.is_some()) {
@@ -51,9 +49,10 @@ pub fn tree(page: &mut Page, state: &mut State, picture: &Picture) -> Result<(),
     let drawing = Drawing { most_nodes: Some(page.most(SHOWN_STEPS)), ..Drawing::default() };
     let figure = Figure::of(&mut state.store, picture, drawing)?;
     heading(page, state, picture, &summary(picture));
-    Artist { speller: state.speller(), figure: &figure, reference: pi }.draw(page, 0);
+    let names = &Names::new(state.speller(), &picture.members);
+    let is_elided = Artist { names, figure: &figure, reference: pi }.draw(page, 0);
     page.left_out(figure.left_out as usize, "step");
-    legend(page, &figure);
+    legend(page, &figure, is_elided);
     Ok(())
 }
 
@@ -77,10 +76,11 @@ pub fn linear(
         picture,
         &format!("in the linear system {}, conclusion first{source}", linear_system(state)),
     );
-    Artist { speller: state.speller(), figure: &figure, reference: pi }
-        .outline(page, 0..figure.nodes.len());
+    let names = &Names::new(state.speller(), &picture.members);
+    let is_elided =
+        Artist { names, figure: &figure, reference: pi }.outline(page, 0..figure.nodes.len());
     page.left_out(figure.left_out as usize, "step");
-    legend(page, &figure);
+    legend(page, &figure, is_elided);
     Ok(())
 }
 
@@ -93,7 +93,7 @@ pub fn natural(
     let figure = Figure::natural(&mut state.store, natural, page.most(SHOWN_STEPS))?;
     heading(page, state, picture, "in the natural deduction system 𝒩");
     let artist = Artist {
-        speller: state.speller(),
+        names: &Names::new(state.speller(), &picture.members),
         figure: &figure,
         reference: |number| format!("lemma {number}"),
     };
@@ -127,7 +127,10 @@ pub fn recipe(page: &mut Page, state: &State, picture: &Picture, recipe: Term) {
         page,
         state,
         picture,
-        &format!("the recipe for {}{open}", state.speller().quoted(picture.goal)),
+        &format!(
+            "the recipe for {}{open}",
+            Names::new(state.speller(), &picture.members).quoted(picture.goal)
+        ),
     );
     recipe_over(state, picture, recipe).write(page);
 }
@@ -144,7 +147,7 @@ pub fn list(page: &mut Page, state: &State) {
             _ if is_current => " (current)",
             _ => "",
         };
-        let goal = state.speller().quoted(proof.theorem.goal());
+        let goal = Names::new(state.speller(), &proof.members).quoted(proof.theorem.goal());
         let commands: Vec<_> =
             proof.transformations.iter().map(|command| format!("`{command}`")).collect();
         let history = if commands.is_empty() {

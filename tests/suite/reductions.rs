@@ -1,5 +1,8 @@
 //! Cut elimination, normal derivations and natural deduction.
 
+mod pictures;
+mod trivial;
+
 use eavesdrop::Intruder;
 use fastrand::Rng;
 
@@ -313,12 +316,20 @@ fn random_derivations_become_cut_free_and_then_normal() {
         assert_eq!(normal.root.shape(), at_once.root.shape(), "{script}");
 
         run(&mut intruder, "natural");
+        let translated = Proof::of(&mut intruder);
+        if !run(&mut intruder, "cutelim trivial").starts_with("Nothing") {
+            let pruned = Proof::of(&mut intruder);
+            assert_eq!((&pruned.gamma, &pruned.goal), (&translated.gamma, &translated.goal));
+            assert!(run(&mut intruder, "cutelim trivial").starts_with("Nothing"), "{script}");
+            said += &run(&mut intruder, "undo");
+        }
         assert!(
             !step_through(&mut intruder, "cutelim step", &script, &mut said).root.has_cut(),
             "{script}"
         );
     }
     for name in [
+        "Undid",
         "Case 1",
         "Case 2",
         "Case 3, whole",

@@ -1,27 +1,33 @@
-//! A derivation as a LaTeX document. Long terms get names, and a large tree is split into parts.
+//! A derivation as a LaTeX document, or as a bare tree. A large tree is split into parts.
 
 mod notation;
+mod split;
+mod tree;
 
+use std::cell::RefCell;
 use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use unicode_width::UnicodeWidthStr;
 
 use super::caption::{linear_system, summary};
-use super::figure::{Drawing, Figure, Node, Over};
+use super::figure::{Drawing, Figure};
+use super::names::{Glossary, Name, Names};
+use super::typeset::Typeset;
 use crate::interrupt;
 use crate::limits::Stop;
-use crate::session::{Outcome, Picture, State, Verdict};
-use crate::syntax::naming::Naming;
-use crate::syntax::print::{Plain, Printer};
+use crate::session::{Outcome, Picture, State};
+use crate::syntax::print::Printer;
 use crate::term::Term;
 use notation::{BREAK, Font, Latex, letters};
+use split::{Extent, Layout};
 
-/// Sizes in characters and in inferences.
-const TERM_WIDTH: usize = 34;
-const PAGE_WIDTH: usize = 105;
-const PART_HEIGHT: usize = 16;
-const MOST_PREMISES: usize = 6;
+/// A tree in the document. Its line has room for about this many characters.
+const PAGE: Extent = Extent { width: 115, height: 16 };
+/// A fragment stays in one piece for longer. It is scaled down if it is wider than a usual line.
+const FRAGMENT: Extent = Extent { width: 160, height: 30 };
+const FRAGMENT_LINE: usize = 76;
+const SHRINK: &str =
+    "\\noindent\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n";
 
 const PREAMBLE: &str = "\\documentclass{article}\n\\usepackage[a4paper,margin=18mm]{geometry}\n\
     \\usepackage{amsmath,amssymb,graphicx,ebproof}\n\\begin{document}\n";
@@ -33,10 +39,12 @@ const FIT: &str = "\\providecommand{\\eavesdropfit}[1]{\\par\\medskip\\noindent\
 
 struct Writer<'a> {
     figure: &'a Figure,
+    layout: Layout,
+    glossary: &'a Glossary,
     latex: &'a Latex,
     printer: Printer<'a>,
-    /// The number of the part that starts at a node.
-    parts: FxHashMap<usize, usize>,
+    /// About how many characters a term takes.
+    width: &'a dyn Fn(Term) -> usize,
     text: String,
 }
 
@@ -59,93 +67,72 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
         }
         _ => unreachable!("the grammar has no other view for LaTeX"),
     };
-    let store = &state.store;
-    let roots: Vec<Term> = figure.terms().chain(picture.members.terms()).collect();
-    let mut named =
-        Naming { repeated_over: TERM_WIDTH, single_over: TERM_WIDTH }
-            .parts(store, &roots, &|_| false);
-    let numbers: FxHashMap<Term, usize> = named.iter().copied().zip(1..).collect();
-    let alias = |term| numbers.get(&term).map(|number| format!("\\mathbf{{T}}_{{{number}}}"));
-    let latex = &Latex::default();
-    let printer = Printer { store, notation: latex, is_abbreviation: &|_| false, alias: &alias };
-    let short_alias = |term| numbers.get(&term).map(|_| "T12".into());
-    let measure = Printer { notation: &Plain, alias: &short_alias, ..printer };
-
-    let mut writer = Writer {
-        figure: &figure,
-        latex,
-        printer,
-        parts: split(&figure, measure)?,
-        text: String::new(),
+    let (speller, latex, typeset) = (state.speller(), &Latex::default(), Typeset::default());
+    let listed = picture.members.iter().filter(|_| !is_fragment);
+    let roots = figure.terms().chain(listed.clone().map(|member| member.term));
+    let glossary = &Glossary::new(&Names::new(speller, &picture.members), roots, listed)?;
+    let widths = RefCell::new(FxHashMap::default());
+    let width = &|term| {
+        *widths.borrow_mut().entry(term).or_insert_with(|| {
+            let stand_in = |term| glossary.stand_in(term);
+            speller.with(&stand_in, |plain| typeset.printer(plain).full(term)).chars().count()
+        })
     };
-    writer.text += if is_fragment { FRAGMENT_NOTE } else { PREAMBLE };
-    writer.text += FIT;
-    writer.text += "\\begingroup\\raggedright\\setlength{\\parindent}{0pt}\n";
-    writer.introduction(picture, &system);
-    writer.trees()?;
-    let members: FxHashSet<Term> = picture.members.terms().collect();
-    named.retain(|term| !members.contains(term));
-    if !named.is_empty() {
-        writer.text += "\\medskip The abbreviations:\\par\n";
-    }
-    for term in named {
-        interrupt::poll()?;
-        writer.formula(&format!("{} = {}", printer.full(term), printer.definition(term)));
-    }
-    for (short, whole) in latex.words.shortened() {
-        let [short, whole] = [short, whole].map(|text| letters(&text, Font::Sans));
-        writer.formula(&format!("{short}\\text{{ is short for }}{BREAK}{whole}"));
-    }
-    Ok(writer.text + "\\endgroup\n" + if is_fragment { "" } else { "\\end{document}\n" })
-}
-
-/// Chooses where to split the figure, from the leaves down, and numbers the parts in reading order.
-fn split(figure: &Figure, measure: Printer) -> Result<FxHashMap<usize, usize>, Stop> {
-    let nodes = &figure.nodes;
-    let width = |term| measure.full(term).width();
-    let own: Vec<usize> = nodes
-        .iter()
-        .map(|node| 4 + node.adds.iter().map(|&t| 2 + width(t)).sum::<usize>() + width(node.goal))
-        .collect();
-    let (mut extents, mut starts) = (vec![(0, 0); nodes.len()], vec![false; nodes.len()]);
-    for (index, node) in nodes.iter().enumerate().rev() {
-        interrupt::poll()?;
-        let above = |extents: &[(usize, usize)]| {
-            node.children.iter().map(|&child| extents[child].0 + 3).sum::<usize>()
-        };
-        let mut children = node.children.clone();
-        children.sort_by_key(|&child| std::cmp::Reverse(extents[child].0 - own[child]));
-        for child in children {
-            let is_leaf = nodes[child].children.is_empty() && nodes[child].context.is_none();
-            let is_crowded = node.children.len() > MOST_PREMISES;
-            if is_crowded
-                || (!is_leaf && (above(&extents) > PAGE_WIDTH || extents[child].1 >= PART_HEIGHT))
-            {
-                (starts[child], extents[child]) = (true, (own[child], 1));
-            }
+    let layout = match is_fragment {
+        true => split::layout(&figure, width, FRAGMENT, FRAGMENT_LINE)?,
+        false => split::layout(&figure, width, PAGE, PAGE.width)?,
+    };
+    let alias = |term| glossary.name(term).map(|(_, name)| latex.given(&name));
+    speller.with(&alias, |plain| {
+        let (printer, text) = (Printer { notation: latex, ..plain }, String::new());
+        let mut writer = Writer { figure: &figure, layout, glossary, latex, printer, width, text };
+        if is_fragment {
+            writer.fragment()?
+        } else {
+            writer.document(picture, &system)?
         }
-        let height = node.children.iter().map(|&child| extents[child].1).max().unwrap_or(0);
-        let premises = if node.children.len() > MOST_PREMISES { 0 } else { above(&extents) };
-        extents[index] =
-            (premises.max(own[index]).max(node.context.map_or(0, width)) + 3, height + 1);
-    }
-    Ok((0..nodes.len()).filter(|&index| starts[index]).zip(1..).collect())
-}
-
-fn rule_name(name: &str) -> String {
-    let (stem, index) = match name {
-        "≈" => return "\\approx".into(),
-        "pL" | "pR" | "eL" | "eR" => name.split_at(1),
-        _ => name.split_once('_').unwrap_or((name, "")),
-    };
-    let font = if matches!(stem, "sign" | "blind") { "mathsf" } else { "mathit" };
-    format!(
-        "\\{font}{{{stem}}}{}",
-        if index.is_empty() { String::new() } else { format!("_{{{index}}}") }
-    )
+        Ok(writer.text)
+    })
 }
 
 impl Writer<'_> {
+    fn document(&mut self, picture: &Picture, about: &str) -> Result<(), Stop> {
+        self.text = format!("{PREAMBLE}{FIT}\\raggedright\\setlength{{\\parindent}}{{0pt}}\n");
+        self.introduction(picture, about)?;
+        for (root, title) in self.trees() {
+            interrupt::poll()?;
+            let _ = write!(self.text, "\\medskip\\vbox{{{title}\\eavesdropfit{{");
+            self.prooftree(root);
+            self.text += "}}\n";
+        }
+        let mut elided =
+            self.figure.nodes.iter().enumerate().filter(|(_, node)| !node.is_on_gamma());
+        if elided.any(|(index, _)| !self.layout.written_out.contains_key(&index)) {
+            self.text += "In a premise, $\\ldots$ is the left side of the conclusion.\\par\n";
+        }
+        let members: FxHashSet<Term> = picture.members.terms().collect();
+        self.definitions(&|term, _| !members.contains(&term))?;
+        self.text += "\\end{document}\n";
+        Ok(())
+    }
+
+    /// The tree alone. Only what it could not be read without comes after it.
+    fn fragment(&mut self) -> Result<(), Stop> {
+        self.text += FRAGMENT_NOTE;
+        for (root, title) in self.trees() {
+            interrupt::poll()?;
+            if !title.is_empty() {
+                let _ =
+                    writeln!(self.text, "\\par\\medskip\\noindent {title}\\par\\nobreak\\noindent");
+            }
+            let is_wide = self.layout.widths[root] > FRAGMENT_LINE;
+            self.text += if is_wide { SHRINK } else { "" };
+            self.prooftree(root);
+            self.text += if is_wide { "}%\n" } else { "\n" };
+        }
+        self.definitions(&|_, name| matches!(name, Name::New(_)))
+    }
+
     /// A formula as a paragraph. TeX holds a paragraph in memory, so a very long one becomes several.
     fn formula(&mut self, formula: &str) {
         let (mut depth, mut length) = (0_isize, 0);
@@ -166,11 +153,9 @@ impl Writer<'_> {
         self.text += "$\\par\n";
     }
 
-    fn introduction(&mut self, picture: &Picture, about: &str) {
+    fn introduction(&mut self, picture: &Picture, about: &str) -> Result<(), Stop> {
         let kind = if picture.open_goals > 0 { "Open proof" } else { "Proof" };
-        let name = picture
-            .name
-            .as_ref()
+        let name = (picture.name.as_ref())
             .map_or(String::new(), |name| format!(" ${}$", self.latex.word(name, Font::Sans)));
         let is_empty = picture.members.iter().next().is_none();
         let _ = writeln!(
@@ -179,91 +164,55 @@ impl Writer<'_> {
             if is_empty { " empty." } else { "" }
         );
         for member in picture.members.iter() {
-            let label = member.label.as_ref().map_or(String::new(), |label| {
+            interrupt::poll()?;
+            let label = (member.label.as_ref()).map_or(String::new(), |label| {
                 format!("\\ {}", self.latex.word(label, Font::Sans))
             });
-            let name = (self.printer.alias)(member.term).map_or(String::new(), |name| name + " = ");
-            let term = self.printer.definition(member.term);
-            self.formula(&format!("({}){label}\\quad {name}{term}", member.number));
-        }
-        if self.figure.nodes.iter().any(|node| !node.is_on_gamma) {
-            self.text +=
-                "\\smallskip In a premise, $\\ldots$ is the left side of the conclusion.\\par\n";
-        }
-    }
-
-    fn trees(&mut self) -> Result<(), Stop> {
-        let lemmas: FxHashMap<usize, usize> =
-            self.figure.roots.iter().filter_map(|&(number, root)| Some((root, number?))).collect();
-        for (index, node) in self.figure.nodes.iter().enumerate() {
-            let title = match (self.parts.get(&index), lemmas.get(&index)) {
-                (Some(part), _) => format!("$\\Pi_{{{part}}}$ is"),
-                (_, Some(lemma)) => format!("Lemma {lemma} is"),
-                _ if node.parent.is_none() => {
-                    if index == 0 { "" } else { "The derivation is" }.into()
-                }
-                _ => continue,
+            let name = match self.glossary.name(member.term) {
+                Some((_, name @ Name::Let(_))) => self.latex.given(&name) + " = ",
+                _ => String::new(),
             };
-            interrupt::poll()?;
-            let _ = writeln!(
-                self.text,
-                "\\medskip\\vbox{{{title}\\eavesdropfit{{\\small\\begin{{prooftree}}"
-            );
-            self.tree(index, true);
-            self.text += "\\end{prooftree}}}\n";
+            let term = self.printer.definition(member.term);
+            self.formula(&format!("{{@}}{}{label}\\quad {name}{term}", member.number));
         }
         Ok(())
     }
 
-    fn sequent(&self, node: &Node) -> String {
-        let adds: String =
-            node.adds.iter().map(|&term| format!(", {}", self.printer.full(term))).collect();
-        let turnstile =
-            if node.over == Over::Witness { "\\Vdash_{\\mathcal{R}}" } else { "\\vdash" };
-        let left = if node.is_on_gamma { "\\Gamma" } else { "\\ldots" };
-        format!("{left}{adds} {turnstile} {}", self.printer.full(node.goal)).replace(BREAK, " ")
+    /// The node at which each tree starts, and the words before it.
+    fn trees(&self) -> Vec<(usize, String)> {
+        let lemmas: FxHashMap<usize, usize> =
+            self.figure.roots.iter().filter_map(|&(number, root)| Some((root, number?))).collect();
+        let titled = self.figure.nodes.iter().enumerate().filter_map(|(index, node)| {
+            let title = match (self.layout.parts.get(&index), lemmas.get(&index)) {
+                (Some(part), _) => format!("$\\Pi_{{{part}}}$ is"),
+                (_, Some(lemma)) => format!("Lemma {lemma} is"),
+                _ if index == 0 => String::new(),
+                _ => node.parent.is_none().then(|| "The derivation is".into())?,
+            };
+            Some((index, title))
+        });
+        titled.collect()
     }
 
-    /// This recurses no deeper than [`PART_HEIGHT`].
-    fn tree(&mut self, index: usize, is_root: bool) {
-        let node = &self.figure.nodes[index];
-        let context = node.context.map(|context| self.printer.full(context).replace(BREAK, " "));
-        let number = |goal: Option<usize>| goal.map_or(String::new(), |goal| format!(" {goal}"));
-        let over = match (node.over, self.parts.get(&index).filter(|_| !is_root)) {
-            (_, Some(part)) => format!("\\Pi_{{{part}}}"),
-            (Over::Open(goal, Some(Verdict::Underivable)), _) => {
-                format!("\\text{{\\bfseries dead goal{}}}", number(goal))
-            }
-            (Over::Open(goal, _), _) => format!("\\text{{\\itshape open goal{}}}", number(goal)),
-            (Over::Reference(lemma), _) => format!("\\text{{Lemma {lemma}}}"),
-            (Over::Witness, _) => context.unwrap_or_default(),
-            (Over::Rule(name), _) => return self.inference(node, name, context),
-        };
-        let _ =
-            writeln!(self.text, "  \\hypo{{{over}}}\\infer[no rule]1{{{}}}", self.sequent(node));
-    }
-
-    fn inference(&mut self, node: &Node, name: &str, mut text_premise: Option<String>) {
-        let mut count = 0;
-        match node.children[..] {
-            [first, .., last] if node.children.len() > MOST_PREMISES => {
-                text_premise = Some(format!(
-                    "\\Pi_{{{}}} \\quad\\cdots\\quad \\Pi_{{{}}}",
-                    self.parts[&first], self.parts[&last]
-                ));
-            }
-            _ => count = node.children.iter().map(|&child| self.tree(child, false)).count(),
+    /// Defines the names that were used and are wanted, and spells out the shortened words.
+    fn definitions(&mut self, is_wanted: &dyn Fn(Term, &Name) -> bool) -> Result<(), Stop> {
+        let before = std::mem::take(&mut self.text);
+        for (term, name) in self.glossary.in_use().filter(|(term, name)| is_wanted(*term, name)) {
+            interrupt::poll()?;
+            self.formula(&format!(
+                "{} = {}",
+                self.latex.given(&name),
+                self.printer.definition(term)
+            ));
         }
-        if let Some(text) = text_premise {
-            let _ = writeln!(self.text, "  \\hypo{{{text}}}");
-            count += 1;
+        for (short, whole) in self.latex.words.shortened() {
+            let [short, whole] = [short, whole].map(|text| letters(&text, Font::Sans));
+            self.formula(&format!("{short}\\text{{ is short for }}{BREAK}{whole}"));
         }
-        let mark = if node.is_wrong_turn { " \\textbf{wrong turn}" } else { "" };
-        let _ = writeln!(
-            self.text,
-            "  \\infer{count}[${}${mark}]{{{}}}",
-            rule_name(name),
-            self.sequent(node)
-        );
+        let formulas = std::mem::replace(&mut self.text, before);
+        if !formulas.is_empty() {
+            let _ = writeln!(self.text, "\\par\\medskip{{\\raggedright where\\par\n{formulas}}}");
+        }
+        Ok(())
     }
 }

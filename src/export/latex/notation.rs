@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::export::names::Name;
 use crate::export::words::Words;
 use crate::syntax::print::Notation;
 use crate::term::{Operator, Symbol};
@@ -23,11 +24,20 @@ impl Latex {
     pub fn word(&self, text: &str, font: Font) -> String {
         word(&self.words.short(text), font)
     }
+
+    pub fn given(&self, name: &Name) -> String {
+        match name {
+            Name::Let(name) => self.word(name, Font::Italic),
+            Name::Member(reference) => format!("{{@}}{}", self.word(reference, Font::Sans)),
+            Name::New(number) => format!("\\mathbf{{T}}_{{{number}}}"),
+        }
+    }
 }
 
 impl Notation for Latex {
-    fn name<'a>(&self, text: &'a str, _is_shadowed: bool) -> Cow<'a, str> {
-        self.word(text, Font::Italic).into()
+    fn name<'a>(&self, text: &'a str, is_shadowed: bool) -> Cow<'a, str> {
+        format!("{}{}", if is_shadowed { "{\\sim}" } else { "" }, self.word(text, Font::Italic))
+            .into()
     }
 
     fn symbol(&self, text: String) -> String {

@@ -1,74 +1,24 @@
 //! Figures on the terminal: an inference tree where it fits, and otherwise an indented outline.
 
+mod block;
+mod outline;
+
+use std::ops::Range;
+
 use super::page::{Line, Page, Role};
 use crate::export::figure::{Figure, Node, Over, subscript};
-use crate::session::{Speller, Verdict};
+use crate::export::names::{Names, WIDEST_CONTEXT, wrapped};
+use crate::session::Verdict;
 use crate::term::Term;
+pub use block::{Block, MARGIN};
 
-const GAP: usize = 3;
 /// A figure with more nodes is not tried as a tree.
 const TREE_NODES: usize = 120;
-/// The outline stops indenting at this depth.
-const DEEPEST: usize = 8;
-/// A longer term is written with the user's abbreviations, if it has any.
-const SHORT_TERM: usize = 5;
-
-/// A rectangle of text, and where its conclusion lies in the last line.
-pub struct Block {
-    lines: Vec<Line>,
-    width: usize,
-    conclusion: std::ops::Range<usize>,
-}
-
-impl Block {
-    pub fn text(line: Line) -> Self {
-        Self { width: line.width(), conclusion: 0..line.width(), lines: vec![line] }
-    }
-
-    /// Premises over a conclusion. With a label there is a bar between them.
-    pub fn infer(page: &Page, premises: Vec<Self>, label: Option<Line>, conclusion: Line) -> Self {
-        let height = premises.iter().map(|premise| premise.lines.len()).max().unwrap_or(0);
-        let mut lines = vec![Line::default(); height];
-        let (mut offset, mut above) = (0, None::<std::ops::Range<usize>>);
-        for premise in premises {
-            let skipped = height - premise.lines.len();
-            for (line, part) in lines[skipped..].iter_mut().zip(premise.lines) {
-                *line = std::mem::take(line).padded(offset).then(part);
-            }
-            above = Some(
-                above.map_or(offset + premise.conclusion.start, |range| range.start)
-                    ..offset + premise.conclusion.end,
-            );
-            offset += premise.width + GAP;
-        }
-        let (above, width) = (above.unwrap_or_default(), conclusion.width());
-        let bar = above.len().max(width);
-        let overhang = (bar - above.len()) / 2;
-        let (shift, start) =
-            (overhang.saturating_sub(above.start), above.start.saturating_sub(overhang));
-        let mut lines: Vec<Line> =
-            lines.into_iter().map(|line| Line::spaces(shift).then(line)).collect();
-        let rule = |label| {
-            Line::spaces(start).and(Role::Faint, "─".repeat(bar)).and(Role::Plain, " ").then(label)
-        };
-        lines.extend(label.map(|label| page.spelled(rule(label))));
-        let start = start + (bar - width) / 2;
-        lines.push(Line::spaces(start).then(conclusion));
-        Self {
-            width: lines.iter().map(Line::width).max().unwrap_or(0),
-            lines,
-            conclusion: start..start + width,
-        }
-    }
-
-    pub fn write(self, page: &mut Page) {
-        self.lines.into_iter().for_each(|line| page.push(Line::spaces(2).then(line)));
-    }
-}
+pub const ELISION: &str = "… is the left side of the step's conclusion.";
 
 #[derive(Clone, Copy)]
 pub struct Artist<'a> {
-    pub speller: Speller<'a>,
+    pub names: &'a Names<'a>,
     pub figure: &'a Figure,
     /// What a numbered derivation is called.
     pub reference: fn(usize) -> String,
@@ -78,38 +28,124 @@ pub fn pi(number: usize) -> String {
     format!("Π{}", subscript(number))
 }
 
+/// A tree that fits the page.
+pub struct Tree {
+    pub block: Block,
+    /// Whether `…` stands for part of a sequent.
+    pub is_elided: bool,
+}
+
+/// The texts of one inference, ready to be laid out.
+struct Inference {
+    sequent: Line,
+    /// The sequent with all of its left side, if that is not yet in use.
+    written_out: Option<Line>,
+    label: Line,
+    context: Option<Block>,
+}
+
 impl Artist<'_> {
-    pub fn draw(self, page: &mut Page, root: usize) {
-        let nodes = &self.figure.nodes;
-        let end = (root + 1..nodes.len())
-            .find(|&index| nodes[index].parent.is_none())
-            .unwrap_or(nodes.len());
-        let is_small = end - root <= TREE_NODES && (self.figure.left_out == 0 || end < nodes.len());
-        match is_small.then(|| self.block(page, root)).flatten() {
-            Some(block) => block.write(page),
-            None => self.outline(page, root..end),
+    /// Draws the tree that starts at `root`, and says whether `…` stands for part of a sequent.
+    pub fn draw(self, page: &mut Page, root: usize) -> bool {
+        match self.tree(page, root) {
+            Some(Tree { block, is_elided }) => {
+                block.write(page);
+                is_elided
+            }
+            None => self.outline(page, self.extent(root)),
         }
     }
 
-    /// A term, and whether any of it had to be left out.
-    fn term(self, term: Term, width: usize) -> (String, bool) {
-        let abbreviation = |term| self.speller.abbreviation(term);
-        self.speller.with(&|_| None, |plain| {
-            let printer = plain.aliased(&abbreviation);
-            match plain.within(term, SHORT_TERM).or_else(|| printer.within(term, width)) {
-                Some(text) => (text, false),
-                None => (printer.shortened(term, width), true),
+    fn extent(self, root: usize) -> Range<usize> {
+        let nodes = &self.figure.nodes;
+        root..(root + 1..nodes.len())
+            .find(|&index| nodes[index].parent.is_none())
+            .unwrap_or(nodes.len())
+    }
+
+    /// The tree that starts at `root`, if it fits, with as many sequents written out as there is room for.
+    pub fn tree(self, page: &Page, root: usize) -> Option<Tree> {
+        let extent = self.extent(root);
+        if extent.len() > TREE_NODES
+            || (self.figure.left_out > 0 && extent.end == self.figure.nodes.len())
+        {
+            return None;
+        }
+        let room = page.style.width.saturating_sub(MARGIN);
+        // A long context is first tried on one line, and then on more and more.
+        [room, room * 2 / 3, room / 3].into_iter().find_map(|context_width| {
+            let inferences = extent.clone().map(|index| self.inference(page, index, context_width));
+            let mut inferences = inferences.collect::<Option<Vec<_>>>()?;
+            let fitting = |inferences: &[Inference]| {
+                Some(self.block(page, inferences, root, root)).filter(|block| block.width() <= room)
+            };
+            let mut tree = Tree { block: fitting(&inferences)?, is_elided: false };
+            for (at, index) in extent.clone().enumerate() {
+                let Some(written_out) = inferences[at].written_out.take() else {
+                    tree.is_elided |= !self.figure.nodes[index].is_on_gamma();
+                    continue;
+                };
+                let elided = std::mem::replace(&mut inferences[at].sequent, written_out);
+                match fitting(&inferences) {
+                    Some(block) => tree.block = block,
+                    None => (inferences[at].sequent, tree.is_elided) = (elided, true),
+                }
             }
+            Some(tree)
         })
     }
 
-    fn sequent(self, node: &Node, spell: &mut impl FnMut(Term) -> String) -> Line {
-        let mut line = Line::of(Role::Plain, if node.is_on_gamma { "Γ" } else { "…" });
-        for &term in &node.adds {
-            line = line.and(Role::Plain, ", ").and(Role::Term, spell(term));
+    /// There is none if one of its terms is too wide for any tree.
+    fn inference(self, page: &Page, index: usize, context_width: usize) -> Option<Inference> {
+        let node = &self.figure.nodes[index];
+        let mut spell = |term| self.names.within(term, page.style.width);
+        let context = match node.context {
+            Some(context) => {
+                let text = self.names.within(context, WIDEST_CONTEXT)?;
+                let lines = wrapped(&text, context_width).into_iter();
+                Some(Block::paragraph(
+                    lines.map(|line| page.spelled(Line::of(Role::Term, line))).collect(),
+                ))
+            }
+            None => None,
+        };
+        Some(Inference {
+            sequent: page.spelled(self.sequent(node, &mut spell)?),
+            written_out: self.written_out(page, node),
+            label: page.spelled(self.label(node)),
+            context,
+        })
+    }
+
+    /// This recurses no deeper than [`TREE_NODES`].
+    fn block(self, page: &Page, inferences: &[Inference], root: usize, index: usize) -> Block {
+        let (node, inference) = (&self.figure.nodes[index], &inferences[index - root]);
+        let premises = node.children.iter().map(|&child| self.block(page, inferences, root, child));
+        let premises = premises.chain(inference.context.clone()).collect();
+        let (sequent, label) = (inference.sequent.clone(), inference.label.clone());
+        match node.over {
+            Over::Rule(_) => Block::infer(page, premises, Some(label), sequent),
+            Over::Witness => Block::infer(page, premises, None, sequent),
+            _ => {
+                // It takes the whole width of its sequent, or it would read as a neighbour's rule.
+                let margin = Line::spaces(sequent.width().saturating_sub(label.width()) / 2);
+                let label = margin.then(label).padded(sequent.width());
+                Block::infer(page, vec![Block::text(label)], None, sequent)
+            }
         }
-        line.and(Role::Plain, if node.over == Over::Witness { " ⊩ " } else { " ⊢ " })
-            .and(Role::Term, spell(node.goal))
+    }
+
+    /// A sequent in which `…` stands for what it has from the steps below.
+    fn sequent(self, node: &Node, spell: &mut dyn FnMut(Term) -> Option<String>) -> Option<Line> {
+        sequent(if node.is_on_gamma() { "Γ" } else { "…" }, &node.adds, node, spell)
+    }
+
+    /// The same sequent without its `…`, if it has one and might fit a line.
+    fn written_out(self, page: &Page, node: &Node) -> Option<Line> {
+        let adds = self.figure.all_adds(node).filter(|_| !node.is_on_gamma())?;
+        let line =
+            sequent("Γ", &adds, node, &mut |term| self.names.within(term, page.style.width))?;
+        Some(page.spelled(line)).filter(|line| line.width() <= page.style.width)
     }
 
     fn label(self, node: &Node) -> Line {
@@ -134,116 +170,18 @@ impl Artist<'_> {
             Over::Witness => Line::default(),
         }
     }
+}
 
-    /// The tree over a node, if it fits. This recurses no deeper than [`TREE_NODES`].
-    fn block(self, page: &Page, index: usize) -> Option<Block> {
-        let (node, mut is_cut_short) = (&self.figure.nodes[index], false);
-        let mut spell = |term| {
-            let (text, is_shortened) = self.term(term, page.style.width);
-            is_cut_short |= is_shortened;
-            text
-        };
-        let sequent = page.spelled(self.sequent(node, &mut spell));
-        let context = node
-            .context
-            .map(|context| Block::text(page.spelled(Line::of(Role::Term, spell(context)))));
-        let mut premises = node
-            .children
-            .iter()
-            .map(|&child| self.block(page, child))
-            .collect::<Option<Vec<_>>>()?;
-        premises.extend(context);
-        let label = page.spelled(self.label(node));
-        let block = match node.over {
-            Over::Rule(_) => Block::infer(page, premises, Some(label), sequent),
-            Over::Witness => Block::infer(page, premises, None, sequent),
-            _ => Block::infer(page, vec![Block::text(label)], None, sequent),
-        };
-        (block.width + 2 <= page.style.width && !is_cut_short).then_some(block)
+fn sequent(
+    base: &str,
+    adds: &[Term],
+    node: &Node,
+    spell: &mut dyn FnMut(Term) -> Option<String>,
+) -> Option<Line> {
+    let mut line = Line::of(Role::Plain, base);
+    for &term in adds {
+        line = line.and(Role::Plain, ", ").and(Role::Term, spell(term)?);
     }
-
-    /// One line for each sequent, conclusion first. The main premise of a left rule is not indented.
-    pub fn outline(self, page: &mut Page, range: std::ops::Range<usize>) {
-        let nodes = &self.figure.nodes;
-        // For each node, its depth, and for each shown level whether more is to come there.
-        let mut margins: Vec<(usize, u16)> = Vec::with_capacity(range.len());
-        for index in range.clone() {
-            let node = &nodes[index];
-            let (mut depth, mut bars) =
-                node.parent.map_or((0, 0), |parent| margins[parent - range.start]);
-            let parent = node.parent.map(|parent| &nodes[parent]);
-            let is_last = parent.is_none_or(|parent| parent.children.last() == Some(&index));
-            let is_main = parent.is_none_or(|parent| {
-                parent.is_chain && is_last && !self.is_side_of_cut_off(parent, node)
-            });
-            let margin = |depth: usize, bars: u16| -> String {
-                (0..depth.min(DEEPEST))
-                    .map(|level| if bars >> level & 1 == 1 { "│  " } else { "   " })
-                    .collect()
-            };
-            let mut first = margin(depth, bars);
-            if !is_main {
-                let is_last = is_last && !parent.is_some_and(|parent| parent.is_chain);
-                first = margin(depth.min(DEEPEST - 1), bars)
-                    + if is_last { "└─ " } else { "├─ " };
-                if depth < DEEPEST {
-                    bars |= u16::from(!is_last) << depth;
-                }
-                depth += 1;
-            }
-            margins.push((depth, bars));
-            if depth > DEEPEST {
-                first += &format!("({depth}) ");
-            }
-            let rest =
-                margin(depth, bars) + if node.children.is_empty() { "    " } else { "│   " };
-            self.outline_line(
-                page,
-                node,
-                Line::of(Role::Faint, format!("  {first}")),
-                Line::of(Role::Faint, format!("  {rest}")),
-            );
-        }
-    }
-
-    /// Whether `node` is a left premise that looks last only because the figure stops before the next.
-    fn is_side_of_cut_off(self, parent: &Node, node: &Node) -> bool {
-        self.figure.left_out > 0 && parent.children.len() == 1 && node.goal != parent.goal
-    }
-
-    fn outline_line(self, page: &mut Page, node: &Node, first: Line, rest: Line) {
-        let room = page.room(rest.width() + 12);
-        let (width, mut is_shortened) = (if page.style.is_full { 400 } else { room }, false);
-        let mut spell = |term| {
-            let (text, is_cut) = self.term(term, width);
-            is_shortened |= is_cut;
-            text
-        };
-        let sequent = self.sequent(node, &mut spell);
-        let mut how = match node.over {
-            Over::Rule(_) | Over::Reference(_) => {
-                Line::of(Role::Faint, "by ").then(self.label(node))
-            }
-            _ => self.label(node),
-        };
-        if let Some(term) = node.term {
-            how = how.and(Role::Faint, " on ").and(Role::Term, spell(term));
-        }
-        if let Some(context) = node.context {
-            how = how
-                .and(Role::Faint, if node.over == Over::Witness { "as " } else { " as " })
-                .and(Role::Term, spell(context));
-        }
-        let whole = page
-            .spelled(first.clone().then(sequent.clone()).and(Role::Plain, "   ").then(how.clone()));
-        if whole.width() <= page.style.width {
-            page.push(whole);
-        } else {
-            page.hang(first, rest.clone(), sequent);
-            page.hang(rest.clone(), rest, how);
-        }
-        if is_shortened {
-            page.abridged();
-        }
-    }
+    let turnstile = if node.over == Over::Witness { " ⊩ " } else { " ⊢ " };
+    Some(line.and(Role::Plain, turnstile).and(Role::Term, spell(node.goal)?))
 }

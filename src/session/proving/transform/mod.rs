@@ -1,5 +1,8 @@
 //! The commands that transform the current proof or view it in another system.
 
+mod film;
+mod trivial;
+
 use std::rc::Rc;
 
 use super::finished::Picture;
@@ -13,6 +16,7 @@ use crate::session::state::{Change, Proof};
 use crate::syntax::ast::{Number, View};
 use crate::term::{Store, Term};
 use crate::transform::{self, Reducer, Site, Stage, Summary};
+pub use film::Film;
 
 /// The reductions of a series that are kept for listing.
 const LISTED: usize = 10_000;
@@ -30,6 +34,7 @@ pub struct Series {
 
 pub struct Transformed {
     pub is_normalizing: bool,
+    pub is_trivial_only: bool,
     pub cuts: Option<Series>,
     pub permutations: Option<Series>,
     /// A single reduction that is to be shown in full.
@@ -37,12 +42,15 @@ pub struct Transformed {
     pub result: Derivation,
 }
 
-/// A cut elimination, stage by stage.
-pub struct Film {
-    /// Each reduction with the whole derivation after it.
-    pub stages: Vec<(Stage, Site, Derivation)>,
-    /// If there were too many to keep: how many more, and their result; or why they stopped.
-    pub rest: Option<Result<(u64, Derivation), Stop>>,
+impl Transformed {
+    fn nothing(result: Derivation) -> Self {
+        let (cuts, permutations, stage) = (None, None, None);
+        Self { is_normalizing: false, is_trivial_only: false, cuts, permutations, stage, result }
+    }
+
+    pub fn is_nothing(&self) -> bool {
+        self.cuts.is_none() && self.permutations.is_none() && self.stage.is_none()
+    }
 }
 
 pub(in crate::session) fn check_natural(
@@ -80,6 +88,14 @@ fn series(
     Ok(series)
 }
 
+/// Reduces all the cuts that can be, and if none stays makes all the permutations. It counts both.
+fn normalize_fully(reducer: &mut Reducer, store: &mut Store) -> Result<u64, Stop> {
+    let cuts = series(reducer, store, Reducer::reduce_cut)?;
+    let is_cut_free = reducer.unchecked_result().cuts() == 0;
+    let permutations = if is_cut_free { series(reducer, store, Reducer::permute)? } else { None };
+    Ok(cuts.iter().chain(&permutations).map(|series| series.count).sum())
+}
+
 impl Session {
     pub fn show(&mut self, view: View) -> Result<Outcome, Error> {
         Ok(match view {
@@ -92,12 +108,18 @@ impl Session {
                 let needs_work = !picture.derivation.is_normal();
                 if needs_work {
                     let (mut reducer, store) = (reducer(&picture), &mut self.state.store);
-                    series(&mut reducer, store, Reducer::reduce_cut)?;
-                    series(&mut reducer, store, Reducer::permute)?;
+                    normalize_fully(&mut reducer, store)?;
                     picture.derivation = match picture.open_goals {
                         0 => reducer.result(store)?.derivation().clone(),
                         _ => reducer.unchecked_result(),
                     };
+                }
+                if picture.derivation.cuts() > 0 {
+                    let cuts = counted(picture.derivation.cuts(), "cut");
+                    let message = format!(
+                        "the linear system has no cut, and `cutelim` keeps {cuts} of this proof"
+                    );
+                    return Err(Diagnostic::failed(message).help("`show` draws it").into());
                 }
                 Outcome::Linear(picture, needs_work)
             }
@@ -149,15 +171,9 @@ impl Session {
     ) -> Result<Outcome, Error> {
         let (index, picture) = (self.closed_proof(command)?, self.finished_picture(command)?);
         let mut reducer = reducer(&picture);
-        let mut done = Transformed {
-            is_normalizing: false,
-            cuts: None,
-            permutations: None,
-            stage: None,
-            result: picture.derivation,
-        };
+        let mut done = Transformed::nothing(picture.derivation);
         work(&mut reducer, &mut self.state.store, &mut done)?;
-        if done.cuts.is_none() && done.permutations.is_none() && done.stage.is_none() {
+        if done.is_nothing() {
             return Ok(Outcome::Transformed(Box::new(done)));
         }
         let theorem = reducer.result(&mut self.state.store)?;
@@ -170,25 +186,6 @@ impl Session {
         self.transform("cutelim", |reducer, store, done| {
             series(reducer, store, Reducer::reduce_cut).map(|series| done.cuts = series)
         })
-    }
-
-    pub(in crate::session) fn drop_trivial_cuts(&mut self) -> Result<Outcome, Error> {
-        const COMMAND: &str = "cutelim trivial";
-        let (index, picture) = (self.closed_proof(COMMAND)?, self.finished_picture(COMMAND)?);
-        let (store, gamma) = (&mut self.state.store, || Gamma::of(picture.members.terms()));
-        let (after, dropped) =
-            transform::without_trivial_cuts(store, gamma(), picture.goal, &picture.derivation)?;
-        if dropped.is_empty() {
-            return Ok(Outcome::Note("Nothing to do: no cut is on a member of Γ.".into()));
-        }
-        let note = format!(
-            "Removed {} on members of Γ; {} left.",
-            counted(dropped.len(), "cut"),
-            counted(after.cuts(), "cut")
-        );
-        let theorem = kernel::check(store, &mut gamma(), picture.goal, after)?;
-        self.replace_theorem(index, COMMAND, theorem);
-        Ok(Outcome::Note(note))
     }
 
     pub(in crate::session) fn reduce_cut(
@@ -210,6 +207,9 @@ impl Session {
         self.transform("normalize", |reducer, store, done| {
             done.is_normalizing = true;
             done.cuts = series(reducer, store, Reducer::reduce_cut)?;
+            if reducer.unchecked_result().cuts() > 0 {
+                return Ok(());
+            }
             if is_single {
                 done.stage = reducer.permute(store)?.map(|stage| (stage, reducer.site()));
             } else {
@@ -232,32 +232,6 @@ impl Session {
         )?;
         self.replace_theorem(index, "natural", theorem);
         Ok(Outcome::Translated { size_before: picture.derivation.size(), after })
-    }
-
-    /// The elimination of a finished proof's cuts. Stages are kept while they total `most_steps`.
-    pub fn film(&mut self, picture: &Picture, mut most_steps: u64) -> Result<Film, Error> {
-        let (mut reducer, store) = (reducer(picture), &mut self.state.store);
-        let mut film = Film { stages: Vec::new(), rest: None };
-        let mut size = picture.derivation.size();
-        while picture.open_goals == 0
-            && let Some(left) = most_steps.checked_sub(size)
-        {
-            let Some(stage) = reducer.reduce_cut(store)? else { return Ok(film) };
-            (most_steps, size) = (left, stage.sizes[1]);
-            let site = reducer.site();
-            film.stages.push((stage, site, reducer.result(store)?.derivation().clone()));
-        }
-        if picture.open_goals == 0 {
-            film.rest = match series(&mut reducer, store, Reducer::reduce_cut) {
-                Ok(None) => None,
-                Ok(Some(series)) => {
-                    Some(Ok((series.count, reducer.result(store)?.derivation().clone())))
-                }
-                Err(stop @ (Stop::Growth(_) | Stop::TransformWork)) => Some(Err(stop)),
-                Err(stop) => return Err(stop.into()),
-            };
-        }
-        Ok(film)
     }
 }
 

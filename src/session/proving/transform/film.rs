@@ -1,0 +1,70 @@
+//! The whole way from a proof to its normal form, for the player.
+
+use super::{Picture, normalize_fully, reducer, trivial};
+use crate::kernel::{self, Derivation, Gamma};
+use crate::limits::Stop;
+use crate::session::Session;
+use crate::session::outcome::Error;
+use crate::term::Store;
+use crate::transform::{Reducer, Site, Stage};
+
+#[derive(Default)]
+pub struct Film {
+    pub scenes: Vec<Scene>,
+    /// If there were too many to keep: how many more reductions, and their result; or why they stopped.
+    pub rest: Option<Result<(u64, Derivation), Stop>>,
+}
+
+pub struct Scene {
+    /// One reduction and its place, or none if trivial cuts went instead.
+    pub stage: Option<(Stage, Site)>,
+    pub trivial_cuts: Vec<Derivation>,
+    /// The whole derivation afterwards, which the kernel has checked.
+    pub result: Derivation,
+}
+
+/// A reduction of a cut, or with no cut left a permutation.
+fn advance(reducer: &mut Reducer, store: &mut Store) -> Result<Option<Stage>, Stop> {
+    match reducer.reduce_cut(store)? {
+        None if reducer.unchecked_result().cuts() == 0 => reducer.permute(store),
+        stage => Ok(stage),
+    }
+}
+
+impl Session {
+    /// Eliminates a finished proof's cuts and normalizes it. Scenes are kept while they total `most_steps`.
+    pub fn film(&mut self, picture: &Picture, mut most_steps: u64) -> Result<Film, Error> {
+        let (store, mut film) = (&mut self.state.store, Film::default());
+        if picture.open_goals > 0 {
+            return Ok(film);
+        }
+        let mut current = picture.clone();
+        while let Some(left) = most_steps.checked_sub(current.derivation.size()) {
+            most_steps = left;
+            let (without, trivial_cuts) = trivial::remove(store, picture, &current.derivation)?;
+            // A single one takes a slide anyway, and so goes by the theorem's own cases.
+            let scene = if trivial_cuts.len() > 1 {
+                let gamma = &mut Gamma::of(picture.members.terms());
+                let result =
+                    kernel::check(store, gamma, picture.goal, without)?.derivation().clone();
+                Scene { stage: None, trivial_cuts, result }
+            } else {
+                let mut reducer = reducer(&current);
+                let Some(stage) = advance(&mut reducer, store)? else { return Ok(film) };
+                let stage = Some((stage, reducer.site()));
+                let result = reducer.result(store)?.derivation().clone();
+                Scene { stage, trivial_cuts: Vec::new(), result }
+            };
+            current.derivation = scene.result.clone();
+            film.scenes.push(scene);
+        }
+        let mut reducer = reducer(&current);
+        film.rest = match normalize_fully(&mut reducer, store) {
+            Ok(0) => None,
+            Ok(count) => Some(Ok((count, reducer.result(store)?.derivation().clone()))),
+            Err(stop @ (Stop::Growth(_) | Stop::TransformWork)) => Some(Err(stop)),
+            Err(stop) => return Err(stop.into()),
+        };
+        Ok(film)
+    }
+}

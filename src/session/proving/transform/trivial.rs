@@ -1,0 +1,73 @@
+//! `cutelim trivial`: the cuts on members of Γ, all at once.
+
+use super::{LISTED, Picture, Series, Transformed};
+use crate::kernel::{self, Derivation, Gamma};
+use crate::limits::Stop;
+use crate::session::Session;
+use crate::session::outcome::{Error, Outcome};
+use crate::term::Store;
+use crate::transform::{self, Summary};
+
+/// A derivation of the picture's sequent without its trivial cuts, and those cuts.
+pub(super) fn remove(
+    store: &mut Store,
+    picture: &Picture,
+    before: &Derivation,
+) -> Result<(Derivation, Vec<Derivation>), Stop> {
+    let gamma = Gamma::of(picture.members.terms());
+    let (after, _) = transform::without_trivial_cuts(store, gamma, picture.goal, before)?;
+    let (mut pending, mut removed) = (vec![(before, &after)], Vec::new());
+    while let Some((old, new)) = pending.pop() {
+        if old.address() == new.address() {
+            continue;
+        }
+        // Above a cut that went, no cut on the same term stays. So the two differ just where one went.
+        if old.rule() == new.rule() {
+            pending.extend(old.premises().iter().zip(new.premises()).rev());
+        } else {
+            removed.push(old.clone());
+            pending.push((&old.premises()[1], new));
+        }
+    }
+    Ok((after, removed))
+}
+
+fn series(size: u64, removed: &[Derivation]) -> Series {
+    let mut series = Series { listed: Vec::new(), count: removed.len() as u64, sizes: [size; 2] };
+    for cut in removed {
+        let left = &cut.premises()[0];
+        let sizes = [series.sizes[1], series.sizes[1] - 1 - left.size()];
+        series.sizes[1] = sizes[1];
+        if series.listed.len() < LISTED {
+            let (rule, term) = (left.rule().spelling(), cut.rule().term());
+            series.listed.push(Summary { name: "trivial cut", rule, term, sizes });
+        }
+    }
+    series
+}
+
+impl Session {
+    pub(in crate::session) fn drop_trivial_cuts(&mut self) -> Result<Outcome, Error> {
+        const COMMAND: &str = "cutelim trivial";
+        let (index, picture) = (self.closed_proof(COMMAND)?, self.finished_picture(COMMAND)?);
+        let store = &mut self.state.store;
+        let (after, removed) = remove(store, &picture, &picture.derivation)?;
+        let mut done = Transformed { is_trivial_only: true, ..Transformed::nothing(after.clone()) };
+        if !removed.is_empty() {
+            done.cuts = Some(series(picture.derivation.size(), &removed));
+            let gamma = &mut Gamma::of(picture.members.terms());
+            let theorem = kernel::check(store, gamma, picture.goal, after)?;
+            self.replace_theorem(index, COMMAND, theorem);
+        }
+        Ok(Outcome::Transformed(Box::new(done)))
+    }
+
+    /// How many cuts `cutelim trivial` would remove now.
+    pub fn trivial_cuts(&mut self) -> Result<usize, Error> {
+        if self.state.finished().is_none() {
+            return Ok(0);
+        }
+        let picture = self.finished_picture("cuts")?;
+        Ok(remove(&mut self.state.store, &picture, &picture.derivation)?.1.len())
+    }
+}
