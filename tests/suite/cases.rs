@@ -5,7 +5,7 @@ use std::path::Path;
 use eavesdrop::Intruder;
 use unicode_width::UnicodeWidthStr;
 
-use crate::support::{Folder, project_file, scripts_in, unwrapped};
+use crate::support::{Folder, project_file, run, scripts_in, session, unwrapped};
 
 fn transcript(script: &Path) -> String {
     Folder::new().run(&[script.to_str().unwrap()]).ok()
@@ -40,6 +40,62 @@ fn every_script_runs_and_fits_80_columns() {
             "{}",
             script.display()
         );
+    }
+}
+
+/// What each `next` shows of a script: the comments before a line, its commands, and their output.
+fn steps(script: &Path) -> Vec<String> {
+    let text = std::fs::read_to_string(script).unwrap();
+    let mut intruder = session(&format!("step {}", script.display()));
+    let step = |line: &str| {
+        let shown = run(&mut intruder, "next");
+        assert!(shown.contains(&format!("> {}", line.split(';').next().unwrap())), "{shown}");
+        shown
+    };
+    text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(step).collect()
+}
+
+fn is_lecture(script: &Path) -> bool {
+    script.file_name().unwrap().to_string_lossy().starts_with("lecture_")
+}
+
+#[test]
+fn each_step_of_a_lecture_fits_the_screen_with_the_next_prompt() {
+    let lectures = scripts_in("scripts").into_iter().filter(|script| is_lecture(script));
+    let steps: Vec<String> = lectures.flat_map(|script| steps(&script)).collect();
+    let fits =
+        |step: &String| step.lines().count() < 24 && step.lines().all(|line| line.width() <= 80);
+    let large: Vec<_> = steps.iter().filter(|step| !fits(step)).map(String::as_str).collect();
+    assert!(steps.len() > 40 && large.is_empty(), "{}", large.join("\n"));
+}
+
+#[test]
+fn a_lecture_types_no_cut_on_a_member_of_gamma() {
+    let script =
+        std::fs::read_to_string(project_file("scripts/lecture_cut_elimination.eve")).unwrap();
+    let (mut intruder, mut examples) = (Intruder::new(), 0);
+    for line in script.lines().filter(|line| !line.starts_with('#')) {
+        run(&mut intruder, line);
+        if line.contains("; cut ") {
+            assert!(
+                run(&mut intruder, "cutelim trivial").contains("no cut is on a member"),
+                "{line}"
+            );
+            examples += 1;
+        }
+    }
+    assert!(examples >= 12);
+}
+
+#[test]
+fn each_case_study_ends_with_a_proof_that_has_a_real_cut_to_show() {
+    for name in ["bull", "chaum_offline", "chaum_online", "foo_voting", "needham_schroeder", "wep"]
+    {
+        let script = std::fs::read_to_string(project_file(&format!("scripts/{name}.eve"))).unwrap();
+        let mut intruder = session(&script);
+        run(&mut intruder, "natural; cutelim trivial");
+        let said = unwrapped(&run(&mut intruder, "cutelim step"));
+        assert!(said.starts_with("Case ") && !said.contains("no step changes"), "{name}: {said}");
     }
 }
 
