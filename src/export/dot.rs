@@ -17,7 +17,7 @@ use crate::term::{Count, Store, Symbol, Term};
 
 /// A term takes lines of this width, and is shortened if it would take more than a few.
 const LABEL_WIDTH: usize = 48;
-const TERM_WIDTH: usize = 4 * LABEL_WIDTH;
+const TERM_BYTES: usize = 4 * LABEL_WIDTH;
 /// The `let` names that are explained under the graph.
 const MOST_DEFINITIONS: usize = 12;
 /// Later uses of a term start from a small copy of it. Many long edges are unreadable, and take
@@ -76,7 +76,10 @@ impl Labels<'_> {
             met.borrow_mut().push((part, name.clone()));
             Some(name)
         };
-        let text = self.speller.with(&alias, |printer| printer.shortened(term, TERM_WIDTH));
+        let text = self.speller.with(&alias, |printer| {
+            let whole = printer.definition_within(term, TERM_BYTES);
+            whole.unwrap_or_else(|| printer.shortened(term, LABEL_WIDTH))
+        });
         // The printer may have met a name in a part that it then left out.
         self.used
             .borrow_mut()

@@ -36,6 +36,13 @@ fn proofs() -> Vec<String> {
             names.join(", ")
         ),
         format!("{chain}assume k0, pad; goal k60; auto; natural"),
+        format!(
+            "fun h/1, f/2; goal a |- <{0}a{1}, {2}a{3}>; auto",
+            "h(".repeat(400),
+            ")".repeat(400),
+            "f(".repeat(70),
+            ", a)".repeat(70)
+        ),
         format!("{doubling}assume t0, {0}; goal <t200, {0}>; auto", "x".repeat(300)),
     ]
 }

@@ -89,7 +89,8 @@ function showNotes(step) {
     const [name, value] = data.names[position];
     if (!defined.has(position)) definitions.push(item(`${name} =`, named(value, used)));
   }
-  byId("detail").replaceChildren(...items, ...definitions);
+  // A long Γ would push the names out of sight.
+  byId("detail").replaceChildren(...(items.length > MOST_ADDS ? [...definitions, ...items] : [...items, ...definitions]));
   const inSight = byId("tree").textContent + byId("detail").textContent;
   for (const [short, whole] of data.words) if (inSight.includes(short)) byId("detail").append(item(`${short} =`, whole));
 }

@@ -18,7 +18,7 @@ use crate::limits::Stop;
 use crate::session::{Outcome, Picture, State};
 use crate::syntax::print::Printer;
 use crate::term::Term;
-use notation::{BREAK, Font, Latex, letters};
+use notation::{BREAK, Font, Latex, breakable, letters};
 use split::{Extent, Layout};
 
 /// A tree in the document. Its line has room for about this many characters.
@@ -137,7 +137,7 @@ impl Writer<'_> {
     fn formula(&mut self, formula: &str) {
         let (mut depth, mut length) = (0_isize, 0);
         self.text += "\\hangindent=3em\\quad $";
-        for piece in formula.split_inclusive(BREAK) {
+        for piece in breakable(formula).split_inclusive(BREAK) {
             self.text += piece;
             // Nor does it read a line of any length.
             if self.text.len() - self.text.rfind('\n').unwrap_or(0) > 200 {

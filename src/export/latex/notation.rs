@@ -14,6 +14,11 @@ const RUN: usize = 24;
 /// Where a formula may be split into two.
 pub const BREAK: &str = "\\allowbreak ";
 
+/// A formula in which a line may also break between nested calls, where nothing better offers.
+pub fn breakable(formula: &str) -> String {
+    formula.replace("(\\mathsf", "(\\penalty2000 \\mathsf").replace("))))", "))))\\penalty2000 ")
+}
+
 #[derive(Default)]
 pub struct Latex {
     pub words: Words,

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::Writer;
-use super::notation::BREAK;
+use super::notation::{BREAK, breakable};
 use super::split::{CONTEXT_WIDTH, MOST_PREMISES};
 use crate::export::figure::{Node, Over};
 use crate::session::Verdict;
@@ -53,7 +53,7 @@ impl Writer<'_> {
             depth += piece.matches('[').count() as isize - piece.matches(']').count() as isize;
             piece.replace(BREAK, if depth > 0 { "\\penalty9000 " } else { "\\penalty0\n" })
         };
-        let text: String = text.split_inclusive(BREAK).map(piece).collect();
+        let text: String = breakable(&text).split_inclusive(BREAK).map(piece).collect();
         // The lines come out about even, with some room to spare. A character is half an em.
         let ems = (width / width.div_ceil(CONTEXT_WIDTH) + 8).min(CONTEXT_WIDTH) / 2;
         format!("\\parbox[b]{{{ems}em}}{{\\centering\\binoppenalty=10000 ${text}$}}")
