@@ -1,6 +1,7 @@
 //! Signatures, and interned terms. Two messages are equal modulo the theories exactly when their
 //! handles are equal, because the store makes each one in normal form.
 
+mod algebra;
 mod context;
 mod convergence;
 mod expr;
@@ -9,14 +10,12 @@ mod signature;
 mod store;
 mod transfer;
 
+pub use algebra::{Algebra, AlgebraKind, Operator};
 pub use context::Context;
 pub use convergence::{RewriteFault, check_rewrite};
 pub use expr::{ContextFault, Expr, ExprId, Exprs};
 pub use map::TermMap;
-pub use signature::{
-    Algebra, AlgebraKind, Declaration, Meaning, Operator, RewriteRule, Signature, Symbol,
-    SymbolInfo, Theory,
-};
+pub use signature::{Declaration, Meaning, RewriteRule, Signature, Symbol, SymbolInfo, Theory};
 pub use store::{Bindings, Images, Store, Summand, Term};
 pub use transfer::{Transfer, TransferFault};
 
