@@ -76,7 +76,7 @@ fn position(gamma: &Gamma, hole: Term) -> Result<usize, Violation> {
 /// Whether a context of `theory` may have the head of `part`.
 pub(super) fn can_apply(store: &Store, theory: Theory, part: Term) -> bool {
     let head = store.head(part);
-    store.theory(part) == Some(theory)
+    store.signature.can_apply(theory, head)
         && (!store.is_sum(part)
             || can_sum(store, head, &store.summands(head, part).collect::<Vec<_>>()))
 }

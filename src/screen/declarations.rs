@@ -11,5 +11,10 @@ pub fn theory_symbols(signature: &Signature, declaration: Declaration) -> String
         .flatten()
         .map(|name| format!(", `{name}(a)`"));
     let unit = algebra.unit.iter().map(|unit| format!(", `{unit}`"));
-    format!(": `a {} b`{}", algebra.operator.spelling(), unary.chain(unit).collect::<String>())
+    let power = if algebra.has_power { "`g ^ a`, " } else { "" };
+    format!(
+        ": {power}`a {} b`{}",
+        algebra.operator.spelling(),
+        unary.chain(unit).collect::<String>()
+    )
 }

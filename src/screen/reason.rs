@@ -50,6 +50,12 @@ pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
             let missing: Vec<_> = missing.iter().map(|&term| speller.quoted(term)).collect();
             format!("`{}` lacks {}", spelling(speller.store, rule.head), listed(&missing, "and"))
         }
+        Lock::Power(exponent) => {
+            format!("taking the base out needs the exponent {}", speller.quoted(*exponent))
+        }
+        Lock::OneWay if speller.store.head(holder) == Symbol::POWER => {
+            "nothing takes an exponent out of a power".into()
+        }
         Lock::OneWay => format!(
             "no rule takes that out of `{}`",
             spelling(speller.store, speller.store.head(holder))
@@ -90,6 +96,13 @@ pub fn lines(state: &State, owner: Owner, reason: &Reason) -> Vec<(usize, bool, 
             ),
             Finding::LeftOver(rest) => {
                 (false, format!("after all that can be cancelled, {} is left over", quoted(rest)))
+            }
+            Finding::Raises { from, exponent } => (
+                false,
+                format!("{} would give it, if raised to {}", quoted(from), quoted(exponent)),
+            ),
+            Finding::NoPowerOfBase => {
+                (false, "no power of its base is known, and nor is the base".into())
             }
             Finding::NoCover => {
                 (false, "no known terms add up to it, and plain AC cannot subtract".into())

@@ -14,7 +14,7 @@ use super::saturate::{Origin, Saturation};
 use crate::interrupt;
 use crate::kernel::{Gamma, Left, Right};
 use crate::limits::Stop;
-use crate::term::{AlgebraKind, Store, Symbol, Term, TermMap, Theory};
+use crate::term::{AlgebraKind, Count, Store, Summand, Symbol, Term, TermMap, Theory};
 use crate::trail::{Head, Lists};
 
 /// Stuck goals on one branch, and in all.
@@ -42,6 +42,13 @@ pub enum Finding {
     Applies(Symbol),
     /// The part of a sum that nothing in Γ accounts for.
     LeftOver(Term),
+    /// A known term with the goal's base would give it, if raised to this exponent.
+    Raises {
+        from: Term,
+        exponent: Term,
+    },
+    /// Neither the goal's base nor any power of it is known.
+    NoPowerOfBase,
     /// No choice of known terms adds up to the goal in plain AC.
     NoCover,
     /// A known term has the goal inside. `member` is the member of Γ that it came from.
@@ -161,6 +168,9 @@ impl Explainer<'_> {
                 self.note(Finding::Builds(rule));
             }
             (Some(Theory::Rewriting), _) => self.note(Finding::Applies(head)),
+            (Some(Theory::Sum(group)), _) if head == Symbol::POWER => {
+                return self.try_raising(group, term);
+            }
             (Some(_), _) if self.store.signature.algebra(head).kind == AlgebraKind::Ac => {
                 self.note(Finding::NoCover);
             }
@@ -191,6 +201,47 @@ impl Explainer<'_> {
         self.stuck_among(&parts)
     }
 
+    fn try_raising(&mut self, group: Symbol, power: Term) -> Result<(), Stop> {
+        let [base, exponent] = [0, 1].map(|at| self.store.args(power)[at]);
+        let is_sibling = |&other: &Term| {
+            other != power
+                && self.store.binary(other, Symbol::POWER).is_some_and(|args| args[0] == base)
+        };
+        let mut siblings: Vec<Term> = self.parents.of(base).filter(is_sibling).collect();
+        siblings.retain(|&other| self.occurs(other));
+        siblings.push(base);
+        self.saturation.consider(self.store, &siblings)?;
+        let mut ways = Vec::new();
+        for from in siblings.into_iter().rev() {
+            interrupt::poll()?;
+            if self.saturation.is_known(from) {
+                let own = self
+                    .store
+                    .binary(from, Symbol::POWER)
+                    .map(|[_, own]| Summand { count: Count::NEG_ONE, ..Summand::once(own) });
+                let quotient = self.store.sum(
+                    group,
+                    &[Summand::once(exponent)].into_iter().chain(own).collect::<Vec<_>>(),
+                )?;
+                let missing = self
+                    .store
+                    .summands(group, quotient)
+                    .filter(|part| !self.saturation.is_known(part.atom))
+                    .count();
+                ways.push((missing, from, quotient));
+            }
+        }
+        let Some(fewest) = ways.iter().map(|way| way.0).min() else {
+            self.note(Finding::NoPowerOfBase);
+            return self.stuck(base);
+        };
+        for (_, from, exponent) in ways.into_iter().filter(|way| way.0 == fewest).take(BREADTH) {
+            self.note(Finding::Raises { from, exponent });
+            self.stuck_among(&[exponent])?;
+        }
+        Ok(())
+    }
+
     /// The parts of a tuple, as far as its tails are not messages in their own right.
     fn tuple_parts(&mut self, mut tuple: Term) -> Vec<Term> {
         let mut parts = Vec::new();
@@ -217,7 +268,10 @@ impl Explainer<'_> {
             locks.retain(|(lock, hidden)| match lock {
                 Lock::Key(rule, _) => (*rule == Left::Blind2) == is_unblinding,
                 Lock::Rewrite(..) => self.store.contains(*hidden, term),
-                Lock::Sum(_) | Lock::Ac | Lock::OneWay => true,
+                Lock::Power(_) | Lock::OneWay if self.store.head(holder) == Symbol::POWER => {
+                    *hidden == inner
+                }
+                Lock::Sum(_) | Lock::Ac | Lock::Power(_) | Lock::OneWay => true,
             });
             if locks.is_empty() && self.store.theory(holder) == Some(Theory::Rewriting) {
                 locks.push((Lock::OneWay, holder));
@@ -240,7 +294,7 @@ impl Explainer<'_> {
 
     fn held_in(&mut self, holder: Term, inner: Term, lock: Lock) -> Result<(), Stop> {
         let mut wanted = match &lock {
-            Lock::Key(_, key) => vec![*key],
+            Lock::Key(_, key) | Lock::Power(key) => vec![*key],
             Lock::Sum(rest) => self.store.args(*rest).to_vec(),
             Lock::Rewrite(_, missing) => missing.clone(),
             Lock::Ac | Lock::OneWay => Vec::new(),

@@ -4,7 +4,7 @@ use super::Prover;
 use super::saturate::{Origin, Saturation, key_for};
 use crate::kernel::Left;
 use crate::limits::Stop;
-use crate::term::{AlgebraKind, Bindings, Context, RewriteRule, Store, Term, Theory};
+use crate::term::{AlgebraKind, Bindings, Context, RewriteRule, Store, Symbol, Term, Theory};
 use crate::theory::{SharedParts, Supply, anchors};
 
 /// Contexts can be as long as Γ, so only this many are worked out.
@@ -27,6 +27,8 @@ pub enum Lock {
     /// A rewrite rule would open it, given these terms. They may have variables.
     /// With none, the term does not fit the rule.
     Rewrite(RewriteRule, Vec<Term>),
+    /// A power gives its base only to one who has this exponent, and never gives the exponent.
+    Power(Term),
     /// No rule opens this function.
     OneWay,
 }
@@ -105,6 +107,14 @@ pub(super) fn locks(
             if store.signature.algebra(operator).kind == AlgebraKind::Ac =>
         {
             locks.push((Lock::Ac, holder));
+        }
+        Some(Theory::Sum(_)) if store.head(holder) == Symbol::POWER => {
+            if !saturation.is_known(args[0]) {
+                locks.push((Lock::Power(args[1]), args[0]));
+            }
+            if !saturation.is_known(args[1]) {
+                locks.push((Lock::OneWay, args[1]));
+            }
         }
         Some(Theory::Sum(_)) => {
             locks.push((Lock::Sum(unknown_part(store, saturation, holder)?), holder))

@@ -153,7 +153,7 @@ impl Session {
                 return Err(error.help("for a name, leave out the `?`").into());
             }
             Form::Member => {
-                Expr::Term(self.member(&statement.word(after_sigil), node.span, owner)?)
+                Expr::Member(self.member(&statement.word(after_sigil), node.span, owner)?)
             }
             Form::Call { name, times } => {
                 let word = statement.word(name);
@@ -193,6 +193,18 @@ impl Session {
                 .at(other, "neither operator binds tighter")
                 .help(format!("write `(a {first} b) {second} c` or `a {first} (b {second} c)`"))
                 .into());
+            }
+            Form::Sum { operator: Operator::Caret, .. }
+                if let Some(group) = signature.exponents() =>
+            {
+                let exponent = match args[1..] {
+                    [only] => only,
+                    _ => self.push(Expr::Sum(
+                        group,
+                        args[1..].iter().copied().map(Summand::once).collect(),
+                    )),
+                };
+                Expr::Apply(Symbol::POWER, smallvec::smallvec![args[0], exponent])
             }
             Form::Sum { operator, at, .. } => {
                 Expr::Sum(operator_at(operator, at)?, args.into_iter().map(Summand::once).collect())

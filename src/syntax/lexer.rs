@@ -57,6 +57,9 @@ pub enum Token {
     Stray,
 }
 
+/// The one word with a dash in it, which `theory` takes.
+pub const DIFFIE_HELLMAN: &str = "diffie-hellman";
+
 pub const SINGLE_QUOTES: [char; 3] = ['\'', '‘', '’'];
 
 fn is_prime(c: char) -> bool {

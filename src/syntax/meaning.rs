@@ -76,8 +76,8 @@ pub fn undeclared_operator(operator: Operator, span: Span) -> Diagnostic {
         }
         Operator::Ampersand => error.help("declare it first: `theory ac &`"),
         Operator::Caret => error
-            .help("for exclusive or, write `xor` after `theory xor`, or declare `theory xor ^`")
-            .help("powers, as in Diffie-Hellman, cannot be expressed"),
+            .help("for powers, as in Diffie-Hellman, declare `theory dh`")
+            .help("for exclusive or, write `xor` after `theory xor`, or declare `theory xor ^`"),
     }
 }
 

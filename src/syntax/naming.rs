@@ -51,7 +51,9 @@ impl Naming {
                 let head = store.head(term);
                 let own = match store.name_text(term) {
                     Some(name) => name.width(),
-                    None if head == Symbol::PAIR || store.is_sum(term) => 0,
+                    None if head == Symbol::PAIR || head == Symbol::POWER || store.is_sum(term) => {
+                        0
+                    }
                     None => store.signature.name(head).len(),
                 };
                 let gap = if store.is_sum(term) { 5 } else { 2 };

@@ -148,6 +148,8 @@ impl<'a> Printer<'a> {
                         let start = pending.len();
                         if self.store.is_sum(term) {
                             self.sum(term, depth, is_operand, extent, &mut pending)?;
+                        } else if self.store.head(term) == Symbol::POWER {
+                            self.power(term, depth, is_operand, &mut pending);
                         } else {
                             self.application(term, depth, extent, &mut pending);
                         }
@@ -201,6 +203,20 @@ impl<'a> Printer<'a> {
             out.push(Piece::Term(arg, depth, false));
         }
         out.push(Piece::Text(close));
+    }
+
+    fn power(&self, term: Term, depth: usize, is_operand: bool, out: &mut Vec<Piece<'a>>) {
+        // A raised exponent needs no brackets, and nor does a power that is written so.
+        let raised = self.notation.special(Symbol::POWER);
+        let [open, between, close]: Delimiters =
+            raised.map(|signs| signs.map(Cow::from)).unwrap_or_else(|| {
+                let [open, close] = if is_operand { ["(", ")"] } else { ["", ""] };
+                [open.into(), self.notation.operator(Operator::Caret).into(), close.into()]
+            });
+        let [base, exponent] = [0, 1].map(|at| {
+            Piece::Term(self.store.args(term)[at], depth + 1, at == 0 || raised.is_none())
+        });
+        out.extend([Piece::Text(open), base, Piece::Text(between), exponent, Piece::Text(close)]);
     }
 
     fn sum(

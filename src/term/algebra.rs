@@ -52,6 +52,8 @@ pub struct Algebra {
     pub unit: Option<String>,
     pub inverse: Option<String>,
     pub homomorphism: Option<String>,
+    /// Whether this is Diffie-Hellman: a group whose members are also the exponents of `^`.
+    pub has_power: bool,
 }
 
 impl Algebra {
@@ -63,11 +65,23 @@ impl Algebra {
             AlgebraKind::Ac => (Operator::Plus, None, None),
         };
         let (unit, inverse) = (unit.map(String::from), inverse.map(String::from));
-        Self { kind, operator, unit, inverse, homomorphism: None }
+        Self { kind, operator, unit, inverse, homomorphism: None, has_power: false }
+    }
+
+    pub fn diffie_hellman() -> Self {
+        Self { has_power: true, ..Self::standard(AlgebraKind::Group) }
+    }
+
+    /// The signs that declaring this theory takes.
+    pub fn operators(&self) -> impl Iterator<Item = Operator> {
+        [self.operator].into_iter().chain(self.has_power.then_some(Operator::Caret))
     }
 
     /// The command that declares this theory, in its canonical spelling.
     pub fn command(&self) -> String {
+        if self.has_power {
+            return "theory dh".into();
+        }
         let standard = Self::standard(self.kind);
         let mut words = vec!["theory", self.kind.word()];
         if (self.operator, &self.unit, &self.inverse)

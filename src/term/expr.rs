@@ -19,6 +19,8 @@ type Operands = Vec<Summand<ExprId>>;
 #[derive(Clone, Debug)]
 pub enum Expr {
     Term(Term),
+    /// `@2`: a term, or in a context a hole.
+    Member(Term),
     Hole(ExprId),
     Apply(Symbol, SmallVec<[ExprId; 4]>),
     Sum(Symbol, Operands),
@@ -45,7 +47,7 @@ pub struct Exprs {
     exprs: Vec<Expr>,
     values: Vec<Option<Term>>,
     /// The expressions that have been read as parts of contexts.
-    parts: FxHashMap<ExprId, Term>,
+    parts: FxHashMap<(Theory, ExprId), Term>,
     /// Summands flattened so far, which sharing can make far more than the input has.
     work: usize,
 }
@@ -62,8 +64,9 @@ impl Exprs {
     #[inline(always)]
     pub fn push(&mut self, store: &mut Store, expr: Expr) -> ExprId {
         let value = match &expr {
-            Expr::Term(term) => Some(*term),
-            Expr::Apply(head, args) => self.applied(store, *head, args),
+            Expr::Term(term) | Expr::Member(term) => Some(*term),
+            // If this reaches a limit, it does so again when its value is asked for.
+            Expr::Apply(head, args) => self.applied(store, *head, args).and_then(Result::ok),
             Expr::Hole(_) | Expr::Sum(..) => None,
         };
         self.exprs.push(expr);
@@ -72,7 +75,12 @@ impl Exprs {
     }
 
     /// `head(args)`, if all the arguments have their values.
-    fn applied(&self, store: &mut Store, head: Symbol, args: &[ExprId]) -> Option<Term> {
+    fn applied(
+        &self,
+        store: &mut Store,
+        head: Symbol,
+        args: &[ExprId],
+    ) -> Option<Result<Term, Stop>> {
         let value = |&id: &ExprId| self.values[id as usize];
         Some(match args {
             [first, second] => store.apply(head, &[value(first)?, value(second)?]),
@@ -100,9 +108,11 @@ impl Exprs {
                 continue;
             }
             match (&self.exprs[id as usize], flat) {
-                (Expr::Term(_) | Expr::Hole(_), _) => return Err(ContextFault::StrayHole(id)),
+                (Expr::Term(_) | Expr::Member(_) | Expr::Hole(_), _) => {
+                    return Err(ContextFault::StrayHole(id));
+                }
                 (Expr::Apply(head, args), _) => match self.applied(store, *head, args) {
-                    Some(term) => self.values[id as usize] = Some(term),
+                    Some(term) => self.values[id as usize] = Some(term?),
                     None => waiting.extend([id].iter().chain(args).map(|&id| (id, None))),
                 },
                 (&Expr::Sum(operator, _), None) => {
@@ -159,52 +169,83 @@ impl Exprs {
 
     /// Reads an expression as a context over one theory.
     pub fn context(&mut self, store: &mut Store, root: ExprId) -> Result<Context, ContextFault> {
-        match self.exprs[root as usize] {
+        let theory = match self.exprs[root as usize] {
             Expr::Sum(operator, _) => {
-                let mut flat = self.flatten(operator, root, false)?;
-                flat.sort_by_key(|part| part.atom);
-                let mut holes = Vec::with_capacity(flat.len());
-                for part in flat {
-                    let Expr::Hole(content) = self.exprs[part.atom as usize] else {
-                        return Err(ContextFault::Foreign(part.atom));
-                    };
-                    holes.push(part.with_atom(self.term(store, content)?));
+                let flat = self.operands(operator, root)?;
+                let contents: Option<Vec<_>> =
+                    flat.iter().map(|part| self.content(part.atom)).collect();
+                if let Some(contents) = contents {
+                    let mut holes = Vec::with_capacity(flat.len());
+                    for (part, content) in flat.iter().zip(contents) {
+                        holes.push(part.with_atom(self.term(store, content)?));
+                    }
+                    return Ok(Context::sum(operator, holes));
                 }
-                Ok(Context::sum(operator, holes))
+                Theory::Sum(operator)
             }
-            Expr::Hole(content) => Ok(Context::Hole(self.term(store, content)?)),
-            _ => Ok(Context::Nested(Theory::Rewriting, self.nested(store, root)?)),
+            Expr::Apply(head, _) => store.signature.theory(head).unwrap_or(Theory::Rewriting),
+            _ => Theory::Rewriting,
+        };
+        let nested = self.nested(store, theory, root)?;
+        Ok(Context::nested(store, theory, nested))
+    }
+
+    /// What fills a hole. A member of Γ is a hole by itself.
+    fn content(&self, id: ExprId) -> Option<ExprId> {
+        match self.exprs[id as usize] {
+            Expr::Hole(content) => Some(content),
+            Expr::Member(_) => Some(id),
+            _ => None,
         }
     }
 
-    fn nested(&mut self, store: &mut Store, root: ExprId) -> Result<Term, ContextFault> {
+    /// The operands of a sum in a context, in the order written.
+    fn operands(&mut self, operator: Symbol, sum: ExprId) -> Result<Operands, Stop> {
+        let mut flat = self.flatten(operator, sum, false)?;
+        flat.sort_by_key(|part| part.atom);
+        Ok(flat)
+    }
+
+    fn nested(
+        &mut self,
+        store: &mut Store,
+        theory: Theory,
+        root: ExprId,
+    ) -> Result<Term, ContextFault> {
         let mut pending = vec![root];
         while let Some(id) = pending.pop() {
-            let part = match &self.exprs[id as usize] {
-                _ if self.parts.contains_key(&id) => continue,
-                &Expr::Hole(content) => {
-                    let content = self.term(store, content)?;
-                    store.hole(content)
+            if self.parts.contains_key(&(theory, id)) {
+                continue;
+            }
+            if let Some(content) = self.content(id) {
+                let content = self.term(store, content)?;
+                self.parts.insert((theory, id), store.hole(content));
+                continue;
+            }
+            let (head, operands) = match self.exprs[id as usize] {
+                Expr::Apply(head, ref args) if store.signature.can_apply(theory, head) => {
+                    (head, args.iter().copied().map(Summand::once).collect())
                 }
-                Expr::Apply(head, args)
-                    if store.signature.theory(*head) == Some(Theory::Rewriting) =>
-                {
-                    match args
-                        .iter()
-                        .map(|arg| self.parts.get(arg).copied())
-                        .collect::<Option<Vec<_>>>()
-                    {
-                        Some(parts) => store.construct(*head, &parts),
-                        None => {
-                            pending.extend([id].iter().chain(args.iter().rev()));
-                            continue;
-                        }
-                    }
+                Expr::Sum(operator, _) if theory == Theory::Sum(operator) => {
+                    (operator, self.operands(operator, id)?)
                 }
                 _ => return Err(ContextFault::Foreign(id)),
             };
-            self.parts.insert(id, part);
+            let done = |part: &Summand<ExprId>| {
+                Some(part.with_atom(*self.parts.get(&(theory, part.atom))?))
+            };
+            let Some(parts) = operands.iter().map(done).collect::<Option<Vec<_>>>() else {
+                pending.extend([id].into_iter().chain(operands.iter().rev().map(|part| part.atom)));
+                continue;
+            };
+            let part = match theory == Theory::Sum(head) {
+                true => store.construct_sum(head, &parts)?,
+                false => {
+                    store.construct(head, &parts.iter().map(|part| part.atom).collect::<Vec<_>>())
+                }
+            };
+            self.parts.insert((theory, id), part);
         }
-        Ok(self.parts[&root])
+        Ok(self.parts[&(theory, root)])
     }
 }

@@ -27,6 +27,8 @@ impl Symbol {
     pub const UNBLIND_SIGNED: Self = Self(12);
     /// An open goal inside a recipe.
     pub const OPEN: Self = Self(13);
+    /// `base ^ exponent`. It belongs to the theory of the exponents' group.
+    pub const POWER: Self = Self(14);
 
     /// The constructor with this name, and its arity.
     pub fn constructor(name: &str) -> Option<(Self, usize)> {
@@ -46,7 +48,7 @@ impl Symbol {
     }
 }
 
-const BUILT_IN: [&str; 14] = [
+const BUILT_IN: [&str; 15] = [
     "pair",
     "enc",
     "sign",
@@ -61,6 +63,7 @@ const BUILT_IN: [&str; 14] = [
     "unblind",
     "unblind_sign",
     "open",
+    "^",
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -190,8 +193,14 @@ impl Signature {
         match self.info(symbol) {
             SymbolInfo::Function { private: false, .. } => Some(Theory::Rewriting),
             SymbolInfo::Sum(_) => Some(Theory::Sum(symbol)),
+            SymbolInfo::BuiltIn(_) => self.exponents().map(Theory::Sum),
             _ => None,
         }
+    }
+
+    /// Whether a context of `theory` may have `head`.
+    pub fn can_apply(&self, theory: Theory, head: Symbol) -> bool {
+        self.theory(head) == Some(theory)
     }
 
     #[inline]
@@ -224,6 +233,11 @@ impl Signature {
 
     pub fn operator(&self, operator: Operator) -> Option<Symbol> {
         self.algebras.iter().copied().find(|&sum| self.algebra(sum).operator.is_same_as(operator))
+    }
+
+    /// The operator of the group of exponents, under `theory dh`.
+    pub fn exponents(&self) -> Option<Symbol> {
+        self.algebras.iter().copied().find(|&sum| self.algebra(sum).has_power)
     }
 
     pub fn algebras(&self) -> &[Symbol] {

@@ -4,6 +4,8 @@
 
 mod ac;
 mod linear;
+mod nesting;
+mod powers;
 mod rewriting;
 
 pub use rewriting::anchors;
@@ -81,6 +83,9 @@ impl Theories {
         let mut solvers: Vec<(Theory, Box<dyn Solver>)> = Vec::new();
         for &operator in store.signature.algebras() {
             let solver: Box<dyn Solver> = match store.signature.algebra(operator).kind {
+                _ if store.signature.algebra(operator).has_power => {
+                    Box::new(powers::Powers::new(operator))
+                }
                 AlgebraKind::Xor => Box::new(linear::Linear::<linear::Bit>::new(operator)),
                 AlgebraKind::Group => Box::new(linear::Linear::<crate::term::Count>::new(operator)),
                 AlgebraKind::Ac => Box::new(ac::Ac::new(operator)),

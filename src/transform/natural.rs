@@ -161,14 +161,14 @@ fn translate(
         return Derivation::new(Rule::Right(rule), premises.into_iter().map(|(_, proof)| proof));
     }
     let top = match (store.signature.theory(head), head) {
-        (Some(Theory::Sum(operator)), _) => {
+        (Some(Theory::Sum(operator)), _) if operator == head => {
             let holes =
                 store.summands(operator, step).zip(terms).map(|(part, term)| part.with_atom(term));
             Derivation::id(Context::sum(operator, holes.collect()))
         }
-        (Some(Theory::Rewriting), _) => {
+        (Some(theory), _) => {
             let holes: Vec<_> = terms.map(|term| store.hole(term)).collect();
-            Derivation::id(Context::Nested(Theory::Rewriting, store.construct(head, &holes)))
+            Derivation::id(Context::Nested(theory, store.construct(head, &holes)))
         }
         (None, Symbol::HOLE) => done,
         (None, _) => {

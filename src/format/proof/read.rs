@@ -113,6 +113,9 @@ fn expr(store: &mut Store, entry: &TermEntry, index: usize) -> Result<Expr, Stri
         ));
     }
     let meaning = match (Symbol::constructor(op), lexer::constant_name(op)) {
+        _ if op == "^" && store.signature.exponents().is_some() => {
+            Meaning::Function(Symbol::POWER, 2)
+        }
         (Some((head, arity)), _) => Meaning::Function(head, arity),
         (_, Some(name)) => Meaning::Function(store.signature.constant(&name), 0),
         _ => (store.signature.meaning(&lexer::canonical(op)))

@@ -93,13 +93,27 @@ pub fn check(
 
 fn check_symbol(store: &Store, symbol: Symbol, span: Span) -> Result<(), Diagnostic> {
     let signature = &store.signature;
-    if let SymbolInfo::Sum(algebra) = signature.info(symbol)
-        && let Some(owner) = signature.operator(algebra.operator)
-    {
-        let (sign, owner) = (algebra.operator.spelling(), signature.algebra(owner).command());
-        return Err(Diagnostic::refused(format!("`{sign}` already belongs to `{owner}`"))
-            .at(span, "combined theories need different symbols")
-            .help("to change that theory, edit its declaration or `undo` it; to add a second, name its symbols, as in `theory group + zero neg`"));
+    if let SymbolInfo::Sum(algebra) = signature.info(symbol) {
+        for owner in signature.algebras().iter().map(|&owner| signature.algebra(owner)) {
+            if let Some(sign) = algebra
+                .operators()
+                .find(|&own| owner.operators().any(|other| other.is_same_as(own)))
+            {
+                let error = Diagnostic::refused(format!(
+                    "`{}` already belongs to `{}`",
+                    sign.spelling(),
+                    owner.command()
+                ))
+                .at(span, "combined theories need different symbols");
+                let error = if algebra.has_power || owner.has_power {
+                    error
+                        .help("`theory dh` has `^` and a group of its own, with `*`, `inv` and `1`")
+                } else {
+                    error
+                };
+                return Err(error.help("to change that theory, edit its declaration or `undo` it; to add a second, name its symbols, as in `theory group + zero neg`"));
+            }
+        }
     }
     let words = signature.words_of(symbol);
     for (index, (word, _)) in words.iter().enumerate() {

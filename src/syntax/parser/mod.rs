@@ -10,7 +10,7 @@ use super::ast::{Command, Form, Node, Request, Statement};
 use super::catalog::{self, Entry, Verb};
 use super::directive::{self, Directive};
 use super::grammar::{Builder, Workspace};
-use super::lexer::{Bracket, Lexer, SINGLE_QUOTES, Token};
+use super::lexer::{Bracket, DIFFIE_HELLMAN, Lexer, SINGLE_QUOTES, Token};
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::limits::{self, Stop};
 use arguments::Arguments;
@@ -221,6 +221,7 @@ impl Splitter<'_> {
                 Token::Comment => continue,
                 Token::LineEnd if !self.open.is_empty() || self.goes_on(entry) => continue,
                 Token::LineEnd | Token::Semicolon => return self.check_closed(text).map(|()| true),
+                Token::Stray if entry.verb == Verb::Theory && self.joins_dashed_word() => continue,
                 Token::Stray => return Err(stray(text, span)),
                 Token::Open(bracket) => {
                     let is_key = self.tokens.last() == Some(&Token::Close(Bracket::Curly));
@@ -247,6 +248,20 @@ impl Splitter<'_> {
             return Ok(false);
         }
         self.check_closed(text).map(|()| true)
+    }
+
+    /// After a dash, makes the word before it `diffie-hellman`, if that is what the text has.
+    fn joins_dashed_word(&mut self) -> bool {
+        let Some(word) = self.spans[self.first..].last_mut() else { return false };
+        let whole = Span::new(word.start as usize, word.start as usize + DIFFIE_HELLMAN.len());
+        let is_it = self
+            .text
+            .get(whole.range())
+            .is_some_and(|text| text.eq_ignore_ascii_case(DIFFIE_HELLMAN));
+        if is_it {
+            (*word, self.lexer.position) = (whole, whole.end as usize);
+        }
+        is_it
     }
 
     /// Whether the tokens so far end in a sign that needs something after it.

@@ -5,7 +5,7 @@ use super::{keyword, misuse};
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::syntax::ast::{Command, Number, View};
 use crate::syntax::catalog::Verb;
-use crate::syntax::lexer::{self, Token};
+use crate::syntax::lexer::{self, DIFFIE_HELLMAN, Token};
 use crate::term::{Algebra, AlgebraKind, Operator};
 
 pub const VIEWS: [View; 4] = [View::Tree, View::Linear, View::Natural, View::Recipe];
@@ -81,6 +81,7 @@ impl Arguments<'_, '_> {
 
     pub fn keyword(&mut self, choices: &[&str]) -> Result<usize, Diagnostic> {
         let word = self.take().map_or("", |(_, span)| &self.text[span.range()]);
+        let word = if word.eq_ignore_ascii_case(DIFFIE_HELLMAN) { "dh" } else { word };
         keyword(self.entry, choices, word, self.start)
     }
 
@@ -115,7 +116,9 @@ impl Arguments<'_, '_> {
     }
 
     fn theory(&mut self) -> Result<Algebra, Diagnostic> {
-        let kind = AlgebraKind::ALL[self.keyword(self.entry.keywords())?];
+        let Some(&kind) = AlgebraKind::ALL.get(self.keyword(self.entry.keywords())?) else {
+            return Ok(Algebra::diffie_hellman());
+        };
         let mut algebra = Algebra::standard(kind);
         let at_with = |this: &Self| {
             this.spans.first().is_some_and(|at| this.text[at.range()].eq_ignore_ascii_case("with"))

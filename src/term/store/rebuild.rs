@@ -41,7 +41,7 @@ impl Store {
         match self.head(term) {
             Symbol::NAME => Ok(term),
             head if self.is_sum(term) => self.sum(head, &self.summands_with(term, args)),
-            head => Ok(self.apply(head, args)),
+            head => self.apply(head, args),
         }
     }
 

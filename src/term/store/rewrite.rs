@@ -4,20 +4,26 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Bindings, Store, Term};
+use crate::limits::Stop;
 use crate::term::Symbol;
 
 impl Store {
     /// The normal form of `head(args)`.
-    pub fn apply(&mut self, head: Symbol, args: &[Term]) -> Term {
+    pub fn apply(&mut self, head: Symbol, args: &[Term]) -> Result<Term, Stop> {
+        if head == Symbol::POWER
+            && let Some(group) = self.signature.exponents()
+        {
+            return self.power(group, args[0], args[1]);
+        }
         // One step is enough: a right side is a subterm of the normal arguments, or ground and normal.
         for rule in self.signature.rewrites_for(head) {
             let mut bindings = Bindings::new();
             let mut pairs = self.args(rule.left).iter().zip(args);
             if pairs.all(|(&pattern, &arg)| self.matches(pattern, arg, &mut bindings)) {
-                return self.instantiate(rule.right, &bindings);
+                return Ok(self.instantiate(rule.right, &bindings));
             }
         }
-        self.construct(head, args)
+        Ok(self.construct(head, args))
     }
 
     /// Whether a rule applies to `head(args)` itself.
@@ -62,7 +68,7 @@ impl Store {
         let mut normal = FxHashMap::default();
         for subterm in self.subterms([term], |_| true) {
             let args: Vec<Term> = self.args(subterm).iter().map(|arg| normal[arg]).collect();
-            normal.insert(subterm, self.apply(self.head(subterm), &args));
+            normal.insert(subterm, self.apply(self.head(subterm), &args).unwrap_or(subterm));
         }
         normal[&term]
     }

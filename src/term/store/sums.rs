@@ -90,6 +90,20 @@ impl Store {
         self.construct_sum(operator, &parts)
     }
 
+    /// The normal form of `base ^ exponent`: its base is no power, and its exponent is not 1.
+    pub(super) fn power(
+        &mut self,
+        group: Symbol,
+        mut base: Term,
+        mut exponent: Term,
+    ) -> Result<Term, Stop> {
+        if let Some([root, first]) = self.binary(base, Symbol::POWER) {
+            (base, exponent) = (root, self.sum(group, &[first, exponent].map(Summand::once))?);
+        }
+        let is_one = self.head(exponent) == group && self.args(exponent).is_empty();
+        Ok(if is_one { base } else { self.construct(Symbol::POWER, &[base, exponent]) })
+    }
+
     /// A sum as written, with nothing merged or cancelled: for contexts and recipes.
     pub fn construct_sum(&mut self, head: Symbol, parts: &[Summand]) -> Result<Term, Stop> {
         if let [Summand { atom, degree: 0, count }] = parts

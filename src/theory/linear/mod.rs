@@ -10,6 +10,7 @@ mod basis;
 mod dense;
 mod ledger;
 mod plan;
+mod residue;
 mod ring;
 
 use std::hash::BuildHasher;
@@ -23,6 +24,7 @@ use crate::term::{Context, Store, Summand, Symbol, Term};
 use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 use basis::{Basis, Entry, Row};
 use ledger::{Multiple, Record, RecordId};
+pub use residue::{Class, Difference, Residue};
 pub use ring::Bit;
 use ring::Ring;
 
@@ -50,6 +52,8 @@ struct Target<R> {
     rest: Rc<[Entry<R>]>,
     /// Changes whenever the target is woken, which cancels its other watches.
     round: u32,
+    /// Whether `rest` is to be kept fully reduced, as the name of the term's class modulo the held terms.
+    is_residue: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -67,6 +71,8 @@ pub struct Linear<R> {
     watches: Lists<(u32, u32)>,
     new_rows: Vec<(Term, Vec<Entry<R>>)>,
     woken: Vec<u32>,
+    /// The residues that have changed, for the owner to take.
+    pub moved: Vec<Residue>,
 }
 
 impl<R: Ring> Linear<R> {
@@ -80,6 +86,7 @@ impl<R: Ring> Linear<R> {
             watches: Lists::default(),
             new_rows: Vec::new(),
             woken: Vec::new(),
+            moved: Vec::new(),
         }
     }
 
@@ -171,21 +178,24 @@ impl<R: Ring> Linear<R> {
 
     /// Reduces a target further. If it is reached, gives the latest record that this took.
     fn advance(&mut self, index: u32) -> Result<Option<RecordId>, Stop> {
-        let Target { term, mut reached, rest, round } = self.targets.at(index).clone();
+        let Target { term, mut reached, rest, round, is_residue } = self.targets.at(index).clone();
         let basis::Reduction { rest, mut used, .. } = self.basis.reduce(&rest)?;
         let latest = used.iter().map(|part| part.record).max();
         if latest.is_some() {
             used.extend(reached.map(Multiple::once));
-            if let ([only], []) = (&used[..], &rest[..]) {
+            if let ([only], [], false) = (&used[..], &rest[..], is_residue) {
                 self.basis.ledger.identify(term, only);
             }
             reached = Some(self.basis.ledger.record(Record::Sum(used.into()), 0)?);
         }
-        if !rest.is_empty() {
+        if is_residue {
+            self.moved.push(Residue(index));
+            self.wait_for_pivots(&rest, index, round);
+        } else if !rest.is_empty() {
             self.wait(&rest, index, round);
         }
-        let outcome = rest.is_empty().then_some(latest.unwrap_or(0));
-        *self.targets.edit(index) = Target { term, reached, rest: rest.into(), round };
+        let outcome = (rest.is_empty() && !is_residue).then_some(latest.unwrap_or(0));
+        *self.targets.edit(index) = Target { term, reached, rest: rest.into(), round, is_residue };
         Ok(outcome)
     }
 
@@ -197,13 +207,17 @@ impl<R: Ring> Linear<R> {
             rest.partition_point(|entry| entry.degree == rest[0].degree)
         };
         if leading <= WATCHED_ATOMS {
-            for entry in &rest[..leading] {
-                self.watches.prepend((target, round), &mut self.atoms.edit(entry.column).on_pivot);
-            }
+            self.wait_for_pivots(&rest[..leading], target, round);
         } else {
             // A scattered choice wakes a long sum about log n times, in whatever order rows arrive.
             let entry = &rest[FxBuildHasher.hash_one((target, round, leading)) as usize % leading];
             self.watches.prepend((target, round), &mut self.atoms.edit(entry.column).on_mention);
+        }
+    }
+
+    fn wait_for_pivots(&mut self, entries: &[Entry<R>], target: u32, round: u32) {
+        for entry in entries {
+            self.watches.prepend((target, round), &mut self.atoms.edit(entry.column).on_pivot);
         }
     }
 
@@ -234,7 +248,8 @@ impl<R: Ring> Solver for Linear<R> {
 
     fn watch(&mut self, store: &Store, term: Term) {
         let rest = self.vector(store, term).into();
-        let target = self.targets.push(Target { term, reached: None, rest, round: 0 });
+        let target =
+            self.targets.push(Target { term, reached: None, rest, round: 0, is_residue: false });
         self.places.update(term, |place| place.target = Some(target));
         self.woken.push(target);
     }

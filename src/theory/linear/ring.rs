@@ -17,7 +17,7 @@ pub trait Ring: Clone + std::fmt::Debug + 'static {
     fn add(&mut self, other: Self);
     fn times(&self, other: &Self) -> Self;
     fn negated(self) -> Self;
-    /// A quotient, and the remainder of least magnitude.
+    /// A quotient, and the remainder of least magnitude; of two such, the positive one.
     fn divide(self, divisor: &Self) -> (Self, Self);
     /// `[g, s, t]` with g = gcd(self, other) = s·self + t·other.
     fn bezout(&self, other: &Self) -> [Self; 3];
@@ -120,7 +120,8 @@ impl Ring for Count {
 
     fn divide(self, divisor: &Self) -> (Self, Self) {
         let (quotient, remainder) = self.div_rem(divisor);
-        if (&remainder).unsigned_abs() << 1 <= divisor.unsigned_abs() {
+        let (twice, whole) = ((&remainder).unsigned_abs() << 1, divisor.unsigned_abs());
+        if twice < whole || (twice == whole && remainder > Self::ZERO) {
             (quotient, remainder)
         } else if remainder.sign() == divisor.sign() {
             (quotient + 1, remainder - divisor)

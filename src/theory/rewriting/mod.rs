@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::nesting::{Step, nest};
 use super::{Solver, Supply};
 use crate::interrupt;
 use crate::limits::{self, Stop};
@@ -309,39 +310,12 @@ impl Solver for Rewriting {
     }
 
     fn witness(&self, store: &mut Store, root: Term, supply: &mut Supply) -> Result<Context, Stop> {
-        // A part comes with the time of its latest hole.
-        let mut parts: SmallVec<[(Term, u32); 8]> = SmallVec::new();
-        let mut pending: SmallVec<[(Term, Option<Term>); 8]> = smallvec::smallvec![(root, None)];
-        while let Some((term, entered)) = pending.pop() {
-            interrupt::poll()?;
-            if let Some(redex) = entered {
-                let first = parts.len() - store.args(redex).len();
-                let time = parts[first..].iter().map(|part| part.1).max().unwrap_or(0);
-                let args: Patterns = parts.drain(first..).map(|part| part.0).collect();
-                let part = (store.with_args(redex, &args)?, time);
-                supply.parts.insert((Theory::Rewriting, term), part);
-                parts.push(part);
-                continue;
-            }
-            let at_hand = supply.at_hand(term).filter(|_| term != root);
-            match (self.facts.get(term).source, at_hand) {
-                (Some(Source::Applied(redex)), None) => {
-                    match supply
-                        .parts
-                        .get(&(Theory::Rewriting, term))
-                        .filter(|part| part.1 < supply.now)
-                    {
-                        Some(&part) => parts.push(part),
-                        None => {
-                            pending.push((term, Some(redex)));
-                            pending.extend(store.args(redex).iter().rev().map(|&arg| (arg, None)));
-                        }
-                    }
-                }
-                _ => parts.push((store.hole(term), at_hand.unwrap_or(0))),
-            }
-        }
-        Ok(Context::nested(store, Theory::Rewriting, parts[0].0))
+        nest(store, Theory::Rewriting, root, supply, &|_, term, _| {
+            Ok(match self.facts.get(term).source {
+                Some(Source::Applied(redex)) => Step::Apply(redex),
+                _ => Step::Held,
+            })
+        })
     }
 }
 
