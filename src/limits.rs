@@ -22,6 +22,8 @@ pub const SUMMANDS: usize = 30_000_000;
 pub const SOLVER_ENTRIES: usize = 60_000_000;
 /// Symbols on one side of a rewrite rule.
 pub const REWRITE_SYMBOLS: usize = 500;
+/// Symbols that the rules may apply on the way to one normal form.
+pub const REWRITE_STEPS: usize = 2_000_000;
 /// Partial matches of rewrite rules in one search.
 pub const REWRITE_MATCHES: usize = 10_000_000;
 
@@ -58,9 +60,24 @@ pub enum Stop {
     RewriteSize,
     #[error("unknown: the limit of {REWRITE_MATCHES} partial rule matches was reached")]
     RewriteMatches,
+    #[error("rewriting limit: a normal form takes more than {REWRITE_STEPS} steps")]
+    RewriteSteps,
+    /// The position of the rule to blame among those in force.
+    #[error("unknown: the rules give ever new terms, so the search was cut short")]
+    Unsaturated(u32),
 }
 
 impl Stop {
+    /// Whether a search ended in good order, with no verdict. Its work can be kept.
+    pub fn is_inconclusive(self) -> bool {
+        matches!(self, Self::AcSearch | Self::Unsaturated(_))
+    }
+
+    /// Whether this leaves a question open, as the verdict `unknown` says.
+    pub fn is_unknown(self) -> bool {
+        self.is_inconclusive() || matches!(self, Self::SolverSize | Self::RewriteMatches)
+    }
+
     /// What the user can do about it.
     pub fn advice(self) -> &'static str {
         match self {
@@ -82,6 +99,10 @@ impl Stop {
             Self::Summands => "use fewer or shorter sums; `reset` starts afresh",
             Self::SolverSize | Self::RewriteMatches => {
                 "this is not a no: `forget` messages that cannot matter"
+            }
+            Self::RewriteSteps => "the rules end, but too slowly on this term: use a smaller one",
+            Self::Unsaturated(_) => {
+                "this is not a no: a derivation may need terms larger than those that were tried"
             }
             Self::RewriteSize => "split the rule into smaller ones",
         }

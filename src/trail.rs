@@ -1,7 +1,7 @@
 //! Containers that can return to a checkpoint at a cost in proportion to what changed since.
 
 use std::hash::Hash;
-use std::ops::Deref;
+use std::ops::{Deref, DerefMut};
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -191,5 +191,38 @@ impl<K, T> Undo for Keyed<K, T> {
     fn rollback(&mut self) {
         self.values.rollback();
         self.keys.truncate(self.values.len());
+    }
+}
+
+/// A small value, which is copied whole at each checkpoint.
+#[derive(Default)]
+pub struct Copied<T> {
+    value: T,
+    earlier: Vec<T>,
+}
+
+impl<T> Deref for Copied<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T> DerefMut for Copied<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.value
+    }
+}
+
+impl<T: Clone> Undo for Copied<T> {
+    fn checkpoint(&mut self) {
+        self.earlier.push(self.value.clone());
+    }
+
+    fn rollback(&mut self) {
+        if let Some(value) = self.earlier.pop() {
+            self.value = value;
+        }
     }
 }

@@ -238,8 +238,7 @@ pub fn error(state: &State, error: &Error, location: Option<Location>) -> Object
             json!({"verdict": "derivable"}),
             recipe(Recipe::over_gamma(state, term)),
         )));
-    } else if matches!(failure.stop, Some(Stop::AcSearch | Stop::SolverSize | Stop::RewriteMatches))
-    {
+    } else if failure.stop.is_some_and(Stop::is_unknown) {
         fields.insert("verdict".into(), "unknown".into());
     }
     fields

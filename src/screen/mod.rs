@@ -18,7 +18,6 @@ pub use page::{Line, Page, Role, Style, paint, sanitized};
 
 use crate::diagnostic::counted;
 use crate::session::{Error, Outcome, Session};
-use crate::syntax::declaration;
 
 /// The text for an outcome of the session's latest command.
 pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Result<(), Error> {
@@ -27,14 +26,9 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
         Outcome::Silent => {}
         Outcome::Note(note) => page.say(note),
         Outcome::Declared(declarations) => {
-            for &(declaration, is_new) in declarations {
-                let command = declaration::command(speller.store, declaration);
-                let symbols = declarations::theory_symbols(&state.store.signature, declaration);
-                page.say(&format!(
-                    "{} `{command}`{symbols}.",
-                    if is_new { "Declared" } else { "Already declared:" }
-                ));
-            }
+            declarations.iter().for_each(|(declaration, is_new)| {
+                declarations::declared(page, &state.store, declaration, *is_new)
+            });
         }
         Outcome::Abbreviated { name, value } => {
             let name = state.store.name_text(*name).unwrap_or_default();

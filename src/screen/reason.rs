@@ -8,7 +8,7 @@ use crate::search::{Finding, Lock, Reason};
 use crate::session::{Owner, Speller, State};
 use crate::syntax::declaration;
 use crate::syntax::print::spelling;
-use crate::term::{Declaration, Symbol, Term};
+use crate::term::{Symbol, Term};
 
 /// Why a known term stays shut, as the end of a sentence about it.
 pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
@@ -41,10 +41,7 @@ pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
         Lock::Sum(rest) => format!("cancelling what is known leaves {}", speller.quoted(*rest)),
         Lock::Ac => "plain AC cannot subtract".into(),
         Lock::Rewrite(rule, missing) if missing.is_empty() => {
-            format!(
-                "it does not fit `{}`",
-                declaration::command(speller.store, Declaration::Rewrite(*rule))
-            )
+            format!("it does not fit `{}`", declaration::rewrite_command(speller.store, &[*rule]))
         }
         Lock::Rewrite(rule, missing) => {
             let missing: Vec<_> = missing.iter().map(|&term| speller.quoted(term)).collect();

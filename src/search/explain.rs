@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Prover;
-use super::knowledge::{Lock, is_ground, locks, unknown_part};
+use super::knowledge::{Lock, locks, unknown_part};
 use super::saturate::{Origin, Saturation};
 use crate::interrupt;
 use crate::kernel::{Gamma, Left, Right};
@@ -167,6 +167,10 @@ impl Explainer<'_> {
                 }
                 self.note(Finding::Builds(rule));
             }
+            (Some(Theory::Rewriting), _) if !self.store.signature.is_public_function(head) => {
+                self.note(Finding::PrivateIsNotBuilt(head));
+                return Ok(());
+            }
             (Some(Theory::Rewriting), _) => self.note(Finding::Applies(head)),
             (Some(Theory::Sum(group)), _) if head == Symbol::POWER => {
                 return self.try_raising(group, term);
@@ -302,7 +306,7 @@ impl Explainer<'_> {
         wanted.retain(|&term| match lock {
             // The other atoms of a sum always lead back to it.
             Lock::Sum(_) => term != inner && !self.explained.contains(&term),
-            _ => is_ground(self.store, term),
+            _ => !self.store.is_open(term),
         });
         let member = self.source(holder);
         self.note(Finding::HeldIn { holder, member, lock: lock.clone() });

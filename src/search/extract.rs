@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use super::idle::drop_idle_steps;
 use super::saturate::{Origin, Saturation};
 use crate::interrupt;
-use crate::kernel::{Derivation, Gamma, Left, Right, Rule};
+use crate::kernel::{self, Derivation, Gamma, Left, Right, Rule};
 use crate::limits::{self, Stop};
 use crate::term::{Context, Store, Term};
 use crate::theory::{SharedParts, Supply};
@@ -56,7 +56,7 @@ struct Slice<'a> {
 
 pub fn derivation(
     store: &mut Store,
-    gamma: &Gamma,
+    gamma: &mut Gamma,
     saturation: &Saturation,
     positions: &mut Vec<u32>,
     goal: Term,
@@ -69,10 +69,34 @@ pub fn derivation(
     if has_repeats {
         drop_idle_steps(store, gamma, &mut steps, &derivation, goal);
     }
+    if store.signature.rewrites_constructors() {
+        cut_where_not_analytic(store, gamma, &mut steps, goal);
+    }
     for (rule, side) in steps.into_iter().rev() {
         derivation = Derivation::new(rule, side.into_iter().chain([derivation]));
     }
     Ok(derivation)
+}
+
+/// A rule with a constructor can give a term that is needed in Γ, but that `gs` and `cs` may not take.
+fn cut_where_not_analytic(
+    store: &mut Store,
+    gamma: &mut Gamma,
+    steps: &mut [LinearStep],
+    goal: Term,
+) {
+    let base = gamma.len();
+    for (rule, _) in steps {
+        if let Rule::Gs(term) | Rule::Cs(term) = *rule
+            && kernel::premises(store, gamma, goal, rule).is_err()
+        {
+            *rule = Rule::Cut(term);
+        }
+        gamma.extend(
+            rule.unchecked_premises(store, goal).pop().into_iter().flat_map(|main| main.adds),
+        );
+    }
+    gamma.truncate(base);
 }
 
 impl Slice<'_> {

@@ -43,9 +43,7 @@ impl Prover {
         let subterms = store.subterms(self.gamma.members().iter().copied(), |_| true);
         let saturation = self.saturation.over(store, &self.gamma, self.settled, true)?;
         saturation.consider(store, &subterms)?;
-        if saturation.theories.undecided().any(|sum| !saturation.is_known(sum)) {
-            return Err(Stop::AcSearch);
-        }
+        saturation.require_complete()?;
         let mut knowledge = Knowledge { learned: Vec::new(), locked: Vec::new() };
         let mut parts = SharedParts::default();
         for (term, origin) in saturation.known().to_vec() {
@@ -140,7 +138,7 @@ pub(super) fn locks(
                     .map(|&pattern| store.instantiate(pattern, &bindings))
                     .collect();
                 missing.retain(|&term| !store.is_variable(term));
-                let ground = missing.iter().copied().filter(|&term| is_ground(store, term));
+                let ground = missing.iter().copied().filter(|&term| !store.is_open(term));
                 let ground: Vec<Term> = ground.chain([result]).collect();
                 saturation.consider(store, &ground)?;
                 missing.retain(|&term| !saturation.is_known(term));
@@ -157,12 +155,6 @@ pub(super) fn locks(
         }
     }
     Ok(locks)
-}
-
-/// Whether an instance of a pattern has no variable left. Only public functions can be above one.
-pub(super) fn is_ground(store: &Store, term: Term) -> bool {
-    let pure = store.subterms([term], |term| store.theory(term) == Some(Theory::Rewriting));
-    !pure.into_iter().any(|term| store.is_variable(term))
 }
 
 /// A sum without its derivable atoms.

@@ -6,7 +6,7 @@
 use crate::kernel::{Gamma, Prefix};
 use crate::limits::Stop;
 use crate::term::{Store, Term};
-use crate::theory::Theories;
+use crate::theory::{Reach, Theories};
 use crate::trail::Backtrack;
 
 pub trait Incremental: Backtrack {
@@ -16,7 +16,7 @@ pub trait Incremental: Backtrack {
 
 impl Incremental for Theories {
     fn empty(store: &Store) -> Self {
-        Self::new(store)
+        Self::new(store, Reach::Contexts)
     }
 
     fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<(), Stop> {

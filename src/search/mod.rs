@@ -19,8 +19,8 @@ pub use leaks::{Leaks, MOST_LEAKS};
 use crate::kernel::{Derivation, Gamma, Left, Prefix};
 use crate::limits::Stop;
 use crate::term::{Context, Store, Term};
-use crate::theory::{Supply, Theories};
-use layers::Layers;
+use crate::theory::{Reach, Supply, Theories};
+use layers::{Incremental, Layers};
 use saturate::Saturation;
 
 /// A Γ, and what has been worked out about it. After a change to Γ, only the difference is redone.
@@ -62,7 +62,7 @@ impl Prover {
         }
     }
 
-    /// A normal derivation of Γ ⊢ `goal`, if there is one.
+    /// A derivation of Γ ⊢ `goal`, if there is one. It is normal, unless it needs a cut.
     pub fn prove(&mut self, store: &mut Store, goal: Term) -> Result<Option<Derivation>, Stop> {
         if self.gamma.contains(goal) {
             return Ok(Some(Derivation::member(goal)));
@@ -72,7 +72,27 @@ impl Prover {
         if !saturation.decide(store, goal)? {
             return Ok(None);
         }
-        extract::derivation(store, &self.gamma, saturation, &mut self.slice_positions, goal)
+        let derivation = extract::derivation(
+            store,
+            &mut self.gamma,
+            saturation,
+            &mut self.slice_positions,
+            goal,
+        )?;
+        if derivation.cuts() == 0 {
+            return Ok(Some(derivation));
+        }
+        // The detour that was found first may not be needed. Without any, `gs` is all that there is.
+        let mut analytic = Saturation::new(store, Reach::Contexts);
+        analytic.assume(store, self.gamma.members())?;
+        analytic.consider(
+            store,
+            &store.subterms(self.gamma.members().iter().copied().chain([goal]), |_| true),
+        )?;
+        if !analytic.is_known(goal) {
+            return Ok(Some(derivation));
+        }
+        extract::derivation(store, &mut self.gamma, &analytic, &mut self.slice_positions, goal)
             .map(Some)
     }
 
@@ -95,8 +115,7 @@ impl Prover {
                     )
                     .map(Some)
             }
-            None if theories.undecided().next().is_some() => Err(Stop::AcSearch),
-            None => Ok(None),
+            None => theories.doubt(&|_| false).map_or(Ok(None), Err),
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::interrupt;
 use crate::kernel::Left;
 use crate::limits::Stop;
 use crate::term::{Store, Symbol, Term, Theory};
-use crate::theory::Theories;
+use crate::theory::{Reach, Theories, Way};
 use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 
 /// The one step that first gave a term.
@@ -69,6 +69,12 @@ pub fn key_for(store: &mut Store, rule: Left, principal: Term) -> Option<Term> {
 }
 
 impl Saturation {
+    pub fn new(store: &Store, reach: Reach) -> Self {
+        let (status, known, tasks) = Default::default();
+        let theories = Theories::new(store, reach);
+        Self { theories, status, known, tasks, newly_wanted: Vec::new(), effort: 0 }
+    }
+
     #[inline]
     pub fn is_known(&self, term: Term) -> bool {
         self.status.get(term).time != 0
@@ -98,10 +104,12 @@ impl Saturation {
     /// Whether `goal` is derivable.
     pub fn decide(&mut self, store: &mut Store, goal: Term) -> Result<bool, Stop> {
         self.consider(store, &[goal])?;
-        if !self.is_known(goal) && self.theories.undecided().any(|sum| !self.is_known(sum)) {
-            return Err(Stop::AcSearch);
-        }
-        Ok(self.is_known(goal))
+        if self.is_known(goal) { Ok(true) } else { self.require_complete().map(|()| false) }
+    }
+
+    /// Fails if a solver was cut short, so that what is not known may be derivable.
+    pub fn require_complete(&self) -> Result<(), Stop> {
+        self.theories.doubt(&|term| self.is_known(term)).map_or(Ok(()), Err)
     }
 
     /// Makes [`Self::is_known`] tell whether each of `terms` is derivable.
@@ -135,9 +143,15 @@ impl Saturation {
                 if found.is_empty() {
                     return Ok(());
                 }
-                found
-                    .into_iter()
-                    .for_each(|(term, theory)| self.learn(term, Origin::Solved(theory)));
+                for (term, theory) in found {
+                    match self.theories.way(store, theory, term) {
+                        Way::Context => self.learn(term, Origin::Solved(theory)),
+                        Way::Right => self.learn(term, Origin::Built),
+                        Way::Left(rule, principal) => {
+                            self.perform(store, Task::Open(rule, principal))
+                        }
+                    }
+                }
             }
         }
     }
@@ -209,9 +223,7 @@ impl Saturation {
 
 impl Incremental for Saturation {
     fn empty(store: &Store) -> Self {
-        let (status, known, tasks) = Default::default();
-        let theories = Theories::new(store);
-        Self { theories, status, known, tasks, newly_wanted: Vec::new(), effort: 0 }
+        Self::new(store, Reach::Detours)
     }
 
     fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<(), Stop> {

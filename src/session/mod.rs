@@ -21,6 +21,7 @@ use crate::kernel::{self, Theorem};
 use crate::limits::Stop;
 use crate::search::Prover;
 use crate::syntax::ast::{Command, Statement};
+use crate::syntax::declaration;
 use crate::term::{Store, Term};
 use state::Change;
 use state::journal::Journal;
@@ -50,12 +51,18 @@ impl Session {
         work: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let terms = self.state.store.len();
-        let result = interrupt::poll().map_err(Error::from).and_then(|()| work(self));
-        match &result {
+        let mut result = interrupt::poll().map_err(Error::from).and_then(|()| work(self));
+        match &mut result {
             Ok(_) => self.journal.commit(name),
             Err(error) => {
+                if let Some(Stop::Unsaturated(index)) = error.0.stop
+                    && let Some(rule) = self.state.store.signature.rewrites().nth(index as usize)
+                {
+                    let rule = declaration::rewrite_command(&self.state.store, &[rule]);
+                    error.0.diagnostic.help.insert(0, format!("the rule to blame is `{rule}`"));
+                }
                 self.journal.roll_back(&mut self.state);
-                if error.0.stop.is_some_and(|stop| stop != Stop::AcSearch) {
+                if error.0.stop.is_some_and(|stop| !stop.is_inconclusive()) {
                     self.state.forget_work();
                 }
                 if error.0.stop == Some(Stop::Summands) && !matches!(name, "undo" | "redo") {
@@ -74,7 +81,8 @@ impl Session {
         match *command {
             Command::Theory(_)
             | Command::Fun(_)
-            | Command::Rewrite { .. }
+            | Command::Pki
+            | Command::Rewrites(_)
             | Command::SignaturesReveal => self.declare(statement, command).map(Outcome::Declared),
             Command::Let { name, value } => self.abbreviate(statement, name, value),
             Command::Assume(ref items) => self.assume(statement, items),

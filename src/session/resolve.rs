@@ -8,7 +8,9 @@ use super::state::Owner;
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::limits::Stop;
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
-use crate::syntax::meaning::{applied, callee, constant_name, parse_count, undeclared_operator};
+use crate::syntax::meaning::{
+    applied, braced_callee, callee, cipher, constant_name, parse_count, undeclared_operator,
+};
 use crate::term::{
     AlgebraKind, Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Summand,
     Symbol, Term, TermMap,
@@ -180,9 +182,18 @@ impl Session {
                 return Err(error.help("leave out the angle brackets").into());
             }
             Form::Tuple | Form::Group => return Ok(self.tuple(&args)),
-            Form::Cipher => {
+            Form::Cipher { has_bars } => {
                 let key = args.pop().unwrap_or_default();
-                Expr::Apply(Symbol::ENC, smallvec::smallvec![self.tuple(&args), key])
+                let head = self.resolver.exprs.head(&mut self.state.store, key);
+                Expr::Apply(
+                    cipher(&self.state.store.signature, has_bars, head),
+                    smallvec::smallvec![self.tuple(&args), key],
+                )
+            }
+            Form::BracedCall { name } => {
+                let (meaning, key) =
+                    (braced_callee(statement, signature, name)?, args.pop().unwrap_or_default());
+                applied(meaning, smallvec::smallvec![self.tuple(&args), key], 1)
             }
             Form::Hole => Expr::Hole(args[0]),
             Form::Sum { at, clash: Some(other), .. } => {

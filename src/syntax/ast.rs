@@ -37,8 +37,14 @@ pub enum Form {
     Tuple,
     /// `(…)` around one term.
     Group,
-    /// `{…}key`. The key is the last argument.
-    Cipher,
+    /// `{…}key`, or with bars `{|…|}key`. The key is the last argument.
+    Cipher {
+        has_bars: bool,
+    },
+    /// `f{…}key`, for `f(<…>, key)`.
+    BracedCall {
+        name: Span,
+    },
     /// `[…]`
     Hole,
     /// Terms joined by one operator. `clash` is the first other operator among them.
@@ -96,10 +102,9 @@ pub enum Request {
 pub enum Command {
     Theory(Box<Algebra>),
     Fun(Vec<Function>),
-    Rewrite {
-        left: NodeId,
-        right: NodeId,
-    },
+    Pki,
+    /// The left and right side of each rule.
+    Rewrites(Vec<(NodeId, NodeId)>),
     SignaturesReveal,
     Let {
         name: Span,

@@ -61,7 +61,7 @@ impl Entry {
     /// The fixed words that may follow the command word.
     pub fn keywords(&self) -> &'static [&'static str] {
         match self.verb {
-            Verb::Theory => &["xor", "group", "ac", "dh"],
+            Verb::Theory => &["xor", "group", "ac", "dh", "pki"],
             Verb::Option => &["signatures"],
             Verb::Assert => &["derivable", "underivable"],
             Verb::Goals => &["on", "off"],
@@ -100,9 +100,9 @@ static SECTIONS: [Section; 5] = [
         entry(Verb::Assume, ["assume", "[LABEL:] TERM, …", "add messages to Γ", "assume enc(s, k), key: k"]),
         entry(Verb::Let, ["let", "NAME = TERM", "abbreviate a term", "let ticket = enc(<a, k>, kb)"]),
         entry(Verb::Forget, ["forget", "TERM, …", "take messages out of Γ", "forget @2"]),
-        entry(Verb::Theory, ["theory", "xor|group|ac|dh [OP [UNIT [INVERSE]]] [with H]", "add a theory; OP is one of ⊕ + * ^ &", "theory group + 0 neg with g"]),
+        entry(Verb::Theory, ["theory", "xor|group|ac|dh|pki [OP [UNIT [INVERSE]]] [with H]", "add a theory; OP is one of ⊕ + * ^ &", "theory group + 0 neg with g"]),
         entry(Verb::Fun, ["fun", "NAME/ARITY [private], …", "declare functions", "fun hash/1, key/2 private"]),
-        entry(Verb::Rewrite, ["rule", "LEFT -> RIGHT", "add a subterm rewrite rule", "rule adec(aenc(?m, pk(?k)), ?k) -> ?m"]),
+        entry(Verb::Rewrite, ["rule", "LEFT -> RIGHT, …", "add rewrite rules", "rule adec(aenc(?m, pk(?k)), ?k) -> ?m"]),
         entry(Verb::Option, ["option", "signatures reveal", "let sign_L work without pub(K)", ""]),
         entry(Verb::Reset, ["reset", "", "go back to the state at start-up", ""]),
     ]),

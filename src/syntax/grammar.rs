@@ -5,6 +5,7 @@
 //! multiple = primary (DOUBLED-OPERATOR COUNT)?
 //! primary  = WORD | WORD ("^" N)? "(" list? ")" | "~" WORD | "'" TEXT "'" | "$" WORD | "?" WORD
 //!          | "@" WORD | "<" list ">" | "(" list ")" | "[" term "]" | "{" list "}" key
+//!          | "{|" list "|}" key | WORD "{" list "}" key
 //! key      = "_" "{" list "}" | "_"? primary
 //! list     = term ("," term)*
 //! items    = (WORD ":")* term ("," items)?
@@ -147,10 +148,14 @@ impl<'a> Builder<'a> {
             let (open, close) = within(Bracket::Round);
             let call = (self.token(Token::Iteration).or_not())
                 .then(list.clone().or_not().delimited_by(open, close));
-            let named = self.word().then(call.or_not()).map(|(name, call)| match call {
-                Some((times, args)) => (Form::Call { name, times }, args.unwrap_or_default()),
-                None => (Form::Word, Arguments::new()),
-            });
+            let named = self
+                .word()
+                .then_ignore(just(Token::Open(Bracket::Curly)).not())
+                .then(call.or_not())
+                .map(|(name, call)| match call {
+                    Some((times, args)) => (Form::Call { name, times }, args.unwrap_or_default()),
+                    None => (Form::Word, Arguments::new()),
+                });
             let leaf = select! {
                 Token::Fresh => Form::Fresh,
                 Token::Constant => Form::Constant,
@@ -167,21 +172,31 @@ impl<'a> Builder<'a> {
                 enclosed(Bracket::Round).map(tuple),
                 term.delimited_by(open, close).map(|inner| (Form::Hole, smallvec![inner])),
             ));
-            let plain =
-                plain.map_with(move |(form, args), e| self.node(form, e.span(), args)).boxed();
-            let braces = enclosed(Bracket::Curly);
-            let cipher = recursive(|cipher| {
-                let braced = braces.clone().map(tuple);
-                let braced =
-                    braced.map_with(move |(form, args), e| self.node(form, e.span(), args));
-                let key = just(Token::Subscript).ignore_then(braced.or(plain.clone()));
-                let key = E::named("a key", choice((key, plain.clone(), cipher)));
-                braces.then(key).map_with(move |(args, key), e| {
-                    self.node(Form::Cipher, e.span(), pushed(args, key))
-                })
+            let plain = plain.map_with(move |(form, args), e| self.node(form, e.span(), args));
+            let braces = enclosed(Bracket::Curly).boxed();
+            let subscript = braces
+                .clone()
+                .map(tuple)
+                .map_with(move |(form, args), e| self.node(form, e.span(), args));
+            let primary = recursive(|primary| {
+                let key =
+                    just(Token::Subscript).ignore_then(subscript.or(primary.clone())).or(primary);
+                let function =
+                    self.token(Token::Word).then_ignore(just(Token::Open(Bracket::Curly)).rewind());
+                let form = |name: Option<Span>| {
+                    name.map_or(Form::Cipher { has_bars: false }, |name| Form::BracedCall { name })
+                };
+                let body = choice((
+                    function.or_not().map(form).then(braces),
+                    enclosed(Bracket::Barred).map(|args| (Form::Cipher { has_bars: true }, args)),
+                ));
+                let cipher =
+                    body.then(E::named("a key", key)).map_with(move |((form, args), key), e| {
+                        self.node(form, e.span(), pushed(args, key))
+                    });
+                plain.or(cipher.boxed())
             });
-            let primary = plain.or(cipher);
-            self.lone_word().or(self.sum(self.multiple(E::named("a term", primary)).boxed()))
+            self.lone_word().or(self.sum(self.multiple(E::named("a term", primary))))
         })
     }
 

@@ -13,11 +13,13 @@ pub enum Bracket {
     Angle,
     Curly,
     Square,
+    /// `{|` and `|}`
+    Barred,
 }
 
 impl Bracket {
-    pub fn closer(self) -> char {
-        [')', '>', '}', ']'][self as usize]
+    pub fn closer(self) -> &'static str {
+        [")", ">", "}", "]", "|}"][self as usize]
     }
 }
 
@@ -53,6 +55,8 @@ pub enum Token {
     Semicolon,
     LineEnd,
     Comment,
+    /// `/*` and all that follows, with no `*/`.
+    OpenComment,
     /// A character that starts no token.
     Stray,
 }
@@ -101,16 +105,33 @@ const IS_PLAIN: [bool; 256] = {
 fn word_len(text: &str) -> usize {
     let plain = text.bytes().take_while(|&byte| IS_PLAIN[byte as usize]).count();
     match text.as_bytes().get(plain) {
-        Some(b'\'' | 0x80..) => unusual_word_len(text, plain),
+        Some(b'\'' | b'{' | 0x80..) => unusual_word_len(text, plain),
         _ => plain,
     }
 }
 
 #[cold]
 fn unusual_word_len(text: &str, plain: usize) -> usize {
-    let is_part = |&(at, c): &(usize, char)| is_word_char(c) || (at + plain > 0 && is_prime(c));
-    let end = text[plain..].char_indices().find(|found| !is_part(found));
-    end.map_or(text.len(), |(at, _)| plain + at)
+    let mut end = plain;
+    loop {
+        let is_part = |c: char| is_word_char(c) || (end > 0 && is_prime(c));
+        // `K_{AB}` is one word.
+        let subscript = || {
+            let inside = text[end..].strip_prefix('{').filter(|_| text[..end].ends_with('_'))?;
+            let len = inside.find(|c| !is_part(c)).filter(|&len| len > 0)?;
+            inside[len..].starts_with('}').then_some(len + 2)
+        };
+        match text[end..]
+            .chars()
+            .next()
+            .filter(|&c| is_part(c))
+            .map(char::len_utf8)
+            .or_else(subscript)
+        {
+            Some(len) => end += len,
+            None => return end,
+        }
+    }
 }
 
 pub fn is_word(text: &str) -> bool {
@@ -122,15 +143,19 @@ fn is_quotable(text: &str) -> bool {
     !text.contains(|c| is_unsafe(c) || SINGLE_QUOTES.contains(&c))
 }
 
-/// A word in its one spelling: accents composed, primes straight.
+/// A word in its one spelling: accents composed, primes straight, a subscript without its braces.
 #[inline]
 pub fn canonical(word: &str) -> Cow<'_, str> {
-    if word.bytes().all(|byte| byte.is_ascii()) { word.into() } else { composed(word).into() }
+    if word.bytes().all(|byte| byte < b'{') { word.into() } else { composed(word).into() }
 }
 
 #[cold]
 fn composed(word: &str) -> String {
-    word.nfc().map(|c| if is_prime(c) { '\'' } else { c }).collect()
+    word.chars()
+        .filter(|c| !matches!(c, '{' | '}'))
+        .nfc()
+        .map(|c| if is_prime(c) { '\'' } else { c })
+        .collect()
 }
 
 /// The name of the constant that is written `'name'` or `$Name`, if `text` is one of those.
@@ -177,7 +202,13 @@ impl<'a> Lexer<'a> {
         };
         let digits = || after.bytes().take_while(u8::is_ascii_digit).count();
         let token = match first {
-            '_' if self.touching == Some(Token::Close(Bracket::Curly)) => Token::Subscript,
+            '_' if matches!(
+                self.touching,
+                Some(Token::Close(Bracket::Curly | Bracket::Barred))
+            ) =>
+            {
+                Token::Subscript
+            }
             _ if is_word_char(first) => {
                 let len = word_len(rest);
                 let is_xor = matches!(&rest[..len], "xor" | "XOR");
@@ -188,6 +219,8 @@ impl<'a> Lexer<'a> {
             }
             '<' | '⟨' | '\u{2329}' | '\u{3008}' | '‹' => Token::Open(Bracket::Angle),
             '>' | '⟩' | '\u{232a}' | '\u{3009}' | '›' => Token::Close(Bracket::Angle),
+            '{' if after.starts_with('|') => return (Token::Open(Bracket::Barred), 2),
+            '|' if after.starts_with('}') => return (Token::Close(Bracket::Barred), 2),
             '{' => Token::Open(Bracket::Curly),
             '}' => Token::Close(Bracket::Curly),
             '[' => Token::Open(Bracket::Square),
@@ -199,6 +232,11 @@ impl<'a> Lexer<'a> {
             '→' => Token::Arrow,
             '#' | '/' if first == '#' || after.starts_with('/') => {
                 return (Token::Comment, rest.find('\n').unwrap_or(rest.len()));
+            }
+            '/' if after.starts_with('*') => {
+                return rest[2..]
+                    .find("*/")
+                    .map_or((Token::OpenComment, rest.len()), |end| (Token::Comment, end + 4));
             }
             '/' => Token::Slash,
             '|' => match after.chars().next() {

@@ -15,10 +15,9 @@ pub fn callee(
     arity: usize,
     span: Span,
 ) -> Result<Meaning, Diagnostic> {
-    let constructor =
-        |word| Symbol::constructor(word).map(|(head, arity)| Meaning::Function(head, arity));
-    let found = constructor(word).or_else(|| signature.meaning(word));
-    let Some(meaning) = found.or_else(|| constructor("enc").filter(|_| word == "senc")) else {
+    let Some(meaning) =
+        signature.callee(word).or((word == "senc").then_some(Meaning::Function(Symbol::ENC, 2)))
+    else {
         return Err(undeclared_function(signature, word, arity, span));
     };
     if meaning.arity() == arity {
@@ -115,4 +114,29 @@ pub fn parse_count(text: &str, kind: AlgebraKind) -> Result<Count, &'static str>
         }
         Some(count) => Ok(count),
     }
+}
+
+/// The function of `f{…}key`, which stands for `f(<…>, key)`.
+pub fn braced_callee(
+    statement: &Statement,
+    signature: &Signature,
+    name: Span,
+) -> Result<Meaning, Diagnostic> {
+    let word = statement.word(name);
+    if signature.callee(&word).is_none() && !statement.text[name.end as usize..].starts_with('{') {
+        let error =
+            Diagnostic::refused(format!("expected `,` or an operator after `{}`", clip(&word, 40)));
+        return Err(error
+            .at(name, "another term follows this")
+            .help("put a comma between two messages"));
+    }
+    callee(signature, &word, 2, name)
+}
+
+/// What `{…}key` stands for, if the key has this head.
+pub fn cipher(signature: &Signature, has_bars: bool, key: Symbol) -> Symbol {
+    signature
+        .pki()
+        .filter(|pki| !has_bars && pki.keys.contains(&key))
+        .map_or(Symbol::ENC, |pki| pki.aenc)
 }

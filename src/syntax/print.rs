@@ -38,6 +38,11 @@ pub trait Notation {
         }
     }
 
+    /// Whether `aenc` under a key of `theory pki` is written in braces.
+    fn has_braces(&self) -> bool {
+        true
+    }
+
     fn separator(&self) -> &'static str {
         ", "
     }
@@ -58,6 +63,14 @@ pub trait Notation {
 pub struct Plain;
 
 impl Notation for Plain {}
+
+pub struct Literal;
+
+impl Notation for Literal {
+    fn has_braces(&self) -> bool {
+        false
+    }
+}
 
 const ELLIPSIS: &str = "…";
 
@@ -170,20 +183,31 @@ impl<'a> Printer<'a> {
     }
 
     fn application(&self, term: Term, depth: usize, extent: Extent, out: &mut Vec<Piece<'a>>) {
-        let (head, mut args) = (self.store.head(term), self.store.args(term).to_vec());
+        let (head, args) = (self.store.head(term), self.store.args(term));
         if args.is_empty() {
             return out.push(Piece::Text(self.symbol(head).into()));
         }
-        while head == Symbol::PAIR
-            && args.len() <= extent.breadth.min(extent.bytes)
-            && let Some(&last) = args.last()
-            && let Some(rest) =
-                self.store.binary(last, Symbol::PAIR).filter(|_| (self.alias)(last).is_none())
+        if let Some(pki) = self.store.signature.pki()
+            && head == pki.aenc
+            && self.notation.has_braces()
+            && pki.keys.contains(&self.store.head(args[1]))
+            && (self.alias)(args[1]).is_none()
         {
-            args.pop();
-            args.extend(rest);
+            let [open, between, close] =
+                self.notation.special(Symbol::ENC).unwrap_or(["{", "}", ""]).map(Cow::from);
+            let is_tuple =
+                self.store.head(args[0]) == Symbol::PAIR && (self.alias)(args[0]).is_none();
+            let body = if is_tuple { self.arguments(args[0], extent) } else { vec![args[0]] };
+            self.list(
+                &body,
+                [open, self.notation.separator().into(), between],
+                depth + 1,
+                extent,
+                out,
+            );
+            return out.extend([Piece::Term(args[1], depth, false), Piece::Text(close)]);
         }
-        let [open, between, close]: Delimiters = match self.notation.special(head) {
+        let delimiters = match self.notation.special(head) {
             Some(signs) => signs.map(Cow::from),
             None => [
                 format!("{}(", self.symbol(head)).into(),
@@ -193,6 +217,32 @@ impl<'a> Printer<'a> {
         };
         // A hole's content is as readable as the hole would be.
         let depth = depth + usize::from(head != Symbol::HOLE || depth == 0);
+        self.list(&self.arguments(term, extent), delimiters, depth, extent, out);
+    }
+
+    /// The arguments of a term; of a tuple, all its parts.
+    fn arguments(&self, term: Term, extent: Extent) -> Vec<Term> {
+        let mut args = self.store.args(term).to_vec();
+        while self.store.head(term) == Symbol::PAIR
+            && args.len() <= extent.breadth.min(extent.bytes)
+            && let Some(&last) = args.last()
+            && let Some(rest) =
+                self.store.binary(last, Symbol::PAIR).filter(|_| (self.alias)(last).is_none())
+        {
+            args.pop();
+            args.extend(rest);
+        }
+        args
+    }
+
+    fn list(
+        &self,
+        args: &[Term],
+        [open, between, close]: Delimiters<'a>,
+        depth: usize,
+        extent: Extent,
+        out: &mut Vec<Piece<'a>>,
+    ) {
         out.push(Piece::Text(open));
         for (index, &arg) in args.iter().enumerate() {
             out.extend((index > 0).then(|| Piece::Text(between.clone())));

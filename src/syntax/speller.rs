@@ -89,7 +89,7 @@ impl<'a> Speller<'a> {
         format!("`{}`", self.brief(term, 68))
     }
 
-    /// A term that is known to be small, such as a side of a rule.
+    /// A term that is known to be small.
     pub fn whole(self, term: Term) -> String {
         self.with(&|_| None, |printer| printer.full(term))
     }

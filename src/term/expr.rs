@@ -96,6 +96,14 @@ impl Exprs {
         self.values[root as usize].map_or_else(|| self.evaluate(store, root), Ok)
     }
 
+    /// The head of an expression's normal form; or, if it has holes, the head as written.
+    pub fn head(&mut self, store: &mut Store, id: ExprId) -> Symbol {
+        match self.exprs[id as usize] {
+            Expr::Apply(head, _) if self.values[id as usize].is_none() => head,
+            _ => self.term(store, id).map_or(Symbol::HOLE, |term| store.head(term)),
+        }
+    }
+
     fn evaluate(&mut self, store: &mut Store, root: ExprId) -> Result<Term, ContextFault> {
         let mut waiting: SmallVec<[(ExprId, Option<Operands>); 4]> = SmallVec::new();
         loop {

@@ -8,16 +8,22 @@ mod expr;
 mod map;
 mod signature;
 mod store;
+mod symbol;
 mod transfer;
+mod unify;
 
 pub use algebra::{Algebra, AlgebraKind, Operator};
 pub use context::Context;
-pub use convergence::{RewriteFault, check_rewrite};
+pub use convergence::{RewriteFault, check_rewrites};
 pub use expr::{ContextFault, Expr, ExprId, Exprs};
 pub use map::TermMap;
-pub use signature::{Declaration, Meaning, RewriteRule, Signature, Symbol, SymbolInfo, Theory};
+pub use signature::{
+    Declaration, Meaning, Pki, RewriteRule, Rewrites, Signature, SymbolInfo, Theory,
+};
 pub use store::{Bindings, Images, Store, Summand, Term};
+pub use symbol::Symbol;
 pub use transfer::{Transfer, TransferFault};
+pub use unify::Substitution;
 
 /// A count in a sum. It has no bound.
 pub type Count = dashu_int::IBig;

@@ -1,70 +1,12 @@
 //! Function symbols, and the declarations that bring them into force.
 
+use std::rc::Rc;
+
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use super::{Algebra, Operator, Term};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Symbol(u32);
-
-impl Symbol {
-    pub const PAIR: Self = Self(0);
-    pub const ENC: Self = Self(1);
-    pub const SIGN: Self = Self(2);
-    pub const BLIND: Self = Self(3);
-    pub const PUB: Self = Self(4);
-    /// The head of every name.
-    pub const NAME: Self = Self(5);
-    /// A member of Γ inside a context or a recipe.
-    pub const HOLE: Self = Self(6);
-    // The elimination rules of 𝒩. They occur in recipes, never in messages.
-    pub const FST: Self = Self(7);
-    pub const SND: Self = Self(8);
-    pub const DEC: Self = Self(9);
-    pub const READ_SIGNED: Self = Self(10);
-    pub const UNBLIND: Self = Self(11);
-    pub const UNBLIND_SIGNED: Self = Self(12);
-    /// An open goal inside a recipe.
-    pub const OPEN: Self = Self(13);
-    /// `base ^ exponent`. It belongs to the theory of the exponents' group.
-    pub const POWER: Self = Self(14);
-
-    /// The constructor with this name, and its arity.
-    pub fn constructor(name: &str) -> Option<(Self, usize)> {
-        Some(match name {
-            "pair" => (Self::PAIR, 2),
-            "enc" => (Self::ENC, 2),
-            "sign" => (Self::SIGN, 2),
-            "blind" => (Self::BLIND, 2),
-            "pub" => (Self::PUB, 1),
-            _ => return None,
-        })
-    }
-
-    /// Whether this is a constructor with a right rule.
-    pub fn is_buildable(self) -> bool {
-        self <= Self::BLIND
-    }
-}
-
-const BUILT_IN: [&str; 15] = [
-    "pair",
-    "enc",
-    "sign",
-    "blind",
-    "pub",
-    "name",
-    "hole",
-    "fst",
-    "snd",
-    "dec",
-    "getmsg",
-    "unblind",
-    "unblind_sign",
-    "open",
-    "^",
-];
+use super::symbol::BUILT_IN;
+use super::{Algebra, Operator, Symbol, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum SymbolInfo {
@@ -82,7 +24,7 @@ pub enum SymbolInfo {
 /// One of the disjoint theories E₁, …, Eₙ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Theory {
-    /// The public functions and the rewrite rules.
+    /// The rewrite rules, the public functions, and the private ones that a rule mentions.
     Rewriting,
     Sum(Symbol),
 }
@@ -119,14 +61,42 @@ pub struct RewriteRule {
     pub head: Symbol,
     pub left: Term,
     pub right: Term,
+    /// Whether the right side is a proper subterm of the left.
+    pub is_subterm: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Rules that are declared together, since only the whole set need be convergent.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Rewrites {
+    pub rules: Vec<RewriteRule>,
+    /// The symbols in them.
+    pub symbols: Vec<Symbol>,
+}
+
+/// The textbooks' public keys.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Pki {
+    pub aenc: Symbol,
+    /// `pk` and `sk`.
+    pub keys: [Symbol; 2],
+    /// Its functions and rules, less any that had been declared before.
+    pub parts: Vec<Declaration>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Declaration {
     /// A `theory` or a `fun`.
     Symbol(Symbol),
-    Rewrite(RewriteRule),
+    Rewrites(Rc<Rewrites>),
+    Pki(Rc<Pki>),
     SignaturesReveal,
+}
+
+impl Declaration {
+    /// The declarations of functions, operators and rules that this one stands for.
+    pub fn parts(&self) -> &[Self] {
+        if let Self::Pki(pki) = self { &pki.parts } else { std::slice::from_ref(self) }
+    }
 }
 
 /// The declarations in force. They form a stack, so undoing one is cheap.
@@ -138,6 +108,9 @@ pub struct Signature {
     words: IndexMap<String, Meaning, FxBuildHasher>,
     algebras: Vec<Symbol>,
     rules: IndexMap<Symbol, Vec<RewriteRule>, FxBuildHasher>,
+    /// For each symbol, how many of the declarations of rules have it.
+    mentions: Vec<u32>,
+    pki: Option<Rc<Pki>>,
     reveals: bool,
 }
 
@@ -149,6 +122,8 @@ impl Default for Signature {
             words: IndexMap::default(),
             algebras: Vec::new(),
             rules: IndexMap::default(),
+            mentions: Vec::new(),
+            pki: None,
             reveals: false,
         }
     }
@@ -191,7 +166,9 @@ impl Signature {
             return None;
         }
         match self.info(symbol) {
-            SymbolInfo::Function { private: false, .. } => Some(Theory::Rewriting),
+            SymbolInfo::Function { private, .. } if !private || self.is_mentioned(symbol) => {
+                Some(Theory::Rewriting)
+            }
             SymbolInfo::Sum(_) => Some(Theory::Sum(symbol)),
             SymbolInfo::BuiltIn(_) => self.exponents().map(Theory::Sum),
             _ => None,
@@ -200,7 +177,42 @@ impl Signature {
 
     /// Whether a context of `theory` may have `head`.
     pub fn can_apply(&self, theory: Theory, head: Symbol) -> bool {
-        self.theory(head) == Some(theory)
+        match theory {
+            Theory::Rewriting => {
+                self.is_public_function(head) || (head.is_buildable() && self.is_mentioned(head))
+            }
+            Theory::Sum(_) => self.theory(head) == Some(theory),
+        }
+    }
+
+    #[inline]
+    pub fn is_public_function(&self, symbol: Symbol) -> bool {
+        matches!(self.info(symbol), SymbolInfo::Function { private: false, .. })
+    }
+
+    /// Whether a rewrite rule in force has this symbol.
+    #[inline]
+    pub fn is_mentioned(&self, symbol: Symbol) -> bool {
+        self.mentions.get(symbol.0 as usize).is_some_and(|&count| count > 0)
+    }
+
+    /// Whether a rule mentions a constructor, which puts it outside the paper's theorems.
+    pub fn rewrites_constructors(&self) -> bool {
+        Symbol::CONSTRUCTORS.into_iter().any(|symbol| self.is_mentioned(symbol))
+    }
+
+    pub fn pki(&self) -> Option<&Pki> {
+        self.pki.as_deref()
+    }
+
+    /// What a word means as the head of a term. A user's function may have taken a constructor's name,
+    /// and the constructor then has a prime.
+    pub fn callee(&self, word: &str) -> Option<Meaning> {
+        self.meaning(word).or_else(|| {
+            let name = word.trim_end_matches('\'');
+            let (head, arity) = Symbol::constructor(name)?;
+            (name == word || self.meaning(name).is_some()).then_some(Meaning::Function(head, arity))
+        })
     }
 
     #[inline]
@@ -244,6 +256,7 @@ impl Signature {
         &self.algebras
     }
 
+    #[inline]
     pub fn rewrites_for(&self, head: Symbol) -> &[RewriteRule] {
         self.rules.get(&head).map_or(&[], Vec::as_slice)
     }
@@ -261,47 +274,73 @@ impl Signature {
         &self.declarations
     }
 
-    pub fn has(&self, declaration: Declaration) -> bool {
+    pub fn has(&self, declaration: &Declaration) -> bool {
         match declaration {
-            Declaration::Symbol(symbol) => {
+            &Declaration::Symbol(symbol) => {
                 self.algebras.contains(&symbol)
                     || self.meaning(self.name(symbol)).map(Meaning::symbol) == Some(symbol)
             }
-            Declaration::Rewrite(rule) => self.rewrites_for(rule.head).contains(&rule),
+            Declaration::Rewrites(new) => {
+                new.rules.iter().all(|rule| self.rewrites_for(rule.head).contains(rule))
+            }
+            Declaration::Pki(_) => self.pki.is_some(),
             Declaration::SignaturesReveal => self.reveals,
         }
     }
 
     /// Brings a declaration into force. The caller has checked that it clashes with nothing.
     pub fn push(&mut self, declaration: Declaration) {
+        self.enter(&declaration);
+        self.declarations.push(declaration);
+    }
+
+    pub fn pop(&mut self) -> Option<Declaration> {
+        self.declarations.pop().inspect(|declaration| self.leave(declaration))
+    }
+
+    fn enter(&mut self, declaration: &Declaration) {
         match declaration {
-            Declaration::Symbol(symbol) => {
+            &Declaration::Symbol(symbol) => {
                 self.words.extend(self.words_of(symbol));
                 if matches!(self.info(symbol), SymbolInfo::Sum(_)) {
                     self.algebras.push(symbol);
                 }
             }
-            Declaration::Rewrite(rule) => self.rules.entry(rule.head).or_default().push(rule),
+            Declaration::Rewrites(new) => {
+                new.rules
+                    .iter()
+                    .for_each(|&rule| self.rules.entry(rule.head).or_default().push(rule));
+                self.mentions.resize(self.symbols.len(), 0);
+                new.symbols.iter().for_each(|symbol| self.mentions[symbol.0 as usize] += 1);
+            }
+            Declaration::Pki(pki) => {
+                pki.parts.iter().for_each(|part| self.enter(part));
+                self.pki = Some(pki.clone());
+            }
             Declaration::SignaturesReveal => self.reveals = true,
         }
-        self.declarations.push(declaration);
     }
 
-    pub fn pop(&mut self) -> Option<Declaration> {
-        let declaration = self.declarations.pop()?;
+    fn leave(&mut self, declaration: &Declaration) {
         match declaration {
-            Declaration::Symbol(symbol) => {
+            &Declaration::Symbol(symbol) => {
                 self.words.truncate(self.words.len() - self.words_of(symbol).len());
                 self.algebras.retain(|&sum| sum != symbol);
             }
-            Declaration::Rewrite(rule) => {
-                self.rules[&rule.head].pop();
-                if self.rules[&rule.head].is_empty() {
-                    self.rules.pop();
+            Declaration::Rewrites(old) => {
+                for rule in old.rules.iter().rev() {
+                    self.rules[&rule.head].pop();
+                    if self.rules[&rule.head].is_empty() {
+                        self.rules.pop();
+                    }
                 }
+                old.symbols.iter().for_each(|symbol| self.mentions[symbol.0 as usize] -= 1);
+            }
+            Declaration::Pki(pki) => {
+                pki.parts.iter().rev().for_each(|part| self.leave(part));
+                self.pki = None;
             }
             Declaration::SignaturesReveal => self.reveals = false,
         }
-        Some(declaration)
     }
 }

@@ -45,7 +45,7 @@ impl<'a> Transfer<'a> {
                 self.to.name(name)
             } else if from.is_sum(term) {
                 self.to.sum(head, &from.summands_with(term, &args)).map_err(TransferFault::Stop)?
-            } else if self.to.is_redex(head, &args) {
+            } else if self.to.redex(head, &args).is_some() {
                 return Err(TransferFault::Rewritten(term));
             } else {
                 self.to.construct(head, &args)

@@ -12,6 +12,7 @@ pub use rewriting::anchors;
 
 use rustc_hash::FxHashMap;
 
+use crate::kernel::Left;
 use crate::limits::Stop;
 use crate::term::{AlgebraKind, Context, Store, Summand, Term, Theory};
 use crate::trail::{self, Backtrack, Marks};
@@ -35,10 +36,31 @@ trait Solver: Backtrack {
         None
     }
 
-    /// The watched terms on which the solver ran out of budget.
-    fn undecided(&self) -> Vec<Term> {
-        Vec::new()
+    /// The rule that is to give a reported term.
+    fn way(&self, _store: &Store, _term: Term) -> Way {
+        Way::Context
     }
+
+    /// Why a term that has not been reported may be within reach all the same.
+    fn doubt(&self, _is_known: &dyn Fn(Term) -> bool) -> Option<Stop> {
+        None
+    }
+}
+
+/// How far the rules' solver goes, if a rule mentions a constructor.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    /// To what one context gives.
+    Contexts,
+    /// Also through the left and right rules, on terms that may be no subterms, and so need a cut.
+    Detours,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Way {
+    Context,
+    Right,
+    Left(Left, Term),
 }
 
 /// The terms, other than the held ones, that may fill the holes of a context.
@@ -73,13 +95,17 @@ struct Status {
 /// The solvers of all the theories in force.
 pub struct Theories {
     solvers: Vec<(Theory, Box<dyn Solver>)>,
+    reach: Reach,
+    has_constructors: bool,
     status: Marks<Status>,
     /// Atoms that may lead somewhere: they have parts, or they link two theories.
     pub bridges: Vec<Term>,
 }
 
 impl Theories {
-    pub fn new(store: &Store) -> Self {
+    pub fn new(store: &Store, reach: Reach) -> Self {
+        let has_constructors = store.signature.rewrites_constructors();
+        let reach = if has_constructors { reach } else { Reach::Contexts };
         let mut solvers: Vec<(Theory, Box<dyn Solver>)> = Vec::new();
         for &operator in store.signature.algebras() {
             let solver: Box<dyn Solver> = match store.signature.algebra(operator).kind {
@@ -92,8 +118,8 @@ impl Theories {
             };
             solvers.push((Theory::Sum(operator), solver));
         }
-        solvers.push((Theory::Rewriting, Box::new(rewriting::Rewriting::new(store))));
-        Self { solvers, status: Marks::default(), bridges: Vec::new() }
+        solvers.push((Theory::Rewriting, Box::new(rewriting::Rewriting::new(store, reach))));
+        Self { solvers, reach, has_constructors, status: Marks::default(), bridges: Vec::new() }
     }
 
     fn slot(&self, theory: Theory) -> usize {
@@ -101,10 +127,20 @@ impl Theories {
         slot.expect("every term in use is over declared theories")
     }
 
+    /// The theory whose solver looks inside `term`. That of the rules may look inside constructors.
+    #[inline]
+    fn owner(&self, store: &Store, term: Term) -> Option<Theory> {
+        let head = store.head(term);
+        let is_lent = self.has_constructors
+            && head.is_constructor()
+            && (self.reach == Reach::Detours || store.signature.is_mentioned(head));
+        if is_lent { Some(Theory::Rewriting) } else { store.signature.theory(head) }
+    }
+
     /// The solvers that know `term`, as a term of their own or as an atom.
     fn concerned(&mut self, store: &Store, term: Term) -> impl Iterator<Item = usize> + use<> {
         let mut slots = self.status.get(term).atom_of;
-        if let Some(theory) = store.theory(term) {
+        if let Some(theory) = self.owner(store, term) {
             self.link_atoms(store, theory, term);
             slots |= 1 << self.slot(theory);
         }
@@ -118,7 +154,7 @@ impl Theories {
         let mut pending: smallvec::SmallVec<[Term; 8]> = smallvec::smallvec![root];
         while let Some(term) = pending.pop() {
             let status = self.status.get(term);
-            if store.theory(term) == Some(theory) {
+            if self.owner(store, term) == Some(theory) {
                 if !status.opened {
                     self.status.set(term, Status { opened: true, ..status });
                     pending.extend(store.args(term).iter().rev().copied());
@@ -167,6 +203,15 @@ impl Theories {
         Ok(all)
     }
 
+    #[inline]
+    pub fn way(&self, store: &Store, theory: Theory, term: Term) -> Way {
+        if self.reach == Reach::Detours {
+            self.solvers[self.slot(theory)].1.way(store, term)
+        } else {
+            Way::Context
+        }
+    }
+
     pub fn witness(
         &self,
         store: &mut Store,
@@ -181,8 +226,9 @@ impl Theories {
         self.solvers[self.slot(theory)].1.leftover(term)
     }
 
-    pub fn undecided(&self) -> impl Iterator<Item = Term> {
-        self.solvers.iter().flat_map(|(_, solver)| solver.undecided())
+    /// Why a wanted term that is not known may be derivable all the same.
+    pub fn doubt(&self, is_known: &dyn Fn(Term) -> bool) -> Option<Stop> {
+        self.solvers.iter().find_map(|(_, solver)| solver.doubt(is_known))
     }
 }
 

@@ -13,7 +13,7 @@ const PIECES: [&str; 58] = [
 ];
 
 /// Each place where the user chooses a word. `%` stands for it.
-const USES: [&str; 13] = [
+const USES: [&str; 14] = [
     "assume %",
     "assume ~%",
     "assume '%'",
@@ -24,6 +24,7 @@ const USES: [&str; 13] = [
     "fun %/2, f/1; rule f(%(?x, ?y)) -> ?x; assume %(a, b)",
     "fun %/1 private; assume %(a)",
     "fun f/2; rule f(?%, '%') -> ?%; assume f(a, b)",
+    "fun f/2; rule f(?x, '%') -> ?x; fun %/0; assume f(a, b)",
     "theory group + % minus; assume a + %, b",
     "theory xor with %; assume %^20(a) xor b",
     "theory xor; assume <% xor z, z xor %, %>",

@@ -60,8 +60,8 @@ pub fn verify(file: &ProofFile) -> Result<Verified, Diagnostic> {
 fn declare(store: &mut Store, text: &str) -> Result<(), Diagnostic> {
     declaration::with_parsed(text, |statement, command| {
         for (declaration, span) in declaration::read(store, statement, command)? {
-            if !store.signature.has(declaration) {
-                declaration::check(store, declaration, span, span)?;
+            if !store.signature.has(&declaration) {
+                declaration::check(store, &declaration, span)?;
                 store.signature.push(declaration);
             }
         }
@@ -112,13 +112,12 @@ fn expr(store: &mut Store, entry: &TermEntry, index: usize) -> Result<Expr, Stri
             args.into_iter().enumerate().map(summand).collect::<Result<_, _>>()?,
         ));
     }
-    let meaning = match (Symbol::constructor(op), lexer::constant_name(op)) {
-        _ if op == "^" && store.signature.exponents().is_some() => {
+    let meaning = match lexer::constant_name(op) {
+        Some(name) => Meaning::Function(store.signature.constant(&name), 0),
+        None if op == "^" && store.signature.exponents().is_some() => {
             Meaning::Function(Symbol::POWER, 2)
         }
-        (Some((head, arity)), _) => Meaning::Function(head, arity),
-        (_, Some(name)) => Meaning::Function(store.signature.constant(&name), 0),
-        _ => (store.signature.meaning(&lexer::canonical(op)))
+        None => (store.signature.callee(&lexer::canonical(op)))
             .ok_or_else(|| format!("{:?} is not a declared symbol", clip(op, 40)))?,
     };
     if meaning.arity() != args.len() || entry.counts.is_some() {

@@ -3,14 +3,14 @@
 mod members;
 
 use crate::diagnostic::{Diagnostic, Span, clip};
-use crate::kernel::Derivation;
+use crate::kernel::{Derivation, Rule};
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
 use crate::session::state::draft::Move;
 use crate::session::state::{Change, Owner};
 use crate::syntax::ast::{Command, Form, Node, NodeId, Statement};
 use crate::syntax::declaration;
-use crate::term::{Bindings, Declaration, Term, TermMap};
+use crate::term::{Bindings, Declaration, Rewrites, Symbol, Term, TermMap};
 
 impl Session {
     /// Each declaration of a command, and whether it is new. Repeating one is harmless.
@@ -21,59 +21,108 @@ impl Session {
     ) -> Result<Vec<(Declaration, bool)>, Error> {
         let mut made = Vec::new();
         for (declaration, span) in declaration::read(&mut self.state.store, statement, command)? {
-            let is_new = !self.state.store.signature.has(declaration);
+            let is_new = !self.state.store.signature.has(&declaration);
             if is_new {
-                declaration::check(&mut self.state.store, declaration, span, statement.span)?;
-                self.check_meaning_kept(declaration, span, statement.span)?;
-                self.change(Change::Declaration(Some(Box::new(declaration))));
+                declaration::check(&mut self.state.store, &declaration, span)?;
+                for part in declaration.parts() {
+                    match part {
+                        &Declaration::Symbol(symbol) => self.check_words_unused(symbol, span)?,
+                        Declaration::Rewrites(rewrites) => {
+                            self.check_nothing_rewritten(rewrites, span)?
+                        }
+                        Declaration::Pki(_) | Declaration::SignaturesReveal => {}
+                    }
+                }
+                self.change(Change::Declaration(Some(Box::new(declaration.clone()))));
             }
             made.push((declaration, is_new));
         }
         Ok(made)
     }
 
-    fn check_meaning_kept(
-        &self,
-        declaration: Declaration,
-        span: Span,
-        whole: Span,
-    ) -> Result<(), Diagnostic> {
-        let (store, speller) = (&self.state.store, self.state.speller());
-        match declaration {
-            Declaration::Symbol(symbol) => {
-                for (word, _) in store.signature.words_of(symbol) {
-                    let Some(name) = store.find_name(&word) else { continue };
-                    if self.state.abbreviations.value(name).is_some() {
-                        return Err(declaration::taken(&word, "an abbreviation", span));
-                    }
-                    self.check_name_unused(name, span)?;
-                }
-                Ok(())
-            }
-            Declaration::Rewrite(rule) => match self
-                .find_in_use(true, |term| store.matches(rule.left, term, &mut Bindings::new()))
+    fn check_words_unused(&self, symbol: Symbol, span: Span) -> Result<(), Diagnostic> {
+        let store = &self.state.store;
+        for (word, _) in store.signature.words_of(symbol) {
+            if let Some((constructor, _)) = Symbol::constructor(&word)
+                && let Some((whole, _)) =
+                    self.find_in_use(true, |term| store.head(term) == constructor)
             {
-                Some((term, redex)) => Err(Diagnostic::refused(format!(
-                    "this would change the meaning of {}",
-                    speller.quoted(term)
-                ))
-                .at(whole, format!("rewrites {}, which is in use", speller.quoted(redex)))
-                .help("declare the rule before the terms that it applies to")),
-                None => Ok(()),
-            },
-            Declaration::SignaturesReveal => Ok(()),
+                return Err(self
+                    .would_change(whole)
+                    .at(span, format!("the built-in `{word}` is in use"))
+                    .help(
+                        "put this command before the terms that need it, or choose another word",
+                    ));
+            }
+            let Some(name) = store.find_name(&word) else { continue };
+            if self.state.abbreviations.value(name).is_some() {
+                return Err(declaration::taken(&word, "an abbreviation", span));
+            }
+            self.check_name_unused(name, span)?;
         }
+        Ok(())
+    }
+
+    fn check_nothing_rewritten(&self, new: &Rewrites, span: Span) -> Result<(), Diagnostic> {
+        let (store, speller) = (&self.state.store, self.state.speller());
+        let is_redex = |term| {
+            new.rules.iter().any(|rule| store.matches(rule.left, term, &mut Bindings::new()))
+        };
+        if let Some((term, redex)) = self.find_in_use(true, is_redex) {
+            return Err(self
+                .would_change(term)
+                .at(span, format!("rewrites {}, which is in use", speller.quoted(redex)))
+                .help("declare the rule before the terms that it applies to"));
+        }
+        // A private function joins the rules' theory, and its terms are then no longer guarded.
+        let joins =
+            |term| !store.head(term).is_constructor() && new.symbols.contains(&store.head(term));
+        match self
+            .steps_in_use()
+            .into_iter()
+            .find_map(|rule| rule.term().filter(|&term| matches!(rule, Rule::Gs(_)) && joins(term)))
+        {
+            Some(term) => Err(Diagnostic::refused(format!(
+                "this would spoil the step `gs` on {}",
+                speller.quoted(term)
+            ))
+            .at(span, "a private function in a rule is not guarded")
+            .help("declare the rule before the proofs that use the function")),
+            None => Ok(()),
+        }
+    }
+
+    fn would_change(&self, term: Term) -> Diagnostic {
+        Diagnostic::refused(format!(
+            "this would change the meaning of {}",
+            self.state.speller().quoted(term)
+        ))
+    }
+
+    /// The steps of the finished proofs and of the open one.
+    fn steps_in_use(&self) -> Vec<&Rule> {
+        let finished =
+            self.state.proofs.values().flat_map(|proof| proof.theorem.derivation().steps());
+        let mut rules: Vec<&Rule> = finished.map(Derivation::rule).collect();
+        for step in self.state.draft().into_iter().flat_map(|draft| draft.moves.iter()) {
+            match step {
+                Move::Apply { rule, .. } => rules.push(rule),
+                Move::Close { derivation, .. } => {
+                    rules.extend(derivation.steps().map(Derivation::rule))
+                }
+                Move::Focus(_) | Move::Weaken(_) => {}
+            }
+        }
+        rules
     }
 
     fn check_name_unused(&self, name: Term, span: Span) -> Result<(), Diagnostic> {
         let Some((whole, _)) = self.find_in_use(true, |term| term == name) else { return Ok(()) };
         let speller = self.state.speller();
-        Err(Diagnostic::refused(format!(
-            "this would change the meaning of {}",
-            speller.quoted(whole)
-        ))
-        .at(span, format!("{} is in use as a name", speller.quoted(name)))
-        .help("put this command before the terms that need it, or choose another word"))
+        Err(self
+            .would_change(whole)
+            .at(span, format!("{} is in use as a name", speller.quoted(name)))
+            .help("put this command before the terms that need it, or choose another word"))
     }
 
     /// A term in use, with a subterm of it that passes `test`.
@@ -83,9 +132,6 @@ impl Session {
         test: impl Fn(Term) -> bool,
     ) -> Option<(Term, Term)> {
         let state = &self.state;
-        let in_steps = |derivation: &Derivation| -> Vec<Term> {
-            derivation.steps().filter_map(|step| step.rule().term()).collect()
-        };
         let mut roots: Vec<Term> = state.gamma.members().terms().collect();
         roots.extend(state.own_gamma.iter().flat_map(|own| own.members().terms()));
         roots.extend(
@@ -93,16 +139,9 @@ impl Session {
         );
         for proof in state.proofs.values() {
             roots.extend(proof.members.terms().chain([proof.theorem.goal()]));
-            roots.extend(in_steps(proof.theorem.derivation()));
         }
         roots.extend(state.draft().map(|draft| draft.goal));
-        for step in state.draft().iter().flat_map(|draft| draft.moves.iter()) {
-            match step {
-                Move::Apply { rule, .. } => roots.extend(rule.term()),
-                Move::Close { derivation, .. } => roots.extend(in_steps(derivation)),
-                Move::Focus(_) | Move::Weaken(_) => {}
-            }
-        }
+        roots.extend(self.steps_in_use().into_iter().filter_map(Rule::term));
         let mut seen = TermMap::<bool>::default();
         roots.into_iter().find_map(|root| {
             let mut pending = vec![root];

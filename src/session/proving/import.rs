@@ -7,7 +7,7 @@ use crate::session::outcome::{Error, Outcome};
 use crate::session::state::assumptions::{Assumptions, Member};
 use crate::syntax::speller::Speller;
 use crate::syntax::{declaration, lexer};
-use crate::term::{Declaration, Store, Term, Transfer, TransferFault};
+use crate::term::{Declaration, Store, Symbol, Term, Transfer, TransferFault};
 
 impl Session {
     /// Makes a proof of `from` the current one. The declarations that the session lacks come with it.
@@ -66,15 +66,23 @@ impl Session {
     fn check_same_intruder(&self, added: &[Declaration], before: usize) -> Result<(), Diagnostic> {
         let store = &self.state.store;
         let own = &store.signature.declarations()[..before];
-        let strengthens = |declaration: &&Declaration| match declaration {
-            Declaration::Symbol(_) => false,
-            Declaration::SignaturesReveal => true,
-            Declaration::Rewrite(rule) => {
-                let symbols = store.subterms([rule.left], |_| true);
-                symbols.into_iter().any(|term| own.contains(&Declaration::Symbol(store.head(term))))
-            }
+        let is_own = |symbol: Symbol| {
+            symbol.is_constructor()
+                || own
+                    .iter()
+                    .flat_map(Declaration::parts)
+                    .any(|part| *part == Declaration::Symbol(symbol))
         };
-        let Some(&stronger) = added.iter().find(strengthens).filter(|_| self.state.gamma.len() > 0)
+        let strengthens = |declaration: &&Declaration| {
+            declaration.parts().iter().any(|part| match part {
+                &Declaration::Symbol(symbol) => {
+                    Symbol::constructor(store.signature.name(symbol)).is_some()
+                }
+                Declaration::Rewrites(new) => new.symbols.iter().copied().any(is_own),
+                Declaration::Pki(_) | Declaration::SignaturesReveal => true,
+            })
+        };
+        let Some(stronger) = added.iter().find(strengthens).filter(|_| self.state.gamma.len() > 0)
         else {
             return Ok(());
         };

@@ -263,7 +263,7 @@ impl Session {
                     Ok(true) => Verdict::Derivable,
                     Ok(false) => Verdict::Underivable,
                     Err(stop @ (Stop::Interrupted | Stop::TimedOut)) => return Err(stop),
-                    Err(Stop::AcSearch) => Verdict::Unknown,
+                    Err(stop) if stop.is_inconclusive() => Verdict::Unknown,
                     Err(_) => {
                         prover.forget_work();
                         Verdict::Unknown

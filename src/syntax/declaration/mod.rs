@@ -2,32 +2,75 @@
 
 mod rewrite;
 
-use super::Batch;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
 use super::ast::{Command, Request, Statement};
+use super::print::{Literal, Printer};
 use super::speller::Speller;
+use super::{Batch, lexer};
 use crate::diagnostic::{Diagnostic, Span, clip};
-use crate::term::{Declaration, Store, Symbol, SymbolInfo};
+use crate::term::{Declaration, Pki, RewriteRule, Store, Symbol, SymbolInfo};
 
 /// The command that makes a declaration, in its canonical spelling.
-pub fn command(store: &Store, declaration: Declaration) -> String {
-    let speller = Speller::plain(store);
+pub fn command(store: &Store, declaration: &Declaration) -> String {
     match declaration {
-        Declaration::Symbol(symbol) => match store.signature.info(symbol) {
+        &Declaration::Symbol(symbol) => match store.signature.info(symbol) {
             SymbolInfo::Function { name, arity, private } => {
                 format!("fun {name}/{arity}{}", if *private { " private" } else { "" })
             }
             _ => store.signature.algebra(symbol).command(),
         },
-        Declaration::Rewrite(rule) => {
-            format!("rule {} -> {}", speller.whole(rule.left), speller.whole(rule.right))
-        }
+        Declaration::Rewrites(rewrites) => rewrite_command(store, &rewrites.rules),
+        Declaration::Pki(_) => "theory pki".into(),
         Declaration::SignaturesReveal => "option signatures reveal".into(),
     }
 }
 
+pub fn rewrite_command(store: &Store, rules: &[RewriteRule]) -> String {
+    rewrite_command_before(store, rules, &FxHashSet::default())
+}
+
+/// The command for some rules, at a point where the `later` symbols are not yet declared.
+fn rewrite_command_before(
+    store: &Store,
+    rules: &[RewriteRule],
+    later: &FxHashSet<Symbol>,
+) -> String {
+    let quoted = |term| {
+        later
+            .contains(&store.head(term))
+            .then(|| lexer::constant_spelling(store.signature.name(store.head(term))))
+    };
+    // Braces are left out, since a later `theory pki` would change their meaning.
+    let spell = |side| {
+        Speller::plain(store)
+            .with(&quoted, |printer| Printer { notation: &Literal, ..printer }.full(side))
+    };
+    let rules: Vec<_> =
+        rules.iter().map(|rule| format!("{} -> {}", spell(rule.left), spell(rule.right))).collect();
+    format!("rule {}", rules.join(", "))
+}
+
 /// The commands that make all the declarations in force.
 pub fn commands(store: &Store) -> Vec<String> {
-    store.signature.declarations().iter().map(|&each| command(store, each)).collect()
+    let (mut later, mut commands) = (FxHashSet::default(), Vec::new());
+    for declaration in store.signature.declarations().iter().rev() {
+        later.extend(if let &Declaration::Symbol(symbol) = declaration {
+            Some(symbol)
+        } else {
+            None
+        });
+        commands.push(match declaration {
+            Declaration::Rewrites(rewrites) => {
+                rewrite_command_before(store, &rewrites.rules, &later)
+            }
+            _ => command(store, declaration),
+        });
+    }
+    commands.reverse();
+    commands
 }
 
 /// Hands `declare` the one command that `text` is.
@@ -66,29 +109,45 @@ pub fn read(
                 (Declaration::Symbol(signature.symbol(info)), function.name)
             })
             .collect(),
-        &Command::Rewrite { left, right } => {
-            vec![(
-                Declaration::Rewrite(rewrite::read(store, statement, left, right)?),
-                statement.node(right).span,
-            )]
-        }
+        Command::Pki => vec![(Declaration::Pki(Rc::new(pki(store))), statement.span)],
+        Command::Rewrites(sides) => vec![(
+            Declaration::Rewrites(Rc::new(rewrite::read(store, statement, sides)?)),
+            statement.span,
+        )],
         Command::SignaturesReveal => vec![(Declaration::SignaturesReveal, statement.span)],
         _ => return Err(Diagnostic::refused(format!("`{}` is not a declaration", statement.name))),
     })
 }
 
+fn pki(store: &mut Store) -> Pki {
+    let functions = [("pk", 1, false), ("aenc", 2, false), ("adec", 2, false), ("sk", 1, true)]
+        .map(|(name, arity, private)| {
+            store.signature.symbol(SymbolInfo::Function { name: name.into(), arity, private })
+        });
+    let ([pk, aenc, adec, sk], [message, agent]) =
+        (functions, ["m", "a"].map(|name| store.variable(name)));
+    let sides = [[pk, sk], [sk, pk]].map(|keys| {
+        let [locking, opening] = keys.map(|key| store.construct(key, &[agent]));
+        let cipher = store.construct(aenc, &[message, locking]);
+        [store.construct(adec, &[cipher, opening]), message]
+    });
+    let parts = functions
+        .map(Declaration::Symbol)
+        .into_iter()
+        .chain([Declaration::Rewrites(Rc::new(store.rewrites(&sides)))]);
+    Pki { aenc, keys: [pk, sk], parts: parts.filter(|part| !store.signature.has(part)).collect() }
+}
+
 /// Whether a new declaration fits those in force.
-pub fn check(
-    store: &mut Store,
-    declaration: Declaration,
-    span: Span,
-    whole: Span,
-) -> Result<(), Diagnostic> {
-    match declaration {
-        Declaration::Symbol(symbol) => check_symbol(store, symbol, span),
-        Declaration::Rewrite(rule) => rewrite::check(store, rule, span, whole),
-        Declaration::SignaturesReveal => Ok(()),
-    }
+pub fn check(store: &mut Store, declaration: &Declaration, span: Span) -> Result<(), Diagnostic> {
+    declaration.parts().iter().try_for_each(|part| match part {
+        &Declaration::Symbol(symbol) => check_symbol(store, symbol, span).map_err(|error| match declaration {
+            Declaration::Pki(_) => Diagnostic { help: vec!["`theory pki` declares `pk/1`, `aenc/2`, `adec/2` and `sk/1 private` itself: take out or rename yours".into()], ..error },
+            _ => error,
+        }),
+        Declaration::Rewrites(rewrites) => rewrite::check(store, rewrites, span),
+        Declaration::Pki(_) | Declaration::SignaturesReveal => Ok(()),
+    })
 }
 
 fn check_symbol(store: &Store, symbol: Symbol, span: Span) -> Result<(), Diagnostic> {
@@ -117,8 +176,16 @@ fn check_symbol(store: &Store, symbol: Symbol, span: Span) -> Result<(), Diagnos
     }
     let words = signature.words_of(symbol);
     for (index, (word, _)) in words.iter().enumerate() {
-        if Symbol::constructor(word).is_some() {
+        let is_function = matches!(signature.info(symbol), SymbolInfo::Function { .. });
+        if let Some((constructor, _)) = Symbol::constructor(word)
+            && (!is_function || constructor == Symbol::PAIR)
+        {
             return Err(taken(word, "a constructor", span));
+        } else if Symbol::constructor(word)
+            .is_some_and(|(constructor, _)| signature.is_mentioned(constructor))
+            && signature.meaning(word).is_none()
+        {
+            return Err(taken(word, "a constructor that a rule mentions", span));
         } else if words[..index].iter().any(|(other, _)| other == word) {
             return Err(taken(word, "another symbol of this theory", span));
         } else if let Some(command) = declared_as(store, word) {
@@ -136,5 +203,5 @@ pub fn taken(word: &str, by: &str, span: Span) -> Diagnostic {
 
 /// The command that gave a word its meaning.
 pub fn declared_as(store: &Store, word: &str) -> Option<String> {
-    Some(command(store, Declaration::Symbol(store.signature.meaning(word)?.symbol())))
+    Some(command(store, &Declaration::Symbol(store.signature.meaning(word)?.symbol())))
 }

@@ -1,154 +1,158 @@
-//! Reading a user's rewrite rule, and saying why one is refused.
+//! Reading a user's rewrite rules, and saying why they are refused.
 
-use super::command;
-use crate::diagnostic::{Diagnostic, Span, clip};
+use std::rc::Rc;
+
+use super::rewrite_command;
+use crate::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::limits::{self, Stop};
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
-use crate::syntax::meaning::{callee, constant_name};
+use crate::syntax::meaning::{braced_callee, callee, cipher, constant_name};
 use crate::syntax::speller::Speller;
 use crate::term::{
-    Declaration, Meaning, RewriteFault, RewriteRule, Store, Symbol, SymbolInfo, Term, Theory,
-    check_rewrite,
+    Meaning, RewriteFault, RewriteRule, Rewrites, Store, Symbol, Term, check_rewrites,
 };
 
 pub fn read(
     store: &mut Store,
     statement: &Statement,
-    left: NodeId,
-    right: NodeId,
-) -> Result<RewriteRule, Diagnostic> {
-    if (left as usize + 1).max((right - left) as usize) > limits::REWRITE_SYMBOLS {
-        return Err(Stop::RewriteSize.into());
+    sides: &[(NodeId, NodeId)],
+) -> Result<Rewrites, Diagnostic> {
+    let (mut patterns, mut rules): (Vec<Term>, _) = (Vec::new(), Vec::new());
+    for &(left, right) in sides {
+        let (left, right) = (left as usize, right as usize);
+        if (left + 1 - patterns.len()).max(right - left) > limits::REWRITE_SYMBOLS {
+            return Err(Stop::RewriteSize.into());
+        }
+        for node in &statement.nodes[patterns.len()..=right] {
+            let args = node.args.iter().map(|&arg| patterns[arg as usize]).collect();
+            patterns.push(pattern(store, statement, node, args)?);
+        }
+        let left_span = statement.nodes[left].span;
+        if store.is_variable(patterns[left]) {
+            let error = Diagnostic::refused("the left side of a rule cannot be a variable");
+            return Err(error
+                .at(left_span, "this would rewrite every term")
+                .help("start it with a function"));
+        }
+        if store.head(patterns[left]).is_constructor() {
+            let error =
+                Diagnostic::refused("the left side of a rule cannot start with a constructor")
+                    .at(left_span, "the calculus fixes what this means");
+            return Err(error.help("start it with a function of your own. One may take over the name `enc`, `sign`, `blind` or `pub`, as in `fun enc/2`; only your rules then open it"));
+        }
+        let is_stray = |&at: &usize| {
+            store.is_variable(patterns[at]) && !store.contains(patterns[left], patterns[at])
+        };
+        if let Some(stray) = (left + 1..=right).find(is_stray) {
+            let error = Diagnostic::refused("the right side of a rule has a variable of its own");
+            return Err(error
+                .at(statement.nodes[stray].span, "not on the left side")
+                .help("the left side must fix the value of each variable"));
+        }
+        rules.push([patterns[left], patterns[right]]);
     }
-    // Outer symbols first: `dec(enc(…))` is refused for its constructor, whatever is inside.
-    let heads: Vec<_> = statement
-        .nodes
-        .iter()
-        .rev()
-        .map(|node| pattern_head(store, statement, node))
-        .collect::<Result<_, _>>()?;
-    let mut patterns: Vec<Term> = Vec::new();
-    for (node, head) in statement.nodes.iter().zip(heads.into_iter().rev()) {
-        let args: Vec<Term> = node.args.iter().map(|&arg| patterns[arg as usize]).collect();
-        patterns.push(head.map_or_else(|| args[0], |head| store.construct(head, &args)));
-    }
-    let (left_span, left_side) = (statement.node(left).span, patterns[left as usize]);
-    if store.is_variable(left_side) {
-        let error = Diagnostic::refused("the left side of a rule cannot be a variable");
-        return Err(error
-            .at(left_span, "this would rewrite every term")
-            .help("start it with a function"));
-    }
-    let mut on_right = statement.nodes.iter().zip(&patterns).skip(left as usize + 1);
-    if let Some((node, _)) =
-        on_right.find(|&(_, &term)| store.is_variable(term) && !store.contains(left_side, term))
-    {
-        let error =
-            Diagnostic::refused("not a subterm rule: its right side has a variable of its own");
-        return Err(error.at(node.span, "not on the left side").help(SUBTERM_RULES));
-    }
-    Ok(RewriteRule {
-        head: store.head(left_side),
-        left: left_side,
-        right: patterns[right as usize],
-    })
+    Ok(store.rewrites(&rules))
 }
 
-/// The symbol that a node of a rule stands for. Brackets have none.
-fn pattern_head(
+fn pattern(
     store: &mut Store,
     statement: &Statement,
     node: &Node,
-) -> Result<Option<Symbol>, Diagnostic> {
-    let signature = &mut store.signature;
-    let outside = |what: &str, span| {
-        Diagnostic::refused(format!("a rule cannot have {what}: it is over public functions only"))
-            .at(span, "not a public function")
-    };
-    let constructor = |span| {
-        outside("a constructor", span)
-            .help("declare functions of your own in its place, as in `fun aenc/2, adec/2, pk/1`")
-    };
+    mut args: Vec<Term>,
+) -> Result<Term, Diagnostic> {
     let algebraic = |span| {
-        outside("a symbol of an AC theory", span)
+        Diagnostic::refused("a rule cannot have a symbol of an AC theory")
+            .at(span, "this belongs to another theory")
             .help("theories can be combined only if their symbols differ")
     };
-    let name = match node.form {
-        Form::Group => return Ok(None),
-        Form::Variable => {
-            return Ok(Some(
-                signature.symbol(SymbolInfo::Variable(statement.word(node.span)[1..].into())),
-            ));
+    let function = |meaning, span| {
+        if let Meaning::Function(head, _) = meaning { Ok(head) } else { Err(algebraic(span)) }
+    };
+    let signature = &mut store.signature;
+    let head = match node.form {
+        Form::Tuple if args.len() < 2 => {
+            return Err(Diagnostic::refused("a tuple has two parts or more")
+                .at(node.span, "this has one")
+                .help("leave out the angle brackets"));
         }
-        Form::Constant => {
-            return Ok(Some(signature.constant(&constant_name(statement, node.span))));
+        Form::Group | Form::Tuple => return Ok(tuple(store, &args)),
+        Form::Variable => return Ok(store.variable(&statement.word(node.span)[1..])),
+        Form::Constant => signature.constant(&constant_name(statement, node.span)),
+        Form::Cipher { .. } | Form::BracedCall { .. } => {
+            let (body, key) = args.split_at(args.len() - 1);
+            args = vec![tuple(store, body), key[0]];
+            match node.form {
+                Form::BracedCall { name } => {
+                    function(braced_callee(statement, &store.signature, name)?, name)?
+                }
+                form => cipher(
+                    &store.signature,
+                    form == Form::Cipher { has_bars: true },
+                    store.head(args[1]),
+                ),
+            }
         }
-        Form::Tuple | Form::Cipher => return Err(constructor(node.span)),
         Form::Sum { at, .. } | Form::Multiple { at, .. } => return Err(algebraic(at)),
         Form::Call { name, times }
             if times.is_some() || matches!(&*statement.word(name), "xor" | "XOR") =>
         {
             return Err(algebraic(name));
         }
-        Form::Call { name, .. } => name,
-        Form::Word if signature.meaning(&statement.word(node.span)).is_some() => node.span,
+        Form::Call { name, .. } => {
+            function(callee(signature, &statement.word(name), args.len(), name)?, name)?
+        }
+        Form::Word if signature.meaning(&statement.word(node.span)).is_some() => {
+            function(callee(signature, &statement.word(node.span), 0, node.span)?, node.span)?
+        }
         Form::Word | Form::Fresh | Form::Member | Form::Hole => {
             let word = clip(statement.word(node.span).trim_start_matches(['~', '@']), 40);
-            let advice = format!(
-                "for a variable write `?{word}`; for a public constant declare `fun {word}/0`"
-            );
-            return Err(outside("a name", node.span).help(advice));
+            return Err(Diagnostic::refused("a rule cannot have a name").at(node.span, "neither a variable nor a function").help(format!(
+                "for a variable write `?{word}`; for a secret constant declare `fun {word}/0 private`, and for a public one `fun {word}/0`"
+            )));
         }
     };
-    match callee(signature, &statement.word(name), node.args.len(), name)? {
-        Meaning::Function(head, _) if signature.theory(head) == Some(Theory::Rewriting) => {
-            Ok(Some(head))
-        }
-        Meaning::Function(head, _) if head <= Symbol::PUB => Err(constructor(name)),
-        Meaning::Function(..) => {
-            Err(outside("a private function", name).help("declare it without `private`"))
-        }
-        _ => Err(algebraic(name)),
-    }
+    Ok(store.construct(head, &args))
 }
 
-pub fn check(
-    store: &mut Store,
-    rule: RewriteRule,
-    right: Span,
-    whole: Span,
-) -> Result<(), Diagnostic> {
-    let verdict = check_rewrite(store, rule);
-    let speller = Speller::plain(store);
-    let command = |rule| clip(&command(store, Declaration::Rewrite(rule)), 200);
-    match verdict {
-        Err(RewriteFault::NotSubterm) => Err(Diagnostic::refused("not a subterm rule")
-            .at(right, "neither a proper subterm of the left side, nor ground")
-            .help(SUBTERM_RULES)),
-        Err(RewriteFault::ReducibleRight(owner)) => Err(Diagnostic::refused(format!(
-            "the right side of `{}` would not be in normal form",
-            command(owner)
-        ))
-        .at(
-            if owner == rule { right } else { whole },
-            format!("{} can be rewritten", speller.quoted(owner.right)),
-        )
-        .help("a ground right side must be a term that no rule applies to")),
-        Err(RewriteFault::Diverges { peak, results, other }) => {
-            let [peak, first, second] =
-                [peak, results[0], results[1]].map(|term| speller.quoted(term));
-            let other =
-                if other == rule { "itself".into() } else { format!("`{}`", command(other)) };
-            Err(Diagnostic::refused(
-                "the rules would not be convergent: a critical pair does not join",
-            )
-            .at(whole, format!("overlaps {other}"))
-            .help(format!("{peak} rewrites to both {first} and {second}"))
-            .help("change one of the rules, or first declare a rule that joins the two results"))
-        }
-        Ok(()) => Ok(()),
-    }
+fn tuple(store: &mut Store, parts: &[Term]) -> Term {
+    let pair = |rest, &first| store.construct(Symbol::PAIR, &[first, rest]);
+    parts[..parts.len() - 1].iter().rfold(parts[parts.len() - 1], pair)
 }
 
-const SUBTERM_RULES: &str =
-    "the right side must be a proper subterm of the left, or a ground term in normal form";
+pub fn check(store: &mut Store, new: &Rc<Rewrites>, whole: Span) -> Result<(), Diagnostic> {
+    let Err(fault) = check_rewrites(store, new) else { return Ok(()) };
+    let (store, speller) = (&*store, Speller::plain(store));
+    let command = |rule: RewriteRule| format!("`{}`", clip(&rewrite_command(store, &[rule]), 200));
+    Err(match fault {
+        RewriteFault::Stop(stop) => stop.into(),
+        RewriteFault::Loops(terms) => {
+            let later: Vec<_> = terms[1..].iter().map(|&term| speller.quoted(term)).collect();
+            let again = if terms.last() == terms.first() { "which is where it began" } else { "to which the same steps apply again" };
+            Diagnostic::refused("the rules would not be convergent: rewriting never ends")
+                .at(whole, "this closes a loop")
+                .help(format!("{} rewrites to {}, {again}", speller.quoted(terms[0]), later.join(", then to ")))
+                .help("a rule goes one way, towards simpler terms. For a commutative operator, see `help theory`")
+        }
+        RewriteFault::Unordered(rule) => Diagnostic::refused("the rules cannot be shown to terminate")
+            .at(whole, "no order puts each left side above its right")
+            .help(format!("{} may apply again to its own result; no loop was found, but nor was a path order or a weighing", command(rule)))
+            .help("make each right side simpler than its left, or turn a rule round"),
+        RewriteFault::Diverges { overlap, completion } => {
+            let [peak, first, second] = [overlap.peak, overlap.results[0], overlap.results[1]].map(|term| speller.quoted(term));
+            let [own, other] = overlap.rules;
+            let other = if other == own { "itself".into() } else { command(other) };
+            let label = if new.rules.len() == 1 { format!("overlaps {other}") } else { format!("{} overlaps {other}", command(own)) };
+            let error = Diagnostic::refused("the rules would not be convergent: a critical pair does not join")
+                .at(whole, label)
+                .help(format!("{peak} rewrites to both {first} and {second}"));
+            let missing = store.rewrites(&completion).rules;
+            if missing.is_empty() {
+                return Err(error.help("change one of the rules, or declare with it a rule that joins the two results"));
+            }
+            let named: Vec<_> = missing.iter().map(|&rule| command(rule)).collect();
+            error
+                .help(format!("{} would complete the set, and follows from it", listed(&named, "with")))
+                .help(format!("declare them at once: `{}`", rewrite_command(store, &[&new.rules[..], &missing].concat())))
+        }
+    })
+}

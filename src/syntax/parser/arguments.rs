@@ -55,11 +55,12 @@ impl Arguments<'_, '_> {
                 Command::Let { name, value }
             }
             Verb::Forget => Command::Forget(parse!(&self, |_, term| list::<[NodeId; 4], _>(term))?),
-            Verb::Rewrite => {
-                let (left, right) =
-                    parse!(&self, |_, term| term.then_ignore(just(Token::Arrow)).then(term))?;
-                Command::Rewrite { left, right }
-            }
+            Verb::Rewrite => Command::Rewrites(
+                parse!(&self, |_, term| list::<[(NodeId, NodeId); 1], _>(
+                    term.then_ignore(just(Token::Arrow)).then(term)
+                ))?
+                .into_vec(),
+            ),
             Verb::Fun => self.functions()?,
             Verb::Nf => Command::Nf(self.term()?),
             Verb::Derive => Command::Derive(self.term()?),

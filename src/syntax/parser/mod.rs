@@ -169,7 +169,12 @@ impl Splitter<'_> {
     fn next(&mut self) -> Result<Found, Ending> {
         let is_filler = |token| matches!(token, Token::LineEnd | Token::Semicolon | Token::Comment);
         let (token, word) = self.lexer.find(|&(token, _)| !is_filler(token)).ok_or(Ending::End)?;
-        match self.command(token, word) {
+        let found = if token == Token::OpenComment {
+            self.open_comment(word).map(|_| None)
+        } else {
+            self.command(token, word)
+        };
+        match found {
             Ok(Some(found)) => Ok(found),
             Ok(None) => {
                 self.lexer.position = word.start as usize;
@@ -219,13 +224,14 @@ impl Splitter<'_> {
         while let Some((token, span)) = self.lexer.next() {
             match token {
                 Token::Comment => continue,
+                Token::OpenComment => return self.open_comment(span),
                 Token::LineEnd if !self.open.is_empty() || self.goes_on(entry) => continue,
                 Token::LineEnd | Token::Semicolon => return self.check_closed(text).map(|()| true),
                 Token::Stray if entry.verb == Verb::Theory && self.joins_dashed_word() => continue,
                 Token::Stray => return Err(stray(text, span)),
                 Token::Open(bracket) => {
-                    let is_key = self.tokens.last() == Some(&Token::Close(Bracket::Curly));
-                    chained_keys += usize::from(is_key && bracket == Bracket::Curly);
+                    let is_brace = |bracket| matches!(bracket, Bracket::Curly | Bracket::Barred);
+                    chained_keys += usize::from(is_brace(bracket) && self.is_in_key());
                     self.open.push((bracket, span));
                     if self.open.len() + chained_keys > limits::NESTING {
                         return Err(Diagnostic::from(Stop::Nesting).at(span, "one too many"));
@@ -248,6 +254,23 @@ impl Splitter<'_> {
             return Ok(false);
         }
         self.check_closed(text).map(|()| true)
+    }
+
+    /// Whether a brace here would begin the key of the cipher before it.
+    fn is_in_key(&self) -> bool {
+        use Token::{Close, Subscript, Word};
+        matches!(
+            self.tokens[self.first..],
+            [.., Close(Bracket::Curly | Bracket::Barred)]
+                | [.., Close(Bracket::Curly | Bracket::Barred) | Subscript, Word]
+        )
+    }
+
+    /// A comment that the text ends in. More lines may close it.
+    fn open_comment(&self, span: Span) -> Result<bool, Diagnostic> {
+        let error = Diagnostic::refused("this comment is never closed")
+            .at(Span { end: span.start + 2, ..span }, "opened here");
+        if self.is_whole { Err(error.help("add the missing `*/`")) } else { Ok(false) }
     }
 
     /// After a dash, makes the word before it `diffie-hellman`, if that is what the text has.

@@ -14,7 +14,11 @@ impl Arguments<'_, '_> {
     pub fn words(&mut self) -> Result<Command, Diagnostic> {
         let (keywords, is_bare) = (self.entry.keywords(), self.tokens.is_empty());
         let command = match self.entry.verb {
-            Verb::Theory => Command::Theory(Box::new(self.theory()?)),
+            Verb::Theory => match self.keyword(keywords)? {
+                kind @ ..3 => Command::Theory(Box::new(self.algebra(AlgebraKind::ALL[kind])?)),
+                3 => Command::Theory(Box::new(Algebra::diffie_hellman())),
+                _ => Command::Pki,
+            },
             Verb::Option => {
                 self.keyword(keywords)?;
                 self.keyword(&["reveal"]).map(|_| Command::SignaturesReveal)?
@@ -115,10 +119,7 @@ impl Arguments<'_, '_> {
         Ok(Number { value: value as usize, span })
     }
 
-    fn theory(&mut self) -> Result<Algebra, Diagnostic> {
-        let Some(&kind) = AlgebraKind::ALL.get(self.keyword(self.entry.keywords())?) else {
-            return Ok(Algebra::diffie_hellman());
-        };
+    fn algebra(&mut self, kind: AlgebraKind) -> Result<Algebra, Diagnostic> {
         let mut algebra = Algebra::standard(kind);
         let at_with = |this: &Self| {
             this.spans.first().is_some_and(|at| this.text[at.range()].eq_ignore_ascii_case("with"))

@@ -1,111 +1,162 @@
-//! Whether a new rewrite rule keeps the rule set subterm-convergent.
+//! Whether new rewrite rules keep the set convergent, so that every term has one normal form.
 //!
-//! Such rules always terminate, so the set converges exactly when its critical pairs join.
+//! First the set must terminate. Then, by Newman's lemma, it is confluent if its *critical pairs*
+//! join: wherever two left sides overlap, the two results have one normal form. With
+//! `rev(rev(?k)) -> ?k` and `c(rev(?k), c(?k, ?m)) -> ?m`, the term `c(rev(rev(?k)), c(rev(?k), ?m))`
+//! gives both `?m` and `c(?k, c(rev(?k), ?m))`. A rule from the second to the first mends that, which
+//! is one round of Knuth and Bendix's completion.
 //! Recursion here is bounded by [`crate::limits::REWRITE_SYMBOLS`].
 
-use rustc_hash::{FxHashMap, FxHashSet};
+mod calls;
+mod completion;
+mod loops;
+mod order;
 
-use super::{Bindings, Declaration, RewriteRule, Store, SymbolInfo, Term};
+use std::rc::Rc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use super::{Bindings, Declaration, RewriteRule, Rewrites, Store, Substitution, Term};
+use crate::interrupt;
+use crate::limits::Stop;
+
+#[derive(Clone, Debug)]
 pub enum RewriteFault {
-    /// The right side is neither a proper subterm of the left nor ground.
-    NotSubterm,
-    /// This rule's ground right side could be rewritten further.
-    ReducibleRight(RewriteRule),
-    /// `peak` has two normal forms, because the new rule overlaps `other`.
-    Diverges { peak: Term, results: [Term; 2], other: RewriteRule },
+    /// Each term rewrites to the next, and the last has an instance of the first inside it.
+    Loops(Vec<Term>),
+    /// No proof of termination was found. This rule may be applied again to its own result.
+    Unordered(RewriteRule),
+    /// A critical pair does not join. With the rules in `completion`, if it has any, all would.
+    Diverges {
+        overlap: Overlap,
+        completion: Vec<[Term; 2]>,
+    },
+    Stop(Stop),
 }
 
-/// Checks `rule` against the rules in force, which it leaves as they are.
-pub fn check_rewrite(store: &mut Store, rule: RewriteRule) -> Result<(), RewriteFault> {
-    if !has_subterm_right(store, rule) && !variables(store, rule.right).is_empty() {
-        return Err(RewriteFault::NotSubterm);
+impl From<Stop> for RewriteFault {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
     }
-    store.signature.push(Declaration::Rewrite(rule));
-    let verdict = check_against_all(store, rule);
-    store.signature.pop();
-    verdict
 }
 
-fn has_subterm_right(store: &Store, rule: RewriteRule) -> bool {
-    rule.left != rule.right && store.contains(rule.left, rule.right)
+/// `peak` has two normal forms, by the two rules.
+#[derive(Clone, Copy, Debug)]
+pub struct Overlap {
+    pub peak: Term,
+    pub results: [Term; 2],
+    pub rules: [RewriteRule; 2],
 }
 
-fn variables(store: &Store, term: Term) -> Vec<Term> {
-    let mut subterms = store.subterms([term], |_| true);
-    subterms.retain(|&subterm| store.is_variable(subterm));
-    subterms
-}
-
-fn check_against_all(store: &mut Store, new: RewriteRule) -> Result<(), RewriteFault> {
-    let rules: Vec<RewriteRule> = store.signature.rewrites().collect();
-    for &rule in rules.iter().filter(|&&rule| !has_subterm_right(store, rule)) {
-        let is_redex = |term| {
-            let mut candidates = store.signature.rewrites_for(store.head(term)).iter();
-            candidates.any(|other| store.matches(other.left, term, &mut Bindings::new()))
-        };
-        if store.subterms([rule.right], |_| true).into_iter().any(is_redex) {
-            return Err(RewriteFault::ReducibleRight(rule));
+/// Checks `new` against the rules in force, which it leaves as they are.
+pub fn check_rewrites(store: &mut Store, new: &Rc<Rewrites>) -> Result<(), RewriteFault> {
+    with_rules(store, new, |store| {
+        if let Some(suspect) = unproved_termination(store)? {
+            return Err(
+                loops::find(store)?.map_or(RewriteFault::Unordered(suspect), RewriteFault::Loops)
+            );
         }
-    }
-    for other in rules {
-        for (outer, inner) in [(new, other), (other, new)] {
-            if let Some((peak, results)) = diverging_overlap(store, outer, inner) {
-                return Err(RewriteFault::Diverges { peak, results, other });
+        match diverging_overlaps(store, &new.rules, 1)?.first() {
+            Some(&overlap) => Err(RewriteFault::Diverges {
+                overlap,
+                completion: completion::complete(store, new)?,
+            }),
+            None => Ok(()),
+        }
+    })
+}
+
+fn with_rules<T>(store: &mut Store, rules: &Rc<Rewrites>, work: impl FnOnce(&mut Store) -> T) -> T {
+    store.signature.push(Declaration::Rewrites(rules.clone()));
+    let result = work(store);
+    store.signature.pop();
+    result
+}
+
+/// A rule to blame, unless the rules in force can be shown to terminate.
+fn unproved_termination(store: &mut Store) -> Result<Option<RewriteRule>, Stop> {
+    let Some(recursive) = calls::recursive_rule(store)? else { return Ok(None) };
+    Ok((!order::exists(store)?).then_some(recursive))
+}
+
+/// At most `most` critical pairs that do not join, between a rule of `new` and any in force.
+fn diverging_overlaps(
+    store: &mut Store,
+    new: &[RewriteRule],
+    most: usize,
+) -> Result<Vec<Overlap>, Stop> {
+    let (all, mut found): (Vec<_>, _) = (store.signature.rewrites().collect(), Vec::new());
+    for (&rule, &other) in new.iter().flat_map(|rule| all.iter().map(move |other| (rule, other))) {
+        for (outer, inner) in [(rule, other), (other, rule)] {
+            for Narrowing { unifier, result } in narrowings(store, outer.left, inner, &[])? {
+                let results = [
+                    normal_instance(store, &unifier, outer.right)?,
+                    normal_instance(store, &unifier, result)?,
+                ];
+                if results[0] != results[1] {
+                    found.push(Overlap {
+                        peak: unifier.apply(store, outer.left)?,
+                        results,
+                        rules: [rule, other],
+                    });
+                }
+                if found.len() == most {
+                    return Ok(found);
+                }
             }
         }
     }
-    Ok(())
+    Ok(found)
 }
 
-/// A critical pair of `inner` inside `outer` that does not join, with the term that it comes from.
-fn diverging_overlap(
+fn normal_instance(store: &mut Store, unifier: &Substitution, term: Term) -> Result<Term, Stop> {
+    let instance = unifier.apply(store, term)?;
+    store.rewrite(instance)
+}
+
+/// Under `unifier`, a term rewrites in one step to `result`.
+struct Narrowing {
+    unifier: Substitution,
+    result: Term,
+}
+
+/// Each way to apply `rule` to an instance of `term`, other than inside a variable.
+fn narrowings(
     store: &mut Store,
-    outer: RewriteRule,
-    inner: RewriteRule,
-) -> Option<(Term, [Term; 2])> {
-    let mut pending = vec![(outer.left, Vec::new())];
+    term: Term,
+    rule: RewriteRule,
+    also_apart_from: &[Term],
+) -> Result<Vec<Narrowing>, Stop> {
+    let (mut found, mut renamed) = (Vec::new(), None);
+    let mut pending = vec![(term, Vec::new())];
     while let Some((subterm, path)) = pending.pop() {
+        interrupt::poll()?;
         for (position, &arg) in store.args(subterm).iter().enumerate() {
             pending.push((arg, [&path[..], &[position]].concat()));
         }
-        if store.head(subterm) != inner.head {
-            continue;
-        }
-        let inner = rename_apart(store, inner, outer);
-        let mut unifier = Unifier::default();
-        if !unifier.unify(store, subterm, inner.left) {
-            continue;
-        }
-        let by_inner = replace_at(store, outer.left, &path, inner.right);
-        let results = [outer.right, by_inner].map(|term| {
-            let instance = unifier.apply(store, term);
-            store.rewrite(instance)
-        });
-        if results[0] != results[1] {
-            return Some((unifier.apply(store, outer.left), results));
+        if store.head(subterm) == rule.head {
+            let [left, right] = *renamed.get_or_insert_with(|| {
+                rename_apart(store, [rule.left, rule.right], &[&[term], also_apart_from].concat())
+            });
+            if let Some(unifier) = Substitution::unifier(store, subterm, left) {
+                found.push(Narrowing { unifier, result: replace_at(store, term, &path, right) });
+            }
         }
     }
-    None
+    Ok(found)
 }
 
-/// `rule` with primes on its variables until none is a variable of `other`.
-fn rename_apart(store: &mut Store, rule: RewriteRule, other: RewriteRule) -> RewriteRule {
-    let mut taken = variables(store, other.left);
+/// The sides of a rule, with primes on their variables until none is a variable of `others`.
+fn rename_apart(store: &mut Store, sides: [Term; 2], others: &[Term]) -> [Term; 2] {
+    let mut taken = store.variables(others);
     let mut renaming = Bindings::new();
-    for variable in variables(store, rule.left) {
+    for variable in store.variables(&sides) {
         let mut fresh = variable;
         while taken.contains(&fresh) {
-            let name = format!("{}'", store.signature.name(store.head(fresh)));
-            let symbol = store.signature.symbol(SymbolInfo::Variable(name));
-            fresh = store.construct(symbol, &[]);
+            fresh = store.variable(&format!("{}'", store.signature.name(store.head(fresh))));
         }
         taken.push(fresh);
         renaming.push((variable, fresh));
     }
-    let [left, right] = [rule.left, rule.right].map(|side| store.instantiate(side, &renaming));
-    RewriteRule { left, right, ..rule }
+    sides.map(|side| store.instantiate(side, &renaming))
 }
 
 fn replace_at(store: &mut Store, term: Term, path: &[usize], replacement: Term) -> Term {
@@ -115,49 +166,8 @@ fn replace_at(store: &mut Store, term: Term, path: &[usize], replacement: Term) 
     store.construct(store.head(term), &args)
 }
 
-/// Syntactic unification. It shares structure, since a unifier can be exponential as a tree.
-#[derive(Default)]
-struct Unifier {
-    values: FxHashMap<Term, Term>,
-}
-
-impl Unifier {
-    fn unify(&mut self, store: &mut Store, left: Term, right: Term) -> bool {
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![(left, right)];
-        while let Some((left, right)) = pending.pop() {
-            let (left, right) = (self.apply(store, left), self.apply(store, right));
-            if left == right || !seen.insert((left, right)) {
-                continue;
-            }
-            let (term, variable) =
-                if store.is_variable(right) { (left, right) } else { (right, left) };
-            if store.is_variable(variable) {
-                if store.contains(term, variable) {
-                    return false;
-                }
-                let single = Self { values: FxHashMap::from_iter([(variable, term)]) };
-                self.values.values_mut().for_each(|value| *value = single.apply(store, *value));
-                self.values.insert(variable, term);
-            } else if store.head(left) == store.head(right) {
-                pending.extend(store.args(left).iter().copied().zip(store.args(right).to_vec()));
-            } else {
-                return false;
-            }
-        }
-        true
-    }
-
-    fn apply(&self, store: &mut Store, term: Term) -> Term {
-        let mut image = FxHashMap::default();
-        for subterm in store.subterms([term], |_| true) {
-            let args: Vec<Term> = store.args(subterm).iter().map(|arg| image[arg]).collect();
-            let value = self.values.get(&subterm).copied();
-            image.insert(
-                subterm,
-                value.unwrap_or_else(|| store.construct(store.head(subterm), &args)),
-            );
-        }
-        image[&term]
-    }
+/// Whether `term`, written out, has at most `most` symbols.
+fn is_within(store: &Store, term: Term, most: usize) -> bool {
+    let mut pending = vec![term];
+    (0..=most).any(|_| pending.pop().map(|part| pending.extend(store.args(part))).is_none())
 }

@@ -39,9 +39,9 @@ pub type Bindings = SmallVec<[(Term, Term); 4]>;
 #[derive(Clone, Copy, Debug)]
 enum Node {
     Name { start: u32, len: u32 },
-    Narrow { head: Symbol, len: u8, args: [Term; 2] },
-    Wide { head: Symbol, start: u32, len: u32 },
-    Sum { head: Symbol, start: u32, len: u32 },
+    Narrow { head: Symbol, is_open: bool, len: u8, args: [Term; 2] },
+    Wide { head: Symbol, is_open: bool, start: u32, len: u32 },
+    Sum { head: Symbol, is_open: bool, start: u32, len: u32 },
 }
 
 /// A term with its hash, so that growing the table never touches the term itself.
@@ -78,6 +78,8 @@ pub struct Store {
     weights: Vec<Weight>,
     large_counts: Vec<Count>,
     large_words: usize,
+    /// Until there is a variable, making a term need not look at its arguments.
+    has_variables: bool,
 }
 
 impl Store {
@@ -109,7 +111,7 @@ impl Store {
     #[inline]
     pub fn binary(&self, term: Term, symbol: Symbol) -> Option<[Term; 2]> {
         match self.nodes[term.index()] {
-            Node::Narrow { head, len: 2, args } if head == symbol => Some(args),
+            Node::Narrow { head, len: 2, args, .. } if head == symbol => Some(args),
             _ => None,
         }
     }
@@ -143,8 +145,43 @@ impl Store {
         matches!(self.nodes[term.index()], Node::Sum { .. })
     }
 
+    #[inline]
     pub fn is_variable(&self, term: Term) -> bool {
-        matches!(self.signature.info(self.head(term)), SymbolInfo::Variable(_))
+        matches!(self.nodes[term.index()], Node::Narrow { is_open: true, len: 0, .. })
+    }
+
+    /// Whether `term` has a variable in it.
+    #[inline]
+    pub fn is_open(&self, term: Term) -> bool {
+        match self.nodes[term.index()] {
+            Node::Name { .. } => false,
+            Node::Narrow { is_open, .. }
+            | Node::Wide { is_open, .. }
+            | Node::Sum { is_open, .. } => is_open,
+        }
+    }
+
+    #[inline]
+    fn any_is_open(&self, mut terms: impl Iterator<Item = Term>) -> bool {
+        self.has_variables && terms.any(|term| self.is_open(term))
+    }
+
+    pub fn variable(&mut self, name: &str) -> Term {
+        let symbol = self.signature.symbol(SymbolInfo::Variable(name.into()));
+        self.construct(symbol, &[])
+    }
+
+    /// The variables of some terms, in the order in which they are first written.
+    pub fn variables(&self, roots: &[Term]) -> Vec<Term> {
+        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+        let mut pending: Vec<Term> = roots.iter().rev().copied().collect();
+        while let Some(term) = pending.pop() {
+            if self.is_open(term) && seen.insert(term) {
+                found.extend(self.is_variable(term).then_some(term));
+                pending.extend(self.args(term).iter().rev());
+            }
+        }
+        found
     }
 
     /// The subterms of `roots`, each once, arguments first. It looks inside a term if `enter` says so.
@@ -208,14 +245,18 @@ impl Store {
     /// `head(args)` as written, with no rewriting: for constructors, patterns and recipes.
     pub fn construct(&mut self, head: Symbol, args: &[Term]) -> Term {
         self.find_application(head, args).unwrap_or_else(|| {
+            let is_variable =
+                args.is_empty() && matches!(self.signature.info(head), SymbolInfo::Variable(_));
+            self.has_variables |= is_variable;
+            let is_open = is_variable || self.any_is_open(args.iter().copied());
             let node = if args.len() <= 2 {
                 let mut inline = [Term::at(0); 2];
                 inline[..args.len()].copy_from_slice(args);
-                Node::Narrow { head, len: args.len() as u8, args: inline }
+                Node::Narrow { head, is_open, len: args.len() as u8, args: inline }
             } else {
                 let start = self.wide_args.len() as u32;
                 self.wide_args.extend_from_slice(args);
-                Node::Wide { head, start, len: args.len() as u32 }
+                Node::Wide { head, is_open, start, len: args.len() as u32 }
             };
             match hosts(args).find(|&host| self.first_parents.get(host).is_none()) {
                 Some(host) => {

@@ -60,8 +60,7 @@ impl Store {
                 let args: SmallVec<[Term; 4]> =
                     self.args(term).iter().map(|arg| images[arg]).collect();
                 images.insert(term, make(self, term, &args)?);
-            } else if images.contains_key(&term) {
-            } else if let Some(image) = leaf(self, term) {
+            } else if let Some(image) = images.get(&term).copied().or_else(|| leaf(self, term)) {
                 images.insert(term, image);
             } else {
                 pending.push((term, true));

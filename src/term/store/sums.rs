@@ -41,7 +41,7 @@ impl Store {
     /// `term` read as a sum of `operator`. Any other term is a sum of itself alone.
     pub fn summands(&self, operator: Symbol, term: Term) -> impl Iterator<Item = Summand> {
         let (range, alone) = match self.nodes[term.index()] {
-            Node::Sum { head, start, len } if head == operator => (start..start + len, None),
+            Node::Sum { head, start, len, .. } if head == operator => (start..start + len, None),
             _ => (0..0, Some(Summand::once(term))),
         };
         let stored = range.map(|at| {
@@ -135,7 +135,8 @@ impl Store {
             self.atoms.push(part.atom);
             self.weights.push(Weight { degree: part.degree, count });
         }
-        Ok(self.insert(hash, Node::Sum { head, start, len: parts.len() as u32 }))
+        let is_open = self.any_is_open(parts.iter().map(|part| part.atom));
+        Ok(self.insert(hash, Node::Sum { head, is_open, start, len: parts.len() as u32 }))
     }
 
     pub(super) fn drop_sums_from(&mut self, len: usize) {

@@ -196,10 +196,11 @@ impl Solver for Ac {
         }
     }
 
-    fn undecided(&self) -> Vec<Term> {
-        let is_undecided =
-            |term: &Term| matches!(self.targets.get(term), Some(Progress::Undecided));
-        self.hard.iter().copied().filter(is_undecided).collect()
+    fn doubt(&self, is_known: &dyn Fn(Term) -> bool) -> Option<Stop> {
+        let is_undecided = |term: &Term| {
+            matches!(self.targets.get(term), Some(Progress::Undecided)) && !is_known(*term)
+        };
+        self.hard.iter().any(is_undecided).then_some(Stop::AcSearch)
     }
 }
 

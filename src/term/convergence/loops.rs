@@ -1,0 +1,46 @@
+//! Looks for a rewriting that never ends, to show why rules were refused.
+//!
+//! It starts from each rule, and goes on from the right side by narrowing. If a term is reached that
+//! holds an instance of the first, the same steps can be made again inside it, for ever.
+
+use std::collections::VecDeque;
+
+use super::{Narrowing, is_within, narrowings};
+use crate::limits::Stop;
+use crate::term::{Bindings, Store, Term};
+
+const SEQUENCES: usize = 3_000;
+const LARGEST_TERM: usize = 600;
+
+pub fn find(store: &mut Store) -> Result<Option<Vec<Term>>, Stop> {
+    let rules: Vec<_> = store.signature.rewrites().collect();
+    let mut pending: VecDeque<Vec<Term>> =
+        rules.iter().map(|rule| vec![rule.left, rule.right]).collect();
+    let mut made = 0;
+    while let Some(sequence) = pending.pop_front() {
+        let (first, last) = (sequence[0], sequence[sequence.len() - 1]);
+        if !is_within(store, first, LARGEST_TERM) || !is_within(store, last, LARGEST_TERM) {
+            continue;
+        }
+        if store
+            .subterms([last], |_| true)
+            .into_iter()
+            .any(|part| store.matches(first, part, &mut Bindings::new()))
+        {
+            return Ok(Some(sequence));
+        }
+        for &rule in rules.iter().filter(|_| made < SEQUENCES).collect::<Vec<_>>() {
+            for Narrowing { unifier, result } in narrowings(store, last, rule, &sequence)? {
+                made += 1;
+                pending.push_back(
+                    sequence
+                        .iter()
+                        .chain([&result])
+                        .map(|&term| unifier.apply(store, term))
+                        .collect::<Result<_, _>>()?,
+                );
+            }
+        }
+    }
+    Ok(None)
+}
