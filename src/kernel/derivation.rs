@@ -18,21 +18,22 @@ struct Step {
     size: u32,
     height: u32,
     cuts: u32,
-    is_normal: bool,
+    /// Whether no left rule is misplaced.
+    is_ordered: bool,
 }
 
 impl Derivation {
     pub fn new(rule: Rule, premises: impl IntoIterator<Item = Self>) -> Self {
         let premises: SmallVec<[Self; 2]> = premises.into_iter().collect();
         let cuts = u32::from(matches!(rule, Rule::Cut(_)));
-        let mut step = Step { rule, premises, size: 1, height: 1, cuts, is_normal: cuts == 0 };
+        let mut step = Step { rule, premises, size: 1, height: 1, cuts, is_ordered: true };
         for Self(premise) in &step.premises {
             step.size = step.size.saturating_add(premise.size);
             step.cuts = step.cuts.saturating_add(premise.cuts);
             step.height = step.height.max(premise.height + 1);
-            step.is_normal &= premise.is_normal;
+            step.is_ordered &= premise.is_ordered;
         }
-        step.is_normal &= step.misplaced_premise().is_none();
+        step.is_ordered &= step.misplaced_premise().is_none();
         Self(Rc::new(step))
     }
 
@@ -77,7 +78,12 @@ impl Derivation {
 
     /// Whether this is a normal derivation in the sense of Section 4.
     pub fn is_normal(&self) -> bool {
-        self.0.is_normal
+        self.0.is_ordered && self.0.cuts == 0
+    }
+
+    /// Whether it would be normal, but for its cuts.
+    pub fn is_ordered(&self) -> bool {
+        self.0.is_ordered
     }
 
     /// The first premise that ends in a left rule where a normal derivation allows none.

@@ -7,9 +7,9 @@
 use smallvec::SmallVec;
 
 use super::lemma::{self, Effect, Source};
-use crate::kernel::{Derivation, Gamma, Right, Rule};
+use crate::kernel::{self, Derivation, Gamma, Right, Rule, Violation};
 use crate::limits::Stop;
-use crate::term::{Context, Store, Term};
+use crate::term::{Context, RewriteRule, Store, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum CutCase {
@@ -68,8 +68,53 @@ pub fn list_cuts(derivation: &Derivation) -> Vec<Cut> {
     derivation.steps().filter_map(cut).collect()
 }
 
-/// Reduces a cut of Γ ⊢ `goal` whose premises are cut-free.
+/// Reduces a cut of Γ ⊢ `goal`, above which no cut can be reduced.
+///
+/// The lemmas take what a context gives to be made of subterms. A rule with a constructor may break
+/// that, as `emit(?x) -> <?x, prize>` does. So under such rules a result is tried on the kernel, and if
+/// it fails, the cut is kept. To the cuts below it, a kept cut is one more left rule.
 pub(super) fn reduce(
+    store: &mut Store,
+    gamma: &mut Gamma,
+    goal: Term,
+    step: &Derivation,
+    work: &mut u64,
+) -> Result<Option<(Derivation, CutReduction)>, Stop> {
+    let (result, reduction) = reduce_unchecked(store, gamma, goal, step, work)?;
+    if store.signature.rewrites_constructors()
+        && matches!(reduction.case, CutCase::Id(_) | CutCase::Right(_))
+    {
+        *work += result.size();
+        match kernel::check(store, gamma, goal, result.clone())
+            .map_err(|rejection| rejection.violation)
+        {
+            Err(Violation::Stop(stop)) => return Err(stop),
+            Err(_) => return Ok(None),
+            Ok(_) => {}
+        }
+    }
+    Ok(Some((result, reduction)))
+}
+
+/// The rewrite rule that keeps a cut from being reduced.
+pub fn rule_behind(store: &Store, cut: &Derivation) -> Option<RewriteRule> {
+    let contexts = cut.steps().filter_map(|step| {
+        if let Rule::Id(Context::Nested(_, root)) = step.rule() { Some(*root) } else { None }
+    });
+    let parts = store.subterms(contexts, |part| store.hole_content(part).is_none());
+    let has_constructor = |side| {
+        store.subterms([side], |_| true).into_iter().any(|part| store.head(part).is_constructor())
+    };
+    let suspects = store
+        .signature
+        .rewrites()
+        .filter(|rule| has_constructor(rule.left) || has_constructor(rule.right));
+    suspects.min_by_key(|rule| {
+        (!parts.iter().any(|&part| store.head(part) == rule.head), !has_constructor(rule.right))
+    })
+}
+
+fn reduce_unchecked(
     store: &mut Store,
     gamma: &mut Gamma,
     goal: Term,
@@ -86,6 +131,20 @@ pub(super) fn reduce(
     };
     let (mut effects, rule) = (Vec::new(), left.rule().clone());
     let (result, case) = match (left.rule(), left.premises()) {
+        // A context that starts with a constructor does the work of a right rule.
+        (&Rule::Id(Context::Nested(theory, root)), _)
+            if let Some(rule) = Right::building(store.head(root)) =>
+        {
+            let parts = store
+                .args(root)
+                .iter()
+                .map(|&part| Derivation::id(Context::nested(store, theory, part)));
+            let step = Derivation::new(
+                Rule::Cut(term),
+                [Derivation::new(Rule::Right(rule), parts), right.clone()],
+            );
+            return reduce_unchecked(store, gamma, goal, &step, work);
+        }
         (Rule::Id(context), _) => {
             let result;
             (result, effects) =

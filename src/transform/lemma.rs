@@ -254,6 +254,17 @@ impl<'a> Remover<'a> {
         }
         let mut to_abstract = Vec::new();
         for term in missing {
+            if let Source::Parts = self.source
+                && self.store.signature.can_apply(Theory::Rewriting, self.store.head(term))
+            {
+                let holes = [0, 1].map(|at| self.store.hole(self.store.args(term)[at]));
+                let built = Context::Nested(Theory::Rewriting, self.store.with_args(term, &holes)?);
+                if let Some(merged) = context.substitute(self.store, term, &built)? {
+                    self.note(Effect::ContextsMerged);
+                    context = merged;
+                    continue;
+                }
+            }
             let is_guarded = self.store.is_guarded(term);
             let is_subterm = if is_guarded { Gamma::has_subterm } else { Gamma::has_cross_subterm };
             if is_subterm(self.gamma, self.store, Some(goal), term) {

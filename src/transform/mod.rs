@@ -7,7 +7,7 @@ mod permute;
 mod reducer;
 mod trivial;
 
-pub use cut::{Cut, CutCase, CutReduction, list_cuts};
+pub use cut::{Cut, CutCase, CutReduction, list_cuts, rule_behind};
 pub use lemma::Effect;
 pub use natural::{from_natural, recipe, use_counts};
 pub use permute::Permutation;

@@ -3,6 +3,7 @@
 //! Only the steps between a rewritten place and the root are rebuilt, and only once the walk leaves
 //! them, so a run of reductions in one region does not copy the rest of the proof.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::cut::{self, CutReduction};
@@ -79,6 +80,8 @@ pub struct Reducer {
     size: u64,
     largest_size: u64,
     work: u64,
+    /// By their addresses, subderivations in which each cut has been tried and kept.
+    exhausted: FxHashMap<usize, Derivation>,
 }
 
 impl Reducer {
@@ -87,7 +90,17 @@ impl Reducer {
         let size = derivation.size();
         let largest_size = (2 * size).clamp(limits::GROWTH_STEPS, limits::PROOF_STEPS);
         let (base, frames) = (gamma.len(), Vec::new());
-        Self { gamma, base, frames, focus: derivation, goal, size, largest_size, work: 0 }
+        Self {
+            gamma,
+            base,
+            frames,
+            focus: derivation,
+            goal,
+            size,
+            largest_size,
+            work: 0,
+            exhausted: FxHashMap::default(),
+        }
     }
 
     fn enter(&mut self, store: &mut Store, index: usize) {
@@ -114,17 +127,18 @@ impl Reducer {
     fn seek(
         &mut self,
         store: &mut Store,
-        has_work: fn(&Derivation) -> bool,
+        has_work: fn(&Self, &Derivation) -> bool,
         is_ready: fn(&Derivation) -> bool,
     ) -> Result<bool, Stop> {
         loop {
             interrupt::poll()?;
-            if !has_work(&self.focus) {
+            if !has_work(self, &self.focus) {
                 if !self.leave() {
                     return Ok(false);
                 }
             } else if !is_ready(&self.focus)
-                && let Some(index) = self.focus.premises().iter().position(has_work)
+                && let Some(index) =
+                    self.focus.premises().iter().position(|premise| has_work(self, premise))
             {
                 self.enter(store, index);
             } else {
@@ -149,22 +163,47 @@ impl Reducer {
         }
     }
 
-    /// Reduces a cut with no cut above it, if there is any.
+    /// Reduces a cut that has no cut above it, or only such as must be kept; if there is any.
     pub fn reduce_cut(&mut self, store: &mut Store) -> Result<Option<Stage>, Stop> {
-        if !self.seek(store, |step| step.cuts() > 0, |_| false)? {
-            return Ok(None);
+        let has_work = |this: &Self, step: &Derivation| {
+            step.cuts() > 0 && !this.exhausted.contains_key(&step.address())
+        };
+        while self.seek(store, has_work, |_| false)? {
+            if let Rule::Cut(_) = self.focus.rule()
+                && let Some((after, reduction)) =
+                    cut::reduce(store, &mut self.gamma, self.goal, &self.focus, &mut self.work)?
+            {
+                return self.replace(after, Reduction::Cut(reduction)).map(Some);
+            }
+            self.exhausted.insert(self.focus.address(), self.focus.clone());
         }
-        let (after, reduction) =
-            cut::reduce(store, &mut self.gamma, self.goal, &self.focus, &mut self.work)?;
-        self.replace(after, Reduction::Cut(reduction)).map(Some)
+        Ok(None)
     }
 
-    /// Makes one permutation, unless the derivation is normal. It must be cut-free.
+    /// For each cut, in the order of [`super::list_cuts`], whether it is kept, with all those above it.
+    pub fn kept_cuts(mut self, store: &mut Store) -> Result<Vec<bool>, Stop> {
+        let mut kept = vec![false; self.focus.cuts() as usize];
+        if !store.signature.rewrites_constructors() {
+            return Ok(kept);
+        }
+        for (index, cut) in super::list_cuts(&self.focus).into_iter().enumerate().rev() {
+            if kept[index + 1..][..cut.cuts_above as usize].iter().all(|&above| above) {
+                self.focus_on_cut(store, index as u64);
+                kept[index] =
+                    cut::reduce(store, &mut self.gamma, self.goal, &self.focus, &mut self.work)?
+                        .is_none();
+                while self.leave() {}
+            }
+        }
+        Ok(kept)
+    }
+
+    /// Makes one permutation, unless no left rule is misplaced.
     pub fn permute(&mut self, store: &mut Store) -> Result<Option<Stage>, Stop> {
         // Nested left premises unwind in linear time from the root, and in quadratic time from the top.
         let is_nested =
             |step: &Derivation| step.rule().is_left() && step.misplaced_premise().is_some();
-        if !self.seek(store, |step| !step.is_normal(), is_nested)? {
+        if !self.seek(store, |_, step| !step.is_ordered(), is_nested)? {
             return Ok(None);
         }
         let Some((after, permutation)) = permute::permute(&self.focus) else { return Ok(None) };
