@@ -114,7 +114,9 @@ pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
 }
 
 pub fn grouped(count: u64) -> String {
-    indicatif::HumanCount(count).to_string()
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
 }
 
 /// "a, b or c", with the given last word.
@@ -125,4 +127,12 @@ pub fn listed(items: &[String], conjunction: &str) -> String {
         }
         _ => items.concat(),
     }
+}
+
+/// A likely slip in the model. It changes no verdict, and no exit status.
+#[derive(Clone, Debug)]
+pub struct Warning {
+    /// What is wrong, and what to write instead.
+    pub message: String,
+    pub span: Span,
 }

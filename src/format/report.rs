@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
+use crate::diagnostic::Warning;
 use crate::export::caption::caption;
 use crate::kernel::Derivation;
 use crate::limits::Stop;
@@ -11,6 +12,7 @@ use crate::search::Reason;
 use crate::session::{
     Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, Session, State, Verdict,
 };
+use crate::syntax::declaration;
 use crate::term::Term;
 
 /// Lists and terms are cut at these sizes, unless the output is to be full.
@@ -131,11 +133,20 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
                 goals.as_ref().map_or(Value::Null, |report| writer.goals(report)),
             )
         }
+        Outcome::Declarations => {
+            let abbreviation = |(name, value)| json!({"name": state.store.name_text(name), "term": writer.term(value)});
+            let abbreviations: Value =
+                state.abbreviations.iter().take(writer.most()).map(abbreviation).collect();
+            json!({"declarations": declaration::commands(&state.store), "abbreviations": abbreviations})
+        }
         Outcome::NormalForm(term) => {
             let (definitions, term) = answer::readable(state.speller(), *term);
             json!({"term": term, "lets": definitions})
         }
-        Outcome::Asserted { goal, theorem } => verdict(*goal, theorem.is_some()),
+        Outcome::Asserted { goals, is_derivable } => {
+            let terms: Value = goals.iter().map(|&goal| writer.term(goal)).collect();
+            merged(verdict(goals[0], *is_derivable), json!({"terms": terms}))
+        }
         Outcome::Derivable { theorem, recipe: term } => {
             merged(verdict(theorem.goal(), true), recipe(Recipe::over_gamma(state, *term)))
         }
@@ -218,13 +229,25 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
     }))
 }
 
+fn span(location: Location) -> Value {
+    let [(line, column), (end_line, end_column)] =
+        [location.span.start, location.span.end].map(|at| location.position(at));
+    json!({"file": location.name, "line": line, "column": column, "end_line": end_line, "end_column": end_column})
+}
+
+/// The `warnings` field, if a command has any.
+pub fn warnings(warnings: &[Warning], command: Location) -> Object {
+    let warning = |warning: &Warning| json!({"message": warning.message, "span": span(Location { span: warning.span, ..command })});
+    (!warnings.is_empty())
+        .then(|| ("warnings".into(), warnings.iter().map(warning).collect()))
+        .into_iter()
+        .collect()
+}
+
 pub fn error(state: &State, error: &Error, location: Option<Location>) -> Object {
     let (failure, writer) = (&error.0, Writer { state, is_full: false });
     let diagnostic = &failure.diagnostic;
-    let span = location.map(|location| {
-        let [(line, column), (end_line, end_column)] = [location.span.start, location.span.end].map(|at| location.position(at));
-        json!({"file": location.name, "line": line, "column": column, "end_line": end_line, "end_column": end_column})
-    });
+    let span = location.map(span);
     let label = diagnostic.place.as_ref().map(|(_, label)| label);
     let mut fields = object(json!({"error": {
         "status": diagnostic.class as u8, "message": diagnostic.message, "label": label, "help": diagnostic.help, "span": span,

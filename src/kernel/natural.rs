@@ -88,7 +88,8 @@ fn conclude(
     })
 }
 
-fn eliminate(store: &mut Store, rule: Symbol, proved: &[Term]) -> Option<Term> {
+/// What an elimination rule concludes from its premises, if they fit it.
+pub fn eliminate(store: &mut Store, rule: Symbol, proved: &[Term]) -> Option<Term> {
     let unlock = |[message, key]: [Term; 2], given: Term| (key == given).then_some(message);
     match (rule, proved) {
         (Symbol::FST, &[pair]) => Some(store.binary(pair, Symbol::PAIR)?[0]),

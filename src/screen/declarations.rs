@@ -1,8 +1,11 @@
 //! Declarations on the terminal.
 
-use super::page::Page;
+use super::page::{Line, Page, Role};
 use crate::syntax::declaration;
-use crate::term::{Algebra, Declaration, Store, Symbol, SymbolInfo};
+use crate::syntax::speller::Speller;
+use crate::term::{Algebra, Declaration, Store, Symbol, SymbolInfo, Term};
+
+const SHOWN_ROWS: usize = 60;
 
 pub fn declared(page: &mut Page, store: &Store, declaration: &Declaration, is_new: bool) {
     let command = declaration::command(store, declaration);
@@ -39,4 +42,35 @@ fn symbols(algebra: &Algebra) -> String {
         algebra.operator.spelling(),
         unary.chain(unit).collect::<String>()
     )
+}
+
+/// What an abbreviation stands for, in terms of the others.
+pub fn value(speller: Speller, value: Term, width: usize) -> String {
+    let other = |term| speller.abbreviation(term).filter(|_| term != value);
+    speller.with(&other, |printer| printer.shortened(value, width))
+}
+
+pub fn list(page: &mut Page, speller: Speller) {
+    let (commands, most) = (declaration::commands(speller.store), page.most(SHOWN_ROWS));
+    let count = speller.abbreviations.iter().count();
+    if commands.is_empty() && count == 0 {
+        page.say("Nothing is declared. `theory`, `fun`, `rule` and `let` do that.");
+    }
+    let row = |page: &mut Page, text: String| {
+        page.hang(Line::default(), Line::spaces(4), Line::of(Role::Term, text))
+    };
+    commands.iter().take(most).for_each(|command| row(page, command.clone()));
+    page.left_out(commands.len().saturating_sub(most), "declaration");
+    let width = page.most(3 * page.style.width).min(1 << 20);
+    for (name, term) in speller.abbreviations.iter().take(most) {
+        row(
+            page,
+            format!(
+                "let {} = {}",
+                speller.store.name_text(name).unwrap_or_default(),
+                value(speller, term, width)
+            ),
+        );
+    }
+    page.left_out(count.saturating_sub(most), "abbreviation");
 }

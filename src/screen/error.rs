@@ -8,7 +8,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 use super::answer::Recipe;
 use super::goals;
 use super::page::{Line, Page, Role, sanitized};
-use crate::diagnostic::Span;
+use crate::diagnostic::{Span, Warning};
 use crate::session::{Error, State};
 
 /// The bytes from one landmark to the next.
@@ -74,6 +74,15 @@ impl Location<'_> {
         line += if is_tail_cut { "..." } else { " " };
         (sanitized(&line).into_owned(), start..start + marked.max(1))
     }
+}
+
+pub fn warning_report(page: &mut Page, warning: &Warning, location: Location) {
+    let (line, column) = location.position(location.span.start);
+    page.lead(
+        Role::Warning,
+        "Warning: ",
+        &format!("{}:{line}:{column}: {}", sanitized(location.name), warning.message),
+    );
 }
 
 pub fn error_report(page: &mut Page, state: &State, error: &Error, location: Option<Location>) {

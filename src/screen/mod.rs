@@ -13,7 +13,7 @@ mod tree;
 pub mod verified;
 
 pub use answer::Recipe;
-pub use error::{Location, error_report};
+pub use error::{Location, error_report, warning_report};
 pub use page::{Line, Page, Role, Style, paint, sanitized};
 
 use crate::diagnostic::counted;
@@ -30,11 +30,10 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
                 declarations::declared(page, &state.store, declaration, *is_new)
             });
         }
+        Outcome::Declarations => declarations::list(page, speller),
         Outcome::Abbreviated { name, value } => {
             let name = state.store.name_text(*name).unwrap_or_default();
-            let own = |term| speller.abbreviation(term).filter(|_| term != *value);
-            let text =
-                speller.with(&own, |printer| printer.shortened(*value, page.room(name.len() + 3)));
+            let text = declarations::value(speller, *value, page.room(name.len() + 3));
             page.push(Line::of(Role::Term, format!("{name} = {text}")));
         }
         Outcome::Assumed { members, public_cipher, goals } => {
@@ -53,9 +52,17 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
             page.left_out(members.len().saturating_sub(page.most(8)), "message");
         }
         Outcome::NormalForm(term) => answer::normal_form(page, speller, *term),
-        Outcome::Asserted { goal, theorem } => {
-            let verdict = if theorem.is_some() { "derivable" } else { "underivable" };
-            page.lead(Role::Good, "Holds: ", &format!("{} is {verdict}.", speller.quoted(*goal)));
+        Outcome::Asserted { goals, is_derivable } => {
+            let (verdict, most) =
+                (if *is_derivable { "derivable" } else { "underivable" }, page.most(20));
+            for &goal in goals.iter().take(most) {
+                page.lead(
+                    Role::Good,
+                    "Holds: ",
+                    &format!("{} is {verdict}.", speller.quoted(goal)),
+                );
+            }
+            page.left_out(goals.len().saturating_sub(most), "term");
         }
         Outcome::Derivable { theorem, recipe } => {
             page.lead(

@@ -16,6 +16,7 @@ pub use state::assumptions::{Member, Members};
 pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, State};
 
+use crate::diagnostic::Warning;
 use crate::interrupt;
 use crate::kernel::{self, Theorem};
 use crate::limits::Stop;
@@ -35,12 +36,15 @@ pub struct Session {
     pub is_terse: bool,
     /// `goals off`. It is a matter of display, so `undo` and `save` leave it alone.
     pub hides_goals: bool,
+    /// The warnings of the latest command, for the shell to take.
+    pub warnings: Vec<Warning>,
 }
 
 impl Session {
     /// Runs a command. If it fails, the state is as it was.
     pub fn execute(&mut self, statement: &Statement, command: &Command) -> Result<Outcome, Error> {
         self.resolver.clear();
+        self.warnings.clear();
         self.transaction(statement.name, |session| session.dispatch(statement, command))
     }
 
@@ -94,8 +98,10 @@ impl Session {
                 ))
             }
             Command::Nf(term) => self.term(statement, term, Owner::Proof).map(Outcome::NormalForm),
+            Command::Declarations => Ok(Outcome::Declarations),
+            Command::Eval(recipe) => self.evaluate(statement, recipe).map(Outcome::NormalForm),
             Command::Derive(term) => self.derive(statement, term),
-            Command::Assert { derivable, term } => self.assert(statement, derivable, term),
+            Command::Assert { derivable, ref terms } => self.assert(statement, derivable, terms),
             Command::Knowledge => self.knowledge(),
             Command::Leaks(term) => self.leaks(statement, term),
             Command::Goal { ref gamma, goal } => {

@@ -23,6 +23,8 @@ pub enum Outcome {
     Note(String),
     /// Each declaration, and whether it is new.
     Declared(Vec<(Declaration, bool)>),
+    /// All those in force, and the abbreviations.
+    Declarations,
     Abbreviated {
         name: Term,
         value: Term,
@@ -35,10 +37,10 @@ pub enum Outcome {
     },
     Forgot(Vec<Member>),
     NormalForm(Term),
-    /// An assertion held. It has a theorem if it was that the goal is derivable.
+    /// An assertion held of each goal.
     Asserted {
-        goal: Term,
-        theorem: Option<Theorem>,
+        goals: Vec<Term>,
+        is_derivable: bool,
     },
     Derivable {
         theorem: Theorem,

@@ -76,6 +76,12 @@ impl Session {
             .map_err(|fault| self.fault(statement, fault))
     }
 
+    /// Gives the next node a value that its form does not have in a message.
+    pub(super) fn resolve_next_as(&mut self, value: Term) {
+        let id = self.push(Expr::Term(value));
+        self.resolver.ids.push(id);
+    }
+
     fn fault(&self, statement: &Statement, fault: ContextFault) -> Error {
         let span = |expr| {
             let node = self.resolver.ids.iter().position(|&id| id == expr);

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::{Halt, Shell, Source};
+use crate::diagnostic::Warning;
 use crate::format::report;
 use crate::screen::{self, Location, Page, Style};
 use crate::session::{Error, Outcome};
@@ -36,12 +37,14 @@ impl Shell {
     ) -> Result<(), Halt> {
         let is_output = matches!(
             statement.request,
-            Request::Session(Command::Show(_) | Command::Nf(_)) | Request::Shell(Directive::More)
+            Request::Session(Command::Show(_) | Command::Nf(_) | Command::Eval(_))
+                | Request::Shell(Directive::More)
         );
         let mut style = self.console.style();
         let is_export = matches!(reply, Reply::Raw(_));
         let is_lesson = matches!(reply, Reply::Lesson(_));
         let mut extra = self.step_fields();
+        let warnings = std::mem::take(&mut self.session.warnings);
         let raw = match reply {
             Reply::Stepped { text, comments } => {
                 extra.insert("comments".into(), comments.into());
@@ -59,6 +62,7 @@ impl Shell {
         };
         if self.console.is_quiet && !is_output && !is_export && !is_lesson && !self.is_in_tutorial()
         {
+            self.warn(&warnings, source.at(statement.span));
             return Ok(());
         }
         let (mut text, mut fields) = match raw
@@ -81,8 +85,13 @@ impl Shell {
             text += &self.teach(statement, revision, text.lines().count());
         }
         if !self.console.is_json {
-            return self.console.print(&text);
+            return self
+                .console
+                .print(&text)
+                .map(|()| self.warn(&warnings, source.at(statement.span)));
         }
+        self.warn(&warnings, source.at(statement.span));
+        fields.extend(report::warnings(&warnings, source.at(statement.span)));
         let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
         fields.extend(extra);
         let line = source.line_of(statement.span);
@@ -91,6 +100,15 @@ impl Shell {
             "open_goals": open_goals, "text": text,
         })));
         self.console.print_json(fields)
+    }
+
+    #[inline]
+    fn warn(&mut self, warnings: &[Warning], command: Location) {
+        for warning in warnings {
+            let mut page = self.console.error_page();
+            screen::warning_report(&mut page, warning, Location { span: warning.span, ..command });
+            self.console.print_error(&page.into_text());
+        }
     }
 
     /// The place in the script that is being stepped, for `--json`.
@@ -131,7 +149,8 @@ impl Shell {
         error: &Error,
         location: Option<Location>,
     ) -> Halt {
-        let diagnostic = &error.0.diagnostic;
+        let (diagnostic, warnings) =
+            (&error.0.diagnostic, std::mem::take(&mut self.session.warnings));
         let location = location.map(|whole| Location {
             span: diagnostic.place.as_ref().map_or(whole.span, |place| place.0),
             ..whole
@@ -143,11 +162,15 @@ impl Shell {
                 json!({"ok": false, "command": command, "depth": self.load_depth, "open_goals": open_goals}),
             ));
             fields.extend(self.step_fields());
+            fields.extend(
+                location.into_iter().flat_map(|location| report::warnings(&warnings, location)),
+            );
             let _ = self.console.print_json(fields);
         }
         let mut page = self.console.error_page();
         screen::error_report(&mut page, &self.session.state, error, location);
         self.console.print_error(&page.into_text());
+        location.into_iter().for_each(|location| self.warn(&warnings, location));
         if !self.is_in_tutorial() {
             self.worst = self.worst.max(Some(diagnostic.class));
         }

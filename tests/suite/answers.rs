@@ -181,3 +181,46 @@ fn with_no_proof_show_and_export_use_the_last_derive() {
     assert!(intruder.run("derive unknown; show").is_err());
     assert!(intruder.run("theory xor; derive k xor s; undo; show").is_err());
 }
+
+#[test]
+fn assert_takes_several_terms_and_points_at_the_one_that_fails() {
+    let mut intruder = session("assume a, b");
+    assert_eq!(
+        run(&mut intruder, "assert derivable a, <a, b>; assert underivable c, d")
+            .matches("Holds")
+            .count(),
+        4
+    );
+    assert!(
+        intruder.run("assert underivable c, b, d").unwrap_err().to_string().contains("input:1:23")
+    );
+}
+
+#[test]
+fn eval_runs_a_recipe_or_says_where_it_fails() {
+    let mut intruder =
+        session("theory xor; fun h/1, p/1 private; assume enc(s, k), <k xor a, b>, a, p(z)");
+    assert_eq!(
+        run(
+            &mut intruder,
+            "eval <h(dec(@1, fst(@2) xor a)), p(z), 'c', dec(enc(s, k), a xor fst([@2]))>"
+        ),
+        "<h(s), p(z), 'c', s>\n"
+    );
+    for (recipe, fault) in [
+        ("dec(@1, a)", "fails at `dec`"),
+        ("dec(@1, k)", "`k` is not known"),
+        ("<a, p(a)>", "`p(a)` is not known"),
+        ("fst()", "0 arguments"),
+        ("k xor k", "`k` is not known"),
+    ] {
+        let error = intruder.run(&format!("eval {recipe}")).unwrap_err();
+        assert!(error.status() == 1 && error.to_string().contains(fault), "{error}");
+    }
+}
+
+#[test]
+fn declarations_lists_commands_that_read_back() {
+    let commands = "theory pki\nfun f/1\nrule f(f(?x)) -> ?x\nlet t = <a, b>\nlet u = {t}pk(a)\n";
+    assert_eq!(run(&mut session(commands), "declarations"), commands);
+}

@@ -87,23 +87,21 @@ fn bad_input_is_refused_with_its_cause() {
         ("let x = a; assume x; let x = b", "change the meaning"),
         ("let x = <x, a>", "its own value"),
         ("fun f/1; fun f/2", "already declared by `fun f/1`"),
-        ("fun enc/2", "already a constructor"),
+        ("fun pair/2", "already a constructor"),
+("assume {a}b; fun enc/2", "the built-in `enc` is in use"),
         (
             "fun f/1; assume <f(f(a)), b>; rule f(f(?x)) -> ?x",
             "change the meaning of `<f(f(a)), b>`",
         ),
-        ("fun f/1, g/1; rule f(?x) -> g(?x)", "not a subterm rule"),
         ("fun f/1; rule f(?x) -> ?y", "a variable of its own"),
-        ("fun f/1; rule f(?x) -> f(?x)", "not a subterm rule"),
+        ("fun f/1; rule f(?x) -> f(?x)", "never ends"),
         ("fun f/1; rule ?x -> f(?x)", "cannot be a variable"),
         ("fun f/1; rule f(x) -> x", "write `?x`"),
-        ("fun d/2; rule d(enc(?m, ?k), ?k) -> ?m", "cannot have a constructor"),
-        ("fun d/1, k/1 private; rule d(k(?x)) -> ?x", "cannot have a private function"),
+        ("rule enc(?m, ?k) -> ?m", "cannot start with a constructor"),
         ("theory xor; fun d/1; rule d(?x xor ?y) -> ?x", "an AC theory"),
         ("fun f/2; rule f(?x, ?y) -> ?x; rule f(?x, ?y) -> ?y", "a critical pair does not join"),
         ("fun f/1, c/0; rule f(f(?x)) -> c", "rewrites to both `c` and `f(c)`"),
-        ("fun f/1, c/0; rule f(?x) -> f(c)", "would not be in normal form"),
-        ("fun f/1, c/0, d/0; rule f(?x) -> c; rule c -> d", "would not be in normal form"),
+        ("fun f/1, c/0; rule f(?x) -> f(c)", "never ends"),
     ] {
         program(script).fails(2, words);
     }

@@ -1,5 +1,8 @@
 //! Asking what follows from Γ.
 
+mod evaluate;
+mod slips;
+
 use super::outcome::{Error, Outcome, internal};
 use super::state::{Owner, Proof};
 use super::{Session, decide};
@@ -37,6 +40,7 @@ impl Session {
     pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
         let goal = self.term(statement, node, Owner::Proof)?;
         let theorem = self.decide(goal)?;
+        self.warn_of_slips(statement, node, goal, theorem.is_some())?;
         let members = self.state.gamma.members();
         self.state.derived = theorem.clone().map(|theorem| Proof {
             members: members.clone(),
@@ -54,12 +58,23 @@ impl Session {
         &mut self,
         statement: &Statement,
         is_derivable: bool,
-        node: NodeId,
+        nodes: &[NodeId],
     ) -> Result<Outcome, Error> {
+        let goals = nodes.iter().map(|&node| self.assert_one(statement, is_derivable, node));
+        Ok(Outcome::Asserted { goals: goals.collect::<Result<_, _>>()?, is_derivable })
+    }
+
+    fn assert_one(
+        &mut self,
+        statement: &Statement,
+        is_derivable: bool,
+        node: NodeId,
+    ) -> Result<Term, Error> {
         let goal = self.term(statement, node, Owner::Proof)?;
         let theorem = self.decide(goal)?;
+        self.warn_of_slips(statement, node, goal, theorem.is_some())?;
         if theorem.is_some() == is_derivable {
-            return Ok(Outcome::Asserted { goal, theorem });
+            return Ok(goal);
         }
         let (truth, label) = match theorem {
             Some(_) => ("derivable", "the intruder can compute this"),

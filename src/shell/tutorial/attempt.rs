@@ -121,12 +121,14 @@ impl Attempt {
 
     /// Whether the outcome is a no to the lesson's own question.
     fn is_refuted(&self, state: &State, outcome: &Outcome) -> bool {
-        let (Outcome::Underivable { goal, .. } | Outcome::Asserted { goal, theorem: None }) =
-            outcome
-        else {
-            return false;
+        let goals = match outcome {
+            Outcome::Underivable { goal, .. } => std::slice::from_ref(goal),
+            Outcome::Asserted { goals, is_derivable: false } => goals,
+            _ => &[],
         };
-        Some(Problem::new(state, &mut state.gamma.members().terms(), *goal)) == self.problem
+        goals.iter().any(|&goal| {
+            Some(Problem::new(state, &mut state.gamma.members().terms(), goal)) == self.problem
+        })
     }
 }
 

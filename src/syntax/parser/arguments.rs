@@ -6,7 +6,7 @@ use chumsky::prelude::*;
 use super::{keyword, misuse, with_usage};
 use crate::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::kernel::RuleName;
-use crate::syntax::ast::{Command, Function, NodeId, Request};
+use crate::syntax::ast::{self, Command, Function, NodeId, Request};
 use crate::syntax::catalog::{Entry, Verb};
 use crate::syntax::grammar::{Builder, TermProduction, list};
 use crate::syntax::lexer::{Bracket, Token};
@@ -54,7 +54,7 @@ impl Arguments<'_, '_> {
                     parse!(&self, |g, term| g.word().then_ignore(just(Token::Equals)).then(term))?;
                 Command::Let { name, value }
             }
-            Verb::Forget => Command::Forget(parse!(&self, |_, term| list::<[NodeId; 4], _>(term))?),
+            Verb::Forget => Command::Forget(self.terms()?),
             Verb::Rewrite => Command::Rewrites(
                 parse!(&self, |_, term| list::<[(NodeId, NodeId); 1], _>(
                     term.then_ignore(just(Token::Arrow)).then(term)
@@ -63,11 +63,12 @@ impl Arguments<'_, '_> {
             ),
             Verb::Fun => self.functions()?,
             Verb::Nf => Command::Nf(self.term()?),
+            Verb::Eval => Command::Eval(self.term()?),
             Verb::Derive => Command::Derive(self.term()?),
             Verb::Leaks => Command::Leaks(self.term()?),
             Verb::Assert => Command::Assert {
                 derivable: self.keyword(self.entry.keywords())? == 0,
-                term: self.term()?,
+                terms: self.terms()?,
             },
             Verb::Goal => self.goal()?,
             Verb::Apply(rule @ (RuleName::Id | RuleName::Left(_))) if self.tokens.is_empty() => {
@@ -82,6 +83,10 @@ impl Arguments<'_, '_> {
 
     fn term(&self) -> Result<NodeId, Diagnostic> {
         parse!(self, |_, term| term)
+    }
+
+    fn terms(&self) -> Result<ast::Arguments, Diagnostic> {
+        parse!(self, |_, term| list::<[NodeId; 4], _>(term))
     }
 
     fn goal(&self) -> Result<Command, Diagnostic> {

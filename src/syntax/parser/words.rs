@@ -38,6 +38,7 @@ impl Arguments<'_, '_> {
             Verb::Normalize => self.keyword(keywords).map(|_| Command::NormalizeStep)?,
             Verb::Apply(rule) => Command::Apply { rule, argument: None },
             Verb::Reset => Command::Reset,
+            Verb::Declarations => Command::Declarations,
             Verb::Knowledge => Command::Knowledge,
             Verb::Hint => Command::Hint,
             Verb::Goals if is_bare => Command::Goals,

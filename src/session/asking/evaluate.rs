@@ -1,0 +1,121 @@
+//! `eval`: runs a recipe, as the intruder would.
+
+use crate::diagnostic::{Diagnostic, counted};
+use crate::kernel::natural;
+use crate::session::state::Owner;
+use crate::session::state::draft::Goal;
+use crate::session::{Error, Session};
+use crate::syntax::ast::{Form, Node, NodeId, Statement};
+use crate::syntax::print::spelling;
+use crate::term::{Meaning, Symbol, Term};
+
+/// Each elimination, with the arguments that it takes.
+const ELIMINATIONS: [(Symbol, &str); 6] = [
+    (Symbol::FST, "`<M, N>`"),
+    (Symbol::SND, "`<M, N>`"),
+    (Symbol::DEC, "`enc(M, K)` and `K`"),
+    (Symbol::READ_SIGNED, "`sign(M, K)` and `pub(K)`"),
+    (Symbol::UNBLIND, "`blind(M, R)` and `R`"),
+    (Symbol::UNBLIND_SIGNED, "`sign(blind(M, R), K)` and `R`"),
+];
+
+/// A part of a recipe: its value, and the first part of it that the intruder does not have.
+#[derive(Clone, Copy)]
+struct Part {
+    value: Term,
+    unknown: Option<NodeId>,
+}
+
+impl Session {
+    pub(in crate::session) fn evaluate(
+        &mut self,
+        statement: &Statement,
+        root: NodeId,
+    ) -> Result<Term, Error> {
+        let open = self.state.draft().and_then(|draft| draft.open.first()).cloned();
+        let mut parts: Vec<Part> = Vec::new();
+        for (node, id) in statement.nodes.iter().zip(0..=root) {
+            let args: Vec<Part> = node.args.iter().map(|&arg| parts[arg as usize]).collect();
+            let mut unknown = args.iter().find_map(|arg| arg.unknown);
+            let value = if let Some(elimination) = self.elimination(statement, node) {
+                self.require_known(statement, &parts, unknown)?;
+                let value = self.eliminate(node, elimination, &args)?;
+                self.resolve_next_as(value);
+                value
+            } else if node.form == Form::Hole {
+                self.resolve_next_as(args[0].value);
+                args[0].value
+            } else {
+                let value = self.term(statement, id, Owner::Proof)?;
+                unknown = if self.is_public(statement, node) { unknown } else { Some(id) };
+                value
+            };
+            let branch = open.clone().unwrap_or_else(|| Goal::root(value));
+            let is_member = self.prover_at(&branch).1.gamma.contains(value);
+            parts.push(Part { value, unknown: unknown.filter(|_| !is_member) });
+        }
+        let Part { value, unknown } = parts[root as usize];
+        self.require_known(statement, &parts, unknown).map(|()| value)
+    }
+
+    fn elimination(&self, statement: &Statement, node: &Node) -> Option<(Symbol, &'static str)> {
+        let Form::Call { name, times: None } = node.form else { return None };
+        ELIMINATIONS
+            .into_iter()
+            .find(|&(head, _)| spelling(&self.state.store, head) == statement.word(name))
+    }
+
+    /// Whether anyone can make this node from its arguments.
+    fn is_public(&self, statement: &Statement, node: &Node) -> bool {
+        let signature = &self.state.store.signature;
+        let meaning = match node.form {
+            Form::Fresh | Form::Member => return false,
+            Form::Word => match signature.meaning(&statement.word(node.span)) {
+                None => return false,
+                meaning => meaning,
+            },
+            Form::Call { name, .. } | Form::BracedCall { name } => {
+                signature.callee(&statement.word(name))
+            }
+            _ => None,
+        };
+        !matches!(meaning, Some(Meaning::Function(head, _)) if !head.is_buildable() && !signature.is_public_function(head))
+    }
+
+    fn eliminate(
+        &mut self,
+        node: &Node,
+        (head, takes): (Symbol, &str),
+        args: &[Part],
+    ) -> Result<Term, Diagnostic> {
+        let values: Vec<Term> = args.iter().map(|arg| arg.value).collect();
+        natural::eliminate(&mut self.state.store, head, &values).ok_or_else(|| {
+            let given: Vec<_> =
+                values.iter().take(2).map(|&value| self.state.speller().quoted(value)).collect();
+            let given = if matches!(values.len(), 1 | 2) {
+                given.join(" and ")
+            } else {
+                counted(values.len(), "argument")
+            };
+            let name = spelling(&self.state.store, head);
+            Diagnostic::failed(format!("the recipe fails at `{name}`"))
+                .at(node.span, format!("this is given {given}"))
+                .help(format!("`{name}` takes {takes}"))
+        })
+    }
+
+    fn require_known(
+        &self,
+        statement: &Statement,
+        parts: &[Part],
+        unknown: Option<NodeId>,
+    ) -> Result<(), Error> {
+        let Some(id) = unknown else { return Ok(()) };
+        let speller = self.state.speller();
+        let term = parts[id as usize].value;
+        Err(Diagnostic::failed(format!("{} is not known", speller.quoted(term)))
+            .at(statement.node(id).span, "not in Γ, and not public")
+            .help(format!("a recipe starts from members of Γ, such as `@1`; `derive {}` looks for a recipe for this", speller.brief(term, 40)))
+            .into())
+    }
+}
