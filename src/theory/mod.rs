@@ -45,6 +45,16 @@ trait Solver: Backtrack {
     fn doubt(&self, _is_known: &dyn Fn(Term) -> bool) -> Option<Stop> {
         None
     }
+
+    /// Patterns that are derivable whenever the values of their variables are.
+    fn schemas(&self) -> Vec<Term> {
+        Vec::new()
+    }
+
+    /// The ground terms that the rules' solver knows and did not merely build.
+    fn ground_facts(&self) -> Vec<Term> {
+        Vec::new()
+    }
 }
 
 /// How far the rules' solver goes, if a rule mentions a constructor.
@@ -229,6 +239,16 @@ impl Theories {
     /// Why a wanted term that is not known may be derivable all the same.
     pub fn doubt(&self, is_known: &dyn Fn(Term) -> bool) -> Option<Stop> {
         self.solvers.iter().find_map(|(_, solver)| solver.doubt(is_known))
+    }
+
+    /// Patterns that are derivable whenever the values of their variables are.
+    pub fn schemas(&self) -> Vec<Term> {
+        self.solvers.iter().flat_map(|(_, solver)| solver.schemas()).collect()
+    }
+
+    /// The ground terms that the rules' solver knows and did not merely build, the held ones too.
+    pub fn ground_facts(&self) -> Vec<Term> {
+        self.solvers.iter().flat_map(|(_, solver)| solver.ground_facts()).collect()
     }
 }
 

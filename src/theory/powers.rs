@@ -54,6 +54,10 @@ impl Powers {
         Self { group, lattice: Linear::new(group), facts, families, lists, unplaced, found }
     }
 
+    pub(super) fn lattice(&self) -> &Linear<Count> {
+        &self.lattice
+    }
+
     /// Sees to it that `root`, and each power and base in it, is learned when it comes within reach.
     fn track(&mut self, store: &Store, root: Term) {
         let mut pending = vec![root];

@@ -88,7 +88,7 @@ fn bad_input_is_refused_with_its_cause() {
         ("let x = <x, a>", "its own value"),
         ("fun f/1; fun f/2", "already declared by `fun f/1`"),
         ("fun pair/2", "already a constructor"),
-("assume {a}b; fun enc/2", "the built-in `enc` is in use"),
+        ("assume {a}b; fun enc/2", "the built-in `enc` is in use"),
         (
             "fun f/1; assume <f(f(a)), b>; rule f(f(?x)) -> ?x",
             "change the meaning of `<f(f(a)), b>`",

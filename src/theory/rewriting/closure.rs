@@ -73,6 +73,7 @@ pub struct Closure {
     wanted: Index<Term>,
     all_wanted: Trail<Term>,
     schemas: Index<u32>,
+    all_schemas: Trail<Term>,
     /// Clauses, each with the hypothesis that it is to be supplied with.
     subscribers: Index<(u32, Term)>,
 }
@@ -383,6 +384,7 @@ impl Closure {
         self.note_progress(&schema);
         let (conclusion, kept) = (schema.conclusion, self.keep(schema.clone())?);
         self.schemas.insert_open(store, conclusion, kept);
+        self.all_schemas.push(conclusion);
         for term in self.wanted.ground_candidates(store, conclusion) {
             self.aim(facts, store, &schema, term)?;
         }
@@ -518,6 +520,10 @@ impl Strategy for Closure {
     fn doubt(&self) -> Option<Stop> {
         self.is_cut_short().then_some(Stop::Unsaturated(self.progress.furthest.1))
     }
+
+    fn schemas(&self) -> Vec<Term> {
+        self.all_schemas.to_vec()
+    }
 }
 
 impl Backtrack for Closure {
@@ -527,6 +533,7 @@ impl Backtrack for Closure {
         visit(&mut self.seen);
         visit(&mut self.pedigrees);
         visit(&mut self.all_wanted);
+        visit(&mut self.all_schemas);
         self.known.parts(visit);
         self.wanted.parts(visit);
         self.schemas.parts(visit);

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::kernel::Left;
 use crate::term::{Store, Symbol, Term, Theory};
 use crate::theory::{Reach, Way};
-use crate::trail::{Backtrack, Head, Lists, Marks, Undo};
+use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Source {
@@ -41,14 +41,16 @@ pub struct Facts {
     expands: bool,
     facts: Marks<Fact>,
     tasks: Lists<Task>,
+    /// The known terms that were not merely built, in order.
+    pub unbuilt: Trail<Term>,
     pub queue: VecDeque<Task>,
     pub found: Vec<Term>,
 }
 
 impl Facts {
     pub fn new(reach: Reach, expands: bool) -> Self {
-        let (facts, tasks, queue, found) = Default::default();
-        Self { reach, expands, facts, tasks, queue, found }
+        let (facts, tasks, unbuilt, queue, found) = Default::default();
+        Self { reach, expands, facts, tasks, unbuilt, queue, found }
     }
 
     #[inline]
@@ -81,6 +83,7 @@ impl Facts {
         // A term that was built holds nothing that its parts do not.
         let is_built = source == Source::Applied(term);
         if !is_built {
+            self.unbuilt.push(term);
             self.queue.push_back(Task::Use(term));
         }
         // The calculus must take over what a left rule could open, and what no context can make.
@@ -157,5 +160,6 @@ impl Backtrack for Facts {
     fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
         visit(&mut self.facts);
         visit(&mut self.tasks);
+        visit(&mut self.unbuilt);
     }
 }

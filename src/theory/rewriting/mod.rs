@@ -39,6 +39,10 @@ trait Strategy: Backtrack {
     fn doubt(&self) -> Option<Stop> {
         None
     }
+
+    fn schemas(&self) -> Vec<Term> {
+        Vec::new()
+    }
 }
 
 pub struct Rewriting {
@@ -115,6 +119,14 @@ impl Solver for Rewriting {
 
     fn doubt(&self, _is_known: &dyn Fn(Term) -> bool) -> Option<Stop> {
         self.strategy.doubt()
+    }
+
+    fn schemas(&self) -> Vec<Term> {
+        self.strategy.schemas()
+    }
+
+    fn ground_facts(&self) -> Vec<Term> {
+        self.facts.unbuilt.to_vec()
     }
 }
 
