@@ -111,6 +111,10 @@ struct Explainer<'a> {
 }
 
 impl Prover {
+    pub fn similar_name(&mut self, store: &Store, name: Term) -> Option<Term> {
+        similar_name(store, &mut self.gamma, name)
+    }
+
     /// Why Γ ⊢ `goal` is underivable, which it must be.
     pub fn explain(&mut self, store: &mut Store, goal: Term) -> Result<Reason, Stop> {
         self.parents.update(store);
@@ -289,8 +293,10 @@ impl Explainer<'_> {
             self.note(Finding::HeldElsewhere(holders.len() - BREADTH));
         }
         if shown == 0 && self.store.head(term) == Symbol::NAME {
-            let finding = sealed
-                .map_or_else(|| Finding::Absent(self.similar_name(term)), Finding::OnlySealed);
+            let finding = sealed.map_or_else(
+                || Finding::Absent(similar_name(self.store, self.gamma, term)),
+                Finding::OnlySealed,
+            );
             self.note(finding);
         }
         Ok(())
@@ -397,24 +403,24 @@ impl Explainer<'_> {
         }
         Some(term)
     }
+}
 
-    fn similar_name(&mut self, name: Term) -> Option<Term> {
-        let text = self.store.name_text(name)?.to_lowercase();
-        let is_near = |other: &str| {
-            let allowed = usize::from(text.chars().count() > 2);
-            other.len() < 64
-                && other.len().abs_diff(text.len()) <= 2
-                && strsim::osa_distance(&text, &other.to_lowercase()) <= allowed
-        };
-        let store = &*self.store;
-        let spelled = |term| {
-            store
-                .name_text(term)
-                .unwrap_or(store.signature.name(store.head(term)).trim_start_matches('$'))
-        };
-        let terms =
-            store.terms_from(0).take(NEIGHBOURS).filter(|&term| store.args(term).is_empty());
-        let near: Vec<Term> = terms.filter(|&term| is_near(spelled(term))).collect();
-        near.into_iter().find(|&other| self.occurs(other))
-    }
+/// A name or a constant of Γ that is spelled much like `name`.
+fn similar_name(store: &Store, gamma: &mut Gamma, name: Term) -> Option<Term> {
+    let text = store.name_text(name)?.to_lowercase();
+    let is_near = |other: &str| {
+        let allowed = usize::from(text.chars().count() > 2);
+        other.len() < 64
+            && other.len().abs_diff(text.len()) <= 2
+            && strsim::osa_distance(&text, &other.to_lowercase()) <= allowed
+    };
+    let spelled = |term| {
+        store
+            .name_text(term)
+            .unwrap_or(store.signature.name(store.head(term)).trim_start_matches('$'))
+    };
+    let terms = store.terms_from(0).take(NEIGHBOURS).filter(|&term| store.args(term).is_empty());
+    terms
+        .filter(|&term| is_near(spelled(term)))
+        .find(|&other| gamma.has_subterm(store, None, other))
 }

@@ -123,6 +123,20 @@ impl Prover {
         Ok(Leaks { stopped_at_size: None, ..leaks })
     }
 
+    /// Whether `goal` would be derivable, were `secrets` known too.
+    pub fn would_derive(
+        &mut self,
+        store: &mut Store,
+        secrets: &[Term],
+        goal: Term,
+        effort: &mut u64,
+    ) -> Result<bool, Stop> {
+        let base = self.gamma.len();
+        let verdict = self.gives_away(store, goal, secrets, effort);
+        self.gamma.truncate(base);
+        verdict
+    }
+
     /// Adds `names` to Γ, and says whether the goal is then derivable.
     fn gives_away(
         &mut self,

@@ -1,5 +1,7 @@
 //! From the syntax of a term to the term: words get their meanings, and arities are checked.
 
+mod usage;
+
 use smallvec::SmallVec;
 
 use super::Session;
@@ -15,6 +17,7 @@ use crate::term::{
     AlgebraKind, Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Summand,
     Symbol, Term, TermMap,
 };
+pub use usage::{Mention, Usage};
 
 #[derive(Default)]
 pub struct Resolver {
@@ -25,6 +28,7 @@ pub struct Resolver {
     pub public_cipher: Option<Term>,
     /// The names that have ever stood for themselves. `let` on any other needs no search for uses.
     pub used_names: TermMap<bool>,
+    pub usage: Usage,
 }
 
 impl Resolver {
@@ -92,7 +96,7 @@ impl Session {
             ContextFault::StrayHole(expr) => {
                 Diagnostic::refused("`[…]` is a hole, and a message has none")
                     .at(span(expr), "only the context after `id` has holes")
-                    .help("a tuple is written `<a, b>`")
+                    .help("a tuple is written `<a, b>`, and a signature `sign(m, k)`")
                     .into()
             }
             ContextFault::Foreign(expr) => {
@@ -111,6 +115,7 @@ impl Session {
         root: NodeId,
         owner: Owner,
     ) -> Result<ExprId, Error> {
+        self.begin_term(statement);
         for node in statement.nodes.get(self.resolver.ids.len()..=root as usize).unwrap_or_default()
         {
             let word = (node.form == Form::Word).then(|| statement.word(node.span));
@@ -123,6 +128,7 @@ impl Session {
             };
             self.resolver.ids.push(id);
         }
+        self.resolver.usage.follow(&self.state.store);
         Ok(self.resolver.ids[root as usize])
     }
 
@@ -147,9 +153,11 @@ impl Session {
             signature.operator(operator).ok_or_else(|| undeclared_operator(operator, at))
         };
         let expr = match node.form {
-            Form::Word => {
-                applied(callee(signature, &statement.word(node.span), 0, node.span)?, args, 1)
-            }
+            Form::Word => applied(
+                callee(statement, signature, &statement.word(node.span), 0, node.span)?,
+                args,
+                1,
+            ),
             Form::Fresh => Expr::Term(self.name(&statement.word(after_sigil), false)),
             Form::Constant => Expr::Apply(
                 self.state.store.signature.constant(&constant_name(statement, node.span)),
@@ -178,7 +186,7 @@ impl Session {
                         args.into_iter().map(Summand::once).collect(),
                     )
                 } else {
-                    let meaning = callee(signature, &word, args.len(), node.span)?;
+                    let meaning = callee(statement, signature, &word, args.len(), node.span)?;
                     applied(meaning, args, iterations(statement, meaning, times)?)
                 }
             }
@@ -232,6 +240,7 @@ impl Session {
                 Expr::Sum(operator, vec![Summand { atom: args[0], degree: 0, count }])
             }
         };
+        self.inspect(statement, node, &expr);
         let is_cipher = matches!(expr, Expr::Apply(Symbol::ENC, _));
         let id = self.push(expr);
         if is_cipher && !self.is_terse && self.resolver.public_cipher.is_none() {
@@ -248,6 +257,7 @@ impl Session {
         let name = self.state.store.name(word);
         self.state.abbreviations.value(name).filter(|_| may_be_abbreviation).unwrap_or_else(|| {
             self.resolver.used_names.set(name, true);
+            self.resolver.usage.note(name, word, may_be_abbreviation);
             name
         })
     }

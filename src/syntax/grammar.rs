@@ -13,6 +13,9 @@
 //! function = WORD "/" N WORD?
 //! ```
 //!
+//! A minus sign is read too, as a call that no signature has, so that the error can name the inverse
+//! that is in force.
+//!
 //! No two alternatives share a recursive prefix, so parsing takes linear time.
 //!
 //! chumsky inlines a production into each place that uses it, for each error type and each mode, so
@@ -196,8 +199,23 @@ impl<'a> Builder<'a> {
                     });
                 plain.or(cipher.boxed())
             });
-            self.lone_word().or(self.sum(self.multiple(E::named("a term", primary))))
+            let negation = self.negation(E::named("a term", primary.clone())).boxed();
+            let operand = self.multiple(E::named("a term", primary.or(negation.clone())));
+            self.lone_word().or(self.sum(operand, negation))
         })
+    }
+
+    fn negation<E: Fault<'a>>(
+        self,
+        primary: impl Production<'a, NodeId, E>,
+    ) -> impl Production<'a, NodeId, E> {
+        let sign = select! { Token::Dash = e => self.span(e.span()) };
+        let number = select! { Token::Negative = e => self.span(e.span()) };
+        let sign_of = |number: Span| Span { end: number.start + 1, ..number };
+        let signed = sign.then(primary).map(|(sign, term)| (sign, smallvec![term]));
+        signed.or(number.map(move |number| (sign_of(number), Arguments::new()))).map_with(
+            move |(name, args), e| self.node(Form::Call { name, times: None }, e.span(), args),
+        )
     }
 
     /// A short cut for the commonest term, a word with nothing after it. Errors never come this way.
@@ -225,10 +243,12 @@ impl<'a> Builder<'a> {
     fn sum<E: Fault<'a>>(
         self,
         operand: impl Production<'a, NodeId, E>,
+        negation: impl Production<'a, NodeId, E>,
     ) -> impl Production<'a, NodeId, E> {
         let operator = select! { Token::Operator(operator) = e => (operator, self.span(e.span())) };
-        let rest =
-            E::named("an operator", operator).then(operand.clone()).repeated().collect::<Vec<_>>();
+        let minus = negation.map_with(move |id, e| ((Operator::Plus, self.span(e.span())), id));
+        let next = E::named("an operator", operator).then(operand.clone()).or(minus);
+        let rest = next.repeated().collect::<Vec<_>>();
         operand.then(rest).map_with(move |(first, rest), e| {
             let Some(&((operator, at), _)) = rest.first() else { return first };
             let other = rest.iter().find(|((other, _), _)| !other.is_same_as(operator));

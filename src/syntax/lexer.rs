@@ -48,6 +48,8 @@ pub enum Token {
     Comma,
     Colon,
     Slash,
+    /// A minus sign, which no theory has.
+    Dash,
     Equals,
     Arrow,
     Turnstile,
@@ -112,25 +114,21 @@ fn word_len(text: &str) -> usize {
 
 #[cold]
 fn unusual_word_len(text: &str, plain: usize) -> usize {
-    let mut end = plain;
+    let (mut end, mut is_after_subscript) = (plain, false);
     loop {
         let is_part = |c: char| is_word_char(c) || (end > 0 && is_prime(c));
-        // `K_{AB}` is one word.
+        // `K_{AB}` is one word, and so is `K_{AB}'`, but not `K_{AB}x`.
         let subscript = || {
             let inside = text[end..].strip_prefix('{').filter(|_| text[..end].ends_with('_'))?;
             let len = inside.find(|c| !is_part(c)).filter(|&len| len > 0)?;
             inside[len..].starts_with('}').then_some(len + 2)
         };
-        match text[end..]
-            .chars()
-            .next()
-            .filter(|&c| is_part(c))
-            .map(char::len_utf8)
-            .or_else(subscript)
-        {
+        let goes_on = |&c: &char| is_part(c) && (!is_after_subscript || c == '_' || is_prime(c));
+        match text[end..].chars().next().filter(goes_on).map(char::len_utf8).or_else(subscript) {
             Some(len) => end += len,
             None => return end,
         }
+        is_after_subscript = text[..end].ends_with('}');
     }
 }
 
@@ -249,6 +247,7 @@ impl<'a> Lexer<'a> {
                 return (Token::Arrow, len + 1);
             }
             '-' if digits() > 0 => return (Token::Negative, len + digits()),
+            '-' | '–' | '—' | '−' => Token::Dash,
             '^' if self.touching == Some(Token::Word)
                 && digits() > 0
                 && after[digits()..].starts_with('(') =>

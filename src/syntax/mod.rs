@@ -6,6 +6,7 @@ pub mod conditions;
 pub mod declaration;
 pub mod decode;
 pub mod directive;
+mod foreign;
 mod grammar;
 pub mod lexer;
 pub mod meaning;

@@ -123,6 +123,7 @@ impl Session {
         let mut indices = Vec::new();
         for &node in nodes {
             let term = self.term(statement, node, Owner::Proof)?;
+            self.resolver.usage.note_forgotten(&self.state.store, term);
             indices.push(self.state.gamma.index_of(term).ok_or_else(|| {
                 Diagnostic::refused(format!("{} is not in Γ", self.state.speller().quoted(term)))
                     .at(statement.node(node).span, "not a member")

@@ -19,6 +19,7 @@ impl Session {
         statement: &Statement,
         command: &Command,
     ) -> Result<Vec<(Declaration, bool)>, Error> {
+        self.resolver.usage.follow(&self.state.store);
         let mut made = Vec::new();
         for (declaration, span) in declaration::read(&mut self.state.store, statement, command)? {
             let is_new = !self.state.store.signature.has(&declaration);
@@ -26,7 +27,10 @@ impl Session {
                 declaration::check(&mut self.state.store, &declaration, span)?;
                 for part in declaration.parts() {
                     match part {
-                        &Declaration::Symbol(symbol) => self.check_words_unused(symbol, span)?,
+                        &Declaration::Symbol(symbol) => {
+                            self.check_words_unused(symbol, span)?;
+                            self.resolver.usage.note_function(&self.state.store, symbol);
+                        }
                         Declaration::Rewrites(rewrites) => {
                             self.check_nothing_rewritten(rewrites, span)?
                         }

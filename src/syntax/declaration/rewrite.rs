@@ -99,11 +99,12 @@ fn pattern(
             return Err(algebraic(name));
         }
         Form::Call { name, .. } => {
-            function(callee(signature, &statement.word(name), args.len(), name)?, name)?
+            function(callee(statement, signature, &statement.word(name), args.len(), name)?, name)?
         }
-        Form::Word if signature.meaning(&statement.word(node.span)).is_some() => {
-            function(callee(signature, &statement.word(node.span), 0, node.span)?, node.span)?
-        }
+        Form::Word if signature.meaning(&statement.word(node.span)).is_some() => function(
+            callee(statement, signature, &statement.word(node.span), 0, node.span)?,
+            node.span,
+        )?,
         Form::Word | Form::Fresh | Form::Member | Form::Hole => {
             let word = clip(statement.word(node.span).trim_start_matches(['~', '@']), 40);
             return Err(Diagnostic::refused("a rule cannot have a name").at(node.span, "neither a variable nor a function").help(format!(

@@ -9,8 +9,9 @@ use std::ops::Range;
 use super::ast::{Command, Form, Node, Request, Statement};
 use super::catalog::{self, Entry, Verb};
 use super::directive::{self, Directive};
+use super::foreign::{reconsider, stray, unknown_command};
 use super::grammar::{Builder, Workspace};
-use super::lexer::{Bracket, DIFFIE_HELLMAN, Lexer, SINGLE_QUOTES, Token};
+use super::lexer::{Bracket, DIFFIE_HELLMAN, Lexer, Token};
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::limits::{self, Stop};
 use arguments::Arguments;
@@ -106,7 +107,9 @@ impl Batch {
                     batch.commands.push(Parsed { name: entry.name, request, span, nodes, after });
                 }
                 Err(fault) => {
-                    (batch.ending, batch.position) = (Ending::Fault(fault), after);
+                    batch.position = after;
+                    batch.ending =
+                        Ending::Fault(reconsider(text, word, fault, &mut batch.position));
                     break;
                 }
             }
@@ -185,7 +188,7 @@ impl Splitter<'_> {
                 if !read.ends_with(['\n', ';']) {
                     self.lexer.position += rest.find('\n').unwrap_or(rest.len());
                 }
-                Err(Ending::Fault(fault))
+                Err(Ending::Fault(reconsider(self.text, word, fault, &mut self.lexer.position)))
             }
         }
     }
@@ -227,7 +230,7 @@ impl Splitter<'_> {
                 Token::OpenComment => return self.open_comment(span),
                 Token::LineEnd if !self.open.is_empty() || self.goes_on(entry) => continue,
                 Token::LineEnd | Token::Semicolon => return self.check_closed(text).map(|()| true),
-                Token::Stray if entry.verb == Verb::Theory && self.joins_dashed_word() => continue,
+                Token::Dash if entry.verb == Verb::Theory && self.joins_dashed_word() => continue,
                 Token::Stray => return Err(stray(text, span)),
                 Token::Open(bracket) => {
                     let is_brace = |bracket| matches!(bracket, Bracket::Curly | Bracket::Barred);
@@ -280,7 +283,8 @@ impl Splitter<'_> {
         let is_it = self
             .text
             .get(whole.range())
-            .is_some_and(|text| text.eq_ignore_ascii_case(DIFFIE_HELLMAN));
+            .is_some_and(|text| text.eq_ignore_ascii_case(DIFFIE_HELLMAN))
+            && !self.text[whole.end as usize..].starts_with(super::lexer::is_word_char);
         if is_it {
             (*word, self.lexer.position) = (whole, whole.end as usize);
         }
@@ -310,51 +314,6 @@ impl Splitter<'_> {
             .at(span, "opened here")
             .help(format!("add the missing `{}`", bracket.closer())))
     }
-}
-
-fn unknown_command(text: &str, first: Token, span: Span) -> Diagnostic {
-    let word = &text[span.range()];
-    if first == Token::Stray {
-        return stray(text, span);
-    }
-    let error = Diagnostic::refused(format!("unknown command `{}`", clip(word, 40)))
-        .at(span, "not a command");
-    let error = error.did_you_mean(word, catalog::entries().map(|entry| entry.name));
-    if word == "{" && text.contains("eavesdrop-proof") {
-        error.help("this is a proof file: use `import`, or run `eavesdrop --verify` on it")
-    } else if first != Token::Word || text[span.end as usize..].starts_with('(') {
-        error.help("a line starts with a command; for a term, try `assume`, `derive` or `nf`")
-    } else if error.help.is_empty() {
-        error.help("`help` lists the commands")
-    } else {
-        error
-    }
-}
-
-fn stray(text: &str, span: Span) -> Diagnostic {
-    let found = text[span.range()].chars().next().unwrap_or_default();
-    let advice = match found {
-        _ if SINGLE_QUOTES.contains(&found) => "close the constant on the same line, as in `'tag'`",
-        '"' | '“' | '”' | '`' => "a public constant takes single quotes, as in `'tag'`",
-        '-' | '−' | '–' => {
-            "a name cannot have a dash: use `_`. In a group, subtract with `inv(…)`"
-        }
-        '|' => "the turnstile is `|-`; to join messages, make a tuple `<a, b>`",
-        '~' | '$' | '?' | '@' => "a name must follow it, with no space between",
-        '…' => {
-            "this term was shortened for the screen: refer to it as `@N`, or see it with `more`"
-        }
-        '\u{fffd}' => "an earlier conversion of this file lost a character here: type it again",
-        _ => "`help terms` shows how terms are written",
-    };
-    let shown = if found.is_ascii_graphic() {
-        format!("`{found}`")
-    } else {
-        format!("U+{:04X}", u32::from(found))
-    };
-    Diagnostic::refused(format!("unexpected character {shown}"))
-        .at(span, "not allowed here")
-        .help(advice)
 }
 
 /// An error in a command's arguments, with the command's usage.

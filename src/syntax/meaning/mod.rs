@@ -1,15 +1,19 @@
 //! What the words and signs of a term stand for under a signature, and what to do if nothing.
 
+pub mod customs;
+mod minus;
+mod undeclared;
+
 use smallvec::SmallVec;
 
 use super::ast::Statement;
 use crate::diagnostic::{Diagnostic, Span, clip, counted};
-use crate::term::{
-    AlgebraKind, Count, Expr, ExprId, Meaning, Operator, Signature, Summand, Symbol,
-};
+use crate::term::{AlgebraKind, Count, Expr, ExprId, Meaning, Signature, Summand, Symbol};
+pub use undeclared::operator as undeclared_operator;
 
 /// What a word followed by `arity` arguments means.
 pub fn callee(
+    statement: &Statement,
     signature: &Signature,
     word: &str,
     arity: usize,
@@ -18,7 +22,7 @@ pub fn callee(
     let Some(meaning) =
         signature.callee(word).or((word == "senc").then_some(Meaning::Function(Symbol::ENC, 2)))
     else {
-        return Err(undeclared_function(signature, word, arity, span));
+        return Err(undeclared::function(statement, signature, word, arity, span));
     };
     if meaning.arity() == arity {
         Ok(meaning)
@@ -38,45 +42,6 @@ fn wrong_arity(meaning: Meaning, word: &str, arity: usize, span: Span) -> Diagno
             error.help("to pass several messages as one, make a tuple `<a, b>`")
         }
         count => error.help(format!("write `{word}({})`", vec!["…"; count.min(9)].join(", "))),
-    }
-}
-
-#[cold]
-fn undeclared_function(signature: &Signature, word: &str, arity: usize, span: Span) -> Diagnostic {
-    let shown = clip(word, 40);
-    let known = ["pair", "enc", "sign", "blind", "pub"].into_iter().chain(signature.words());
-    let error = Diagnostic::refused(format!("`{shown}` is not a declared function"))
-        .at(span, "unknown function");
-    let error = error.did_you_mean(word, known.filter(|other| other.len() > 1));
-    let error = match (word, arity) {
-        ("inv", 1) => return error.help("`theory group` declares it, with `*` and `1`"),
-        ("dec" | "sdec" | "fst" | "snd" | "unblind", _) => {
-            error.help("the built-in constructors are opened by the left rules, such as `eL`, not by functions")
-        }
-        _ => error,
-    };
-    let error = error.help(format!("declare it first: `fun {shown}/{arity}`"));
-    if (word, arity) == ("h", 1) {
-        error.help("or, for a homomorphism, `theory xor with h`")
-    } else {
-        error
-    }
-}
-
-pub fn undeclared_operator(operator: Operator, span: Span) -> Diagnostic {
-    let sign = operator.spelling();
-    let error = Diagnostic::refused(format!("`{sign}` is not a declared operator"))
-        .at(span, "unknown operator");
-    match operator {
-        Operator::Xor | Operator::Oplus => error.help("declare it first: `theory xor`"),
-        Operator::Star => error.help("declare it first: `theory group`"),
-        Operator::Plus => {
-            error.help("declare it first: `theory ac`, or for a group `theory group + 0 neg`")
-        }
-        Operator::Ampersand => error.help("declare it first: `theory ac &`"),
-        Operator::Caret => error
-            .help("for powers, as in Diffie-Hellman, declare `theory dh`")
-            .help("for exclusive or, write `xor` after `theory xor`, or declare `theory xor ^`"),
     }
 }
 
@@ -130,7 +95,7 @@ pub fn braced_callee(
             .at(name, "another term follows this")
             .help("put a comma between two messages"));
     }
-    callee(signature, &word, 2, name)
+    callee(statement, signature, &word, 2, name)
 }
 
 /// What `{…}key` stands for, if the key has this head.

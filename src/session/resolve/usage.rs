@@ -1,0 +1,199 @@
+//! How words are used. A function that is used as if it had its customary meaning gets a warning.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::diagnostic::{Span, Warning, clip};
+use crate::session::Session;
+use crate::syntax::ast::{Form, Node, Statement};
+use crate::syntax::meaning::customs::{self, Custom, Opener};
+use crate::term::{Count, Expr, ExprId, Store, Symbol, SymbolInfo, Term, TermMap};
+
+/// The strongest way in which the model has had a name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Mention {
+    #[default]
+    None,
+    Abbreviated,
+    Assumed,
+}
+
+/// What has been written so far. It only steers warnings, so `undo` leaves it alone.
+#[derive(Default)]
+pub struct Usage {
+    pub mentions: TermMap<Mention>,
+    /// What the current command makes of its names.
+    current: Mention,
+    /// The numerals that stand for secret names, and have had no warning.
+    pub numerals: IndexSet<String, FxBuildHasher>,
+    /// The functions whose names say that they open others.
+    pub openers: IndexSet<(String, Opener), FxBuildHasher>,
+    /// The words that have had a warning. Each word can have only one kind.
+    pub warned: FxHashSet<String>,
+    /// The size of the store at the last command. A smaller one is a new one.
+    terms: usize,
+    /// The work that has gone into finding what a no is due to.
+    pub effort: usize,
+}
+
+impl Usage {
+    #[inline]
+    pub fn note(&mut self, name: Term, word: &str, is_bare: bool) {
+        let mention = self.mentions.entry(name);
+        *mention = self.current.max(*mention);
+        if word.as_bytes().first().is_some_and(u8::is_ascii_digit) && is_bare {
+            self.note_numeral(word);
+        }
+    }
+
+    #[cold]
+    fn note_numeral(&mut self, word: &str) {
+        if word.bytes().all(|byte| byte.is_ascii_digit()) && !self.warned.contains(word) {
+            self.numerals.insert(word.into());
+        }
+    }
+
+    pub fn note_function(&mut self, store: &Store, symbol: Symbol) {
+        if let SymbolInfo::Function { name, arity, .. } = store.signature.info(symbol)
+            && let Some(Custom::Opener(opener)) = customs::of(name, *arity)
+        {
+            self.openers.insert((name.clone(), opener));
+        }
+    }
+
+    /// Notes that `member` was assumed, for when it is no longer in Γ.
+    pub fn note_forgotten(&mut self, store: &Store, member: Term) {
+        let mut pending = vec![member];
+        while let Some(term) = pending.pop() {
+            if std::mem::replace(self.mentions.entry(term), Mention::Assumed) != Mention::Assumed {
+                pending.extend(store.args(term));
+            }
+        }
+    }
+
+    /// Starts afresh if `reset` has replaced the store.
+    #[inline]
+    pub fn follow(&mut self, store: &Store) {
+        if store.len() < self.terms {
+            *self = Self::default();
+        }
+        self.terms = store.len();
+    }
+}
+
+impl Session {
+    #[inline]
+    pub(super) fn begin_term(&mut self, statement: &Statement) {
+        self.resolver.usage.follow(&self.state.store);
+        self.resolver.usage.current = match statement.name {
+            "assume" => Mention::Assumed,
+            "let" => Mention::Abbreviated,
+            _ => Mention::None,
+        };
+    }
+
+    /// Looks over `expr`, which is written at `node`.
+    #[inline]
+    pub(super) fn inspect(&mut self, statement: &Statement, node: &Node, expr: &Expr) {
+        match expr {
+            Expr::Apply(Symbol::ENC, args) => {
+                let key = self.head_of(args[1]);
+                if key > Symbol::POWER {
+                    self.inspect_key(statement, node, key);
+                }
+            }
+            Expr::Apply(head, args) if *head > Symbol::POWER && matches!(args.len(), 1 | 2) => {
+                if let Some(Custom::Opener(opener)) = self.custom(*head) {
+                    let maker = self.head_of(args[0]);
+                    self.warn_of_no_rule(*head, opener, maker, node.span);
+                }
+            }
+            Expr::Sum(_, parts) if parts.len() == 1 && parts[0].count == Count::NEG_ONE => {
+                self.inspect_inverse(statement, node);
+            }
+            _ => {}
+        }
+    }
+
+    fn head_of(&mut self, id: ExprId) -> Symbol {
+        self.resolver.exprs.head(&mut self.state.store, id)
+    }
+
+    fn custom(&self, head: Symbol) -> Option<Custom> {
+        match self.state.store.signature.info(head) {
+            SymbolInfo::Function { name, arity, .. } => customs::of(name, *arity),
+            _ => None,
+        }
+    }
+
+    fn inspect_key(&mut self, statement: &Statement, node: &Node, key: Symbol) {
+        let Some(custom @ (Custom::PublicKey | Custom::PrivateKey)) = self.custom(key) else {
+            return;
+        };
+        let signature = &self.state.store.signature;
+        let word = signature.name(key);
+        let is_meant = match node.form {
+            Form::Call { name, .. } | Form::BracedCall { name } => statement.word(name) == "senc",
+            form => form == Form::Cipher { has_bars: true },
+        };
+        if is_meant || self.resolver.usage.warned.contains(word) {
+            return;
+        }
+        let (effect, usual) = match custom {
+            Custom::PublicKey => (format!("whoever has `{word}(…)` opens it"), "pk"),
+            _ => (format!("only `{word}(…)` opens it, and no public key does"), "sk"),
+        };
+        let first = if signature.pki().is_some() {
+            "under `theory pki`, "
+        } else {
+            "declare `theory pki` in place of your own keys, and "
+        };
+        let message = format!(
+            "`{}` is symmetric encryption: {effect}. For public keys, {first}write `{{m}}{usual}(a)`. If it is meant, write `{{|m|}}{word}(a)`.",
+            clip(&statement.text[node.span.range()], 40)
+        );
+        self.warn_once(word.into(), message, node.span);
+    }
+
+    /// Warns if `head` has no rule, though its name says that it takes `maker` apart.
+    pub(in crate::session) fn warn_of_no_rule(
+        &mut self,
+        head: Symbol,
+        opener: Opener,
+        maker: Symbol,
+        span: Span,
+    ) {
+        let signature = &self.state.store.signature;
+        let word = signature.name(head);
+        if !signature.is_mentioned(head)
+            && !self.resolver.usage.warned.contains(word)
+            && opener.opens(signature).any(|opened| opened == maker)
+        {
+            let rule = opener.rule(signature, word, signature.name(maker));
+            let message = format!(
+                "`{word}` has no rule, so it opens nothing, and hides its arguments as a hash does. After its `fun`, declare `{rule}`."
+            );
+            self.warn_once(word.into(), message, span);
+        }
+    }
+
+    fn inspect_inverse(&mut self, statement: &Statement, node: &Node) {
+        let (Form::Call { name, .. }, &[key]) = (node.form, &node.args[..]) else { return };
+        let Form::Call { name: function, .. } = statement.node(key).form else { return };
+        if customs::of(&statement.word(function), statement.node(key).args.len())
+            == Some(Custom::PublicKey)
+        {
+            let message = format!(
+                "`{}` is an inverse in a group, which anyone can compute. For the private key, write `sk(a)` under `theory pki`.",
+                clip(&statement.text[node.span.range()], 40)
+            );
+            self.warn_once(statement.word(name).into(), message, node.span);
+        }
+    }
+
+    pub(in crate::session) fn warn_once(&mut self, word: String, message: String, span: Span) {
+        if self.resolver.usage.warned.insert(word) {
+            self.warnings.push(Warning { message, span });
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! A word that is no command, and a character that starts no token.
+
+use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::syntax::catalog;
+use crate::syntax::lexer::{SINGLE_QUOTES, Token, is_space};
+
+pub fn unknown_command(text: &str, first: Token, span: Span) -> Diagnostic {
+    let word = &text[span.range()];
+    if matches!(first, Token::Stray | Token::Dash) {
+        return stray(text, span);
+    }
+    let error = Diagnostic::refused(format!("unknown command `{}`", clip(word, 40)))
+        .at(span, "not a command");
+    let error = error.did_you_mean(word, catalog::entries().map(|entry| entry.name));
+    // Only a text's first character can open a JSON file, so the text is searched once.
+    let is_json = word == "{"
+        && text[..span.start as usize].trim_end_matches(|c| c == '\n' || is_space(c)).is_empty();
+    if is_json && text.contains("eavesdrop-proof") {
+        error.help("this is a proof file: use `import`, or run `eavesdrop --verify` on it")
+    } else if is_json && text.contains("eavesdrop-refutation") {
+        error.help("this is a refutation: run `eavesdrop --verify` on it")
+    } else if first != Token::Word || text[span.end as usize..].starts_with('(') {
+        error.help("a line starts with a command; for a term, try `assume`, `derive` or `nf`")
+    } else if error.help.is_empty() {
+        error.help("`help` lists the commands")
+    } else {
+        error
+    }
+}
+
+pub fn stray(text: &str, span: Span) -> Diagnostic {
+    let found = text[span.range()].chars().next().unwrap_or_default();
+    let advice = match found {
+        _ if SINGLE_QUOTES.contains(&found) => "close the constant on the same line, as in `'tag'`",
+        '"' | '“' | '”' | '`' => "a public constant takes single quotes, as in `'tag'`",
+        '-' if text[span.end as usize..].starts_with("- ") => "a comment starts with `#` or `//`",
+        '%' => "a comment starts with `#` or `//`",
+        '-' | '−' | '–' | '—' => {
+            "a name cannot have a dash: use `_`. The arrow of a rule is `->`"
+        }
+        '|' => "the turnstile is `|-`; to join messages, make a tuple `<a, b>`",
+        '~' | '$' | '?' | '@' => "a name must follow it, with no space between",
+        '…' => {
+            "this term was shortened for the screen: refer to it as `@N`, or see it with `more`"
+        }
+        '\u{fffd}' => "an earlier conversion of this file lost a character here: type it again",
+        _ => "`help terms` shows how terms are written",
+    };
+    let shown = if found.is_ascii_graphic() {
+        format!("`{found}`")
+    } else {
+        format!("U+{:04X}", u32::from(found))
+    };
+    Diagnostic::refused(format!("unexpected character {shown}"))
+        .at(span, "not allowed here")
+        .help(advice)
+}
