@@ -17,8 +17,8 @@ const SHOWN_HINTS: usize = 8;
 /// A term is shortened to this many lines.
 const TERM_LINES: usize = 3;
 
-pub const PUBLIC_KEY_ENCRYPTION: &str = "For public-key encryption, declare `fun aenc/2, adec/2, pk/1` and \
-    `rule adec(aenc(?m, pk(?k)), ?k) -> ?m`.";
+pub const PUBLIC_KEY_ENCRYPTION: &str =
+    "For public-key encryption, declare `theory pki`, and write `{m}pk(a)`, which `sk(a)` opens.";
 
 fn term_after(page: &mut Page, speller: Speller, lead: Line, term: Term) {
     let lead = page.spelled(lead);
