@@ -52,5 +52,9 @@ pub fn current_proof(session: &mut Session, format: Format) -> Result<String, Er
             Ok(dot::write(&session.state, &picture, &natural)?)
         }
         Format::Html => html::write(session),
+        Format::Refutation => {
+            let refuted = session.last_refutation()?;
+            Ok(format::refutation::write(&session.state.store, &refuted)?)
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
+use super::refutation;
 use crate::diagnostic::Warning;
 use crate::export::caption::caption;
 use crate::kernel::Derivation;
@@ -150,9 +151,14 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
         Outcome::Derivable { theorem, recipe: term } => {
             merged(verdict(theorem.goal(), true), recipe(Recipe::over_gamma(state, *term)))
         }
-        Outcome::Underivable { goal, reason } => {
-            merged(verdict(*goal, false), json!({"reason": writer.reason(Owner::Session, reason)}))
-        }
+        Outcome::Underivable { goal, reason, grounds } => merged(
+            merged(verdict(*goal, false), json!({"reason": writer.reason(Owner::Session, reason)})),
+            refutation::report::grounds(state, grounds),
+        ),
+        Outcome::Refuted(refuted) => merged(
+            verdict(refuted.goal(), false),
+            refutation::report::refuted(state, refuted, writer.most(), &|term| writer.term(term)),
+        ),
         Outcome::Knowledge(_) => {
             let list = |facts: &[(Term, String)], key: &str| -> Value {
                 facts

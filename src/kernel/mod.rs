@@ -1,4 +1,4 @@
-//! All that a "yes" rests on: the rules of 𝒮 and 𝒟, derivations, and the checker.
+//! All that an answer rests on: the rules of 𝒮 and 𝒟, derivations, refutations, and their checkers.
 //!
 //! Nothing here searches. Solvers and transformations propose a [`Derivation`], and only
 //! [`check`] can turn one into a [`Theorem`].
@@ -8,6 +8,7 @@ mod derivation;
 mod gamma;
 mod identity;
 pub mod natural;
+pub mod refutation;
 mod rule;
 #[cfg(test)]
 mod tests;

@@ -9,6 +9,7 @@ mod page;
 pub mod proof;
 pub mod reason;
 mod reduction;
+pub mod refutation;
 mod tree;
 pub mod verified;
 
@@ -72,10 +73,12 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
             );
             Recipe::over_gamma(state, *recipe).write(page);
         }
-        Outcome::Underivable { goal, reason } => {
+        Outcome::Underivable { goal, reason, grounds } => {
             page.lead(Role::Bad, "No: ", &format!("{} is underivable.", speller.quoted(*goal)));
             reason::write(page, state, crate::session::Owner::Session, reason);
+            refutation::grounds(page, speller, grounds);
         }
+        Outcome::Refuted(refuted) => refutation::write(page, state, refuted),
         Outcome::Knowledge(knowledge) => answer::knowledge(page, &mut session.state, knowledge)?,
         Outcome::Leaks { goal, leaks } => answer::leaks(page, speller, *goal, leaks),
         Outcome::Goals(report) => goals::report(page, session, report),
@@ -120,6 +123,7 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
         outcome,
         Outcome::Derivable { .. }
             | Outcome::Underivable { .. }
+            | Outcome::Refuted(_)
             | Outcome::Knowledge(_)
             | Outcome::Leaks { .. }
     );

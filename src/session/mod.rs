@@ -9,6 +9,7 @@ mod resolve;
 mod state;
 
 pub use crate::syntax::speller::Speller;
+pub use asking::refuting::{self, Grounds, Refuted};
 pub use outcome::{Error, Goals, Outcome};
 pub use proving::finished::{Mark, Picture};
 pub use proving::transform::{Film, Series, Transformed};
@@ -71,6 +72,7 @@ impl Session {
                 }
                 if error.0.stop == Some(Stop::Summands) && !matches!(name, "undo" | "redo") {
                     self.state.store.truncate(terms);
+                    self.state.refuted = None;
                 }
             }
         }
@@ -101,6 +103,7 @@ impl Session {
             Command::Declarations => Ok(Outcome::Declarations),
             Command::Eval(recipe) => self.evaluate(statement, recipe).map(Outcome::NormalForm),
             Command::Derive(term) => self.derive(statement, term),
+            Command::Refute(term) => self.refute(statement, term),
             Command::Assert { derivable, ref terms } => self.assert(statement, derivable, terms),
             Command::Knowledge => self.knowledge(),
             Command::Leaks(term) => self.leaks(statement, term),

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::asking::refuting::{Grounds, Refuted};
 use super::proving::finished::Picture;
 use super::proving::transform::Transformed;
 use super::state::Owner;
@@ -49,7 +50,9 @@ pub enum Outcome {
     Underivable {
         goal: Term,
         reason: Reason,
+        grounds: Grounds,
     },
+    Refuted(Box<Refuted>),
     Knowledge(Knowledge),
     Leaks {
         goal: Term,

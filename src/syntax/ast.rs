@@ -117,6 +117,7 @@ pub enum Command {
     Nf(NodeId),
     Eval(NodeId),
     Derive(NodeId),
+    Refute(NodeId),
     Assert {
         derivable: bool,
         terms: Arguments,

@@ -17,6 +17,7 @@ pub enum Verb {
     Nf,
     Eval,
     Derive,
+    Refute,
     Assert,
     Knowledge,
     Leaks,
@@ -111,6 +112,7 @@ static SECTIONS: [Section; 5] = [
     ]),
     ("Questions", &[
         entry(Verb::Derive, ["derive", "TERM", "yes with a recipe, or no with the reason", "derive <s, k>"]),
+        entry(Verb::Refute, ["refute", "TERM", "a checked argument that it is underivable", "refute s"]),
         entry(Verb::Assert, ["assert", "derivable|underivable TERM, …", "fail if that is not so of each", "assert underivable s"]),
         entry(Verb::Nf, ["nf", "TERM", "print the normal form", "nf a xor b xor a"]),
         entry(Verb::Eval, ["eval", "RECIPE", "print the term that a recipe gives", "eval dec(@1, fst(@2))"]),

@@ -32,12 +32,13 @@ pub enum Format {
     Latex { view: View, is_fragment: bool },
     Dot,
     Html,
+    Refutation,
 }
 
 impl Format {
     /// Whether the program itself reads this format.
     pub fn can_be_read(self) -> bool {
-        matches!(self, Self::Json | Self::Script)
+        matches!(self, Self::Json | Self::Script | Self::Refutation)
     }
 }
 
@@ -64,7 +65,7 @@ impl Verb {
     /// The fixed words that may follow the command word.
     pub fn keywords(self) -> &'static [&'static str] {
         match self {
-            Self::Export => &["json", "script", "latex", "dot", "html"],
+            Self::Export => &["json", "script", "latex", "dot", "html", "refutation"],
             _ => &[],
         }
     }
@@ -84,7 +85,7 @@ pub static SECTIONS: [Section; 2] = [
         entry(Verb::Next, ["next", "", "run its next line; so does Enter", ""]),
         entry(Verb::Continue, ["continue", "", "run the rest of it", ""]),
         entry(Verb::Save, ["save", "FILE", "write a script that restores this state", "save work.eve"]),
-        entry(Verb::Export, ["export", "json|script|latex|dot|html FILE", "write the current proof; - is the screen", "export latex linear fragment proof.tex"]),
+        entry(Verb::Export, ["export", "json|script|latex|dot|html|refutation FILE", "write the current proof, or the last refutation; - is the screen", "export latex linear fragment proof.tex"]),
         entry(Verb::Import, ["import", "FILE", "check a JSON proof and make it current", "import proof.json"]),
     ]),
     ("The program", &[

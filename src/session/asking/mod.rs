@@ -1,11 +1,12 @@
 //! Asking what follows from Γ.
 
 mod evaluate;
+pub mod refuting;
 mod slips;
 
 use super::outcome::{Error, Outcome, internal};
 use super::state::{Owner, Proof};
-use super::{Session, decide};
+use super::{Goal, Session, decide};
 use crate::diagnostic::Diagnostic;
 use crate::kernel::Theorem;
 use crate::search::Reason;
@@ -50,7 +51,10 @@ impl Session {
         Ok(match theorem {
             _ if self.is_terse => Outcome::Silent,
             Some(theorem) => Outcome::Derivable { recipe: self.recipe(&theorem)?, theorem },
-            None => Outcome::Underivable { goal, reason: self.reason(goal)? },
+            None => {
+                let grounds = self.grounds(Owner::Session, &Goal::root(goal))?;
+                Outcome::Underivable { goal, reason: self.reason(goal)?, grounds }
+            }
         })
     }
 

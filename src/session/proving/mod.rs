@@ -193,7 +193,9 @@ impl Session {
         for (index, goal) in draft.open.clone().iter().enumerate().skip(position).take(count) {
             let (store, prover) = self.prover_at(goal);
             let Some(derivation) = prover.prove(store, goal.goal)? else {
-                let error = self.auto_failure(goal, index, number.map(|number| number.span))?;
+                let grounds = self.grounds(Owner::Proof, goal)?;
+                let mut error = self.auto_failure(goal, index, number.map(|number| number.span))?;
+                error.0.diagnostic.help.extend(grounds.caveat().map(String::from));
                 let (store, prover) = self.prover_at(goal);
                 return Err(error.because(prover.explain(store, goal.goal)?));
             };

@@ -8,6 +8,7 @@ mod list;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::refuting::Denied;
 use crate::kernel::Theorem;
 use crate::search::Prover;
 use crate::syntax::speller::{Abbreviations, Speller};
@@ -53,6 +54,8 @@ pub struct State {
     pub current: Current,
     /// The proof from the last `derive`. A question changes nothing, so the journal does not have it.
     pub derived: Option<Proof>,
+    /// The sequent of the last no. The journal does not have that either.
+    pub refuted: Option<Denied>,
     /// Changes whenever a verdict on a goal might.
     pub edition: u64,
 }
@@ -142,7 +145,7 @@ impl State {
             Change::Abbreviation(None) => Change::Abbreviation(self.abbreviations.pop()),
             Change::Declaration(declaration) => {
                 self.forget_work();
-                self.derived = None;
+                (self.derived, self.refuted) = (None, None);
                 let Some(declaration) = declaration else {
                     return Change::Declaration(self.store.signature.pop().map(Box::new));
                 };

@@ -65,6 +65,7 @@ impl Arguments<'_, '_> {
             Verb::Nf => Command::Nf(self.term()?),
             Verb::Eval => Command::Eval(self.term()?),
             Verb::Derive => Command::Derive(self.term()?),
+            Verb::Refute => Command::Refute(self.term()?),
             Verb::Leaks => Command::Leaks(self.term()?),
             Verb::Assert => Command::Assert {
                 derivable: self.keyword(self.entry.keywords())? == 0,

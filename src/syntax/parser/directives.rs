@@ -86,7 +86,8 @@ impl<'a> Line<'a> {
         let len = self.rest().split(is_space).next().map_or(0, str::len);
         let word = self.take(len);
         let latex = Format::Latex { view: View::Tree, is_fragment: false };
-        let formats = [Format::Json, Format::Script, latex, Format::Dot, Format::Html];
+        let formats =
+            [Format::Json, Format::Script, latex, Format::Dot, Format::Html, Format::Refutation];
         let mut format = formats[keyword(self.entry, self.entry.keywords(), word, self.last)?];
         while let Format::Latex { view, is_fragment } = &mut format
             && let Some(word) = self.rest().split(is_space).next()
