@@ -108,15 +108,10 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
             proof::natural(page, &mut session.state, picture, natural)?
         }
         Outcome::Recipe(picture, recipe) => proof::recipe(page, state, picture, *recipe),
-        Outcome::Cuts(cuts) => reduction::cuts(page, speller, cuts),
+        Outcome::Cuts(cuts) => reduction::cuts(page, session, cuts)?,
         Outcome::Transformed(done) => reduction::transformed(page, session, done)?,
         Outcome::Translated { size_before, after } => {
-            let [before, size] = [*size_before, after.size()].map(|size| counted(size, "step"));
-            let cuts = counted(after.cuts(), "cut");
-            page.say(&format!("Translated to 𝒩 and back: {before} became {size}, with {cuts}."));
-            if after.cuts() > 0 {
-                page.say("`cuts` lists them, and `cutelim step` reduces one.");
-            }
+            reduction::translated(page, session, *size_before, after)?
         }
     }
     let is_about_gamma = matches!(

@@ -6,7 +6,8 @@ use super::page::{Line, Page, Role};
 use crate::diagnostic::{counted, grouped};
 use crate::export::caption::standing;
 use crate::export::names::Names;
-use crate::session::{Error, Series, Session, Speller, Transformed};
+use crate::kernel::Derivation;
+use crate::session::{Error, Series, Session, Transformed};
 use crate::transform::{Cut, Reduction, Stage, Summary};
 
 const SHOWN_CUTS: usize = 40;
@@ -14,10 +15,14 @@ const SHOWN_CUTS: usize = 40;
 const FIRST_ROWS: usize = 8;
 const LAST_ROWS: usize = 8;
 
-pub fn cuts(page: &mut Page, speller: Speller, cuts: &[Cut]) {
+pub fn cuts(page: &mut Page, session: &mut Session, cuts: &[Cut]) -> Result<(), Error> {
     if cuts.is_empty() {
-        return page.say("The proof has no cuts.");
+        page.say("The proof has no cuts.");
+        return Ok(());
     }
+    let members = session.state.finished().map(|index| session.state.proofs[index].members.clone());
+    let members = members.unwrap_or_default();
+    let names = Names::new(session.state.speller(), &members);
     page.push(Line::of(Role::Heading, "  cut  rank  state             term"));
     for (index, cut) in cuts.iter().enumerate().take(page.most(SHOWN_CUTS)) {
         let state = match cut.cuts_above {
@@ -27,13 +32,26 @@ pub fn cuts(page: &mut Page, speller: Speller, cuts: &[Cut]) {
         let row = Line::of(Role::Plain, format!("{:>5}{:>6}  ", index + 1, cut.rank))
             .then(state)
             .padded(31);
-        let abbreviation = |term| speller.abbreviation(term);
-        let term =
-            speller.with(&abbreviation, |printer| printer.shortened(cut.term, page.room(31)));
-        page.push(row.and(Role::Term, term));
+        page.push(row.and(Role::Term, names.shortened(cut.term, page.room(31))));
     }
     page.left_out(cuts.len().saturating_sub(page.most(SHOWN_CUTS)), "cut");
     page.say("The rank is the height of the left premise. `cutelim step N` reduces cut N.");
+    suggest_trivial(page, session)
+}
+
+pub fn translated(
+    page: &mut Page,
+    session: &mut Session,
+    size_before: u64,
+    after: &Derivation,
+) -> Result<(), Error> {
+    let [before, size] = [size_before, after.size()].map(|size| counted(size, "step"));
+    let cuts = counted(after.cuts(), "cut");
+    page.say(&format!("Translated to 𝒩 and back: {before} became {size}, with {cuts}."));
+    if after.cuts() > 0 {
+        page.say("`cuts` lists them, and `cutelim step` reduces one.");
+    }
+    suggest_trivial(page, session)
 }
 
 fn sizes([before, after]: [u64; 2]) -> String {

@@ -44,3 +44,15 @@ fn a_step_on_a_trivial_cut_suggests_it_if_more_are_left() {
     assert!(run(&mut intruder, "cutelim step").contains("`cutelim trivial` removes it"));
     assert!(!run(&mut intruder, "cutelim step").contains("cutelim trivial"));
 }
+
+#[test]
+fn natural_and_cuts_suggest_it_just_when_it_would_help() {
+    let mut intruder = session("goal enc(<m, n>, k), k |- m; auto");
+    for command in ["natural", "cuts"] {
+        assert!(run(&mut intruder, command).contains("2 cuts are on members of Γ"), "{command}");
+    }
+    run(&mut intruder, "cutelim trivial");
+    let listed = run(&mut intruder, "cuts");
+    assert!(listed.contains("<m, n>") && !listed.contains("cutelim trivial"));
+    assert!(!run(&mut intruder, "goal a |- a; cut a; id; cuts").contains("cutelim trivial"));
+}
