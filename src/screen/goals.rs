@@ -30,7 +30,7 @@ fn term_after(page: &mut Page, speller: Speller, lead: Line, term: Term) {
     };
     let most = if page.style.is_full { 1 << 20 } else { TERM_LINES * room - 8 };
     let text = speller.with(&|_| None, |printer| {
-        printer.within(term, room).or_else(abbreviated).or_else(|| printer.within(term, most))
+        abbreviated().or_else(|| printer.within(term, room)).or_else(|| printer.within(term, most))
     });
     let text = text.unwrap_or_else(|| {
         page.abridged();

@@ -48,3 +48,9 @@ fn a_long_series_shows_both_of_its_ends_and_more_shows_the_rest() {
     assert!(listed.contains("… 8 more reductions") && listed.contains("513 → 511"), "{listed}");
     assert_eq!(run(&mut intruder, "more").matches("  case ").count(), 24);
 }
+
+#[test]
+fn gamma_has_the_names_that_its_tree_has() {
+    let shown = run(&mut session("let p = <a, b>; goal enc(p, k), k |- p; auto"), "show");
+    assert!(shown.contains("@1  enc(p, k)") && shown.contains("Γ, p ⊢ p"), "{shown}");
+}
