@@ -1,20 +1,25 @@
 //! The JSON proof format, version 1. It is flat: an index always points to an earlier entry.
 
+mod kind;
 mod read;
+mod read_terms;
 mod write;
+mod write_terms;
 
+pub use kind::Kind;
 pub use read::{Verified, verify};
+pub(super) use read_terms::{Place, Table};
 pub use write::write;
+pub(super) use write_terms::{Array, TermTable, json};
 
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::diagnostic::Diagnostic;
 
-pub const FORMAT: &str = "eavesdrop-proof";
-pub const VERSION: u32 = 1;
+const VERSION: u32 = 1;
 
 #[derive(Deserialize)]
 pub struct ProofFile<'a> {
@@ -69,43 +74,12 @@ pub struct StepEntry<'a> {
     pub premises: SmallVec<[u32; 4]>,
 }
 
-#[derive(Deserialize)]
-struct Header {
-    format: String,
-    version: u32,
-}
-
 impl<'a> ProofFile<'a> {
     /// Reads the outline of a proof. Whether its indices and steps are right is checked later.
     pub fn parse(text: &'a str) -> Result<Self, Diagnostic> {
         let parsed = serde_json::from_str::<Self>(text);
-        // Another format or a later version may have another outline, and that is the thing to say.
-        let header = match &parsed {
-            Ok(file) => Some(Header { format: file.format.clone(), version: file.version }),
-            Err(_) => serde_json::from_str(text).ok(),
-        };
-        match header {
-            Some(Header { format, .. }) if format != FORMAT => Err(Diagnostic::failed(format!(
-                "invalid proof: its format is {:?}, not {FORMAT:?}",
-                clip(&format, 40)
-            ))),
-            Some(Header { version, .. }) if version != VERSION => Err(Diagnostic::failed(format!(
-                "invalid proof: it has format version {version}, and this program reads {VERSION}"
-            ))
-            .help("a later eavesdrop may read it")),
-            _ => parsed.map_err(|error| {
-                let line: usize = text
-                    .split_inclusive('\n')
-                    .take(error.line().saturating_sub(1))
-                    .map(str::len)
-                    .sum();
-                let start = text.floor_char_boundary((line + error.column()).saturating_sub(1));
-                let message = error.to_string();
-                let fault = message.rsplit_once(" at line ").map_or(&*message, |(fault, _)| fault);
-                Diagnostic::failed(format!("invalid proof: {}", clip(fault, 120)))
-                    .at(Span::new(start, text.ceil_char_boundary(start + 1)), "here")
-                    .help("a proof file is what `export json` writes")
-            }),
-        }
+        let header = parsed.as_ref().ok().map(|file| (file.format.clone(), file.version));
+        Kind::Proof.check_header(text, header)?;
+        parsed.map_err(|error| Kind::Proof.unreadable(text, &error))
     }
 }

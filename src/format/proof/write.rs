@@ -2,137 +2,10 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashMap;
-use serde::Serialize;
-use smallvec::{SmallVec, smallvec};
-
-use super::{FORMAT, StepEntry, TermEntry, Text, VERSION};
-use crate::interrupt;
+use super::{Array, Kind, StepEntry, TermTable};
 use crate::kernel::Rule;
-use crate::limits::{self, Stop};
+use crate::limits::Stop;
 use crate::session::{Picture, State};
-use crate::syntax::declaration;
-use crate::syntax::print::spelling;
-use crate::term::{Count, Store, Summand, Symbol, Term, TermMap};
-
-/// A JSON array under construction.
-#[derive(Default)]
-struct Array {
-    text: String,
-    len: u32,
-}
-
-impl Array {
-    fn push(&mut self, entry: &impl Serialize) -> Result<u32, Stop> {
-        interrupt::poll()?;
-        if self.text.len() > limits::FILE_BYTES {
-            return Err(Stop::FileSize);
-        }
-        self.text += if self.len == 0 { "\n  " } else { ",\n  " };
-        self.text += &json(entry);
-        self.len += 1;
-        Ok(self.len - 1)
-    }
-}
-
-fn json(value: &impl Serialize) -> String {
-    serde_json::to_string(value).expect("these entries have only strings, numbers and lists")
-}
-
-struct Table<'a> {
-    store: &'a Store,
-    array: Array,
-    indices: TermMap<u32>,
-    /// For a theory and an entry, the entries of its images under the homomorphism.
-    images: FxHashMap<(Symbol, u32), Vec<u32>>,
-}
-
-impl Table<'_> {
-    fn op(
-        &mut self,
-        op: &str,
-        args: SmallVec<[u32; 4]>,
-        counts: Option<Box<[String]>>,
-    ) -> Result<u32, Stop> {
-        self.array.push(&TermEntry {
-            op: Some(Text(op.into())),
-            args,
-            counts,
-            ..TermEntry::default()
-        })
-    }
-
-    fn add(&mut self, term: Term) -> Result<(), Stop> {
-        let (store, head) = (self.store, self.store.head(term));
-        let args: SmallVec<[u32; 4]> =
-            store.args(term).iter().map(|&arg| self.indices.get(arg)).collect();
-        let index = match store.name_text(term) {
-            Some(name) => self
-                .array
-                .push(&TermEntry { name: Some(Text(name.into())), ..TermEntry::default() })?,
-            None if head == Symbol::HOLE => {
-                self.array.push(&TermEntry { hole: Some(args[0]), ..TermEntry::default() })?
-            }
-            None if store.is_sum(term) => self.sum(
-                head,
-                store
-                    .summands(head, term)
-                    .zip(args)
-                    .map(|(part, atom)| part.with_atom(atom))
-                    .collect(),
-            )?,
-            None => self.op(&spelling(store, head), args, None)?,
-        };
-        self.indices.set(term, index);
-        Ok(())
-    }
-
-    /// Horner's rule, so that n parts of degrees up to n take n entries, not n².
-    fn sum(&mut self, operator: Symbol, mut parts: Vec<Summand<u32>>) -> Result<u32, Stop> {
-        let algebra = self.store.signature.algebra(operator);
-        parts.sort_by_key(|part| std::cmp::Reverse(part.degree));
-        let mut higher: Option<(u32, u32)> = None;
-        for level in parts.chunk_by(|a, b| a.degree == b.degree) {
-            let mut operands: Vec<(u32, Count)> =
-                level.iter().map(|part| (part.atom, part.count.clone())).collect();
-            if let Some((entry, degree)) = higher {
-                operands.push((self.image(operator, entry, degree - level[0].degree)?, Count::ONE));
-            }
-            let counts = operands
-                .iter()
-                .any(|(_, count)| !count.is_one())
-                .then(|| operands.iter().map(|(_, n)| n.to_string()).collect());
-            let entry = match (&operands[..], counts) {
-                ([(only, _)], None) => *only,
-                (_, counts) => self.op(
-                    algebra.operator.spelling(),
-                    operands.iter().map(|(entry, _)| *entry).collect(),
-                    counts,
-                )?,
-            };
-            higher = Some((entry, level[0].degree));
-        }
-        match higher {
-            Some((entry, degree)) => self.image(operator, entry, degree),
-            None => self.op(algebra.unit.as_deref().unwrap_or_default(), SmallVec::new(), None),
-        }
-    }
-
-    fn image(&mut self, operator: Symbol, entry: u32, degree: u32) -> Result<u32, Stop> {
-        let Some(name) =
-            self.store.signature.algebra(operator).homomorphism.as_ref().filter(|_| degree > 0)
-        else {
-            return Ok(entry);
-        };
-        let mut chain = self.images.remove(&(operator, entry)).unwrap_or_else(|| vec![entry]);
-        while chain.len() <= degree as usize {
-            chain.push(self.op(name, smallvec![chain[chain.len() - 1]], None)?);
-        }
-        let image = chain[degree as usize];
-        self.images.insert((operator, entry), chain);
-        Ok(image)
-    }
-}
 
 pub fn write(state: &mut State, picture: &Picture) -> Result<String, Stop> {
     // Reading this backwards gives each step after its premises, left ones first.
@@ -148,18 +21,12 @@ pub fn write(state: &mut State, picture: &Picture) -> Result<String, Stop> {
     }
     let store = &state.store;
     let in_steps = steps.iter().filter_map(|(step, context)| context.or(step.rule().term()));
-    let mut table = Table {
+    let gamma: Vec<_> = picture.members.terms().collect();
+    let table = TermTable::of(
         store,
-        array: Array::default(),
-        indices: TermMap::default(),
-        images: FxHashMap::default(),
-    };
-    for term in
-        store.subterms(picture.members.terms().chain([picture.goal]).chain(in_steps), |_| true)
-    {
-        table.add(term)?;
-    }
-    let index = |term| table.indices.get(term);
+        gamma.iter().copied().chain([picture.goal]).chain(in_steps).collect(),
+    )?;
+    let index = |term| table.index(term);
     let (mut array, mut unused) = (Array::default(), Vec::new());
     for (step, context) in steps.into_iter().rev() {
         let premises = unused.drain(unused.len() - step.premises().len()..).collect();
@@ -171,13 +38,6 @@ pub fn write(state: &mut State, picture: &Picture) -> Result<String, Stop> {
             premises,
         })?);
     }
-    let declarations = declaration::commands(store);
-    Ok(format!(
-        "{{\"format\": \"{FORMAT}\", \"version\": {VERSION},\n \"declarations\": {},\n \"terms\": [{}],\n \"assumptions\": {},\n \"goal\": {},\n \"steps\": [{}]}}\n",
-        json(&declarations),
-        table.array.text,
-        json(&picture.members.terms().map(index).collect::<Vec<_>>()),
-        index(picture.goal),
-        array.text,
-    ))
+    let sequent = table.sequent(Kind::Proof, &gamma, picture.goal);
+    Ok(format!("{sequent}\n \"steps\": [{}]}}\n", array.text))
 }

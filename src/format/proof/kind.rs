@@ -1,0 +1,85 @@
+//! The two kinds of file that can be verified, and what is said when one is not as it should be.
+
+use std::fmt::Display;
+
+use serde::Deserialize;
+
+use super::VERSION;
+use crate::diagnostic::{Diagnostic, Span, clip};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Proof,
+    Refutation,
+}
+
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u32,
+}
+
+impl Kind {
+    pub fn format(self) -> &'static str {
+        ["eavesdrop-proof", "eavesdrop-refutation"][self as usize]
+    }
+
+    /// What a file says that it is. If it is broken, its start decides.
+    pub fn of(text: &str) -> Self {
+        let refutation = Self::Refutation.format();
+        let is_refutation = match serde_json::from_str::<Header>(text) {
+            Ok(header) => header.format == refutation,
+            Err(_) => text[..text.floor_char_boundary(200)].contains(refutation),
+        };
+        if is_refutation { Self::Refutation } else { Self::Proof }
+    }
+
+    fn refusal(self, fault: impl Display) -> Diagnostic {
+        Diagnostic::failed(format!("invalid {}: {fault}", ["proof", "refutation"][self as usize]))
+    }
+
+    pub fn invalid(self, place: impl Display, fault: impl Display) -> Diagnostic {
+        self.refusal(format_args!("{place}: {fault}"))
+    }
+
+    /// Checks the format and the version, which are `read` already unless the outline is wrong. Another
+    /// format or a later version may have another outline, and that is the thing to say.
+    pub fn check_header(self, text: &str, read: Option<(String, u32)>) -> Result<(), Diagnostic> {
+        let header = read.map(|(format, version)| Header { format, version });
+        match header.or_else(|| serde_json::from_str(text).ok()) {
+            Some(Header { format, .. }) if format != self.format() => {
+                let error = self.refusal(format_args!(
+                    "its format is {:?}, not {:?}",
+                    clip(&format, 40),
+                    self.format()
+                ));
+                let is_refutation = format == Self::Refutation.format();
+                Err(if is_refutation {
+                    error.help("`eavesdrop --verify FILE` checks a refutation")
+                } else {
+                    error
+                })
+            }
+            Some(Header { version, .. }) if version != VERSION => Err(self
+                .refusal(format_args!(
+                    "it has format version {version}, and this program reads {VERSION}"
+                ))
+                .help("a later eavesdrop may read it")),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn unreadable(self, text: &str, error: &serde_json::Error) -> Diagnostic {
+        let line: usize =
+            text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let start = text.floor_char_boundary((line + error.column()).saturating_sub(1));
+        let message = error.to_string();
+        let fault = message.rsplit_once(" at line ").map_or(&*message, |(fault, _)| fault);
+        self.refusal(clip(fault, 120))
+            .at(Span::new(start, text.ceil_char_boundary(start + 1)), "here")
+            .help(match self {
+                Self::Proof => "a proof file is what `export json` writes",
+                Self::Refutation => "a refutation file is what `export refutation` writes",
+            })
+    }
+}

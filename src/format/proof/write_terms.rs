@@ -1,0 +1,159 @@
+//! Writing the sequent and the terms of a proof or a refutation, one entry to a line.
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use smallvec::{SmallVec, smallvec};
+
+use super::{Kind, TermEntry, Text, VERSION};
+use crate::interrupt;
+use crate::limits::{self, Stop};
+use crate::syntax::declaration;
+use crate::syntax::print::spelling;
+use crate::term::{Count, Store, Summand, Symbol, Term, TermMap};
+
+/// A JSON array under construction.
+#[derive(Default)]
+pub struct Array {
+    pub text: String,
+    len: u32,
+}
+
+impl Array {
+    pub fn push(&mut self, entry: &impl Serialize) -> Result<u32, Stop> {
+        interrupt::poll()?;
+        if self.text.len() > limits::FILE_BYTES {
+            return Err(Stop::FileSize);
+        }
+        self.text += if self.len == 0 { "\n  " } else { ",\n  " };
+        self.text += &json(entry);
+        self.len += 1;
+        Ok(self.len - 1)
+    }
+}
+
+pub fn json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("these entries have only strings, numbers and lists")
+}
+
+pub struct TermTable<'a> {
+    store: &'a Store,
+    array: Array,
+    indices: TermMap<u32>,
+    /// For a theory and an entry, the entries of its images under the homomorphism.
+    images: FxHashMap<(Symbol, u32), Vec<u32>>,
+}
+
+impl<'a> TermTable<'a> {
+    /// The entries for `roots` and their subterms.
+    pub fn of(store: &'a Store, roots: Vec<Term>) -> Result<Self, Stop> {
+        let (array, indices, images) = Default::default();
+        let mut table = Self { store, array, indices, images };
+        store.subterms(roots, |_| true).into_iter().try_for_each(|term| table.add(term))?;
+        Ok(table)
+    }
+
+    pub fn index(&self, term: Term) -> u32 {
+        self.indices.get(term)
+    }
+
+    /// The start of a file, up to the comma after its goal.
+    pub fn sequent(&self, kind: Kind, gamma: &[Term], goal: Term) -> String {
+        format!(
+            "{{\"format\": \"{}\", \"version\": {VERSION},\n \"declarations\": {},\n \"terms\": [{}],\n \"assumptions\": {},\n \"goal\": {},",
+            kind.format(),
+            json(&declaration::commands(self.store)),
+            self.array.text,
+            json(&gamma.iter().map(|&member| self.index(member)).collect::<Vec<_>>()),
+            self.index(goal),
+        )
+    }
+
+    fn op(
+        &mut self,
+        op: &str,
+        args: SmallVec<[u32; 4]>,
+        counts: Option<Box<[String]>>,
+    ) -> Result<u32, Stop> {
+        self.array.push(&TermEntry {
+            op: Some(Text(op.into())),
+            args,
+            counts,
+            ..TermEntry::default()
+        })
+    }
+
+    fn add(&mut self, term: Term) -> Result<(), Stop> {
+        let (store, head) = (self.store, self.store.head(term));
+        let args: SmallVec<[u32; 4]> =
+            store.args(term).iter().map(|&arg| self.indices.get(arg)).collect();
+        let index = match store.name_text(term) {
+            Some(name) => self
+                .array
+                .push(&TermEntry { name: Some(Text(name.into())), ..TermEntry::default() })?,
+            None if store.is_variable(term) => {
+                let name = Some(Text(format!("?x{}", self.array.len).into()));
+                self.array.push(&TermEntry { name, ..TermEntry::default() })?
+            }
+            None if head == Symbol::HOLE => {
+                self.array.push(&TermEntry { hole: Some(args[0]), ..TermEntry::default() })?
+            }
+            None if store.is_sum(term) => self.sum(
+                head,
+                store
+                    .summands(head, term)
+                    .zip(args)
+                    .map(|(part, atom)| part.with_atom(atom))
+                    .collect(),
+            )?,
+            None => self.op(&spelling(store, head), args, None)?,
+        };
+        self.indices.set(term, index);
+        Ok(())
+    }
+
+    /// Horner's rule, so that n parts of degrees up to n take n entries, not n².
+    fn sum(&mut self, operator: Symbol, mut parts: Vec<Summand<u32>>) -> Result<u32, Stop> {
+        let algebra = self.store.signature.algebra(operator);
+        parts.sort_by_key(|part| std::cmp::Reverse(part.degree));
+        let mut higher: Option<(u32, u32)> = None;
+        for level in parts.chunk_by(|a, b| a.degree == b.degree) {
+            let mut operands: Vec<(u32, Count)> =
+                level.iter().map(|part| (part.atom, part.count.clone())).collect();
+            if let Some((entry, degree)) = higher {
+                operands.push((self.image(operator, entry, degree - level[0].degree)?, Count::ONE));
+            }
+            let counts = operands
+                .iter()
+                .any(|(_, count)| !count.is_one())
+                .then(|| operands.iter().map(|(_, n)| n.to_string()).collect());
+            let entry = match (&operands[..], counts) {
+                ([(only, _)], None) => *only,
+                (_, counts) => self.op(
+                    algebra.operator.spelling(),
+                    operands.iter().map(|(entry, _)| *entry).collect(),
+                    counts,
+                )?,
+            };
+            higher = Some((entry, level[0].degree));
+        }
+        match higher {
+            Some((entry, degree)) => self.image(operator, entry, degree),
+            None => self.op(algebra.unit.as_deref().unwrap_or_default(), SmallVec::new(), None),
+        }
+    }
+
+    fn image(&mut self, operator: Symbol, entry: u32, degree: u32) -> Result<u32, Stop> {
+        let Some(name) =
+            self.store.signature.algebra(operator).homomorphism.as_ref().filter(|_| degree > 0)
+        else {
+            return Ok(entry);
+        };
+        let mut chain = self.images.remove(&(operator, entry)).unwrap_or_else(|| vec![entry]);
+        while chain.len() <= degree as usize {
+            chain.push(self.op(name, smallvec![chain[chain.len() - 1]], None)?);
+        }
+        let image = chain[degree as usize];
+        self.images.insert((operator, entry), chain);
+        Ok(image)
+    }
+}
