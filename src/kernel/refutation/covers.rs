@@ -1,0 +1,181 @@
+//! Plain AC: whether pieces add up to a sum. That is NP-complete, so the answer comes as advice.
+
+use dashu_int::ops::Gcd;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::span::Checked;
+use super::{Flaw, Row, Span, require};
+use crate::interrupt;
+use crate::limits::Stop;
+use crate::term::{Count, Store, Summand, Term};
+
+/// Gives advice on a sum, from the terms that are inside and fit into it.
+pub type Adviser<'a, 'b> =
+    &'a mut (dyn FnMut(&mut Store, Term, &[Term]) -> Result<Option<Advice>, Stop> + 'b);
+
+#[derive(Clone, Debug)]
+pub enum Advice {
+    /// These pieces add up to the sum.
+    Cover(Vec<Summand>),
+    /// This has every piece but not the sum, which even subtracting would not give.
+    Span(Span),
+    /// A tree of cases in which each leaf fails, with each node before its children.
+    Cases(Vec<Split>),
+}
+
+/// Either what is left of `atom` cannot be made from the pieces that still fit, or there is a case for
+/// each number of times that `piece` is taken, the highest first.
+#[derive(Clone, Copy, Debug)]
+pub struct Split {
+    pub atom: Term,
+    pub piece: Option<Term>,
+}
+
+#[derive(Default)]
+pub(super) struct Covers {
+    /// Each held sum, under one of its atoms.
+    held: FxHashMap<Term, Vec<Term>>,
+    /// The atoms of the sums that were found to be outside.
+    relied_on: FxHashSet<Term>,
+}
+
+impl Covers {
+    pub fn hold(&mut self, store: &Store, sum: Term) -> Result<(), Flaw> {
+        let atoms = store.args(sum);
+        let rarest = atoms.iter().min_by_key(|atom| self.held.get(atom).map_or(0, Vec::len));
+        self.held
+            .entry(*rarest.ok_or(Flaw::Malformed("plain AC has no unit"))?)
+            .or_default()
+            .push(sum);
+        require(!atoms.iter().all(|atom| self.relied_on.contains(atom)), Flaw::Stale(sum))
+    }
+
+    /// Whether held sums and `inside`, which are some of its atoms, add up to `sum`.
+    pub fn has(
+        &mut self,
+        store: &mut Store,
+        sum: Term,
+        inside: &[Term],
+        adviser: Adviser,
+    ) -> Result<bool, Flaw> {
+        if inside.len() == store.args(sum).len() {
+            return Ok(true);
+        }
+        let problem = Problem::new(store, sum, inside, self);
+        let has = !problem.suppliers.iter().any(Vec::is_empty) && {
+            let verdict = match adviser(store, sum, &problem.terms)? {
+                Some(Advice::Cover(parts)) => {
+                    let pieces: FxHashSet<_> = problem.terms.iter().collect();
+                    let is_piece = |part: &Summand| {
+                        pieces.contains(&part.atom) && part.count > Count::ZERO && part.degree == 0
+                    };
+                    (parts.iter().all(is_piece) && store.sum(store.head(sum), &parts)? == sum)
+                        .then_some(true)
+                }
+                Some(Advice::Span(span)) => problem.is_separated_by(span)?.then_some(false),
+                Some(Advice::Cases(splits)) => problem.fails_in_all(&splits)?.then_some(false),
+                None => None,
+            };
+            verdict.ok_or(Flaw::Undecided(sum))?
+        };
+        self.relied_on.extend(store.args(sum).iter().filter(|_| !has));
+        Ok(has)
+    }
+}
+
+/// A sum and the pieces that fit into it, over the positions of its atoms.
+struct Problem {
+    atoms: Vec<Term>,
+    need: Vec<Count>,
+    terms: Vec<Term>,
+    pieces: Vec<Vec<(usize, Count)>>,
+    /// For each atom, the pieces that have it, and how often.
+    suppliers: Vec<Vec<(usize, Count)>>,
+}
+
+impl Problem {
+    fn new(store: &Store, sum: Term, inside: &[Term], covers: &Covers) -> Self {
+        let (operator, atoms) = (store.head(sum), store.args(sum).to_vec());
+        let need: Vec<Count> = store.summands(operator, sum).map(|part| part.count).collect();
+        let (mut terms, mut pieces, mut suppliers) =
+            (Vec::new(), Vec::new(), vec![Vec::new(); atoms.len()]);
+        for &term in atoms.iter().filter_map(|atom| covers.held.get(atom)).flatten().chain(inside) {
+            let fitted = |part: Summand| {
+                let position = atoms.binary_search(&part.atom).ok()?;
+                (part.count <= need[position]).then_some((position, part.count))
+            };
+            if let Some(piece) =
+                store.summands(operator, term).map(fitted).collect::<Option<Vec<_>>>()
+            {
+                piece
+                    .iter()
+                    .for_each(|(atom, count)| suppliers[*atom].push((terms.len(), count.clone())));
+                terms.push(term);
+                pieces.push(piece);
+            }
+        }
+        Self { atoms, need, terms, pieces, suppliers }
+    }
+
+    fn is_separated_by(&self, Span { atoms, test }: Span) -> Result<bool, Flaw> {
+        let span = Checked::new(test, atoms.len(), false)?;
+        let listed: FxHashMap<Term, u32> = atoms.into_iter().zip(0..).collect();
+        // Any additive map will do, so an atom that is not listed counts for nothing.
+        let has = |parts: &[(usize, Count)]| {
+            let part = |(atom, count): &(usize, Count)| {
+                Some(Summand {
+                    atom: *listed.get(&self.atoms[*atom])?,
+                    degree: 0,
+                    count: count.clone(),
+                })
+            };
+            span.has(&parts.iter().filter_map(part).collect::<Row>())
+        };
+        for piece in &self.pieces {
+            if !has(piece)? {
+                return Ok(false);
+            }
+        }
+        Ok(!has(&self.need.iter().cloned().enumerate().collect::<Vec<_>>())?)
+    }
+
+    fn fails_in_all(&self, splits: &[Split]) -> Result<bool, Stop> {
+        let (mut need, mut is_taken) = (self.need.clone(), vec![false; self.pieces.len()]);
+        // The pieces that are taken: how often, and how often in the last case.
+        let mut taken: Vec<(usize, Count, Count)> = Vec::new();
+        for split in splits {
+            interrupt::poll()?;
+            let Ok(atom) = self.atoms.binary_search(&split.atom) else { break };
+            let fits =
+                |piece: usize| self.pieces[piece].iter().all(|(atom, count)| *count <= need[*atom]);
+            let live: Vec<_> = self.suppliers[atom]
+                .iter()
+                .filter(|(piece, _)| !is_taken[*piece] && fits(*piece))
+                .collect();
+            let divisor = live.iter().map(|live| live.1.clone()).reduce(|a, b| a.gcd(b).into());
+            let mut case = None;
+            if divisor.map_or(need[atom].is_zero(), |divisor| (&need[atom] % divisor).is_zero()) {
+                let Some((piece, supply)) =
+                    live.iter().find(|live| Some(self.terms[live.0]) == split.piece)
+                else {
+                    break;
+                };
+                let most =
+                    self.pieces[*piece].iter().map(|(atom, count)| &need[*atom] / count).min();
+                let least = if live.len() == 1 { &need[atom] / supply } else { Count::ZERO };
+                case = most.filter(|most| *most >= least).map(|most| (*piece, most, least));
+            }
+            while case.is_none() {
+                let Some((piece, times, least)) = taken.pop() else { return Ok(true) };
+                self.pieces[piece].iter().for_each(|(atom, count)| need[*atom] += count * &times);
+                is_taken[piece] = false;
+                case = (times > least).then(|| (piece, times - Count::ONE, least));
+            }
+            taken.extend(case.inspect(|(piece, times, _)| {
+                self.pieces[*piece].iter().for_each(|(atom, count)| need[*atom] -= count * times);
+                is_taken[*piece] = true;
+            }));
+        }
+        Ok(false)
+    }
+}

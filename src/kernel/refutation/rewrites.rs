@@ -1,0 +1,326 @@
+//! The check that no rewrite rule leads out of the set, and that no instance of a schema does.
+//!
+//! A [`Case`] claims that the normal form of its conclusion is inside whenever its hypotheses are normal
+//! and inside. A hypothesis can be inside in three ways: it is held, built, or an instance of a schema.
+//! Each gives a case whose hypotheses stand for smaller terms, so by induction a case that comes up
+//! again needs no second look. A case is closed by a hypothesis that is outside, or when its conclusion
+//! is put together from what is inside. Putting together may rewrite once more, but only a reduct of
+//! the term that the first case was about, and the rules terminate.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{Adviser, ClosedSet, Flaw, openings, require};
+use crate::interrupt;
+use crate::limits::{self, Stop};
+use crate::term::{Bindings, Images, RewriteRule, Store, Substitution, Symbol, Term};
+
+/// The most symbols above the variables of a pattern, as a tree. That bounds all recursion here.
+const PATTERN_SYMBOLS: usize = 2_500;
+/// The symbols that the cases which schemas bring may have in all: to start with, and for each held term.
+const SCHEMA_SYMBOLS: usize = 5_000_000;
+const SCHEMA_SYMBOLS_PER_TERM: usize = 500;
+
+type Terms = SmallVec<[Term; 4]>;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Case {
+    conclusion: Term,
+    hypotheses: Terms,
+}
+
+/// A head, and perhaps one argument at its position.
+type Shape = (Symbol, Option<(u32, Term)>);
+
+#[derive(Default)]
+struct Bucket {
+    held: SmallVec<[Term; 2]>,
+    /// Cases, each with one more hypothesis that has this shape.
+    cases: Vec<(Rc<Case>, Term)>,
+}
+
+#[derive(Default)]
+pub(super) struct Rewrites {
+    schemas: FxHashMap<Symbol, Vec<Term>>,
+    buckets: FxHashMap<Shape, Bucket>,
+    seen: FxHashSet<Rc<Case>>,
+    pending: Vec<Case>,
+    /// Cases whose extra hypothesis may be the held term that comes last.
+    joins: Vec<(Rc<Case>, Term, Term)>,
+    allowance: usize,
+}
+
+/// The number of symbols in a pattern, with each ground part as one.
+fn size(store: &Store, pattern: Term) -> Result<usize, Flaw> {
+    let (mut pending, mut size) = (Terms::from_slice(&[pattern]), 0);
+    while let Some(term) = pending.pop() {
+        size += 1;
+        if store.is_open(term) {
+            let is_plain = !store.is_sum(term) && store.head(term) != Symbol::POWER;
+            require(is_plain, Flaw::Malformed("a schema has a variable in a sum or a power"))?;
+            pending.extend_from_slice(store.args(term));
+        }
+        require(size <= PATTERN_SYMBOLS, Flaw::Endless)?;
+    }
+    Ok(size)
+}
+
+impl Case {
+    /// The same over numbered variables of a family that no user can type.
+    fn renamed(&self, store: &mut Store, family: char) -> Self {
+        let variables = store.variables(&[&[self.conclusion][..], &self.hypotheses].concat());
+        let numbered = |(at, variable)| (variable, store.variable(&format!("#{family}{at}")));
+        let names: Bindings = variables.into_iter().enumerate().map(numbered).collect();
+        Self {
+            conclusion: store.instantiate(self.conclusion, &names),
+            hypotheses: self
+                .hypotheses
+                .iter()
+                .map(|&term| store.instantiate(term, &names))
+                .collect(),
+        }
+    }
+
+    /// The case under `values`, with `more` hypotheses. There is none if a hypothesis is not normal.
+    fn instance(
+        &self,
+        store: &mut Store,
+        values: &Substitution,
+        more: &[Term],
+    ) -> Result<Option<Self>, Stop> {
+        let (mut images, mut hypotheses) = (Images::default(), Terms::new());
+        for &hypothesis in self.hypotheses.iter().chain(more) {
+            let normal = values.normal(store, hypothesis, &mut images)?;
+            if normal != values.apply(store, hypothesis)? {
+                return Ok(None);
+            }
+            hypotheses.extend((!hypotheses.contains(&normal)).then_some(normal));
+        }
+        Ok(Some(Self {
+            conclusion: values.normal(store, self.conclusion, &mut images)?,
+            hypotheses,
+        }))
+    }
+}
+
+impl Rewrites {
+    pub fn new(store: &mut Store, schemas: &[Term]) -> Result<Self, Flaw> {
+        let mut this = Self { allowance: SCHEMA_SYMBOLS, ..Self::default() };
+        // Rewriting goes from the inside out, so it never meets a left side with a reducible argument.
+        let mut rules = Vec::new();
+        for rule in store.signature.rewrites().collect::<Vec<_>>() {
+            let hypotheses = Terms::from_slice(store.args(rule.left));
+            if hypotheses.iter().map(|&arg| store.rewrite(arg)).collect::<Result<Terms, _>>()?
+                == hypotheses
+            {
+                this.pending.push(Case { conclusion: store.rewrite(rule.right)?, hypotheses });
+                rules.push(rule);
+            }
+        }
+        for &schema in schemas {
+            let is_pattern = store.is_open(schema) && !store.is_variable(schema);
+            require(is_pattern, Flaw::Malformed("a schema is a function over variables"))?;
+            size(store, schema)?;
+            let hypotheses = store.variables(&[schema]).into();
+            this.admit(store, &rules, &Case { conclusion: schema, hypotheses })?;
+        }
+        Ok(this)
+    }
+
+    /// Adds a schema, with the cases that say that its instances give nothing more.
+    fn admit(
+        &mut self,
+        store: &mut Store,
+        rules: &[RewriteRule],
+        schema: &Case,
+    ) -> Result<(), Stop> {
+        let schema = schema.renamed(store, 'd');
+        let pattern = schema.conclusion;
+        self.schemas.entry(store.head(pattern)).or_default().push(pattern);
+        for part in store.subterms([pattern], |part| store.is_open(part)) {
+            for rule in rules {
+                interrupt::poll()?;
+                if rule.head == store.head(part)
+                    && let Some(unifier) = Substitution::unifier(store, part, rule.left)
+                {
+                    self.pending.extend(schema.instance(store, &unifier, &[])?);
+                }
+            }
+        }
+        let mut forms = vec![schema.clone()];
+        // A variable under a signature may stand for something blinded.
+        if let Some([body, _]) = store.binary(pattern, Symbol::SIGN)
+            && store.is_variable(body)
+        {
+            let parts = ["#m", "#r"].map(|name| store.variable(name));
+            let blinded = Substitution(
+                [(body, store.construct(Symbol::BLIND, &parts))].into_iter().collect(),
+            );
+            forms.extend(schema.instance(store, &blinded, &[])?);
+        }
+        for Case { conclusion: term, hypotheses } in forms {
+            for (key, conclusion) in openings(store, term) {
+                self.pending.push(Case {
+                    conclusion,
+                    hypotheses: hypotheses.iter().copied().chain(key).collect(),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    pub fn schemas(&self, head: Symbol) -> &[Term] {
+        self.schemas.get(&head).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn hold(&mut self, store: &Store, term: Term) -> Result<(), Stop> {
+        let head = store.head(term);
+        // With no schema, each hypothesis comes from the left side of a rule.
+        if head != Symbol::NAME && (store.signature.is_mentioned(head) || !self.schemas.is_empty())
+        {
+            self.allowance += SCHEMA_SYMBOLS_PER_TERM;
+            for argument in (0..).zip(store.args(term).iter().copied()).map(Some).chain([None]) {
+                interrupt::poll()?;
+                let bucket = self.buckets.entry((head, argument)).or_default();
+                bucket.held.push(term);
+                self.joins.extend(
+                    bucket.cases.iter().map(|(case, pattern)| (case.clone(), *pattern, term)),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces a case by those for each way in which one of its hypotheses can be inside.
+    fn split(&mut self, store: &mut Store, case: &Case) -> Result<(), Flaw> {
+        let mut case = case.renamed(store, 'c');
+        if !self.seen.insert(Rc::new(case.clone())) {
+            return Ok(());
+        }
+        require(self.seen.len() <= limits::REWRITE_MATCHES, Flaw::Endless)?;
+        let ground_argument = |store: &Store, pattern| {
+            (0..).zip(store.args(pattern).iter().copied()).find(|arg| !store.is_open(arg.1))
+        };
+        // Any choice is sound. This one keeps the cases few.
+        let sought = store.variables(&[case.conclusion]);
+        let chosen = (0..case.hypotheses.len())
+            .filter(|&at| !store.is_variable(case.hypotheses[at]))
+            .max_by_key(|&at| {
+                let pattern = case.hypotheses[at];
+                let has_sought =
+                    store.variables(&[pattern]).iter().any(|variable| sought.contains(variable));
+                (
+                    self.schemas
+                        .is_empty()
+                        .then(|| (ground_argument(store, pattern).is_some(), has_sought)),
+                    size(store, pattern).ok(),
+                )
+            });
+        let pattern = case.hypotheses.remove(chosen.ok_or(Flaw::Escapes(case.conclusion))?);
+        let (case, head) = (Rc::new(case), store.head(pattern));
+        if can_build(store, head) {
+            let args = Terms::from_slice(store.args(pattern));
+            self.pending.extend(case.instance(store, &Substitution::default(), &args)?);
+        }
+        for schema in self.schemas(head).to_vec() {
+            interrupt::poll()?;
+            if let Some(unifier) = Substitution::unifier(store, pattern, schema) {
+                self.allowance = self
+                    .allowance
+                    .checked_sub(size(store, pattern)? + size(store, case.conclusion)?)
+                    .ok_or(Flaw::Endless)?;
+                self.pending.extend(case.instance(store, &unifier, &store.variables(&[schema]))?);
+            }
+        }
+        let bucket = self.buckets.entry((head, ground_argument(store, pattern))).or_default();
+        self.joins.extend(bucket.held.iter().map(|&term| (case.clone(), pattern, term)));
+        bucket.cases.push((case, pattern));
+        Ok(())
+    }
+
+    fn next_case(&mut self, store: &mut Store) -> Result<Option<Case>, Stop> {
+        while self.pending.is_empty()
+            && let Some((case, pattern, term)) = self.joins.pop()
+        {
+            interrupt::poll()?;
+            let mut values = Substitution::default();
+            if store.matches(pattern, term, &mut values.0) {
+                self.pending.extend(case.instance(store, &values, &[])?);
+            }
+        }
+        Ok(self.pending.pop())
+    }
+}
+
+fn can_build(store: &Store, head: Symbol) -> bool {
+    head.is_buildable() || store.signature.is_public_function(head)
+}
+
+impl ClosedSet {
+    /// Goes through the cases that are not yet closed.
+    pub(super) fn check_rewrites(
+        &mut self,
+        store: &mut Store,
+        adviser: Adviser,
+    ) -> Result<(), Flaw> {
+        'cases: while let Some(mut case) = self.rewrites.next_case(store)? {
+            interrupt::poll()?;
+            for &hypothesis in &case.hypotheses {
+                if !store.is_open(hypothesis) && !self.has(store, hypothesis, adviser)? {
+                    continue 'cases;
+                }
+            }
+            case.hypotheses.retain(|hypothesis| store.is_open(*hypothesis));
+            case.hypotheses
+                .iter()
+                .chain([&case.conclusion])
+                .try_for_each(|&term| size(store, term).map(drop))?;
+            let mut verdicts = case.hypotheses.iter().map(|&given| (given, true)).collect();
+            if !self.follows(store, case.conclusion, &mut verdicts, adviser)? {
+                self.rewrites.split(store, &case)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a pattern is put together from what is inside, and from those that have a verdict of yes.
+    fn follows(
+        &mut self,
+        store: &mut Store,
+        pattern: Term,
+        verdicts: &mut FxHashMap<Term, bool>,
+        adviser: Adviser,
+    ) -> Result<bool, Flaw> {
+        if !store.is_open(pattern) {
+            return self.has(store, pattern, adviser);
+        }
+        if let Some(&verdict) = verdicts.get(&pattern) {
+            return Ok(verdict);
+        }
+        let head = store.head(pattern);
+        let mut ways: Vec<Terms> =
+            can_build(store, head).then(|| store.args(pattern).into()).into_iter().collect();
+        for &schema in self.rewrites.schemas(head) {
+            let mut values = Bindings::new();
+            ways.extend(
+                store
+                    .matches(schema, pattern, &mut values)
+                    .then(|| values.iter().map(|value| value.1).collect()),
+            );
+        }
+        let mut follows = false;
+        'ways: for parts in ways {
+            for part in parts {
+                if !self.follows(store, part, verdicts, adviser)? {
+                    continue 'ways;
+                }
+            }
+            follows = true;
+            break;
+        }
+        verdicts.insert(pattern, follows);
+        Ok(follows)
+    }
+}
