@@ -1,17 +1,276 @@
 //! A refutation in words.
 
-use super::page::{Page, Role};
+use super::page::{Line, Page, Role};
+use crate::diagnostic::{clip, counted, listed};
+use crate::kernel::refutation::Depths;
+use crate::search::{Argument, Invariant, Obstacle, Sums};
 use crate::session::{Grounds, Refuted, Speller, State};
+use crate::term::{AlgebraKind, Count, Symbol, Term};
+
+/// The items shown of a list down the page, and of one inside a sentence.
+const SHOWN_ROWS: usize = 12;
+const SHOWN_ATOMS: usize = 12;
+
+/// A list inside a sentence.
+fn several(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
+    let rest = items.len().saturating_sub(most);
+    let items: Vec<_> =
+        items.take(most).chain((rest > 0).then(|| counted(rest, "other"))).collect();
+    listed(&items, "and")
+}
+
+fn number(count: &Count) -> String {
+    clip(&count.to_string(), 40)
+}
+
+fn is_parity(invariant: &Invariant) -> bool {
+    invariant.modulus == 2.into()
+}
+
+/// What a theory's sums are called, as in "`xor` sum".
+fn sum_noun(speller: Speller, operator: Symbol) -> String {
+    match speller.store.signature.name(operator) {
+        "*" => "product".into(),
+        sign => format!("`{sign}` sum"),
+    }
+}
+
+/// An invariant as a sentence without its end, about `subject`.
+fn invariant_text(speller: Speller, invariant: &Invariant, subject: &str, most: usize) -> String {
+    let Invariant { operator, weights, modulus, depths } = invariant;
+    let depths = match (&speller.store.signature.algebra(*operator).homomorphism, depths) {
+        (None, _) => String::new(),
+        (Some(name), Depths::Together) => format!(" (those under `{name}` count too)"),
+        (Some(name), Depths::Outermost) => format!(" (those under `{name}` do not count)"),
+        (Some(name), Depths::Apart) => format!(" (at each depth of `{name}`)"),
+    };
+    if is_parity(invariant) {
+        let atoms = several(weights.iter().map(|(atom, _)| speller.quoted(*atom)), most);
+        return format!("{subject} has an even number of {atoms}{depths}");
+    }
+    let weighed =
+        |(atom, weight): &(Term, Count)| format!("{} as {}", speller.quoted(*atom), number(weight));
+    let zero =
+        if modulus.is_zero() { "0".into() } else { format!("a multiple of {}", number(modulus)) };
+    format!(
+        "counting {}{depths}, {subject} comes to {zero}",
+        several(weights.iter().map(weighed), most)
+    )
+}
+
+/// What an invariant comes to in a term that breaks it, as the end of a sentence about that term.
+fn breach_text(invariant: &Invariant, total: &Count) -> String {
+    match is_parity(invariant) {
+        true => "has an odd number".into(),
+        false if invariant.modulus.is_zero() => format!("comes to {}", number(total)),
+        false => format!("leaves the remainder {}", number(total)),
+    }
+}
+
+fn known_sums_text(speller: Speller, invariant: &Invariant, most: usize) -> String {
+    let subject = format!("every known {}", sum_noun(speller, invariant.operator));
+    let mut text = invariant_text(speller, invariant, &subject, most);
+    text[..1].make_ascii_uppercase();
+    text
+}
+
+/// A sentence for each invariant that the goal of a no breaks.
+pub fn invariant_lines(speller: Speller, grounds: &Grounds) -> Vec<String> {
+    let line = |(invariant, total): &(Invariant, Count)| {
+        format!(
+            "{}, but the goal {}.",
+            known_sums_text(speller, invariant, SHOWN_ATOMS),
+            breach_text(invariant, total)
+        )
+    };
+    grounds.invariants.iter().map(line).collect()
+}
 
 /// What there is to say under the reason for a no.
-pub fn grounds(page: &mut Page, _speller: Speller, grounds: &Grounds) {
+pub fn grounds(page: &mut Page, speller: Speller, grounds: &Grounds) {
+    invariant_lines(speller, grounds).iter().for_each(|line| page.say(line));
     grounds.caveat().into_iter().for_each(|caveat| page.say(caveat));
 }
 
+/// The sentence for each of an argument's invariants.
+pub fn invariants(speller: Speller, argument: &Argument, most: usize) -> Vec<String> {
+    argument
+        .invariants
+        .iter()
+        .map(|invariant| known_sums_text(speller, invariant, most) + ".")
+        .collect()
+}
+
+/// Why a term is outside, as the end of a sentence about it.
+pub fn obstacles_text(
+    speller: Speller,
+    argument: &Argument,
+    obstacles: &[Obstacle],
+    most: usize,
+) -> String {
+    let text = |obstacle: &Obstacle| match obstacle {
+        Obstacle::Secret => "is not listed, and cannot be built".into(),
+        Obstacle::Lacks(part) => format!("cannot be built without {}", speller.quoted(*part)),
+        Obstacle::Stray(atom) => {
+            format!("has {}, which nothing known can cancel or supply", speller.quoted(*atom))
+        }
+        Obstacle::Breaks(at, total) => {
+            format!("breaks ({}): it {}", at + 1, breach_text(&argument.invariants[*at], total))
+        }
+        Obstacle::Unspanned(operator) => {
+            format!("fails the test for a {}", sum_noun(speller, *operator))
+        }
+        Obstacle::NoPower => "is no listed power raised to anything known".into(),
+        Obstacle::Uncovered => "has a part that is in no known term that fits into it".into(),
+        Obstacle::Weighed(invariant, total) => {
+            let weights =
+                invariant_text(speller, invariant, "each known term that fits into it", most);
+            format!("{}, but {weights}", breach_text(invariant, total)).replacen(
+                "odd number, but",
+                "odd number where",
+                1,
+            )
+        }
+        Obstacle::NoCombination => {
+            "is no sum of the known terms that fit into it, even with subtraction".into()
+        }
+        Obstacle::Cases(count) => format!(
+            "is no sum of the known terms that fit into it: trying how often each is taken fails, in {}",
+            counted(*count, "case")
+        ),
+    };
+    obstacles.iter().map(text).collect::<Vec<_>>().join("; it ")
+}
+
+fn item(page: &mut Page, lead: &str, prose: &str) {
+    let lead = Line::of(Role::Plain, format!("  {lead}"));
+    let indent = Line::spaces(lead.width().max(4));
+    page.hang(lead, indent, Line::prose(prose));
+}
+
+/// Terms down the page, each with its number if it is in Γ.
+fn terms(page: &mut Page, state: &State, terms: &[Term]) {
+    let shown = &terms[..terms.len().min(page.most(SHOWN_ROWS))];
+    let references: Vec<_> = shown
+        .iter()
+        .map(|&term| {
+            state.gamma.find(term).map_or(String::new(), |member| member.reference() + " ")
+        })
+        .collect();
+    let leads: Vec<_> = references
+        .into_iter()
+        .map(|text| page.spelled(Line::spaces(2).and(Role::Faint, text)))
+        .collect();
+    let column = leads.iter().map(Line::width).filter(|&width| width <= 16).max().unwrap_or(0);
+    for (&term, lead) in shown.iter().zip(leads) {
+        let lead = lead.padded(column);
+        let width = if page.style.is_full { 1 << 20 } else { page.room(lead.width()) };
+        page.push(lead.and(Role::Term, state.speller().brief(term, width)));
+    }
+    page.left_out(terms.len() - shown.len(), "term");
+}
+
+/// A schema over `?x1`, `?x2`, ….
+pub fn schema_text(speller: Speller, schema: Term, width: usize) -> String {
+    let variables = speller.store.variables(&[schema]);
+    let name =
+        |term| Some(format!("?x{}", variables.iter().position(|&variable| variable == term)? + 1));
+    speller.with(&name, |printer| printer.shortened(schema, width))
+}
+
+fn granted(page: &mut Page, state: &State, argument: &Argument) {
+    let (speller, witness, most) = (state.speller(), &argument.witness, page.most(SHOWN_ATOMS));
+    if witness.held.is_empty() {
+        page.say("Count as known all that can be built from nothing.");
+    } else {
+        page.say("Count as known these terms, and all that can be built from known terms:");
+        terms(page, state, &witness.held);
+    }
+    if !witness.schemas.is_empty() {
+        page.say("Also these, with any known terms for the variables:");
+        for &schema in witness.schemas.iter().take(page.most(SHOWN_ROWS)) {
+            page.push(Line::spaces(2).and(
+                Role::Term,
+                schema_text(speller, schema, page.most(page.room(2)).min(1 << 20)),
+            ));
+        }
+        page.left_out(witness.schemas.len().saturating_sub(page.most(SHOWN_ROWS)), "pattern");
+    }
+    let sentences = invariants(speller, argument, most);
+    for ((operator, span), sums) in witness.spans.iter().zip(&argument.sums) {
+        let mut atoms = span.atoms.clone();
+        atoms.sort_unstable();
+        if atoms.len() > most {
+            page.abridged();
+        }
+        let atoms = several(atoms.into_iter().map(|atom| speller.quoted(atom)), most);
+        let start = format!("Also each {} of {atoms}", sum_noun(speller, *operator));
+        match sums {
+            Sums::Keeping(range) if range.is_empty() => page.say(&format!("{start}.")),
+            Sums::Keeping(range) => {
+                page.say(&format!(
+                    "{start} that keeps to {}:",
+                    if range.len() == 1 { "this" } else { "these" }
+                ));
+                range.clone().for_each(|at| item(page, &format!("({}) ", at + 1), &sentences[at]));
+            }
+            Sums::Reducible(rows) => {
+                let homomorphism = &speller.store.signature.algebra(*operator).homomorphism;
+                let images = homomorphism
+                    .as_ref()
+                    .map_or(String::new(), |name| format!(", or their images under `{name}`"));
+                let is_xor = speller.store.signature.algebra(*operator).kind == AlgebraKind::Xor;
+                let verb = if is_xor { "adding" } else { "dividing by" };
+                page.say(&format!(
+                    "{start} that passes this test: it vanishes on {verb} these{images}:"
+                ));
+                terms(page, state, rows);
+            }
+            Sums::Even => page.say(&format!(
+                "{start} that passes a test of 64 parities, which `export refutation` writes out."
+            )),
+        }
+    }
+}
+
 pub fn write(page: &mut Page, state: &State, refuted: &Refuted) {
+    let (speller, argument, most) = (state.speller(), &refuted.argument, page.most(SHOWN_ROWS));
     page.lead(
         Role::Bad,
         "No: ",
-        &format!("{} is underivable.", state.speller().quoted(refuted.goal())),
+        &format!(
+            "{} is underivable. The kernel has checked this argument.",
+            speller.quoted(refuted.goal())
+        ),
     );
+    granted(page, state, argument);
+    let has_rules = speller.store.signature.rewrites().next().is_some();
+    let steps = if has_rules {
+        "Neither taking apart nor a rewrite rule gives"
+    } else {
+        "Taking apart gives"
+    };
+    let more = if has_rules { "anything" } else { "nothing" };
+    page.say(&format!(
+        "That includes Γ. {steps} {more} more{}",
+        if argument.shut.is_empty() { "." } else { ":" }
+    ));
+    for &(holder, key) in argument.shut.iter().take(most) {
+        item(
+            page,
+            "",
+            &format!("{} stays shut without {}.", speller.quoted(holder), speller.quoted(key)),
+        );
+    }
+    page.left_out(argument.shut.len().saturating_sub(most), "term");
+    page.say(if argument.outside.len() == 1 {
+        "But the goal is not known:"
+    } else {
+        "But the goal is not known, and nor are the terms after it:"
+    });
+    for (term, obstacles) in argument.outside.iter().take(most) {
+        let why = obstacles_text(speller, argument, obstacles, page.most(SHOWN_ATOMS));
+        item(page, "", &format!("{} {why}.", speller.quoted(*term)));
+    }
+    page.left_out(argument.outside.len().saturating_sub(most), "term");
 }

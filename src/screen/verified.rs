@@ -14,7 +14,8 @@ pub struct Claim<'a> {
     pub declarations: &'a [String],
     pub gamma: &'a [Term],
     pub goal: Term,
-    pub steps: u64,
+    /// The size of the proof. A refutation has none.
+    pub steps: Option<u64>,
 }
 
 impl<'a> Claim<'a> {
@@ -29,7 +30,7 @@ impl<'a> Claim<'a> {
             declarations,
             gamma,
             goal: theorem.goal(),
-            steps: theorem.derivation().size(),
+            steps: Some(theorem.derivation().size()),
         }
     }
 
@@ -48,11 +49,12 @@ impl<'a> Claim<'a> {
             Some(short) => format!("`{short}`"),
             None => format!("Γ ({})", counted(gamma.len(), "message")),
         };
-        page.lead(
-            role,
-            lead,
-            &format!("{left} ⊢ {} in {}.", speller.quoted(self.goal), counted(self.steps, "step")),
-        );
+        let goal = speller.quoted(self.goal);
+        let sequent = match self.steps {
+            Some(steps) => format!("{left} ⊢ {goal} in {}.", counted(steps, "step")),
+            None => format!("{goal} is underivable from {left}."),
+        };
+        page.lead(role, lead, &sequent);
         let row = |page: &mut Page, text: &str| {
             page.hang(Line::spaces(2), Line::spaces(6), Line::of(Role::Term, text))
         };

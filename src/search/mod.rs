@@ -1,6 +1,6 @@
 //! The decision procedure, and the questions that are answered from its saturated state.
 //!
-//! Nothing here is trusted: a derivation that leaves this module still has to pass the kernel.
+//! Nothing here is trusted: a derivation or a refutation still has to pass the kernel.
 
 mod explain;
 mod extract;
@@ -9,12 +9,14 @@ mod idle;
 mod knowledge;
 mod layers;
 mod leaks;
+mod refute;
 mod saturate;
 
 pub use explain::{Finding, Reason};
 pub use hint::{Hint, Hints};
 pub use knowledge::{How, Knowledge, Lock};
 pub use leaks::{Leaks, MOST_LEAKS};
+pub use refute::{Argument, Invariant, Obstacle, Sums};
 
 use crate::kernel::{Derivation, Gamma, Left, Prefix};
 use crate::limits::Stop;
@@ -36,6 +38,8 @@ pub struct Prover {
     unopened: [Vec<(Prefix, Vec<Term>)>; Left::ALL.len()],
     parents: explain::Parents,
     slice_positions: Vec<u32>,
+    /// What the last no rested on.
+    closed: Option<Box<refute::Kept>>,
 }
 
 impl Prover {

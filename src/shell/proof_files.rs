@@ -5,8 +5,9 @@ use std::path::Path;
 use serde_json::json;
 
 use super::{Halt, Shell, Source};
-use crate::diagnostic::Span;
-use crate::format::proof::{self, ProofFile, Verified};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::format::proof::{self, Kind, ProofFile, Verified};
+use crate::format::refutation::{self, RefutationFile};
 use crate::format::report;
 use crate::screen::verified::Claim;
 use crate::screen::{Location, Role};
@@ -16,20 +17,20 @@ use crate::syntax::decode::Content;
 use crate::syntax::speller::Speller;
 
 impl Shell {
-    /// Checks a file, for an `import` at `command` or else for `--verify`.
-    fn checked(&mut self, file: &Source, command: Option<Location>) -> Result<Verified, Halt> {
+    /// Reports what is wrong with a file, for an `import` at `command` or else for `--verify`.
+    fn refuse_file(
+        &mut self,
+        file: &Source,
+        command: Option<Location>,
+        mut error: Diagnostic,
+    ) -> Halt {
         let name = Some(if command.is_some() { "import" } else { "verify" });
-        ProofFile::parse(&file.text).and_then(|parsed| proof::verify(&parsed)).map_err(
-            |mut error| {
-                // An error in the file's text points into it.
-                let location =
-                    if error.place.is_some() { Some(file.at(Span::default())) } else { command };
-                if location.is_none() {
-                    error.message.insert_str(0, &format!("{}: ", file.name));
-                }
-                self.fail(name, &error.into(), location)
-            },
-        )
+        // An error in the file's text points into it.
+        let location = if error.place.is_some() { Some(file.at(Span::default())) } else { command };
+        if location.is_none() {
+            error.message.insert_str(0, &format!("{}: ", file.name));
+        }
+        self.fail(name, &error.into(), location)
     }
 
     pub(super) fn import(
@@ -37,7 +38,9 @@ impl Shell {
         file: &Source,
         command: Location,
     ) -> Result<Result<Outcome, Error>, Halt> {
-        let Verified { store, gamma, theorem } = self.checked(file, Some(command))?;
+        let checked = ProofFile::parse(&file.text).and_then(|parsed| proof::verify(&parsed));
+        let Verified { store, gamma, theorem } =
+            checked.map_err(|error| self.refuse_file(file, Some(command), error))?;
         let name =
             Path::new(&file.name).file_stem().map(|stem| stem.to_string_lossy().into_owned());
         Ok(self.session.import(&store, gamma.members(), &theorem, name))
@@ -47,20 +50,42 @@ impl Shell {
         self.console.resume();
         self.console.working_on("verify");
         let file = self.read(path, Content::Json)?;
-        let Verified { store, gamma, theorem } = self.checked(&file, None)?;
+        let checked = match ProofFile::parse(&file.text) {
+            Err(_) if Kind::of(&file.text) == Kind::Refutation => RefutationFile::parse(&file.text)
+                .and_then(|parsed| refutation::verify(&parsed))
+                .map(|no| (no.store, no.gamma, no.refutation.goal(), None)),
+            parsed => parsed.and_then(|parsed| proof::verify(&parsed)).map(
+                |Verified { store, gamma, theorem }| {
+                    (store, gamma, theorem.goal(), Some(theorem.derivation().size()))
+                },
+            ),
+        };
+        let (store, gamma, goal, steps) =
+            checked.map_err(|error| self.refuse_file(&file, None, error))?;
         if self.console.is_quiet {
             return Ok(());
         }
-        let declarations = declaration::commands(&store);
-        let claim = Claim::of(Speller::plain(&store), &declarations, gamma.members(), &theorem);
+        let declarations = &declaration::commands(&store);
+        let claim = Claim {
+            speller: Speller::plain(&store),
+            declarations,
+            gamma: gamma.members(),
+            goal,
+            steps,
+        };
         let mut page = self.console.page();
-        claim.write(&mut page, Role::Good, "Valid: ");
+        claim.write(
+            &mut page,
+            Role::Good,
+            if steps.is_some() { "Valid: " } else { "Valid refutation: " },
+        );
         if !self.console.is_json {
             return self.console.print(&page.into_text());
         }
         let mut fields = report::claim(&claim, page.style.is_full);
+        let verdict = if steps.is_some() { "derivable" } else { "underivable" };
         fields.extend(report::object(
-            json!({"ok": true, "command": "verify", "file": file.name, "text": page.into_text()}),
+            json!({"ok": true, "command": "verify", "file": file.name, "verdict": verdict, "text": page.into_text()}),
         ));
         self.console.print_json(fields)
     }

@@ -8,17 +8,21 @@ mod nesting;
 mod powers;
 mod rewriting;
 
+pub use ac::advise;
+pub use linear::{Balanced, Echelon};
 pub use rewriting::anchors;
+
+use std::any::Any;
 
 use rustc_hash::FxHashMap;
 
 use crate::kernel::Left;
 use crate::limits::Stop;
-use crate::term::{AlgebraKind, Context, Store, Summand, Term, Theory};
+use crate::term::{AlgebraKind, Context, Count, Store, Summand, Symbol, Term, Theory};
 use crate::trail::{self, Backtrack, Marks};
 
 /// An incremental decision procedure for one theory, to which every alien term is an atom.
-trait Solver: Backtrack {
+trait Solver: Backtrack + Any {
     /// Lets `term` fill holes.
     fn hold(&mut self, store: &Store, term: Term);
 
@@ -123,7 +127,7 @@ impl Theories {
                     Box::new(powers::Powers::new(operator))
                 }
                 AlgebraKind::Xor => Box::new(linear::Linear::<linear::Bit>::new(operator)),
-                AlgebraKind::Group => Box::new(linear::Linear::<crate::term::Count>::new(operator)),
+                AlgebraKind::Group => Box::new(linear::Linear::<Count>::new(operator)),
                 AlgebraKind::Ac => Box::new(ac::Ac::new(operator)),
             };
             solvers.push((Theory::Sum(operator), solver));
@@ -239,6 +243,23 @@ impl Theories {
     /// Why a wanted term that is not known may be derivable all the same.
     pub fn doubt(&self, is_known: &dyn Fn(Term) -> bool) -> Option<Stop> {
         self.solvers.iter().find_map(|(_, solver)| solver.doubt(is_known))
+    }
+
+    /// The basis for xor or a group, without the atoms that `is_known`, unless it has over `most` atoms.
+    pub fn echelon(
+        &self,
+        operator: Symbol,
+        most: usize,
+        is_known: &dyn Fn(Term) -> bool,
+    ) -> Option<Echelon> {
+        let solver: &dyn Any = &*self.solvers[self.slot(Theory::Sum(operator))].1;
+        match solver.downcast_ref::<linear::Linear<linear::Bit>>() {
+            Some(xor) => xor.echelon(most, is_known),
+            None => {
+                let powers = solver.downcast_ref().map(powers::Powers::lattice);
+                powers.or(solver.downcast_ref())?.echelon(most, is_known)
+            }
+        }
     }
 
     /// Patterns that are derivable whenever the values of their variables are.

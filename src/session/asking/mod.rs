@@ -6,18 +6,34 @@ mod slips;
 
 use super::outcome::{Error, Outcome, internal};
 use super::state::{Owner, Proof};
-use super::{Goal, Session, decide};
-use crate::diagnostic::Diagnostic;
+use super::{Goal, Grounds, Session, decide};
+use crate::diagnostic::{Diagnostic, Warning};
 use crate::kernel::Theorem;
 use crate::search::Reason;
 use crate::syntax::ast::{NodeId, Statement};
 use crate::term::{Symbol, Term};
 use crate::transform;
 
+enum Answer {
+    Yes(Theorem),
+    No(Grounds),
+}
+
 impl Session {
-    fn decide(&mut self, goal: Term) -> Result<Option<Theorem>, Error> {
+    fn theorem(&mut self, goal: Term) -> Result<Option<Theorem>, Error> {
         let (store, prover) = self.state.prover();
         decide(store, prover, goal)
+    }
+
+    /// Decides the goal at `node`. Either answer has been through the kernel.
+    fn answer(&mut self, statement: &Statement, node: NodeId) -> Result<(Term, Answer), Error> {
+        let goal = self.term(statement, node, Owner::Proof)?;
+        let answer = match self.theorem(goal)? {
+            Some(theorem) => Answer::Yes(theorem),
+            None => Answer::No(self.grounds(Owner::Session, &Goal::root(goal))?),
+        };
+        self.warn_of_slips(statement, node, goal, matches!(answer, Answer::Yes(_)))?;
+        Ok((goal, answer))
     }
 
     fn recipe(&mut self, theorem: &Theorem) -> Result<Term, Error> {
@@ -39,20 +55,21 @@ impl Session {
     }
 
     pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
-        let goal = self.term(statement, node, Owner::Proof)?;
-        let theorem = self.decide(goal)?;
-        self.warn_of_slips(statement, node, goal, theorem.is_some())?;
-        let members = self.state.gamma.members();
-        self.state.derived = theorem.clone().map(|theorem| Proof {
-            members: members.clone(),
-            theorem,
-            transformations: Vec::new(),
-        });
-        Ok(match theorem {
+        let (goal, answer) = self.answer(statement, node)?;
+        self.state.derived = match &answer {
+            Answer::Yes(theorem) => Some(Proof {
+                members: self.state.gamma.members().clone(),
+                theorem: theorem.clone(),
+                transformations: Vec::new(),
+            }),
+            Answer::No(_) => None,
+        };
+        Ok(match answer {
             _ if self.is_terse => Outcome::Silent,
-            Some(theorem) => Outcome::Derivable { recipe: self.recipe(&theorem)?, theorem },
-            None => {
-                let grounds = self.grounds(Owner::Session, &Goal::root(goal))?;
+            Answer::Yes(theorem) => Outcome::Derivable { recipe: self.recipe(&theorem)?, theorem },
+            Answer::No(mut grounds) => {
+                let (store, prover) = self.state.prover();
+                grounds.invariants = prover.invariants(store, goal)?;
                 Outcome::Underivable { goal, reason: self.reason(goal)?, grounds }
             }
         })
@@ -74,22 +91,25 @@ impl Session {
         is_derivable: bool,
         node: NodeId,
     ) -> Result<Term, Error> {
-        let goal = self.term(statement, node, Owner::Proof)?;
-        let theorem = self.decide(goal)?;
-        self.warn_of_slips(statement, node, goal, theorem.is_some())?;
-        if theorem.is_some() == is_derivable {
+        let (goal, answer) = self.answer(statement, node)?;
+        if let Answer::No(grounds) = &answer
+            && let Some(caveat) = grounds.caveat()
+        {
+            self.warnings.push(Warning { message: caveat.into(), span: statement.node(node).span });
+        }
+        if matches!(answer, Answer::Yes(_)) == is_derivable {
             return Ok(goal);
         }
-        let (truth, label) = match theorem {
-            Some(_) => ("derivable", "the intruder can compute this"),
-            None => ("underivable", "the intruder cannot compute this"),
+        let (truth, label) = match answer {
+            Answer::Yes(_) => ("derivable", "the intruder can compute this"),
+            Answer::No(_) => ("underivable", "the intruder cannot compute this"),
         };
         let message = format!("assertion failed: {} is {truth}", self.state.speller().quoted(goal));
         let mut error =
             Error::from(Diagnostic::failed(message).at(statement.node(node).span, label));
-        match theorem {
-            Some(theorem) => error.0.recipe = Some(self.recipe(&theorem)?),
-            None => error.0.reason = Some(self.reason(goal)?),
+        match answer {
+            Answer::Yes(theorem) => error.0.recipe = Some(self.recipe(&theorem)?),
+            Answer::No(_) => error.0.reason = Some(self.reason(goal)?),
         }
         Err(error)
     }

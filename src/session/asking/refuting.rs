@@ -1,9 +1,15 @@
-//! Backing each no with a refutation.
+//! Backing each no with a refutation that the kernel has checked.
 
 use crate::diagnostic::Diagnostic;
+use crate::kernel::Gamma;
+use crate::kernel::refutation::{Flaw, Refutation};
+use crate::search::{Argument, Invariant, Prover};
+use crate::session::outcome::internal;
 use crate::session::{Error, Goal, Members, Outcome, Owner, Session};
 use crate::syntax::ast::{NodeId, Statement};
-use crate::term::Term;
+use crate::term::{Count, Term};
+
+const UNCHECKED: &str = "This no is unchecked: the search was complete, but the rules have too many cases for the kernel to go through.";
 
 /// A sequent that was found underivable.
 #[derive(Clone)]
@@ -13,24 +19,42 @@ pub struct Denied {
 }
 
 /// What a no rests on.
-pub struct Grounds;
+pub struct Grounds {
+    /// There is none only if the kernel gave up on the rewrite rules.
+    pub refutation: Option<Refutation>,
+    /// Short invariants that the goal breaks, each with what it comes to there.
+    pub invariants: Vec<(Invariant, Count)>,
+}
 
 impl Grounds {
     /// What must be said of a no that the kernel has not checked.
     pub fn caveat(&self) -> Option<&'static str> {
-        None
+        self.refutation.is_none().then_some(UNCHECKED)
     }
 }
 
-/// An underivable sequent.
+/// An underivable sequent, with the argument for that.
 pub struct Refuted {
     pub gamma: Vec<Term>,
-    goal: Term,
+    pub argument: Argument,
 }
 
 impl Refuted {
     pub fn goal(&self) -> Term {
-        self.goal
+        self.argument.refutation.goal()
+    }
+}
+
+/// The kernel refused a refutation that the program itself made.
+impl From<Flaw> for Error {
+    fn from(flaw: Flaw) -> Self {
+        match flaw {
+            Flaw::Stop(stop) => stop.into(),
+            Flaw::Endless => {
+                Diagnostic::failed("there is no checked refutation").help(UNCHECKED).into()
+            }
+            _ => internal(&format!("a refutation ({flaw:?})")),
+        }
     }
 }
 
@@ -41,9 +65,14 @@ impl Session {
         owner: Owner,
         goal: &Goal,
     ) -> Result<Grounds, Error> {
-        let members = self.state.assumptions(owner).members().clone();
-        self.state.refuted = Some(Denied { members, goal: goal.clone() });
-        Ok(Grounds)
+        let (store, assumptions) = self.state.split(owner);
+        let refutation = match assumptions.prover(&goal.branch).refute(store, goal.goal) {
+            Err(Flaw::Endless) => None,
+            checked => Some(checked?),
+        };
+        self.state.refuted =
+            Some(Denied { members: assumptions.members().clone(), goal: goal.clone() });
+        Ok(Grounds { refutation, invariants: Vec::new() })
     }
 
     pub(in crate::session) fn refute(
@@ -51,17 +80,42 @@ impl Session {
         statement: &Statement,
         node: NodeId,
     ) -> Result<Outcome, Error> {
-        let goal = self.assert_one(statement, false, node)?;
-        self.grounds(Owner::Session, &Goal::root(goal))?;
-        Ok(Outcome::Refuted(Box::new(self.last_refutation()?)))
+        let goal = self.term(statement, node, Owner::Proof)?;
+        let denied = Denied { members: self.state.gamma.members().clone(), goal: Goal::root(goal) };
+        let Some(refuted) = self.argue(&denied)? else {
+            let theorem = self.theorem(goal)?.ok_or_else(|| internal("a derivable goal"))?;
+            let message = format!(
+                "there is no refutation: {} is derivable",
+                self.state.speller().quoted(goal)
+            );
+            let mut error = Error::from(
+                Diagnostic::failed(message)
+                    .at(statement.node(node).span, "the intruder can compute this"),
+            );
+            error.0.recipe = Some(self.recipe(&theorem)?);
+            return Err(error);
+        };
+        self.warn_of_slips(statement, node, goal, false)?;
+        self.state.refuted = Some(denied);
+        Ok(Outcome::Refuted(Box::new(refuted)))
     }
 
+    /// The argument for the last no.
     pub fn last_refutation(&mut self) -> Result<Refuted, Error> {
-        let Denied { members, goal } = self
-            .state
-            .refuted
-            .as_ref()
-            .ok_or_else(|| Diagnostic::failed("there is no refutation yet"))?;
-        Ok(Refuted { gamma: members.terms().collect(), goal: goal.goal })
+        let denied = self.state.refuted.clone().ok_or_else(|| {
+            Diagnostic::failed("there is no refutation yet").help(
+                "`refute TERM` makes one, and so does any other no since the last declaration",
+            )
+        })?;
+        self.argue(&denied)?.ok_or_else(|| internal("a refutation of a derivable goal"))
+    }
+
+    /// It starts afresh, so that the argument depends on the sequent alone.
+    fn argue(&mut self, Denied { members, goal }: &Denied) -> Result<Option<Refuted>, Error> {
+        let branch: Vec<Term> = goal.branch.iter().map(|member| member.term).collect();
+        let mut prover = Prover::default();
+        prover.gamma = Gamma::of(members.terms().chain(branch.into_iter().rev()));
+        let argument = prover.argue(&mut self.state.store, goal.goal)?;
+        Ok(argument.map(|argument| Refuted { gamma: prover.gamma.members().to_vec(), argument }))
     }
 }

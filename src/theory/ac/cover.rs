@@ -16,6 +16,9 @@ use crate::term::Count;
 /// How many of each atom one piece supplies.
 pub type Piece = Vec<(usize, Count)>;
 
+/// An atom that the search branched on, and the piece that it tried first.
+pub type Case = (usize, Option<usize>);
+
 pub enum Outcome {
     /// How often each piece is used.
     Found(Vec<Count>),
@@ -45,7 +48,13 @@ struct Search<'a> {
     moves: u64,
 }
 
-pub fn search(need: &[Count], pieces: &[Piece], budget: u64) -> Result<Outcome, Stop> {
+/// If there is no cover, `cases` ends up with the tree that shows it.
+pub fn search(
+    need: &[Count],
+    pieces: &[Piece],
+    budget: u64,
+    mut cases: Option<&mut Vec<Case>>,
+) -> Result<Outcome, Stop> {
     let mut search = Search::new(need, pieces);
     let mut counts = vec![Count::ZERO; pieces.len()];
     let mut is_out_of_budget = false;
@@ -53,7 +62,8 @@ pub fn search(need: &[Count], pieces: &[Piece], budget: u64) -> Result<Outcome, 
     for component in search.components() {
         search.unmet = component.iter().map(|&atom| (search.live_suppliers[atom], atom)).collect();
         let allowance = budget.max(search.moves + 4 * component.len() as u64);
-        match search.solve(allowance, &mut counts)? {
+        cases.iter_mut().for_each(|cases| cases.clear());
+        match search.solve(allowance, &mut counts, &mut cases)? {
             Some(true) => {}
             Some(false) => return Ok(Outcome::Impossible),
             None => is_out_of_budget = true,
@@ -112,10 +122,19 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the unmet atoms can be met. There is no answer once `allowance` moves are made.
-    fn solve(&mut self, allowance: u64, counts: &mut [Count]) -> Result<Option<bool>, Stop> {
+    fn solve(
+        &mut self,
+        allowance: u64,
+        counts: &mut [Count],
+        cases: &mut Option<&mut Vec<Case>>,
+    ) -> Result<Option<bool>, Stop> {
         let mut choices: Vec<Choice> = Vec::new();
         while let Some(&(_, atom)) = self.unmet.first() {
             interrupt::poll()?;
+            if let Some(cases) = cases {
+                let mut pieces = self.suppliers[atom].iter().map(|&(piece, _)| piece);
+                cases.push((atom, pieces.find(|&piece| self.is_live[piece])));
+            }
             let mut next = self.choose(atom);
             while next.is_none() {
                 let Some(mut last) = choices.pop() else { return Ok(Some(false)) };

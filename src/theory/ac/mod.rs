@@ -1,7 +1,10 @@
 //! Plain AC: `id` asks for a sum of held terms with natural coefficients. This is NP-complete,
 //! so the search has a budget, and running out of it is not a no.
 
+mod advice;
 mod cover;
+
+pub use advice::advise;
 
 use std::hash::BuildHasher;
 
@@ -86,19 +89,15 @@ impl Ac {
             self.wait(target, awaited.keys().min_by_key(scatter).map(|position| awaited[position]));
             return Ok(Progress::Waiting);
         }
-        let mut outcome = cover::search(&need, &pieces, FIRST_TRY + 4 * pieces.len() as u64)?;
+        let mut outcome = cover::search(&need, &pieces, FIRST_TRY + 4 * pieces.len() as u64, None)?;
         if let Outcome::OutOfBudget = outcome {
-            outcome = self.ask_lattice(store, target, &terms)?;
+            outcome = Self::ask_lattice(store, target, &terms)?;
         }
         if let Outcome::OutOfBudget = outcome {
-            outcome = cover::search(&need, &pieces, limits::AC_MOVES)?;
+            outcome = cover::search(&need, &pieces, limits::AC_MOVES, None)?;
         }
         if let Outcome::Found(counts) = outcome {
-            let used = terms.into_iter().zip(counts).filter(|(_, count)| !count.is_zero());
-            let mut holes: Vec<_> =
-                used.map(|(atom, count)| Summand { atom, degree: 0, count }).collect();
-            holes.sort_by_key(|hole| hole.atom);
-            return Ok(Progress::Found(Context::sum(self.operator, holes)));
+            return Ok(Progress::Found(Context::sum(self.operator, holes(&terms, counts))));
         }
         self.wait(target, store.args(target).iter().copied());
         if let Outcome::Impossible = outcome {
@@ -109,28 +108,16 @@ impl Ac {
     }
 
     /// No integer solution means no natural one, and an integer solution may happen to be natural.
-    fn ask_lattice(
-        &self,
-        store: &mut Store,
-        target: Term,
-        terms: &[Term],
-    ) -> Result<Outcome, Stop> {
-        let mut lattice = Linear::<Count>::new(self.operator);
-        terms.iter().for_each(|&term| lattice.hold(store, term));
-        lattice.watch(store, target);
-        let mut found = Vec::new();
-        lattice.settle(store, &mut found)?;
-        if found.is_empty() {
-            return Ok(Outcome::Impossible);
-        }
-        Ok(match lattice.combination(target, &|_| false)? {
-            holes if holes.iter().all(|hole| hole.count > Count::ZERO) => {
+    fn ask_lattice(store: &mut Store, target: Term, terms: &[Term]) -> Result<Outcome, Stop> {
+        Ok(match lattice_of(store, target, terms)?.1 {
+            None => Outcome::Impossible,
+            Some(holes) if holes.iter().all(|hole| hole.count > Count::ZERO) => {
                 let counts: FxHashMap<_, _> =
                     holes.iter().map(|hole| (hole.atom, &hole.count)).collect();
                 let count_of = |term| counts.get(term).map_or(Count::ZERO, |&count| count.clone());
                 Outcome::Found(terms.iter().map(count_of).collect())
             }
-            _ => Outcome::OutOfBudget,
+            Some(_) => Outcome::OutOfBudget,
         })
     }
 
@@ -140,6 +127,29 @@ impl Ac {
             self.lists.prepend(target, &mut self.atoms.values.edit(index).waiting);
         }
     }
+}
+
+/// The terms that a cover uses, with their counts.
+fn holes(terms: &[Term], counts: Vec<Count>) -> Vec<Summand> {
+    let used = terms.iter().zip(counts).filter(|(_, count)| !count.is_zero());
+    let mut holes: Vec<_> = used.map(|(&atom, count)| Summand { atom, degree: 0, count }).collect();
+    holes.sort_by_key(|hole| hole.atom);
+    holes
+}
+
+/// The integer combinations of `terms`, and one that gives `sum`, if any does.
+fn lattice_of(
+    store: &mut Store,
+    sum: Term,
+    terms: &[Term],
+) -> Result<(Linear<Count>, Option<Vec<Summand>>), Stop> {
+    let mut lattice = Linear::<Count>::new(store.head(sum));
+    terms.iter().for_each(|&term| lattice.hold(store, term));
+    lattice.watch(store, sum);
+    let mut found = Vec::new();
+    lattice.settle(store, &mut found)?;
+    let holes = (!found.is_empty()).then(|| lattice.combination(sum, &|_| false)).transpose()?;
+    Ok((lattice, holes))
 }
 
 impl Solver for Ac {

@@ -50,7 +50,7 @@ pub struct Pivot<R> {
     /// Whether the tail may be filled in to keep its integers small. A planned pivot stays sparse.
     may_fill: bool,
     /// The pivot of the same column with the next lower degree. This one's lead divides its lead.
-    lower: Option<Rc<Self>>,
+    pub lower: Option<Rc<Self>>,
 }
 
 #[derive(Clone)]

@@ -8,6 +8,8 @@
 
 mod basis;
 mod dense;
+mod echelon;
+mod invariant;
 mod ledger;
 mod plan;
 mod residue;
@@ -23,6 +25,8 @@ use crate::limits::Stop;
 use crate::term::{Context, Store, Summand, Symbol, Term};
 use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 use basis::{Basis, Entry, Row};
+pub use echelon::Echelon;
+pub use invariant::Balanced;
 use ledger::{Multiple, Record, RecordId};
 pub use residue::{Class, Difference, Residue};
 pub use ring::Bit;

@@ -1,0 +1,152 @@
+//! Proposing refutations. The state in which a search ended describes all that is derivable, so one
+//! closed set serves for every goal, and often still does when Γ has a few more members.
+
+mod argument;
+mod invariant;
+
+pub use argument::{Argument, Obstacle, Sums};
+pub use invariant::Invariant;
+
+use super::Prover;
+use super::saturate::{Origin, Saturation};
+use crate::kernel::refutation::{Advice, ClosedSet, Flaw, Refutation, Witness};
+use crate::kernel::{Gamma, Prefix};
+use crate::limits::Stop;
+use crate::term::{AlgebraKind, Store, Symbol, Term, Theory};
+use crate::theory::{self, Echelon};
+
+/// New sums with more parts than this are not worth fitting into an old closed set.
+const FITTED_PARTS: usize = 256;
+
+/// A set that the kernel has found closed, and the members that it was made for.
+pub(super) struct Kept {
+    set: ClosedSet,
+    members: Prefix,
+}
+
+fn advise(store: &mut Store, sum: Term, pieces: &[Term]) -> Result<Option<Advice>, Stop> {
+    theory::advise(store, sum, pieces, 0).map(Some)
+}
+
+impl Prover {
+    /// Has the kernel check a no that the search has just given.
+    pub fn refute(&mut self, store: &mut Store, goal: Term) -> Result<Refutation, Flaw> {
+        let saturation = self.saturation.over(store, &self.gamma, self.settled, false)?;
+        let gamma = &self.gamma;
+        let conclude = |store: &mut Store, mut set: ClosedSet| {
+            Ok((set.refute(store, gamma, goal, &mut advise)?, set))
+        };
+        let extended = self.closed.take().map(|kept| {
+            let held = news(store, saturation, gamma, &kept)?;
+            let set = kept.set.with(store, &held, &mut advise)?;
+            conclude(store, set)
+        });
+        let (refutation, set) = match extended {
+            Some(Ok(done)) => done,
+            Some(Err(Flaw::Stop(stop))) if !stop.is_unknown() => return Err(stop.into()),
+            _ => first_accepted(store, saturation, gamma, &mut |store, witness| {
+                let set = ClosedSet::check(store, witness, &mut advise)?;
+                conclude(store, set)
+            })?,
+        };
+        self.closed = Some(Box::new(Kept { set, members: gamma.prefix(gamma.len()) }));
+        Ok(refutation)
+    }
+}
+
+/// Tries the witness that is fastest to check, and if chance is against it, the exact one.
+fn first_accepted<T>(
+    store: &mut Store,
+    saturation: &mut Saturation,
+    gamma: &Gamma,
+    check: &mut dyn FnMut(&mut Store, Witness) -> Result<T, Flaw>,
+) -> Result<T, Flaw> {
+    let fast = witness(store, saturation, gamma, true)?;
+    match check(store, fast) {
+        Err(Flaw::GoalInside | Flaw::NoSecret(_) | Flaw::Unopened { .. } | Flaw::Escapes(_)) => {
+            let exact = witness(store, saturation, gamma, false)?;
+            check(store, exact)
+        }
+        done => done,
+    }
+}
+
+fn witness(
+    store: &mut Store,
+    saturation: &mut Saturation,
+    gamma: &Gamma,
+    uses_parities: bool,
+) -> Result<Witness, Stop> {
+    // The solver for powers keeps some of its findings to itself until it is asked.
+    if let Some(group) = store.signature.exponents() {
+        let mut powers = echelon(saturation, group).map_or(Vec::new(), |echelon| echelon.atoms);
+        powers.retain(|&atom| store.head(atom) == Symbol::POWER);
+        saturation.consider(store, &powers)?;
+    }
+    let span = |&operator: &Symbol| {
+        let echelon = echelon(saturation, operator).filter(|echelon| !echelon.rows.is_empty())?;
+        let is_plain_xor =
+            store.signature.algebra(operator).kind == AlgebraKind::Xor && !echelon.has_degrees();
+        Some((
+            operator,
+            if uses_parities && is_plain_xor {
+                echelon.into_parities()
+            } else {
+                echelon.into_basis()
+            },
+        ))
+    };
+    let spans = store.signature.algebras().iter().filter_map(span).collect();
+    let mut held = gamma.members().to_vec();
+    held.extend(learned(store, saturation.known()).filter(|&term| !gamma.contains(term)));
+    held.extend(unreported(saturation));
+    Ok(Witness { held, schemas: saturation.theories.schemas(), spans })
+}
+
+fn echelon(saturation: &Saturation, operator: Symbol) -> Option<Echelon> {
+    saturation.theories.echelon(operator, usize::MAX, &|atom| saturation.is_known(atom))
+}
+
+/// The known terms that need to be held. One that was built does only if it may be in an exponent.
+fn learned(store: &Store, known: &[(Term, Origin)]) -> impl Iterator<Item = Term> {
+    let has_powers = store.signature.exponents().is_some();
+    known.iter().filter(move |known| has_powers || known.1 != Origin::Built).map(|known| known.0)
+}
+
+/// What the rules gave that nothing else had a use for.
+fn unreported(saturation: &Saturation) -> impl Iterator<Item = Term> {
+    saturation.theories.ground_facts().into_iter().filter(|&fact| !saturation.is_known(fact))
+}
+
+/// What has been learned from the members that `kept` does not have.
+fn news(
+    store: &mut Store,
+    saturation: &mut Saturation,
+    gamma: &Gamma,
+    kept: &Kept,
+) -> Result<Vec<Term>, Stop> {
+    let start = if gamma.starts_with(kept.members) { kept.members.len } else { 0 };
+    let members =
+        gamma.members()[start..].iter().filter(|&&member| kept.set.verdict(member) != Some(true));
+    let Some(first) = members.map(|&member| saturation.time(member) as usize - 1).min() else {
+        return Ok(Vec::new());
+    };
+    // The search never asks for a name that only sums have, but the old spans will not account for it.
+    let is_sum = |term| matches!(store.theory(term), Some(Theory::Sum(_)));
+    let sums = saturation.known()[first..]
+        .iter()
+        .map(|known| known.0)
+        .filter(|&term| is_sum(term) && !kept.set.is_held(term));
+    let mut atoms = store.subterms(sums.take(FITTED_PARTS + 1), is_sum);
+    if atoms.len() <= FITTED_PARTS {
+        atoms.retain(|&atom| matches!(store.head(atom), Symbol::NAME | Symbol::POWER));
+        saturation.consider(store, &atoms)?;
+    }
+    let mut held: Vec<Term> = learned(store, &saturation.known()[first..]).collect();
+    if held.iter().any(|&term| {
+        store.head(term) != Symbol::NAME && store.signature.is_mentioned(store.head(term))
+    }) {
+        held.extend(unreported(saturation));
+    }
+    Ok(held)
+}
