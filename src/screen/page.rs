@@ -125,13 +125,17 @@ impl Line {
         self
     }
 
-    /// Prose in which code stands between backticks.
-    pub fn prose(text: &str) -> Self {
-        let piece = |(index, piece): (usize, &str)| match index % 2 {
-            0 => (Role::Plain, piece.to_owned()),
-            _ => (Role::Code, format!("`{piece}`")),
-        };
-        Self(text.split('`').enumerate().map(piece).collect())
+    /// Prose in which code stands between backticks. Whatever the code has in it, no character is
+    /// added or lost.
+    pub fn prose(mut text: &str) -> Self {
+        let mut line = Self::default();
+        while let Some(start) = text.find('`')
+            && let Some(len) = code_len(&text[start..])
+        {
+            line = line.and(Role::Plain, &text[..start]).and(Role::Code, &text[start..start + len]);
+            text = &text[start + len..];
+        }
+        line.and(Role::Plain, text)
     }
 
     /// The line with spaces after it, up to `width`.
@@ -143,7 +147,11 @@ impl Line {
     /// The line without the backticks around its first piece of code.
     pub fn with_first_code_bare(mut self) -> Self {
         if let Some((_, code)) = self.0.iter_mut().find(|(role, _)| *role == Role::Code) {
-            *code = code.trim_matches('`').into();
+            *code = code
+                .strip_prefix('`')
+                .and_then(|code| code.strip_suffix('`'))
+                .unwrap_or(code)
+                .into();
         }
         self
     }
@@ -155,6 +163,26 @@ impl Line {
 
     pub fn width(&self) -> usize {
         self.0.iter().map(|(_, text)| text.width()).sum()
+    }
+}
+
+/// The length of the code at the start of `text`, with its backticks. One in a quoted constant does
+/// not end it, and nor does one in the middle of a word, as a path may have.
+fn code_len(text: &str) -> Option<usize> {
+    let mut at = 1;
+    loop {
+        at += text[at..].find(['`', '\''])?;
+        let (before, after) = (&text[..at], &text[at + 1..]);
+        if text[at..].starts_with('`') {
+            if at > 1 && !after.starts_with(is_word_char) {
+                return Some(at + 1);
+            }
+        } else if !before.ends_with(|c| is_word_char(c) || c == '\'')
+            && let Some(len) = after.find('\'').filter(|&len| after[len..].contains('`'))
+        {
+            at += len + 1;
+        }
+        at += 1;
     }
 }
 

@@ -7,6 +7,7 @@ use super::files;
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::screen::{Line, Location, Page, Role};
 use crate::syntax::decode::Content;
+use crate::syntax::lexer::{Lexer, Token};
 
 const ECHOED_LINES: usize = 12;
 
@@ -82,7 +83,9 @@ impl Source {
     pub fn echo(&self, page: &mut Page, cursor: &mut Cursor, command: Option<Span>) {
         let comment = |line: &'_ str| {
             let rest = line.trim_start_matches(|c: char| c.is_whitespace() || c == ';' || c == '.');
-            (!rest.is_empty()).then(|| rest.trim_end().to_owned())
+            // Inside `/* … */`, a line may start with any sign.
+            let is_whole = !rest.is_empty() && !rest.starts_with(['#', '/']);
+            (!rest.is_empty()).then(|| if is_whole { line } else { rest }.trim_end().to_owned())
         };
         let start = command.map_or(self.text.len(), |span| span.start as usize);
         let gap = self.text[cursor.echoed..start]
@@ -92,7 +95,14 @@ impl Source {
             match comment(line) {
                 Some(text) => page.hang(
                     Line::default(),
-                    Line::of(Role::Faint, "# "),
+                    Line::of(
+                        Role::Faint,
+                        if text.starts_with(['#', '/']) && !text.starts_with("/*") {
+                            "# "
+                        } else {
+                            "   "
+                        },
+                    ),
                     Line::of(Role::Faint, text),
                 ),
                 None if line.ends_with('\n') && command.is_some() => page.blank(),
@@ -103,14 +113,12 @@ impl Source {
         (cursor.echoed, cursor.is_in_line) = (span.end as usize, true);
         let after: String =
             self.text[cursor.echoed..].chars().take(200).take_while(|&c| c != '\n').collect();
+        let remark = remark(&after).map_or(String::new(), |text| format!("  {text}"));
         let typed = clip(&self.text[span.range()], ECHOED_LINES * page.style.width);
         let lines: Vec<&str> = typed.lines().take(ECHOED_LINES).collect();
         for (index, line) in lines.iter().enumerate() {
-            let remark = comment(&after).filter(|text| {
-                index + 1 == lines.len() && (text.starts_with('#') || text.starts_with("//"))
-            });
             let body = Line::of(Role::Typed, *line)
-                .and(Role::Faint, remark.map_or(String::new(), |text| format!("  {text}")));
+                .and(Role::Faint, if index + 1 == lines.len() { &remark } else { "" });
             page.hang(
                 Line::of(Role::Heading, if index == 0 { "> " } else { "  " }),
                 Line::spaces(4),
@@ -118,4 +126,14 @@ impl Source {
             );
         }
     }
+}
+
+/// The comments in the rest of a command's line, up to any other command.
+fn remark(rest: &str) -> Option<&str> {
+    let is_comment = |token| matches!(token, Token::Comment | Token::OpenComment);
+    let filler = Lexer::new(rest, 0).take_while(|&(token, _)| {
+        is_comment(token) || matches!(token, Token::Semicolon | Token::Dot)
+    });
+    let comments = filler.filter(|&(token, _)| is_comment(token)).map(|(_, span)| span);
+    comments.reduce(Span::to).map(|span| rest[span.range()].trim_end())
 }
