@@ -7,18 +7,19 @@ use super::page::{Line, Page, Role};
 use super::reason::lock_text;
 use crate::diagnostic::{counted, grouped};
 use crate::export::script::Definitions;
-use crate::kernel::RuleName;
+use crate::kernel::{Left, RuleName};
 use crate::limits::Stop;
-use crate::search::{How, Knowledge, Leaks, MOST_LEAKS};
+use crate::search::{How, Knowledge, Leaks, Lock, MOST_LEAKS};
 use crate::session::{Speller, State};
 use crate::syntax::naming::Naming;
-use crate::term::{Symbol, Term, Theory};
+use crate::term::{Store, Symbol, Term, Theory};
 
 /// The longest normal form that is printed whole, usually and on request.
 const LONG_TERM: usize = 10_000;
 const LONGEST_TERM: usize = 20_000_000;
 const SHOWN_DEFINITIONS: usize = 24;
 const SHOWN_FACTS: usize = 40;
+const CUT_SHORT: &str = "the rules give ever new terms, so the search was cut short";
 
 /// A term that reads back: `let` commands for its repeated parts if it needs them, and the term.
 pub fn readable(speller: Speller, term: Term) -> (Vec<String>, String) {
@@ -115,8 +116,33 @@ impl Recipe {
 pub type Facts = [Vec<(Term, String)>; 2];
 
 pub fn facts(state: &mut State, knowledge: &Knowledge, most: usize) -> Result<Facts, Stop> {
+    let learned: Vec<_> = knowledge.learned.iter().take(most).collect();
+    described(state, knowledge, &learned, &FxHashMap::default(), most)
+}
+
+/// The tails of the tuples that were split, each with its whole tuple.
+fn tails(store: &Store, knowledge: &Knowledge) -> FxHashMap<Term, Term> {
+    let mut wholes = FxHashMap::default();
+    for &(term, ref how) in &knowledge.learned {
+        if let &How::Opened(Left::Pair, tuple) = how
+            && store.head(term) == Symbol::PAIR
+            && store.args(tuple)[0] != term
+        {
+            wholes.insert(term, *wholes.get(&tuple).unwrap_or(&tuple));
+        }
+    }
+    wholes
+}
+
+fn described(
+    state: &mut State,
+    knowledge: &Knowledge,
+    shown: &[&(Term, How)],
+    wholes: &FxHashMap<Term, Term>,
+    most: usize,
+) -> Result<Facts, Stop> {
     let mut learned = Vec::new();
-    for (term, how) in knowledge.learned.iter().take(most) {
+    for (term, how) in shown.iter().take(most) {
         let context = match how {
             How::Solved(_, Some(context)) => Some(context.with_holes(&mut state.store)?),
             _ => None,
@@ -132,6 +158,7 @@ pub fn facts(state: &mut State, knowledge: &Knowledge, most: usize) -> Result<Fa
             *term,
             match (how, context) {
                 (How::Opened(rule, from), _) => {
+                    let from = wholes.get(from).unwrap_or(from);
                     let from = reference(*from)
                         .map_or_else(|| speller.quoted(*from), |member| format!("`{member}`"));
                     format!("by `{}` from {from}", RuleName::Left(*rule).spelling())
@@ -148,14 +175,19 @@ pub fn facts(state: &mut State, knowledge: &Knowledge, most: usize) -> Result<Fa
         ));
     }
     let locked = knowledge.locked.iter().take(most);
-    Ok([
-        learned,
-        locked.map(|(term, lock)| (*term, lock_text(state.speller(), *term, lock))).collect(),
-    ])
+    let doubt = if knowledge.is_cut_short { ", as far as the search went" } else { "" };
+    let why =
+        |(term, lock): &(Term, Lock)| (*term, lock_text(state.speller(), *term, lock) + doubt);
+    Ok([learned, locked.map(why).collect()])
 }
 
 pub fn knowledge(page: &mut Page, state: &mut State, knowledge: &Knowledge) -> Result<(), Stop> {
-    let facts = facts(state, knowledge, page.most(SHOWN_FACTS))?;
+    let wholes = tails(&state.store, knowledge);
+    let (mut learned, compound): (Vec<_>, Vec<_>) = (knowledge.learned.iter())
+        .filter(|(term, _)| !wholes.contains_key(term))
+        .partition(|(term, _)| state.store.head(*term) == Symbol::NAME);
+    learned.extend(compound);
+    let facts = described(state, knowledge, &learned, &wholes, page.most(SHOWN_FACTS))?;
     if state.gamma.len() == 0 {
         page.say("Γ is empty. `assume` adds messages to it.");
         return Ok(());
@@ -167,7 +199,7 @@ pub fn knowledge(page: &mut Page, state: &mut State, knowledge: &Knowledge) -> R
         state.gamma.members().iter().map(|member| (member, false)),
         state.gamma.len(),
     );
-    let sections = [("Learned", knowledge.learned.len()), ("Locked", knowledge.locked.len())];
+    let sections = [("Learned", learned.len()), ("Locked", knowledge.locked.len())];
     for ((heading, count), facts) in sections.into_iter().zip(facts) {
         page.push(
             Line::of(Role::Heading, heading)
@@ -190,6 +222,9 @@ pub fn knowledge(page: &mut Page, state: &mut State, knowledge: &Knowledge) -> R
         }
         page.left_out(count - facts.len(), "term");
     }
+    if knowledge.is_cut_short {
+        page.say(&format!("This may be incomplete: {CUT_SHORT}. What is learned is certain."));
+    }
     Ok(())
 }
 
@@ -200,14 +235,18 @@ pub fn leaks(page: &mut Page, speller: Speller, goal: Term, leaks: &Leaks) {
             return page.say(&format!("{goal} is derivable already: nothing has to leak."));
         }
         [] if leaks.stopped_at_size.is_none() => {
-            return page
-                .say(&format!("No set of other names gives {goal} away. The search is complete."));
+            return page.say(&format!(
+                "No set of other secrets gives {goal} away. The search is complete."
+            ));
         }
         [] => page.say(&format!("No leak of {goal} was found.")),
         _ => page.say(&format!("{goal} becomes derivable if any one of these sets leaks:")),
     }
     for names in leaks.sets.iter().take(page.most(SHOWN_FACTS)) {
-        let names: Vec<_> = names.iter().map(|&name| speller.whole(name)).collect();
+        let names: Vec<_> = names
+            .iter()
+            .map(|&name| speller.brief(name, page.most(200).min(LONGEST_TERM)))
+            .collect();
         page.hang(
             Line::spaces(2),
             Line::spaces(4),
@@ -217,9 +256,12 @@ pub fn leaks(page: &mut Page, speller: Speller, goal: Term, leaks: &Leaks) {
     page.left_out(leaks.sets.len().saturating_sub(page.most(SHOWN_FACTS)), "set");
     page.say(&match leaks.stopped_at_size {
         None => "The list is complete.".into(),
+        Some(_) if leaks.is_cut_short => {
+            format!("The list may be incomplete, and a set in it may be larger than it need be: {CUT_SHORT}.")
+        }
         Some(size) => {
             let bound = if leaks.sets.len() == MOST_LEAKS { format!("{} sets", grouped(MOST_LEAKS as u64)) } else { "effort".into() };
-            format!("The list may be incomplete: the search reached its bound on {bound}, while trying sets of {}. No set below that size is missing.", counted(size, "name"))
+            format!("The list may be incomplete: the search reached its bound on {bound}, while trying sets of {}. No set below that size is missing.", counted(size, "secret"))
         }
     });
 }

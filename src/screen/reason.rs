@@ -8,7 +8,10 @@ use crate::search::{Finding, Lock, Reason};
 use crate::session::{Owner, Speller, State};
 use crate::syntax::declaration;
 use crate::syntax::print::spelling;
-use crate::term::{Symbol, Term};
+use crate::term::{AlgebraKind, Symbol, Term, Theory};
+
+const AC_KEEPS: &str =
+    "plain AC cannot subtract, so a sum does not give up its parts; a tuple `<a, b>` would";
 
 /// Why a known term stays shut, as the end of a sentence about it.
 pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
@@ -34,12 +37,12 @@ pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
             if *rest == holder {
                 why.into()
             } else {
-                format!("it gives only {}, and {why}", speller.quoted(*rest))
+                format!("it gives at best {}, and {why}", speller.quoted(*rest))
             }
         }
         Lock::Sum(rest) if *rest == holder => "nothing cancels the rest of that sum".into(),
         Lock::Sum(rest) => format!("cancelling what is known leaves {}", speller.quoted(*rest)),
-        Lock::Ac => "plain AC cannot subtract".into(),
+        Lock::Ac => AC_KEEPS.into(),
         Lock::Rewrite(rule, missing) if missing.is_empty() => {
             format!("it does not fit `{}`", declaration::rewrite_command(speller.store, &[*rule]))
         }
@@ -47,6 +50,11 @@ pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
             let missing: Vec<_> = missing.iter().map(|&term| speller.quoted(term)).collect();
             format!("`{}` lacks {}", spelling(speller.store, rule.head), listed(&missing, "and"))
         }
+        Lock::Becomes(rule, result) => format!(
+            "`{}` only turns it into {}",
+            spelling(speller.store, rule.head),
+            speller.quoted(*result)
+        ),
         Lock::Power(exponent) => {
             format!("taking the base out needs the exponent {}", speller.quoted(*exponent))
         }
@@ -98,6 +106,16 @@ pub fn lines(state: &State, owner: Owner, reason: &Reason) -> Vec<(usize, bool, 
                 false,
                 format!("{} would give it, if raised to {}", quoted(from), quoted(exponent)),
             ),
+            Finding::Rewrites { rule, redex, unfilled } => {
+                let rule = declaration::rewrite_command(speller.store, &[*rule]);
+                let unfilled: Vec<_> = unfilled.iter().map(quoted).collect();
+                let lack = if unfilled.is_empty() {
+                    "that lacks".into()
+                } else {
+                    format!("nothing known fits {}", listed(&unfilled, "or"))
+                };
+                (false, format!("`{rule}` would give it as {}, but {lack}", quoted(redex)))
+            }
             Finding::NoPowerOfBase => {
                 (false, "no power of its base is known, and nor is the base".into())
             }
@@ -128,20 +146,23 @@ pub fn lines(state: &State, owner: Owner, reason: &Reason) -> Vec<(usize, bool, 
             Finding::HeldElsewhere(count) => {
                 (false, format!("it is locked in {} too", counted(*count, "other message")))
             }
-            Finding::OnlySealed(place) if speller.store.is_sum(*place) => {
-                (false, "no other message holds it".into())
-            }
+            Finding::NowhereElse => (false, "no other message holds it".into()),
             Finding::OnlySealed(place) => {
-                let head = speller.store.head(*place);
-                let role = if head.is_buildable() {
-                    "in a key".into()
-                } else {
-                    format!("under `{}`", spelling(speller.store, head))
+                let (head, store) = (speller.store.head(*place), speller.store);
+                let role = match store.theory(*place) {
+                    _ if head.is_buildable() => "it occurs only in a key".into(),
+                    _ if head == Symbol::POWER => "it occurs only in an exponent".into(),
+                    Some(Theory::Sum(_))
+                        if store.signature.algebra(head).kind == AlgebraKind::Ac =>
+                    {
+                        format!("it is a part, and {AC_KEEPS}")
+                    }
+                    Some(Theory::Sum(_)) => {
+                        "it cannot be set apart, even if all the rest is known".into()
+                    }
+                    _ => format!("it occurs only under `{}`", spelling(store, head)),
                 };
-                (
-                    false,
-                    format!("no message gives it away: in {} it occurs only {role}", quoted(place)),
-                )
+                (false, format!("no message gives it away: in {} {role}", quoted(place)))
             }
             Finding::Absent(similar) => {
                 let guess = match similar {

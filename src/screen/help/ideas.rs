@@ -263,7 +263,8 @@ pub static IDEAS: &[Idea] = &[
         paragraphs: &[
             "AC is short for associative and commutative: in `a + b + c`, order and brackets do not matter. \
              Nothing else holds.",
-            "A sum is like a bag. The intruder can pour bags together, but can never take anything out.",
+            "A sum is like a bag. The intruder can pour bags together, but can never take anything out. \
+             For messages that are sent together, and can be taken apart, use a tuple.",
         ],
         example: &[
             ("theory ac", ""),
@@ -298,6 +299,8 @@ pub static IDEAS: &[Idea] = &[
             "A rewrite rule says how functions cancel: whatever fits its left side is equal to its right \
              side, where `?m` stands for any term. Each rule is a new power for the intruder, so it can turn \
              a no into a yes. Rules are refused unless they always lead to one result.",
+            "A left side starts with a public function. Inside, a rule may have private functions, pairs and \
+             the other constructors. If rules give ever new terms, a search may end in `unknown`.",
         ],
         example: &[
             ("fun lock/2, unlock/2", ""),
@@ -309,7 +312,7 @@ pub static IDEAS: &[Idea] = &[
     },
     Idea {
         kind: Kind::Theory,
-        names: &["dh", "diffie-hellman", "diffie hellman"],
+        names: &["dh", "diffie-hellman", "diffie hellman", "exp", "^"],
         commands: &["theory"],
         paragraphs: &[
             "Diffie-Hellman: `g ^ x` is a power. `(g ^ x) ^ y` is `g ^ (x * y)`, and `g ^ 1` is `g`. \
@@ -327,7 +330,7 @@ pub static IDEAS: &[Idea] = &[
     },
     Idea {
         kind: Kind::Theory,
-        names: &["pki", "aenc", "pk", "sk"],
+        names: &["pki", "aenc", "adec", "pk", "sk"],
         commands: &["theory"],
         paragraphs: &[
             "Public keys, as in the textbooks. Anyone who knows the name a can make its public key `pk(a)`. \
@@ -335,6 +338,7 @@ pub static IDEAS: &[Idea] = &[
             "`{m}pk(a)` opens only with `sk(a)`. `{m}sk(a)` is a signature, and opens with `pk(a)`. Both \
              stand for `aenc`, which `adec` undoes. Without this theory, `{m}k` is always the symmetric \
              `enc`.",
+            "The argument of `pk` is the agent, and not the private key, as it is in Tamarin and ProVerif.",
         ],
         example: &[
             ("theory pki", ""),

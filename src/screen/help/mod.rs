@@ -10,11 +10,12 @@ use crate::syntax::ast::Statement;
 use crate::syntax::catalog::{self, Entry, Section};
 use ideas::{IDEAS, Idea};
 
-const TERMS: [(&str, &str); 14] = [
-    ("na, k_1, k', 42, ~n", "names, which are secret until Γ gives them"),
+const TERMS: [(&str, &str); 16] = [
+    ("na, K_{AB}, k', 42, ~n", "names, which are secret until Γ gives them"),
     ("'tag', $A", "public constants, which everyone knows"),
     ("<a, b, c>", "a tuple; also `(a, b)` and `pair(a, b)`"),
     ("enc(m, k)", "symmetric encryption; also `{m}k` and `senc(m, k)`"),
+    ("{|m|}k, f{a, b}k", "other tools' `enc(m, k)` and `f(<a, b>, k)`"),
     ("sign(m, k), pub(k)", "a signature, and the key that reads it"),
     ("blind(m, r)", "a message blinded with the factor `r`"),
     ("a xor b, 0", "after `theory xor`; also `xor(a, b)`"),
@@ -25,6 +26,7 @@ const TERMS: [(&str, &str); 14] = [
     ("a ** 20, h^20(a)", "a repeated operand, and a repeated homomorphism"),
     ("(a xor b) * c", "two different operators need brackets"),
     ("@2, @label", "a member of Γ"),
+    ("# …, // …, /* … */", "comments"),
 ];
 
 pub enum Topic {

@@ -1,8 +1,11 @@
-//! Subset-minimal sets of names whose disclosure would give a goal away.
+//! Subset-minimal sets of secrets whose disclosure would give a goal away. A secret is a term that no
+//! one can build: a name, a private function's term, or `pub(k)`.
 //!
-//! Derivability is monotone. So each largest harmless set of names yields a *clause*, the names
-//! outside it, and every leak takes a name from every clause. Candidates that do are tried smallest
+//! Derivability is monotone. So each largest harmless set of secrets yields a *clause*, the secrets
+//! outside it, and every leak takes one from every clause. Candidates that do are tried smallest
 //! first; one that turns out harmless is grown to give a new clause.
+
+mod secrets;
 
 use std::collections::VecDeque;
 
@@ -11,27 +14,43 @@ use rustc_hash::FxHashSet;
 use super::Prover;
 use crate::interrupt;
 use crate::limits::Stop;
-use crate::term::{Store, Symbol, Term};
+use crate::term::{Store, Term};
 
 /// The bounds: sets reported, candidates made, and terms handled by the search.
 pub const MOST_LEAKS: usize = 1_000;
 const CANDIDATES: usize = 200_000;
 const EFFORT: u64 = 5_000_000;
+/// What a search that is cut short counts for.
+const CUT_SHORT: u64 = EFFORT / 24;
 
 pub struct Leaks {
     pub sets: Vec<Vec<Term>>,
     /// If a bound was reached, the size of the sets that were being tried. None below that is missing.
     pub stopped_at_size: Option<usize>,
+    /// Whether the rules gave ever new terms, so that a set that seemed harmless may not be.
+    pub is_cut_short: bool,
+}
+
+/// The work that has been done, and whether some search in it was cut short.
+#[derive(Default)]
+struct Effort {
+    terms: u64,
+    is_cut_short: bool,
 }
 
 impl Prover {
     pub fn leaks(&mut self, store: &mut Store, goal: Term) -> Result<Leaks, Stop> {
         let base = self.gamma.len();
-        let leaks = self.secrets(store, goal).and_then(|names| {
-            let mut leaks = self.find_leaks(store, goal, &names, base)?;
-            if leaks.sets.is_empty() && leaks.stopped_at_size.is_some() && names.len() <= MOST_LEAKS
-            {
-                leaks.sets.extend(self.any_leak(store, goal, names, base)?);
+        let leaks = self.secrets(store, goal).and_then(|(secrets, has_too_large)| {
+            let mut effort = Effort::default();
+            let mut leaks = self.find_leaks(store, goal, &secrets, base, &mut effort)?;
+            let is_few = secrets.len() <= if effort.is_cut_short { 8 } else { MOST_LEAKS };
+            if leaks.sets.is_empty() && leaks.stopped_at_size.is_some() && is_few {
+                leaks.sets.extend(self.any_leak(store, goal, secrets, base)?);
+            }
+            leaks.is_cut_short = effort.is_cut_short;
+            if (effort.is_cut_short || has_too_large) && leaks.sets != [[]] {
+                leaks.stopped_at_size = Some(usize::from(!effort.is_cut_short));
             }
             Ok(leaks)
         });
@@ -39,61 +58,60 @@ impl Prover {
         leaks
     }
 
-    /// The names that could make a difference, in order.
-    fn secrets(&mut self, store: &mut Store, goal: Term) -> Result<Vec<Term>, Stop> {
-        let mut names =
-            store.subterms(self.gamma.members().iter().copied().chain([goal]), |_| true);
-        names.retain(|&term| store.head(term) == Symbol::NAME && term != goal);
+    /// The secrets that could make a difference, in order, and whether any is too large to list.
+    fn secrets(&mut self, store: &mut Store, goal: Term) -> Result<(Vec<Term>, bool), Stop> {
+        let parts = store.subterms(self.gamma.members().iter().copied().chain([goal]), |_| true);
+        let (mut secrets, has_too_large) = secrets::of(store, &parts)?;
         let saturation = self.saturated(store, true)?;
-        saturation.consider(store, &names)?;
-        names.retain(|&name| !saturation.is_known(name));
-        Ok(names)
+        saturation.consider(store, &secrets)?;
+        secrets.retain(|&secret| secret != goal && !saturation.is_known(secret));
+        Ok((secrets, has_too_large))
     }
 
-    /// One minimal leak, of any size: all the names, less each that is not needed.
+    /// One minimal leak, of any size: all the secrets, less each that is not needed.
     fn any_leak(
         &mut self,
         store: &mut Store,
         goal: Term,
-        mut names: Vec<Term>,
+        mut secrets: Vec<Term>,
         base: usize,
     ) -> Result<Option<Vec<Term>>, Stop> {
-        let mut suffices = |names: &[Term]| {
+        let mut suffices = |secrets: &[Term]| {
             self.gamma.truncate(base);
-            self.gives_away(store, goal, names, &mut 0)
+            self.gives_away(store, goal, secrets, &mut Effort::default())
         };
-        if !suffices(&names)? {
+        if !suffices(&secrets)? {
             return Ok(None);
         }
-        for at in (0..names.len()).rev() {
-            let name = names.remove(at);
-            if !suffices(&names)? {
-                names.insert(at, name);
+        for at in (0..secrets.len()).rev() {
+            let secret = secrets.remove(at);
+            if !suffices(&secrets)? {
+                secrets.insert(at, secret);
             }
         }
-        Ok(Some(names))
+        Ok(Some(secrets))
     }
 
     fn find_leaks(
         &mut self,
         store: &mut Store,
         goal: Term,
-        names: &[Term],
+        secrets: &[Term],
         base: usize,
+        effort: &mut Effort,
     ) -> Result<Leaks, Stop> {
-        let mut leaks = Leaks { sets: Vec::new(), stopped_at_size: None };
+        let mut leaks = Leaks { sets: Vec::new(), stopped_at_size: None, is_cut_short: false };
         let mut clauses: Vec<Vec<Term>> = Vec::new();
         let mut seen = FxHashSet::default();
         let mut candidates = VecDeque::from([Vec::new()]);
-        let mut effort = 0;
         while let Some(candidate) = candidates.pop_front() {
             interrupt::poll()?;
-            let has = |name: &Term| candidate.binary_search(name).is_ok();
+            let has = |secret: &Term| candidate.binary_search(secret).is_ok();
             if leaks.sets.iter().any(|leak| leak.iter().all(has)) {
                 continue;
             }
             leaks.stopped_at_size = Some(candidate.len());
-            if effort > EFFORT || seen.len() > CANDIDATES || leaks.sets.len() == MOST_LEAKS {
+            if effort.terms > EFFORT || seen.len() > CANDIDATES || leaks.sets.len() == MOST_LEAKS {
                 return Ok(leaks);
             }
             let is_met =
@@ -102,19 +120,19 @@ impl Prover {
                 clauses.iter().filter(|c| !is_met(c)).min_by_key(|clause| clause.len());
             if clause.is_none() {
                 self.gamma.truncate(base);
-                if self.gives_away(store, goal, &candidate, &mut effort)? {
+                if self.gives_away(store, goal, &candidate, effort)? {
                     leaks.sets.push(candidate);
                     continue;
                 }
-                let Some(new) = self.clause(store, goal, names, &mut effort)? else {
+                let Some(new) = self.clause(store, goal, secrets, effort)? else {
                     return Ok(leaks);
                 };
                 clauses.push(new);
                 clause = clauses.last();
             }
-            for &name in clause.into_iter().flatten() {
+            for &secret in clause.into_iter().flatten() {
                 let mut larger = candidate.clone();
-                larger.insert(larger.partition_point(|&other| other < name), name);
+                larger.insert(larger.partition_point(|&other| other < secret), secret);
                 if seen.insert(larger.clone()) {
                     candidates.push_back(larger);
                 }
@@ -132,44 +150,52 @@ impl Prover {
         effort: &mut u64,
     ) -> Result<bool, Stop> {
         let base = self.gamma.len();
-        let verdict = self.gives_away(store, goal, secrets, effort);
+        let mut own = Effort::default();
+        let verdict = self.gives_away(store, goal, secrets, &mut own);
+        *effort += own.terms;
         self.gamma.truncate(base);
         verdict
     }
 
-    /// Adds `names` to Γ, and says whether the goal is then derivable.
+    /// Adds `secrets` to Γ, and says whether the goal is then derivable.
     fn gives_away(
         &mut self,
         store: &mut Store,
         goal: Term,
-        names: &[Term],
-        effort: &mut u64,
+        secrets: &[Term],
+        effort: &mut Effort,
     ) -> Result<bool, Stop> {
         let before = self.saturated(store, false)?.effort;
-        self.gamma.extend(names.iter().copied());
-        let is_derivable = self.is_derivable(store, goal)?;
-        *effort += 10 + self.saturated(store, false)?.effort.saturating_sub(before);
+        self.gamma.extend(secrets.iter().copied());
+        let is_derivable = match self.is_derivable(store, goal) {
+            Err(Stop::Unsaturated(_)) => {
+                *effort = Effort { terms: effort.terms + CUT_SHORT, is_cut_short: true };
+                false
+            }
+            verdict => verdict?,
+        };
+        effort.terms += 10 + self.saturated(store, false)?.effort.saturating_sub(before);
         Ok(is_derivable)
     }
 
-    /// Adds names to Γ for as long as the goal stays underivable, and gives the others, in order.
+    /// Adds secrets to Γ for as long as the goal stays underivable, and gives the others, in order.
     fn clause(
         &mut self,
         store: &mut Store,
         goal: Term,
-        names: &[Term],
-        effort: &mut u64,
+        secrets: &[Term],
+        effort: &mut Effort,
     ) -> Result<Option<Vec<Term>>, Stop> {
-        let (mut clause, mut pending) = (Vec::new(), vec![names]);
+        let (mut clause, mut pending) = (Vec::new(), vec![secrets]);
         while let Some(group) = pending.pop() {
-            if *effort > EFFORT {
+            if effort.terms > EFFORT {
                 return Ok(None);
             }
             let before = self.gamma.len();
             if self.gives_away(store, goal, group, effort)? {
                 self.gamma.truncate(before);
                 match group.split_at(group.len() / 2) {
-                    ([], name) => clause.extend_from_slice(name),
+                    ([], secret) => clause.extend_from_slice(secret),
                     (first, second) => pending.extend([second, first]),
                 }
             }
