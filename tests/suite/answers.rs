@@ -1,11 +1,14 @@
 //! Reasons, hints and leaks.
 
+mod reasons;
+mod slips;
+
 use std::collections::BTreeSet;
 
-use crate::reference::decide;
 use crate::reference::generate::{assume, problems};
 use crate::reference::proof::Proof;
 use crate::reference::term::{Term, subterms};
+use crate::reference::{decide, parse};
 use crate::support::{
     Folder, hard_ac_problem, is_derivable, program, run, seeds, session, unwrapped,
 };
@@ -47,18 +50,29 @@ fn leaks_are_the_minimal_sets_that_the_reference_finds() {
     let mut nontrivial = 0;
     for (world, gamma, mut rng) in problems(seeds(12)) {
         let goal = world.goal(&mut rng, &gamma);
-        let names = subterms(gamma.iter().chain([&goal]))
-            .into_iter()
-            .filter(|term| matches!(term, Term::Name(_)) && *term != goal);
-        let subsets = names.fold(vec![Vec::new()], |sets: Vec<Vec<Term>>, name| {
+        let mut secrets = subterms(gamma.iter().chain([&goal]));
+        let signers = secrets.iter().filter_map(|term| term.split("sign")).map(|(_, key)| key);
+        let public: Vec<_> = signers.map(|key| Term::apply("pub", vec![key.clone()])).collect();
+        secrets.extend(public);
+        secrets.retain(|term| {
+            let is_unbuildable = match term {
+                Term::Apply(head, _) => head == "pub" || head == "key",
+                term => matches!(term, Term::Name(_)),
+            };
+            is_unbuildable && *term != goal && !decide::is_derivable(&world, &gamma, term)
+        });
+        if secrets.len() > 7 {
+            continue;
+        }
+        let subsets = secrets.into_iter().fold(vec![Vec::new()], |sets: Vec<Vec<Term>>, name| {
             sets.iter()
                 .cloned()
                 .chain(sets.iter().map(|set| [&set[..], std::slice::from_ref(&name)].concat()))
                 .collect()
         });
-        let mut expected: Vec<BTreeSet<String>> = Vec::new();
+        let mut expected: Vec<BTreeSet<Term>> = Vec::new();
         for set in subsets {
-            let spelled = set.iter().map(Term::to_string).collect();
+            let spelled = set.iter().cloned().collect();
             if !expected.iter().any(|smaller| smaller.is_subset(&spelled))
                 && decide::is_derivable(&world, &[&gamma[..], &set].concat(), &goal)
             {
@@ -67,8 +81,9 @@ fn leaks_are_the_minimal_sets_that_the_reference_finds() {
         }
         let script = format!("{}{}leaks {goal}", world.declarations(), assume(&gamma));
         let answer = Folder::new().pipe(&["--json"], script.as_str()).objects().pop().unwrap();
-        let mut found: Vec<BTreeSet<String>> =
-            serde_json::from_value(answer["leaks"].clone()).unwrap();
+        let sets: Vec<Vec<String>> = serde_json::from_value(answer["leaks"].clone()).unwrap();
+        let read = |set: &Vec<String>| set.iter().map(|secret| parse::term(secret)).collect();
+        let mut found: Vec<BTreeSet<Term>> = sets.iter().map(read).collect();
         assert!(answer["complete"] == true && found.is_sorted_by_key(BTreeSet::len), "{script}");
         found.sort();
         expected.sort();

@@ -1,5 +1,8 @@
 //! Spellings, declarations, and the state that commands leave.
 
+mod foreign;
+mod spellings;
+
 use crate::support::{Folder, program, quietly, run, session};
 
 #[test]

@@ -3,7 +3,7 @@
 use eavesdrop::Intruder;
 use fastrand::Rng;
 
-use crate::support::{Folder, is_derivable, run, seeds, session};
+use crate::support::{Folder, is_derivable, run, seeds, session, unwrapped};
 
 #[rustfmt::skip]
 const PIECES: [&str; 58] = [
@@ -67,4 +67,51 @@ fn a_prime_is_part_of_a_constant() {
         &mut session("fun Xor/2, f/1; rule f(Xor(?x, ?y)) -> ?x; assume Xor(a, b)"),
         "a"
     ));
+}
+
+#[test]
+fn what_can_be_typed_is_shown_as_it_is() {
+    let (mut shown, backticks) = (0, ["`", "a`b", "`a`", "a` b", "``"].map(String::from));
+    let random = seeds(60).map(|seed| word(&mut Rng::with_seed(seed)));
+    for word in PIECES.map(String::from).into_iter().chain(backticks).chain(random) {
+        for template in ["%", "~%", "'%'", "$%"] {
+            let mut intruder = Intruder::new();
+            let Ok(printed) =
+                intruder.run(&format!("nf <{}, k', hidden>", template.replace('%', &word)))
+            else {
+                continue;
+            };
+            let term = unwrapped(&printed);
+            let said = unwrapped(&run(
+                &mut intruder,
+                &format!("assume enc(secret, {term}); derive secret"),
+            ));
+            let expected = format!(
+                "`enc(secret, {term})` (`@1`) holds it, but `eL` lacks the key `{term}` ✗ Γ ⊢ {term} `pR`"
+            );
+            assert!(said.contains(&expected), "{expected}\n{said}");
+            let error = unwrapped(
+                &intruder.run(&format!("assert derivable {term}")).unwrap_err().to_string(),
+            );
+            assert!(
+                error.contains(&format!("assertion failed: `{term}` is underivable")),
+                "{error}"
+            );
+            shown += 1;
+        }
+    }
+    assert!(shown > 150, "{shown}");
+}
+
+#[test]
+fn a_backtick_in_a_path_or_a_comment_is_shown_as_it_is() {
+    let folder = Folder::new();
+    folder.write("a`b.eve", "# one ` alone\nderive typo /* ` */\n");
+    let run = folder.run(&["a`b.eve"]);
+    assert!(run.output.starts_with("# one ` alone\n> derive typo  /* ` */\n"), "{}", run.output);
+    assert!(run.errors.starts_with("Warning: a`b.eve:2:8: `typo` occurs"), "{}", run.errors);
+    assert!(unwrapped(&run.errors).ends_with("if the intruder knows it."), "{}", run.errors);
+    folder
+        .run(&["-e", "load c`.eve"])
+        .fails(2, "cannot read `c`.eve`: no such file or directory ╭");
 }

@@ -299,8 +299,8 @@ pub static IDEAS: &[Idea] = &[
             "A rewrite rule says how functions cancel: whatever fits its left side is equal to its right \
              side, where `?m` stands for any term. Each rule is a new power for the intruder, so it can turn \
              a no into a yes. Rules are refused unless they always lead to one result.",
-            "A left side starts with a public function. Inside, a rule may have private functions, pairs and \
-             the other constructors. If rules give ever new terms, a search may end in `unknown`.",
+            "A left side starts with a function of yours. A rule may have pairs, the other constructors, and \
+             private functions, which the intruder still cannot apply. If rules give ever new terms, a search may end in `unknown`.",
         ],
         example: &[
             ("fun lock/2, unlock/2", ""),

@@ -154,8 +154,10 @@ impl Explainer<'_> {
     /// Explains the rules whose right side is a new term, and could be this one.
     pub(super) fn try_rewriting(&mut self, term: Term) -> Result<(), Stop> {
         let mut shown = 0;
-        let rules: Vec<_> =
-            self.store.signature.rewrites().filter(|rule| !rule.is_subterm).collect();
+        let signature = &self.store.signature;
+        let is_of_use =
+            |rule: &RewriteRule| !rule.is_subterm && signature.is_public_function(rule.head);
+        let rules: Vec<_> = signature.rewrites().filter(is_of_use).collect();
         for rule in rules {
             let mut pending = vec![rule.right];
             while let Some(part) = pending.pop().filter(|_| shown < BREADTH) {

@@ -7,6 +7,7 @@ use crate::limits::Stop;
 use crate::session::resolve::Mention;
 use crate::session::{Error, Session};
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
+use crate::syntax::lexer::is_word_char;
 use crate::term::{Images, Meaning, Store, Symbol, Term};
 
 /// The terms that may be handled on behalf of warnings: at the start, and for each term of the store.
@@ -15,6 +16,8 @@ const ALLOWANCE: [usize; 2] = [1_000_000, 4];
 const SHORTEST_MISSPELLING: usize = 4;
 /// The warnings about names in one goal.
 const MOST_STRAYS: usize = 5;
+/// After so many, more would not be read.
+const MOST_WARNINGS: usize = 100;
 
 impl Session {
     /// Looks over the verdict on `goal`, which is written at `node`.
@@ -25,7 +28,7 @@ impl Session {
         goal: Term,
         is_derivable: bool,
     ) -> Result<(), Error> {
-        if is_derivable {
+        if is_derivable || self.resolver.usage.warned.len() >= MOST_WARNINGS {
             return Ok(());
         }
         self.warn_of_idle_openers(statement.node(node).span);
@@ -93,6 +96,12 @@ impl Session {
             }
         }
         for &stray in strays.iter().take(MOST_STRAYS) {
+            let rest = &question.statement.text[question.statement.span.end as usize..];
+            if self.affords(rest.len() / 16)
+                && is_stated_in(rest, self.state.store.name_text(stray).unwrap_or_default())
+            {
+                continue;
+            }
             let meant = self.affords(2_000).then(|| {
                 let (store, prover) = self.state.prover();
                 prover.similar_name(store, stray)
@@ -209,6 +218,18 @@ impl Session {
         let span = question.place_of(&word);
         self.warn_once(word, message, span);
     }
+}
+
+/// Whether the rest of a script has `name` in more than questions and comments. A script may well ask
+/// about a name before the first message with it.
+fn is_stated_in(rest: &str, name: &str) -> bool {
+    const QUESTIONS: [&str; 5] = ["assert", "derive", "refute", "leaks", "goal"];
+    let is_part = |c: char| is_word_char(c) || c == '\'';
+    rest.split(['\n', ';']).any(|command| {
+        let command = command.split(['#', '/']).next().unwrap_or_default().trim_start();
+        !QUESTIONS.iter().any(|word| command.starts_with(word))
+            && command.split(|c| !is_part(c)).any(|word| word == name)
+    })
 }
 
 /// A goal, and its text.

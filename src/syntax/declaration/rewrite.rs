@@ -40,12 +40,6 @@ pub fn read(
                     .at(left_span, "the calculus fixes what this means");
             return Err(error.help("start it with a function of your own. One may take over the name `enc`, `sign`, `blind` or `pub`, as in `fun enc/2`; only your rules then open it"));
         }
-        if !store.signature.is_public_function(store.head(patterns[left])) {
-            let error =
-                Diagnostic::refused("the left side of a rule cannot start with a private function")
-                    .at(left_span, "a rule is something that the intruder can do");
-            return Err(error.help("start it with a public function, and put the private one inside, as in `rule open(box(?m, ?a), key(?a)) -> ?m`").help("if only honest agents compute this, write its result in the messages"));
-        }
         let is_stray = |&at: &usize| {
             store.is_variable(patterns[at]) && !store.contains(patterns[left], patterns[at])
         };

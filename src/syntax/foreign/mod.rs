@@ -108,7 +108,11 @@ fn statement(
     let (pieces, end) = pieces::statement(text, word);
     let before = &text[text.floor_char_boundary((word.start as usize).saturating_sub(REACH))
         ..word.start as usize];
-    let help = translate(keyword, &pieces, before)?.into_help();
+    let mut advice = translate(keyword, &pieces, before)?;
+    if pieces.last().is_some_and(|last| last.token == Token::Comma) {
+        advice.note("that is only as far as the last comma: write what follows in the same way");
+    }
+    let help = advice.into_help();
     let error = match verb {
         Some(_) => fault.clone(),
         None => fault.clone().at(word, format!("this is {tool}'s")),

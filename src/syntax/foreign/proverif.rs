@@ -79,11 +79,6 @@ fn names(list: &[Piece], suffix: &str) -> Option<String> {
 
 /// For `forall x: t; L = R; …`. A destructor is declared by its rules.
 fn rules(list: &[Piece], is_destructor: bool, is_private: bool, before: &str) -> Option<Advice> {
-    if is_private {
-        return Some(Advice::only(
-            "the intruder cannot apply a private destructor, and can apply any `rule`. Leave it out, and write its results in the messages",
-        ));
-    }
     let (mut equations, mut variables) = (Vec::new(), None);
     for part in pieces::split(list, &[";", "otherwise"]) {
         if part[0].text == "forall" {
@@ -96,7 +91,8 @@ fn rules(list: &[Piece], is_destructor: bool, is_private: bool, before: &str) ->
     let (mut advice, first) = (Advice::default(), equations.first()?);
     if is_destructor {
         let (name, arguments, _) = pieces::call(first.left)?;
-        advice.command(format!("fun {name}/{}", arguments.len()));
+        let private = if is_private { " private" } else { "" };
+        advice.command(format!("fun {name}/{}{private}", arguments.len()));
     }
     equations::rules(&mut advice, &equations, before);
     if list.iter().any(|piece| piece.text == "otherwise") {
