@@ -102,7 +102,7 @@ impl Session {
             {
                 continue;
             }
-            let meant = self.affords(2_000).then(|| {
+            let meant = self.affords(4 * self.state.store.len().min(2_000)).then(|| {
                 let (store, prover) = self.state.prover();
                 prover.similar_name(store, stray)
             });

@@ -107,7 +107,9 @@ impl<'a> Mender<'a> {
 
     fn respell(&mut self, open: usize, close: usize, [before, after]: [&str; 2]) {
         self.spellings[open] = before.into();
-        self.spellings[close].replace_range(..self.pieces[close].text.len(), after);
+        // The end of a key has its signature's bracket after it.
+        let rest = self.spellings[close].strip_prefix(self.pieces[close].text).unwrap_or_default();
+        self.spellings[close] = format!("{after}{rest}");
     }
 
     /// Translates what starts at a piece, if that is another notation.
@@ -163,7 +165,9 @@ impl<'a> Mender<'a> {
         let start = first + usize::from(word == "_");
         let is_call = self.token(start) == Some(Token::Word)
             && self.token(start + 1) == Some(Token::Open(Bracket::Round));
-        let end = self.closers.get(start + usize::from(is_call))?.unwrap_or(start);
+        let last = start + usize::from(is_call);
+        let end =
+            if matches!(self.token(last)?, Token::Open(_)) { self.closers[last]? } else { start };
         if self.token(first) == Some(Token::Word) {
             self.spellings[first] = lexer::canonical(word.strip_prefix('_').unwrap_or(word)).into();
         }

@@ -43,7 +43,7 @@ fn a_pasted_translation_gives_the_other_tools_verdicts() {
         (
             "fun box/1",
             "reduc forall x: t; open(box(x)) = x (* honest *) [private].",
-            "assume box(s), open(box(t)); assert underivable s; assert derivable t",
+            "assume open(box(t)); assert derivable t",
         ),
         (
             "fun box/1",
@@ -84,6 +84,8 @@ fn what_has_no_translation_is_explained() {
         ("builtins: bilinear-pairing", "has no counterpart"),
         ("builtins: symmetric-encryption", "is built in"),
         ("free s: bitstring [private].", "secret until you `assume` it"),
+        ("reduc open(box(x)) = x [private].", "`fun open/1 private`"),
+        ("assume{| [a, b]_{sk(a}", "never closed"),
         ("type key.", "there are no types"),
         ("query x: t; event(a(x)) ==> event(b(x)).", "`assert underivable s`"),
         ("equation forall x: t, y: t; f(x, y) = f(y, x).", "only reorders"),
