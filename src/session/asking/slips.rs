@@ -225,11 +225,12 @@ impl Session {
 fn is_stated_in(rest: &str, name: &str) -> bool {
     const QUESTIONS: [&str; 5] = ["assert", "derive", "refute", "leaks", "goal"];
     let is_part = |c: char| is_word_char(c) || c == '\'';
-    rest.split(['\n', ';']).any(|command| {
-        let command = command.split(['#', '/']).next().unwrap_or_default().trim_start();
-        !QUESTIONS.iter().any(|word| command.starts_with(word))
-            && command.split(|c| !is_part(c)).any(|word| word == name)
-    })
+    rest.contains(name)
+        && rest.split(['\n', ';']).any(|command| {
+            let command = command.split(['#', '/']).next().unwrap_or_default().trim_start();
+            !QUESTIONS.iter().any(|word| command.starts_with(word))
+                && command.split(|c| !is_part(c)).any(|word| word == name)
+        })
 }
 
 /// A goal, and its text.

@@ -11,6 +11,8 @@ pub struct Piece<'a> {
     pub span: Span,
 }
 
+pub type Parts<'a, 'b> = Vec<&'a [Piece<'b>]>;
+
 impl Piece<'_> {
     /// How it changes the depth of brackets.
     pub fn nesting(&self) -> isize {
@@ -29,8 +31,8 @@ pub fn from(text: &str, start: usize) -> impl Iterator<Item = Piece<'_>> {
         loop {
             let (token, span) = lexer.next()?;
             let rest = &text[span.start as usize..];
-            if rest.starts_with("(*") {
-                lexer.position = span.start as usize + 2 + rest[2..].find("*)")? + 2;
+            if let Some(body) = rest.strip_prefix("(*") {
+                lexer.position = span.start as usize + 2 + body.find("*)")? + 2;
             } else if token != Token::Comment {
                 return Some(Piece { token, text: &text[span.range()], span });
             }
@@ -70,7 +72,7 @@ pub fn statement(text: &str, keyword: Span) -> (Vec<Piece<'_>>, usize) {
 }
 
 /// The parts between the separators that are outside all brackets. None is empty.
-pub fn split<'a, 'b>(pieces: &'a [Piece<'b>], separators: &[&str]) -> Vec<&'a [Piece<'b>]> {
+pub fn split<'a, 'b>(pieces: &'a [Piece<'b>], separators: &[&str]) -> Parts<'a, 'b> {
     let mut depth = 0;
     let is_separator = |piece: &Piece| {
         depth += piece.nesting();
@@ -89,17 +91,13 @@ pub fn attributes<'a, 'b>(pieces: &'a [Piece<'b>]) -> (&'a [Piece<'b>], Vec<&'b 
 }
 
 /// The name and the arguments of `f(…)`, and what follows it.
-pub fn call<'a, 'b>(
-    pieces: &'a [Piece<'b>],
-) -> Option<(&'b str, Vec<&'a [Piece<'b>]>, &'a [Piece<'b>])> {
+pub fn call<'a, 'b>(pieces: &'a [Piece<'b>]) -> Option<(&'b str, Parts<'a, 'b>, &'a [Piece<'b>])> {
     let (name, rest) = pieces.split_first()?;
     arguments(rest).map(|(arguments, rest)| (name.text, arguments, rest))
 }
 
 /// The arguments in `(…)`, and what follows them.
-pub fn arguments<'a, 'b>(
-    pieces: &'a [Piece<'b>],
-) -> Option<(Vec<&'a [Piece<'b>]>, &'a [Piece<'b>])> {
+pub fn arguments<'a, 'b>(pieces: &'a [Piece<'b>]) -> Option<(Parts<'a, 'b>, &'a [Piece<'b>])> {
     let (open, rest) = pieces.split_first()?;
     let mut depth = 1;
     let close = rest.iter().position(|piece| {

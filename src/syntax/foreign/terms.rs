@@ -249,7 +249,7 @@ impl<'a> Mender<'a> {
         }
         self.advice.note("if a cipher is meant, give it its key instead, as in `{m}k`");
         // One term in braces is more likely a cipher that has lost its key.
-        self.is_ambiguous |= !has_comma && !(is_listed && self.verb == Verb::Goal);
+        self.is_ambiguous |= !(has_comma || is_listed && self.verb == Verb::Goal);
         Message::Kept
     }
 

@@ -43,7 +43,7 @@ fn a_key_that_a_reason_names_leads_to_the_goal() {
                         *degree > 0 || (*count != 1.into() && *count != (-1).into())
                     }))
                 };
-                let sums = all.iter().filter(has_copies).next().map_or(Vec::new(), |_| {
+                let sums = all.iter().find(has_copies).map_or(Vec::new(), |_| {
                     all.iter().filter(|term| matches!(term, Term::Sum(..))).cloned().collect()
                 });
                 let mut given = keys_for(&holder, goal);

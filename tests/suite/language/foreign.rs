@@ -85,7 +85,7 @@ fn what_has_no_translation_is_explained() {
         ("builtins: symmetric-encryption", "is built in"),
         ("free s: bitstring [private].", "secret until you `assume` it"),
         ("reduc open(box(x)) = x [private].", "`fun open/1 private`"),
-        ("assume{| [a, b]_{sk(a}", "never closed"),
+        ("assume{| [a, b]_{sk(a}", "expected an operator or `]`"),
         ("type key.", "there are no types"),
         ("query x: t; event(a(x)) ==> event(b(x)).", "`assert underivable s`"),
         ("equation forall x: t, y: t; f(x, y) = f(y, x).", "only reorders"),
