@@ -121,15 +121,15 @@ pub fn obstacles_text(
             format!("fails the test for a {}", sum_noun(speller, *operator))
         }
         Obstacle::NoPower => "is no listed power raised to anything known".into(),
-        Obstacle::Uncovered => "has a part that is in no known term that fits into it".into(),
+        Obstacle::NoInstance => "fits no pattern with known terms".into(),
+        Obstacle::Uncovered(atom) => format!(
+            "has {}, which is in no known term that fits into it, and nothing subtracts",
+            speller.quoted(*atom)
+        ),
         Obstacle::Weighed(invariant, total) => {
             let weights =
                 invariant_text(speller, invariant, "each known term that fits into it", most);
-            format!("{}, but {weights}", breach_text(invariant, total)).replacen(
-                "odd number, but",
-                "odd number where",
-                1,
-            )
+            format!("cannot be added up: {weights}, but it {}", breach_text(invariant, total))
         }
         Obstacle::NoCombination => {
             "is no sum of the known terms that fit into it, even with subtraction".into()
@@ -181,7 +181,7 @@ pub fn schema_text(speller: Speller, schema: Term, width: usize) -> String {
 fn granted(page: &mut Page, state: &State, argument: &Argument) {
     let (speller, witness, most) = (state.speller(), &argument.witness, page.most(SHOWN_ATOMS));
     if witness.held.is_empty() {
-        page.say("Count as known all that can be built from nothing.");
+        page.say("Count as known only what anyone can build.");
     } else {
         page.say("Count as known these terms, and all that can be built from known terms:");
         terms(page, state, &witness.held);

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::covers::{Adviser, Covers};
 use super::inside::{Class, Standing};
+use super::revise::{Alias, Use, Uses};
 use super::rewrites::Rewrites;
 use super::span::Checked;
 use super::{Flaw, Refutation, Test, Witness, require};
@@ -34,6 +35,8 @@ pub struct ClosedSet {
     pub(super) powers: FxHashMap<(Term, Class), bool>,
     pub(super) covers: Covers,
     pub(super) rewrites: Rewrites,
+    pub(super) aliases: FxHashMap<Term, Alias>,
+    pub(super) uses: Uses,
 }
 
 impl ClosedSet {
@@ -66,33 +69,33 @@ impl ClosedSet {
             Flaw::Malformed("only xor and groups have a span, and one each"),
         )?;
         set.rewrites = Rewrites::new(store, &schemas)?;
-        let mut set = set.with(store, &held, adviser)?;
+        let mut set = set.with(store, &held, &[], adviser)?;
         // Any other atom could carry something from one theory to another, or have parts to take out.
         for atom in listed {
             if !set.is_held(atom) && set.sole_span(store, atom).is_none() {
-                let is_reached =
-                    set.has(store, atom, adviser)? || set.spans_with(atom)?.contains(&true);
-                require(!is_reached, Flaw::NoSecret(atom))?;
+                require(set.spans_agree(atom, false)?, Flaw::NoSecret(atom))?;
+                set.fix_outside(store, atom, adviser)?;
             }
         }
         Ok(set)
     }
 
-    /// The set with more held terms. Only they are looked at, so they must not bring in anything that
-    /// was found to be outside.
+    /// The set with more held terms. Only they are checked, and what they may open.
     pub fn with(
         mut self,
         store: &mut Store,
         terms: &[Term],
+        aliases: &[Alias],
         adviser: Adviser,
     ) -> Result<Self, Flaw> {
-        let mut new = Vec::with_capacity(terms.len());
+        let (mut new, mut unchecked) = (Vec::with_capacity(terms.len()), Vec::new());
         for &term in terms {
             require(!store.is_open(term), Flaw::Malformed("a held term has a variable"))?;
-            match std::mem::replace(self.standings.entry(term), Standing::Held) {
-                Standing::Held => {}
-                Standing::Outside => return Err(Flaw::Stale(term)),
-                Standing::Unjudged | Standing::Inside => new.push(term),
+            if self.verdict(term) == Some(false) {
+                self.doubt(term, &mut unchecked)?;
+            }
+            if std::mem::replace(self.standings.entry(term), Standing::Held) != Standing::Held {
+                new.push(term);
             }
         }
         // The set is fixed before anything is judged, so a held exponent is read by what is held alone.
@@ -107,15 +110,24 @@ impl ClosedSet {
             }
             self.rewrites.hold(store, term)?;
         }
-        for atom in secrets {
-            require(!self.has(store, atom, adviser)?, Flaw::NoSecret(atom))?;
+        for &alias in aliases {
+            self.add_alias(store, alias, &mut unchecked, adviser)?;
         }
-        for term in new {
+        for atom in secrets {
+            self.fix_outside(store, atom, adviser)?;
+        }
+        for term in new.into_iter().chain(unchecked) {
             interrupt::poll()?;
             self.check_held(store, term, adviser)?;
         }
         self.check_rewrites(store, adviser)?;
         Ok(self)
+    }
+
+    fn fix_outside(&mut self, store: &mut Store, atom: Term, adviser: Adviser) -> Result<(), Flaw> {
+        require(!self.has(store, atom, adviser)?, Flaw::NoSecret(atom))?;
+        self.uses.note(atom, Use::Fixed);
+        Ok(())
     }
 
     fn check_held(
@@ -124,12 +136,17 @@ impl ClosedSet {
         holder: Term,
         adviser: Adviser,
     ) -> Result<(), Flaw> {
-        let is_balanced = !self.spans_with(holder)?.contains(&false)
-            && (self.linear(store.head(holder)).is_none() || self.judge(store, holder, adviser)?);
+        let is_sum =
+            self.linear(store.head(holder)).is_some() || self.aliases.contains_key(&holder);
+        let is_balanced =
+            self.spans_agree(holder, true)? && (!is_sum || self.judge(store, holder, adviser)?);
         require(is_balanced, Flaw::Unbalanced(holder))?;
         for (key, part) in openings(store, holder) {
-            if key.map_or(Ok(true), |key| self.has(store, key, adviser))? {
-                require(self.has(store, part, adviser)?, Flaw::Unopened { holder, part })?;
+            match key {
+                Some(key) if !self.has(store, key, adviser)? => {
+                    self.uses.note(key, Use::Lock(holder))
+                }
+                _ => require(self.has(store, part, adviser)?, Flaw::Unopened { holder, part })?,
             }
         }
         Ok(())
@@ -156,13 +173,7 @@ impl ClosedSet {
             )?;
         }
         self.members = gamma.prefix(gamma.len());
-        // Closure does not rest on what only the goal needs, so that may be held later.
-        let relied_on = self.judged.len();
-        let is_inside = self.has(store, goal, adviser);
-        for term in self.judged.split_off(relied_on) {
-            self.standings.set(term, Standing::Unjudged);
-        }
-        require(!is_inside?, Flaw::GoalInside).map(|()| Refutation { goal })
+        require(!self.has(store, goal, adviser)?, Flaw::GoalInside).map(|()| Refutation { goal })
     }
 }
 

@@ -3,7 +3,8 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::closed::Linear;
-use super::span::{Residue, Row};
+use super::revise::Use;
+use super::span::Residue;
 use super::{Adviser, ClosedSet, Flaw};
 use crate::interrupt;
 use crate::limits::Stop;
@@ -21,7 +22,7 @@ pub(super) enum Standing {
 /// An exponent modulo the set: its parts that cancel against nothing, and the residue of the others.
 pub(super) type Class = (Vec<Summand>, Residue);
 
-/// The terms that wait to be judged. Each is a proper subterm of one before it.
+/// The terms that wait to be judged. Each is a proper subterm of one before it, but for aliases.
 type Pending = SmallVec<[Term; 8]>;
 
 impl Linear {
@@ -35,8 +36,8 @@ impl Linear {
         store: &Store,
         sum: Term,
         is_inside: &dyn Fn(Term) -> bool,
-    ) -> (Row, Vec<Summand>) {
-        let (mut listed, mut others) = (Row::new(), Vec::new());
+    ) -> (SmallVec<[Summand<u32>; 4]>, Vec<Summand>) {
+        let (mut listed, mut others) = (SmallVec::new(), Vec::new());
         for part in store.summands(self.operator, sum) {
             match self.position(part.atom) {
                 Some(position) => listed.push(part.with_atom(position)),
@@ -113,8 +114,16 @@ impl ClosedSet {
         if let Some((linear, position)) = self.sole_span(store, term) {
             return Ok(Some(linear.span.has(&[Summand::once(position)])?));
         }
+        let meaning = match self.aliases.get(&term) {
+            Some(alias) => alias.value,
+            None if self.linear(head).is_some() => self.unaliased(store, head, term)?,
+            None => term,
+        };
+        if meaning != term {
+            return Ok(self.has_all(term, [meaning].into_iter(), pending));
+        }
         if store.is_sum(term) {
-            if self.asks_for_atoms(store, head, term, pending) {
+            if self.asks_for_atoms(store, term, head, term, pending) {
                 return Ok(None);
             }
             let is_inside = &|atom| self.standings.get(atom) != Standing::Outside;
@@ -129,22 +138,23 @@ impl ClosedSet {
         }
         if head.is_buildable() || head == Symbol::POWER || store.signature.is_public_function(head)
         {
-            match self.has_all(store.args(term).iter().copied(), pending) {
+            match self.has_all(term, store.args(term).iter().copied(), pending) {
                 Some(false) => {}
                 verdict => return Ok(verdict),
             }
         }
         if let Some([base, exponent]) = store.binary(term, Symbol::POWER) {
-            if self.asks_for_atoms(store, self.exponents(store)?.operator, exponent, pending) {
+            if self.asks_for_atoms(store, term, self.exponents(store)?.operator, exponent, pending)
+            {
                 return Ok(None);
             }
             let class = self.class(store, exponent, &|atom| self.verdict(atom) == Some(true))?;
             return Ok(Some(*self.powers.entry((base, class)).or_insert(false)));
         }
-        for &schema in self.rewrites.schemas(head) {
+        for at in 0..self.rewrites.schemas(head).len() {
             let mut values = Bindings::new();
-            if store.matches(schema, term, &mut values) {
-                match self.has_all(values.iter().map(|value| value.1), pending) {
+            if store.matches(self.rewrites.schemas(head)[at], term, &mut values) {
+                match self.has_all(term, values.iter().map(|value| value.1), pending) {
                     Some(false) => {}
                     verdict => return Ok(verdict),
                 }
@@ -153,33 +163,46 @@ impl ClosedSet {
         Ok(Some(false))
     }
 
+    /// Whether all of some `parts` of `whole` are inside, unless one is still to be judged.
     fn has_all(
-        &self,
-        mut terms: impl Iterator<Item = Term>,
+        &mut self,
+        whole: Term,
+        mut parts: impl Iterator<Item = Term>,
         pending: &mut Pending,
     ) -> Option<bool> {
-        let Some(first) = terms.find(|&term| self.verdict(term) != Some(true)) else {
+        let Some(first) = parts.find(|&part| self.verdict(part) != Some(true)) else {
             return Some(true);
         };
-        pending.extend(self.verdict(first).is_none().then_some(first));
+        self.consult(whole, first, pending);
         self.verdict(first)
     }
 
     /// Asks for the unjudged atoms of a sum that no span lists, and says whether there are any.
     fn asks_for_atoms(
-        &self,
+        &mut self,
         store: &Store,
+        whole: Term,
         operator: Symbol,
         sum: Term,
         pending: &mut Pending,
     ) -> bool {
-        let (before, linear) = (pending.len(), self.linear(operator));
-        let atoms = if store.head(sum) == operator { store.args(sum) } else { &[sum] };
-        let is_unlisted = |atom| linear.is_none_or(|linear| linear.position(atom).is_none());
-        pending.extend(
-            atoms.iter().copied().filter(|&atom| is_unlisted(atom) && self.verdict(atom).is_none()),
-        );
+        let before = pending.len();
+        for &atom in
+            if store.head(sum) == operator { store.args(sum) } else { std::slice::from_ref(&sum) }
+        {
+            if self.linear(operator).is_none_or(|linear| linear.position(atom).is_none()) {
+                self.consult(whole, atom, pending);
+            }
+        }
         pending.len() > before
+    }
+
+    fn consult(&mut self, whole: Term, part: Term, pending: &mut Pending) {
+        match self.verdict(part) {
+            None => pending.push(part),
+            Some(false) => self.uses.note(part, Use::Verdict(whole)),
+            Some(true) => {}
+        }
     }
 
     pub(super) fn linear(&self, operator: Symbol) -> Option<&Linear> {
@@ -202,7 +225,7 @@ impl ClosedSet {
         Ok((others, group.span.residue(&listed, usize::MAX)?))
     }
 
-    fn listings(&self, atom: Term) -> impl Iterator<Item = (&Linear, u32)> {
+    pub(super) fn listings(&self, atom: Term) -> impl Iterator<Item = (&Linear, u32)> {
         self.linears.iter().filter_map(move |linear| Some((linear, linear.position(atom)?)))
     }
 
@@ -212,10 +235,13 @@ impl ClosedSet {
         listings.next().filter(|_| store.head(term) == Symbol::NAME && listings.next().is_none())
     }
 
-    /// For each span that lists `atom`, whether it has it.
-    pub(super) fn spans_with(&self, atom: Term) -> Result<SmallVec<[bool; 8]>, Stop> {
-        self.listings(atom)
-            .map(|(linear, position)| linear.span.has(&[Summand::once(position)]))
-            .collect()
+    /// Whether each span that lists `atom` gives it this verdict.
+    pub(super) fn spans_agree(&self, atom: Term, verdict: bool) -> Result<bool, Stop> {
+        for (linear, position) in self.listings(atom) {
+            if linear.span.has(&[Summand::once(position)])? != verdict {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }

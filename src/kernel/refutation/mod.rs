@@ -18,6 +18,7 @@
 mod closed;
 mod covers;
 mod inside;
+mod revise;
 mod rewrites;
 mod span;
 #[cfg(test)]
@@ -25,6 +26,7 @@ mod tests;
 
 pub use closed::{ClosedSet, openings};
 pub use covers::{Advice, Adviser, Split};
+pub use revise::Alias;
 pub use span::{Depths, Row, Span, Tally, Test};
 
 use crate::limits::Stop;
@@ -73,7 +75,7 @@ pub enum Flaw {
     Escapes(Term),
     /// No valid advice says whether this plain AC sum is inside.
     Undecided(Term),
-    /// Holding this term might bring in something that was earlier relied on to be outside.
+    /// To take in this term, the set would have to be described and checked afresh.
     Stale(Term),
     /// The cases of the rules are too many or too large to go through.
     Endless,

@@ -12,6 +12,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::revise::Use;
 use super::{Adviser, ClosedSet, Flaw, openings, require};
 use crate::interrupt;
 use crate::limits::{self, Stop};
@@ -26,7 +27,7 @@ const SCHEMA_SYMBOLS_PER_TERM: usize = 500;
 type Terms = SmallVec<[Term; 4]>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Case {
+pub(super) struct Case {
     conclusion: Term,
     hypotheses: Terms,
 }
@@ -115,7 +116,9 @@ impl Rewrites {
             if hypotheses.iter().map(|&arg| store.rewrite(arg)).collect::<Result<Terms, _>>()?
                 == hypotheses
             {
-                this.pending.push(Case { conclusion: store.rewrite(rule.right)?, hypotheses });
+                if can_build(store, rule.head) {
+                    this.pending.push(Case { conclusion: store.rewrite(rule.right)?, hypotheses });
+                }
                 rules.push(rule);
             }
         }
@@ -169,6 +172,10 @@ impl Rewrites {
             }
         }
         Ok(())
+    }
+
+    pub fn reopen(&mut self, case: &Case) {
+        self.pending.push(case.clone());
     }
 
     pub fn schemas(&self, head: Symbol) -> &[Term] {
@@ -269,6 +276,7 @@ impl ClosedSet {
             interrupt::poll()?;
             for &hypothesis in &case.hypotheses {
                 if !store.is_open(hypothesis) && !self.has(store, hypothesis, adviser)? {
+                    self.uses.note(hypothesis, Use::Case(Rc::new(case)));
                     continue 'cases;
                 }
             }

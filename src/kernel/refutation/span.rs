@@ -1,6 +1,7 @@
 //! Sets of sums that are closed under adding, negating and the homomorphism.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use dashu_int::ops::{BitTest, DivRemEuclid, RemEuclid};
 
@@ -104,6 +105,13 @@ impl Checked {
     }
 
     pub fn has(&self, sum: &[Summand<u32>]) -> Result<bool, Stop> {
+        // Most sums that are asked about are one atom, which leads no row.
+        if let ([only], Test::Basis(_)) = (sum, &self.test)
+            && only.count.is_one()
+            && self.leads[only.atom as usize].is_empty()
+        {
+            return Ok(false);
+        }
         Ok(self.residue(sum, 1)?.is_empty())
     }
 
@@ -139,14 +147,18 @@ impl Checked {
     }
 
     fn reduce(&self, rows: &[Row], sum: &[Summand<u32>], most: usize) -> Result<Residue, Stop> {
-        let (mut rest, mut residue, mut effort) =
-            (BTreeMap::<u64, Count>::new(), Residue::new(), 0);
-        for part in sum {
-            *rest.entry(place(part.degree, part.atom)).or_default() += &part.count;
-        }
+        let entry =
+            |part: &Summand<u32>| (Reverse(place(part.degree, part.atom)), part.count.clone());
+        let mut rest: BinaryHeap<_> = sum.iter().map(entry).collect();
+        let (mut residue, mut effort) = (Residue::new(), 0);
         while residue.len() < most
-            && let Some((first, mut count)) = rest.pop_first()
+            && let Some((Reverse(first), mut count)) = rest.pop()
         {
+            while rest.peek().is_some_and(|next| next.0.0 == first)
+                && let Some((_, like)) = rest.pop()
+            {
+                count += like;
+            }
             if self.is_xor {
                 count = u8::from(count.bit(0)).into();
             }
@@ -158,12 +170,12 @@ impl Checked {
                 interrupt::poll()?;
                 let (times, remainder) = count.div_rem_euclid(&row[0].count);
                 effort += row.len() * (1 + times.bit_len() / 256);
-                if effort > 4 * limits::SOLVER_ENTRIES {
+                if effort > 4 * limits::SOLVER_ENTRIES || rest.len() > limits::SOLVER_ENTRIES / 2 {
                     return Err(Stop::SolverSize);
                 }
                 for part in row[1..].iter().filter(|_| !times.is_zero()) {
                     let degree = part.degree + (degree - row[0].degree);
-                    *rest.entry(place(degree, part.atom)).or_default() -= &times * &part.count;
+                    rest.push((Reverse(place(degree, part.atom)), -(&times * &part.count)));
                 }
                 count = remainder.into();
             }

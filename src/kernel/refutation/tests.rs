@@ -1,1 +1,129 @@
+//! The conditions on a set that grows. Those on a whole witness are tested through files.
 
+use super::{Advice, Alias, ClosedSet, Flaw, Witness};
+use crate::kernel::Gamma;
+use crate::limits::Stop;
+use crate::term::{Algebra, AlgebraKind, Declaration, Store, Summand, Symbol, SymbolInfo, Term};
+
+fn no_advice(_: &mut Store, _: Term, _: &[Term]) -> Result<Option<Advice>, Stop> {
+    Ok(None)
+}
+
+fn names() -> (Store, [Term; 4]) {
+    let mut store = Store::default();
+    let names = ["a", "b", "c", "d"].map(|name| store.name(name));
+    (store, names)
+}
+
+fn declare(store: &mut Store, info: SymbolInfo) -> Symbol {
+    let symbol = store.signature.symbol(info);
+    store.signature.push(Declaration::Symbol(symbol));
+    symbol
+}
+
+fn sum(store: &mut Store, operator: Symbol, atoms: [Term; 2]) -> Term {
+    store.sum(operator, &atoms.map(Summand::once)).unwrap()
+}
+
+/// The set for `held` after it has refuted `goal`, with `more` and `aliases`.
+fn grown(
+    store: &mut Store,
+    held: &[Term],
+    goal: Term,
+    more: &[Term],
+    aliases: &[Alias],
+) -> Result<ClosedSet, Flaw> {
+    let witness = Witness { held: held.into(), ..Witness::default() };
+    let mut set = ClosedSet::check(store, witness, &mut no_advice).unwrap();
+    set.refute(store, &Gamma::default(), goal, &mut no_advice).unwrap();
+    set.with(store, more, aliases, &mut no_advice)
+}
+
+#[test]
+fn a_new_part_of_a_key_reopens_the_lock_and_the_goal() {
+    let (mut store, [a, b, c, _]) = names();
+    let key = store.construct(Symbol::PAIR, &[a, b]);
+    let (cipher, goal) =
+        (store.construct(Symbol::ENC, &[c, key]), store.construct(Symbol::PAIR, &[c, c]));
+    let flaw = grown(&mut store, &[cipher, a], goal, &[b], &[]).err();
+    assert_eq!(flaw, Some(Flaw::Unopened { holder: cipher, part: c }));
+    let mut set = grown(&mut store, &[cipher, a], goal, &[b, c], &[]).unwrap();
+    assert_eq!(set.has(&mut store, goal, &mut no_advice), Ok(true));
+}
+
+#[test]
+fn a_new_term_reopens_the_cases_of_a_rule() {
+    let (mut store, [a, b, c, _]) = names();
+    let [lock, open] = ["lock", "open"].map(|name| {
+        declare(&mut store, SymbolInfo::Function { name: name.into(), arity: 2, private: false })
+    });
+    let [message, key] = ["m", "k"].map(|name| store.variable(name));
+    let locked = store.construct(lock, &[message, key]);
+    let left = store.construct(open, &[locked, key]);
+    store.signature.push(Declaration::Rewrites(store.rewrites(&[[left, message]]).into()));
+    let cipher = store.construct(lock, &[a, b]);
+    for (old, new) in [(cipher, b), (b, cipher)] {
+        assert_eq!(grown(&mut store, &[old], c, &[new], &[]).err(), Some(Flaw::Escapes(a)));
+        assert!(grown(&mut store, &[old], c, &[new, a], &[]).is_ok());
+    }
+}
+
+#[test]
+fn a_new_power_or_ac_sum_may_not_reach_an_old_verdict() {
+    let (mut store, [a, b, c, d]) = names();
+    let ac = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Ac)));
+    let group = declare(&mut store, SymbolInfo::Sum(Algebra::diffie_hellman()));
+    let (piece, product) = (sum(&mut store, ac, [a, b]), sum(&mut store, group, [a, c]));
+    let whole = sum(&mut store, ac, [piece, c]);
+    let [power, raised] =
+        [a, product].map(|exponent| store.construct(Symbol::POWER, &[b, exponent]));
+    for (goal, new) in [(whole, piece), (raised, power)] {
+        assert_eq!(grown(&mut store, &[c], goal, &[new], &[]).err(), Some(Flaw::Stale(new)));
+        assert!(grown(&mut store, &[c], d, &[new], &[]).is_ok());
+    }
+    assert_eq!(grown(&mut store, &[power], d, &[a], &[]).err(), Some(Flaw::Stale(a)));
+}
+
+#[test]
+fn an_alias_must_balance_its_sum_and_rest_on_what_stays_put() {
+    let (mut store, [a, b, c, d]) = names();
+    let operator = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
+    let (both, alias) =
+        (sum(&mut store, operator, [a, b]), |name, value| Alias { operator, name, value });
+    let (cipher, over_b) =
+        (store.construct(Symbol::ENC, &[d, b]), store.construct(Symbol::PUB, &[b]));
+    let mut flaw = |held: &[Term], more: &[Term], aliases: &[Alias]| {
+        grown(&mut store, held, d, more, aliases).err()
+    };
+    assert_eq!(flaw(&[cipher], &[both], &[alias(b, a)]), None);
+    assert_eq!(flaw(&[], &[both], &[alias(b, c)]), Some(Flaw::Unbalanced(both)));
+    assert_eq!(
+        flaw(&[cipher, a], &[both], &[alias(b, a)]),
+        Some(Flaw::Unopened { holder: cipher, part: d })
+    );
+    assert_eq!(flaw(&[b], &[], &[alias(b, a)]), Some(Flaw::Stale(b)));
+    assert_eq!(flaw(&[], &[], &[alias(b, a), alias(b, c)]), Some(Flaw::Stale(b)));
+    assert_eq!(flaw(&[], &[], &[alias(b, a), alias(a, c)]), Some(Flaw::Stale(a)));
+    assert_eq!(flaw(&[], &[], &[alias(b, both)]), Some(Flaw::Stale(b)));
+    assert_eq!(flaw(&[], &[], &[alias(over_b, a)]), Some(Flaw::Stale(over_b)));
+    for (new, expected) in [(a, Flaw::Stale(a)), (b, Flaw::Unbalanced(b))] {
+        let set = grown(&mut store, &[], d, &[both], &[alias(b, a)]).unwrap();
+        assert_eq!(set.with(&mut store, &[new], &[], &mut no_advice).err(), Some(expected));
+    }
+}
+
+#[test]
+fn a_set_answers_only_for_its_members_and_its_declarations() {
+    let (mut store, [a, b, c, _]) = names();
+    let (mut set, mut gamma) = (grown(&mut store, &[a], c, &[], &[]).unwrap(), Gamma::of([a]));
+    assert!(set.refute(&mut store, &gamma, c, &mut no_advice).is_ok());
+    gamma.truncate(0);
+    gamma.push(b);
+    assert_eq!(
+        set.refute(&mut store, &gamma, c, &mut no_advice).err(),
+        Some(Flaw::MemberOutside(b))
+    );
+    gamma.truncate(0);
+    store.signature.push(Declaration::SignaturesReveal);
+    assert!(matches!(set.refute(&mut store, &gamma, c, &mut no_advice), Err(Flaw::Malformed(_))));
+}

@@ -53,8 +53,10 @@ pub enum Obstacle {
     /// The span of this operator does not have it.
     Unspanned(Symbol),
     NoPower,
-    /// No piece that fits into a plain AC sum has one of its atoms.
-    Uncovered,
+    /// It is no instance of a schema with values that are inside.
+    NoInstance,
+    /// No piece that fits into a plain AC sum has this atom.
+    Uncovered(Term),
     /// This comes to zero in each piece, and to the number in the sum.
     Weighed(Invariant, Count),
     NoCombination,
@@ -84,8 +86,6 @@ fn accept(
         Ok(given.get(&sum).cloned())
     };
     let mut set = ClosedSet::check(store, witness.clone(), adviser)?;
-    // Judged apart from the refutation, the goal and its parts stay on record.
-    set.has(store, goal, adviser)?;
     let refutation = set.refute(store, gamma, goal, adviser)?;
     Ok(Accepted { refutation, set, witness, advice: given.into_iter().collect() })
 }
@@ -212,7 +212,15 @@ fn describe(store: &mut Store, accepted: Accepted, are_plain: &[Symbol]) -> Resu
     }
     let shut = shut(store, &accepted);
     let advice = accepted.advice.iter().map(|(sum, advice)| (*sum, advice)).collect();
-    let view = View { store, accepted: &accepted, invariants: &invariants, listings, advice };
+    let mut ac_sums = FxHashMap::<_, Vec<Term>>::default();
+    let is_ac = |term| {
+        store.is_sum(term) && store.signature.algebra(store.head(term)).kind == AlgebraKind::Ac
+    };
+    for &sum in accepted.witness.held.iter().filter(|&&term| is_ac(term)) {
+        store.args(sum).iter().for_each(|&atom| ac_sums.entry(atom).or_default().push(sum));
+    }
+    let view =
+        View { store, accepted: &accepted, invariants: &invariants, listings, advice, ac_sums };
     let outside = accepted.outside().map(|term| (term, view.obstacles(term))).collect();
     let Accepted { refutation, witness, advice, .. } = accepted;
     Ok(Argument { refutation, witness, advice, sums, invariants, shut, outside })
@@ -249,6 +257,8 @@ struct View<'a> {
     /// For each atom, the operators whose spans list it.
     listings: FxHashMap<Term, Vec<Symbol>>,
     advice: FxHashMap<Term, &'a Advice>,
+    /// For each atom, the held plain AC sums that have it.
+    ac_sums: FxHashMap<Term, Vec<Term>>,
 }
 
 impl View<'_> {
@@ -266,7 +276,10 @@ impl View<'_> {
             _ => listings.is_empty().then_some(Obstacle::Secret),
         };
         let as_atom = listings.iter().map(|&operator| self.unspanned(operator, term));
+        let has_schema =
+            self.accepted.witness.schemas.iter().any(|&schema| store.head(schema) == head);
         own.into_iter()
+            .chain(has_schema.then_some(Obstacle::NoInstance))
             .chain((head == Symbol::POWER).then_some(Obstacle::NoPower))
             .chain(as_atom)
             .collect()
@@ -291,8 +304,23 @@ impl View<'_> {
                 total.map_or(Obstacle::NoCombination, |total| Obstacle::Weighed(invariant, total))
             }
             Some(_) => Obstacle::NoCombination,
-            None => Obstacle::Uncovered,
+            None => {
+                self.uncovered(operator, sum).map_or(Obstacle::NoCombination, Obstacle::Uncovered)
+            }
         }
+    }
+
+    fn uncovered(&self, operator: Symbol, sum: Term) -> Option<Term> {
+        let (store, atoms) = (self.store, self.store.args(sum));
+        let need: Vec<_> = store.summands(operator, sum).map(|part| part.count).collect();
+        let fits =
+            |part: Summand| atoms.binary_search(&part.atom).is_ok_and(|at| part.count <= need[at]);
+        let supplies = |piece: &Term| store.summands(operator, *piece).all(fits);
+        let outside =
+            atoms.iter().copied().filter(|&atom| self.accepted.set.verdict(atom) == Some(false));
+        outside
+            .into_iter()
+            .find(|atom| !self.ac_sums.get(atom).is_some_and(|pieces| pieces.iter().any(supplies)))
     }
 
     fn unspanned(&self, operator: Symbol, term: Term) -> Obstacle {

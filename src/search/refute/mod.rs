@@ -2,6 +2,7 @@
 //! closed set serves for every goal, and often still does when Γ has a few more members.
 
 mod argument;
+mod growth;
 mod invariant;
 
 pub use argument::{Argument, Obstacle, Sums};
@@ -12,11 +13,9 @@ use super::saturate::{Origin, Saturation};
 use crate::kernel::refutation::{Advice, ClosedSet, Flaw, Refutation, Witness};
 use crate::kernel::{Gamma, Prefix};
 use crate::limits::Stop;
-use crate::term::{AlgebraKind, Store, Symbol, Term, Theory};
+use crate::term::{AlgebraKind, Store, Symbol, Term};
 use crate::theory::{self, Echelon};
-
-/// New sums with more parts than this are not worth fitting into an old closed set.
-const FITTED_PARTS: usize = 256;
+use growth::{aliases, news};
 
 /// A set that the kernel has found closed, and the members that it was made for.
 pub(super) struct Kept {
@@ -38,7 +37,8 @@ impl Prover {
         };
         let extended = self.closed.take().map(|kept| {
             let held = news(store, saturation, gamma, &kept)?;
-            let set = kept.set.with(store, &held, &mut advise)?;
+            let aliases = aliases(store, saturation, &kept.set, &held)?;
+            let set = kept.set.with(store, &held, &aliases, &mut advise)?;
             conclude(store, set)
         });
         let (refutation, set) = match extended {
@@ -116,37 +116,4 @@ fn learned(store: &Store, known: &[(Term, Origin)]) -> impl Iterator<Item = Term
 /// What the rules gave that nothing else had a use for.
 fn unreported(saturation: &Saturation) -> impl Iterator<Item = Term> {
     saturation.theories.ground_facts().into_iter().filter(|&fact| !saturation.is_known(fact))
-}
-
-/// What has been learned from the members that `kept` does not have.
-fn news(
-    store: &mut Store,
-    saturation: &mut Saturation,
-    gamma: &Gamma,
-    kept: &Kept,
-) -> Result<Vec<Term>, Stop> {
-    let start = if gamma.starts_with(kept.members) { kept.members.len } else { 0 };
-    let members =
-        gamma.members()[start..].iter().filter(|&&member| kept.set.verdict(member) != Some(true));
-    let Some(first) = members.map(|&member| saturation.time(member) as usize - 1).min() else {
-        return Ok(Vec::new());
-    };
-    // The search never asks for a name that only sums have, but the old spans will not account for it.
-    let is_sum = |term| matches!(store.theory(term), Some(Theory::Sum(_)));
-    let sums = saturation.known()[first..]
-        .iter()
-        .map(|known| known.0)
-        .filter(|&term| is_sum(term) && !kept.set.is_held(term));
-    let mut atoms = store.subterms(sums.take(FITTED_PARTS + 1), is_sum);
-    if atoms.len() <= FITTED_PARTS {
-        atoms.retain(|&atom| matches!(store.head(atom), Symbol::NAME | Symbol::POWER));
-        saturation.consider(store, &atoms)?;
-    }
-    let mut held: Vec<Term> = learned(store, &saturation.known()[first..]).collect();
-    if held.iter().any(|&term| {
-        store.head(term) != Symbol::NAME && store.signature.is_mentioned(store.head(term))
-    }) {
-        held.extend(unreported(saturation));
-    }
-    Ok(held)
 }

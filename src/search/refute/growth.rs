@@ -1,0 +1,88 @@
+//! What a closed set must take in when Γ has more members. If that fails, the set is made afresh.
+
+use dashu_int::ops::Abs;
+use rustc_hash::FxHashSet;
+
+use super::{Kept, learned, unreported};
+use crate::kernel::Gamma;
+use crate::kernel::refutation::{Alias, ClosedSet};
+use crate::limits::Stop;
+use crate::search::saturate::Saturation;
+use crate::term::{AlgebraKind, Store, Summand, Symbol, Term, Theory};
+
+/// New powers and products with more parts than this are not worth fitting into an old set.
+const FITTED_PARTS: usize = 256;
+
+/// What has been learned from the members that `kept` does not have.
+pub fn news(
+    store: &mut Store,
+    saturation: &mut Saturation,
+    gamma: &Gamma,
+    kept: &Kept,
+) -> Result<Vec<Term>, Stop> {
+    let start = if gamma.starts_with(kept.members) { kept.members.len } else { 0 };
+    let members =
+        gamma.members()[start..].iter().filter(|&&member| kept.set.verdict(member) != Some(true));
+    let Some(first) = members.map(|&member| saturation.time(member) as usize - 1).min() else {
+        return Ok(Vec::new());
+    };
+    // The search never asks for a name that only exponents have, and there an alias will not do.
+    if let Some(group) = store.signature.exponents() {
+        let is_own = |term| store.theory(term) == Some(Theory::Sum(group));
+        let own = saturation.known()[first..]
+            .iter()
+            .map(|known| known.0)
+            .filter(|&term| is_own(term) && !kept.set.is_held(term));
+        let mut atoms = store.subterms(own.take(FITTED_PARTS + 1), is_own);
+        if atoms.len() <= FITTED_PARTS {
+            atoms.retain(|&atom| matches!(store.head(atom), Symbol::NAME | Symbol::POWER));
+            saturation.consider(store, &atoms)?;
+        }
+    }
+    let mut held: Vec<Term> = learned(store, &saturation.known()[first..]).collect();
+    let may_feed_a_rule = |&term: &Term| {
+        kept.set.verdict(term) == Some(false)
+            || (store.head(term) != Symbol::NAME && store.signature.is_mentioned(store.head(term)))
+    };
+    if store.signature.rewrites().next().is_some() && held.iter().any(may_feed_a_rule) {
+        held.extend(unreported(saturation));
+    }
+    Ok(held)
+}
+
+/// For each new sum that has a name to itself, the value of that name which makes the sum vanish.
+pub fn aliases(
+    store: &mut Store,
+    saturation: &Saturation,
+    set: &ClosedSet,
+    held: &[Term],
+) -> Result<Vec<Alias>, Stop> {
+    let (mut aliases, mut taken) = (Vec::new(), FxHashSet::default());
+    for &sum in held.iter().filter(|&&term| set.verdict(term) != Some(true)) {
+        let operator = store.head(sum);
+        if !store.is_sum(sum)
+            || store.signature.algebra(operator).kind == AlgebraKind::Ac
+            || store.signature.algebra(operator).has_power
+        {
+            continue;
+        }
+        let parts: Vec<Summand> = store.summands(operator, sum).collect();
+        let lone = parts.chunk_by(|a, b| a.atom == b.atom).rev().find_map(|like| match like {
+            [part] if part.degree == 0 && (&part.count).abs().is_one() => (set
+                .is_free(store, part.atom)
+                && !saturation.is_known(part.atom)
+                && !taken.contains(&part.atom))
+            .then_some(part),
+            _ => None,
+        });
+        if let Some(Summand { atom: name, count, .. }) = lone {
+            let value = store.sum(
+                operator,
+                &[Summand::once(*name), Summand { atom: sum, degree: 0, count: -count }],
+            )?;
+            aliases.push(Alias { operator, name: *name, value });
+            taken.extend(parts.iter().map(|part| part.atom));
+        }
+    }
+    Ok(aliases)
+}
