@@ -1,5 +1,7 @@
 //! Seeded mutation of scripts and proof files. `EAVESDROP_SEEDS` makes the run longer.
 
+mod refutations;
+
 use eavesdrop::Intruder;
 use fastrand::Rng;
 use serde_json::Value;
@@ -77,6 +79,8 @@ const FRAGMENTS: &[&str] = &[
     "\nassume ",
     "\nderive ",
     "\nleaks ",
+    "\nrefute ",
+    "\nexport refutation -\n",
     "\ncut ",
     "\nid ",
     "\nexport latex natural -\n",
@@ -142,12 +146,8 @@ fn mutated_scripts_never_panic_and_leave_a_state_that_can_be_restored() {
     }
 }
 
-#[test]
-fn mutated_proofs_never_panic_and_any_that_opens_is_true() {
-    let original: Value = serde_json::from_str(
-        &std::fs::read_to_string(project_file("tests/fixtures/proof-1.json")).unwrap(),
-    )
-    .unwrap();
+/// The JSON pointer of each part of a file, the whole first.
+fn places(original: &Value) -> Vec<String> {
     let mut places = vec![String::new()];
     let mut next = 0;
     while let Some(place) = places.get(next).cloned() {
@@ -162,6 +162,16 @@ fn mutated_proofs_never_panic_and_any_that_opens_is_true() {
             _ => {}
         }
     }
+    places
+}
+
+#[test]
+fn mutated_proofs_never_panic_and_any_that_opens_is_true() {
+    let original: Value = serde_json::from_str(
+        &std::fs::read_to_string(project_file("tests/fixtures/proof-1.json")).unwrap(),
+    )
+    .unwrap();
+    let places = places(&original);
     let (folder, mut opened) = (Folder::new(), 0);
     for seed in seeds(2_000) {
         let (mut rng, mut proof) = (Rng::with_seed(seed), original.clone());

@@ -1,5 +1,8 @@
 //! The JSON proof format: what must open, and what must never verify.
 
+mod forgeries;
+mod refutations;
+
 use serde_json::{Value, json};
 
 use crate::support::{Folder, Run, project_file};
