@@ -9,9 +9,11 @@ mod gamma;
 mod identity;
 pub mod natural;
 pub mod refutation;
+pub mod role;
 mod rule;
 #[cfg(test)]
 mod tests;
+pub mod trace;
 
 pub use check::{Rejection, Theorem, check};
 pub use derivation::Derivation;

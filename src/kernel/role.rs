@@ -1,0 +1,135 @@
+//! Roles: what an honest agent does in one run of a protocol.
+//!
+//! A role's terms are patterns. Its parameters and fresh names are variables too, which a run fixes at its start.
+
+use crate::term::{Store, Term};
+
+/// The sort of a fresh name that is given none, and the sort whose values are the agents.
+pub const NONCE: &str = "nonce";
+pub const AGENT: &str = "agent";
+
+/// Starts the name of a variable that is a parameter or a fresh name. No word has it.
+pub const LOCAL: char = ':';
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Role {
+    pub name: String,
+    pub parameters: Vec<Term>,
+    /// Each with its sort.
+    pub fresh: Vec<(Term, String)>,
+    /// The variables that have a sort.
+    pub sorts: Vec<(Term, String)>,
+    /// A run does each of these at once. Each but the first starts with a reception.
+    pub stages: Vec<Stage>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Stage {
+    pub reception: Option<Reception>,
+    pub actions: Vec<Action>,
+}
+
+/// A `recv`, and the `match` lines after it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Reception {
+    pub message: Term,
+    pub matches: Vec<[Term; 2]>,
+    /// The variables that get their values here.
+    pub variables: Vec<Term>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Action {
+    Send(Term),
+    Running(Term),
+    Claim(Claim),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Claim {
+    pub label: Option<String>,
+    pub kind: ClaimKind,
+    pub term: Term,
+    /// What the intruder is given after its last delivery, to break a secret.
+    pub despite: Vec<Term>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClaimKind {
+    Secret,
+    Commit,
+    CommitOnce,
+}
+
+/// Where a claim is in its role.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub stage: usize,
+    pub action: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Agents {
+    pub honest: Vec<Term>,
+    pub dishonest: Vec<Term>,
+}
+
+/// The variable for a parameter or a fresh name.
+pub fn local(store: &mut Store, word: &str) -> Term {
+    store.variable(&format!("{LOCAL}{word}"))
+}
+
+pub fn local_name(store: &Store, term: Term) -> Option<&str> {
+    store.signature.name(store.head(term)).strip_prefix(LOCAL).filter(|_| store.is_variable(term))
+}
+
+impl Action {
+    pub fn terms(&self) -> Vec<Term> {
+        match self {
+            Self::Send(term) | Self::Running(term) => vec![*term],
+            Self::Claim(claim) => [&[claim.term], &claim.despite[..]].concat(),
+        }
+    }
+}
+
+impl Agents {
+    pub fn all(&self) -> impl Iterator<Item = Term> {
+        self.honest.iter().chain(&self.dishonest).copied()
+    }
+}
+
+impl Role {
+    /// Its parameters, and then its fresh names.
+    pub fn locals(&self) -> impl Iterator<Item = Term> {
+        self.parameters.iter().copied().chain(self.fresh.iter().map(|fresh| fresh.0))
+    }
+
+    pub fn sort_of(&self, variable: Term) -> Option<&str> {
+        self.sorts.iter().find(|sorted| sorted.0 == variable).map(|sorted| &*sorted.1)
+    }
+
+    pub fn actions(&self) -> impl Iterator<Item = (Place, &Action)> {
+        self.stages.iter().enumerate().flat_map(|(stage, own)| {
+            own.actions.iter().enumerate().map(move |(action, own)| (Place { stage, action }, own))
+        })
+    }
+
+    pub fn claims(&self) -> impl Iterator<Item = (Place, &Claim)> {
+        self.actions().filter_map(|(place, action)| {
+            if let Action::Claim(claim) = action { Some((place, claim)) } else { None }
+        })
+    }
+
+    /// Every term on its lines.
+    pub fn terms(&self) -> Vec<Term> {
+        let mut terms = Vec::new();
+        for Stage { reception, actions } in &self.stages {
+            for reception in reception.iter() {
+                terms.push(reception.message);
+                terms.extend(reception.matches.iter().flatten());
+            }
+            terms.extend(actions.iter().flat_map(Action::terms));
+        }
+        terms
+    }
+}
