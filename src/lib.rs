@@ -23,6 +23,7 @@ mod format;
 mod interrupt;
 mod kernel;
 mod limits;
+mod protocol;
 mod screen;
 mod search;
 mod session;

@@ -26,6 +26,14 @@ pub const REWRITE_SYMBOLS: usize = 500;
 pub const REWRITE_STEPS: usize = 2_000_000;
 /// Partial matches of rewrite rules in one search.
 pub const REWRITE_MATCHES: usize = 10_000_000;
+/// Runs in one search for attacks, and runs that are started by hand.
+pub const ATTACK_RUNS: usize = 32;
+pub const STARTED_RUNS: usize = 1_000;
+/// Agents, honest or not.
+pub const AGENTS: usize = 32;
+/// The symbols and the depth of one term in a role, or in the Γ of a search for attacks.
+pub const ATTACK_SYMBOLS: usize = 20_000;
+pub const ATTACK_DEPTH: usize = 500;
 
 /// Why work ended without an answer. It never means "underivable".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -65,6 +73,20 @@ pub enum Stop {
     /// The position of the rule to blame among those in force.
     #[error("unknown: the rules give ever new terms, so the search was cut short")]
     Unsaturated(u32),
+    #[error("run limit: a search for attacks takes at most {ATTACK_RUNS} runs")]
+    AttackRuns,
+    #[error("run limit: {STARTED_RUNS} runs have been started")]
+    StartedRuns,
+    #[error("agent limit: there are more than {AGENTS} agents")]
+    Agents,
+    #[error(
+        "protocol size limit: a term has more than {ATTACK_SYMBOLS} symbols, or is over {ATTACK_DEPTH} deep"
+    )]
+    AttackSize,
+    #[error("unknown: a count in a sum is too large for the search for attacks")]
+    AttackCount,
+    #[error("unknown: the system gave no thread for the search for attacks")]
+    AttackStack,
 }
 
 impl Stop {
@@ -75,7 +97,11 @@ impl Stop {
 
     /// Whether this leaves a question open, as the verdict `unknown` says.
     pub fn is_unknown(self) -> bool {
-        self.is_inconclusive() || matches!(self, Self::SolverSize | Self::RewriteMatches)
+        self.is_inconclusive()
+            || matches!(
+                self,
+                Self::SolverSize | Self::RewriteMatches | Self::AttackCount | Self::AttackStack
+            )
     }
 
     /// What the user can do about it.
@@ -104,6 +130,16 @@ impl Stop {
             Self::Unsaturated(_) => {
                 "this is not a no: a derivation may need terms larger than those that were tried"
             }
+            Self::AttackRuns => {
+                "most attacks need fewer than 6, and each more takes several times as long"
+            }
+            Self::StartedRuns => "`runs clear` ends them",
+            Self::Agents => "two honest agents and a dishonest one are enough for most attacks",
+            Self::AttackSize => {
+                "in roles and in Γ, use a name in place of a large part that is never opened"
+            }
+            Self::AttackCount => "use counts below 2^31",
+            Self::AttackStack => "allow the program more memory",
             Self::RewriteSize => "split the rule into smaller ones",
         }
     }

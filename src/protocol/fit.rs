@@ -1,0 +1,150 @@
+//! The values with which a message is what a run waits for.
+
+use std::rc::Rc;
+
+use super::search::{self, Found, Piece, Question};
+use super::{Move, moves, round};
+use crate::kernel::role::{Reception, Role, Stage};
+use crate::kernel::trace::{Run, Trace};
+use crate::limits::{self, Stop};
+use crate::search::Prover;
+use crate::term::{Store, Symbol, Term};
+
+pub enum Unfit {
+    /// A part is not the one that is `wanted`. The path has the terms from the message down to it,
+    /// each with its position in the one before; it is empty if the part is in a `match`.
+    Differs {
+        wanted: Term,
+        found: Term,
+        path: Vec<(Term, usize)>,
+    },
+    /// The message leaves some values open, or the search could not tell.
+    Ambiguous,
+    Stop(Stop),
+}
+
+impl From<Stop> for Unfit {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
+
+#[derive(Clone)]
+struct Equation {
+    pattern: Term,
+    value: Term,
+    path: Vec<(Term, usize)>,
+}
+
+/// Whether each instance of `term` has the same head, over the instances of its arguments.
+pub fn is_rigid(store: &Store, term: Term) -> bool {
+    !store.is_sum(term)
+        && store.head(term) != Symbol::POWER
+        && store.signature.rewrites_for(store.head(term)).is_empty()
+}
+
+/// Values for the new variables of `reception`, in their order.
+pub fn fit(
+    store: &mut Store,
+    trace: &Trace,
+    run: &Run,
+    reception: &Reception,
+    message: Term,
+) -> Result<Vec<(Term, Term)>, Unfit> {
+    let matches = reception.matches.iter().map(|&[value, pattern]| Equation {
+        pattern,
+        value,
+        path: Vec::new(),
+    });
+    let mut hard: Vec<_> =
+        [Equation { pattern: reception.message, value: message, path: vec![(message, 0)] }]
+            .into_iter()
+            .chain(matches)
+            .collect();
+    let mut run = run.clone();
+    let old = run.values.len();
+    loop {
+        let known = run.values.len();
+        hard = peel(store, &mut run, hard)?;
+        if run.values.len() == known {
+            break;
+        }
+    }
+    if !hard.is_empty() {
+        run.values.extend(solve(store, trace, &hard)?);
+    }
+    let value =
+        |variable: &Term| run.values[old..].iter().find(|value| value.0 == *variable).copied();
+    reception.variables.iter().map(value).collect::<Option<_>>().ok_or(Unfit::Ambiguous)
+}
+
+/// Takes the equations apart for as long as no theory is needed, and gives what is left.
+fn peel(
+    store: &mut Store,
+    run: &mut Run,
+    mut pending: Vec<Equation>,
+) -> Result<Vec<Equation>, Unfit> {
+    let mut hard = Vec::new();
+    pending.reverse();
+    while let Some(Equation { pattern, value, path }) = pending.pop() {
+        let (pattern, value) = (run.instance(store, pattern)?, run.instance(store, value)?);
+        if pattern == value {
+        } else if store.is_open(value) || (store.is_open(pattern) && !is_rigid(store, pattern)) {
+            hard.push(Equation { pattern, value, path });
+        } else if store.is_variable(pattern) {
+            run.values.push((pattern, value));
+        } else if store.head(pattern) != store.head(value)
+            || store.args(pattern).is_empty()
+            || !is_rigid(store, pattern)
+            || path.len() > limits::ATTACK_DEPTH
+        {
+            return Err(Unfit::Differs { wanted: pattern, found: value, path });
+        } else {
+            for (at, (&pattern, &value)) in
+                store.args(pattern).iter().zip(store.args(value)).enumerate().rev()
+            {
+                let path =
+                    if path.is_empty() { Vec::new() } else { [&path[..], &[(value, at)]].concat() };
+                pending.push(Equation { pattern, value, path });
+            }
+        }
+    }
+    Ok(hard)
+}
+
+/// Asks the search for attacks, whose solver knows the theories, to get a role past these equations.
+fn solve(
+    store: &mut Store,
+    trace: &Trace,
+    equations: &[Equation],
+) -> Result<Vec<(Term, Term)>, Unfit> {
+    let matches: Vec<_> =
+        equations.iter().map(|equation| [equation.value, equation.pattern]).collect();
+    let constant = store.signature.constant("");
+    let reception = Reception {
+        message: store.construct(constant, &[]),
+        variables: store.variables(matches.as_flattened()),
+        matches,
+    };
+    let stages = vec![Stage::default(), Stage { reception: Some(reception), actions: Vec::new() }];
+    let roles = [Rc::new(Role { stages, ..Role::default() })];
+    let model = match search::compile(store, &mut Prover::default(), &roles, trace.agents(), true) {
+        Err(Stop::AttackSize) => return Err(Unfit::Ambiguous),
+        model => model?,
+    };
+    let question =
+        Question { role: 0, claim: None, stage: 1, most_runs: 1, given: None, is_distinct: false };
+    match round(&model, &[(question, 0)]).remove(0)? {
+        Found::Plan(plan) if !plan.pieces.iter().any(|piece| matches!(piece, Piece::Own)) => {
+            match moves(store, &roles, &plan, &[])?.pop() {
+                Some(Move::Deliver(_, values)) => Ok(values.into_vec()),
+                _ => Err(Unfit::Ambiguous),
+            }
+        }
+        Found::Nothing { gap: None, .. } => {
+            let Equation { pattern, value, path } = equations[0].clone();
+            Err(Unfit::Differs { wanted: pattern, found: value, path })
+        }
+        _ => Err(Unfit::Ambiguous),
+    }
+}

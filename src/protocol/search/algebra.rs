@@ -1,0 +1,395 @@
+//! Sums and powers in the search.
+//!
+//! As long as no atom is a variable for any message, atoms stay atoms, and all that values can do is to
+//! make two of them equal. So an equation is solved by pairing its atoms off. And to get a sum, the
+//! intruder collects *resources* until the sum is in their span: single atoms, and sums out of outputs.
+//! While it is not, the [`super::oracle`] names some atoms of which the next resource, or the next pairing,
+//! must have one. For `na xor nb` with no resources, that is just `na`.
+//!
+//! A variable for any message is solved for where that is possible, as in `?x xor b = na xor i`. Where it
+//! is left in a span, the likely ways are tried, and the search no longer counts as complete.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use super::heap::{Part, Parts, Ref};
+use super::model::{Domain, Kind};
+use super::oracle::{Problem, Vector};
+use super::pattern::{Chain, Fact, Goal, Origin, Point, Span, Target, Use};
+use super::{Exit, Flow, Gap, Search};
+use crate::limits::Stop;
+use crate::term::{AlgebraKind, Symbol};
+
+impl Search<'_> {
+    /// Whether a sum or a power has a variable for any message as an atom or as its base.
+    pub(super) fn has_blank_atom(&self, term: Ref) -> bool {
+        let heap = &self.pattern.heap;
+        let term = heap.resolve(term);
+        heap.is_algebraic(term)
+            && heap
+                .args(term)
+                .any(|arg| heap.is_blank(heap.resolve(arg)) || self.has_blank_atom(arg))
+    }
+
+    /// Notes a gap if some values would turn an atom into a term of the `outer` kind, which has atoms itself.
+    fn check_stable(&mut self, outer: Kind, atom: Ref) {
+        let heap = &self.pattern.heap;
+        let mut pending = vec![(atom, false)];
+        while let Some((term, is_inner)) = pending.pop() {
+            let term = heap.simplest(term);
+            let gap = match heap.kind(term) {
+                _ if heap.is_blank(term) => Gap::Variable(heap.node(term).term),
+                kind if is_inner && kind == outer => {
+                    Gap::Collapse(heap.node(heap.resolve(atom)).term)
+                }
+                _ if heap.node(term).is_ground => continue,
+                Kind::Sum(operator) => {
+                    pending.extend(heap.parts(operator, term).iter().map(|part| (part.atom, true)));
+                    continue;
+                }
+                Kind::Apply(Symbol::POWER) => {
+                    pending.push((heap.power(term).0, true));
+                    continue;
+                }
+                _ => continue,
+            };
+            return self.miss(gap);
+        }
+    }
+
+    pub(super) fn equate(&mut self, sides: [Ref; 2]) -> Flow {
+        let heap = &self.pattern.heap;
+        let sides = sides.map(|side| heap.simplest(side));
+        let operator = |side: Ref| {
+            if let Kind::Sum(operator) = heap.kind(side) { Some(operator) } else { None }
+        };
+        // A side that can be solved for says best which theory the equation is in.
+        let [first, second] = if self.has_blank_atom(sides[0]) || !self.has_blank_atom(sides[1]) {
+            sides
+        } else {
+            [sides[1], sides[0]]
+        };
+        let is_open_power =
+            heap.kind(first) == Kind::Apply(Symbol::POWER) && heap.is_blank(heap.power(first).0);
+        match (operator(first).or(operator(second)), self.model.exponents) {
+            (Some(operator), _) if !is_open_power => {
+                self.cancel(operator, heap.difference(operator, sides))
+            }
+            (_, Some(group)) if sides.iter().any(|&side| heap.is_algebraic(side)) => {
+                self.equate_powers(group, sides)
+            }
+            _ => {
+                let is_possible = self.pattern.heap.unify(first, second);
+                self.solve_if(is_possible)
+            }
+        }
+    }
+
+    fn equate_powers(&mut self, group: Symbol, sides: [Ref; 2]) -> Flow {
+        let heap = &mut self.pattern.heap;
+        for sides in [sides, [sides[1], sides[0]]] {
+            let ([other, base], exponent) = heap.quotient(group, sides);
+            if heap.is_blank(base)
+                && exponent
+                    .iter()
+                    .map(|part| part.atom)
+                    .chain([other])
+                    .all(|part| heap.occurs(base, part, false).is_none())
+            {
+                let exponent = heap.make(Kind::Sum(group), &exponent);
+                let value = heap.apply(Symbol::POWER, [other, exponent]);
+                let is_possible = heap.unify(base, value);
+                return self.solve_if(is_possible);
+            }
+        }
+        let (bases, exponent) = heap.quotient(group, sides);
+        if !heap.same(bases[0], bases[1]) {
+            bases.into_iter().for_each(|base| self.check_stable(Kind::Apply(Symbol::POWER), base));
+        }
+        let heap = &mut self.pattern.heap;
+        let sides = [&exponent[..], &[]].map(|parts| heap.make(Kind::Sum(group), parts));
+        self.pattern.require(Goal::Equal(sides));
+        let is_possible = self.pattern.heap.unify(bases[0], bases[1]);
+        self.solve_if(is_possible)
+    }
+
+    /// A variable that a sum can be solved for, and the value that makes the sum vanish.
+    fn solution(&self, operator: Symbol, parts: &[Part]) -> Option<(Ref, Parts)> {
+        let (heap, kind) = (&self.pattern.heap, self.model.algebra(operator).kind);
+        parts.iter().enumerate().find_map(|(at, own)| {
+            let others = || parts[..at].iter().chain(&parts[at + 1..]);
+            let is_alone = heap.is_blank(own.atom)
+                && own.degree == 0
+                && own.count.abs() == 1
+                && others().all(|part| heap.occurs(own.atom, part.atom, false).is_none());
+            let sign = if kind == AlgebraKind::Xor { 1 } else { -own.count };
+            let value: Parts =
+                others().map(|&part| Part { count: part.count * sign, ..part }).collect();
+            let is_term = kind != AlgebraKind::Ac
+                || (!value.is_empty() && value.iter().all(|part| part.count > 0));
+            (is_alone && is_term).then_some((own.atom, value))
+        })
+    }
+
+    /// Makes a sum vanish.
+    fn cancel(&mut self, operator: Symbol, parts: Parts) -> Flow {
+        let Some(&first) = parts.iter().min_by_key(|part| self.pattern.heap.is_blank(part.atom))
+        else {
+            return self.solve();
+        };
+        if let Some((variable, value)) = self.solution(operator, &parts) {
+            let value = self.pattern.heap.make(Kind::Sum(operator), &value);
+            let is_possible = self.pattern.heap.unify(variable, value);
+            return self.solve_if(is_possible);
+        }
+        parts.iter().for_each(|part| self.check_stable(Kind::Sum(operator), part.atom));
+        let is_xor = self.model.algebra(operator).kind == AlgebraKind::Xor;
+        for other in parts.iter().filter(|other| other.atom != first.atom) {
+            if other.degree == first.degree
+                && (is_xor || other.count.signum() != first.count.signum())
+            {
+                self.branch(|search| {
+                    let sides = [1, -1].map(|sign| {
+                        let side: Parts = parts
+                            .iter()
+                            .map(|&part| Part { count: part.count * sign, ..part })
+                            .filter(|part| part.count > 0)
+                            .collect();
+                        search.pattern.heap.make(Kind::Sum(operator), &side)
+                    });
+                    search.pattern.require(Goal::Equal(sides));
+                    let is_possible = search.pattern.heap.unify(first.atom, other.atom);
+                    search.solve_if(is_possible)
+                })?;
+            }
+        }
+        Continue(())
+    }
+
+    /// The atoms of a span, and the question whether its resources reach its target.
+    fn problem(&self, span: Span) -> (Vec<Ref>, Problem) {
+        let (heap, mut atoms) = (&self.pattern.heap, Vec::new());
+        let mut vector = |sum: Ref| -> Vector {
+            let entry = |part: &Part| {
+                let atom = atoms
+                    .iter()
+                    .position(|&atom| heap.same(atom, part.atom))
+                    .unwrap_or_else(|| {
+                        atoms.push(part.atom);
+                        atoms.len() - 1
+                    });
+                (atom, part.degree, part.count)
+            };
+            heap.parts(span.operator, sum).iter().map(entry).collect()
+        };
+        let target = vector(span.target);
+        let initial = self
+            .model
+            .initial
+            .iter()
+            .map(|output| Ref::ground(output.node))
+            .filter(|&term| heap.kind(term) == Kind::Sum(span.operator));
+        let mut rows: Vec<Vector> =
+            self.pattern.resources(span).chain(initial).map(vector).collect();
+        let is_free = |atom: Ref| {
+            heap.node(atom).is_free || matches!(heap.domain(atom), Some(Domain::Agents(_)))
+        };
+        rows.extend((0..atoms.len()).filter(|&at| is_free(atoms[at])).map(|at| vec![(at, 0, 1)]));
+        let problem = Problem { operator: span.operator, atoms: atoms.len(), rows, target };
+        (atoms, problem)
+    }
+
+    pub(super) fn span(&mut self, span: Span) -> Flow {
+        let (atoms, problem) = self.problem(span);
+        let wanted = match self.oracle.obstacles(self.model, problem) {
+            Ok(None) => return self.solve(),
+            Ok(Some(wanted)) => wanted,
+            Err(stop @ (Stop::Interrupted | Stop::TimedOut)) => return Break(Exit::Stop(stop)),
+            Err(stop) => {
+                self.miss(Gap::Stop(stop));
+                return Continue(());
+            }
+        };
+        atoms.iter().for_each(|&atom| self.check_stable(Kind::Sum(span.operator), atom));
+        for &at in &wanted {
+            // A span that is to give one atom must not start from it.
+            if span.resources.is_none() || !self.is_unmasking(span, atoms[at]) {
+                self.branch(|search| {
+                    let span = search.pattern.with_resource(span, atoms[at]);
+                    search.pattern.require(Goal::Span(span));
+                    search.pattern.require(Goal::Know(atoms[at], span.point, Some(span.operator)));
+                    search.solve()
+                })?;
+            }
+            for other in (0..atoms.len()).filter(|other| *other > at || !wanted.contains(other)) {
+                self.branch(|search| {
+                    search.pattern.require(Goal::Span(span));
+                    let is_possible = search.pattern.heap.may_unify(atoms[at], atoms[other])
+                        && search.pattern.heap.unify(atoms[at], atoms[other]);
+                    search.solve_if(is_possible)
+                })?;
+            }
+            self.branch(|search| {
+                let point = search.pattern.point_before(span.point);
+                search.take_out(Target::Sum(span, atoms[at]), point)
+            })?;
+        }
+        self.branch(|search| search.change_variable(span))
+    }
+
+    fn is_unmasking(&self, span: Span, atom: Ref) -> bool {
+        let is_it = |fact: &Fact| {
+            fact.point == span.point
+                && fact.how == Use::Unmasked(span.operator)
+                && self.pattern.heap.same(fact.term, atom)
+        };
+        self.pattern.facts.iter().any(is_it)
+    }
+
+    /// The intruder picks the whole sum, and a variable in it is whatever that takes.
+    fn change_variable(&mut self, span: Span) -> Flow {
+        let (mut parts, whole) =
+            (self.pattern.heap.parts(span.operator, span.target), self.pattern.heap.blank());
+        parts.push(Part { atom: whole, degree: 0, count: -1 });
+        let solution = self.solution(span.operator, &parts);
+        let Some((variable, value)) = solution.filter(|(variable, _)| {
+            *variable != whole && parts.len() > 2 && !self.pattern.shifted.contains(variable)
+        }) else {
+            return Continue(());
+        };
+        self.pattern.shifted.push(whole);
+        self.pattern.know(whole, span.point);
+        let value = self.pattern.heap.make(Kind::Sum(span.operator), &value);
+        let is_possible = self.pattern.heap.unify(variable, value);
+        self.solve_if(is_possible)
+    }
+
+    /// Adds a sum that a chain has come to, and that has `atom`, to the resources of a span.
+    pub(super) fn take_sum(&mut self, sum: Ref, span: Span, atom: Ref, chain: Chain) -> Flow {
+        // The sums in Γ are among the resources from the start.
+        if self.pattern.heap.node(sum).is_free
+            || self.pattern.resources(span).any(|old| self.pattern.heap.same(old, sum))
+        {
+            return Continue(());
+        }
+        let parts = self.pattern.heap.parts(span.operator, sum);
+        parts.iter().for_each(|part| self.check_stable(Kind::Sum(span.operator), part.atom));
+        let certain = parts.iter().find(|part| self.pattern.heap.same(part.atom, atom));
+        for part in certain.map_or(&parts[..], std::slice::from_ref) {
+            self.branch(|search| {
+                let span = search.pattern.with_resource(span, sum);
+                search.pattern.require(Goal::Span(span));
+                search.pattern.facts.push(Fact {
+                    term: sum,
+                    point: chain.point,
+                    origin: chain.origin,
+                    how: Use::Taken,
+                });
+                let is_possible = search.pattern.heap.unify(part.atom, atom);
+                search.solve_if(is_possible)
+            })?;
+        }
+        Continue(())
+    }
+
+    /// Goes on with a chain into each atom of a sum, the rest of which must then be cancelled.
+    pub(super) fn unmask(&mut self, sum: Ref, operator: Symbol, chain: Chain) -> Flow {
+        if self.model.algebra(operator).kind == AlgebraKind::Ac {
+            return Continue(());
+        }
+        let parts = self.pattern.heap.parts(operator, sum);
+        for (at, part) in parts.iter().enumerate() {
+            let is_repeat =
+                parts[..at].iter().any(|earlier| self.pattern.heap.same(earlier.atom, part.atom));
+            if is_repeat || !self.may_lead_on(part.atom, chain) {
+                continue;
+            }
+            self.branch(|search| {
+                let segment = search.pattern.point_before(chain.point);
+                let point = search.pattern.point_before(segment);
+                search.pattern.order(chain.segment, point);
+                search.pattern.facts.push(Fact {
+                    term: part.atom,
+                    point,
+                    origin: Origin::Made,
+                    how: Use::Unmasked(operator),
+                });
+                let span = search.pattern.with_resource(
+                    Span { operator, target: part.atom, resources: None, point },
+                    sum,
+                );
+                search.pattern.require(Goal::Span(span));
+                search.walk(
+                    part.atom,
+                    Chain { segment, ..chain },
+                    matches!(chain.target, Target::Term(_, Some(own)) if own == operator),
+                )
+            })?;
+        }
+        Continue(())
+    }
+
+    fn require_exponent(&mut self, exponent: &[Part], point: Point) {
+        if let Some(operator) = self.model.exponents.filter(|_| !exponent.is_empty()) {
+            let target = self.pattern.heap.make(Kind::Sum(operator), exponent);
+            self.pattern.require(Goal::Span(Span { operator, target, resources: None, point }));
+        }
+    }
+
+    /// Goes on with a chain into the base of a power.
+    pub(super) fn take_root(&mut self, power: Ref, chain: Chain) -> Flow {
+        let (base, exponent) = self.pattern.heap.power(power);
+        if !self.may_lead_on(base, chain) {
+            return Continue(());
+        }
+        // Whether a variable base is itself a power matters only if this exponent is out of reach.
+        self.check_stable(Kind::Apply(Symbol::POWER), base);
+        self.require_exponent(&exponent, chain.segment);
+        self.walk(base, chain, false)
+    }
+
+    /// A power comes from its base, or from another power of that base.
+    pub(super) fn raise(&mut self, power: Ref, point: Point) -> Flow {
+        let (base, exponent) = self.pattern.heap.power(power);
+        self.check_stable(Kind::Apply(Symbol::POWER), base);
+        self.branch(|search| {
+            search.pattern.know(base, point);
+            search.require_exponent(&exponent, point);
+            search.solve()
+        })?;
+        let taken = self.pattern.point_before(point);
+        self.take_out(Target::Power(power, point), taken)
+    }
+
+    /// Raises a power that a chain has come to, to get the wanted one by `point`.
+    pub(super) fn take_power(
+        &mut self,
+        power: Ref,
+        wanted: Ref,
+        point: Point,
+        chain: Chain,
+    ) -> Flow {
+        let Some(group) = self.model.exponents else { return Continue(()) };
+        let bases = [wanted, power].map(|term| self.pattern.heap.power(term).0);
+        let mut is_possible = self.pattern.heap.same(bases[0], bases[1]);
+        if !is_possible {
+            bases.into_iter().for_each(|base| self.check_stable(Kind::Apply(Symbol::POWER), base));
+            let heap = &mut self.pattern.heap;
+            let [open, other] = if heap.is_blank(bases[0]) { bases } else { [bases[1], bases[0]] };
+            let exponent = heap.blank();
+            let value = if heap.is_blank(open) {
+                heap.apply(Symbol::POWER, [other, exponent])
+            } else {
+                other
+            };
+            is_possible = heap.occurs(open, other, false).is_none() && heap.unify(open, value);
+        }
+        self.pattern.facts.push(Fact {
+            term: power,
+            point: chain.point,
+            origin: chain.origin,
+            how: Use::Taken,
+        });
+        self.require_exponent(&self.pattern.heap.quotient(group, [wanted, power]).1, point);
+        self.solve_if(is_possible)
+    }
+}

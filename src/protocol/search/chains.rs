@@ -1,0 +1,345 @@
+//! Taking a term out of an output, by a chain of openings.
+//!
+//! To get `nb` from `<a, {?x, ?t}k>`, split the pair and decrypt, which needs `k`. Then either `?x` is
+//! `nb`, or `nb` is somewhere in `?t`, which may be any message. That chain waits until other goals
+//! have given `?t` a value. If they never do, the intruder chose it, and knew all that is in it before.
+
+use std::ops::ControlFlow::Continue;
+
+use super::heap::Ref;
+use super::model::{Domain, Kind, Opening, Output, Yield};
+use super::pattern::{Chain, Fact, Goal, Origin, Point, Target, Use};
+use super::{Flow, Gap, Search};
+use crate::term::Symbol;
+
+impl<'a> Search<'a> {
+    /// Whether a chain could end at a resolved term.
+    #[inline]
+    fn may_arrive(&self, term: Ref, target: Target) -> bool {
+        let heap = &self.pattern.heap;
+        match target {
+            Target::Term(wanted, _) => !heap.is_algebraic(term) && heap.may_unify(term, wanted),
+            Target::Sum(span, _) => heap.kind(term) == Kind::Sum(span.operator),
+            Target::Power(..) => heap.kind(term) == Kind::Apply(Symbol::POWER),
+        }
+    }
+
+    /// Whether a term with this head may be turned into one that is not inside it, and that matters.
+    #[inline]
+    fn may_transform(&self, kind: Kind, target: Target) -> bool {
+        match kind {
+            Kind::Apply(Symbol::SIGN) if self.model.rewrites_signatures => true,
+            Kind::Apply(Symbol::SIGN) => {
+                matches!(target, Target::Term(wanted, _) if self.pattern.heap.kind(wanted) == kind)
+            }
+            Kind::Apply(head) => {
+                self.model.has_transformers && self.model.functions[&head].is_transformed
+            }
+            _ => false,
+        }
+    }
+
+    /// No fewer than one, if any chain leads from a term to the target.
+    fn ways_from(&self, term: Ref, target: Target) -> usize {
+        let heap = &self.pattern.heap;
+        let term = heap.resolve(term);
+        let inner = match heap.kind(term) {
+            Kind::Variable(_) => usize::from(heap.is_blank(term)),
+            Kind::Apply(Symbol::POWER) => self.ways_from(heap.arg(term, 0), target),
+            Kind::Apply(head) => self.model.functions[&head]
+                .exposed
+                .iter()
+                .map(|&at| self.ways_from(heap.arg(term, at), target))
+                .sum(),
+            _ => heap.args(term).map(|atom| self.ways_from(atom, target)).sum(),
+        };
+        inner.max(usize::from(
+            self.may_arrive(term, target) || self.may_transform(heap.kind(term), target),
+        ))
+    }
+
+    #[inline]
+    fn ways(&self, output: &Output, frame: Ref, target: Target) -> usize {
+        let ways = |&part| match self.pattern.heap.kind(frame.at(part)) {
+            Kind::Variable(_) => self.ways_from(frame.at(part), target),
+            kind => usize::from(
+                self.may_arrive(frame.at(part), target) || self.may_transform(kind, target),
+            ),
+        };
+        output.exposed.iter().map(ways).sum()
+    }
+
+    /// The outputs that no run sends, each with its frame and its point.
+    fn given_outputs(&self) -> impl Iterator<Item = (&'a Output, Ref, Option<Point>)> + use<'a> {
+        let (frame, horizon) = (self.pattern.runs[0].frame, self.horizon);
+        let despite = self
+            .claim
+            .into_iter()
+            .flat_map(|claim| &claim.despite)
+            .map(move |output| (output, frame, Some(horizon)));
+        self.model.initial.iter().map(|output| (output, Ref::ground(0), None)).chain(despite)
+    }
+
+    /// Roughly the number of chains to a target that need no new run. It stops counting at `most`.
+    pub(super) fn old_sources(&self, target: Target, most: usize) -> usize {
+        let mut count = self.model.makers.len()
+            + self
+                .given_outputs()
+                .map(|(output, frame, _)| self.ways(output, frame, target))
+                .sum::<usize>();
+        for run in &self.pattern.runs {
+            if count >= most.max(1) {
+                break;
+            }
+            count += self.model.roles[run.role]
+                .outputs
+                .iter()
+                .map(|output| self.ways(output, run.frame, target))
+                .sum::<usize>();
+        }
+        count
+    }
+
+    pub(super) fn new_sources(&self, target: Target) -> usize {
+        let roles = self.model.roles.iter().zip(&self.templates);
+        roles
+            .flat_map(|(role, &frame)| {
+                role.outputs.iter().map(move |output| self.ways(output, frame, target))
+            })
+            .sum()
+    }
+
+    /// Tries each chain to the target, from each output that there is or could be.
+    pub(super) fn take_out(&mut self, target: Target, point: Point) -> Flow {
+        let model = self.model;
+        for (output, frame, source) in self.given_outputs() {
+            if self.ways(output, frame, target) > 0 {
+                self.branch(|search| {
+                    search.start_chain(output, frame, source, Origin::Given, target, point)
+                })?;
+            }
+        }
+        for run in 0..self.pattern.runs.len() {
+            let own = self.pattern.runs[run];
+            for (position, output) in model.roles[own.role].outputs.iter().enumerate() {
+                if self.ways(output, own.frame, target) > 0 {
+                    self.branch(|search| search.start_at_run(run, position, target, point))?;
+                }
+            }
+        }
+        for maker in &model.makers {
+            self.branch(|search| {
+                let (opening, source) = (&maker.opening, search.pattern.point());
+                let frame = search.pattern.heap.frame(std::iter::repeat_n(Domain::Any, opening.slots));
+                let is_idle = search.ways(&maker.output, frame, target) == 0;
+                if is_idle || matches!(opening.gives, Yield::Other(position) if !search.may_rewrite(position)) {
+                    return Continue(());
+                }
+                opening.beside.iter().for_each(|&variable| search.pattern.know(frame.at(variable), source));
+                search.pattern.evaluate(frame, &opening.calls);
+                search.start_chain(&maker.output, frame, Some(source), Origin::Given, target, point)
+            })?;
+        }
+        for (role, own) in model.roles.iter().enumerate() {
+            for (position, output) in own.outputs.iter().enumerate() {
+                if self.ways(output, self.templates[role], target) > 0 {
+                    self.with_new_run(role, &mut |search, run| {
+                        search.start_at_run(run, position, target, point)
+                    })?;
+                }
+            }
+        }
+        Continue(())
+    }
+
+    fn start_at_run(&mut self, run: usize, position: usize, target: Target, point: Point) -> Flow {
+        let own = self.pattern.runs[run];
+        let output = &self.model.roles[own.role].outputs[position];
+        if !self.pattern.extend(run, output.stage) {
+            return Continue(());
+        }
+        self.start_chain(
+            output,
+            own.frame,
+            Some(own.start + output.stage),
+            Origin::Sent(run as u32, position as u32),
+            target,
+            point,
+        )
+    }
+
+    fn start_chain(
+        &mut self,
+        output: &Output,
+        frame: Ref,
+        source: Option<Point>,
+        origin: Origin,
+        target: Target,
+        point: Point,
+    ) -> Flow {
+        let segment =
+            if self.model.algebras.is_empty() { point } else { self.pattern.point_before(point) };
+        if source.is_some_and(|source| !self.pattern.order(source, segment)) {
+            return Continue(());
+        }
+        if let Target::Term(term, _) = target {
+            self.pattern.facts.push(Fact { term, point, origin, how: Use::Known });
+        }
+        let chain = Chain {
+            target,
+            point,
+            segment,
+            frame: frame.frame,
+            stage: output.stage,
+            source: source.unwrap_or(segment),
+            origin,
+            may_wait: true,
+        };
+        if source.is_none() {
+            self.visit(frame.at(output.node), chain, false)
+        } else {
+            self.walk(frame.at(output.node), chain, false)
+        }
+    }
+
+    /// Goes on with a chain that has come to `term`. If `is_strict`, it may not end there.
+    pub(super) fn walk(&mut self, term: Ref, chain: Chain, is_strict: bool) -> Flow {
+        let heap = &self.pattern.heap;
+        let is_plain = term.frame == chain.frame && heap.node(term).plain_from <= chain.stage;
+        let term = heap.simplest(term);
+        // What the intruder had before is not first got here.
+        if is_plain || (heap.node(term).is_free && self.is_source(term)) {
+            return Continue(());
+        }
+        if heap.is_blank(term) {
+            return self.branch(|search| {
+                search.pattern.require(Goal::Enter(term, chain, is_strict));
+                search.solve()
+            });
+        }
+        self.visit(term, chain, is_strict)
+    }
+
+    /// Whether chains start at a term that follows from Γ, or at its parts.
+    fn is_source(&self, term: Ref) -> bool {
+        self.pattern.heap.kind(term) != Kind::Apply(Symbol::PAIR)
+            && self.model.initial.iter().any(|output| output.node == term.node)
+    }
+
+    fn visit(&mut self, term: Ref, chain: Chain, is_strict: bool) -> Flow {
+        if !is_strict && self.may_arrive(term, chain.target) {
+            match chain.target {
+                Target::Term(wanted, _) => self.branch(|search| {
+                    let is_possible = search.pattern.heap.unify(term, wanted);
+                    search.solve_if(is_possible)
+                })?,
+                Target::Sum(span, atom) => self.take_sum(term, span, atom, chain)?,
+                Target::Power(power, point) => {
+                    self.branch(|search| search.take_power(term, power, point, chain))?
+                }
+            }
+        }
+        let heap = &self.pattern.heap;
+        match heap.kind(term) {
+            Kind::Sum(operator) => self.unmask(term, operator, chain),
+            Kind::Apply(Symbol::POWER) => self.branch(|search| search.take_root(term, chain)),
+            Kind::Apply(Symbol::PAIR) => [0, 1]
+                .map(|at| heap.arg(term, at))
+                .into_iter()
+                .try_for_each(|part| self.walk(part, chain, false)),
+            Kind::Apply(head) => {
+                if matches!(head, Symbol::ENC | Symbol::BLIND)
+                    && self.ways_from(heap.arg(term, 0), chain.target) > 0
+                {
+                    self.branch(|search| {
+                        search.pattern.know(search.pattern.heap.arg(term, 1), chain.segment);
+                        search.walk(search.pattern.heap.arg(term, 0), chain, false)
+                    })?;
+                }
+                let mut openings = self.model.functions[&head].openings.iter();
+                openings
+                    .try_for_each(|opening| self.branch(|search| search.open(term, opening, chain)))
+            }
+            _ => Continue(()),
+        }
+    }
+
+    pub(super) fn may_lead_on(&self, term: Ref, chain: Chain) -> bool {
+        self.ways_from(term, chain.target) > 0
+    }
+
+    pub(super) fn open(&mut self, term: Ref, opening: &'a Opening, chain: Chain) -> Flow {
+        if opening.gives == Yield::Subterm {
+            return self.open_now(term, opening, chain);
+        }
+        if !self.may_transform(self.pattern.heap.kind(term), chain.target) {
+            return Continue(());
+        }
+        // Giving a variable the pattern's shape at once could go on for ever: `sign(?x, k)` unblinds to another such.
+        match (
+            self.pattern.heap.fits(opening.pattern, term, &mut Default::default()),
+            opening.gives,
+        ) {
+            (Err(Some(variable)), _) if chain.may_wait => {
+                self.pattern.require(Goal::Open { term, variable, opening, chain });
+                self.solve()
+            }
+            (Err(Some(_)), Yield::Other(position)) => {
+                self.miss(Gap::Rewrite(position));
+                Continue(())
+            }
+            // One blinding of the intruder's own does all that several would.
+            (Err(Some(_)), _) => Continue(()),
+            _ => self.open_now(term, opening, chain),
+        }
+    }
+
+    fn open_now(&mut self, term: Ref, opening: &'a Opening, chain: Chain) -> Flow {
+        let frame = self.pattern.heap.frame(std::iter::repeat_n(Domain::Any, opening.slots));
+        let is_possible = self.pattern.heap.unify(frame.at(opening.pattern), term)
+            && self.may_lead_on(frame.at(opening.result), chain)
+            && !matches!(opening.gives, Yield::Other(position) if !self.may_rewrite(position));
+        if !is_possible {
+            return Continue(());
+        }
+        opening
+            .beside
+            .iter()
+            .for_each(|&needed| self.pattern.know(frame.at(needed), chain.segment));
+        self.pattern.evaluate(frame, &opening.calls);
+        self.walk(frame.at(opening.result), chain, false)
+    }
+
+    /// Ends the wait of the chains, when no other goal is left to bind their variables.
+    pub(super) fn force_waiting_chains(&mut self) -> Flow {
+        let waiting: Vec<_> = self.pattern.open_goals().collect();
+        for &(index, goal) in &waiting {
+            if let Goal::Open { term, opening, chain, .. } = goal {
+                self.branch(|search| {
+                    search.pattern.close(index);
+                    search.open_now(term, opening, Chain { may_wait: false, ..chain })
+                })?;
+            }
+        }
+        // No message fixed this variable, so the intruder may have put anything there: all that it wants.
+        let entries = waiting.iter().filter_map(|&(_, goal)| {
+            if let Goal::Enter(variable, chain, _) = goal { Some((variable, chain)) } else { None }
+        });
+        let Some((variable, _)) = entries.clone().next() else { return Continue(()) };
+        let wanted: Vec<Ref> = entries
+            .filter(|&(other, _)| self.pattern.heap.same(other, variable))
+            .map(|(_, chain)| match chain.target {
+                Target::Term(term, _) | Target::Power(term, _) => term,
+                Target::Sum(span, _) => span.target,
+            })
+            .collect();
+        let all = wanted
+            .into_iter()
+            .reduce(|first, second| self.pattern.heap.apply(Symbol::PAIR, [first, second]));
+        let is_possible = all.is_some_and(|all| self.pattern.heap.unify(variable, all));
+        if !is_possible {
+            self.miss(Gap::Variable(self.pattern.heap.node(variable).term));
+        }
+        self.solve_if(is_possible)
+    }
+}

@@ -1,0 +1,359 @@
+//! The search for an attack on one claim, backwards from the claim, over partial orders (after
+//! Song's Athena and Cremers's Scyther, with variables left open as by Millen and Shmatikov).
+//!
+//! It starts from one honest run that has reached the claim, with a *goal* for each message that the
+//! run received, and for the secret. A goal is met in each way that there is. The intruder builds the
+//! term, and its arguments become goals. Or it takes the term out of Γ or of what some run sends, old or
+//! new, and the keys on the way become goals, as does all that this run received before. In Lowe's
+//! attack, the goal `nb` is found in `{?nb}pk(B)` of a new initiator, whose key `sk(B)` makes `B` be `i`.
+//! A goal that is a variable is left alone, since the intruder may choose it. When only such goals
+//! are left, and the order of the stages has no cycle, the pattern is an attack.
+//!
+//! No attack is missed, because each has a derivation in which every term is obtained just once, at the
+//! first moment that it can be, and some branch of the search follows that derivation.
+
+mod algebra;
+mod chains;
+mod compile;
+mod heap;
+mod model;
+mod oracle;
+mod pattern;
+mod plan;
+mod select;
+
+pub use compile::{check_size, compile};
+pub use model::Model;
+pub use plan::{Piece, Plan};
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use crate::interrupt;
+use crate::kernel::role::ClaimKind;
+use crate::limits::Stop;
+use crate::term::{Symbol, Term};
+use heap::Ref;
+use model::{Claim, Domain, Kind};
+use oracle::Oracle;
+use pattern::{Fact, Goal, Origin, Pattern, Point, Target, Use};
+use select::Next;
+
+/// The choices on one branch. Only rules beyond subterms can make a branch longer.
+const DEEPEST: usize = 2_000;
+/// The applications of rules beyond subterms on one branch.
+const MOST_REWRITES: usize = 4;
+/// The stack that a thread needs for this.
+pub const STACK_BYTES: usize = 128 << 20;
+
+/// A run that the user named: its role, and its agents by their bits.
+pub type GivenRun = (usize, Vec<u32>);
+
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub role: usize,
+    /// The claim to break, by its position in the role. With none, it is enough to get through the stage.
+    pub claim: Option<usize>,
+    pub stage: usize,
+    pub most_runs: usize,
+    pub given: Option<&'a [GivenRun]>,
+    pub is_distinct: bool,
+}
+
+/// Why a search that found nothing may have missed something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gap {
+    /// A variable with no sort, if the search knows which, stands directly in a sum or a power.
+    Variable(Option<Term>),
+    /// This sum may collapse into a sum of another theory.
+    Collapse(Option<Term>),
+    /// The rule at this position can be applied without end.
+    Rewrite(u32),
+    Depth,
+    Stop(Stop),
+}
+
+pub enum Found {
+    Plan(Plan),
+    /// `is_closed` says that more runs would not have given the search anything more to try.
+    Nothing {
+        is_closed: bool,
+        gap: Option<Gap>,
+        steps: u64,
+    },
+}
+
+enum Exit {
+    Plan(Box<Plan>),
+    Stop(Stop),
+}
+
+type Flow = ControlFlow<Exit>;
+
+struct Search<'a> {
+    model: &'a Model,
+    question: Question<'a>,
+    claim: Option<&'a Claim>,
+    pattern: Pattern<'a>,
+    /// For each role, a frame that is never bound, to stand for a new run.
+    templates: Vec<Ref>,
+    /// The point after all the runs, at which a secret's `despite` terms are given.
+    horizon: Point,
+    /// The last point.
+    end: Point,
+    /// How many runs make the claim. They are the first ones.
+    claimants: usize,
+    oracle: Oracle,
+    has_met_bound: bool,
+    /// Whether a pattern was dropped only because the claim holds in it.
+    has_held: bool,
+    gap: Option<Gap>,
+    depth: usize,
+    steps: u64,
+}
+
+pub fn search(model: &Model, question: Question) -> Result<Found, Stop> {
+    let mut pattern = Pattern::new(model);
+    let templates =
+        model.roles.iter().map(|role| pattern.heap.frame(role.slots.iter().copied())).collect();
+    let end = pattern.point();
+    let mut search = Search {
+        model,
+        question,
+        claim: question.claim.map(|claim| &model.roles[question.role].claims[claim]),
+        horizon: pattern.point_before(end),
+        pattern,
+        templates,
+        end,
+        claimants: 1,
+        oracle: Oracle::default(),
+        has_met_bound: false,
+        has_held: false,
+        gap: None,
+        depth: 0,
+        steps: 0,
+    };
+    loop {
+        match search.add_claimant() {
+            Break(Exit::Plan(plan)) => return Ok(Found::Plan(*plan)),
+            Break(Exit::Stop(stop)) => return Err(stop),
+            Continue(()) => {}
+        }
+        // A replay takes one claimant more than there are records. If these could not even all claim, no more can.
+        let may_replay = search.claim.is_some_and(|claim| claim.kind == ClaimKind::CommitOnce)
+            && std::mem::take(&mut search.has_held);
+        if !may_replay {
+            break;
+        }
+        search.claimants += 1;
+    }
+    let overflow = search.pattern.heap.has_overflowed.get().then_some(Gap::Stop(Stop::AttackCount));
+    let refused = search.pattern.heap.refused.map(|_| Gap::Variable(None));
+    Ok(Found::Nothing {
+        is_closed: !search.has_met_bound,
+        gap: search.gap.or(refused).or(overflow),
+        steps: search.steps,
+    })
+}
+
+impl<'a> Search<'a> {
+    /// Tries one way on, and then takes back all that it did.
+    #[inline]
+    fn branch(&mut self, way: impl FnOnce(&mut Self) -> Flow) -> Flow {
+        let checkpoint = self.pattern.checkpoint();
+        let flow = way(self);
+        self.pattern.rollback(&checkpoint);
+        flow
+    }
+
+    /// Goes on with the search, if `is_possible`.
+    #[inline]
+    fn solve_if(&mut self, is_possible: bool) -> Flow {
+        if is_possible { self.solve() } else { Continue(()) }
+    }
+
+    fn miss(&mut self, gap: Gap) {
+        self.gap.get_or_insert(gap);
+    }
+
+    /// Adds a run of `role` in each way that the question allows, and goes on with each.
+    fn with_new_run(
+        &mut self,
+        role: usize,
+        then: &mut dyn FnMut(&mut Self, usize) -> Flow,
+    ) -> Flow {
+        if self.pattern.runs.len() >= self.question.most_runs {
+            self.has_met_bound = true;
+            return Continue(());
+        }
+        let Some(given) = self.question.given else {
+            return self.branch(|search| {
+                let run = search.pattern.add_run(role, None, search.horizon);
+                then(search, run)
+            });
+        };
+        for (position, own) in given.iter().enumerate().filter(|(_, own)| own.0 == role) {
+            let is_unused = |at: usize| self.pattern.runs.iter().all(|run| run.given != Some(at));
+            if !is_unused(position)
+                || (0..position).any(|earlier| given[earlier] == *own && is_unused(earlier))
+            {
+                continue;
+            }
+            self.branch(|search| {
+                let run = search.pattern.add_run(role, Some(position), search.horizon);
+                let frame = search.pattern.runs[run].frame;
+                let mut parameters = search.model.roles[role].parameters.iter().zip(&own.1);
+                if parameters.all(|(&parameter, &bit)| {
+                    search.pattern.heap.restrict(frame.at(parameter), bit)
+                }) {
+                    then(search, run)
+                } else {
+                    Continue(())
+                }
+            })?;
+        }
+        Continue(())
+    }
+
+    /// Adds a run in which the claim counts. After the last of them the search proper starts.
+    fn add_claimant(&mut self) -> Flow {
+        let Question { role, stage, .. } = self.question;
+        self.with_new_run(role, &mut |search, run| {
+            let (own, pattern) = (&search.model.roles[role], &mut search.pattern);
+            let [first, latest] = [0, run].map(|at| pattern.runs[at]);
+            for &party in own
+                .parameters
+                .iter()
+                .chain(own.stages[..=stage].iter().flat_map(|stage| &stage.variables))
+            {
+                let party = latest.frame.at(party);
+                if matches!(pattern.heap.domain(party), None | Some(Domain::Agents(_)))
+                    && !pattern.heap.restrict(party, search.model.honest)
+                {
+                    return Continue(());
+                }
+            }
+            let mut is_possible = pattern.extend(run, stage as u32);
+            if let Some(claim) = search.claim {
+                pattern.evaluate(latest.frame, &claim.calls);
+                if claim.kind == ClaimKind::Secret {
+                    pattern.know(latest.frame.at(claim.term), search.end);
+                } else if run > 0 {
+                    is_possible &= pattern
+                        .heap
+                        .unify(first.frame.at(claim.term), latest.frame.at(claim.term))
+                        && pattern.order(latest.start + stage as u32, first.start + stage as u32);
+                }
+            }
+            if is_possible && run + 1 < search.claimants {
+                search.add_claimant()
+            } else {
+                search.solve_if(is_possible)
+            }
+        })
+    }
+
+    /// Meets all the open goals. The caller takes back what this does.
+    fn solve(&mut self) -> Flow {
+        self.steps += 1;
+        if self.steps.is_multiple_of(64)
+            && let Err(stop) = interrupt::poll()
+        {
+            return Break(Exit::Stop(stop));
+        }
+        if self.depth >= DEEPEST {
+            self.miss(Gap::Depth);
+            return Continue(());
+        }
+        self.depth += 1;
+        let flow = match self.next() {
+            Next::DeadEnd => Continue(()),
+            Next::Goal(index) => {
+                self.pattern.close(index);
+                self.meet(self.pattern.goals[index].0)
+            }
+            Next::Waiting => self.force_waiting_chains(),
+            Next::Done => {
+                self.plan().map_or(Continue(()), |plan| Break(Exit::Plan(Box::new(plan))))
+            }
+        };
+        self.depth -= 1;
+        flow
+    }
+
+    fn meet(&mut self, goal: Goal<'a>) -> Flow {
+        match goal {
+            Goal::Know(term, before, not_from) => self.obtain(term, before, not_from),
+            Goal::Equal(sides) => self.equate(sides),
+            Goal::Evaluate(result, application) => self.evaluate(result, application),
+            Goal::Span(span) => self.span(span),
+            Goal::Enter(term, chain, is_strict) => self.walk(term, chain, is_strict),
+            Goal::Open { term, opening, chain, .. } => self.open(term, opening, chain),
+        }
+    }
+
+    /// Each way for the intruder to get a term for the first time.
+    fn obtain(&mut self, term: Ref, before: Point, not_from: Option<Symbol>) -> Flow {
+        let (term, point) = (self.pattern.heap.simplest(term), self.pattern.point_before(before));
+        let made = Fact { term, point, origin: Origin::Made, how: Use::Known };
+        match self.pattern.heap.kind(term) {
+            Kind::Sum(operator) => {
+                self.pattern.facts.push(made);
+                return self.span(pattern::Span { operator, target: term, resources: None, point });
+            }
+            Kind::Apply(Symbol::POWER) => {
+                self.pattern.facts.push(made);
+                return self.raise(term, point);
+            }
+            Kind::Apply(head) if self.model.functions[&head].is_public => {
+                self.branch(|search| {
+                    search.pattern.facts.push(made);
+                    (0..search.pattern.heap.node(term).len as usize).for_each(|at| {
+                        search.pattern.know(search.pattern.heap.arg(term, at), point)
+                    });
+                    search.solve()
+                })?
+            }
+            _ => {}
+        }
+        self.take_out(Target::Term(term, not_from), point)
+    }
+
+    /// An application is rewritten by one of its rules, or stays as it is.
+    fn evaluate(&mut self, result: Ref, application: Ref) -> Flow {
+        let Kind::Apply(head) = self.pattern.heap.kind(application) else { return Continue(()) };
+        let rewrites = &self.model.functions[&head].rewrites;
+        let certain = rewrites.iter().find(|rule| {
+            self.pattern.heap.fits(rule.left, application, &mut Default::default()).is_ok()
+        });
+        if certain.is_none() {
+            self.branch(|search| {
+                search.pattern.stuck.push(application);
+                let is_possible = search.pattern.heap.unify(result, application);
+                search.solve_if(is_possible)
+            })?;
+        }
+        for rule in certain.map_or(&rewrites[..], std::slice::from_ref) {
+            self.branch(|search| {
+                let frame = search.pattern.heap.frame(std::iter::repeat_n(Domain::Any, rule.slots));
+                let is_possible = search.pattern.heap.unify(frame.at(rule.left), application)
+                    && search.pattern.heap.unify(frame.at(rule.right), result)
+                    && (rule.calls.is_empty()
+                        || certain.is_some()
+                        || search.may_rewrite(rule.position));
+                search.pattern.evaluate(frame, &rule.calls);
+                search.solve_if(is_possible)
+            })?;
+        }
+        Continue(())
+    }
+
+    /// Counts one application of a rule beyond subterms, unless this branch has had its share.
+    fn may_rewrite(&mut self, position: u32) -> bool {
+        self.pattern.rewrites.push(position);
+        let is_allowed = self.pattern.rewrites.len() <= MOST_REWRITES;
+        if !is_allowed {
+            self.miss(Gap::Rewrite(position));
+        }
+        is_allowed
+    }
+}

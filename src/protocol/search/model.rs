@@ -1,0 +1,167 @@
+//! A protocol, Γ and the rules, in the flat form that the search works on. Threads can share it.
+
+use rustc_hash::FxHashMap;
+
+use crate::kernel::role::{ClaimKind, Place};
+use crate::term::{Algebra, Symbol, Term};
+
+/// A position in [`Model::nodes`].
+pub type NodeId = u32;
+
+/// The values that a variable may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Domain {
+    Any,
+    /// Fresh values, or the intruder's own, of the sort with this number.
+    Sorted(u32),
+    /// The agents with these bits.
+    Agents(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// The variable in this slot of the frame.
+    Variable(u32),
+    /// A fresh name of this sort. Each frame has its own.
+    Fresh(u32),
+    /// A global name, with its bit if it is an agent.
+    Name(u32),
+    Apply(Symbol),
+    Sum(Symbol),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub kind: Kind,
+    /// Its arguments, in [`Model::operands`].
+    pub start: u32,
+    pub len: u32,
+    pub is_ground: bool,
+    /// Whether it follows from Γ alone.
+    pub is_free: bool,
+    /// The first stage at which the intruder has had to supply it as it stands, and so knows it.
+    pub plain_from: u32,
+    /// The term that it stands for, unless the search made it.
+    pub term: Option<Term>,
+}
+
+/// An argument. In a sum it has a degree and a count.
+#[derive(Clone, Copy, Debug)]
+pub struct Operand {
+    pub node: NodeId,
+    pub degree: u32,
+    pub count: i64,
+}
+
+/// A variable that stands for the normal form of an application, which a rule may rewrite.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub result: NodeId,
+    pub application: NodeId,
+}
+
+/// A term that the intruder gets.
+pub struct Output {
+    pub node: NodeId,
+    pub stage: u32,
+    /// The parts that might be taken out of it.
+    pub exposed: Vec<NodeId>,
+}
+
+#[derive(Default)]
+pub struct Stage {
+    pub message: Option<NodeId>,
+    pub matches: Vec<[NodeId; 2]>,
+    pub calls: Vec<Call>,
+    /// The variables that get their values here.
+    pub variables: Vec<NodeId>,
+}
+
+pub struct Claim {
+    pub place: Place,
+    pub kind: ClaimKind,
+    pub term: NodeId,
+    pub despite: Vec<Output>,
+    pub calls: Vec<Call>,
+}
+
+#[derive(Default)]
+pub struct Role {
+    pub slots: Vec<Domain>,
+    pub parameters: Vec<NodeId>,
+    pub stages: Vec<Stage>,
+    pub outputs: Vec<Output>,
+    pub running: Vec<(Place, NodeId)>,
+    pub claims: Vec<Claim>,
+}
+
+/// A rewrite rule, to be applied inside a role.
+pub struct Rewrite {
+    pub slots: usize,
+    pub left: NodeId,
+    pub right: NodeId,
+    pub calls: Vec<Call>,
+    pub position: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Yield {
+    Subterm,
+    UnblindedSignature,
+    /// What the rule at this position gives.
+    Other(u32),
+}
+
+/// A way to get `result` from a term that fits `pattern`, given the terms `beside` it.
+pub struct Opening {
+    pub slots: usize,
+    pub pattern: NodeId,
+    pub beside: Vec<NodeId>,
+    pub result: NodeId,
+    pub calls: Vec<Call>,
+    pub gives: Yield,
+}
+
+#[derive(Default)]
+pub struct Function {
+    pub is_public: bool,
+    pub rewrites: Vec<Rewrite>,
+    pub openings: Vec<Opening>,
+    /// The arguments that an opening may lead into.
+    pub exposed: Vec<usize>,
+    /// Whether an opening of a user's gives something other than a subterm.
+    pub is_transformed: bool,
+}
+
+/// A rule that makes a private term out of any that the intruder has.
+pub struct Maker {
+    pub opening: Opening,
+    pub output: Output,
+}
+
+#[derive(Default)]
+pub struct Model {
+    pub nodes: Vec<Node>,
+    pub operands: Vec<Operand>,
+    pub roles: Vec<Role>,
+    pub functions: FxHashMap<Symbol, Function>,
+    pub makers: Vec<Maker>,
+    /// The subterms of Γ that follow from it, less those that are built from their parts.
+    pub initial: Vec<Output>,
+    pub algebras: Vec<(Symbol, Algebra)>,
+    pub exponents: Option<Symbol>,
+    /// The agents, by their bits, and which of them are honest.
+    pub agents: Vec<NodeId>,
+    pub honest: u32,
+    /// Whether a user's rule looks inside signatures.
+    pub rewrites_signatures: bool,
+    /// Whether any function `is_transformed`.
+    pub has_transformers: bool,
+}
+
+impl Model {
+    pub fn algebra(&self, operator: Symbol) -> &Algebra {
+        let found = self.algebras.iter().find(|algebra| algebra.0 == operator);
+        &found.expect("a sum is headed by a declared operator").1
+    }
+}

@@ -1,0 +1,82 @@
+//! Asks the solvers of `id` whether a sum of unknown atoms is in the span of others.
+//!
+//! If it is not, atoms are given away one by one for as long as it stays out of reach. Any resource that
+//! helps must have one of the atoms that are left, or it would be a sum of those that were given.
+
+use rustc_hash::FxHashMap;
+
+use super::model::Model;
+use crate::kernel::Gamma;
+use crate::limits::Stop;
+use crate::search::Prover;
+use crate::term::{Declaration, Store, Summand, Symbol, SymbolInfo, Term};
+
+/// The answers that are kept. With more, they are forgotten, so that memory stays small.
+const KEPT: usize = 50_000;
+
+/// Each atom by its number, with its degree and its count.
+pub type Vector = Vec<(usize, u32, i64)>;
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct Problem {
+    pub operator: Symbol,
+    pub atoms: usize,
+    pub rows: Vec<Vector>,
+    pub target: Vector,
+}
+
+#[derive(Default)]
+pub struct Oracle(FxHashMap<Problem, Option<Vec<usize>>>);
+
+impl Oracle {
+    /// None, if the target is in the span; or else the atoms that stand in the way.
+    pub fn obstacles(
+        &mut self,
+        model: &Model,
+        problem: Problem,
+    ) -> Result<Option<Vec<usize>>, Stop> {
+        if let Some(answer) = self.0.get(&problem) {
+            return Ok(answer.clone());
+        }
+        if self.0.len() >= KEPT {
+            self.0.clear();
+        }
+        let answer = solve(model, &problem)?;
+        self.0.insert(problem, answer.clone());
+        Ok(answer)
+    }
+}
+
+fn solve(model: &Model, problem: &Problem) -> Result<Option<Vec<usize>>, Stop> {
+    let mut store = Store::default();
+    let operator = store.signature.symbol(SymbolInfo::Sum(model.algebra(problem.operator).clone()));
+    store.signature.push(Declaration::Symbol(operator));
+    let atoms: Vec<Term> =
+        (0..problem.atoms).map(|number| store.name(&number.to_string())).collect();
+    let mut sum = |vector: &Vector| {
+        let parts: Vec<_> = vector
+            .iter()
+            .map(|&(atom, degree, count)| Summand {
+                atom: atoms[atom],
+                degree,
+                count: count.into(),
+            })
+            .collect();
+        store.sum(operator, &parts)
+    };
+    let (target, mut prover) = (sum(&problem.target)?, Prover::default());
+    prover.gamma = Gamma::of(problem.rows.iter().map(sum).collect::<Result<Vec<_>, _>>()?);
+    if prover.is_derivable(&mut store, target)? {
+        return Ok(None);
+    }
+    let mut obstacles = Vec::new();
+    for (number, &atom) in atoms.iter().enumerate().rev() {
+        let before = prover.gamma.len();
+        prover.gamma.push(atom);
+        if prover.is_derivable(&mut store, target)? {
+            prover.gamma.truncate(before);
+            obstacles.insert(0, number);
+        }
+    }
+    Ok(Some(obstacles))
+}

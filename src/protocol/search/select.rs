@@ -1,0 +1,222 @@
+//! Tidies a pattern, drops it if it is of no use, and otherwise picks the goal with the fewest ways.
+
+use smallvec::SmallVec;
+
+use super::Search;
+use super::heap::Ref;
+use super::model::{Domain, Kind};
+use super::pattern::{Fact, Goal, Point, Target, Use};
+use crate::kernel::role::ClaimKind;
+use crate::term::Symbol;
+
+pub enum Next {
+    DeadEnd,
+    Goal(usize),
+    /// Only chains are left, which wait on variables that nothing will bind.
+    Waiting,
+    Done,
+}
+
+/// The ways that a span, or a power, is taken to have. One with an open variable goes last.
+const ALGEBRAIC_WAYS: usize = 4;
+const LAST: usize = 1 << 20;
+
+impl Search<'_> {
+    pub(super) fn next(&mut self) -> Next {
+        self.pattern.take_equations();
+        // An application has no shape until it is evaluated, and a new equation is part of an older one.
+        let is_certain = |goal: &(usize, Goal)| matches!(goal.1, Goal::Evaluate(..));
+        let urgent =
+            self.pattern.open_goals().find(is_certain).or_else(|| {
+                self.pattern.open_goals().rfind(|goal| matches!(goal.1, Goal::Equal(_)))
+            });
+        if let Some((index, _)) = urgent {
+            return Next::Goal(index);
+        }
+        if self.claim_holds() {
+            self.has_held = true;
+            return Next::DeadEnd;
+        }
+        if self.repeats_an_agent() || self.repeats_a_fact() || !self.tidy() {
+            return Next::DeadEnd;
+        }
+        let mut is_waiting = false;
+        for index in 0..self.pattern.goals.len() {
+            if let (Goal::Enter(variable, chain, _) | Goal::Open { variable, chain, .. }, true) =
+                self.pattern.goals[index]
+            {
+                if !self.pattern.heap.is_blank(self.pattern.heap.simplest(variable)) {
+                    return Next::Goal(index);
+                }
+                if matches!(self.pattern.goals[index].0, Goal::Enter(..))
+                    && self.is_known_before(variable, chain.source)
+                {
+                    return Next::DeadEnd;
+                }
+                is_waiting = true;
+            }
+        }
+        self.hardest_goal().unwrap_or(if is_waiting { Next::Waiting } else { Next::Done })
+    }
+
+    /// Whether enough runs have recorded the term of a commit. All of the pattern comes before the claim.
+    pub(super) fn claim_holds(&self) -> bool {
+        let Some(claim) = self.claim.filter(|claim| claim.kind != ClaimKind::Secret) else {
+            return false;
+        };
+        let term = self.pattern.runs[0].frame.at(claim.term);
+        let mut records = 0;
+        for (position, run) in self.pattern.runs.iter().enumerate() {
+            for &(place, recorded) in &self.model.roles[run.role].running {
+                let is_before =
+                    place.stage < run.stages as usize && (position > 0 || place < claim.place);
+                records +=
+                    usize::from(is_before && self.pattern.heap.same(run.frame.at(recorded), term));
+            }
+        }
+        records >= self.claimants
+    }
+
+    pub(super) fn repeats_an_agent(&self) -> bool {
+        self.question.is_distinct && self.repeated_agents() > 0
+    }
+
+    /// How many parameters have the agent of an earlier one in their run.
+    pub(super) fn repeated_agents(&self) -> usize {
+        let repeats = |run: &super::pattern::Run| {
+            let parameters = &self.model.roles[run.role].parameters;
+            let is_repeat = |&at: &usize| {
+                parameters[..at].iter().any(|&other| {
+                    self.pattern.heap.same(run.frame.at(other), run.frame.at(parameters[at]))
+                })
+            };
+            (1..parameters.len()).filter(is_repeat).count()
+        };
+        self.pattern.runs.iter().map(repeats).sum()
+    }
+
+    /// Whether two terms have become equal that were first got in different ways, or one by way of the other.
+    fn repeats_a_fact(&mut self) -> bool {
+        let heap = &self.pattern.heap;
+        let kinds: SmallVec<[Kind; 32]> =
+            self.pattern.facts.iter().map(|fact| heap.kind(heap.resolve(fact.term))).collect();
+        for later in 1..kinds.len() {
+            for earlier in (0..later).filter(|&earlier| kinds[earlier] == kinds[later]) {
+                let [first, second] = [earlier, later].map(|at| self.pattern.facts[at]);
+                if first.how == second.how
+                    && self.pattern.heap.same(first.term, second.term)
+                    && (first.origin != second.origin
+                        || self.pattern.precedes(second.point, first.point)
+                        || self.pattern.precedes(first.point, second.point))
+                {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// Meets the goals that leave no choice, unless one of them cannot be met.
+    fn tidy(&mut self) -> bool {
+        let mut index = 0;
+        while let Some(&(goal, is_open)) = self.pattern.goals.get(index) {
+            index += 1;
+            let (Goal::Know(term, before, _), true) = (goal, is_open) else { continue };
+            let term = self.pattern.heap.simplest(term);
+            let (kind, heap) = (self.pattern.heap.kind(term), &self.pattern.heap);
+            if let Some(domain) = heap.domain(term) {
+                if let Domain::Agents(_) = domain {
+                    self.pattern.close(index - 1);
+                }
+            } else if heap.node(term).is_free || self.is_initial(term) {
+                self.pattern.close(index - 1);
+            } else if kind == Kind::Apply(Symbol::PAIR) {
+                self.pattern.close(index - 1);
+                [0, 1]
+                    .into_iter()
+                    .for_each(|at| self.pattern.know(self.pattern.heap.arg(term, at), before));
+            } else if let Some(&Fact { point, .. }) = self
+                .pattern
+                .facts
+                .iter()
+                .find(|fact| fact.how == Use::Known && heap.same(fact.term, term))
+            {
+                self.pattern.close(index - 1);
+                if !self.pattern.order(point, before) {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    fn is_initial(&self, term: Ref) -> bool {
+        let heap = &self.pattern.heap;
+        !heap.node(term).is_ground
+            && self.model.initial.iter().any(|output| {
+                heap.kind(Ref::ground(output.node)) == heap.kind(term)
+                    && heap.same(Ref::ground(output.node), term)
+            })
+    }
+
+    /// Whether the intruder itself must supply a variable by this point. Then it learns nothing from it.
+    fn is_known_before(&mut self, variable: Ref, point: Point) -> bool {
+        (0..self.pattern.goals.len()).any(|index| match self.pattern.goals[index] {
+            (Goal::Know(term, before, _), true) => {
+                self.pattern.heap.same(term, variable) && self.pattern.precedes(before, point)
+            }
+            _ => false,
+        })
+    }
+
+    fn hardest_goal(&mut self) -> Option<Next> {
+        let (heap, has_room) =
+            (&self.pattern.heap, self.pattern.runs.len() < self.question.most_runs);
+        let mut best: Option<(usize, usize)> = None;
+        for (index, goal) in self.pattern.open_goals() {
+            let term = match goal {
+                Goal::Know(term, ..) => heap.simplest(term),
+                Goal::Span(span) => span.target,
+                _ => continue,
+            };
+            let cost = match (goal, heap.kind(term)) {
+                (Goal::Know(..), Kind::Variable(_)) => continue,
+                (Goal::Span(span), _)
+                    if self
+                        .pattern
+                        .resources(span)
+                        .chain([term])
+                        .any(|sum| self.has_blank_atom(sum)) =>
+                {
+                    LAST
+                }
+                _ if self.has_blank_atom(term) => LAST,
+                (Goal::Span(_), _) | (_, Kind::Sum(_) | Kind::Apply(Symbol::POWER)) => {
+                    2 * ALGEBRAIC_WAYS
+                }
+                (_, kind) => {
+                    let target = Target::Term(term, None);
+                    let built = usize::from(
+                        matches!(kind, Kind::Apply(head) if self.model.functions[&head].is_public),
+                    );
+                    let most = best.map_or(usize::MAX, |best| best.0.div_ceil(2));
+                    let old = built + self.old_sources(target, most);
+                    // At the bound, a goal that no new run could meet either is the better one to fail on.
+                    let new = if old < most.max(1) && (has_room || !self.has_met_bound) {
+                        self.new_sources(target)
+                    } else {
+                        0
+                    };
+                    if has_room { 2 * (old + new) } else { 2 * old + usize::from(new > 0) }
+                }
+            };
+            if cost == 0 {
+                return Some(Next::DeadEnd);
+            }
+            if best.is_none_or(|best| cost < best.0) {
+                best = Some((cost, index));
+            }
+        }
+        best.map(|best| Next::Goal(best.1))
+    }
+}

@@ -1,0 +1,74 @@
+//! Likely mistakes in a role, which change no verdict but make one mean less than it seems to.
+
+use rustc_hash::FxHashSet;
+
+use super::fit::is_rigid;
+use crate::kernel::role::{Reception, Role};
+use crate::term::{Store, Symbol, Term};
+
+/// The variables that their reception does not fix, and that are later used alone; each with its stage.
+pub fn loose_variables(store: &Store, role: &Role) -> Vec<(usize, Term)> {
+    let (mut fixed, mut loose): (FxHashSet<Term>, Vec<_>) = (role.locals().collect(), Vec::new());
+    for (position, stage) in role.stages.iter().enumerate() {
+        let Some(reception) = &stage.reception else { continue };
+        let tangles = fix(store, reception, &mut fixed);
+        let later = role.stages[position..]
+            .iter()
+            .flat_map(|stage| &stage.actions)
+            .flat_map(|action| action.terms());
+        // A term with all the open parts of a tangle in the same way is as good as the tangle.
+        let is_tangle = |term: Term| {
+            let is_within = |&tangle: &Term| {
+                store.head(tangle) == store.head(term)
+                    && store.args(tangle).iter().all(|part| {
+                        !store.is_open(*part)
+                            || fixed.contains(part)
+                            || store.args(term).contains(part)
+                    })
+            };
+            tangles.contains(&term) || (store.is_sum(term) && tangles.iter().any(is_within))
+        };
+        let used = store.subterms(later, |term| !is_tangle(term));
+        loose.extend(
+            reception
+                .variables
+                .iter()
+                .filter(|variable| !fixed.contains(variable) && used.contains(variable))
+                .map(|&variable| (position, variable)),
+        );
+        fixed.extend(&reception.variables);
+    }
+    loose
+}
+
+/// Adds the variables that the message determines, and gives the parts of it that have the others.
+fn fix(store: &Store, reception: &Reception, fixed: &mut FxHashSet<Term>) -> Vec<Term> {
+    loop {
+        let (known, mut tangles) = (fixed.len(), Vec::new());
+        let is_fixed = |fixed: &FxHashSet<Term>, term| {
+            store.variables(&[term]).iter().all(|variable| fixed.contains(variable))
+        };
+        let sides = reception
+            .matches
+            .iter()
+            .filter(|sides| sides.iter().any(|&side| is_fixed(fixed, side)))
+            .flatten();
+        let mut pending: Vec<Term> = sides.copied().chain([reception.message]).collect();
+        while let Some(term) = pending.pop() {
+            let open: Vec<Term> =
+                store.args(term).iter().copied().filter(|&arg| !is_fixed(fixed, arg)).collect();
+            if store.is_variable(term) {
+                fixed.insert(term);
+            } else if is_rigid(store, term)
+                || (open.len() <= 1 && (store.is_sum(term) || store.head(term) == Symbol::POWER))
+            {
+                pending.extend(open);
+            } else if !open.is_empty() {
+                tangles.push(term);
+            }
+        }
+        if fixed.len() == known {
+            return tangles;
+        }
+    }
+}
