@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::refutation;
+use super::{claims, refutation};
 use crate::diagnostic::Warning;
 use crate::export::caption::caption;
 use crate::kernel::Derivation;
@@ -10,6 +10,7 @@ use crate::limits::Stop;
 use crate::screen::verified::Claim;
 use crate::screen::{Location, Recipe, answer, goals, proof, reason};
 use crate::search::Reason;
+use crate::session::protocol::News;
 use crate::session::{
     Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, Session, State, Verdict,
 };
@@ -119,6 +120,7 @@ pub fn claim(claim: &Claim, is_full: bool) -> Object {
 /// The fields that are particular to an outcome.
 pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Result<Object, Stop> {
     let facts = match outcome {
+        Outcome::Protocol(news) => return protocol_news(session, news, is_full),
         Outcome::Knowledge(knowledge) => answer::facts(&mut session.state, knowledge, usize::MAX)?,
         _ => Default::default(),
     };
@@ -228,11 +230,31 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
         }
         Outcome::Translated { after, .. } => json!({"proof": standing(after)}),
         Outcome::Silent
+        | Outcome::Protocol(_)
         | Outcome::Note(_)
         | Outcome::Declared(_)
         | Outcome::Abbreviated { .. }
         | Outcome::Forgot(_) => Value::Null,
     }))
+}
+
+fn protocol_news(session: &mut Session, news: &News, is_full: bool) -> Result<Object, Stop> {
+    let mut fields = object(claims::news(&mut session.state, news)?);
+    if let News::Moved { proof, assumed, .. } = news {
+        fields.extend(
+            proof
+                .as_ref()
+                .map(|proof| outcome(session, proof, is_full))
+                .transpose()?
+                .unwrap_or_default(),
+        );
+        let writer = Writer { state: &session.state, is_full };
+        fields.insert(
+            "members".into(),
+            assumed.iter().map(|member| writer.member(member, true)).collect(),
+        );
+    }
+    Ok(fields)
 }
 
 fn span(location: Location) -> Value {
@@ -258,6 +280,7 @@ pub fn error(state: &State, error: &Error, location: Option<Location>) -> Object
     let mut fields = object(json!({"error": {
         "status": diagnostic.class as u8, "message": diagnostic.message, "label": label, "help": diagnostic.help, "span": span,
     }}));
+    fields.extend(failure.report.iter().flat_map(|report| object(claims::report(state, report))));
     if let Some(reason) = &failure.reason {
         fields.extend(object(
             json!({"verdict": "underivable", "reason": writer.reason(failure.owner, reason)}),

@@ -121,6 +121,9 @@ pub fn error_report(page: &mut Page, state: &State, error: &Error, location: Opt
         page.say("The recipe:");
         Recipe::over_gamma(state, recipe).write(page);
     }
+    if let Some(report) = &failure.report {
+        super::protocol::verdicts::write(page, state, report);
+    }
     failure.diagnostic.help.iter().for_each(|help| page.lead(Role::Good, "Help: ", help));
 }
 

@@ -7,6 +7,7 @@ pub mod goals;
 pub mod help;
 mod page;
 pub mod proof;
+pub mod protocol;
 pub mod reason;
 mod reduction;
 pub mod refutation;
@@ -108,6 +109,7 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
             proof::natural(page, &mut session.state, picture, natural)?
         }
         Outcome::Recipe(picture, recipe) => proof::recipe(page, state, picture, *recipe),
+        Outcome::Protocol(news) => protocol::write(page, session, news)?,
         Outcome::Cuts(cuts) => reduction::cuts(page, session, cuts)?,
         Outcome::Transformed(done) => reduction::transformed(page, session, done)?,
         Outcome::Translated { size_before, after } => {

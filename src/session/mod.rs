@@ -4,6 +4,7 @@ mod asking;
 mod declaring;
 mod history;
 mod outcome;
+pub mod protocol;
 mod proving;
 mod resolve;
 mod state;
@@ -15,7 +16,7 @@ pub use proving::finished::{Mark, Picture};
 pub use proving::transform::{Film, Series, Transformed};
 pub use state::assumptions::{Member, Members};
 pub use state::draft::{Goal, Move, Verdict};
-pub use state::{Current, Owner, State};
+pub use state::{Current, Owner, Proof, State};
 
 use crate::diagnostic::Warning;
 use crate::interrupt;
@@ -73,6 +74,7 @@ impl Session {
                 if error.0.stop == Some(Stop::Summands) && !matches!(name, "undo" | "redo") {
                     self.state.store.truncate(terms);
                     self.state.refuted = None;
+                    self.state.attacks.clear();
                 }
             }
         }
@@ -110,8 +112,10 @@ impl Session {
             Command::Goal { ref gamma, goal } => {
                 self.start_proof(statement, gamma.as_deref(), goal)
             }
-            Command::Apply { rule, argument } => self.apply(statement, rule, argument),
-            Command::Auto(number) => self.auto(number),
+            Command::Apply { rule, argument } => {
+                self.apply(statement, rule, argument).and_then(|outcome| self.after_step(outcome))
+            }
+            Command::Auto(number) => self.auto(number).and_then(|outcome| self.after_step(outcome)),
             Command::Hint => self.hint(),
             Command::Goals => self.report(Goals { is_asked_for: true, ..Goals::default() }),
             Command::GoalDisplay(is_on) => {
@@ -138,6 +142,7 @@ impl Session {
             Command::Normalize => self.normalize(false),
             Command::NormalizeStep => self.normalize(true),
             Command::Natural => self.natural(),
+            Command::Protocol(ref command) => self.protocol_command(statement, command),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::asking::refuting::{Grounds, Refuted};
+use super::protocol::{News, Report};
 use super::proving::finished::Picture;
 use super::proving::transform::Transformed;
 use super::state::Owner;
@@ -81,6 +82,7 @@ pub enum Outcome {
         size_before: u64,
         after: Derivation,
     },
+    Protocol(Box<News>),
 }
 
 /// The state of the proof after a command.
@@ -109,12 +111,19 @@ pub struct Failure {
     pub owner: Owner,
     /// A recipe for a term that was asserted to be underivable.
     pub recipe: Option<Term>,
+    /// The verdicts of a search for attacks, as far as it went.
+    pub report: Option<Rc<Report>>,
     pub stop: Option<Stop>,
 }
 
 impl Error {
     pub fn on(mut self, goal: &Goal) -> Self {
         self.0.goal = Some(goal.clone());
+        self
+    }
+
+    pub fn with_report(mut self, report: Rc<Report>) -> Self {
+        self.0.report = Some(report);
         self
     }
 
@@ -133,6 +142,7 @@ impl From<Diagnostic> for Error {
             reason: None,
             owner: Owner::Session,
             recipe: None,
+            report: None,
             stop: None,
         }))
     }

@@ -8,6 +8,7 @@ use super::Session;
 use super::outcome::Error;
 use super::state::Owner;
 use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::kernel::role::local_name;
 use crate::limits::Stop;
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
 use crate::syntax::meaning::{
@@ -29,6 +30,8 @@ pub struct Resolver {
     /// The names that have ever stood for themselves. `let` on any other needs no search for uses.
     pub used_names: TermMap<bool>,
     pub usage: Usage,
+    /// In a block, where terms may have variables: its parameters and fresh names.
+    pub locals: Option<Vec<Term>>,
 }
 
 impl Resolver {
@@ -36,6 +39,7 @@ impl Resolver {
         self.exprs.clear();
         self.ids.clear();
         self.public_cipher = None;
+        self.locals = None;
     }
 }
 
@@ -86,6 +90,12 @@ impl Session {
         self.resolver.ids.push(id);
     }
 
+    /// The value of each node that has been resolved.
+    pub(super) fn values_of_nodes(&mut self) -> Vec<Option<Term>> {
+        let Resolver { ids, exprs, .. } = &mut self.resolver;
+        ids.iter().map(|&id| exprs.term(&mut self.state.store, id).ok()).collect()
+    }
+
     fn fault(&self, statement: &Statement, fault: ContextFault) -> Error {
         let span = |expr| {
             let node = self.resolver.ids.iter().position(|&id| id == expr);
@@ -119,12 +129,21 @@ impl Session {
         for node in statement.nodes.get(self.resolver.ids.len()..=root as usize).unwrap_or_default()
         {
             let word = (node.form == Form::Word).then(|| statement.word(node.span));
-            let id = match word.filter(|word| self.state.store.signature.meaning(word).is_none()) {
-                Some(word) => {
+            let local = self.resolver.locals.as_ref().and_then(|locals| {
+                locals.iter().copied().find(|&local| {
+                    word.is_some() && local_name(&self.state.store, local) == word.as_deref()
+                })
+            });
+            let id = match (
+                local,
+                word.filter(|word| self.state.store.signature.meaning(word).is_none()),
+            ) {
+                (Some(local), _) => self.push(Expr::Term(local)),
+                (_, Some(word)) => {
                     let name = self.name(&word, true);
                     self.push(Expr::Term(name))
                 }
-                None => self.resolve_compound(statement, node, owner)?,
+                _ => self.resolve_compound(statement, node, owner)?,
             };
             self.resolver.ids.push(id);
         }
@@ -163,9 +182,12 @@ impl Session {
                 self.state.store.signature.constant(&constant_name(statement, node.span)),
                 args,
             ),
+            Form::Variable if self.resolver.locals.is_some() => {
+                Expr::Term(self.state.store.variable(&statement.word(after_sigil)))
+            }
             Form::Variable => {
                 let error = Diagnostic::refused("a message has no variables")
-                    .at(node.span, "only a `rule` has these");
+                    .at(node.span, "only a `rule` or a `role` has these");
                 return Err(error.help("for a name, leave out the `?`").into());
             }
             Form::Member => {

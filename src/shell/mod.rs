@@ -111,6 +111,7 @@ impl Shell {
         let state = &mut self.session.state;
         let is_blank = state.store.signature.declarations().is_empty()
             && state.gamma.len() == 0
+            && state.protocol == Default::default()
             && state.abbreviations.iter().next().is_none()
             && matches!(state.current, Current::None);
         let is_saved = is_blank || self.is_saved();

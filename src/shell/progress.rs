@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::diagnostic::grouped;
+use crate::diagnostic::{counted, grouped};
 use crate::interrupt;
 
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -51,8 +51,12 @@ impl Progress {
         let (seconds, done) =
             (since.elapsed().as_secs(), grouped(interrupt::work_done().saturating_sub(before)));
         let (spoke, command) = (['-', '\\', '|', '/'][activity.turns % 4], activity.command);
+        let done = match interrupt::finished_bound() {
+            Some(runs) => format!("done with up to {}", counted(runs, "run")),
+            None => format!("{done} steps"),
+        };
         let mut line =
-            format!("{spoke} working on {command}: {seconds} s, {done} steps (Ctrl-C stops it)");
+            format!("{spoke} working on {command}: {seconds} s, {done} (Ctrl-C stops it)");
         // A line that wraps cannot be taken back, and the terminal's own `^C` needs room too.
         let columns =
             terminal_size::terminal_size_of(io::stderr()).map_or(80, |(width, _)| width.0);

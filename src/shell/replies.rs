@@ -37,9 +37,8 @@ impl Shell {
     ) -> Result<(), Halt> {
         let is_output = matches!(
             statement.request,
-            Request::Session(Command::Show(_) | Command::Nf(_) | Command::Eval(_))
-                | Request::Shell(Directive::More)
-        );
+            Request::Session(Command::Nf(_) | Command::Eval(_)) | Request::Shell(Directive::More)
+        ) || statement.name == "show";
         let mut style = self.console.style();
         let is_export = matches!(reply, Reply::Raw(_));
         let is_lesson = matches!(reply, Reply::Lesson(_));

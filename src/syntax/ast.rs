@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
+use super::blocks::ProtocolCommand;
 use super::directive::Directive;
 use super::lexer;
 use crate::diagnostic::Span;
@@ -152,6 +153,7 @@ pub enum Command {
     Normalize,
     NormalizeStep,
     Natural,
+    Protocol(Box<ProtocolCommand>),
 }
 
 /// One command, with the text and the nodes that it refers to.

@@ -38,10 +38,28 @@ pub enum Verb {
     CutElim,
     Normalize,
     Natural,
+    Protocol(ProtocolVerb),
     Shell(directive::Verb),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProtocolVerb {
+    Role,
+    Honest,
+    Dishonest,
+    Attack,
+    Replay,
+    Start,
+    Deliver,
+    Runs,
+}
+
 impl Verb {
+    /// Whether the command has several lines, up to `end`.
+    pub fn is_block(self) -> bool {
+        matches!(self, Self::Protocol(ProtocolVerb::Role))
+    }
+
     pub fn takes_path(self) -> bool {
         matches!(self, Self::Shell(verb) if verb.takes_path())
     }
@@ -66,9 +84,10 @@ impl Entry {
         match self.verb {
             Verb::Theory => &["xor", "group", "ac", "dh", "pki"],
             Verb::Option => &["signatures"],
-            Verb::Assert => &["derivable", "underivable"],
+            Verb::Assert => &["derivable", "underivable", "attack", "secure", "broken"],
             Verb::Goals => &["on", "off"],
-            Verb::Show => &["tree", "linear", "natural", "recipe"],
+            Verb::Show => &["tree", "linear", "natural", "recipe", "attack", "runs", "roles"],
+            Verb::Protocol(ProtocolVerb::Runs) => &["clear"],
             Verb::CutElim => &["step", "trivial"],
             Verb::Normalize => &["step"],
             Verb::Shell(verb) => verb.keywords(),
@@ -94,11 +113,15 @@ const fn right(rule: Right, name: &'static str, summary: &'static str) -> Entry 
     entry(Verb::Apply(RuleName::Right(rule)), [name, "", summary, ""])
 }
 
+const fn protocol(verb: ProtocolVerb, texts: [&'static str; 4]) -> Entry {
+    entry(Verb::Protocol(verb), texts)
+}
+
 /// A heading, and the commands under it.
 pub type Section = (&'static str, &'static [Entry]);
 
 #[rustfmt::skip]
-static SECTIONS: [Section; 5] = [
+static SECTIONS: [Section; 6] = [
     ("Knowledge", &[
         entry(Verb::Assume, ["assume", "[LABEL:] TERM, …", "add messages to Γ", "assume enc(s, k), key: k"]),
         entry(Verb::Let, ["let", "NAME = TERM", "abbreviate a term", "let ticket = enc(<a, k>, kb)"]),
@@ -113,7 +136,7 @@ static SECTIONS: [Section; 5] = [
     ("Questions", &[
         entry(Verb::Derive, ["derive", "TERM", "yes with a recipe, or no with the reason", "derive <s, k>"]),
         entry(Verb::Refute, ["refute", "TERM", "a checked argument that it is underivable", "refute s"]),
-        entry(Verb::Assert, ["assert", "derivable|underivable TERM, …", "fail if that is not so of each", "assert underivable s"]),
+        entry(Verb::Assert, ["assert", "derivable|underivable TERM, … | attack|secure RUNS | broken K", "fail if that is not so", "assert underivable s"]),
         entry(Verb::Nf, ["nf", "TERM", "print the normal form", "nf a xor b xor a"]),
         entry(Verb::Eval, ["eval", "RECIPE", "print the term that a recipe gives", "eval dec(@1, fst(@2))"]),
         entry(Verb::Knowledge, ["knowledge", "", "what is learned, and what stays locked", ""]),
@@ -148,12 +171,36 @@ static SECTIONS: [Section; 5] = [
         entry(Verb::Apply(RuleName::Cut), ["cut", "TERM", "prove any term, then use it", "cut <k, k>"]),
     ]),
     ("The current proof", &[
-        entry(Verb::Show, ["show", "[tree|linear|natural|recipe]", "draw it", "show linear"]),
+        entry(Verb::Show, ["show", "[tree|linear|natural|recipe|attack [K]|runs|roles]", "draw it; or an attack, the runs or the roles", "show linear"]),
         entry(Verb::Cuts, ["cuts", "", "list its cuts", ""]),
         entry(Verb::CutElim, ["cutelim", "[step [N]|trivial]", "eliminate all cuts, make one reduction, or drop the cuts on members of Γ", "cutelim step 2"]),
         entry(Verb::Normalize, ["normalize", "[step]", "make it normal, or make one permutation", "normalize step"]),
         entry(Verb::Natural, ["natural", "", "translate it to 𝒩 and back, with cuts", ""]),
     ]),
+    ("Protocols", &[
+        protocol(ProtocolVerb::Role, ["role", "NAME(AGENT, …) … end", "say, line by line, what an agent does in a run", "role Resp(B, A); recv {?x}k; secret ?x; end"]),
+        protocol(ProtocolVerb::Honest, ["honest", "NAME, …", "name the honest agents, in place of a and b", "honest alice, bob"]),
+        protocol(ProtocolVerb::Dishonest, ["dishonest", "[NAME, …]", "name the dishonest ones, in place of i", "dishonest eve"]),
+        protocol(ProtocolVerb::Attack, ["attack", "N|RUN, … [untyped] [distinct] [claim K]", "look for attacks with up to N runs, or with those", "attack 2"]),
+        protocol(ProtocolVerb::Replay, ["replay", "[K]", "play the attack on claim K, with its proofs", "replay 2"]),
+        protocol(ProtocolVerb::Start, ["start", "ROLE(AGENT, …)", "start a run, to play the intruder by hand", "start Resp(b, a)"]),
+        protocol(ProtocolVerb::Deliver, ["deliver", "RUN [TERM | ?x = TERM, …]", "give a run a message, once it is proved", "deliver 2 {na.1, a}pk(b)"]),
+        protocol(ProtocolVerb::Runs, ["runs", "[clear]", "list the runs and the broken claims, or end them", "runs clear"]),
+    ]),
+];
+
+/// The lines of a `role`, in the order of [`super::blocks::ROLE_WORDS`].
+#[rustfmt::skip]
+pub static ROLE_LINES: [Entry; 9] = [
+    protocol(ProtocolVerb::Role, ["fresh", "NAME, … [: SORT]", "new in each run: in run 2, nb is nb.2", "fresh nb"]),
+    protocol(ProtocolVerb::Role, ["var", "?x, …: SORT", "only for values of that sort; others are for any message", "var ?na: nonce"]),
+    protocol(ProtocolVerb::Role, ["send", "TERM", "the intruder gets it", "send {?na, nb}pk(A)"]),
+    protocol(ProtocolVerb::Role, ["recv", "TERM", "wait for the intruder to derive an instance of it", "recv {?na, A}pk(B)"]),
+    protocol(ProtocolVerb::Role, ["match", "TERM = TERM", "after a recv: the two must be equal", "match ?t = {?x}k"]),
+    protocol(ProtocolVerb::Role, ["secret", "TERM [despite TERM, …]", "a claim: the intruder never derives it", "secret nb"]),
+    protocol(ProtocolVerb::Role, ["running", "TERM", "record it, for a commit", "running <A, B, nb>"]),
+    protocol(ProtocolVerb::Role, ["commit", "[once] TERM", "a claim: some run has recorded it before", "commit <A, B, nb>"]),
+    protocol(ProtocolVerb::Role, ["end", "", "close the block", ""]),
 ];
 
 pub fn sections() -> impl Iterator<Item = Section> {

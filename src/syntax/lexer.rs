@@ -107,7 +107,7 @@ const IS_PLAIN: [bool; 256] = {
 fn word_len(text: &str) -> usize {
     let plain = text.bytes().take_while(|&byte| IS_PLAIN[byte as usize]).count();
     match text.as_bytes().get(plain) {
-        Some(b'\'' | b'{' | 0x80..) => unusual_word_len(text, plain),
+        Some(b'\'' | b'{' | b'.' | 0x80..) => unusual_word_len(text, plain),
         _ => plain,
     }
 }
@@ -126,10 +126,16 @@ fn unusual_word_len(text: &str, plain: usize) -> usize {
         let goes_on = |&c: &char| is_part(c) && (!is_after_subscript || c == '_' || is_prime(c));
         match text[end..].chars().next().filter(goes_on).map(char::len_utf8).or_else(subscript) {
             Some(len) => end += len,
-            None => return end,
+            None => return end + run_number_len(&text[end..]).filter(|_| end > 0).unwrap_or(0),
         }
         is_after_subscript = text[..end].ends_with('}');
     }
+}
+
+/// The length of the `.2` that makes `nb` the fresh name of a run.
+fn run_number_len(text: &str) -> Option<usize> {
+    let digits = text.strip_prefix('.')?.bytes().take_while(u8::is_ascii_digit).count();
+    (digits > 0 && !text[1 + digits..].starts_with(is_word_char)).then_some(1 + digits)
 }
 
 pub fn is_word(text: &str) -> bool {

@@ -1,6 +1,7 @@
 //! Text: bytes to characters, characters to commands, and terms back to characters.
 
 pub mod ast;
+pub mod blocks;
 pub mod catalog;
 pub mod conditions;
 pub mod declaration;
@@ -13,6 +14,7 @@ pub mod meaning;
 pub mod naming;
 mod parser;
 pub mod print;
+pub mod role;
 pub mod speller;
 
 pub use parser::{Batch, Ending, is_unfinished};

@@ -8,6 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::lexer;
 use crate::diagnostic::clip;
+use crate::kernel::role::LOCAL;
 use crate::term::{Count, Meaning, Operator, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// A count or a degree above this is written as a number, not by repetition.
@@ -345,7 +346,9 @@ pub fn spelling(store: &Store, head: Symbol) -> String {
     let signature = &store.signature;
     let mut name = signature.name(head).to_owned();
     match signature.info(head) {
-        SymbolInfo::Variable(_) => format!("?{name}"),
+        SymbolInfo::Variable(_) => {
+            name.strip_prefix(LOCAL).map_or_else(|| format!("?{name}"), String::from)
+        }
         SymbolInfo::Function { .. }
             if signature.meaning(&name).map(Meaning::symbol) != Some(head) =>
         {

@@ -31,6 +31,7 @@ impl Session {
                 };
                 self.change(Change::Current(Box::new(Current::Open(draft))));
             }
+            self.disown(term);
             let added = self.add_member(statement, Owner::Session, term, &item.tags)?;
             if self.state.own_gamma.is_some() {
                 // The proof's Γ has numbers of its own, and may have used the label.
@@ -124,6 +125,7 @@ impl Session {
         for &node in nodes {
             let term = self.term(statement, node, Owner::Proof)?;
             self.resolver.usage.note_forgotten(&self.state.store, term);
+            self.disown(term);
             indices.push(self.state.gamma.index_of(term).ok_or_else(|| {
                 Diagnostic::refused(format!("{} is not in Γ", self.state.speller().quoted(term)))
                     .at(statement.node(node).span, "not a member")

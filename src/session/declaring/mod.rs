@@ -2,7 +2,10 @@
 
 mod members;
 
+use std::rc::Rc;
+
 use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::kernel::role::{Role, local_name};
 use crate::kernel::{Derivation, Rule};
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
@@ -46,7 +49,19 @@ impl Session {
 
     fn check_words_unused(&self, symbol: Symbol, span: Span) -> Result<(), Diagnostic> {
         let store = &self.state.store;
-        for (word, _) in store.signature.words_of(symbol) {
+        for (word, meaning) in store.signature.words_of(symbol) {
+            let is_local = |role: &&Rc<Role>| {
+                role.locals().any(|local| local_name(store, local) == Some(&word))
+            };
+            if let Some(role) =
+                self.state.protocol.roles.iter().find(is_local).filter(|_| meaning.arity() == 0)
+            {
+                return Err(declaration::taken(
+                    &word,
+                    &format!("a name in the role `{}`", role.name),
+                    span,
+                ));
+            }
             if let Some((constructor, _)) = Symbol::constructor(&word)
                 && let Some((whole, _)) =
                     self.find_in_use(true, |term| store.head(term) == constructor)
@@ -107,7 +122,13 @@ impl Session {
     fn steps_in_use(&self) -> Vec<&Rule> {
         let finished =
             self.state.proofs.values().flat_map(|proof| proof.theorem.derivation().steps());
-        let mut rules: Vec<&Rule> = finished.map(Derivation::rule).collect();
+        let delivered = self
+            .state
+            .play
+            .iter()
+            .flat_map(|play| play.theorems())
+            .flat_map(|theorem| theorem.derivation().steps());
+        let mut rules: Vec<&Rule> = finished.chain(delivered).map(Derivation::rule).collect();
         for step in self.state.draft().into_iter().flat_map(|draft| draft.moves.iter()) {
             match step {
                 Move::Apply { rule, .. } => rules.push(rule),
@@ -145,6 +166,7 @@ impl Session {
             roots.extend(proof.members.terms().chain([proof.theorem.goal()]));
         }
         roots.extend(state.draft().map(|draft| draft.goal));
+        roots.extend(state.protocol.terms().chain(state.play.iter().flat_map(|play| play.terms())));
         roots.extend(self.steps_in_use().into_iter().filter_map(Rule::term));
         let mut seen = TermMap::<bool>::default();
         roots.into_iter().find_map(|root| {

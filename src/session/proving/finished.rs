@@ -144,7 +144,10 @@ impl Session {
 
     pub(in crate::session) fn abort(&mut self) -> Result<Outcome, Error> {
         match self.state.current {
-            Current::Open(_) => self.change(Change::OwnGamma(None)),
+            Current::Open(_) => {
+                self.change(Change::OwnGamma(None));
+                self.drop_delivery();
+            }
             Current::Complete => self.change(Change::Proof(None)),
             _ => {
                 return Err(Diagnostic::failed("no proof is open")

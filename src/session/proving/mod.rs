@@ -35,8 +35,15 @@ impl Session {
                 self.add_member(statement, Owner::Proof, term, &item.tags)?;
             }
         }
-        let draft = Draft::new(self.term(statement, goal, Owner::Session)?);
-        self.change(Change::Current(Box::new(Current::Open(draft))));
+        let goal = self.term(statement, goal, Owner::Session)?;
+        self.open_goal(goal)
+    }
+
+    pub(in crate::session) fn open_goal(
+        &mut self,
+        goal: crate::term::Term,
+    ) -> Result<Outcome, Error> {
+        self.change(Change::Current(Box::new(Current::Open(Draft::new(goal)))));
         self.report_premises(1, Goals::default())
     }
 

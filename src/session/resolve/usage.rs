@@ -86,7 +86,7 @@ impl Session {
     pub(super) fn begin_term(&mut self, statement: &Statement) {
         self.resolver.usage.follow(&self.state.store);
         self.resolver.usage.current = match statement.name {
-            "assume" => Mention::Assumed,
+            "assume" | "role" | "protocol" => Mention::Assumed,
             "let" => Mention::Abbreviated,
             _ => Mention::None,
         };

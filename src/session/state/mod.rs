@@ -5,11 +5,15 @@ pub mod draft;
 pub mod journal;
 mod list;
 
+use std::rc::Rc;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::protocol::{Attack, Play};
 use super::refuting::Denied;
 use crate::kernel::Theorem;
+use crate::protocol::Protocol;
 use crate::search::Prover;
 use crate::syntax::speller::{Abbreviations, Speller};
 use crate::term::{Declaration, Store, Term};
@@ -56,6 +60,10 @@ pub struct State {
     pub derived: Option<Proof>,
     /// The sequent of the last no. The journal does not have that either.
     pub refuted: Option<Denied>,
+    pub protocol: Protocol,
+    pub play: Option<Rc<Play>>,
+    /// The attacks that have been found on these roles, the latest search's first. Nor has it these.
+    pub attacks: Vec<Rc<Attack>>,
     /// Changes whenever a verdict on a goal might.
     pub edition: u64,
 }
@@ -73,6 +81,8 @@ pub enum Change {
     Proof(Option<Box<(String, Proof)>>),
     Transformed(Box<(usize, Proof)>),
     Current(Box<Current>),
+    Protocol(Box<Protocol>),
+    Play(Option<Rc<Play>>),
     Everything(Box<State>),
 }
 
@@ -146,6 +156,7 @@ impl State {
             Change::Declaration(declaration) => {
                 self.forget_work();
                 (self.derived, self.refuted) = (None, None);
+                self.attacks.clear();
                 let Some(declaration) = declaration else {
                     return Change::Declaration(self.store.signature.pop().map(Box::new));
                 };
@@ -166,6 +177,12 @@ impl State {
                 std::mem::swap(&mut self.current, &mut current);
                 Change::Current(current)
             }
+            Change::Protocol(mut protocol) => {
+                self.attacks.clear();
+                std::mem::swap(&mut self.protocol, &mut protocol);
+                Change::Protocol(protocol)
+            }
+            Change::Play(play) => Change::Play(replace(&mut self.play, play)),
             Change::Everything(state) => Change::Everything(Box::new(replace(self, *state))),
         }
     }

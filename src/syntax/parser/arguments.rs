@@ -11,6 +11,7 @@ use crate::syntax::catalog::{Entry, Verb};
 use crate::syntax::grammar::{Builder, TermProduction, list};
 use crate::syntax::lexer::{Bracket, Token};
 
+#[derive(Clone, Copy)]
 pub struct Arguments<'a, 'b> {
     pub entry: &'static Entry,
     pub text: &'a str,
@@ -67,10 +68,13 @@ impl Arguments<'_, '_> {
             Verb::Derive => Command::Derive(self.term()?),
             Verb::Refute => Command::Refute(self.term()?),
             Verb::Leaks => Command::Leaks(self.term()?),
-            Verb::Assert => Command::Assert {
-                derivable: self.keyword(self.entry.keywords())? == 0,
-                terms: self.terms()?,
+            Verb::Assert => match self.keyword(self.entry.keywords())? {
+                kind @ ..2 => Command::Assert { derivable: kind == 0, terms: self.terms()? },
+                kind => {
+                    Command::Protocol(self.protocol_assertion(self.entry.keywords()[kind])?.into())
+                }
             },
+            Verb::Protocol(verb) => Command::Protocol(self.protocol_command(verb)?.into()),
             Verb::Goal => self.goal()?,
             Verb::Apply(rule @ (RuleName::Id | RuleName::Left(_))) if self.tokens.is_empty() => {
                 Command::Apply { rule, argument: None }
@@ -82,11 +86,11 @@ impl Arguments<'_, '_> {
         })
     }
 
-    fn term(&self) -> Result<NodeId, Diagnostic> {
+    pub fn term(&self) -> Result<NodeId, Diagnostic> {
         parse!(self, |_, term| term)
     }
 
-    fn terms(&self) -> Result<ast::Arguments, Diagnostic> {
+    pub fn terms(&self) -> Result<ast::Arguments, Diagnostic> {
         parse!(self, |_, term| list::<[NodeId; 4], _>(term))
     }
 

@@ -1,7 +1,9 @@
 //! Finds where each command ends, and hands its tokens to the grammar.
 
 mod arguments;
+mod blocks;
 mod directives;
+mod runs;
 mod words;
 
 use std::ops::Range;
@@ -184,10 +186,7 @@ impl Splitter<'_> {
                 Err(Ending::Unfinished)
             }
             Err(fault) => {
-                let (read, rest) = self.text.split_at(self.lexer.position);
-                if !read.ends_with(['\n', ';']) {
-                    self.lexer.position += rest.find('\n').unwrap_or(rest.len());
-                }
+                self.skip_line();
                 Err(Ending::Fault(reconsider(self.text, word, fault, &mut self.lexer.position)))
             }
         }
@@ -205,17 +204,34 @@ impl Splitter<'_> {
             let (directive, last) =
                 directives::with_path(verb, entry, text, word, &mut self.lexer.position)?;
             (Some(directive), last)
-        } else if self.gather(entry)? {
-            if self.tokens[self.first..].last() == Some(&Token::Dot) {
-                self.tokens.pop();
-                self.spans.pop();
-            }
+        } else if if entry.verb.is_block() {
+            self.gather_block(entry, word)?
+        } else {
+            self.gather(entry)?
+        } {
+            self.drop_final_dot();
             (None, self.spans[self.first..].last().copied().unwrap_or(word))
         } else {
             return Ok(None);
         };
         let (span, tokens) = (word.to(last), self.first..self.tokens.len());
         Ok(Some(Found { entry, span, word, tokens, directive, after: self.lexer.position }))
+    }
+
+    /// Goes on to the end of the line, unless a command has just ended.
+    fn skip_line(&mut self) {
+        let (read, rest) = self.text.split_at(self.lexer.position);
+        if !read.ends_with(['\n', ';']) {
+            self.lexer.position += rest.find('\n').unwrap_or(rest.len());
+        }
+    }
+
+    #[inline]
+    fn drop_final_dot(&mut self) {
+        if self.tokens[self.first..].last() == Some(&Token::Dot) {
+            self.tokens.pop();
+            self.spans.pop();
+        }
     }
 
     /// Collects the tokens up to the end of the command, and says whether that end was reached.

@@ -28,7 +28,10 @@ impl Arguments<'_, '_> {
             Verb::Qed => Command::Qed(self.optional(Self::name)?),
             Verb::Use => Command::Use(self.name()?),
             Verb::Show if is_bare => Command::Show(View::Tree),
-            Verb::Show => Command::Show(VIEWS[self.keyword(keywords)?]),
+            Verb::Show => match self.keyword(keywords)? {
+                view if view < VIEWS.len() => Command::Show(VIEWS[view]),
+                other => return Ok(Command::Protocol(self.protocol_view(keywords[other])?.into())),
+            },
             Verb::CutElim if is_bare => Command::CutElim,
             Verb::CutElim => match self.keyword(keywords)? {
                 0 => Command::CutElimStep(self.optional(Self::number)?),
@@ -90,7 +93,7 @@ impl Arguments<'_, '_> {
         keyword(self.entry, choices, word, self.start)
     }
 
-    fn expected(&self, what: &str, found: Option<Span>) -> Diagnostic {
+    pub fn expected(&self, what: &str, found: Option<Span>) -> Diagnostic {
         match found {
             Some(span) => {
                 let message =

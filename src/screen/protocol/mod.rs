@@ -1,0 +1,104 @@
+//! Roles, runs and attacks on the terminal.
+
+pub mod chart;
+mod runs;
+pub mod verdicts;
+
+use super::page::{Line, Page, Role};
+use crate::diagnostic::{counted, listed};
+use crate::session::protocol::News;
+use crate::session::{Error, Session, State};
+use crate::syntax::role;
+use crate::term::Term;
+
+pub fn write(page: &mut Page, session: &mut Session, news: &News) -> Result<(), Error> {
+    if let News::Moved { proof: Some(proof), .. } = news {
+        super::outcome(page, session, proof)?;
+    }
+    let state = &mut session.state;
+    match news {
+        News::Declared { roles, cleared } => {
+            roles.iter().for_each(|&position| declared(page, state, position));
+            ended(page, *cleared);
+        }
+        News::Agents { agents, cleared } => {
+            let names = |agents: &[Term]| match agents {
+                [] => "nobody".into(),
+                _ => listed(
+                    &agents.iter().map(|&agent| state.speller().quoted(agent)).collect::<Vec<_>>(),
+                    "and",
+                ),
+            };
+            page.say(&format!(
+                "Honest: {}. Dishonest: {}.",
+                names(&agents.honest),
+                names(&agents.dishonest)
+            ));
+            ended(page, *cleared);
+        }
+        News::Roles => blocks(page, state),
+        News::Verdicts { report, is_assertion: true } => verdicts::held(page, state, report),
+        News::Verdicts { report, .. } => verdicts::write(page, state, report),
+        News::Moved { from, assumed, broken, .. } => {
+            runs::moved(page, state, *from, assumed, broken)?
+        }
+        News::Replayed(story) => runs::replayed(page, state, story),
+        News::Runs(story) => runs::list(page, state, story)?,
+        News::Chart(story) => chart::write(page, state.speller(), story),
+        News::Attack(attack) => verdicts::attack(page, state, attack),
+        News::Broken(story) => runs::broken(page, state, story, "Holds: "),
+    }
+    Ok(())
+}
+
+fn ended(page: &mut Page, runs: usize) {
+    if runs > 0 {
+        page.say(&format!("That ends {}, and what was sent is forgotten.", counted(runs, "run")));
+    }
+}
+
+fn declared(page: &mut Page, state: &State, position: usize) {
+    let own = &state.protocol.roles[position];
+    let numbers: Vec<_> = state
+        .protocol
+        .claims()
+        .iter()
+        .filter(|claim| claim.role == *own)
+        .map(|claim| claim.number)
+        .collect();
+    let claims = match numbers[..] {
+        [] => "no claim".into(),
+        [only] => format!("claim {only}"),
+        [first, second] => format!("claims {first} and {second}"),
+        [first, .., last] => format!("claims {first} to {last}"),
+    };
+    let sends = own
+        .actions()
+        .filter(|(_, action)| matches!(action, crate::kernel::role::Action::Send(_)))
+        .count();
+    let head = role::call(state.speller(), &own.name, own.parameters.iter().copied());
+    page.say(&format!(
+        "Role `{head}` sends {}, receives {}, and makes {claims}.",
+        counted(sends, "message"),
+        own.stages.len() - 1
+    ));
+}
+
+/// The roles as they read back. No line is cut or wrapped, since that would spoil it.
+fn blocks(page: &mut Page, state: &State) {
+    if state.protocol.roles.is_empty() {
+        return page.say("There are no roles. `role` and `protocol` declare them.");
+    }
+    let mut number = 0;
+    for (text, is_claim) in
+        state.protocol.roles.iter().flat_map(|own| role::block(state.speller(), own))
+    {
+        let line = Line::of(if text.starts_with(' ') { Role::Term } else { Role::Typed }, text);
+        number += usize::from(is_claim);
+        page.push(if is_claim {
+            line.padded(48).and(Role::Faint, format!("  # claim {number}"))
+        } else {
+            line
+        });
+    }
+}

@@ -1,0 +1,218 @@
+//! `deliver`: from what the user wrote to an open goal, or to the part that does not fit.
+
+use super::Play;
+use crate::diagnostic::{Diagnostic, Span, Warning, clip, counted, listed};
+use crate::kernel::role::{AGENT, Reception};
+use crate::kernel::trace::{Misfit, Run};
+use crate::protocol::{self, Unfit};
+use crate::session::outcome::internal;
+use crate::session::state::Owner;
+use crate::session::{Error, Outcome, Session};
+use crate::syntax::ast::{Form, NodeId, Number, Statement};
+use crate::syntax::blocks::Delivery;
+use crate::term::{Symbol, Term};
+
+/// The parts of a message that are looked at, to tell equal ones apart in an error.
+const MOST_PARTS: usize = 10_000;
+
+impl Session {
+    pub(super) fn deliver(
+        &mut self,
+        statement: &Statement,
+        number: Number,
+        delivery: &Delivery,
+    ) -> Result<Outcome, Error> {
+        self.require_no_open_proof()?;
+        let play = self.state.play.clone();
+        let runs = play.as_ref().map_or(&[][..], |play| play.trace.runs());
+        let (Some(play), Some(run)) =
+            (&play, number.value.checked_sub(1).and_then(|position| runs.get(position)))
+        else {
+            let error = Diagnostic::failed(format!("there is no run {}", number.value))
+                .at(number.span, format!("{} started", counted(runs.len(), "run")));
+            return Err(error.help("`start` begins one, and `runs` lists them").into());
+        };
+        let reception = run.reception().ok_or_else(|| {
+            Diagnostic::failed(format!("run {} has ended", number.value))
+                .at(number.span, "it waits for nothing")
+                .help("`runs` says what each run waits for")
+        })?;
+        let waiting = Waiting { number: number.value, run, reception };
+        let values = match delivery {
+            Delivery::Values(values) => self.given_values(statement, &waiting, values)?,
+            Delivery::Message(nodes) => self.fitted_values(statement, play, &waiting, nodes)?,
+        };
+        let offer = match play.trace.offer(&mut self.state.store, number.value - 1, values.into()) {
+            Ok(offer) => offer,
+            Err(Misfit::Match(position, sides)) => {
+                return Err(self.failed_match(&waiting, position, sides).into());
+            }
+            Err(Misfit::Stop(stop)) => return Err(stop.into()),
+            Err(Misfit::Values) => return Err(internal("the values of a delivery")),
+        };
+        for &(variable, value) in
+            offer.values().iter().filter(|value| offer.flaws().contains(&value.0))
+        {
+            let ([variable, value], sort) = (
+                [variable, value].map(|term| self.state.speller().quoted(term)),
+                run.role.sort_of(variable).unwrap_or(AGENT),
+            );
+            let message = format!(
+                "type flaw: {variable} has the sort `{sort}`, and {value} does not. The run accepts it only if it cannot tell."
+            );
+            self.warnings.push(Warning { message, span: statement.span });
+        }
+        let goal = offer.message();
+        self.set_play(Some(Play { pending: Some(offer), ..Play::clone(play) }));
+        self.open_goal(goal)
+    }
+
+    fn waits_for(&mut self, waiting: &Waiting) -> Result<String, Error> {
+        let message = waiting.run.instance(&mut self.state.store, waiting.reception.message)?;
+        Ok(format!(
+            "run {} waits for `{}`",
+            waiting.number,
+            self.state.speller().brief(message, 300)
+        ))
+    }
+
+    fn by_values(&self, waiting: &Waiting) -> String {
+        let spell = |&variable: &Term| format!(" {} = …", self.state.speller().whole(variable));
+        format!(
+            "deliver {}{}",
+            waiting.number,
+            waiting.reception.variables.iter().map(spell).collect::<Vec<_>>().join(",")
+        )
+    }
+
+    fn given_values(
+        &mut self,
+        statement: &Statement,
+        waiting: &Waiting,
+        given: &[(Span, NodeId)],
+    ) -> Result<Vec<(Term, Term)>, Error> {
+        let (variables, mut values) = (&waiting.reception.variables, Vec::<(Term, Term)>::new());
+        let help = format!("{}: write `{}`", self.waits_for(waiting)?, self.by_values(waiting));
+        for &(span, node) in given {
+            let word = statement.word(span);
+            let variable = self.state.store.variable(&word[1..]);
+            let is_repeat = values.iter().any(|value| value.0 == variable);
+            if is_repeat || !variables.contains(&variable) {
+                let fault = if is_repeat {
+                    "is given twice"
+                } else {
+                    "is not a new variable of this reception"
+                };
+                return Err(Diagnostic::failed(format!("`{}` {fault}", clip(&word, 40)))
+                    .at(span, "here")
+                    .help(help)
+                    .into());
+            }
+            values.push((variable, self.term(statement, node, Owner::Session)?));
+        }
+        let value = |variable: &Term| values.iter().find(|value| value.0 == *variable).copied();
+        let missing: Vec<_> = variables
+            .iter()
+            .filter(|variable| value(variable).is_none())
+            .map(|&variable| self.state.speller().quoted(variable))
+            .collect();
+        if !missing.is_empty() {
+            return Err(Diagnostic::failed(format!(
+                "there is no value for {}",
+                listed(&missing, "or")
+            ))
+            .help(help)
+            .into());
+        }
+        Ok(variables.iter().filter_map(value).collect())
+    }
+
+    fn fitted_values(
+        &mut self,
+        statement: &Statement,
+        play: &Play,
+        waiting: &Waiting,
+        nodes: &[NodeId],
+    ) -> Result<Vec<(Term, Term)>, Error> {
+        let parts = nodes
+            .iter()
+            .map(|&node| self.term(statement, node, Owner::Session))
+            .collect::<Result<Vec<_>, _>>()?;
+        let store = &mut self.state.store;
+        let message = parts
+            .into_iter()
+            .rev()
+            .reduce(|rest, first| store.construct(Symbol::PAIR, &[first, rest]))
+            .expect("the grammar's lists are not empty");
+        let whole = statement.node(nodes[0]).span.to(statement.node(nodes[nodes.len() - 1]).span);
+        let error = match protocol::fit(store, &play.trace, waiting.run, waiting.reception, message)
+        {
+            Ok(values) => return Ok(values),
+            Err(Unfit::Stop(stop)) => return Err(stop.into()),
+            Err(Unfit::Ambiguous) => {
+                Diagnostic::failed("this message does not settle the values of the variables")
+                    .at(whole, "more than one reading may fit")
+                    .help(format!("give the values: `{}`", self.by_values(waiting)))
+            }
+            Err(Unfit::Differs { wanted, found, path }) => {
+                let [wanted, found] = [wanted, found].map(|term| self.state.speller().quoted(term));
+                let error =
+                    Diagnostic::failed(format!("this message does not fit run {}", waiting.number));
+                match self.written_at(statement, &path) {
+                    Some((span, true)) => error.at(span, format!("should be {wanted}")),
+                    Some((span, false)) => {
+                        error.at(span, format!("has {found} where {wanted} should be"))
+                    }
+                    None if path.is_empty() => error
+                        .at(whole, format!("its `match` finds {found} where {wanted} should be")),
+                    None => error.at(whole, format!("has {found} where {wanted} should be")),
+                }
+            }
+        };
+        Err(error.help(self.waits_for(waiting)?).into())
+    }
+
+    /// Where the last term of a path is written, or else the nearest one before it; and whether it is the last.
+    fn written_at(
+        &mut self,
+        statement: &Statement,
+        path: &[(Term, usize)],
+    ) -> Option<(Span, bool)> {
+        let values = self.values_of_nodes();
+        (0..path.len()).rev().find_map(|end| {
+            let (store, part) = (&self.state.store, path[end].0);
+            let mut earlier: Vec<Term> = path[..=end]
+                .windows(2)
+                .flat_map(|step| &store.args(step[0].0)[..step[1].1])
+                .copied()
+                .collect();
+            let parts = std::iter::from_fn(|| {
+                earlier.pop().inspect(|&term| earlier.extend(store.args(term)))
+            });
+            let twins = parts.take(MOST_PARTS).filter(|&term| term == part).count();
+            let nodes = statement
+                .nodes
+                .iter()
+                .zip(&values)
+                .filter(|(node, value)| **value == Some(part) && node.form != Form::Group);
+            nodes.take(twins + 1).last().map(|(node, _)| (node.span, end + 1 == path.len()))
+        })
+    }
+
+    fn failed_match(&self, waiting: &Waiting, position: usize, sides: [Term; 2]) -> Diagnostic {
+        let speller = self.state.speller();
+        let [left, right] = waiting.reception.matches[position].map(|side| speller.brief(side, 60));
+        let [found, wanted] = sides.map(|side| speller.quoted(side));
+        Diagnostic::failed(format!(
+            "these values do not fit run {}: {found} is not {wanted}",
+            waiting.number
+        ))
+        .help(format!("the run checks `match {left} = {right}`"))
+    }
+}
+
+struct Waiting<'a> {
+    number: usize,
+    run: &'a Run,
+    reception: &'a Reception,
+}

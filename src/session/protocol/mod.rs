@@ -1,0 +1,170 @@
+//! The commands about protocols: roles and agents, runs that the user drives, and attacks.
+
+mod attacking;
+mod delivering;
+mod playing;
+mod roles;
+mod story;
+mod verdicts;
+
+pub use playing::{Play, Turn};
+pub use story::{Broken, Proved, Story};
+pub use verdicts::{Attack, Doubt, Finding, Report, Scope, Verdict, claim_numbers};
+
+use std::rc::Rc;
+
+use super::{Error, Member, Outcome, Session};
+use crate::diagnostic::{Diagnostic, Span, clip, counted, listed};
+use crate::kernel::role::{Agents, Role};
+use crate::protocol::NumberedClaim;
+use crate::syntax::ast::Statement;
+use crate::syntax::blocks::{ProtocolCommand, RunCall};
+use crate::term::Term;
+
+/// What a command about protocols has to say.
+pub enum News {
+    /// The roles at these positions were declared, in place of this many runs of their old selves.
+    Declared {
+        roles: Vec<usize>,
+        cleared: usize,
+    },
+    Agents {
+        agents: Agents,
+        cleared: usize,
+    },
+    Roles,
+    /// With an assertion, it is one that held.
+    Verdicts {
+        report: Rc<Report>,
+        is_assertion: bool,
+    },
+    /// A run has started or gone on, with the events from this one on.
+    Moved {
+        proof: Option<Outcome>,
+        from: usize,
+        assumed: Vec<Member>,
+        broken: Vec<usize>,
+    },
+    Replayed(Story),
+    Runs(Story),
+    Chart(Story),
+    Attack(Rc<Attack>),
+    Broken(Story),
+}
+
+impl From<News> for Outcome {
+    fn from(news: News) -> Self {
+        Self::Protocol(Box::new(news))
+    }
+}
+
+impl Session {
+    pub(super) fn protocol_command(
+        &mut self,
+        statement: &Statement,
+        command: &ProtocolCommand,
+    ) -> Result<Outcome, Error> {
+        let news = match *command {
+            ProtocolCommand::Role(ref block) => self.declare_role(statement, block)?,
+            ProtocolCommand::Agents { are_honest, ref names } => {
+                self.declare_agents(statement, are_honest, names)?
+            }
+            ProtocolCommand::Attack(ref request) => {
+                News::Verdicts { report: self.attack(statement, request)?, is_assertion: false }
+            }
+            ProtocolCommand::AssertAttack { has_attack, ref request } => {
+                self.assert_attack(statement, has_attack, request)?
+            }
+            ProtocolCommand::AssertBroken(claim) => self.assert_broken(statement, claim)?,
+            ProtocolCommand::Replay(claim) => self.replay(statement, claim)?,
+            ProtocolCommand::Start(ref call) => self.start(statement, call)?,
+            ProtocolCommand::Deliver(run, ref delivery) => {
+                return self.deliver(statement, run, delivery);
+            }
+            ProtocolCommand::ClearRuns => {
+                let note = match self.clear_runs()? {
+                    0 => "No run has started.".into(),
+                    count => format!("Ended {}, and forgot what was sent.", counted(count, "run")),
+                };
+                return Ok(Outcome::Note(note));
+            }
+            ProtocolCommand::Runs => News::Runs(self.story(None)?),
+            ProtocolCommand::ShowRuns => News::Chart(self.story(None)?),
+            ProtocolCommand::ShowRoles => News::Roles,
+            ProtocolCommand::ShowAttack(claim) => {
+                News::Attack(self.found_attack(statement, claim)?)
+            }
+        };
+        Ok(news.into())
+    }
+
+    /// The claims with this number or label.
+    fn claims_called(
+        &self,
+        statement: &Statement,
+        span: Span,
+    ) -> Result<Vec<NumberedClaim>, Diagnostic> {
+        let (word, all) = (statement.word(span), self.state.protocol.claims());
+        let is_it = |own: &&NumberedClaim| {
+            word.parse() == Ok(own.number) || own.claim.label.as_deref() == Some(&word)
+        };
+        let called: Vec<_> = all.iter().filter(is_it).cloned().collect();
+        if called.is_empty() {
+            return Err(Diagnostic::refused(format!("there is no claim `{}`", clip(&word, 40)))
+                .at(span, format!("the roles have {}", counted(all.len(), "claim")))
+                .did_you_mean(&word, all.iter().filter_map(|own| own.claim.label.as_deref()))
+                .help("`show roles` gives their numbers and labels"));
+        }
+        Ok(called)
+    }
+
+    fn agents(&mut self) -> Agents {
+        self.state.protocol.agents(&mut self.state.store)
+    }
+
+    /// The role and the agents of `Resp(b, a)`.
+    fn called_run(
+        &mut self,
+        statement: &Statement,
+        call: &RunCall,
+    ) -> Result<(Rc<Role>, Vec<Term>), Diagnostic> {
+        let (name, agents) = (statement.word(call.role), self.agents());
+        let (roles, speller) = (&self.state.protocol.roles, self.state.speller());
+        let role = roles.iter().find(|role| role.name == name).ok_or_else(|| {
+            Diagnostic::refused(format!("there is no role `{}`", clip(&name, 40)))
+                .at(call.role, "unknown")
+                .did_you_mean(&name, roles.iter().map(|role| &*role.name))
+                .help(if roles.is_empty() {
+                    "declare one with `role` or `protocol`"
+                } else {
+                    "`show roles` lists them"
+                })
+        })?;
+        if role.parameters.len() != call.agents.len() {
+            let usage =
+                crate::syntax::role::call(speller, &role.name, role.parameters.iter().copied());
+            let error = Diagnostic::refused(format!(
+                "`{usage}` takes {}",
+                counted(role.parameters.len(), "agent")
+            ));
+            return Err(error
+                .at(call.span, format!("this has {}", call.agents.len()))
+                .help("give an agent for each parameter; the first one plays the role"));
+        }
+        let agent = |&span: &Span| {
+            let word = statement.word(span);
+            agents.all().find(|&agent| speller.store.name_text(agent) == Some(&word)).ok_or_else(
+                || {
+                    let all: Vec<_> = agents.all().map(|agent| speller.quoted(agent)).collect();
+                    Diagnostic::refused(format!("`{}` is not an agent", clip(&word, 40)))
+                        .at(span, "unknown")
+                        .help(format!(
+                            "the agents are {}; `honest` and `dishonest` name others",
+                            listed(&all, "and")
+                        ))
+                },
+            )
+        };
+        Ok((role.clone(), call.agents.iter().map(agent).collect::<Result<_, _>>()?))
+    }
+}

@@ -1,0 +1,481 @@
+//! `role`, `honest` and `dishonest`.
+
+use std::rc::Rc;
+
+use super::News;
+use crate::diagnostic::{Diagnostic, Span, Warning, clip};
+use crate::kernel::role::{self, AGENT, Action, Claim, ClaimKind, NONCE, Reception, Role, Stage};
+use crate::kernel::trace::{is_fresh_name, is_own_value};
+use crate::limits::{self, Stop};
+use crate::protocol::{search, slips};
+use crate::session::state::{Change, Owner};
+use crate::session::{Error, Session};
+use crate::syntax::ast::{Form, NodeId, Statement};
+use crate::syntax::blocks::{RoleBlock, RoleLine};
+use crate::syntax::declaration;
+use crate::term::{Symbol, Term};
+
+/// Where `word` is written as a term in the command, at `within` if it is there.
+fn written(statement: &Statement, word: &str, within: Span) -> Span {
+    let is_inside = |span: &Span| within.start <= span.start && span.end <= within.end;
+    let mut leaves = statement
+        .nodes
+        .iter()
+        .filter(|node| node.args.is_empty())
+        .map(|node| node.span)
+        .filter(is_inside);
+    leaves.find(|&span| statement.word(span).trim_start_matches('~') == word).unwrap_or(within)
+}
+
+impl Session {
+    pub(super) fn declare_role(
+        &mut self,
+        statement: &Statement,
+        block: &RoleBlock,
+    ) -> Result<News, Error> {
+        let mut role = Role {
+            name: statement.word(block.head.role).into(),
+            stages: vec![Stage::default()],
+            ..Role::default()
+        };
+        self.resolver.locals = Some(Vec::new());
+        role.parameters = block
+            .head
+            .agents
+            .iter()
+            .map(|&span| self.local(statement, span))
+            .collect::<Result<_, _>>()?;
+        for (_, line) in &block.lines {
+            self.add_sorts(statement, &mut role, line)?;
+        }
+        let (mut received, mut receptions) = (role.locals().collect(), vec![statement.span]);
+        for (position, (span, line)) in block.lines.iter().enumerate() {
+            let previous = position.checked_sub(1).map(|previous| &block.lines[previous].1);
+            if matches!(line, RoleLine::Match(_))
+                && role
+                    .stages
+                    .last()
+                    .is_none_or(|stage| stage.reception.is_none() || !stage.actions.is_empty())
+            {
+                let help = if previous.is_some() {
+                    "move it up: it is part of a reception"
+                } else {
+                    "put a `recv` before it"
+                };
+                return Err(Diagnostic::refused(
+                    "a `match` comes straight after a `recv` or a `match`",
+                )
+                .at(*span, "here")
+                .help(help)
+                .into());
+            }
+            receptions.extend(matches!(line, RoleLine::Recv(_)).then_some(*span));
+            self.add_line(statement, &mut role, &mut received, line, *span)?;
+        }
+        self.warn_of_variables(statement, block, &role, &receptions);
+        self.install(statement, vec![role])
+    }
+
+    /// Makes a word stand for a parameter or a fresh name, in the terms of this command.
+    pub(super) fn local(&mut self, statement: &Statement, span: Span) -> Result<Term, Diagnostic> {
+        let (word, store) = (statement.word(span), &mut self.state.store);
+        let (local, locals) =
+            (role::local(store, &word), self.resolver.locals.get_or_insert_default());
+        let fault = if locals.contains(&local) {
+            "is declared twice".into()
+        } else if is_fresh_name(&word) {
+            "ends in the number of a run".into()
+        } else if store.signature.meaning(&word).is_some_and(|meaning| meaning.arity() == 0) {
+            format!(
+                "is a constant, by `{}`",
+                declaration::declared_as(store, &word).unwrap_or_default()
+            )
+        } else {
+            locals.push(local);
+            return Ok(local);
+        };
+        Err(Diagnostic::refused(format!("`{}` {fault}", clip(&word, 40)))
+            .at(span, "here")
+            .help("choose another name"))
+    }
+
+    /// The sort of fresh names.
+    pub(super) fn fresh_sort(
+        statement: &Statement,
+        sort: Option<Span>,
+    ) -> Result<String, Diagnostic> {
+        match sort {
+            Some(span) if statement.word(span) == AGENT => {
+                Err(Diagnostic::refused("an agent cannot be fresh")
+                    .at(span, "here")
+                    .help("make it a parameter, or add a name with `honest`"))
+            }
+            _ => Ok(sort.map_or(NONCE.into(), |span| statement.word(span).into())),
+        }
+    }
+
+    fn add_sorts(
+        &mut self,
+        statement: &Statement,
+        role: &mut Role,
+        line: &RoleLine,
+    ) -> Result<(), Diagnostic> {
+        match line {
+            RoleLine::Fresh { names, sort } => {
+                for &span in names {
+                    let word = statement.word(span);
+                    let earlier =
+                        written(statement, &word, Span { end: span.start, ..statement.span });
+                    if earlier.start > statement.span.start
+                        && !role.parameters.contains(&role::local(&mut self.state.store, &word))
+                    {
+                        let error = Diagnostic::refused(format!(
+                            "`{}` is both fresh and global",
+                            clip(&word, 40)
+                        ));
+                        return Err(error
+                            .at(earlier, "used before its `fresh` line")
+                            .help("move the `fresh` line up, or rename one of the two"));
+                    }
+                    role.fresh
+                        .push((self.local(statement, span)?, Self::fresh_sort(statement, *sort)?));
+                }
+            }
+            RoleLine::Var { variables, sort } => {
+                for &span in variables {
+                    let variable = self.state.store.variable(&statement.word(span)[1..]);
+                    if let Some(sort) = role.sort_of(variable) {
+                        let error = Diagnostic::refused(format!(
+                            "`{}` is declared twice",
+                            clip(&statement.word(span), 40)
+                        ));
+                        return Err(error
+                            .at(span, format!("already has the sort `{}`", clip(sort, 40)))
+                            .help("keep one of the two"));
+                    }
+                    role.sorts.push((variable, statement.word(*sort).into()));
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The tuple of some terms in a block. It names nothing that belongs to one run.
+    pub(super) fn pattern(
+        &mut self,
+        statement: &Statement,
+        nodes: &[NodeId],
+    ) -> Result<Term, Error> {
+        let mut parts = Vec::new();
+        for &node in nodes {
+            let (term, span) =
+                (self.term(statement, node, Owner::Session)?, statement.node(node).span);
+            search::check_size(&self.state.store, &[term])
+                .map_err(|stop| Diagnostic::from(stop).at(span, "too large"))?;
+            if let Some(part) = self.run_value_in(&[term]) {
+                let word = self.state.speller().whole(part);
+                let error =
+                    Diagnostic::refused(format!("a role cannot name `{}`", clip(&word, 40)));
+                return Err(error
+                    .at(written(statement, &word, span), "this belongs to one attack")
+                    .help("use a fresh name without its number, or a variable")
+                    .into());
+            }
+            parts.push(term);
+        }
+        let pair = |rest, first| self.state.store.construct(Symbol::PAIR, &[first, rest]);
+        Ok(parts.into_iter().rev().reduce(pair).expect("the grammar's lists are not empty"))
+    }
+
+    /// A name such as `nb.2`, or a value such as `$1`, that is in some terms.
+    pub(super) fn run_value_in(&self, terms: &[Term]) -> Option<Term> {
+        let store = &self.state.store;
+        let is_it = |&part: &Term| {
+            is_own_value(store, part) || store.name_text(part).is_some_and(is_fresh_name)
+        };
+        store.subterms(terms.iter().copied(), |_| true).into_iter().find(is_it)
+    }
+
+    /// A pattern whose variables have all been received.
+    fn known_pattern(
+        &mut self,
+        statement: &Statement,
+        nodes: &[NodeId],
+        received: &[Term],
+        line: Span,
+    ) -> Result<Term, Error> {
+        let term = self.pattern(statement, nodes)?;
+        let Some(variable) = self
+            .state
+            .store
+            .variables(&[term])
+            .into_iter()
+            .find(|variable| !received.contains(variable))
+        else {
+            return Ok(term);
+        };
+        let word = self.state.speller().whole(variable);
+        let error =
+            Diagnostic::refused(format!("`{}` is used before it is received", clip(&word, 40)))
+                .at(written(statement, &word, line), "has no value yet");
+        let known: Vec<_> =
+            received.iter().map(|&variable| self.state.speller().whole(variable)).collect();
+        let error = error.did_you_mean(&word, known.iter().map(String::as_str));
+        Err(error.help("a variable gets its value in a `recv`, or on the right of a `match`; a value that the role makes is `fresh`").into())
+    }
+
+    fn add_line(
+        &mut self,
+        statement: &Statement,
+        role: &mut Role,
+        received: &mut Vec<Term>,
+        line: &RoleLine,
+        span: Span,
+    ) -> Result<(), Error> {
+        let mut known = |nodes: &[NodeId]| self.known_pattern(statement, nodes, received, span);
+        let last = role.stages.len() - 1;
+        let actions = &mut role.stages[last].actions;
+        match *line {
+            RoleLine::Fresh { .. } | RoleLine::Var { .. } => {}
+            RoleLine::Send(ref nodes) => actions.push(Action::Send(known(nodes)?)),
+            RoleLine::Running(ref nodes) => actions.push(Action::Running(known(nodes)?)),
+            RoleLine::Claim { label, kind, ref terms, ref despite } => {
+                let label = Self::claim_label(statement, label)?;
+                // Several secrets are several claims, but a commitment is to all of its terms at once.
+                let groups = terms.chunks(if kind == ClaimKind::Secret { 1 } else { terms.len() });
+                let terms = groups.map(&mut known).collect::<Result<Vec<_>, _>>()?;
+                let despite = despite.chunks(1).map(known).collect::<Result<Vec<_>, _>>()?;
+                actions.extend(terms.into_iter().map(|term| {
+                    Action::Claim(Claim {
+                        label: label.clone(),
+                        kind,
+                        term,
+                        despite: despite.clone(),
+                    })
+                }));
+            }
+            RoleLine::Recv(ref nodes) => {
+                let reception = Reception {
+                    message: self.pattern(statement, nodes)?,
+                    matches: Vec::new(),
+                    variables: Vec::new(),
+                };
+                role.stages.push(Stage { reception: Some(reception), actions: Vec::new() });
+            }
+            RoleLine::Match([left, right]) => {
+                let sides = [known(&[left])?, self.pattern(statement, &[right])?];
+                role.stages[last]
+                    .reception
+                    .iter_mut()
+                    .for_each(|reception| reception.matches.push(sides));
+            }
+        }
+        if let Some(reception) = role.stages.last_mut().and_then(|stage| stage.reception.as_mut()) {
+            let terms = [&[reception.message][..], reception.matches.as_flattened()].concat();
+            let new: Vec<_> = self
+                .state
+                .store
+                .variables(&terms)
+                .into_iter()
+                .filter(|variable| !received.contains(variable))
+                .collect();
+            received.extend(&new);
+            reception.variables.extend(new);
+        }
+        Ok(())
+    }
+
+    pub(super) fn claim_label(
+        statement: &Statement,
+        label: Option<Span>,
+    ) -> Result<Option<String>, Diagnostic> {
+        match label {
+            Some(span) if statement.word(span).bytes().all(|byte| byte.is_ascii_digit()) => {
+                Err(Diagnostic::refused("a number cannot be a label")
+                    .at(span, "claims are numbered by their order")
+                    .help("use a word, or no label"))
+            }
+            _ => Ok(label.map(|span| statement.word(span).into())),
+        }
+    }
+
+    /// `receptions` has the line of each stage.
+    fn warn_of_variables(
+        &mut self,
+        statement: &Statement,
+        block: &RoleBlock,
+        role: &Role,
+        receptions: &[Span],
+    ) {
+        let (store, speller) = (&self.state.store, self.state.speller());
+        for (stage, variable) in slips::loose_variables(store, role) {
+            let word = speller.whole(variable);
+            let message = format!(
+                "this `recv` does not fix `{word}`, which is then used alone: the intruder may pick a secret for it, and have that cancel. Receive `{word}` by itself, or use one variable for the whole."
+            );
+            self.warnings
+                .push(Warning { message, span: written(statement, &word, receptions[stage]) });
+        }
+        let variables: Vec<_> = store
+            .variables(&role.terms())
+            .into_iter()
+            .map(|variable| speller.whole(variable))
+            .collect();
+        for (_, line) in &block.lines {
+            let RoleLine::Var { variables: declared, .. } = line else { continue };
+            for &span in declared
+                .iter()
+                .filter(|&&span| !variables.iter().any(|word| *word == statement.word(span)))
+            {
+                self.warnings.push(Warning {
+                    message: format!(
+                        "`{}` is never received, so its sort does nothing.",
+                        statement.word(span)
+                    ),
+                    span,
+                });
+            }
+        }
+        let is_local =
+            |word: &str| role.locals().any(|local| role::local_name(store, local) == Some(word));
+        let is_slip = |word: &str| {
+            !is_local(word)
+                && variables.iter().any(|variable| variable.strip_prefix('?') == Some(word))
+        };
+        if let Some(node) = statement
+            .nodes
+            .iter()
+            .find(|node| node.form == Form::Word && is_slip(&statement.word(node.span)))
+        {
+            let message = format!(
+                "`{0}` is a global name, and not the variable `?{0}`. Is the `?` missing?",
+                statement.word(node.span)
+            );
+            self.warnings.push(Warning { message, span: node.span });
+        }
+    }
+
+    /// Adds roles, each in place of any with its name. The runs end if one of them has changed.
+    pub(super) fn install(
+        &mut self,
+        statement: &Statement,
+        roles: Vec<Role>,
+    ) -> Result<News, Error> {
+        let (mut protocol, mut positions) = (self.state.protocol.clone(), Vec::new());
+        for role in roles {
+            let position = protocol.position(&role.name).unwrap_or(protocol.roles.len());
+            match protocol.roles.get_mut(position) {
+                Some(old) if **old == role => {}
+                Some(old) => *old = role.into(),
+                None => protocol.roles.push(role.into()),
+            }
+            positions.push(position);
+        }
+        let is_outdated = |role: &Rc<Role>| !protocol.roles.contains(role);
+        let has_old_runs = self
+            .state
+            .play
+            .iter()
+            .flat_map(|play| play.trace.runs())
+            .any(|run| is_outdated(&run.role));
+        let cleared = if has_old_runs { self.clear_runs()? } else { 0 };
+        if protocol != self.state.protocol {
+            self.change(Change::Protocol(Box::new(protocol)));
+        }
+        positions.iter().try_for_each(|&position| self.check_names(statement, position))?;
+        Ok(News::Declared { roles: positions, cleared })
+    }
+
+    /// Fails if a word is fresh in one place, and global in another, and one of the two is this role.
+    fn check_names(&mut self, statement: &Statement, position: usize) -> Result<(), Diagnostic> {
+        let (agents, roles) = (self.agents(), &self.state.protocol.roles);
+        let (store, own) = (&self.state.store, &roles[position]);
+        let has = |terms: Vec<Term>, name| store.subterms(terms, |_| true).contains(&name);
+        for maker in roles {
+            for word in maker.fresh.iter().filter_map(|fresh| role::local_name(store, fresh.0)) {
+                let Some(name) = store.find_name(word) else { continue };
+                let user = roles
+                    .iter()
+                    .find(|user| (maker == own || *user == own) && has(user.terms(), name));
+                let (place, help) = match user {
+                    Some(user) => (
+                        format!("global in `{}`", user.name),
+                        format!(
+                            "to take the other run's value, `{}` must receive it, as `?{word}`; or rename one of the two",
+                            user.name
+                        ),
+                    ),
+                    None if maker != own => continue,
+                    None if agents.all().any(|agent| agent == name) => (
+                        "an agent".into(),
+                        "rename it, or name other agents with `honest` and `dishonest`".into(),
+                    ),
+                    None if has(self.state.gamma.members().terms().collect(), name) => (
+                        "global in Γ".into(),
+                        "rename one of the two, or `forget` the messages that have it".into(),
+                    ),
+                    None => continue,
+                };
+                let error = Diagnostic::refused(format!(
+                    "`{word}` is both fresh and global: fresh in `{}`, and {place}",
+                    maker.name
+                ));
+                return Err(error.at(written(statement, word, statement.span), "here").help(help));
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces one list of agents. A name that was in the other list moves.
+    pub(super) fn declare_agents(
+        &mut self,
+        statement: &Statement,
+        are_honest: bool,
+        spans: &[Span],
+    ) -> Result<News, Error> {
+        let (old, mut names) = (self.agents(), Vec::new());
+        for &span in spans {
+            let (word, store) = (statement.word(span), &mut self.state.store);
+            let (name, local) = (store.name(&word), role::local(store, &word));
+            let is_fresh = self
+                .state
+                .protocol
+                .roles
+                .iter()
+                .any(|role| role.fresh.iter().any(|fresh| fresh.0 == local));
+            if store.signature.meaning(&word).is_some()
+                || self.state.abbreviations.value(name).is_some()
+                || is_fresh
+                || is_fresh_name(&word)
+            {
+                return Err(declaration::taken(
+                    &word,
+                    if is_fresh || is_fresh_name(&word) { "a fresh name" } else { "declared" },
+                    span,
+                )
+                .into());
+            }
+            self.resolver.used_names.set(name, true);
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+        let mut agents = old.clone();
+        let (own, other) = if are_honest {
+            (&mut agents.honest, &mut agents.dishonest)
+        } else {
+            (&mut agents.dishonest, &mut agents.honest)
+        };
+        other.retain(|agent| !names.contains(agent));
+        *own = names;
+        if agents.all().count() > limits::AGENTS {
+            return Err(Stop::Agents.into());
+        }
+        let cleared = if agents == old { 0 } else { self.clear_runs()? };
+        let protocol = crate::protocol::Protocol {
+            agents: Some(agents.clone()),
+            ..self.state.protocol.clone()
+        };
+        self.change(Change::Protocol(Box::new(protocol)));
+        Ok(News::Agents { agents, cleared })
+    }
+}

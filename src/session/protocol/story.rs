@@ -1,0 +1,175 @@
+//! What the runs so far come to: how each message was made, and which claims are broken.
+
+use rustc_hash::FxHashMap;
+
+use super::News;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::kernel::Theorem;
+use crate::kernel::trace::{Event, Trace};
+use crate::limits::Stop;
+use crate::protocol::NumberedClaim;
+use crate::session::{Error, Members, Session};
+use crate::syntax::ast::Statement;
+use crate::term::{Store, Term};
+use crate::transform;
+
+/// A trace, with all that it takes to tell it, whatever becomes of the session.
+#[derive(Clone)]
+pub struct Story {
+    pub trace: Trace,
+    /// Γ at the end. What the runs sent has its label here.
+    pub members: Members,
+    /// For each delivery, by its position among the events.
+    pub deliveries: FxHashMap<usize, Proved>,
+    pub broken: Vec<Broken>,
+    /// The numbers of the secrets of which a search could not tell.
+    pub undecided: Vec<usize>,
+}
+
+#[derive(Clone)]
+pub struct Proved {
+    /// Γ at the time. A secret's derivation may also use the terms that it is claimed despite.
+    pub members: Members,
+    pub theorem: Theorem,
+    pub recipe: Term,
+}
+
+#[derive(Clone)]
+pub struct Broken {
+    pub claim: NumberedClaim,
+    /// The position of the event at which it was made.
+    pub event: usize,
+    pub leak: Option<Proved>,
+}
+
+fn proved(
+    store: &mut Store,
+    members: &Members,
+    despite: &[Term],
+    theorem: &Theorem,
+) -> Result<Proved, Stop> {
+    let known: rustc_hash::FxHashSet<Term> =
+        members.terms().chain(despite.iter().copied()).collect();
+    let recipe = transform::recipe(
+        store,
+        |term| known.contains(&term),
+        theorem.goal(),
+        theorem.derivation(),
+    )?;
+    Ok(Proved { members: members.clone(), theorem: theorem.clone(), recipe })
+}
+
+impl Session {
+    /// The story of the runs so far, as to some claims or else to all.
+    pub fn story(&mut self, claims: Option<&[NumberedClaim]>) -> Result<Story, Error> {
+        let play = self.state.play.clone().ok_or_else(|| {
+            Diagnostic::failed("no run has started").help("`start` begins one, as in `start Init(a, i)`, and `replay` plays an attack that was found")
+        })?;
+        let (broken, undecided) =
+            self.broken_claims(claims.unwrap_or(&self.state.protocol.claims()))?;
+        let mut deliveries = FxHashMap::default();
+        for turn in &play.turns {
+            if let (_, Event::Delivered(_, theorem)) = &play.trace.events()[turn.event] {
+                deliveries
+                    .insert(turn.event, proved(&mut self.state.store, &turn.before, &[], theorem)?);
+            }
+        }
+        Ok(Story {
+            trace: play.trace.clone(),
+            members: self.state.gamma.members().clone(),
+            deliveries,
+            broken,
+            undecided,
+        })
+    }
+
+    /// Those of `claims` that the runs break, each at its first breach; and the numbers of those in doubt.
+    pub(super) fn broken_claims(
+        &mut self,
+        claims: &[NumberedClaim],
+    ) -> Result<(Vec<Broken>, Vec<usize>), Error> {
+        let (mut broken, mut undecided) = (Vec::new(), Vec::new());
+        let Some(play) = self.state.play.clone() else { return Ok((broken, undecided)) };
+        let (trace, members) = (&play.trace, self.state.gamma.members().clone());
+        let gamma: Vec<Term> = members.terms().collect();
+        for claim in claims {
+            let mut is_in_doubt = false;
+            for (event, (run, own)) in trace.events().iter().enumerate() {
+                let Event::Claimed(place, _, despite) = own else { continue };
+                if *place != claim.place || trace.runs()[*run].role != claim.role {
+                    continue;
+                }
+                let (store, prover) = self.state.prover();
+                let derive = |store: &mut Store, despite: &[Term], secret| {
+                    let before = prover.gamma.len();
+                    prover.gamma.extend(despite.iter().copied());
+                    let found = prover.prove(store, secret);
+                    prover.gamma.truncate(before);
+                    match found {
+                        Err(stop) if stop.is_inconclusive() => is_in_doubt = true,
+                        found => return found.map_err(Error::from),
+                    }
+                    Ok(None)
+                };
+                if let Some(breach) = trace.breach(store, &gamma, event, derive)? {
+                    let leak = breach
+                        .theorem()
+                        .map(|theorem| proved(store, &members, despite, theorem))
+                        .transpose()?;
+                    broken.push(Broken { claim: claim.clone(), event: breach.event(), leak });
+                    is_in_doubt = false;
+                    break;
+                }
+            }
+            undecided.extend(is_in_doubt.then_some(claim.number));
+        }
+        Ok((broken, undecided))
+    }
+
+    pub(super) fn assert_broken(
+        &mut self,
+        statement: &Statement,
+        span: Span,
+    ) -> Result<News, Error> {
+        let claims = self.claims_called(statement, span)?;
+        let story = self.story(Some(&claims))?;
+        if !story.broken.is_empty() {
+            return Ok(News::Broken(story));
+        }
+        let number = claims[0].number;
+        if !story.undecided.is_empty() {
+            let error = Diagnostic::new(
+                crate::diagnostic::Class::Limit,
+                format!("unknown: the search for the secret of claim {number} was cut short"),
+            );
+            return Err(error
+                .at(span, "neither broken nor kept")
+                .help("`derive` on the secret says why")
+                .into());
+        }
+        let (place, role) = (claims[0].place, &claims[0].role);
+        let runs = story.trace.runs();
+        let made = story.trace.events().iter().find_map(|(run, event)| match event {
+            Event::Claimed(at, term, _) if *at == place && runs[*run].role == *role => {
+                Some((run + 1, self.state.speller().quoted(*term)))
+            }
+            _ => None,
+        });
+        let help = match made {
+            Some((run, term)) if claims[0].claim.kind == crate::kernel::role::ClaimKind::Secret => {
+                format!("run {run} keeps {term} secret so far; `derive` on it says why")
+            }
+            Some((run, term)) => {
+                format!("run {run} commits to {term}, but that had been recorded by a `running`")
+            }
+            None if runs.iter().any(|run| run.role == *role && run.done > place.stage) => {
+                "it counts only in a run whose agents are all honest".into()
+            }
+            None => format!("no run of `{}` has come as far as that claim", role.name),
+        };
+        Err(Diagnostic::failed(format!("assertion failed: claim {number} is not broken"))
+            .at(span, "holds so far")
+            .help(help)
+            .into())
+    }
+}
