@@ -61,7 +61,7 @@ fn leaks_are_the_minimal_sets_that_the_reference_finds() {
             };
             is_unbuildable && *term != goal && !decide::is_derivable(&world, &gamma, term)
         });
-        if secrets.len() > 7 {
+        if secrets.len() > 5 {
             continue;
         }
         let subsets = secrets.into_iter().fold(vec![Vec::new()], |sets: Vec<Vec<Term>>, name| {

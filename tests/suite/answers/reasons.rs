@@ -48,7 +48,8 @@ fn a_key_that_a_reason_names_leads_to_the_goal() {
                 });
                 let mut given = keys_for(&holder, goal);
                 given.extend(sums.iter().flat_map(|sum| keys_for(sum, goal)).chain(sums.clone()));
-                given.push(holder);
+                let lacking = text.split_once(" lacks ").unwrap().1.split('`').skip(1).step_by(2);
+                given.extend(lacking.map(parse::term).chain([holder]));
                 assert!(decide::is_derivable(&world, &given, goal), "{script}\n{goal}: {text}");
                 named += 1;
             }
