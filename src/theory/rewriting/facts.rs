@@ -63,10 +63,6 @@ impl Facts {
         self.source(term).is_some()
     }
 
-    pub fn is_tracked(&self, term: Term) -> bool {
-        self.facts.get(term).is_tracked
-    }
-
     #[inline]
     pub fn can_build(&self, store: &Store, head: Symbol) -> bool {
         store.signature.can_apply(Theory::Rewriting, head)
@@ -125,20 +121,25 @@ impl Facts {
 
     pub fn watch(&mut self, store: &Store, term: Term) {
         self.facts.update(term, |fact| fact.is_watched = true);
-        if self.is_known(term) { self.report(store, term) } else { self.track(store, term) }
+        if self.is_known(term) {
+            self.report(store, term);
+        } else {
+            self.track(store, term);
+        }
     }
 
-    /// Sees to it that `term` is learned if it comes within reach.
-    pub fn track(&mut self, store: &Store, term: Term) {
+    /// Sees to it that `term` is learned if it comes within reach, and says whether that is new work.
+    pub fn track(&mut self, store: &Store, term: Term) -> bool {
         let head = store.head(term);
         let (can_build, can_expand) =
             (self.can_build(store, head), self.expands && store.signature.is_mentioned(head));
-        if (can_build || can_expand)
-            && !self.facts.update(term, |fact| std::mem::replace(&mut fact.is_tracked, true))
-        {
+        let is_new = (can_build || can_expand)
+            && !self.facts.update(term, |fact| std::mem::replace(&mut fact.is_tracked, true));
+        if is_new {
             self.queue.extend(can_build.then_some(Task::Build(term)));
             self.queue.extend(can_expand.then_some(Task::Expand(term)));
         }
+        is_new
     }
 
     pub fn wait(&mut self, store: &Store, term: Term, task: Task) {

@@ -4,10 +4,8 @@
 //! which always ends. Any others need the conditional facts of [`closure`], which may not.
 
 mod anchored;
-mod clause;
 mod closure;
 mod facts;
-mod index;
 
 pub use anchored::anchors;
 
@@ -21,6 +19,9 @@ use facts::{Facts, Source, Task};
 
 /// A way to draw the consequences of known terms.
 trait Strategy: Backtrack {
+    /// Takes note of a term that the calculus holds or wants.
+    fn meet(&mut self, _store: &Store, _term: Term, _is_wanted: bool) {}
+
     fn use_term(&mut self, facts: &mut Facts, store: &mut Store, term: Term) -> Result<(), Stop>;
 
     /// Goes on with work that waited on a term.
@@ -76,10 +77,12 @@ impl Rewriting {
 
 impl Solver for Rewriting {
     fn hold(&mut self, store: &Store, term: Term) {
+        self.strategy.meet(store, term, false);
         self.facts.learn(store, term, Source::Held);
     }
 
     fn watch(&mut self, store: &Store, term: Term) {
+        self.strategy.meet(store, term, true);
         self.facts.watch(store, term);
     }
 

@@ -4,10 +4,12 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::facts::{Facts, Source};
+use super::agenda::NEAR;
+use super::lineage::{Cause, Lineage};
 use crate::kernel::Left;
 use crate::limits::Stop;
 use crate::term::{Bindings, Images, Store, Substitution, Symbol, Term};
+use crate::theory::rewriting::facts::{Facts, Source};
 
 pub type Terms = SmallVec<[Term; 4]>;
 
@@ -24,12 +26,22 @@ pub struct Clause {
     /// Ground values.
     pub bindings: Bindings,
     pub hypotheses: Terms,
-    /// The position of the rewrite rule that it applies last.
-    pub rule: u32,
-    /// How often it has been through a step that could go on for ever.
-    pub level: u32,
-    /// The size of the largest held term that went into it.
-    pub largest_held: u64,
+    /// The rewrite rule that it applies last.
+    pub cause: Cause,
+    pub lineage: Lineage,
+    /// The size of the largest known term that went into it.
+    pub largest_input: u64,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// To saturate.
+    Forward,
+    /// To give a wanted instance of a schema.
+    Instance,
+    /// To reach a sought term, on a way that has grown so often. A no does not depend on it.
+    Backward { growth: u8 },
 }
 
 /// The numbered variables. No user can type their names.
@@ -40,16 +52,36 @@ pub enum Bank {
 }
 
 impl Clause {
-    pub fn new(conclusion: Term, step: Term, hypotheses: Terms, rule: u32) -> Self {
+    pub fn new(conclusion: Term, step: Term, hypotheses: Terms, cause: Cause) -> Self {
         Self {
             conclusion,
             steps: Rc::new(vec![step]),
             bindings: Bindings::new(),
             hypotheses,
-            rule,
-            level: 0,
-            largest_held: 0,
+            cause,
+            lineage: Lineage::default(),
+            largest_input: 0,
+            purpose: Purpose::Forward,
         }
+    }
+
+    /// Whether a fact may supply a hypothesis. Far facts are too many to search backwards through.
+    pub fn accepts(&self, fact: Lineage) -> bool {
+        fact.level <= NEAR || !matches!(self.purpose, Purpose::Backward { .. })
+    }
+
+    /// The normal form of the conclusion.
+    pub fn result(&self, store: &mut Store) -> Result<Term, Stop> {
+        Substitution(self.bindings.clone()).normal(store, self.conclusion, &mut Images::default())
+    }
+
+    /// The instance that would give `term`.
+    pub fn aimed(&self, store: &mut Store, term: Term) -> Option<Self> {
+        let mut bindings = Bindings::new();
+        if !store.matches(self.conclusion, term, &mut bindings) {
+            return None;
+        }
+        Some(Self { lineage: Lineage::default(), ..self.bound(store, &bindings, None)? })
     }
 
     /// The clause under more ground values. It is of no use if a hypothesis is then not normal.
@@ -83,8 +115,8 @@ impl Clause {
             steps: Rc::new([&self.steps[..], &schema.steps].concat()),
             bindings: self.bindings.clone(),
             hypotheses: others.chain(&schema.hypotheses).copied().collect(),
-            level: self.level.max(schema.level) + 1,
-            largest_held: self.largest_held.max(schema.largest_held),
+            lineage: self.lineage.merged(schema.lineage).grown(self.cause),
+            largest_input: self.largest_input.max(schema.largest_input),
             ..*self
         }
     }
@@ -202,13 +234,11 @@ impl Clause {
                 (Symbol::UNBLIND_SIGNED, store.construct(head, &[blinded, key]), Some(factor)),
             ],
         };
+        let cause = Cause { deepens: false, ..self.cause };
         let opening = |(head, principal, minor): (Symbol, Term, Option<Term>)| {
             let premises: Terms = [principal].into_iter().chain(minor).collect();
             let (_, result) = elimination(store, head, Some(principal))?;
-            Some((
-                Self::new(result, store.construct(head, &premises), premises, self.rule),
-                principal,
-            ))
+            Some((Self::new(result, store.construct(head, &premises), premises, cause), principal))
         };
         eliminations.into_iter().filter_map(opening).collect()
     }
