@@ -2,14 +2,15 @@
 //!
 //! A *call* is a part of a right side that may be a new redex. An endless rewriting needs an endless
 //! chain of calls, each of which leads to the rule that makes the next. So if no rule can lead back to
-//! itself, the rules terminate. Subterm rules make no calls at all.
+//! itself, the rules terminate. Subterm rules make no calls at all. A rule that can lead back needs an
+//! order, but only for the rules that its right side may use, so unrelated rules need not share one.
 
 use crate::interrupt;
 use crate::limits::Stop;
 use crate::term::{RewriteRule, Store, Substitution, Term};
 
-/// A rule whose calls may lead back to it.
-pub fn recursive_rule(store: &mut Store) -> Result<Option<RewriteRule>, Stop> {
+/// The rules whose calls may lead back to them.
+pub fn recursive_rules(store: &mut Store) -> Result<Vec<RewriteRule>, Stop> {
     let rules: Vec<RewriteRule> = store.signature.rewrites().collect();
     let mut callees: Vec<Vec<usize>> = vec![Vec::new(); rules.len()];
     for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| !rule.is_subterm) {
@@ -26,18 +27,32 @@ pub fn recursive_rule(store: &mut Store) -> Result<Option<RewriteRule>, Stop> {
             }
         }
     }
-    // Rules that call only rules that end, end.
-    let mut ends = vec![false; rules.len()];
-    while let Some(index) =
-        (0..rules.len()).find(|&at| !ends[at] && callees[at].iter().all(|&callee| ends[callee]))
-    {
-        ends[index] = true;
+    let leads_back = |&start: &usize| {
+        let (mut is_reached, mut pending) = (vec![false; rules.len()], callees[start].clone());
+        while let Some(index) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[index], true) {
+                pending.extend(&callees[index]);
+            }
+        }
+        is_reached[start]
+    };
+    Ok((0..rules.len()).filter(leads_back).map(|index| rules[index]).collect())
+}
+
+/// `rule`, and the rules for each function on the right side of one of these.
+pub fn usable_rules(store: &Store, rule: RewriteRule) -> Vec<RewriteRule> {
+    let (mut usable, mut next) = (vec![rule], 0);
+    while let Some(&rule) = usable.get(next) {
+        next += 1;
+        for part in store.subterms([rule.right], |_| true) {
+            for other in store.signature.rewrites_for(store.head(part)) {
+                if !usable.contains(other) {
+                    usable.push(*other);
+                }
+            }
+        }
     }
-    // Following calls for long enough arrives on a cycle.
-    let next = |&index: &usize| callees[index].iter().copied().find(|&callee| !ends[callee]);
-    Ok(std::iter::successors(ends.iter().position(|ends| !ends), next)
-        .nth(rules.len())
-        .map(|index| rules[index]))
+    usable
 }
 
 /// `term` with a new variable for each part of its arguments that rewriting could change.

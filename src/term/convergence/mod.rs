@@ -73,8 +73,17 @@ fn with_rules<T>(store: &mut Store, rules: &Rc<Rewrites>, work: impl FnOnce(&mut
 
 /// A rule to blame, unless the rules in force can be shown to terminate.
 fn unproved_termination(store: &mut Store) -> Result<Option<RewriteRule>, Stop> {
-    let Some(recursive) = calls::recursive_rule(store)? else { return Ok(None) };
-    Ok((!order::exists(store)?).then_some(recursive))
+    let mut ordered = Vec::new();
+    for rule in calls::recursive_rules(store)? {
+        if !ordered.contains(&rule) {
+            let usable = calls::usable_rules(store, rule);
+            if !order::exists(store, &usable)? {
+                return Ok(Some(rule));
+            }
+            ordered.extend(usable);
+        }
+    }
+    Ok(None)
 }
 
 /// At most `most` critical pairs that do not join, between a rule of `new` and any in force.

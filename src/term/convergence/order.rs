@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use crate::interrupt;
 use crate::limits::Stop;
-use crate::term::{Store, Symbol, Term};
+use crate::term::{RewriteRule, Store, Symbol, Term};
 
 /// The comparisons that one attempt may make, and that it may have under way.
 const EFFORT: usize = 100_000;
@@ -52,10 +52,9 @@ struct Search<'a> {
     effort: usize,
 }
 
-pub fn exists(store: &Store) -> Result<bool, Stop> {
-    let goals: Vec<_> =
-        store.signature.rewrites().map(|rule| Goal::Greater(rule.left, rule.right)).collect();
-    let parts = store.subterms(store.signature.rewrites().map(|rule| rule.left), |_| true);
+pub fn exists(store: &Store, rules: &[RewriteRule]) -> Result<bool, Stop> {
+    let goals: Vec<_> = rules.iter().map(|rule| Goal::Greater(rule.left, rule.right)).collect();
+    let parts = store.subterms(rules.iter().map(|rule| rule.left), |_| true);
     let heavy = parts
         .into_iter()
         .filter(|&part| !store.is_variable(part))
