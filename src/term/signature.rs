@@ -110,6 +110,8 @@ pub struct Signature {
     rules: IndexMap<Symbol, Vec<RewriteRule>, FxBuildHasher>,
     /// For each symbol, how many of the declarations of rules have it.
     mentions: Vec<u32>,
+    /// How often the rules in force have changed.
+    edition: u64,
     pki: Option<Rc<Pki>>,
     reveals: bool,
 }
@@ -123,6 +125,7 @@ impl Default for Signature {
             algebras: Vec::new(),
             rules: IndexMap::default(),
             mentions: Vec::new(),
+            edition: 0,
             pki: None,
             reveals: false,
         }
@@ -265,6 +268,11 @@ impl Signature {
         self.rules.values().flatten().copied()
     }
 
+    /// A number that changes whenever the rules in force do.
+    pub(super) fn edition(&self) -> u64 {
+        self.edition
+    }
+
     /// Whether `sign_L` works without the public key.
     pub fn signatures_reveal(&self) -> bool {
         self.reveals
@@ -307,6 +315,7 @@ impl Signature {
                 }
             }
             Declaration::Rewrites(new) => {
+                self.edition += 1;
                 new.rules
                     .iter()
                     .for_each(|&rule| self.rules.entry(rule.head).or_default().push(rule));
@@ -328,6 +337,7 @@ impl Signature {
                 self.algebras.retain(|&sum| sum != symbol);
             }
             Declaration::Rewrites(old) => {
+                self.edition += 1;
                 for rule in old.rules.iter().rev() {
                     self.rules[&rule.head].pop();
                     if self.rules[&rule.head].is_empty() {

@@ -11,6 +11,8 @@ use crate::term::{Bindings, Rewrites, Store, SymbolInfo, Term};
 
 const MOST_RULES: usize = 6;
 const PAIRS: usize = 40;
+/// The candidates for one rule that are tried for termination.
+const TRIALS: usize = 4;
 const LARGEST_SIDE: usize = 40;
 
 /// The rules that would complete those in force, of which `new` are the latest. None, if that fails.
@@ -30,22 +32,23 @@ pub fn complete(store: &mut Store, new: &Rewrites) -> Result<Vec<[Term; 2]>, Sto
         let both_ways = overlaps
             .iter()
             .flat_map(|overlap| [overlap.results, [overlap.results[1], overlap.results[0]]]);
-        let candidates: Vec<_> = both_ways.filter(|&sides| is_rule(store, sides)).collect();
-        let mut best: Option<((usize, usize), [Term; 2])> = None;
-        for sides in candidates {
-            let [left, right] = sides.map(|side| store.subterms([side], |_| true).len());
-            let (size, trial) =
-                ((left + right, right), Rc::new(store.rewrites(&[&added[..], &[sides]].concat())));
-            if best.is_none_or(|best| size < best.0)
-                && with_rules(store, &trial, unproved_termination)?.is_none()
-            {
-                best = Some((size, sides));
+        let mut candidates: Vec<_> = both_ways.filter(|&sides| is_rule(store, sides)).collect();
+        let mut chosen = None;
+        for _ in 0..if added.len() < MOST_RULES { TRIALS } else { 0 } {
+            let smallest = candidates.iter().copied().min_by_key(|sides| {
+                let [left, right] = sides.map(|side| store.subterms([side], |_| true).len());
+                (left + right, right)
+            });
+            let Some(sides) = smallest else { break };
+            candidates.retain(|other| *other != sides);
+            let trial = Rc::new(store.rewrites(&[&added[..], &[sides]].concat()));
+            if with_rules(store, &trial, unproved_termination)?.is_none() {
+                chosen = Some(sides);
+                break;
             }
         }
-        match best.filter(|_| added.len() < MOST_RULES) {
-            Some((_, sides)) => added.push(without_needless_primes(store, sides)),
-            None => return Ok(Vec::new()),
-        }
+        let Some(sides) = chosen else { return Ok(Vec::new()) };
+        added.push(without_needless_primes(store, sides));
     }
 }
 

@@ -55,10 +55,13 @@ struct Search<'a> {
 pub fn exists(store: &Store, rules: &[RewriteRule]) -> Result<bool, Stop> {
     let goals: Vec<_> = rules.iter().map(|rule| Goal::Greater(rule.left, rule.right)).collect();
     let parts = store.subterms(rules.iter().map(|rule| rule.left), |_| true);
-    let heavy = parts
-        .into_iter()
-        .filter(|&part| !store.is_variable(part))
-        .flat_map(|part| [2, 3, 4, 8].map(|weight| (store.head(part), weight)));
+    let mut heads = Vec::new();
+    for part in parts {
+        if !store.is_variable(part) && !heads.contains(&store.head(part)) {
+            heads.push(store.head(part));
+        }
+    }
+    let heavy = heads.into_iter().flat_map(|head| [2, 3, 4, 8].map(|weight| (head, weight)));
     for order in [Order::Weights(None), Order::Path]
         .into_iter()
         .chain(heavy.take(400).map(Some).map(Order::Weights))

@@ -80,6 +80,8 @@ pub struct Store {
     large_words: usize,
     /// Until there is a variable, making a term need not look at its arguments.
     has_variables: bool,
+    /// The normal forms of redexes met inside right sides, under this edition of the rules.
+    reducts: (u64, Images),
 }
 
 impl Store {
@@ -270,6 +272,7 @@ impl Store {
 
     /// Drops the terms from index `len` on, to make room after a command that hit a size limit.
     pub fn truncate(&mut self, len: usize) {
+        self.reducts = Default::default();
         self.drop_sums_from(len);
         for term in self.terms_from(0) {
             self.first_parents.entry(term).take_if(|parent| parent.index() >= len);

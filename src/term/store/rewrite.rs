@@ -56,11 +56,26 @@ impl Store {
         })
     }
 
+    /// Earlier results are kept. Without them a term that shares its parts would be rewritten as a tree,
+    /// and rewriting each tail of a list would take quadratic time.
     fn evaluate(&mut self, right: Term, bindings: Bindings) -> Result<Term, Stop> {
+        let (edition, mut results) = std::mem::take(&mut self.reducts);
+        if edition != self.signature.edition() {
+            results = Images::default();
+        }
+        let value = self.evaluate_with(right, bindings, &mut results)?;
+        self.reducts = (self.signature.edition(), results);
+        Ok(value)
+    }
+
+    fn evaluate_with(
+        &mut self,
+        right: Term,
+        bindings: Bindings,
+        results: &mut Images,
+    ) -> Result<Term, Stop> {
         let (mut tasks, mut scopes, mut values) =
             (vec![Task::Evaluate(right)], vec![bindings], Vec::new());
-        // Without this, a term that shares its parts would be rewritten as a tree.
-        let mut results = Images::default();
         let mut steps = 0;
         while let Some(task) = tasks.pop() {
             match task {
