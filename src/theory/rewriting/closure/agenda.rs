@@ -15,12 +15,16 @@ pub const TOO_LARGE: u32 = u32::MAX;
 
 /// For near and for far work: the budget to start with, and what each term of the problem adds.
 const BUDGETS: [(u64, u64); 2] = [(600_000, 200), (150_000, 16)];
+/// With no left rule to take them apart, pairs under a rule such as ECB's give ever new contexts.
+/// That comes up at each `id` by hand, and is no question of derivability, so it gets less.
+const FRUGAL_BUDGETS: [(u64, u64); 2] = [(600_000, 200), (8_000, 16)];
 
 #[derive(Clone, Default)]
 pub struct Agenda {
     /// Levels and clauses, the lowest level first.
     entries: BinaryHeap<Reverse<(u32, u32)>>,
     pub given_terms: u64,
+    pub is_frugal: bool,
     spent: [u64; 2],
     /// Whether any work was dropped for good.
     is_cut: bool,
@@ -50,7 +54,7 @@ impl Agenda {
     /// How many times over the budget for this level has been spent.
     pub fn overdraft(&self, level: u32) -> u64 {
         let tier = usize::from(level > NEAR);
-        let (base, per_term) = BUDGETS[tier];
+        let (base, per_term) = if self.is_frugal { FRUGAL_BUDGETS[tier] } else { BUDGETS[tier] };
         if level == 0 { 0 } else { self.spent[tier] / (base + per_term * self.given_terms) }
     }
 

@@ -22,6 +22,7 @@ use super::Strategy;
 use super::facts::{Facts, Task};
 use crate::limits::{self, Stop};
 use crate::term::{Bindings, Store, Term};
+use crate::theory::Reach;
 use crate::trail::{Backtrack, Copied, Keyed, Trail, Undo};
 use agenda::{Agenda, NEAR};
 use backward::Backward;
@@ -54,6 +55,8 @@ pub struct Closure {
 impl Closure {
     fn start(&mut self, facts: &mut Facts, store: &mut Store) -> Result<(), Stop> {
         self.rules.clear();
+        self.agenda.is_frugal =
+            facts.reach == Reach::Contexts && store.signature.rewrites_constructors();
         for (rule, position) in store.signature.rewrites().zip(0..).collect::<Vec<_>>() {
             let size = self.lineages.size(store, rule.left) + self.lineages.size(store, rule.right);
             self.largest_clause = self.largest_clause.max(GROWTH + 2 * size as usize);
