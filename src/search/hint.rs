@@ -21,6 +21,14 @@ pub struct Hints {
     pub is_complete: bool,
 }
 
+/// Rules that give ever new terms leave many side questions open, which need not stop the hints.
+fn unless_cut_short<T>(answer: Result<T, Stop>) -> Result<Option<T>, Stop> {
+    match answer {
+        Err(Stop::Unsaturated(_)) => Ok(None),
+        answer => answer.map(Some),
+    }
+}
+
 impl Prover {
     /// The members that have the shape of `rule`'s principal term, and whose parts are not all in Γ.
     pub fn unopened(&mut self, store: &mut Store, rule: Left) -> Vec<Term> {
@@ -52,7 +60,7 @@ impl Prover {
         let mut rules: Vec<Rule> = proof.iter().map(|proof| proof.rule().clone()).collect();
         let mut others = Vec::new();
         if proof.is_some() && !matches!(rules[0], Rule::Id(_)) {
-            others.extend(self.context_for(store, goal)?.map(Rule::Id));
+            others.extend(unless_cut_short(self.context_for(store, goal))?.flatten().map(Rule::Id));
         }
         others.extend(Right::building(store.head(goal)).map(Rule::Right));
         for rule in Left::ALL {
@@ -84,13 +92,23 @@ impl Prover {
                 break;
             }
             // What a step adds is derivable if its left premise is, so Γ alone decides each premise.
-            let mut dead_end = None;
+            let (mut dead_end, mut is_decided) = (None, true);
             for premise in premises {
-                if dead_end.is_none() && !self.is_derivable(store, premise.goal)? {
-                    dead_end = Some(premise.goal);
+                match unless_cut_short(self.is_derivable(store, premise.goal))? {
+                    Some(true) => {}
+                    Some(false) => {
+                        dead_end = Some(premise.goal);
+                        break;
+                    }
+                    None => is_decided = false,
                 }
             }
-            hints.list.push(Hint { rule, dead_end });
+            // A step that may be a dead end is not offered as if it were none.
+            if is_decided || dead_end.is_some() {
+                hints.list.push(Hint { rule, dead_end });
+            } else {
+                hints.is_complete = false;
+            }
         }
         hints.list.sort_by_key(|hint| {
             (
