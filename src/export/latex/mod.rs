@@ -67,7 +67,8 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
         }
         _ => unreachable!("the grammar has no other view for LaTeX"),
     };
-    let (speller, latex, typeset) = (state.speller(), &Latex::default(), Typeset::default());
+    let latex = &Latex::new(&state.store.signature);
+    let (speller, typeset) = (state.speller(), Typeset::default());
     let listed = picture.members.iter().filter(|_| !is_fragment);
     let roots = figure.terms().chain(listed.clone().map(|member| member.term));
     let glossary = &Glossary::new(&Names::new(speller, &picture.members), roots, listed)?;

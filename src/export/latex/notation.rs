@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::export::names::Name;
 use crate::export::words::Words;
 use crate::syntax::print::Notation;
-use crate::term::{Operator, Symbol};
+use crate::term::{Operator, Signature, Symbol};
 
 /// A long word or number may be broken after this many characters.
 const RUN: usize = 24;
@@ -19,12 +19,17 @@ pub fn breakable(formula: &str) -> String {
     formula.replace("(\\mathsf", "(\\penalty2000 \\mathsf").replace("))))", "))))\\penalty2000 ")
 }
 
-#[derive(Default)]
 pub struct Latex {
     pub words: Words,
+    /// Under `theory pki` this takes the plain braces, and `enc` has braces with bars.
+    aenc: Option<Symbol>,
 }
 
 impl Latex {
+    pub fn new(signature: &Signature) -> Self {
+        Self { words: Words::default(), aenc: signature.pki().map(|pki| pki.aenc) }
+    }
+
     /// A word in math mode, short enough for a tree.
     pub fn word(&self, text: &str, font: Font) -> String {
         word(&self.words.short(text), font)
@@ -52,11 +57,18 @@ impl Notation for Latex {
     fn special(&self, head: Symbol) -> Option<[&'static str; 3]> {
         match head {
             Symbol::PAIR => Some(["\\langle ", self.separator(), "\\rangle "]),
-            Symbol::ENC => Some(["\\{", "\\}_{", "}"]),
+            Symbol::ENC if self.aenc.is_some() => Some(["\\{\\!|", "|\\!\\}_{", "}"]),
+            _ if head == self.aenc.unwrap_or(Symbol::ENC) => Some(["\\{", "\\}_{", "}"]),
+            // The empty group lets the base end in a superscript of its own.
+            Symbol::POWER => Some(["", "{}^{", "}"]),
             Symbol::HOLE => Some(["[", "", "]"]),
             Symbol::OPEN => Some(["{?}[", "", "]"]),
             _ => None,
         }
+    }
+
+    fn has_braces(&self) -> bool {
+        false
     }
 
     fn separator(&self) -> &'static str {
