@@ -1,10 +1,11 @@
 //! The words that go with a figure: a proof's standing, and what a reduction did.
 
-use crate::diagnostic::{counted, grouped, listed};
+use crate::diagnostic::{clip, counted, grouped, listed};
 use crate::kernel::{Derivation, Rule, RuleName};
 use crate::session::{Mark, Picture, Speller, State, Verdict};
-use crate::term::Term;
-use crate::transform::{CutCase, CutReduction, Effect, Permutation, Reduction, Stage};
+use crate::syntax::declaration::rewrite_command;
+use crate::term::{RewriteRule, Store, Term};
+use crate::transform::{Cut, CutCase, CutReduction, Effect, Permutation, Reduction, Stage};
 
 /// Whether a derivation is cut-free and normal.
 pub fn standing(derivation: &Derivation) -> String {
@@ -68,6 +69,28 @@ pub fn trivial_caption(count: usize) -> Caption {
         account: "A cut on a term that is in Γ already adds nothing. The marked steps go, and the right premise of each cut takes its place.".into(),
         lemmas: Vec::new(),
     }
+}
+
+/// A sentence for each rewrite rule because of which some of these cuts are kept.
+pub fn kept_cuts(store: &Store, quote: Quote, cuts: &[Cut]) -> Vec<String> {
+    let mut by_rule: Vec<(RewriteRule, Term, usize)> = Vec::new();
+    for (rule, term) in cuts.iter().filter_map(|cut| Some((cut.kept_by?, cut.term))) {
+        match by_rule.iter_mut().find(|(own, ..)| *own == rule) {
+            Some((.., others)) => *others += 1,
+            None => by_rule.push((rule, term, 0)),
+        }
+    }
+    let sentence = |(rule, term, others)| {
+        let (kept, them) = match others {
+            0 => ("is kept".into(), "it"),
+            _ => (format!("and {} are kept", counted(others, "other cut")), "them"),
+        };
+        let (term, rule) = (quote(term), clip(&rewrite_command(store, &[rule]), 200));
+        format!(
+            "The cut on {term} {kept}: `{rule}` has a constructor, which puts {them} outside the theorem."
+        )
+    };
+    by_rule.into_iter().map(sentence).collect()
 }
 
 pub fn caption_with(quote: Quote, stage: &Stage) -> Caption {
@@ -145,6 +168,7 @@ fn cut_account(quote: Quote, cut: &CutReduction) -> String {
             "{} needs the cut term as its goal, so it cannot move down. It becomes a cut itself, which leaves cuts on {new}. Their left premises are parts of the old one, so both ranks are below {rank}.",
             step(quote, rule)
         ),
+        CutCase::Searched => "A rewrite rule with a constructor puts this cut outside the theorem, and no case removes it. But search finds a cut-free proof of its conclusion, which takes its place.".into(),
         CutCase::Id(context) => {
             let how = if context.theory().is_some() {
                 "is a context over Γ"
@@ -184,7 +208,7 @@ fn lemmas(cut: &CutReduction) -> Vec<String> {
         CutCase::Left(rule) | CutCase::AbstractsPart(rule) => {
             vec![format!("Weakening: the right premise gains what `{}` adds.", rule.spelling())]
         }
-        CutCase::AbstractsWhole(_) => Vec::new(),
+        CutCase::AbstractsWhole(_) | CutCase::Searched => Vec::new(),
     }
 }
 

@@ -168,7 +168,7 @@ impl Figure {
                 _ if drawing.is_linear => Over::Rule(linear_name(rule)),
                 _ => Over::Rule(rule.spelling()),
             };
-            if drawing.is_linear && !rule.is_left() && matches!(over, Over::Rule(_)) {
+            if drawing.is_linear && rule.term().is_none() && matches!(over, Over::Rule(_)) {
                 let mut parent = parent;
                 if !is_side {
                     figure.add(parent.replace(index), goal, over).adds = sequent.adds;
@@ -191,7 +191,7 @@ impl Figure {
                 Rule::Id(context) if context.theory().is_some() => {
                     node.context = Some(context.with_holes(store)?)
                 }
-                Rule::Cut(_) if drawing.change.is_none() => {
+                Rule::Cut(_) if drawing.change.is_none() && !drawing.is_linear => {
                     cuts += 1;
                     node.cut_number = Some(cuts);
                 }
@@ -205,7 +205,8 @@ impl Figure {
                     Some(index),
                     gamma.len(),
                     sequent,
-                    step.forbids_left_rule_at(at),
+                    step.forbids_left_rule_at(at)
+                        || (drawing.is_linear && at == 0 && matches!(rule, Rule::Cut(_))),
                 ));
             }
         }
@@ -278,18 +279,18 @@ impl Figure {
 fn introduced(store: &mut Store, natural: &Natural, step: Term) -> Result<Term, Stop> {
     match store.theory(step) {
         None => Ok(natural.conclusion(step)),
-        Some(Theory::Rewriting) => {
-            let args: Vec<Term> =
-                store.args(step).iter().map(|&arg| natural.conclusion(arg)).collect();
-            Ok(store.construct(store.head(step), &args))
-        }
-        Some(Theory::Sum(operator)) => {
+        Some(Theory::Sum(operator)) if store.is_sum(step) => {
             let mut parts: Vec<_> = store
                 .summands(operator, step)
                 .map(|p| p.with_atom(natural.conclusion(p.atom)))
                 .collect();
             parts.sort_by_key(|part| (part.atom, part.degree));
             store.construct_sum(operator, &parts)
+        }
+        Some(_) => {
+            let args: Vec<Term> =
+                store.args(step).iter().map(|&arg| natural.conclusion(arg)).collect();
+            Ok(store.construct(store.head(step), &args))
         }
     }
 }
@@ -323,6 +324,8 @@ fn linear_name(rule: &Rule) -> &'static str {
         Rule::Left(Left::Blind2, _) => "blind_2",
         Rule::Gs(_) => "ls",
         Rule::Cs(_) => "lcs",
+        // Figure 3 has no cut, but one that is kept stands where a left rule would.
+        Rule::Cut(_) => "cut",
         _ => "r",
     }
 }

@@ -6,6 +6,7 @@
 
 use smallvec::SmallVec;
 
+use super::kept;
 use super::lemma::{self, Effect, Source};
 use crate::kernel::{self, Derivation, Gamma, Right, Rule, Violation};
 use crate::limits::Stop;
@@ -23,6 +24,8 @@ pub enum CutCase {
     AbstractsPart(Rule),
     /// Case 4: `id`. The cut goes.
     Id(Context),
+    /// No case applies, because of a rule with a constructor. A proof that search found takes its place.
+    Searched,
 }
 
 impl CutCase {
@@ -33,6 +36,7 @@ impl CutCase {
             Self::AbstractsWhole(_) => "case 3, whole term",
             Self::AbstractsPart(_) => "case 3, subterm",
             Self::Id(_) => "case 4, identity",
+            Self::Searched => "no case, by search",
         }
     }
 }
@@ -53,15 +57,19 @@ pub struct Cut {
     pub term: Term,
     /// The height of the left premise.
     pub rank: u32,
-    /// The cuts above it, which come next in the list. With none, it can be reduced.
+    /// The cuts in its way: those above it that are not kept, or itself if it is. With none, it can
+    /// be reduced.
     pub cuts_above: u64,
+    /// If it has to be kept, the rewrite rule that puts it outside the theorem.
+    pub kept_by: Option<RewriteRule>,
 }
 
-/// The cuts, in the order in which one would type them.
+/// The cuts, in the order in which one would type them, as if none had to be kept.
 pub fn list_cuts(derivation: &Derivation) -> Vec<Cut> {
     let cut = |step: &Derivation| match *step.rule() {
         Rule::Cut(term) => {
-            Some(Cut { term, rank: step.premises()[0].height(), cuts_above: step.cuts() - 1 })
+            let (rank, cuts_above) = (step.premises()[0].height(), step.cuts() - 1);
+            Some(Cut { term, rank, cuts_above, kept_by: None })
         }
         _ => None,
     };
@@ -70,9 +78,8 @@ pub fn list_cuts(derivation: &Derivation) -> Vec<Cut> {
 
 /// Reduces a cut of Γ ⊢ `goal`, above which no cut can be reduced.
 ///
-/// The lemmas take what a context gives to be made of subterms. A rule with a constructor may break
-/// that, as `emit(?x) -> <?x, prize>` does. So under such rules a result is tried on the kernel, and if
-/// it fails, the cut is kept. To the cuts below it, a kept cut is one more left rule.
+/// Under a rule with a constructor the lemmas may fail, so their result is tried on the kernel. If it is
+/// refused and there is no other way, the cut is kept. To the cuts below, it is one more left rule.
 pub(super) fn reduce(
     store: &mut Store,
     gamma: &mut Gamma,
@@ -89,29 +96,17 @@ pub(super) fn reduce(
             .map_err(|rejection| rejection.violation)
         {
             Err(Violation::Stop(stop)) => return Err(stop),
-            Err(_) => return Ok(None),
+            Err(_) => {
+                let (new_cuts, effects) = Default::default();
+                let searched =
+                    CutReduction { case: CutCase::Searched, new_cuts, effects, ..reduction };
+                *work += gamma.len() as u64;
+                return Ok(kept::cut_free_proof(store, gamma, goal)?.map(|proof| (proof, searched)));
+            }
             Ok(_) => {}
         }
     }
     Ok(Some((result, reduction)))
-}
-
-/// The rewrite rule that keeps a cut from being reduced.
-pub fn rule_behind(store: &Store, cut: &Derivation) -> Option<RewriteRule> {
-    let contexts = cut.steps().filter_map(|step| {
-        if let Rule::Id(Context::Nested(_, root)) = step.rule() { Some(*root) } else { None }
-    });
-    let parts = store.subterms(contexts, |part| store.hole_content(part).is_none());
-    let has_constructor = |side| {
-        store.subterms([side], |_| true).into_iter().any(|part| store.head(part).is_constructor())
-    };
-    let suspects = store
-        .signature
-        .rewrites()
-        .filter(|rule| has_constructor(rule.left) || has_constructor(rule.right));
-    suspects.min_by_key(|rule| {
-        (!parts.iter().any(|&part| store.head(part) == rule.head), !has_constructor(rule.right))
-    })
 }
 
 fn reduce_unchecked(

@@ -1,13 +1,14 @@
-//! The paper's proof transformations. They rewrite a given derivation and never search.
+//! The paper's proof transformations. They rewrite a given derivation, and within the theorems never search.
 
 mod cut;
+mod kept;
 mod lemma;
 mod natural;
 mod permute;
 mod reducer;
 mod trivial;
 
-pub use cut::{Cut, CutCase, CutReduction, list_cuts, rule_behind};
+pub use cut::{Cut, CutCase, CutReduction, list_cuts};
 pub use lemma::Effect;
 pub use natural::{from_natural, recipe, use_counts};
 pub use permute::Permutation;

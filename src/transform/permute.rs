@@ -16,10 +16,18 @@ impl Permutation {
     }
 }
 
+/// The first premise that ends in a left rule where none may be. A kept cut counts as a left rule.
+pub(super) fn misplaced_premise(step: &Derivation) -> Option<usize> {
+    let is_misplaced = |(at, premise): (usize, &Derivation)| {
+        step.forbids_left_rule_at(at) && premise.rule().term().is_some()
+    };
+    step.premises().iter().enumerate().position(is_misplaced)
+}
+
 /// Swaps a step with the left rule that is misplaced above it. The other premise is weakened,
 /// which changes none of its steps.
 pub(super) fn permute(step: &Derivation) -> Option<(Derivation, Permutation)> {
-    let index = step.misplaced_premise()?;
+    let index = misplaced_premise(step)?;
     let upper = &step.premises()[index];
     let (main, side) = upper.premises().split_last()?;
     let mut premises: smallvec::SmallVec<[Derivation; 2]> = step.premises().into();

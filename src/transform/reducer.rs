@@ -6,7 +6,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::cut::{self, CutReduction};
+use super::cut::{self, Cut, CutReduction};
+use super::kept;
 use super::permute::{self, Permutation};
 use crate::interrupt;
 use crate::kernel::{self, Derivation, Gamma, Rejection, Rule, Theorem};
@@ -82,6 +83,8 @@ pub struct Reducer {
     work: u64,
     /// By their addresses, subderivations in which each cut has been tried and kept.
     exhausted: FxHashMap<usize, Derivation>,
+    /// The same for those in which no kept cut is misplaced.
+    ordered: FxHashMap<usize, Derivation>,
 }
 
 impl Reducer {
@@ -100,6 +103,7 @@ impl Reducer {
             largest_size,
             work: 0,
             exhausted: FxHashMap::default(),
+            ordered: FxHashMap::default(),
         }
     }
 
@@ -180,34 +184,54 @@ impl Reducer {
         Ok(None)
     }
 
-    /// For each cut, in the order of [`super::list_cuts`], whether it is kept, with all those above it.
-    pub fn kept_cuts(mut self, store: &mut Store) -> Result<Vec<bool>, Stop> {
-        let mut kept = vec![false; self.focus.cuts() as usize];
+    /// The cuts of a closed derivation, as [`cut::list_cuts`] has them, with those that are kept marked.
+    pub fn cuts(mut self, store: &mut Store) -> Result<Vec<Cut>, Stop> {
+        let mut cuts = cut::list_cuts(&self.focus);
         if !store.signature.rewrites_constructors() {
-            return Ok(kept);
+            return Ok(cuts);
         }
-        for (index, cut) in super::list_cuts(&self.focus).into_iter().enumerate().rev() {
-            if kept[index + 1..][..cut.cuts_above as usize].iter().all(|&above| above) {
+        // How many cuts from each position on are kept.
+        let mut kept_from = vec![0; cuts.len() + 1];
+        for (index, cut) in cuts.iter_mut().enumerate().rev() {
+            let above = index + 1..index + 1 + cut.cuts_above as usize;
+            cut.cuts_above -= kept_from[above.start] - kept_from[above.end];
+            if cut.cuts_above == 0 {
                 self.focus_on_cut(store, index as u64);
-                kept[index] =
-                    cut::reduce(store, &mut self.gamma, self.goal, &self.focus, &mut self.work)?
-                        .is_none();
+                let Self { gamma, goal, focus, work, .. } = &mut self;
+                if cut::reduce(store, gamma, *goal, focus, work)?.is_none() {
+                    (cut.cuts_above, cut.kept_by) = (1, kept::rule_behind(store, focus));
+                }
                 while self.leave() {}
             }
+            kept_from[index] = kept_from[index + 1] + u64::from(cut.kept_by.is_some());
         }
-        Ok(kept)
+        Ok(cuts)
     }
 
-    /// Makes one permutation, unless no left rule is misplaced.
+    /// The cuts that are left, once [`Self::reduce_cut`] has found nothing to do.
+    pub fn kept_cuts(&mut self, store: &Store) -> Vec<Cut> {
+        let whole = self.unchecked_result();
+        let steps = whole.steps().filter(|step| matches!(step.rule(), Rule::Cut(_)));
+        let kept =
+            |(cut, step)| Cut { cuts_above: 1, kept_by: kept::rule_behind(store, step), ..cut };
+        cut::list_cuts(&whole).into_iter().zip(steps).map(kept).collect()
+    }
+
+    /// Makes one permutation, unless no left rule is misplaced. Any cuts must be kept ones.
     pub fn permute(&mut self, store: &mut Store) -> Result<Option<Stage>, Stop> {
+        let has_work = |this: &Self, step: &Derivation| {
+            !step.is_ordered() || (step.cuts() > 0 && !this.ordered.contains_key(&step.address()))
+        };
         // Nested left premises unwind in linear time from the root, and in quadratic time from the top.
         let is_nested =
-            |step: &Derivation| step.rule().is_left() && step.misplaced_premise().is_some();
-        if !self.seek(store, |_, step| !step.is_ordered(), is_nested)? {
-            return Ok(None);
+            |step: &Derivation| step.rule().is_left() && permute::misplaced_premise(step).is_some();
+        while self.seek(store, has_work, is_nested)? {
+            if let Some((after, permutation)) = permute::permute(&self.focus) {
+                return self.replace(after, Reduction::Permutation(permutation)).map(Some);
+            }
+            self.ordered.insert(self.focus.address(), self.focus.clone());
         }
-        let Some((after, permutation)) = permute::permute(&self.focus) else { return Ok(None) };
-        self.replace(after, Reduction::Permutation(permutation)).map(Some)
+        Ok(None)
     }
 
     fn replace(&mut self, after: Derivation, reduction: Reduction) -> Result<Stage, Stop> {

@@ -7,7 +7,9 @@ use serde::Serialize;
 
 use super::FILM_STEPS;
 use crate::diagnostic::counted;
-use crate::export::caption::{Caption, caption_with, standing, summary, trivial_caption};
+use crate::export::caption::{
+    Caption, caption_with, kept_cuts, standing, summary, trivial_caption,
+};
 use crate::export::figure::{Change, Drawing, Figure, Node, Over, subscript};
 use crate::kernel::{Derivation, Gamma};
 use crate::limits::Stop;
@@ -111,15 +113,10 @@ impl Deck {
                 title = "The last stage".into();
                 text.push(format!("The player stops here: {stop}."));
             }
-            None if film.scenes.is_empty() => return Ok(deck),
-            None if last.cuts() > 0 => {
-                text.push(format!(
-                    "No reduction applies to the {} left.",
-                    counted(last.cuts(), "cut")
-                ));
-            }
+            None if film.scenes.is_empty() && film.kept.is_empty() => return Ok(deck),
             None => {}
         }
+        text.extend(kept_cuts(store, &|term| deck.quote(term), &film.kept));
         let whole = deck.draw(store, gamma, picture.goal, last, None)?;
         deck.slides.push(Slide { title, text, status: status(last), whole, ..Slide::default() });
         Ok(deck)
@@ -163,6 +160,10 @@ impl Deck {
         Ok(Some([before?, after?]))
     }
 
+    fn quote(&self, term: Term) -> String {
+        format!("`{TERM}{}{TERM}`", self.number(term))
+    }
+
     fn reduction(
         &self,
         store: &mut Store,
@@ -174,7 +175,7 @@ impl Deck {
         gamma.extend(site.adds.iter().copied());
         let sides = self.sides(store, gamma, stage.goal, [&stage.before, &stage.after], &change)?;
         gamma.truncate(base);
-        let caption = caption_with(&|term| format!("`{TERM}{}{TERM}`", self.number(term)), stage);
+        let caption = caption_with(&|term| self.quote(term), stage);
         let adds = site.adds.iter().map(|&term| self.number(term)).collect();
         Ok((Slide { sides, site: site.path.clone(), adds, ..captioned(caption) }, change))
     }

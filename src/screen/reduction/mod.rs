@@ -4,7 +4,7 @@ mod stage;
 
 use super::page::{Line, Page, Role};
 use crate::diagnostic::{counted, grouped};
-use crate::export::caption::standing;
+use crate::export::caption::{kept_cuts, standing};
 use crate::export::names::Names;
 use crate::kernel::Derivation;
 use crate::session::{Error, Series, Session, Transformed};
@@ -26,6 +26,7 @@ pub fn cuts(page: &mut Page, session: &mut Session, cuts: &[Cut]) -> Result<(), 
     page.push(Line::of(Role::Heading, "  cut  rank  state             term"));
     for (index, cut) in cuts.iter().enumerate().take(page.most(SHOWN_CUTS)) {
         let state = match cut.cuts_above {
+            _ if cut.kept_by.is_some() => Line::of(Role::Plain, "kept"),
             0 => Line::of(Role::Good, "reducible now"),
             above => Line::of(Role::Plain, format!("{} above", counted(above, "cut"))),
         };
@@ -35,7 +36,10 @@ pub fn cuts(page: &mut Page, session: &mut Session, cuts: &[Cut]) -> Result<(), 
         page.push(row.and(Role::Term, names.shortened(cut.term, page.room(31))));
     }
     page.left_out(cuts.len().saturating_sub(page.most(SHOWN_CUTS)), "cut");
-    page.say("The rank is the height of the left premise. `cutelim step N` reduces cut N.");
+    let can_go = cuts.iter().any(|cut| cut.kept_by.is_none());
+    let advice = if can_go { " `cutelim step N` reduces cut N." } else { "" };
+    page.say(&format!("The rank is the height of the left premise.{advice}"));
+    say_kept(page, session, cuts)?;
     suggest_trivial(page, session)
 }
 
@@ -52,6 +56,17 @@ pub fn translated(
         page.say("`cuts` lists them, and `cutelim step` reduces one.");
     }
     suggest_trivial(page, session)
+}
+
+fn say_kept(page: &mut Page, session: &mut Session, cuts: &[Cut]) -> Result<(), Error> {
+    if cuts.iter().any(|cut| cut.kept_by.is_some()) {
+        let members = session.finished_picture("cuts")?.members;
+        let names = Names::new(session.state.speller(), &members);
+        for text in kept_cuts(&session.state.store, &|term| names.quoted(term), cuts) {
+            page.say(&text);
+        }
+    }
+    Ok(())
 }
 
 fn sizes([before, after]: [u64; 2]) -> String {
@@ -110,7 +125,7 @@ pub fn transformed(
 ) -> Result<(), Error> {
     if done.is_nothing() {
         page.say(&format!("Nothing to do: {}.", nothing_to_do(done)));
-        return Ok(());
+        return say_kept(page, session, &done.kept);
     }
     if done.is_normalizing && done.cuts.is_some() {
         page.say("The proof has cuts, so they are eliminated first.");
@@ -133,6 +148,7 @@ pub fn transformed(
         }
         None => page.say(&whole(counted(done.result.size(), "step"))),
     }
+    say_kept(page, session, &done.kept)?;
     if let Some((Stage { reduction: Reduction::Cut(cut), .. }, site)) = &done.stage
         && members.terms().chain(site.adds.iter().copied()).any(|member| member == cut.term)
     {

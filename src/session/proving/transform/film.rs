@@ -6,13 +6,15 @@ use crate::limits::Stop;
 use crate::session::Session;
 use crate::session::outcome::Error;
 use crate::term::Store;
-use crate::transform::{Reducer, Site, Stage};
+use crate::transform::{Cut, Reducer, Site, Stage};
 
 #[derive(Default)]
 pub struct Film {
     pub scenes: Vec<Scene>,
     /// If there were too many to keep: how many more reductions, and their result; or why they stopped.
     pub rest: Option<Result<(u64, Derivation), Stop>>,
+    /// The cuts that the last derivation has to keep.
+    pub kept: Vec<Cut>,
 }
 
 pub struct Scene {
@@ -23,10 +25,10 @@ pub struct Scene {
     pub result: Derivation,
 }
 
-/// A reduction of a cut, or with no cut left a permutation.
+/// A reduction of a cut, or with none left to reduce a permutation.
 fn advance(reducer: &mut Reducer, store: &mut Store) -> Result<Option<Stage>, Stop> {
     match reducer.reduce_cut(store)? {
-        None if reducer.unchecked_result().cuts() == 0 => reducer.permute(store),
+        None => reducer.permute(store),
         stage => Ok(stage),
     }
 }
@@ -50,7 +52,9 @@ impl Session {
                 Scene { stage: None, trivial_cuts, result }
             } else {
                 let mut reducer = reducer(&current);
-                let Some(stage) = advance(&mut reducer, store)? else { return Ok(film) };
+                let Some(stage) = advance(&mut reducer, store)? else {
+                    return Ok(Film { kept: reducer.kept_cuts(store), ..film });
+                };
                 let stage = Some((stage, reducer.site()));
                 let result = reducer.result(store)?.derivation().clone();
                 Scene { stage, trivial_cuts: Vec::new(), result }
@@ -60,8 +64,12 @@ impl Session {
         }
         let mut reducer = reducer(&current);
         film.rest = match normalize_fully(&mut reducer, store) {
-            Ok(0) => None,
-            Ok(count) => Some(Ok((count, reducer.result(store)?.derivation().clone()))),
+            Ok(series) => {
+                let count: u64 = series.iter().flatten().map(|series| series.count).sum();
+                let result = reducer.result(store)?.derivation().clone();
+                film.kept = reducer.kept_cuts(store);
+                (count > 0).then_some(Ok((count, result)))
+            }
             Err(stop @ (Stop::Growth(_) | Stop::TransformWork)) => Some(Err(stop)),
             Err(stop) => return Err(stop.into()),
         };

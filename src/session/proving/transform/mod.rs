@@ -1,12 +1,12 @@
 //! The commands that transform the current proof or view it in another system.
 
+mod choice;
 mod film;
 mod trivial;
 
 use std::rc::Rc;
 
 use super::finished::Picture;
-use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::{self, Derivation, Gamma, Theorem};
 use crate::limits::Stop;
@@ -15,7 +15,7 @@ use crate::session::outcome::{Error, Outcome, internal};
 use crate::session::state::{Change, Proof};
 use crate::syntax::ast::{Number, View};
 use crate::term::{Store, Term};
-use crate::transform::{self, Reducer, Site, Stage, Summary};
+use crate::transform::{self, Cut, Reducer, Site, Stage, Summary};
 pub use film::Film;
 
 /// The reductions of a series that are kept for listing.
@@ -40,12 +40,22 @@ pub struct Transformed {
     /// A single reduction that is to be shown in full.
     pub stage: Option<(Stage, Site)>,
     pub result: Derivation,
+    /// The cuts that are left, if they all have to be kept.
+    pub kept: Vec<Cut>,
 }
 
 impl Transformed {
     fn nothing(result: Derivation) -> Self {
-        let (cuts, permutations, stage) = (None, None, None);
-        Self { is_normalizing: false, is_trivial_only: false, cuts, permutations, stage, result }
+        let (cuts, permutations, stage, kept) = Default::default();
+        Self {
+            is_normalizing: false,
+            is_trivial_only: false,
+            cuts,
+            permutations,
+            stage,
+            result,
+            kept,
+        }
     }
 
     pub fn is_nothing(&self) -> bool {
@@ -69,13 +79,14 @@ fn reducer(picture: &Picture) -> Reducer {
     Reducer::new(Gamma::of(picture.members.terms()), picture.goal, picture.derivation.clone())
 }
 
-/// Reduces until nothing is left to reduce. There is no series if nothing was.
-fn series(
+/// Reduces until nothing is left to reduce, and says whether anything was.
+fn extend_series(
+    series: &mut Option<Series>,
     reducer: &mut Reducer,
     store: &mut Store,
     reduce: Reduce,
-) -> Result<Option<Series>, Stop> {
-    let mut series = None;
+) -> Result<bool, Stop> {
+    let mut has_grown = false;
     while let Some(stage) = reduce(reducer, store)? {
         let series =
             series.get_or_insert_with(|| Series { sizes: stage.sizes, ..Series::default() });
@@ -84,16 +95,21 @@ fn series(
         if series.listed.len() < LISTED {
             series.listed.push(stage.summary());
         }
+        has_grown = true;
     }
-    Ok(series)
+    Ok(has_grown)
 }
 
-/// Reduces all the cuts that can be, and if none stays makes all the permutations. It counts both.
-fn normalize_fully(reducer: &mut Reducer, store: &mut Store) -> Result<u64, Stop> {
-    let cuts = series(reducer, store, Reducer::reduce_cut)?;
-    let is_cut_free = reducer.unchecked_result().cuts() == 0;
-    let permutations = if is_cut_free { series(reducer, store, Reducer::permute)? } else { None };
-    Ok(cuts.iter().chain(&permutations).map(|series| series.count).sum())
+/// Reduces all the cuts that can be, and makes all the permutations.
+fn normalize_fully(reducer: &mut Reducer, store: &mut Store) -> Result<[Option<Series>; 2], Stop> {
+    let [mut cuts, mut permutations] = [None, None];
+    loop {
+        extend_series(&mut cuts, reducer, store, Reducer::reduce_cut)?;
+        // A permutation can open the way to a reduction of a cut that was kept.
+        if !extend_series(&mut permutations, reducer, store, Reducer::permute)? {
+            return Ok([cuts, permutations]);
+        }
+    }
 }
 
 impl Session {
@@ -105,21 +121,14 @@ impl Session {
                 if picture.derivation.cuts() > 0 {
                     self.closed_proof("show linear")?;
                 }
-                let needs_work = !picture.derivation.is_normal();
+                let mut needs_work = !picture.derivation.is_normal();
                 if needs_work {
                     let (mut reducer, store) = (reducer(&picture), &mut self.state.store);
-                    normalize_fully(&mut reducer, store)?;
+                    needs_work = normalize_fully(&mut reducer, store)?.iter().any(Option::is_some);
                     picture.derivation = match picture.open_goals {
                         0 => reducer.result(store)?.derivation().clone(),
                         _ => reducer.unchecked_result(),
                     };
-                }
-                if picture.derivation.cuts() > 0 {
-                    let cuts = counted(picture.derivation.cuts(), "cut");
-                    let message = format!(
-                        "the linear system has no cut, and `cutelim` keeps {cuts} of this proof"
-                    );
-                    return Err(Diagnostic::failed(message).help("`show` draws it").into());
                 }
                 Outcome::Linear(picture, needs_work)
             }
@@ -152,7 +161,11 @@ impl Session {
     }
 
     pub(in crate::session) fn cuts(&mut self) -> Result<Outcome, Error> {
-        Ok(Outcome::Cuts(transform::list_cuts(&self.picture()?.derivation)))
+        let picture = self.picture()?;
+        Ok(Outcome::Cuts(match picture.open_goals {
+            0 => reducer(&picture).cuts(&mut self.state.store)?,
+            _ => transform::list_cuts(&picture.derivation),
+        }))
     }
 
     fn replace_theorem(&mut self, index: usize, command: &'static str, theorem: Theorem) {
@@ -173,6 +186,9 @@ impl Session {
         let mut reducer = reducer(&picture);
         let mut done = Transformed::nothing(picture.derivation);
         work(&mut reducer, &mut self.state.store, &mut done)?;
+        if done.stage.is_none() {
+            done.kept = reducer.kept_cuts(&self.state.store);
+        }
         if done.is_nothing() {
             return Ok(Outcome::Transformed(Box::new(done)));
         }
@@ -184,7 +200,7 @@ impl Session {
 
     pub(in crate::session) fn eliminate_cuts(&mut self) -> Result<Outcome, Error> {
         self.transform("cutelim", |reducer, store, done| {
-            series(reducer, store, Reducer::reduce_cut).map(|series| done.cuts = series)
+            extend_series(&mut done.cuts, reducer, store, Reducer::reduce_cut).map(drop)
         })
     }
 
@@ -192,9 +208,14 @@ impl Session {
         &mut self,
         number: Option<Number>,
     ) -> Result<Outcome, Error> {
-        let derivation = self.finished_picture("cutelim step")?.derivation;
-        let number = number.filter(|_| derivation.cuts() > 0);
-        let chosen = number.map(|number| reducible_cut(&derivation, number)).transpose()?;
+        let picture = self.finished_picture("cutelim step")?;
+        let chosen = match number.filter(|_| picture.derivation.cuts() > 0) {
+            Some(number) => {
+                let cuts = reducer(&picture).cuts(&mut self.state.store)?;
+                Some(choice::reducible_cut(&self.state.store, &picture.derivation, &cuts, number)?)
+            }
+            None => None,
+        };
         self.transform("cutelim step", |reducer, store, done| {
             chosen.into_iter().for_each(|index| reducer.focus_on_cut(store, index));
             reducer
@@ -206,14 +227,11 @@ impl Session {
     pub(in crate::session) fn normalize(&mut self, is_single: bool) -> Result<Outcome, Error> {
         self.transform("normalize", |reducer, store, done| {
             done.is_normalizing = true;
-            done.cuts = series(reducer, store, Reducer::reduce_cut)?;
-            if reducer.unchecked_result().cuts() > 0 {
-                return Ok(());
-            }
             if is_single {
+                extend_series(&mut done.cuts, reducer, store, Reducer::reduce_cut)?;
                 done.stage = reducer.permute(store)?.map(|stage| (stage, reducer.site()));
             } else {
-                done.permutations = series(reducer, store, Reducer::permute)?;
+                [done.cuts, done.permutations] = normalize_fully(reducer, store)?;
             }
             Ok(())
         })
@@ -233,31 +251,4 @@ impl Session {
         self.replace_theorem(index, "natural", theorem);
         Ok(Outcome::Translated { size_before: picture.derivation.size(), after })
     }
-}
-
-/// The position of cut `number`, if no cut is above it.
-fn reducible_cut(derivation: &Derivation, number: Number) -> Result<u64, Diagnostic> {
-    let cuts = transform::list_cuts(derivation);
-    let Some(cut) = number.value.checked_sub(1).and_then(|index| cuts.get(index)) else {
-        return Err(Diagnostic::failed(format!("there is no cut {}", number.value))
-            .at(number.span, format!("the proof has {}", counted(cuts.len(), "cut")))
-            .help("`cuts` lists them"));
-    };
-    let above = number.value..number.value + cut.cuts_above as usize;
-    let first: Vec<_> = above
-        .filter(|&at| cuts[at].cuts_above == 0)
-        .take(6)
-        .map(|at| format!("cut {}", at + 1))
-        .collect();
-    let Some(next) = first.first() else { return Ok(number.value as u64 - 1) };
-    Err(Diagnostic::failed(format!(
-        "cut {} cannot be reduced yet: {} must go first",
-        number.value,
-        listed(&first, "and")
-    ))
-    .at(number.span, format!("this has {} above it", counted(cut.cuts_above, "cut")))
-    .help(format!(
-        "a reduction needs cut-free premises; try `cutelim step {}`",
-        next.trim_start_matches("cut ")
-    )))
 }

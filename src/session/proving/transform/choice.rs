@@ -1,0 +1,47 @@
+//! `cutelim step N`: whether the chosen cut can be reduced.
+
+use crate::diagnostic::{Diagnostic, clip, counted, listed};
+use crate::kernel::Derivation;
+use crate::syntax::ast::Number;
+use crate::syntax::declaration::rewrite_command;
+use crate::term::Store;
+use crate::transform::{self, Cut};
+
+/// The position of cut `number`, if it can be reduced now.
+pub(super) fn reducible_cut(
+    store: &Store,
+    derivation: &Derivation,
+    cuts: &[Cut],
+    number: Number,
+) -> Result<u64, Diagnostic> {
+    let Some(cut) = number.value.checked_sub(1).and_then(|index| cuts.get(index)) else {
+        return Err(Diagnostic::failed(format!("there is no cut {}", number.value))
+            .at(number.span, format!("the proof has {}", counted(cuts.len(), "cut")))
+            .help("`cuts` lists them"));
+    };
+    if let Some(rule) = cut.kept_by {
+        let rule = clip(&rewrite_command(store, &[rule]), 200);
+        return Err(Diagnostic::failed(format!("cut {} has to be kept", number.value))
+            .at(number.span, "no reduction applies")
+            .help(format!("`{rule}` has a constructor, which puts it outside the theorem"))
+            .help("`cutelim` removes the other cuts"));
+    }
+    let all_above = transform::list_cuts(derivation)[number.value - 1].cuts_above;
+    let above = number.value..number.value + all_above as usize;
+    let first: Vec<_> = above
+        .filter(|&at| cuts[at].cuts_above == 0)
+        .take(6)
+        .map(|at| format!("cut {}", at + 1))
+        .collect();
+    let Some(next) = first.first() else { return Ok(number.value as u64 - 1) };
+    Err(Diagnostic::failed(format!(
+        "cut {} cannot be reduced yet: {} must go first",
+        number.value,
+        listed(&first, "and")
+    ))
+    .at(number.span, format!("this has {} above it", counted(cut.cuts_above, "cut")))
+    .help(format!(
+        "a reduction needs cut-free premises; try `cutelim step {}`",
+        next.trim_start_matches("cut ")
+    )))
+}
