@@ -43,6 +43,7 @@ fn main() -> Fallible<()> {
     }
     if wanted("scaling") {
         bench.scaling()?;
+        bench.scaling_of_theories()?;
     }
     if wanted("interactive") {
         interactive::run()?;
@@ -130,6 +131,42 @@ impl Bench {
                 if let Some(size) = larger {
                     println!("{} {} | | | |", row(size), measures[1]);
                 }
+            }
+        }
+        println!();
+        Ok(())
+    }
+
+    /// The job that also prints the recipe, and writes the proof to a file and reads it back.
+    fn proving_job(&self, family: Family, size: usize) -> Fallible<Job> {
+        let job = self.own_job(family, size, true)?;
+        let (path, file) = (&job.arguments[1], self.folder.path().join("proof.json"));
+        let script = std::fs::read_to_string(path)?.replace("assert derivable", "derive");
+        std::fs::write(path, format!("{script}export json {0}\nimport {0}\n", file.display()))?;
+        Ok(Job { arguments: vec![path.clone()], ..job })
+    }
+
+    fn scaling_of_theories(&self) -> Fallible<()> {
+        println!(
+            "| problem | answer | n | time | n | time | growth |\n|---|---|--:|--:|--:|--:|--:|"
+        );
+        for (family, sizes) in
+            [(Family::Ratchet, [10_000, 100_000]), (Family::Stamps, [1_000, 10_000])]
+        {
+            for verdict in [Some(true), Some(false), None] {
+                let jobs = sizes.iter().map(|&size| match verdict {
+                    Some(is_derivable) => self.own_job(family, size, is_derivable),
+                    None => self.proving_job(family, size),
+                });
+                let measures = process::measure(&jobs.collect::<Fallible<Vec<_>>>()?, 5)?;
+                let (small, large) = (&measures[0], &measures[1]);
+                println!(
+                    "| {family} | {} | {} | {small} | {} | {large} | {} |",
+                    verdict.map_or("recipe and proof file", answer),
+                    sizes[0],
+                    sizes[1],
+                    large.growth_from(small)
+                );
             }
         }
         println!();

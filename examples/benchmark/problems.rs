@@ -21,6 +21,10 @@ pub enum Family {
     Mixed,
     /// Each key is a hash of the one before, and all n messages are wanted.
     Hashes,
+    /// A Diffie-Hellman ratchet: each shared key, with the one before, opens the next exponent.
+    Ratchet,
+    /// A signature under n blindings, with blind signatures written as rules.
+    Stamps,
 }
 
 impl Family {
@@ -45,6 +49,8 @@ pub fn generate(family: Family, size: usize, is_derivable: bool) -> Problem {
         Family::Xor | Family::Group => sums(family, size, is_derivable, &mut rng),
         Family::Mixed => mixed(size, is_derivable, &mut rng),
         Family::Hashes => hashes(size, is_derivable),
+        Family::Ratchet => ratchet(size, is_derivable, &mut rng),
+        Family::Stamps => stamps(size, is_derivable, &mut rng),
         _ => constructors(family, size, is_derivable, &mut rng),
     }
 }
@@ -238,6 +244,43 @@ fn hashes(size: usize, is_derivable: bool) -> Problem {
     members.push(if is_derivable { "k0" } else { "k1" }.into());
     Problem {
         script: script(format!("fun h/2\n{keys}"), &members, &tuple('m', size), is_derivable),
+        for_peer: String::new(),
+    }
+}
+
+/// For a no, the share in the middle is never sent.
+fn ratchet(size: usize, is_derivable: bool, rng: &mut Rng) -> Problem {
+    let keys: String = (0..size)
+        .map(|at| format!("let k{} = kdf(k{at}, (g ^ x{at}) ^ y{at})\n", at + 1))
+        .collect();
+    let message = |at: usize| {
+        let share = if is_derivable || at != size / 2 { format!("g ^ y{at}") } else { "g".into() };
+        format!("<{share}, g ^ x{at}, enc(x{0}, k{0})>", at + 1)
+    };
+    let mut members: Vec<_> = (0..size).map(message).chain(["k0".into(), "x0".into()]).collect();
+    rng.shuffle(&mut members);
+    let preamble = format!("theory dh\nfun g/0, kdf/2\n{keys}");
+    Problem {
+        script: script(preamble, &members, &format!("x{size}"), is_derivable),
+        for_peer: String::new(),
+    }
+}
+
+/// For a no, the innermost factor is missing.
+fn stamps(size: usize, is_derivable: bool, rng: &mut Rng) -> Problem {
+    let rules = "fun veil/2, unveil/2, stamp/2, read/2, vk/1
+rule read(stamp(?m, ?k), vk(?k)) -> ?m
+rule unveil(veil(?m, ?r), ?r) -> ?m
+rule unveil(stamp(veil(?m, ?r), ?k), ?r) -> stamp(?m, ?k)
+";
+    let layers: String =
+        (0..size).map(|at| format!("let t{} = veil(t{at}, r{at})\n", at + 1)).collect();
+    let factors = (usize::from(!is_derivable)..size).map(|at| format!("r{at}"));
+    let mut members: Vec<_> =
+        factors.chain([format!("stamp(t{size}, bank)"), "vk(bank)".into()]).collect();
+    rng.shuffle(&mut members);
+    Problem {
+        script: script(format!("{rules}{layers}"), &members, "stamp(t0, bank)", is_derivable),
         for_peer: String::new(),
     }
 }
