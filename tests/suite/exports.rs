@@ -13,6 +13,10 @@ const AWKWARD: &str = "theory xor with h; theory group & e neg; theory ac ^
     goal <h^12(s) xor κ, (s && 99999999999999999999999999999999999999 & neg(κ)) ^ s>";
 const LECTURE: &str = "goal blind(m, r), r, k |- sign(m, k); cut sign(blind(m, r), k); sign_R; id; id; blind_L2; id; id";
 
+const KEYS_AND_POWERS: &str =
+    "theory pki; theory dh; assume {|x'|}pk(a), {y, a}pk(b), sk(b), pk(a), g ^ z
+    goal <g ^ (x' * y * z), (x' * y) ^ (g ^ z), {y}pk(a)>";
+
 fn case_study(name: &str) -> String {
     std::fs::read_to_string(project_file(&format!("scripts/{name}.eve"))).unwrap()
 }
@@ -28,6 +32,9 @@ fn proofs() -> Vec<String> {
         format!("{AWKWARD}; auto; qed κ_1"),
         LECTURE.into(),
         case_study("bull") + "natural",
+        case_study("tls13"),
+        format!("{KEYS_AND_POWERS}; auto"),
+        "fun emit/1, prize/0 private; rule emit(?x) -> <?x, prize>; goal a |- <a, a, prize, prize>; auto".into(),
         "goal enc(s, lost), enc(s, k), k |- <s, s>; pR; eL @1".into(),
         format!(
             "theory xor; assume {}; goal <{}, {}>; auto",
@@ -118,4 +125,12 @@ fn graphviz_draws_the_attack() {
     }
     export(&folder, "goal <'\\N&lt;\"', s> |- s; auto", "dot p.dot");
     assert!(tool(&folder, "dot", &["-Tsvg", "p.dot"]).contains("\\N&amp;lt;&quot;"));
+}
+
+#[test]
+fn latex_raises_a_power_and_tells_the_two_ciphers_apart() {
+    let text = crate::support::quietly(&format!("{KEYS_AND_POWERS}; auto; export latex -"));
+    for formula in [r"g{}^{z}", r"\{\!|x'|\!\}_{\mathsf{pk}(a)}", r"\{y\}_{\mathsf{pk}(a)}"] {
+        assert!(text.contains(formula), "no {formula} in {text}");
+    }
 }

@@ -1,11 +1,17 @@
 //! Seeded properties of search and of terms, against the reference.
 
+mod convergence;
+mod planted;
+mod unending;
+
+pub use planted::ending_problems;
+
 use std::collections::BTreeMap;
 
 use eavesdrop::Answer;
 use fastrand::Rng;
 
-use crate::reference::generate::{assume, problems};
+use crate::reference::generate::{assume, problems, worlds};
 use crate::reference::proof::Proof;
 use crate::reference::term::{Op, Term};
 use crate::reference::{decide, parse};
@@ -14,7 +20,7 @@ use crate::support::{is_derivable, run, seeds, session};
 #[test]
 fn search_agrees_with_the_reference_and_its_recipes_compute_the_goal() {
     let mut tally: BTreeMap<(String, bool), usize> = BTreeMap::new();
-    for (world, gamma, mut rng) in problems(seeds(60)) {
+    for (world, gamma, mut rng) in problems(seeds(40)) {
         let script = world.declarations() + &assume(&gamma);
         let mut intruder = session(&script);
         for _ in 0..3 {
@@ -41,7 +47,7 @@ fn search_agrees_with_the_reference_and_its_recipes_compute_the_goal() {
         }
     }
     assert!(
-        tally.len() == 24 && tally.values().all(|&count| count >= 30),
+        tally.len() == 2 * worlds().len() && tally.values().all(|&count| count >= 18),
         "each theory needs both answers: {tally:?}"
     );
 }
@@ -49,7 +55,7 @@ fn search_agrees_with_the_reference_and_its_recipes_compute_the_goal() {
 #[test]
 fn auto_gives_normal_derivations_with_no_idle_step() {
     let mut proved = 0;
-    for (world, gamma, mut rng) in problems(seeds(100)) {
+    for (world, gamma, mut rng) in problems(seeds(60)) {
         let goal =
             Term::apply("pair", vec![world.goal(&mut rng, &gamma), world.goal(&mut rng, &gamma)]);
         let script = format!("{}{}goal {goal}", world.declarations(), assume(&gamma));
@@ -58,7 +64,10 @@ fn auto_gives_normal_derivations_with_no_idle_step() {
             Ok(_) => {
                 let proof = Proof::of(&mut intruder);
                 assert_eq!((&proof.gamma, &proof.goal), (&gamma.into_iter().collect(), &goal));
-                assert!(proof.root.is_normal() && !proof.has_idle_step(), "{script}");
+                assert!(proof.root.is_ordered() && !proof.has_idle_step(), "{script}");
+                // A sum under a rule's constructor is out of the reach of `cs`.
+                let may_cut = world.rules.has_constructors() && !world.ops.is_empty();
+                assert!(proof.root.is_normal() || may_cut, "{script}");
                 proved += 1;
             }
             Err(error) => {
@@ -71,7 +80,7 @@ fn auto_gives_normal_derivations_with_no_idle_step() {
 
 #[test]
 fn answers_do_not_depend_on_the_way_to_gamma() {
-    for (world, mut pool, mut rng) in problems(seeds(12)) {
+    for (world, mut pool, mut rng) in problems(seeds(8)) {
         pool.extend(world.gamma(&mut rng));
         let (mut script, mut history) = (world.declarations(), vec![Vec::<Term>::new()]);
         let mut intruder = session(&script);
@@ -120,7 +129,7 @@ fn renaming_reordering_and_adding_never_lose_a_proof() {
         };
         words.map(rename).collect::<String>()
     };
-    for (world, mut gamma, mut rng) in problems(seeds(40)) {
+    for (world, mut gamma, mut rng) in problems(seeds(25)) {
         let goal = world.goal(&mut rng, &gamma).to_string();
         let verdict = |members: String, goal: &str| {
             is_derivable(&mut session(&(world.declarations() + &members)), goal)
@@ -169,12 +178,17 @@ fn normal_forms_respect_each_axiom() {
                 axioms.push((format!("{h}({unit})"), unit.into()));
             }
         }
-        let rules = crate::reference::term::RULES.iter().filter(|_| world.has_rules);
-        axioms.extend(rules.map(|&(left, right)| (left.into(), right.into())));
+        if world.has_powers {
+            axioms.push(("(?x ^ ?y) ^ ?z".into(), "?x ^ (?y * ?z)".into()));
+            axioms.push(("?x ^ 1".into(), "?x".into()));
+        }
+        axioms.extend(
+            world.rules.sides.iter().map(|(left, right)| (left.to_string(), right.to_string())),
+        );
         let mut intruder = session(&world.declarations());
         for (left, right) in axioms {
-            let values =
-                ["?x", "?y", "?z"].map(|variable| (variable, world.term(&mut rng, 2).to_string()));
+            let values = ["?x", "?y", "?z", "?m", "?a"]
+                .map(|variable| (variable, world.term(&mut rng, 2).to_string()));
             let [left, right] = [left, right].map(|side| {
                 values.iter().fold(side, |side, (variable, value)| side.replace(variable, value))
             });

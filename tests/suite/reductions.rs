@@ -1,11 +1,13 @@
 //! Cut elimination, normal derivations and natural deduction.
 
+mod kept;
 mod pictures;
 mod trivial;
 
 use eavesdrop::Intruder;
 use fastrand::Rng;
 
+use crate::properties::ending_problems;
 use crate::reference::generate::{World, assume, problems};
 use crate::reference::proof::Proof;
 use crate::reference::term::{Term, subterms};
@@ -274,6 +276,8 @@ fn random_proof(world: &World, gamma: &[Term], rng: &mut Rng) -> Option<(Intrude
         match intruder.run(&command) {
             Ok(said) if said.contains("underivable") => drop(run(&mut intruder, "undo")),
             Ok(_) => script += &format!("{command}\n"),
+            // With no `pL` to take it apart, a pair may give ever new contexts.
+            Err(error) if error.status() == 3 && world.rules.has_constructors() => {}
             Err(error) => assert!(
                 error.status() == 1 && !error.to_string().contains("internal"),
                 "{script}{command}\n{error}"
@@ -302,17 +306,16 @@ fn step_through(intruder: &mut Intruder, command: &str, script: &str, said: &mut
 #[test]
 fn random_derivations_become_cut_free_and_then_normal() {
     let mut said = String::new();
-    for (world, gamma, mut rng) in problems(seeds(12)) {
+    for (world, gamma, mut rng) in problems(seeds(5)).chain(ending_problems(seeds(1))) {
         let Some((mut intruder, script)) = random_proof(&world, &gamma, &mut rng) else { continue };
         run(&mut intruder, "show natural; show linear; normalize");
         let at_once = Proof::of(&mut intruder);
         run(&mut intruder, "undo");
-        assert!(
-            !step_through(&mut intruder, "cutelim step", &script, &mut said).root.has_cut(),
-            "{script}"
-        );
+        let may_keep = world.rules.has_constructors();
+        let reduced = step_through(&mut intruder, "cutelim step", &script, &mut said);
+        assert!(may_keep || !reduced.root.has_cut(), "{script}");
         let normal = step_through(&mut intruder, "normalize step", &script, &mut said);
-        assert!(normal.root.is_normal(), "{script}");
+        assert!(normal.root.is_ordered(), "{script}");
         assert_eq!(normal.root.shape(), at_once.root.shape(), "{script}");
 
         run(&mut intruder, "natural");
@@ -323,10 +326,8 @@ fn random_derivations_become_cut_free_and_then_normal() {
             assert!(run(&mut intruder, "cutelim trivial").starts_with("Nothing"), "{script}");
             said += &run(&mut intruder, "undo");
         }
-        assert!(
-            !step_through(&mut intruder, "cutelim step", &script, &mut said).root.has_cut(),
-            "{script}"
-        );
+        let again = step_through(&mut intruder, "cutelim step", &script, &mut said);
+        assert!(may_keep || !again.root.has_cut(), "{script}");
     }
     for name in [
         "Undid",

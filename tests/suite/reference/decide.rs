@@ -6,10 +6,14 @@ use dashu_int::IBig;
 use dashu_int::ops::Abs;
 
 use super::generate::World;
-use super::term::{CONSTRUCTORS, Op, PATTERNS, Term, Values, Vector, subterms};
+use super::rules::Rules;
+use super::term::{CONSTRUCTORS, Op, Term, Values, Vector, subterms};
 
 /// How often a homomorphism is applied to each known term. The problems are small enough for this.
 const DEGREES: u32 = 7;
+
+/// Rules beyond subterms give terms without end, so those are added only up to this many known terms.
+const MOST_KNOWN: usize = 16;
 
 type Known = BTreeSet<Term>;
 
@@ -28,20 +32,32 @@ pub fn is_derivable(world: &World, gamma: &[Term], goal: &Term) -> bool {
                     .filter(|term| !known.contains(term) && is_sum(term.vector(op)))
                     .cloned(),
             );
+            if world.has_powers && op == Op::Times {
+                let is_raised = |term: &&Term| {
+                    let (base, exponent) = term.as_power();
+                    known.iter().map(Term::as_power).any(|(own, from)| {
+                        let parts = [(exponent.clone(), 0, IBig::ONE), (from, 0, IBig::NEG_ONE)];
+                        own == base && is_sum(Term::sum(op, parts).vector(op))
+                    })
+                };
+                new.extend(universe.iter().filter(is_raised).cloned());
+            }
         }
-        for (left, right) in PATTERNS.iter().filter(|_| world.has_rules) {
-            let variables = subterms([left])
-                .into_iter()
-                .filter_map(|term| if let Term::Name(name) = term { Some(name) } else { None });
-            let can_apply = |values: &Values| {
-                left.args().iter().all(|arg| can_build(&known, &arg.instance(values)))
-            };
-            new.extend(
-                assignments(variables, &universe)
-                    .into_iter()
-                    .filter(can_apply)
-                    .map(|values| right.instance(&values)),
-            );
+        for (left, right) in &world.rules.sides {
+            if matches!(left, Term::Apply(head, _) if is_public(head)) {
+                let aimed =
+                    universe.iter().filter(|term| !known.contains(term)).filter_map(|term| {
+                        let mut values = Values::new();
+                        (matches!(right, Term::Apply(..)) && right.matches(term, &mut values))
+                            .then_some(values)
+                    });
+                let starts = aimed.chain([Values::new()]);
+                let ways: Vec<_> =
+                    starts.flat_map(|values| assignments(&left.args(), values, &known)).collect();
+                new.extend(ways.iter().map(|values| right.instance(values)).filter(|result| {
+                    universe.contains(result) || (known.len() < MOST_KNOWN && result.size() < 12)
+                }));
+            }
         }
         let before = known.len();
         known.extend(new);
@@ -52,7 +68,7 @@ pub fn is_derivable(world: &World, gamma: &[Term], goal: &Term) -> bool {
     true
 }
 
-fn eliminations(world: &World, known: &Known, term: &Term) -> Vec<Term> {
+pub fn eliminations(world: &World, known: &Known, term: &Term) -> Vec<Term> {
     let mut results = Vec::new();
     results.extend(
         term.split("pair").into_iter().flat_map(|(left, right)| [left.clone(), right.clone()]),
@@ -72,23 +88,42 @@ fn eliminations(world: &World, known: &Known, term: &Term) -> Vec<Term> {
     results
 }
 
+pub fn is_public(head: &str) -> bool {
+    CONSTRUCTORS.contains(&head) || Rules::in_force().is_public(head)
+}
+
 fn can_build(known: &Known, term: &Term) -> bool {
-    let is_public =
-        |head: &String| CONSTRUCTORS.contains(&head.as_str()) || term.theory().is_some();
     known.contains(term)
         || matches!(term, Term::Apply(head, args) if is_public(head) && args.iter().all(|arg| can_build(known, arg)))
 }
 
-fn assignments(variables: impl Iterator<Item = String>, universe: &Known) -> Vec<Values> {
-    variables.fold(vec![Values::new()], |partial, variable| {
-        let extended = |values: &Values, term: &Term| {
-            values.clone().into_iter().chain([(variable.clone(), term.clone())]).collect()
+/// Each way to extend `values` so that all the patterns are known, or built from known terms.
+fn assignments(patterns: &[&Term], values: Values, known: &Known) -> Vec<Values> {
+    // Variables go last, and any known term will do for one that nothing else has fixed.
+    let Some(at) = (0..patterns.len()).max_by_key(|&at| patterns[at].size()) else {
+        return vec![values];
+    };
+    let (pattern, rest) = (patterns[at], [&patterns[..at], &patterns[at + 1..]].concat());
+    if let Term::Name(variable) = pattern
+        && let Some(value) = values.get(variable)
+    {
+        return if can_build(known, value) {
+            assignments(&rest, values, known)
+        } else {
+            Vec::new()
         };
-        partial
-            .iter()
-            .flat_map(|values| universe.iter().map(|term| extended(values, term)))
-            .collect()
-    })
+    }
+    let mut ways = Vec::new();
+    for term in known.iter().take(if let Term::Name(_) = pattern { 1 } else { usize::MAX }) {
+        let mut extended = values.clone();
+        if pattern.matches(term, &mut extended) {
+            ways.extend(assignments(&rest, extended, known));
+        }
+    }
+    if matches!(pattern, Term::Apply(head, _) if is_public(head)) {
+        ways.extend(assignments(&[rest, pattern.args()].concat(), values, known));
+    }
+    ways
 }
 
 /// A test for whether a vector is a combination of the known terms.

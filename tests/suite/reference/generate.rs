@@ -1,41 +1,72 @@
 //! Seeded random problems under each theory and their combinations.
 
+use std::rc::Rc;
+
 use fastrand::Rng;
 
-use super::term::{CONSTRUCTORS, FUNCTIONS, Op, RULES, Term, subterms};
+use super::rules::{self, Rules, Text, variables};
+use super::term::{CONSTRUCTORS, Op, Term, subterms};
 
 #[derive(Clone, Debug, Default)]
 pub struct World {
     pub ops: Vec<Op>,
     homomorphisms: bool,
-    pub has_rules: bool,
+    /// Whether `*` is the group of exponents.
+    pub has_powers: bool,
+    pub rules: Rc<Rules>,
     pub reveals: bool,
 }
 
+/// The worlds in which the reference decides every problem.
 pub fn worlds() -> Vec<World> {
-    let world = |ops: &[Op], homomorphisms, has_rules, reveals| World {
-        ops: ops.into(),
-        homomorphisms,
-        has_rules,
-        reveals,
-    };
+    let sums =
+        |ops: &[Op], homomorphisms| World { ops: ops.into(), homomorphisms, ..World::default() };
+    let under = |(functions, rules): Text, world: World| world.with(Rules::new(functions, rules));
     vec![
-        world(&[], false, false, false),
-        world(&[], false, false, true),
-        world(&[Op::Xor], false, false, false),
-        world(&[Op::Times], false, false, false),
-        world(&[Op::Plus], false, false, false),
-        world(&[Op::Xor], true, false, false),
-        world(&[Op::Times], true, false, false),
-        world(&[], false, true, false),
-        world(&[Op::Xor, Op::Times], false, false, false),
-        world(&[Op::Times, Op::And], false, false, false),
-        world(&[Op::Xor, Op::Plus], false, true, true),
-        world(&Op::ALL, true, true, false),
+        World::default(),
+        World { reveals: true, ..World::default() },
+        sums(&[Op::Xor], false),
+        sums(&[Op::Times], false),
+        sums(&[Op::Plus], false),
+        sums(&[Op::Xor], true),
+        sums(&[Op::Times], true),
+        under(rules::SUBTERMS, World::default()),
+        sums(&[Op::Xor, Op::Times], false),
+        sums(&[Op::Times, Op::And], false),
+        under(rules::SUBTERMS, World { reveals: true, ..sums(&[Op::Xor, Op::Plus], false) }),
+        under(rules::SUBTERMS, sums(&Op::ALL, true)),
+        World::dh(&[]),
+        World::dh(&[Op::Xor, Op::And, Op::Plus]),
+        under(rules::SUBTERMS, World::dh(&[Op::Xor])),
+        World::default().with(Rules::pki()),
+        World::dh(&[]).with(Rules::pki()),
+        under(rules::PRIVATE, World::default()),
+        under(rules::PRIVATE, World::xor()),
+        under(rules::CONSTRUCTORS_ON_THE_LEFT, World::default()),
+        under(rules::CONSTRUCTORS_ON_THE_LEFT, World::dh(&[Op::Xor])),
     ]
 }
 
 impl World {
+    pub fn xor() -> Self {
+        Self { ops: vec![Op::Xor], ..Self::default() }
+    }
+
+    pub fn dh(others: &[Op]) -> Self {
+        Self { ops: [&[Op::Times], others].concat(), has_powers: true, ..Self::default() }
+    }
+
+    pub fn with(self, rules: Rules) -> Self {
+        Self { rules: Rc::new(rules), ..self }
+    }
+
+    /// A problem for this seed. The world's rules are in force from now on.
+    pub fn problem(&self, seed: u64) -> (Self, Vec<Term>, Rng) {
+        self.rules.enforce();
+        let mut rng = Rng::with_seed(seed);
+        (self.clone(), self.gamma(&mut rng), rng)
+    }
+
     pub fn has_homomorphism(&self, op: Op) -> bool {
         self.homomorphisms && !op.symbols()[3].is_empty()
     }
@@ -48,15 +79,13 @@ impl World {
             } else {
                 String::new()
             };
+            let times = if self.has_powers { "dh" } else { "group" };
             commands.push(format!(
                 "theory {}{with}",
-                ["xor", "group", "group & e neg", "ac"][op as usize]
+                ["xor", times, "group & e neg", "ac"][op as usize]
             ));
         }
-        if self.has_rules {
-            commands.extend(FUNCTIONS.iter().map(|(name, arity)| format!("fun {name}/{arity}")));
-            commands.extend(RULES.iter().map(|(left, right)| format!("rule {left} -> {right}")));
-        }
+        commands.extend(Some(self.rules.declaration.clone()).filter(|text| !text.is_empty()));
         commands.extend(self.reveals.then(|| "option signatures reveal".into()));
         commands.join("\n") + "\n"
     }
@@ -72,6 +101,14 @@ impl World {
             Term::apply(head, (0..arity).map(|_| part(rng)).collect())
         };
         match rng.usize(..10) {
+            1..6 if self.has_powers && rng.bool() => {
+                let power = apply(rng, "^", 2);
+                match rng.usize(..4) {
+                    0 => Term::apply("^", vec![power, part(rng)]),
+                    1 => Term::apply("^", vec![power, apply(rng, "inv", 1)]),
+                    _ => power,
+                }
+            }
             ..5 if !self.ops.is_empty() => {
                 let op = self.ops[rng.usize(..self.ops.len())];
                 let [sign, _, inverse, image] = op.symbols();
@@ -88,17 +125,22 @@ impl World {
                 };
                 Term::apply(sign, (0..2).map(operand).collect())
             }
-            0 | 2..7 if self.has_rules => {
-                match rng.usize(..FUNCTIONS.len() + 8).checked_sub(FUNCTIONS.len()) {
-                    Some(..3) => {
-                        Term::apply("aenc", vec![part(rng), Term::apply("pk", vec![part(rng)])])
-                    }
-                    Some(_) => apply(rng, "box", 2),
-                    None => {
-                        let (head, arity) = FUNCTIONS[rng.usize(..FUNCTIONS.len())];
-                        apply(rng, head, arity)
-                    }
+            0 | 2..7 if !self.rules.sides.is_empty() => {
+                // A term that fits a part of a rule is likelier to matter than a random one.
+                let (left, _) = &self.rules.sides[rng.usize(..self.rules.sides.len())];
+                let mut patterns = subterms(left.args());
+                patterns.retain(|pattern| matches!(pattern, Term::Apply(..)));
+                if let Some(pattern) =
+                    rng.choice(patterns).filter(|_| !is_public && rng.usize(..4) > 0)
+                {
+                    let values = variables(&pattern).into_iter().map(|name| (name, part(rng)));
+                    return pattern.instance(&values.collect());
                 }
+                let functions = self.rules.functions.iter();
+                let allowed: Vec<_> =
+                    functions.filter(|own| !(is_public && own.is_private)).collect();
+                let function = allowed[rng.usize(..allowed.len())];
+                apply(rng, &function.name, function.arity)
             }
             7 if rng.bool() => Term::apply("sign", vec![apply(rng, "blind", 2), part(rng)]),
             8 if !is_public => {
@@ -153,9 +195,6 @@ pub fn assume(gamma: &[Term]) -> String {
 /// A problem for each world and seed, with the generator that made it.
 pub fn problems(seeds: std::ops::Range<u64>) -> impl Iterator<Item = (World, Vec<Term>, Rng)> {
     worlds().into_iter().zip(0..).flat_map(move |(world, index)| {
-        seeds.clone().map(move |seed| {
-            let mut rng = Rng::with_seed(seed << 8 | index);
-            (world.clone(), world.gamma(&mut rng), rng)
-        })
+        seeds.clone().map(move |seed| world.problem(seed << 8 | index))
     })
 }

@@ -4,5 +4,7 @@
 pub mod decide;
 pub mod generate;
 pub mod parse;
+pub mod plant;
 pub mod proof;
+pub mod rules;
 pub mod term;

@@ -2,6 +2,7 @@
 
 use std::iter::Peekable;
 
+use super::rules::Rules;
 use super::term::{Op, Term, Values};
 
 struct Reader<'a> {
@@ -12,7 +13,7 @@ struct Reader<'a> {
 }
 
 fn read(text: &str, leaf: &dyn Fn(&str) -> Term, apply: &dyn Fn(&str, Vec<Term>) -> Term) -> Term {
-    let spaced = ["(", ")", "<", ">", ","]
+    let spaced = ["(", ")", "<", ">", ",", "{", "}"]
         .iter()
         .fold(text.to_owned(), |text, sign| text.replace(sign, &format!(" {sign} ")));
     let mut reader = Reader {
@@ -37,7 +38,10 @@ impl Reader<'_> {
     }
 
     fn multiple(&mut self) -> Term {
-        let term = self.primary();
+        let mut term = self.primary();
+        while self.tokens.next_if_eq(&"^").is_some() {
+            term = Term::apply("^", vec![term, self.primary()]);
+        }
         let op = ["xor**", "**", "&&", "++"]
             .iter()
             .position(|sign| self.tokens.next_if_eq(sign).is_some());
@@ -57,21 +61,22 @@ impl Reader<'_> {
         terms
     }
 
+    fn tuple(&mut self) -> Term {
+        let parts = self.list().into_iter().rev();
+        parts.reduce(|rest, first| Term::apply("pair", vec![first, rest])).unwrap()
+    }
+
     fn primary(&mut self) -> Term {
         match self.tokens.next().unwrap() {
-            "(" | "<" => self
-                .list()
-                .into_iter()
-                .rev()
-                .reduce(|rest, first| Term::apply("pair", vec![first, rest]))
-                .unwrap(),
+            "(" | "<" => self.tuple(),
+            "{" => (self.apply)("aenc", vec![self.tuple(), self.primary()]),
             word if self.tokens.next_if_eq(&"(").is_some() => {
                 let (head, times) = word
                     .split_once('^')
                     .map_or((word, 1), |(head, times)| (head, times.parse().unwrap()));
                 (0..times).fold(self.list(), |args, _| vec![(self.apply)(head, args)]).remove(0)
             }
-            word @ ("0" | "1" | "e" | "ok") => (self.apply)(word, Vec::new()),
+            word @ ("0" | "1" | "e" | "ok" | "prize" | "'any'") => (self.apply)(word, Vec::new()),
             word => (self.leaf)(word),
         }
     }
@@ -124,6 +129,7 @@ fn compute(head: &str, args: Vec<Term>, reveals: bool) -> Term {
             Term::apply("sign", vec![open(blinded, "blind", factor), key.clone()])
         }
         ("pub" | "key" | "getmsg", _) => panic!("the attacker cannot apply {head}"),
+        _ if Rules::in_force().is_private(head) => panic!("the attacker cannot apply {head}"),
         _ => Term::apply(head, args),
     }
 }

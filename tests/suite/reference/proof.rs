@@ -6,6 +6,7 @@ use dashu_int::IBig;
 use eavesdrop::Intruder;
 use serde_json::Value;
 
+use super::rules::Rules;
 use super::term::{Op, Term, subterms};
 
 /// The value of an entry, its holes, and the theories of its symbols.
@@ -55,9 +56,9 @@ impl Proof {
                 ),
                 (_, Some(head)) => {
                     let op = Op::ALL.into_iter().find(|op| op.symbols().contains(&head));
-                    let theory =
-                        op.map(|op| op.symbols()[0])
-                            .or(Term::Apply(head.into(), Vec::new()).theory());
+                    let theory = (op.map(|op| op.symbols()[0]))
+                        .or((head == "^").then_some("*"))
+                        .or(Rules::in_force().can_apply(head).then_some("rules"));
                     let value = match entry["counts"].as_array() {
                         Some(counts) => {
                             let counts = counts
@@ -188,7 +189,7 @@ impl Proof {
 
 impl Step {
     fn is_left(&self) -> bool {
-        self.term.is_some() && self.rule != "cut"
+        self.term.is_some()
     }
 
     pub fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
@@ -201,12 +202,17 @@ impl Step {
 
     /// The definition in Section 4.
     pub fn is_normal(&self) -> bool {
+        !self.has_cut() && self.is_ordered()
+    }
+
+    /// The same, with each cut taken for a left rule.
+    pub fn is_ordered(&self) -> bool {
         let is_left_above_right =
             |step: &Self| step.rule.ends_with('R') && step.any(&Self::is_left);
         let is_left_above_left_premise = |step: &Self| {
             step.is_left() && matches!(&step.premises[..], [side, _] if side.is_left())
         };
-        !self.has_cut() && !self.any(&is_left_above_right) && !self.any(&is_left_above_left_premise)
+        !self.any(&is_left_above_right) && !self.any(&is_left_above_left_premise)
     }
 
     /// The rules alone, as in `cut(id, pL(id))`.

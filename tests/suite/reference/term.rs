@@ -1,9 +1,10 @@
 //! Terms as trees, always in normal form.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::LazyLock;
 
 use dashu_int::IBig;
+
+use super::rules::Rules;
 
 /// Counts by atom and degree.
 pub type Vector = BTreeMap<(Term, u32), IBig>;
@@ -36,37 +37,6 @@ impl Op {
 }
 
 pub const CONSTRUCTORS: [&str; 4] = ["pair", "enc", "sign", "blind"];
-pub const FUNCTIONS: [(&str, usize); 12] = [
-    ("aenc", 2),
-    ("adec", 2),
-    ("pk", 1),
-    ("keyof", 1),
-    ("box", 2),
-    ("f", 2),
-    ("same", 2),
-    ("tag", 2),
-    ("open", 2),
-    ("test", 1),
-    ("hash", 1),
-    ("ok", 0),
-];
-pub const RULES: [(&str, &str); 7] = [
-    ("adec(aenc(?x, pk(?y)), ?y)", "?x"),
-    ("keyof(aenc(?x, pk(?y)))", "pk(?y)"),
-    ("f(box(?x, ?y), box(?y, ?y))", "?x"),
-    ("same(?x, ?x)", "?x"),
-    ("open(box(?x, ?y), tag(?y, ?z))", "?x"),
-    ("open(tag(?x, ?y), ok)", "?y"),
-    ("test(box(?x, ?x))", "hash(ok)"),
-];
-
-pub static PATTERNS: LazyLock<Vec<(Term, Term)>> = LazyLock::new(|| {
-    RULES
-        .iter()
-        .map(|(left, right)| (super::parse::pattern(left), super::parse::pattern(right)))
-        .collect()
-});
-
 pub type Values = BTreeMap<String, Term>;
 
 impl Term {
@@ -82,12 +52,29 @@ impl Term {
                 None => {}
             }
         }
+        if head == "^" {
+            let (base, first) = args[0].as_power();
+            let exponent = Self::apply("*", vec![first, args[1].clone()]);
+            let is_one = exponent.vector(Op::Times).is_empty();
+            return if is_one { base } else { Self::Apply(head.into(), vec![base, exponent]) };
+        }
         let term = Self::Apply(head.into(), args);
-        let rewritten = PATTERNS.iter().find_map(|(left, right)| {
+        let rewritten = Rules::in_force().sides.iter().find_map(|(left, right)| {
             let mut values = Values::new();
             left.matches(&term, &mut values).then(|| right.instance(&values))
         });
         rewritten.unwrap_or(term)
+    }
+
+    /// Its base and its exponent, which may be 1.
+    pub fn as_power(&self) -> (Self, Self) {
+        let own = || (self.clone(), Self::sum(Op::Times, []));
+        self.split("^").map_or_else(own, |(base, exponent)| (base.clone(), exponent.clone()))
+    }
+
+    /// The number of symbols.
+    pub fn size(&self) -> usize {
+        1 + self.args().into_iter().map(Self::size).sum::<usize>()
     }
 
     pub fn sum(op: Op, operands: impl IntoIterator<Item = (Self, u32, IBig)>) -> Self {
@@ -112,7 +99,7 @@ impl Term {
         }
     }
 
-    fn matches(&self, term: &Self, values: &mut Values) -> bool {
+    pub fn matches(&self, term: &Self, values: &mut Values) -> bool {
         match (self, term) {
             (Self::Name(variable), _) => {
                 values.entry(variable.clone()).or_insert_with(|| term.clone()) == term
@@ -124,10 +111,11 @@ impl Term {
         }
     }
 
+    /// The normal form of a pattern under `values`.
     pub fn instance(&self, values: &Values) -> Self {
         match self {
             Self::Apply(head, args) => {
-                Self::Apply(head.clone(), args.iter().map(|arg| arg.instance(values)).collect())
+                Self::apply(head, args.iter().map(|arg| arg.instance(values)).collect())
             }
             Self::Name(variable) => values[variable].clone(),
             Self::Sum(..) => panic!("a rule has no sum"),
@@ -153,9 +141,8 @@ impl Term {
     /// The name of the theory that heads it. A guarded term has none.
     pub fn theory(&self) -> Option<&'static str> {
         match self {
-            Self::Apply(head, _) => {
-                FUNCTIONS.iter().any(|(name, _)| name == head).then_some("rules")
-            }
+            Self::Apply(head, _) if head == "^" => Some("*"),
+            Self::Apply(head, _) => Rules::in_force().owns(head).then_some("rules"),
             Self::Sum(op, _) => Some(op.symbols()[0]),
             Self::Name(_) => None,
         }
@@ -174,6 +161,9 @@ impl std::fmt::Display for Term {
         match self {
             Self::Name(name) => formatter.write_str(name),
             Self::Apply(head, args) if args.is_empty() => formatter.write_str(head),
+            Self::Apply(head, args) if head == "^" => {
+                write!(formatter, "({} ^ {})", args[0], args[1])
+            }
             Self::Apply(head, args) => write!(
                 formatter,
                 "{head}({})",
