@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use eavesdrop::Answer;
 use fastrand::Rng;
 
-use crate::reference::generate::{assume, problems, worlds};
+use crate::reference::generate::{all_problems, assume, worlds};
 use crate::reference::proof::Proof;
 use crate::reference::term::{Op, Term};
 use crate::reference::{decide, parse};
@@ -20,7 +20,7 @@ use crate::support::{is_derivable, run, seeds, session};
 #[test]
 fn search_agrees_with_the_reference_and_its_recipes_compute_the_goal() {
     let mut tally: BTreeMap<(String, bool), usize> = BTreeMap::new();
-    for (world, gamma, mut rng) in problems(seeds(40)) {
+    for (world, gamma, mut rng) in all_problems(seeds(40)) {
         let script = world.declarations() + &assume(&gamma);
         let mut intruder = session(&script);
         for _ in 0..3 {
@@ -55,7 +55,7 @@ fn search_agrees_with_the_reference_and_its_recipes_compute_the_goal() {
 #[test]
 fn auto_gives_normal_derivations_with_no_idle_step() {
     let mut proved = 0;
-    for (world, gamma, mut rng) in problems(seeds(60)) {
+    for (world, gamma, mut rng) in all_problems(seeds(60)) {
         let goal =
             Term::apply("pair", vec![world.goal(&mut rng, &gamma), world.goal(&mut rng, &gamma)]);
         let script = format!("{}{}goal {goal}", world.declarations(), assume(&gamma));
@@ -80,7 +80,7 @@ fn auto_gives_normal_derivations_with_no_idle_step() {
 
 #[test]
 fn answers_do_not_depend_on_the_way_to_gamma() {
-    for (world, mut pool, mut rng) in problems(seeds(8)) {
+    for (world, mut pool, mut rng) in all_problems(seeds(8)) {
         pool.extend(world.gamma(&mut rng));
         let (mut script, mut history) = (world.declarations(), vec![Vec::<Term>::new()]);
         let mut intruder = session(&script);
@@ -129,7 +129,7 @@ fn renaming_reordering_and_adding_never_lose_a_proof() {
         };
         words.map(rename).collect::<String>()
     };
-    for (world, mut gamma, mut rng) in problems(seeds(25)) {
+    for (world, mut gamma, mut rng) in all_problems(seeds(25)) {
         let goal = world.goal(&mut rng, &gamma).to_string();
         let verdict = |members: String, goal: &str| {
             is_derivable(&mut session(&(world.declarations() + &members)), goal)
@@ -149,7 +149,7 @@ fn renaming_reordering_and_adding_never_lose_a_proof() {
 
 #[test]
 fn printed_terms_read_back() {
-    for (world, _, mut rng) in problems(seeds(40)) {
+    for (world, _, mut rng) in all_problems(seeds(40)) {
         let (mut intruder, term) = (session(&world.declarations()), world.term(&mut rng, 4));
         let printed = run(&mut intruder, &format!("nf {term}"));
         assert_eq!(parse::term(&printed), term);
@@ -159,7 +159,7 @@ fn printed_terms_read_back() {
 
 #[test]
 fn normal_forms_respect_each_axiom() {
-    for (world, _, mut rng) in problems(seeds(15)) {
+    for (world, _, mut rng) in all_problems(seeds(15)) {
         let mut axioms: Vec<(String, String)> = Vec::new();
         for &op in &world.ops {
             let [o, unit, inverse, h] = op.symbols();
@@ -248,7 +248,7 @@ fn large_linear_systems_get_both_answers() {
 
 #[test]
 fn dense_little_modules_agree_with_the_reference() {
-    for (world, _, mut rng) in problems(seeds(60)).filter(|(world, ..)| world.ops.len() == 1) {
+    for (world, _, mut rng) in all_problems(seeds(60)).filter(|(world, ..)| world.ops.len() == 1) {
         let op = world.ops[0];
         let vector = |rng: &mut Rng| {
             let (counts, degrees) = (

@@ -3,7 +3,7 @@
 use eavesdrop::{Answer, Intruder};
 use fastrand::Rng;
 
-use crate::reference::generate::{World, assume};
+use crate::reference::generate::{World, all_problems, assume};
 use crate::reference::plant::planted;
 use crate::reference::proof::Proof;
 use crate::reference::rules::{Rules, Text};
@@ -181,7 +181,7 @@ fn random_convergent_rules_never_refuse_a_planted_goal() {
 #[test]
 fn planted_proofs_survive_every_transformation_and_file() {
     let (folder, mut kept) = (Folder::new(), 0);
-    for (world, gamma, mut rng) in ending_problems(seeds(3)) {
+    for (world, gamma, mut rng) in ending_problems(seeds(3)).chain(all_problems(seeds(2))) {
         let Some(goal) = rng.choice(planted(&world, &gamma, &mut rng.clone())) else { continue };
         let script = format!("{}{}goal {goal}; auto\n", world.declarations(), assume(&gamma));
         let mut intruder = session(&script);

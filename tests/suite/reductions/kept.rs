@@ -1,9 +1,6 @@
 //! Cuts that a rule with a constructor makes unavoidable.
 
-use std::rc::Rc;
-
 use crate::reference::proof::Proof;
-use crate::reference::rules::Rules;
 use crate::support::{program, run, session, unwrapped};
 
 const BLAME: &str = "`rule emit(?x) -> <?x, prize>`";
@@ -13,10 +10,8 @@ const PROOF: &str = "goal <prize, a>; cut <a, a>; pR; id; id; pR
 
 /// Commands under rules with constructors, of which only one is to blame.
 fn under_rules(commands: &str) -> String {
-    let rules = ["emit(?x) -> pair(?x, prize)", "turn(enc(?x, ?y)) -> enc(?y, ?x)"];
-    let rules = Rc::new(Rules::new("turn/1, emit/1, prize/0 private", &rules));
-    rules.enforce();
-    format!("{}; assume a; {commands}", rules.declaration)
+    let rules = "rule emit(?x) -> <?x, prize>, turn(enc(?x, ?y)) -> enc(?y, ?x)";
+    format!("fun turn/1, emit/1, prize/0 private; {rules}; assume a; {commands}")
 }
 
 #[test]

@@ -192,8 +192,15 @@ pub fn assume(gamma: &[Term]) -> String {
     gamma.iter().map(|member| format!("assume {member}\n")).collect()
 }
 
-/// A problem for each world and seed, with the generator that made it.
+/// Those of [`all_problems`] whose rules have only public functions, so that every secret is a subterm.
 pub fn problems(seeds: std::ops::Range<u64>) -> impl Iterator<Item = (World, Vec<Term>, Rng)> {
+    all_problems(seeds).filter(|(world, ..)| {
+        !world.rules.has_constructors() && world.rules.functions.iter().all(|own| !own.is_private)
+    })
+}
+
+/// A problem for each world and seed, with the generator that made it.
+pub fn all_problems(seeds: std::ops::Range<u64>) -> impl Iterator<Item = (World, Vec<Term>, Rng)> {
     worlds().into_iter().zip(0..).flat_map(move |(world, index)| {
         seeds.clone().map(move |seed| world.problem(seed << 8 | index))
     })

@@ -1,6 +1,7 @@
 //! A second checker for proof files, with the paper's definitions of their properties.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use dashu_int::IBig;
 use eavesdrop::Intruder;
@@ -43,6 +44,10 @@ impl Proof {
     }
 
     fn read(file: &Value) -> Self {
+        let declarations = file["declarations"].as_array().unwrap().iter();
+        let declarations: Vec<&str> =
+            declarations.map(|command| command.as_str().unwrap()).collect();
+        Rc::new(Rules::declared(&declarations)).enforce();
         let mut entries: Vec<Entry> = Vec::new();
         for entry in file["terms"].as_array().unwrap() {
             let args: Vec<_> =
@@ -103,10 +108,7 @@ impl Proof {
                 .collect(),
             goal: entry(&file["goal"]).unwrap().0,
             root: steps.pop().flatten().unwrap(),
-            reveals: file["declarations"]
-                .as_array()
-                .unwrap()
-                .contains(&"option signatures reveal".into()),
+            reveals: declarations.contains(&"option signatures reveal"),
         }
     }
 

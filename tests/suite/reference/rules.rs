@@ -50,6 +50,7 @@ pub const PRIVATE: Text = (
         "peek(seal(?x, ?y)) -> ?x",
         "use(box(?x, ?y), pass(?y)) -> ?x",
         "use(seal(?x, ?y), ?x) -> ?y",
+        "strip(box(?x, ?y)) -> ?x",
         "ask(pass(box(?x, ?x))) -> prize",
     ],
 );
@@ -78,7 +79,7 @@ impl Rules {
         let parts = subterms(sides.iter().flat_map(|(left, right)| [left, right])).into_iter();
         let head = |part| if let Term::Apply(head, _) = part { Some(head) } else { None };
         Self {
-            functions: functions.split(", ").map(function).collect(),
+            functions: functions.split_terminator(", ").map(function).collect(),
             mentioned: parts.filter_map(head).collect(),
             sides,
             declaration: format!("fun {functions}\nrule {}", rules.join(", ")),
@@ -90,6 +91,28 @@ impl Rules {
             ["adec(aenc(?m, pk(?a)), sk(?a)) -> ?m", "adec(aenc(?m, sk(?a)), pk(?a)) -> ?m"];
         let rules = Self::new("pk/1, aenc/2, adec/2, sk/1 private", &rules);
         Self { declaration: "theory pki".into(), ..rules }
+    }
+
+    /// The functions and rules among the declarations of a proof file.
+    pub fn declared(commands: &[&str]) -> Self {
+        let pki = commands.contains(&"theory pki").then(Self::pki).unwrap_or_default();
+        let listed = |word| commands.iter().filter_map(move |command| command.strip_prefix(word));
+        let mut depth = 0;
+        let mut is_between_rules = |sign| {
+            depth += i32::from("(<{".contains(sign)) - i32::from(")>}".contains(sign));
+            // The head of an arrow is no bracket.
+            depth += i32::from(sign == '-');
+            sign == ',' && depth == 0
+        };
+        let rules = listed("rule ").collect::<Vec<_>>().join(",");
+        let rules: Vec<_> = rules.split_terminator(&mut is_between_rules).collect();
+        let own = Self::new(&listed("fun ").collect::<Vec<_>>().join(", "), &rules);
+        Self {
+            functions: [pki.functions, own.functions].concat(),
+            sides: [pki.sides, own.sides].concat(),
+            mentioned: [pki.mentioned, own.mentioned].concat(),
+            declaration: commands.join("\n"),
+        }
     }
 
     /// A few rules, which need not be convergent.
