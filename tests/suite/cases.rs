@@ -29,6 +29,24 @@ fn every_case_has_its_known_answers() {
 }
 
 #[test]
+fn every_case_of_the_theories_has_its_known_answers() {
+    for script in scripts_in("tests/cases/theories") {
+        let may_be_unknown = script.ends_with("rules_rerandomise.eve");
+        let (mut intruder, text) = (Intruder::new(), std::fs::read_to_string(&script).unwrap());
+        for line in text.lines() {
+            match intruder.run(line) {
+                Ok(said) => assert!(said.contains("Holds: ") || !line.starts_with("assert")),
+                Err(error) => assert!(
+                    may_be_unknown && line.starts_with("assert underivable") && error.status() == 3,
+                    "{}: {line}\n{error}",
+                    script.display()
+                ),
+            }
+        }
+    }
+}
+
+#[test]
 fn every_script_runs_and_fits_80_columns() {
     for script in scripts_in("scripts") {
         let output = transcript(&script);
@@ -89,8 +107,16 @@ fn a_lecture_types_no_cut_on_a_member_of_gamma() {
 
 #[test]
 fn each_case_study_ends_with_a_proof_that_has_a_real_cut_to_show() {
-    for name in ["bull", "chaum_offline", "chaum_online", "foo_voting", "needham_schroeder", "wep"]
-    {
+    for name in [
+        "bull",
+        "chaum_offline",
+        "chaum_online",
+        "foo_voting",
+        "needham_schroeder",
+        "tls13",
+        "wep",
+        "x3dh",
+    ] {
         let script = std::fs::read_to_string(project_file(&format!("scripts/{name}.eve"))).unwrap();
         let mut intruder = session(&script);
         run(&mut intruder, "natural; cutelim trivial");
