@@ -18,10 +18,11 @@ impl Permutation {
 
 /// The first premise that ends in a left rule where none may be. A kept cut counts as a left rule.
 pub(super) fn misplaced_premise(step: &Derivation) -> Option<usize> {
-    let is_misplaced = |(at, premise): (usize, &Derivation)| {
-        step.forbids_left_rule_at(at) && premise.rule().term().is_some()
+    let is_misplaced_cut = |(at, premise): (usize, &Derivation)| {
+        step.forbids_left_rule_at(at) && matches!(premise.rule(), Rule::Cut(_))
     };
-    step.premises().iter().enumerate().position(is_misplaced)
+    step.misplaced_premise()
+        .or_else(|| step.premises().iter().enumerate().position(is_misplaced_cut))
 }
 
 /// Swaps a step with the left rule that is misplaced above it. The other premise is weakened,
