@@ -14,10 +14,10 @@ pub const NEAR: u32 = 3;
 pub const TOO_LARGE: u32 = u32::MAX;
 
 /// For near and for far work: the budget to start with, and what each term of the problem adds.
-const BUDGETS: [(u64, u64); 2] = [(600_000, 200), (150_000, 16)];
+const BUDGETS: [(u64, u64); 2] = [(800_000, 400), (250_000, 40)];
 /// With no left rule to take them apart, pairs under a rule such as ECB's give ever new contexts.
 /// That comes up at each `id` by hand, and is no question of derivability, so it gets less.
-const FRUGAL_BUDGETS: [(u64, u64); 2] = [(600_000, 200), (8_000, 16)];
+const FRUGAL_BUDGETS: [(u64, u64); 2] = [BUDGETS[0], (15_000, 40)];
 
 #[derive(Clone, Default)]
 pub struct Agenda {

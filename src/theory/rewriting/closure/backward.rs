@@ -136,10 +136,10 @@ impl Closure {
             return Ok(());
         }
         facts.track(store, term);
-        let size = self.lineages.size(store, term);
+        let size = self.sizes.whole(store, term);
         for index in 0..self.backward.clauses.len() {
             let Some(clause) = self.backward.clauses[index].aimed(store, term) else { continue };
-            let grows = clause.hypotheses.iter().any(|&own| self.lineages.size(store, own) >= size);
+            let grows = clause.hypotheses.iter().any(|&own| self.sizes.whole(store, own) >= size);
             let growth = growth + u8::from(grows);
             if growth <= MOST_GROWTH {
                 self.queue(facts, Clause { purpose: Purpose::Backward { growth }, ..clause })?;

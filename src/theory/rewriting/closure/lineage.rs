@@ -59,8 +59,6 @@ impl Lineage {
 #[derive(Default)]
 pub struct Lineages {
     marks: Marks<Option<Lineage>>,
-    /// The size of each term of the store, as a tree.
-    sizes: Vec<u64>,
 }
 
 impl Lineages {
@@ -90,14 +88,6 @@ impl Lineages {
             }
         }
         given
-    }
-
-    pub fn size(&mut self, store: &Store, term: Term) -> u64 {
-        for term in store.terms_from(self.sizes.len()) {
-            let parts = store.args(term).iter().map(|arg| self.sizes[arg.index()]);
-            self.sizes.push(parts.fold(1, u64::saturating_add));
-        }
-        self.sizes[term.index()]
     }
 }
 

@@ -17,6 +17,7 @@ mod clause;
 mod index;
 mod lineage;
 mod schemas;
+mod sizes;
 
 use super::Strategy;
 use super::facts::{Facts, Task};
@@ -29,6 +30,7 @@ use backward::Backward;
 use clause::{Clause, Purpose, Terms};
 use index::Index;
 use lineage::{Cause, Lineage, Lineages};
+use sizes::Sizes;
 
 /// The open symbols in a clause may exceed twice those of the largest rule by this many.
 const GROWTH: usize = 150;
@@ -40,6 +42,7 @@ pub struct Closure {
     is_started: Copied<bool>,
     agenda: Copied<Agenda>,
     lineages: Lineages,
+    sizes: Sizes,
     backward: Backward,
     clauses: Trail<Clause>,
     /// The clauses that have been put off, each by whether it saturates, its conclusion and its hypotheses.
@@ -58,7 +61,7 @@ impl Closure {
         self.agenda.is_frugal =
             facts.reach == Reach::Contexts && store.signature.rewrites_constructors();
         for (rule, position) in store.signature.rewrites().zip(0..).collect::<Vec<_>>() {
-            let size = self.lineages.size(store, rule.left) + self.lineages.size(store, rule.right);
+            let size = self.sizes.whole(store, rule.left) + self.sizes.whole(store, rule.right);
             self.largest_clause = self.largest_clause.max(GROWTH + 2 * size as usize);
             let args = Terms::from_slice(store.args(rule.left));
             let normal_args =
@@ -100,12 +103,23 @@ impl Closure {
         self.agenda.charge(clause.lineage.level, work);
     }
 
+    fn open_size(&mut self, store: &Store, clause: &Clause) -> usize {
+        let terms = clause.hypotheses.iter().chain([&clause.conclusion]);
+        terms.map(|&term| self.sizes.open(store, term)).sum()
+    }
+
+    /// Charges for going once through all of a clause.
+    fn charge_pass(&mut self, store: &Store, clause: &Clause) {
+        let work = clause.steps.len() + self.open_size(store, clause) / 3;
+        self.charge(clause, work);
+    }
+
     /// The hypothesis to supply next. The more it says, the fewer terms fit it.
     fn select(&mut self, store: &Store, clause: &Clause) -> Option<Term> {
         let patterns = clause.hypotheses.iter().copied();
         patterns
             .filter(|&pattern| store.is_open(pattern) && !store.is_variable(pattern))
-            .max_by_key(|&pattern| self.lineages.size(store, pattern))
+            .max_by_key(|&pattern| self.sizes.whole(store, pattern))
     }
 
     /// Supplies hypotheses until one has to wait.
@@ -115,7 +129,7 @@ impl Closure {
         store: &mut Store,
         mut clause: Clause,
     ) -> Result<(), Stop> {
-        self.charge(&clause, clause.steps.len());
+        self.charge_pass(store, &clause);
         let conclusion = store.instantiate(clause.conclusion, &clause.bindings);
         while !facts.is_known(conclusion) && !clause.hypotheses.contains(&conclusion) {
             clause.hypotheses.retain(|hypothesis| !facts.is_known(*hypothesis));
@@ -176,15 +190,16 @@ impl Closure {
         crate::interrupt::poll()?;
         let (clause, own) = (self.clauses.at(clause), self.lineages.of(term).unwrap_or_default());
         let (mut bindings, lineage) = (Bindings::new(), clause.lineage.merged(own));
+        let work = 1 + self.sizes.open(store, hypothesis) / 8;
         match clause.purpose {
-            Purpose::Backward { .. } => self.backward.charge(1),
-            _ => self.agenda.charge(lineage.level, 1),
+            Purpose::Backward { .. } => self.backward.charge(work),
+            _ => self.agenda.charge(lineage.level, work),
         }
         if clause.accepts(own)
             && store.matches(hypothesis, term, &mut bindings)
             && let Some(joined) = clause.bound(store, &bindings, Some(hypothesis))
         {
-            let largest_input = joined.largest_input.max(self.lineages.size(store, term));
+            let largest_input = joined.largest_input.max(self.sizes.whole(store, term));
             self.queue(facts, Clause { lineage, largest_input, ..joined })?;
         }
         Ok(())
@@ -207,7 +222,7 @@ impl Closure {
             return Ok(());
         }
         let is_sought = self.backward.is_sought(result);
-        clause.lineage = if is_sought || self.lineages.size(store, result) > clause.largest_input {
+        clause.lineage = if is_sought || self.sizes.whole(store, result) > clause.largest_input {
             clause.lineage.grown(clause.cause)
         } else {
             clause.lineage.outside()
@@ -238,7 +253,7 @@ impl Closure {
         store: &mut Store,
         mut clause: Clause,
     ) -> Result<(), Stop> {
-        self.charge(&clause, clause.steps.len());
+        self.charge_pass(store, &clause);
         if self.is_redundant(facts, store, &clause) {
             return Ok(());
         }

@@ -14,19 +14,8 @@ use crate::theory::rewriting::facts::Facts;
 struct Inquiry<'a> {
     given: &'a [Term],
     answers: FxHashMap<Term, bool>,
-    work: usize,
-}
-
-/// Whether a clause, written out, has more than `most` open symbols. Recursion is bounded by this.
-fn exceeds(store: &Store, clause: &Clause, most: usize) -> bool {
-    let mut pending: Vec<Term> =
-        clause.hypotheses.iter().copied().chain([clause.conclusion]).collect();
-    let mut open = std::iter::from_fn(|| {
-        let term = pending.pop()?;
-        pending.extend(store.args(term).iter().filter(|&&arg| store.is_open(arg)));
-        Some(term)
-    });
-    open.nth(most).is_some()
+    /// The schemas that were tried.
+    tries: usize,
 }
 
 impl Closure {
@@ -39,9 +28,10 @@ impl Closure {
     ) -> bool {
         let conclusion = store.instantiate(clause.conclusion, &clause.bindings);
         let mut inquiry =
-            Inquiry { given: &clause.hypotheses, answers: Default::default(), work: 0 };
+            Inquiry { given: &clause.hypotheses, answers: Default::default(), tries: 0 };
         let follows = self.follows(facts, store, conclusion, &mut inquiry);
-        self.charge(clause, inquiry.work / 8);
+        let work = inquiry.tries * (1 + self.sizes.open(store, conclusion) / 16) / 8;
+        self.charge(clause, work);
         follows
     }
 
@@ -58,7 +48,7 @@ impl Closure {
         let follows = (facts.can_build(store, store.head(term))
             && store.args(term).iter().all(|&arg| self.follows(facts, store, arg, inquiry)))
             || self.schemas.open_candidates(store, term).into_iter().any(|schema| {
-                inquiry.work += 1;
+                inquiry.tries += 1;
                 self.values(store, schema, term).is_some_and(|values| {
                     values.iter().all(|&(_, value)| self.follows(facts, store, value, inquiry))
                 })
@@ -91,7 +81,10 @@ impl Closure {
     ) -> Result<(), Stop> {
         crate::interrupt::poll()?;
         let schema = self.clauses.at(schema);
-        self.agenda.charge(clause.lineage.level.max(schema.lineage.level), 1);
+        let work =
+            1 + self.sizes.open(store, hypothesis).min(self.sizes.open(store, schema.conclusion))
+                / 4;
+        self.agenda.charge(clause.lineage.level.max(schema.lineage.level), work);
         let Some(unifier) = Substitution::unifier(store, hypothesis, schema.conclusion) else {
             return Ok(());
         };
@@ -105,7 +98,7 @@ impl Closure {
         clause: &Clause,
         unifier: Substitution,
     ) -> Result<(), Stop> {
-        self.charge(clause, clause.steps.len());
+        self.charge_pass(store, clause);
         let Some(instance) = clause.instance(store, unifier)? else { return Ok(()) };
         if self.sets_aside(store, &instance)? {
             return Ok(());
@@ -118,11 +111,12 @@ impl Closure {
 
     /// Sets a clause aside if it is too large. It stands in the way of a no until it is redundant.
     pub(super) fn sets_aside(&mut self, store: &Store, clause: &Clause) -> Result<bool, Stop> {
-        if !exceeds(store, clause, self.largest_clause) {
+        let size = self.open_size(store, clause);
+        if size <= self.largest_clause {
             return Ok(false);
         }
         self.agenda.note_progress(clause);
-        if exceeds(store, clause, 2 * self.largest_clause) {
+        if size > 2 * self.largest_clause {
             self.agenda.cut();
         } else {
             let kept = self.keep(clause.clone())?;
@@ -147,9 +141,7 @@ impl Closure {
         let (conclusion, kept) = (schema.conclusion, self.keep(schema.clone())?);
         self.schemas.insert_open(store, conclusion, kept);
         self.all_schemas.push(conclusion);
-        let wanted = self.wanted.ground_candidates(store, conclusion);
-        self.charge(&schema, wanted.len() / 8);
-        for term in wanted {
+        for term in self.wanted.ground_candidates(store, conclusion) {
             self.aim(facts, store, kept, term)?;
         }
         for (clause, hypothesis) in self.subscribers.open_candidates(store, conclusion) {
@@ -184,11 +176,17 @@ impl Closure {
         term: Term,
     ) -> Result<(), Stop> {
         crate::interrupt::poll()?;
-        if !facts.is_known(term)
-            && let Some(clause) = self.clauses.at(schema).aimed(store, term)
-        {
+        if facts.is_known(term) {
+            return Ok(());
+        }
+        let schema = self.clauses.at(schema);
+        let (level, mut work) =
+            (schema.lineage.level, self.sizes.open(store, schema.conclusion) / 8);
+        if let Some(clause) = schema.aimed(store, term) {
+            work += clause.steps.len();
             self.queue(facts, Clause { purpose: Purpose::Instance, ..clause })?;
         }
+        self.agenda.charge(level, work);
         Ok(())
     }
 }
