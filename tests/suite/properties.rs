@@ -273,3 +273,28 @@ fn dense_little_modules_agree_with_the_reference() {
         );
     }
 }
+
+/// The same for exponents, whose classes must stay canonical through the planned elimination.
+#[test]
+fn a_large_lattice_of_exponents_gets_both_answers() {
+    for seed in seeds(2) {
+        let (mut rng, size) = (Rng::with_seed(seed), 100);
+        let hidden: Vec<i32> = (0..size).map(|_| rng.i32(-2..3)).collect();
+        let mut rows = Vec::new();
+        while rows.len() < size {
+            let row = [0; 3].map(|_| (rng.usize(..size), [-2, -1, 1, 2][rng.usize(..4)]));
+            let is_orthogonal = row.iter().map(|&(at, count)| hidden[at] * count).sum::<i32>() == 0;
+            let factors = row.map(|(at, count)| format!("a{at} ** {count}"));
+            rows.extend(is_orthogonal.then(|| factors.join(" * ")));
+        }
+        let odd = hidden.iter().position(|&weight| weight != 0).unwrap();
+        let chosen: Vec<_> = rows.iter().filter(|_| rng.bool()).cloned().collect();
+        let key = format!("g ^ (x * {})", chosen.join(" * "));
+        let mut intruder =
+            session(&format!("theory dh; assume g ^ x, enc(s, {key}), enc(t, {key} ^ a{odd})"));
+        for batch in rows.chunks(size * 19 / 20) {
+            run(&mut intruder, &format!("assume {}; assert underivable t", batch.join(", ")));
+        }
+        run(&mut intruder, "assert derivable s");
+    }
+}

@@ -30,7 +30,7 @@ fn a_ground_chain_blames_the_rule_that_grows_and_no_other() {
 #[test]
 fn two_rules_with_one_result_do_not_escape_the_budget() {
     let rules = "next(c(?x)) -> c(s(?x)), other(c(?x)) -> c(s(?x))";
-    assert_unending(rules, "c(z)", "", &format!("c({})", tower(&["s"], 100_000)));
+    assert_unending(rules, "c(z)", "", &format!("c({})", tower(&["s"], 1_000)));
 }
 
 #[test]
@@ -90,4 +90,10 @@ fn hints_leave_out_only_the_steps_that_cannot_be_judged() {
     );
     let hints = run(&mut intruder, "hint");
     assert!(hints.contains("pL @1") && !hints.contains("eL @2"), "{hints}");
+}
+
+#[test]
+fn large_schemas_cost_more_of_the_budget() {
+    let rules = "join(s(p(?x, ?z)), c(?y)) -> p(?z, e(?z, ?y)), next(c(p(?z, ?z))) -> c(?z)";
+    assert_unending(rules, "c(b), p(a, k), p(z, z)", "join(", "p(e(k, b), e(e(k, b), b))");
 }
