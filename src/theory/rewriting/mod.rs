@@ -10,7 +10,7 @@ mod facts;
 pub use anchored::anchors;
 
 use super::nesting::{Step, nest};
-use super::{Reach, Solver, Supply, Way};
+use super::{Reach, Solver, Supply, Theories, Way};
 use crate::interrupt;
 use crate::limits::Stop;
 use crate::term::{Context, Store, Term, Theory};
@@ -49,6 +49,20 @@ trait Strategy: Backtrack {
 pub struct Rewriting {
     facts: Facts,
     strategy: Box<dyn Strategy>,
+    /// If it is to report only some terms: those, in order.
+    confines: Option<Vec<Term>>,
+}
+
+impl Theories {
+    /// Solvers under which the rules give only `subterms`, which are in order: what `gs` may add to Γ.
+    pub fn confined(store: &Store, subterms: Vec<Term>) -> Self {
+        let mut theories = Self::new(store, Reach::Contexts);
+        let solver =
+            Rewriting { confines: Some(subterms), ..Rewriting::new(store, Reach::Contexts) };
+        let slot = theories.slot(Theory::Rewriting);
+        theories.solvers[slot].1 = Box::new(solver);
+        theories
+    }
 }
 
 /// Whether no rule has a constructor, and each gives a subterm or what anyone can build.
@@ -71,7 +85,7 @@ impl Rewriting {
         } else {
             Box::new(closure::Closure::default())
         };
-        Self { facts: Facts::new(reach, !is_simple), strategy }
+        Self { facts: Facts::new(reach, !is_simple), strategy, confines: None }
     }
 }
 
@@ -82,12 +96,14 @@ impl Solver for Rewriting {
     }
 
     fn watch(&mut self, store: &Store, term: Term) {
-        self.strategy.meet(store, term, true);
-        self.facts.watch(store, term);
+        if self.confines.as_ref().is_none_or(|terms| terms.binary_search(&term).is_ok()) {
+            self.strategy.meet(store, term, true);
+            self.facts.watch(store, term);
+        }
     }
 
     fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop> {
-        let Self { facts, strategy } = self;
+        let Self { facts, strategy, .. } = self;
         loop {
             interrupt::poll()?;
             match facts.queue.pop_front() {

@@ -69,3 +69,14 @@ fn auto_cuts_only_where_it_must() {
         assert_eq!(Proof::of(&mut intruder).root.has_cut(), has_cut, "{sequent}");
     }
 }
+
+#[test]
+fn auto_does_not_cut_on_a_public_key_that_it_can_do_without() {
+    let rules =
+        "fun vk/1, box/2, open/2; rule vk(sign(?m, ?k)) -> pub(?k), open(box(?m, ?k), ?k) -> ?m";
+    for (others, has_cut) in [("l", true), ("box(m, l), l", false), ("box(enc(m, l), l), l", false)]
+    {
+        let mut intruder = session(&format!("{rules}; goal sign(m, k), {others} |- m; auto"));
+        assert_eq!(Proof::of(&mut intruder).root.has_cut(), has_cut, "{others}");
+    }
+}
