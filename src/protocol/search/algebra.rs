@@ -11,15 +11,17 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
+use smallvec::{SmallVec, smallvec};
+
 use super::heap::{Part, Parts, Ref};
 use super::model::{Domain, Kind};
 use super::oracle::{Problem, Vector};
-use super::pattern::{Chain, Fact, Goal, Origin, Point, Span, Target, Use};
+use super::pattern::{Chain, Fact, Goal, Origin, Point, Span, Target, Tried, Use};
 use super::{Exit, Flow, Gap, Search};
 use crate::limits::Stop;
 use crate::term::{AlgebraKind, Symbol};
 
-impl Search<'_> {
+impl<'a> Search<'a> {
     /// Whether a sum or a power has a variable for any message as an atom or as its base.
     pub(super) fn has_blank_atom(&self, term: Ref) -> bool {
         let heap = &self.pattern.heap;
@@ -30,30 +32,61 @@ impl Search<'_> {
                 .any(|arg| heap.is_blank(heap.resolve(arg)) || self.has_blank_atom(arg))
     }
 
-    /// Notes a gap if some values would turn an atom into a term of the `outer` kind, which has atoms itself.
-    fn check_stable(&mut self, outer: Kind, atom: Ref) {
-        let heap = &self.pattern.heap;
-        let mut pending = vec![(atom, false)];
-        while let Some((term, is_inner)) = pending.pop() {
-            let term = heap.simplest(term);
-            let gap = match heap.kind(term) {
-                _ if heap.is_blank(term) => Gap::Variable(heap.node(term).term),
-                kind if is_inner && kind == outer => {
-                    Gap::Collapse(heap.node(heap.resolve(atom)).term)
-                }
-                _ if heap.node(term).is_ground => continue,
-                Kind::Sum(operator) => {
-                    pending.extend(heap.parts(operator, term).iter().map(|part| (part.atom, true)));
-                    continue;
-                }
-                Kind::Apply(Symbol::POWER) => {
-                    pending.push((heap.power(term).0, true));
-                    continue;
-                }
-                _ => continue,
-            };
-            return self.miss(gap);
+    /// Notes a gap if an atom is, or may collapse to, a variable for any message, which may have atoms itself.
+    fn check_sorted(&mut self, atom: Ref) {
+        if let Some(variable) =
+            self.remnants(atom).into_iter().find(|&term| self.pattern.heap.is_blank(term))
+        {
+            self.miss(Gap::Variable(self.pattern.heap.node(variable).term));
         }
+    }
+
+    /// A term, and all that might be left of it if its sums and powers collapse.
+    fn remnants(&self, term: Ref) -> SmallVec<[Ref; 4]> {
+        let heap = &self.pattern.heap;
+        let (mut found, mut next) = (smallvec![heap.simplest(term)], 0);
+        while let Some(&term) = found.get(next) {
+            next += 1;
+            match heap.kind(term) {
+                _ if heap.node(term).is_ground => {}
+                Kind::Sum(operator) => {
+                    found.extend(heap.parts(operator, term).iter().map(|part| part.atom))
+                }
+                Kind::Apply(Symbol::POWER) => found.push(heap.power(term).0),
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// Tries each way for one of `atoms` to collapse into a term of the `outer` kind, and then `again`.
+    /// After that the caller may take them to stay atoms.
+    fn collapse(&mut self, outer: Kind, atoms: &[Ref], again: Goal<'a>) -> Flow {
+        for &atom in atoms {
+            for &inner in &self.remnants(atom)[1..] {
+                if self.pattern.heap.kind(inner) == outer {
+                    self.branch(|search| {
+                        search.pattern.require(again);
+                        search.pattern.require(Goal::Equal([atom, inner]));
+                        search.solve()
+                    })?;
+                    self.pattern.tried.push(Tried::Equal([atom, inner]));
+                }
+            }
+        }
+        Continue(())
+    }
+
+    /// The same, for the atoms of a sum or the base of a power.
+    pub(super) fn collapse_inside(&mut self, term: Ref, again: Goal<'a>) -> Flow {
+        let heap = &self.pattern.heap;
+        let atoms: SmallVec<[Ref; 6]> = match heap.kind(term) {
+            Kind::Sum(operator) => {
+                heap.parts(operator, term).iter().map(|part| part.atom).collect()
+            }
+            _ => smallvec![heap.power(term).0],
+        };
+        self.collapse(heap.kind(term), &atoms, again)
     }
 
     pub(super) fn equate(&mut self, sides: [Ref; 2]) -> Flow {
@@ -103,7 +136,8 @@ impl Search<'_> {
         }
         let (bases, exponent) = heap.quotient(group, sides);
         if !heap.same(bases[0], bases[1]) {
-            bases.into_iter().for_each(|base| self.check_stable(Kind::Apply(Symbol::POWER), base));
+            self.collapse(Kind::Apply(Symbol::POWER), &bases, Goal::Equal(sides))?;
+            bases.into_iter().for_each(|base| self.check_sorted(base));
         }
         let heap = &mut self.pattern.heap;
         let sides = [&exponent[..], &[]].map(|parts| heap.make(Kind::Sum(group), parts));
@@ -113,11 +147,12 @@ impl Search<'_> {
     }
 
     /// A variable that a sum can be solved for, and the value that makes the sum vanish.
-    fn solution(&self, operator: Symbol, parts: &[Part]) -> Option<(Ref, Parts)> {
+    fn solution(&self, operator: Symbol, parts: &[Part], kept: &[Ref]) -> Option<(Ref, Parts)> {
         let (heap, kind) = (&self.pattern.heap, self.model.algebra(operator).kind);
         parts.iter().enumerate().find_map(|(at, own)| {
             let others = || parts[..at].iter().chain(&parts[at + 1..]);
             let is_alone = heap.is_blank(own.atom)
+                && !kept.contains(&own.atom)
                 && own.degree == 0
                 && own.count.abs() == 1
                 && others().all(|part| heap.occurs(own.atom, part.atom, false).is_none());
@@ -136,30 +171,37 @@ impl Search<'_> {
         else {
             return self.solve();
         };
-        if let Some((variable, value)) = self.solution(operator, &parts) {
+        if let Some((variable, value)) = self.solution(operator, &parts, &[]) {
             let value = self.pattern.heap.make(Kind::Sum(operator), &value);
             let is_possible = self.pattern.heap.unify(variable, value);
             return self.solve_if(is_possible);
         }
-        parts.iter().for_each(|part| self.check_stable(Kind::Sum(operator), part.atom));
+        parts.iter().for_each(|part| self.check_sorted(part.atom));
         let is_xor = self.model.algebra(operator).kind == AlgebraKind::Xor;
+        let again = Goal::Equal([1, -1].map(|sign| {
+            let side: Parts = parts
+                .iter()
+                .map(|&part| Part { count: part.count * sign, ..part })
+                .filter(|part| part.count > 0)
+                .collect();
+            self.pattern.heap.make(Kind::Sum(operator), &side)
+        }));
+        self.collapse(
+            Kind::Sum(operator),
+            &parts.iter().map(|part| part.atom).collect::<SmallVec<[Ref; 6]>>(),
+            again,
+        )?;
         for other in parts.iter().filter(|other| other.atom != first.atom) {
             if other.degree == first.degree
+                && self.pattern.heap.may_unify(first.atom, other.atom)
                 && (is_xor || other.count.signum() != first.count.signum())
             {
                 self.branch(|search| {
-                    let sides = [1, -1].map(|sign| {
-                        let side: Parts = parts
-                            .iter()
-                            .map(|&part| Part { count: part.count * sign, ..part })
-                            .filter(|part| part.count > 0)
-                            .collect();
-                        search.pattern.heap.make(Kind::Sum(operator), &side)
-                    });
-                    search.pattern.require(Goal::Equal(sides));
+                    search.pattern.require(again);
                     let is_possible = search.pattern.heap.unify(first.atom, other.atom);
                     search.solve_if(is_possible)
                 })?;
+                self.pattern.tried.push(Tried::Equal([first.atom, other.atom]));
             }
         }
         Continue(())
@@ -209,31 +251,53 @@ impl Search<'_> {
                 return Continue(());
             }
         };
-        atoms.iter().for_each(|&atom| self.check_stable(Kind::Sum(span.operator), atom));
+        atoms.iter().for_each(|&atom| self.check_sorted(atom));
+        self.collapse(Kind::Sum(span.operator), &atoms, Goal::Span(span))?;
+        let tried = self.pattern.tried.len();
         for &at in &wanted {
-            // A span that is to give one atom must not start from it.
-            if span.resources.is_none() || !self.is_unmasking(span, atoms[at]) {
+            if self.may_be_resource(span, atoms[at]) {
                 self.branch(|search| {
                     let span = search.pattern.with_resource(span, atoms[at]);
                     search.pattern.require(Goal::Span(span));
                     search.pattern.require(Goal::Know(atoms[at], span.point, Some(span.operator)));
                     search.solve()
                 })?;
+                self.pattern.tried.push(Tried::Resource(atoms[at], span.target, span.point));
             }
-            for other in (0..atoms.len()).filter(|other| *other > at || !wanted.contains(other)) {
+        }
+        // With no inverse, even atoms that the intruder has may be too many in a sum, unless they are equal.
+        let is_ac = self.model.algebra(span.operator).kind == AlgebraKind::Ac;
+        for (first, second) in
+            (0..atoms.len()).flat_map(|second| (0..second).map(move |first| (first, second)))
+        {
+            let pair = [atoms[first], atoms[second]];
+            if (is_ac || wanted.contains(&first) || wanted.contains(&second))
+                && self.pattern.heap.may_unify(pair[0], pair[1])
+            {
                 self.branch(|search| {
                     search.pattern.require(Goal::Span(span));
-                    let is_possible = search.pattern.heap.may_unify(atoms[at], atoms[other])
-                        && search.pattern.heap.unify(atoms[at], atoms[other]);
+                    let is_possible = search.pattern.heap.unify(pair[0], pair[1]);
                     search.solve_if(is_possible)
                 })?;
+                self.pattern.tried.push(Tried::Equal(pair));
             }
+        }
+        for &at in &wanted {
             self.branch(|search| {
                 let point = search.pattern.point_before(span.point);
                 search.take_out(Target::Sum(span, atoms[at]), point)
             })?;
         }
+        // That may well come to what was tried, by a way that the guesses there did not lead to.
+        self.pattern.tried.truncate(tried);
         self.branch(|search| search.change_variable(span))
+    }
+
+    /// An atom is tried once for each span, and never for the span that is to give it.
+    fn may_be_resource(&self, span: Span, atom: Ref) -> bool {
+        let is_it = |tried: &Tried| matches!(*tried, Tried::Resource(own, target, point) if (target, point) == (span.target, span.point) && self.pattern.heap.same(own, atom));
+        !self.pattern.tried.iter().any(is_it)
+            && (span.resources.is_none() || !self.is_unmasking(span, atom))
     }
 
     fn is_unmasking(&self, span: Span, atom: Ref) -> bool {
@@ -250,10 +314,10 @@ impl Search<'_> {
         let (mut parts, whole) =
             (self.pattern.heap.parts(span.operator, span.target), self.pattern.heap.blank());
         parts.push(Part { atom: whole, degree: 0, count: -1 });
-        let solution = self.solution(span.operator, &parts);
-        let Some((variable, value)) = solution.filter(|(variable, _)| {
-            *variable != whole && parts.len() > 2 && !self.pattern.shifted.contains(variable)
-        }) else {
+        let kept = [&self.pattern.shifted[..], &[whole]].concat();
+        let Some((variable, value)) =
+            self.solution(span.operator, &parts, &kept).filter(|_| parts.len() > 2)
+        else {
             return Continue(());
         };
         self.pattern.shifted.push(whole);
@@ -272,7 +336,7 @@ impl Search<'_> {
             return Continue(());
         }
         let parts = self.pattern.heap.parts(span.operator, sum);
-        parts.iter().for_each(|part| self.check_stable(Kind::Sum(span.operator), part.atom));
+        parts.iter().for_each(|part| self.check_sorted(part.atom));
         let certain = parts.iter().find(|part| self.pattern.heap.same(part.atom, atom));
         for part in certain.map_or(&parts[..], std::slice::from_ref) {
             self.branch(|search| {
@@ -321,7 +385,7 @@ impl Search<'_> {
                 search.walk(
                     part.atom,
                     Chain { segment, ..chain },
-                    matches!(chain.target, Target::Term(_, Some(own)) if own == operator),
+                    matches!(chain.target, Target::Term { not_from: Some(own), .. } if own == operator),
                 )
             })?;
         }
@@ -342,7 +406,7 @@ impl Search<'_> {
             return Continue(());
         }
         // Whether a variable base is itself a power matters only if this exponent is out of reach.
-        self.check_stable(Kind::Apply(Symbol::POWER), base);
+        self.check_sorted(base);
         self.require_exponent(&exponent, chain.segment);
         self.walk(base, chain, false)
     }
@@ -350,14 +414,33 @@ impl Search<'_> {
     /// A power comes from its base, or from another power of that base.
     pub(super) fn raise(&mut self, power: Ref, point: Point) -> Flow {
         let (base, exponent) = self.pattern.heap.power(power);
-        self.check_stable(Kind::Apply(Symbol::POWER), base);
+        self.check_sorted(base);
         self.branch(|search| {
             search.pattern.know(base, point);
             search.require_exponent(&exponent, point);
             search.solve()
         })?;
-        let taken = self.pattern.point_before(point);
-        self.take_out(Target::Power(power, point), taken)
+        self.branch(|search| {
+            let taken = search.pattern.point_before(point);
+            search.take_out(Target::Power(power, point), taken)
+        })?;
+        self.branch(|search| search.change_base(base, exponent, point))
+    }
+
+    /// The intruder picks the whole power, and a variable base is whatever that takes.
+    fn change_base(&mut self, base: Ref, mut exponent: Parts, point: Point) -> Flow {
+        let heap = &mut self.pattern.heap;
+        let is_free = heap.is_blank(base)
+            && !self.pattern.shifted.contains(&base)
+            && exponent.iter().all(|part| heap.occurs(base, part.atom, false).is_none());
+        let Some(group) = self.model.exponents.filter(|_| is_free) else { return Continue(()) };
+        exponent.iter_mut().for_each(|part| part.count = -part.count);
+        let (whole, exponent) = (heap.blank(), heap.make(Kind::Sum(group), &exponent));
+        let value = heap.apply(Symbol::POWER, [whole, exponent]);
+        let is_possible = heap.unify(base, value);
+        self.pattern.shifted.push(whole);
+        self.pattern.know(whole, point);
+        self.solve_if(is_possible)
     }
 
     /// Raises a power that a chain has come to, to get the wanted one by `point`.
@@ -372,7 +455,7 @@ impl Search<'_> {
         let bases = [wanted, power].map(|term| self.pattern.heap.power(term).0);
         let mut is_possible = self.pattern.heap.same(bases[0], bases[1]);
         if !is_possible {
-            bases.into_iter().for_each(|base| self.check_stable(Kind::Apply(Symbol::POWER), base));
+            bases.into_iter().for_each(|base| self.check_sorted(base));
             let heap = &mut self.pattern.heap;
             let [open, other] = if heap.is_blank(bases[0]) { bases } else { [bases[1], bases[0]] };
             let exponent = heap.blank();

@@ -13,12 +13,43 @@ use super::{Flow, Gap, Search};
 use crate::term::Symbol;
 
 impl<'a> Search<'a> {
+    /// A run can pass a term on in a variable, without the intruder's having had it, only if some output
+    /// has it where the intruder cannot read it at once. That rules out a key that is never sent.
+    pub(super) fn target(&self, term: Ref, not_from: Option<Symbol>) -> Target {
+        let (heap, model) = (&self.pattern.heap, self.model);
+        let plain = Target::Term { term, not_from, may_be_passed_on: true };
+        let may_be =
+            |part: Ref| heap.may_unify(part, term) || self.may_transform(heap.kind(part), plain);
+        let frames = self
+            .templates
+            .iter()
+            .copied()
+            .enumerate()
+            .chain(self.pattern.runs.iter().map(|run| (run.role, run.frame)));
+        let in_roles = frames.flat_map(|(role, frame)| {
+            model.roles[role].hidden.iter().map(move |&part| frame.at(part))
+        });
+        let in_gamma =
+            model.initial.iter().flat_map(|output| &output.exposed).map(|&part| Ref::ground(part));
+        let may_be_passed_on = !model.has_blanks
+            || model.has_transformers
+            || !model.makers.is_empty()
+            || in_gamma
+                .filter(|&part| !heap.node(part).is_free)
+                .chain(in_roles)
+                .filter(|&part| !heap.is_algebraic(part))
+                .any(may_be);
+        Target::Term { term, not_from, may_be_passed_on }
+    }
+
     /// Whether a chain could end at a resolved term.
     #[inline]
     fn may_arrive(&self, term: Ref, target: Target) -> bool {
         let heap = &self.pattern.heap;
         match target {
-            Target::Term(wanted, _) => !heap.is_algebraic(term) && heap.may_unify(term, wanted),
+            Target::Term { term: wanted, .. } => {
+                !heap.is_algebraic(term) && heap.may_unify(term, wanted)
+            }
             Target::Sum(span, _) => heap.kind(term) == Kind::Sum(span.operator),
             Target::Power(..) => heap.kind(term) == Kind::Apply(Symbol::POWER),
         }
@@ -30,7 +61,7 @@ impl<'a> Search<'a> {
         match kind {
             Kind::Apply(Symbol::SIGN) if self.model.rewrites_signatures => true,
             Kind::Apply(Symbol::SIGN) => {
-                matches!(target, Target::Term(wanted, _) if self.pattern.heap.kind(wanted) == kind)
+                matches!(target, Target::Term { term: wanted, .. } if self.pattern.heap.kind(wanted) == kind)
             }
             Kind::Apply(head) => {
                 self.model.has_transformers && self.model.functions[&head].is_transformed
@@ -44,7 +75,7 @@ impl<'a> Search<'a> {
         let heap = &self.pattern.heap;
         let term = heap.resolve(term);
         let inner = match heap.kind(term) {
-            Kind::Variable(_) => usize::from(heap.is_blank(term)),
+            Kind::Variable(_) => usize::from(heap.is_blank(term) && target.may_be_in_variable()),
             Kind::Apply(Symbol::POWER) => self.ways_from(heap.arg(term, 0), target),
             Kind::Apply(head) => self.model.functions[&head]
                 .exposed
@@ -182,7 +213,7 @@ impl<'a> Search<'a> {
         if source.is_some_and(|source| !self.pattern.order(source, segment)) {
             return Continue(());
         }
-        if let Target::Term(term, _) = target {
+        if let Target::Term { term, .. } = target {
             self.pattern.facts.push(Fact { term, point, origin, how: Use::Known });
         }
         let chain = Chain {
@@ -211,7 +242,9 @@ impl<'a> Search<'a> {
         if is_plain || (heap.node(term).is_free && self.is_source(term)) {
             return Continue(());
         }
-        if heap.is_blank(term) {
+        // The atoms of a sum are not settled while an application in it waits for its value.
+        let is_unsettled = heap.is_algebraic(term) && self.urgent_goal().is_some();
+        if heap.is_blank(term) || is_unsettled {
             return self.branch(|search| {
                 search.pattern.require(Goal::Enter(term, chain, is_strict));
                 search.solve()
@@ -227,9 +260,15 @@ impl<'a> Search<'a> {
     }
 
     fn visit(&mut self, term: Ref, chain: Chain, is_strict: bool) -> Flow {
+        if self.pattern.heap.is_algebraic(term) {
+            // What is tried here must not hold for the chains beside this one, which have no such term.
+            let tried = self.pattern.tried.len();
+            self.collapse_inside(term, Goal::Enter(term, chain, is_strict))?;
+            self.pattern.tried.truncate(tried);
+        }
         if !is_strict && self.may_arrive(term, chain.target) {
             match chain.target {
-                Target::Term(wanted, _) => self.branch(|search| {
+                Target::Term { term: wanted, .. } => self.branch(|search| {
                     let is_possible = search.pattern.heap.unify(term, wanted);
                     search.solve_if(is_possible)
                 })?,
@@ -321,6 +360,9 @@ impl<'a> Search<'a> {
                 })?;
             }
         }
+        if waiting.iter().any(|goal| matches!(goal.1, Goal::Open { .. })) {
+            return Continue(());
+        }
         // No message fixed this variable, so the intruder may have put anything there: all that it wants.
         let entries = waiting.iter().filter_map(|&(_, goal)| {
             if let Goal::Enter(variable, chain, _) = goal { Some((variable, chain)) } else { None }
@@ -329,7 +371,7 @@ impl<'a> Search<'a> {
         let wanted: Vec<Ref> = entries
             .filter(|&(other, _)| self.pattern.heap.same(other, variable))
             .map(|(_, chain)| match chain.target {
-                Target::Term(term, _) | Target::Power(term, _) => term,
+                Target::Term { term, .. } | Target::Power(term, _) => term,
                 Target::Sum(span, _) => span.target,
             })
             .collect();
@@ -337,9 +379,7 @@ impl<'a> Search<'a> {
             .into_iter()
             .reduce(|first, second| self.pattern.heap.apply(Symbol::PAIR, [first, second]));
         let is_possible = all.is_some_and(|all| self.pattern.heap.unify(variable, all));
-        if !is_possible {
-            self.miss(Gap::Variable(self.pattern.heap.node(variable).term));
-        }
+        self.miss(Gap::Unfixed(self.pattern.heap.node(variable).term));
         self.solve_if(is_possible)
     }
 }

@@ -76,6 +76,11 @@ pub fn compile(
         compiler.model.roles.push(role);
     }
     compiler.knowledge(prover)?;
+    for at in 0..roles.len() {
+        compiler.model.roles[at].hidden = compiler.hidden(&compiler.model.roles[at]);
+    }
+    compiler.model.has_blanks =
+        compiler.model.roles.iter().any(|role| role.slots.contains(&Domain::Any));
     Ok(compiler.model)
 }
 
@@ -422,6 +427,59 @@ impl Compiler<'_> {
             .filter(is_news)
             .filter(|&part| self.model.nodes[part as usize].kind != Kind::Apply(Symbol::PAIR))
             .collect()
+    }
+
+    /// The parts of `root` that are reached through the arguments that `enter` gives.
+    fn reached(&self, root: NodeId, enter: &dyn Fn(Symbol) -> Vec<usize>) -> IndexSet<NodeId> {
+        let (mut parts, mut next) = (IndexSet::from([root]), 0);
+        while let Some(&part) = parts.get_index(next) {
+            next += 1;
+            if let Node { kind: Kind::Apply(head), start, .. } = self.model.nodes[part as usize] {
+                parts.extend(
+                    enter(head).into_iter().map(|at| self.model.operands[start as usize + at].node),
+                );
+            }
+        }
+        parts
+    }
+
+    /// A variable that was received where it might have been taken out only passes on what was there.
+    fn hidden(&self, role: &Role) -> Vec<NodeId> {
+        let (exposed, mut carried) =
+            (|head| self.model.functions[&head].exposed.clone(), IndexSet::<NodeId>::new());
+        let mut passed_on = IndexSet::<NodeId>::new();
+        for stage in &role.stages {
+            carried.extend(
+                stage.message.into_iter().flat_map(|message| self.reached(message, &exposed)),
+            );
+            for &[whole, pattern] in &stage.matches {
+                if passed_on.contains(&whole)
+                    || (stage.variables.contains(&whole) && carried.contains(&whole))
+                {
+                    carried.extend(self.reached(pattern, &exposed));
+                }
+            }
+            passed_on.extend(stage.variables.iter().filter(|variable| carried.contains(*variable)));
+        }
+        let mut hidden = IndexSet::new();
+        for output in role.outputs.iter().chain(role.claims.iter().flat_map(|claim| &claim.despite))
+        {
+            let plain = self.reached(output.node, &|head| {
+                if head == Symbol::PAIR { vec![0, 1] } else { Vec::new() }
+            });
+            // The intruder has a plain part from then on. But a variable's value has parts of its own.
+            let is_plain = |part: &NodeId| {
+                plain.contains(part)
+                    && matches!(
+                        self.model.nodes[*part as usize].kind,
+                        Kind::Fresh(_) | Kind::Name(_)
+                    )
+            };
+            hidden.extend(
+                output.exposed.iter().filter(|part| !passed_on.contains(*part) && !is_plain(part)),
+            );
+        }
+        hidden.into_iter().collect()
     }
 
     /// Marks the ground terms that follow from Γ, and makes those inside Γ the first outputs.

@@ -20,6 +20,7 @@ mod model;
 mod oracle;
 mod pattern;
 mod plan;
+mod probe;
 mod select;
 
 pub use compile::{check_size, compile};
@@ -35,7 +36,8 @@ use crate::term::{Symbol, Term};
 use heap::Ref;
 use model::{Claim, Domain, Kind};
 use oracle::Oracle;
-use pattern::{Fact, Goal, Origin, Pattern, Point, Target, Use};
+use pattern::{Fact, Goal, Origin, Pattern, Point, Use};
+use probe::Probing;
 use select::Next;
 
 /// The choices on one branch. Only rules beyond subterms can make a branch longer.
@@ -64,8 +66,8 @@ pub struct Question<'a> {
 pub enum Gap {
     /// A variable with no sort, if the search knows which, stands directly in a sum or a power.
     Variable(Option<Term>),
-    /// This sum may collapse into a sum of another theory.
-    Collapse(Option<Term>),
+    /// No message fixes this variable, and the intruder could take something out of its value.
+    Unfixed(Option<Term>),
     /// The rule at this position can be applied without end.
     Rewrite(u32),
     Depth,
@@ -85,6 +87,10 @@ pub enum Found {
 enum Exit {
     Plan(Box<Plan>),
     Stop(Stop),
+    /// A goal cannot be met even by itself, so the branches beside this one would fail too.
+    Hopeless,
+    /// A probe has met its goal, or has given up.
+    Possible,
 }
 
 type Flow = ControlFlow<Exit>;
@@ -109,6 +115,7 @@ struct Search<'a> {
     gap: Option<Gap>,
     depth: usize,
     steps: u64,
+    probing: Probing,
 }
 
 pub fn search(model: &Model, question: Question) -> Result<Found, Stop> {
@@ -131,12 +138,13 @@ pub fn search(model: &Model, question: Question) -> Result<Found, Stop> {
         gap: None,
         depth: 0,
         steps: 0,
+        probing: Probing::default(),
     };
     loop {
         match search.add_claimant() {
             Break(Exit::Plan(plan)) => return Ok(Found::Plan(*plan)),
             Break(Exit::Stop(stop)) => return Err(stop),
-            Continue(()) => {}
+            _ => {}
         }
         // A replay takes one claimant more than there are records. If these could not even all claim, no more can.
         let may_replay = search.claim.is_some_and(|claim| claim.kind == ClaimKind::CommitOnce)
@@ -159,10 +167,13 @@ impl<'a> Search<'a> {
     /// Tries one way on, and then takes back all that it did.
     #[inline]
     fn branch(&mut self, way: impl FnOnce(&mut Self) -> Flow) -> Flow {
-        let checkpoint = self.pattern.checkpoint();
+        let (checkpoint, steps) = (self.pattern.checkpoint(), self.steps);
         let flow = way(self);
         self.pattern.rollback(&checkpoint);
-        flow
+        match flow {
+            Continue(()) | Break(Exit::Hopeless) => self.probe_after(self.steps - steps),
+            flow => flow,
+        }
     }
 
     /// Goes on with the search, if `is_possible`.
@@ -260,6 +271,9 @@ impl<'a> Search<'a> {
         {
             return Break(Exit::Stop(stop));
         }
+        if self.probing.has_given_up(self.steps) {
+            return Break(Exit::Possible);
+        }
         if self.depth >= DEEPEST {
             self.miss(Gap::Depth);
             return Continue(());
@@ -271,6 +285,7 @@ impl<'a> Search<'a> {
                 self.pattern.close(index);
                 self.meet(self.pattern.goals[index].0)
             }
+            Next::Waiting | Next::Done if self.probing.is_on() => Break(Exit::Possible),
             Next::Waiting => self.force_waiting_chains(),
             Next::Done => {
                 self.plan().map_or(Continue(()), |plan| Break(Exit::Plan(Box::new(plan))))
@@ -297,11 +312,12 @@ impl<'a> Search<'a> {
         let made = Fact { term, point, origin: Origin::Made, how: Use::Known };
         match self.pattern.heap.kind(term) {
             Kind::Sum(operator) => {
-                self.pattern.facts.push(made);
+                self.pattern.facts.push(Fact { how: Use::Combined(operator), ..made });
                 return self.span(pattern::Span { operator, target: term, resources: None, point });
             }
             Kind::Apply(Symbol::POWER) => {
-                self.pattern.facts.push(made);
+                self.collapse_inside(term, Goal::Know(term, before, not_from))?;
+                self.pattern.facts.push(Fact { how: Use::Combined(Symbol::POWER), ..made });
                 return self.raise(term, point);
             }
             Kind::Apply(head) if self.model.functions[&head].is_public => {
@@ -315,7 +331,7 @@ impl<'a> Search<'a> {
             }
             _ => {}
         }
-        self.take_out(Target::Term(term, not_from), point)
+        self.take_out(self.target(term, not_from), point)
     }
 
     /// An application is rewritten by one of its rules, or stays as it is.

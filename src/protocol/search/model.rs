@@ -91,6 +91,8 @@ pub struct Role {
     pub parameters: Vec<NodeId>,
     pub stages: Vec<Stage>,
     pub outputs: Vec<Output>,
+    /// The parts of its outputs that it does not just pass on, less the names that it gives away.
+    pub hidden: Vec<NodeId>,
     pub running: Vec<(Place, NodeId)>,
     pub claims: Vec<Claim>,
 }
@@ -157,6 +159,8 @@ pub struct Model {
     pub rewrites_signatures: bool,
     /// Whether any function `is_transformed`.
     pub has_transformers: bool,
+    /// Whether a role has a variable for any message.
+    pub has_blanks: bool,
 }
 
 impl Model {

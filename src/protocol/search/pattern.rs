@@ -23,8 +23,8 @@ pub struct Run {
 /// What a chain of openings is to arrive at.
 #[derive(Clone, Copy)]
 pub enum Target {
-    /// This term; but not as an atom of a sum of this operator.
-    Term(Ref, Option<Symbol>),
+    /// A term; but not as an atom of a sum of the operator `not_from`.
+    Term { term: Ref, not_from: Option<Symbol>, may_be_passed_on: bool },
     /// A sum with this atom, for a span.
     Sum(Span, Ref),
     /// A power with the base of this one, which is wanted by this point.
@@ -89,6 +89,8 @@ pub enum Origin {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Use {
     Known,
+    /// Put together with this operator. If it collapses, what is left was got in some other way.
+    Combined(Symbol),
     /// Taken out of an output as it is, for use in a sum or a power.
     Taken,
     /// Cancelled out of a sum of this operator.
@@ -104,6 +106,13 @@ pub struct Fact {
 }
 
 #[derive(Clone, Copy)]
+pub enum Tried {
+    Equal([Ref; 2]),
+    /// An atom, as a resource of the span with this target and point.
+    Resource(Ref, Ref, Point),
+}
+
+#[derive(Clone, Copy)]
 enum Change {
     Closed(u32),
     Extended(u32, u32),
@@ -113,7 +122,7 @@ enum Change {
 #[derive(Clone, Copy)]
 pub struct Checkpoint {
     heap: heap::Checkpoint,
-    lengths: [u32; 9],
+    lengths: [u32; 10],
 }
 
 pub struct Pattern<'a> {
@@ -130,6 +139,8 @@ pub struct Pattern<'a> {
     pub shifted: Vec<Ref>,
     /// The positions of the rules beyond subterms that have been applied.
     pub rewrites: Vec<u32>,
+    /// What earlier branches have tried, so that this one need not.
+    pub tried: Vec<Tried>,
     /// For each point, the list of those just before it.
     points: Vec<Option<u32>>,
     edges: Vec<(Point, Option<u32>)>,
@@ -141,7 +152,7 @@ pub struct Pattern<'a> {
 
 impl<'a> Pattern<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let (runs, goals, facts, resources, stuck, shifted, rewrites) = Default::default();
+        let (runs, goals, facts, resources, stuck, shifted, rewrites, tried) = Default::default();
         let (points, edges, changes, visits, looks) = Default::default();
         Self {
             heap: Heap::new(model),
@@ -152,6 +163,7 @@ impl<'a> Pattern<'a> {
             stuck,
             shifted,
             rewrites,
+            tried,
             points,
             edges,
             changes,
@@ -164,7 +176,17 @@ impl<'a> Pattern<'a> {
     pub fn checkpoint(&mut self) -> Checkpoint {
         self.take_equations();
         let Self {
-            runs, goals, facts, resources, stuck, shifted, rewrites, points, changes, ..
+            runs,
+            goals,
+            facts,
+            resources,
+            stuck,
+            shifted,
+            rewrites,
+            tried,
+            points,
+            changes,
+            ..
         } = self;
         let lengths = [
             runs.len(),
@@ -174,6 +196,7 @@ impl<'a> Pattern<'a> {
             stuck.len(),
             shifted.len(),
             rewrites.len(),
+            tried.len(),
             points.len(),
             changes.len(),
         ];
@@ -181,7 +204,7 @@ impl<'a> Pattern<'a> {
     }
 
     pub fn rollback(&mut self, to: &Checkpoint) {
-        let [runs, goals, facts, resources, stuck, shifted, rewrites, points, changes] =
+        let [runs, goals, facts, resources, stuck, shifted, rewrites, tried, points, changes] =
             to.lengths.map(|len| len as usize);
         while self.changes.len() > changes
             && let Some(change) = self.changes.pop()
@@ -202,6 +225,7 @@ impl<'a> Pattern<'a> {
         self.stuck.truncate(stuck);
         self.shifted.truncate(shifted);
         self.rewrites.truncate(rewrites);
+        self.tried.truncate(tried);
         self.points.truncate(points);
     }
 
@@ -354,5 +378,12 @@ impl<'a> Pattern<'a> {
                 .iter()
                 .all(|sides| self.heap.unify(run.frame.at(sides[0]), run.frame.at(sides[1])))
         })
+    }
+}
+
+impl Target {
+    #[inline]
+    pub fn may_be_in_variable(self) -> bool {
+        !matches!(self, Self::Term { may_be_passed_on: false, .. })
     }
 }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::Search;
 use super::heap::Ref;
 use super::model::{Domain, Kind};
-use super::pattern::{Fact, Goal, Point, Target, Use};
+use super::pattern::{Fact, Goal, Point, Span, Tried, Use};
 use crate::kernel::role::ClaimKind;
 use crate::term::Symbol;
 
@@ -20,24 +20,25 @@ pub enum Next {
 /// The ways that a span, or a power, is taken to have. One with an open variable goes last.
 const ALGEBRAIC_WAYS: usize = 4;
 const LAST: usize = 1 << 20;
+/// The cost of a goal with one way, and what any other costs more if it does nothing for a waiting chain.
+const FORCED: usize = 2;
+const UNAWAITED: usize = 1 << 10;
 
 impl Search<'_> {
     pub(super) fn next(&mut self) -> Next {
         self.pattern.take_equations();
-        // An application has no shape until it is evaluated, and a new equation is part of an older one.
-        let is_certain = |goal: &(usize, Goal)| matches!(goal.1, Goal::Evaluate(..));
-        let urgent =
-            self.pattern.open_goals().find(is_certain).or_else(|| {
-                self.pattern.open_goals().rfind(|goal| matches!(goal.1, Goal::Equal(_)))
-            });
-        if let Some((index, _)) = urgent {
+        if let Some(index) = self.urgent_goal() {
             return Next::Goal(index);
         }
         if self.claim_holds() {
             self.has_held = true;
             return Next::DeadEnd;
         }
-        if self.repeats_an_agent() || self.repeats_a_fact() || !self.tidy() {
+        if self.repeats_an_agent()
+            || self.repeats_a_branch()
+            || self.repeats_a_fact()
+            || !self.tidy()
+        {
             return Next::DeadEnd;
         }
         let mut is_waiting = false;
@@ -49,7 +50,8 @@ impl Search<'_> {
                     return Next::Goal(index);
                 }
                 if matches!(self.pattern.goals[index].0, Goal::Enter(..))
-                    && self.is_known_before(variable, chain.source)
+                    && (!chain.target.may_be_in_variable()
+                        || self.is_known_before(variable, chain.source))
                 {
                     return Next::DeadEnd;
                 }
@@ -57,6 +59,19 @@ impl Search<'_> {
             }
         }
         self.hardest_goal().unwrap_or(if is_waiting { Next::Waiting } else { Next::Done })
+    }
+
+    /// An application has no shape until it is evaluated, and a new equation is part of an older one.
+    pub(super) fn urgent_goal(&self) -> Option<usize> {
+        let evaluation =
+            self.pattern.open_goals().find(|goal| matches!(goal.1, Goal::Evaluate(..)));
+        evaluation
+            .or_else(|| self.pattern.open_goals().rfind(|goal| matches!(goal.1, Goal::Equal(_))))
+            .map(|goal| goal.0)
+    }
+
+    fn repeats_a_branch(&self) -> bool {
+        self.pattern.tried.iter().any(|tried| matches!(*tried, Tried::Equal([first, second]) if self.pattern.heap.same(first, second)))
     }
 
     /// Whether enough runs have recorded the term of a commit. All of the pattern comes before the claim.
@@ -124,6 +139,10 @@ impl Search<'_> {
             let (Goal::Know(term, before, _), true) = (goal, is_open) else { continue };
             let term = self.pattern.heap.simplest(term);
             let (kind, heap) = (self.pattern.heap.kind(term), &self.pattern.heap);
+            let how = match kind {
+                Kind::Sum(head) | Kind::Apply(head @ Symbol::POWER) => Use::Combined(head),
+                _ => Use::Known,
+            };
             if let Some(domain) = heap.domain(term) {
                 if let Domain::Agents(_) = domain {
                     self.pattern.close(index - 1);
@@ -135,11 +154,8 @@ impl Search<'_> {
                 [0, 1]
                     .into_iter()
                     .for_each(|at| self.pattern.know(self.pattern.heap.arg(term, at), before));
-            } else if let Some(&Fact { point, .. }) = self
-                .pattern
-                .facts
-                .iter()
-                .find(|fact| fact.how == Use::Known && heap.same(fact.term, term))
+            } else if let Some(&Fact { point, .. }) =
+                self.pattern.facts.iter().find(|fact| fact.how == how && heap.same(fact.term, term))
             {
                 self.pattern.close(index - 1);
                 if !self.pattern.order(point, before) {
@@ -172,7 +188,12 @@ impl Search<'_> {
     fn hardest_goal(&mut self) -> Option<Next> {
         let (heap, has_room) =
             (&self.pattern.heap, self.pattern.runs.len() < self.question.most_runs);
-        let mut best: Option<(usize, usize)> = None;
+        let (mut best, mut last): (Option<(usize, usize)>, Vec<(usize, Point)>) =
+            (None, Vec::new());
+        let waiting = self.pattern.open_goals().filter_map(|(_, goal)| {
+            if let Goal::Enter(variable, ..) = goal { Some(heap.simplest(variable)) } else { None }
+        });
+        let awaited: SmallVec<[Ref; 4]> = waiting.collect();
         for (index, goal) in self.pattern.open_goals() {
             let term = match goal {
                 Goal::Know(term, ..) => heap.simplest(term),
@@ -195,7 +216,7 @@ impl Search<'_> {
                     2 * ALGEBRAIC_WAYS
                 }
                 (_, kind) => {
-                    let target = Target::Term(term, None);
+                    let target = self.target(term, None);
                     let built = usize::from(
                         matches!(kind, Kind::Apply(head) if self.model.functions[&head].is_public),
                     );
@@ -213,10 +234,35 @@ impl Search<'_> {
             if cost == 0 {
                 return Some(Next::DeadEnd);
             }
+            // Most waiting chains lead nowhere, which shows once their variables have values.
+            let is_awaited =
+                || awaited.iter().any(|&variable| heap.occurs(variable, term, false).is_some());
+            let cost = if cost > FORCED && !awaited.is_empty() && !is_awaited() {
+                cost + UNAWAITED
+            } else {
+                cost
+            };
+            if cost >= LAST {
+                last.push((
+                    index,
+                    if let Goal::Know(_, point, _) | Goal::Span(Span { point, .. }) = goal {
+                        point
+                    } else {
+                        self.end
+                    },
+                ));
+            }
             if best.is_none_or(|best| cost < best.0) {
                 best = Some((cost, index));
             }
         }
-        best.map(|best| Next::Goal(best.1))
+        if best?.0 < LAST {
+            return best.map(|best| Next::Goal(best.1));
+        }
+        // The intruder's earlier choices settle what a variable is in the later messages.
+        let earliest = last
+            .into_iter()
+            .reduce(|own, other| if self.pattern.precedes(other.1, own.1) { other } else { own });
+        earliest.map(|(index, _)| Next::Goal(index))
     }
 }

@@ -45,10 +45,12 @@ pub fn doubt(state: &State, doubt: Doubt) -> String {
                 "{variable} has no sort, and stands in a sum or a power, where the search may miss a value for it. With a sort from `var`, it is complete"
             )
         }
-        Doubt::Gap(Gap::Collapse(term)) => {
-            let term = term.map_or("a sum".into(), |term| speller.quoted(term));
+        Doubt::Gap(Gap::Unfixed(variable)) => {
+            let variable = variable
+                .filter(|&term| state.store.is_variable(term))
+                .map_or("a variable".into(), |term| speller.quoted(term));
             format!(
-                "{term} may collapse into the sum or power that it stands in, and the search does not follow that"
+                "no message fixes {variable}, so the intruder may put a secret in it, and the search does not try all that it could"
             )
         }
         Doubt::Gap(Gap::Rewrite(position)) => {
