@@ -3,6 +3,7 @@
 
 mod fit;
 mod moves;
+pub mod narration;
 mod rounds;
 pub mod search;
 pub mod slips;

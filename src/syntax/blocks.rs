@@ -13,6 +13,7 @@ pub const ATTACK_OPTIONS: [&str; 3] = ["untyped", "distinct", "claim"];
 #[derive(Clone, Debug)]
 pub enum ProtocolCommand {
     Role(RoleBlock),
+    Narration(NarrationBlock),
     Agents { are_honest: bool, names: Vec<Span> },
     Attack(Request),
     AssertAttack { has_attack: bool, request: Request },
@@ -43,6 +44,41 @@ pub enum RoleLine {
     Match([NodeId; 2]),
     Running(Arguments),
     Claim { label: Option<Span>, kind: ClaimKind, terms: Arguments, despite: Arguments },
+}
+
+/// A `protocol`, in Alice-and-Bob notation.
+#[derive(Clone, Debug)]
+pub struct NarrationBlock {
+    pub name: Span,
+    pub lines: Vec<(Span, NarrationLine)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum NarrationLine {
+    Knows(Vec<Span>, Arguments),
+    Trusted(Vec<Span>),
+    Generates {
+        maker: Span,
+        names: Vec<Span>,
+        sort: Option<Span>,
+    },
+    Message {
+        from: Span,
+        to: Span,
+        terms: Arguments,
+    },
+    Secret {
+        label: Option<Span>,
+        terms: Arguments,
+        despite: Arguments,
+    },
+    Authenticates {
+        label: Option<Span>,
+        verifier: Span,
+        peer: Span,
+        terms: Arguments,
+        is_once: bool,
+    },
 }
 
 /// `Resp(b, a)`

@@ -38,6 +38,8 @@ pub enum Verb {
     CutElim,
     Normalize,
     Natural,
+    /// `protocol`
+    Narration,
     Protocol(ProtocolVerb),
     Shell(directive::Verb),
 }
@@ -57,7 +59,7 @@ pub enum ProtocolVerb {
 impl Verb {
     /// Whether the command has several lines, up to `end`.
     pub fn is_block(self) -> bool {
-        matches!(self, Self::Protocol(ProtocolVerb::Role))
+        matches!(self, Self::Narration | Self::Protocol(ProtocolVerb::Role))
     }
 
     pub fn takes_path(self) -> bool {
@@ -178,6 +180,7 @@ static SECTIONS: [Section; 6] = [
         entry(Verb::Natural, ["natural", "", "translate it to 𝒩 and back, with cuts", ""]),
     ]),
     ("Protocols", &[
+        entry(Verb::Narration, ["protocol", "NAME … end", "make roles from lines such as A -> B: TERM", "protocol hello; A generates n; A -> B: n; secret n; end"]),
         protocol(ProtocolVerb::Role, ["role", "NAME(AGENT, …) … end", "say, line by line, what an agent does in a run", "role Resp(B, A); recv {?x}k; secret ?x; end"]),
         protocol(ProtocolVerb::Honest, ["honest", "NAME, …", "name the honest agents, in place of a and b", "honest alice, bob"]),
         protocol(ProtocolVerb::Dishonest, ["dishonest", "[NAME, …]", "name the dishonest ones, in place of i", "dishonest eve"]),
@@ -201,6 +204,18 @@ pub static ROLE_LINES: [Entry; 9] = [
     protocol(ProtocolVerb::Role, ["running", "TERM", "record it, for a commit", "running <A, B, nb>"]),
     protocol(ProtocolVerb::Role, ["commit", "[once] TERM", "a claim: some run has recorded it before", "commit <A, B, nb>"]),
     protocol(ProtocolVerb::Role, ["end", "", "close the block", ""]),
+];
+
+/// The lines of a `protocol`.
+#[rustfmt::skip]
+pub static NARRATION_LINES: [Entry; 7] = [
+    entry(Verb::Narration, ["A knows", "TERM, …", "at the start, besides all the agents' names", "A knows sk(A)"]),
+    entry(Verb::Narration, ["trusted", "S", "S is one fixed, honest agent", "trusted S"]),
+    entry(Verb::Narration, ["A generates", "NAME, … [: SORT]", "new in each run", "A generates na"]),
+    entry(Verb::Narration, ["A -> B:", "TERM, …", "a message, through the intruder", "1. A -> B: {na, A}pk(B)"]),
+    entry(Verb::Narration, ["secret", "TERM, … [despite TERM, …]", "a claim by each who can compute it", "secret na, nb"]),
+    entry(Verb::Narration, ["B authenticates", "A on TERM, … [once]", "a claim: A ran with B, on these", "B authenticates A on na, nb"]),
+    entry(Verb::Narration, ["end", "", "close the block, and make the roles", ""]),
 ];
 
 pub fn sections() -> impl Iterator<Item = Section> {

@@ -233,7 +233,7 @@ impl<'a> Lexer<'a> {
             ';' => Token::Semicolon,
             '.' => Token::Dot,
             '⊢' => Token::Turnstile,
-            '→' => Token::Arrow,
+            '→' | '⟶' | '⇒' | '⟹' | '➔' | '➝' | '➞' | '⭢' => Token::Arrow,
             '#' | '/' if first == '#' || after.starts_with('/') => {
                 return (Token::Comment, rest.find('\n').unwrap_or(rest.len()));
             }

@@ -11,6 +11,7 @@ mod fuzz;
 mod language;
 mod limits;
 mod names;
+mod narrations;
 mod proof_files;
 mod properties;
 mod reductions;

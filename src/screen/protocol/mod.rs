@@ -6,8 +6,8 @@ pub mod verdicts;
 
 use super::page::{Line, Page, Role};
 use crate::diagnostic::{counted, listed};
-use crate::session::protocol::News;
-use crate::session::{Error, Session, State};
+use crate::session::protocol::{Narrated, News};
+use crate::session::{Error, Member, Session, State};
 use crate::syntax::role;
 use crate::term::Term;
 
@@ -17,8 +17,9 @@ pub fn write(page: &mut Page, session: &mut Session, news: &News) -> Result<(), 
     }
     let state = &mut session.state;
     match news {
-        News::Declared { roles, cleared } => {
+        News::Declared { roles, cleared, narrated } => {
             roles.iter().for_each(|&position| declared(page, state, position));
+            narrated.iter().for_each(|narrated| translated(page, state, narrated));
             ended(page, *cleared);
         }
         News::Agents { agents, cleared } => {
@@ -82,6 +83,31 @@ fn declared(page: &mut Page, state: &State, position: usize) {
         counted(sends, "message"),
         own.stages.len() - 1
     ));
+}
+
+fn translated(page: &mut Page, state: &State, narrated: &Narrated) {
+    const MOST: usize = 12;
+    let list = |terms: &[Term]| {
+        let mut words: Vec<_> =
+            terms.iter().take(MOST).map(|&term| state.speller().quoted(term)).collect();
+        words.extend((terms.len() > MOST).then(|| format!("{} more", terms.len() - MOST)));
+        listed(&words, "and")
+    };
+    for (role, terms) in &narrated.unchecked {
+        page.say(&format!(
+            "`{role}` cannot open or check {}: any message will do there.",
+            list(terms)
+        ));
+    }
+    let mut say = |lead: &str, members: &[Member]| {
+        if !members.is_empty() {
+            let terms: Vec<_> = members.iter().map(|member| member.term).collect();
+            page.say(&format!("{lead}: {}.", list(&terms)));
+        }
+    };
+    say("Assumed, as the names of trusted agents are public", &narrated.public);
+    say("Assumed, as a dishonest agent may play a role", &narrated.inside);
+    say("Forgotten, as only the old roles knew it", &narrated.forgotten);
 }
 
 /// The roles as they read back. No line is cut or wrapped, since that would spoil it.

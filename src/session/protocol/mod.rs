@@ -2,11 +2,13 @@
 
 mod attacking;
 mod delivering;
+mod narrating;
 mod playing;
 mod roles;
 mod story;
 mod verdicts;
 
+pub use narrating::Narrated;
 pub use playing::{Play, Turn};
 pub use story::{Broken, Proved, Story};
 pub use verdicts::{Attack, Doubt, Finding, Report, Scope, Verdict, claim_numbers};
@@ -27,6 +29,7 @@ pub enum News {
     Declared {
         roles: Vec<usize>,
         cleared: usize,
+        narrated: Option<Narrated>,
     },
     Agents {
         agents: Agents,
@@ -66,6 +69,7 @@ impl Session {
     ) -> Result<Outcome, Error> {
         let news = match *command {
             ProtocolCommand::Role(ref block) => self.declare_role(statement, block)?,
+            ProtocolCommand::Narration(ref block) => self.declare_protocol(statement, block)?,
             ProtocolCommand::Agents { are_honest, ref names } => {
                 self.declare_agents(statement, are_honest, names)?
             }

@@ -73,7 +73,8 @@ impl Session {
             self.add_line(statement, &mut role, &mut received, line, *span)?;
         }
         self.warn_of_variables(statement, block, &role, &receptions);
-        self.install(statement, vec![role])
+        let (roles, cleared) = self.install(statement, vec![role])?;
+        Ok(News::Declared { roles, cleared, narrated: None })
     }
 
     /// Makes a word stand for a parameter or a fresh name, in the terms of this command.
@@ -357,11 +358,12 @@ impl Session {
     }
 
     /// Adds roles, each in place of any with its name. The runs end if one of them has changed.
+    /// It gives their positions, and how many runs ended.
     pub(super) fn install(
         &mut self,
         statement: &Statement,
         roles: Vec<Role>,
-    ) -> Result<News, Error> {
+    ) -> Result<(Vec<usize>, usize), Error> {
         let (mut protocol, mut positions) = (self.state.protocol.clone(), Vec::new());
         for role in roles {
             let position = protocol.position(&role.name).unwrap_or(protocol.roles.len());
@@ -384,7 +386,7 @@ impl Session {
             self.change(Change::Protocol(Box::new(protocol)));
         }
         positions.iter().try_for_each(|&position| self.check_names(statement, position))?;
-        Ok(News::Declared { roles: positions, cleared })
+        Ok((positions, cleared))
     }
 
     /// Fails if a word is fresh in one place, and global in another, and one of the two is this role.
@@ -469,6 +471,9 @@ impl Session {
         *own = names;
         if agents.all().count() > limits::AGENTS {
             return Err(Stop::Agents.into());
+        }
+        if agents != old {
+            self.warn_of_old_insiders(&old, statement.span);
         }
         let cleared = if agents == old { 0 } else { self.clear_runs()? };
         let protocol = crate::protocol::Protocol {

@@ -58,9 +58,14 @@ impl Splitter<'_> {
     fn starts_command(&self) -> bool {
         let mut tokens = crate::syntax::lexer::Lexer::new(self.text, self.lexer.position);
         let Some((Token::Word, word)) = tokens.next() else { return false };
-        let is_own_line = tokens.next().is_some_and(|(token, span)| {
-            matches!(token, Token::Colon | Token::Arrow | Token::Dash)
-                || matches!(&self.text[span.range()], "knows" | "generates" | "authenticates")
+        let mut line =
+            tokens.take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon));
+        let is_own_line = line.next().is_some_and(|(token, span)| {
+            let word = &self.text[span.range()];
+            matches!(token, Token::Colon | Token::Comma | Token::Arrow | Token::Dash | Token::Equals)
+                || super::narration::VERBS.contains(&word)
+                // `Step 1: A -> B: …`
+                || (word.starts_with(|c: char| c.is_ascii_digit()) && line.any(|(token, _)| token == Token::Arrow))
         });
         !is_own_line && catalog::find(&self.text[word.range()]).is_some()
     }

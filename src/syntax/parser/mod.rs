@@ -3,6 +3,7 @@
 mod arguments;
 mod blocks;
 mod directives;
+mod narration;
 mod runs;
 mod words;
 
@@ -103,7 +104,14 @@ impl Batch {
                 builder,
                 term: &term,
             };
-            match directive.map(Request::Shell).map_or_else(|| arguments.request(), Ok) {
+            let request = match directive {
+                Some(directive) => Ok(Request::Shell(directive)),
+                None if entry.verb == Verb::Narration => {
+                    arguments.narration().map(Request::Session)
+                }
+                None => arguments.request(),
+            };
+            match request {
                 Ok(request) => {
                     let nodes = first_node..workspace.len();
                     batch.commands.push(Parsed { name: entry.name, request, span, nodes, after });
