@@ -180,19 +180,38 @@ impl<'a> View<'a> {
     /// Applies the openings that have become possible, and says whether there were any.
     fn open(&mut self, store: &mut Store) -> Result<bool, Fault> {
         let (held, before) = (self.prover.gamma.members().to_vec(), self.opened.len());
+        let mut postponed = None;
         for &term in &held {
             for (position, opening) in self.openings.clone().iter().enumerate() {
                 for values in opening.instances(store, term, &held) {
                     let attempt = (term, position, values);
-                    if !self.opened.contains(&attempt)
-                        && self.apply(store, opening, term, &attempt.2)?
-                    {
-                        self.opened.insert(attempt);
+                    if self.opened.contains(&attempt) {
+                        continue;
+                    }
+                    match self.apply(store, opening, term, &attempt.2) {
+                        Ok(is_applied) => self.opened.extend(is_applied.then_some(attempt)),
+                        // The key may be in a term that has yet to be opened.
+                        Err(fault @ Fault::Inexpressible(_)) => postponed = Some(fault),
+                        Err(fault) => return Err(fault),
                     }
                 }
             }
         }
-        Ok(self.opened.len() > before)
+        let has_opened = self.opened.len() > before;
+        postponed.filter(|_| !has_opened && self.arrivals.is_empty()).map_or(Ok(has_opened), Err)
+    }
+
+    /// The held terms, less these and those that they came out of.
+    fn apart_from(&self, store: &Store, terms: &[Term]) -> Vec<Term> {
+        let is_source = |held: Term| {
+            terms.iter().any(|&term| store.contains(held, term))
+                && self.opened.iter().any(|opened| opened.0 == held)
+        };
+        self.held
+            .keys()
+            .copied()
+            .filter(|held| !terms.contains(held) && !is_source(*held))
+            .collect()
     }
 
     /// An opening works only on terms of its form, so to apply it is to check that form.
@@ -264,8 +283,10 @@ impl<'a> View<'a> {
                 self.rebuilt.extend(other.map(|_| term));
             }
             let pattern = self.equations.current(store, self.held[&term])?;
-            if other.is_none() && (is_algebraic(store, term) || self.equations.is_blank(pattern)) {
-                let others = self.held.keys().copied().filter(|&other| other != term).collect();
+            let is_whole =
+                is_algebraic(store, term) || self.equations.variables.contains_key(&pattern);
+            if other.is_none() && is_whole {
+                let others = &mut prover_of(self.apart_from(store, &[term]));
                 other = self.express_from(store, others, term, &Images::default())?;
             }
             if let Some(other) = other {
@@ -278,24 +299,21 @@ impl<'a> View<'a> {
     /// The pattern of a sum or a power that has just come. There is none if it has a long-term secret
     /// that the receiver lacks, for then any message would do.
     fn shape(&mut self, store: &mut Store, term: Term) -> Result<Option<Term>, Fault> {
-        if let Some(pattern) = self.express(store, term)? {
-            return Ok(Some(pattern));
-        }
-        let (mut gamma, mut lacked) = (self.prover.gamma.members().to_vec(), Images::default());
+        let waiting = self.arrivals.iter().map(|arrival| arrival.0).chain([term]);
+        let waiting: Vec<_> = waiting.filter(|term| !self.held.contains_key(term)).collect();
+        let (gamma, mut lacked) = (self.apart_from(store, &waiting), Images::default());
         let mut after = prover_of([&gamma[..], &[term]].concat());
+        let mut before = prover_of(gamma);
         for part in store.subterms([term], |_| true) {
             if self.narration.maker(part).is_some()
-                && !self.prover.is_derivable(store, part)?
+                && !before.is_derivable(store, part)?
                 && after.is_derivable(store, part)?
             {
                 lacked.insert(part, self.variable(store, part));
-                gamma.push(part);
+                before.gamma.push(part);
             }
         }
-        match self.express_from(store, gamma, term, &lacked)? {
-            Some(pattern) => Ok(Some(pattern)),
-            None => self.outline(store, term, &mut lacked),
-        }
+        self.outline(store, &mut before, term, &mut lacked)
     }
 
     /// `term` with a variable for each value that is `lacked`. The variables are new, even for values
@@ -303,31 +321,32 @@ impl<'a> View<'a> {
     fn outline(
         &mut self,
         store: &mut Store,
+        prover: &mut Prover,
         term: Term,
         lacked: &mut Images,
     ) -> Result<Option<Term>, Fault> {
-        match self.express(store, term)? {
+        match self.express_from(store, prover, term, lacked)? {
             None if self.narration.maker(term).is_some() => {
                 Ok(Some(*lacked.entry(term).or_insert_with(|| self.variable(store, term))))
             }
             None if is_composed(store, term) => {
                 self.over_args(store, term, &mut |view, store, arg| {
-                    view.outline(store, arg, lacked)
+                    view.outline(store, prover, arg, lacked)
                 })
             }
             pattern => Ok(pattern),
         }
     }
 
-    /// As [`Self::express`], from just `gamma`. Each member is held, or has its pattern in `more`.
+    /// As [`Self::express`], from another Γ. Each member is held, or has its pattern in `more`.
     fn express_from(
-        &mut self,
+        &self,
         store: &mut Store,
-        gamma: Vec<Term>,
+        prover: &mut Prover,
         term: Term,
         more: &Images,
     ) -> Result<Option<Term>, Fault> {
-        let recipe = recipe(store, &mut prover_of(gamma), term)?;
+        let recipe = recipe(store, prover, term)?;
         recipe.map(|recipe| self.follow(store, recipe, term, more)).transpose()
     }
 
