@@ -269,7 +269,7 @@ impl Theories {
 
     /// The ground terms that the rules' solver knows and did not merely build, the held ones too.
     pub fn ground_facts(&self) -> Vec<Term> {
-        self.solvers.iter().flat_map(|(_, solver)| solver.ground_facts()).collect()
+        self.solvers[self.slot(Theory::Rewriting)].1.ground_facts()
     }
 }
 

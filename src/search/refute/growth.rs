@@ -12,13 +12,15 @@ use crate::term::{AlgebraKind, Store, Summand, Symbol, Term, Theory};
 
 /// New powers and products with more parts than this are not worth fitting into an old set.
 const FITTED_PARTS: usize = 256;
+/// So many of the facts seen last may have been for a goal, and have made way for others since.
+const GOAL_FACTS: usize = 32;
 
 /// What has been learned from the members that `kept` does not have.
 pub fn news(
     store: &mut Store,
     saturation: &mut Saturation,
     gamma: &Gamma,
-    kept: &Kept,
+    kept: &mut Kept,
 ) -> Result<Vec<Term>, Stop> {
     let start = if gamma.starts_with(kept.members) { kept.members.len } else { 0 };
     let members =
@@ -45,7 +47,10 @@ pub fn news(
             || (store.head(term) != Symbol::NAME && store.signature.is_mentioned(store.head(term)))
     };
     if store.signature.rewrites().next().is_some() && held.iter().any(may_feed_a_rule) {
-        held.extend(unreported(saturation));
+        let facts = saturation.theories.ground_facts();
+        let seen = if start == 0 { 0 } else { kept.facts.min(facts.len()) };
+        held.extend(unreported(saturation, &facts[seen.saturating_sub(GOAL_FACTS)..]));
+        kept.facts = facts.len();
     }
     Ok(held)
 }

@@ -21,6 +21,8 @@ use growth::{aliases, news};
 pub(super) struct Kept {
     set: ClosedSet,
     members: Prefix,
+    /// How many ground facts the rules had given when they were last looked at.
+    facts: usize,
 }
 
 fn advise(store: &mut Store, sum: Term, pieces: &[Term]) -> Result<Option<Advice>, Stop> {
@@ -32,24 +34,24 @@ impl Prover {
     pub fn refute(&mut self, store: &mut Store, goal: Term) -> Result<Refutation, Flaw> {
         let saturation = self.saturation.over(store, &self.gamma, self.settled, false)?;
         let gamma = &self.gamma;
-        let conclude = |store: &mut Store, mut set: ClosedSet| {
-            Ok((set.refute(store, gamma, goal, &mut advise)?, set))
+        let conclude = |store: &mut Store, mut set: ClosedSet, facts| {
+            Ok((set.refute(store, gamma, goal, &mut advise)?, set, facts))
         };
-        let extended = self.closed.take().map(|kept| {
-            let held = news(store, saturation, gamma, &kept)?;
+        let extended = self.closed.take().map(|mut kept| {
+            let held = news(store, saturation, gamma, &mut kept)?;
             let aliases = aliases(store, saturation, &kept.set, &held)?;
             let set = kept.set.with(store, &held, &aliases, &mut advise)?;
-            conclude(store, set)
+            conclude(store, set, kept.facts)
         });
-        let (refutation, set) = match extended {
+        let (refutation, set, facts) = match extended {
             Some(Ok(done)) => done,
             Some(Err(Flaw::Stop(stop))) if !stop.is_unknown() => return Err(stop.into()),
             _ => first_accepted(store, saturation, gamma, &mut |store, witness| {
                 let set = ClosedSet::check(store, witness, &mut advise)?;
-                conclude(store, set)
+                conclude(store, set, 0)
             })?,
         };
-        self.closed = Some(Box::new(Kept { set, members: gamma.prefix(gamma.len()) }));
+        self.closed = Some(Box::new(Kept { set, members: gamma.prefix(gamma.len()), facts }));
         Ok(refutation)
     }
 }
@@ -99,7 +101,7 @@ fn witness(
     let spans = store.signature.algebras().iter().filter_map(span).collect();
     let mut held = gamma.members().to_vec();
     held.extend(learned(store, saturation.known()).filter(|&term| !gamma.contains(term)));
-    held.extend(unreported(saturation));
+    held.extend(unreported(saturation, &saturation.theories.ground_facts()));
     Ok(Witness { held, schemas: saturation.theories.schemas(), spans })
 }
 
@@ -114,6 +116,6 @@ fn learned(store: &Store, known: &[(Term, Origin)]) -> impl Iterator<Item = Term
 }
 
 /// What the rules gave that nothing else had a use for.
-fn unreported(saturation: &Saturation) -> impl Iterator<Item = Term> {
-    saturation.theories.ground_facts().into_iter().filter(|&fact| !saturation.is_known(fact))
+fn unreported(saturation: &Saturation, facts: &[Term]) -> impl Iterator<Item = Term> {
+    facts.iter().copied().filter(|&fact| !saturation.is_known(fact))
 }
