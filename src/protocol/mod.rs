@@ -17,8 +17,8 @@ use std::rc::Rc;
 use crate::kernel::role::{Agents, Claim, Place, Role};
 use crate::term::{Store, Term};
 
-const USUAL_HONEST: [&str; 2] = ["a", "b"];
-const USUAL_DISHONEST: [&str; 1] = ["i"];
+pub const USUAL_HONEST: [&str; 2] = ["a", "b"];
+pub const USUAL_DISHONEST: [&str; 1] = ["i"];
 
 /// The roles, in the order of their first declaration, and who may play them.
 #[derive(Clone, Default, PartialEq, Eq)]

@@ -1,15 +1,16 @@
 //! The commands that restore Γ, with its numbers and labels.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Definitions;
-use crate::session::{Members, State};
+use crate::session::protocol::Stock;
+use crate::session::{Member, Members, State};
 use crate::term::Term;
 
 /// Each member but the `late` ones, as `assume` takes it. It has its number only after a gap.
 pub fn items(members: &Members, late: &FxHashSet<Term>, definitions: &Definitions) -> Vec<String> {
     let mut expected = 1;
-    let item = |member: &crate::session::Member| {
+    let item = |member: &Member| {
         let is_next = std::mem::replace(&mut expected, member.number + 1) == member.number;
         let number = if is_next { String::new() } else { format!("{}: ", member.number) };
         let label = member.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
@@ -42,4 +43,95 @@ pub fn assumptions(
         ));
     }
     commands
+}
+
+/// Γ as it was when the open proof began, before it assumed the `late` members.
+pub fn before_late(state: &State, mut stock: Stock, late: &FxHashSet<Term>) -> Stock {
+    let first = stock.members.iter().find(|member| late.contains(&member.term));
+    let Some(first) = first.map(|member| member.number) else { return stock };
+    stock.aliases.retain(|alias| alias.0 < first);
+    let numbers = stock.members.iter().map(|member| member.number);
+    let live = numbers.take_while(|&number| number < first).last().unwrap_or(0);
+    let last = (live..first).rev().take(LONGEST_GAP).find(|&at| state.gamma.numbered(at).is_some());
+    stock.next_number = last.unwrap_or(live) + 1;
+    stock
+}
+
+/// How far back a forgotten member is looked for.
+const LONGEST_GAP: usize = 100_000;
+
+/// What the user has done to Γ between two moves of the runs.
+#[derive(Default)]
+pub struct Shift {
+    forgotten: Vec<u32>,
+    /// Each with whether it has to be given its number.
+    assumed: Vec<(Member, bool)>,
+    /// Members that were assumed again: for a label, or to keep them when the runs end.
+    again: Vec<(u32, Option<String>)>,
+    /// The last number that was given out, if its member is gone; and Γ, which its stand-in must not be in.
+    spent: Option<(u32, Vec<Term>)>,
+}
+
+impl Shift {
+    pub fn new(from: &Stock, to: &Stock) -> Self {
+        let mut shift = Self::default();
+        let mut old: FxHashMap<u32, &Member> =
+            from.members.iter().map(|member| (member.number, member)).collect();
+        let [was_added, is_added] =
+            [from, to].map(|stock| stock.added.iter().copied().collect::<FxHashSet<Term>>());
+        let mut next = from.next_number.max(1);
+        let members = || to.members.iter().take_while(|member| member.number < to.next_number);
+        for member in members() {
+            match old.remove(&member.number) {
+                None => {
+                    shift.assumed.push((member.clone(), member.number != next));
+                    next = member.number + 1;
+                }
+                Some(old) if old.label != member.label => {
+                    shift.again.push((member.number, member.label.as_deref().cloned()));
+                }
+                Some(_) if was_added.contains(&member.term) && !is_added.contains(&member.term) => {
+                    shift.again.push((member.number, None));
+                }
+                Some(_) => {}
+            }
+        }
+        let numbers = from.members.iter().map(|member| member.number);
+        shift.forgotten = numbers.filter(|number| old.contains_key(number)).collect();
+        let aliases = to.aliases.iter().filter(|alias| !from.aliases.contains(alias));
+        for (number, label) in aliases {
+            shift.again.retain(|again| *again != (*number, None));
+            shift.again.push((*number, Some(label.clone())));
+        }
+        shift.spent = (next < to.next_number)
+            .then(|| (to.next_number - 1, members().map(|member| member.term).collect()));
+        shift
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        self.assumed.iter().map(|(member, _)| member.term)
+    }
+
+    pub fn commands(&self, definitions: &Definitions) -> Vec<String> {
+        let tag = |tag: Option<&String>| tag.map_or(String::new(), |tag| format!("{tag}: "));
+        let mut commands: Vec<_> =
+            self.forgotten.iter().map(|number| format!("forget @{number}")).collect();
+        for (member, has_number) in &self.assumed {
+            let number = tag(has_number.then(|| member.number.to_string()).as_ref());
+            let (label, term) = (tag(member.label.as_deref()), definitions.spell(member.term));
+            commands.push(format!("assume {number}{label}{term}"));
+        }
+        for (number, label) in &self.again {
+            commands.push(format!("assume {}@{number}", tag(label.as_ref())));
+        }
+        if let Some((number, members)) = &self.spent {
+            let taken: FxHashSet<_> = members.iter().map(|&term| definitions.spell(term)).collect();
+            let mut filler = "'unused'".to_owned();
+            while taken.contains(&filler) {
+                filler.insert(1, '_');
+            }
+            commands.push(format!("assume {number}: {filler}; forget @{number}"));
+        }
+        commands
+    }
 }

@@ -2,24 +2,37 @@
 
 mod definitions;
 mod members;
+mod protocol;
 mod replay;
 
 use rustc_hash::FxHashSet;
 
 use crate::interrupt;
 use crate::limits::Stop;
-use crate::session::{Current, Members, State};
+use crate::session::protocol::Stock;
+use crate::session::{Current, State};
 use crate::syntax::declaration;
+use crate::term::Term;
 pub use definitions::Definitions;
-use members::{assumptions, items};
+use members::{Shift, assumptions};
 use replay::{Replay, finished, open, steps};
 
 /// The first line of every script that the program writes.
 const HEADER: &str = "# eavesdrop script, format 1";
 
-/// `save`: the declarations, abbreviations, Γ, the finished proofs and the open one.
+/// A stretch of a script, after its declarations.
+enum Part {
+    /// All of the session's Γ, but for what the open proof assumes on its way.
+    Gamma(FxHashSet<Term>),
+    Shift(Shift),
+    Start(String),
+    Proof(Replay),
+}
+
+/// `save`: the declarations, abbreviations, roles, Γ, the runs, the finished proofs and the open one.
 pub fn whole_state(state: &mut State) -> Result<String, Stop> {
-    let mut replays = (0..state.proofs.len())
+    let (mut parts, written) = protocol::moves(state)?;
+    let mut replays = (written..state.proofs.len())
         .map(|index| finished(state, index))
         .collect::<Result<Vec<_>, _>>()?;
     let mut open = open(state)?;
@@ -28,11 +41,22 @@ pub fn whole_state(state: &mut State) -> Result<String, Stop> {
             replay.members.take_if(|members| members.is_same_as(state.gamma.members()));
         }
     }
+    let mut late = Default::default();
     if let Some(open) = open.as_mut().filter(|_| state.own_gamma.is_none()) {
         open.members = None;
+        open.offer = state.play.as_ref().and_then(|play| play.pending.clone());
+        late = open.late.clone();
     }
-    replays.extend(open);
-    let mut script = write(state, true, &replays)?;
+    parts.push(if state.protocol == Default::default() {
+        Part::Gamma(late)
+    } else {
+        let play = state.play.as_deref();
+        let last = play.and_then(|play| play.turns.last()).map(|turn| turn.to.clone());
+        let now = Stock::of(state, play.map_or(&[], |play| &play.added));
+        Part::Shift(Shift::new(&last.unwrap_or_default(), &members::before_late(state, now, &late)))
+    });
+    parts.extend(replays.into_iter().chain(open).map(Part::Proof));
+    let mut script = write(state, true, &parts)?;
     if let Current::Finished(index) = state.current
         && let Some((name, _)) =
             state.proofs.get_index(index).filter(|_| index + 1 < state.proofs.len())
@@ -47,19 +71,17 @@ pub fn current_proof(state: &mut State) -> Result<String, Stop> {
     let replay = match state.finished() {
         Some(index) => Some(finished(state, index)?),
         None => match state.derived.clone().filter(|_| state.draft().is_none()) {
-            Some(proof) => Some(Replay {
-                steps: steps(state, proof.theorem.derivation())?,
-                members: Some(proof.members),
-                goal: proof.theorem.goal(),
-                late: FxHashSet::default(),
-            }),
+            Some(proof) => {
+                let steps = steps(state, proof.theorem.derivation())?;
+                Some(Replay::new(Some(proof.members), proof.theorem.goal(), steps))
+            }
             None => open(state)?,
         },
     };
-    write(state, false, replay.as_slice())
+    write(state, false, replay.map(Part::Proof).as_slice())
 }
 
-fn write(state: &State, is_whole_state: bool, replays: &[Replay]) -> Result<String, Stop> {
+fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String, Stop> {
     let (speller, store) = (state.speller(), &state.store);
     let mut definitions = Definitions::new(speller);
     let mut sections = vec![
@@ -73,46 +95,29 @@ fn write(state: &State, is_whole_state: bool, replays: &[Replay]) -> Result<Stri
             interrupt::poll()?;
             lets.extend(definitions.abbreviation(store.name_text(name).unwrap_or_default(), value));
         }
-        roots.extend(state.gamma.members().terms());
     }
-    for replay in replays {
-        roots.extend(replay.members.iter().flat_map(Members::terms).chain([replay.goal]));
-        for (word, argument) in &replay.steps {
-            let context = argument.filter(|_| word == "id");
-            let parts =
-                store.subterms(context, |part| store.head(part) != crate::term::Symbol::HOLE);
-            let holes =
-                parts.into_iter().filter(|&part| store.head(part) == crate::term::Symbol::HOLE);
-            roots.extend(
-                holes.map(|hole| store.args(hole)[0]).chain(argument.filter(|_| context.is_none())),
-            );
+    for part in parts {
+        match part {
+            Part::Gamma(_) => roots.extend(state.gamma.members().terms()),
+            Part::Shift(shift) => roots.extend(shift.terms()),
+            Part::Start(_) => {}
+            Part::Proof(replay) => replay.add_roots(store, &mut roots),
         }
     }
     lets.extend(definitions.define(&roots));
     sections.push(lets);
 
+    // A role is refused if Γ already has one of its fresh names as a global one.
     if is_whole_state {
-        let late =
-            replays.last().filter(|last| last.members.is_none()).map(|last| last.late.clone());
-        sections.push(assumptions(state, &late.unwrap_or_default(), &mut definitions));
+        sections.extend(protocol::declarations(state));
     }
-    for replay in replays {
-        let mut gamma = replay.members.as_ref().map_or(String::new(), |members| {
-            items(members, &replay.late, &definitions).join(",\n     ") + " |- "
+    for part in parts {
+        sections.push(match part {
+            Part::Gamma(late) => assumptions(state, late, &mut definitions),
+            Part::Shift(shift) => shift.commands(&definitions),
+            Part::Start(call) => vec![format!("start {call}")],
+            Part::Proof(replay) => replay.lines(&definitions)?,
         });
-        if gamma.len() < 100 {
-            gamma = gamma.replace("\n    ", "");
-        }
-        let mut lines =
-            vec![format!("goal {}{}", gamma.trim_start(), definitions.spell(replay.goal))];
-        for (word, argument) in &replay.steps {
-            interrupt::poll()?;
-            lines.push(argument.map_or_else(
-                || word.clone(),
-                |term| format!("{word} {}", definitions.spell(term)),
-            ));
-        }
-        sections.push(lines);
     }
     sections.retain(|lines: &Vec<String>| !lines.is_empty());
     Ok(sections.iter().map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n"))

@@ -1,12 +1,18 @@
 //! A proof as the steps that make it again.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
+use super::Definitions;
+use super::members::items;
 use crate::interrupt;
+use crate::kernel::trace::Offer;
 use crate::kernel::{Derivation, Rule};
 use crate::limits::Stop;
 use crate::session::{Current, Members, Move, Owner, State};
-use crate::term::{Context, Store, Term};
+use crate::syntax::role;
+use crate::term::{Context, Store, Symbol, Term};
 
 /// A command word, and the term after it.
 pub type Step = (String, Option<Term>);
@@ -18,6 +24,59 @@ pub struct Replay {
     pub steps: Vec<Step>,
     /// The members that its steps assume on the way.
     pub late: FxHashSet<Term>,
+    /// The delivery that opens it, in place of `goal`.
+    pub offer: Option<Offer>,
+}
+
+impl Replay {
+    pub fn new(members: Option<Members>, goal: Term, steps: Vec<Step>) -> Self {
+        Self { members, goal, steps, late: FxHashSet::default(), offer: None }
+    }
+
+    /// Adds the terms that its lines spell out.
+    pub fn add_roots(&self, store: &Store, roots: &mut Vec<Term>) {
+        match &self.offer {
+            Some(offer) => roots.extend(offer.values().iter().map(|value| value.1)),
+            None => roots.extend(self.members.iter().flat_map(Members::terms).chain([self.goal])),
+        }
+        for (word, argument) in &self.steps {
+            let context = argument.filter(|_| word == "id");
+            let parts = store.subterms(context, |part| store.head(part) != Symbol::HOLE);
+            let holes = parts.into_iter().filter(|&part| store.head(part) == Symbol::HOLE);
+            roots.extend(
+                holes.map(|hole| store.args(hole)[0]).chain(argument.filter(|_| context.is_none())),
+            );
+        }
+    }
+
+    fn opening(&self, definitions: &Definitions) -> String {
+        if let Some(offer) = &self.offer {
+            // The order of a role's variables depends on which of them the session met first.
+            let by_name: BTreeMap<_, _> =
+                offer.values().iter().map(|&value| (definitions.spell(value.0), value)).collect();
+            let values: Vec<_> = by_name.into_values().collect();
+            return role::delivery(offer.run(), &values, &|term| definitions.spell(term));
+        }
+        let mut gamma = self.members.as_ref().map_or(String::new(), |members| {
+            items(members, &self.late, definitions).join(",\n     ") + " |- "
+        });
+        if gamma.len() < 100 {
+            gamma = gamma.replace("\n    ", "");
+        }
+        format!("goal {}{}", gamma.trim_start(), definitions.spell(self.goal))
+    }
+
+    pub fn lines(&self, definitions: &Definitions) -> Result<Vec<String>, Stop> {
+        let mut lines = vec![self.opening(definitions)];
+        for (word, argument) in &self.steps {
+            interrupt::poll()?;
+            lines.push(argument.map_or_else(
+                || word.clone(),
+                |term| format!("{word} {}", definitions.spell(term)),
+            ));
+        }
+        Ok(lines)
+    }
 }
 
 /// Whether a context can be written out: `let` cannot share parts that have holes.
@@ -59,22 +118,13 @@ pub fn finished(state: &mut State, index: usize) -> Result<Replay, Stop> {
             .filter(|_| !awaits_qed)
             .map(|(name, _)| (format!("qed {name}"), None)),
     );
-    Ok(Replay {
-        members: Some(proof.members),
-        goal: proof.theorem.goal(),
-        steps,
-        late: FxHashSet::default(),
-    })
+    Ok(Replay::new(Some(proof.members), proof.theorem.goal(), steps))
 }
 
 pub fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
     let Some(draft) = state.draft().cloned() else { return Ok(None) };
-    let mut replay = Replay {
-        members: Some(state.assumptions(Owner::Proof).members().clone()),
-        goal: draft.goal,
-        steps: Vec::new(),
-        late: FxHashSet::default(),
-    };
+    let members = state.assumptions(Owner::Proof).members().clone();
+    let mut replay = Replay::new(Some(members), draft.goal, Vec::new());
     let focus = |position: usize| (position > 0).then(|| (format!("focus {}", position + 1), None));
     let moves: Vec<_> = draft.moves.iter().collect();
     let last_weakening = moves.iter().position(|each| matches!(each, Move::Weaken(_)));

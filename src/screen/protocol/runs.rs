@@ -5,25 +5,11 @@ use crate::kernel::trace::{Event, Run};
 use crate::limits::Stop;
 use crate::screen::goals::member_rows;
 use crate::screen::page::{Line, Page, Role};
-use crate::session::protocol::{Story, claim_numbers};
+use crate::session::protocol::{Story, claim_numbers, standing};
 use crate::session::{Member, State};
 use crate::syntax::role;
 
 const SHOWN_RUNS: usize = 20;
-
-/// "waits for …", or "has ended".
-pub fn standing(state: &mut State, run: &Run) -> Result<String, Stop> {
-    let Some(reception) = run.reception() else { return Ok("has ended".into()) };
-    let mut spell =
-        |term| run.instance(&mut state.store, term).map(|term| state.speller().brief(term, 400));
-    let mut text = format!("waits for `{}`", spell(reception.message)?);
-    for (sides, word) in
-        reception.matches.iter().zip(std::iter::once(", where").chain(std::iter::repeat(" and")))
-    {
-        text += &format!("{word} `{} = {}`", spell(sides[0])?, spell(sides[1])?);
-    }
-    Ok(text)
-}
 
 fn title(state: &State, run: &Run) -> String {
     role::call(state.speller(), &run.role.name, run.agents())
@@ -86,6 +72,10 @@ pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<(), Sto
         );
     }
     page.left_out(runs.len().saturating_sub(most), "run");
+    if let Some(offer) = state.play.as_ref().and_then(|play| play.pending.as_ref()) {
+        let (message, number) = (state.speller().quoted(offer.message()), offer.run() + 1);
+        page.say(&format!("Run {number} gets {message} once the open proof is finished."));
+    }
     broken(page, state, story, "Broken: ");
     if !story.undecided.is_empty() {
         page.lead(

@@ -1,6 +1,6 @@
 //! `deliver`: from what the user wrote to an open goal, or to the part that does not fit.
 
-use super::Play;
+use super::{Play, standing};
 use crate::diagnostic::{Diagnostic, Span, Warning, clip, counted, listed};
 use crate::kernel::role::{AGENT, Reception};
 use crate::kernel::trace::{Misfit, Run};
@@ -22,7 +22,7 @@ impl Session {
         number: Number,
         delivery: &Delivery,
     ) -> Result<Outcome, Error> {
-        self.require_no_open_proof()?;
+        self.require_free_hands()?;
         let play = self.state.play.clone();
         let runs = play.as_ref().map_or(&[][..], |play| play.trace.runs());
         let (Some(play), Some(run)) =
@@ -38,6 +38,13 @@ impl Session {
                 .help("`runs` says what each run waits for")
         })?;
         let waiting = Waiting { number: number.value, run, reception };
+        if let Some(node) = statement.nodes.iter().find(|node| node.form == Form::Variable) {
+            let word = clip(&statement.word(node.span), 40);
+            let error = Diagnostic::refused("a message has no variables")
+                .at(node.span, "you choose its value")
+                .help(format!("write a message in place of `{word}`; `$1` is a value of your own"));
+            return Err(error.help(self.waits_for(&waiting)?).into());
+        }
         let values = match delivery {
             Delivery::Values(values) => self.given_values(statement, &waiting, values)?,
             Delivery::Message(nodes) => self.fitted_values(statement, play, &waiting, nodes)?,
@@ -53,36 +60,54 @@ impl Session {
         for &(variable, value) in
             offer.values().iter().filter(|value| offer.flaws().contains(&value.0))
         {
+            let span = self.written_at(statement, &[(value, 0)]).unwrap_or(statement.span);
             let ([variable, value], sort) = (
                 [variable, value].map(|term| self.state.speller().quoted(term)),
                 run.role.sort_of(variable).unwrap_or(AGENT),
             );
             let message = format!(
-                "type flaw: {variable} has the sort `{sort}`, and {value} does not. The run accepts it only if it cannot tell."
+                "type flaw: {variable} has the sort `{sort}`, and {value} does not. A real agent accepts it only if it cannot tell."
             );
-            self.warnings.push(Warning { message, span: statement.span });
+            self.warnings.push(Warning { message, span });
         }
+        self.warn_of_fresh_names(statement, runs);
         let goal = offer.message();
         self.set_play(Some(Play { pending: Some(offer), ..Play::clone(play) }));
         self.open_goal(goal)
     }
 
+    /// Points out `na` or `na.7`, where the runs have only made `na.1`.
+    fn warn_of_fresh_names(&mut self, statement: &Statement, runs: &[Run]) {
+        let store = &self.state.store;
+        let values = runs.iter().flat_map(|run| {
+            run.values.iter().skip(run.role.parameters.len()).take(run.role.fresh.len())
+        });
+        let made: Vec<&str> = values.filter_map(|value| store.name_text(value.1)).collect();
+        let stem = |word: &str| word.split('.').next().unwrap_or_default().to_owned();
+        for node in statement.nodes.iter().filter(|node| node.form == Form::Word) {
+            let word = statement.word(node.span);
+            let is_abbreviation = store
+                .find_name(&word)
+                .is_some_and(|name| self.state.abbreviations.value(name).is_some());
+            let alike = made.iter().filter(|own| stem(own) == stem(&word)).take(4);
+            let alike: Vec<_> = alike.map(|own| format!("`{}`", clip(own, 40))).collect();
+            if !alike.is_empty() && !made.contains(&&*word) && !is_abbreviation {
+                let (word, alike) = (clip(&word, 40), listed(&alike, "or"));
+                let message = format!("no run has made `{word}`. Did you mean {alike}?");
+                return self.warnings.push(Warning { message, span: node.span });
+            }
+        }
+    }
+
     fn waits_for(&mut self, waiting: &Waiting) -> Result<String, Error> {
-        let message = waiting.run.instance(&mut self.state.store, waiting.reception.message)?;
-        Ok(format!(
-            "run {} waits for `{}`",
-            waiting.number,
-            self.state.speller().brief(message, 300)
-        ))
+        Ok(format!("run {} {}", waiting.number, standing(&mut self.state, waiting.run)?))
     }
 
     fn by_values(&self, waiting: &Waiting) -> String {
         let spell = |&variable: &Term| format!(" {} = …", self.state.speller().whole(variable));
-        format!(
-            "deliver {}{}",
-            waiting.number,
-            waiting.reception.variables.iter().map(spell).collect::<Vec<_>>().join(",")
-        )
+        let mut values: Vec<_> = waiting.reception.variables.iter().map(spell).collect();
+        values.sort_unstable();
+        format!("deliver {}{}", waiting.number, values.join(","))
     }
 
     fn given_values(
@@ -158,26 +183,16 @@ impl Session {
                 let [wanted, found] = [wanted, found].map(|term| self.state.speller().quoted(term));
                 let error =
                     Diagnostic::failed(format!("this message does not fit run {}", waiting.number));
-                match self.written_at(statement, &path) {
-                    Some((span, true)) => error.at(span, format!("should be {wanted}")),
-                    Some((span, false)) => {
-                        error.at(span, format!("has {found} where {wanted} should be"))
-                    }
-                    None if path.is_empty() => error
-                        .at(whole, format!("its `match` finds {found} where {wanted} should be")),
-                    None => error.at(whole, format!("has {found} where {wanted} should be")),
-                }
+                let verb = if path.is_empty() { "its `match` finds" } else { "it has" };
+                let span = self.written_at(statement, &path).unwrap_or(whole);
+                error.at(span, format!("{verb} {found} where {wanted} should be"))
             }
         };
         Err(error.help(self.waits_for(waiting)?).into())
     }
 
-    /// Where the last term of a path is written, or else the nearest one before it; and whether it is the last.
-    fn written_at(
-        &mut self,
-        statement: &Statement,
-        path: &[(Term, usize)],
-    ) -> Option<(Span, bool)> {
+    /// Where the last term of a path is written, or else the nearest one before it.
+    fn written_at(&mut self, statement: &Statement, path: &[(Term, usize)]) -> Option<Span> {
         let values = self.values_of_nodes();
         (0..path.len()).rev().find_map(|end| {
             let (store, part) = (&self.state.store, path[end].0);
@@ -195,7 +210,7 @@ impl Session {
                 .iter()
                 .zip(&values)
                 .filter(|(node, value)| **value == Some(part) && node.form != Form::Group);
-            nodes.take(twins + 1).last().map(|(node, _)| (node.span, end + 1 == path.len()))
+            nodes.take(twins + 1).last().map(|(node, _)| node.span)
         })
     }
 

@@ -9,7 +9,7 @@ mod story;
 mod verdicts;
 
 pub use narrating::Narrated;
-pub use playing::{Play, Turn};
+pub use playing::{Play, Stock, standing};
 pub use story::{Broken, Proved, Story};
 pub use verdicts::{Attack, Doubt, Finding, Report, Scope, Verdict, claim_numbers};
 

@@ -1,17 +1,18 @@
 //! Runs in the session: the kernel's trace moves them, and what they send joins Γ.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::News;
 use crate::diagnostic::Diagnostic;
 use crate::kernel::role::Role;
-use crate::kernel::trace::{Event, Offer, Trace};
+use crate::kernel::trace::{Event, Offer, Run, Trace};
 use crate::kernel::{Derivation, Theorem};
 use crate::limits::{self, Stop};
 use crate::protocol::Move;
 use crate::session::outcome::internal;
 use crate::session::state::{Change, Current, Owner};
-use crate::session::{Error, Member, Members, Outcome, Session, decide};
+use crate::session::{Error, Member, Members, Outcome, Session, State, decide};
 use crate::syntax::ast::Statement;
 use crate::syntax::blocks::RunCall;
 use crate::term::Term;
@@ -32,6 +33,33 @@ pub struct Play {
 pub struct Turn {
     pub event: usize,
     pub before: Members,
+    /// All that `save` needs of Γ, just before it and just after it.
+    pub from: Rc<Stock>,
+    pub to: Rc<Stock>,
+}
+
+/// Γ at one moment, with all that decides how the next move changes it.
+#[derive(Default)]
+pub struct Stock {
+    pub members: Members,
+    /// Members from this number on are left out.
+    pub next_number: u32,
+    /// The labels that no member is shown with, each after its member's number.
+    pub aliases: BTreeSet<(u32, String)>,
+    pub added: Vec<Term>,
+}
+
+impl Stock {
+    pub fn of(state: &State, added: &[Term]) -> Self {
+        let mut aliases = BTreeSet::new();
+        for (label, member) in state.gamma.labels() {
+            if member.label.as_ref() != Some(label) {
+                aliases.insert((member.number, label.to_string()));
+            }
+        }
+        let members = state.gamma.members().clone();
+        Self { next_number: members.next_number(), members, aliases, added: added.into() }
+    }
 }
 
 impl Play {
@@ -69,9 +97,22 @@ impl Session {
     }
 
     pub(super) fn start(&mut self, statement: &Statement, call: &RunCall) -> Result<News, Error> {
-        self.require_no_open_proof()?;
+        self.require_free_hands()?;
         let (role, agents) = self.called_run(statement, call)?;
         self.moving(None, |session| session.start_run(role, &agents))
+    }
+
+    /// Fails if a proof is open, as a move changes Γ.
+    pub(super) fn require_free_hands(&self) -> Result<(), Error> {
+        let Some(offer) = self.state.play.as_ref().and_then(|play| play.pending.as_ref()) else {
+            return self.require_no_open_proof();
+        };
+        let message = self.state.speller().quoted(offer.message());
+        let error =
+            Diagnostic::failed(format!("the delivery to run {} is still open", offer.run() + 1));
+        Err(error
+            .help(format!("prove {message}, perhaps with `auto`, or drop it with `abort`"))
+            .into())
     }
 
     /// Makes a move, and says what came of it.
@@ -106,6 +147,12 @@ impl Session {
         })
     }
 
+    fn begin_turn(&self, play: &mut Play) {
+        let (event, before) = (play.trace.events().len(), self.state.gamma.members().clone());
+        let from = Rc::new(Stock::of(&self.state, &play.added));
+        play.turns.push(Turn { event, before, to: from.clone(), from });
+    }
+
     fn start_run(&mut self, role: Rc<Role>, agents: &[Term]) -> Result<(), Error> {
         let all = self.agents();
         let fresh_play = || Play {
@@ -118,10 +165,7 @@ impl Session {
         if play.trace.runs().len() >= limits::STARTED_RUNS {
             return Err(Stop::StartedRuns.into());
         }
-        play.turns.push(Turn {
-            event: play.trace.events().len(),
-            before: self.state.gamma.members().clone(),
-        });
+        self.begin_turn(&mut play);
         if play.trace.runs().is_empty() {
             all.all().for_each(|agent| self.learn(&mut play, agent, None));
         }
@@ -136,10 +180,7 @@ impl Session {
     /// Gives a run its message, once the kernel has checked the derivation.
     fn hand_over(&mut self, offer: Offer, derivation: Derivation) -> Result<(), Error> {
         let mut play = self.state.play.as_deref().cloned().ok_or_else(|| internal("a delivery"))?;
-        play.turns.push(Turn {
-            event: play.trace.events().len(),
-            before: self.state.gamma.members().clone(),
-        });
+        self.begin_turn(&mut play);
         play.pending = None;
         let (store, prover) = self.state.prover();
         let sent = play
@@ -165,6 +206,9 @@ impl Session {
                 label.push('\'');
             }
             self.learn(&mut play, message, Some(label));
+        }
+        if let Some(turn) = play.turns.last_mut() {
+            turn.to = Rc::new(Stock::of(&self.state, &play.added));
         }
         self.set_play(Some(play));
     }
@@ -269,4 +313,18 @@ impl Session {
         }
         Ok(true)
     }
+}
+
+/// "waits for …", or "has ended".
+pub fn standing(state: &mut State, run: &Run) -> Result<String, Stop> {
+    let Some(reception) = run.reception() else { return Ok("has ended".into()) };
+    let mut spell =
+        |term| run.instance(&mut state.store, term).map(|term| state.speller().brief(term, 400));
+    let mut text = format!("waits for `{}`", spell(reception.message)?);
+    for (sides, word) in
+        reception.matches.iter().zip(std::iter::once(", where").chain(std::iter::repeat(" and")))
+    {
+        text += &format!("{word} `{} = {}`", spell(sides[0])?, spell(sides[1])?);
+    }
+    Ok(text)
 }

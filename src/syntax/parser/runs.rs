@@ -21,6 +21,10 @@ impl Arguments<'_, '_> {
             },
             ProtocolVerb::Attack => ProtocolCommand::Attack(self.attack_request()?),
             ProtocolVerb::Replay => ProtocolCommand::Replay(self.last_claim()?),
+            ProtocolVerb::Start if is_bare => return Err(self.expected("a role", None)),
+            ProtocolVerb::Deliver if !self.starts_with_number() => {
+                return Err(self.expected("the number of a run", self.spans.first().copied()));
+            }
             ProtocolVerb::Start => ProtocolCommand::Start(self.run_call()?),
             ProtocolVerb::Deliver => ProtocolCommand::Deliver(self.number()?, self.delivery()?),
             ProtocolVerb::Runs if is_bare => ProtocolCommand::Runs,
@@ -51,6 +55,11 @@ impl Arguments<'_, '_> {
             "runs" => self.end().map(|()| ProtocolCommand::ShowRuns),
             _ => self.end().map(|()| ProtocolCommand::ShowRoles),
         }
+    }
+
+    fn starts_with_number(&self) -> bool {
+        let first = self.spans.first();
+        first.is_some_and(|span| self.text[span.range()].starts_with(|c: char| c.is_ascii_digit()))
     }
 
     fn claim(&mut self) -> Result<Span, Diagnostic> {
@@ -106,11 +115,7 @@ impl Arguments<'_, '_> {
                 is_more = rest.skip(",");
             }
             request = Some(Runs::Given(calls));
-        } else if !self
-            .spans
-            .first()
-            .is_some_and(|span| self.text[span.range()].starts_with(|c: char| c.is_ascii_digit()))
-        {
+        } else if !self.starts_with_number() {
             return Err(self.expected(
                 "a number of runs, or runs such as `Init(a, i)`",
                 self.spans.first().copied(),
