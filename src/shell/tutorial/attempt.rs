@@ -3,6 +3,8 @@
 use super::lessons::{Lesson, Task};
 use crate::diagnostic::listed;
 use crate::kernel::Derivation;
+use crate::protocol::Protocol;
+use crate::session::protocol::News;
 use crate::session::{Outcome, Owner, Session, State, Verdict};
 use crate::syntax::catalog::{self, Verb};
 use crate::syntax::declaration;
@@ -36,6 +38,15 @@ impl Problem {
     }
 }
 
+/// What the intruder is up against: the declarations, the roles, and Γ without what the runs added.
+type Setting = (Vec<String>, Protocol, Vec<Term>);
+
+fn setting(state: &State) -> Setting {
+    let is_own = |term: &Term| state.play.as_ref().is_none_or(|play| !play.added.contains(term));
+    let known = state.gamma.members().terms().filter(is_own).collect();
+    (declaration::commands(&state.store), state.protocol.clone(), known)
+}
+
 pub enum Judgement {
     /// The student did it, and this may be said of how.
     Earned(String),
@@ -47,6 +58,7 @@ pub enum Judgement {
 pub struct Attempt {
     lesson: &'static Lesson,
     problem: Option<Problem>,
+    setting: Setting,
     /// The word of each command in the session's history, or an empty one if it is from before the lesson.
     history: Vec<&'static str>,
     /// Whether the lesson's own proof was open before the latest command.
@@ -58,6 +70,7 @@ impl Attempt {
         Self {
             lesson,
             problem: Problem::current(&session.state).map(|(problem, _)| problem),
+            setting: setting(&session.state),
             history: vec![""; session.undoable()],
             was_open: session.state.draft().is_some(),
         }
@@ -73,6 +86,10 @@ impl Attempt {
 
     pub fn judge(&mut self, session: &Session, command: &str, outcome: &Outcome) -> Judgement {
         let (state, task) = (&session.state, self.lesson.task);
+        if let Task::Intrude(is_reached) = task {
+            let is_reached = matches!(outcome, Outcome::Protocol(news) if is_reached(state, news));
+            return self.judge_intruder(session, is_reached, outcome);
+        }
         let current = Problem::current(state);
         let is_astray = current.as_ref().map(|(problem, _)| problem) != self.problem.as_ref();
         let steps = current.map(|(_, steps)| steps).filter(|_| !is_astray);
@@ -116,6 +133,28 @@ impl Attempt {
                 Judgement::NotYet("that goal can never be closed. Type `undo`.")
             }
             _ => Judgement::NotYet(self.lesson.reminder),
+        }
+    }
+
+    fn judge_intruder(&self, session: &Session, is_reached: bool, outcome: &Outcome) -> Judgement {
+        let typed = &self.history[..session.undoable().min(self.history.len())];
+        if setting(&session.state) != self.setting {
+            Judgement::NotYet(
+                "that is not the lesson's problem. `undo` goes back, and `tutorial` restarts.",
+            )
+        } else if matches!(outcome, Outcome::Protocol(news) if matches!(**news, News::Replayed(_)))
+        {
+            Judgement::NotYet("the program played that. `tutorial` lets you do it yourself.")
+        } else if is_reached && typed.iter().any(|word| ["replay", "load"].contains(word)) {
+            Judgement::Given
+        } else if is_reached {
+            Judgement::Earned(String::new())
+        } else if has_dead_end(outcome) {
+            Judgement::NotYet("you cannot make that message, at least not yet. Type `undo`.")
+        } else if session.state.draft().is_some() {
+            Judgement::NotYet("prove that you can make it, by hand or with `auto`.")
+        } else {
+            Judgement::NotYet(self.lesson.reminder)
         }
     }
 

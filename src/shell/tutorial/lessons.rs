@@ -1,7 +1,8 @@
 //! The lessons. Each idea is shown once, and then has exercises.
 
 use crate::kernel::{Left, RuleName};
-use crate::session::Outcome;
+use crate::session::protocol::{News, Verdict};
+use crate::session::{Outcome, State};
 
 pub struct Lesson {
     pub title: &'static str,
@@ -29,6 +30,34 @@ pub enum Task {
     RemoveCuts,
     /// Get an outcome of a certain kind.
     See(fn(&Outcome) -> bool),
+    /// Get somewhere as the intruder, with the lesson's own roles and knowledge.
+    Intrude(fn(&State, &News) -> bool),
+}
+
+/// The Needham-Schroeder roles, with what the responder adds to its answer, and then some commands.
+macro_rules! needham_schroeder {
+    ($name:literal, $commands:literal) => {
+        concat!(
+            "theory pki; role Init(A, B); fresh na; var ?nb: nonce; send {na, A}pk(B); ",
+            "recv {na, ?nb",
+            $name,
+            "}pk(A); send {?nb}pk(B); end; ",
+            "role Resp(B, A); fresh nb; var ?na: nonce; recv {?na, A}pk(B); ",
+            "send {?na, nb",
+            $name,
+            "}pk(A); recv {nb}pk(B); secret nb; end; ",
+            "assume sk(i)",
+            $commands
+        )
+    };
+}
+
+/// Whether a run of `role` with these agents has done so many of its stages.
+fn has_run(state: &State, role: &str, agents: [&str; 2], stages: usize) -> bool {
+    state.play.iter().flat_map(|play| play.trace.runs()).any(|run| {
+        let names = run.agents().filter_map(|agent| state.store.name_text(agent));
+        run.role.name == role && run.done >= stages && names.eq(agents)
+    })
 }
 
 pub const EXERCISE: &str = "exercise";
@@ -263,5 +292,63 @@ pub static LESSONS: &[Lesson] = &[
         task: Task::RemoveCuts,
         reminder: "there is still a cut. Type `cutelim step` or `cutelim`.",
         moral: "The detour is gone.",
+    },
+    Lesson {
+        title: "runs of a protocol",
+        setup: needham_schroeder!("", ""),
+        goes_on: false,
+        text: "From now on you are the intruder `i`, and every message goes through your hands. In the \
+            Needham-Schroeder protocol, `A` sends `{na, A}pk(B)`, `B` answers `{na, nb}pk(A)`, and `A` \
+            returns `{nb}pk(B)`. Only `sk(B)` opens what `pk(B)` locks, so the new values `na` and `nb` \
+            should stay between the two. `show roles` has each side's part. Let the honest agent `a` \
+            call you: type `start Init(a, i)`.",
+        task: Task::Intrude(|state, _| has_run(state, "Init", ["a", "i"], 1)),
+        reminder: "type `start Init(a, i)`.",
+        moral: "What a run sends joins Γ. Each run has its own `na`: run 1 has `na.1`.",
+    },
+    Lesson {
+        title: "forging a message",
+        setup: needham_schroeder!("", "; start Init(a, i); start Resp(b, a); runs"),
+        goes_on: false,
+        text: "`a` has sent you `{na.1, a}pk(i)`, and `b` is ready for a call from `a`. You may hand a run \
+            any message that fits, but you must prove that you can make it. Pass for `a`: type \
+            `deliver 2 {na.1, a}pk(b)`, and then `auto`.",
+        task: Task::Intrude(|state, _| has_run(state, "Resp", ["b", "a"], 2)),
+        reminder: "`deliver 2 {na.1, a}pk(b)` opens a goal, and `auto` proves it.",
+        moral: "`b` believes that `a` has called, and answers her.",
+    },
+    Lesson {
+        title: "Lowe's attack",
+        setup: needham_schroeder!("", "; start Init(a, i); start Resp(b, a); deliver 2 {na.1, a}pk(b); auto; qed; runs"),
+        goes_on: false,
+        text: "`b` has answered with `{na.1, nb.2}pk(a)`, which is `@m2`. You cannot open it. But look at \
+            what run 1 waits for, and recall whom `a` answers. Learn `nb.2`, and bring run 2 to its end, \
+            where `b` claims that it is secret. It takes two deliveries.",
+        task: Task::Intrude(|_, news| matches!(news, News::Moved { broken, .. } if !broken.is_empty())),
+        reminder: "`a` can open `@m2` for you. `runs` says what each run waits for.",
+        moral: "That is the attack that Lowe found, 17 years after the protocol.",
+    },
+    Lesson {
+        title: "finding attacks",
+        setup: needham_schroeder!("", ""),
+        goes_on: false,
+        text: "The program can play the intruder too. It tries every way to start runs and to feed them, \
+            up to a number of runs. Type `attack 1`, and then `attack 2`.",
+        task: Task::Intrude(|_, news| matches!(news, News::Verdicts { report, .. } if report.attacks().next().is_some())),
+        reminder: "the attack takes two runs. Type `attack 2`.",
+        moral: "It has found your attack.",
+    },
+    Lesson {
+        title: "Lowe's fix",
+        setup: needham_schroeder!(", B", "; start Init(a, i); start Resp(b, a); deliver 2 {na.1, a}pk(b); auto; qed; runs"),
+        goes_on: false,
+        text: "Lowe's fix is that `B` puts its name in the answer, so `@m2` is now `{na.1, nb.2, b}pk(a)`. \
+            Try `deliver 1 @m2` again, and read why `a` refuses it. Is there another way in? Type \
+            `attack 4`.",
+        task: Task::Intrude(|_, news| matches!(news, News::Verdicts { report, .. } if report.scope.most_runs > 1
+            && report.scope.given.is_none()
+            && report.findings.iter().all(|finding| matches!(finding.verdict, Verdict::Secure { .. })))),
+        reminder: "type `attack 4`.",
+        moral: "`secure` comes only after a complete search, and says how far that went.",
     },
 ];

@@ -44,7 +44,7 @@ fn scene(lesson: &Lesson) -> (Session, Option<Outcome>) {
         report.dead_ends.clear();
         report.note = None;
     }
-    if session.state.finished().is_some() {
+    if session.state.finished().is_some() && session.state.play.is_none() {
         last = Batch::read("show", 0, true).statements("show").find_map(|(statement, _)| {
             let Request::Session(show) = statement.request else { return None };
             session.execute(&statement, show).ok()

@@ -3,7 +3,7 @@
 use crate::support::{program, unwrapped};
 
 /// A way through each lesson.
-pub const SOLUTIONS: [&str; 26] = [
+pub const SOLUTIONS: [&str; 31] = [
     "pL",
     "id",
     "show",
@@ -30,6 +30,11 @@ pub const SOLUTIONS: [&str; 26] = [
     "cut k; eL; id; id; pR; id; id",
     "cutelim step",
     "cutelim",
+    "start Init(a, i)",
+    "deliver 2 {na.1, a}pk(b); auto",
+    "deliver 2; undo; deliver 1 @m2; id; deliver 2; auto",
+    "attack 1; attack 2",
+    "attack 4",
 ];
 
 fn lesson(number: usize, commands: &str) -> String {
@@ -60,7 +65,7 @@ fn it_can_start_at_any_lesson() {
         assert_eq!(lesson(number, solution).matches("Good. ").count(), 1, "lesson {number}");
     }
     program("tutorial 0").fails(2, "there is no lesson 0");
-    program("tutorial 27").fails(2, "from 1 to 26");
+    program("tutorial 32").fails(2, "from 1 to 31");
     assert!(lesson(5, "next").contains("Lesson 6"));
 }
 
@@ -87,6 +92,13 @@ fn praise_is_only_for_what_the_student_did() {
         (9, "derive other"),
         (9, "assume n; auto"),
         (9, "assume n; abort"),
+        (27, "start Init(a, b)"),
+        (28, "deliver 2 {na.1, a}pk(b)"),
+        (29, "assume sk(a); deliver 2; auto"),
+        (29, "attack 2; replay"),
+        (30, "attack 1"),
+        (31, "attack 1"),
+        (31, "forget sk(i); attack 4"),
         (24, "eL; id; pR; id; id"),
     ] {
         assert!(!lesson(number, commands).contains("Good."), "{commands}");
