@@ -52,6 +52,9 @@ impl Console {
         let (is_terminal, errors_are_terminal) =
             (io::stdout().is_terminal(), io::stderr().is_terminal());
         let progress = (errors_are_terminal && variable("TERM") != "dumb").then(Progress::start);
+        if progress.is_some() {
+            super::ctrl_c::watch(progress.as_ref());
+        }
         let columns = width.or(variable("COLUMNS").parse().ok()).unwrap_or(Style::default().width);
         Self {
             streams: Streams::Standard {
@@ -113,6 +116,11 @@ impl Console {
 
     pub fn error_page(&self) -> Page {
         Page::new(Style { has_colour: self.errors_have_colour, ..self.style() })
+    }
+
+    /// Whether it is the process's own, and not the library's.
+    pub(super) fn is_standard(&self) -> bool {
+        matches!(self.streams, Streams::Standard { .. })
     }
 
     pub(super) fn progress(&self) -> Option<&Progress> {

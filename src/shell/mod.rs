@@ -4,6 +4,7 @@
 
 mod arguments;
 pub mod console;
+mod ctrl_c;
 mod file_commands;
 pub mod files;
 mod progress;
@@ -26,6 +27,7 @@ use crate::screen::{self, help::Topic};
 use crate::session::{Current, Error, Outcome, Session};
 use crate::syntax::Ending;
 use crate::syntax::ast::{Command, Request, Statement};
+use crate::syntax::blocks::ProtocolCommand;
 use crate::syntax::decode::{Content, Decoder};
 use crate::syntax::directive::Directive;
 pub use arguments::main;
@@ -185,7 +187,13 @@ impl Shell {
                     self.console.working_on(statement.name);
                     self.echo(source, cursor, Some(statement.span))?;
                     (cursor.last, cursor.position) = (statement.span, after);
-                    self.command(source, &statement).or_else(|halt| self.forgive(source, halt))?;
+                    let done = match statement.request {
+                        Request::Session(Command::Protocol(command)) if is_search(command) => {
+                            self.search(source, &statement)
+                        }
+                        _ => self.command(source, &statement),
+                    };
+                    done.or_else(|halt| self.forgive(source, halt))?;
                 }
                 if !matches!(batch.ending, Ending::More) {
                     self.step_on_empty_lines(source, cursor)?;
@@ -203,6 +211,20 @@ impl Shell {
             }
             Ok(())
         })
+    }
+
+    /// Runs a search for attacks, which has something to say even after Ctrl-C.
+    fn search(&mut self, source: &Source, statement: &Statement) -> Result<(), Halt> {
+        if !self.console.is_standard() {
+            return self.command(source, statement);
+        }
+        ctrl_c::note_search(true);
+        ctrl_c::watch(self.console.progress());
+        let done = self.command(source, statement);
+        ctrl_c::note_search(false);
+        let flushed = self.console.pause();
+        ctrl_c::end_if_pressed();
+        done.and(flushed)
     }
 
     /// In a stream, as at the prompt, each empty line before the next command means `next`.
@@ -308,4 +330,8 @@ impl Shell {
         }
         self.reply(source, statement, reply, revision)
     }
+}
+
+fn is_search(command: &ProtocolCommand) -> bool {
+    matches!(command, ProtocolCommand::Attack(_) | ProtocolCommand::AssertAttack { .. })
 }

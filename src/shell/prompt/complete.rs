@@ -2,6 +2,8 @@
 
 use rustyline::completion::Pair;
 
+use super::block::Block;
+use super::complete_runs;
 use crate::kernel::{Left, RuleName};
 use crate::session::{Owner, Session};
 use crate::shell::Source;
@@ -20,7 +22,7 @@ pub fn command_start(line: &str) -> usize {
     line.rmatch_indices([';', '\n']).take(50).find(is_boundary).map_or(0, |(at, _)| at + 1)
 }
 
-fn plain(word: impl Into<String>) -> Pair {
+pub fn plain(word: impl Into<String>) -> Pair {
     let word = word.into();
     Pair { display: word.trim_end().into(), replacement: word }
 }
@@ -29,6 +31,16 @@ fn plain(word: impl Into<String>) -> Pair {
 pub fn candidates(session: &mut Session, line: &str) -> (usize, Vec<Pair>) {
     let command = line[command_start(line)..].trim_start();
     let before = |end: &str| line.len() - end.len();
+    let typed = &line[line.trim_end_matches(|c| is_word_char(c) || "?.'".contains(c)).len()..];
+    let about_runs = match Block::around(line) {
+        Some((block, own)) => Some(complete_runs::in_block(session, block, own, typed)),
+        None => complete_runs::in_command(session, command, typed),
+    };
+    if let Some(mut pairs) = about_runs.filter(|_| !line[..before(typed)].ends_with('@')) {
+        pairs.retain(|pair| pair.replacement.starts_with(typed));
+        pairs.truncate(MOST_CANDIDATES);
+        return (before(typed), pairs);
+    }
     let Some((word, rest)) = command.split_once(char::is_whitespace) else {
         let fold = |word: &str| word.to_lowercase().replace('_', "");
         let entries =
@@ -137,7 +149,7 @@ fn members(session: &Session, typed: &str) -> Vec<Pair> {
 }
 
 /// The functions, the abbreviations, and the names in Γ and in the goal.
-fn names(session: &Session, typed: &str) -> Vec<Pair> {
+pub fn names(session: &Session, typed: &str) -> Vec<Pair> {
     let (state, store) = (&session.state, &session.state.store);
     let members = [Owner::Session, Owner::Proof]
         .into_iter()

@@ -9,6 +9,7 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hint, Hinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
+use super::block::{self, Block};
 use super::complete;
 use crate::diagnostic::Span;
 use crate::screen::{Line, Page, Role, Style, paint};
@@ -24,11 +25,13 @@ pub struct Helper<'a> {
     shell: &'a RefCell<Shell>,
     /// False for the last drawing of a line, which stays on the screen.
     is_editing: Cell<bool>,
+    /// The lines of an open block that came before this one.
+    pub earlier: String,
 }
 
 impl<'a> Helper<'a> {
     pub fn new(shell: &'a RefCell<Shell>) -> Self {
-        Self { shell, is_editing: Cell::new(true) }
+        Self { shell, is_editing: Cell::new(true), earlier: String::new() }
     }
 }
 
@@ -43,7 +46,9 @@ impl Completer for Helper<'_> {
         cursor: usize,
         _: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        Ok(complete::candidates(&mut self.shell.borrow_mut().session, &line[..cursor]))
+        let text = self.earlier.clone() + &line[..cursor];
+        let (start, pairs) = complete::candidates(&mut self.shell.borrow_mut().session, &text);
+        Ok(start.checked_sub(self.earlier.len()).map_or((0, Vec::new()), |start| (start, pairs)))
     }
 }
 
@@ -67,7 +72,13 @@ impl Hinter for Helper<'_> {
         let shell = self.shell.borrow();
         let style = shell.console.style();
         let command = line[complete::command_start(line)..].trim_start();
+        let whole = self.earlier.clone() + line;
+        let block = Block::around(&whole);
         let text = match shell.repeatable {
+            _ if block.is_some() => block
+                .filter(|_| cursor == line.len())
+                .and_then(|(own, line)| own.hint(line))?
+                .into(),
             _ if line.is_empty() && shell.has_line_to_step() => "Enter runs that line".into(),
             _ if line.is_empty() && shell.is_between_lessons() => "Enter goes on".into(),
             Some(repeated) if line.is_empty() => format!("Enter repeats {repeated}"),
@@ -86,7 +97,11 @@ impl Hinter for Helper<'_> {
 impl Validator for Helper<'_> {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         // An empty line is the way out of a command that cannot be finished.
-        let goes_on = !context.input().ends_with('\n') && is_unfinished(context.input());
+        let input = context.input();
+        let goes_on = !input.ends_with('\n')
+            && self.earlier.is_empty()
+            && is_unfinished(input)
+            && Block::after(input).is_none();
         Ok(if goes_on { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }
@@ -96,7 +111,12 @@ impl Highlighter for Helper<'_> {
         if line.len() > LONGEST_COLOURED {
             return line.into();
         }
-        coloured(line, self.is_editing.get().then_some(cursor)).into()
+        let block = Block::after(&self.earlier).map(|block| block.entry);
+        if block.is_some() && block::is_end(line) && !self.is_editing.get() {
+            let indent = &line[..line.len() - line.trim_start().len()];
+            return (paint(Role::Rule, line.trim_start()) + indent).into();
+        }
+        coloured(line, self.is_editing.get().then_some(cursor), block).into()
     }
 
     fn highlight_prompt<'b, 's: 'b, 'p: 'b>(
@@ -117,17 +137,27 @@ impl Highlighter for Helper<'_> {
     }
 }
 
-fn coloured(line: &str, cursor: Option<usize>) -> String {
+/// `block` is the one that is open where the line starts.
+fn coloured(line: &str, cursor: Option<usize>, mut block: Option<&catalog::Entry>) -> String {
     let tokens: Vec<(Token, Span)> = Lexer::new(line, 0).collect();
     let matched = cursor.and_then(|cursor| brackets_at(&tokens, cursor as u32));
     let (mut text, mut done, mut entry, mut is_first) = (String::new(), 0, None, true);
     for (index, &(token, span)) in tokens.iter().enumerate() {
         let word = &line[span.range()];
         let ends_command = token == Token::Semicolon
-            || (token == Token::LineEnd && !is_unfinished(&line[..span.end as usize]));
+            || (token == Token::LineEnd
+                && (block.is_some() || !is_unfinished(&line[..span.end as usize])))
+            || (token == Token::Colon && block.is_some_and(|block| block.name == "role"));
         let role = match token {
-            Token::Word if is_first => {
+            Token::Word
+                if block.is_some_and(|own| Block::keywords(own, is_first).contains(&word)) =>
+            {
+                block = block.filter(|_| word != "end");
+                Role::Rule
+            }
+            Token::Word if is_first && block.is_none() => {
                 entry = catalog::find(word);
+                block = entry.filter(|entry| entry.verb.is_block());
                 if entry.is_some() { Role::Rule } else { Role::Plain }
             }
             Token::Comment => Role::Faint,

@@ -1,6 +1,8 @@
 //! The prompt: line editing, history, Ctrl-C, and a copy of unsaved work on the way out.
 
+mod block;
 mod complete;
+mod complete_runs;
 mod helper;
 mod history;
 mod signals;
@@ -27,6 +29,7 @@ const HISTORY_LINES: usize = 5_000;
 pub fn run(shell: Shell) -> Result<(), Halt> {
     let shell = RefCell::new(shell);
     shell.borrow_mut().mark_saved();
+    super::ctrl_c::leave_to_prompt();
     let signals = Signals::watch();
     let outcome = converse(&shell, &signals).unwrap_or_else(|error| {
         let error = Diagnostic::refused(format!("cannot read from the terminal: {error}"));
@@ -60,7 +63,7 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
             return Ok(Err(halt));
         }
         let prompt = prompt(&shell.borrow());
-        let read = editor.readline(&prompt);
+        let read = read_command(&mut editor, &prompt, signals);
         interrupt::resume();
         let mut line = match read {
             _ if signals.is_ending() => return Ok(Ok(())),
@@ -98,6 +101,29 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
     }
 }
 
+/// Reads a line, or all the lines of a block.
+fn read_command(
+    editor: &mut Editor<Helper, FileHistory>,
+    prompt: &str,
+    signals: &Signals,
+) -> rustyline::Result<String> {
+    let continuation = format!("{:>1$}", "...> ", prompt.chars().count());
+    let (mut lines, mut read) = (String::new(), editor.readline(prompt));
+    let outcome = loop {
+        match read {
+            Ok(typed) if block::extend(&mut lines, &typed) && !signals.is_ending() => {}
+            Ok(_) => break Ok(lines),
+            // The block's own error says what is missing.
+            Err(ReadlineError::Eof) if !lines.is_empty() => break Ok(lines),
+            Err(error) => break Err(error),
+        }
+        editor.helper_mut().into_iter().for_each(|helper| helper.earlier = format!("{lines}\n"));
+        read = editor.readline_with_initial(&continuation, (block::INDENT, ""));
+    };
+    editor.helper_mut().into_iter().for_each(|helper| helper.earlier.clear());
+    outcome
+}
+
 fn prompt(shell: &Shell) -> String {
     let name = match shell.stepper.as_ref().map(|stepper| stepper.next_line()) {
         Some(Some(line)) => format!("eavesdrop (line {line})"),
@@ -105,8 +131,11 @@ fn prompt(shell: &Shell) -> String {
         None if shell.is_in_tutorial() => "tutorial".into(),
         None => "eavesdrop".into(),
     };
-    match &shell.session.state.current {
-        Current::Open(draft) => format!("{name} [{}]> ", counted(draft.open.len(), "goal")),
+    let state = &shell.session.state;
+    let offer = state.play.as_ref().and_then(|play| play.pending.as_ref());
+    let run = offer.map_or(String::new(), |offer| format!(" for run {}", offer.run() + 1));
+    match &state.current {
+        Current::Open(draft) => format!("{name} [{}{run}]> ", counted(draft.open.len(), "goal")),
         Current::Complete => format!("{name} [0 goals]> "),
         Current::None | Current::Finished(_) => format!("{name}> "),
     }
