@@ -16,6 +16,7 @@ mod proof_files;
 mod properties;
 mod reductions;
 mod reference;
+mod runs;
 mod saving;
 mod screens;
 mod support;

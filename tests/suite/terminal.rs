@@ -1,5 +1,6 @@
 //! The prompt, through a pseudo-terminal.
 
+mod blocks;
 #[cfg(unix)]
 mod signals;
 
@@ -27,6 +28,12 @@ struct Terminal {
 
 impl Terminal {
     fn open(folder: &Folder, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
+        let mut terminal = Self::spawn(folder, arguments, variables);
+        terminal.expect_prompt();
+        terminal
+    }
+
+    fn spawn(folder: &Folder, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
         let pair = native_pty_system()
             .openpty(PtySize { rows: ROWS.get(), cols: COLUMNS.get(), ..PtySize::default() })
             .unwrap();
@@ -49,15 +56,13 @@ impl Terminal {
             }
         });
         let input = pair.master.take_writer().unwrap();
-        let mut terminal = Self {
+        Self {
             screen: vt100::Parser::new(ROWS, COLUMNS, 0),
             output,
             input,
             child,
             master: pair.master,
-        };
-        terminal.expect_prompt();
-        terminal
+        }
     }
 
     #[track_caller]

@@ -1,0 +1,91 @@
+//! Blocks and runs at the prompt.
+
+use super::*;
+use crate::runs::{NEEDHAM_SCHROEDER, SLOW};
+
+impl Terminal {
+    /// Presses keys, and waits until the cursor is just after `text`.
+    #[track_caller]
+    fn type_to(&mut self, keys: &str, text: &str) {
+        self.press(keys);
+        self.until(|screen| {
+            let (row, column) = screen.cursor_position();
+            screen.contents_between(row, 0, row, column).ends_with(text)
+        });
+    }
+}
+
+#[test]
+fn a_block_goes_on_until_its_end_and_is_one_entry() {
+    let mut terminal = Terminal::open(&Folder::new(), &[], &[]);
+    terminal.type_to("role R(Alice)\r", "      ...>   ");
+    terminal.expect("`end` closes the block");
+    terminal.type_to("fr\t", "fresh ");
+    terminal.expect("NAME, … [: SORT]");
+    terminal.until(|screen| Terminal::colour(screen, 14) != vt100::Color::Default);
+    terminal.type_to("nonce1\r\rrecv ?value\rsend Al\t, ?v\t, non\t", "send Alice, ?value, nonce1");
+    terminal.submit("\rend\r");
+    terminal.expect("...> end");
+    terminal.expect("Role `R(Alice)` sends 1 message");
+    terminal.type_to("\u{1b}[A", "end");
+    terminal.expect("role R(Alice)\n  fresh nonce1\n  recv ?value\n");
+    terminal.submit("\u{3}");
+
+    terminal.type_to("role Dropped()\rsend a\rsend", "send");
+    terminal.submit("\u{3}");
+    terminal.enter("start Dropped()");
+    terminal.expect("there is no role `Dropped`");
+    terminal.enter("role Bad()\rsend a\rsend ?x\rend");
+    terminal.expect("input:3:8");
+    terminal.enter("role Bad()\rsend <a\rend");
+    terminal.expect("never closed");
+}
+
+#[test]
+fn tab_knows_the_roles_the_runs_and_the_claims() {
+    let folder = Folder::new();
+    folder.write("ns.eve", NEEDHAM_SCHROEDER);
+    let mut terminal = Terminal::open(&folder, &["-qi", "ns.eve"], &[]);
+    terminal.enter("honest alice, bob");
+    for (keys, line) in [
+        (
+            "attack I\tal\t, i), R\tb\t, i) un\tc\tk\t",
+            "attack Init(alice, i), Resp(bob, i) untyped claim key",
+        ),
+        ("assert secure 1 d\t", "assert secure 1 distinct "),
+        ("replay k\t", "replay key"),
+        ("show attack k\t", "show attack key"),
+        ("assert broken k\t", "assert broken key"),
+        ("start R\tb\t, al\t)", "start Resp(bob, alice)"),
+        ("deliver \t\tali\t", "deliver 1 ?na = alice"),
+    ] {
+        terminal.type_to(keys, line);
+        terminal.submit("\r");
+    }
+    terminal.expect("eavesdrop [1 goal for run 1]> ");
+}
+
+#[test]
+fn ctrl_c_ends_a_search_with_the_verdicts_so_far() {
+    let folder = Folder::new();
+    folder.write("slow.eve", SLOW);
+    let mut terminal = Terminal::open(&folder, &["-qi", "slow.eve"], &[]);
+    terminal.press("attack 32\r");
+    terminal.expect("done with up to");
+    terminal.submit("\u{3}");
+    assert!(terminal.text().contains("unknown") && !terminal.text().contains("working on"));
+    terminal.enter("nf still_here");
+
+    folder.write("other.eve", slow_script());
+    for (arguments, report) in
+        [(&["slow.eve", "-e", "attack 32"][..], "unknown"), (&["-q", "other.eve"], "")]
+    {
+        let mut terminal = Terminal::spawn(&folder, arguments, &[]);
+        terminal.expect("working on");
+        terminal.press("\u{3}");
+        terminal.until(|screen| {
+            !screen.contents().contains("working on") && screen.contents().contains(report)
+        });
+        assert!(terminal.child.wait().unwrap().signal().is_some());
+    }
+}
