@@ -8,7 +8,10 @@ use crate::kernel::role::{Reception, Role, Stage};
 use crate::kernel::trace::{Run, Trace};
 use crate::limits::{self, Stop};
 use crate::search::Prover;
-use crate::term::{Store, Symbol, Term};
+use crate::term::{AlgebraKind, Store, Symbol, Term};
+
+/// The ways to give sorted variables their values that are tried for one message.
+const MOST_CHOICES: usize = 5_000;
 
 pub enum Unfit {
     /// A part is not the one that is `wanted`. The path has the terms from the message down to it,
@@ -43,11 +46,11 @@ pub fn is_rigid(store: &Store, term: Term) -> bool {
         && store.signature.rewrites_for(store.head(term)).is_empty()
 }
 
-/// Values for the new variables of `reception`, in their order.
+/// Values for the new variables of `reception`, in their order, for the run at this position.
 pub fn fit(
     store: &mut Store,
     trace: &Trace,
-    run: &Run,
+    position: usize,
     reception: &Reception,
     message: Term,
 ) -> Result<Vec<(Term, Term)>, Unfit> {
@@ -61,7 +64,7 @@ pub fn fit(
             .into_iter()
             .chain(matches)
             .collect();
-    let mut run = run.clone();
+    let mut run = trace.runs()[position].clone();
     let old = run.values.len();
     loop {
         let known = run.values.len();
@@ -71,6 +74,9 @@ pub fn fit(
         }
     }
     if !hard.is_empty() {
+        if let Some(values) = well_sorted(store, trace, (position, &run), &hard, message)? {
+            return Ok(values);
+        }
         run.values.extend(solve(store, trace, &hard)?);
     }
     let value =
@@ -89,6 +95,8 @@ fn peel(
     while let Some(Equation { pattern, value, path }) = pending.pop() {
         let (pattern, value) = (run.instance(store, pattern)?, run.instance(store, value)?);
         if pattern == value {
+        } else if !store.is_open(value) && lacks_summand(store, pattern, value) {
+            return Err(Unfit::Differs { wanted: pattern, found: value, path });
         } else if store.is_open(value) || (store.is_open(pattern) && !is_rigid(store, pattern)) {
             hard.push(Equation { pattern, value, path });
         } else if store.is_variable(pattern) {
@@ -110,6 +118,54 @@ fn peel(
         }
     }
     Ok(hard)
+}
+
+/// Whether `pattern` is a sum in which nothing cancels, with a fixed part that `value` has too little of.
+fn lacks_summand(store: &Store, pattern: Term, value: Term) -> bool {
+    let operator = store.head(pattern);
+    store.is_sum(pattern)
+        && store.signature.algebra(operator).kind == AlgebraKind::Ac
+        && store.summands(operator, pattern).filter(|part| !store.is_open(part.atom)).any(|part| {
+            !store.summands(operator, value).any(|own| {
+                (own.atom, own.degree) == (part.atom, part.degree) && own.count >= part.count
+            })
+        })
+}
+
+/// The one choice that has no type flaw, if the variables that `run` lacks all have sorts. Their
+/// values are names, so those in the equations are tried in turn.
+fn well_sorted(
+    store: &mut Store,
+    trace: &Trace,
+    (position, run): (usize, &Run),
+    equations: &[Equation],
+    message: Term,
+) -> Result<Option<Vec<(Term, Term)>>, Unfit> {
+    let variables = run.reception().map_or(&[][..], |reception| &reception.variables);
+    let known = |variable: Term| run.values.iter().find(|value| value.0 == variable).copied();
+    let open: Vec<Term> = variables.iter().copied().filter(|&own| known(own).is_none()).collect();
+    let sides = equations.iter().flat_map(|equation| [equation.pattern, equation.value]);
+    let mut names = store.subterms(sides, |_| true);
+    names.retain(|&part| store.args(part).is_empty() && !store.is_open(part));
+    let choices = names.len().checked_pow(open.len() as u32).filter(|&count| count <= MOST_CHOICES);
+    let are_sorted = open.iter().all(|&variable| run.role.sort_of(variable).is_some());
+    let mut found = None;
+    for mut choice in 0..choices.filter(|_| are_sorted).unwrap_or(0) {
+        let mut pick = |variable| {
+            let name = names[choice % names.len()];
+            choice /= names.len();
+            (variable, name)
+        };
+        let values: Vec<_> =
+            variables.iter().map(|&own| known(own).unwrap_or_else(|| pick(own))).collect();
+        let offer = trace.offer(store, position, values.clone().into());
+        if offer.is_ok_and(|offer| offer.message() == message && offer.flaws().is_empty())
+            && found.replace(values).is_some()
+        {
+            return Err(Unfit::Ambiguous);
+        }
+    }
+    Ok(found)
 }
 
 /// Asks the search for attacks, whose solver knows the theories, to get a role past these equations.

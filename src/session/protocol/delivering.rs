@@ -170,24 +170,28 @@ impl Session {
             .reduce(|rest, first| store.construct(Symbol::PAIR, &[first, rest]))
             .expect("the grammar's lists are not empty");
         let whole = statement.node(nodes[0]).span.to(statement.node(nodes[nodes.len() - 1]).span);
-        let error = match protocol::fit(store, &play.trace, waiting.run, waiting.reception, message)
-        {
-            Ok(values) => return Ok(values),
-            Err(Unfit::Stop(stop)) => return Err(stop.into()),
-            Err(Unfit::Ambiguous) => {
-                Diagnostic::failed("this message does not settle the values of the variables")
-                    .at(whole, "more than one reading may fit")
-                    .help(format!("give the values: `{}`", self.by_values(waiting)))
-            }
-            Err(Unfit::Differs { wanted, found, path }) => {
-                let [wanted, found] = [wanted, found].map(|term| self.state.speller().quoted(term));
-                let error =
-                    Diagnostic::failed(format!("this message does not fit run {}", waiting.number));
-                let verb = if path.is_empty() { "its `match` finds" } else { "it has" };
-                let span = self.written_at(statement, &path).unwrap_or(whole);
-                error.at(span, format!("{verb} {found} where {wanted} should be"))
-            }
-        };
+        let error =
+            match protocol::fit(store, &play.trace, waiting.number - 1, waiting.reception, message)
+            {
+                Ok(values) => return Ok(values),
+                Err(Unfit::Stop(stop)) => return Err(stop.into()),
+                Err(Unfit::Ambiguous) => {
+                    Diagnostic::failed("this message does not settle the values of the variables")
+                        .at(whole, "it may fit in several ways, or in none")
+                        .help(format!("give the values: `{}`", self.by_values(waiting)))
+                }
+                Err(Unfit::Differs { wanted, found, path }) => {
+                    let [wanted, found] =
+                        [wanted, found].map(|term| self.state.speller().quoted(term));
+                    let error = Diagnostic::failed(format!(
+                        "this message does not fit run {}",
+                        waiting.number
+                    ));
+                    let verb = if path.is_empty() { "its `match` finds" } else { "it has" };
+                    let span = self.written_at(statement, &path).unwrap_or(whole);
+                    error.at(span, format!("{verb} {found} where {wanted} should be"))
+                }
+            };
         Err(error.help(self.waits_for(waiting)?).into())
     }
 
