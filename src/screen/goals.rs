@@ -174,9 +174,11 @@ fn open_goals(page: &mut Page, state: &State, report: &Goals) {
         };
     };
     let goals = shown_goals(state, report, page.most(report.shown.len()));
+    let offer = state.play.as_ref().and_then(|play| play.pending.as_ref());
+    let run = offer.map_or(String::new(), |offer| format!(", for run {}", offer.run() + 1));
     for (index, (goal, verdict)) in goals.iter().enumerate() {
         let heading =
-            Line::of(Role::Heading, format!("Goal {} of {}", index + 1, draft.open.len()));
+            Line::of(Role::Heading, format!("Goal {} of {}{run}", index + 1, draft.open.len()));
         page.push(match verdict {
             Some(Verdict::Underivable) => heading.and(Role::Bad, "  ✗ underivable"),
             Some(Verdict::Unknown) => {

@@ -6,10 +6,13 @@ use std::path::{Path, PathBuf};
 use super::files;
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::screen::{Line, Location, Page, Role};
+use crate::syntax::catalog;
 use crate::syntax::decode::Content;
 use crate::syntax::lexer::{Lexer, Token};
 
 const ECHOED_LINES: usize = 12;
+/// A block is there to be read, while another long command is mostly data.
+const ECHOED_BLOCK_LINES: usize = 100;
 
 #[derive(Default)]
 pub struct Source {
@@ -114,8 +117,12 @@ impl Source {
         let after: String =
             self.text[cursor.echoed..].chars().take(200).take_while(|&c| c != '\n').collect();
         let remark = remark(&after).map_or(String::new(), |text| format!("  {text}"));
-        let typed = clip(&self.text[span.range()], ECHOED_LINES * page.style.width);
-        let lines: Vec<&str> = typed.lines().take(ECHOED_LINES).collect();
+        let whole = &self.text[span.range()];
+        let word = whole.split(char::is_whitespace).next().and_then(catalog::find);
+        let is_block = word.is_some_and(|entry| entry.verb.is_block());
+        let most = if is_block { ECHOED_BLOCK_LINES } else { ECHOED_LINES };
+        let typed = clip(whole, most * page.style.width);
+        let lines: Vec<&str> = typed.lines().take(most).collect();
         for (index, line) in lines.iter().enumerate() {
             let body = Line::of(Role::Typed, *line)
                 .and(Role::Faint, if index + 1 == lines.len() { &remark } else { "" });

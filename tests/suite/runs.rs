@@ -62,6 +62,7 @@ fn lowes_attack_can_be_played_by_hand() {
 fn a_run_moves_only_when_its_goal_is_proved() {
     let mut intruder = session(&format!("{NEEDHAM_SCHROEDER}{STARTED}deliver 2 ?na = na.1"));
     assert!(run(&mut intruder, "runs").contains("Run 2 gets `{na.1, a}pk(b)` once"));
+    assert!(run(&mut intruder, "goals").contains("Goal 1 of 1, for run 2"));
     assert!(intruder.run("nf @m2").is_err());
     run(&mut intruder, "abort; goal {na.1, a}pk(b); auto");
     assert!(intruder.run("nf @m2").is_err());
@@ -114,6 +115,9 @@ fn a_message_fits_modulo_the_theories() {
         ("xor", "recv ?x, ?x xor b", "a, b xor a", Ok("a")),
         ("xor", "recv ?x, ?x xor b", "a, b", Err("has `b` where `a xor b` should be")),
         ("xor", "recv ?x xor ?y", "a", Err("`deliver 1 ?x = …, ?y = …`")),
+        ("xor", "var ?x: nonce; var ?B: agent; recv ?x xor ?B", "b xor $1", Ok("$1")),
+        ("xor", "var ?x, ?y: nonce; recv ?x xor ?y", "$1 xor $2", Err("give the values")),
+        ("dh", "var ?x: nonce; var ?B: agent; recv a ^ (?x * ?B)", "a ^ b ^ $1", Ok("$1")),
         ("group + 0 neg", "recv ?x + n", "a", Ok("a + neg(n.1)")),
         ("ac", "recv ?x + a", "a + b + b", Ok("b + b")),
         ("ac", "recv ?x + a", "b + b", Err("does not fit")),
@@ -270,4 +274,15 @@ fn mangled_commands_get_an_answer_or_a_clean_refusal() {
         let saved = run(&mut intruder, "save -");
         assert_eq!(run(&mut session(&saved), "save -"), saved);
     }
+}
+
+#[test]
+fn a_long_block_is_echoed_to_its_end() {
+    let (folder, lines) = (Folder::new(), "  send a\n".repeat(20));
+    folder.write("long.eve", format!("role R()\n{lines}end\n"));
+    let output = folder.run(&["long.eve"]).ok();
+    assert!(
+        output.matches("    send a\n").count() == 20 && output.contains("\n  end\n"),
+        "{output}"
+    );
 }

@@ -60,6 +60,16 @@ impl Stock {
         let members = state.gamma.members().clone();
         Self { next_number: members.next_number(), members, aliases, added: added.into() }
     }
+
+    /// The same, with only the aliases that a sent message might have been given.
+    fn at_turn(state: &State, added: &[Term]) -> Rc<Self> {
+        let mut stock = Self::of(state, added);
+        stock.aliases.retain(|(_, label)| {
+            let number = label.trim_end_matches('\'').strip_prefix('m');
+            number.is_some_and(|number| number.parse::<usize>().is_ok())
+        });
+        Rc::new(stock)
+    }
 }
 
 impl Play {
@@ -149,7 +159,7 @@ impl Session {
 
     fn begin_turn(&self, play: &mut Play) {
         let (event, before) = (play.trace.events().len(), self.state.gamma.members().clone());
-        let from = Rc::new(Stock::of(&self.state, &play.added));
+        let from = Stock::at_turn(&self.state, &play.added);
         play.turns.push(Turn { event, before, to: from.clone(), from });
     }
 
@@ -208,7 +218,7 @@ impl Session {
             self.learn(&mut play, message, Some(label));
         }
         if let Some(turn) = play.turns.last_mut() {
-            turn.to = Rc::new(Stock::of(&self.state, &play.added));
+            turn.to = Stock::at_turn(&self.state, &play.added);
         }
         self.set_play(Some(play));
     }

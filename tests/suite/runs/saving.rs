@@ -61,6 +61,17 @@ fn agents_and_awkward_names_are_restored() {
     }
 }
 
+#[test]
+fn an_attack_on_a_protocol_block_is_restored() {
+    let block = "protocol p; trusted S; A knows k(A, S); S knows k(A, S); A generates n; \
+        A -> S: {n}k(A, S); S authenticates A on n once; end";
+    let mut first = session(&format!("fun k/2 private; {block}; attack 3; replay; {block}"));
+    let mut second = session(&run(&mut first, "save -"));
+    for command in ["show roles", "assert broken 1", "runs", "nf <@1, @2, @m1>"] {
+        assert_eq!(run(&mut first, command), run(&mut second, command));
+    }
+}
+
 const ROLES: &str = "role Echo(A); fresh n; var ?k: nonce; send <n, A>; recv ?x, ?k; send {?x}n, ?k; \
     send ?x; recv n; secret s; send s; end; role Ask(A, B); recv ?y; running ?y; send {s}?y; recv ?z; commit ?z; end; \
     start Echo(a); start Ask(a, b)";

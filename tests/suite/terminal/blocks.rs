@@ -39,6 +39,14 @@ fn a_block_goes_on_until_its_end_and_is_one_entry() {
     terminal.expect("input:3:8");
     terminal.enter("role Bad()\rsend <a\rend");
     terminal.expect("never closed");
+    terminal.type_to("protocol p\rAlice gen\tna: no\t", "Alice generates na: nonce");
+    terminal.type_to(
+        "\rAl\t -> Bob: na\rBo\t au\tAl\t on na onc\t",
+        "Bob authenticates Alice on na once ",
+    );
+    terminal.submit("\ren\t\r");
+    terminal.enter("start Bob(b, a)");
+    terminal.expect("Run 1, `Bob(b, a)`, starts.");
 }
 
 #[test]
