@@ -85,8 +85,14 @@ fn plain_spelling(sign: char, is_users: bool) -> Option<&'static str> {
         '←' => "<-",
         '≈' => "~=",
         '─' => "-",
+        '╌' => ".",
+        '═' => "=",
         '│' => "|",
-        '├' | '└' => "+",
+        '║' | '╠' | '╣' => "#",
+        '├' | '┤' | '└' => "+",
+        '▶' => ">",
+        '◀' => "<",
+        '●' => "*",
         '✗' => "x",
         '∅' => "{}",
         '⟨' => "<",
@@ -161,6 +167,10 @@ impl Line {
         self
     }
 
+    pub fn text(&self) -> String {
+        self.0.iter().map(|(_, text)| text.as_str()).collect()
+    }
+
     pub fn width(&self) -> usize {
         self.0.iter().map(|(_, text)| text.width()).sum()
     }
@@ -230,7 +240,8 @@ impl Page {
 
     pub fn finish(&mut self) {
         if std::mem::take(&mut self.is_abridged) && !self.style.is_full {
-            self.push(Line::of(Role::Faint, "(shortened: `more` shows all of it, as does --full)"));
+            let note = Line::of(Role::Faint, "(shortened: `more` shows all of it, as does --full)");
+            self.hang(Line::default(), Line::default(), note);
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod answers;
 mod cases;
+mod charts;
 mod command_line;
 mod depth;
 mod documents;

@@ -77,8 +77,8 @@ impl<'a> Cast<'a> {
     }
 }
 
-/// A role does not say whether its first parameter plays it, so a server is known by its name or
-/// by its keys.
+/// A role does not say whether its first parameter plays it. A server is a role that is named after
+/// a known name; or one that starts with another role's player, and has a server's keys or name.
 fn player(store: &Store, story: &Story, role: &Role) -> Player {
     let first = role.parameters.first();
     if first.is_some_and(|&first| local_name(store, first) == Some(&role.name)) {
@@ -87,10 +87,15 @@ fn player(store: &Store, story: &Story, role: &Role) -> Player {
     let is_agent = |term| story.trace.agents().all().any(|agent| agent == term);
     let mut known = story.members.terms().filter(|&term| !is_agent(term));
     let namesake = known.find(|&term| store.name_text(term) == Some(&role.name));
-    match namesake.or_else(|| key_holder(store, role)) {
-        None if first.is_some() && !role.name.to_lowercase().contains("server") => {
-            Player::FirstParameter
-        }
+    if namesake.is_some() || first.is_none() {
+        return Player::Server(namesake);
+    }
+    let is_rival = |other: &Role| other.name != role.name && other.parameters.first() == first;
+    if !story.roles.iter().any(|other| is_rival(other)) {
+        return Player::FirstParameter;
+    }
+    match key_holder(store, role) {
+        None if !role.name.to_lowercase().contains("server") => Player::FirstParameter,
         name => Player::Server(name),
     }
 }

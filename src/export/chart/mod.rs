@@ -181,21 +181,20 @@ impl<'a> Chart<'a> {
 
     /// "forged as RECIPE". A recipe that would only repeat the term is put in words.
     fn making(&self, store: &Store, story: &Story, verb: &str, proof: &Proved) -> Phrase {
-        let (goal, used) = (proof.theorem.goal(), ingredients(store, proof.recipe));
-        let is_own = |&term: &Term| {
-            (!self.labels.contains_key(&term) || story.trace.agents().all().any(|own| own == term))
-                && store.contains(goal, term)
+        let parts: FxHashSet<Term> =
+            store.subterms([proof.theorem.goal()], |_| true).into_iter().collect();
+        let heads: FxHashSet<Symbol> = parts.iter().map(|&part| store.head(part)).collect();
+        let only_builds = |step: Term| match store.head(step) {
+            Symbol::HOLE => {
+                let known = store.args(step)[0];
+                let is_agent = story.trace.agents().all().any(|agent| agent == known);
+                parts.contains(&known) && (is_agent || !self.labels.contains_key(&known))
+            }
+            head => heads.contains(&head),
         };
-        let only_builds = || {
-            let steps = store.subterms([proof.recipe], |term| store.head(term) != Symbol::HOLE);
-            let heads: FxHashSet<Symbol> =
-                store.subterms([goal], |_| true).into_iter().map(|part| store.head(part)).collect();
-            steps
-                .iter()
-                .all(|&step| store.head(step) == Symbol::HOLE || heads.contains(&store.head(step)))
-        };
-        match used.iter().all(is_own) && only_builds() {
-            true => Phrase::of(&format!("{verb} from what it knows")),
+        let steps = store.subterms([proof.recipe], |term| store.head(term) != Symbol::HOLE);
+        match steps.into_iter().all(only_builds) {
+            true => Phrase::of(&format!("{verb} from known terms")),
             false => Phrase::of(&format!("{verb} as ")).term(proof.recipe),
         }
     }

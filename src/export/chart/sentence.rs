@@ -253,7 +253,7 @@ impl Case<'_> {
                     && !self.is_peer(run)
         };
         match !senders.is_empty() && senders.iter().all(is_own) {
-            true => Phrase::of(": the intruder answered it from its own messages, a reflection"),
+            true => Phrase::of(": it was answered from its own messages, a reflection"),
             false => Phrase::default(),
         }
     }

@@ -9,11 +9,12 @@ use super::Chart;
 use super::phrase::{Phrase, Piece};
 use crate::session::Speller;
 use crate::syntax::naming::Naming;
-use crate::syntax::print::{Notation, Printer};
+use crate::syntax::print::{Notation, Plain, Printer};
 use crate::term::{Symbol, Term};
 
 /// A message of a textbook is written out, even if it takes a few lines.
 const NAMING: Naming = Naming { repeated_over: 90, single_over: 160 };
+const MOST_ARGUMENTS: usize = 4;
 
 /// How a chart writes what stands for a term.
 pub trait Signs: Notation {
@@ -21,12 +22,12 @@ pub trait Signs: Notation {
         format!("@{label}")
     }
 
-    fn part(&self, name: &str) -> String {
-        name.into()
+    fn part(&self, stem: &str, number: usize) -> String {
+        format!("{stem}{number}")
     }
 }
 
-impl Signs for crate::syntax::print::Plain {}
+impl Signs for Plain {}
 
 pub struct Spelling<'a> {
     chart: &'a Chart<'a>,
@@ -53,19 +54,19 @@ impl<'a> Spelling<'a> {
         let long = NAMING.parts(store, &roots, &is_label).into_iter().collect();
         let parts = store.subterms(roots, |_| true);
         let word = |&part| store.name_text(part).unwrap_or(store.signature.name(store.head(part)));
-        let mut stem = String::from("T");
+        let mut stem = String::from("P");
         let is_taken = |stem: &str| {
             let mut ends = parts.iter().filter_map(|part| word(part).strip_prefix(stem));
             ends.any(|end| end.parse::<usize>().is_ok())
         };
         while is_taken(&stem) {
-            stem.push('T');
+            stem.push('P');
         }
         Self { chart, speller, signs, long, stem, used: RefCell::default() }
     }
 
     fn name(&self, position: usize) -> String {
-        self.signs.part(&format!("{}{}", self.stem, position + 1))
+        self.signs.part(&self.stem, position + 1)
     }
 
     fn alias(&self, term: Term) -> Option<String> {
@@ -79,15 +80,19 @@ impl<'a> Spelling<'a> {
         label.or_else(|| self.alias(known)).or_else(|| {
             let is_infix = store.head(known) == Symbol::POWER
                 || store.is_sum(known) && !store.args(known).is_empty();
-            let text = self.term(known);
+            let text = self.value(known);
             Some(if is_infix { format!("({text})") } else { text })
         })
     }
 
+    /// A term shows at least its outermost symbol, unless that is a sum of very many.
     pub fn term(&self, term: Term) -> String {
-        if self.speller.store.head(term) == Symbol::HOLE {
-            return self.alias(term).unwrap_or_default();
-        }
+        let store = self.speller.store;
+        let is_named = store.head(term) == Symbol::HOLE || store.args(term).len() > MOST_ARGUMENTS;
+        is_named.then(|| self.alias(term)).flatten().unwrap_or_else(|| self.value(term))
+    }
+
+    fn value(&self, term: Term) -> String {
         let alias = |part| self.alias(part);
         self.speller
             .with(&alias, |plain| Printer { notation: self.signs, ..plain }.definition(term))
@@ -101,7 +106,7 @@ impl<'a> Spelling<'a> {
     pub fn definitions(&self) -> impl Iterator<Item = (String, String)> {
         (0..).map_while(|position| {
             let part = *self.used.borrow().get_index(position)?;
-            Some((self.name(position), self.term(part)))
+            Some((self.name(position), self.value(part)))
         })
     }
 }

@@ -9,14 +9,14 @@ pub mod model;
 use unicode_width::UnicodeWidthStr;
 
 use crate::diagnostic::clip;
-use crate::screen::page::{Line, Page, Role, Style};
+use crate::screen::page::{Line, Page, Role};
 use crate::session::Speller;
 use crate::session::protocol::{Broken, Story};
 use crate::syntax::print::Plain;
 use lanes::{Half, Lanes, MARGINS};
 use model::phrase::{Phrase, Piece, folded};
 use model::spelling::Spelling;
-use model::{Chart, Kind, Row, Side};
+use model::{Chart, Kind, Row, Side, sentence};
 
 const SHOWN_MESSAGES: usize = 60;
 const SHOWN_CLAIMS: usize = 12;
@@ -53,10 +53,9 @@ pub fn write(page: &mut Page, speller: Speller, story: &Story) {
     let heads = heads::texts(page, &chart, &spelling);
     let need = |side| {
         let own = entries.iter().filter(|entry| chart.side(entry.row.run) == side);
-        let texts = own.flat_map(|entry| &entry.texts).map(|own| own.text.width() + MARGINS);
-        texts.max().unwrap_or(0).max(heads::need(&chart, &heads, side))
+        own.map(Entry::need).max().unwrap_or(0).max(heads::need(&chart, &heads, side))
     };
-    let lanes = Lanes::new(&chart, page.style, [need(Side::Left), need(Side::Right)]);
+    let lanes = Lanes::new(&chart, page.style.width, [need(Side::Left), need(Side::Right)]);
     heads::write(page, &lanes, &heads);
     draw(page, &chart, &lanes, &entries[..shown]);
     page.left_out(ending - shown, "step");
@@ -73,7 +72,7 @@ pub fn write(page: &mut Page, speller: Speller, story: &Story) {
 
 /// What went wrong.
 pub fn sentence(speller: Speller, story: &Story, broken: &Broken) -> String {
-    prose(speller, story, &model::sentence::of(speller.store, story, broken))
+    prose(speller, story, &sentence::of(speller.store, story, broken))
 }
 
 /// The agents are the people of the story, so their names are not set as code.
@@ -116,9 +115,7 @@ fn shown(page: &mut Page, text: &str) -> String {
     if short != text {
         page.abridged();
     }
-    let mut plain = Page::new(Style { has_colour: false, ..page.style });
-    plain.push(Line::of(Role::Term, short));
-    plain.into_text().trim_end().into()
+    page.spelled(Line::of(Role::Term, short)).text()
 }
 
 impl<'a> Entry<'a> {
@@ -142,14 +139,23 @@ impl<'a> Entry<'a> {
         Self { index, row, texts }
     }
 
+    /// The gap in which none of it would be folded.
+    fn need(&self) -> usize {
+        let need = |(index, own): (usize, &Text)| own.text.width() + MARGINS - self.bonus(index);
+        self.texts.iter().enumerate().map(need).max().unwrap_or(0)
+    }
+
+    /// A text that is on no arrow has the room of the arrow's head too.
+    fn bonus(&self, text: usize) -> usize {
+        if text == 0 && self.row.kind.is_message() { 0 } else { HANG }
+    }
+
     /// Its lines: the first has the arrow or the mark, and the others go on below it.
     fn halves(&self, lanes: &Lanes) -> Vec<Half> {
         let (run, mut halves) = (self.row.run, Vec::new());
-        for Text { text, lead, role } in &self.texts {
+        for (position, Text { text, lead, role }) in self.texts.iter().enumerate() {
             let mut lead = *lead;
-            // A line with no arrow has the room of the arrow's head too.
-            let is_on_arrow = halves.is_empty() && self.row.kind.is_message();
-            let first = lanes.room(run) + if is_on_arrow { 0 } else { HANG };
+            let first = lanes.room(run) + self.bonus(position);
             for (index, piece) in folded(text, [first, lanes.room(run)]).iter().enumerate() {
                 let (start, rest) = piece.split_at(piece.floor_char_boundary(lead));
                 let indent = Line::spaces(if index == 0 { 0 } else { HANG });

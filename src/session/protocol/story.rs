@@ -1,10 +1,13 @@
 //! What the runs so far come to: how each message was made, and which claims are broken.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::News;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::kernel::Theorem;
+use crate::kernel::role::Role;
 use crate::kernel::trace::{Event, Trace};
 use crate::limits::Stop;
 use crate::protocol::NumberedClaim;
@@ -17,6 +20,8 @@ use crate::transform;
 #[derive(Clone)]
 pub struct Story {
     pub trace: Trace,
+    /// All the roles, with those that have no run.
+    pub roles: Vec<Rc<Role>>,
     /// Γ at the end. What the runs sent has its label here.
     pub members: Members,
     /// For each delivery, by its position among the events.
@@ -76,6 +81,7 @@ impl Session {
         }
         Ok(Story {
             trace: play.trace.clone(),
+            roles: self.state.protocol.roles.clone(),
             members: self.state.gamma.members().clone(),
             deliveries,
             broken,

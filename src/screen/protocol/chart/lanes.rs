@@ -1,7 +1,7 @@
 //! Where the lanes of a chart are, and the lines and arrows between them.
 
 use super::model::{Chart, Kind, Side};
-use crate::screen::page::{Line, Role, Style};
+use crate::screen::page::{Line, Role};
 
 /// The columns between two lanes that are not for text: an arrow's ends.
 pub const MARGINS: usize = 6;
@@ -17,7 +17,6 @@ pub struct Lanes {
     pub pitch: usize,
     /// If all the runs share one lane, the width of the run's number that each row starts with.
     pub shared: Option<usize>,
-    is_ascii: bool,
 }
 
 /// One side of a line, and what it makes of the intruder's lane.
@@ -28,7 +27,7 @@ pub struct Half {
 
 impl Lanes {
     /// Each side gets the gap that it needs, or else its share of the page.
-    pub fn new(chart: &Chart, Style { width, is_ascii, .. }: Style, needs: [usize; 2]) -> Self {
+    pub fn new(chart: &Chart, width: usize, needs: [usize; 2]) -> Self {
         let runs = chart.lanes.len();
         let counts = [chart.left_lanes(), runs - chart.left_lanes()];
         let [left, right] = needs.map(|need| need.max(USUAL_GAP));
@@ -47,13 +46,13 @@ impl Lanes {
                         [first, right.min(free - first)]
                     }
                 };
-                return Self { counts, gaps, pitch, shared: None, is_ascii };
+                return Self { counts, gaps, pitch, shared: None };
             }
         }
         let shared = (runs > 1).then(|| runs.to_string().len());
         let free = width.saturating_sub(3 + shared.unwrap_or(0) + overhang);
         let gap = left.max(right).min(free).max(MARGINS + 2);
-        Self { counts: [1, 0], gaps: [gap, 0], pitch: 1, shared, is_ascii }
+        Self { counts: [1, 0], gaps: [gap, 0], pitch: 1, shared }
     }
 
     pub fn side(&self, run: usize) -> Side {
@@ -144,7 +143,7 @@ impl Lanes {
         let line = |signs: &[(Role, char)]| {
             let runs = signs.chunk_by(|first, second| first.0 == second.0);
             runs.fold(Line::default(), |line, run| {
-                line.and(run[0].0, run.iter().map(|sign| self.spelled(sign.1)).collect::<String>())
+                line.and(run[0].0, run.iter().map(|sign| sign.1).collect::<String>())
             })
         };
         let gap_start = match side {
@@ -163,25 +162,11 @@ impl Lanes {
         line(&signs[..start]).then(text).then(line(&signs[end..]))
     }
 
-    fn spelled(&self, sign: char) -> char {
-        match sign {
-            _ if !self.is_ascii => sign,
-            '╌' => '.',
-            '═' => '=',
-            '║' | '╠' | '╣' => '#',
-            '┤' => '+',
-            '▶' => '>',
-            '◀' => '<',
-            '●' => '*',
-            _ => sign,
-        }
-    }
-
     /// A whole line. A side with nothing on it has just its lanes.
     pub fn join(&self, left: Option<Half>, right: Option<Half>) -> Line {
         let [left, right] = [(Side::Left, left), (Side::Right, right)]
             .map(|(side, half)| half.unwrap_or_else(|| self.unmarked(side, Line::default())));
         let joint = left.joint.or(right.joint).unwrap_or('║');
-        left.line.and(Role::Warning, self.spelled(joint)).then(right.line)
+        left.line.and(Role::Warning, joint).then(right.line)
     }
 }
