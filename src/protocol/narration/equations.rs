@@ -21,8 +21,18 @@ pub struct Equations {
     pub variables: IndexMap<Term, Variable>,
     solved: Substitution,
     unsolved: Vec<[Term; 2]>,
+    /// The unsolved ones of earlier receptions.
+    checked: Vec<[Term; 2]>,
     /// How many variables there were, and how many were solved, before this reception.
     settled: (usize, usize),
+}
+
+fn times(atom: Term, count: Count) -> Summand {
+    Summand { atom, degree: 0, count }
+}
+
+fn difference(store: &mut Store, operator: Symbol, [left, right]: [Term; 2]) -> Result<Term, Stop> {
+    store.sum(operator, &[Summand::once(left), times(right, Count::NEG_ONE)])
 }
 
 impl Equations {
@@ -111,9 +121,7 @@ impl Equations {
         if store.signature.algebra(operator).kind == AlgebraKind::Ac {
             return Ok(None);
         }
-        let times = |atom, count| Summand { atom, degree: 0, count };
-        let difference =
-            store.sum(operator, &[Summand::once(sides[0]), times(sides[1], Count::NEG_ONE)])?;
+        let difference = difference(store, operator, sides)?;
         let parts: Vec<_> = store.summands(operator, difference).collect();
         let is_free = |part: &&Summand| {
             self.is_blank(part.atom)
@@ -126,6 +134,25 @@ impl Equations {
         let Some(free) = parts.iter().filter(is_free).max_by_key(newest) else { return Ok(None) };
         let value = [Summand::once(free.atom), times(difference, -free.count.clone())];
         Ok(Some([free.atom, store.sum(operator, &value)?]))
+    }
+
+    /// Whether an earlier `match` says the same, perhaps with some summands on the other side.
+    fn is_checked(&self, store: &mut Store, sides: [Term; 2]) -> Result<bool, Stop> {
+        let operator = sides.iter().find(|&&side| store.is_sum(side)).map(|&sum| store.head(sum));
+        let group = operator.filter(|&own| store.signature.algebra(own).kind != AlgebraKind::Ac);
+        for &[left, right] in &self.checked {
+            let [left, right] = [self.current(store, left)?, self.current(store, right)?];
+            for old in [[left, right], [right, left]] {
+                let is_same = match group {
+                    Some(own) => difference(store, own, old)? == difference(store, own, sides)?,
+                    None => old == sides,
+                };
+                if is_same {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// Ends a reception, and gives the checks that the pattern of its message does not show.
@@ -141,7 +168,11 @@ impl Equations {
             }
         }
         for [left, right] in std::mem::take(&mut self.unsolved) {
-            matches.push([self.current(store, left)?, self.current(store, right)?]);
+            let sides = [self.current(store, left)?, self.current(store, right)?];
+            if !self.is_checked(store, sides)? {
+                self.checked.push(sides);
+                matches.push(sides);
+            }
         }
         self.settled = (self.variables.len(), self.solved.0.len());
         Ok(matches)

@@ -112,10 +112,7 @@ fn bind(store: &Store, stage: &mut Stage, received: &mut Vec<Term>) -> bool {
             let mut sides = waiting.remove(next / 2);
             sides.rotate_left(next % 2);
             received.extend(new(received, sides[1]));
-            let is_said = |said: &[Term; 2]| sides.iter().all(|side| said.contains(side));
-            if sides[0] != sides[1] && !reception.matches.iter().any(is_said) {
-                reception.matches.push(sides);
-            }
+            reception.matches.extend((sides[0] != sides[1]).then_some(sides));
         }
         reception.variables = received[old..].into();
     }

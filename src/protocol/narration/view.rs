@@ -81,7 +81,9 @@ impl<'a> View<'a> {
     pub fn unchecked(&self, store: &mut Store) -> impl Iterator<Item = Term> + use<> {
         let is_unchecked = |(&term, &pattern): (&Term, &Term)| {
             let pattern = self.equations.current(store, pattern).ok()?;
-            (self.equations.is_blank(pattern) && !store.args(term).is_empty()).then_some(term)
+            let is_shut = store.args(term).iter().any(|arg| !self.held.contains_key(arg));
+            (self.equations.is_blank(pattern) && is_shut && is_composed(store, term))
+                .then_some(term)
         };
         self.held.iter().filter_map(is_unchecked).collect::<Vec<_>>().into_iter()
     }

@@ -93,6 +93,9 @@ fn translated(page: &mut Page, state: &State, narrated: &Narrated) {
         words.extend((terms.len() > MOST).then(|| format!("{} more", terms.len() - MOST)));
         listed(&words, "and")
     };
+    for role in &narrated.dropped {
+        page.say(&format!("The old role `{role}` is dropped, as this version has none."));
+    }
     for (role, terms) in &narrated.unchecked {
         page.say(&format!(
             "`{role}` cannot open or check {}: any message will do there.",

@@ -472,9 +472,7 @@ impl Session {
         if agents.all().count() > limits::AGENTS {
             return Err(Stop::Agents.into());
         }
-        if agents != old {
-            self.warn_of_old_insiders(&old, statement.span);
-        }
+        self.warn_of_old_insiders([&old, &agents], statement.span);
         let cleared = if agents == old { 0 } else { self.clear_runs()? };
         let protocol = crate::protocol::Protocol {
             agents: Some(agents.clone()),

@@ -26,7 +26,7 @@ fn role_of(label: &str) -> Option<&str> {
 }
 
 impl Session {
-    /// `roles` has the name of each participant.
+    /// `roles` has the name of each participant, and then those of the roles that are dropped.
     pub(super) fn assume_insiders(
         &mut self,
         reading: &Reading,
@@ -50,12 +50,7 @@ impl Session {
         wanted.retain(|&term, _| agents.all().all(|agent| agent != term));
         plain.dedup();
         self.warn_of_plain_names(narration, &plain, &old);
-        let mut narrated = Narrated {
-            unchecked: Vec::new(),
-            public: Vec::new(),
-            inside: Vec::new(),
-            forgotten: Vec::new(),
-        };
+        let mut narrated = Narrated::default();
         for (term, owners) in wanted {
             self.disown(term);
             let is_new = self.state.gamma.find(term).is_none();
@@ -155,9 +150,9 @@ impl Session {
 
     /// Warns of each name in what insiders know that is no participant, and that the user has not made public.
     fn warn_of_plain_names(&mut self, narration: &Narration, known: &[(Term, Span)], old: &[Term]) {
-        let (store, agents) = (&self.state.store, self.state.protocol.agents.as_ref());
+        let (agents, store) = (self.agents(), &self.state.store);
         let mut seen: Vec<Term> = narration.parameters().chain(narration.trusted.clone()).collect();
-        seen.extend(agents.into_iter().flat_map(Agents::all));
+        seen.extend(agents.all());
         for &(term, span) in known {
             for name in store.subterms([term], |_| true) {
                 let is_public = self.state.gamma.find(name).is_some() && !old.contains(&name);
@@ -174,11 +169,21 @@ impl Session {
         }
     }
 
-    /// Warns, when the agents change, if Γ has what a `protocol` assumed for the old ones.
-    pub(in crate::session::protocol) fn warn_of_old_insiders(&mut self, old: &Agents, span: Span) {
-        let has_insiders = self.state.gamma.labels().any(|(label, _)| role_of(label).is_some());
-        if has_insiders || (old.dishonest.is_empty() && !self.state.protocol.roles.is_empty()) {
-            let message = "Γ still has the keys of the agents as they were. Put this line before the `protocol`, or declare that again: its `end` assumes what the dishonest agents know.".into();
+    /// Warns if what a `protocol` assumed for the `old` agents is wrong for the `new` ones.
+    pub(in crate::session::protocol) fn warn_of_old_insiders(
+        &mut self,
+        [old, new]: [&Agents; 2],
+        span: Span,
+    ) {
+        let is_within = |new: &[Term], old: &[Term]| new.iter().all(|agent| old.contains(agent));
+        let are_fewer =
+            is_within(&new.honest, &old.honest) && is_within(&new.dishonest, &old.dishonest);
+        // With no dishonest agent, a `protocol` has left no label.
+        let is_narrated = self.state.gamma.labels().any(|(label, _)| role_of(label).is_some())
+            || (old.dishonest.is_empty()
+                && self.state.protocol.roles.iter().any(|role| self.is_named_for_player(role)));
+        if is_narrated && !are_fewer {
+            let message = "Γ is as it was for the old agents, so verdicts may mislead. Put this line before the `protocol`, or declare that again: its `end` assumes what the dishonest agents know.".into();
             self.warnings.push(Warning { message, span });
         }
     }

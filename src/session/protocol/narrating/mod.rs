@@ -2,19 +2,26 @@
 
 mod faults;
 mod insiders;
+mod reading;
+
+use std::rc::Rc;
 
 use super::News;
-use crate::diagnostic::{Diagnostic, Span, Warning, clip, listed};
-use crate::protocol::narration::{
-    Goal, GoalKind, Message, Narration, Participant, Translation, substituted,
-};
+use crate::diagnostic::{Span, Warning};
+use crate::kernel::role::{Role, local_name};
+use crate::protocol::narration::Translation;
+use crate::session::state::Change;
 use crate::session::{Error, Member, Session};
-use crate::syntax::ast::{Form, NodeId, Statement};
-use crate::syntax::blocks::{NarrationBlock, NarrationLine};
-use crate::term::{Images, Term};
+use crate::syntax::ast::Statement;
+use crate::syntax::blocks::NarrationBlock;
+use crate::term::Term;
+use reading::Reading;
 
 /// What a `protocol` did, besides declaring roles.
+#[derive(Default)]
 pub struct Narrated {
+    /// The roles of an old version that this one lacks.
+    pub dropped: Vec<String>,
     /// A role's name, and what it receives but can never open or check.
     pub unchecked: Vec<(String, Vec<Term>)>,
     /// The trusted names that joined Γ.
@@ -23,18 +30,6 @@ pub struct Narrated {
     pub inside: Vec<Member>,
     /// What was assumed only for the roles that these replace.
     pub forgotten: Vec<Member>,
-}
-
-/// A narration, and where its parts are written.
-#[derive(Default)]
-struct Reading {
-    narration: Narration,
-    /// For each participant, its variable while the terms are read; and so for each value.
-    names: Images,
-    messages: Vec<Span>,
-    goals: Vec<Span>,
-    /// Each term after `knows`, and who knows it.
-    known: Vec<(usize, Term, Span)>,
 }
 
 impl Session {
@@ -56,8 +51,9 @@ impl Session {
                 format!("`{name}` never has {term}, so its claim is not made despite that.");
             self.warnings.push(Warning { message, span: reading.goals[goal] });
         }
-        self.warn_of_old_roles(&names, block.name);
-        let mut narrated = self.assume_insiders(&reading, &names)?;
+        let dropped = self.drop_old_roles(&names, block.name);
+        let mut narrated = self.assume_insiders(&reading, &[&names[..], &dropped].concat())?;
+        narrated.dropped = dropped;
         for (position, name) in names.into_iter().enumerate() {
             let terms: Vec<_> =
                 unchecked.iter().filter(|own| own.0 == position).map(|own| own.1).collect();
@@ -67,238 +63,40 @@ impl Session {
         Ok(News::Declared { roles, cleared, narrated: Some(narrated) })
     }
 
-    /// If some roles are being replaced, the others may be left over from the old version.
-    fn warn_of_old_roles(&mut self, names: &[String], span: Span) {
-        let roles = &self.state.protocol.roles;
-        let is_replacing = roles.iter().any(|role| names.contains(&role.name));
-        for role in roles.iter().filter(|role| !names.contains(&role.name)) {
-            if is_replacing && !role.terms().is_empty() {
+    /// Whether a role is as `end` makes them: named after its player, or after a trusted agent.
+    fn is_named_for_player(&self, role: &Role) -> bool {
+        let store = &self.state.store;
+        role.parameters.first().and_then(|&first| local_name(store, first)) == Some(&role.name)
+            || store.find_name(&role.name).is_some_and(|name| self.state.gamma.find(name).is_some())
+    }
+
+    /// Drops the participants of an old version that the new one lacks, and gives their names. They have
+    /// the same parameters as a role that is being replaced. Any other role stays, with a warning.
+    fn drop_old_roles(&mut self, names: &[String], span: Span) -> Vec<String> {
+        let mut protocol = self.state.protocol.clone();
+        let (replaced, others): (Vec<_>, Vec<_>) =
+            protocol.roles.iter().cloned().partition(|role| names.contains(&role.name));
+        let mut dropped = Vec::new();
+        for role in others {
+            let is_peer = |old: &Rc<Role>| {
+                self.is_named_for_player(old)
+                    && old.parameters.len() == role.parameters.len()
+                    && old.parameters.iter().all(|own| role.parameters.contains(own))
+            };
+            if self.is_named_for_player(&role) && replaced.iter().any(is_peer) {
+                dropped.push(role.name.clone());
+            } else if !replaced.is_empty() && !role.terms().is_empty() {
                 let message = format!(
-                    "the role `{0}` is not in this protocol, but stays from before, and takes part in attacks. To be rid of it, type `role {0}(); end`.",
+                    "the role `{0}` is not in this protocol, but stays from before, and takes part in attacks. `role {0}(); end` empties it.",
                     role.name
                 );
                 self.warnings.push(Warning { message, span });
             }
         }
-    }
-
-    fn read_narration(
-        &mut self,
-        statement: &Statement,
-        block: &NarrationBlock,
-    ) -> Result<Reading, Error> {
-        if let Some(node) = statement.nodes.iter().find(|node| node.form == Form::Variable) {
-            return Err(Diagnostic::refused("a `protocol` has no variables")
-                .at(node.span, "only a `rule` or a `role` has these")
-                .help("leave out the `?`: `end` works out what each receiver does not know")
-                .into());
+        if !dropped.is_empty() {
+            protocol.roles.retain(|role| !dropped.contains(&role.name));
+            self.change(Change::Protocol(Box::new(protocol)));
         }
-        let mut reading = Reading::default();
-        self.resolver.locals = Some(Vec::new());
-        self.read_participants(statement, block, &mut reading)?;
-        for (_, line) in &block.lines {
-            let NarrationLine::Generates { maker, names, sort } = line else { continue };
-            let maker = self.participant(statement, &reading, *maker)?;
-            for &span in names {
-                let value = self.narrated_name(statement, span, &mut reading)?;
-                let sort = Self::fresh_sort(statement, *sort)?;
-                reading.narration.participants[maker].generates.push((value, sort));
-            }
-        }
-        for (span, line) in &block.lines {
-            self.read_line(statement, block, &mut reading, line, *span)?;
-        }
-        Ok(reading)
-    }
-
-    /// The name that a participant or a value has in the narrated run.
-    fn narrated_name(
-        &mut self,
-        statement: &Statement,
-        span: Span,
-        reading: &mut Reading,
-    ) -> Result<Term, Diagnostic> {
-        let (local, name) =
-            (self.local(statement, span)?, self.state.store.name(&statement.word(span)));
-        reading.names.insert(local, name);
-        Ok(name)
-    }
-
-    /// Whoever sends or receives takes part, in the order in which they first head a line or end an arrow.
-    fn read_participants(
-        &mut self,
-        statement: &Statement,
-        block: &NarrationBlock,
-        reading: &mut Reading,
-    ) -> Result<(), Diagnostic> {
-        let (mut mentioned, mut ends, mut trusted) = (Vec::new(), Vec::new(), Vec::new());
-        for (_, line) in &block.lines {
-            match *line {
-                NarrationLine::Message { from, to, .. } => {
-                    mentioned.extend([from, to]);
-                    ends.extend([from, to].map(|span| statement.word(span)));
-                }
-                NarrationLine::Knows(ref names, _) => mentioned.extend(names),
-                NarrationLine::Generates { maker, .. } => mentioned.push(maker),
-                NarrationLine::Trusted(ref names) => trusted.extend(names),
-                _ => {}
-            }
-        }
-        if ends.is_empty() {
-            return Err(Diagnostic::refused("this protocol has no message")
-                .at(block.name, "here")
-                .help("add a line such as `A -> B: {na, A}k(A, B)`"));
-        }
-        let mut seen = Vec::new();
-        mentioned.retain(|&span| ends.contains(&statement.word(span)));
-        for &span in mentioned.iter().chain(&trusted) {
-            let word = statement.word(span);
-            if !seen.contains(&word) {
-                let name = self.narrated_name(statement, span, reading)?;
-                let participant = Participant { name, knows: Vec::new(), generates: Vec::new() };
-                reading.narration.participants.extend(ends.contains(&word).then_some(participant));
-                seen.push(word);
-            }
-        }
-        for &span in &trusted {
-            let name = self.state.store.name(&statement.word(span));
-            if self.agents().dishonest.contains(&name) {
-                return Err(Diagnostic::refused(format!(
-                    "`{}` is dishonest",
-                    statement.word(span)
-                ))
-                .at(span, "so it cannot be trusted")
-                .help("choose another name"));
-            }
-            self.resolver.used_names.set(name, true);
-            reading.narration.trusted.push(name);
-        }
-        Ok(())
-    }
-
-    /// The position of the participant that is named at `span`.
-    fn participant(
-        &self,
-        statement: &Statement,
-        reading: &Reading,
-        span: Span,
-    ) -> Result<usize, Diagnostic> {
-        let (word, store) = (statement.word(span), &self.state.store);
-        let names =
-            reading.narration.participants.iter().filter_map(|own| store.name_text(own.name));
-        names.clone().position(|name| name == word).ok_or_else(|| {
-            let all: Vec<_> = names.clone().map(|name| format!("`{}`", clip(name, 40))).collect();
-            Diagnostic::refused(format!("`{}` is not a participant", clip(&word, 40)))
-                .at(span, "it sends and receives nothing")
-                .did_you_mean(&word, names)
-                .help(format!("the messages go between {}", listed(&all, "and")))
-        })
-    }
-
-    /// The tuple of some terms, as it is in the narrated run.
-    fn narrated_term(
-        &mut self,
-        statement: &Statement,
-        reading: &Reading,
-        nodes: &[NodeId],
-    ) -> Result<Term, Error> {
-        let pattern = self.pattern(statement, nodes)?;
-        Ok(substituted(&mut self.state.store, pattern, reading.names.clone())?)
-    }
-
-    fn read_line(
-        &mut self,
-        statement: &Statement,
-        block: &NarrationBlock,
-        reading: &mut Reading,
-        line: &NarrationLine,
-        span: Span,
-    ) -> Result<(), Error> {
-        let each = |session: &mut Self, reading: &Reading, nodes: &[NodeId]| {
-            let terms = nodes.chunks(1).map(|node| session.narrated_term(statement, reading, node));
-            terms.collect::<Result<Vec<_>, _>>()
-        };
-        match *line {
-            NarrationLine::Trusted(_) | NarrationLine::Generates { .. } => {}
-            NarrationLine::Knows(ref names, ref nodes) => {
-                let terms = each(self, reading, nodes)?;
-                for &name in names {
-                    let own = self.participant(statement, reading, name)?;
-                    for (&term, &node) in terms.iter().zip(nodes) {
-                        let span = statement.node(node).span;
-                        self.check_initial(&reading.narration, own, term, span)?;
-                        reading.narration.participants[own].knows.push(term);
-                        reading.known.push((own, term, span));
-                    }
-                }
-            }
-            NarrationLine::Message { from, to, ref terms } => {
-                let message = Message {
-                    from: self.participant(statement, reading, from)?,
-                    to: self.participant(statement, reading, to)?,
-                    term: self.narrated_term(statement, reading, terms)?,
-                };
-                reading.narration.messages.push(message);
-                reading.messages.push(span);
-            }
-            NarrationLine::Secret { label, ref terms, ref despite } => {
-                let label = Self::claim_label(statement, label)?;
-                let (secrets, despite) =
-                    (each(self, reading, terms)?, each(self, reading, despite)?);
-                for (term, &node) in secrets.into_iter().zip(terms) {
-                    let kind = GoalKind::Secret { term, despite: despite.clone() };
-                    reading.narration.goals.push(Goal { label: label.clone(), kind });
-                    reading.goals.push(statement.node(node).span);
-                }
-            }
-            NarrationLine::Authenticates { label, verifier, peer, ref terms, is_once } => {
-                let verifier = self.participant(statement, reading, verifier)?;
-                let (at, peer) = (peer, self.participant(statement, reading, peer)?);
-                if verifier == peer {
-                    return Err(Diagnostic::refused("a participant cannot authenticate itself")
-                        .at(at, "the same as the first")
-                        .help("name the participant that it believes it has heard from")
-                        .into());
-                }
-                let (tag, terms) =
-                    (self.tag(statement, block, reading), each(self, reading, terms)?);
-                let kind = GoalKind::Agreement { verifier, peer, tag, terms, is_once };
-                let label = Self::claim_label(statement, label)?;
-                reading.narration.goals.push(Goal { label, kind });
-                reading.goals.push(span);
-            }
-        }
-        Ok(())
-    }
-
-    /// A constant for the next `authenticates`, so that no other line's `running` answers for it.
-    fn tag(&mut self, statement: &Statement, block: &NarrationBlock, reading: &Reading) -> Term {
-        let is_agreement = |goal: &&Goal| matches!(goal.kind, GoalKind::Agreement { .. });
-        let number = reading.narration.goals.iter().filter(is_agreement).count() + 1;
-        let name = statement.word(block.name).replace(|c: char| !c.is_alphanumeric(), "_");
-        let constant = self.state.store.signature.constant(&format!("{name}_{number}"));
-        self.state.store.construct(constant, &[])
-    }
-
-    /// Fails if a participant is said to start with a value that another makes anew in each run.
-    fn check_initial(
-        &self,
-        narration: &Narration,
-        participant: usize,
-        term: Term,
-        span: Span,
-    ) -> Result<(), Diagnostic> {
-        for part in self.state.store.subterms([term], |_| true) {
-            if let Some((maker, _)) = narration.maker(part).filter(|maker| maker.0 != participant) {
-                let name =
-                    |own: usize| self.state.speller().quoted(narration.participants[own].name);
-                let value = self.state.speller().quoted(part);
-                let message = format!("{} cannot know {value} at the start", name(participant));
-                return Err(Diagnostic::refused(message)
-                    .at(span, format!("{} generates it anew in each run", name(maker)))
-                    .help("send it in a message; a key that two agents share for good is `k(A, B)`, after `fun k/2 private`"));
-            }
-        }
-        Ok(())
+        dropped
     }
 }
