@@ -53,10 +53,6 @@ impl Equations {
         self.variables.get(&pattern).is_some_and(|variable| variable.sort.is_none())
     }
 
-    pub fn is_solved(&self, variable: Term) -> bool {
-        self.solved.0.iter().any(|binding| binding.0 == variable)
-    }
-
     pub fn equate(&mut self, store: &mut Store, left: Term, right: Term) -> Result<(), Stop> {
         let mut pending = vec![[left, right]];
         while let Some([left, right]) = pending.pop() {

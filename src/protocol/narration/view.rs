@@ -96,6 +96,10 @@ impl<'a> View<'a> {
         self.analyse(store)?;
         let matches = self.equations.settle(store)?;
         let message = self.equations.current(store, message)?;
+        debug_assert_eq!(self.value(store, message)?, term);
+        for &[left, right] in &matches {
+            debug_assert_eq!(self.value(store, left)?, self.value(store, right)?);
+        }
         Ok(Reception { message, matches, variables: Vec::new() })
     }
 
@@ -116,10 +120,13 @@ impl<'a> View<'a> {
             return Ok(Some(pattern));
         }
         if self.narration.maker(term).is_some() {
-            let mut variables = self.equations.variables.iter();
-            let hidden = variables
-                .find(|(variable, own)| own.value == term && !self.equations.is_solved(**variable));
-            return Ok(hidden.map(|hidden| *hidden.0));
+            // It may be hidden in a sum or a power.
+            let held = self.held.values().map(|&pattern| self.equations.current(store, pattern));
+            let held = held.collect::<Result<Vec<_>, _>>()?;
+            let is_it = |variable: &Term| {
+                self.equations.variables.get(variable).is_some_and(|own| own.value == term)
+            };
+            return Ok(store.variables(&held).into_iter().find(is_it));
         }
         self.over_args(store, term, &mut Self::mention)
     }
@@ -377,7 +384,16 @@ impl<'a> View<'a> {
             values.insert(step, value);
             patterns.insert(step, self.equations.current(store, pattern)?);
         }
+        debug_assert_eq!(self.value(store, patterns[&recipe])?, goal);
         Ok(patterns[&recipe])
+    }
+
+    /// What a pattern is in the narrated run.
+    fn value(&self, store: &mut Store, pattern: Term) -> Result<Term, Stop> {
+        let received =
+            self.equations.variables.iter().map(|(&variable, own)| (variable, own.value));
+        let locals = self.locals.iter().map(|(&name, &local)| (local, name));
+        substituted(store, pattern, received.chain(locals).collect())
     }
 }
 

@@ -111,6 +111,9 @@ fn translated(page: &mut Page, state: &State, narrated: &Narrated) {
     say("Assumed, as the names of trusted agents are public", &narrated.public);
     say("Assumed, as a dishonest agent may play a role", &narrated.inside);
     say("Forgotten, as only the old roles knew it", &narrated.forgotten);
+    if state.protocol.claims().is_empty() {
+        page.say("There is nothing to attack yet: add a line such as `secret na`, or `B authenticates A on na`.");
+    }
 }
 
 /// The roles as they read back. No line is cut or wrapped, since that would spoil it.

@@ -4,6 +4,7 @@ use super::Reading;
 use crate::diagnostic::{Diagnostic, listed};
 use crate::protocol::narration::{self, Fault, GoalKind, Lack, Narration, Repair};
 use crate::session::{Error, Session};
+use crate::term::{Symbol, Term};
 
 impl Session {
     fn participant_name(&self, narration: &Narration, position: usize) -> &str {
@@ -78,14 +79,31 @@ impl Session {
         if !later.is_empty() {
             error = error.help(format!("the rest needs {}", self.repair_lines(narration, &later)));
         }
-        let store = &self.state.store;
-        if let Some(repair) = first.iter().find(|repair| store.name_text(repair.term).is_some()) {
-            let name = self.state.speller().whole(repair.term);
-            error = error.help(if repair.is_fresh {
-                format!("if `{name}` is the same in every run, write `{own} knows {name}` instead")
-            } else {
-                format!("if `{name}` is new in each run, write `{own} generates {name}` instead; a key for two agents is `k(A, B)`, after `fun k/2 private`")
-            });
+        let name_of = |repair: &Repair| self.state.store.name_text(repair.term);
+        if let Some(name) = first.iter().filter(|repair| repair.is_fresh).find_map(name_of) {
+            error = error.help(format!(
+                "if `{name}` is the same in every run, write `{own} knows {name}` instead"
+            ));
+        } else if let Some(name) = first.iter().find_map(name_of) {
+            error = error.help(format!(
+                "if `{name}` is new in each run, write `{own} generates {name}` instead"
+            ));
+        }
+        let messages = narration.messages.iter().map(|message| message.term);
+        let parts = self.state.store.subterms(messages, |_| true);
+        let is_key = |repair: &&Repair| {
+            let locks = |&part: &Term| {
+                self.state
+                    .store
+                    .binary(part, Symbol::ENC)
+                    .is_some_and(|[_, key]| key == repair.term)
+            };
+            !repair.is_fresh && parts.iter().any(locks)
+        };
+        if let Some(name) = first.iter().chain(&later).filter(is_key).find_map(name_of) {
+            error = error.help(format!(
+                "but a plain key such as `{name}` is the same for all agents, dishonest ones too. Say whose it is: `k(A, B)` after `fun k/2 private`, or `pk(B)` after `theory pki`"
+            ));
         }
         let mut error = Error::from(error);
         error.0.reason = Some(reason);
