@@ -7,6 +7,9 @@ use crate::kernel::role::ClaimKind;
 /// The words that start the lines of a `role`.
 pub const ROLE_WORDS: [&str; 9] =
     ["fresh", "var", "send", "recv", "match", "secret", "running", "commit", "end"];
+/// The words that follow a participant, in a `protocol`.
+pub const NARRATION_VERBS: [&str; 6] =
+    ["knows", "know", "generates", "generate", "authenticates", "authenticate"];
 /// The words that may follow the runs of an `attack`.
 pub const ATTACK_OPTIONS: [&str; 3] = ["untyped", "distinct", "claim"];
 

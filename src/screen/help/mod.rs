@@ -1,5 +1,6 @@
 //! `help`: one screen that leads to a page for each section, command and idea.
 
+mod blocks;
 mod command;
 mod ideas;
 mod overview;
@@ -66,7 +67,8 @@ fn named(name: &str) -> Vec<Topic> {
     let command = catalog::find(name).map(Topic::Command);
     let idea = IDEAS.iter().find(|idea| idea.names.contains(&name)).map(Topic::Idea);
     let section = catalog::sections().find(is_meant).map(Topic::Section);
-    [command, idea, section].into_iter().flatten().collect()
+    let topics: Vec<_> = [command, idea, section].into_iter().flatten().collect();
+    if topics.is_empty() { blocks::with_line(name).map(Topic::Command).collect() } else { topics }
 }
 
 /// The topics that the words after `help` name.
@@ -95,6 +97,7 @@ pub fn write(page: &mut Page, topics: &[Topic]) {
             Topic::Overview => overview::write(page, &catalog::sections().collect::<Vec<_>>()),
             Topic::All => catalog::sections().for_each(|each| section(page, each)),
             Topic::Terms => TERMS.iter().for_each(|(example, meaning)| row(page, example, meaning)),
+            Topic::Command(entry) if entry.verb.is_block() => blocks::write(page, entry),
             Topic::Command(entry) => {
                 command::write(page, entry);
                 related_ideas(page, entry);

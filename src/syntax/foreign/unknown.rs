@@ -1,8 +1,9 @@
 //! A word that is no command, and a character that starts no token.
 
 use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::syntax::blocks::{NARRATION_VERBS, ROLE_WORDS};
 use crate::syntax::catalog;
-use crate::syntax::lexer::{SINGLE_QUOTES, Token, is_space};
+use crate::syntax::lexer::{Bracket, Lexer, SINGLE_QUOTES, Token, is_space};
 
 pub fn unknown_command(text: &str, first: Token, span: Span) -> Diagnostic {
     let word = &text[span.range()];
@@ -11,6 +12,9 @@ pub fn unknown_command(text: &str, first: Token, span: Span) -> Diagnostic {
     }
     let error = Diagnostic::refused(format!("unknown command `{}`", clip(word, 40)))
         .at(span, "not a command");
+    if let Some(help) = outside_its_block(text, span) {
+        return error.help(help);
+    }
     let error = error.did_you_mean(word, catalog::entries().map(|entry| entry.name));
     // Only a text's first character can open a JSON file, so the text is searched once.
     let is_json = word == "{"
@@ -26,6 +30,34 @@ pub fn unknown_command(text: &str, first: Token, span: Span) -> Diagnostic {
     } else {
         error
     }
+}
+
+/// The advice for a line of a `protocol` or a `role`, if that is what starts at `span`.
+fn outside_its_block(text: &str, span: Span) -> Option<&'static str> {
+    let line = Lexer::new(text, span.start as usize)
+        .take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon))
+        .take(12);
+    let (tokens, words): (Vec<_>, Vec<_>) =
+        line.map(|(token, span)| (token, &text[span.range()])).unzip();
+    let is_message = tokens.windows(3).any(|three| {
+        matches!(three, [Token::Arrow | Token::Close(Bracket::Angle), Token::Word, Token::Colon])
+    });
+    Some(match *words.first()? {
+        "end" if words.len() == 1 => {
+            "no block is open: `protocol NAME` and `role NAME(AGENT, …)` start one"
+        }
+        _ if is_message
+            || words[0] == "trusted"
+            || words[1..].iter().any(|word| NARRATION_VERBS.contains(word)) =>
+        {
+            "this line goes between `protocol NAME` and `end`; `help protocol` has an example"
+        }
+        "secret" => "a claim goes in a `protocol` or a `role`; to ask about Γ, use `derive`",
+        word if word != "end" && ROLE_WORDS.contains(&word) => {
+            "this line goes between `role NAME(AGENT, …)` and `end`; `help role` has an example"
+        }
+        _ => return None,
+    })
 }
 
 pub fn stray(text: &str, span: Span) -> Diagnostic {

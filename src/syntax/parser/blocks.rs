@@ -5,9 +5,9 @@ use super::arguments::Arguments;
 use super::misuse;
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::kernel::role::ClaimKind;
-use crate::syntax::blocks::{ROLE_WORDS, RoleBlock, RoleLine};
-use crate::syntax::catalog::{self, Entry};
-use crate::syntax::lexer::Token;
+use crate::syntax::blocks::{NARRATION_VERBS, ROLE_WORDS, RoleBlock, RoleLine};
+use crate::syntax::catalog::{self, Entry, Verb};
+use crate::syntax::lexer::{Lexer, Token};
 
 impl Splitter<'_> {
     /// Collects the lines of a block, each closed by a line end, and says whether its `end` was reached.
@@ -27,7 +27,7 @@ impl Splitter<'_> {
             if self.first > block && self.starts_command() {
                 return Err(fault.unwrap_or_else(|| self.missing_end(entry, word, start)));
             }
-            match self.gather(entry) {
+            match self.check_arrow(entry).and_then(|()| self.gather(entry)) {
                 Ok(true) => {}
                 Ok(false) => return Ok(false),
                 Err(error) => {
@@ -56,25 +56,49 @@ impl Splitter<'_> {
 
     /// Whether the next line is a command, and not a line of a block that starts with the same word.
     fn starts_command(&self) -> bool {
-        let mut tokens = crate::syntax::lexer::Lexer::new(self.text, self.lexer.position);
+        let mut tokens = Lexer::new(self.text, self.lexer.position);
         let Some((Token::Word, word)) = tokens.next() else { return false };
         let mut line =
             tokens.take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon));
         let is_own_line = line.next().is_some_and(|(token, span)| {
             let word = &self.text[span.range()];
             matches!(token, Token::Colon | Token::Comma | Token::Arrow | Token::Dash | Token::Equals)
-                || super::narration::VERBS.contains(&word)
+                || NARRATION_VERBS.contains(&word)
                 // `Step 1: A -> B: …`
                 || (word.starts_with(|c: char| c.is_ascii_digit()) && line.any(|(token, _)| token == Token::Arrow))
         });
         !is_own_line && catalog::find(&self.text[word.range()]).is_some()
     }
 
+    /// Fails at the arrow of `B <- A`, which would otherwise be read as an open bracket.
+    fn check_arrow(&mut self, entry: &Entry) -> Result<(), Diagnostic> {
+        let line = Lexer::new(self.text, self.lexer.position)
+            .take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon));
+        let mut spans = line.take(8).map(|(_, span)| span);
+        let is_backwards = |span: &Span| {
+            ["<-", "<–", "<=", "←", "⟵"]
+                .iter()
+                .any(|arrow| self.text[span.start as usize..].starts_with(arrow))
+        };
+        match spans.find(is_backwards).filter(|_| entry.verb == Verb::Narration) {
+            None => Ok(()),
+            Some(span) => {
+                self.lexer.position = span.end as usize;
+                Err(Diagnostic::refused("an arrow points to the right")
+                    .at(span, "this points left")
+                    .help("put the sender first: `B <- A: m` is written `A -> B: m`"))
+            }
+        }
+    }
+
     fn missing_end(&self, entry: &Entry, word: Span, at: usize) -> Diagnostic {
         let error = Diagnostic::refused(format!("this `{}` has no `end`", entry.name))
             .at(word, "the block starts here");
         error.help(match self.text[at..].lines().next() {
-            Some(line) => format!("add a line with `end` before `{}`", clip(line.trim(), 40)),
+            Some(line) => format!(
+                "add a line with `end` before `{}`, or move that line above the block",
+                clip(line.trim(), 40)
+            ),
             None => "add a line with `end` after its last line".into(),
         })
     }

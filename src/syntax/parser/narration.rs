@@ -4,13 +4,11 @@ use super::arguments::Arguments;
 use super::misuse;
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::syntax::ast::Command;
-use crate::syntax::blocks::{NarrationBlock, NarrationLine, ProtocolCommand};
+use crate::syntax::blocks::{
+    NARRATION_VERBS, NarrationBlock, NarrationLine, ProtocolCommand, ROLE_WORDS,
+};
 use crate::syntax::catalog::{Entry, NARRATION_LINES};
 use crate::syntax::lexer::{Bracket, Token};
-
-/// The words that follow a participant.
-pub const VERBS: [&str; 6] =
-    ["knows", "know", "generates", "generate", "authenticates", "authenticate"];
 
 fn entry(word: &str) -> &'static Entry {
     let has_word = |entry: &&Entry| entry.name.split(' ').any(|own| own.starts_with(word));
@@ -55,7 +53,8 @@ impl Arguments<'_, '_> {
         if let Some((before, after)) = Self::around_arrow(Self { entry: entry("->"), ..self }) {
             return before.message(after);
         }
-        let is_verb = |word: &str| VERBS.iter().any(|verb| verb.eq_ignore_ascii_case(word));
+        let is_verb =
+            |word: &str| NARRATION_VERBS.iter().any(|verb| verb.eq_ignore_ascii_case(word));
         let label = self.label();
         let line = if self.skip("secret") {
             self.entry = entry("secret");
@@ -95,7 +94,7 @@ impl Arguments<'_, '_> {
     fn unknown_line(&self) -> Diagnostic {
         let error = Diagnostic::refused("a `protocol` has no such line").at(self.span(), "here");
         let words = ["knows", "generates", "authenticates", "secret", "trusted"];
-        let is_role_line = crate::syntax::blocks::ROLE_WORDS.contains(&&*self.word_at(0));
+        let is_role_line = ROLE_WORDS.contains(&&*self.word_at(0));
         let error = match &*self.word_at(0) {
             "end" => return error.help("`end` stands on a line of its own"),
             "fresh" => return error.help("say who makes it, as in `A generates na`"),
