@@ -153,12 +153,15 @@ impl<'a> Search<'a> {
             let others = || parts[..at].iter().chain(&parts[at + 1..]);
             let is_alone = heap.is_blank(own.atom)
                 && !kept.contains(&own.atom)
-                && own.degree == 0
-                && own.count.abs() == 1
+                && others().all(|part| part.degree >= own.degree && part.count % own.count == 0)
                 && others().all(|part| heap.occurs(own.atom, part.atom, false).is_none());
-            let sign = if kind == AlgebraKind::Xor { 1 } else { -own.count };
-            let value: Parts =
-                others().map(|&part| Part { count: part.count * sign, ..part }).collect();
+            let divisor = if kind == AlgebraKind::Xor { 1 } else { -own.count };
+            let divided = |part: &Part| Part {
+                degree: part.degree.saturating_sub(own.degree),
+                count: part.count / divisor,
+                ..*part
+            };
+            let value: Parts = others().map(divided).collect();
             let is_term = kind != AlgebraKind::Ac
                 || (!value.is_empty() && value.iter().all(|part| part.count > 0));
             (is_alone && is_term).then_some((own.atom, value))
@@ -208,7 +211,7 @@ impl<'a> Search<'a> {
     }
 
     /// The atoms of a span, and the question whether its resources reach its target.
-    fn problem(&self, span: Span) -> (Vec<Ref>, Problem) {
+    pub(super) fn problem(&self, span: Span, had: &[Ref]) -> (Vec<Ref>, Problem) {
         let (heap, mut atoms) = (&self.pattern.heap, Vec::new());
         let mut vector = |sum: Ref| -> Vector {
             let entry = |part: &Part| {
@@ -232,16 +235,56 @@ impl<'a> Search<'a> {
             .filter(|&term| heap.kind(term) == Kind::Sum(span.operator));
         let mut rows: Vec<Vector> =
             self.pattern.resources(span).chain(initial).map(vector).collect();
-        let is_free = |atom: Ref| {
-            heap.node(atom).is_free || matches!(heap.domain(atom), Some(Domain::Agents(_)))
-        };
-        rows.extend((0..atoms.len()).filter(|&at| is_free(atoms[at])).map(|at| vec![(at, 0, 1)]));
-        let problem = Problem { operator: span.operator, atoms: atoms.len(), rows, target };
+        let (mut given, mut others) = (Vec::new(), Vec::new());
+        for (at, &atom) in atoms.iter().enumerate() {
+            if self.can_build(had, atom) || rows.iter().any(|row| row[..] == [(at, 0, 1)]) {
+                given.push(at)
+            } else {
+                others.push((u64::MAX - self.ease(atom), at))
+            }
+        }
+        rows.extend(given.iter().map(|&at| vec![(at, 0, 1)]));
+        others.sort_unstable();
+        let easiest_first = others.into_iter().map(|(_, at)| at).collect();
+        let problem =
+            Problem { operator: span.operator, atoms: atoms.len(), easiest_first, rows, target };
         (atoms, problem)
     }
 
+    /// Roughly, the number of ways to get an atom. The hardest is tried first, as it may have none.
+    fn ease(&self, atom: Ref) -> u64 {
+        let heap = &self.pattern.heap;
+        let found = || {
+            let target = self.target(atom, None);
+            (self.old_sources(target, usize::MAX) + self.new_sources(target)) as u64
+        };
+        match heap.kind(atom) {
+            Kind::Variable(_) | Kind::Sum(_) | Kind::Apply(Symbol::POWER) => u32::MAX.into(),
+            Kind::Apply(head) if self.model.functions[&head].is_public => {
+                found()
+                    + heap
+                        .args(atom)
+                        .map(|arg| heap.simplest(arg))
+                        .map(
+                            |arg| {
+                                if heap.node(arg).is_free {
+                                    u32::MAX.into()
+                                } else {
+                                    self.ease(arg)
+                                }
+                            },
+                        )
+                        .min()
+                        .unwrap_or(0)
+            }
+            _ => found(),
+        }
+    }
+
     pub(super) fn span(&mut self, span: Span) -> Flow {
-        let (atoms, problem) = self.problem(span);
+        let had = self.had_at(span.point);
+        let span = self.with_had(span, &had);
+        let (atoms, problem) = self.problem(span, &had);
         let wanted = match self.oracle.obstacles(self.model, problem) {
             Ok(None) => return self.solve(),
             Ok(Some(wanted)) => wanted,

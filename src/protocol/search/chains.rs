@@ -309,7 +309,15 @@ impl<'a> Search<'a> {
 
     pub(super) fn open(&mut self, term: Ref, opening: &'a Opening, chain: Chain) -> Flow {
         if opening.gives == Yield::Subterm {
-            return self.open_now(term, opening, chain);
+            return match self.variable_on_the_way(term, opening) {
+                // Two chains could give a variable ever deeper shapes, each for the other to open.
+                Some(variable) if self.may_lead_on(term, chain) => {
+                    self.pattern.require(Goal::Open { term, variable, opening, chain });
+                    self.solve()
+                }
+                Some(_) => Continue(()),
+                None => self.open_now(term, opening, chain),
+            };
         }
         if !self.may_transform(self.pattern.heap.kind(term), chain.target) {
             return Continue(());
@@ -333,6 +341,21 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// A variable in `term` that would have to get a shape before the opening comes to its result.
+    fn variable_on_the_way(&self, mut term: Ref, opening: &Opening) -> Option<Ref> {
+        let (heap, mut pattern) = (&self.pattern.heap, Ref::ground(opening.pattern));
+        for &at in &opening.way {
+            if heap.kind(pattern) != heap.kind(term) {
+                return None;
+            }
+            (pattern, term) = (heap.arg(pattern, at), heap.simplest(heap.arg(term, at)));
+            if heap.is_blank(term) {
+                return (!matches!(heap.kind(pattern), Kind::Variable(_))).then_some(term);
+            }
+        }
+        None
+    }
+
     fn open_now(&mut self, term: Ref, opening: &'a Opening, chain: Chain) -> Flow {
         let frame = self.pattern.heap.frame(std::iter::repeat_n(Domain::Any, opening.slots));
         let is_possible = self.pattern.heap.unify(frame.at(opening.pattern), term)
@@ -354,10 +377,19 @@ impl<'a> Search<'a> {
         let waiting: Vec<_> = self.pattern.open_goals().collect();
         for &(index, goal) in &waiting {
             if let Goal::Open { term, opening, chain, .. } = goal {
+                let is_subterm = opening.gives == Yield::Subterm;
                 self.branch(|search| {
                     search.pattern.close(index);
-                    search.open_now(term, opening, Chain { may_wait: false, ..chain })
+                    search.open_now(
+                        term,
+                        opening,
+                        Chain { may_wait: chain.may_wait && is_subterm, ..chain },
+                    )
                 })?;
+                // That gives up nothing, so it is no better to force another chain first.
+                if is_subterm {
+                    return Continue(());
+                }
             }
         }
         if waiting.iter().any(|goal| matches!(goal.1, Goal::Open { .. })) {

@@ -223,14 +223,28 @@ impl Compiler<'_> {
         result: Term,
         gives: Yield,
     ) -> Result<Opening, Stop> {
-        let mut scope = Scope::default();
+        let (mut scope, mut way, mut part) = (Scope::default(), Vec::new(), pattern);
+        while let Some(at) =
+            self.store.args(part).iter().position(|&arg| self.store.contains(arg, result))
+        {
+            way.push(at);
+            part = self.store.args(part)[at];
+        }
         let pattern = self.node(&mut scope, pattern, false)?;
         let beside = beside
             .iter()
             .map(|&term| self.node(&mut scope, term, false))
             .collect::<Result<_, _>>()?;
         let result = self.node(&mut scope, result, matches!(gives, Yield::Other(_)))?;
-        Ok(Opening { slots: scope.slots.len(), pattern, beside, result, calls: scope.calls, gives })
+        Ok(Opening {
+            slots: scope.slots.len(),
+            pattern,
+            beside,
+            result,
+            calls: scope.calls,
+            gives,
+            way,
+        })
     }
 
     fn add_opening(

@@ -13,6 +13,7 @@
 //! first moment that it can be, and some branch of the search follows that derivation.
 
 mod algebra;
+mod certain;
 mod chains;
 mod compile;
 mod heap;
@@ -308,16 +309,24 @@ impl<'a> Search<'a> {
 
     /// Each way for the intruder to get a term for the first time.
     fn obtain(&mut self, term: Ref, before: Point, not_from: Option<Symbol>) -> Flow {
-        let (term, point) = (self.pattern.heap.simplest(term), self.pattern.point_before(before));
+        let term = self.pattern.heap.simplest(term);
+        if let Kind::Sum(operator) = self.pattern.heap.kind(term) {
+            return self.span(pattern::Span {
+                operator,
+                target: term,
+                resources: None,
+                point: before,
+            });
+        }
+        if !self.model.algebras.is_empty() && self.is_had(term, before) {
+            return self.solve();
+        }
+        let point = self.pattern.point_before(before);
         let made = Fact { term, point, origin: Origin::Made, how: Use::Known };
         match self.pattern.heap.kind(term) {
-            Kind::Sum(operator) => {
-                self.pattern.facts.push(Fact { how: Use::Combined(operator), ..made });
-                return self.span(pattern::Span { operator, target: term, resources: None, point });
-            }
             Kind::Apply(Symbol::POWER) => {
                 self.collapse_inside(term, Goal::Know(term, before, not_from))?;
-                self.pattern.facts.push(Fact { how: Use::Combined(Symbol::POWER), ..made });
+                self.pattern.facts.push(Fact { how: Use::Raised, ..made });
                 return self.raise(term, point);
             }
             Kind::Apply(head) if self.model.functions[&head].is_public => {

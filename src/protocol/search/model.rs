@@ -122,6 +122,8 @@ pub struct Opening {
     pub result: NodeId,
     pub calls: Vec<Call>,
     pub gives: Yield,
+    /// The arguments that lead from the pattern to the result, if that is a part of it.
+    pub way: Vec<usize>,
 }
 
 #[derive(Default)]

@@ -21,6 +21,8 @@ pub type Vector = Vec<(usize, u32, i64)>;
 pub struct Problem {
     pub operator: Symbol,
     pub atoms: usize,
+    /// The atoms that are not rows themselves.
+    pub easiest_first: Vec<usize>,
     pub rows: Vec<Vector>,
     pub target: Vector,
 }
@@ -70,9 +72,9 @@ fn solve(model: &Model, problem: &Problem) -> Result<Option<Vec<usize>>, Stop> {
         return Ok(None);
     }
     let mut obstacles = Vec::new();
-    for (number, &atom) in atoms.iter().enumerate().rev() {
+    for &number in &problem.easiest_first {
         let before = prover.gamma.len();
-        prover.gamma.push(atom);
+        prover.gamma.push(atoms[number]);
         if prover.is_derivable(&mut store, target)? {
             prover.gamma.truncate(before);
             obstacles.insert(0, number);

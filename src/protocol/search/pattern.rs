@@ -89,8 +89,8 @@ pub enum Origin {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Use {
     Known,
-    /// Put together with this operator. If it collapses, what is left was got in some other way.
-    Combined(Symbol),
+    /// Known as a power. If it collapses, its base was got in some other way.
+    Raised,
     /// Taken out of an output as it is, for use in a sum or a power.
     Taken,
     /// Cancelled out of a sum of this operator.

@@ -139,10 +139,7 @@ impl Search<'_> {
             let (Goal::Know(term, before, _), true) = (goal, is_open) else { continue };
             let term = self.pattern.heap.simplest(term);
             let (kind, heap) = (self.pattern.heap.kind(term), &self.pattern.heap);
-            let how = match kind {
-                Kind::Sum(head) | Kind::Apply(head @ Symbol::POWER) => Use::Combined(head),
-                _ => Use::Known,
-            };
+            let how = if kind == Kind::Apply(Symbol::POWER) { Use::Raised } else { Use::Known };
             if let Some(domain) = heap.domain(term) {
                 if let Domain::Agents(_) = domain {
                     self.pattern.close(index - 1);

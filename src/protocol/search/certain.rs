@@ -1,0 +1,101 @@
+//! What the intruder has at some point, whatever the rest of the pattern comes to.
+//!
+//! A goal that follows from this needs no choice, and every other way to meet it only adds to what
+//! an attack must do. With sums there are very many such ways, so it pays to look first.
+
+use smallvec::SmallVec;
+
+use super::Search;
+use super::heap::Ref;
+use super::model::{Domain, Kind};
+use super::pattern::{Goal, Point, Span};
+use crate::term::Symbol;
+
+pub type Had = SmallVec<[Ref; 16]>;
+
+impl Search<'_> {
+    /// The outputs before `point`, and the variables that the intruder has supplied by then, taken apart.
+    pub(super) fn had_at(&mut self, point: Point) -> Had {
+        let mut locked = Had::new();
+        for position in 0..self.pattern.runs.len() {
+            let run = self.pattern.runs[position];
+            for output in
+                self.model.roles[run.role].outputs.iter().filter(|output| output.stage < run.stages)
+            {
+                let sent = run.start + output.stage;
+                // A run's start waits for nothing, so it may as well come first.
+                if sent != point
+                    && (self.pattern.precedes(sent, point)
+                        || (output.stage == 0 && self.pattern.order(sent, point)))
+                {
+                    locked.push(run.frame.at(output.node));
+                }
+            }
+        }
+        for index in 0..self.pattern.goals.len() {
+            if let (Goal::Know(term, before, _), true) = self.pattern.goals[index]
+                && self.pattern.heap.domain(self.pattern.heap.simplest(term)).is_some()
+                && self.pattern.precedes(before, point)
+            {
+                locked.push(term);
+            }
+        }
+        let (heap, mut had, mut next) = (&self.pattern.heap, Had::new(), locked.clone());
+        locked.clear();
+        while !next.is_empty() {
+            while let Some(term) = next.pop().map(|term| heap.simplest(term)) {
+                match heap.kind(term) {
+                    Kind::Apply(Symbol::PAIR) => next.extend(heap.args(term)),
+                    kind => {
+                        had.push(term);
+                        locked.extend((kind == Kind::Apply(Symbol::ENC)).then_some(term));
+                    }
+                }
+            }
+            locked.retain(|&mut cipher| {
+                !self.can_build(&had, heap.arg(cipher, 1)) || {
+                    next.push(heap.arg(cipher, 0));
+                    false
+                }
+            });
+        }
+        had
+    }
+
+    /// Whether a term is made of what is had, with no cancelling.
+    pub(super) fn can_build(&self, had: &[Ref], term: Ref) -> bool {
+        let heap = &self.pattern.heap;
+        let term = heap.simplest(term);
+        let is_public = match heap.kind(term) {
+            Kind::Apply(head) => head == Symbol::POWER || self.model.functions[&head].is_public,
+            kind => matches!(kind, Kind::Sum(_)),
+        };
+        heap.node(term).is_free
+            || matches!(heap.domain(term), Some(Domain::Agents(_)))
+            || had.iter().any(|&own| heap.same(own, term))
+            || (is_public && heap.args(term).all(|arg| self.can_build(had, arg)))
+    }
+
+    /// A span with the sums that are had among its resources.
+    pub(super) fn with_had(&mut self, span: Span, had: &[Ref]) -> Span {
+        had.iter().fold(span, |span, &term| {
+            let heap = &self.pattern.heap;
+            let is_new = heap.kind(term) == Kind::Sum(span.operator)
+                && !self.pattern.resources(span).any(|old| heap.same(old, term));
+            if is_new { self.pattern.with_resource(span, term) } else { span }
+        })
+    }
+
+    pub(super) fn is_had(&mut self, term: Ref, point: Point) -> bool {
+        let had = self.had_at(point);
+        self.can_build(&had, term)
+            || self.model.algebras.iter().any(|&(operator, _)| {
+                had.iter().any(|&own| self.pattern.heap.kind(own) == Kind::Sum(operator)) && {
+                    let span = self
+                        .with_had(Span { operator, target: term, resources: None, point }, &had);
+                    let problem = self.problem(span, &had).1;
+                    matches!(self.oracle.obstacles(self.model, problem), Ok(None))
+                }
+            })
+    }
+}
