@@ -1,7 +1,8 @@
 //! Intruder deduction: given the messages Γ that an eavesdropper holds, can it compute the message M?
 //!
 //! This crate implements the sequent calculus of Tiu and Goré, *A Proof Theoretic Analysis of
-//! Intruder Theories*. Every yes comes with a derivation that a small kernel has checked.
+//! Intruder Theories*. Every yes comes with a derivation that a small kernel has checked. It also
+//! finds attacks on protocols: see [`Intruder::attack`].
 //!
 //! ```
 //! use eavesdrop::{Answer, Intruder};
@@ -34,5 +35,6 @@ mod theory;
 mod trail;
 mod transform;
 
+pub use api::attack::{Attack, Claim, Message, Run, Verdict};
 pub use api::{Answer, Error, Intruder, Proof, Step};
 pub use shell::main;

@@ -1,8 +1,11 @@
 //! The library's public interface. It is small, and in terms of text, so that it can stay as it is.
 
-use crate::diagnostic::Class;
+pub mod attack;
+
+use crate::diagnostic::{Class, Diagnostic, Span};
 use crate::export::figure::{Drawing, Figure, Over};
 use crate::screen::{self, Recipe};
+use crate::session::protocol::News;
 use crate::session::{self, Outcome};
 use crate::shell::console::Console;
 use crate::shell::{Halt, Shell, Source};
@@ -100,8 +103,10 @@ impl Intruder {
     ///
     /// It stops at the first command that fails. That one changes nothing, and those before it stay.
     pub fn run(&mut self, commands: &str) -> Result<String, Error> {
-        let outcome = self.shell.run(&Source::inline("input", commands));
-        self.collect(outcome.err())
+        match self.shell.run(&Source::inline("input", commands)) {
+            Err(Halt::Failed(class)) => Err(self.error(class)),
+            _ => Ok(self.shell.console.take().0),
+        }
     }
 
     /// Decides whether the term `goal` follows from the messages assumed so far.
@@ -110,29 +115,79 @@ impl Intruder {
     ///
     /// `goal` is not a term, or a limit was reached.
     pub fn decide(&mut self, goal: &str) -> Result<Answer, Error> {
-        let source = Source::inline("goal", &format!("derive {goal}"));
-        self.answer(&source.text).map_err(|error| {
-            let whole = crate::diagnostic::Span::new(0, source.text.len());
-            self.shell.fail(None, &error, Some(source.at(whole)));
-            Error { class: error.0.diagnostic.class, report: self.shell.console.take().1 }
+        self.ask("goal", &format!("derive {goal}"), Self::answer)
+    }
+
+    /// Looks for attacks on the roles declared so far. `runs` is what follows the command `attack`,
+    /// such as `"2"`, `"3 untyped claim 4"` or `"Init(a, i), Resp(b, a)"`.
+    ///
+    /// ```
+    /// use eavesdrop::{Intruder, Verdict};
+    ///
+    /// let mut intruder = Intruder::new();
+    /// intruder.run("role Ask(); fresh n; send {n}k; secret n; end")?;
+    /// intruder.run("role Open(); recv {?x}k; send ?x; end")?;
+    /// assert!(matches!(intruder.attack("1")?[0].verdict, Verdict::Secure { .. }));
+    /// let Verdict::Attack(attack) = &intruder.attack("5")?[0].verdict else { panic!("n leaks") };
+    /// assert_eq!(attack.script, ["start Ask()", "start Open()", "deliver 2 ?x = n.1", "auto"]);
+    /// # Ok::<(), eavesdrop::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `runs` is not of that form, no role has a claim, or a limit was reached.
+    pub fn attack(&mut self, runs: &str) -> Result<Vec<attack::Claim>, Error> {
+        self.ask("runs", &format!("attack {runs}"), |this, outcome| {
+            let Outcome::Protocol(news) = outcome else { return Ok(Vec::new()) };
+            let News::Verdicts { report, .. } = *news else { return Ok(Vec::new()) };
+            Ok(report
+                .findings
+                .iter()
+                .map(|finding| attack::Claim::of(&this.shell.session.state, finding))
+                .collect())
         })
     }
 
-    fn collect(&mut self, halt: Option<Halt>) -> Result<String, Error> {
-        let (output, report) = self.shell.console.take();
-        if let Some(Halt::Failed(class)) = halt { Err(Error { class, report }) } else { Ok(output) }
+    /// Runs one command whose argument is called `name`, and has `read` make a value of its outcome.
+    fn ask<T>(
+        &mut self,
+        name: &str,
+        command: &str,
+        read: fn(&mut Self, Outcome) -> Result<T, session::Error>,
+    ) -> Result<T, Error> {
+        let source = Source::inline(name, command);
+        self.outcome(name, &source.text).and_then(|outcome| read(self, outcome)).map_err(|error| {
+            self.shell.fail(None, &error, Some(source.at(Span::new(0, source.text.len()))));
+            self.error(error.0.diagnostic.class)
+        })
     }
 
-    fn answer(&mut self, command: &str) -> Result<Answer, session::Error> {
+    fn outcome(&mut self, name: &str, command: &str) -> Result<Outcome, session::Error> {
         let batch = Batch::single(command)?;
-        let Some((statement @ Statement { request: Request::Session(derive), .. }, _)) =
-            batch.iter().flat_map(|batch| batch.statements(command)).next()
-        else {
-            return Err(crate::diagnostic::Diagnostic::refused("a goal is one term").into());
-        };
+        match batch.iter().flat_map(|batch| batch.statements(command)).next() {
+            Some((statement @ Statement { request: Request::Session(command), .. }, _)) => {
+                self.shell.session.execute(&statement, command)
+            }
+            _ if name == "goal" => Err(Diagnostic::refused("a goal is one term").into()),
+            _ => Err(Diagnostic::refused("the runs are not followed by another command").into()),
+        }
+    }
+
+    fn error(&mut self, class: Class) -> Error {
+        // The warnings of earlier commands are no part of it.
+        let mut report = self.shell.console.take().1;
+        report.drain(
+            ..report
+                .find("\nError: ")
+                .filter(|_| !report.starts_with("Error: "))
+                .map_or(0, |at| at + 1),
+        );
+        Error { class, report }
+    }
+
+    fn answer(&mut self, outcome: Outcome) -> Result<Answer, session::Error> {
         let mut page = self.shell.console.page();
         let session = &mut self.shell.session;
-        let outcome = session.execute(&statement, derive)?;
         let Outcome::Derivable { theorem, recipe } = outcome else {
             screen::outcome(&mut page, session, &outcome)?;
             return Ok(Answer::Underivable { reason: page.into_text() });
