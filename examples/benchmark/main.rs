@@ -1,13 +1,14 @@
 //! Times eavesdrop against the peers that are installed, and prints the tables.
 //!
-//!     cargo run --release --example benchmark [peers] [scaling] [interactive]
+//!     cargo run --release --example benchmark [peers] [scaling] [interactive] [protocols]
 //!
-//! With no argument it runs all three parts. The peers are clingo, M4RI and PARI/GP (Debian: gringo,
-//! libm4ri-dev, pari-gp), and memory is measured if GNU time is there (Debian: time).
+//! With no argument it runs all four parts. The peers are clingo, M4RI and PARI/GP (Debian: gringo,
+//! libm4ri-dev, pari-gp), and Scyther. Memory is measured if GNU time is there (Debian: time).
 
 mod interactive;
 mod problems;
 mod process;
+mod protocols;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -26,11 +27,12 @@ struct Bench {
 
 fn main() -> Fallible<()> {
     let parts: Vec<String> = std::env::args().skip(1).collect();
-    if let Some(unknown) =
-        parts.iter().find(|part| !["peers", "scaling", "interactive"].contains(&part.as_str()))
+    if let Some(unknown) = parts
+        .iter()
+        .find(|part| !["peers", "scaling", "interactive", "protocols"].contains(&part.as_str()))
     {
         return Err(format!(
-            "there is no part {unknown}; the parts are peers, scaling and interactive"
+            "there is no part {unknown}; the parts are peers, scaling, interactive and protocols"
         )
         .into());
     }
@@ -47,6 +49,9 @@ fn main() -> Fallible<()> {
     }
     if wanted("interactive") {
         interactive::run()?;
+    }
+    if wanted("protocols") {
+        bench.against_scyther()?;
     }
     Ok(())
 }
@@ -101,7 +106,7 @@ impl Bench {
             program,
             arguments,
             input: Some(path),
-            expected: Some(answer(is_derivable)),
+            expected: Some(answer(is_derivable).into()),
         }))
     }
 

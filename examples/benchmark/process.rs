@@ -14,7 +14,7 @@ pub struct Job {
     pub arguments: Vec<PathBuf>,
     pub input: Option<PathBuf>,
     /// A line that a peer must print. With none, the exit status must be 0.
-    pub expected: Option<&'static str>,
+    pub expected: Option<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -72,6 +72,7 @@ fn run(job: &Job, has_gnu_time: bool) -> Fallible<Measure> {
         [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     if !job
         .expected
+        .as_ref()
         .map_or(output.status.success(), |answer| printed.lines().any(|line| line.trim() == answer))
     {
         return Err(format!(
