@@ -23,6 +23,7 @@ mod pattern;
 mod plan;
 mod probe;
 mod select;
+mod sources;
 
 pub use compile::{check_size, compile};
 pub use model::Model;

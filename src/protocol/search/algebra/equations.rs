@@ -1,0 +1,137 @@
+//! Equations between sums and powers: solved for a variable, or else by pairing atoms off.
+
+use crate::protocol::search::heap::{Part, Parts, Ref};
+use crate::protocol::search::model::Kind;
+use crate::protocol::search::pattern::{Goal, Tried};
+use crate::protocol::search::{Flow, Search};
+use crate::term::{AlgebraKind, Symbol};
+use smallvec::SmallVec;
+use std::ops::ControlFlow::Continue;
+
+impl Search<'_> {
+    pub(in crate::protocol::search) fn equate(&mut self, sides: [Ref; 2]) -> Flow {
+        let heap = &self.pattern.heap;
+        let sides = sides.map(|side| heap.simplest(side));
+        let operator = |side: Ref| {
+            if let Kind::Sum(operator) = heap.kind(side) { Some(operator) } else { None }
+        };
+        // A side that can be solved for says best which theory the equation is in.
+        let [first, second] = if self.has_blank_atom(sides[0]) || !self.has_blank_atom(sides[1]) {
+            sides
+        } else {
+            [sides[1], sides[0]]
+        };
+        let is_open_power =
+            heap.kind(first) == Kind::Apply(Symbol::POWER) && heap.is_blank(heap.power(first).0);
+        match (operator(first).or(operator(second)), self.model.exponents) {
+            (Some(operator), _) if !is_open_power => {
+                self.cancel(operator, heap.difference(operator, sides))
+            }
+            (_, Some(group)) if sides.iter().any(|&side| heap.is_algebraic(side)) => {
+                self.equate_powers(group, sides)
+            }
+            _ => {
+                let is_possible = self.pattern.heap.unify(first, second);
+                self.solve_if(is_possible)
+            }
+        }
+    }
+
+    fn equate_powers(&mut self, group: Symbol, sides: [Ref; 2]) -> Flow {
+        let heap = &mut self.pattern.heap;
+        for sides in [sides, [sides[1], sides[0]]] {
+            let ([other, base], exponent) = heap.quotient(group, sides);
+            if heap.is_blank(base)
+                && exponent
+                    .iter()
+                    .map(|part| part.atom)
+                    .chain([other])
+                    .all(|part| heap.occurs(base, part, false).is_none())
+            {
+                let exponent = heap.make(Kind::Sum(group), &exponent);
+                let value = heap.apply(Symbol::POWER, [other, exponent]);
+                let is_possible = heap.unify(base, value);
+                return self.solve_if(is_possible);
+            }
+        }
+        let (bases, exponent) = heap.quotient(group, sides);
+        if !heap.same(bases[0], bases[1]) {
+            self.collapse(Kind::Apply(Symbol::POWER), &bases, Goal::Equal(sides))?;
+            bases.into_iter().for_each(|base| self.check_sorted(base));
+        }
+        let heap = &mut self.pattern.heap;
+        let sides = [&exponent[..], &[]].map(|parts| heap.make(Kind::Sum(group), parts));
+        self.pattern.require(Goal::Equal(sides));
+        let is_possible = self.pattern.heap.unify(bases[0], bases[1]);
+        self.solve_if(is_possible)
+    }
+
+    /// A variable that a sum can be solved for, and the value that makes the sum vanish.
+    pub(super) fn solution(
+        &self,
+        operator: Symbol,
+        parts: &[Part],
+        kept: &[Ref],
+    ) -> Option<(Ref, Parts)> {
+        let (heap, kind) = (&self.pattern.heap, self.model.algebra(operator).kind);
+        parts.iter().enumerate().find_map(|(at, own)| {
+            let others = || parts[..at].iter().chain(&parts[at + 1..]);
+            let is_alone = heap.is_blank(own.atom)
+                && !kept.contains(&own.atom)
+                && others().all(|part| part.degree >= own.degree && part.count % own.count == 0)
+                && others().all(|part| heap.occurs(own.atom, part.atom, false).is_none());
+            let divisor = if kind == AlgebraKind::Xor { 1 } else { -own.count };
+            let divided = |part: &Part| Part {
+                degree: part.degree.saturating_sub(own.degree),
+                count: part.count / divisor,
+                ..*part
+            };
+            let value: Parts = others().map(divided).collect();
+            let is_term = kind != AlgebraKind::Ac
+                || (!value.is_empty() && value.iter().all(|part| part.count > 0));
+            (is_alone && is_term).then_some((own.atom, value))
+        })
+    }
+
+    /// Makes a sum vanish.
+    fn cancel(&mut self, operator: Symbol, parts: Parts) -> Flow {
+        let Some(&first) = parts.iter().min_by_key(|part| self.pattern.heap.is_blank(part.atom))
+        else {
+            return self.solve();
+        };
+        if let Some((variable, value)) = self.solution(operator, &parts, &[]) {
+            let value = self.pattern.heap.make(Kind::Sum(operator), &value);
+            let is_possible = self.pattern.heap.unify(variable, value);
+            return self.solve_if(is_possible);
+        }
+        parts.iter().for_each(|part| self.check_sorted(part.atom));
+        let is_xor = self.model.algebra(operator).kind == AlgebraKind::Xor;
+        let again = Goal::Equal([1, -1].map(|sign| {
+            let side: Parts = parts
+                .iter()
+                .map(|&part| Part { count: part.count * sign, ..part })
+                .filter(|part| part.count > 0)
+                .collect();
+            self.pattern.heap.make(Kind::Sum(operator), &side)
+        }));
+        self.collapse(
+            Kind::Sum(operator),
+            &parts.iter().map(|part| part.atom).collect::<SmallVec<[Ref; 6]>>(),
+            again,
+        )?;
+        for other in parts.iter().filter(|other| other.atom != first.atom) {
+            if other.degree == first.degree
+                && self.pattern.heap.may_unify(first.atom, other.atom)
+                && (is_xor || other.count.signum() != first.count.signum())
+            {
+                self.branch(|search| {
+                    search.pattern.require(again);
+                    let is_possible = search.pattern.heap.unify(first.atom, other.atom);
+                    search.solve_if(is_possible)
+                })?;
+                self.pattern.tried.push(Tried::Equal([first.atom, other.atom]));
+            }
+        }
+        Continue(())
+    }
+}

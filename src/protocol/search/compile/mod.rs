@@ -1,0 +1,223 @@
+//! From roles, Γ and the signature to a [`Model`].
+
+mod roles;
+mod rules;
+
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use super::model::{Call, Domain, Kind, Model, Node, NodeId, Operand, Output};
+use crate::kernel::role::{self, Agents};
+use crate::limits::{self, Stop};
+use crate::search::Prover;
+use crate::term::{Store, Symbol, Term};
+
+/// The variables of one role or rule.
+#[derive(Default)]
+struct Scope {
+    slots: Vec<Domain>,
+    nodes: FxHashMap<Term, NodeId>,
+    /// The applications that a rule may rewrite, innermost first, for the caller to take.
+    calls: Vec<Call>,
+}
+
+struct Compiler<'a> {
+    store: &'a mut Store,
+    agents: Vec<Term>,
+    sorts: IndexSet<String>,
+    ground: FxHashMap<Term, NodeId>,
+    model: Model,
+}
+
+/// `prover` has Γ and the agents' names. If `is_untyped`, only `agent` is a sort.
+pub fn compile(
+    store: &mut Store,
+    prover: &mut Prover,
+    roles: &[Rc<role::Role>],
+    agents: &Agents,
+    is_untyped: bool,
+) -> Result<Model, Stop> {
+    check_size(
+        store,
+        &roles
+            .iter()
+            .flat_map(|role| role.terms())
+            .chain(prover.gamma.members().iter().copied())
+            .collect::<Vec<_>>(),
+    )?;
+    let signature = &store.signature;
+    let model = Model {
+        algebras: signature
+            .algebras()
+            .iter()
+            .map(|&operator| (operator, signature.algebra(operator).clone()))
+            .collect(),
+        exponents: signature.exponents(),
+        honest: low_bits(agents.honest.len()),
+        rewrites_signatures: signature.is_mentioned(Symbol::SIGN),
+        ..Model::default()
+    };
+    let mut compiler = Compiler {
+        store,
+        agents: agents.all().collect(),
+        sorts: IndexSet::new(),
+        ground: FxHashMap::default(),
+        model,
+    };
+    compiler.model.agents = agents
+        .all()
+        .map(|agent| compiler.node(&mut Scope::default(), agent, false))
+        .collect::<Result<_, _>>()?;
+    compiler.rules()?;
+    for role in roles {
+        let role = compiler.role(role, is_untyped)?;
+        compiler.model.roles.push(role);
+    }
+    compiler.knowledge(prover)?;
+    for at in 0..roles.len() {
+        compiler.model.roles[at].hidden = compiler.hidden(&compiler.model.roles[at]);
+    }
+    compiler.model.has_blanks =
+        compiler.model.roles.iter().any(|role| role.slots.contains(&Domain::Any));
+    Ok(compiler.model)
+}
+
+/// The search recurses on terms, and takes them as trees.
+pub fn check_size(store: &Store, terms: &[Term]) -> Result<(), Stop> {
+    let mut sizes = FxHashMap::<Term, (usize, usize)>::default();
+    for term in store.subterms(terms.iter().copied(), |_| true) {
+        let grow = |(symbols, depth): (usize, usize), arg| {
+            (symbols + sizes[arg].0, depth.max(sizes[arg].1 + 1))
+        };
+        let (symbols, depth) = store.args(term).iter().fold((1, 0), grow);
+        if symbols > limits::ATTACK_SYMBOLS || depth > limits::ATTACK_DEPTH {
+            return Err(Stop::AttackSize);
+        }
+        sizes.insert(term, (symbols, depth));
+    }
+    Ok(())
+}
+
+fn low_bits(count: usize) -> u32 {
+    ((1_u64 << count) - 1) as u32
+}
+
+impl Compiler<'_> {
+    fn push(&mut self, kind: Kind, operands: &[Operand], term: Term) -> NodeId {
+        let Model { nodes, operands: all, .. } = &mut self.model;
+        let (start, len, is_ground) =
+            (all.len() as u32, operands.len() as u32, !self.store.is_open(term));
+        nodes.push(Node {
+            kind,
+            start,
+            len,
+            is_ground,
+            is_free: false,
+            plain_from: u32::MAX,
+            term: Some(term),
+        });
+        all.extend_from_slice(operands);
+        nodes.len() as NodeId - 1
+    }
+
+    fn variable(&mut self, scope: &mut Scope, term: Term, domain: Domain) -> NodeId {
+        scope.slots.push(domain);
+        self.push(Kind::Variable(scope.slots.len() as u32 - 1), &[], term)
+    }
+
+    /// With `has_calls`, an open application that a rule may rewrite becomes a [`Call`].
+    fn node(&mut self, scope: &mut Scope, root: Term, has_calls: bool) -> Result<NodeId, Stop> {
+        let mut own = FxHashMap::default();
+        let is_new = |term: Term| {
+            !self.ground.contains_key(&term) && (!has_calls || !scope.nodes.contains_key(&term))
+        };
+        for term in self.store.subterms([root], is_new) {
+            let (head, is_open) = (self.store.head(term), self.store.is_open(term));
+            let is_shared = has_calls || self.store.is_variable(term);
+            if let Some(&node) =
+                self.ground.get(&term).or(scope.nodes.get(&term).filter(|_| is_shared))
+            {
+                own.insert(term, node);
+                continue;
+            }
+            let args = self.store.args(term).iter();
+            let mut operands: Vec<_> =
+                args.map(|arg| Operand { node: own[arg], degree: 0, count: 1 }).collect();
+            let mut node = if self.store.is_variable(term) {
+                self.variable(scope, term, Domain::Any)
+            } else if head == Symbol::NAME {
+                let bit =
+                    self.agents.iter().position(|&agent| agent == term).map_or(0, |bit| 1 << bit);
+                self.push(Kind::Name(bit), &[], term)
+            } else if self.store.is_sum(term) {
+                for (operand, part) in operands.iter_mut().zip(self.store.summands(head, term)) {
+                    (operand.degree, operand.count) = (
+                        part.degree,
+                        i32::try_from(part.count).map_err(|_| Stop::AttackCount)?.into(),
+                    );
+                }
+                self.push(Kind::Sum(head), &operands, term)
+            } else {
+                let is_public =
+                    head.is_buildable() || self.store.signature.is_public_function(head);
+                self.model.functions.entry(head).or_default().is_public = is_public;
+                self.push(Kind::Apply(head), &operands, term)
+            };
+            if has_calls && is_open && !self.store.signature.rewrites_for(head).is_empty() {
+                let application =
+                    std::mem::replace(&mut node, self.variable(scope, term, Domain::Any));
+                scope.calls.push(Call { result: node, application });
+            }
+            own.insert(term, node);
+            if !is_open {
+                self.ground.insert(term, node);
+            } else if is_shared {
+                scope.nodes.insert(term, node);
+            }
+        }
+        Ok(own[&root])
+    }
+
+    /// Marks the ground terms that follow from Γ, and makes those inside Γ the first outputs.
+    fn knowledge(&mut self, prover: &mut Prover) -> Result<(), Stop> {
+        let members = prover.gamma.members().to_vec();
+        members
+            .iter()
+            .try_for_each(|&member| self.node(&mut Scope::default(), member, false).map(drop))?;
+        for index in 0..self.model.nodes.len() {
+            let Node { term: Some(term), is_ground: true, .. } = self.model.nodes[index] else {
+                continue;
+            };
+            self.model.nodes[index].is_free = match prover.is_derivable(self.store, term) {
+                // The search will come to the same doubt, if the term matters.
+                Err(stop) if stop.is_inconclusive() => false,
+                verdict => verdict?,
+            };
+        }
+        for term in self.store.subterms(members, |_| true) {
+            let (node, is_free) = (self.ground[&term], |term: &Term| {
+                self.model.nodes[self.ground[term] as usize].is_free
+            });
+            let can_build = self.store.is_sum(term)
+                || self.store.head(term) == Symbol::POWER
+                || self
+                    .model
+                    .functions
+                    .get(&self.store.head(term))
+                    .is_some_and(|function| function.is_public);
+            if is_free(&term)
+                && !(can_build && self.store.args(term).iter().all(is_free))
+                && self.store.head(term) != Symbol::PAIR
+            {
+                self.model.initial.push(Output { node, stage: 0, exposed: self.exposed(node, 0) });
+            }
+        }
+        for at in 0..self.model.makers.len() {
+            self.model.makers[at].output.exposed =
+                self.exposed(self.model.makers[at].output.node, 0);
+        }
+        Ok(())
+    }
+}

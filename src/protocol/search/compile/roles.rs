@@ -1,0 +1,188 @@
+//! Roles, and the parts of their outputs that the intruder might come to.
+
+use super::{Compiler, Scope, low_bits};
+use crate::kernel::role::{self, AGENT, Action};
+use crate::limits::Stop;
+use crate::protocol::search::model::{Claim, Domain, Kind, Node, NodeId, Output, Role, Stage};
+use crate::term::{Symbol, Term};
+use indexmap::IndexSet;
+
+impl Compiler<'_> {
+    pub(super) fn role(&mut self, source: &role::Role, is_untyped: bool) -> Result<Role, Stop> {
+        let (mut scope, mut role) = (Scope::default(), Role::default());
+        let any_agent = Domain::Agents(low_bits(self.agents.len()));
+        for &parameter in &source.parameters {
+            let node = self.variable(&mut scope, parameter, any_agent);
+            scope.nodes.insert(parameter, node);
+            role.parameters.push(node);
+        }
+        for (name, sort) in &source.fresh {
+            let sort = self.sorts.insert_full(sort.clone()).0 as u32;
+            scope.nodes.insert(*name, self.push(Kind::Fresh(sort), &[], *name));
+        }
+        for (variable, sort) in source.sorts.iter().filter(|(_, sort)| !is_untyped || sort == AGENT)
+        {
+            let domain = if sort == AGENT {
+                any_agent
+            } else {
+                Domain::Sorted(self.sorts.insert_full(sort.clone()).0 as u32)
+            };
+            let node = self.variable(&mut scope, *variable, domain);
+            scope.nodes.insert(*variable, node);
+        }
+        for (position, stage) in source.stages.iter().enumerate() {
+            let mut own = self.reception(&mut scope, stage.reception.as_ref(), position as u32)?;
+            for (place, action) in source.actions().filter(|(place, _)| place.stage == position) {
+                match *action {
+                    Action::Send(term) => {
+                        role.outputs.push(self.output(&mut scope, term, position as u32)?)
+                    }
+                    Action::Running(term) => {
+                        role.running.push((place, self.node(&mut scope, term, true)?))
+                    }
+                    Action::Claim(_) => {}
+                }
+            }
+            own.calls = std::mem::take(&mut scope.calls);
+            role.stages.push(own);
+            for (place, claim) in source.claims().filter(|(place, _)| place.stage == position) {
+                // A claim's own calls are made only for that claim, so nothing else may share them.
+                let shared = scope.nodes.clone();
+                let term = self.node(&mut scope, claim.term, true)?;
+                let despite = claim
+                    .despite
+                    .iter()
+                    .map(|&term| self.output(&mut scope, term, position as u32))
+                    .collect::<Result<_, _>>()?;
+                role.claims.push(Claim {
+                    place,
+                    kind: claim.kind,
+                    term,
+                    despite,
+                    calls: std::mem::take(&mut scope.calls),
+                });
+                scope.nodes = shared;
+            }
+        }
+        Ok(Role { slots: scope.slots, ..role })
+    }
+
+    fn reception(
+        &mut self,
+        scope: &mut Scope,
+        reception: Option<&role::Reception>,
+        stage: u32,
+    ) -> Result<Stage, Stop> {
+        let Some(reception) = reception else { return Ok(Stage::default()) };
+        let mut node = |term: Term| self.node(scope, term, true);
+        let variables =
+            reception.variables.iter().map(|&variable| node(variable)).collect::<Result<_, _>>()?;
+        let message = node(reception.message)?;
+        let matches = reception
+            .matches
+            .iter()
+            .map(|sides| Ok([node(sides[0])?, node(sides[1])?]))
+            .collect::<Result<_, Stop>>()?;
+        let mut plain = vec![message];
+        while let Some(part) = plain.pop() {
+            let node = &mut self.model.nodes[part as usize];
+            if node.is_ground || node.plain_from <= stage {
+                continue;
+            }
+            node.plain_from = stage;
+            if node.kind == Kind::Apply(Symbol::PAIR) {
+                plain.extend(
+                    self.model.operands[node.start as usize..][..2]
+                        .iter()
+                        .map(|operand| operand.node),
+                );
+            }
+        }
+        Ok(Stage { message: Some(message), matches, calls: Vec::new(), variables })
+    }
+
+    fn output(&mut self, scope: &mut Scope, term: Term, stage: u32) -> Result<Output, Stop> {
+        let node = self.node(scope, term, true)?;
+        Ok(Output { node, stage, exposed: self.exposed(node, stage) })
+    }
+
+    pub(super) fn exposed(&self, root: NodeId, stage: u32) -> Vec<NodeId> {
+        let mut parts: IndexSet<NodeId> = IndexSet::from([root]);
+        let is_news = |&part: &NodeId| {
+            self.model.nodes[part as usize].plain_from > stage
+                && (part == root || !self.model.nodes[part as usize].is_free)
+        };
+        let mut next = 0;
+        while let Some(&part) = parts.get_index(next) {
+            next += 1;
+            let node = self.model.nodes[part as usize];
+            let operands = &self.model.operands[node.start as usize..][..node.len as usize];
+            match node.kind {
+                _ if !is_news(&part) => {}
+                Kind::Apply(Symbol::POWER) => drop(parts.insert(operands[0].node)),
+                Kind::Apply(head) => parts.extend(
+                    self.model.functions[&head].exposed.iter().map(|&at| operands[at].node),
+                ),
+                _ => parts.extend(operands.iter().map(|operand| operand.node)),
+            }
+        }
+        parts
+            .into_iter()
+            .filter(is_news)
+            .filter(|&part| self.model.nodes[part as usize].kind != Kind::Apply(Symbol::PAIR))
+            .collect()
+    }
+
+    /// The parts of `root` that are reached through the arguments that `enter` gives.
+    fn reached(&self, root: NodeId, enter: &dyn Fn(Symbol) -> Vec<usize>) -> IndexSet<NodeId> {
+        let (mut parts, mut next) = (IndexSet::from([root]), 0);
+        while let Some(&part) = parts.get_index(next) {
+            next += 1;
+            if let Node { kind: Kind::Apply(head), start, .. } = self.model.nodes[part as usize] {
+                parts.extend(
+                    enter(head).into_iter().map(|at| self.model.operands[start as usize + at].node),
+                );
+            }
+        }
+        parts
+    }
+
+    /// A variable that was received where it might have been taken out only passes on what was there.
+    pub(super) fn hidden(&self, role: &Role) -> Vec<NodeId> {
+        let (exposed, mut carried) =
+            (|head| self.model.functions[&head].exposed.clone(), IndexSet::<NodeId>::new());
+        let mut passed_on = IndexSet::<NodeId>::new();
+        for stage in &role.stages {
+            carried.extend(
+                stage.message.into_iter().flat_map(|message| self.reached(message, &exposed)),
+            );
+            for &[whole, pattern] in &stage.matches {
+                if passed_on.contains(&whole)
+                    || (stage.variables.contains(&whole) && carried.contains(&whole))
+                {
+                    carried.extend(self.reached(pattern, &exposed));
+                }
+            }
+            passed_on.extend(stage.variables.iter().filter(|variable| carried.contains(*variable)));
+        }
+        let mut hidden = IndexSet::new();
+        for output in role.outputs.iter().chain(role.claims.iter().flat_map(|claim| &claim.despite))
+        {
+            let plain = self.reached(output.node, &|head| {
+                if head == Symbol::PAIR { vec![0, 1] } else { Vec::new() }
+            });
+            // The intruder has a plain part from then on. But a variable's value has parts of its own.
+            let is_plain = |part: &NodeId| {
+                plain.contains(part)
+                    && matches!(
+                        self.model.nodes[*part as usize].kind,
+                        Kind::Fresh(_) | Kind::Name(_)
+                    )
+            };
+            hidden.extend(
+                output.exposed.iter().filter(|part| !passed_on.contains(*part) && !is_plain(part)),
+            );
+        }
+        hidden.into_iter().collect()
+    }
+}

@@ -1,0 +1,146 @@
+//! Rules, as ways for a role to rewrite a term and for the intruder to open one.
+
+use super::{Compiler, Scope};
+use crate::limits::Stop;
+use crate::protocol::search::model::{Function, Maker, Opening, Output, Rewrite, Yield};
+use crate::term::{RewriteRule, Store, Symbol, Term};
+
+impl Compiler<'_> {
+    fn function(&mut self, head: Symbol) -> &mut Function {
+        self.model.functions.entry(head).or_default()
+    }
+
+    pub(super) fn rules(&mut self) -> Result<(), Stop> {
+        let [message, key, factor] = ["m", "k", "r"].map(|name| self.store.variable(name));
+        let [signed, blinded] = [(Symbol::SIGN, key), (Symbol::BLIND, factor)]
+            .map(|(head, key)| self.store.construct(head, &[message, key]));
+        let public_key = (!self.store.signature.signatures_reveal())
+            .then(|| self.store.construct(Symbol::PUB, &[key]));
+        let signed_blind = self.store.construct(Symbol::SIGN, &[blinded, key]);
+        self.add_opening(signed, public_key.as_slice(), message, Yield::Subterm)?;
+        self.add_opening(signed_blind, &[factor], signed, Yield::UnblindedSignature)?;
+        for head in [Symbol::ENC, Symbol::BLIND, Symbol::SIGN] {
+            self.function(head).exposed.push(0);
+        }
+        self.function(Symbol::PAIR).exposed.extend([0, 1]);
+        for (rule, position) in self.store.signature.rewrites().zip(0..).collect::<Vec<_>>() {
+            let (mut scope, right) = (Scope::default(), self.store.rewrite(rule.right)?);
+            let left = self.node(&mut scope, rule.left, false)?;
+            // A subterm of normal arguments is normal.
+            let node = self.node(&mut scope, right, !rule.is_subterm)?;
+            self.function(rule.head).rewrites.push(Rewrite {
+                slots: scope.slots.len(),
+                left,
+                right: node,
+                calls: scope.calls,
+                position,
+            });
+            if self.store.signature.is_public_function(rule.head) {
+                self.openings(RewriteRule { right, ..rule }, position)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn opening(
+        &mut self,
+        pattern: Term,
+        beside: &[Term],
+        result: Term,
+        gives: Yield,
+    ) -> Result<Opening, Stop> {
+        let (mut scope, mut way, mut part) = (Scope::default(), Vec::new(), pattern);
+        while let Some(at) =
+            self.store.args(part).iter().position(|&arg| self.store.contains(arg, result))
+        {
+            way.push(at);
+            part = self.store.args(part)[at];
+        }
+        let pattern = self.node(&mut scope, pattern, false)?;
+        let beside = beside
+            .iter()
+            .map(|&term| self.node(&mut scope, term, false))
+            .collect::<Result<_, _>>()?;
+        let result = self.node(&mut scope, result, matches!(gives, Yield::Other(_)))?;
+        Ok(Opening {
+            slots: scope.slots.len(),
+            pattern,
+            beside,
+            result,
+            calls: scope.calls,
+            gives,
+            way,
+        })
+    }
+
+    fn add_opening(
+        &mut self,
+        pattern: Term,
+        beside: &[Term],
+        result: Term,
+        gives: Yield,
+    ) -> Result<(), Stop> {
+        let opening = self.opening(pattern, beside, result, gives)?;
+        let function = self.function(self.store.head(pattern));
+        function.is_transformed |= matches!(gives, Yield::Other(_));
+        function.openings.push(opening);
+        self.model.has_transformers |= matches!(gives, Yield::Other(_));
+        Ok(())
+    }
+
+    /// The intruder builds the top of a left side. Some part of it, it has not built, or else all of it.
+    fn openings(&mut self, rule: RewriteRule, position: u32) -> Result<(), Stop> {
+        let can_build = |store: &Store, term| {
+            store.head(term).is_buildable() || store.signature.is_public_function(store.head(term))
+        };
+        let is_public = |store: &Store, root| {
+            store
+                .subterms([root], |_| true)
+                .into_iter()
+                .all(|part| store.is_variable(part) || can_build(store, part))
+        };
+        let is_result_public = is_public(self.store, rule.right);
+        let gives = if rule.is_subterm { Yield::Subterm } else { Yield::Other(position) };
+        let mut pending = vec![(rule.left, Vec::new(), true)];
+        while let Some((pattern, beside, is_built)) = pending.pop() {
+            let args = self.store.args(pattern).to_vec();
+            // For a subterm, the way to one occurrence is enough: if the intruder supplied any, it had the result.
+            let way = args.iter().position(|&arg| self.store.contains(arg, rule.right));
+            for (at, &arg) in
+                args.iter().enumerate().filter(|&(at, _)| !rule.is_subterm || Some(at) == way)
+            {
+                if pattern != rule.left && rule.is_subterm {
+                    let exposed = &mut self.function(self.store.head(pattern)).exposed;
+                    exposed.extend((!exposed.contains(&at)).then_some(at));
+                }
+                if self.store.is_variable(arg) || (rule.is_subterm && arg == rule.right) {
+                    continue;
+                }
+                let beside = [&beside[..], &args[..at], &args[at + 1..]].concat();
+                // A pair is as good as its parts. And a public result is news only if a variable of it is.
+                let is_news = !is_result_public
+                    || self
+                        .store
+                        .variables(&[rule.right])
+                        .into_iter()
+                        .any(|own| self.store.contains(arg, own));
+                if is_built && self.store.head(arg) != Symbol::PAIR && (is_news || rule.is_subterm)
+                {
+                    self.add_opening(arg, &beside, rule.right, gives)?;
+                }
+                pending.push((arg, beside, is_built && can_build(self.store, arg)));
+            }
+        }
+        if !is_result_public && is_public(self.store, rule.left) {
+            let variables = self.store.variables(&[rule.left]);
+            let opening = self.opening(rule.left, &variables, rule.right, gives)?;
+            opening
+                .beside
+                .iter()
+                .for_each(|&variable| self.model.nodes[variable as usize].plain_from = 0);
+            let output = Output { node: opening.result, stage: 0, exposed: Vec::new() };
+            self.model.makers.push(Maker { opening, output });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,128 @@
+//! Unification and matching. They are syntactic, and set aside the equations between sums and powers.
+
+use super::{Cell, Heap, Ref};
+use crate::protocol::search::model::{Domain, Kind, NodeId};
+use crate::term::Symbol;
+use smallvec::SmallVec;
+
+impl Heap<'_> {
+    /// A quick test that is true of all terms that unify.
+    pub fn may_unify(&self, left: Ref, right: Ref) -> bool {
+        let (left, right) = (self.resolve(left), self.resolve(right));
+        let (first, second) = (self.node(left), self.node(right));
+        match (first.kind, second.kind) {
+            _ if first.is_ground && second.is_ground => left.node == right.node,
+            (Kind::Sum(_) | Kind::Apply(Symbol::POWER), _)
+            | (_, Kind::Sum(_) | Kind::Apply(Symbol::POWER)) => true,
+            (Kind::Apply(head), Kind::Apply(other)) => {
+                head == other
+                    && self
+                        .args(left)
+                        .zip(self.args(right))
+                        .all(|(left, right)| self.may_unify(left, right))
+            }
+            (Kind::Variable(_), _) => self.admits(left, right),
+            (_, Kind::Variable(_)) => self.admits(right, left),
+            _ => left == right,
+        }
+    }
+
+    /// Whether the domain of a variable allows a resolved term.
+    #[inline]
+    fn admits(&self, variable: Ref, value: Ref) -> bool {
+        match (self.domain(variable), self.kind(value), self.domain(value)) {
+            (Some(Domain::Any), ..) | (.., Some(Domain::Any)) => true,
+            (Some(Domain::Sorted(sort)), Kind::Fresh(other), _)
+            | (Some(Domain::Sorted(sort)), _, Some(Domain::Sorted(other))) => sort == other,
+            (Some(Domain::Agents(bits)), Kind::Name(other), _)
+            | (Some(Domain::Agents(bits)), _, Some(Domain::Agents(other))) => bits & other != 0,
+            _ => false,
+        }
+    }
+
+    /// Makes two terms equal, given the `equations` that this adds.
+    pub fn unify(&mut self, left: Ref, right: Ref) -> bool {
+        let (left, right) = (self.resolve(left), self.resolve(right));
+        let (first, second) = (*self.node(left), *self.node(right));
+        if first.is_ground && second.is_ground {
+            return left.node == right.node;
+        }
+        if left == right {
+            return true;
+        }
+        let is_algebraic = self.is_algebraic(left) || self.is_algebraic(right);
+        for (variable, value) in [(left, right), (right, left)] {
+            if self.is_blank(variable) {
+                match self.occurs(variable, value, false) {
+                    None => self.set(variable, Cell::Bound(value)),
+                    Some(_) if is_algebraic => break,
+                    Some(is_in_sum) => {
+                        self.refused = self.refused.or(is_in_sum.then_some(variable));
+                        return false;
+                    }
+                }
+                return true;
+            }
+        }
+        if is_algebraic {
+            self.equations.push([left, right]);
+            return true;
+        }
+        let (variable, value) = match (first.kind, second.kind) {
+            (Kind::Apply(head), Kind::Apply(other)) => {
+                return head == other
+                    && (0..first.len as usize)
+                        .all(|at| self.unify(self.arg(left, at), self.arg(right, at)));
+            }
+            (Kind::Variable(_), _) => (left, right),
+            (_, Kind::Variable(_)) => (right, left),
+            _ => return false,
+        };
+        let fits = match self.domain(variable) {
+            Some(Domain::Agents(bits)) => self.restrict(value, bits),
+            _ => self.admits(variable, value),
+        };
+        if fits {
+            self.set(variable, Cell::Bound(value));
+        }
+        fits
+    }
+
+    /// Whether `variable` is in `term`; and if so, whether always inside a sum or a power.
+    pub fn occurs(&self, variable: Ref, term: Ref, is_in_sum: bool) -> Option<bool> {
+        let term = self.resolve(term);
+        if term == variable {
+            return Some(is_in_sum);
+        }
+        if self.node(term).is_ground {
+            return None;
+        }
+        let is_in_sum = is_in_sum || self.is_algebraic(term);
+        self.args(term).filter_map(|arg| self.occurs(variable, arg, is_in_sum)).min()
+    }
+
+    /// Whether `term` fits the pattern as it stands. Otherwise, a variable that keeps it from doing so.
+    pub fn fits(
+        &self,
+        pattern: NodeId,
+        term: Ref,
+        values: &mut SmallVec<[(NodeId, Ref); 4]>,
+    ) -> Result<(), Option<Ref>> {
+        let (pattern, term) = (Ref::ground(pattern), self.simplest(term));
+        match self.kind(pattern) {
+            Kind::Variable(_) => match values.iter().find(|value| value.0 == pattern.node) {
+                Some(&(_, value)) if !self.same(value, term) => Err(None),
+                _ => {
+                    values.push((pattern.node, term));
+                    Ok(())
+                }
+            },
+            kind if kind == self.kind(term) => self
+                .operands(pattern)
+                .iter()
+                .zip(self.args(term))
+                .try_for_each(|(pattern, arg)| self.fits(pattern.node, arg, values)),
+            _ => Err(self.is_blank(term).then_some(term)),
+        }
+    }
+}

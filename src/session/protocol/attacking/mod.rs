@@ -1,0 +1,222 @@
+//! `attack` and its assertions: what is asked, and what comes of it.
+
+mod deepening;
+mod replaying;
+
+use std::rc::Rc;
+
+use super::{Finding, News, Report, Scope, Verdict, claim_numbers};
+use crate::diagnostic::{Class, Diagnostic, Warning, counted};
+use crate::interrupt;
+use crate::kernel::Gamma;
+use crate::kernel::role::{self, AGENT};
+use crate::limits::{self, Stop};
+use crate::protocol::NumberedClaim;
+use crate::protocol::search::{self};
+use crate::search::Prover;
+use crate::session::{Error, Session};
+use crate::syntax::ast::Statement;
+use crate::syntax::blocks::{Request, Runs};
+use crate::term::Term;
+
+impl Session {
+    pub(super) fn attack(
+        &mut self,
+        statement: &Statement,
+        request: &Request,
+    ) -> Result<Rc<Report>, Error> {
+        let (scope, claims) =
+            (self.scope(statement, request)?, self.chosen_claims(statement, request)?);
+        let (agents, roles) = (self.agents(), self.state.protocol.roles.clone());
+        let added = self.state.play.iter().flat_map(|play| &play.added);
+        let gamma: Vec<Term> = self
+            .state
+            .gamma
+            .members()
+            .terms()
+            .filter(|term| !added.clone().any(|added| added == term))
+            .chain(agents.all())
+            .collect();
+        if let Some(part) = self.run_value_in(&gamma) {
+            let error = Diagnostic::refused(format!(
+                "Γ has {}, which belongs to the runs of one attack",
+                self.state.speller().quoted(part)
+            ));
+            return Err(error.help("`forget` the messages that have it; to give away a fresh name, `send` it in its role").into());
+        }
+        self.warn_of_model(statement, &scope);
+        let mut prover = Prover::default();
+        prover.gamma = Gamma::of(gamma);
+        let model =
+            search::compile(&mut self.state.store, &mut prover, &roles, &agents, scope.is_untyped)?;
+        let (findings, stop) = self.deepen(&model, &scope, claims);
+        interrupt::finish_bound(None);
+        let is_idle = |finding: &&Finding| {
+            !finding.is_reached && matches!(finding.verdict, Verdict::Secure { .. })
+        };
+        let idle: Vec<_> =
+            findings.iter().filter(is_idle).map(|finding| finding.claim.number).collect();
+        if !idle.is_empty() && stop.is_none() {
+            let message = format!(
+                "no run with honest agents reaches {}, so `secure` says little there. The messages may not fit each other, or it takes more runs or more honest agents.",
+                claim_numbers(&idle)
+            );
+            self.warnings.push(Warning { message, span: statement.span });
+        }
+        let report = Rc::new(Report { scope, findings });
+        // The attacks of the latest search come first, so that `replay` takes the first of them.
+        let attacks = &mut self.state.attacks;
+        attacks.retain(|old| report.attacks().all(|new| new.claim().number != old.claim().number));
+        attacks.splice(..0, report.attacks().cloned());
+        match stop {
+            Some(stop) => Err(Error::from(stop).with_report(report)),
+            None => Ok(report),
+        }
+    }
+
+    fn scope(&mut self, statement: &Statement, request: &Request) -> Result<Scope, Error> {
+        let (most_runs, given, span) = match &request.runs {
+            Runs::UpTo(number) => (number.value, None, number.span),
+            Runs::Given(calls) => {
+                let given = calls
+                    .iter()
+                    .map(|call| self.called_run(statement, call))
+                    .collect::<Result<Vec<_>, _>>()?;
+                (given.len(), Some(given), statement.span)
+            }
+        };
+        if most_runs > limits::ATTACK_RUNS {
+            return Err(Diagnostic::from(Stop::AttackRuns).at(span, "too many").into());
+        }
+        let has_sorts = self
+            .state
+            .protocol
+            .roles
+            .iter()
+            .flat_map(|role| &role.sorts)
+            .any(|(_, sort)| sort != AGENT);
+        Ok(Scope {
+            most_runs,
+            given,
+            is_untyped: request.is_untyped,
+            is_distinct: request.is_distinct,
+            relies_on_sorts: has_sorts && !request.is_untyped,
+        })
+    }
+
+    fn chosen_claims(
+        &self,
+        statement: &Statement,
+        request: &Request,
+    ) -> Result<Vec<NumberedClaim>, Diagnostic> {
+        let mut claims = self.state.protocol.claims();
+        if claims.is_empty() {
+            return Err(match self.state.protocol.roles[..] {
+                [] => Diagnostic::refused("there is no protocol to attack")
+                    .help("declare one with `protocol` or `role`; `help protocol` has an example"),
+                _ => Diagnostic::refused("the roles claim nothing")
+                    .help("add a line such as `secret nb` or `commit <A, B, nb>` to one"),
+            });
+        }
+        let chosen = request
+            .claims
+            .iter()
+            .map(|&span| self.claims_called(statement, span))
+            .collect::<Result<Vec<_>, _>>()?;
+        claims.retain(|claim| {
+            chosen.is_empty() || chosen.iter().flatten().any(|own| own.number == claim.number)
+        });
+        Ok(claims)
+    }
+
+    /// Warns of what would make a protocol look more secure than it is.
+    fn warn_of_model(&mut self, statement: &Statement, scope: &Scope) {
+        let agents = self.agents();
+        let (roles, store, mut messages) =
+            (&self.state.protocol.roles, &self.state.store, Vec::new());
+        let is_made = |sort: &str| {
+            sort == AGENT || roles.iter().flat_map(|role| &role.fresh).any(|fresh| fresh.1 == sort)
+        };
+        let makes_any = roles.iter().any(|role| !role.fresh.is_empty());
+        if let Some((variable, sort)) = roles
+            .iter()
+            .flat_map(|role| &role.sorts)
+            .find(|sorted| makes_any && !scope.is_untyped && !is_made(&sorted.1))
+        {
+            let variable = self.state.speller().quoted(*variable);
+            messages.push(format!("no role has a `fresh` name of the sort `{sort}`, so {variable} can only be a value of the intruder's own."));
+        }
+        let global = store.subterms(self.state.protocol.terms(), |_| true);
+        let is_parameter = |word: &&str| {
+            roles
+                .iter()
+                .flat_map(|role| &role.parameters)
+                .any(|&own| role::local_name(store, own) == Some(word))
+        };
+        let is_known = |name: Term| {
+            agents.all().any(|agent| agent == name) || self.state.gamma.find(name).is_some()
+        };
+        if let Some(word) = global
+            .iter()
+            .filter(|&&name| !is_known(name))
+            .filter_map(|&name| store.name_text(name))
+            .find(is_parameter)
+        {
+            messages.push(format!("`{word}` is a parameter of one role, but a secret global name in another. Is it missing from that role's parameters?"));
+        }
+        for (agent, word) in agents.all().filter_map(|agent| Some((agent, store.name_text(agent)?)))
+        {
+            if store.signature.meaning(word).is_some_and(|meaning| meaning.arity() == 0)
+                || self.state.abbreviations.value(agent).is_some()
+            {
+                messages.push(format!("`{word}` is declared as something else, so the agent is `~{word}`. `honest` and `dishonest` name other agents."));
+            }
+        }
+        for message in messages {
+            self.warn_once(message.clone(), message, statement.span);
+        }
+    }
+
+    pub(super) fn assert_attack(
+        &mut self,
+        statement: &Statement,
+        has_attack: bool,
+        request: &Request,
+    ) -> Result<News, Error> {
+        let report = self.attack(statement, request)?;
+        let numbers = |test: fn(&Verdict) -> bool| -> Vec<usize> {
+            report
+                .findings
+                .iter()
+                .filter(|finding| test(&finding.verdict))
+                .map(|finding| finding.claim.number)
+                .collect()
+        };
+        let (attacked, unknown) = (
+            numbers(|own| matches!(own, Verdict::Attack(_))),
+            numbers(|own| matches!(own, Verdict::Unknown { .. })),
+        );
+        let error = match (&attacked[..], &unknown[..]) {
+            ([], [_, ..]) => Diagnostic::new(
+                Class::Limit,
+                format!(
+                    "unknown: no attack was found, but the search was not complete for {}",
+                    claim_numbers(&unknown)
+                ),
+            ),
+            ([], []) if has_attack => Diagnostic::failed(format!(
+                "assertion failed: there is no attack with {}",
+                match report.scope.given {
+                    Some(_) => "those runs".into(),
+                    None => format!("up to {}", counted(report.scope.most_runs, "run")),
+                }
+            )),
+            ([_, ..], _) if !has_attack => Diagnostic::failed(format!(
+                "assertion failed: there is an attack on {}",
+                claim_numbers(&attacked)
+            )),
+            _ => return Ok(News::Verdicts { report, is_assertion: true }),
+        };
+        Err(Error::from(error).with_report(report))
+    }
+}
