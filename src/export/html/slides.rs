@@ -13,7 +13,7 @@ use crate::export::caption::{
 use crate::export::figure::{Change, Drawing, Figure, Node, Over, subscript};
 use crate::kernel::{Derivation, Gamma};
 use crate::limits::Stop;
-use crate::session::{Film, Picture, Verdict};
+use crate::session::{Film, Members, Picture, Verdict};
 use crate::term::{Store, Term};
 use crate::transform::{Site, Stage};
 
@@ -38,7 +38,7 @@ pub struct Slide {
 
 /// A step: its parent, label, class, goal, additions to Γ, and context.
 #[derive(Serialize)]
-struct Row(Option<usize>, String, &'static str, usize, Vec<usize>, Option<usize>);
+pub struct Row(Option<usize>, String, &'static str, usize, Vec<usize>, Option<usize>);
 
 pub struct Deck {
     pub slides: Vec<Slide>,
@@ -72,9 +72,12 @@ fn captioned(Caption { title, account, lemmas }: Caption) -> Slide {
 }
 
 impl Deck {
+    pub fn new(members: &Members) -> Self {
+        Self { slides: Vec::new(), terms: RefCell::new(members.terms().collect()) }
+    }
+
     pub fn of(store: &mut Store, picture: &Picture, film: Film) -> Result<Self, Stop> {
-        let mut deck =
-            Self { slides: Vec::new(), terms: RefCell::new(picture.members.terms().collect()) };
+        let mut deck = Self::new(&picture.members);
         let whole = deck.rows(&Figure::of(store, picture, Drawing::default())?);
         let title = "The derivation".into();
         deck.slides.push(Slide { title, status: summary(picture), whole, ..Slide::default() });
@@ -122,11 +125,11 @@ impl Deck {
         Ok(deck)
     }
 
-    fn number(&self, term: Term) -> usize {
+    pub fn number(&self, term: Term) -> usize {
         self.terms.borrow_mut().insert_full(term).0
     }
 
-    fn rows(&self, figure: &Figure) -> Vec<Row> {
+    pub fn rows(&self, figure: &Figure) -> Vec<Row> {
         let row = |node: &Node| {
             let (label, class) = label_and_class(node);
             let adds = node.adds.iter().map(|&term| self.number(term)).collect();
