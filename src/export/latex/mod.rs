@@ -1,6 +1,6 @@
 //! A derivation as a LaTeX document, or as a bare tree. A large tree is split into parts.
 
-mod notation;
+pub mod notation;
 mod split;
 mod tree;
 
@@ -96,6 +96,26 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
     })
 }
 
+/// A formula as a paragraph. TeX holds a paragraph in memory, so a very long one becomes several.
+pub fn paragraph(text: &mut String, formula: &str) {
+    let (mut depth, mut length) = (0_isize, 0);
+    *text += "\\hangindent=3em\\quad $";
+    for piece in breakable(formula).split_inclusive(BREAK) {
+        *text += piece;
+        // Nor does it read a line of any length.
+        if text.len() - text.rfind('\n').unwrap_or(0) > 200 {
+            text.push('\n');
+        }
+        depth += piece.matches('{').count() as isize - piece.matches('}').count() as isize;
+        length += piece.len();
+        if length > 20_000 && depth == 0 {
+            *text += "$\\par\n\\hangindent=3em\\hspace*{3em}$";
+            length = 0;
+        }
+    }
+    *text += "$\\par\n";
+}
+
 impl Writer<'_> {
     fn document(&mut self, picture: &Picture, about: &str) -> Result<(), Stop> {
         self.text = format!("{PREAMBLE}{FIT}\\raggedright\\setlength{{\\parindent}}{{0pt}}\n");
@@ -134,26 +154,6 @@ impl Writer<'_> {
         self.definitions(&|_, name| matches!(name, Name::New(_)))
     }
 
-    /// A formula as a paragraph. TeX holds a paragraph in memory, so a very long one becomes several.
-    fn formula(&mut self, formula: &str) {
-        let (mut depth, mut length) = (0_isize, 0);
-        self.text += "\\hangindent=3em\\quad $";
-        for piece in breakable(formula).split_inclusive(BREAK) {
-            self.text += piece;
-            // Nor does it read a line of any length.
-            if self.text.len() - self.text.rfind('\n').unwrap_or(0) > 200 {
-                self.text.push('\n');
-            }
-            depth += piece.matches('{').count() as isize - piece.matches('}').count() as isize;
-            length += piece.len();
-            if length > 20_000 && depth == 0 {
-                self.text += "$\\par\n\\hangindent=3em\\hspace*{3em}$";
-                length = 0;
-            }
-        }
-        self.text += "$\\par\n";
-    }
-
     fn introduction(&mut self, picture: &Picture, about: &str) -> Result<(), Stop> {
         let kind = if picture.open_goals > 0 { "Open proof" } else { "Proof" };
         let name = (picture.name.as_ref())
@@ -174,7 +174,7 @@ impl Writer<'_> {
                 _ => String::new(),
             };
             let term = self.printer.definition(member.term);
-            self.formula(&format!("{{@}}{}{label}\\quad {name}{term}", member.number));
+            paragraph(&mut self.text, &format!("{{@}}{}{label}\\quad {name}{term}", member.number));
         }
         Ok(())
     }
@@ -200,15 +200,14 @@ impl Writer<'_> {
         let before = std::mem::take(&mut self.text);
         for (term, name) in self.glossary.in_use().filter(|(term, name)| is_wanted(*term, name)) {
             interrupt::poll()?;
-            self.formula(&format!(
-                "{} = {}",
-                self.latex.given(&name),
-                self.printer.definition(term)
-            ));
+            paragraph(
+                &mut self.text,
+                &format!("{} = {}", self.latex.given(&name), self.printer.definition(term)),
+            );
         }
         for (short, whole) in self.latex.words.shortened() {
             let [short, whole] = [short, whole].map(|text| letters(&text, Font::Sans));
-            self.formula(&format!("{short}\\text{{ is short for }}{BREAK}{whole}"));
+            paragraph(&mut self.text, &format!("{short}\\text{{ is short for }}{BREAK}{whole}"));
         }
         let formulas = std::mem::replace(&mut self.text, before);
         if !formulas.is_empty() {

@@ -110,6 +110,13 @@ fn word(text: &str, font: Font) -> String {
     if text.starts_with('\'') {
         return letters(text, font);
     }
+    // A fresh name ends in the number of its run.
+    if let Some((name, run)) = text.split_once('.')
+        && (1..=RUN).contains(&run.len())
+        && run.bytes().all(|byte| byte.is_ascii_digit())
+    {
+        return format!("{}.{run}", word(name, font));
+    }
     let stem = text.trim_end_matches('\'');
     let primes = "'".repeat(text.len() - stem.len());
     match stem.split_once('_') {
