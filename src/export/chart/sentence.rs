@@ -264,7 +264,8 @@ impl Case<'_> {
             matches!(*event, Event::Claimed(place, term, _) if (place, term) == (claim.place, self.term))
                 && self.cast.run(run).role == claim.role
         });
-        let makers: Vec<usize> = makers.map(|(_, run, _)| run).collect();
+        let mut makers: Vec<usize> = makers.map(|(_, run, _)| run).collect();
+        makers.sort_unstable();
         let times = |count| match count {
             1 => "once".into(),
             2 => "twice".into(),
