@@ -1,6 +1,7 @@
 //! Proofs as LaTeX, HTML, DOT and scripts, over the one model of a [`figure`] that the screen draws too.
 
 pub mod caption;
+pub mod chart;
 mod dot;
 pub mod figure;
 mod html;
@@ -52,6 +53,7 @@ pub fn current_proof(session: &mut Session, format: Format) -> Result<String, Er
             Ok(dot::write(&session.state, &picture, &natural)?)
         }
         Format::Html => html::write(session),
+        Format::Chart(_) => unreachable!("a chart is of runs, and the shell chooses which"),
         Format::Refutation => {
             let refuted = session.last_refutation()?;
             Ok(format::refutation::write(&session.state.store, &refuted)?)

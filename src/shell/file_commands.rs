@@ -6,7 +6,7 @@ use crate::limits::{self, Stop};
 use crate::session::{Error, Outcome};
 use crate::syntax::ast::Statement;
 use crate::syntax::decode::Content;
-use crate::syntax::directive::{Format, Path};
+use crate::syntax::directive::{Format, Medium, Path};
 
 use super::files::{self, Written};
 use super::{Halt, Reply, Shell, Source};
@@ -72,8 +72,30 @@ impl Shell {
         format: Format,
         path: &Path,
     ) -> Result<Reply, Error> {
+        if let Format::Chart(medium) = format {
+            return self.export_chart(source, medium, path);
+        }
         let text = export::current_proof(&mut self.session, format)?;
         Ok(self.write(source, path, text, format.can_be_read(), "Wrote")?.0)
+    }
+
+    fn export_chart(
+        &mut self,
+        source: &Source,
+        medium: Medium,
+        path: &Path,
+    ) -> Result<Reply, Error> {
+        let (story, name) = self.session.story_to_chart(self.last_outcome.as_ref())?;
+        let text = export::chart::write(&mut self.session.state, &story, medium)?;
+        Ok(match self.write(source, path, text, false, &format!("Wrote {name} to"))?.0 {
+            // As text, it leaves the last outcome in place, so that the next export is of the same chart.
+            Reply::Outcome(Outcome::Note(note)) => {
+                let mut page = self.console.page();
+                page.say(&note);
+                Reply::Text(page.into_text())
+            }
+            reply => reply,
+        })
     }
 
     /// Writes a file, or for `-` gives the text back. What `can_be_read` must stay within the size limit.

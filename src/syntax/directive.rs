@@ -33,6 +33,30 @@ pub enum Format {
     Dot,
     Html,
     Refutation,
+    Chart(Medium),
+}
+
+/// What a message chart is written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Medium {
+    Svg,
+    Latex,
+    Html,
+}
+
+impl Medium {
+    /// By the ending of a file's name. The screen gets SVG.
+    pub fn of(path: &str) -> Option<Self> {
+        if path == "-" {
+            return Some(Self::Svg);
+        }
+        match &*path.rsplit_once('.')?.1.to_ascii_lowercase() {
+            "svg" => Some(Self::Svg),
+            "tex" => Some(Self::Latex),
+            "html" | "htm" => Some(Self::Html),
+            _ => None,
+        }
+    }
 }
 
 impl Format {
@@ -65,7 +89,7 @@ impl Verb {
     /// The fixed words that may follow the command word.
     pub fn keywords(self) -> &'static [&'static str] {
         match self {
-            Self::Export => &["json", "script", "latex", "dot", "html", "refutation"],
+            Self::Export => &["json", "script", "latex", "dot", "html", "refutation", "chart"],
             _ => &[],
         }
     }
@@ -85,7 +109,7 @@ pub static SECTIONS: [Section; 2] = [
         entry(Verb::Next, ["next", "", "run its next line; so does Enter", ""]),
         entry(Verb::Continue, ["continue", "", "run the rest of it", ""]),
         entry(Verb::Save, ["save", "FILE", "write a script that restores this state", "save work.eve"]),
-        entry(Verb::Export, ["export", "json|script|latex|dot|html|refutation FILE", "write the current proof, or the last refutation; - is the screen", "export latex linear fragment proof.tex"]),
+        entry(Verb::Export, ["export", "json|script|latex|dot|html|refutation|chart FILE", "write the current proof, the last refutation, or a message chart (.svg, .tex or .html); - is the screen", "export latex linear fragment proof.tex"]),
         entry(Verb::Import, ["import", "FILE", "check a JSON proof and make it current", "import proof.json"]),
     ]),
     ("The program", &[

@@ -1,5 +1,8 @@
 //! Message charts on the terminal: how they look, that they fit, and what their sentences say.
 
+mod files;
+mod tools;
+
 use unicode_width::UnicodeWidthStr;
 
 use crate::support::{Folder, quietly, unwrapped};

@@ -2,18 +2,25 @@
 //! The terminal, SVG, LaTeX and the web page all draw this one model.
 
 mod cast;
+mod html;
+mod latex;
 pub mod phrase;
 pub mod sentence;
 pub mod spelling;
+mod svg;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::typeset::Typeset;
 use crate::kernel::role::ClaimKind;
 use crate::kernel::trace::{Event, Offer};
 use crate::session::protocol::{Broken, Proved, Story};
+use crate::session::{Error, State};
+use crate::syntax::directive::Medium;
 use crate::term::{Store, Symbol, Term};
 use cast::Cast;
 use phrase::Phrase;
+use spelling::Spelling;
 
 pub struct Chart<'a> {
     /// One for each run. The first half are to the left of the intruder.
@@ -60,6 +67,16 @@ pub enum Kind {
 pub enum Side {
     Left,
     Right,
+}
+
+/// The text of a chart's file.
+pub fn write(state: &mut State, story: &Story, medium: Medium) -> Result<String, Error> {
+    let (chart, typeset) = (&Chart::of(&state.store, story), &Typeset::default());
+    Ok(match medium {
+        Medium::Svg => svg::write(chart, &Spelling::new(chart, state.speller(), typeset), typeset)?,
+        Medium::Latex => latex::write(chart, state.speller())?,
+        Medium::Html => html::write(state, story, chart)?,
+    })
 }
 
 impl Kind {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Chart;
 use super::phrase::{Phrase, Piece};
+use crate::export::typeset::Typeset;
 use crate::session::Speller;
 use crate::syntax::naming::Naming;
 use crate::syntax::print::{Notation, Plain, Printer};
@@ -28,6 +29,8 @@ pub trait Signs: Notation {
 }
 
 impl Signs for Plain {}
+
+impl Signs for Typeset {}
 
 pub struct Spelling<'a> {
     chart: &'a Chart<'a>,

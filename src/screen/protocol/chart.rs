@@ -3,20 +3,18 @@
 
 mod heads;
 mod lanes;
-#[path = "../../export/chart/mod.rs"]
-pub mod model;
 
 use unicode_width::UnicodeWidthStr;
 
 use crate::diagnostic::clip;
+use crate::export::chart::phrase::{Phrase, Piece, folded};
+use crate::export::chart::spelling::Spelling;
+use crate::export::chart::{Chart, Kind, Row, Side, sentence};
 use crate::screen::page::{Line, Page, Role};
 use crate::session::Speller;
 use crate::session::protocol::{Broken, Story};
 use crate::syntax::print::Plain;
 use lanes::{Half, Lanes, MARGINS};
-use model::phrase::{Phrase, Piece, folded};
-use model::spelling::Spelling;
-use model::{Chart, Kind, Row, Side, sentence};
 
 const SHOWN_MESSAGES: usize = 60;
 const SHOWN_CLAIMS: usize = 12;

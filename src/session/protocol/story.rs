@@ -11,7 +11,7 @@ use crate::kernel::role::Role;
 use crate::kernel::trace::{Event, Trace};
 use crate::limits::Stop;
 use crate::protocol::NumberedClaim;
-use crate::session::{Error, Members, Session};
+use crate::session::{Error, Members, Outcome, Session};
 use crate::syntax::ast::Statement;
 use crate::term::{Store, Term};
 use crate::transform;
@@ -87,6 +87,29 @@ impl Session {
             broken,
             undecided,
         })
+    }
+
+    /// What `export chart` draws, and what to call it: the attack that has just been drawn, or else
+    /// the runs so far, or else the latest attack.
+    pub fn story_to_chart(&mut self, last: Option<&Outcome>) -> Result<(Story, String), Error> {
+        let drawn = last.and_then(|outcome| match outcome {
+            Outcome::Protocol(news) => match &**news {
+                News::Attack(attack) => Some(attack),
+                News::Verdicts { report, is_assertion: false } => report.attacks().next(),
+                _ => None,
+            },
+            _ => None,
+        });
+        if drawn.is_none() && self.state.play.is_some() {
+            return Ok((self.story(None)?, "the runs so far".into()));
+        }
+        let attack = drawn.or(self.state.attacks.first()).ok_or_else(|| {
+            Diagnostic::failed(
+                "there is no chart yet: no run has started, and no attack has been found",
+            )
+            .help("`attack 2` looks for an attack, and `start` begins a run")
+        })?;
+        Ok((attack.story.clone(), format!("the attack on claim {}", attack.claim().number)))
     }
 
     /// Those of `claims` that the runs break, each at its first breach; and the numbers of those in doubt.

@@ -6,7 +6,7 @@ use super::{keyword, misuse};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::View;
 use crate::syntax::catalog::Entry;
-use crate::syntax::directive::{Directive, Format, LATEX_OPTIONS, Path, Verb};
+use crate::syntax::directive::{Directive, Format, LATEX_OPTIONS, Medium, Path, Verb};
 use crate::syntax::lexer::{SINGLE_QUOTES, is_space};
 
 const DOUBLE_QUOTES: [char; 3] = ['"', '“', '”'];
@@ -51,7 +51,7 @@ pub fn with_path(
         Verb::Step => Directive::Step(line.path()?),
         Verb::Save => Directive::Save(line.path()?),
         Verb::Import => Directive::Import(line.path()?),
-        _ => Directive::Export(line.format()?, line.path()?),
+        _ => line.export()?,
     };
     *position = line.position;
     Ok((command, line.last))
@@ -82,12 +82,32 @@ impl<'a> Line<'a> {
         &self.text[self.position - len..self.position]
     }
 
+    fn export(&mut self) -> Result<Directive, Diagnostic> {
+        let (mut format, path) = (self.format()?, self.path()?);
+        if let Format::Chart(medium) = &mut format {
+            *medium = Medium::of(&path.text).ok_or_else(|| {
+                Diagnostic::refused("a chart's file must end in `.svg`, `.tex` or `.html`")
+                    .at(path.span, "this name")
+                    .help("the ending chooses a picture, a LaTeX document, or a page that plays it")
+            })?;
+        }
+        Ok(Directive::Export(format, path))
+    }
+
     fn format(&mut self) -> Result<Format, Diagnostic> {
         let len = self.rest().split(is_space).next().map_or(0, str::len);
         let word = self.take(len);
         let latex = Format::Latex { view: View::Tree, is_fragment: false };
-        let formats =
-            [Format::Json, Format::Script, latex, Format::Dot, Format::Html, Format::Refutation];
+        let chart = Format::Chart(Medium::Svg);
+        let formats = [
+            Format::Json,
+            Format::Script,
+            latex,
+            Format::Dot,
+            Format::Html,
+            Format::Refutation,
+            chart,
+        ];
         let mut format = formats[keyword(self.entry, self.entry.keywords(), word, self.last)?];
         while let Format::Latex { view, is_fragment } = &mut format
             && let Some(word) = self.rest().split(is_space).next()

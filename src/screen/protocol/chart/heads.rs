@@ -3,10 +3,10 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::lanes::Lanes;
-use super::model::phrase::folded;
-use super::model::spelling::Spelling;
-use super::model::{Chart, Side};
 use super::shown;
+use crate::export::chart::phrase::folded;
+use crate::export::chart::spelling::Spelling;
+use crate::export::chart::{Chart, Side};
 use crate::screen::page::{Line, Page, Role};
 
 const INTRUDER: &str = "intruder";
