@@ -206,7 +206,7 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
         }
         Outcome::Cuts(cuts) => {
             let cuts = cuts.iter().zip(1..).map(|(cut, number): (_, usize)| {
-                json!({"number": number, "term": writer.term(cut.term), "rank": cut.rank, "reducible": cut.cuts_above == 0})
+                json!({"number": number, "term": writer.term(cut.term), "rank": cut.rank, "reducible": cut.cuts_above == 0, "kept_by": cut.kept_by.map(|rule| declaration::rewrite_command(&state.store, &[rule]))})
             });
             json!({"cuts": cuts.collect::<Value>()})
         }
