@@ -32,6 +32,7 @@ fn claim(state: &State, own: &NumberedClaim) -> Value {
 fn attacked(state: &State, attack: &Attack) -> Value {
     let mut fields = claim(state, attack.claim());
     (fields["verdict"], fields["reached"]) = ("attack".into(), true.into());
+    fields["fewest_runs"] = attack.has_fewest_runs.into();
     (fields["runs"], fields["script"]) = (attack.runs().into(), script(state, attack).into());
     fields
 }

@@ -40,6 +40,7 @@ impl<'a> Search<'a> {
                     return Continue(());
                 }
                 opening.beside.iter().for_each(|&variable| search.pattern.know(frame.at(variable), source));
+                search.pattern.keep_normal(frame, &opening.normal);
                 search.pattern.evaluate(frame, &opening.calls);
                 search.start_chain(&maker.output, frame, Some(source), Origin::Given, target, point)
             })?;
@@ -237,6 +238,7 @@ impl<'a> Search<'a> {
             .beside
             .iter()
             .for_each(|&needed| self.pattern.know(frame.at(needed), chain.segment));
+        self.pattern.keep_normal(frame, &opening.normal);
         self.pattern.evaluate(frame, &opening.calls);
         self.walk(frame.at(opening.result), chain, false)
     }

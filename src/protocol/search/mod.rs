@@ -366,6 +366,7 @@ impl<'a> Search<'a> {
                     && (rule.calls.is_empty()
                         || certain.is_some()
                         || search.may_rewrite(rule.position));
+                search.pattern.keep_normal(frame, &rule.normal);
                 search.pattern.evaluate(frame, &rule.calls);
                 search.solve_if(is_possible)
             })?;

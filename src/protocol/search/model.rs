@@ -104,6 +104,8 @@ pub struct Rewrite {
     pub right: NodeId,
     pub calls: Vec<Call>,
     pub position: u32,
+    /// The applications inside the left side, which must not be rewritten themselves.
+    pub normal: Vec<NodeId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -124,6 +126,8 @@ pub struct Opening {
     pub gives: Yield,
     /// The arguments that lead from the pattern to the result, if that is a part of it.
     pub way: Vec<usize>,
+    /// The applications in the pattern and beside it, which must not be rewritten.
+    pub normal: Vec<NodeId>,
 }
 
 #[derive(Default)]
@@ -137,7 +141,7 @@ pub struct Function {
     pub is_transformed: bool,
 }
 
-/// A rule that makes a private term out of any that the intruder has.
+/// A rule that gives a fixed term, or makes a private term out of any that the intruder has.
 pub struct Maker {
     pub opening: Opening,
     pub output: Output,

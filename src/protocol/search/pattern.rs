@@ -2,7 +2,7 @@
 //! goals that are still to be met.
 
 use super::heap::{self, Heap, Ref};
-use super::model::{Call, Model, Opening};
+use super::model::{Call, Model, NodeId, Opening};
 use crate::term::Symbol;
 
 /// A moment: a stage of a run, or the one at which the intruder first has some term.
@@ -247,6 +247,10 @@ impl<'a> Pattern<'a> {
         if !self.heap.node(term).is_free {
             self.require(Goal::Know(term, before, None));
         }
+    }
+
+    pub fn keep_normal(&mut self, frame: Ref, applications: &[NodeId]) {
+        self.stuck.extend(applications.iter().map(|&application| frame.at(application)));
     }
 
     pub fn evaluate(&mut self, frame: Ref, calls: &[Call]) {

@@ -139,7 +139,7 @@ impl Search<'_> {
     }
 
     /// Whether a rule has come to apply where none was to. Another branch has that case.
-    fn is_stuck_rewritten(&self) -> bool {
+    pub(super) fn is_stuck_rewritten(&self) -> bool {
         let heap = &self.pattern.heap;
         self.pattern.stuck.iter().any(|&application| {
             matches!(heap.kind(application), Kind::Apply(head)

@@ -35,6 +35,7 @@ impl Search<'_> {
             return Next::DeadEnd;
         }
         if self.repeats_an_agent()
+            || self.is_stuck_rewritten()
             || self.repeats_a_branch()
             || self.repeats_a_fact()
             || !self.tidy()

@@ -76,7 +76,16 @@ pub fn doubt(state: &State, doubt: Doubt) -> String {
 fn verdict(finding: &Finding, scope: &Scope) -> Line {
     let (colour, word, detail) = match finding.verdict {
         Verdict::Attack(ref attack) => {
-            (Role::Bad, "attack", format!("with {}", counted(attack.runs(), "run")))
+            let runs = counted(attack.runs(), "run");
+            (
+                Role::Bad,
+                "attack",
+                if attack.has_fewest_runs {
+                    format!("with {runs}")
+                } else {
+                    format!("{runs} or fewer")
+                },
+            )
         }
         Verdict::Secure { .. } if !finding.is_reached => {
             (Role::Warning, "secure", "but never reached".into())

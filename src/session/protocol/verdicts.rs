@@ -58,6 +58,8 @@ pub enum Doubt {
 pub struct Attack {
     pub moves: Vec<Move>,
     pub story: Story,
+    /// Whether the search with fewer runs was complete.
+    pub has_fewest_runs: bool,
 }
 
 impl Report {

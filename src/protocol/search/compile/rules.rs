@@ -2,7 +2,9 @@
 
 use super::{Compiler, Scope};
 use crate::limits::Stop;
-use crate::protocol::search::model::{Function, Maker, Opening, Output, Rewrite, Yield};
+use crate::protocol::search::model::{
+    Function, Kind, Maker, Node, NodeId, Opening, Output, Rewrite, Yield,
+};
 use crate::term::{RewriteRule, Store, Symbol, Term};
 
 impl Compiler<'_> {
@@ -28,7 +30,10 @@ impl Compiler<'_> {
             let left = self.node(&mut scope, rule.left, false)?;
             // A subterm of normal arguments is normal.
             let node = self.node(&mut scope, right, !rule.is_subterm)?;
+            let mut normal = self.reducible(vec![left]);
+            normal.retain(|&part| part != left);
             self.function(rule.head).rewrites.push(Rewrite {
+                normal,
                 slots: scope.slots.len(),
                 left,
                 right: node,
@@ -57,12 +62,13 @@ impl Compiler<'_> {
             part = self.store.args(part)[at];
         }
         let pattern = self.node(&mut scope, pattern, false)?;
-        let beside = beside
+        let beside: Vec<_> = beside
             .iter()
             .map(|&term| self.node(&mut scope, term, false))
             .collect::<Result<_, _>>()?;
         let result = self.node(&mut scope, result, matches!(gives, Yield::Other(_)))?;
         Ok(Opening {
+            normal: self.reducible([&[pattern], &beside[..]].concat()),
             slots: scope.slots.len(),
             pattern,
             beside,
@@ -88,6 +94,40 @@ impl Compiler<'_> {
         Ok(())
     }
 
+    fn add_maker(&mut self, rule: RewriteRule, needed: &[Term], gives: Yield) -> Result<(), Stop> {
+        let mut opening = self.opening(rule.left, needed, rule.right, gives)?;
+        opening.normal.retain(|&part| part != opening.pattern);
+        for &node in &opening.beside {
+            if let node @ Node { kind: Kind::Variable(_), .. } =
+                &mut self.model.nodes[node as usize]
+            {
+                node.plain_from = 0;
+            }
+        }
+        let output = Output { node: opening.result, stage: 0, exposed: Vec::new() };
+        self.model.makers.push(Maker { opening, output });
+        Ok(())
+    }
+
+    /// The applications in some patterns that a rule might rewrite.
+    fn reducible(&self, mut pending: Vec<NodeId>) -> Vec<NodeId> {
+        let mut found = Vec::new();
+        while let Some(part) = pending.pop() {
+            let Node { kind, start, len, is_ground, .. } = self.model.nodes[part as usize];
+            if let Kind::Apply(head) = kind
+                && !is_ground
+            {
+                found.extend((!self.store.signature.rewrites_for(head).is_empty()).then_some(part));
+                pending.extend(
+                    self.model.operands[start as usize..][..len as usize]
+                        .iter()
+                        .map(|operand| operand.node),
+                );
+            }
+        }
+        found
+    }
+
     /// The intruder builds the top of a left side. Some part of it, it has not built, or else all of it.
     fn openings(&mut self, rule: RewriteRule, position: u32) -> Result<(), Stop> {
         let can_build = |store: &Store, term| {
@@ -101,6 +141,15 @@ impl Compiler<'_> {
         };
         let is_result_public = is_public(self.store, rule.right);
         let gives = if rule.is_subterm { Yield::Subterm } else { Yield::Other(position) };
+        if !self.store.is_open(rule.right) && !self.store.contains(rule.left, rule.right) {
+            // There is just one term to be had, so it cannot go on for ever.
+            let args = self.store.args(rule.left).to_vec();
+            return if is_result_public {
+                Ok(())
+            } else {
+                self.add_maker(rule, &args, Yield::Subterm)
+            };
+        }
         let mut pending = vec![(rule.left, Vec::new(), true)];
         while let Some((pattern, beside, is_built)) = pending.pop() {
             let args = self.store.args(pattern).to_vec();
@@ -132,14 +181,7 @@ impl Compiler<'_> {
             }
         }
         if !is_result_public && is_public(self.store, rule.left) {
-            let variables = self.store.variables(&[rule.left]);
-            let opening = self.opening(rule.left, &variables, rule.right, gives)?;
-            opening
-                .beside
-                .iter()
-                .for_each(|&variable| self.model.nodes[variable as usize].plain_from = 0);
-            let output = Output { node: opening.result, stage: 0, exposed: Vec::new() };
-            self.model.makers.push(Maker { opening, output });
+            self.add_maker(rule, &self.store.variables(&[rule.left]), gives)?;
         }
         Ok(())
     }

@@ -116,7 +116,9 @@ impl Session {
             Ok(Found::Plan(plan)) => match interrupt::regardless(|| {
                 self.confirm(&plan, &finding.claim, scope)
             }) {
-                Ok(Some(attack)) => {
+                Ok(Some(mut attack)) => {
+                    attack.has_fewest_runs =
+                        attack.runs() == 1 || matches!(finding.verdict, Verdict::Secure { .. });
                     (finding.verdict, finding.is_reached) = (Verdict::Attack(attack.into()), true);
                     return;
                 }

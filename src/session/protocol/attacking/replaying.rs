@@ -55,7 +55,11 @@ impl Session {
         if story.is_err() {
             self.state.forget_work();
         }
-        Ok(story?.filter(|story| !story.broken.is_empty()).map(|story| Attack { moves, story }))
+        Ok(story?.filter(|story| !story.broken.is_empty()).map(|story| Attack {
+            moves,
+            story,
+            has_fewest_runs: true,
+        }))
     }
 
     /// The latest attack that was found on a claim, or on any.
