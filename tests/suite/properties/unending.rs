@@ -97,3 +97,9 @@ fn large_schemas_cost_more_of_the_budget() {
     let rules = "join(s(p(?x, ?z)), c(?y)) -> p(?z, e(?z, ?y)), next(c(p(?z, ?z))) -> c(?z)";
     assert_unending(rules, "c(b), p(a, k), p(z, z)", "join(", "p(e(k, b), e(e(k, b), b))");
 }
+
+#[test]
+fn instances_whose_keys_call_for_larger_instances_are_cut_short() {
+    let rules = "next(?x) -> <c(?x), enc(d(z), c(<?x, ?x>))>";
+    assert_unending(rules, "z", "next(?x)", "d(z)");
+}

@@ -299,7 +299,9 @@ impl Closure {
 impl Strategy for Closure {
     fn meet(&mut self, store: &Store, term: Term, is_wanted: bool) {
         self.agenda.given_terms += self.lineages.mark(store, term, Lineage::default());
-        if is_wanted || self.lineages.level(term) == 0 {
+        // Each sought term brings fuel, so the keys of derived ciphers count only within the budget.
+        let level = self.lineages.level(term);
+        if level == 0 || (is_wanted && self.agenda.overdraft(level) <= 1) {
             self.backward.seek_given(store, term);
         }
     }

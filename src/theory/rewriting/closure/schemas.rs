@@ -10,6 +10,9 @@ use crate::term::{Bindings, Store, Substitution, Term};
 use crate::theory::Reach;
 use crate::theory::rewriting::facts::Facts;
 
+/// The work of an instance that the problem did not ask for: the calculus then takes all of it in.
+const OUTSIDE_INSTANCE: usize = 60;
+
 /// One question to [`Closure::follows`].
 struct Inquiry<'a> {
     given: &'a [Term],
@@ -179,11 +182,17 @@ impl Closure {
         if facts.is_known(term) {
             return Ok(());
         }
-        let schema = self.clauses.at(schema);
+        let (schema, term_level) = (self.clauses.at(schema), self.lineages.level(term));
+        // One instance can bring a cipher whose key calls for a larger instance, and so on for ever.
+        if self.agenda.overdraft(term_level) > 1 {
+            self.agenda.note_progress(schema);
+            self.agenda.cut();
+            return Ok(());
+        }
         let (level, mut work) =
-            (schema.lineage.level, self.sizes.open(store, schema.conclusion) / 8);
+            (schema.lineage.level.max(term_level), self.sizes.open(store, schema.conclusion) / 8);
         if let Some(clause) = schema.aimed(store, term) {
-            work += clause.steps.len();
+            work += clause.steps.len() + if term_level > 0 { OUTSIDE_INSTANCE } else { 0 };
             self.queue(facts, Clause { purpose: Purpose::Instance, ..clause })?;
         }
         self.agenda.charge(level, work);
