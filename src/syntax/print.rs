@@ -73,6 +73,7 @@ impl Notation for Literal {
     }
 }
 
+const LONG_LINE: usize = 256;
 const ELLIPSIS: &str = "…";
 
 pub type Alias<'a> = &'a dyn Fn(Term) -> Option<String>;
@@ -122,9 +123,28 @@ impl<'a> Printer<'a> {
 
     /// All of a term, if that is no wider than `width`.
     pub fn within(&self, term: Term, width: usize) -> Option<String> {
-        let text =
-            (self.alias)(term).or_else(|| self.definition_within(term, width.saturating_mul(4)));
+        let written = || self.definition_within(term, width.saturating_mul(4));
+        let text = (self.alias)(term).or_else(|| self.may_fit(term, width).then(written)?);
         text.filter(|text| text.width() <= width)
+    }
+
+    /// A count of the signs, which is far quicker than writing a long term only to drop it.
+    fn may_fit(&self, term: Term, width: usize) -> bool {
+        let (mut pending, mut signs) = (Vec::from_iter((width > LONG_LINE).then_some(term)), 0);
+        while let Some(part) = pending.pop().filter(|_| signs <= width) {
+            let args = self.store.args(part);
+            signs += 1;
+            if !args.is_empty() && (self.alias)(part).is_none() {
+                // A call has a name and two brackets, where a pair may have only a comma.
+                signs += 2 * usize::from(
+                    args.len() == 1
+                        && self.store.head(part) > Symbol::POWER
+                        && !self.store.is_sum(part),
+                );
+                pending.extend(args.iter().take(width));
+            }
+        }
+        signs <= width
     }
 
     /// As much of a term as fits in `width`, the deepest parts left out first.
