@@ -15,6 +15,8 @@ fn past_a_limit_the_refusal_names_it() {
     program(&format!("fun f/1; rule {}?x{} -> ?x", "f(".repeat(600), ")".repeat(600)))
         .fails(3, "rule size limit");
     program("theory xor with h; nf h^4294967295(h(a))").fails(3, "degree limit");
+    program("theory group; role R(); fresh n; send n ** 3000000000; secret n; end; attack 1")
+        .fails(3, "a count in a sum is too large");
     let folder = Folder::new();
     folder
         .write("long.eve", format!("nf <{}a>", "a,".repeat(6_000_000)))
@@ -86,7 +88,9 @@ fn a_solver_that_grows_too_large_says_unknown() {
 #[ignore = "slow"]
 fn too_many_partial_matches_say_unknown() {
     let rule =
-        "fun f/4, g/1, w/4; rule f(w(?s, ?s, ?s, ?s), g(?x), g(?y), w(?x, ?y, ?s, ?z)) -> ?s";
-    let script = format!("{rule}; assume w(s, s, s, s), g({}); derive s", names(4_000, "), g("));
+        "fun f/4, e/2 private, w/1 private; rule f(w(?s), e(?x, ?y), e(?y, ?z), e(?z, ?x)) -> ?s";
+    // There are very many paths through the hub, and no triangle.
+    let edges: Vec<_> = (0..4_000).map(|at| format!("e(a{at}, hub), e(hub, b{at})")).collect();
+    let script = format!("{rule}; assume w(s), {}; derive s", edges.join(", "));
     Folder::new().pipe(&["-q"], script).fails(3, "partial rule matches");
 }
