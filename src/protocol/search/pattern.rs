@@ -95,6 +95,8 @@ pub enum Use {
     Taken,
     /// Cancelled out of a sum of this operator.
     Unmasked(Symbol),
+    /// Not yet had, but a sum of this operator is taken to get it. That must not need the term itself.
+    Helped(Symbol),
 }
 
 #[derive(Clone, Copy)]

@@ -186,8 +186,7 @@ impl Search<'_> {
     fn hardest_goal(&mut self) -> Option<Next> {
         let (heap, has_room) =
             (&self.pattern.heap, self.pattern.runs.len() < self.question.most_runs);
-        let (mut best, mut last): (Option<(usize, usize)>, Vec<(usize, Point)>) =
-            (None, Vec::new());
+        let (mut best, mut last) = (None::<(usize, usize)>, Vec::<(usize, Point)>::new());
         let waiting = self.pattern.open_goals().filter_map(|(_, goal)| {
             if let Goal::Enter(variable, ..) = goal { Some(heap.simplest(variable)) } else { None }
         });

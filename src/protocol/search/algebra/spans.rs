@@ -132,6 +132,13 @@ impl Search<'_> {
         for &at in &wanted {
             self.branch(|search| {
                 let point = search.pattern.point_before(span.point);
+                let how = Use::Helped(span.operator);
+                search.pattern.facts.push(Fact {
+                    term: span.target,
+                    point,
+                    origin: Origin::Made,
+                    how,
+                });
                 search.take_out(Target::Sum(span, atoms[at]), point)
             })?;
         }
