@@ -61,7 +61,7 @@ pub fn nest(
 ) -> Result<Context, Stop> {
     // A part comes with the time of its latest hole.
     let mut parts: SmallVec<[(Term, u32); 8]> = SmallVec::new();
-    let mut pending: SmallVec<[(Term, Option<(Step, usize)>); 8]> = smallvec![(root, None)];
+    let mut pending: SmallVec<[_; 8]> = smallvec![(root, None::<(Step, usize)>)];
     while let Some((term, entered)) = pending.pop() {
         interrupt::poll()?;
         if let Some((step, first)) = entered {

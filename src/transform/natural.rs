@@ -1,4 +1,9 @@
 //! The translations of Proposition 1, between the sequent calculus and natural deduction.
+//!
+//! Going up a derivation, each left rule gives a recipe for what it adds: after `eL` on `enc(m, k)`, `m`
+//! is `dec` of that member and of the recipe from the left premise. An `id` fills its holes with those.
+//! Going back, a constructor becomes its right rule, and an elimination becomes a cut on its main
+//! premise and then the left rule, which is why the result has cuts that the original did not.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,8 @@
 //! The permutations of Section 4. Each moves one left rule down, below a rule that it may not be above.
+//!
+//! `pR` over a `pL` in its first premise becomes that `pL` over `pR`: the pair is split before the goal
+//! is, and the second premise gains two members that it does not use. Repeating this leaves all the
+//! left rules in one line at the bottom, which is the normal form.
 
 use crate::kernel::{Derivation, Rule};
 

@@ -1,4 +1,8 @@
 //! Conditional facts: a conclusion that is derivable whenever its hypotheses are, with the steps to it.
+//!
+//! A rule `dec(enc(?m, ?k), ?k) -> ?m` starts as "`?m`, from `enc(?m, ?k)` and `?k`". Supplying a
+//! hypothesis binds its variables, or puts another clause's hypotheses in its place. The steps record
+//! the applications on the way, so that a clause with no hypothesis left can be played to get its term.
 
 use std::rc::Rc;
 
