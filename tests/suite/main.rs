@@ -15,6 +15,7 @@ mod names;
 mod narrations;
 mod proof_files;
 mod properties;
+mod protocols;
 mod reductions;
 mod reference;
 mod runs;

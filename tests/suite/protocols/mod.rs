@@ -1,0 +1,13 @@
+//! The active intruder, against a ground search that shares no code with it.
+
+mod agreement;
+mod cases;
+mod compare;
+mod generate;
+mod ground;
+mod product;
+mod properties;
+mod settings;
+mod shrink;
+mod vary;
+mod wander;
