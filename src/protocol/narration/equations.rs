@@ -87,6 +87,17 @@ impl Equations {
         if let Some(&sum) = sides.iter().find(|&&side| store.is_sum(side)) {
             return Ok(self.cancelled(store, store.head(sum), sides)?.map(|sides| vec![sides]));
         }
+        for [power, other] in [[left, right], [right, left]] {
+            if let Some(([base, exponent], group)) =
+                store.binary(power, Symbol::POWER).zip(store.signature.exponents())
+                && self.is_blank(base)
+                && !store.contains(exponent, base)
+                && !store.contains(other, base)
+            {
+                let inverse = store.sum(group, &[times(exponent, Count::NEG_ONE)])?;
+                return Ok(Some(vec![[base, store.apply(Symbol::POWER, &[other, inverse])?]]));
+            }
+        }
         let parts: Vec<_> = store
             .args(left)
             .iter()

@@ -123,6 +123,25 @@ fn a_sum_keeps_its_shape_unless_it_has_a_key_that_the_receiver_lacks() {
 }
 
 #[test]
+fn a_key_may_be_in_a_pair_in_a_sum_or_a_power() {
+    let raised =
+        "A knows s(A); B generates x; B -> A: x; A -> B: <'g' ^ x, s(A)> ^ x; B -> A: s(A)";
+    translates(
+        "theory dh; fun s/1 private",
+        raised,
+        "B",
+        "send x; recv <'g' ^ x, ?t1> ^ x; send ?t1",
+    );
+    let lines = "A knows s(A); A generates n; A -> B: {n}s(A), inv(<s(A), A>); B -> A: n";
+    translates(
+        "theory group; fun s/1 private",
+        lines,
+        "B",
+        "recv <enc(?n, ?t1), inv(<?t1, A>)>; send ?n",
+    );
+}
+
+#[test]
 fn running_comes_before_the_last_message_that_leads_to_the_claim() {
     let lines = "A generates n; A -> B: A; A -> C: n; C -> B: n; A -> C: B; A -> A: n; ok: B authenticates A on n once";
     translates("", lines, "A", "send A; running <'p_1', A, B, n>; send n; send B; send n; recv n");

@@ -1,6 +1,7 @@
 //! What one participant holds: each term of the narrated run, with the pattern that it has for it.
 
-use std::collections::VecDeque;
+mod analysis;
+
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -8,8 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::equations::Equations;
 use super::openings::{Opening, openings};
-use super::{Fault, Lack, Narration, is_algebraic, is_composed, local};
-use crate::interrupt;
+use super::{Fault, Lack, Narration, is_composed, local};
 use crate::kernel::Gamma;
 use crate::kernel::role::Reception;
 use crate::limits::Stop;
@@ -28,18 +28,15 @@ pub struct View<'a> {
     /// Its Γ is the terms that are held.
     prover: Prover,
     /// Terms with their patterns, which have yet to be compared with those that are held.
-    arrivals: VecDeque<(Term, Term)>,
+    arrivals: Vec<(Term, Term)>,
     openings: Rc<[Opening]>,
     /// A held term, the position of an opening, and the values with which that has been applied.
     opened: FxHashSet<(Term, usize, Bindings)>,
     /// The held terms that have been compared with what their arguments make.
     rebuilt: FxHashSet<Term>,
+    /// Why a step of the analysis has had to wait.
+    postponed: Option<Fault>,
     pub equations: Equations,
-}
-
-/// The number of symbols in a term, as a tree.
-fn size(store: &Store, term: Term) -> usize {
-    store.args(term).iter().map(|&arg| size(store, arg)).sum::<usize>() + 1
 }
 
 impl<'a> View<'a> {
@@ -58,10 +55,11 @@ impl<'a> View<'a> {
             given: [&names[..], &narration.trusted, &own.knows].concat(),
             held: IndexMap::new(),
             prover: Prover::default(),
-            arrivals: VecDeque::new(),
+            arrivals: Vec::new(),
             openings: openings(store).into(),
             opened: FxHashSet::default(),
             rebuilt: FxHashSet::default(),
+            postponed: None,
             equations: Equations::default(),
         };
         for term in view.given.clone() {
@@ -92,7 +90,7 @@ impl<'a> View<'a> {
     pub fn receive(&mut self, store: &mut Store, term: Term) -> Result<Reception, Fault> {
         let message = self.variable(store, term);
         self.given.push(term);
-        self.arrivals.push_back((term, message));
+        self.arrivals.push((term, message));
         self.analyse(store)?;
         let matches = self.equations.settle(store)?;
         let message = self.equations.current(store, message)?;
@@ -153,198 +151,6 @@ impl<'a> View<'a> {
     fn hold(&mut self, term: Term, pattern: Term) {
         self.held.insert(term, pattern);
         self.prover.gamma.push(term);
-    }
-
-    /// Opens and compares until nothing is left to do. A sum or a power waits for the rest, which may
-    /// bring the values in it.
-    fn analyse(&mut self, store: &mut Store) -> Result<(), Fault> {
-        loop {
-            interrupt::poll()?;
-            let plain = self.arrivals.iter().position(|arrival| !is_algebraic(store, arrival.0));
-            if plain.is_none() && self.open(store)? {
-                continue;
-            }
-            match self.arrivals.remove(plain.unwrap_or(0)) {
-                Some((term, pattern)) => self.admit(store, term, pattern)?,
-                None if self.extract(store)? => {}
-                None => return self.compare(store),
-            }
-        }
-    }
-
-    fn admit(&mut self, store: &mut Store, term: Term, pattern: Term) -> Result<(), Fault> {
-        let known = match self.held.get(&term) {
-            Some(&known) => Some(known),
-            None if is_algebraic(store, term) => self.shape(store, term)?,
-            // Anything else is compared once all is open.
-            None => None,
-        };
-        if let Some(known) = known {
-            self.equations.equate(store, known, pattern)?;
-        }
-        self.hold(term, pattern);
-        Ok(())
-    }
-
-    /// Applies the openings that have become possible, and says whether there were any.
-    fn open(&mut self, store: &mut Store) -> Result<bool, Fault> {
-        let (held, before) = (self.prover.gamma.members().to_vec(), self.opened.len());
-        let mut postponed = None;
-        for &term in &held {
-            for (position, opening) in self.openings.clone().iter().enumerate() {
-                for values in opening.instances(store, term, &held) {
-                    let attempt = (term, position, values);
-                    if self.opened.contains(&attempt) {
-                        continue;
-                    }
-                    match self.apply(store, opening, term, &attempt.2) {
-                        Ok(is_applied) => self.opened.extend(is_applied.then_some(attempt)),
-                        // The key may be in a term that has yet to be opened.
-                        Err(fault @ Fault::Inexpressible(_)) => postponed = Some(fault),
-                        Err(fault) => return Err(fault),
-                    }
-                }
-            }
-        }
-        let has_opened = self.opened.len() > before;
-        postponed.filter(|_| !has_opened && self.arrivals.is_empty()).map_or(Ok(has_opened), Err)
-    }
-
-    /// The held terms, less these and those that they came out of.
-    fn apart_from(&self, store: &Store, terms: &[Term]) -> Vec<Term> {
-        let is_source = |held: Term| {
-            terms.iter().any(|&term| store.contains(held, term))
-                && self.opened.iter().any(|opened| opened.0 == held)
-        };
-        self.held
-            .keys()
-            .copied()
-            .filter(|held| !terms.contains(held) && !is_source(*held))
-            .collect()
-    }
-
-    /// An opening works only on terms of its form, so to apply it is to check that form.
-    fn apply(
-        &mut self,
-        store: &mut Store,
-        opening: &Opening,
-        term: Term,
-        values: &Bindings,
-    ) -> Result<bool, Fault> {
-        let instance = |store: &mut Store, pattern, values: &Bindings| {
-            let written = store.instantiate(pattern, values);
-            store.rewrite(written)
-        };
-        let mut results = Vec::new();
-        for &result in &opening.results {
-            let value = instance(store, result, values)?;
-            // A rule that makes a larger term, as one that re-encrypts does, opens nothing.
-            if store.is_open(result) && size(store, value) > size(store, term) {
-                return Ok(false);
-            }
-            results.push((value, result));
-        }
-        let mut checks = vec![(self.held[&term], opening.pattern)];
-        for &part in &opening.beside {
-            let value = instance(store, part, values)?;
-            let Some(pattern) = self.express(store, value)? else { return Ok(false) };
-            checks.push((pattern, part));
-        }
-        let variables: Bindings =
-            values.iter().map(|&(own, value)| (own, self.variable(store, value))).collect();
-        for (pattern, form) in checks {
-            let form = instance(store, form, &variables)?;
-            self.equations.equate(store, pattern, form)?;
-        }
-        for (value, result) in results {
-            self.arrivals.push_back((value, instance(store, result, &variables)?));
-        }
-        Ok(true)
-    }
-
-    /// Holds one more part of a sum or a power that can be computed, and says whether there was one.
-    fn extract(&mut self, store: &mut Store) -> Result<bool, Fault> {
-        let algebraic = self.held.keys().filter(|&&term| is_algebraic(store, term));
-        let parts: Vec<Term> = algebraic.flat_map(|&term| store.args(term)).copied().collect();
-        for part in parts {
-            if !self.held.contains_key(&part)
-                && let Some(pattern) = self.express(store, part)?
-            {
-                // A generated value has its sort, wherever it comes from.
-                let variable = self.variable(store, part);
-                self.equations.equate(store, pattern, variable)?;
-                self.hold(part, variable);
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Compares each held term with any other way to compute it.
-    fn compare(&mut self, store: &mut Store) -> Result<(), Fault> {
-        for term in self.prover.gamma.members().to_vec() {
-            if self.rebuilt.contains(&term) {
-                continue;
-            }
-            let mut other = None;
-            if is_composed(store, term) {
-                other = self.over_args(store, term, &mut Self::express)?;
-                self.rebuilt.extend(other.map(|_| term));
-            }
-            let pattern = self.equations.current(store, self.held[&term])?;
-            let is_whole =
-                is_algebraic(store, term) || self.equations.variables.contains_key(&pattern);
-            if other.is_none() && is_whole {
-                let others = &mut prover_of(self.apart_from(store, &[term]));
-                other = self.express_from(store, others, term, &Images::default())?;
-            }
-            if let Some(other) = other {
-                self.equations.equate(store, pattern, other)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The pattern of a sum or a power that has just come. There is none if it has a long-term secret
-    /// that the receiver lacks, for then any message would do.
-    fn shape(&mut self, store: &mut Store, term: Term) -> Result<Option<Term>, Fault> {
-        let waiting = self.arrivals.iter().map(|arrival| arrival.0).chain([term]);
-        let waiting: Vec<_> = waiting.filter(|term| !self.held.contains_key(term)).collect();
-        let (gamma, mut lacked) = (self.apart_from(store, &waiting), Images::default());
-        let mut after = prover_of([&gamma[..], &[term]].concat());
-        let mut before = prover_of(gamma);
-        for part in store.subterms([term], |_| true) {
-            if self.narration.maker(part).is_some()
-                && !before.is_derivable(store, part)?
-                && after.is_derivable(store, part)?
-            {
-                lacked.insert(part, self.variable(store, part));
-                before.gamma.push(part);
-            }
-        }
-        self.outline(store, &mut before, term, &mut lacked)
-    }
-
-    /// `term` with a variable for each value that is `lacked`. The variables are new, even for values
-    /// that an earlier sum hid: the receiver cannot tell that they are the same.
-    fn outline(
-        &mut self,
-        store: &mut Store,
-        prover: &mut Prover,
-        term: Term,
-        lacked: &mut Images,
-    ) -> Result<Option<Term>, Fault> {
-        match self.express_from(store, prover, term, lacked)? {
-            None if self.narration.maker(term).is_some() => {
-                Ok(Some(*lacked.entry(term).or_insert_with(|| self.variable(store, term))))
-            }
-            None if is_composed(store, term) => {
-                self.over_args(store, term, &mut |view, store, arg| {
-                    view.outline(store, prover, arg, lacked)
-                })
-            }
-            pattern => Ok(pattern),
-        }
     }
 
     /// As [`Self::express`], from another Γ. Each member is held, or has its pattern in `more`.
