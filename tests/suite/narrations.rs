@@ -96,4 +96,6 @@ fn a_new_version_leaves_nothing_of_the_old() {
     assert!(output.contains("The old role `S` is dropped") && !output.contains("role S("));
     program(&format!("{SHARED}role Leak(A, B); send k(A, B); end\n{new}"))
         .fails(0, "the role `Leak` is not in this protocol, but stays");
+    program(&format!("{SHARED}protocol p; Alice -> Bob: Alice; end"))
+        .fails(0, "the role `A` is not in this protocol, but stays");
 }

@@ -71,7 +71,8 @@ impl Session {
     }
 
     /// Drops the participants of an old version that the new one lacks, and gives their names. They have
-    /// the same parameters as a role that is being replaced. Any other role stays, with a warning.
+    /// the same parameters as a role that is being replaced. Any other role stays, with a warning
+    /// if it may be from an old version.
     fn drop_old_roles(&mut self, names: &[String], span: Span) -> Vec<String> {
         let mut protocol = self.state.protocol.clone();
         let (replaced, others): (Vec<_>, Vec<_>) =
@@ -85,7 +86,9 @@ impl Session {
             };
             if self.is_named_for_player(&role) && replaced.iter().any(is_peer) {
                 dropped.push(role.name.clone());
-            } else if !replaced.is_empty() && !role.terms().is_empty() {
+            } else if (!replaced.is_empty() || self.is_named_for_player(&role))
+                && !role.terms().is_empty()
+            {
                 let message = format!(
                     "the role `{0}` is not in this protocol, but stays from before, and takes part in attacks. `role {0}(); end` empties it.",
                     role.name
