@@ -17,6 +17,9 @@ use crate::search::Prover;
 use crate::term::{Bindings, Images, Store, Symbol, Term};
 use crate::transform;
 
+/// The pattern for a term, if the participant has one.
+type Expressed = Result<Option<Term>, Fault>;
+
 pub struct View<'a> {
     narration: &'a Narration,
     participant: usize,
@@ -102,7 +105,7 @@ impl<'a> View<'a> {
     }
 
     /// The pattern with which it computes `term`, if it can.
-    pub fn express(&mut self, store: &mut Store, term: Term) -> Result<Option<Term>, Fault> {
+    pub fn express(&mut self, store: &mut Store, term: Term) -> Expressed {
         if let Some(&pattern) = self.held.get(&term) {
             return Ok(Some(self.equations.current(store, pattern)?));
         }
@@ -113,7 +116,7 @@ impl<'a> View<'a> {
     }
 
     /// A pattern for a term that it need not be able to compute, such as its peer's private key.
-    pub fn mention(&mut self, store: &mut Store, term: Term) -> Result<Option<Term>, Fault> {
+    pub fn mention(&mut self, store: &mut Store, term: Term) -> Expressed {
         if let Some(pattern) = self.express(store, term)? {
             return Ok(Some(pattern));
         }
@@ -134,8 +137,8 @@ impl<'a> View<'a> {
         &mut self,
         store: &mut Store,
         term: Term,
-        pattern: &mut dyn FnMut(&mut Self, &mut Store, Term) -> Result<Option<Term>, Fault>,
-    ) -> Result<Option<Term>, Fault> {
+        pattern: &mut dyn FnMut(&mut Self, &mut Store, Term) -> Expressed,
+    ) -> Expressed {
         let mut args = store.args(term).to_vec();
         for arg in &mut args {
             let Some(own) = pattern(self, store, *arg)? else { return Ok(None) };
@@ -160,7 +163,7 @@ impl<'a> View<'a> {
         prover: &mut Prover,
         term: Term,
         more: &Images,
-    ) -> Result<Option<Term>, Fault> {
+    ) -> Expressed {
         let recipe = recipe(store, prover, term)?;
         recipe.map(|recipe| self.follow(store, recipe, term, more)).transpose()
     }
