@@ -20,22 +20,19 @@ const TERM_LINES: usize = 3;
 pub const PUBLIC_KEY_ENCRYPTION: &str =
     "For public-key encryption, declare `theory pki`, and write `{m}pk(a)`, which `sk(a)` opens.";
 
+/// A term after `lead`. One that has a name is written `name = value`.
 fn term_after(page: &mut Page, speller: Speller, lead: Line, term: Term) {
     let lead = page.spelled(lead);
-    let room = page.room(lead.width());
-    let abbreviated = || {
-        speller.with(&|part| speller.abbreviation(part).filter(|_| part != term), |p| {
-            p.within(term, room)
-        })
-    };
+    let name = speller.abbreviation(term).map_or(String::new(), |name| clip(&name, 40) + " = ");
+    let room = page.room(lead.width() + name.width());
     let most = if page.style.is_full { 1 << 20 } else { TERM_LINES * room - 8 };
-    let text = speller.with(&|_| None, |printer| {
-        abbreviated().or_else(|| printer.within(term, room)).or_else(|| printer.within(term, most))
-    });
-    let text = text.unwrap_or_else(|| {
+    let part = |part| speller.abbreviation(part).filter(|_| part != term);
+    let value = speller.with(&part, |printer| printer.within(term, most.max(room)));
+    let value = value.unwrap_or_else(|| {
         page.abridged();
-        speller.brief(term, room)
+        speller.opened(term, room)
     });
+    let text = name + &value;
     page.hang(lead.clone(), Line::spaces(lead.width() + 2), Line::of(Role::Term, text));
 }
 
@@ -247,10 +244,10 @@ pub fn hints(page: &mut Page, session: &Session, goal: &Goal, hints: &Hints) {
         let room = page.room(column + 30);
         let remark = match (hint.dead_end, &hint.rule) {
             (Some(dead), _) => Line::of(Role::Bad, "# dead end: ")
-                .and(Role::Term, speller.brief(dead, room))
+                .and(Role::Term, speller.named(dead, room))
                 .and(Role::Bad, " is underivable"),
             (None, &Rule::Left(_, term)) => {
-                Line::of(Role::Faint, "# ").and(Role::Term, speller.brief(term, room + 26))
+                Line::of(Role::Faint, "# ").and(Role::Term, speller.named(term, room + 26))
             }
             (None, _) => Line::default(),
         };

@@ -1,12 +1,12 @@
 //! `show` and `proofs`.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::answer::Recipe;
 use super::goals::member_rows;
 use super::page::{Line, Page, Role};
 use super::tree::{Artist, ELISION, pi};
-use crate::diagnostic::{counted, listed};
+use crate::diagnostic::{clip, counted, listed};
 use crate::export::caption::{linear_system, standing, summary, title};
 use crate::export::figure::{Drawing, Figure, Over};
 use crate::export::names::Names;
@@ -16,16 +16,58 @@ use crate::session::{Current, Member, Picture, State};
 use crate::term::Term;
 
 const SHOWN_STEPS: usize = 200;
+const SHOWN_DEFINITIONS: usize = 8;
 
-fn heading(page: &mut Page, state: &State, picture: &Picture, about: &str) {
+/// What the names in a figure stand for, unless the list of Γ has said it.
+fn definitions(page: &mut Page, state: &State, picture: &Picture, figure: &Figure) {
+    let speller = state.speller();
+    if state.abbreviations.iter().next().is_none() {
+        return;
+    }
+    let members: FxHashSet<Term> = picture.members.terms().collect();
+    let shown = figure.terms().chain(figure.nodes.iter().filter_map(|node| node.term));
+    let parts = state.store.subterms(shown, |term| speller.abbreviation(term).is_none());
+    let named: Vec<_> = (parts.into_iter().filter(|term| !members.contains(term)))
+        .filter_map(|term| Some((speller.abbreviation(term)?, term)))
+        .collect();
+    let (most, width) = (page.most(SHOWN_DEFINITIONS), page.room(8));
+    let texts: Vec<_> = (named.iter().take(most))
+        .map(|(name, term)| format!("{} = {}", clip(name, 40), speller.opened(*term, width)))
+        .collect();
+    if !texts.is_empty() {
+        let lead = Line::of(Role::Plain, "where ");
+        page.hang(lead, Line::spaces(6), Line::of(Role::Term, texts.join("; ")));
+    }
+    page.left_out(named.len() - texts.len(), "name");
+}
+
+/// `derive` leaves the current proof as it is, which may come as a surprise.
+fn note_derived(page: &mut Page, state: &State, picture: &Picture) {
+    let Some(derived) = state.derived.as_ref().filter(|_| state.finished().is_some()) else {
+        return;
+    };
+    let [own, other] = [&picture.members, &derived.members].map(|members| members.next_number());
+    let may_be_later = other > own || (other == own && picture.name.is_some());
+    if may_be_later && derived.theorem.goal() != picture.goal {
+        let goal = state.speller().named(derived.theorem.goal(), 40);
+        let note = format!(
+            "this is the current proof. For that of the last `derive`, type `goal {goal}; auto; show`."
+        );
+        page.lead(Role::Warning, "Note: ", &note);
+    }
+}
+
+fn heading(page: &mut Page, state: &State, picture: &Picture, figure: &Figure, about: &str) {
     page.hang(
         Line::default(),
         Line::spaces(2),
         Line::of(Role::Heading, title(picture)).then(Line::prose(&format!(": {about}."))),
     );
+    note_derived(page, state, picture);
     let count = picture.members.iter().count();
     page.push(Line::of(Role::Plain, if count == 0 { "Γ is empty." } else { "Γ is" }));
     member_rows(page, state.speller(), picture.members.iter().map(|member| (member, false)), count);
+    definitions(page, state, picture, figure);
     page.blank();
 }
 
@@ -48,7 +90,7 @@ fn legend(page: &mut Page, figure: &Figure, is_elided: bool) {
 pub fn tree(page: &mut Page, state: &mut State, picture: &Picture) -> Result<(), Stop> {
     let drawing = Drawing { most_nodes: Some(page.most(SHOWN_STEPS)), ..Drawing::default() };
     let figure = Figure::of(&mut state.store, picture, drawing)?;
-    heading(page, state, picture, &summary(picture));
+    heading(page, state, picture, &figure, &summary(picture));
     let names = &Names::new(state.speller(), &picture.members);
     let is_elided = Artist { names, figure: &figure, reference: pi }.draw(page, 0);
     page.left_out(figure.left_out as usize, "step");
@@ -74,6 +116,7 @@ pub fn linear(
         page,
         state,
         picture,
+        &figure,
         &format!("in the linear system {}, conclusion first{source}", linear_system(state)),
     );
     let names = &Names::new(state.speller(), &picture.members);
@@ -91,7 +134,7 @@ pub fn natural(
     natural: &Natural,
 ) -> Result<(), Stop> {
     let figure = Figure::natural(&mut state.store, natural, page.most(SHOWN_STEPS))?;
-    heading(page, state, picture, "in the natural deduction system 𝒩");
+    heading(page, state, picture, &figure, "in the natural deduction system 𝒩");
     let artist = Artist {
         names: &Names::new(state.speller(), &picture.members),
         figure: &figure,
@@ -127,6 +170,7 @@ pub fn recipe(page: &mut Page, state: &State, picture: &Picture, recipe: Term) {
         page,
         state,
         picture,
+        &Figure::default(),
         &format!(
             "the recipe for {}{open}",
             Names::new(state.speller(), &picture.members).quoted(picture.goal)

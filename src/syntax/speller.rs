@@ -84,9 +84,20 @@ impl<'a> Speller<'a> {
         })
     }
 
+    /// A term in `width` columns, with the user's names for it and its parts.
+    pub fn named(self, term: Term, width: usize) -> String {
+        self.with(&|term| self.abbreviation(term), |printer| printer.shortened(term, width))
+    }
+
+    /// The same, but opened one level: never the term's own name.
+    pub fn opened(self, term: Term, width: usize) -> String {
+        let part = |part| self.abbreviation(part).filter(|_| part != term);
+        self.with(&part, |printer| printer.shortened(term, width))
+    }
+
     /// A term as code inside a message.
     pub fn quoted(self, term: Term) -> String {
-        format!("`{}`", self.brief(term, 68))
+        format!("`{}`", self.named(term, 68))
     }
 
     /// A term that is known to be small.

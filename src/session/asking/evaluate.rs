@@ -90,16 +90,18 @@ impl Session {
     ) -> Result<Term, Diagnostic> {
         let values: Vec<Term> = args.iter().map(|arg| arg.value).collect();
         natural::eliminate(&mut self.state.store, head, &values).ok_or_else(|| {
-            let given: Vec<_> =
-                values.iter().take(2).map(|&value| self.state.speller().quoted(value)).collect();
-            let given = if matches!(values.len(), 1 | 2) {
-                given.join(" and ")
-            } else {
-                counted(values.len(), "argument")
+            // It is their form that is wrong, which a name would hide.
+            let quoted = |value| format!("`{}`", self.state.speller().opened(value, 68));
+            let given = match values[..] {
+                [value] => format!("its argument is {}", quoted(value)),
+                [first, second] => {
+                    format!("its arguments are {} and {}", quoted(first), quoted(second))
+                }
+                _ => format!("it has {}", counted(values.len(), "argument")),
             };
             let name = spelling(&self.state.store, head);
             Diagnostic::failed(format!("the recipe fails at `{name}`"))
-                .at(node.span, format!("this is given {given}"))
+                .at(node.span, given)
                 .help(format!("`{name}` takes {takes}"))
         })
     }
@@ -115,7 +117,7 @@ impl Session {
         let term = parts[id as usize].value;
         Err(Diagnostic::failed(format!("{} is not known", speller.quoted(term)))
             .at(statement.node(id).span, "not in Γ, and not public")
-            .help(format!("a recipe starts from members of Γ, such as `@1`; `derive {}` looks for a recipe for this", speller.brief(term, 40)))
+            .help(format!("a recipe starts from members of Γ, such as `@1`; `derive {}` looks for a recipe for this", speller.named(term, 40)))
             .into())
     }
 }

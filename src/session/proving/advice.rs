@@ -23,7 +23,7 @@ impl Session {
     }
 
     fn suggestion(&self, rule: &Rule) -> String {
-        format!("`{}`", self.command_for(rule, |term| self.state.speller().brief(term, 56)))
+        format!("`{}`", self.command_for(rule, |term| self.state.speller().named(term, 56)))
     }
 
     fn holds(&mut self, goal: &Goal, rule: &Rule) -> bool {

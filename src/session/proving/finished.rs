@@ -36,14 +36,6 @@ pub struct Picture {
 }
 
 impl Session {
-    /// A goal as code in a sentence, with the user's names for it and its parts.
-    fn quoted_goal(&self, goal: Term) -> String {
-        let speller = self.state.speller();
-        let text =
-            speller.with(&|term| speller.abbreviation(term), |printer| printer.shortened(goal, 68));
-        format!("`{text}`")
-    }
-
     /// Adds a proof under `name` if that is free, and otherwise under a number.
     pub(in crate::session) fn keep_proof(
         &mut self,
@@ -98,7 +90,7 @@ impl Session {
                         .help(match &self.state.derived {
                             Some(proof) => format!(
                                 "`derive` only answers; to work on its proof, type `goal {}; auto`",
-                                self.state.speller().brief(proof.theorem.goal(), 40)
+                                self.state.speller().named(proof.theorem.goal(), 40)
                             ),
                             None => "start one with `goal TERM`, or `import` one".into(),
                         })
@@ -135,8 +127,10 @@ impl Session {
                 .into());
         }
         let size = counted(proof.theorem.derivation().size(), "step");
-        let note =
-            format!("Proved `{name}`: Γ ⊢ {} in {size}.", self.quoted_goal(proof.theorem.goal()));
+        let note = format!(
+            "Proved `{name}`: Γ ⊢ {} in {size}.",
+            self.state.speller().quoted(proof.theorem.goal())
+        );
         self.change(Change::Proof(Some(Box::new((name, proof)))));
         self.make_last_current();
         Ok(Outcome::Note(note))
@@ -173,7 +167,7 @@ impl Session {
                 .help("`proofs` lists them")
         })?;
         self.make_current(Some(index));
-        let goal = self.quoted_goal(self.state.proofs[index].theorem.goal());
+        let goal = self.state.speller().quoted(self.state.proofs[index].theorem.goal());
         Ok(Outcome::Note(format!("The current proof is `{name}`: Γ ⊢ {goal}.")))
     }
 

@@ -166,7 +166,7 @@ impl Session {
         Ok(match context.theory() {
             None => format!("`id`: {} is in Γ.", speller.quoted(goal)),
             Some(_) => {
-                format!("`id`: {} is `{}`.", speller.quoted(goal), speller.brief(filled, 400))
+                format!("`id`: {} is `{}`.", speller.quoted(goal), speller.named(filled, 400))
             }
         })
     }
