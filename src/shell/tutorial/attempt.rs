@@ -1,5 +1,6 @@
 //! Judges a student's work on one lesson by the state that it reaches, so any right way counts.
 
+use super::lemma;
 use super::lessons::{Lesson, Task};
 use crate::diagnostic::listed;
 use crate::kernel::Derivation;
@@ -84,23 +85,37 @@ impl Attempt {
         }
     }
 
-    pub fn judge(&mut self, session: &Session, command: &str, outcome: &Outcome) -> Judgement {
-        let (state, task) = (&session.state, self.lesson.task);
+    pub fn judge(&mut self, session: &mut Session, command: &str, outcome: &Outcome) -> Judgement {
+        let task = self.lesson.task;
+        let cut_fault = match task {
+            Task::ProveWithCut { uses } => lemma::fault(session, uses),
+            _ => None,
+        };
+        let state = &session.state;
         if let Task::Intrude(is_reached) = task {
             let is_reached = matches!(outcome, Outcome::Protocol(news) if is_reached(state, news));
             return self.judge_intruder(session, is_reached, outcome);
         }
         let current = Problem::current(state);
-        let is_astray = current.as_ref().map(|(problem, _)| problem) != self.problem.as_ref();
+        let typed = &self.history[..session.undoable().min(self.history.len())];
+        let has_typed = |words: &[&str]| typed.iter().any(|word| words.contains(word));
+        // Where the lesson gives a proof to transform, another proof of the same goal will not do.
+        let is_replaced =
+            matches!(task, Task::RemoveCuts) && has_typed(&["goal", "load", "import"]);
+        let is_astray =
+            is_replaced || current.as_ref().map(|(problem, _)| problem) != self.problem.as_ref();
         let steps = current.map(|(_, steps)| steps).filter(|_| !is_astray);
         let is_open = state.draft().is_some();
         let is_given_up =
             std::mem::replace(&mut self.was_open, is_open && !is_astray) && command == "abort";
-        let typed = &self.history[..session.undoable().min(self.history.len())];
-        let is_automatic = typed.iter().any(|word| ["auto", "load", "import"].contains(word));
+        let is_automatic = has_typed(&["auto", "load", "import", "natural"]);
         let earned = |how: &str| Judgement::Earned(how.into());
         match (task, steps) {
-            (Task::See(is_wanted), _) if is_wanted(outcome) => earned(""),
+            (Task::See(is_wanted), _)
+                if is_wanted(outcome) && (!is_astray || self.problem.is_none()) =>
+            {
+                earned("")
+            }
             (Task::Refuse, _) if is_given_up || self.is_refuted(state, outcome) => {
                 earned("There is no proof. ")
             }
@@ -120,14 +135,16 @@ impl Attempt {
                 }
             }
             (Task::RemoveCuts, Some(proof)) if !is_open && proof.cuts() == 0 => earned(""),
-            (Task::ProveWithCut, Some(proof)) if !is_open && proof.cuts() == 0 => {
-                Judgement::NotYet("that is a proof, but it has no cut. `tutorial` starts again.")
+            (Task::ProveWithCut { .. }, Some(_)) if let Some(fault) = cut_fault => {
+                Judgement::NotYet(fault)
             }
-            (Task::Prove | Task::ProveWithCut | Task::Search, Some(_)) if !is_open => match task {
-                Task::Search if is_automatic => earned(""),
-                _ if is_automatic => Judgement::Given,
-                _ => earned(&format!("You used {}. ", rules_among(typed))),
-            },
+            (Task::Prove | Task::ProveWithCut { .. } | Task::Search, Some(_)) if !is_open => {
+                match task {
+                    Task::Search if is_automatic => earned(""),
+                    _ if is_automatic => Judgement::Given,
+                    _ => earned(&format!("You used {}. ", rules_among(typed))),
+                }
+            }
             (Task::Refuse, _) => Judgement::NotYet(self.lesson.reminder),
             _ if has_dead_end(outcome) => {
                 Judgement::NotYet("that goal can never be closed. Type `undo`.")
@@ -161,6 +178,11 @@ impl Attempt {
     /// Whether the outcome is a no to the lesson's own question.
     fn is_refuted(&self, state: &State, outcome: &Outcome) -> bool {
         let goals = match outcome {
+            Outcome::Refuted(refuted)
+                if state.gamma.members().terms().all(|term| refuted.gamma.contains(&term)) =>
+            {
+                &[refuted.goal()][..]
+            }
             Outcome::Underivable { goal, .. } => std::slice::from_ref(goal),
             Outcome::Asserted { goals, is_derivable: false } => goals,
             _ => &[],

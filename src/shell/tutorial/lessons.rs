@@ -22,7 +22,10 @@ pub struct Lesson {
 pub enum Task {
     Apply(RuleName),
     Prove,
-    ProveWithCut,
+    /// Prove it with a cut on a new term, which closes at least this many goals.
+    ProveWithCut {
+        uses: usize,
+    },
     /// Prove it, with `auto` welcome.
     Search,
     /// See that the goal has no proof.
@@ -259,7 +262,7 @@ pub static LESSONS: &[Lesson] = &[
         text: "A cut proves a lemma, and then uses it as a member of Γ. Any term can be the lemma, even a \
             needless one. Take a detour: type `cut <a, b>`, prove the pair, split it with `pL`, and end \
             with `id`.",
-        task: Task::ProveWithCut,
+        task: Task::ProveWithCut { uses: 0 },
         reminder: "after `cut <a, b>`, build the pair; then split it again, and close.",
         moral: "A cut can be a detour, as here, or save proving a thing twice.",
     },
@@ -269,7 +272,7 @@ pub static LESSONS: &[Lesson] = &[
         goes_on: false,
         text: "Find a proof that has a cut. Choose a lemma that you need twice, and start with `cut` and \
             that term.",
-        task: Task::ProveWithCut,
+        task: Task::ProveWithCut { uses: 2 },
         reminder: "use `cut` on a term that you need twice. `hint` helps with the rest.",
         moral: "A lemma is proved once, however often it is used.",
     },
@@ -279,7 +282,7 @@ pub static LESSONS: &[Lesson] = &[
         goes_on: false,
         text: "Here is a finished proof with a cut. The paper's theorem says that every cut can be \
             removed, one small change at a time. Type `cutelim step` to see one.",
-        task: Task::See(|outcome| matches!(outcome, Outcome::Transformed(_))),
+        task: Task::See(|outcome| matches!(outcome, Outcome::Transformed(done) if !done.is_nothing())),
         reminder: "type `cutelim step`.",
         moral: "Each reduction leaves smaller cuts, or none.",
     },

@@ -1,6 +1,7 @@
 //! The guided lessons. They run in a session of their own, and the user's work waits meanwhile.
 
 mod attempt;
+mod lemma;
 mod lessons;
 
 use super::{Reply, Shell, Stepper};
@@ -109,7 +110,7 @@ impl Shell {
         }
         let is_own = matches!(statement.request, Request::Session(_));
         let outcome = self.last_outcome.as_ref().filter(|_| is_own).unwrap_or(&Outcome::Silent);
-        match attempt.judge(&self.session, statement.name, outcome) {
+        match attempt.judge(&mut self.session, statement.name, outcome) {
             Judgement::Earned(how) => {
                 page.lead(Role::Good, "Good. ", &(how + LESSONS[index].moral))
             }

@@ -100,10 +100,21 @@ fn praise_is_only_for_what_the_student_did() {
         (31, "attack 1"),
         (31, "forget sk(i); attack 4"),
         (24, "eL; id; pR; id; id"),
+        (24, "eL; id; pR; id; id; natural"),
+        (24, "cut p; id; pR; eL; id; id; eL; id; id"),
+        (24, "pR; cut k; eL; id; id; id; eL; id; id"),
+        (24, "cut k; eL; id; id; pR; eL; id; id; id"),
+        (24, "eL; id; cut k; id; pR; id; id"),
+        (23, "cut b; id; id"),
+        (25, "cutelim trivial"),
+        (26, "abort; goal b; id"),
+        (14, "refute other"),
     ] {
         assert!(!lesson(number, commands).contains("Good."), "{commands}");
     }
     assert!(lesson(4, "pR; auto 1; undo; id; id").contains("Good. You used `pR` and `id`."));
+    assert!(lesson(14, "refute vote").contains("Good. There is no proof."));
+    assert!(!lesson(26, "abort; goal b").contains("still a cut"));
     assert!(lesson(2, "id").contains("Good. You used `id`."));
     assert!(lesson(23, "cut <a, b>; pR; id; id; id").contains("You used `cut`, `pR` and `id`."));
     assert!(lesson(21, "blind_L2; id; id").contains("You used `blind_L2` and `id`."));
