@@ -4,7 +4,7 @@ use crate::diagnostic::{clip, counted, grouped, listed};
 use crate::kernel::{Derivation, Rule, RuleName};
 use crate::session::{Mark, Picture, Speller, State, Verdict};
 use crate::syntax::declaration::rewrite_command;
-use crate::term::{RewriteRule, Store, Term};
+use crate::term::{Context, RewriteRule, Store, Term};
 use crate::transform::{Cut, CutCase, CutReduction, Effect, Permutation, Reduction, Stage};
 
 /// Whether a derivation is cut-free and normal.
@@ -105,7 +105,7 @@ pub fn caption_with(quote: Quote, stage: &Stage) -> Caption {
                 cut.rank
             ),
             account: cut_account(quote, cut),
-            lemmas: lemmas(cut),
+            lemmas: lemmas(quote, cut, &stage.after),
         },
         Reduction::Permutation(Permutation { moved, passed }) => {
             let (upper, lower) = (moved.spelling(), passed.spelling());
@@ -182,7 +182,43 @@ fn cut_account(quote: Quote, cut: &CutReduction) -> String {
     }
 }
 
-fn lemmas(cut: &CutReduction) -> Vec<String> {
+/// The new cuts that `after` no longer has: the player drops those on members of Γ at once.
+fn dropped_cuts(cut: &CutReduction, after: &Derivation) -> Vec<Term> {
+    let mut terms: Vec<Term> = cut.new_cuts.iter().map(|new| new.0).collect();
+    for step in after.steps() {
+        if let Some(at) = terms.iter().position(|&term| *step.rule() == Rule::Cut(term)) {
+            terms.remove(at);
+        }
+    }
+    terms.dedup();
+    terms
+}
+
+fn lemmas(quote: Quote, cut: &CutReduction, after: &Derivation) -> Vec<String> {
+    let dropped = dropped_cuts(cut, after);
+    let mut lemmas = Vec::from_iter(replacement(cut));
+    match &cut.case {
+        // A part that `id` takes straight from Γ is no gain.
+        CutCase::Right(_)
+            if dropped.is_empty()
+                && !matches!(after.premises()[0].rule(), Rule::Id(Context::Hole(_))) =>
+        {
+            lemmas.push("Weakening: the proof of the second part gains the first.".into())
+        }
+        CutCase::Left(rule) | CutCase::AbstractsPart(rule) => lemmas
+            .push(format!("Weakening: the right premise gains what `{}` adds.", rule.spelling())),
+        _ => {}
+    }
+    let terms: Vec<_> = dropped.into_iter().map(quote).collect();
+    if !terms.is_empty() {
+        let terms = listed(&terms, "or");
+        lemmas.push(format!("A cut on {terms} adds nothing to Γ there, so it goes at once."));
+    }
+    lemmas
+}
+
+/// The lemma by which the right premise does without the cut term.
+fn replacement(cut: &CutReduction) -> Option<String> {
     let mut done: Vec<String> = (cut.effects.iter())
         .map(|&(effect, times)| {
             effect_text(effect)
@@ -198,17 +234,13 @@ fn lemmas(cut: &CutReduction) -> Vec<String> {
     }
     let done = done.join("; ");
     match &cut.case {
-        CutCase::Right(_) => vec![
-            format!("Lemma 2 (a constructor's parts can stand in for it): {done}."),
-            "Weakening: the proof of the second part gains the first.".into(),
-        ],
+        CutCase::Right(_) => {
+            Some(format!("Lemma 2 (a constructor's parts can stand in for it): {done}."))
+        }
         CutCase::Id(_) => {
-            vec![format!("Lemmas 3 and 4 (what fills a context can stand in for it): {done}.")]
+            Some(format!("Lemmas 3 and 4 (what fills a context can stand in for it): {done}."))
         }
-        CutCase::Left(rule) | CutCase::AbstractsPart(rule) => {
-            vec![format!("Weakening: the right premise gains what `{}` adds.", rule.spelling())]
-        }
-        CutCase::AbstractsWhole(_) | CutCase::Searched => Vec::new(),
+        _ => None,
     }
 }
 

@@ -25,14 +25,7 @@ fn titles(proof: &str) -> Vec<String> {
 fn the_player_takes_trivial_cuts_together_and_goes_on_to_normal_form() {
     assert_eq!(
         titles("goal <a, b>, c |- <a, c>; cut c; id; cut <a, b>; id; pR; cut a; pL; id; id; id"),
-        [
-            "The derivation",
-            "Trivial cuts",
-            "Case 2, left rule",
-            "Case 4, identity",
-            "Left below right",
-            "The result"
-        ]
+        ["The derivation", "Trivial cuts", "Case 2, left rule", "Left below right", "The result"]
     );
     assert_eq!(
         titles("goal <a, b>, c |- <a, c>; pR; pL; id; id"),
@@ -40,6 +33,12 @@ fn the_player_takes_trivial_cuts_together_and_goes_on_to_normal_form() {
     );
     assert_eq!(titles("goal <a, b>, c |- <a, c>; auto"), ["The derivation"]);
     assert_eq!(titles("goal a, b |- a; cut a; id; cut b; id"), ["The derivation"]);
+}
+
+#[test]
+fn a_trivial_cut_goes_on_the_slide_that_made_it() {
+    let slides = page_data(&(case_study("bull") + "natural"))["slides"].to_string();
+    assert!(slides.contains("so it goes at once") && !slides.contains("no step changes"));
 }
 
 /// Loads a page, runs `actions` in it, and gives what they passed to `note`.

@@ -6,7 +6,7 @@ use crate::limits::Stop;
 use crate::session::Session;
 use crate::session::outcome::Error;
 use crate::term::Store;
-use crate::transform::{Cut, Reducer, Site, Stage};
+use crate::transform::{Cut, Reducer, Reduction, Site, Stage, without_trivial_cuts};
 
 #[derive(Default)]
 pub struct Film {
@@ -33,6 +33,34 @@ fn advance(reducer: &mut Reducer, store: &mut Store) -> Result<Option<Stage>, St
     }
 }
 
+/// A cut that a reduction makes on a member of Γ is not worth a slide of its own.
+fn drop_new_trivial_cuts(
+    store: &mut Store,
+    picture: &Picture,
+    stage: &mut Stage,
+    site: &Site,
+) -> Result<(), Stop> {
+    let gamma = Gamma::of(picture.members.terms().chain(site.adds.iter().copied()));
+    let (after, _) = without_trivial_cuts(store, gamma, stage.goal, &stage.after)?;
+    stage.sizes[1] -= stage.after.size() - after.size();
+    stage.after = after;
+    Ok(())
+}
+
+/// `whole`, with `part` at the end of `path`.
+fn grafted(mut whole: &Derivation, path: &[u8], part: Derivation) -> Derivation {
+    let mut below = Vec::new();
+    for index in path.iter().map(|&index| usize::from(index)) {
+        below.push((whole, index));
+        whole = &whole.premises()[index];
+    }
+    below.into_iter().rfold(part, |part, (step, index)| {
+        let mut premises = step.premises().to_vec();
+        premises[index] = part;
+        step.with_premises(&premises)
+    })
+}
+
 impl Session {
     /// Eliminates a finished proof's cuts and normalizes it. Scenes are kept while they total `most_steps`.
     pub fn film(&mut self, picture: &Picture, mut most_steps: u64) -> Result<Film, Error> {
@@ -52,12 +80,17 @@ impl Session {
                 Scene { stage: None, trivial_cuts, result }
             } else {
                 let mut reducer = reducer(&current);
-                let Some(stage) = advance(&mut reducer, store)? else {
+                let Some(mut stage) = advance(&mut reducer, store)? else {
                     return Ok(Film { kept: reducer.kept_cuts(store), ..film });
                 };
-                let stage = Some((stage, reducer.site()));
-                let result = reducer.result(store)?.derivation().clone();
-                Scene { stage, trivial_cuts: Vec::new(), result }
+                let site = reducer.site();
+                if let Reduction::Cut(_) = stage.reduction {
+                    drop_new_trivial_cuts(store, picture, &mut stage, &site)?;
+                }
+                let whole = grafted(&current.derivation, &site.path, stage.after.clone());
+                let gamma = &mut Gamma::of(picture.members.terms());
+                let result = kernel::check(store, gamma, picture.goal, whole)?.derivation().clone();
+                Scene { stage: Some((stage, site)), trivial_cuts: Vec::new(), result }
             };
             current.derivation = scene.result.clone();
             film.scenes.push(scene);
