@@ -1,5 +1,7 @@
 //! A figure as an indented list, for when its tree is too wide.
 
+use std::ops::Range;
+
 use super::Artist;
 use crate::export::figure::{Node, Over};
 use crate::export::names::WIDEST_CONTEXT;
@@ -12,11 +14,23 @@ const WRAPPED_TERM: usize = 120;
 /// The widest term and context that `more` shows whole.
 const FULL_TERM: usize = 400;
 const FULL_CONTEXT: usize = 100_000;
+/// The widths that are tried for the terms of a step that must keep to one line.
+const TERSE_TERMS: [usize; 5] = [60, 40, 30, 22, 16];
+const SHORTEST_TERM: usize = 10;
 
 impl Artist<'_> {
     /// One line for each sequent, conclusion first. The main premise of a left rule is not indented.
     /// It says whether `…` stands for part of a sequent.
-    pub fn outline(self, page: &mut Page, range: std::ops::Range<usize>) -> bool {
+    pub fn outline(self, page: &mut Page, range: Range<usize>) -> bool {
+        self.list(page, range, false)
+    }
+
+    /// The same, with terms shortened so that no sequent takes a second line.
+    pub fn terse_outline(self, page: &mut Page, range: Range<usize>) -> bool {
+        self.list(page, range, true)
+    }
+
+    fn list(self, page: &mut Page, range: Range<usize>, is_terse: bool) -> bool {
         let (nodes, mut is_elided) = (&self.figure.nodes, false);
         // For each node, its depth, and for each shown level whether more is to come there.
         let mut margins: Vec<(usize, u16)> = Vec::with_capacity(range.len());
@@ -55,6 +69,7 @@ impl Artist<'_> {
                 node,
                 Line::of(Role::Faint, format!("  {first}")),
                 Line::of(Role::Faint, format!("  {rest}")),
+                is_terse,
             );
         }
         is_elided
@@ -65,7 +80,33 @@ impl Artist<'_> {
         self.figure.left_out > 0 && parent.children.len() == 1 && node.goal != parent.goal
     }
 
-    fn outline_line(self, page: &mut Page, node: &Node, first: Line, rest: Line) -> bool {
+    /// A step on one line. The rule's term is left out, as the next sequents show what it does.
+    fn terse_line(self, page: &Page, node: &Node, first: &Line) -> Line {
+        let line = |width| {
+            let sequent = self.sequent(node, &mut |term| Some(self.names.shortened(term, width)));
+            let line = first.clone().then(sequent.unwrap_or_default());
+            page.spelled(line.and(Role::Faint, "   by ").then(self.label(node)))
+        };
+        let fitting =
+            TERSE_TERMS.into_iter().map(line).find(|line| line.width() <= page.style.width);
+        let line = fitting.unwrap_or_else(|| line(SHORTEST_TERM));
+        let room = page.style.width.saturating_sub(line.width() + " as ".len());
+        match node.context.filter(|_| room >= SHORTEST_TERM) {
+            Some(context) => {
+                line.and(Role::Faint, " as ").and(Role::Term, self.names.shortened(context, room))
+            }
+            None => line,
+        }
+    }
+
+    fn outline_line(
+        self,
+        page: &mut Page,
+        node: &Node,
+        first: Line,
+        rest: Line,
+        is_terse: bool,
+    ) -> bool {
         let [term_width, context_width] = match page.style.is_full {
             true => [FULL_TERM, FULL_CONTEXT],
             false => [WRAPPED_TERM.max(page.style.width), WIDEST_CONTEXT],
@@ -100,6 +141,11 @@ impl Artist<'_> {
             )
         };
         let is_one_line = whole(&elided).width() <= page.style.width;
+        if is_terse && !is_one_line {
+            let line = self.terse_line(page, node, &first);
+            page.push(line);
+            return !node.is_on_gamma();
+        }
         let written_out = self.written_out(page, node).filter(|sequent| {
             let width =
                 if is_one_line { whole(sequent).width() } else { first.width() + sequent.width() };

@@ -54,3 +54,41 @@ fn gamma_has_the_names_that_its_tree_has() {
     let shown = run(&mut session("let p = <a, b>; goal enc(p, k), k |- p; auto"), "show");
     assert!(shown.contains("@1  enc(p, k)") && shown.contains("Γ, p ⊢ p"), "{shown}");
 }
+
+#[test]
+fn a_name_comes_first_and_lists_say_what_it_stands_for() {
+    let mut user = session("let key = <a, b>; let msg = enc(s, key); assume msg, a, b");
+    assert!(run(&mut user, "goal s").contains("@1  msg = enc(s, key)"));
+    assert!(run(&mut user, "hint").contains("# msg"));
+    assert!(run(&mut user, "eL").contains("⊢ key = <a, b>"));
+    assert!(run(&mut user, "pR; id; id; id; show").contains("where key = <a, b>"));
+    assert!(run(&mut user, "goal msg; id").contains("`id`: `msg` is in Γ"));
+}
+
+#[test]
+fn show_says_when_its_proof_is_not_that_of_derive() {
+    let mut user = session("assume a; goal a; id; qed");
+    assert!(!run(&mut user, "derive a; show").contains("Note"));
+    let shown = unwrapped(&run(&mut user, "assume <b, c>; derive b; show"));
+    assert!(shown.contains("type `goal b; auto; show`"), "{shown}");
+}
+
+#[test]
+fn weakening_is_named_only_if_something_is_gained() {
+    for (gamma, gains) in [("a, b", false), ("a xor b, b", true)] {
+        let proof = format!("theory xor; goal {gamma} |- a; cut <a, b>; pR; id; id; pL; id");
+        assert_eq!(run(&mut session(&proof), "cutelim step").contains("Weakening"), gains);
+    }
+}
+
+#[test]
+fn each_reduction_of_a_case_study_keeps_to_the_screen() {
+    for name in ["x3dh", "tls13", "bull", "wep"] {
+        let script = std::fs::read_to_string(project_file(&format!("scripts/{name}.eve"))).unwrap();
+        let mut intruder = session(&(script + "natural; cutelim trivial"));
+        let steps = std::iter::repeat_with(|| run(&mut intruder, "cutelim step"));
+        for step in steps.take_while(|step| !step.contains("Nothing to do")) {
+            assert!(step.starts_with("Case") && step.lines().count() <= 23, "{step}");
+        }
+    }
+}
