@@ -151,9 +151,9 @@ impl ClosedSet {
             let class = self.class(store, exponent, &|atom| self.verdict(atom) == Some(true))?;
             return Ok(Some(*self.powers.entry((base, class)).or_insert(false)));
         }
-        for at in 0..self.rewrites.schemas(head).len() {
+        for schema in self.rewrites.schemas.near(store, term, false) {
             let mut values = Bindings::new();
-            if store.matches(self.rewrites.schemas(head)[at], term, &mut values) {
+            if store.matches(schema, term, &mut values) {
                 match self.has_all(term, values.iter().map(|value| value.1), pending) {
                     Some(false) => {}
                     verdict => return Ok(verdict),

@@ -20,6 +20,7 @@ mod covers;
 mod inside;
 mod revise;
 mod rewrites;
+mod schemas;
 mod span;
 #[cfg(test)]
 mod tests;

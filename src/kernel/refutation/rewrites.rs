@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::revise::Use;
+use super::schemas::Schemas;
 use super::{Adviser, ClosedSet, Flaw, openings, require};
 use crate::interrupt;
 use crate::limits::{self, Stop};
@@ -44,7 +45,7 @@ struct Bucket {
 
 #[derive(Default)]
 pub(super) struct Rewrites {
-    schemas: FxHashMap<Symbol, Vec<Term>>,
+    pub schemas: Schemas,
     buckets: FxHashMap<Shape, Bucket>,
     seen: FxHashSet<Rc<Case>>,
     pending: Vec<Case>,
@@ -141,7 +142,7 @@ impl Rewrites {
     ) -> Result<(), Stop> {
         let schema = schema.renamed(store, 'd');
         let pattern = schema.conclusion;
-        self.schemas.entry(store.head(pattern)).or_default().push(pattern);
+        self.schemas.add(store, pattern);
         for part in store.subterms([pattern], |part| store.is_open(part)) {
             for rule in rules {
                 interrupt::poll()?;
@@ -176,10 +177,6 @@ impl Rewrites {
 
     pub fn reopen(&mut self, case: &Case) {
         self.pending.push(case.clone());
-    }
-
-    pub fn schemas(&self, head: Symbol) -> &[Term] {
-        self.schemas.get(&head).map_or(&[], Vec::as_slice)
     }
 
     pub fn hold(&mut self, store: &Store, term: Term) -> Result<(), Stop> {
@@ -231,7 +228,7 @@ impl Rewrites {
             let args = Terms::from_slice(store.args(pattern));
             self.pending.extend(case.instance(store, &Substitution::default(), &args)?);
         }
-        for schema in self.schemas(head).to_vec() {
+        for schema in self.schemas.near(store, pattern, true) {
             interrupt::poll()?;
             if let Some(unifier) = Substitution::unifier(store, pattern, schema) {
                 self.allowance = self
@@ -261,7 +258,7 @@ impl Rewrites {
     }
 }
 
-fn can_build(store: &Store, head: Symbol) -> bool {
+pub(super) fn can_build(store: &Store, head: Symbol) -> bool {
     head.is_buildable() || store.signature.is_public_function(head)
 }
 
@@ -310,7 +307,7 @@ impl ClosedSet {
         let head = store.head(pattern);
         let mut ways: Vec<Terms> =
             can_build(store, head).then(|| store.args(pattern).into()).into_iter().collect();
-        for &schema in self.rewrites.schemas(head) {
+        for schema in self.rewrites.schemas.near(store, pattern, false) {
             let mut values = Bindings::new();
             ways.extend(
                 store
