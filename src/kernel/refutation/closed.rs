@@ -4,20 +4,21 @@ use rustc_hash::FxHashMap;
 
 use super::covers::{Adviser, Covers};
 use super::inside::{Class, Standing};
+use super::paged::Paged;
 use super::revise::{Alias, Use, Uses};
 use super::rewrites::Rewrites;
 use super::span::Checked;
 use super::{Flaw, Refutation, Test, Witness, require};
 use crate::interrupt;
 use crate::kernel::{Gamma, Prefix};
-use crate::term::{AlgebraKind, Declaration, Store, Symbol, Term, TermMap};
+use crate::term::{AlgebraKind, Declaration, Store, Symbol, Term};
 
 /// The span of one operator. An atom that it does not list is dropped from a sum if it is inside, and
 /// otherwise cancels against nothing else.
 pub(super) struct Linear {
     pub operator: Symbol,
     /// One more than the position of each listed atom.
-    pub positions: TermMap<u32>,
+    pub positions: Paged<u32>,
     pub span: Checked,
 }
 
@@ -27,7 +28,7 @@ pub struct ClosedSet {
     declarations: Vec<Declaration>,
     /// The members that are known to be inside.
     members: Prefix,
-    pub(super) standings: TermMap<Standing>,
+    pub(super) standings: Paged<Standing>,
     /// The terms that were looked into, in order.
     pub(super) judged: Vec<Term>,
     pub(super) linears: Vec<Linear>,
@@ -54,7 +55,7 @@ impl ClosedSet {
                 spans.iter().position(|span| span.0 == operator).map(|at| spans.remove(at).1);
             let (atoms, test) =
                 span.map_or((Vec::new(), Test::Basis(Vec::new())), |span| (span.atoms, span.test));
-            let mut positions = TermMap::default();
+            let mut positions = Paged::default();
             for (&atom, position) in atoms.iter().zip(1..) {
                 let is_new = std::mem::replace(positions.entry(atom), position) == 0;
                 let is_atom = store.head(atom) != operator && !store.is_open(atom);

@@ -18,6 +18,8 @@
 mod closed;
 mod covers;
 mod inside;
+mod occurrences;
+mod paged;
 mod revise;
 mod rewrites;
 mod schemas;
@@ -27,6 +29,7 @@ mod tests;
 
 pub use closed::{ClosedSet, openings};
 pub use covers::{Advice, Adviser, Split};
+pub use occurrences::Occurrences;
 pub use revise::Alias;
 pub use span::{Depths, Row, Span, Tally, Test};
 

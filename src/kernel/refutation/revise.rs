@@ -6,10 +6,11 @@
 use std::rc::Rc;
 
 use super::inside::Standing;
+use super::paged::Paged;
 use super::rewrites::Case;
 use super::{Adviser, ClosedSet, Flaw, require};
 use crate::limits::Stop;
-use crate::term::{Store, Symbol, Term, TermMap};
+use crate::term::{Store, Symbol, Term};
 
 /// In sums of `operator`, `name` is to count as `value`. This lets a set hold a sum with a new secret.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +35,7 @@ pub(super) enum Use {
 /// A list of uses for each term. A link is one more than a position.
 #[derive(Default)]
 pub(super) struct Uses {
-    latest: TermMap<u32>,
+    latest: Paged<u32>,
     links: Vec<(Use, u32)>,
 }
 

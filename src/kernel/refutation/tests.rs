@@ -1,9 +1,13 @@
 //! The conditions on a set that grows. Those on a whole witness are tested through files.
 
-use super::{Advice, Alias, ClosedSet, Flaw, Witness};
+use super::schemas::Schemas;
+use super::{Advice, Alias, ClosedSet, Flaw, Occurrences, Span, Test, Witness};
 use crate::kernel::Gamma;
 use crate::limits::Stop;
-use crate::term::{Algebra, AlgebraKind, Declaration, Store, Summand, Symbol, SymbolInfo, Term};
+use crate::term::{
+    Algebra, AlgebraKind, Bindings, Declaration, Store, Substitution, Summand, Symbol, SymbolInfo,
+    Term,
+};
 
 fn no_advice(_: &mut Store, _: Term, _: &[Term]) -> Result<Option<Advice>, Stop> {
     Ok(None)
@@ -126,4 +130,98 @@ fn a_set_answers_only_for_its_members_and_its_declarations() {
     gamma.truncate(0);
     store.signature.push(Declaration::SignaturesReveal);
     assert!(matches!(set.refute(&mut store, &gamma, c, &mut no_advice), Err(Flaw::Malformed(_))));
+}
+
+fn flaw_nearby(store: &mut Store, members: &[Term], goal: Term, witness: Witness) -> Option<Flaw> {
+    let gamma = Gamma::of(members.iter().copied());
+    Occurrences::default().refute(store, &gamma, goal, witness, &mut no_advice).err()
+}
+
+#[test]
+fn a_witness_may_leave_out_only_the_members_that_have_none_of_its_secrets() {
+    let (mut store, [a, b, c, d]) = names();
+    let [cipher, signed] = [Symbol::ENC, Symbol::SIGN].map(|head| store.construct(head, &[a, b]));
+    let [far, inner] = [d, b].map(|name| store.construct(Symbol::PAIR, &[c, name]));
+    let (outer, key) =
+        (store.construct(Symbol::PAIR, &[d, inner]), store.construct(Symbol::PUB, &[b]));
+    let mut flaw = |members: &[Term], held: &[Term]| {
+        flaw_nearby(&mut store, members, a, Witness { held: held.into(), ..Witness::default() })
+    };
+    assert_eq!(flaw(&[cipher, far], &[cipher]), None);
+    assert_eq!(flaw(&[cipher, far], &[]), Some(Flaw::MemberOutside(cipher)));
+    assert_eq!(flaw(&[cipher, outer], &[cipher, c, d]), Some(Flaw::MemberOutside(outer)));
+    assert_eq!(flaw(&[signed, key], &[signed]), Some(Flaw::MemberOutside(key)));
+    assert_eq!(flaw(&[a], &[a]), Some(Flaw::GoalInside));
+}
+
+#[test]
+fn a_listed_atom_and_a_term_that_a_rule_can_match_are_never_left_out() {
+    let (mut store, [a, b, c, _]) = names();
+    let operator = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
+    let both = sum(&mut store, operator, [a, b]);
+    let span =
+        Span { atoms: vec![a, b], test: Test::Basis(vec![[0, 1].map(Summand::once).into()]) };
+    let witness = Witness { held: vec![both], spans: vec![(operator, span)], schemas: Vec::new() };
+    assert_eq!(flaw_nearby(&mut store, &[both, c], a, witness.clone()), None);
+    assert_eq!(flaw_nearby(&mut store, &[both, b], a, witness), Some(Flaw::MemberOutside(b)));
+
+    let [token, redeem] = [("token", true), ("redeem", false)].map(|(name, private)| {
+        declare(&mut store, SymbolInfo::Function { name: name.into(), arity: 1, private })
+    });
+    let (any, member) = (store.variable("x"), store.construct(token, &[c]));
+    assert_eq!(flaw_nearby(&mut store, &[member], a, Witness::default()), None);
+    let pattern = store.construct(token, &[any]);
+    let witness =
+        Witness { schemas: vec![store.construct(Symbol::PUB, &[any])], ..Witness::default() };
+    assert_eq!(flaw_nearby(&mut store, &[member], a, witness), Some(Flaw::MemberOutside(member)));
+    let left = store.construct(redeem, &[pattern]);
+    store.signature.push(Declaration::Rewrites(store.rewrites(&[[left, a]]).into()));
+    let flaw = flaw_nearby(&mut store, &[member], a, Witness::default());
+    assert_eq!(flaw, Some(Flaw::MemberOutside(member)));
+}
+
+#[test]
+fn a_member_that_takes_the_place_of_another_is_looked_at() {
+    let (mut store, [a, b, c, _]) = names();
+    let (mut occurrences, mut gamma) = (Occurrences::default(), Gamma::of([b]));
+    let pair = store.construct(Symbol::PAIR, &[a, c]);
+    let mut flaw = |gamma: &Gamma| {
+        occurrences.refute(&mut store, gamma, a, Witness::default(), &mut no_advice).err()
+    };
+    assert_eq!(flaw(&gamma), None);
+    gamma.truncate(0);
+    gamma.push(pair);
+    assert_eq!(flaw(&gamma), Some(Flaw::MemberOutside(pair)));
+}
+
+#[test]
+fn no_schema_that_fits_is_passed_over() {
+    let (mut store, [a, b, ..]) = names();
+    let mut shapes = |variable| {
+        let mut terms = vec![a, b, store.variable(variable)];
+        for _ in 0..2 {
+            let parts = terms.clone();
+            for (&left, &right) in
+                parts.iter().flat_map(|left| parts.iter().map(move |right| (left, right)))
+            {
+                terms.push(store.construct(Symbol::PAIR, &[left, right]));
+            }
+        }
+        terms.split_off(12)
+    };
+    let (mut filed, terms, mut schemas) = (shapes("x"), shapes("y"), Schemas::default());
+    filed.retain(|&schema| store.is_open(schema));
+    filed.iter().for_each(|&schema| schemas.add(&store, schema));
+    for term in terms {
+        let [matching, unifying] = [false, true].map(|unifies| schemas.near(&store, term, unifies));
+        assert!(matching.len() < filed.len() / 2);
+        for schema in &filed {
+            assert!(
+                matching.contains(schema) || !store.matches(*schema, term, &mut Bindings::new())
+            );
+            assert!(
+                unifying.contains(schema) || Substitution::unifier(&store, term, *schema).is_none()
+            );
+        }
+    }
 }

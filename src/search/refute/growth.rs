@@ -1,9 +1,9 @@
-//! What a closed set must take in when Γ has more members. If that fails, the set is made afresh.
+//! What a closed set must take in when Γ has more members. If that fails, another set is made.
 
 use dashu_int::ops::Abs;
 use rustc_hash::FxHashSet;
 
-use super::{Kept, learned, unreported};
+use super::{Whole, learned, unreported};
 use crate::kernel::Gamma;
 use crate::kernel::refutation::{Alias, ClosedSet};
 use crate::limits::Stop;
@@ -20,7 +20,7 @@ pub fn news(
     store: &mut Store,
     saturation: &mut Saturation,
     gamma: &Gamma,
-    kept: &mut Kept,
+    kept: &mut Whole,
 ) -> Result<Vec<Term>, Stop> {
     let start = if gamma.starts_with(kept.members) { kept.members.len } else { 0 };
     let members =

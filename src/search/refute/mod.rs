@@ -1,9 +1,13 @@
 //! Proposing refutations. The state in which a search ended describes all that is derivable, so one
-//! closed set serves for every goal, and often still does when Γ has a few more members.
+//! closed set serves for every goal, and often still does when Γ has a few more members. When it
+//! does not, a small set for the goal's part of Γ may do.
 
 mod argument;
 mod growth;
 mod invariant;
+mod slice;
+#[cfg(test)]
+mod tests;
 
 pub use argument::{Argument, Obstacle, Sums};
 pub use invariant::Invariant;
@@ -16,9 +20,17 @@ use crate::limits::Stop;
 use crate::term::{AlgebraKind, Store, Symbol, Term};
 use crate::theory::{self, Echelon};
 use growth::{aliases, news};
+use slice::Slices;
+
+/// What earlier refutations have left for the next.
+#[derive(Default)]
+pub(super) struct Kept {
+    whole: Option<Whole>,
+    slices: Slices,
+}
 
 /// A set that the kernel has found closed, and the members that it was made for.
-pub(super) struct Kept {
+struct Whole {
     set: ClosedSet,
     members: Prefix,
     /// How many ground facts the rules had given when they were last looked at.
@@ -37,7 +49,9 @@ impl Prover {
         let conclude = |store: &mut Store, mut set: ClosedSet, facts| {
             Ok((set.refute(store, gamma, goal, &mut advise)?, set, facts))
         };
-        let extended = self.closed.take().map(|mut kept| {
+        let is_first = self.closed.is_none();
+        let Kept { whole, slices } = &mut **self.closed.get_or_insert_default();
+        let extended = whole.take().map(|mut kept| {
             let held = news(store, saturation, gamma, &mut kept)?;
             let aliases = aliases(store, saturation, &kept.set, &held)?;
             let set = kept.set.with(store, &held, &aliases, &mut advise)?;
@@ -46,12 +60,27 @@ impl Prover {
         let (refutation, set, facts) = match extended {
             Some(Ok(done)) => done,
             Some(Err(Flaw::Stop(stop))) if !stop.is_unknown() => return Err(stop.into()),
-            _ => first_accepted(store, saturation, gamma, &mut |store, witness| {
-                let set = ClosedSet::check(store, witness, &mut advise)?;
-                conclude(store, set, 0)
-            })?,
+            _ => {
+                if !is_first {
+                    match slices.refute(store, saturation, gamma, goal) {
+                        Ok(Some(refutation)) => return Ok(refutation),
+                        Err(Flaw::Stop(stop)) if !stop.is_unknown() => return Err(stop.into()),
+                        // A term of the slice was past a limit, and the search may have stopped half-way.
+                        Err(Flaw::Stop(_)) => {
+                            self.forget_work();
+                            self.is_derivable(store, goal)?;
+                            return self.refute(store, goal);
+                        }
+                        _ => {}
+                    }
+                }
+                first_accepted(store, saturation, gamma, &mut |store, witness| {
+                    let set = ClosedSet::check(store, witness, &mut advise)?;
+                    conclude(store, set, 0)
+                })?
+            }
         };
-        self.closed = Some(Box::new(Kept { set, members: gamma.prefix(gamma.len()), facts }));
+        *whole = Some(Whole { set, members: gamma.prefix(gamma.len()), facts });
         Ok(refutation)
     }
 }

@@ -1,0 +1,77 @@
+use fastrand::Rng;
+
+use super::{Slices, advise, witness};
+use crate::kernel::Gamma;
+use crate::kernel::refutation::Occurrences;
+use crate::search::Prover;
+use crate::term::{Algebra, AlgebraKind, Declaration, Store, Summand, Symbol, SymbolInfo, Term};
+
+fn world(algebra: Algebra) -> (Store, Symbol) {
+    let mut store = Store::default();
+    let operator = store.signature.symbol(SymbolInfo::Sum(algebra));
+    store.signature.push(Declaration::Symbol(operator));
+    (store, operator)
+}
+
+fn random(store: &mut Store, operator: Symbol, rng: &mut Rng, depth: usize) -> Term {
+    if depth == 0 || rng.usize(..4) == 0 {
+        return store.name(["a", "b", "c", "d", "e", "f"][rng.usize(..6)]);
+    }
+    let parts = [(); 2].map(|()| random(store, operator, rng, depth - 1));
+    match rng.usize(..9) {
+        0 => store.construct(Symbol::PUB, &parts[..1]),
+        at @ 1..5 => store
+            .construct([Symbol::PAIR, Symbol::ENC, Symbol::SIGN, Symbol::BLIND][at - 1], &parts),
+        _ => store.sum(operator, &parts.map(Summand::once)).unwrap(),
+    }
+}
+
+#[test]
+fn no_witness_for_a_part_of_gamma_refutes_what_the_whole_derives() {
+    let (mut accepted, mut forged) = (0, 0);
+    let algebras = [AlgebraKind::Xor, AlgebraKind::Group, AlgebraKind::Ac];
+    for seed in 0..900 {
+        let (mut store, operator) = world(Algebra::standard(algebras[seed % 3]));
+        let (store, rng) = (&mut store, &mut Rng::with_seed(seed as u64));
+        let members: Vec<Term> = (0..4).map(|_| random(store, operator, rng, 2)).collect();
+        let goal = random(store, operator, rng, 1);
+        let [mut part, mut whole] = [&members[..2], &members[..]].map(|members| Prover {
+            gamma: Gamma::of(members.iter().copied()),
+            ..Prover::default()
+        });
+        if part.is_derivable(store, goal).unwrap() {
+            continue;
+        }
+        let saturation = part.saturation.over(store, &part.gamma, 0, false).unwrap();
+        let witness = witness(store, saturation, &part.gamma, rng.bool()).unwrap();
+        let is_accepted =
+            Occurrences::default().refute(store, &whole.gamma, goal, witness, &mut advise).is_ok();
+        let is_derivable = whole.is_derivable(store, goal).unwrap();
+        assert!(!(is_accepted && is_derivable), "seed {seed}");
+        accepted += usize::from(is_accepted);
+        forged += usize::from(is_derivable);
+    }
+    assert!(accepted > 50 && forged > 50, "{accepted} {forged}");
+}
+
+#[test]
+fn a_slice_serves_for_rounds_that_share_no_secret() {
+    let algebras = [AlgebraKind::Xor, AlgebraKind::Group, AlgebraKind::Ac].map(Algebra::standard);
+    for algebra in algebras.into_iter().chain([Algebra::diffie_hellman()]) {
+        let (mut store, operator) = world(algebra);
+        let (store, mut prover, mut slices) = (&mut store, Prover::default(), Slices::default());
+        let (shared, mut wholes) = (store.name("shared"), 0);
+        prover.gamma.push(shared);
+        for round in 0..100 {
+            let [message, key] = ["m", "k"].map(|name| store.name(&format!("{name}{round}")));
+            let pad = store.construct(Symbol::ENC, &[shared, key]);
+            prover.gamma.push(store.sum(operator, &[message, pad].map(Summand::once)).unwrap());
+            assert!(!prover.is_derivable(store, message).unwrap());
+            let whole = prover.saturation.over(store, &prover.gamma, 0, false).unwrap();
+            wholes +=
+                usize::from(slices.refute(store, whole, &prover.gamma, message).unwrap().is_none());
+            prover.gamma.push(key);
+        }
+        assert!(wholes < 5, "{wholes}");
+    }
+}
