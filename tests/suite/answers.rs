@@ -94,6 +94,39 @@ fn leaks_are_the_minimal_sets_that_the_reference_finds() {
 }
 
 #[test]
+fn leaks_opens_what_the_rules_make() {
+    for (script, leak, is_complete) in [
+        (
+            "theory pki; fun re/2, tok/2 private; rule re({?m}pk(?a), tok(?a, ?b)) -> {?m}pk(?b); assume {s}pk(a), tok(a, b), tok(b, c)",
+            "sk(c)",
+            false,
+        ),
+        (
+            "fun export/1, handle/2 private, mk/1 private; rule export(handle(?k, ?u)) -> enc(?k, mk(?u)); assume handle(s, u)",
+            "mk(u)",
+            false,
+        ),
+        (
+            "fun certify/1, req/2; rule certify(req(?m, ?k)) -> sign(?m, ?k); assume req(s, k)",
+            "pub(k)",
+            true,
+        ),
+        ("fun o/1, s/0 private, p/1 private; rule o(?x) -> enc(s, p(?x))", "p('any')", false),
+        ("fun o/0, s/0 private, k/0 private; rule o -> enc(s, k)", "k", true),
+        (
+            "fun f/3, c/2, d/1, key/2 private; rule f(c(?m, ?a), d(?b), key(?a, ?b)) -> ?m; assume c(s, a), d(b)",
+            "key(a, b)",
+            true,
+        ),
+    ] {
+        let answer = Folder::new().pipe(&["--json"], format!("{script}; leaks s")).objects().pop();
+        let answer = answer.unwrap();
+        let is_listed = answer["leaks"].as_array().unwrap().contains(&serde_json::json!([leak]));
+        assert!(is_listed && answer["complete"] == is_complete, "{script}\n{answer}");
+    }
+}
+
+#[test]
 fn leaks_says_when_it_reached_its_bound() {
     let shares: String =
         (0..11).map(|at| format!("assume enc(s{at}, a{at}), enc(s{at}, b{at})\n")).collect();

@@ -41,7 +41,7 @@ struct Effort {
 impl Prover {
     pub fn leaks(&mut self, store: &mut Store, goal: Term) -> Result<Leaks, Stop> {
         let base = self.gamma.len();
-        let leaks = self.secrets(store, goal).and_then(|(secrets, has_too_large)| {
+        let leaks = self.secrets(store, goal).and_then(|(secrets, is_partial)| {
             let mut effort = Effort::default();
             let mut leaks = self.find_leaks(store, goal, &secrets, base, &mut effort)?;
             let is_few = secrets.len() <= if effort.is_cut_short { 8 } else { MOST_LEAKS };
@@ -49,7 +49,7 @@ impl Prover {
                 leaks.sets.extend(self.any_leak(store, goal, secrets, base)?);
             }
             leaks.is_cut_short = effort.is_cut_short;
-            if (effort.is_cut_short || has_too_large) && leaks.sets != [[]] {
+            if (effort.is_cut_short || is_partial) && leaks.sets != [[]] {
                 leaks.stopped_at_size = Some(usize::from(!effort.is_cut_short));
             }
             Ok(leaks)
@@ -58,14 +58,14 @@ impl Prover {
         leaks
     }
 
-    /// The secrets that could make a difference, in order, and whether any is too large to list.
+    /// The secrets that could make a difference, in order, and whether some may be missing.
     fn secrets(&mut self, store: &mut Store, goal: Term) -> Result<(Vec<Term>, bool), Stop> {
-        let parts = store.subterms(self.gamma.members().iter().copied().chain([goal]), |_| true);
-        let (mut secrets, has_too_large) = secrets::of(store, &parts)?;
+        let roots = self.gamma.members().iter().copied().chain([goal]).collect();
+        let (mut secrets, is_partial) = secrets::of(store, roots)?;
         let saturation = self.saturated(store, true)?;
         saturation.consider(store, &secrets)?;
         secrets.retain(|&secret| secret != goal && !saturation.is_known(secret));
-        Ok((secrets, has_too_large))
+        Ok((secrets, is_partial))
     }
 
     /// One minimal leak, of any size: all the secrets, less each that is not needed.
