@@ -115,7 +115,12 @@ impl Session {
             Command::Apply { rule, argument } => {
                 self.apply(statement, rule, argument).and_then(|outcome| self.after_step(outcome))
             }
-            Command::Auto(number) => self.auto(number).and_then(|outcome| self.after_step(outcome)),
+            Command::Auto(number) => match self.auto(number) {
+                Err(error) if error.0.reason.is_some() => {
+                    self.warn_of_slips_in_proof(statement).and(Err(error))
+                }
+                outcome => self.after_step(outcome?),
+            },
             Command::Hint => self.hint(),
             Command::Goals => self.report(Goals { is_asked_for: true, ..Goals::default() }),
             Command::GoalDisplay(is_on) => {

@@ -138,6 +138,7 @@ impl Session {
             prover.gamma.truncate(base);
             checked?.ok_or_else(|| internal("a leak"))?;
         }
+        self.warn_of_slips(statement, node, goal, leaks.sets == [[]])?;
         Ok(Outcome::Leaks { goal, leaks })
     }
 }

@@ -30,6 +30,10 @@ pub struct Usage {
     pub openers: IndexSet<(String, Opener), FxBuildHasher>,
     /// The words that have had a warning. Each word can have only one kind.
     pub warned: FxHashSet<String>,
+    /// The names that have been compared, the pairs that are nearly alike, and the terms looked at.
+    pub spellings: Vec<Vec<char>>,
+    pub twins: Vec<[String; 2]>,
+    pub compared: usize,
     /// The size of the store at the last command. A smaller one is a new one.
     terms: usize,
     /// The work that has gone into finding what a no is due to.
@@ -102,6 +106,12 @@ impl Session {
                     self.inspect_key(statement, node, key);
                 }
             }
+            Expr::Apply(head @ (Symbol::SIGN | Symbol::PUB), args) => {
+                let key = self.head_of(args[args.len() - 1]);
+                if key > Symbol::POWER && self.custom(key) == Some(Custom::PrivateKey) {
+                    self.inspect_signing_key(statement, node, *head, key);
+                }
+            }
             Expr::Apply(head, args) if *head > Symbol::POWER && matches!(args.len(), 1 | 2) => {
                 if let Some(Custom::Opener(opener)) = self.custom(*head) {
                     let maker = self.head_of(args[0]);
@@ -153,6 +163,37 @@ impl Session {
             clip(&statement.text[node.span.range()], 40)
         );
         self.warn_once(word.into(), message, node.span);
+    }
+
+    /// Warns of `sign(m, sk(a))`, unless the model knows that `pub(sk(a))` is what reads it.
+    fn inspect_signing_key(
+        &mut self,
+        statement: &Statement,
+        node: &Node,
+        head: Symbol,
+        key: Symbol,
+    ) {
+        let signature = &self.state.store.signature;
+        if signature.pki().is_none_or(|pki| pki.keys[1] != key)
+            || signature.signatures_reveal()
+            || signature.is_mentioned(Symbol::SIGN)
+            || self.resolver.usage.warned.contains("sign")
+        {
+            return;
+        }
+        let is_call = |node: &Node, word| matches!(node.form, Form::Call { name, .. } if statement.word(name) == word);
+        let is_reader = |node: &Node| {
+            is_call(node, "pub") && node.args.iter().any(|&arg| is_call(statement.node(arg), "sk"))
+        };
+        if head == Symbol::PUB || statement.nodes.iter().any(is_reader) {
+            self.resolver.usage.warned.insert("sign".into());
+            return;
+        }
+        let message = format!(
+            "`{}` is read with `pub(sk(…))`, and not with `pk(…)`. For a signature under `theory pki`, write `{{m}}sk(a)`.",
+            clip(&statement.text[node.span.range()], 40)
+        );
+        self.warn_once("sign".into(), message, node.span);
     }
 
     /// Warns if `head` has no rule, though its name says that it takes `maker` apart.

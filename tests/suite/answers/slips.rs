@@ -20,6 +20,20 @@ fn warnings(script: &str) -> Vec<(String, String)> {
 fn each_slip_gets_one_warning_that_says_what_to_write() {
     for (script, place, words) in [
         ("assume enc(secret, k), k; assert underivable secert", "secert", "Did you mean `secret`?"),
+        ("assume enc(secret, k), k; leaks secert", "secert", "Did you mean `secret`?"),
+        ("assume {secret}k, k; assert underivable secert; nf secert", "secert;", "`secret`?"),
+        (
+            "assume {s}sessionkey, sesionkey; assert underivable s",
+            "s",
+            "`sessionkey` and `sesionkey`",
+        ),
+        (
+            "theory pki; assume {s}pk(alice), sk(alcie); derive s; derive s",
+            "s;",
+            "`alice` and `alcie`",
+        ),
+        ("theory pki; assume sign(m, sk(a)), a, pk(a); assert underivable m", "sign", "`{m}sk(a)`"),
+        ("theory pki; role A(a); fresh n; send sign(n, sk(a)); end", "sign", "`{m}sk(a)`"),
         ("assume a; assert underivable b; assert underivable b", "b;", "`assume b`"),
         ("fun h/1; assume na, k; assert underivable {h(nna), k}k", "nna", "Did you mean `na`?"),
         ("assume {secret}k; assert underivable {secert}k", "secert", "Did you mean `secret`?"),
@@ -63,6 +77,10 @@ fn each_slip_gets_one_warning_that_says_what_to_write() {
 fn a_sound_model_gets_no_warning() {
     for script in [
         "assume enc(s, k); assert underivable s, k, <s, k>",
+        "assume {s}key1, key2, {s}noncea, nonceb, {s}anonce, snonce, {s}key_ab, key_ba; derive s",
+        "assume {{s}k}sessionkey, sesionkey; assert underivable s",
+        "assume a; assert underivable later; role A(); fresh x; send later; end",
+        "theory pki; assume sign(m, sk(a)), pub(sk(a)); assert derivable m",
         "assume k; forget k; assert underivable k",
         "let t = <a, b>; assume t; forget t; assert underivable t",
         "theory xor; assume a xor b xor b; assert underivable b",
@@ -83,5 +101,18 @@ fn a_sound_model_gets_no_warning() {
     for script in [scripts_in("scripts"), scripts_in("tests/cases/published")].concat() {
         let run = Folder::new().run(&["-q", script.to_str().unwrap()]);
         assert!(!run.errors.contains("Warning"), "{}", run.errors);
+    }
+}
+
+#[test]
+fn a_failed_auto_warns_of_a_numeral() {
+    for (script, is_warned) in [
+        ("assume n; goal n + 1; auto", true),
+        ("goal n |- n + 1; auto", true),
+        ("assume n, {m}k; goal m + 1; auto", false),
+    ] {
+        let run = Folder::new().run(&["-e", &format!("theory group + 0 neg; {script}")]);
+        run.fails(1, "is underivable");
+        assert_eq!(unwrapped(&run.errors).contains("write `'1'`"), is_warned, "{script}");
     }
 }

@@ -1,12 +1,16 @@
 //! Warnings about a no that is right for the model, but probably not for what its author meant.
 
+mod twins;
+
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Span, clip};
 use crate::limits::Stop;
+use crate::search::Prover;
 use crate::session::resolve::Mention;
-use crate::session::{Error, Session};
+use crate::session::{Error, Goal, Owner, Session, State};
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
+use crate::syntax::catalog::{self, ProtocolVerb, Verb};
 use crate::syntax::lexer::is_word_char;
 use crate::term::{Images, Meaning, Store, Symbol, Term};
 
@@ -32,7 +36,27 @@ impl Session {
             return Ok(());
         }
         self.warn_of_idle_openers(statement.node(node).span);
-        match self.blame_names(&Question::at(statement, node, goal)) {
+        let result = self.blame_names(&Question::at(statement, node, goal));
+        self.overlook_limits(result)
+    }
+
+    /// Looks over the open proof, which `auto` could not finish.
+    pub(in crate::session) fn warn_of_slips_in_proof(
+        &mut self,
+        statement: &Statement,
+    ) -> Result<(), Error> {
+        let Some(goal) = self.state.draft().map(|draft| draft.goal) else { return Ok(()) };
+        let question =
+            Question { statement, nodes: &[], span: statement.span, goal, owner: Owner::Proof };
+        // If it is derivable, a step is to blame.
+        let result = self.gives(&question, &[], goal).and_then(|is_derivable| {
+            if is_derivable { Ok(()) } else { self.blame_names(&question) }
+        });
+        self.overlook_limits(result)
+    }
+
+    fn overlook_limits(&mut self, result: Result<(), Stop>) -> Result<(), Error> {
+        match result {
             Err(stop @ (Stop::Interrupted | Stop::TimedOut)) => return Err(stop.into()),
             // The verdict stands, even if a question on the side is too hard.
             Err(_) => {
@@ -76,16 +100,17 @@ impl Session {
         let strays = self.strays(question);
         let numerals = self.numerals(question);
         let suspects = [&strays[..], &numerals].concat();
+        self.blame_twins(question)?;
         if suspects.is_empty() {
             return Ok(());
         }
-        let is_due = self.gives(&suspects, question.goal)?;
+        let is_due = self.gives(question, &suspects, question.goal)?;
         if is_due && !numerals.is_empty() {
             // The shortest list that gives the goal ends in one that is needed.
             let (mut low, mut high) = (strays.len(), suspects.len());
             while low < high {
                 let middle = (low + high) / 2;
-                if self.gives(&suspects[..middle], question.goal)? {
+                if self.gives(question, &suspects[..middle], question.goal)? {
                     high = middle;
                 } else {
                     low = middle + 1;
@@ -103,7 +128,7 @@ impl Session {
                 continue;
             }
             let meant = self.affords(4 * self.state.store.len().min(2_000)).then(|| {
-                let (store, prover) = self.state.prover();
+                let (store, prover) = question.prover(&mut self.state);
                 prover.similar_name(store, stray)
             });
             if is_due || self.is_misspelling(question, stray, meant.flatten())? {
@@ -125,7 +150,7 @@ impl Session {
             Vec::new()
         };
         self.affords(names.len());
-        let (usage, (store, prover)) = (&self.resolver.usage, self.state.prover());
+        let (usage, (store, prover)) = (&self.resolver.usage, question.prover(&mut self.state));
         let mut words = None;
         names.retain(|&name| {
             let mention = usage.mentions.get(name);
@@ -149,7 +174,7 @@ impl Session {
         {
             return Vec::new();
         }
-        let (store, prover) = self.state.prover();
+        let (store, prover) = question.prover(&mut self.state);
         let mut names = store.find_names(self.resolver.usage.numerals.iter().map(String::as_str));
         names.retain(|&name| {
             !prover.gamma.contains(name)
@@ -159,13 +184,13 @@ impl Session {
     }
 
     /// Whether `goal` would be derivable, were `names` known.
-    fn gives(&mut self, names: &[Term], goal: Term) -> Result<bool, Stop> {
+    fn gives(&mut self, question: &Question, names: &[Term], goal: Term) -> Result<bool, Stop> {
         if names.contains(&goal) {
             return Ok(true);
         } else if !self.affords(0) {
             return Ok(false);
         }
-        let (store, prover) = self.state.prover();
+        let (store, prover) = question.prover(&mut self.state);
         let mut effort = 0;
         let verdict = prover.would_derive(store, names, goal, &mut effort);
         self.affords(effort as usize);
@@ -186,7 +211,7 @@ impl Session {
         let mut images = Images::from_iter([(stray, meant)]);
         let mended =
             store.rebuild(question.goal, &mut images, &|_, _| None, Store::normal_with_args)?;
-        self.gives(&[], mended)
+        self.gives(question, &[], mended)
     }
 
     fn warn_of_stray(&mut self, question: &Question, stray: Term, meant: Option<Term>) {
@@ -220,17 +245,34 @@ impl Session {
     }
 }
 
-/// Whether the rest of a script has `name` in more than questions and comments. A script may well ask
-/// about a name before the first message with it.
+/// Whether the rest of a script has `name` in a command that states it. A script may well ask about a
+/// name before the first message with it.
 fn is_stated_in(rest: &str, name: &str) -> bool {
-    const QUESTIONS: [&str; 5] = ["assert", "derive", "refute", "leaks", "goal"];
+    use ProtocolVerb::{Dishonest, Honest, Start};
+    if !rest.contains(name) {
+        return false;
+    }
     let is_part = |c: char| is_word_char(c) || c == '\'';
-    rest.contains(name)
-        && rest.split(['\n', ';']).any(|command| {
-            let command = command.split(['#', '/']).next().unwrap_or_default().trim_start();
-            !QUESTIONS.iter().any(|word| command.starts_with(word))
-                && command.split(|c| !is_part(c)).any(|word| word == name)
-        })
+    let code = rest.lines().filter_map(|line| line.split('#').next()?.split("//").next());
+    // A line that starts with no command goes on with the one before.
+    let mut verb: Option<Verb> = None;
+    code.flat_map(|line| line.split(';')).any(|command| {
+        let mut words = command.split(|c| !is_part(c)).filter(|word| !word.is_empty()).peekable();
+        match words.peek() {
+            Some(&"end") => verb = None,
+            Some(word) if !verb.is_some_and(Verb::is_block) => {
+                verb = catalog::find(word).map(|entry| entry.verb).or(verb);
+            }
+            _ => {}
+        }
+        verb.is_some_and(|verb| {
+            verb.is_block()
+                || matches!(
+                    verb,
+                    Verb::Assume | Verb::Let | Verb::Protocol(Honest | Dishonest | Start)
+                )
+        }) && words.any(|word| word == name)
+    })
 }
 
 /// A goal, and its text.
@@ -240,6 +282,8 @@ struct Question<'a> {
     nodes: &'a [Node],
     span: Span,
     goal: Term,
+    /// Whose Γ it is asked of.
+    owner: Owner,
 }
 
 impl<'a> Question<'a> {
@@ -249,7 +293,13 @@ impl<'a> Question<'a> {
             nodes: &statement.nodes[..=node as usize],
             span: statement.node(node).span,
             goal,
+            owner: Owner::Session,
         }
+    }
+
+    fn prover<'s>(&self, state: &'s mut State) -> (&'s mut Store, &'s mut Prover) {
+        let (store, gamma) = state.split(self.owner);
+        (store, gamma.prover(&Goal::root(self.goal).branch))
     }
 
     /// Its names, last first.

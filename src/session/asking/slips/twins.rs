@@ -1,0 +1,90 @@
+//! Two names in Γ that were probably meant as one, such as `sessionkey` and `sesionkey`.
+
+use super::Question;
+use crate::kernel::Gamma;
+use crate::limits::Stop;
+use crate::search::Prover;
+use crate::session::Session;
+use crate::term::{Images, Store, Term};
+
+/// The names that are compared: so many, among the first terms of the store.
+const MOST_NAMES: usize = 500;
+const FIRST_TERMS: usize = 100_000;
+const MOST_PAIRS: usize = 8;
+
+impl Session {
+    /// Warns of twins in Γ, if the goal would be derivable were they one name.
+    pub(super) fn blame_twins(&mut self, question: &Question) -> Result<(), Stop> {
+        self.find_twins();
+        for words in self.resolver.usage.twins.clone() {
+            if words.iter().any(|word| self.resolver.usage.warned.contains(word)) {
+                continue;
+            }
+            let (store, prover) = question.prover(&mut self.state);
+            let names = words.each_ref().map(|word| {
+                store.find_name(word).filter(|&name| prover.gamma.has_subterm(store, None, name))
+            });
+            let [Some(first), Some(second)] = names else { continue };
+            if self.affords(self.state.store.len()) && self.gives_as_one(question, first, second)? {
+                let [first, second] = [first, second].map(|name| self.state.speller().quoted(name));
+                let message = format!(
+                    "{first} and {second} are different names, and the goal would be derivable if they were one. Check their spelling."
+                );
+                let [_, word] = words;
+                self.warn_once(word, message, question.span);
+            }
+        }
+        Ok(())
+    }
+
+    /// Compares each new name with the earlier ones.
+    fn find_twins(&mut self) {
+        let (usage, store) = (&mut self.resolver.usage, &self.state.store);
+        let new = store.terms_from(usage.compared).take(FIRST_TERMS.saturating_sub(usage.compared));
+        let words = new.filter_map(|term| store.name_text(term)).filter(|word| {
+            word.len() < 64 && word.chars().filter(|c| c.is_alphabetic()).count() >= 4
+        });
+        for word in words.take(MOST_NAMES - usage.spellings.len()) {
+            let letters: Vec<char> = word.chars().collect();
+            let twins = usage.spellings.iter().filter(|other| are_twins(other, &letters));
+            let pairs = twins.map(|other| [other.iter().collect(), word.to_owned()]);
+            usage.twins.extend(pairs.take(MOST_PAIRS - usage.twins.len()));
+            usage.spellings.push(letters);
+        }
+        usage.compared = store.len();
+    }
+
+    fn gives_as_one(&mut self, question: &Question, kept: Term, slip: Term) -> Result<bool, Stop> {
+        let (store, prover) = question.prover(&mut self.state);
+        let mut images = Images::from_iter([(slip, kept)]);
+        let mut mend =
+            |term| store.rebuild(term, &mut images, &|_, _| None, Store::normal_with_args);
+        let members = prover.gamma.members().iter().map(|&member| mend(member));
+        let mut mended = Prover::default();
+        mended.gamma = Gamma::of(members.collect::<Result<Vec<_>, _>>()?);
+        let goal = mend(question.goal)?;
+        mended.is_derivable(store, goal)
+    }
+}
+
+/// Whether two names differ by a slip of the hand, and not by an index, as do `key1` and `key2`,
+/// `noncea` and `nonceb`, `anonce` and `snonce`, or `key_ab` and `key_ba`.
+fn are_twins(first: &[char], second: &[char]) -> bool {
+    let (short, long) = if first.len() <= second.len() { (first, second) } else { (second, first) };
+    let start = short.iter().zip(long).take_while(|(own, other)| own == other).count();
+    let ends = short[start..].iter().rev().zip(long.iter().rev());
+    let end = ends.take_while(|(own, other)| own == other).count();
+    // The length of the run of small letters that has the difference.
+    let is_small = |letter: &&char| letter.is_lowercase();
+    let after = long[start..].iter().take_while(is_small).count();
+    let run = long[..start].iter().rev().take_while(is_small).count() + after;
+    let is_inside = start > 0 && after > 1;
+    match (&short[start..short.len() - end], &long[start..long.len() - end]) {
+        ([own], [other]) if own.to_lowercase().eq(other.to_lowercase()) => start > 0 && end > 0,
+        ([], ['_']) => start > 0 && end > 0,
+        ([], [_]) => (is_inside && run >= 5) || (after > 0 && run >= 8),
+        ([own], [_]) => own.is_lowercase() && is_inside && after > 2 && run >= 6,
+        ([a, b], [c, d]) => (a, b) == (d, c) && is_inside && run >= if after > 2 { 5 } else { 6 },
+        _ => false,
+    }
+}
