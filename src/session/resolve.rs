@@ -16,7 +16,7 @@ use crate::syntax::meaning::{
 };
 use crate::term::{
     AlgebraKind, Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Summand,
-    Symbol, Term, TermMap,
+    Symbol, SymbolInfo, Term, TermMap,
 };
 pub use usage::{Mention, Usage};
 
@@ -97,9 +97,21 @@ impl Session {
     }
 
     fn fault(&self, statement: &Statement, fault: ContextFault) -> Error {
-        let span = |expr| {
-            let node = self.resolver.ids.iter().position(|&id| id == expr);
-            node.map_or(statement.span, |node| statement.nodes[node].span)
+        let node = |expr| {
+            self.resolver.ids.iter().position(|&id| id == expr).map(|at| &statement.nodes[at])
+        };
+        let span = |expr| node(expr).map_or(statement.span, |node| node.span);
+        let signature = &self.state.store.signature;
+        let private = |node: &Node| {
+            let name = match node.form {
+                Form::Call { name, .. } | Form::BracedCall { name } => name,
+                Form::Word => node.span,
+                _ => return None,
+            };
+            match signature.info(signature.meaning(&statement.word(name))?.symbol()) {
+                SymbolInfo::Function { name, private: true, .. } => Some(name),
+                _ => None,
+            }
         };
         match fault {
             ContextFault::Stop(stop) => stop.into(),
@@ -108,6 +120,15 @@ impl Session {
                     .at(span(expr), "only the context after `id` has holes")
                     .help("a tuple is written `<a, b>`, and a signature `sign(m, k)`")
                     .into()
+            }
+            ContextFault::Foreign(expr) if let Some(word) = node(expr).and_then(private) => {
+                Diagnostic::failed(format!(
+                    "`{}` is private, so a context cannot apply it",
+                    clip(word, 40)
+                ))
+                .at(span(expr), "the intruder cannot compute this")
+                .help("if this term is a member of Γ, put it in square brackets")
+                .into()
             }
             ContextFault::Foreign(expr) => {
                 Diagnostic::failed("a context has the symbols of one theory, over holes")

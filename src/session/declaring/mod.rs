@@ -28,6 +28,9 @@ impl Session {
             let is_new = !self.state.store.signature.has(&declaration);
             if is_new {
                 declaration::check(&mut self.state.store, &declaration, span)?;
+                if let Declaration::Pki(pki) = &declaration {
+                    self.check_no_cipher_under(pki.keys, span)?;
+                }
                 for part in declaration.parts() {
                     match part {
                         &Declaration::Symbol(symbol) => {
@@ -80,6 +83,19 @@ impl Session {
             self.check_name_unused(name, span)?;
         }
         Ok(())
+    }
+
+    /// `theory pki` makes `{m}pk(a)` another term than it was.
+    fn check_no_cipher_under(&self, keys: [Symbol; 2], span: Span) -> Result<(), Diagnostic> {
+        let store = &self.state.store;
+        let is_cipher = |term| {
+            store.binary(term, Symbol::ENC).is_some_and(|[_, key]| keys.contains(&store.head(key)))
+        };
+        let Some((whole, _)) = self.find_in_use(true, is_cipher) else { return Ok(()) };
+        Err(self
+            .would_change(whole)
+            .at(span, "braces with `pk` or `sk` would no longer be symmetric encryption")
+            .help("put this command before the terms that need it"))
     }
 
     fn check_nothing_rewritten(&self, new: &Rewrites, span: Span) -> Result<(), Diagnostic> {
