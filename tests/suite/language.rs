@@ -2,6 +2,7 @@
 
 mod foreign;
 mod spellings;
+mod traps;
 
 use crate::support::{Folder, program, quietly, run, session};
 

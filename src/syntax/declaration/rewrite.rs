@@ -12,6 +12,9 @@ use crate::term::{
     Meaning, RewriteFault, RewriteRule, Rewrites, Store, Symbol, Term, check_rewrites,
 };
 
+/// An overlap is of no use in part, so only one that is too long to read is cut.
+const LONGEST_OVERLAP: usize = 400;
+
 pub fn read(
     store: &mut Store,
     statement: &Statement,
@@ -139,20 +142,21 @@ pub fn check(store: &mut Store, new: &Rc<Rewrites>, whole: Span) -> Result<(), D
             .help(format!("{} may apply again to its own result; no loop was found, but nor was a path order or a weighing", command(rule)))
             .help("make each right side simpler than its left, or turn a rule round"),
         RewriteFault::Diverges { overlap, completion } => {
-            let [peak, first, second] = [overlap.peak, overlap.results[0], overlap.results[1]].map(|term| speller.quoted(term));
+            let [peak, first, second] = [overlap.peak, overlap.results[0], overlap.results[1]].map(|term| format!("`{}`", speller.brief(term, LONGEST_OVERLAP)));
             let [own, other] = overlap.rules;
             let other = if other == own { "itself".into() } else { command(other) };
             let label = if new.rules.len() == 1 { format!("overlaps {other}") } else { format!("{} overlaps {other}", command(own)) };
             let error = Diagnostic::refused("the rules would not be convergent: a critical pair does not join")
                 .at(whole, label)
                 .help(format!("{peak} rewrites to both {first} and {second}"));
-            let missing = store.rewrites(&completion).rules;
+            let missing = store.rewrites(&completion.rules).rules;
             if missing.is_empty() {
                 return Err(error.help("change one of the rules, or declare with it a rule that joins the two results"));
             }
             let named: Vec<_> = missing.iter().map(|&rule| command(rule)).collect();
+            let standing = if completion.is_guessed { "but adds an equation: check that it holds in your model" } else { "and follows from it" };
             error
-                .help(format!("{} would complete the set, and follows from it", listed(&named, "with")))
+                .help(format!("{} would complete the set, {standing}", listed(&named, "with")))
                 .help(format!("declare them at once: `{}`", rewrite_command(store, &[&new.rules[..], &missing].concat())))
         }
     })

@@ -2,10 +2,11 @@
 //!
 //! The two results of a critical pair are equal in the theory already, so a rule from one to the other
 //! changes no equation. The smallest such rule that keeps the set terminating is added, until all join.
+//! If that does not end, it is tried again from a guess, which does add an equation.
 
 use std::rc::Rc;
 
-use super::{diverging_overlaps, is_within, unproved_termination, with_rules};
+use super::{diverging_overlaps, guesses, is_within, unproved_termination, with_rules};
 use crate::limits::Stop;
 use crate::term::{Bindings, Rewrites, Store, SymbolInfo, Term};
 
@@ -14,10 +15,63 @@ const PAIRS: usize = 40;
 /// The candidates for one rule that are tried for termination.
 const TRIALS: usize = 4;
 const LARGEST_SIDE: usize = 40;
+const GUESSES: usize = 6;
 
-/// The rules that would complete those in force, of which `new` are the latest. None, if that fails.
-pub fn complete(store: &mut Store, new: &Rewrites) -> Result<Vec<[Term; 2]>, Stop> {
-    let mut added: Vec<[Term; 2]> = Vec::new();
+/// The rules that would complete a set. There are none if the search failed.
+#[derive(Clone, Debug)]
+pub struct Completion {
+    pub rules: Vec<[Term; 2]>,
+    /// Whether the first is a guess, and not a consequence of the set.
+    pub is_guessed: bool,
+}
+
+/// Completes the rules in force, of which `new` are the latest.
+pub fn complete(store: &mut Store, new: &Rewrites) -> Result<Completion, Stop> {
+    let rules = extend(store, new, Vec::new())?;
+    if !rules.is_empty() {
+        return Ok(Completion { rules, is_guessed: false });
+    }
+    let mut best = Vec::new();
+    for guess in first_guesses(store, new)? {
+        let trial = Rc::new(store.rewrites(&[guess]));
+        if best.len() != 1 && with_rules(store, &trial, unproved_termination)?.is_none() {
+            let rules = extend(store, new, vec![guess])?;
+            if best.is_empty() || (1..best.len()).contains(&rules.len()) {
+                best = rules;
+            }
+        }
+    }
+    Ok(Completion { rules: best, is_guessed: true })
+}
+
+fn first_guesses(store: &mut Store, new: &Rewrites) -> Result<Vec<[Term; 2]>, Stop> {
+    let overlaps = match diverging_overlaps(store, &new.rules, PAIRS) {
+        Err(Stop::RewriteSteps) => Vec::new(),
+        overlaps => overlaps?,
+    };
+    let mut found = Vec::new();
+    for [first, second] in overlaps.into_iter().map(|overlap| overlap.results) {
+        for sides in [[first, second], [second, first]] {
+            if !is_rule(store, sides) {
+                continue;
+            }
+            for guess in guesses::from(store, sides) {
+                let guess = without_needless_primes(store, guess);
+                if is_rule(store, guess) && !found.contains(&guess) && found.len() < GUESSES {
+                    found.push(guess);
+                }
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// `added`, and the consequences that would make all pairs join. Nothing, if that fails.
+fn extend(
+    store: &mut Store,
+    new: &Rewrites,
+    mut added: Vec<[Term; 2]>,
+) -> Result<Vec<[Term; 2]>, Stop> {
     loop {
         let extra = Rc::new(store.rewrites(&added));
         let unchecked = [&new.rules[..], &extra.rules].concat();

@@ -9,6 +9,7 @@
 
 mod calls;
 mod completion;
+mod guesses;
 mod loops;
 mod order;
 
@@ -27,7 +28,7 @@ pub enum RewriteFault {
     /// A critical pair does not join. With the rules in `completion`, if it has any, all would.
     Diverges {
         overlap: Overlap,
-        completion: Vec<[Term; 2]>,
+        completion: completion::Completion,
     },
     Stop(Stop),
 }
