@@ -90,14 +90,18 @@ impl ClosedSet {
         adviser: Adviser,
     ) -> Result<Self, Flaw> {
         let (mut new, mut unchecked) = (Vec::with_capacity(terms.len()), Vec::new());
+        let mut loose = Vec::new();
         for &term in terms {
             require(!store.is_open(term), Flaw::Malformed("a held term has a variable"))?;
             if self.verdict(term) == Some(false) {
-                self.doubt(term, &mut unchecked)?;
+                loose.extend(self.doubt(term, &mut unchecked)?);
             }
             if std::mem::replace(self.standings.entry(term), Standing::Held) != Standing::Held {
                 new.push(term);
             }
+        }
+        for atom in loose {
+            require(self.is_held(atom), Flaw::Stale(atom))?;
         }
         // The set is fixed before anything is judged, so a held exponent is read by what is held alone.
         let mut secrets = Vec::new();
@@ -125,7 +129,12 @@ impl ClosedSet {
         Ok(self)
     }
 
-    fn fix_outside(&mut self, store: &mut Store, atom: Term, adviser: Adviser) -> Result<(), Flaw> {
+    pub(super) fn fix_outside(
+        &mut self,
+        store: &mut Store,
+        atom: Term,
+        adviser: Adviser,
+    ) -> Result<(), Flaw> {
         require(!self.has(store, atom, adviser)?, Flaw::NoSecret(atom))?;
         self.uses.note(atom, Use::Fixed);
         Ok(())

@@ -12,7 +12,8 @@ use super::{Adviser, ClosedSet, Flaw, require};
 use crate::limits::Stop;
 use crate::term::{Store, Symbol, Term};
 
-/// In sums of `operator`, `name` is to count as `value`. This lets a set hold a sum with a new secret.
+/// In sums of `operator`, the atom `name` is to count as `value`. This lets a set hold a sum with a new
+/// secret.
 #[derive(Clone, Copy, Debug)]
 pub struct Alias {
     pub operator: Symbol,
@@ -28,6 +29,8 @@ pub(super) enum Use {
     /// That this held term stays shut.
     Lock(Term),
     Case(Rc<Case>),
+    /// That no alias depends on itself. The term is in a value, so it may be held, but never judged again.
+    Value,
     /// The very meaning of the witness.
     Fixed,
 }
@@ -48,8 +51,13 @@ impl Uses {
 
 impl ClosedSet {
     /// Drops what rests on `root`'s being outside. Held terms to be checked again go to `unchecked`.
-    pub(super) fn doubt(&mut self, root: Term, unchecked: &mut Vec<Term>) -> Result<(), Flaw> {
-        let mut pending = vec![root];
+    /// Returns the atoms of values that have lost their verdicts.
+    pub(super) fn doubt(
+        &mut self,
+        root: Term,
+        unchecked: &mut Vec<Term>,
+    ) -> Result<Vec<Term>, Flaw> {
+        let (mut pending, mut loose) = (vec![root], Vec::new());
         while let Some(term) = pending.pop() {
             if self.standings.get(term) != Standing::Outside {
                 continue;
@@ -63,16 +71,18 @@ impl ClosedSet {
                     Use::Verdict(whole) => pending.push(whole),
                     Use::Lock(holder) => unchecked.push(holder),
                     Use::Case(case) => self.rewrites.reopen(&case),
+                    Use::Value => loose.push(term),
                     Use::Fixed => return Err(Flaw::Stale(root)),
                 }
             }
         }
-        Ok(())
+        Ok(loose)
     }
 
-    /// Whether `term` is a name that nothing in the witness speaks of.
+    /// Whether `term` is a message that nothing in the witness speaks of, and no sum.
     pub fn is_free(&self, store: &Store, term: Term) -> bool {
-        store.head(term) == Symbol::NAME
+        !store.is_sum(term)
+            && !store.is_open(term)
             && self.verdict(term) != Some(true)
             && self.listings(term).next().is_none()
             && !self.aliases.contains_key(&term)
@@ -89,15 +99,23 @@ impl ClosedSet {
         let is_plain =
             self.linear(operator).is_some() && store.signature.exponents() != Some(operator);
         require(is_plain && self.is_free(store, name) && !store.is_open(value), Flaw::Stale(name))?;
-        // The atoms of a value keep their verdicts for good, so no alias can come to depend on itself.
         let value = self.unaliased(store, operator, value)?;
         for part in store.summands(operator, value).collect::<Vec<_>>() {
             if !self.has(store, part.atom, adviser)? {
-                self.uses.note(part.atom, Use::Fixed);
+                self.uses.note(part.atom, Use::Value);
             }
         }
+        // Unlike a name, an atom that could be built or opened must stay outside, as must its value.
+        let is_compound = store.head(name) != Symbol::NAME;
+        if is_compound {
+            self.fix_outside(store, value, adviser)?;
+        }
+        require(self.doubt(name, unchecked)?.is_empty(), Flaw::Stale(name))?;
+        if is_compound {
+            self.fix_outside(store, name, adviser)?;
+        }
         self.aliases.insert(name, Alias { value, ..alias });
-        self.doubt(name, unchecked)
+        Ok(())
     }
 
     /// `term`, read as a sum of `operator`, with the values of its aliases put in.

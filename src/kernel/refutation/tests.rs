@@ -109,11 +109,33 @@ fn an_alias_must_balance_its_sum_and_rest_on_what_stays_put() {
     assert_eq!(flaw(&[], &[], &[alias(b, a), alias(b, c)]), Some(Flaw::Stale(b)));
     assert_eq!(flaw(&[], &[], &[alias(b, a), alias(a, c)]), Some(Flaw::Stale(a)));
     assert_eq!(flaw(&[], &[], &[alias(b, both)]), Some(Flaw::Stale(b)));
-    assert_eq!(flaw(&[], &[], &[alias(over_b, a)]), Some(Flaw::Stale(over_b)));
-    for (new, expected) in [(a, Flaw::Stale(a)), (b, Flaw::Unbalanced(b))] {
+    assert_eq!(flaw(&[], &[], &[alias(c, over_b)]), None);
+    assert_eq!(flaw(&[], &[], &[alias(b, cipher), alias(d, b)]), Some(Flaw::Stale(d)));
+    assert_eq!(flaw(&[], &[], &[alias(both, c)]), Some(Flaw::Stale(both)));
+    for (new, expected) in [(&[a][..], None), (&[b], Some(Flaw::Unbalanced(b))), (&[b, a], None)] {
         let set = grown(&mut store, &[], d, &[both], &[alias(b, a)]).unwrap();
-        assert_eq!(set.with(&mut store, &[new], &[], &mut no_advice).err(), Some(expected));
+        assert_eq!(set.with(&mut store, new, &[], &mut no_advice).err(), expected);
     }
+    let set = grown(&mut store, &[], d, &[], &[alias(b, cipher)]).unwrap();
+    assert_eq!(set.with(&mut store, &[d], &[], &mut no_advice).err(), Some(Flaw::Stale(cipher)));
+}
+
+#[test]
+fn an_alias_for_more_than_a_name_stays_outside_with_its_value() {
+    let (mut store, [a, b, c, d]) = names();
+    let operator = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
+    let name = store.construct(Symbol::PAIR, &[b, c]);
+    let (both, aliases) =
+        (sum(&mut store, operator, [a, name]), [Alias { operator, name, value: a }]);
+    for (held, flaw) in [(&[a][..], Flaw::NoSecret(a)), (&[b, c], Flaw::NoSecret(name))] {
+        assert_eq!(grown(&mut store, held, d, &[both], &aliases).err(), Some(flaw));
+    }
+    for new in [a, b, name] {
+        let set = grown(&mut store, &[c], d, &[both], &aliases).unwrap();
+        assert_eq!(set.with(&mut store, &[new], &[], &mut no_advice).err(), Some(Flaw::Stale(new)));
+    }
+    let mut set = grown(&mut store, &[], both, &[], &aliases).unwrap();
+    assert_eq!(set.has(&mut store, both, &mut no_advice), Ok(true));
 }
 
 #[test]

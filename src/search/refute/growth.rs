@@ -7,7 +7,7 @@ use super::{Whole, learned, unreported};
 use crate::kernel::Gamma;
 use crate::kernel::refutation::{Alias, ClosedSet};
 use crate::limits::Stop;
-use crate::search::saturate::Saturation;
+use crate::search::saturate::{Origin, Saturation};
 use crate::term::{AlgebraKind, Store, Summand, Symbol, Term, Theory};
 
 /// New powers and products with more parts than this are not worth fitting into an old set.
@@ -42,6 +42,9 @@ pub fn news(
         }
     }
     let mut held: Vec<Term> = learned(store, &saturation.known()[first..]).collect();
+    // What was outside may be in the value of an alias, and then it is not enough that it can be built.
+    let built = saturation.known()[first..].iter().filter(|known| known.1 == Origin::Built);
+    held.extend(built.map(|known| known.0).filter(|&term| kept.set.verdict(term) == Some(false)));
     let may_feed_a_rule = |&term: &Term| {
         kept.set.verdict(term) == Some(false)
             || (store.head(term) != Symbol::NAME && store.signature.is_mentioned(store.head(term)))
@@ -55,7 +58,7 @@ pub fn news(
     Ok(held)
 }
 
-/// For each new sum that has a name to itself, the value of that name which makes the sum vanish.
+/// For each new sum that has an atom to itself, the value of that atom which makes the sum vanish.
 pub fn aliases(
     store: &mut Store,
     saturation: &Saturation,
@@ -72,7 +75,7 @@ pub fn aliases(
             continue;
         }
         let parts: Vec<Summand> = store.summands(operator, sum).collect();
-        let lone = parts.chunk_by(|a, b| a.atom == b.atom).rev().find_map(|like| match like {
+        let lone = parts.chunk_by(|a, b| a.atom == b.atom).filter_map(|like| match like {
             [part] if part.degree == 0 && (&part.count).abs().is_one() => (set
                 .is_free(store, part.atom)
                 && !saturation.is_known(part.atom)
@@ -80,6 +83,7 @@ pub fn aliases(
             .then_some(part),
             _ => None,
         });
+        let lone = lone.max_by_key(|part| store.head(part.atom) == Symbol::NAME);
         if let Some(Summand { atom: name, count, .. }) = lone {
             let value = store.sum(
                 operator,

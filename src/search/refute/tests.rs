@@ -2,7 +2,7 @@ use fastrand::Rng;
 
 use super::{Slices, advise, witness};
 use crate::kernel::Gamma;
-use crate::kernel::refutation::Occurrences;
+use crate::kernel::refutation::{Alias, ClosedSet, Occurrences, Witness};
 use crate::search::Prover;
 use crate::term::{Algebra, AlgebraKind, Declaration, Store, Summand, Symbol, SymbolInfo, Term};
 
@@ -74,4 +74,36 @@ fn a_slice_serves_for_rounds_that_share_no_secret() {
         }
         assert!(wholes < 5, "{wholes}");
     }
+}
+
+#[test]
+fn a_set_that_grows_at_random_has_all_that_its_members_derive() {
+    let mut compounds = 0;
+    for seed in 0..600 {
+        let (mut store, operator) =
+            world(Algebra::standard([AlgebraKind::Xor, AlgebraKind::Group][seed % 2]));
+        let (store, rng, mut prover) =
+            (&mut store, &mut Rng::with_seed(seed as u64), Prover::default());
+        let mut set = ClosedSet::check(store, Witness::default(), &mut advise).unwrap();
+        let atoms: Vec<Term> = (0..8).map(|_| random(store, operator, rng, 1)).collect();
+        loop {
+            let [name, value] = [(); 2].map(|()| atoms[rng.usize(..atoms.len())]);
+            let (mut member, mut aliases) = (name, Vec::new());
+            if rng.usize(..3) > 0 {
+                let less = Summand { count: (-1).into(), ..Summand::once(value) };
+                member = store.sum(operator, &[Summand::once(name), less]).unwrap();
+                aliases.push(Alias { operator, name, value });
+            }
+            let Ok(grown) = set.with(store, &[member], &aliases, &mut advise) else { break };
+            compounds += aliases.len() * usize::from(store.head(name) != Symbol::NAME);
+            set = grown;
+            prover.gamma.push(member);
+            for goal in store.subterms(atoms.iter().copied(), |_| true) {
+                if rng.bool() && set.refute(store, &prover.gamma, goal, &mut advise).is_ok() {
+                    assert!(!prover.is_derivable(store, goal).unwrap(), "seed {seed}");
+                }
+            }
+        }
+    }
+    assert!(compounds > 50, "{compounds}");
 }
