@@ -3,9 +3,9 @@
 use dashu_int::ops::Abs;
 use rustc_hash::FxHashSet;
 
-use super::{Whole, learned, unreported};
+use super::{Whole, advise, learned, unreported};
 use crate::kernel::Gamma;
-use crate::kernel::refutation::{Alias, ClosedSet};
+use crate::kernel::refutation::{Alias, Flaw};
 use crate::limits::Stop;
 use crate::search::saturate::{Origin, Saturation};
 use crate::term::{AlgebraKind, Store, Summand, Symbol, Term, Theory};
@@ -15,8 +15,20 @@ const FITTED_PARTS: usize = 256;
 /// So many of the facts seen last may have been for a goal, and have made way for others since.
 const GOAL_FACTS: usize = 32;
 
+/// The set with what the new members have brought.
+pub fn grown(
+    store: &mut Store,
+    saturation: &mut Saturation,
+    gamma: &Gamma,
+    mut kept: Whole,
+) -> Result<Whole, Flaw> {
+    let held = news(store, saturation, gamma, &mut kept)?;
+    let aliases = aliases(store, saturation, &mut kept, &held)?;
+    Ok(Whole { set: kept.set.with(store, &held, &aliases, &mut advise)?, ..kept })
+}
+
 /// What has been learned from the members that `kept` does not have.
-pub fn news(
+fn news(
     store: &mut Store,
     saturation: &mut Saturation,
     gamma: &Gamma,
@@ -41,6 +53,12 @@ pub fn news(
             saturation.consider(store, &atoms)?;
         }
     }
+    // Nor does it ask for the rest of a sum whose alias has been learned.
+    let sums = saturation.known()[first..].iter().filter_map(|known| kept.sums.remove(&known.0));
+    let atoms: Vec<Term> = sums.flat_map(|sum| store.args(sum)).copied().collect();
+    if !atoms.is_empty() {
+        saturation.consider(store, &atoms)?;
+    }
     let mut held: Vec<Term> = learned(store, &saturation.known()[first..]).collect();
     // What was outside may be in the value of an alias, and then it is not enough that it can be built.
     let built = saturation.known()[first..].iter().filter(|known| known.1 == Origin::Built);
@@ -59,10 +77,10 @@ pub fn news(
 }
 
 /// For each new sum that has an atom to itself, the value of that atom which makes the sum vanish.
-pub fn aliases(
+fn aliases(
     store: &mut Store,
     saturation: &Saturation,
-    set: &ClosedSet,
+    Whole { set, sums, .. }: &mut Whole,
     held: &[Term],
 ) -> Result<Vec<Alias>, Stop> {
     let (mut aliases, mut taken) = (Vec::new(), FxHashSet::default());
@@ -90,6 +108,7 @@ pub fn aliases(
                 &[Summand::once(*name), Summand { atom: sum, degree: 0, count: -count }],
             )?;
             aliases.push(Alias { operator, name: *name, value });
+            sums.insert(*name, sum);
             taken.extend(parts.iter().map(|part| part.atom));
         }
     }

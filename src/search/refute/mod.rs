@@ -12,6 +12,8 @@ mod tests;
 pub use argument::{Argument, Obstacle, Sums};
 pub use invariant::Invariant;
 
+use rustc_hash::FxHashMap;
+
 use super::Prover;
 use super::saturate::{Origin, Saturation};
 use crate::kernel::refutation::{Advice, ClosedSet, Flaw, Refutation, Witness};
@@ -19,7 +21,7 @@ use crate::kernel::{Gamma, Prefix};
 use crate::limits::Stop;
 use crate::term::{AlgebraKind, Store, Symbol, Term};
 use crate::theory::{self, Echelon};
-use growth::{aliases, news};
+use growth::grown;
 use slice::Slices;
 
 /// What earlier refutations have left for the next.
@@ -27,14 +29,19 @@ use slice::Slices;
 pub(super) struct Kept {
     whole: Option<Whole>,
     slices: Slices,
+    /// Whether aliases alone have failed to describe the sums of Γ.
+    needs_spans: bool,
 }
 
 /// A set that the kernel has found closed, and the members that it was made for.
+#[derive(Default)]
 struct Whole {
     set: ClosedSet,
     members: Prefix,
     /// How many ground facts the rules had given when they were last looked at.
     facts: usize,
+    /// The sum that each alias was made for.
+    sums: FxHashMap<Term, Term>,
 }
 
 fn advise(store: &mut Store, sum: Term, pieces: &[Term]) -> Result<Option<Advice>, Stop> {
@@ -46,41 +53,50 @@ impl Prover {
     pub fn refute(&mut self, store: &mut Store, goal: Term) -> Result<Refutation, Flaw> {
         let saturation = self.saturation.over(store, &self.gamma, self.settled, false)?;
         let gamma = &self.gamma;
-        let conclude = |store: &mut Store, mut set: ClosedSet, facts| {
-            Ok((set.refute(store, gamma, goal, &mut advise)?, set, facts))
+        let conclude = |store: &mut Store, mut whole: Whole| {
+            whole.members = gamma.prefix(gamma.len());
+            Ok((whole.set.refute(store, gamma, goal, &mut advise)?, whole))
         };
         let is_first = self.closed.is_none();
-        let Kept { whole, slices } = &mut **self.closed.get_or_insert_default();
-        let extended = whole.take().map(|mut kept| {
-            let held = news(store, saturation, gamma, &mut kept)?;
-            let aliases = aliases(store, saturation, &kept.set, &held)?;
-            let set = kept.set.with(store, &held, &aliases, &mut advise)?;
-            conclude(store, set, kept.facts)
-        });
-        let (refutation, set, facts) = match extended {
-            Some(Ok(done)) => done,
-            Some(Err(Flaw::Stop(stop))) if !stop.is_unknown() => return Err(stop.into()),
-            _ => {
-                if !is_first {
-                    match slices.refute(store, saturation, gamma, goal) {
-                        Ok(Some(refutation)) => return Ok(refutation),
-                        Err(Flaw::Stop(stop)) if !stop.is_unknown() => return Err(stop.into()),
-                        // A term of the slice was past a limit, and the search may have stopped half-way.
-                        Err(Flaw::Stop(_)) => {
-                            self.forget_work();
-                            self.is_derivable(store, goal)?;
-                            return self.refute(store, goal);
-                        }
-                        _ => {}
-                    }
-                }
-                first_accepted(store, saturation, gamma, &mut |store, witness| {
-                    let set = ClosedSet::check(store, witness, &mut advise)?;
-                    conclude(store, set, 0)
-                })?
-            }
+        let Kept { whole, slices, needs_spans } = &mut **self.closed.get_or_insert_default();
+        let extend = |store: &mut Store, saturation: &mut Saturation, old| match grown(
+            store, saturation, gamma, old,
+        )
+        .and_then(|new| conclude(store, new))
+        {
+            Err(Flaw::Stop(stop)) if !stop.is_unknown() => Err(stop),
+            done => Ok(done.ok()),
         };
-        *whole = Some(Whole { set, members: gamma.prefix(gamma.len()), facts });
+        let mut done = whole.take().map_or(Ok(None), |old| extend(store, saturation, old))?;
+        if done.is_none() && !is_first {
+            match slices.refute(store, saturation, gamma, goal) {
+                Ok(Some(refutation)) => return Ok(refutation),
+                Err(Flaw::Stop(stop)) if !stop.is_unknown() => return Err(stop.into()),
+                // A term of the slice was past a limit, and the search may have stopped half-way.
+                Err(Flaw::Stop(_)) => {
+                    self.forget_work();
+                    self.is_derivable(store, goal)?;
+                    return self.refute(store, goal);
+                }
+                _ => {}
+            }
+            // An atom that a span lists can never be learned, so a set with none lasts longer.
+            if !*needs_spans {
+                let empty = ClosedSet::check(store, Witness::default(), &mut advise);
+                if let Ok(set) = empty {
+                    done = extend(store, saturation, Whole { set, ..Whole::default() })?;
+                }
+                *needs_spans = done.is_none();
+            }
+        }
+        let (refutation, new) = match done {
+            Some(done) => done,
+            None => first_accepted(store, saturation, gamma, &mut |store, witness| {
+                let set = ClosedSet::check(store, witness, &mut advise)?;
+                conclude(store, Whole { set, ..Whole::default() })
+            })?,
+        };
+        *whole = Some(new);
         Ok(refutation)
     }
 }

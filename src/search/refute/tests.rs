@@ -107,3 +107,23 @@ fn a_set_that_grows_at_random_has_all_that_its_members_derive() {
     }
     assert!(compounds > 50, "{compounds}");
 }
+
+#[test]
+fn the_kept_set_takes_in_sums_that_share_a_secret_and_are_then_given_away() {
+    let (mut store, operator) = world(Algebra::standard(AlgebraKind::Xor));
+    let (store, mut prover) = (&mut store, Prover::default());
+    let key = store.name("key");
+    for round in 0..100 {
+        let [message, nonce] = ["m", "n"].map(|name| store.name(&format!("{name}{round}")));
+        let pad = store.construct(Symbol::PAIR, &[key, nonce]);
+        let pad = store.construct(Symbol::ENC, &[pad, key]);
+        prover.gamma.push(store.sum(operator, &[message, pad].map(Summand::once)).unwrap());
+        assert!(!prover.is_derivable(store, message).unwrap());
+        prover.refute(store, message).unwrap();
+        prover.gamma.push(message);
+    }
+    let whole = prover.closed.unwrap().whole.unwrap();
+    // A set made afresh would have had no need to judge an early message, which is held.
+    let early = store.name("m50");
+    assert!(whole.set.judged().contains(&early));
+}
