@@ -80,6 +80,7 @@ pub fn news(state: &mut State, news: &News) -> Result<Value, Stop> {
     Ok(match news {
         News::Verdicts { report: own, .. } => report(state, own),
         News::Attack(attack) => json!({"claims": [attacked(state, attack)]}),
+        News::NoRuns => json!({"runs": [], "broken": []}),
         News::Replayed(story) | News::Runs(story) | News::Chart(story) | News::Broken(story) => {
             runs(state, story)?
         }

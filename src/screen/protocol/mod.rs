@@ -44,6 +44,9 @@ pub fn write(page: &mut Page, session: &mut Session, news: &News) -> Result<(), 
             runs::moved(page, state, *from, assumed, broken)?
         }
         News::Replayed(story) => runs::replayed(page, state, story),
+        News::NoRuns => page.say(
+            "No run has started. `start` begins one, and `replay` plays an attack that was found.",
+        ),
         News::Runs(story) => runs::list(page, state, story)?,
         News::Chart(story) => chart::write(page, state.speller(), story),
         News::Attack(attack) => verdicts::attack(page, state, attack),

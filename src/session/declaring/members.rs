@@ -100,7 +100,7 @@ impl Session {
                     .at(tag, format!("stands for {}", self.state.speller().quoted(holder.term)))
                     .help("choose another label, or `forget` that message first"));
                 }
-                None if gamma.member(index).label.is_none() => {
+                None if gamma.member(index).label.is_none() && !self.is_mark(&label) => {
                     self.change(Change::ShowAs(owner, index, Some(label.clone())));
                 }
                 None => {}

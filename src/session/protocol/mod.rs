@@ -49,6 +49,7 @@ pub enum News {
         broken: Vec<usize>,
     },
     Replayed(Story),
+    NoRuns,
     Runs(Story),
     Chart(Story),
     Attack(Rc<Attack>),
@@ -91,6 +92,9 @@ impl Session {
                     count => format!("Ended {}, and forgot what was sent.", counted(count, "run")),
                 };
                 return Ok(Outcome::Note(note));
+            }
+            ProtocolCommand::Runs | ProtocolCommand::ShowRuns if self.state.play.is_none() => {
+                News::NoRuns
             }
             ProtocolCommand::Runs => News::Runs(self.story(None)?),
             ProtocolCommand::ShowRuns => News::Chart(self.story(None)?),

@@ -13,6 +13,7 @@ use crate::session::{Error, Session};
 use crate::syntax::ast::{Form, NodeId, Statement};
 use crate::syntax::blocks::{RoleBlock, RoleLine};
 use crate::syntax::declaration;
+use crate::syntax::lexer::{Lexer, Token};
 use crate::term::{Symbol, Term};
 
 /// Where `word` is written as a term in the command, at `within` if it is there.
@@ -25,6 +26,17 @@ fn written(statement: &Statement, word: &str, within: Span) -> Span {
         .map(|node| node.span)
         .filter(is_inside);
     leaves.find(|&span| statement.word(span).trim_start_matches('~') == word).unwrap_or(within)
+}
+
+/// Where a block first has `word`, in a term or in a declaration.
+fn first_mention(statement: &Statement, word: &str) -> Span {
+    let mut tokens =
+        Lexer::new(&statement.text[..statement.span.end as usize], statement.span.start as usize);
+    let found = tokens.find(|&(token, span)| {
+        matches!(token, Token::Word | Token::Fresh)
+            && statement.word(span).trim_start_matches('~') == word
+    });
+    found.map_or(statement.span, |(_, span)| span)
 }
 
 impl Session {
@@ -423,7 +435,7 @@ impl Session {
                     "`{word}` is both fresh and global: fresh in `{}`, and {place}",
                     maker.name
                 ));
-                return Err(error.at(written(statement, word, statement.span), "here").help(help));
+                return Err(error.at(first_mention(statement, word), "here").help(help));
             }
         }
         Ok(())

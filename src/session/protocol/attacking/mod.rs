@@ -115,7 +115,7 @@ impl Session {
                 [] => Diagnostic::refused("there is no protocol to attack")
                     .help("declare one with `protocol` or `role`; `help protocol` has an example"),
                 _ => Diagnostic::refused("the roles claim nothing")
-                    .help("add a line such as `secret nb` or `commit <A, B, nb>` to one"),
+                    .help("add a line such as `secret nb`; or, for authentication, `B authenticates A on nb` in a `protocol`, and `commit` in a `role`"),
             });
         }
         let chosen = request

@@ -80,6 +80,11 @@ impl Session {
         Ok(narrated)
     }
 
+    /// Whether a label only marks a member as a role's, and so is not one to show it by.
+    pub(in crate::session) fn is_mark(&self, label: &str) -> bool {
+        role_of(label).is_some_and(|role| self.state.protocol.position(role).is_some())
+    }
+
     fn is_for_a_role(&self, term: Term) -> bool {
         self.state.gamma.labels().any(|(label, own)| own.term == term && role_of(label).is_some())
     }
