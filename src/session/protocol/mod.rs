@@ -2,6 +2,7 @@
 
 mod attacking;
 mod delivering;
+mod installing;
 mod narrating;
 mod playing;
 mod roles;

@@ -1,0 +1,152 @@
+//! Putting roles and agents in force: what they must not clash with, and which runs that ends.
+
+use super::News;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::kernel::role::{self, Role};
+use crate::kernel::trace::is_fresh_name;
+use crate::limits::{self, Stop};
+use crate::session::state::Change;
+use crate::session::{Error, Session};
+use crate::syntax::ast::Statement;
+use crate::syntax::declaration;
+use crate::syntax::lexer::{Lexer, Token};
+use crate::term::Term;
+use std::rc::Rc;
+
+/// Where a block first has `word`, in a term or in a declaration.
+fn first_mention(statement: &Statement, word: &str) -> Span {
+    let mut tokens =
+        Lexer::new(&statement.text[..statement.span.end as usize], statement.span.start as usize);
+    let found = tokens.find(|&(token, span)| {
+        matches!(token, Token::Word | Token::Fresh)
+            && statement.word(span).trim_start_matches('~') == word
+    });
+    found.map_or(statement.span, |(_, span)| span)
+}
+
+impl Session {
+    /// Adds roles, each in place of any with its name. The runs end if one of them has changed.
+    /// It gives their positions, and how many runs ended.
+    pub(super) fn install(
+        &mut self,
+        statement: &Statement,
+        roles: Vec<Role>,
+    ) -> Result<(Vec<usize>, usize), Error> {
+        let (mut protocol, mut positions) = (self.state.protocol.clone(), Vec::new());
+        for role in roles {
+            let position = protocol.position(&role.name).unwrap_or(protocol.roles.len());
+            match protocol.roles.get_mut(position) {
+                Some(old) if **old == role => {}
+                Some(old) => *old = role.into(),
+                None => protocol.roles.push(role.into()),
+            }
+            positions.push(position);
+        }
+        let is_outdated = |role: &Rc<Role>| !protocol.roles.contains(role);
+        let has_old_runs = self
+            .state
+            .play
+            .iter()
+            .flat_map(|play| play.trace.runs())
+            .any(|run| is_outdated(&run.role));
+        let cleared = if has_old_runs { self.clear_runs()? } else { 0 };
+        if protocol != self.state.protocol {
+            self.change(Change::Protocol(Box::new(protocol)));
+        }
+        positions.iter().try_for_each(|&position| self.check_names(statement, position))?;
+        Ok((positions, cleared))
+    }
+
+    /// Fails if a word is fresh in one place, and global in another, and one of the two is this role.
+    fn check_names(&mut self, statement: &Statement, position: usize) -> Result<(), Diagnostic> {
+        let (agents, roles) = (self.agents(), &self.state.protocol.roles);
+        let (store, own) = (&self.state.store, &roles[position]);
+        let has = |terms: Vec<Term>, name| store.subterms(terms, |_| true).contains(&name);
+        for maker in roles {
+            for word in maker.fresh.iter().filter_map(|fresh| role::local_name(store, fresh.0)) {
+                let Some(name) = store.find_name(word) else { continue };
+                let user = roles
+                    .iter()
+                    .find(|user| (maker == own || *user == own) && has(user.terms(), name));
+                let (place, help) = match user {
+                    Some(user) => (
+                        format!("global in `{}`", user.name),
+                        format!(
+                            "to take the other run's value, `{}` must receive it, as `?{word}`; or rename one of the two",
+                            user.name
+                        ),
+                    ),
+                    None if maker != own => continue,
+                    None if agents.all().any(|agent| agent == name) => (
+                        "an agent".into(),
+                        "rename it, or name other agents with `honest` and `dishonest`".into(),
+                    ),
+                    None if has(self.state.gamma.members().terms().collect(), name) => (
+                        "global in Γ".into(),
+                        "rename one of the two, or `forget` the messages that have it".into(),
+                    ),
+                    None => continue,
+                };
+                let error = Diagnostic::refused(format!(
+                    "`{word}` is both fresh and global: fresh in `{}`, and {place}",
+                    maker.name
+                ));
+                return Err(error.at(first_mention(statement, word), "here").help(help));
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces one list of agents. A name that was in the other list moves.
+    pub(super) fn declare_agents(
+        &mut self,
+        statement: &Statement,
+        are_honest: bool,
+        spans: &[Span],
+    ) -> Result<News, Error> {
+        let (old, mut names) = (self.agents(), Vec::new());
+        for &span in spans {
+            let (word, store) = (statement.word(span), &mut self.state.store);
+            let (name, local) = (store.name(&word), role::local(store, &word));
+            let is_fresh = self
+                .state
+                .protocol
+                .roles
+                .iter()
+                .any(|role| role.fresh.iter().any(|fresh| fresh.0 == local));
+            if store.signature.meaning(&word).is_some()
+                || self.state.abbreviations.value(name).is_some()
+                || is_fresh
+                || is_fresh_name(&word)
+            {
+                return Err(declaration::taken(
+                    &word,
+                    if is_fresh || is_fresh_name(&word) { "a fresh name" } else { "declared" },
+                    span,
+                )
+                .into());
+            }
+            self.resolver.used_names.set(name, true);
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+        let mut agents = old.clone();
+        let (own, other) = if are_honest {
+            (&mut agents.honest, &mut agents.dishonest)
+        } else {
+            (&mut agents.dishonest, &mut agents.honest)
+        };
+        other.retain(|agent| !names.contains(agent));
+        *own = names;
+        if agents.all().count() > limits::AGENTS {
+            return Err(Stop::Agents.into());
+        }
+        self.warn_of_old_insiders([&old, &agents], statement.span);
+        let cleared = if agents == old { 0 } else { self.clear_runs()? };
+        let protocol = crate::protocol::Protocol {
+            agents: Some(agents.clone()),
+            ..self.state.protocol.clone()
+        };
+        self.change(Change::Protocol(Box::new(protocol)));
+        Ok(News::Agents { agents, cleared })
+    }
+}
