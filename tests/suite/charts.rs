@@ -1,7 +1,6 @@
 //! Message charts on the terminal: how they look, that they fit, and what their sentences say.
 
 mod files;
-mod tools;
 
 use unicode_width::UnicodeWidthStr;
 

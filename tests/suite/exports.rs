@@ -4,9 +4,8 @@ mod long_words;
 mod names;
 mod player;
 
-use std::process::Command;
-
 use crate::support::{Folder, project_file};
+use crate::tools::{pdflatex, tool};
 
 const AWKWARD: &str = "theory xor with h; theory group & e neg; theory ac ^
     assume my_key: k_1, κ, r', é_2_x, 鍵, enc(<$A, s, '</script><img src=x> \\input{x} %#&~^_\"'>, <k_1, κ, r', é_2_x, 鍵>)
@@ -56,24 +55,6 @@ fn proofs() -> Vec<String> {
 
 fn export(folder: &Folder, proof: &str, what: &str) {
     folder.pipe(&["-q"], format!("{proof}\nexport {what}\nreset")).ok();
-}
-
-#[track_caller]
-fn tool(folder: &Folder, program: &str, arguments: &[&str]) -> String {
-    let done = Command::new(program).args(arguments).current_dir(folder.path("")).output().unwrap();
-    let printed = String::from_utf8_lossy(&done.stdout).into_owned();
-    assert!(done.status.success(), "{printed}{}", String::from_utf8_lossy(&done.stderr));
-    printed
-}
-
-/// Compiles `p.tex`, in which nothing may run off the page or lack a glyph.
-#[track_caller]
-fn pdflatex(folder: &Folder) {
-    let log = tool(folder, "pdflatex", &["-interaction=nonstopmode", "-halt-on-error", "p.tex"]);
-    assert!(
-        !log.contains("Overfull") && !folder.read("p.log").contains("Missing character"),
-        "{log}"
-    );
 }
 
 #[test]

@@ -24,3 +24,4 @@ mod screens;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod tools;

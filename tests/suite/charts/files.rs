@@ -1,8 +1,8 @@
 //! `export chart`: which chart it writes, and that each kind of file works and keeps text as text.
 
-use super::tools::{browse, pdflatex};
 use super::{LOWE, OTWAY_REES, TRANSPORT, long_terms, relay};
 use crate::support::{Folder, program, quietly, unwrapped};
+use crate::tools::{browse, pdflatex};
 
 const MARKUP: &str = "'</script></svg><img src=x> & ]]> \\input{x} % $ # _ ^ ~'";
 

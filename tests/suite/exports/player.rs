@@ -2,8 +2,9 @@
 
 use serde_json::Value;
 
-use super::{LECTURE, case_study, export, proofs, tool};
+use super::{LECTURE, case_study, export, proofs};
 use crate::support::Folder;
+use crate::tools::browse;
 
 pub fn page_data(proof: &str) -> Value {
     let folder = Folder::new();
@@ -39,37 +40,6 @@ fn the_player_takes_trivial_cuts_together_and_goes_on_to_normal_form() {
 fn a_trivial_cut_goes_on_the_slide_that_made_it() {
     let slides = page_data(&(case_study("bull") + "natural"))["slides"].to_string();
     assert!(slides.contains("so it goes at once") && !slides.contains("no step changes"));
-}
-
-/// Loads a page, runs `actions` in it, and gives what they passed to `note`.
-fn browse(folder: &Folder, actions: &str) -> Vec<String> {
-    let driver = format!(
-        "<script>const notes = [], note = (value) => notes.push(String(value)), one = (query) => document.querySelector(query),
-           count = (query) => document.querySelectorAll(query).length,
-           press = (key) => document.dispatchEvent(new KeyboardEvent('keydown', {{ key }}));
-         {actions}; document.body.textContent = ['', ...notes, ''].join('¦');</script></body>"
-    );
-    folder.write("driven.html", folder.read("p.html").replace("</body>", &driver));
-    let profile = format!("--user-data-dir={}", folder.path("profile").display());
-    let mut arguments = vec![
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--window-size=1280,807",
-        &profile,
-        "--dump-dom",
-    ];
-    // Chromium refuses to run as root with its sandbox.
-    arguments.extend((tool(folder, "id", &["-u"]).trim() == "0").then_some("--no-sandbox"));
-    let page = format!("file://{}", folder.path("driven.html").display());
-    arguments.push(&page);
-    let notes: Vec<String> =
-        tool(folder, "chromium", &arguments).split('¦').map(String::from).collect();
-    notes[1..notes.len() - 1].to_vec()
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::process::Command;
 use crate::support::Folder;
 
 #[track_caller]
-fn tool(folder: &Folder, program: &str, arguments: &[&str]) -> String {
+pub fn tool(folder: &Folder, program: &str, arguments: &[&str]) -> String {
     let done = Command::new(program).args(arguments).current_dir(folder.path("")).output().unwrap();
     let printed = String::from_utf8_lossy(&done.stdout).into_owned();
     assert!(done.status.success(), "{printed}{}", String::from_utf8_lossy(&done.stderr));
