@@ -188,8 +188,15 @@ fn solve(
         Err(Stop::AttackSize) => return Err(Unfit::Ambiguous),
         model => model?,
     };
-    let question =
-        Question { role: 0, claim: None, stage: 1, most_runs: 1, given: None, is_distinct: false };
+    let question = Question {
+        role: 0,
+        claim: None,
+        stage: 1,
+        most_runs: 1,
+        given: None,
+        is_distinct: false,
+        most_steps: None,
+    };
     match round(&model, &[(question, 0)]).remove(0)? {
         Found::Plan(plan) if !plan.pieces.iter().any(|piece| matches!(piece, Piece::Own)) => {
             match moves(store, &roles, &plan, &[])?.pop() {

@@ -286,3 +286,33 @@ fn a_long_block_is_echoed_to_its_end() {
         "{output}"
     );
 }
+
+#[test]
+fn with_no_run_there_is_nothing_to_list() {
+    let answers = Folder::new().pipe(&["--json"], "runs; show runs").objects();
+    assert!(answers.len() == 2 && answers.iter().all(|answer| answer["runs"] == json!([])));
+}
+
+#[test]
+fn a_clash_with_an_agent_is_shown_at_the_fresh_name() {
+    let answers = Folder::new().pipe(&["--json"], "role R(A)\n  send A\n  fresh b\nend").objects();
+    assert_eq!(answers[0]["error"]["span"]["line"], 3);
+}
+
+#[test]
+fn any_number_of_runs_is_said_only_if_no_larger_attack_exists() {
+    let mut intruder = session(NEEDHAM_SCHROEDER);
+    let claims = intruder.attack("1").unwrap();
+    let is_unbounded = |at: usize| {
+        matches!(claims[at].verdict, eavesdrop::Verdict::Secure { is_unbounded: true, .. })
+    };
+    assert_eq!([0, 1, 2].map(is_unbounded), [true, false, false]);
+}
+
+#[test]
+fn what_a_protocol_assumes_looks_the_same_after_a_load() {
+    let folder = Folder::new();
+    let script = "theory pki; protocol p; A knows sk(A); A generates n; A -> B: {n}sk(A); end; save a.eve; load a.eve; save b.eve";
+    folder.pipe(&["-q"], script).ok();
+    assert_eq!(folder.read("a.eve"), folder.read("b.eve"));
+}

@@ -61,6 +61,8 @@ pub struct Question<'a> {
     pub most_runs: usize,
     pub given: Option<&'a [GivenRun]>,
     pub is_distinct: bool,
+    /// With this, the search only asks whether it closes within so many steps, and gives no plan.
+    pub most_steps: Option<u64>,
 }
 
 /// Why a search that found nothing may have missed something.
@@ -140,13 +142,20 @@ pub fn search(model: &Model, question: Question) -> Result<Found, Stop> {
         gap: None,
         depth: 0,
         steps: 0,
-        probing: Probing::default(),
+        probing: Probing::until(question.most_steps),
     };
     loop {
         match search.add_claimant() {
             Break(Exit::Plan(plan)) => return Ok(Found::Plan(*plan)),
             Break(Exit::Stop(stop)) => return Err(stop),
-            _ => {}
+            Break(Exit::Possible) => {
+                return Ok(Found::Nothing {
+                    is_closed: false,
+                    gap: Some(Gap::Depth),
+                    steps: search.steps,
+                });
+            }
+            Break(Exit::Hopeless) | Continue(()) => {}
         }
         // A replay takes one claimant more than there are records. If these could not even all claim, no more can.
         let may_replay = search.claim.is_some_and(|claim| claim.kind == ClaimKind::CommitOnce)

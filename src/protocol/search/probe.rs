@@ -11,7 +11,6 @@ use super::{Exit, Flow, Search};
 /// The steps of a branch that is worth a probe.
 const LONG_BRANCH: u64 = 100;
 
-#[derive(Default)]
 pub struct Probing {
     /// The step at which the current probe gives up.
     until: Option<u64>,
@@ -20,6 +19,11 @@ pub struct Probing {
 }
 
 impl Probing {
+    /// With a step to give up at, the whole search is a probe.
+    pub fn until(until: Option<u64>) -> Self {
+        Self { until, wasted: 0 }
+    }
+
     pub fn is_on(&self) -> bool {
         self.until.is_some()
     }

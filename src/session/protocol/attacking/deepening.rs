@@ -2,7 +2,7 @@
 //! still has something to say.
 
 use crate::interrupt;
-use crate::limits::Stop;
+use crate::limits::{self, Stop};
 use crate::protocol::search::{Found, GivenRun, Model, Question};
 use crate::protocol::{self, NumberedClaim};
 use crate::session::Session;
@@ -14,6 +14,26 @@ struct Inquiry<'a> {
     question: Question<'a>,
     steps: u64,
     is_over: bool,
+}
+
+/// The steps that are spent on a claim to see if it holds past the bound too.
+const STEPS_PAST_BOUND: u64 = 400;
+
+/// A small search that touched the bound often closes soon after it.
+fn look_past_bound(model: &Model, inquiries: &[Inquiry], findings: &mut [Finding]) {
+    let is_open = |(finding, inquiry): &(&mut Finding, &Inquiry)| {
+        matches!(finding.verdict, Verdict::Secure { is_unbounded: false })
+            && inquiry.steps < STEPS_PAST_BOUND
+    };
+    let open: Vec<_> = findings.iter_mut().zip(inquiries).filter(is_open).collect();
+    let (most_runs, most_steps) = (limits::ATTACK_RUNS, Some(STEPS_PAST_BOUND));
+    let tasks =
+        open.iter().map(|(_, inquiry)| (Question { most_runs, most_steps, ..inquiry.question }, 0));
+    let found = protocol::round(model, &tasks.collect::<Vec<_>>());
+    for ((finding, _), found) in open.into_iter().zip(found) {
+        let is_unbounded = matches!(found, Ok(Found::Nothing { is_closed: true, gap: None, .. }));
+        finding.verdict = Verdict::Secure { is_unbounded };
+    }
 }
 
 impl Session {
@@ -40,6 +60,7 @@ impl Session {
             most_runs: 0,
             given: given.as_deref(),
             is_distinct: scope.is_distinct,
+            most_steps: None,
         };
         // One inquiry for each claim, and then one for each stage with claims, to see if it is reached.
         let mut inquiries: Vec<_> = claims
@@ -100,6 +121,9 @@ impl Session {
                 return (findings, stopped);
             }
             interrupt::finish_bound(Some(most_runs));
+        }
+        if given.is_none() {
+            look_past_bound(model, &inquiries, &mut findings);
         }
         (findings, None)
     }
