@@ -206,3 +206,10 @@ fn a_record_that_comes_too_late_is_not_called_missing() {
     let chart = quietly(&format!("{roles}start Resp(b, a); start Init(a, b); show runs"));
     assert!(chart.contains("but a in run 2 records `<a, b>` only afterwards."), "{chart}");
 }
+
+#[test]
+fn a_claim_about_a_trusted_agent_blames_that_agent() {
+    let script = "protocol p; trusted S; S generates n; A -> S: B; S -> A: n; A -> B: n; A authenticates S on n; end";
+    let said = unwrapped(&quietly(&format!("{script}; attack 1; show attack")));
+    assert!(said.contains("with S, but S never ran."), "{said}");
+}

@@ -49,7 +49,7 @@ function draw() {
 function fitPicture() {
   const { width, height } = picture.viewBox.baseVal, frame = byId("chart");
   const across = (frame.offsetWidth - 20) / width, down = (frame.offsetHeight - 4) / height;
-  const scale = Math.max(READABLE, Math.min(across, Math.max(down, 1), LARGEST));
+  const scale = Math.max(Math.min(READABLE, Math.max(across, READABLE / 1.5)), Math.min(across, Math.max(down, 1), LARGEST));
   Object.assign(picture.style, { width: `${width * scale}px`, height: `${height * scale}px` });
   const latest = current === lastStep ? picture.querySelector(".ending") : rows[current - 1];
   if (latest) latest.scrollIntoView({ block: "nearest", inline: "nearest" });

@@ -20,12 +20,42 @@ pub(super) fn explain(cast: &Cast, broken: &Broken) -> (Phrase, Vec<usize>) {
         return Default::default();
     };
     let (player, partners) = (cast.player(run), cast.partners(run, broken.event));
+    let partners =
+        if broken.leak.is_some() { partners } else { with_trusted(cast, broken, player, partners) };
     let case = Case { cast, broken, run, term, player, partners };
     let (sentence, records) = match &broken.leak {
         Some(leak) => (case.leak(leak, despite), Vec::new()),
         None => case.commit(),
     };
     (sentence.words("."), records)
+}
+
+/// A commitment that names a trusted agent is about that one, and about no partner that it leaves out.
+fn with_trusted(
+    cast: &Cast,
+    broken: &Broken,
+    player: Option<Term>,
+    partners: Vec<Term>,
+) -> Vec<Term> {
+    let (store, (_, event)) = (cast.store, &cast.story.trace.events()[broken.event]);
+    let is_trusted = |&name: &Term| {
+        Some(name) != player
+            && cast.story.roles.iter().any(|role| store.name_text(name) == Some(&role.name))
+    };
+    let trusted: Vec<Term> = store
+        .subterms([broken.claim.claim.term], |_| true)
+        .into_iter()
+        .filter(is_trusted)
+        .collect();
+    let is_named = |&own: &Term| {
+        Some(own) != player
+            && matches!(*event, Event::Claimed(_, term, _) if store.contains(term, own))
+    };
+    if trusted.is_empty() {
+        partners
+    } else {
+        trusted.into_iter().chain(partners.into_iter().filter(is_named)).collect()
+    }
 }
 
 /// A broken claim, as the run that made it saw things.
