@@ -259,6 +259,7 @@ pub fn leaks(page: &mut Page, speller: Speller, goal: Term, leaks: &Leaks) {
         Some(_) if leaks.is_cut_short => {
             format!("The list may be incomplete, and a set in it may be larger than it need be: {CUT_SHORT}.")
         }
+        Some(_) if leaks.is_partial => "The list may be incomplete: the rules can use secrets that were not tried.".into(),
         Some(size) => {
             let bound = if leaks.sets.len() == MOST_LEAKS { format!("{} sets", grouped(MOST_LEAKS as u64)) } else { "effort".into() };
             format!("The list may be incomplete: the search reached its bound on {bound}, while trying sets of {}. No set below that size is missing.", counted(size, "secret"))

@@ -142,7 +142,7 @@ static SECTIONS: [Section; 6] = [
         entry(Verb::Nf, ["nf", "TERM", "print the normal form", "nf a xor b xor a"]),
         entry(Verb::Eval, ["eval", "RECIPE", "print the term that a recipe gives", "eval dec(@1, fst(@2))"]),
         entry(Verb::Knowledge, ["knowledge", "", "what is learned, and what stays locked", ""]),
-        entry(Verb::Leaks, ["leaks", "TERM", "minimal sets of names that give it away", "leaks s"]),
+        entry(Verb::Leaks, ["leaks", "TERM", "minimal sets of secrets that give it away", "leaks s"]),
     ]),
     ("Proving", &[
         entry(Verb::Goal, ["goal", "[TERM, … |-] TERM", "start a proof, from Γ or from those terms", "goal <a, b> |- b"]),

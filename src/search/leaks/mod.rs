@@ -29,6 +29,8 @@ pub struct Leaks {
     pub stopped_at_size: Option<usize>,
     /// Whether the rules gave ever new terms, so that a set that seemed harmless may not be.
     pub is_cut_short: bool,
+    /// Whether the rules can use secrets that were not among those tried.
+    pub is_partial: bool,
 }
 
 /// The work that has been done, and whether some search in it was cut short.
@@ -48,7 +50,7 @@ impl Prover {
             if leaks.sets.is_empty() && leaks.stopped_at_size.is_some() && is_few {
                 leaks.sets.extend(self.any_leak(store, goal, secrets, base)?);
             }
-            leaks.is_cut_short = effort.is_cut_short;
+            (leaks.is_cut_short, leaks.is_partial) = (effort.is_cut_short, is_partial);
             if (effort.is_cut_short || is_partial) && leaks.sets != [[]] {
                 leaks.stopped_at_size = Some(usize::from(!effort.is_cut_short));
             }
@@ -100,7 +102,12 @@ impl Prover {
         base: usize,
         effort: &mut Effort,
     ) -> Result<Leaks, Stop> {
-        let mut leaks = Leaks { sets: Vec::new(), stopped_at_size: None, is_cut_short: false };
+        let mut leaks = Leaks {
+            sets: Vec::new(),
+            stopped_at_size: None,
+            is_cut_short: false,
+            is_partial: false,
+        };
         let mut clauses: Vec<Vec<Term>> = Vec::new();
         let mut seen = FxHashSet::default();
         let mut candidates = VecDeque::from([Vec::new()]);
