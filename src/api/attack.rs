@@ -6,7 +6,7 @@ use crate::kernel::trace::Event;
 use crate::screen::protocol::{chart, verdicts};
 use crate::screen::{Page, Style};
 use crate::session::State;
-use crate::session::protocol::{self, Finding};
+use crate::session::protocol::{self, Finding, Scope};
 use crate::syntax::role;
 
 /// A claim of a role, and what a search has established about it.
@@ -84,12 +84,16 @@ pub struct Message {
 }
 
 impl Claim {
-    pub(super) fn of(state: &State, Finding { claim: own, verdict, is_reached }: &Finding) -> Self {
+    pub(super) fn of(
+        state: &State,
+        scope: &Scope,
+        Finding { claim: own, verdict, is_reached }: &Finding,
+    ) -> Self {
         let verdict = match *verdict {
             protocol::Verdict::Attack(ref attack) => Verdict::Attack(Attack::of(state, attack)),
             protocol::Verdict::Secure { is_unbounded } => Verdict::Secure { is_unbounded },
             protocol::Verdict::Unknown { doubt, .. } => {
-                Verdict::Unknown { reason: verdicts::doubt(state, doubt) }
+                Verdict::Unknown { reason: verdicts::doubt(state, scope, doubt) }
             }
         };
         let text = role::claim(state.speller(), &own.role, &own.claim);

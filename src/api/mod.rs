@@ -143,7 +143,7 @@ impl Intruder {
             Ok(report
                 .findings
                 .iter()
-                .map(|finding| attack::Claim::of(&this.shell.session.state, finding))
+                .map(|finding| attack::Claim::of(&this.shell.session.state, &report.scope, finding))
                 .collect())
         })
     }

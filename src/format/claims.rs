@@ -48,7 +48,7 @@ pub fn report(state: &State, report: &Report) -> Value {
             }
             Verdict::Unknown { doubt: own, settled } => {
                 (fields["verdict"], fields["why"], fields["secure_up_to"]) =
-                    ("unknown".into(), doubt(state, own).into(), settled.into());
+                    ("unknown".into(), doubt(state, &report.scope, own).into(), settled.into());
             }
         }
         fields

@@ -34,15 +34,21 @@ pub fn scope(state: &State, scope: &Scope) -> String {
 }
 
 /// Why a claim is unknown.
-pub fn doubt(state: &State, doubt: Doubt) -> String {
+pub fn doubt(state: &State, scope: &Scope, doubt: Doubt) -> String {
     let speller = state.speller();
     match doubt {
         Doubt::Gap(Gap::Variable(variable)) => {
+            let has_sort =
+                |variable| state.protocol.roles.iter().any(|role| role.sort_of(variable).is_some());
+            let remedy = match scope.is_untyped && variable.is_some_and(has_sort) {
+                true => "Without `untyped`, it keeps its sort",
+                false => "`show roles` shows where; in a `role`, `var` gives it a sort",
+            };
             let variable = variable
                 .filter(|&term| state.store.is_variable(term))
                 .map_or("a variable".into(), |term| speller.quoted(term));
             format!(
-                "{variable} has no sort, and stands in a sum or a power, where the search may miss a value for it. With a sort from `var`, it is complete"
+                "{variable} may be any message, and stands in a sum or a power, where the search may miss a value for it. {remedy}"
             )
         }
         Doubt::Gap(Gap::Unfixed(variable)) => {
@@ -147,7 +153,7 @@ pub fn table(page: &mut Page, state: &State, report: &Report) {
     }
     let reason = |finding: &Finding| {
         if let Verdict::Unknown { doubt: own, .. } = finding.verdict {
-            Some(doubt(state, own))
+            Some(doubt(state, &report.scope, own))
         } else {
             None
         }
