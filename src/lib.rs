@@ -19,6 +19,7 @@
 
 mod api;
 mod diagnostic;
+mod drawing;
 mod export;
 mod format;
 mod interrupt;

@@ -3,7 +3,7 @@
 pub mod attack;
 
 use crate::diagnostic::{Class, Diagnostic, Span};
-use crate::export::figure::{Drawing, Figure, Over};
+use crate::drawing::figure::{Drawing, Figure, Over};
 use crate::screen::{self, Recipe};
 use crate::session::protocol::News;
 use crate::session::{self, Outcome};

@@ -6,8 +6,8 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::names::wrapped;
 use crate::diagnostic::clip;
+use crate::drawing::names::wrapped;
 use crate::interrupt;
 use crate::kernel::natural::{self, Natural};
 use crate::limits::Stop;

@@ -1,15 +1,10 @@
-//! Proofs as LaTeX, HTML, DOT and scripts, over the one model of a [`figure`] that the screen draws too.
+//! Proofs and charts as LaTeX, HTML, SVG, DOT and scripts.
 
-pub mod caption;
 pub mod chart;
 mod dot;
-pub mod figure;
 mod html;
 mod latex;
-pub mod names;
 pub mod script;
-mod typeset;
-mod words;
 
 use crate::diagnostic::Diagnostic;
 use crate::format;

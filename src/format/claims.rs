@@ -2,13 +2,13 @@
 
 use serde_json::{Value, json};
 
-use crate::export::script::Definitions;
 use crate::kernel::trace::Event;
 use crate::limits::Stop;
 use crate::protocol::{Move, NumberedClaim};
 use crate::screen::protocol::verdicts::doubt;
 use crate::session::State;
 use crate::session::protocol::{Attack, News, Report, Story, Verdict};
+use crate::syntax::definitions::Definitions;
 use crate::syntax::role;
 
 /// The commands that play an attack, with terms in full.

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::{claims, refutation};
 use crate::diagnostic::Warning;
-use crate::export::caption::caption;
+use crate::drawing::caption::caption;
 use crate::kernel::Derivation;
 use crate::limits::Stop;
 use crate::screen::verified::Claim;

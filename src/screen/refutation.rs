@@ -5,6 +5,7 @@ use crate::diagnostic::{clip, counted, listed};
 use crate::kernel::refutation::Depths;
 use crate::search::{Argument, Invariant, Obstacle, Sums};
 use crate::session::{Grounds, Refuted, Speller, State};
+use crate::syntax::speller::schema_text;
 use crate::term::{AlgebraKind, Count, Symbol, Term};
 
 /// The items shown of a list down the page, and of one inside a sentence.
@@ -168,14 +169,6 @@ fn terms(page: &mut Page, state: &State, terms: &[Term]) {
         page.push(lead.and(Role::Term, state.speller().brief(term, width)));
     }
     page.left_out(terms.len() - shown.len(), "term");
-}
-
-/// A schema over `?x1`, `?x2`, ….
-pub fn schema_text(speller: Speller, schema: Term, width: usize) -> String {
-    let variables = speller.store.variables(&[schema]);
-    let name =
-        |term| Some(format!("?x{}", variables.iter().position(|&variable| variable == term)? + 1));
-    speller.with(&name, |printer| printer.shortened(schema, width))
 }
 
 fn granted(page: &mut Page, state: &State, argument: &Argument) {

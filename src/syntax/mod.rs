@@ -6,6 +6,7 @@ pub mod catalog;
 pub mod conditions;
 pub mod declaration;
 pub mod decode;
+pub mod definitions;
 pub mod directive;
 mod foreign;
 mod grammar;

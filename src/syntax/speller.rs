@@ -105,3 +105,11 @@ impl<'a> Speller<'a> {
         self.with(&|_| None, |printer| printer.full(term))
     }
 }
+
+/// A schema over `?x1`, `?x2`, ….
+pub fn schema_text(speller: Speller, schema: Term, width: usize) -> String {
+    let variables = speller.store.variables(&[schema]);
+    let name =
+        |term| Some(format!("?x{}", variables.iter().position(|&variable| variable == term)? + 1));
+    speller.with(&name, |printer| printer.shortened(schema, width))
+}

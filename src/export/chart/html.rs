@@ -2,13 +2,14 @@
 
 use serde::Serialize;
 
-use super::phrase::Phrase;
-use super::spelling::Spelling;
-use super::{Chart, Kind, Row, ingredients, svg};
-use crate::export::figure::{Drawing, Figure};
+use super::svg;
+use crate::drawing::chart::phrase::Phrase;
+use crate::drawing::chart::spelling::Spelling;
+use crate::drawing::chart::{Chart, Kind, Row, ingredients};
+use crate::drawing::figure::{Drawing, Figure};
+use crate::drawing::typeset::Typeset;
 use crate::export::html::slides::{self, Deck};
 use crate::export::html::{Data, STYLE, TREE_SCRIPT, embedded};
-use crate::export::typeset::Typeset;
 use crate::kernel::Gamma;
 use crate::limits::Stop;
 use crate::session::State;

@@ -3,13 +3,13 @@
 
 use std::fmt::Write;
 
-use super::phrase::{Phrase, Piece};
-use super::spelling::{Signs, Spelling};
-use super::{Chart, Kind, Row, Side};
 use crate::diagnostic::Diagnostic;
+use crate::drawing::chart::phrase::{Phrase, Piece};
+use crate::drawing::chart::spelling::{Signs, Spelling};
+use crate::drawing::chart::{Chart, Kind, Row, Side};
+use crate::drawing::names::Name;
 use crate::export::latex::notation::{BREAK, Font, Latex, breakable, letters};
 use crate::export::latex::paragraph;
-use crate::export::names::Name;
 use crate::interrupt;
 use crate::session::{Error, Speller};
 

@@ -4,10 +4,10 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::phrase::{Phrase, folded};
-use super::spelling::Spelling;
-use super::{Chart, Kind, Row, Side};
-use crate::export::typeset::Typeset;
+use crate::drawing::chart::phrase::{Phrase, folded};
+use crate::drawing::chart::spelling::Spelling;
+use crate::drawing::chart::{Chart, Kind, Row, Side};
+use crate::drawing::typeset::Typeset;
 use crate::interrupt;
 use crate::limits::Stop;
 use crate::syntax::lexer::is_unsafe;

@@ -6,11 +6,11 @@ pub mod slides;
 
 use serde::Serialize;
 
-use super::caption::title;
-use super::figure::subscript;
-use super::names::{Glossary, Name, Names};
-use super::typeset::Typeset;
 use crate::diagnostic::clip;
+use crate::drawing::caption::title;
+use crate::drawing::figure::subscript;
+use crate::drawing::names::{Glossary, Name, Names};
+use crate::drawing::typeset::Typeset;
 use crate::limits::Stop;
 use crate::session::{Error, Members, Session, Speller};
 use slides::{Deck, Slide};

@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use super::FILM_STEPS;
 use crate::diagnostic::counted;
-use crate::export::caption::{
+use crate::drawing::caption::{
     Caption, caption_with, kept_cuts, standing, summary, trivial_caption,
 };
-use crate::export::figure::{Change, Drawing, Figure, Node, Over, subscript};
+use crate::drawing::figure::{Change, Drawing, Figure, Node, Over, subscript};
 use crate::kernel::{Derivation, Gamma};
 use crate::limits::Stop;
 use crate::session::{Film, Members, Picture, Verdict};

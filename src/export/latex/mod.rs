@@ -9,10 +9,10 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::caption::{linear_system, summary};
-use super::figure::{Drawing, Figure};
-use super::names::{Glossary, Name, Names};
-use super::typeset::Typeset;
+use crate::drawing::caption::{linear_system, summary};
+use crate::drawing::figure::{Drawing, Figure};
+use crate::drawing::names::{Glossary, Name, Names};
+use crate::drawing::typeset::Typeset;
 use crate::interrupt;
 use crate::limits::Stop;
 use crate::session::{Outcome, Picture, State};

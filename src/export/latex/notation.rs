@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::export::names::Name;
-use crate::export::words::Words;
+use crate::drawing::names::Name;
+use crate::drawing::words::Words;
 use crate::syntax::print::Notation;
 use crate::term::{Operator, Signature, Symbol};
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::export::figure::{Figure, Node};
+use crate::drawing::figure::{Figure, Node};
 use crate::interrupt;
 use crate::limits::Stop;
 use crate::term::Term;

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::Writer;
 use super::notation::{BREAK, breakable};
 use super::split::{CONTEXT_WIDTH, MOST_PREMISES};
-use crate::export::figure::{Node, Over};
+use crate::drawing::figure::{Node, Over};
 use crate::session::Verdict;
 use crate::term::Term;
 

@@ -1,6 +1,5 @@
 //! Scripts that restore a state or replay a proof. They spell terms out, so no number has to match.
 
-mod definitions;
 mod members;
 mod protocol;
 mod replay;
@@ -12,8 +11,8 @@ use crate::limits::Stop;
 use crate::session::protocol::Stock;
 use crate::session::{Current, State};
 use crate::syntax::declaration;
+use crate::syntax::definitions::Definitions;
 use crate::term::Term;
-pub use definitions::Definitions;
 use members::{Shift, assumptions};
 use replay::{Replay, finished, open, steps};
 

@@ -9,8 +9,8 @@ use crate::kernel::Gamma;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Span, Split, Tally, Test, Witness,
 };
-use crate::screen::refutation::schema_text;
 use crate::syntax::speller::Speller;
+use crate::syntax::speller::schema_text;
 use crate::term::{Count, Operator, Store, Summand, Term};
 
 /// A file's refutation, which the kernel has accepted.

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::screen::refutation::{invariant_lines, invariants, obstacles_text, schema_text};
+use crate::screen::refutation::{invariant_lines, invariants, obstacles_text};
 use crate::session::{Grounds, Refuted, State};
+use crate::syntax::speller::schema_text;
 use crate::term::Term;
 
 const LONG_SCHEMA: usize = 100_000;

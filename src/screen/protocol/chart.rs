@@ -7,9 +7,9 @@ mod lanes;
 use unicode_width::UnicodeWidthStr;
 
 use crate::diagnostic::clip;
-use crate::export::chart::phrase::{Phrase, Piece, folded};
-use crate::export::chart::spelling::Spelling;
-use crate::export::chart::{Chart, Kind, Row, Side, sentence};
+use crate::drawing::chart::phrase::{Phrase, Piece, folded};
+use crate::drawing::chart::spelling::Spelling;
+use crate::drawing::chart::{Chart, Kind, Row, Side, sentence};
 use crate::screen::page::{Line, Page, Role};
 use crate::session::Speller;
 use crate::session::protocol::{Broken, Story};

@@ -4,8 +4,8 @@ mod stage;
 
 use super::page::{Line, Page, Role};
 use crate::diagnostic::{counted, grouped};
-use crate::export::caption::{kept_cuts, standing};
-use crate::export::names::Names;
+use crate::drawing::caption::{kept_cuts, standing};
+use crate::drawing::names::Names;
 use crate::kernel::Derivation;
 use crate::session::{Error, Series, Session, Transformed};
 use crate::transform::{Cut, Reduction, Stage, Summary};

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::counted;
-use crate::export::caption::{Caption, caption_with};
-use crate::export::figure::{Change, Drawing, Figure};
-use crate::export::names::Names;
+use crate::drawing::caption::{Caption, caption_with};
+use crate::drawing::figure::{Change, Drawing, Figure};
+use crate::drawing::names::Names;
 use crate::kernel::{Derivation, Gamma};
 use crate::screen::page::{Line, Page, Role};
 use crate::screen::tree::{Artist, Block, ELISION, MARGIN, pi};

@@ -6,8 +6,8 @@ mod outline;
 use std::ops::Range;
 
 use super::page::{Line, Page, Role};
-use crate::export::figure::{Figure, Node, Over, subscript};
-use crate::export::names::{Names, WIDEST_CONTEXT, wrapped};
+use crate::drawing::figure::{Figure, Node, Over, subscript};
+use crate::drawing::names::{Names, WIDEST_CONTEXT, wrapped};
 use crate::session::Verdict;
 use crate::term::Term;
 pub use block::{Block, MARGIN};

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::Artist;
-use crate::export::figure::{Node, Over};
-use crate::export::names::WIDEST_CONTEXT;
+use crate::drawing::figure::{Node, Over};
+use crate::drawing::names::WIDEST_CONTEXT;
 use crate::screen::page::{Line, Page, Role};
 
 /// The outline stops indenting at this depth.

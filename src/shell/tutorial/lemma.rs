@@ -1,6 +1,6 @@
 //! Whether a student's cut does the work of a lemma.
 
-use crate::export::figure::{Drawing, Figure, Node, Over};
+use crate::drawing::figure::{Drawing, Figure, Node, Over};
 use crate::session::Session;
 
 /// What is wrong with the cuts of the finished proof, unless one is on a new term that closes `uses` goals.

@@ -4,9 +4,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::lanes::Lanes;
 use super::shown;
-use crate::export::chart::phrase::folded;
-use crate::export::chart::spelling::Spelling;
-use crate::export::chart::{Chart, Side};
+use crate::drawing::chart::phrase::folded;
+use crate::drawing::chart::spelling::Spelling;
+use crate::drawing::chart::{Chart, Side};
 use crate::screen::page::{Line, Page, Role};
 
 const INTRUDER: &str = "intruder";

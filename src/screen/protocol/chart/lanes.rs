@@ -1,6 +1,6 @@
 //! Where the lanes of a chart are, and the lines and arrows between them.
 
-use crate::export::chart::{Chart, Kind, Side};
+use crate::drawing::chart::{Chart, Kind, Side};
 use crate::screen::page::{Line, Role};
 
 /// The columns between two lanes that are not for text: an arrow's ends.

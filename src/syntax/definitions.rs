@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::session::Speller;
+use super::speller::Speller;
 use crate::syntax::naming::Naming;
 use crate::term::Term;
 
@@ -59,7 +59,7 @@ impl<'a> Definitions<'a> {
         parts.into_iter().map(define).collect()
     }
 
-    pub(super) fn fresh_name(&mut self) -> String {
+    pub fn fresh_name(&mut self) -> String {
         let store = self.speller.store;
         loop {
             let name = format!("_{}", self.next);
@@ -71,7 +71,7 @@ impl<'a> Definitions<'a> {
     }
 
     /// The commands for one of the user's own abbreviations.
-    pub(super) fn abbreviation(&mut self, name: &str, value: Term) -> Vec<String> {
+    pub fn abbreviation(&mut self, name: &str, value: Term) -> Vec<String> {
         let mut parts =
             NAMING.parts(self.speller.store, &[value], &|part| self.name(part).is_some());
         parts.pop_if(|last| *last == value);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Chart;
 use super::phrase::{Phrase, Piece};
-use crate::export::typeset::Typeset;
+use crate::drawing::typeset::Typeset;
 use crate::session::Speller;
 use crate::syntax::naming::Naming;
 use crate::syntax::print::{Notation, Plain, Printer};
