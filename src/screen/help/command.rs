@@ -4,6 +4,7 @@ use crate::kernel::{Left, Right, RuleName};
 use crate::screen::page::{Line, Page, Role};
 use crate::screen::tree::Block;
 use crate::syntax::catalog::{Entry, Verb};
+use crate::syntax::directive;
 
 pub fn write(page: &mut Page, entry: &Entry) {
     page.say(&format!("`{}`: {}.", entry.usage(), entry.summary));
@@ -20,6 +21,11 @@ pub fn write(page: &mut Page, entry: &Entry) {
         if let RuleName::Left(_) = rule {
             page.say("The term may be left out when just one would add something new.");
         }
+    }
+    if matches!(entry.verb, Verb::Shell(directive::Verb::Step)) {
+        page.say(
+            "Enter or `next` runs a line, `undo` takes it back, and `continue` runs the rest.",
+        );
     }
     if !entry.example.is_empty() {
         page.say(&format!("Example: `{}`", entry.example));

@@ -78,3 +78,9 @@ fn a_topic_has_several_spellings() {
     assert!(help("cut").contains("Γ, A ⊢ T") && help("cut").contains("lemma"));
     assert!(Intruder::new().run("help gaurded").unwrap_err().to_string().contains("`guarded`"));
 }
+
+#[test]
+fn help_on_step_says_how_to_go_on() {
+    let page = help("step");
+    assert!(["Enter", "`undo`", "`continue`"].iter().all(|word| page.contains(word)), "{page}");
+}
