@@ -9,6 +9,7 @@ use super::inside::Standing;
 use super::paged::Paged;
 use super::rewrites::Case;
 use super::{Adviser, ClosedSet, Flaw, require};
+use crate::interrupt;
 use crate::limits::Stop;
 use crate::term::{Store, Symbol, Term};
 
@@ -29,7 +30,7 @@ pub(super) enum Use {
     /// That this held term stays shut.
     Lock(Term),
     Case(Rc<Case>),
-    /// That no alias depends on itself. The term is in a value, so it may be held, but never judged again.
+    /// That no alias depends on itself. The term is in a value, so what it rests on must not change.
     Value,
     /// The very meaning of the witness.
     Fixed,
@@ -101,6 +102,7 @@ impl ClosedSet {
         require(is_plain && self.is_free(store, name) && !store.is_open(value), Flaw::Stale(name))?;
         let value = self.unaliased(store, operator, value)?;
         for part in store.summands(operator, value).collect::<Vec<_>>() {
+            require(part.atom != name, Flaw::Stale(name))?;
             if !self.has(store, part.atom, adviser)? {
                 self.uses.note(part.atom, Use::Value);
             }
@@ -110,7 +112,9 @@ impl ClosedSet {
         if is_compound {
             self.fix_outside(store, value, adviser)?;
         }
-        require(self.doubt(name, unchecked)?.is_empty(), Flaw::Stale(name))?;
+        // The atom may be in older values: its own has no older alias, so that makes no cycle.
+        let loose = self.doubt(name, unchecked)?;
+        require(loose.iter().all(|&atom| atom == name), Flaw::Stale(name))?;
         if is_compound {
             self.fix_outside(store, name, adviser)?;
         }
@@ -119,11 +123,11 @@ impl ClosedSet {
     }
 
     /// `term`, read as a sum of `operator`, with the values of its aliases put in.
-    pub(super) fn unaliased(
+    pub fn unaliased(
         &self,
         store: &mut Store,
         operator: Symbol,
-        term: Term,
+        mut term: Term,
     ) -> Result<Term, Stop> {
         if self.aliases.is_empty() {
             return Ok(term);
@@ -134,8 +138,14 @@ impl ClosedSet {
                 .filter(|alias| alias.operator == operator)
                 .map_or(atom, |alias| alias.value)
         };
-        let parts: Vec<_> =
-            store.summands(operator, term).map(|part| part.with_atom(value(part.atom))).collect();
-        store.sum(operator, &parts)
+        while store.summands(operator, term).any(|part| value(part.atom) != part.atom) {
+            interrupt::poll()?;
+            let parts: Vec<_> = store
+                .summands(operator, term)
+                .map(|part| part.with_atom(value(part.atom)))
+                .collect();
+            term = store.sum(operator, &parts)?;
+        }
+        Ok(term)
     }
 }

@@ -107,7 +107,9 @@ fn an_alias_must_balance_its_sum_and_rest_on_what_stays_put() {
     );
     assert_eq!(flaw(&[b], &[], &[alias(b, a)]), Some(Flaw::Stale(b)));
     assert_eq!(flaw(&[], &[], &[alias(b, a), alias(b, c)]), Some(Flaw::Stale(b)));
-    assert_eq!(flaw(&[], &[], &[alias(b, a), alias(a, c)]), Some(Flaw::Stale(a)));
+    assert_eq!(flaw(&[], &[], &[alias(b, a), alias(a, b)]), Some(Flaw::Stale(a)));
+    assert_eq!(flaw(&[], &[both], &[alias(b, a), alias(a, c)]), None);
+    assert_eq!(flaw(&[], &[], &[alias(c, over_b), alias(over_b, c)]), Some(Flaw::Stale(over_b)));
     assert_eq!(flaw(&[], &[], &[alias(b, both)]), Some(Flaw::Stale(b)));
     assert_eq!(flaw(&[], &[], &[alias(c, over_b)]), None);
     assert_eq!(flaw(&[], &[], &[alias(b, cipher), alias(d, b)]), Some(Flaw::Stale(d)));

@@ -54,8 +54,8 @@ fn news(
         }
     }
     // Nor does it ask for the rest of a sum whose alias has been learned.
-    let sums = saturation.known()[first..].iter().filter_map(|known| kept.sums.remove(&known.0));
-    let atoms: Vec<Term> = sums.flat_map(|sum| store.args(sum)).copied().collect();
+    let sums = saturation.known()[first..].iter().filter_map(|known| kept.sums.get(&known.0));
+    let atoms: Vec<Term> = sums.flat_map(|&sum| store.args(sum)).copied().collect();
     if !atoms.is_empty() {
         saturation.consider(store, &atoms)?;
     }
@@ -84,7 +84,12 @@ fn aliases(
     held: &[Term],
 ) -> Result<Vec<Alias>, Stop> {
     let (mut aliases, mut taken) = (Vec::new(), FxHashSet::default());
-    for &sum in held.iter().filter(|&&term| set.verdict(term) != Some(true)) {
+    for &term in held.iter().filter(|&&term| set.verdict(term) != Some(true)) {
+        // Once an alias is learned, its value is a new sum.
+        let sum = match sums.get(&term) {
+            Some(&old) => set.unaliased(store, store.head(old), term)?,
+            None => term,
+        };
         let operator = store.head(sum);
         if !store.is_sum(sum)
             || store.signature.algebra(operator).kind == AlgebraKind::Ac

@@ -90,6 +90,9 @@ fn a_set_that_grows_at_random_has_all_that_its_members_derive() {
             let [name, value] = [(); 2].map(|()| atoms[rng.usize(..atoms.len())]);
             let (mut member, mut aliases) = (name, Vec::new());
             if rng.usize(..3) > 0 {
+                let more = atoms.get(rng.usize(..2 * atoms.len())).copied();
+                let parts: Vec<_> = more.into_iter().chain([value]).map(Summand::once).collect();
+                let value = store.sum(operator, &parts).unwrap();
                 let less = Summand { count: (-1).into(), ..Summand::once(value) };
                 member = store.sum(operator, &[Summand::once(name), less]).unwrap();
                 aliases.push(Alias { operator, name, value });
@@ -112,12 +115,12 @@ fn a_set_that_grows_at_random_has_all_that_its_members_derive() {
 fn the_kept_set_takes_in_sums_that_share_a_secret_and_are_then_given_away() {
     let (mut store, operator) = world(Algebra::standard(AlgebraKind::Xor));
     let (store, mut prover) = (&mut store, Prover::default());
-    let key = store.name("key");
+    let [key, mask] = ["key", "mask"].map(|name| store.name(name));
     for round in 0..100 {
         let [message, nonce] = ["m", "n"].map(|name| store.name(&format!("{name}{round}")));
         let pad = store.construct(Symbol::PAIR, &[key, nonce]);
         let pad = store.construct(Symbol::ENC, &[pad, key]);
-        prover.gamma.push(store.sum(operator, &[message, pad].map(Summand::once)).unwrap());
+        prover.gamma.push(store.sum(operator, &[message, pad, mask].map(Summand::once)).unwrap());
         assert!(!prover.is_derivable(store, message).unwrap());
         prover.refute(store, message).unwrap();
         prover.gamma.push(message);
