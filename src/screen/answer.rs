@@ -208,7 +208,7 @@ pub fn knowledge(page: &mut Page, state: &mut State, knowledge: &Knowledge) -> R
         let terms: Vec<Line> = facts
             .iter()
             .map(|&(term, _)| {
-                Line::spaces(4).and(Role::Term, state.speller().brief(term, page.room(4)))
+                Line::spaces(4).and(Role::Term, state.speller().named(term, page.room(4)))
             })
             .collect();
         let column =

@@ -166,7 +166,7 @@ fn terms(page: &mut Page, state: &State, terms: &[Term]) {
     for (&term, lead) in shown.iter().zip(leads) {
         let lead = lead.padded(column);
         let width = if page.style.is_full { 1 << 20 } else { page.room(lead.width()) };
-        page.push(lead.and(Role::Term, state.speller().brief(term, width)));
+        page.push(lead.and(Role::Term, state.speller().named(term, width)));
     }
     page.left_out(terms.len() - shown.len(), "term");
 }

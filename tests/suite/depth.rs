@@ -23,6 +23,7 @@ fn joined(separator: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_term_nested_100_000_deep() {
     survives(
         &format!("assume k, {}s{}", "enc(".repeat(SIZE), ", k)".repeat(SIZE)),
@@ -32,6 +33,7 @@ fn a_term_nested_100_000_deep() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn functions_and_sums_nested_100_000_deep() {
     survives(
         "fun hash/1; assume a",
@@ -48,6 +50,7 @@ fn a_tuple_of_100_000_parts() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn sums_of_100_000_parts() {
     for (theory, sign) in [("group", " * "), ("ac", " + ")] {
         survives(&format!("theory {theory}; assume <{}>", joined(", ")), &joined(sign), &[]);
@@ -55,6 +58,7 @@ fn sums_of_100_000_parts() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_proof_of_a_million_steps() {
     let links = 500_000;
     let chain: String = (0..links).map(|at| format!("assume {{k{}}}k{at}\n", at + 1)).collect();

@@ -116,7 +116,7 @@ pub fn broken(page: &mut Page, state: &State, story: &Story, lead: &str) {
 pub fn replayed(page: &mut Page, state: &State, story: &Story) {
     let speller = state.speller();
     for (position, (run, event)) in story.trace.events().iter().enumerate() {
-        let spell = |term| speller.brief(term, 200);
+        let spell = |term| speller.named(term, 200);
         let (colour, text) = match event {
             Event::Started => {
                 (Role::Typed, format!("start {}", title(state, &story.trace.runs()[*run])))

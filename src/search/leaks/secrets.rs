@@ -130,7 +130,7 @@ impl Parts {
                 continue;
             }
             // `'any'` is then only one of the choices, unless the intruder could build the result.
-            let is_new = !rule.is_subterm && !(is_buildable && chosen().count() == passed.len());
+            let is_new = !(rule.is_subterm || (is_buildable && chosen().count() == passed.len()));
             self.is_partial |= is_new && chosen().next().is_some();
             bindings.extend(free.iter().map(|&variable| (variable, any)));
             let terms = made.iter().map(|&pattern| instance(store, pattern, &bindings));

@@ -216,7 +216,9 @@ impl Session {
             Some(old) if old == value => return Ok(Outcome::Abbreviated { name, value }),
             Some(old) => {
                 if let Some((whole, _)) = self.find_in_use(false, |term| term == old) {
-                    let [old, whole] = [old, whole].map(|term| self.state.speller().quoted(term));
+                    let speller = self.state.speller();
+                    let (old, whole) =
+                        (format!("`{}`", speller.opened(old, 68)), speller.quoted(whole));
                     return Err(Diagnostic::refused(format!(
                         "this would change the meaning of {whole}"
                     ))

@@ -100,6 +100,6 @@ fn large_schemas_cost_more_of_the_budget() {
 
 #[test]
 fn instances_whose_keys_call_for_larger_instances_are_cut_short() {
-    let rules = "next(?x) -> <c(?x), enc(d(z), c(<?x, ?x>))>";
-    assert_unending(rules, "z", "next(?x)", "d(z)");
+    let rules = "next(?x) -> <c(?x), enc(d(ok), c(<?x, ?x>))>";
+    assert_unending(rules, "z", "next(?x)", "d(ok)");
 }
