@@ -211,5 +211,5 @@ fn a_record_that_comes_too_late_is_not_called_missing() {
 fn a_claim_about_a_trusted_agent_blames_that_agent() {
     let script = "protocol p; trusted S; S generates n; A -> S: B; S -> A: n; A -> B: n; A authenticates S on n; end";
     let said = unwrapped(&quietly(&format!("{script}; attack 1; show attack")));
-    assert!(said.contains("with S, but S never ran."), "{said}");
+    assert!(said.contains("with `S`, but `S` never ran."), "{said}");
 }
