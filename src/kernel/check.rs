@@ -48,9 +48,10 @@ pub fn check(
         gamma.truncate(below);
         gamma.extend(sequent.adds);
         match check_step(store, gamma, sequent.goal, step, &mut filled) {
-            Ok(sequents) => {
-                let above = step.premises().iter().zip(sequents).rev();
-                pending.extend(above.map(|(premise, sequent)| (premise, gamma.len(), sequent)));
+            Ok(mut sequents) => {
+                while let Some(sequent) = sequents.pop() {
+                    pending.push((&step.premises()[sequents.len()], gamma.len(), sequent));
+                }
             }
             Err(violation) => {
                 gamma.truncate(base);

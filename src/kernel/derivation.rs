@@ -23,6 +23,7 @@ struct Step {
 }
 
 impl Derivation {
+    #[inline]
     pub fn new(rule: Rule, premises: impl IntoIterator<Item = Self>) -> Self {
         let premises: SmallVec<[Self; 2]> = premises.into_iter().collect();
         let cuts = u32::from(matches!(rule, Rule::Cut(_)));

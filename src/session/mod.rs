@@ -38,6 +38,8 @@ pub struct Session {
     pub is_terse: bool,
     /// `goals off`. It is a matter of display, so `undo` and `save` leave it alone.
     pub hides_goals: bool,
+    /// The proof of the last assertion. Freeing a long one takes a while, which the last need not.
+    asserted: Option<Theorem>,
     /// The warnings of the latest command, for the shell to take.
     pub warnings: Vec<Warning>,
 }

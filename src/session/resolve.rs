@@ -149,18 +149,14 @@ impl Session {
         self.begin_term(statement);
         for node in statement.nodes.get(self.resolver.ids.len()..=root as usize).unwrap_or_default()
         {
-            let word = (node.form == Form::Word).then(|| statement.word(node.span));
-            let local = self.resolver.locals.as_ref().and_then(|locals| {
-                locals.iter().copied().find(|&local| {
-                    word.is_some() && local_name(&self.state.store, local) == word.as_deref()
-                })
-            });
-            let id = match (
-                local,
-                word.filter(|word| self.state.store.signature.meaning(word).is_none()),
-            ) {
-                (Some(local), _) => self.push(Expr::Term(local)),
-                (_, Some(word)) => {
+            let id = match matches!(node.form, Form::Word).then(|| statement.word(node.span)) {
+                Some(word)
+                    if self.resolver.locals.is_some()
+                        && let Some(local) = self.local_called(&word) =>
+                {
+                    self.push(Expr::Term(local))
+                }
+                Some(word) if self.state.store.signature.meaning(&word).is_none() => {
                     let name = self.name(&word, true);
                     self.push(Expr::Term(name))
                 }
@@ -170,6 +166,12 @@ impl Session {
         }
         self.resolver.usage.follow(&self.state.store);
         Ok(self.resolver.ids[root as usize])
+    }
+
+    #[cold]
+    fn local_called(&self, word: &str) -> Option<Term> {
+        let mut locals = self.resolver.locals.iter().flatten().copied();
+        locals.find(|&local| local_name(&self.state.store, local) == Some(word))
     }
 
     #[inline(always)]

@@ -35,6 +35,12 @@ impl Shell {
         reply: Reply,
         revision: u64,
     ) -> Result<(), Halt> {
+        let is_unheard =
+            self.console.is_quiet && self.session.warnings.is_empty() && !self.is_in_tutorial();
+        if is_unheard && matches!(reply, Reply::Outcome(Outcome::Silent)) {
+            self.last_outcome = Some(Outcome::Silent);
+            return Ok(());
+        }
         let is_output = matches!(
             statement.request,
             Request::Session(Command::Nf(_) | Command::Eval(_)) | Request::Shell(Directive::More)

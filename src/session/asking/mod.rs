@@ -98,6 +98,9 @@ impl Session {
             self.warnings.push(Warning { message: caveat.into(), span: statement.node(node).span });
         }
         if matches!(answer, Answer::Yes(_)) == is_derivable {
+            if let Answer::Yes(theorem) = answer {
+                self.asserted = Some(theorem);
+            }
             return Ok(goal);
         }
         let (truth, label) = match answer {

@@ -139,7 +139,7 @@ impl Batch {
     /// The words in all the commands that may be names.
     pub fn words<'a>(&'a self, text: &'a str) -> impl Iterator<Item = &'a str> {
         let in_terms =
-            self.nodes.iter().filter(|node| node.form == Form::Word).map(|node| node.span);
+            self.nodes.iter().filter(|node| matches!(node.form, Form::Word)).map(|node| node.span);
         let defined = self.commands.iter().filter_map(|parsed| match parsed.request {
             Request::Session(Command::Let { name, .. }) => Some(name),
             _ => None,
