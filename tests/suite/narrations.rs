@@ -2,6 +2,7 @@
 
 mod faults;
 mod properties;
+mod slips;
 mod translation;
 
 use std::path::Path;

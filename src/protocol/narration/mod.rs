@@ -8,15 +8,17 @@ mod equations;
 mod openings;
 mod repair;
 mod script;
+mod shut;
 mod view;
 
 pub use repair::{Repair, repairs};
 pub use view::substituted;
 
-use crate::kernel::role::{self, Action, Claim, ClaimKind, Role};
+use crate::kernel::role::{self, Action, Claim, ClaimKind, Role, Stage};
 use crate::limits::Stop;
-use crate::term::{Store, Symbol, Term};
+use crate::term::{Images, Store, Symbol, Term};
 use script::Script;
+use shut::Shut;
 use view::{View, prover_of};
 
 #[derive(Clone, Default)]
@@ -62,6 +64,10 @@ pub struct Translation {
     pub roles: Vec<Role>,
     /// What a participant receives, and can never open or check.
     pub unchecked: Vec<(usize, Term)>,
+    /// Those of them that it seems meant to open.
+    pub shut: Vec<Shut>,
+    /// A `secret`, and a participant that cannot compute it.
+    pub unclaimed: Vec<(usize, usize)>,
     /// A goal, a participant, and a term after `despite` that its role has no way to name.
     pub unnamed: Vec<(usize, usize, Term)>,
 }
@@ -127,6 +133,42 @@ impl Narration {
         })
     }
 
+    /// A role that hands out what a participant knows about the values that it generates, with each of
+    /// the `dishonest` agents as that participant. Γ cannot hold these, as they are new in each run.
+    pub fn insider(
+        &self,
+        store: &mut Store,
+        participant: usize,
+        dishonest: &[Term],
+        name: String,
+    ) -> Result<Option<Role>, Stop> {
+        let own = &self.participants[participant];
+        let is_over_fresh = |&term: &Term| {
+            own.generates.iter().any(|made| made.0 != term && store.contains(term, made.0))
+        };
+        let terms: Vec<_> = own.knows.iter().copied().filter(is_over_fresh).collect();
+        if terms.is_empty() || dishonest.is_empty() || self.trusted.contains(&own.name) {
+            return Ok(None);
+        }
+        let parts = store.subterms(terms.clone(), |_| true);
+        let made: Vec<_> = own.generates.iter().filter(|made| parts.contains(&made.0)).collect();
+        let others = self.parameters().filter(|name| *name != own.name && parts.contains(name));
+        let mut images: Images = others.map(|name| (name, local(store, name))).collect();
+        let parameters = self.parameters().filter_map(|name| images.get(&name).copied()).collect();
+        images.extend(made.iter().map(|made| (made.0, local(store, made.0))));
+        let fresh: Vec<_> = made.iter().map(|made| (images[&made.0], made.1.clone())).collect();
+        let mut sent: Vec<_> = fresh.iter().map(|fresh| fresh.0).collect();
+        for &agent in dishonest {
+            images.insert(own.name, agent);
+            for &term in &terms {
+                let term = substituted(store, term, images.clone())?;
+                sent.extend((!sent.contains(&term)).then_some(term));
+            }
+        }
+        let stage = Stage { reception: None, actions: vec![Action::Send(tuple(store, &sent))] };
+        Ok(Some(Role { name, parameters, fresh, sorts: Vec::new(), stages: vec![stage] }))
+    }
+
     /// The last message of `peer` from which a chain of messages leads to `verifier`.
     fn last_heard(&self, verifier: usize, peer: usize) -> Option<usize> {
         let mut heard = vec![verifier];
@@ -168,8 +210,14 @@ impl Narration {
         for goal in 0..self.goals.len() {
             self.claim(store, &mut actors, goal, &mut translation)?;
         }
+        let mut views: Vec<_> = actors.iter_mut().map(|actor| &mut actor.0).collect();
+        for position in 0..views.len() {
+            for term in views[position].unchecked(store) {
+                translation.unchecked.push((position, term));
+                translation.shut.extend(self.shut(store, &mut views, position, term)?);
+            }
+        }
         for (position, (view, script)) in actors.into_iter().enumerate() {
-            translation.unchecked.extend(view.unchecked(store).map(|term| (position, term)));
             translation.roles.push(script.into_role(store, self, position, &view)?);
         }
         Ok(translation)
@@ -217,7 +265,10 @@ impl Narration {
             GoalKind::Secret { term, ref despite } => {
                 let mut is_claimed = false;
                 for (position, (view, script)) in actors.iter_mut().enumerate() {
-                    let Some(secret) = view.express(store, term)? else { continue };
+                    let Some(secret) = view.express(store, term)? else {
+                        translation.unclaimed.push((goal, position));
+                        continue;
+                    };
                     let mut given = Vec::new();
                     for &term in despite {
                         match view.mention(store, term)? {

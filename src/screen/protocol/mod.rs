@@ -105,6 +105,11 @@ fn translated(page: &mut Page, state: &State, narrated: &Narrated) {
             list(terms)
         ));
     }
+    for (own, role) in &narrated.insiders {
+        page.say(&format!(
+            "`{role}` gives the intruder what a dishonest `{own}` makes anew. It counts as a run, so allow one more in `attack`."
+        ));
+    }
     let mut say = |lead: &str, members: &[Member]| {
         if !members.is_empty() {
             let terms: Vec<_> = members.iter().map(|member| member.term).collect();

@@ -32,6 +32,7 @@ impl Session {
                 self.change(Change::Current(Box::new(Current::Open(draft))));
             }
             self.disown(term);
+            self.unmark(statement, term, &item.tags);
             let added = self.add_member(statement, Owner::Session, term, &item.tags)?;
             if self.state.own_gamma.is_some() {
                 // The proof's Γ has numbers of its own, and may have used the label.

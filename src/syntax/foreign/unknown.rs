@@ -70,6 +70,7 @@ pub fn stray(text: &str, span: Span) -> Diagnostic {
         '-' | '−' | '–' | '—' => {
             "a name cannot have a dash: use `_`. The arrow of a rule is `->`"
         }
+        '‖' | '∥' => "to join messages, make a tuple `<a, b>`",
         '|' => "the turnstile is `|-`; to join messages, make a tuple `<a, b>`",
         '~' | '$' | '?' | '@' => "a name must follow it, with no space between",
         '…' => {

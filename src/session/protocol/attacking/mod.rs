@@ -164,6 +164,26 @@ impl Session {
         {
             messages.push(format!("`{word}` is a parameter of one role, but a secret global name in another. Is it missing from that role's parameters?"));
         }
+        let (mut given, mut rest) = (Vec::new(), Vec::new());
+        for role in roles {
+            let mut terms = role.terms();
+            for &term in role.claims().flat_map(|(_, claim)| &claim.despite) {
+                given.push(term);
+                if let Some(at) = terms.iter().position(|&own| own == term) {
+                    terms.swap_remove(at);
+                }
+            }
+            rest.extend(terms);
+        }
+        if !given.is_empty() {
+            rest.extend(agents.all().chain(self.state.gamma.members().terms()));
+            let used = store.subterms(rest, |_| true);
+            let unused =
+                store.subterms(given, |_| true).into_iter().filter(|own| !used.contains(own));
+            for word in unused.filter_map(|name| store.name_text(name)) {
+                messages.push(format!("`{word}` occurs only after `despite`, so to give it away changes nothing. Is it misspelt?"));
+            }
+        }
         for (agent, word) in agents.all().filter_map(|agent| Some((agent, store.name_text(agent)?)))
         {
             if store.signature.meaning(word).is_some_and(|meaning| meaning.arity() == 0)

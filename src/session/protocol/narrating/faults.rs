@@ -69,6 +69,28 @@ impl Session {
         let reason = lack.reason(&mut self.state.store)?;
         let [first, later] = narration::repairs(&mut self.state.store, narration, lack)?;
         let own = self.participant_name(narration, lack.participant);
+        let store = &self.state.store;
+        let names = || first.iter().filter_map(|own| Some((own.term, store.name_text(own.term)?)));
+        let is_number = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+        let parts = store.subterms([lack.term], |_| true);
+        let is_base = |name| {
+            parts
+                .iter()
+                .any(|&part| store.binary(part, Symbol::POWER).is_some_and(|own| own[0] == name))
+        };
+        if let Some((_, word)) = names().find(|name| is_number(name.1)) {
+            let mut error = Error::from(error.help(format!(
+                "`{word}` is a name like any other; for the number that everyone knows, write `'{word}'`"
+            )));
+            error.0.reason = Some(reason);
+            return Ok(error);
+        }
+        let is_public = |name| is_base(name) || self.state.gamma.find(name).is_some();
+        if let Some((_, word)) = names().find(|name| is_public(name.0)) {
+            error = error.help(format!(
+                "if everyone knows `{word}`, declare `fun {word}/0` before the block, and do not `assume` it: that tells only the intruder"
+            ));
+        }
         if first.is_empty() {
             error = error.help(format!(
                 "no `knows` or `generates` line can mend this: `{own}` must first receive what another generates, in a form that it can open"

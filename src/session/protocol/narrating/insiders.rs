@@ -13,6 +13,7 @@ use crate::kernel::role::Agents;
 use crate::protocol::narration::{Narration, substituted};
 use crate::session::state::{Change, Owner};
 use crate::session::{Error, Member, Session};
+use crate::syntax::ast::Statement;
 use crate::term::{Images, Term};
 
 const MARK: &str = "_knows_";
@@ -85,6 +86,24 @@ impl Session {
         role_of(label).is_some_and(|role| self.state.protocol.position(role).is_some())
     }
 
+    /// Makes a member the user's own, unless one of the `tags` is a mark, as in a saved script.
+    pub(in crate::session) fn unmark(&mut self, statement: &Statement, term: Term, tags: &[Span]) {
+        if self.state.protocol.roles.is_empty()
+            || self.state.gamma.find(term).is_none()
+            || tags.iter().any(|&tag| role_of(&statement.word(tag)).is_some())
+        {
+            return;
+        }
+        let labels = self
+            .state
+            .gamma
+            .labels()
+            .filter(|(label, own)| own.term == term && self.is_mark(label));
+        for label in labels.map(|(label, _)| label.clone()).collect::<Vec<_>>() {
+            self.change(Change::Label(Owner::Session, Box::new((label, None))));
+        }
+    }
+
     fn is_for_a_role(&self, term: Term) -> bool {
         self.state.gamma.labels().any(|(label, own)| own.term == term && role_of(label).is_some())
     }
@@ -123,12 +142,8 @@ impl Session {
         if agents.dishonest.is_empty() || narration.maker(term).is_some() {
             return Ok(Vec::new());
         }
+        // The participant's insider role hands these out.
         if parts.iter().any(|&part| narration.maker(part).is_some()) {
-            let message = format!(
-                "{} is new in each run, so a dishonest agent is not given one of its own, and an attack that needs one is missed.",
-                self.state.speller().quoted(term)
-            );
-            self.warnings.push(Warning { message, span });
             return Ok(Vec::new());
         }
         let mut choices = vec![Images::default()];
@@ -165,7 +180,7 @@ impl Session {
                     store.name_text(name).filter(|_| !is_public && !seen.contains(&name))
                 {
                     let message = format!(
-                        "`{word}` is a plain name, the same for all agents, so a dishonest one in this role has it too. A key for two agents is `k(A, B)`, after `fun k/2 private`. If `{word}` is public, `assume {word}` before the block."
+                        "`{word}` is a plain name, the same for all agents, so a dishonest one in this role has it too. A key for two agents is `k(A, B)`, after `fun k/2 private`. If `{word}` is public, declare `fun {word}/0` before the block."
                     );
                     self.warnings.push(Warning { message, span });
                     seen.push(name);

@@ -3,6 +3,7 @@
 mod faults;
 mod insiders;
 mod reading;
+mod slips;
 
 use std::rc::Rc;
 
@@ -17,6 +18,9 @@ use crate::syntax::blocks::NarrationBlock;
 use crate::term::Term;
 use reading::Reading;
 
+/// Ends the name of the role that hands out what a dishonest participant makes anew.
+const INSIDER: &str = "_insider";
+
 /// What a `protocol` did, besides declaring roles.
 #[derive(Default)]
 pub struct Narrated {
@@ -24,6 +28,8 @@ pub struct Narrated {
     pub dropped: Vec<String>,
     /// A role's name, and what it receives but can never open or check.
     pub unchecked: Vec<(String, Vec<Term>)>,
+    /// A participant, and the role that hands out what a dishonest one makes anew.
+    pub insiders: Vec<(String, String)>,
     /// The trusted names that joined Γ.
     pub public: Vec<Member>,
     /// What a dishonest agent knows in its roles.
@@ -40,10 +46,13 @@ impl Session {
     ) -> Result<News, Error> {
         self.require_no_open_proof()?;
         let reading = self.read_narration(statement, block)?;
-        let Translation { roles, unchecked, unnamed } = reading
+        self.check_despite(statement, &reading)?;
+        let translation = reading
             .narration
             .translate(&mut self.state.store)
             .map_err(|fault| self.narration_error(&reading, fault))?;
+        self.warn_of_shut_parts(&reading, &translation);
+        let Translation { mut roles, unchecked, unnamed, .. } = translation;
         let names: Vec<String> = roles.iter().map(|role| role.name.clone()).collect();
         for (goal, participant, term) in unnamed {
             let (name, term) = (&names[participant], self.state.speller().quoted(term));
@@ -51,9 +60,22 @@ impl Session {
                 format!("`{name}` never has {term}, so its claim is not made despite that.");
             self.warnings.push(Warning { message, span: reading.goals[goal] });
         }
-        let dropped = self.drop_old_roles(&names, block.name);
+        let (dishonest, mut insiders) = (self.agents().dishonest.clone(), Vec::new());
+        for (position, own) in names.iter().enumerate() {
+            let mut name = format!("{own}{INSIDER}");
+            while names.contains(&name) {
+                name += INSIDER;
+            }
+            let store = &mut self.state.store;
+            if let Some(role) = reading.narration.insider(store, position, &dishonest, name)? {
+                insiders.push((own.clone(), role.name.clone()));
+                roles.push(role);
+            }
+        }
+        let all: Vec<_> = roles.iter().map(|role| role.name.clone()).collect();
+        let dropped = self.drop_old_roles(&all, block.name);
         let mut narrated = self.assume_insiders(&reading, &[&names[..], &dropped].concat())?;
-        narrated.dropped = dropped;
+        (narrated.dropped, narrated.insiders) = (dropped, insiders);
         for (position, name) in names.into_iter().enumerate() {
             let terms: Vec<_> =
                 unchecked.iter().filter(|own| own.0 == position).map(|own| own.1).collect();
@@ -77,14 +99,19 @@ impl Session {
         let mut protocol = self.state.protocol.clone();
         let (replaced, others): (Vec<_>, Vec<_>) =
             protocol.roles.iter().cloned().partition(|role| names.contains(&role.name));
-        let mut dropped = Vec::new();
+        let mut dropped: Vec<String> = Vec::new();
         for role in others {
             let is_peer = |old: &Rc<Role>| {
                 self.is_named_for_player(old)
                     && old.parameters.len() == role.parameters.len()
                     && old.parameters.iter().all(|own| role.parameters.contains(own))
             };
-            if self.is_named_for_player(&role) && replaced.iter().any(is_peer) {
+            let is_insider = role.name.strip_suffix(INSIDER).is_some_and(|own| {
+                role.stages.len() == 1
+                    && role.claims().next().is_none()
+                    && names.iter().chain(&dropped).any(|name| name == own)
+            });
+            if is_insider || (self.is_named_for_player(&role) && replaced.iter().any(is_peer)) {
                 dropped.push(role.name.clone());
             } else if (!replaced.is_empty() || self.is_named_for_player(&role))
                 && !role.terms().is_empty()

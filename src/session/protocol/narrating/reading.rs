@@ -15,6 +15,8 @@ pub struct Reading {
     names: Images,
     pub messages: Vec<Span>,
     pub goals: Vec<Span>,
+    /// Each term after `despite`.
+    pub given_away: Vec<(Term, NodeId)>,
     /// Each term after `knows`, and who knows it.
     pub known: Vec<(usize, Term, Span)>,
 }
@@ -179,10 +181,10 @@ impl Session {
                 reading.narration.messages.push(message);
                 reading.messages.push(span);
             }
-            NarrationLine::Secret { label, ref terms, ref despite } => {
+            NarrationLine::Secret { label, ref terms, despite: ref given } => {
                 let label = Self::claim_label(statement, label)?;
-                let (secrets, despite) =
-                    (each(self, reading, terms)?, each(self, reading, despite)?);
+                let (secrets, despite) = (each(self, reading, terms)?, each(self, reading, given)?);
+                reading.given_away.extend(despite.iter().copied().zip(given.iter().copied()));
                 for (term, &node) in secrets.into_iter().zip(terms) {
                     let kind = GoalKind::Secret { term, despite: despite.clone() };
                     reading.narration.goals.push(Goal { label: label.clone(), kind });
