@@ -36,6 +36,15 @@ impl Splitter<'_> {
                 }
             }
             self.drop_final_dot();
+            if let Some((sign, is_end)) = self.dangling_sign() {
+                let error = Diagnostic::refused("this line is not finished")
+                    .at(sign, "a term must follow this")
+                    .help("a line that ends in `,` or `:` goes on in the next");
+                if is_end {
+                    return Err(fault.unwrap_or(error));
+                }
+                fault.get_or_insert(error);
+            }
             if matches!(self.spans[self.first..], [last] if self.first > block && self.text[last.range()].eq_ignore_ascii_case("end"))
             {
                 return fault.map_or(Ok(true), Err);
@@ -52,6 +61,26 @@ impl Splitter<'_> {
                 };
             }
         }
+    }
+
+    /// A `:` or `,` that has drawn a line of its own into this one, and whether that line is `end`.
+    fn dangling_sign(&self) -> Option<(Span, bool)> {
+        let (tokens, spans) = (self.tokens.get(self.first..)?, self.spans.get(self.first..)?);
+        let word = |at: usize| spans.get(at).map_or("", |span| &self.text[span.range()]);
+        let is_message = tokens.contains(&Token::Arrow);
+        (1..tokens.len()).find_map(|at| {
+            let is_drawn_in = matches!(tokens[at - 1], Token::Colon | Token::Comma)
+                && self
+                    .text
+                    .get(spans[at - 1].end as usize..spans[at].start as usize)?
+                    .contains('\n');
+            let is_end = at + 1 == tokens.len() && word(at).eq_ignore_ascii_case("end");
+            let is_line = is_message
+                && tokens.get(at + 1) == Some(&Token::Word)
+                && (["secret", "trusted"].contains(&word(at))
+                    || NARRATION_VERBS.contains(&word(at + 1)));
+            (is_drawn_in && (is_end || is_line)).then_some((spans[at - 1], is_end))
+        })
     }
 
     /// Whether the next line is a command, and not a line of a block that starts with the same word.
