@@ -65,7 +65,7 @@ impl Store {
 
     /// The normal form of a sum. Operands that are sums of the same operator merge into it.
     pub fn sum(&mut self, operator: Symbol, operands: &[Summand]) -> Result<Term, Stop> {
-        let mut parts = Vec::with_capacity(operands.len());
+        let mut parts = Vec::with_capacity(operands.len() + 4);
         for operand in operands {
             for part in self.summands(operator, operand.atom) {
                 let degree = part.degree.checked_add(operand.degree).ok_or(Stop::Degree)?;

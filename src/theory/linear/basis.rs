@@ -15,6 +15,8 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::ledger::{Ledger, Multiple, Record, RecordId};
 use super::ring::Ring;
 use crate::interrupt;
@@ -63,8 +65,8 @@ struct Column<R> {
 
 /// vector = `rest` + the sum of `used`
 pub struct Reduction<R> {
-    pub rest: Vec<Entry<R>>,
-    pub used: Vec<Multiple<R>>,
+    pub rest: SmallVec<[Entry<R>; 4]>,
+    pub used: SmallVec<[Multiple<R>; 4]>,
     /// The additions that it took.
     effort: usize,
     /// The columns of the used pivots that may be filled in.
@@ -179,8 +181,12 @@ impl<R: Ring> Basis<R> {
                 | u128::from(!column),
             factor,
         };
-        let mut result =
-            Reduction { rest: Vec::new(), used: Vec::new(), effort: 0, fillable: Vec::new() };
+        let mut result = Reduction {
+            rest: SmallVec::new(),
+            used: SmallVec::new(),
+            effort: 0,
+            fillable: Vec::new(),
+        };
         let mut held = 0;
         queue.clear();
         queue.extend(vector.iter().cloned().map(queued));
@@ -225,13 +231,15 @@ impl<R: Ring> Basis<R> {
 
     /// The row that is left when `reduction` is applied to the row with this record.
     pub fn remainder(&mut self, record: RecordId, reduction: Reduction<R>) -> Result<Row<R>, Stop> {
-        let Reduction { rest: entries, mut used, .. } = reduction;
+        let Reduction { rest, mut used, .. } = reduction;
+        let entries = rest.into_vec();
         if used.is_empty() {
             return Ok(Row { entries, record });
         }
         used.iter_mut().for_each(|part| part.factor = part.factor.clone().negated());
         used.push(Multiple::once(record));
-        let record = self.ledger.record(Record::Sum(used.into()), weight(&entries))?;
+        let record =
+            self.ledger.record(Record::Sum(used.into_iter().collect()), weight(&entries))?;
         Ok(Row { entries, record })
     }
 

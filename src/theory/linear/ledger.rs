@@ -91,7 +91,8 @@ impl<R: Ring> Ledger<R> {
         at_hand: &dyn Fn(Term) -> bool,
     ) -> Result<Vec<Summand>, Stop> {
         let mut owed = FxHashMap::from_iter([((root, 0_u32), R::one())]);
-        let mut newest = BinaryHeap::from([(root, 0)]);
+        let mut newest = BinaryHeap::with_capacity(8);
+        newest.push((root, 0));
         let mut to_clear: FxHashMap<(RecordId, u32), FxHashMap<u32, R>> = FxHashMap::default();
         let mut holes: IndexMap<(Term, u32), R, FxBuildHasher> = IndexMap::default();
         while let Some(((id, shift), factor)) = newest.pop().and_then(|key| owed.remove_entry(&key))

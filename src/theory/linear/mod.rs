@@ -190,7 +190,7 @@ impl<R: Ring> Linear<R> {
             if let ([only], [], false) = (&used[..], &rest[..], is_residue) {
                 self.basis.ledger.identify(term, only);
             }
-            reached = Some(self.basis.ledger.record(Record::Sum(used.into()), 0)?);
+            reached = Some(self.basis.ledger.record(Record::Sum(used.into_iter().collect()), 0)?);
         }
         if is_residue {
             self.moved.push(Residue(index));
@@ -199,7 +199,8 @@ impl<R: Ring> Linear<R> {
             self.wait(&rest, index, round);
         }
         let outcome = (rest.is_empty() && !is_residue).then_some(latest.unwrap_or(0));
-        *self.targets.edit(index) = Target { term, reached, rest: rest.into(), round, is_residue };
+        *self.targets.edit(index) =
+            Target { term, reached, rest: Rc::from(&rest[..]), round, is_residue };
         Ok(outcome)
     }
 
@@ -262,7 +263,7 @@ impl<R: Ring> Solver for Linear<R> {
         if !self.new_rows.is_empty() {
             self.insert_new_rows()?;
         }
-        let mut reached = Vec::new();
+        let mut reached = smallvec::SmallVec::<[_; 4]>::new();
         while let Some(target) = self.woken.pop() {
             reached.extend(self.advance(target)?.map(|latest| (latest, target)));
         }
