@@ -47,7 +47,7 @@ impl Bench {
             }
             let measures = process::measure(&jobs, if name == "nsl" { 21 } else { 3 })?;
             let peer = measures.get(1).map_or("not installed | ".into(), |peer| {
-                format!("{peer} | {:.0}", peer.seconds / measures[0].seconds)
+                format!("{peer} | {:.1}", peer.seconds / measures[0].seconds)
             });
             println!("| {name} | {runs} | {} | {peer} |", measures[0]);
         }
