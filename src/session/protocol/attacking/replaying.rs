@@ -27,7 +27,9 @@ impl Session {
             let is_last = (position + 1..plan.moves.len()).all(|later| {
                 plan.moves[later].run != plan.moves[position].run || left_out.contains(&later)
             });
-            if is_last && let Some(shorter) = attempt(self, &[&left_out[..], &[position]].concat())?
+            if is_last
+                && let Some(shorter) = attempt(self, &[&left_out[..], &[position]].concat())?
+                && shorter.moves.len() < attack.moves.len()
             {
                 left_out.push(position);
                 attack = shorter;
