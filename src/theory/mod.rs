@@ -51,7 +51,7 @@ trait Solver: Backtrack + Any {
     }
 
     /// Patterns that are derivable whenever the values of their variables are.
-    fn schemas(&self) -> Vec<Term> {
+    fn schemas(&self, _store: &Store) -> Vec<Term> {
         Vec::new()
     }
 
@@ -263,8 +263,8 @@ impl Theories {
     }
 
     /// Patterns that are derivable whenever the values of their variables are.
-    pub fn schemas(&self) -> Vec<Term> {
-        self.solvers.iter().flat_map(|(_, solver)| solver.schemas()).collect()
+    pub fn schemas(&self, store: &Store) -> Vec<Term> {
+        self.solvers.iter().flat_map(|(_, solver)| solver.schemas(store)).collect()
     }
 
     /// The ground terms that the rules' solver knows and did not merely build, the held ones too.

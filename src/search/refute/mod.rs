@@ -147,7 +147,7 @@ fn witness(
     let mut held = gamma.members().to_vec();
     held.extend(learned(store, saturation.known()).filter(|&term| !gamma.contains(term)));
     held.extend(unreported(saturation, &saturation.theories.ground_facts()));
-    Ok(Witness { held, schemas: saturation.theories.schemas(), spans })
+    Ok(Witness { held, schemas: saturation.theories.schemas(store), spans })
 }
 
 fn echelon(saturation: &Saturation, operator: Symbol) -> Option<Echelon> {

@@ -41,7 +41,7 @@ trait Strategy: Backtrack {
         None
     }
 
-    fn schemas(&self) -> Vec<Term> {
+    fn schemas(&self, _facts: &Facts, _store: &Store) -> Vec<Term> {
         Vec::new()
     }
 }
@@ -140,8 +140,8 @@ impl Solver for Rewriting {
         self.strategy.doubt()
     }
 
-    fn schemas(&self) -> Vec<Term> {
-        self.strategy.schemas()
+    fn schemas(&self, store: &Store) -> Vec<Term> {
+        self.strategy.schemas(&self.facts, store)
     }
 
     fn ground_facts(&self) -> Vec<Term> {

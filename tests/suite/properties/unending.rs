@@ -103,3 +103,9 @@ fn instances_whose_keys_call_for_larger_instances_are_cut_short() {
     let rules = "next(?x) -> <c(?x), enc(d(ok), c(<?x, ?x>))>";
     assert_unending(rules, "z", "next(?x)", "d(ok)");
 }
+
+#[test]
+fn a_schema_whose_secret_part_is_learned_stops_giving_new_ones() {
+    let rule = "fun g/2, f/1, c/0 private; rule g(<?x, ?x>, f(?y)) -> <?x, c, ?y>";
+    run(&mut session(rule), "assume enc(b, k); assert derivable c; assert underivable b");
+}

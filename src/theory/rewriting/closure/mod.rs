@@ -171,7 +171,9 @@ impl Closure {
             self.join(facts, store, kept, hypothesis, term)?;
         }
         for schema in self.schemas.open_candidates(store, hypothesis) {
-            if clause.accepts(self.clauses.at(schema).lineage) {
+            if clause.accepts(self.clauses.at(schema).lineage)
+                && !schemas::is_spent(facts, store, self.clauses.at(schema).conclusion)
+            {
                 self.resolve(store, clause, hypothesis, schema)?;
             }
         }
@@ -359,8 +361,12 @@ impl Strategy for Closure {
         self.agenda.unfinished().map(Stop::Unsaturated)
     }
 
-    fn schemas(&self) -> Vec<Term> {
-        self.all_schemas.to_vec()
+    fn schemas(&self, facts: &Facts, store: &Store) -> Vec<Term> {
+        self.all_schemas
+            .iter()
+            .copied()
+            .filter(|&schema| !schemas::is_spent(facts, store, schema))
+            .collect()
     }
 }
 

@@ -1,6 +1,7 @@
 //! Schemas: whether one is new, and all that follows when it is.
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::Closure;
 use super::agenda::TOO_LARGE;
@@ -19,6 +20,19 @@ struct Inquiry<'a> {
     answers: FxHashMap<Term, bool>,
     /// The schemas that were tried.
     tries: usize,
+}
+
+/// Whether a schema has come to be built from its variables and known terms, and so gives no more.
+pub fn is_spent(facts: &Facts, store: &Store, schema: Term) -> bool {
+    let mut pending: SmallVec<[Term; 8]> = smallvec![schema];
+    while let Some(part) = pending.pop() {
+        if store.is_open(part) && facts.can_build(store, store.head(part)) {
+            pending.extend_from_slice(store.args(part));
+        } else if !store.is_variable(part) && !facts.is_known(part) {
+            return false;
+        }
+    }
+    true
 }
 
 impl Closure {
