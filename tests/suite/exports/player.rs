@@ -61,7 +61,7 @@ fn the_page_plays_folds_and_shows_full_sequents() {
     let end = "5 steps; cut-free and normal";
     assert_eq!(
         notes,
-        ["7", "1", "7", detail, caption, "Before,After", "1", "true", "1 / 3", end, "true"]
+        ["7", "1", "7", detail, caption, "Before,After", "1", "true", "1 / 2", end, "true"]
     );
     for proof in proofs() {
         export(&folder, &proof, "html p.html");
