@@ -100,8 +100,7 @@ impl From<Stop> for Fault {
 }
 
 fn tuple(store: &mut Store, parts: &[Term]) -> Term {
-    let pair = |rest, first| store.construct(Symbol::PAIR, &[first, rest]);
-    parts.iter().copied().rev().reduce(pair).expect("a tuple has parts")
+    store.tuple(parts).expect("a tuple has parts")
 }
 
 /// Whether anyone can make `term` from its arguments.

@@ -11,7 +11,7 @@ use crate::diagnostic::{Diagnostic, Warning};
 use crate::kernel::Theorem;
 use crate::search::Reason;
 use crate::syntax::ast::{NodeId, Statement};
-use crate::term::{Symbol, Term};
+use crate::term::Term;
 use crate::transform;
 
 enum Answer {
@@ -121,9 +121,8 @@ impl Session {
         let (store, prover) = self.state.prover();
         let knowledge = prover.knowledge(store)?;
         // One derivation of all that is learned, as a tuple, lets the kernel vouch for the list.
-        let learned = knowledge.learned.iter().rev().map(|&(term, _)| term);
-        if let Some(all) = learned.reduce(|rest, term| store.construct(Symbol::PAIR, &[term, rest]))
-        {
+        let learned: Vec<_> = knowledge.learned.iter().map(|&(term, _)| term).collect();
+        if let Some(all) = store.tuple(&learned) {
             decide(store, prover, all)?.ok_or_else(|| internal("what is learned"))?;
         }
         Ok(Outcome::Knowledge(knowledge))

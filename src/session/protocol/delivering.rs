@@ -10,7 +10,7 @@ use crate::session::state::Owner;
 use crate::session::{Error, Outcome, Session};
 use crate::syntax::ast::{Form, NodeId, Number, Statement};
 use crate::syntax::blocks::Delivery;
-use crate::term::{Symbol, Term};
+use crate::term::Term;
 
 /// The parts of a message that are looked at, to tell equal ones apart in an error.
 const MOST_PARTS: usize = 10_000;
@@ -164,11 +164,7 @@ impl Session {
             .map(|&node| self.term(statement, node, Owner::Session))
             .collect::<Result<Vec<_>, _>>()?;
         let store = &mut self.state.store;
-        let message = parts
-            .into_iter()
-            .rev()
-            .reduce(|rest, first| store.construct(Symbol::PAIR, &[first, rest]))
-            .expect("the grammar's lists are not empty");
+        let message = store.tuple(&parts).expect("the grammar's lists are not empty");
         let whole = statement.node(nodes[0]).span.to(statement.node(nodes[nodes.len() - 1]).span);
         let error =
             match protocol::fit(store, &play.trace, waiting.number - 1, waiting.reception, message)

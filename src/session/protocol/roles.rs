@@ -10,7 +10,7 @@ use crate::session::{Error, Session};
 use crate::syntax::ast::{Form, NodeId, Statement};
 use crate::syntax::blocks::{RoleBlock, RoleLine};
 use crate::syntax::declaration;
-use crate::term::{Symbol, Term};
+use crate::term::Term;
 
 /// Where `word` is written as a term in the command, at `within` if it is there.
 fn written(statement: &Statement, word: &str, within: Span) -> Span {
@@ -182,8 +182,7 @@ impl Session {
             }
             parts.push(term);
         }
-        let pair = |rest, first| self.state.store.construct(Symbol::PAIR, &[first, rest]);
-        Ok(parts.into_iter().rev().reduce(pair).expect("the grammar's lists are not empty"))
+        Ok(self.state.store.tuple(&parts).expect("the grammar's lists are not empty"))
     }
 
     /// A name such as `nb.2`, or a value such as `$1`, that is in some terms.

@@ -8,9 +8,7 @@ use crate::limits::{self, Stop};
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
 use crate::syntax::meaning::{braced_callee, callee, cipher, constant_name};
 use crate::syntax::speller::Speller;
-use crate::term::{
-    Meaning, RewriteFault, RewriteRule, Rewrites, Store, Symbol, Term, check_rewrites,
-};
+use crate::term::{Meaning, RewriteFault, RewriteRule, Rewrites, Store, Term, check_rewrites};
 
 /// An overlap is of no use in part, so only one that is too long to read is cut.
 const LONGEST_OVERLAP: usize = 400;
@@ -119,8 +117,7 @@ fn pattern(
 }
 
 fn tuple(store: &mut Store, parts: &[Term]) -> Term {
-    let pair = |rest, &first| store.construct(Symbol::PAIR, &[first, rest]);
-    parts[..parts.len() - 1].iter().rfold(parts[parts.len() - 1], pair)
+    store.tuple(parts).expect("a tuple has parts")
 }
 
 pub fn check(store: &mut Store, new: &Rc<Rewrites>, whole: Span) -> Result<(), Diagnostic> {

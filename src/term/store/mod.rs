@@ -270,6 +270,15 @@ impl Store {
         })
     }
 
+    /// `<a, b, c>`, which is `<a, <b, c>>`. One part is itself, and with none there is no tuple.
+    pub fn tuple(&mut self, parts: &[Term]) -> Option<Term> {
+        parts
+            .iter()
+            .copied()
+            .rev()
+            .reduce(|rest, first| self.construct(Symbol::PAIR, &[first, rest]))
+    }
+
     /// Drops the terms from index `len` on, to make room after a command that hit a size limit.
     pub fn truncate(&mut self, len: usize) {
         self.reducts = Default::default();
