@@ -193,6 +193,12 @@ impl Signature {
         matches!(self.info(symbol), SymbolInfo::Function { private: false, .. })
     }
 
+    /// Whether anyone can apply `head` to known terms: by a right rule, or as a public function.
+    #[inline]
+    pub fn can_build(&self, head: Symbol) -> bool {
+        head.is_buildable() || self.is_public_function(head)
+    }
+
     /// Whether a rewrite rule in force has this symbol.
     #[inline]
     pub fn is_mentioned(&self, symbol: Symbol) -> bool {

@@ -136,8 +136,7 @@ impl ClosedSet {
                 self.covers.has(store, term, &atoms, adviser)?
             }));
         }
-        if head.is_buildable() || head == Symbol::POWER || store.signature.is_public_function(head)
-        {
+        if head == Symbol::POWER || store.signature.can_build(head) {
             match self.has_all(term, store.args(term).iter().copied(), pending) {
                 Some(false) => {}
                 verdict => return Ok(verdict),

@@ -259,7 +259,7 @@ impl Rewrites {
 }
 
 pub(super) fn can_build(store: &Store, head: Symbol) -> bool {
-    head.is_buildable() || store.signature.is_public_function(head)
+    store.signature.can_build(head)
 }
 
 impl ClosedSet {

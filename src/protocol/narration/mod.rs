@@ -106,7 +106,7 @@ fn tuple(store: &mut Store, parts: &[Term]) -> Term {
 /// Whether anyone can make `term` from its arguments.
 fn is_composed(store: &Store, term: Term) -> bool {
     let head = store.head(term);
-    head.is_buildable() || store.signature.is_public_function(head) || is_algebraic(store, term)
+    store.signature.can_build(head) || is_algebraic(store, term)
 }
 
 fn is_algebraic(store: &Store, term: Term) -> bool {

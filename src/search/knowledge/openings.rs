@@ -29,7 +29,7 @@ pub struct Openings {
 
 /// Whether anyone who has the arguments can make a term with this head.
 pub fn is_public(store: &Store, head: Symbol) -> bool {
-    head.is_buildable() || store.signature.is_public_function(head)
+    store.signature.can_build(head)
 }
 
 /// Every slot of a rule. A pair has none of its own, as it is known exactly when its parts are.

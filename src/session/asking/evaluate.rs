@@ -79,7 +79,7 @@ impl Session {
             }
             _ => None,
         };
-        !matches!(meaning, Some(Meaning::Function(head, _)) if !head.is_buildable() && !signature.is_public_function(head))
+        !matches!(meaning, Some(Meaning::Function(head, _)) if !signature.can_build(head))
     }
 
     fn eliminate(

@@ -160,8 +160,7 @@ impl Compiler<'_> {
                 }
                 self.push(Kind::Sum(head), &operands, term)
             } else {
-                let is_public =
-                    head.is_buildable() || self.store.signature.is_public_function(head);
+                let is_public = self.store.signature.can_build(head);
                 self.model.functions.entry(head).or_default().is_public = is_public;
                 self.push(Kind::Apply(head), &operands, term)
             };

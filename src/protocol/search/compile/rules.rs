@@ -130,9 +130,7 @@ impl Compiler<'_> {
 
     /// The intruder builds the top of a left side. Some part of it, it has not built, or else all of it.
     fn openings(&mut self, rule: RewriteRule, position: u32) -> Result<(), Stop> {
-        let can_build = |store: &Store, term| {
-            store.head(term).is_buildable() || store.signature.is_public_function(store.head(term))
-        };
+        let can_build = |store: &Store, term| store.signature.can_build(store.head(term));
         let is_public = |store: &Store, root| {
             store
                 .subterms([root], |_| true)
