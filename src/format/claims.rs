@@ -2,7 +2,6 @@
 
 use serde_json::{Value, json};
 
-use crate::kernel::trace::Event;
 use crate::limits::Stop;
 use crate::protocol::{Move, NumberedClaim};
 use crate::screen::protocol::verdicts::doubt;
@@ -65,11 +64,7 @@ fn runs(state: &mut State, story: &Story) -> Result<Value, Stop> {
             .map(|reception| run.instance(&mut state.store, reception.message))
             .transpose()?;
         let spell = |term| state.speller().brief(term, 2_000);
-        let has_flaw = story.trace.events().iter().any(|(own, event)| {
-            *own == position
-                && matches!(event, Event::Delivered(offer, _) if !offer.flaws().is_empty())
-        });
-        runs.push(json!({"number": position + 1, "role": run.role.name, "agents": run.agents().map(spell).collect::<Value>(), "waits_for": wanted.map(spell), "type_flaw": has_flaw}));
+        runs.push(json!({"number": position + 1, "role": run.role.name, "agents": run.agents().map(spell).collect::<Value>(), "waits_for": wanted.map(spell), "type_flaw": story.has_flaw(position)}));
     }
     Ok(
         json!({"runs": runs, "broken": story.broken.iter().map(|broken| broken.claim.number).collect::<Value>()}),

@@ -60,11 +60,8 @@ pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<(), Sto
         .collect();
     let column = titles.iter().map(Line::width).max().unwrap_or(0).min(30) + 2;
     for (position, (run, title)) in runs.iter().zip(titles).enumerate() {
-        let has_flaw = story.trace.events().iter().any(|(own, event)| {
-            *own == position
-                && matches!(event, Event::Delivered(offer, _) if !offer.flaws().is_empty())
-        });
-        let text = standing(state, run)? + if has_flaw { " (after a type flaw)" } else { "" };
+        let text = standing(state, run)?
+            + if story.has_flaw(position) { " (after a type flaw)" } else { "" };
         page.hang(
             title.and(Role::Plain, "  ").padded(column),
             Line::spaces(column),

@@ -47,6 +47,15 @@ pub struct Broken {
     pub leak: Option<Proved>,
 }
 
+impl Story {
+    /// Whether the run at this position has taken a value of the wrong sort.
+    pub fn has_flaw(&self, run: usize) -> bool {
+        self.trace.events().iter().any(|(own, event)| {
+            *own == run && matches!(event, Event::Delivered(offer, _) if !offer.flaws().is_empty())
+        })
+    }
+}
+
 fn proved(
     store: &mut Store,
     members: &Members,
