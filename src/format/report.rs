@@ -146,9 +146,9 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
             let (definitions, term) = answer::readable(state.speller(), *term);
             json!({"term": term, "lets": definitions})
         }
-        Outcome::Asserted { goals, is_derivable } => {
+        Outcome::Asserted { goals, is_derivable, is_checked } => {
             let terms: Value = goals.iter().map(|&goal| writer.term(goal)).collect();
-            merged(verdict(goals[0], *is_derivable), json!({"terms": terms}))
+            merged(verdict(goals[0], *is_derivable), json!({"terms": terms, "checked": is_checked}))
         }
         Outcome::Derivable { theorem, recipe: term } => {
             merged(verdict(theorem.goal(), true), recipe(Recipe::over_gamma(state, *term)))

@@ -54,7 +54,7 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
             page.left_out(members.len().saturating_sub(page.most(8)), "message");
         }
         Outcome::NormalForm(term) => answer::normal_form(page, speller, *term),
-        Outcome::Asserted { goals, is_derivable } => {
+        Outcome::Asserted { goals, is_derivable, .. } => {
             let (verdict, most) =
                 (if *is_derivable { "derivable" } else { "underivable" }, page.most(20));
             for &goal in goals.iter().take(most) {

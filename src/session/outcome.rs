@@ -43,6 +43,8 @@ pub enum Outcome {
     Asserted {
         goals: Vec<Term>,
         is_derivable: bool,
+        /// Whether the kernel has checked each verdict.
+        is_checked: bool,
     },
     Derivable {
         theorem: Theorem,

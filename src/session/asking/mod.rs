@@ -81,27 +81,32 @@ impl Session {
         is_derivable: bool,
         nodes: &[NodeId],
     ) -> Result<Outcome, Error> {
-        let goals = nodes.iter().map(|&node| self.assert_one(statement, is_derivable, node));
-        Ok(Outcome::Asserted { goals: goals.collect::<Result<_, _>>()?, is_derivable })
+        let (mut goals, mut is_checked) = (Vec::new(), true);
+        for &node in nodes {
+            let (goal, checked) = self.assert_one(statement, is_derivable, node)?;
+            goals.push(goal);
+            is_checked &= checked;
+        }
+        Ok(Outcome::Asserted { goals, is_derivable, is_checked })
     }
 
+    /// The goal, and whether its verdict was checked.
     fn assert_one(
         &mut self,
         statement: &Statement,
         is_derivable: bool,
         node: NodeId,
-    ) -> Result<Term, Error> {
+    ) -> Result<(Term, bool), Error> {
         let (goal, answer) = self.answer(statement, node)?;
-        if let Answer::No(grounds) = &answer
-            && let Some(caveat) = grounds.caveat()
-        {
+        let caveat = if let Answer::No(grounds) = &answer { grounds.caveat() } else { None };
+        if let Some(caveat) = caveat {
             self.warnings.push(Warning { message: caveat.into(), span: statement.node(node).span });
         }
         if matches!(answer, Answer::Yes(_)) == is_derivable {
             if let Answer::Yes(theorem) = answer {
                 self.asserted = Some(theorem);
             }
-            return Ok(goal);
+            return Ok((goal, caveat.is_none()));
         }
         let (truth, label) = match answer {
             Answer::Yes(_) => ("derivable", "the intruder can compute this"),

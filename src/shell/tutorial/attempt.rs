@@ -184,7 +184,7 @@ impl Attempt {
                 &[refuted.goal()][..]
             }
             Outcome::Underivable { goal, .. } => std::slice::from_ref(goal),
-            Outcome::Asserted { goals, is_derivable: false } => goals,
+            Outcome::Asserted { goals, is_derivable: false, .. } => goals,
             _ => &[],
         };
         goals.iter().any(|&goal| {

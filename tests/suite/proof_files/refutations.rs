@@ -61,8 +61,9 @@ fn refute_fails_on_a_derivable_term_and_says_unknown_past_a_limit() {
 
 #[test]
 fn json_says_that_a_no_was_checked() {
-    let objects =
-        Folder::new().run(&["--json", "-e", "assume enc(s, k); derive s; refute s"]).objects();
+    let objects = Folder::new()
+        .run(&["--json", "-e", "assume enc(s, k); derive s; refute s; assert underivable s"])
+        .objects();
     for object in &objects[1..] {
         assert_eq!((&object["verdict"], &object["checked"]), (&json!("underivable"), &json!(true)));
     }
