@@ -61,6 +61,20 @@ impl<T> Trail<T> {
         &self.items[index as usize]
     }
 
+    /// The items pushed since the last checkpoint but one.
+    pub fn recent(&self) -> &[T] {
+        &self.items[self.last_but_one().0..]
+    }
+
+    /// What the edits since then overwrote, and where.
+    pub fn recently_overwritten(&self) -> &[(u32, T)] {
+        &self.overwritten[self.last_but_one().1..]
+    }
+
+    fn last_but_one(&self) -> (usize, usize) {
+        self.checkpoints.iter().nth_back(1).copied().unwrap_or_default()
+    }
+
     #[inline]
     pub fn edit(&mut self, index: u32) -> &mut T
     where

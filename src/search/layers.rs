@@ -32,11 +32,13 @@ pub struct Layers<T> {
     /// The first has no checkpoint under it: starting again is cheaper than logging it all.
     layers: Vec<Prefix>,
     has_scratch: bool,
+    /// How many layers have stayed since [`Self::revisit`].
+    unchanged: usize,
 }
 
 impl<T> Default for Layers<T> {
     fn default() -> Self {
-        Self { state: None, layers: Vec::new(), has_scratch: false }
+        Self { state: None, layers: Vec::new(), has_scratch: false, unchanged: 0 }
     }
 }
 
@@ -68,6 +70,7 @@ impl<T: Incremental> Layers<T> {
         while self.layers.pop_if(|layer| !gamma.starts_with(*layer)).is_some() {
             state.rollback();
         }
+        self.unchanged = self.unchanged.min(self.layers.len());
         // A Γ that has shrunk may shrink again, so its end goes into ever thinner layers.
         let margins = [4_096, 256, 16, 1].into_iter().filter(|_| has_shrunk);
         let mut ends: Vec<usize> =
@@ -87,5 +90,42 @@ impl<T: Incremental> Layers<T> {
         state.checkpoint();
         self.has_scratch = true;
         Ok(state)
+    }
+
+    pub fn depth(&self) -> usize {
+        self.layers.len()
+    }
+
+    pub fn unchanged(&self) -> usize {
+        self.unchanged
+    }
+
+    /// After [`Self::over`], visits the layers from position `first` on, each with only a scratch layer
+    /// above it, and with the number of members that it ends at. For that the later ones are made again.
+    pub fn revisit(
+        &mut self,
+        store: &mut Store,
+        gamma: &Gamma,
+        first: usize,
+        visit: &mut dyn FnMut(&mut Store, &mut T, usize) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        // An error half-way leaves no structure, rather than one with layers missing.
+        let Some(mut state) = self.state.take() else { return Ok(()) };
+        let layers = std::mem::take(self).layers;
+        if first + 1 < layers.len() {
+            (first..layers.len()).for_each(|_| state.rollback());
+            state.checkpoint();
+        }
+        for (at, layer) in layers.iter().enumerate().skip(first) {
+            if at > first {
+                state.rollback();
+                state.checkpoint();
+                state.assume(store, &gamma.members()[layers[at - 1].len..layer.len])?;
+                state.checkpoint();
+            }
+            visit(store, &mut state, layer.len)?;
+        }
+        *self = Self { state: Some(state), unchanged: layers.len(), layers, has_scratch: true };
+        Ok(())
     }
 }

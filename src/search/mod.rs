@@ -39,7 +39,7 @@ pub struct Prover {
     parents: explain::Parents,
     slice_positions: Vec<u32>,
     /// What the last no rested on.
-    closed: Option<Box<refute::Kept>>,
+    closed: Box<refute::Kept>,
 }
 
 impl Prover {

@@ -101,6 +101,11 @@ impl Saturation {
         &self.known
     }
 
+    /// What was learned since the last checkpoint but one.
+    pub fn recently_known(&self) -> &[(Term, Origin)] {
+        self.known.recent()
+    }
+
     /// Whether `goal` is derivable.
     pub fn decide(&mut self, store: &mut Store, goal: Term) -> Result<bool, Stop> {
         self.consider(store, &[goal])?;

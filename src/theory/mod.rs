@@ -17,6 +17,7 @@ use std::any::Any;
 use rustc_hash::FxHashMap;
 
 use crate::kernel::Left;
+use crate::kernel::refutation::Growth;
 use crate::limits::Stop;
 use crate::term::{AlgebraKind, Context, Count, Store, Summand, Symbol, Term, Theory};
 use crate::trail::{self, Backtrack, Marks};
@@ -59,7 +60,16 @@ trait Solver: Backtrack + Any {
     fn ground_facts(&self) -> Vec<Term> {
         Vec::new()
     }
+
+    /// Adds what it has come to know since the last checkpoint but one, and has not reported. It says
+    /// whether that is fit to be checked piecemeal.
+    fn add_news(&self, _store: &Store, _is_spent: IsSpent, _growth: &mut Growth) -> bool {
+        true
+    }
 }
+
+/// Whether an atom is derivable and is to be left out of an operator's rows.
+type IsSpent<'a> = &'a dyn Fn(Symbol, Term) -> bool;
 
 /// How far the rules' solver goes, if a rule mentions a constructor.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -270,6 +280,13 @@ impl Theories {
     /// The ground terms that the rules' solver knows and did not merely build, the held ones too.
     pub fn ground_facts(&self) -> Vec<Term> {
         self.solvers[self.slot(Theory::Rewriting)].1.ground_facts()
+    }
+
+    /// What a closed set must take in for the last layer of work, besides the terms that were reported.
+    pub fn news(&self, store: &Store, is_spent: IsSpent) -> Option<Growth> {
+        let mut growth = Growth::default();
+        let is_fit = self.solvers.iter().all(|own| own.1.add_news(store, is_spent, &mut growth));
+        is_fit.then_some(growth)
     }
 }
 

@@ -8,10 +8,11 @@
 
 use super::linear::{Class, Difference, Linear, Residue};
 use super::nesting::{Step, nest};
-use super::{Solver, Supply};
+use super::{IsSpent, Solver, Supply};
+use crate::kernel::refutation::Growth;
 use crate::limits::Stop;
 use crate::term::{Context, Count, Store, Summand, Symbol, Term, Theory};
-use crate::trail::{Backtrack, Head, Keyed, Lists, Marks, Undo};
+use crate::trail::{Backtrack, Head, Keyed, Lists, Marks, Trail, Undo};
 
 #[derive(Clone, Copy)]
 enum Source {
@@ -43,6 +44,8 @@ pub struct Powers {
     facts: Marks<Fact>,
     families: Keyed<(Term, Class), Family>,
     lists: Lists<Term>,
+    /// The powers that came within reach with nobody watching.
+    unreported: Trail<Term>,
     /// The powers and bases that are newly known, or in a new class.
     unplaced: Vec<Term>,
     found: Vec<Term>,
@@ -50,8 +53,17 @@ pub struct Powers {
 
 impl Powers {
     pub fn new(group: Symbol) -> Self {
-        let (facts, families, lists, unplaced, found) = Default::default();
-        Self { group, lattice: Linear::new(group), facts, families, lists, unplaced, found }
+        let (facts, families, lists, unreported, unplaced, found) = Default::default();
+        Self {
+            group,
+            lattice: Linear::new(group),
+            facts,
+            families,
+            lists,
+            unreported,
+            unplaced,
+            found,
+        }
     }
 
     pub(super) fn lattice(&self) -> &Linear<Count> {
@@ -92,8 +104,11 @@ impl Powers {
         if !matches!(source, Source::Multiplied) {
             self.lattice.hold(store, term);
         }
-        if fact.is_watched && !matches!(source, Source::Held) {
-            self.found.push(term);
+        match source {
+            Source::Held => {}
+            _ if fact.is_watched => self.found.push(term),
+            _ if fact.exponent.is_some() => _ = self.unreported.push(term),
+            _ => {}
         }
         if (fact.is_base || fact.exponent.is_some()) && !matches!(source, Source::Raised(..)) {
             self.unplaced.push(term);
@@ -180,6 +195,11 @@ impl Solver for Powers {
         })
     }
 
+    fn add_news(&self, store: &Store, is_spent: IsSpent, growth: &mut Growth) -> bool {
+        growth.held.extend_from_slice(self.unreported.recent());
+        self.lattice.add_news(store, is_spent, growth)
+    }
+
     fn leftover(&self, term: Term) -> Option<Vec<Summand>> {
         self.lattice.leftover(term)
     }
@@ -191,5 +211,6 @@ impl Backtrack for Powers {
         visit(&mut self.facts);
         visit(&mut self.families);
         visit(&mut self.lists);
+        visit(&mut self.unreported);
     }
 }

@@ -141,7 +141,7 @@ fn refusal(speller: Speller, goal: Term, flaw: Flaw) -> Diagnostic {
             format!("{} gives {}, which its set lacks", quoted(holder), quoted(part))
         }
         Flaw::Unbalanced(term) => format!("{} is held, but fails the test of a span", quoted(term)),
-        Flaw::NoSecret(atom) | Flaw::Stale(atom) => {
+        Flaw::NoSecret(atom) => {
             format!("{} is within reach, but is not held", quoted(atom))
         }
         Flaw::IncompleteBasis => "a basis does not reduce every sum of its own rows".into(),

@@ -1,24 +1,25 @@
 //! The check that a set is closed, and the step from there to a refutation.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 use super::covers::{Adviser, Covers};
 use super::inside::{Class, Standing};
-use super::paged::Paged;
-use super::revise::{Alias, Use, Uses};
+use super::journal::Journal;
+use super::revise::{Lack, Use, Uses};
 use super::rewrites::Rewrites;
 use super::span::Checked;
-use super::{Flaw, Refutation, Test, Witness, require};
+use super::{Flaw, Growth, Refutation, Row, Test, Witness, require};
 use crate::interrupt;
 use crate::kernel::{Gamma, Prefix};
-use crate::term::{AlgebraKind, Declaration, Store, Symbol, Term};
+use crate::term::{AlgebraKind, Declaration, Store, Summand, Symbol, Term, TermMap};
 
 /// The span of one operator. An atom that it does not list is dropped from a sum if it is inside, and
 /// otherwise cancels against nothing else.
 pub(super) struct Linear {
     pub operator: Symbol,
     /// One more than the position of each listed atom.
-    pub positions: Paged<u32>,
+    pub positions: TermMap<u32>,
     pub span: Checked,
 }
 
@@ -27,25 +28,27 @@ pub(super) struct Linear {
 pub struct ClosedSet {
     declarations: Vec<Declaration>,
     /// The members that are known to be inside.
-    members: Prefix,
-    pub(super) standings: Paged<Standing>,
+    pub(super) members: Prefix,
+    pub(super) standings: TermMap<Standing>,
     /// The terms that were looked into, in order.
     pub(super) judged: Vec<Term>,
     pub(super) linears: Vec<Linear>,
-    /// Whether a base has a held power with an exponent of a class. A no has been relied on.
-    pub(super) powers: FxHashMap<(Term, Class), bool>,
+    /// For each *family*, a base and a class of exponents, whether it has a held power.
+    pub(super) powers: IndexMap<(Term, Class), bool, FxBuildHasher>,
     pub(super) covers: Covers,
     pub(super) rewrites: Rewrites,
-    pub(super) aliases: FxHashMap<Term, Alias>,
     pub(super) uses: Uses,
+    pub(super) journal: Journal,
 }
 
 impl ClosedSet {
     pub fn check(store: &mut Store, witness: Witness, adviser: Adviser) -> Result<Self, Flaw> {
         let Witness { held, schemas, mut spans } = witness;
-        let mut set =
-            Self { declarations: store.signature.declarations().to_vec(), ..Self::default() };
-        let mut listed = Vec::new();
+        let mut set = Self {
+            declarations: store.signature.declarations().to_vec(),
+            rewrites: Rewrites::new(store, !schemas.is_empty())?,
+            ..Self::default()
+        };
         for &operator in store.signature.algebras() {
             let kind = store.signature.algebra(operator).kind;
             if kind == AlgebraKind::Ac {
@@ -55,88 +58,150 @@ impl ClosedSet {
                 spans.iter().position(|span| span.0 == operator).map(|at| spans.remove(at).1);
             let (atoms, test) =
                 span.map_or((Vec::new(), Test::Basis(Vec::new())), |span| (span.atoms, span.test));
-            let mut positions = Paged::default();
-            for (&atom, position) in atoms.iter().zip(1..) {
-                let is_new = std::mem::replace(positions.entry(atom), position) == 0;
-                let is_atom = store.head(atom) != operator && !store.is_open(atom);
-                require(is_new && is_atom, Flaw::Malformed("a span must list distinct atoms"))?;
-            }
             let span = Checked::new(test, atoms.len(), kind == AlgebraKind::Xor)?;
-            set.linears.push(Linear { operator, positions, span });
-            listed.extend(atoms);
+            set.linears.push(Linear { operator, positions: TermMap::default(), span });
+            for (atom, position) in atoms.into_iter().zip(0..) {
+                set.list(store, set.linears.len() - 1, atom, position)?;
+            }
         }
         require(
             spans.is_empty(),
             Flaw::Malformed("only xor and groups have a span, and one each"),
         )?;
-        set.rewrites = Rewrites::new(store, &schemas)?;
-        let mut set = set.with(store, &held, &[], adviser)?;
-        // Any other atom could carry something from one theory to another, or have parts to take out.
-        for atom in listed {
-            if !set.is_held(atom) && set.sole_span(store, atom).is_none() {
-                require(set.spans_agree(atom, false)?, Flaw::NoSecret(atom))?;
-                set.fix_outside(store, atom, adviser)?;
-            }
-        }
-        Ok(set)
+        set.with(store, &Growth { held, schemas, rows: Vec::new() }, adviser)
     }
 
-    /// The set with more held terms. Only they are checked, and what they may open.
+    /// A larger set. Only what is new is checked, and what rested on its absence.
     pub fn with(
         mut self,
         store: &mut Store,
-        terms: &[Term],
-        aliases: &[Alias],
+        growth: &Growth,
         adviser: Adviser,
     ) -> Result<Self, Flaw> {
-        let (mut new, mut unchecked) = (Vec::with_capacity(terms.len()), Vec::new());
-        let mut loose = Vec::new();
-        for &term in terms {
-            require(!store.is_open(term), Flaw::Malformed("a held term has a variable"))?;
-            if self.verdict(term) == Some(false) {
-                loose.extend(self.doubt(term, &mut unchecked)?);
-            }
-            if std::mem::replace(self.standings.entry(term), Standing::Held) != Standing::Held {
-                new.push(term);
-            }
+        // The description is complete before anything is judged by it.
+        for (operator, rows) in &growth.rows {
+            self.add_rows(store, *operator, rows)?;
         }
-        for atom in loose {
-            require(self.is_held(atom), Flaw::Stale(atom))?;
+        for &schema in &growth.schemas {
+            let pattern = self.rewrites.admit(store, schema, &mut self.journal)?;
+            self.doubt_instances(store, pattern);
         }
-        // The set is fixed before anything is judged, so a held exponent is read by what is held alone.
-        let mut secrets = Vec::new();
-        for &term in &new {
-            if let Some([base, exponent]) = store.binary(term, Symbol::POWER) {
-                let class = self.class(store, exponent, &|atom| self.is_held(atom))?;
-                secrets.extend(class.0.iter().map(|part| part.atom));
-                require(self.powers.insert((base, class), true) != Some(false), Flaw::Stale(term))?;
-            } else if store.is_sum(term) && self.linear(store.head(term)).is_none() {
-                self.covers.hold(store, term)?;
-            }
-            self.rewrites.hold(store, term)?;
+        self.uses.unchecked.reserve(growth.held.len());
+        for &term in &growth.held {
+            self.hold(store, term)?;
         }
-        for &alias in aliases {
-            self.add_alias(store, alias, &mut unchecked, adviser)?;
+        for at in 0..self.uses.unchecked.len() {
+            self.place_power(store, self.uses.unchecked[at])?;
         }
-        for atom in secrets {
-            self.fix_outside(store, atom, adviser)?;
-        }
-        for term in new.into_iter().chain(unchecked) {
+        self.revise(store, adviser)?;
+        for term in std::mem::take(&mut self.uses.unchecked) {
             interrupt::poll()?;
-            self.check_held(store, term, adviser)?;
+            if self.is_held(term) {
+                self.check_held(store, term, adviser)?;
+            } else {
+                self.check_listed(store, term, adviser)?;
+            }
         }
         self.check_rewrites(store, adviser)?;
         Ok(self)
     }
 
-    pub(super) fn fix_outside(
+    fn list(&mut self, store: &Store, at: usize, atom: Term, position: u32) -> Result<(), Flaw> {
+        let Linear { operator, positions, .. } = &mut self.linears[at];
+        let is_new = std::mem::replace(positions.entry(atom), position + 1) == 0;
+        let is_atom = store.head(atom) != *operator && !store.is_open(atom);
+        require(is_new && is_atom, Flaw::Malformed("a span must list distinct atoms"))?;
+        self.journal.on_rewind(move |set| set.linears[at].positions.set(atom, 0));
+        self.doubt(Lack::Outside(atom));
+        self.doubt_verdict(atom);
+        if self.is_held(atom) || self.sole_span(store, atom).is_none() {
+            self.uses.unchecked.insert(atom);
+        }
+        Ok(())
+    }
+
+    fn add_rows(
+        &mut self,
+        store: &Store,
+        operator: Symbol,
+        sums: &[Vec<Summand>],
+    ) -> Result<(), Flaw> {
+        let at = self.linears.iter().position(|linear| linear.operator == operator);
+        let at = at.ok_or(Flaw::Malformed("only xor and groups have a span"))?;
+        let (mut atoms, mut rows) = (self.linears[at].span.atoms(), Vec::new());
+        for sum in sums {
+            let mut row = Row::with_capacity(sum.len());
+            for part in sum {
+                let position = self.linears[at].position(part.atom).unwrap_or(atoms as u32);
+                if position as usize == atoms {
+                    self.list(store, at, part.atom, position)?;
+                    atoms += 1;
+                }
+                row.push(part.with_atom(position));
+            }
+            row.iter().take(1).for_each(|lead| self.doubt(Lack::Row(operator, lead.atom)));
+            rows.push(row);
+        }
+        let before = self.linears[at].span.extend(atoms, rows)?;
+        self.journal.on_rewind(move |set| set.linears[at].span.restore(before));
+        Ok(())
+    }
+
+    fn hold(&mut self, store: &Store, term: Term) -> Result<(), Flaw> {
+        require(!store.is_open(term), Flaw::Malformed("a held term has a variable"))?;
+        if self.is_held(term) {
+            return Ok(());
+        }
+        self.set_standing(term, Standing::Held);
+        self.uses.unchecked.insert(term);
+        if store.is_sum(term) && self.linear(store.head(term)).is_none() {
+            self.covers.hold(store, term, &mut self.journal)?;
+            // A sum that this one fits into has each of its atoms, so any one of them will do.
+            let lacks = store.args(term).iter().map(|&atom| Lack::Piece(atom));
+            lacks.min_by_key(|&lack| self.uses.recency(lack)).inspect(|&lack| self.doubt(lack));
+        }
+        Ok(self.rewrites.hold(store, term, &mut self.journal)?)
+    }
+
+    /// Enters a held power in its family. Nothing is judged yet, so its exponent is read by what is held.
+    fn place_power(&mut self, store: &Store, term: Term) -> Result<(), Flaw> {
+        if let Some([base, exponent]) = store.binary(term, Symbol::POWER)
+            && self.is_held(term)
+        {
+            let class = self.class(store, exponent, &|atom| self.is_held(atom))?;
+            let (family, was_held) = self.powers.insert_full((base, class), true);
+            self.journal.on_rewind(move |set| set.powers[family] = was_held == Some(true));
+            self.doubt(Lack::Power(family));
+        }
+        Ok(())
+    }
+
+    /// Unless it is held, a listed atom could carry something from one theory to another, or have parts
+    /// to take out. Only a name that one span lists cannot.
+    fn check_listed(
         &mut self,
         store: &mut Store,
         atom: Term,
         adviser: Adviser,
     ) -> Result<(), Flaw> {
-        require(!self.has(store, atom, adviser)?, Flaw::NoSecret(atom))?;
-        self.uses.note(atom, Use::Fixed);
+        for at in 0..self.linears.len() {
+            if let Some(position) = self.linears[at].position(atom) {
+                let has = self.span_has(at, &[Summand::once(position)], Use::Check(atom))?;
+                require(!has, Flaw::NoSecret(atom))?;
+            }
+        }
+        self.require_secret(store, atom, atom, adviser)
+    }
+
+    fn require_secret(
+        &mut self,
+        store: &mut Store,
+        secret: Term,
+        checked: Term,
+        adviser: Adviser,
+    ) -> Result<(), Flaw> {
+        require(!self.has(store, secret, adviser)?, Flaw::NoSecret(secret))?;
+        self.rely(Lack::Outside(secret), Use::Check(checked));
         Ok(())
     }
 
@@ -146,19 +211,49 @@ impl ClosedSet {
         holder: Term,
         adviser: Adviser,
     ) -> Result<(), Flaw> {
-        let is_sum =
-            self.linear(store.head(holder)).is_some() || self.aliases.contains_key(&holder);
-        let is_balanced =
-            self.spans_agree(holder, true)? && (!is_sum || self.judge(store, holder, adviser)?);
-        require(is_balanced, Flaw::Unbalanced(holder))?;
+        if let Some([_, exponent]) = store.binary(holder, Symbol::POWER) {
+            let (secrets, residue) = self.class(store, exponent, &|atom| self.is_held(atom))?;
+            self.rely_on_residue(self.exponents(store)?.operator, &residue, Use::Check(holder));
+            for part in secrets {
+                self.require_secret(store, part.atom, holder, adviser)?;
+            }
+        }
+        for (linear, position) in self.listings(holder) {
+            require(linear.span.has(&[Summand::once(position)])?, Flaw::Unbalanced(holder))?;
+        }
+        let is_sum = self.linear(store.head(holder)).is_some();
+        require(!is_sum || self.judge(store, holder, adviser)?, Flaw::Unbalanced(holder))?;
         for (key, part) in openings(store, holder) {
             match key {
                 Some(key) if !self.has(store, key, adviser)? => {
-                    self.uses.note(key, Use::Lock(holder))
+                    self.rely(Lack::Outside(key), Use::Check(holder))
                 }
                 _ => require(self.has(store, part, adviser)?, Flaw::Unopened { holder, part })?,
             }
         }
+        Ok(())
+    }
+
+    /// Checks that the first `len` members of Γ are inside.
+    pub fn include(
+        &mut self,
+        store: &mut Store,
+        gamma: &Gamma,
+        len: usize,
+        adviser: Adviser,
+    ) -> Result<(), Flaw> {
+        require(
+            self.declarations == store.signature.declarations(),
+            Flaw::Malformed("the declarations have changed"),
+        )?;
+        let start = if gamma.starts_with(self.members) { self.members.len.min(len) } else { 0 };
+        for &member in &gamma.members()[start..len] {
+            require(
+                !store.is_open(member) && self.has(store, member, adviser)?,
+                Flaw::MemberOutside(member),
+            )?;
+        }
+        self.members = gamma.prefix(len);
         Ok(())
     }
 
@@ -170,19 +265,8 @@ impl ClosedSet {
         goal: Term,
         adviser: Adviser,
     ) -> Result<Refutation, Flaw> {
-        require(
-            self.declarations == store.signature.declarations(),
-            Flaw::Malformed("the declarations have changed"),
-        )?;
         require(!store.is_open(goal), Flaw::Malformed("the goal has a variable"))?;
-        let start = if gamma.starts_with(self.members) { self.members.len } else { 0 };
-        for &member in &gamma.members()[start..] {
-            require(
-                !store.is_open(member) && self.has(store, member, adviser)?,
-                Flaw::MemberOutside(member),
-            )?;
-        }
-        self.members = gamma.prefix(gamma.len());
+        self.include(store, gamma, gamma.len(), adviser)?;
         require(!self.has(store, goal, adviser)?, Flaw::GoalInside).map(|()| Refutation { goal })
     }
 }

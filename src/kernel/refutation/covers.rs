@@ -3,8 +3,9 @@
 use dashu_int::ops::Gcd;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::journal::Journal;
 use super::span::Checked;
-use super::{Flaw, Row, Span, require};
+use super::{Flaw, Row, Span};
 use crate::interrupt;
 use crate::limits::Stop;
 use crate::term::{Count, Store, Summand, Term};
@@ -35,24 +36,21 @@ pub struct Split {
 pub(super) struct Covers {
     /// Each held sum, under one of its atoms.
     held: FxHashMap<Term, Vec<Term>>,
-    /// The atoms of the sums that were found to be outside.
-    relied_on: FxHashSet<Term>,
 }
 
 impl Covers {
-    pub fn hold(&mut self, store: &Store, sum: Term) -> Result<(), Flaw> {
-        let atoms = store.args(sum);
-        let rarest = atoms.iter().min_by_key(|atom| self.held.get(atom).map_or(0, Vec::len));
-        self.held
-            .entry(*rarest.ok_or(Flaw::Malformed("plain AC has no unit"))?)
-            .or_default()
-            .push(sum);
-        require(!atoms.iter().all(|atom| self.relied_on.contains(atom)), Flaw::Stale(sum))
+    pub fn hold(&mut self, store: &Store, sum: Term, journal: &mut Journal) -> Result<(), Flaw> {
+        let atoms = store.args(sum).iter();
+        let rarest = atoms.min_by_key(|atom| self.held.get(atom).map_or(0, Vec::len));
+        let rarest = *rarest.ok_or(Flaw::Malformed("plain AC has no unit"))?;
+        self.held.entry(rarest).or_default().push(sum);
+        journal.on_rewind(move |set| _ = set.covers.held.entry(rarest).or_default().pop());
+        Ok(())
     }
 
     /// Whether held sums and `inside`, which are some of its atoms, add up to `sum`.
     pub fn has(
-        &mut self,
+        &self,
         store: &mut Store,
         sum: Term,
         inside: &[Term],
@@ -62,24 +60,23 @@ impl Covers {
             return Ok(true);
         }
         let problem = Problem::new(store, sum, inside, self);
-        let has = !problem.suppliers.iter().any(Vec::is_empty) && {
-            let verdict = match adviser(store, sum, &problem.terms)? {
-                Some(Advice::Cover(parts)) => {
-                    let pieces: FxHashSet<_> = problem.terms.iter().collect();
-                    let is_piece = |part: &Summand| {
-                        pieces.contains(&part.atom) && part.count > Count::ZERO && part.degree == 0
-                    };
-                    (parts.iter().all(is_piece) && store.sum(store.head(sum), &parts)? == sum)
-                        .then_some(true)
-                }
-                Some(Advice::Span(span)) => problem.is_separated_by(span)?.then_some(false),
-                Some(Advice::Cases(splits)) => problem.fails_in_all(&splits)?.then_some(false),
-                None => None,
-            };
-            verdict.ok_or(Flaw::Undecided(sum))?
+        if problem.suppliers.iter().any(Vec::is_empty) {
+            return Ok(false);
+        }
+        let verdict = match adviser(store, sum, &problem.terms)? {
+            Some(Advice::Cover(parts)) => {
+                let pieces: FxHashSet<_> = problem.terms.iter().collect();
+                let is_piece = |part: &Summand| {
+                    pieces.contains(&part.atom) && part.count > Count::ZERO && part.degree == 0
+                };
+                (parts.iter().all(is_piece) && store.sum(store.head(sum), &parts)? == sum)
+                    .then_some(true)
+            }
+            Some(Advice::Span(span)) => problem.is_separated_by(span)?.then_some(false),
+            Some(Advice::Cases(splits)) => problem.fails_in_all(&splits)?.then_some(false),
+            None => None,
         };
-        self.relied_on.extend(store.args(sum).iter().filter(|_| !has));
-        Ok(has)
+        verdict.ok_or(Flaw::Undecided(sum))
     }
 }
 

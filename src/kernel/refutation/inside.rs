@@ -1,9 +1,12 @@
 //! Whether a message is in the set that a witness describes.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::closed::Linear;
-use super::revise::Use;
+use super::revise::{Lack, Use};
 use super::span::Residue;
 use super::{Adviser, ClosedSet, Flaw};
 use crate::interrupt;
@@ -22,11 +25,11 @@ pub(super) enum Standing {
 /// An exponent modulo the set: its parts that cancel against nothing, and the residue of the others.
 pub(super) type Class = (Vec<Summand>, Residue);
 
-/// The terms that wait to be judged. Each is a proper subterm of one before it, but for aliases.
+/// The terms that wait to be judged. Each is a proper subterm of one before it.
 type Pending = SmallVec<[Term; 8]>;
 
 impl Linear {
-    fn position(&self, atom: Term) -> Option<u32> {
+    pub fn position(&self, atom: Term) -> Option<u32> {
         self.positions.get(atom).checked_sub(1)
     }
 
@@ -76,7 +79,7 @@ impl ClosedSet {
     }
 
     fn record(&mut self, term: Term, is_inside: bool) {
-        self.standings.set(term, if is_inside { Standing::Inside } else { Standing::Outside });
+        self.set_standing(term, if is_inside { Standing::Inside } else { Standing::Outside });
         self.judged.push(term);
     }
 
@@ -110,105 +113,135 @@ impl ClosedSet {
         pending: &mut Pending,
         adviser: Adviser,
     ) -> Result<Option<bool>, Flaw> {
-        let head = store.head(term);
-        if let Some((linear, position)) = self.sole_span(store, term) {
-            return Ok(Some(linear.span.has(&[Summand::once(position)])?));
-        }
-        let meaning = match self.aliases.get(&term) {
-            Some(alias) => alias.value,
-            None if self.linear(head).is_some() => self.unaliased(store, head, term)?,
-            None => term,
-        };
-        if meaning != term {
-            return Ok(self.has_all(term, [meaning].into_iter(), pending));
+        let (head, made) = (store.head(term), Use::Verdict(term));
+        if let Some((at, position)) = self.sole_span(store, term) {
+            return Ok(Some(self.span_has(at, &[Summand::once(position)], made)?));
         }
         if store.is_sum(term) {
-            if self.asks_for_atoms(store, term, head, term, pending) {
+            if self.asks_for_atoms(store, head, term, pending) {
                 return Ok(None);
             }
-            let is_inside = &|atom| self.standings.get(atom) != Standing::Outside;
-            return Ok(Some(if let Some(linear) = self.linear(head) {
-                let (listed, others) = linear.split(store, term, is_inside);
-                others.is_empty() && linear.span.has(&listed)?
-            } else {
-                let atoms: Vec<Term> =
-                    store.args(term).iter().copied().filter(|&atom| is_inside(atom)).collect();
-                self.covers.has(store, term, &atoms, adviser)?
-            }));
+            return self.has_sum(store, term, adviser).map(Some);
         }
         if head == Symbol::POWER || store.signature.can_build(head) {
-            match self.has_all(term, store.args(term).iter().copied(), pending) {
+            match self.has_all(term, store.args(term), pending) {
                 Some(false) => {}
                 verdict => return Ok(verdict),
             }
         }
         if let Some([base, exponent]) = store.binary(term, Symbol::POWER) {
-            if self.asks_for_atoms(store, term, self.exponents(store)?.operator, exponent, pending)
-            {
+            let group = self.exponents(store)?.operator;
+            if self.asks_for_atoms(store, group, exponent, pending) {
                 return Ok(None);
             }
             let class = self.class(store, exponent, &|atom| self.verdict(atom) == Some(true))?;
-            return Ok(Some(*self.powers.entry((base, class)).or_insert(false)));
+            class.0.iter().for_each(|part| self.rely(Lack::Outside(part.atom), made.clone()));
+            self.rely_on_residue(group, &class.1, made.clone());
+            let entry = self.powers.entry((base, class));
+            let (family, has) = (entry.index(), *entry.or_insert(false));
+            self.rely(Lack::Power(family), made);
+            return Ok(Some(has));
         }
-        for schema in self.rewrites.schemas.near(store, term, false) {
-            let mut values = Bindings::new();
-            if store.matches(schema, term, &mut values) {
-                match self.has_all(term, values.iter().map(|value| value.1), pending) {
-                    Some(false) => {}
-                    verdict => return Ok(verdict),
+        if self.rewrites.takes_schemas && head != Symbol::NAME {
+            for schema in self.rewrites.schemas.near(store, term, false) {
+                let mut values = Bindings::new();
+                if store.matches(schema, term, &mut values) {
+                    let values: Pending = values.iter().map(|value| value.1).collect();
+                    match self.has_all(term, &values, pending) {
+                        Some(false) => {}
+                        verdict => return Ok(verdict),
+                    }
                 }
+            }
+            // That lack never ends, so a term that is judged again is still filed under it.
+            if self.verdict(term).is_none() {
+                self.rely(Lack::Schema(head), made);
             }
         }
         Ok(Some(false))
     }
 
-    /// Whether all of some `parts` of `whole` are inside, unless one is still to be judged.
-    fn has_all(
+    /// Judges a sum whose unlisted atoms have been judged.
+    fn has_sum(&mut self, store: &mut Store, sum: Term, adviser: Adviser) -> Result<bool, Flaw> {
+        let (operator, made) = (store.head(sum), Use::Verdict(sum));
+        let is_inside = &|atom| self.verdict(atom) == Some(true);
+        if let Some(at) = self.linears.iter().position(|linear| linear.operator == operator) {
+            let (listed, others) = self.linears[at].split(store, sum, is_inside);
+            if others.is_empty() {
+                return Ok(self.span_has(at, &listed, made)?);
+            }
+            // Any one keeps the sum out. A scattered choice has a long sum judged about log n times.
+            let chosen = FxBuildHasher.hash_one(self.uses.count()) as usize % others.len();
+            self.rely(Lack::Outside(others[chosen].atom), made);
+            return Ok(false);
+        }
+        let (inside, outside): (Vec<Term>, Vec<Term>) =
+            store.args(sum).iter().partition(|&&atom| is_inside(atom));
+        let has = self.covers.has(store, sum, &inside, adviser)?;
+        if !has {
+            outside.into_iter().for_each(|atom| self.rely(Lack::Outside(atom), made.clone()));
+            store.args(sum).iter().for_each(|&atom| self.rely(Lack::Piece(atom), made.clone()));
+        }
+        Ok(has)
+    }
+
+    /// Whether the span at position `at` has `sum`. If it does not, `made` rests on that.
+    pub(super) fn span_has(
         &mut self,
-        whole: Term,
-        mut parts: impl Iterator<Item = Term>,
-        pending: &mut Pending,
-    ) -> Option<bool> {
-        let Some(first) = parts.find(|&part| self.verdict(part) != Some(true)) else {
+        at: usize,
+        sum: &[Summand<u32>],
+        made: Use,
+    ) -> Result<bool, Stop> {
+        let residue = self.linears[at].span.residue(sum)?;
+        self.rely_on_residue(self.linears[at].operator, &residue, made);
+        Ok(residue.is_empty())
+    }
+
+    /// A residue stays what it is until a new row leads with one of its atoms.
+    pub(super) fn rely_on_residue(&mut self, operator: Symbol, residue: &Residue, made: Use) {
+        residue
+            .parts
+            .iter()
+            .for_each(|part| self.rely(Lack::Row(operator, part.atom), made.clone()));
+    }
+
+    /// Whether all of some `parts` of `whole` are inside, unless one is still to be judged.
+    fn has_all(&mut self, whole: Term, parts: &[Term], pending: &mut Pending) -> Option<bool> {
+        let Some(&first) = parts.iter().find(|&&part| self.verdict(part) != Some(true)) else {
             return Some(true);
         };
-        self.consult(whole, first, pending);
+        match self.verdict(first) {
+            None => pending.push(first),
+            Some(_) => self.rely(Lack::Outside(first), Use::Verdict(whole)),
+        }
         self.verdict(first)
     }
 
     /// Asks for the unjudged atoms of a sum that no span lists, and says whether there are any.
     fn asks_for_atoms(
-        &mut self,
+        &self,
         store: &Store,
-        whole: Term,
         operator: Symbol,
         sum: Term,
         pending: &mut Pending,
     ) -> bool {
-        let before = pending.len();
+        let (before, linear) = (pending.len(), self.linear(operator));
         for &atom in
             if store.head(sum) == operator { store.args(sum) } else { std::slice::from_ref(&sum) }
         {
-            if self.linear(operator).is_none_or(|linear| linear.position(atom).is_none()) {
-                self.consult(whole, atom, pending);
+            if self.verdict(atom).is_none() && linear.is_none_or(|own| own.position(atom).is_none())
+            {
+                pending.push(atom);
             }
         }
         pending.len() > before
-    }
-
-    fn consult(&mut self, whole: Term, part: Term, pending: &mut Pending) {
-        match self.verdict(part) {
-            None => pending.push(part),
-            Some(false) => self.uses.note(part, Use::Verdict(whole)),
-            Some(true) => {}
-        }
     }
 
     pub(super) fn linear(&self, operator: Symbol) -> Option<&Linear> {
         self.linears.iter().find(|linear| linear.operator == operator)
     }
 
-    fn exponents(&self, store: &Store) -> Result<&Linear, Flaw> {
+    pub(super) fn exponents(&self, store: &Store) -> Result<&Linear, Flaw> {
         let group = store.signature.exponents().and_then(|group| self.linear(group));
         group.ok_or(Flaw::Malformed("a power needs `theory dh`"))
     }
@@ -221,26 +254,21 @@ impl ClosedSet {
     ) -> Result<Class, Flaw> {
         let group = self.exponents(store)?;
         let (listed, others) = group.split(store, exponent, is_inside);
-        Ok((others, group.span.residue(&listed, usize::MAX)?))
+        Ok((others, group.span.residue(&listed)?))
     }
 
     pub(super) fn listings(&self, atom: Term) -> impl Iterator<Item = (&Linear, u32)> {
         self.linears.iter().filter_map(move |linear| Some((linear, linear.position(atom)?)))
     }
 
-    /// The span that decides on a name, if it is the only one to list it.
-    pub(super) fn sole_span(&self, store: &Store, term: Term) -> Option<(&Linear, u32)> {
-        let mut listings = self.listings(term);
+    /// The span that decides on a name, if it is the only one to list it, and the name's position there.
+    pub(super) fn sole_span(&self, store: &Store, term: Term) -> Option<(usize, u32)> {
+        let linears = self.linears.iter().enumerate();
+        let mut listings = linears.filter_map(|(at, linear)| Some((at, linear.position(term)?)));
         listings.next().filter(|_| store.head(term) == Symbol::NAME && listings.next().is_none())
     }
 
-    /// Whether each span that lists `atom` gives it this verdict.
-    pub(super) fn spans_agree(&self, atom: Term, verdict: bool) -> Result<bool, Stop> {
-        for (linear, position) in self.listings(atom) {
-            if linear.span.has(&[Summand::once(position)])? != verdict {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+    pub fn lists(&self, operator: Symbol, atom: Term) -> bool {
+        self.linear(operator).is_some_and(|linear| linear.position(atom).is_some())
     }
 }

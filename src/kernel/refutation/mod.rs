@@ -13,13 +13,14 @@
 //!
 //! That is decided by looking into the message alone ([`inside`]). Building never leads out of such a
 //! set, so it remains to check that taking apart does not ([`closed`]), nor any rewrite rule
-//! ([`rewrites`]). Nothing here solves: a witness and all [`Advice`] come from outside, untrusted.
+//! ([`rewrites`]). A set can grow and shrink with Γ ([`revise`], [`journal`]).
+//!
+//! Nothing here solves: a witness and all [`Advice`] come from outside, untrusted.
 
 mod closed;
 mod covers;
 mod inside;
-mod occurrences;
-mod paged;
+mod journal;
 mod revise;
 mod rewrites;
 mod schemas;
@@ -29,12 +30,10 @@ mod tests;
 
 pub use closed::{ClosedSet, openings};
 pub use covers::{Advice, Adviser, Split};
-pub use occurrences::Occurrences;
-pub use revise::Alias;
 pub use span::{Depths, Row, Span, Tally, Test};
 
 use crate::limits::Stop;
-use crate::term::{Symbol, Term};
+use crate::term::{Summand, Symbol, Term};
 
 /// A sequent that [`ClosedSet::refute`] has shown underivable. There is no other way to make one.
 #[derive(Clone, Debug)]
@@ -58,6 +57,15 @@ pub struct Witness {
     pub spans: Vec<(Symbol, Span)>,
 }
 
+/// What a closed set is to take in.
+#[derive(Debug, Default)]
+pub struct Growth {
+    pub held: Vec<Term>,
+    pub schemas: Vec<Term>,
+    /// More rows for the span of an operator, each with its lead first.
+    pub rows: Vec<(Symbol, Vec<Vec<Summand>>)>,
+}
+
 /// The condition that a refutation breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flaw {
@@ -79,8 +87,6 @@ pub enum Flaw {
     Escapes(Term),
     /// No valid advice says whether this plain AC sum is inside.
     Undecided(Term),
-    /// To take in this term, the set would have to be described and checked afresh.
-    Stale(Term),
     /// The cases of the rules are too many or too large to go through.
     Endless,
     Stop(Stop),

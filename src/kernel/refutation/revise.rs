@@ -1,151 +1,133 @@
 //! Letting a closed set grow without checking all of it again.
 //!
-//! What is inside stays inside. So each use of a term's being outside is noted, and is looked at again
-//! if that term may have come in.
+//! What is inside stays inside, so only a no can go out of date. Each no is filed under the [`Lack`]s
+//! that it rests on, and is looked at again when one of them ends. From `enc(s, <a, b>)` and `a`, the
+//! cipher stays shut since `<a, b>` is outside, and that is outside since `b` is. Holding `b` has the
+//! pair judged again, and then the cipher checked again.
 
 use std::rc::Rc;
 
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
 use super::inside::Standing;
-use super::paged::Paged;
 use super::rewrites::Case;
-use super::{Adviser, ClosedSet, Flaw, require};
-use crate::interrupt;
-use crate::limits::Stop;
+use super::{Adviser, ClosedSet, Flaw};
 use crate::term::{Store, Symbol, Term};
 
-/// In sums of `operator`, the atom `name` is to count as `value`. This lets a set hold a sum with a new
-/// secret.
-#[derive(Clone, Copy, Debug)]
-pub struct Alias {
-    pub operator: Symbol,
-    pub name: Term,
-    pub value: Term,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Lack {
+    /// The term is outside, and no further span lists it.
+    Outside(Term),
+    /// No further row leads with the atom at this position of an operator's span.
+    Row(Symbol, u32),
+    /// No further plain AC sum that is held has this atom.
+    Piece(Term),
+    /// No power of this family is held.
+    Power(usize),
+    /// No further schema has this head.
+    Schema(Symbol),
 }
 
-/// What rests on a term's being outside.
+/// What rests on a lack.
 #[derive(Clone)]
 pub(super) enum Use {
-    /// That this term is outside too.
+    /// That this term is outside.
     Verdict(Term),
-    /// That this held term stays shut.
-    Lock(Term),
+    /// That this held term or listed atom passed its check.
+    Check(Term),
     Case(Rc<Case>),
-    /// That no alias depends on itself. The term is in a value, so what it rests on must not change.
-    Value,
-    /// The very meaning of the witness.
-    Fixed,
 }
 
-/// A list of uses for each term. A link is one more than a position.
 #[derive(Default)]
 pub(super) struct Uses {
-    latest: Paged<u32>,
+    /// A list of uses for each lack. A link is one more than a position.
+    latest: FxHashMap<Lack, u32>,
     links: Vec<(Use, u32)>,
+    /// The terms to judge again.
+    doubted: IndexSet<Term, FxBuildHasher>,
+    /// The terms to check, once all verdicts are right.
+    pub unchecked: IndexSet<Term, FxBuildHasher>,
 }
 
 impl Uses {
-    pub fn note(&mut self, outside: Term, made: Use) {
-        let next = self.links.len() as u32 + 1;
-        self.links.push((made, std::mem::replace(self.latest.entry(outside), next)));
+    /// A number that is higher for a lack that was relied on more lately, and 0 if it never was.
+    pub fn recency(&self, lack: Lack) -> u32 {
+        self.latest.get(&lack).copied().unwrap_or(0)
+    }
+
+    pub fn count(&self) -> usize {
+        self.links.len()
+    }
+
+    fn resting_on(&self, lack: Lack) -> Vec<Use> {
+        let at = |link: u32| self.links.get(link.checked_sub(1)? as usize);
+        let links = std::iter::successors(at(self.recency(lack)), |link| at(link.1));
+        links.map(|link| link.0.clone()).collect()
     }
 }
 
 impl ClosedSet {
-    /// Drops what rests on `root`'s being outside. Held terms to be checked again go to `unchecked`.
-    /// Returns the atoms of values that have lost their verdicts.
-    pub(super) fn doubt(
-        &mut self,
-        root: Term,
-        unchecked: &mut Vec<Term>,
-    ) -> Result<Vec<Term>, Flaw> {
-        let (mut pending, mut loose) = (vec![root], Vec::new());
-        while let Some(term) = pending.pop() {
-            if self.standings.get(term) != Standing::Outside {
-                continue;
-            }
-            self.standings.set(term, Standing::Unjudged);
-            let mut link = std::mem::take(self.uses.latest.entry(term));
-            while link > 0 {
-                let made;
-                (made, link) = self.uses.links[link as usize - 1].clone();
-                match made {
-                    Use::Verdict(whole) => pending.push(whole),
-                    Use::Lock(holder) => unchecked.push(holder),
-                    Use::Case(case) => self.rewrites.reopen(&case),
-                    Use::Value => loose.push(term),
-                    Use::Fixed => return Err(Flaw::Stale(root)),
-                }
-            }
-        }
-        Ok(loose)
+    pub(super) fn rely(&mut self, lack: Lack, made: Use) {
+        let Uses { latest, links, .. } = &mut self.uses;
+        let older = latest.insert(lack, links.len() as u32 + 1).unwrap_or(0);
+        links.push((made, older));
+        self.journal.on_rewind(move |set| {
+            set.uses.links.pop();
+            set.uses.latest.insert(lack, older);
+        });
     }
 
-    /// Whether `term` is a message that nothing in the witness speaks of, and no sum.
-    pub fn is_free(&self, store: &Store, term: Term) -> bool {
-        !store.is_sum(term)
-            && !store.is_open(term)
-            && self.verdict(term) != Some(true)
-            && self.listings(term).next().is_none()
-            && !self.aliases.contains_key(&term)
-    }
-
-    pub(super) fn add_alias(
-        &mut self,
-        store: &mut Store,
-        alias: Alias,
-        unchecked: &mut Vec<Term>,
-        adviser: Adviser,
-    ) -> Result<(), Flaw> {
-        let Alias { operator, name, value } = alias;
-        let is_plain =
-            self.linear(operator).is_some() && store.signature.exponents() != Some(operator);
-        require(is_plain && self.is_free(store, name) && !store.is_open(value), Flaw::Stale(name))?;
-        let value = self.unaliased(store, operator, value)?;
-        for part in store.summands(operator, value).collect::<Vec<_>>() {
-            require(part.atom != name, Flaw::Stale(name))?;
-            if !self.has(store, part.atom, adviser)? {
-                self.uses.note(part.atom, Use::Value);
+    /// Queues all that rests on a lack, which may no longer hold.
+    pub(super) fn doubt(&mut self, lack: Lack) {
+        let latest = self.uses.recency(lack);
+        if latest == 0 {
+            return;
+        }
+        for made in self.uses.resting_on(lack) {
+            match made {
+                Use::Verdict(term) => self.doubt_verdict(term),
+                Use::Check(term) => _ = self.uses.unchecked.insert(term),
+                Use::Case(case) => self.rewrites.reopen(&case),
             }
         }
-        // Unlike a name, an atom that could be built or opened must stay outside, as must its value.
-        let is_compound = store.head(name) != Symbol::NAME;
-        if is_compound {
-            self.fix_outside(store, value, adviser)?;
+        self.uses.latest.remove(&lack);
+        self.journal.on_rewind(move |set| _ = set.uses.latest.insert(lack, latest));
+    }
+
+    /// Queues the terms that a new schema may bring in.
+    pub(super) fn doubt_instances(&mut self, store: &Store, schema: Term) {
+        for made in self.uses.resting_on(Lack::Schema(store.head(schema))) {
+            if let Use::Verdict(term) = made
+                && store.matches(schema, term, &mut Default::default())
+            {
+                self.doubt_verdict(term);
+            }
         }
-        // The atom may be in older values: its own has no older alias, so that makes no cycle.
-        let loose = self.doubt(name, unchecked)?;
-        require(loose.iter().all(|&atom| atom == name), Flaw::Stale(name))?;
-        if is_compound {
-            self.fix_outside(store, name, adviser)?;
+    }
+
+    pub(super) fn doubt_verdict(&mut self, term: Term) {
+        if self.verdict(term) == Some(false) {
+            self.uses.doubted.insert(term);
         }
-        self.aliases.insert(name, Alias { value, ..alias });
+    }
+
+    /// Judges the doubted terms again. One may be judged by a part that is still to come in, but then
+    /// it rests on that part, and will be doubted once more.
+    pub(super) fn revise(&mut self, store: &mut Store, adviser: Adviser) -> Result<(), Flaw> {
+        while let Some(term) = self.uses.doubted.pop() {
+            if self.verdict(term) == Some(false) && self.judge(store, term, adviser)? {
+                self.set_standing(term, Standing::Inside);
+            }
+        }
         Ok(())
     }
 
-    /// `term`, read as a sum of `operator`, with the values of its aliases put in.
-    pub fn unaliased(
-        &self,
-        store: &mut Store,
-        operator: Symbol,
-        mut term: Term,
-    ) -> Result<Term, Stop> {
-        if self.aliases.is_empty() {
-            return Ok(term);
+    pub(super) fn set_standing(&mut self, term: Term, standing: Standing) {
+        let before = std::mem::replace(self.standings.entry(term), standing);
+        self.journal.on_rewind(move |set| set.standings.set(term, before));
+        if before == Standing::Outside {
+            self.doubt(Lack::Outside(term));
         }
-        let value = |atom| {
-            self.aliases
-                .get(&atom)
-                .filter(|alias| alias.operator == operator)
-                .map_or(atom, |alias| alias.value)
-        };
-        while store.summands(operator, term).any(|part| value(part.atom) != part.atom) {
-            interrupt::poll()?;
-            let parts: Vec<_> = store
-                .summands(operator, term)
-                .map(|part| part.with_atom(value(part.atom)))
-                .collect();
-            term = store.sum(operator, &parts)?;
-        }
-        Ok(term)
     }
 }

@@ -12,7 +12,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::revise::Use;
+use super::journal::Journal;
+use super::revise::{Lack, Use};
 use super::schemas::Schemas;
 use super::{Adviser, ClosedSet, Flaw, openings, require};
 use crate::interrupt;
@@ -46,6 +47,11 @@ struct Bucket {
 #[derive(Default)]
 pub(super) struct Rewrites {
     pub schemas: Schemas,
+    /// Whether there are schemas, or the rules are of a kind that may call for some later.
+    pub takes_schemas: bool,
+    rules: Vec<RewriteRule>,
+    /// The cases that a further schema would give more of, by the head of their extra hypothesis.
+    splits: FxHashMap<Symbol, Vec<(Rc<Case>, Term)>>,
     buckets: FxHashMap<Shape, Bucket>,
     seen: FxHashSet<Rc<Case>>,
     pending: Vec<Case>,
@@ -108,43 +114,46 @@ impl Case {
 }
 
 impl Rewrites {
-    pub fn new(store: &mut Store, schemas: &[Term]) -> Result<Self, Flaw> {
-        let mut this = Self { allowance: SCHEMA_SYMBOLS, ..Self::default() };
+    pub fn new(store: &mut Store, has_schemas: bool) -> Result<Self, Flaw> {
+        let builds = |rule: RewriteRule| !rule.is_subterm && store.is_open(rule.right);
+        let takes_schemas = has_schemas || store.signature.rewrites().any(builds);
+        let mut this = Self { allowance: SCHEMA_SYMBOLS, takes_schemas, ..Self::default() };
         // Rewriting goes from the inside out, so it never meets a left side with a reducible argument.
-        let mut rules = Vec::new();
         for rule in store.signature.rewrites().collect::<Vec<_>>() {
             let hypotheses = Terms::from_slice(store.args(rule.left));
             if hypotheses.iter().map(|&arg| store.rewrite(arg)).collect::<Result<Terms, _>>()?
                 == hypotheses
             {
-                if can_build(store, rule.head) {
+                if store.signature.can_build(rule.head) {
                     this.pending.push(Case { conclusion: store.rewrite(rule.right)?, hypotheses });
                 }
-                rules.push(rule);
+                this.rules.push(rule);
             }
-        }
-        for &schema in schemas {
-            let is_pattern = store.is_open(schema) && !store.is_variable(schema);
-            require(is_pattern, Flaw::Malformed("a schema is a function over variables"))?;
-            size(store, schema)?;
-            let hypotheses = store.variables(&[schema]).into();
-            this.admit(store, &rules, &Case { conclusion: schema, hypotheses })?;
         }
         Ok(this)
     }
 
     /// Adds a schema, with the cases that say that its instances give nothing more.
-    fn admit(
+    pub fn admit(
         &mut self,
         store: &mut Store,
-        rules: &[RewriteRule],
-        schema: &Case,
-    ) -> Result<(), Stop> {
-        let schema = schema.renamed(store, 'd');
+        schema: Term,
+        journal: &mut Journal,
+    ) -> Result<Term, Flaw> {
+        let is_pattern = self.takes_schemas && store.is_open(schema) && !store.is_variable(schema);
+        require(is_pattern, Flaw::Malformed("a schema is a function over variables"))?;
+        size(store, schema)?;
+        let hypotheses = store.variables(&[schema]).into();
+        let schema = Case { conclusion: schema, hypotheses }.renamed(store, 'd');
         let pattern = schema.conclusion;
-        self.schemas.add(store, pattern);
+        let filed = self.schemas.add(store, pattern);
+        journal.on_rewind(move |set| set.rewrites.schemas.remove(filed));
+        for (case, hypothesis) in self.splits.get(&store.head(pattern)).cloned().unwrap_or_default()
+        {
+            self.resolve(store, &case, hypothesis, pattern)?;
+        }
         for part in store.subterms([pattern], |part| store.is_open(part)) {
-            for rule in rules {
+            for rule in &self.rules {
                 interrupt::poll()?;
                 if rule.head == store.head(part)
                     && let Some(unifier) = Substitution::unifier(store, part, rule.left)
@@ -172,6 +181,23 @@ impl Rewrites {
                 });
             }
         }
+        Ok(pattern)
+    }
+
+    /// Adds the case in which one more hypothesis is an instance of a schema.
+    fn resolve(
+        &mut self,
+        store: &mut Store,
+        case: &Case,
+        hypothesis: Term,
+        schema: Term,
+    ) -> Result<(), Flaw> {
+        interrupt::poll()?;
+        if let Some(unifier) = Substitution::unifier(store, hypothesis, schema) {
+            let symbols = size(store, hypothesis)? + size(store, case.conclusion)?;
+            self.allowance = self.allowance.checked_sub(symbols).ok_or(Flaw::Endless)?;
+            self.pending.extend(case.instance(store, &unifier, &store.variables(&[schema]))?);
+        }
         Ok(())
     }
 
@@ -179,16 +205,16 @@ impl Rewrites {
         self.pending.push(case.clone());
     }
 
-    pub fn hold(&mut self, store: &Store, term: Term) -> Result<(), Stop> {
+    pub fn hold(&mut self, store: &Store, term: Term, journal: &mut Journal) -> Result<(), Stop> {
         let head = store.head(term);
         // With no schema, each hypothesis comes from the left side of a rule.
-        if head != Symbol::NAME && (store.signature.is_mentioned(head) || !self.schemas.is_empty())
-        {
+        if head != Symbol::NAME && (store.signature.is_mentioned(head) || self.takes_schemas) {
             self.allowance += SCHEMA_SYMBOLS_PER_TERM;
             for argument in (0..).zip(store.args(term).iter().copied()).map(Some).chain([None]) {
                 interrupt::poll()?;
                 let bucket = self.buckets.entry((head, argument)).or_default();
                 bucket.held.push(term);
+                journal.on_rewind(move |set| _ = set.rewrites.bucket((head, argument)).held.pop());
                 self.joins.extend(
                     bucket.cases.iter().map(|(case, pattern)| (case.clone(), *pattern, term)),
                 );
@@ -198,9 +224,10 @@ impl Rewrites {
     }
 
     /// Replaces a case by those for each way in which one of its hypotheses can be inside.
-    fn split(&mut self, store: &mut Store, case: &Case) -> Result<(), Flaw> {
+    fn split(&mut self, store: &mut Store, case: &Case, journal: &mut Journal) -> Result<(), Flaw> {
         let mut case = case.renamed(store, 'c');
-        if !self.seen.insert(Rc::new(case.clone())) {
+        let seen = Rc::new(case.clone());
+        if !self.seen.insert(seen.clone()) {
             return Ok(());
         }
         require(self.seen.len() <= limits::REWRITE_MATCHES, Flaw::Endless)?;
@@ -224,24 +251,28 @@ impl Rewrites {
             });
         let pattern = case.hypotheses.remove(chosen.ok_or(Flaw::Escapes(case.conclusion))?);
         let (case, head) = (Rc::new(case), store.head(pattern));
-        if can_build(store, head) {
+        if store.signature.can_build(head) {
             let args = Terms::from_slice(store.args(pattern));
             self.pending.extend(case.instance(store, &Substitution::default(), &args)?);
         }
         for schema in self.schemas.near(store, pattern, true) {
-            interrupt::poll()?;
-            if let Some(unifier) = Substitution::unifier(store, pattern, schema) {
-                self.allowance = self
-                    .allowance
-                    .checked_sub(size(store, pattern)? + size(store, case.conclusion)?)
-                    .ok_or(Flaw::Endless)?;
-                self.pending.extend(case.instance(store, &unifier, &store.variables(&[schema]))?);
-            }
+            self.resolve(store, &case, pattern, schema)?;
         }
-        let bucket = self.buckets.entry((head, ground_argument(store, pattern))).or_default();
+        let shape = (head, ground_argument(store, pattern));
+        let bucket = self.buckets.entry(shape).or_default();
         self.joins.extend(bucket.held.iter().map(|&term| (case.clone(), pattern, term)));
-        bucket.cases.push((case, pattern));
+        bucket.cases.push((case.clone(), pattern));
+        self.splits.entry(head).or_default().push((case, pattern));
+        journal.on_rewind(move |set| {
+            set.rewrites.seen.remove(&seen);
+            set.rewrites.bucket(shape).cases.pop();
+            set.rewrites.splits.entry(head).or_default().pop();
+        });
         Ok(())
+    }
+
+    fn bucket(&mut self, shape: Shape) -> &mut Bucket {
+        self.buckets.entry(shape).or_default()
     }
 
     fn next_case(&mut self, store: &mut Store) -> Result<Option<Case>, Stop> {
@@ -258,10 +289,6 @@ impl Rewrites {
     }
 }
 
-pub(super) fn can_build(store: &Store, head: Symbol) -> bool {
-    store.signature.can_build(head)
-}
-
 impl ClosedSet {
     /// Goes through the cases that are not yet closed.
     pub(super) fn check_rewrites(
@@ -273,7 +300,7 @@ impl ClosedSet {
             interrupt::poll()?;
             for &hypothesis in &case.hypotheses {
                 if !store.is_open(hypothesis) && !self.has(store, hypothesis, adviser)? {
-                    self.uses.note(hypothesis, Use::Case(Rc::new(case)));
+                    self.rely(Lack::Outside(hypothesis), Use::Case(Rc::new(case)));
                     continue 'cases;
                 }
             }
@@ -284,7 +311,7 @@ impl ClosedSet {
                 .try_for_each(|&term| size(store, term).map(drop))?;
             let mut verdicts = case.hypotheses.iter().map(|&given| (given, true)).collect();
             if !self.follows(store, case.conclusion, &mut verdicts, adviser)? {
-                self.rewrites.split(store, &case)?;
+                self.rewrites.split(store, &case, &mut self.journal)?;
             }
         }
         Ok(())
@@ -305,8 +332,12 @@ impl ClosedSet {
             return Ok(verdict);
         }
         let head = store.head(pattern);
-        let mut ways: Vec<Terms> =
-            can_build(store, head).then(|| store.args(pattern).into()).into_iter().collect();
+        let mut ways: Vec<Terms> = store
+            .signature
+            .can_build(head)
+            .then(|| store.args(pattern).into())
+            .into_iter()
+            .collect();
         for schema in self.rewrites.schemas.near(store, pattern, false) {
             let mut values = Bindings::new();
             ways.extend(

@@ -13,15 +13,18 @@ struct Shelf {
     by_part: FxHashMap<Term, SmallVec<[Term; 2]>>,
 }
 
+/// Where a schema is: its head, its shelf, and its part.
+pub(super) type Filed = (Symbol, usize, Term);
+
 #[derive(Default)]
 pub(super) struct Schemas(FxHashMap<Symbol, Vec<Shelf>>);
 
 impl Schemas {
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.values().flatten().all(|shelf| shelf.all.is_empty())
     }
 
-    pub fn add(&mut self, store: &Store, schema: Term) {
+    pub fn add(&mut self, store: &Store, schema: Term) -> Filed {
         let shelves = self.0.entry(store.head(schema)).or_default();
         let (mut pending, mut grounds) = (vec![(Vec::new(), schema)], Vec::new());
         while let Some((path, part)) = pending.pop() {
@@ -44,6 +47,14 @@ impl Schemas {
         }
         shelves[at].all.push(schema);
         shelves[at].by_part.entry(part).or_default().push(schema);
+        (store.head(schema), at, part)
+    }
+
+    /// Takes out the schema that was added last.
+    pub fn remove(&mut self, (head, at, part): Filed) {
+        let shelf = &mut self.0.entry(head).or_default()[at];
+        shelf.all.pop();
+        shelf.by_part.entry(part).or_default().pop();
     }
 
     /// At least the schemas that match `term`, or with `unifies`, that unify with it.

@@ -25,7 +25,7 @@ pub enum Test {
     /// Each of these comes to zero.
     Tallies(Vec<Tally>),
     /// Subtracting these rows, and their images under the homomorphism, leaves nothing. Each starts
-    /// with its *lead*: of its parts of the highest degree, the one with the earliest atom.
+    /// with its *lead*: of its parts of the highest degree, the one whose atom was the first to lead a row.
     Basis(Vec<Row>),
 }
 
@@ -49,121 +49,146 @@ pub enum Depths {
 }
 
 /// What tells the classes of sums modulo a span apart. That of the span itself is empty.
-pub(super) type Residue = Vec<(u64, Count)>;
-
-/// Higher degrees come first, and then earlier atoms.
-fn place(degree: u32, position: u32) -> u64 {
-    u64::from(!degree) << 32 | u64::from(position)
+#[derive(Default, PartialEq, Eq, Hash)]
+pub(super) struct Residue {
+    /// What no row reduces.
+    pub parts: Row,
+    totals: Totals,
 }
 
-/// A [`Span`] that is well formed.
+/// The totals that are not zero, each after its degree and its tally.
+type Totals = Vec<(u32, usize, Count)>;
+
+impl Residue {
+    pub fn is_empty(&self) -> bool {
+        self.parts.is_empty() && self.totals.is_empty()
+    }
+}
+
+/// The rows that an atom leads.
+#[derive(Clone, Default)]
+struct Led {
+    /// The first that it ever led. Atoms go in this order, and then come those that lead none.
+    rank: Option<u32>,
+    /// By rising degree.
+    rows: smallvec::SmallVec<[u32; 2]>,
+}
+
+/// A [`Span`] that is well formed. If it has tallies and then gains rows, the rows lead with later atoms,
+/// and the tallies count what is left of the earlier ones.
 pub(super) struct Checked {
-    test: Test,
     is_xor: bool,
-    /// For each atom, the rows that it leads, by rising degree.
-    leads: Vec<smallvec::SmallVec<[u32; 2]>>,
+    tallies: Vec<Tally>,
+    /// How many atoms the tallies count.
+    weighed: u32,
+    rows: Vec<Row>,
+    leads: Vec<Led>,
+}
+
+/// What a span was before it gained rows.
+pub(super) struct Before {
+    atoms: usize,
+    rows: usize,
+    leads: Vec<(u32, Led)>,
 }
 
 impl Checked {
     pub fn new(test: Test, atoms: usize, is_xor: bool) -> Result<Self, Flaw> {
-        let mut span = Self { test, is_xor, leads: Vec::new() };
-        let rows = match &span.test {
-            Test::Basis(rows) => rows,
-            Test::Tallies(tallies) => {
-                let fits = tallies.iter().all(|tally| tally.weights.len() == atoms);
-                return require(fits, Flaw::Malformed("a tally needs a weight for each atom"))
-                    .map(|()| span);
-            }
+        let (tallies, weighed, rows) = match test {
+            Test::Tallies(tallies) => (tallies, atoms as u32, Vec::new()),
+            Test::Basis(rows) => (Vec::new(), 0, rows),
         };
-        span.leads.resize(atoms, Default::default());
-        for (row, index) in rows.iter().zip(0..) {
-            let is_in_order = row.split_first().is_some_and(|(lead, tail)| {
-                let first = place(lead.degree, lead.atom);
-                (if is_xor { lead.count.is_one() } else { !lead.count.is_zero() })
-                    && tail.iter().all(|part| first < place(part.degree, part.atom))
-                    && row.iter().all(|part| (part.atom as usize) < atoms)
-            });
-            require(
-                is_in_order,
-                Flaw::Malformed("a row must start with its lead, and be over the atoms"),
-            )?;
-            span.leads[row[0].atom as usize].push(index);
+        let fits = tallies.iter().all(|tally| tally.weights.len() == atoms);
+        require(fits, Flaw::Malformed("a tally needs a weight for each atom"))?;
+        let mut span = Self { is_xor, tallies, weighed, rows: Vec::new(), leads: Vec::new() };
+        span.extend(atoms, rows).map(|_| span)
+    }
+
+    pub fn atoms(&self) -> usize {
+        self.leads.len()
+    }
+
+    /// Higher degrees come first, and then earlier atoms. One that the tallies count has no place.
+    fn place(&self, degree: u32, atom: u32) -> Option<u64> {
+        let rank = self.leads[atom as usize].rank.unwrap_or(1 << 31 | atom);
+        (atom >= self.weighed).then(|| u64::from(!degree) << 32 | u64::from(rank))
+    }
+
+    /// Takes in rows over `atoms` atoms. Each replaces those of its atom that have no lower degree.
+    pub fn extend(&mut self, atoms: usize, rows: Vec<Row>) -> Result<Before, Flaw> {
+        let mut before = Before { atoms: self.atoms(), rows: self.rows.len(), leads: Vec::new() };
+        self.leads.resize(atoms, Led::default());
+        // The sums that the rows must still reduce to nothing.
+        let mut due = Vec::new();
+        for row in rows {
+            let disorder = Flaw::Malformed("a row must start with its lead, and be over the atoms");
+            require(row.iter().all(|part| (part.atom as usize) < atoms), disorder)?;
+            let ((lead, tail), index) =
+                (row.split_first().ok_or(disorder)?, self.rows.len() as u32);
+            let led = &mut self.leads[lead.atom as usize];
+            before
+                .leads
+                .extend((before.atoms > lead.atom as usize).then(|| (lead.atom, led.clone())));
+            led.rank.get_or_insert(index);
+            let first = self.place(lead.degree, lead.atom).ok_or(disorder)?;
+            let is_later = |part: &Summand<u32>| {
+                self.place(part.degree, part.atom).is_none_or(|at| first < at)
+            };
+            let leads = if self.is_xor { lead.count.is_one() } else { !lead.count.is_zero() };
+            require(leads && tail.iter().all(is_later), disorder)?;
+            let led = &mut self.leads[lead.atom as usize].rows;
+            while let Some(old) = led.last().map(|&old| &self.rows[old as usize]) {
+                if old[0].degree < lead.degree {
+                    due.push(difference(old, &row)?);
+                    break;
+                }
+                due.push(old.clone());
+                led.pop();
+            }
+            led.push(index);
+            self.rows.push(row);
         }
-        // Buchberger's criterion, without which a sum of rows might not reduce to nothing.
-        for pair in span.leads.iter().flat_map(|led| led.windows(2)) {
-            let (low, high) = (&rows[pair[0] as usize], &rows[pair[1] as usize]);
-            let (ratio, remainder) = (&low[0].count).div_rem_euclid(&high[0].count);
-            require(low[0].degree < high[0].degree && remainder.is_zero(), Flaw::IncompleteBasis)?;
-            let shift = high[0].degree - low[0].degree;
-            let raised =
-                low.iter().map(|part| Summand { degree: part.degree + shift, ..part.clone() });
-            let scaled =
-                high.iter().map(|part| Summand { count: -(&part.count * &ratio), ..part.clone() });
-            require(span.has(&raised.chain(scaled).collect::<Row>())?, Flaw::IncompleteBasis)?;
+        for sum in due {
+            require(self.has(&sum)?, Flaw::IncompleteBasis)?;
         }
-        Ok(span)
+        Ok(before)
+    }
+
+    pub fn restore(&mut self, before: Before) {
+        before.leads.into_iter().rev().for_each(|(atom, led)| self.leads[atom as usize] = led);
+        self.leads.truncate(before.atoms);
+        self.rows.truncate(before.rows);
     }
 
     pub fn has(&self, sum: &[Summand<u32>]) -> Result<bool, Stop> {
-        // Most sums that are asked about are one atom, which leads no row.
-        if let ([only], Test::Basis(_)) = (sum, &self.test)
-            && only.count.is_one()
-            && self.leads[only.atom as usize].is_empty()
+        Ok(self.residue(sum)?.is_empty())
+    }
+
+    pub fn residue(&self, sum: &[Summand<u32>]) -> Result<Residue, Stop> {
+        if self.atoms() == self.weighed as usize {
+            return Ok(Residue { parts: Row::new(), totals: self.totals(sum)? });
+        }
+        let (mut rest, mut weighed) = (BinaryHeap::new(), Row::new());
+        let mut add = |rest: &mut BinaryHeap<_>, part: Summand<u32>| match self
+            .place(part.degree, part.atom)
         {
-            return Ok(false);
-        }
-        Ok(self.residue(sum, 1)?.is_empty())
-    }
-
-    /// The residue of `sum`, or at least its `most` first entries.
-    pub fn residue(&self, sum: &[Summand<u32>], most: usize) -> Result<Residue, Stop> {
-        match &self.test {
-            Test::Tallies(tallies) => self.totals(tallies, sum),
-            Test::Basis(rows) => self.reduce(rows, sum, most),
-        }
-    }
-
-    fn totals(&self, tallies: &[Tally], sum: &[Summand<u32>]) -> Result<Residue, Stop> {
-        let mut residue = Residue::new();
-        for (tally, index) in tallies.iter().zip(0..) {
-            interrupt::poll()?;
-            let mut totals = BTreeMap::<u64, Count>::new();
-            for part in
-                sum.iter().filter(|part| part.degree == 0 || tally.depths != Depths::Outermost)
-            {
-                let degree = if tally.depths == Depths::Apart { part.degree } else { 0 };
-                let total = totals.entry(place(degree, index)).or_default();
-                let weight = &tally.weights[part.atom as usize];
-                if self.is_xor { *total ^= weight } else { *total += weight * &part.count }
-            }
-            for (place, mut total) in totals {
-                if !self.is_xor && !tally.modulus.is_zero() {
-                    total = total.rem_euclid(&tally.modulus).into();
-                }
-                residue.extend((!total.is_zero()).then_some((place, total)));
-            }
-        }
-        Ok(residue)
-    }
-
-    fn reduce(&self, rows: &[Row], sum: &[Summand<u32>], most: usize) -> Result<Residue, Stop> {
-        let entry =
-            |part: &Summand<u32>| (Reverse(place(part.degree, part.atom)), part.count.clone());
-        let mut rest: BinaryHeap<_> = sum.iter().map(entry).collect();
-        let (mut residue, mut effort) = (Residue::new(), 0);
-        while residue.len() < most
-            && let Some((Reverse(first), mut count)) = rest.pop()
-        {
+            Some(place) => rest.push((Reverse(place), part.atom, part.count)),
+            None => weighed.push(part),
+        };
+        sum.iter().for_each(|part| add(&mut rest, part.clone()));
+        let (mut parts, mut effort) = (Row::new(), 0);
+        while let Some((Reverse(first), atom, mut count)) = rest.pop() {
             while rest.peek().is_some_and(|next| next.0.0 == first)
-                && let Some((_, like)) = rest.pop()
+                && let Some((_, _, like)) = rest.pop()
             {
                 count += like;
             }
             if self.is_xor {
                 count = u8::from(count.bit(0)).into();
             }
-            let (degree, atom) = (!(first >> 32) as u32, first as u32);
-            let mut led = self.leads[atom as usize].iter().map(|&row| &rows[row as usize]);
+            let degree = !(first >> 32) as u32;
+            let mut led =
+                self.leads[atom as usize].rows.iter().map(|&row| &self.rows[row as usize]);
             if !count.is_zero()
                 && let Some(row) = led.rfind(|row| row[0].degree <= degree)
             {
@@ -175,12 +200,53 @@ impl Checked {
                 }
                 for part in row[1..].iter().filter(|_| !times.is_zero()) {
                     let degree = part.degree + (degree - row[0].degree);
-                    rest.push((Reverse(place(degree, part.atom)), -(&times * &part.count)));
+                    add(
+                        &mut rest,
+                        Summand { atom: part.atom, degree, count: -(&times * &part.count) },
+                    );
                 }
                 count = remainder.into();
             }
-            residue.extend((!count.is_zero()).then_some((first, count)));
+            parts.extend((!count.is_zero()).then_some(Summand { atom, degree, count }));
         }
-        Ok(residue)
+        Ok(Residue { parts, totals: self.totals(&weighed)? })
     }
+
+    fn totals(&self, sum: &[Summand<u32>]) -> Result<Totals, Stop> {
+        let mut all = Vec::new();
+        for (index, tally) in self.tallies.iter().enumerate() {
+            interrupt::poll()?;
+            let mut totals = BTreeMap::<u32, Count>::new();
+            for part in
+                sum.iter().filter(|part| part.degree == 0 || tally.depths != Depths::Outermost)
+            {
+                let degree = if tally.depths == Depths::Apart { part.degree } else { 0 };
+                let (total, weight) =
+                    (totals.entry(degree).or_default(), &tally.weights[part.atom as usize]);
+                if !self.is_xor {
+                    *total += weight * &part.count;
+                } else if part.count.bit(0) {
+                    *total ^= weight;
+                }
+            }
+            for (degree, mut total) in totals {
+                if !self.is_xor && !tally.modulus.is_zero() {
+                    total = total.rem_euclid(&tally.modulus).into();
+                }
+                all.extend((!total.is_zero()).then_some((degree, index, total)));
+            }
+        }
+        Ok(all)
+    }
+}
+
+/// The sum of two rows of one atom in which their leads cancel. By Buchberger's criterion, all sums of
+/// rows reduce to nothing if each of these does.
+fn difference(low: &Row, high: &Row) -> Result<Row, Flaw> {
+    let (ratio, remainder) = (&low[0].count).div_rem_euclid(&high[0].count);
+    require(remainder.is_zero(), Flaw::IncompleteBasis)?;
+    let shift = high[0].degree - low[0].degree;
+    let raised = low.iter().map(|part| Summand { degree: part.degree + shift, ..part.clone() });
+    let scaled = high.iter().map(|part| Summand { count: -(&part.count * &ratio), ..part.clone() });
+    Ok(raised.chain(scaled).collect())
 }

@@ -1,7 +1,7 @@
 //! The conditions on a set that grows. Those on a whole witness are tested through files.
 
 use super::schemas::Schemas;
-use super::{Advice, Alias, ClosedSet, Flaw, Occurrences, Span, Test, Witness};
+use super::{Advice, ClosedSet, Depths, Flaw, Growth, Span, Tally, Test, Witness};
 use crate::kernel::Gamma;
 use crate::limits::Stop;
 use crate::term::{
@@ -29,18 +29,30 @@ fn sum(store: &mut Store, operator: Symbol, atoms: [Term; 2]) -> Term {
     store.sum(operator, &atoms.map(Summand::once)).unwrap()
 }
 
-/// The set for `held` after it has refuted `goal`, with `more` and `aliases`.
-fn grown(
-    store: &mut Store,
-    held: &[Term],
-    goal: Term,
-    more: &[Term],
-    aliases: &[Alias],
-) -> Result<ClosedSet, Flaw> {
+/// The set for `held`, after it has refuted `goal`.
+fn refuting(store: &mut Store, held: &[Term], goal: Term) -> ClosedSet {
     let witness = Witness { held: held.into(), ..Witness::default() };
     let mut set = ClosedSet::check(store, witness, &mut no_advice).unwrap();
     set.refute(store, &Gamma::default(), goal, &mut no_advice).unwrap();
-    set.with(store, more, aliases, &mut no_advice)
+    set
+}
+
+fn grown(store: &mut Store, held: &[Term], goal: Term, more: &[Term]) -> Result<ClosedSet, Flaw> {
+    refuting(store, held, goal).with(store, &holding(more), &mut no_advice)
+}
+
+fn holding(terms: &[Term]) -> Growth {
+    Growth { held: terms.into(), ..Growth::default() }
+}
+
+fn spanning(operator: Symbol, held: &[Term], rows: &[&[(Term, i8)]]) -> Growth {
+    let part = |&(atom, count): &(Term, i8)| Summand { atom, degree: 0, count: count.into() };
+    let rows = rows.iter().map(|row| row.iter().map(part).collect()).collect();
+    Growth { rows: vec![(operator, rows)], ..holding(held) }
+}
+
+fn has(store: &mut Store, set: &mut ClosedSet, term: Term) -> bool {
+    set.has(store, term, &mut no_advice).unwrap()
 }
 
 #[test]
@@ -49,9 +61,9 @@ fn a_new_part_of_a_key_reopens_the_lock_and_the_goal() {
     let key = store.construct(Symbol::PAIR, &[a, b]);
     let (cipher, goal) =
         (store.construct(Symbol::ENC, &[c, key]), store.construct(Symbol::PAIR, &[c, c]));
-    let flaw = grown(&mut store, &[cipher, a], goal, &[b], &[]).err();
+    let flaw = grown(&mut store, &[cipher, a], goal, &[b]).err();
     assert_eq!(flaw, Some(Flaw::Unopened { holder: cipher, part: c }));
-    let mut set = grown(&mut store, &[cipher, a], goal, &[b, c], &[]).unwrap();
+    let mut set = grown(&mut store, &[cipher, a], goal, &[b, c]).unwrap();
     assert_eq!(set.has(&mut store, goal, &mut no_advice), Ok(true));
 }
 
@@ -67,83 +79,158 @@ fn a_new_term_reopens_the_cases_of_a_rule() {
     store.signature.push(Declaration::Rewrites(store.rewrites(&[[left, message]]).into()));
     let cipher = store.construct(lock, &[a, b]);
     for (old, new) in [(cipher, b), (b, cipher)] {
-        assert_eq!(grown(&mut store, &[old], c, &[new], &[]).err(), Some(Flaw::Escapes(a)));
-        assert!(grown(&mut store, &[old], c, &[new, a], &[]).is_ok());
+        assert_eq!(grown(&mut store, &[old], c, &[new]).err(), Some(Flaw::Escapes(a)));
+        assert!(grown(&mut store, &[old], c, &[new, a]).is_ok());
     }
 }
 
 #[test]
-fn a_new_power_or_ac_sum_may_not_reach_an_old_verdict() {
+fn a_new_power_or_exponent_brings_in_the_powers_of_its_family() {
     let (mut store, [a, b, c, d]) = names();
-    let ac = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Ac)));
     let group = declare(&mut store, SymbolInfo::Sum(Algebra::diffie_hellman()));
-    let (piece, product) = (sum(&mut store, ac, [a, b]), sum(&mut store, group, [a, c]));
-    let whole = sum(&mut store, ac, [piece, c]);
+    let (product, store) = (sum(&mut store, group, [a, c]), &mut store);
     let [power, raised] =
         [a, product].map(|exponent| store.construct(Symbol::POWER, &[b, exponent]));
-    for (goal, new) in [(whole, piece), (raised, power)] {
-        assert_eq!(grown(&mut store, &[c], goal, &[new], &[]).err(), Some(Flaw::Stale(new)));
-        assert!(grown(&mut store, &[c], d, &[new], &[]).is_ok());
+    for (old, new, goal) in [(c, power, raised), (power, c, raised), (raised, c, power)] {
+        let mut set = grown(store, &[old], goal, &[new]).unwrap();
+        assert!(has(store, &mut set, goal));
     }
-    assert_eq!(grown(&mut store, &[power], d, &[a], &[]).err(), Some(Flaw::Stale(a)));
+    let flaw = grown(store, &[power], d, &[a]).err();
+    assert_eq!(flaw, Some(Flaw::Unopened { holder: power, part: b }));
+    // With `a` and `c` listed, a row for `c` moves the held power and the goal into one family.
+    let listing = spanning(group, &[], &[&[(d, 1), (a, 1), (c, 1)]]);
+    for (old, goal) in [(power, raised), (raised, power)] {
+        let mut set = refuting(store, &[old], goal).with(store, &listing, &mut no_advice).unwrap();
+        assert!(!has(store, &mut set, goal));
+        let mut set = set.with(store, &spanning(group, &[], &[&[(c, 1)]]), &mut no_advice).unwrap();
+        assert!(has(store, &mut set, goal));
+    }
 }
 
 #[test]
-fn an_alias_must_balance_its_sum_and_rest_on_what_stays_put() {
+fn a_new_ac_sum_has_the_sums_that_it_fits_into_judged_again() {
+    let (mut store, [a, b, c, _]) = names();
+    let ac = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Ac)));
+    let piece = sum(&mut store, ac, [a, b]);
+    let whole = sum(&mut store, ac, [piece, c]);
+    for (old, new) in [(c, piece), (piece, c)] {
+        assert_eq!(grown(&mut store, &[old], whole, &[new]).err(), Some(Flaw::Undecided(whole)));
+    }
+}
+
+#[test]
+fn new_rows_must_balance_what_is_held_and_give_no_secret_away() {
     let (mut store, [a, b, c, d]) = names();
-    let operator = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
-    let (both, alias) =
-        (sum(&mut store, operator, [a, b]), |name, value| Alias { operator, name, value });
-    let (cipher, over_b) =
-        (store.construct(Symbol::ENC, &[d, b]), store.construct(Symbol::PUB, &[b]));
-    let mut flaw = |held: &[Term], more: &[Term], aliases: &[Alias]| {
-        grown(&mut store, held, d, more, aliases).err()
+    let xor = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
+    let both = sum(&mut store, xor, [a, b]);
+    let [cipher, locked] = [b, both].map(|key| store.construct(Symbol::ENC, &[d, key]));
+    let pair = store.construct(Symbol::PAIR, &[b, c]);
+    let mut flaw = |held: &[Term], steps: &[Growth]| {
+        let set = refuting(&mut store, held, d);
+        steps.iter().try_fold(set, |set, step| set.with(&mut store, step, &mut no_advice)).err()
     };
-    assert_eq!(flaw(&[cipher], &[both], &[alias(b, a)]), None);
-    assert_eq!(flaw(&[], &[both], &[alias(b, c)]), Some(Flaw::Unbalanced(both)));
-    assert_eq!(
-        flaw(&[cipher, a], &[both], &[alias(b, a)]),
-        Some(Flaw::Unopened { holder: cipher, part: d })
-    );
-    assert_eq!(flaw(&[b], &[], &[alias(b, a)]), Some(Flaw::Stale(b)));
-    assert_eq!(flaw(&[], &[], &[alias(b, a), alias(b, c)]), Some(Flaw::Stale(b)));
-    assert_eq!(flaw(&[], &[], &[alias(b, a), alias(a, b)]), Some(Flaw::Stale(a)));
-    assert_eq!(flaw(&[], &[both], &[alias(b, a), alias(a, c)]), None);
-    assert_eq!(flaw(&[], &[], &[alias(c, over_b), alias(over_b, c)]), Some(Flaw::Stale(over_b)));
-    assert_eq!(flaw(&[], &[], &[alias(b, both)]), Some(Flaw::Stale(b)));
-    assert_eq!(flaw(&[], &[], &[alias(c, over_b)]), None);
-    assert_eq!(flaw(&[], &[], &[alias(b, cipher), alias(d, b)]), Some(Flaw::Stale(d)));
-    assert_eq!(flaw(&[], &[], &[alias(both, c)]), Some(Flaw::Stale(both)));
-    for (new, expected) in [(&[a][..], None), (&[b], Some(Flaw::Unbalanced(b))), (&[b, a], None)] {
-        let set = grown(&mut store, &[], d, &[both], &[alias(b, a)]).unwrap();
-        assert_eq!(set.with(&mut store, new, &[], &mut no_advice).err(), expected);
-    }
-    let set = grown(&mut store, &[], d, &[], &[alias(b, cipher)]).unwrap();
-    assert_eq!(set.with(&mut store, &[d], &[], &mut no_advice).err(), Some(Flaw::Stale(cipher)));
+    let tie = |left, right| spanning(xor, &[], &[&[(left, 1), (right, 1)]]);
+    let give = |atom| spanning(xor, &[], &[&[(atom, 1)]]);
+    assert_eq!(flaw(&[cipher], &[tie(a, b), holding(&[both])]), None);
+    assert_eq!(flaw(&[], &[tie(a, c), holding(&[both])]), Some(Flaw::Unbalanced(both)));
+    assert_eq!(flaw(&[a], &[tie(a, b)]), Some(Flaw::Unbalanced(a)));
+    assert_eq!(flaw(&[], &[tie(a, b), holding(&[b])]), Some(Flaw::Unbalanced(b)));
+    let opened = |holder| Some(Flaw::Unopened { holder, part: d });
+    assert_eq!(flaw(&[locked], &[tie(a, b)]), opened(locked));
+    assert_eq!(flaw(&[cipher], &[tie(b, a), give(a)]), opened(cipher));
+    assert_eq!(flaw(&[], &[tie(pair, a), give(a)]), Some(Flaw::NoSecret(pair)));
+    assert_eq!(flaw(&[c], &[tie(pair, a), holding(&[b])]), Some(Flaw::NoSecret(pair)));
+    assert_eq!(flaw(&[b, c], &[tie(pair, a)]), Some(Flaw::NoSecret(pair)));
+    assert!(matches!(flaw(&[], &[tie(a, b), tie(b, a)]), Some(Flaw::Malformed(_))));
+    assert!(matches!(flaw(&[], &[tie(both, c)]), Some(Flaw::Malformed(_))));
 }
 
 #[test]
-fn an_alias_for_more_than_a_name_stays_outside_with_its_value() {
+fn a_name_that_a_second_span_comes_to_list_must_be_held_or_secret() {
+    let (mut store, [a, b, _, d]) = names();
+    let [xor, group] = [AlgebraKind::Xor, AlgebraKind::Group]
+        .map(|kind| declare(&mut store, SymbolInfo::Sum(Algebra::standard(kind))));
+    let set = refuting(&mut store, &[], d);
+    let set = set.with(&mut store, &spanning(xor, &[], &[&[(a, 1)]]), &mut no_advice).unwrap();
+    let second = spanning(group, &[], &[&[(b, 1), (a, 1)]]);
+    assert_eq!(set.with(&mut store, &second, &mut no_advice).err(), Some(Flaw::NoSecret(a)));
+}
+
+#[test]
+fn a_row_replaces_another_only_if_the_span_keeps_it() {
+    let (mut store, [a, b, _, d]) = names();
+    let group = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Group)));
+    let mut flaw = |rows: &[&[(Term, i8)]]| {
+        let (old, new) = (spanning(group, &[], &[&[(a, 2), (b, 1)]]), spanning(group, &[], rows));
+        let set = refuting(&mut store, &[], d).with(&mut store, &old, &mut no_advice).unwrap();
+        set.with(&mut store, &new, &mut no_advice).err()
+    };
+    assert_eq!(flaw(&[&[(a, 1)]]), Some(Flaw::IncompleteBasis));
+    assert_eq!(flaw(&[&[(a, 1)], &[(b, 1)]]), None);
+}
+
+#[test]
+fn rows_over_tallies_lead_only_with_later_atoms() {
+    let (mut store, [a, b, c, _]) = names();
+    let xor = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
+    let goals = [a, b].map(|atom| sum(&mut store, xor, [c, atom]));
+    let tally = Tally { weights: vec![1.into(); 2], modulus: 2.into(), depths: Depths::Apart };
+    let spans = vec![(xor, Span { atoms: vec![a, b], test: Test::Tallies(vec![tally]) })];
+    let with = |store: &mut Store, row: &[(Term, i8)]| {
+        let witness = Witness { spans: spans.clone(), ..Witness::default() };
+        let set = ClosedSet::check(store, witness, &mut no_advice)?;
+        set.with(store, &spanning(xor, &[], &[row]), &mut no_advice)
+    };
+    assert!(matches!(with(&mut store, &[(a, 1), (c, 1)]), Err(Flaw::Malformed(_))));
+    let mut set = with(&mut store, &[(c, 1), (a, 1)]).unwrap();
+    assert_eq!(
+        [goals[0], goals[1], c].map(|goal| has(&mut store, &mut set, goal)),
+        [true, true, false]
+    );
+    let mut set = with(&mut store, &[(c, 1), (a, 2)]).unwrap();
+    assert!(has(&mut store, &mut set, c));
+}
+
+#[test]
+fn a_new_schema_reopens_the_terms_and_the_cases_that_it_fits() {
     let (mut store, [a, b, c, d]) = names();
-    let operator = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
-    let name = store.construct(Symbol::PAIR, &[b, c]);
-    let (both, aliases) =
-        (sum(&mut store, operator, [a, name]), [Alias { operator, name, value: a }]);
-    for (held, flaw) in [(&[a][..], Flaw::NoSecret(a)), (&[b, c], Flaw::NoSecret(name))] {
-        assert_eq!(grown(&mut store, held, d, &[both], &aliases).err(), Some(flaw));
-    }
-    for new in [a, b, name] {
-        let set = grown(&mut store, &[c], d, &[both], &aliases).unwrap();
-        assert_eq!(set.with(&mut store, &[new], &[], &mut no_advice).err(), Some(Flaw::Stale(new)));
-    }
-    let mut set = grown(&mut store, &[], both, &[], &aliases).unwrap();
-    assert_eq!(set.has(&mut store, both, &mut no_advice), Ok(true));
+    let [stamp, copy] = [("stamp", true), ("copy", false)].map(|(name, private)| {
+        declare(&mut store, SymbolInfo::Function { name: name.into(), arity: 2, private })
+    });
+    let any = store.variable("x");
+    let [for_a, for_b, for_c, goal] =
+        [[any, a], [any, b], [any, c], [d, c]].map(|args| store.construct(stamp, &args));
+    let left = store.construct(copy, &[for_a, any]);
+    store.signature.push(Declaration::Rewrites(store.rewrites(&[[left, for_b]]).into()));
+    let mut with = |schemas: &[Term]| {
+        let growth = Growth { schemas: schemas.into(), ..Growth::default() };
+        let mut set = refuting(&mut store, &[d], goal).with(&mut store, &growth, &mut no_advice)?;
+        set.has(&mut store, goal, &mut no_advice)
+    };
+    assert!(matches!(with(&[for_a]), Err(Flaw::Escapes(_))));
+    assert_eq!(with(&[for_a, for_b]), Ok(false));
+    assert_eq!(with(&[for_c]), Ok(true));
+}
+
+#[test]
+fn a_set_that_is_rewound_checks_again_what_it_takes_in_again() {
+    let (mut store, [a, b, c, _]) = names();
+    let cipher = store.construct(Symbol::ENC, &[a, b]);
+    let (mut set, gamma) = (refuting(&mut store, &[cipher], c), Gamma::of([cipher, b]));
+    set.checkpoint();
+    let mut set = set.with(&mut store, &holding(&[a, b]), &mut no_advice).unwrap();
+    set.refute(&mut store, &gamma, c, &mut no_advice).unwrap();
+    set.rewind();
+    let flaw = set.refute(&mut store, &gamma, a, &mut no_advice).err();
+    assert_eq!(flaw, Some(Flaw::MemberOutside(b)));
+    let flaw = set.with(&mut store, &holding(&[b]), &mut no_advice).err();
+    assert_eq!(flaw, Some(Flaw::Unopened { holder: cipher, part: a }));
 }
 
 #[test]
 fn a_set_answers_only_for_its_members_and_its_declarations() {
     let (mut store, [a, b, c, _]) = names();
-    let (mut set, mut gamma) = (grown(&mut store, &[a], c, &[], &[]).unwrap(), Gamma::of([a]));
+    let (mut set, mut gamma) = (refuting(&mut store, &[a], c), Gamma::of([a]));
     assert!(set.refute(&mut store, &gamma, c, &mut no_advice).is_ok());
     gamma.truncate(0);
     gamma.push(b);
@@ -154,68 +241,6 @@ fn a_set_answers_only_for_its_members_and_its_declarations() {
     gamma.truncate(0);
     store.signature.push(Declaration::SignaturesReveal);
     assert!(matches!(set.refute(&mut store, &gamma, c, &mut no_advice), Err(Flaw::Malformed(_))));
-}
-
-fn flaw_nearby(store: &mut Store, members: &[Term], goal: Term, witness: Witness) -> Option<Flaw> {
-    let gamma = Gamma::of(members.iter().copied());
-    Occurrences::default().refute(store, &gamma, goal, witness, &mut no_advice).err()
-}
-
-#[test]
-fn a_witness_may_leave_out_only_the_members_that_have_none_of_its_secrets() {
-    let (mut store, [a, b, c, d]) = names();
-    let [cipher, signed] = [Symbol::ENC, Symbol::SIGN].map(|head| store.construct(head, &[a, b]));
-    let [far, inner] = [d, b].map(|name| store.construct(Symbol::PAIR, &[c, name]));
-    let (outer, key) =
-        (store.construct(Symbol::PAIR, &[d, inner]), store.construct(Symbol::PUB, &[b]));
-    let mut flaw = |members: &[Term], held: &[Term]| {
-        flaw_nearby(&mut store, members, a, Witness { held: held.into(), ..Witness::default() })
-    };
-    assert_eq!(flaw(&[cipher, far], &[cipher]), None);
-    assert_eq!(flaw(&[cipher, far], &[]), Some(Flaw::MemberOutside(cipher)));
-    assert_eq!(flaw(&[cipher, outer], &[cipher, c, d]), Some(Flaw::MemberOutside(outer)));
-    assert_eq!(flaw(&[signed, key], &[signed]), Some(Flaw::MemberOutside(key)));
-    assert_eq!(flaw(&[a], &[a]), Some(Flaw::GoalInside));
-}
-
-#[test]
-fn a_listed_atom_and_a_term_that_a_rule_can_match_are_never_left_out() {
-    let (mut store, [a, b, c, _]) = names();
-    let operator = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
-    let both = sum(&mut store, operator, [a, b]);
-    let span =
-        Span { atoms: vec![a, b], test: Test::Basis(vec![[0, 1].map(Summand::once).into()]) };
-    let witness = Witness { held: vec![both], spans: vec![(operator, span)], schemas: Vec::new() };
-    assert_eq!(flaw_nearby(&mut store, &[both, c], a, witness.clone()), None);
-    assert_eq!(flaw_nearby(&mut store, &[both, b], a, witness), Some(Flaw::MemberOutside(b)));
-
-    let [token, redeem] = [("token", true), ("redeem", false)].map(|(name, private)| {
-        declare(&mut store, SymbolInfo::Function { name: name.into(), arity: 1, private })
-    });
-    let (any, member) = (store.variable("x"), store.construct(token, &[c]));
-    assert_eq!(flaw_nearby(&mut store, &[member], a, Witness::default()), None);
-    let pattern = store.construct(token, &[any]);
-    let witness =
-        Witness { schemas: vec![store.construct(Symbol::PUB, &[any])], ..Witness::default() };
-    assert_eq!(flaw_nearby(&mut store, &[member], a, witness), Some(Flaw::MemberOutside(member)));
-    let left = store.construct(redeem, &[pattern]);
-    store.signature.push(Declaration::Rewrites(store.rewrites(&[[left, a]]).into()));
-    let flaw = flaw_nearby(&mut store, &[member], a, Witness::default());
-    assert_eq!(flaw, Some(Flaw::MemberOutside(member)));
-}
-
-#[test]
-fn a_member_that_takes_the_place_of_another_is_looked_at() {
-    let (mut store, [a, b, c, _]) = names();
-    let (mut occurrences, mut gamma) = (Occurrences::default(), Gamma::of([b]));
-    let pair = store.construct(Symbol::PAIR, &[a, c]);
-    let mut flaw = |gamma: &Gamma| {
-        occurrences.refute(&mut store, gamma, a, Witness::default(), &mut no_advice).err()
-    };
-    assert_eq!(flaw(&gamma), None);
-    gamma.truncate(0);
-    gamma.push(pair);
-    assert_eq!(flaw(&gamma), Some(Flaw::MemberOutside(pair)));
 }
 
 #[test]
@@ -235,7 +260,7 @@ fn no_schema_that_fits_is_passed_over() {
     };
     let (mut filed, terms, mut schemas) = (shapes("x"), shapes("y"), Schemas::default());
     filed.retain(|&schema| store.is_open(schema));
-    filed.iter().for_each(|&schema| schemas.add(&store, schema));
+    filed.iter().for_each(|&schema| _ = schemas.add(&store, schema));
     for term in terms {
         let [matching, unifying] = [false, true].map(|unifies| schemas.near(&store, term, unifies));
         assert!(matching.len() < filed.len() / 2);

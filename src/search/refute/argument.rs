@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::invariant::{Invariant, tally_against};
-use super::{echelon, first_accepted};
+use super::{Parities, echelon, first_accepted};
 use crate::kernel::Gamma;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Span, Tally, Test, Witness, openings,
@@ -98,9 +98,10 @@ impl Prover {
         if saturation.decide(store, goal)? {
             return Ok(None);
         }
-        let mut accepted = first_accepted(store, saturation, gamma, &mut |store, witness| {
-            accept(store, gamma, goal, witness)
-        })?;
+        let mut accepted =
+            first_accepted(store, saturation, gamma, Parities::Always, &mut |store, witness| {
+                accept(store, gamma, goal, witness)
+            })?;
         let (mut plain, mut are_plain) = (accepted.witness.clone(), Vec::new());
         for (operator, span) in &mut plain.spans {
             let echelon =

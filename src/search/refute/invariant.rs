@@ -57,7 +57,7 @@ pub(super) fn tally_against(
     echelon: &Echelon,
     sum: &[Summand],
 ) -> Result<Option<Tally>, Stop> {
-    let Echelon { atoms, rows } = echelon;
+    let Echelon { atoms, rows, .. } = echelon;
     let listed = |part: &Summand| {
         Some(part.with_atom(atoms.iter().position(|&atom| atom == part.atom)? as u32))
     };

@@ -1,47 +1,34 @@
 //! Proposing refutations. The state in which a search ended describes all that is derivable, so one
-//! closed set serves for every goal, and often still does when Γ has a few more members. When it
-//! does not, a small set for the goal's part of Γ may do.
+//! closed set serves for every goal. It is kept, and follows the search's layers as Γ grows and shrinks.
 
 mod argument;
-mod growth;
 mod invariant;
-mod slice;
 #[cfg(test)]
 mod tests;
 
 pub use argument::{Argument, Obstacle, Sums};
 pub use invariant::Invariant;
 
-use rustc_hash::FxHashMap;
-
 use super::Prover;
 use super::saturate::{Origin, Saturation};
+use crate::kernel::Gamma;
 use crate::kernel::refutation::{Advice, ClosedSet, Flaw, Refutation, Witness};
-use crate::kernel::{Gamma, Prefix};
 use crate::limits::Stop;
 use crate::term::{AlgebraKind, Store, Symbol, Term};
 use crate::theory::{self, Echelon};
-use growth::grown;
-use slice::Slices;
+
+/// How often one no may describe a set afresh, on the way through the layers.
+const FRESH_STARTS: usize = 3;
 
 /// What earlier refutations have left for the next.
 #[derive(Default)]
 pub(super) struct Kept {
-    whole: Option<Whole>,
-    slices: Slices,
-    /// Whether aliases alone have failed to describe the sums of Γ.
-    needs_spans: bool,
-}
-
-/// A set that the kernel has found closed, and the members that it was made for.
-#[derive(Default)]
-struct Whole {
-    set: ClosedSet,
-    members: Prefix,
-    /// How many ground facts the rules had given when they were last looked at.
-    facts: usize,
-    /// The sum that each alias was made for.
-    sums: FxHashMap<Term, Term>,
+    set: Option<ClosedSet>,
+    /// The set was described whole when there were `base` layers. It has a checkpoint under each later one.
+    base: usize,
+    depth: usize,
+    /// How many sets have been described whole.
+    wholes: usize,
 }
 
 fn advise(store: &mut Store, sum: Term, pieces: &[Term]) -> Result<Option<Advice>, Stop> {
@@ -51,54 +38,93 @@ fn advise(store: &mut Store, sum: Term, pieces: &[Term]) -> Result<Option<Advice
 impl Prover {
     /// Has the kernel check a no that the search has just given.
     pub fn refute(&mut self, store: &mut Store, goal: Term) -> Result<Refutation, Flaw> {
-        let saturation = self.saturation.over(store, &self.gamma, self.settled, false)?;
-        let gamma = &self.gamma;
-        let conclude = |store: &mut Store, mut whole: Whole| {
-            whole.members = gamma.prefix(gamma.len());
-            Ok((whole.set.refute(store, gamma, goal, &mut advise)?, whole))
-        };
-        let is_first = self.closed.is_none();
-        let Kept { whole, slices, needs_spans } = &mut **self.closed.get_or_insert_default();
-        let extend = |store: &mut Store, saturation: &mut Saturation, old| match grown(
-            store, saturation, gamma, old,
-        )
-        .and_then(|new| conclude(store, new))
+        let Self { saturation: layers, gamma, settled, closed: kept, .. } = self;
+        layers.over(store, gamma, *settled, false)?;
+        kept.rewind_to(layers.unchanged());
+        let (first, wholes) =
+            (if kept.wholes == 0 { layers.depth() } else { kept.depth }, kept.wholes);
+        layers.revisit(store, gamma, first, &mut |store, saturation, len| {
+            kept.follow(store, saturation, (gamma, len), kept.wholes < wholes + FRESH_STARTS)
+        })?;
+        let depth = layers.depth();
+        let saturation = layers.over(store, gamma, *settled, false)?;
+        saturation.consider(store, &[goal])?;
+        if let Some(set) = &mut kept.set
+            && let Some(refutation) = accepted(set.refute(store, gamma, goal, &mut advise))?
         {
-            Err(Flaw::Stop(stop)) if !stop.is_unknown() => Err(stop),
-            done => Ok(done.ok()),
-        };
-        let mut done = whole.take().map_or(Ok(None), |old| extend(store, saturation, old))?;
-        if done.is_none() && !is_first {
-            match slices.refute(store, saturation, gamma, goal) {
-                Ok(Some(refutation)) => return Ok(refutation),
-                Err(Flaw::Stop(stop)) if !stop.is_unknown() => return Err(stop.into()),
-                // A term of the slice was past a limit, and the search may have stopped half-way.
-                Err(Flaw::Stop(_)) => {
-                    self.forget_work();
-                    self.is_derivable(store, goal)?;
-                    return self.refute(store, goal);
-                }
-                _ => {}
+            return Ok(refutation);
+        }
+        // Most sessions ask once, or of one Γ. A set that is to grow needs its rows.
+        let parities = if kept.wholes == 0 { Parities::Always } else { Parities::IfDense };
+        **kept = Kept { set: None, base: depth, depth, wholes: kept.wholes + 1 };
+        first_accepted(store, saturation, gamma, parities, &mut |store, witness| {
+            let mut set = ClosedSet::check(store, witness, &mut advise)?;
+            let refutation = set.refute(store, gamma, goal, &mut advise)?;
+            kept.set = Some(set);
+            Ok(refutation)
+        })
+    }
+}
+
+impl Kept {
+    fn rewind_to(&mut self, depth: usize) {
+        match &mut self.set {
+            Some(set) if self.base <= depth => {
+                (depth..self.depth).for_each(|_| set.rewind());
+                self.depth = self.depth.min(depth);
             }
-            // An atom that a span lists can never be learned, so a set with none lasts longer.
-            if !*needs_spans {
-                let empty = ClosedSet::check(store, Witness::default(), &mut advise);
-                if let Ok(set) = empty {
-                    done = extend(store, saturation, Whole { set, ..Whole::default() })?;
-                }
-                *needs_spans = done.is_none();
+            None if self.base <= depth => self.depth = self.depth.min(depth),
+            _ => *self = Self { wholes: self.wholes, ..Self::default() },
+        }
+    }
+
+    /// Takes in the top layer of `saturation`, which ends at `len` members.
+    fn follow(
+        &mut self,
+        store: &mut Store,
+        saturation: &mut Saturation,
+        (gamma, len): (&Gamma, usize),
+        may_start_afresh: bool,
+    ) -> Result<(), Stop> {
+        let conclude = |store: &mut Store, mut set: ClosedSet| {
+            set.include(store, gamma, len, &mut advise).map(|()| set)
+        };
+        self.depth += 1;
+        if let Some(mut set) = self.set.take() {
+            let is_spent = |operator, atom| {
+                (saturation.is_known(atom) || set.is_held(atom)) && !set.lists(operator, atom)
+            };
+            if let Some(mut growth) = saturation.theories.news(store, &is_spent) {
+                growth.held.extend(saturation.recently_known().iter().map(|known| known.0));
+                set.checkpoint();
+                let grown = set.with(store, &growth, &mut advise);
+                self.set = accepted(grown.and_then(|set| conclude(store, set)))?;
             }
         }
-        let (refutation, new) = match done {
-            Some(done) => done,
-            None => first_accepted(store, saturation, gamma, &mut |store, witness| {
-                let set = ClosedSet::check(store, witness, &mut advise)?;
-                conclude(store, Whole { set, ..Whole::default() })
-            })?,
-        };
-        *whole = Some(new);
-        Ok(refutation)
+        if self.set.is_none() && may_start_afresh {
+            (self.base, self.wholes) = (self.depth, self.wholes + 1);
+            let witness = witness(store, saturation, (gamma, len), Parities::IfDense)?;
+            let set = ClosedSet::check(store, witness, &mut advise);
+            self.set = accepted(set.and_then(|set| conclude(store, set)))?;
+        }
+        Ok(())
     }
+}
+
+/// What the kernel gave, if anything. Another description may succeed where it has refused one.
+fn accepted<T>(checked: Result<T, Flaw>) -> Result<Option<T>, Stop> {
+    match checked {
+        Err(Flaw::Stop(stop)) if !stop.is_unknown() => Err(stop),
+        checked => Ok(checked.ok()),
+    }
+}
+
+/// When random parities stand in for the rows of xor. They are faster to check, but cannot change.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Parities {
+    Always,
+    IfDense,
+    Never,
 }
 
 /// Tries the witness that is fastest to check, and if chance is against it, the exact one.
@@ -106,12 +132,13 @@ fn first_accepted<T>(
     store: &mut Store,
     saturation: &mut Saturation,
     gamma: &Gamma,
+    parities: Parities,
     check: &mut dyn FnMut(&mut Store, Witness) -> Result<T, Flaw>,
 ) -> Result<T, Flaw> {
-    let fast = witness(store, saturation, gamma, true)?;
+    let fast = witness(store, saturation, (gamma, gamma.len()), parities)?;
     match check(store, fast) {
         Err(Flaw::GoalInside | Flaw::NoSecret(_) | Flaw::Unopened { .. } | Flaw::Escapes(_)) => {
-            let exact = witness(store, saturation, gamma, false)?;
+            let exact = witness(store, saturation, (gamma, gamma.len()), Parities::Never)?;
             check(store, exact)
         }
         done => done,
@@ -121,8 +148,8 @@ fn first_accepted<T>(
 fn witness(
     store: &mut Store,
     saturation: &mut Saturation,
-    gamma: &Gamma,
-    uses_parities: bool,
+    (gamma, len): (&Gamma, usize),
+    parities: Parities,
 ) -> Result<Witness, Stop> {
     // The solver for powers keeps some of its findings to itself until it is asked.
     if let Some(group) = store.signature.exponents() {
@@ -134,6 +161,8 @@ fn witness(
         let echelon = echelon(saturation, operator).filter(|echelon| !echelon.rows.is_empty())?;
         let is_plain_xor =
             store.signature.algebra(operator).kind == AlgebraKind::Xor && !echelon.has_degrees();
+        let uses_parities =
+            parities == Parities::Always || (parities == Parities::IfDense && echelon.is_dense);
         Some((
             operator,
             if uses_parities && is_plain_xor {
@@ -144,8 +173,9 @@ fn witness(
         ))
     };
     let spans = store.signature.algebras().iter().filter_map(span).collect();
-    let mut held = gamma.members().to_vec();
-    held.extend(learned(store, saturation.known()).filter(|&term| !gamma.contains(term)));
+    let is_member = |term| gamma.position(term).is_some_and(|at| at < len);
+    let mut held = gamma.members()[..len].to_vec();
+    held.extend(learned(store, saturation.known()).filter(|&term| !is_member(term)));
     held.extend(unreported(saturation, &saturation.theories.ground_facts()));
     Ok(Witness { held, schemas: saturation.theories.schemas(store), spans })
 }

@@ -1,132 +1,160 @@
 use fastrand::Rng;
 
-use super::{Slices, advise, witness};
-use crate::kernel::Gamma;
-use crate::kernel::refutation::{Alias, ClosedSet, Occurrences, Witness};
+use super::advise;
+use crate::kernel::refutation::{ClosedSet, Growth, Witness};
 use crate::search::Prover;
 use crate::term::{Algebra, AlgebraKind, Declaration, Store, Summand, Symbol, SymbolInfo, Term};
 
-fn world(algebra: Algebra) -> (Store, Symbol) {
-    let mut store = Store::default();
-    let operator = store.signature.symbol(SymbolInfo::Sum(algebra));
-    store.signature.push(Declaration::Symbol(operator));
-    (store, operator)
+/// Random terms over a few names, two operators, and perhaps a rule.
+struct World {
+    store: Store,
+    operators: [Symbol; 2],
+    functions: Vec<Symbol>,
+    rng: Rng,
 }
 
-fn random(store: &mut Store, operator: Symbol, rng: &mut Rng, depth: usize) -> Term {
-    if depth == 0 || rng.usize(..4) == 0 {
-        return store.name(["a", "b", "c", "d", "e", "f"][rng.usize(..6)]);
-    }
-    let parts = [(); 2].map(|()| random(store, operator, rng, depth - 1));
-    match rng.usize(..9) {
-        0 => store.construct(Symbol::PUB, &parts[..1]),
-        at @ 1..5 => store
-            .construct([Symbol::PAIR, Symbol::ENC, Symbol::SIGN, Symbol::BLIND][at - 1], &parts),
-        _ => store.sum(operator, &parts.map(Summand::once)).unwrap(),
-    }
-}
-
-#[test]
-fn no_witness_for_a_part_of_gamma_refutes_what_the_whole_derives() {
-    let (mut accepted, mut forged) = (0, 0);
-    let algebras = [AlgebraKind::Xor, AlgebraKind::Group, AlgebraKind::Ac];
-    for seed in 0..900 {
-        let (mut store, operator) = world(Algebra::standard(algebras[seed % 3]));
-        let (store, rng) = (&mut store, &mut Rng::with_seed(seed as u64));
-        let members: Vec<Term> = (0..4).map(|_| random(store, operator, rng, 2)).collect();
-        let goal = random(store, operator, rng, 1);
-        let [mut part, mut whole] = [&members[..2], &members[..]].map(|members| Prover {
-            gamma: Gamma::of(members.iter().copied()),
-            ..Prover::default()
-        });
-        if part.is_derivable(store, goal).unwrap() {
-            continue;
+impl World {
+    fn new(seed: u64) -> Self {
+        let [xor, group, ac] =
+            [AlgebraKind::Xor, AlgebraKind::Group, AlgebraKind::Ac].map(Algebra::standard);
+        let with_h =
+            |algebra: &Algebra| Algebra { homomorphism: Some("h".into()), ..algebra.clone() };
+        let algebras = match seed % 6 {
+            0 => [xor.clone(), xor],
+            1 => [xor, group],
+            2 => [with_h(&xor), ac],
+            3 => [with_h(&group), xor],
+            4 => [Algebra::diffie_hellman(), xor],
+            _ => [group, ac],
+        };
+        let mut store = Store::default();
+        let operators = algebras.map(|algebra| declare(&mut store, SymbolInfo::Sum(algebra)));
+        let mut functions = vec![Symbol::PAIR, Symbol::ENC, Symbol::SIGN, Symbol::BLIND];
+        functions.extend(store.signature.exponents().map(|_| [Symbol::POWER; 3]).iter().flatten());
+        if seed % 5 < 2 {
+            let [lock, pick] = ["lock", "pick"].map(|name| {
+                let info = SymbolInfo::Function { name: name.into(), arity: 2, private: false };
+                declare(&mut store, info)
+            });
+            let [message, key, other] = ["m", "k", "n"].map(|name| store.variable(name));
+            let [locked, forged] = [message, other].map(|body| store.construct(lock, &[body, key]));
+            let (tool, right) =
+                if seed.is_multiple_of(5) { (key, message) } else { (other, forged) };
+            let left = store.construct(pick, &[locked, tool]);
+            store.signature.push(Declaration::Rewrites(store.rewrites(&[[left, right]]).into()));
+            functions.extend([lock; 2]);
         }
-        let saturation = part.saturation.over(store, &part.gamma, 0, false).unwrap();
-        let witness = witness(store, saturation, &part.gamma, rng.bool()).unwrap();
-        let is_accepted =
-            Occurrences::default().refute(store, &whole.gamma, goal, witness, &mut advise).is_ok();
-        let is_derivable = whole.is_derivable(store, goal).unwrap();
-        assert!(!(is_accepted && is_derivable), "seed {seed}");
-        accepted += usize::from(is_accepted);
-        forged += usize::from(is_derivable);
+        Self { store, operators, functions, rng: Rng::with_seed(seed) }
     }
-    assert!(accepted > 50 && forged > 50, "{accepted} {forged}");
-}
 
-#[test]
-fn a_slice_serves_for_rounds_that_share_no_secret() {
-    let algebras = [AlgebraKind::Xor, AlgebraKind::Group, AlgebraKind::Ac].map(Algebra::standard);
-    for algebra in algebras.into_iter().chain([Algebra::diffie_hellman()]) {
-        let (mut store, operator) = world(algebra);
-        let (store, mut prover, mut slices) = (&mut store, Prover::default(), Slices::default());
-        let (shared, mut wholes) = (store.name("shared"), 0);
-        prover.gamma.push(shared);
-        for round in 0..100 {
-            let [message, key] = ["m", "k"].map(|name| store.name(&format!("{name}{round}")));
-            let pad = store.construct(Symbol::ENC, &[shared, key]);
-            prover.gamma.push(store.sum(operator, &[message, pad].map(Summand::once)).unwrap());
-            assert!(!prover.is_derivable(store, message).unwrap());
-            let whole = prover.saturation.over(store, &prover.gamma, 0, false).unwrap();
-            wholes +=
-                usize::from(slices.refute(store, whole, &prover.gamma, message).unwrap().is_none());
-            prover.gamma.push(key);
+    fn part(&mut self, operator: Symbol, atom: Term) -> Summand {
+        let algebra = self.store.signature.algebra(operator);
+        let degree = u32::from(algebra.homomorphism.is_some() && self.rng.usize(..3) == 0);
+        let counts: &[i8] = match algebra.kind {
+            AlgebraKind::Xor => &[1],
+            AlgebraKind::Group => &[1, -1, 2, 3],
+            AlgebraKind::Ac => &[1, 2],
+        };
+        Summand { atom, degree, count: counts[self.rng.usize(..counts.len())].into() }
+    }
+
+    fn term(&mut self, depth: usize) -> Term {
+        if depth == 0 || self.rng.usize(..5) == 0 {
+            return self.store.name(["a", "b", "c", "d", "e", "f", "g"][self.rng.usize(..7)]);
         }
-        assert!(wholes < 5, "{wholes}");
+        let parts = [(); 2].map(|()| self.term(depth - 1));
+        if let Some(&head) = self.functions.get(self.rng.usize(..2 * self.functions.len())) {
+            let term = self.store.construct(head, &parts);
+            return self.store.rewrite(term).unwrap();
+        }
+        let operator = self.operators[usize::from(self.rng.usize(..3) == 0)];
+        let parts = parts.map(|atom| self.part(operator, atom));
+        self.store.sum(operator, &parts).unwrap()
     }
 }
 
+fn declare(store: &mut Store, info: SymbolInfo) -> Symbol {
+    let symbol = store.signature.symbol(info);
+    if !store.signature.has(&Declaration::Symbol(symbol)) {
+        store.signature.push(Declaration::Symbol(symbol));
+    }
+    symbol
+}
+
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("EAVESDROP_SEEDS").map_or(1, |times| times.parse().unwrap())
+}
+
 #[test]
-fn a_set_that_grows_at_random_has_all_that_its_members_derive() {
-    let mut compounds = 0;
-    for seed in 0..600 {
-        let (mut store, operator) =
-            world(Algebra::standard([AlgebraKind::Xor, AlgebraKind::Group][seed % 2]));
-        let (store, rng, mut prover) =
-            (&mut store, &mut Rng::with_seed(seed as u64), Prover::default());
-        let mut set = ClosedSet::check(store, Witness::default(), &mut advise).unwrap();
-        let atoms: Vec<Term> = (0..8).map(|_| random(store, operator, rng, 1)).collect();
-        loop {
-            let [name, value] = [(); 2].map(|()| atoms[rng.usize(..atoms.len())]);
-            let (mut member, mut aliases) = (name, Vec::new());
-            if rng.usize(..3) > 0 {
-                let more = atoms.get(rng.usize(..2 * atoms.len())).copied();
-                let parts: Vec<_> = more.into_iter().chain([value]).map(Summand::once).collect();
-                let value = store.sum(operator, &parts).unwrap();
-                let less = Summand { count: (-1).into(), ..Summand::once(value) };
-                member = store.sum(operator, &[Summand::once(name), less]).unwrap();
-                aliases.push(Alias { operator, name, value });
+fn the_kept_set_has_just_what_is_derivable_and_is_seldom_described_afresh() {
+    let (mut noes, mut wholes, mut runs) = (0, 0, 0);
+    for seed in seeds(120) {
+        let (mut world, mut prover) = (World::new(seed), Prover::default());
+        prover.gamma.push(world.store.name("z"));
+        let goals: Vec<Term> = (0..6).map(|_| world.term(2)).collect();
+        for _ in 0..14 {
+            if world.rng.usize(..4) == 0 {
+                prover.gamma.truncate(world.rng.usize(1..=prover.gamma.len()));
             }
-            let Ok(grown) = set.with(store, &[member], &aliases, &mut advise) else { break };
-            compounds += aliases.len() * usize::from(store.head(name) != Symbol::NAME);
-            set = grown;
+            (0..world.rng.usize(1..3)).for_each(|_| _ = prover.gamma.push(world.term(2)));
+            let store = &mut world.store;
+            let verdicts: Vec<_> =
+                goals.iter().map(|&goal| prover.is_derivable(store, goal).unwrap()).collect();
+            let Some(at) = verdicts.iter().position(|&is_derivable| !is_derivable) else {
+                continue;
+            };
+            if world.rng.usize(..4) > 0 {
+                prover.refute(store, goals[at]).unwrap();
+                let set = prover.closed.set.as_mut().unwrap();
+                let inside = goals.iter().map(|&goal| set.has(store, goal, &mut advise).unwrap());
+                assert_eq!(inside.collect::<Vec<_>>(), verdicts, "seed {seed}");
+                noes += 1;
+            }
+        }
+        (wholes, runs) = (wholes + prover.closed.wholes, runs + 1);
+    }
+    assert!(noes > 8 * runs && wholes < 3 * runs, "{noes} {wholes} {runs}");
+}
+
+#[test]
+fn a_set_that_grows_and_is_rewound_at_random_has_all_that_its_members_derive() {
+    let mut steps = 0;
+    for seed in seeds(600) {
+        let (mut world, mut prover) = (World::new(seed), Prover::default());
+        let mut set = ClosedSet::check(&mut world.store, Witness::default(), &mut advise).unwrap();
+        let terms: Vec<Term> = (0..10).map(|at| world.term(1 + at % 2)).collect();
+        let (terms, mut lengths) = (world.store.subterms(terms, |_| true), Vec::new());
+        for _ in 0..12 {
+            if let Some(len) = lengths.pop_if(|_| world.rng.usize(..3) == 0) {
+                set.rewind();
+                prover.gamma.truncate(len);
+            }
+            let (store, member) = (&mut world.store, terms[world.rng.usize(..terms.len())]);
+            let mut growth = Growth { held: vec![member], ..Growth::default() };
+            growth
+                .held
+                .extend(store.args(member).iter().filter(|_| store.head(member) == Symbol::PAIR));
+            for &operator in store.signature.algebras() {
+                if store.signature.algebra(operator).kind != AlgebraKind::Ac
+                    && (store.head(member) == operator || set.lists(operator, member))
+                {
+                    let mut row: Vec<_> = store.summands(operator, member).collect();
+                    row.retain(|part| !set.is_held(part.atom) || set.lists(operator, part.atom));
+                    row.sort_by_key(|part| std::cmp::Reverse(part.degree));
+                    growth.rows.push((operator, vec![row]));
+                }
+            }
+            set.checkpoint();
+            lengths.push(prover.gamma.len());
+            let Ok(grown) = set.with(store, &growth, &mut advise) else { break };
+            (set, steps) = (grown, steps + 1);
             prover.gamma.push(member);
-            for goal in store.subterms(atoms.iter().copied(), |_| true) {
-                if rng.bool() && set.refute(store, &prover.gamma, goal, &mut advise).is_ok() {
+            for &goal in terms.iter().filter(|_| world.rng.bool()) {
+                if set.refute(store, &prover.gamma, goal, &mut advise).is_ok() {
                     assert!(!prover.is_derivable(store, goal).unwrap(), "seed {seed}");
                 }
             }
         }
     }
-    assert!(compounds > 50, "{compounds}");
-}
-
-#[test]
-fn the_kept_set_takes_in_sums_that_share_a_secret_and_are_then_given_away() {
-    let (mut store, operator) = world(Algebra::standard(AlgebraKind::Xor));
-    let (store, mut prover) = (&mut store, Prover::default());
-    let [key, mask] = ["key", "mask"].map(|name| store.name(name));
-    for round in 0..100 {
-        let [message, nonce] = ["m", "n"].map(|name| store.name(&format!("{name}{round}")));
-        let pad = store.construct(Symbol::PAIR, &[key, nonce]);
-        let pad = store.construct(Symbol::ENC, &[pad, key]);
-        prover.gamma.push(store.sum(operator, &[message, pad, mask].map(Summand::once)).unwrap());
-        assert!(!prover.is_derivable(store, message).unwrap());
-        prover.refute(store, message).unwrap();
-        prover.gamma.push(message);
-    }
-    let whole = prover.closed.unwrap().whole.unwrap();
-    // A set made afresh would have had no need to judge an early message, which is held.
-    let early = store.name("m50");
-    assert!(whole.set.judged().contains(&early));
+    assert!(steps > 2_000, "{steps}");
 }

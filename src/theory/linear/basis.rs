@@ -158,6 +158,24 @@ impl<R: Ring> Basis<R> {
         self.by_rank[rank..].iter().filter_map(|&c| self.columns.at(c).pivot.clone()).collect()
     }
 
+    /// The top pivots that are new since the last checkpoint but one, in order of rank.
+    pub fn recent_pivots(&self) -> Vec<Rc<Pivot<R>>> {
+        let first_new = self.ranks() - self.by_rank.recent().len();
+        let mut ranks = Vec::new();
+        for (column, old) in self.columns.recently_overwritten() {
+            let address = |column: &Column<R>| column.pivot.as_ref().map(Rc::as_ptr);
+            if (old.rank as usize) < first_new && address(old) != address(self.columns.at(*column))
+            {
+                ranks.push(old.rank);
+            }
+        }
+        ranks.sort_unstable();
+        ranks.dedup();
+        ranks.extend(first_new as u32..self.ranks() as u32);
+        let top = |rank| self.columns.at(*self.by_rank.at(rank)).pivot.clone();
+        ranks.into_iter().filter_map(top).collect()
+    }
+
     fn pivot_within(columns: &Trail<Column<R>>, column: u32, degree: u32) -> Option<&Rc<Pivot<R>>> {
         let top = columns.at(column).pivot.as_ref();
         std::iter::successors(top, |pivot| pivot.lower.as_ref()).find(|p| p.lead.degree <= degree)

@@ -12,6 +12,8 @@ use crate::term::{Count, Summand, Term};
 pub struct Echelon {
     pub atoms: Vec<Term>,
     pub rows: Vec<Row>,
+    /// Whether the rows have filled in so far that reducing by them is slow.
+    pub is_dense: bool,
 }
 
 impl<R: Ring> Linear<R> {
@@ -22,7 +24,8 @@ impl<R: Ring> Linear<R> {
     }
 
     pub(in crate::theory) fn whole_echelon(&self, is_known: &dyn Fn(Term) -> bool) -> Echelon {
-        let mut echelon = Echelon { atoms: Vec::new(), rows: Vec::new() };
+        let mut echelon =
+            Echelon { atoms: Vec::new(), rows: Vec::new(), is_dense: !self.packings.is_empty() };
         let mut pivots = self.basis.pivots_from(0);
         pivots.retain(|pivot| !is_known(self.atoms.at(pivot.lead.column).term));
         let mut positions = vec![None; self.atoms.len()];
@@ -52,6 +55,25 @@ impl<R: Ring> Linear<R> {
             echelon.rows[first..].reverse();
         }
         echelon
+    }
+
+    /// The rows that are new since the last checkpoint but one, without the atoms that are spent.
+    pub(super) fn recent_rows(&self, is_spent: &dyn Fn(Term) -> bool) -> Vec<Vec<Summand>> {
+        let mut rows = Vec::new();
+        for top in self.basis.recent_pivots() {
+            if is_spent(self.atoms.at(top.lead.column).term) {
+                continue;
+            }
+            let first = rows.len();
+            for pivot in std::iter::successors(Some(&top), |pivot| pivot.lower.as_ref()) {
+                let mut row = vec![self.summand(&pivot.lead)];
+                row.extend(pivot.tail.iter().map(|entry| self.summand(entry)));
+                row.retain(|part| !is_spent(part.atom));
+                rows.push(row);
+            }
+            rows[first..].reverse();
+        }
+        rows
     }
 }
 

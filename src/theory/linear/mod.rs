@@ -20,7 +20,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Solver, Supply};
+use super::{IsSpent, Solver, Supply};
+use crate::kernel::refutation::Growth;
 use crate::limits::Stop;
 use crate::term::{Context, Store, Summand, Symbol, Term};
 use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
@@ -75,6 +76,8 @@ pub struct Linear<R> {
     watches: Lists<(u32, u32)>,
     new_rows: Vec<(Term, Vec<Entry<R>>)>,
     woken: Vec<u32>,
+    /// An entry for each time that rows were packed into bits.
+    packings: Trail<()>,
     /// The residues that have changed, for the owner to take.
     pub moved: Vec<Residue>,
 }
@@ -90,6 +93,7 @@ impl<R: Ring> Linear<R> {
             watches: Lists::default(),
             new_rows: Vec::new(),
             woken: Vec::new(),
+            packings: Trail::default(),
             moved: Vec::new(),
         }
     }
@@ -151,6 +155,7 @@ impl<R: Ring> Linear<R> {
             if self.basis.insert(row)? > DENSE_EFFORT && R::IS_BINARY {
                 let rest: Vec<_> = core.by_ref().collect();
                 dense::eliminate(&mut self.basis, first_rank, &rest)?;
+                self.packings.push(());
             }
             self.wake_for_news();
         }
@@ -240,6 +245,11 @@ impl<R: Ring> Linear<R> {
         }
     }
 
+    fn summand(&self, entry: &Entry<R>) -> Summand {
+        let count = entry.factor.clone().into_count();
+        Summand { atom: self.atoms.at(entry.column).term, degree: entry.degree, count }
+    }
+
     fn target(&self, term: Term) -> Option<&Target<R>> {
         Some(self.targets.at(self.places.get(term).target?))
     }
@@ -285,13 +295,17 @@ impl<R: Ring> Solver for Linear<R> {
         ))
     }
 
+    fn add_news(&self, _store: &Store, is_spent: IsSpent, growth: &mut Growth) -> bool {
+        if self.packings.recent().is_empty() {
+            growth
+                .rows
+                .push((self.operator, self.recent_rows(&|atom| is_spent(self.operator, atom))));
+        }
+        self.packings.recent().is_empty()
+    }
+
     fn leftover(&self, term: Term) -> Option<Vec<Summand>> {
-        let summand = |entry: &Entry<R>| Summand {
-            atom: self.atoms.at(entry.column).term,
-            degree: entry.degree,
-            count: entry.factor.clone().into_count(),
-        };
-        Some(self.target(term)?.rest.iter().map(summand).collect())
+        Some(self.target(term)?.rest.iter().map(|entry| self.summand(entry)).collect())
     }
 }
 
@@ -302,5 +316,6 @@ impl<R> Backtrack for Linear<R> {
         visit(&mut self.atoms);
         visit(&mut self.targets);
         visit(&mut self.watches);
+        visit(&mut self.packings);
     }
 }

@@ -10,11 +10,12 @@ mod facts;
 pub use anchored::anchors;
 
 use super::nesting::{Step, nest};
-use super::{Reach, Solver, Supply, Theories, Way};
+use super::{IsSpent, Reach, Solver, Supply, Theories, Way};
 use crate::interrupt;
+use crate::kernel::refutation::Growth;
 use crate::limits::Stop;
 use crate::term::{Context, Store, Term, Theory};
-use crate::trail::{Backtrack, Undo};
+use crate::trail::{Backtrack, Trail, Undo};
 use facts::{Facts, Source, Task};
 
 /// A way to draw the consequences of known terms.
@@ -41,8 +42,8 @@ trait Strategy: Backtrack {
         None
     }
 
-    fn schemas(&self, _facts: &Facts, _store: &Store) -> Vec<Term> {
-        Vec::new()
+    fn schemas(&self) -> Option<&Trail<Term>> {
+        None
     }
 }
 
@@ -86,6 +87,11 @@ impl Rewriting {
             Box::new(closure::Closure::default())
         };
         Self { facts: Facts::new(reach, !is_simple), strategy, confines: None }
+    }
+
+    fn unspent(&self, store: &Store, schemas: &[Term]) -> Vec<Term> {
+        let is_unspent = |&schema: &Term| !closure::is_spent(&self.facts, store, schema);
+        schemas.iter().copied().filter(is_unspent).collect()
     }
 }
 
@@ -141,11 +147,17 @@ impl Solver for Rewriting {
     }
 
     fn schemas(&self, store: &Store) -> Vec<Term> {
-        self.strategy.schemas(&self.facts, store)
+        self.unspent(store, self.strategy.schemas().map_or(&[], |all| all))
     }
 
     fn ground_facts(&self) -> Vec<Term> {
         self.facts.unbuilt.to_vec()
+    }
+
+    fn add_news(&self, store: &Store, _is_spent: IsSpent, growth: &mut Growth) -> bool {
+        growth.held.extend_from_slice(self.facts.unbuilt.recent());
+        growth.schemas = self.unspent(store, self.strategy.schemas().map_or(&[], Trail::recent));
+        true
     }
 }
 

@@ -30,6 +30,7 @@ use backward::Backward;
 use clause::{Clause, Purpose, Terms};
 use index::Index;
 use lineage::{Cause, Lineage, Lineages};
+pub use schemas::is_spent;
 use sizes::Sizes;
 
 /// The open symbols in a clause may exceed twice those of the largest rule by this many.
@@ -172,7 +173,7 @@ impl Closure {
         }
         for schema in self.schemas.open_candidates(store, hypothesis) {
             if clause.accepts(self.clauses.at(schema).lineage)
-                && !schemas::is_spent(facts, store, self.clauses.at(schema).conclusion)
+                && !is_spent(facts, store, self.clauses.at(schema).conclusion)
             {
                 self.resolve(store, clause, hypothesis, schema)?;
             }
@@ -361,12 +362,8 @@ impl Strategy for Closure {
         self.agenda.unfinished().map(Stop::Unsaturated)
     }
 
-    fn schemas(&self, facts: &Facts, store: &Store) -> Vec<Term> {
-        self.all_schemas
-            .iter()
-            .copied()
-            .filter(|&schema| !schemas::is_spent(facts, store, schema))
-            .collect()
+    fn schemas(&self) -> Option<&Trail<Term>> {
+        Some(&self.all_schemas)
     }
 }
 
