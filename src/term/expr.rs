@@ -8,7 +8,7 @@ use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Context, Count, Store, Summand, Symbol, Term, Theory};
+use super::{Context, Count, Store, Summand, Symbol, Term, Theory, product};
 use crate::interrupt;
 use crate::limits::{self, Stop};
 
@@ -125,11 +125,13 @@ impl Exprs {
                 },
                 (&Expr::Sum(operator, _), None) => {
                     let flat = self.flatten(operator, id, true)?;
-                    let missing = flat.iter().map(|part| part.atom);
-                    let missing: Vec<_> =
-                        missing.filter(|&atom| self.values[atom as usize].is_none()).collect();
-                    waiting.push((id, Some(flat)));
-                    waiting.extend(missing.into_iter().map(|atom| (atom, None)));
+                    let at = waiting.len();
+                    waiting.push((id, None));
+                    for part in flat.iter().filter(|part| self.values[part.atom as usize].is_none())
+                    {
+                        waiting.push((part.atom, None));
+                    }
+                    waiting[at].1 = Some(flat);
                 }
                 (Expr::Sum(operator, _), Some(flat)) => {
                     let value = |part: &Summand<ExprId>| self.values[part.atom as usize];
@@ -157,7 +159,7 @@ impl Exprs {
             let Expr::Sum(_, parts) = &self.exprs[id as usize] else { break };
             for part in parts {
                 let degree: u32 = part.degree.checked_add(degree).ok_or(Stop::Degree)?;
-                let count = &part.count * &count;
+                let count = product(&part.count, &count);
                 self.work += 1 + count.bit_len() / 64;
                 let is_done = use_values && self.values[part.atom as usize].is_some();
                 match self.exprs[part.atom as usize] {

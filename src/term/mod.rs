@@ -20,7 +20,7 @@ pub use map::TermMap;
 pub use signature::{
     Declaration, Meaning, Pki, RewriteRule, Rewrites, Signature, SymbolInfo, Theory,
 };
-pub use store::{Bindings, Images, Store, Summand, Term};
+pub use store::{Bindings, Images, Store, Summand, Term, product};
 pub use symbol::Symbol;
 pub use transfer::{Transfer, TransferFault};
 pub use unify::Substitution;

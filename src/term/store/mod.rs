@@ -15,8 +15,8 @@ use smallvec::SmallVec;
 use super::{Count, Signature, Symbol, SymbolInfo, TermMap, Theory};
 use names::NameSlot;
 pub use rebuild::Images;
-pub use sums::Summand;
 use sums::Weight;
+pub use sums::{Summand, product};
 
 /// A handle into a [`Store`]. A term's arguments always have smaller handles than the term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -59,7 +59,11 @@ fn spread(hash: u32) -> u64 {
 /// The newest argument, and then the oldest.
 #[inline]
 fn hosts(args: &[Term]) -> impl Iterator<Item = Term> {
-    args.iter().max().into_iter().chain(args.iter().min()).copied()
+    let ends = match *args {
+        [first, second] => Some([first.max(second), first.min(second)]),
+        _ => args.iter().max().zip(args.iter().min()).map(|(&newest, &oldest)| [newest, oldest]),
+    };
+    (0..2).filter_map(move |at| Some(ends?[at]))
 }
 
 #[derive(Debug, Default)]
@@ -192,8 +196,12 @@ impl Store {
         roots: impl IntoIterator<Item = Term>,
         enter: impl Fn(Term) -> bool,
     ) -> Vec<Term> {
+        self.with_subterms(roots.into_iter().collect(), &enter)
+    }
+
+    fn with_subterms(&self, mut found: Vec<Term>, enter: &dyn Fn(Term) -> bool) -> Vec<Term> {
         let mut seen = FxHashSet::default();
-        let mut found: Vec<Term> = roots.into_iter().filter(|&root| seen.insert(root)).collect();
+        found.retain(|&root| seen.insert(root));
         let mut next = 0;
         while let Some(&term) = found.get(next) {
             next += 1;
@@ -234,7 +242,10 @@ impl Store {
 
     /// `head(args)`, if the store has it.
     pub fn find_application(&self, head: Symbol, args: &[Term]) -> Option<Term> {
-        let is_it = |term| self.head(term) == head && self.args(term) == args;
+        let is_it = |term| match *args {
+            [first, second] => self.binary(term, head) == Some([first, second]),
+            _ => self.head(term) == head && self.args(term) == args,
+        };
         for host in hosts(args) {
             let first = self.first_parents.get(host)?;
             if is_it(first) {
@@ -252,8 +263,8 @@ impl Store {
             self.has_variables |= is_variable;
             let is_open = is_variable || self.any_is_open(args.iter().copied());
             let node = if args.len() <= 2 {
-                let mut inline = [Term::at(0); 2];
-                inline[..args.len()].copy_from_slice(args);
+                let arg = |at: usize| args.get(at).copied().unwrap_or(Term::at(0));
+                let inline = [arg(0), arg(1)];
                 Node::Narrow { head, is_open, len: args.len() as u8, args: inline }
             } else {
                 let start = self.wide_args.len() as u32;

@@ -3,6 +3,7 @@
 use super::{Node, Store, Term};
 use crate::limits::{self, Stop};
 use crate::term::{AlgebraKind, Count, Symbol};
+use dashu_int::DoubleWord;
 use dashu_int::ops::BitTest;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
@@ -25,6 +26,18 @@ impl<A> Summand<A> {
     }
 }
 
+/// Most counts fit a word, and are multiplied here without a call.
+#[inline]
+pub fn product(left: &Count, right: &Count) -> Count {
+    match (left.as_sign_words(), right.as_sign_words()) {
+        ((left_sign, &[left]), (right_sign, &[right])) => Count::from_parts_const(
+            left_sign * right_sign,
+            DoubleWord::from(left) * DoubleWord::from(right),
+        ),
+        _ => left * right,
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Weight {
     degree: u32,
@@ -39,20 +52,23 @@ enum PackedCount {
 
 impl Store {
     /// `term` read as a sum of `operator`. Any other term is a sum of itself alone.
+    #[inline]
     pub fn summands(&self, operator: Symbol, term: Term) -> impl Iterator<Item = Summand> {
-        let (range, alone) = match self.nodes[term.index()] {
-            Node::Sum { head, start, len, .. } if head == operator => (start..start + len, None),
-            _ => (0..0, Some(Summand::once(term))),
+        let (range, is_own) = match self.nodes[term.index()] {
+            Node::Sum { head, start, len, .. } if head == operator => (start..start + len, true),
+            _ => (0..1, false),
         };
-        let stored = range.map(|at| {
-            let Weight { degree, count } = self.weights[at as usize];
-            let count = match count {
-                PackedCount::Small(count) => count.into(),
-                PackedCount::Large(index) => self.large_counts[index as usize].clone(),
-            };
-            Summand { atom: self.atoms[at as usize], degree, count }
-        });
-        stored.chain(alone)
+        range.map(move |at| if is_own { self.summand(at as usize) } else { Summand::once(term) })
+    }
+
+    #[inline]
+    fn summand(&self, at: usize) -> Summand {
+        let Weight { degree, count } = self.weights[at];
+        let count = match count {
+            PackedCount::Small(count) => count.into(),
+            PackedCount::Large(index) => self.large_counts[index as usize].clone(),
+        };
+        Summand { atom: self.atoms[at], degree, count }
     }
 
     /// The summands of `sum`, over other atoms.
@@ -69,7 +85,11 @@ impl Store {
         for operand in operands {
             for part in self.summands(operator, operand.atom) {
                 let degree = part.degree.checked_add(operand.degree).ok_or(Stop::Degree)?;
-                parts.push(Summand { atom: part.atom, degree, count: part.count * &operand.count });
+                parts.push(Summand {
+                    atom: part.atom,
+                    degree,
+                    count: product(&part.count, &operand.count),
+                });
             }
             if parts.len() > limits::SUMMANDS / 4 {
                 return Err(Stop::Summands);

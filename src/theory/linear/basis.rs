@@ -11,13 +11,10 @@
 //! A pivot also stands for its images under h, which makes this a strong Gröbner basis: a vector
 //! is in the submodule exactly when it reduces to zero, whatever degree that takes.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use smallvec::SmallVec;
-
 use super::ledger::{Ledger, Multiple, Record, RecordId};
+use super::queue::Queue;
 use super::ring::Ring;
 use crate::interrupt;
 use crate::limits::{self, Stop};
@@ -65,42 +62,13 @@ struct Column<R> {
 
 /// vector = `rest` + the sum of `used`
 pub struct Reduction<R> {
-    pub rest: SmallVec<[Entry<R>; 4]>,
-    pub used: SmallVec<[Multiple<R>; 4]>,
+    pub rest: Vec<Entry<R>>,
+    pub used: Vec<Multiple<R>>,
     /// The additions that it took.
     effort: usize,
-    /// The columns of the used pivots that may be filled in.
+    /// The ranks of the used pivots that may be filled in.
     fillable: Vec<u32>,
 }
-
-struct Queued<R> {
-    /// The degree, and then the complements of the rank and the column: one number compares fastest.
-    key: u128,
-    factor: R,
-}
-
-impl<R> Ord for Queued<R> {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.key.cmp(&other.key)
-    }
-}
-
-impl<R> PartialOrd for Queued<R> {
-    #[inline]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<R> PartialEq for Queued<R> {
-    #[inline]
-    fn eq(&self, other: &Self) -> bool {
-        self.key == other.key
-    }
-}
-
-impl<R> Eq for Queued<R> {}
 
 pub struct Basis<R> {
     columns: Trail<Column<R>>,
@@ -108,7 +76,7 @@ pub struct Basis<R> {
     pub ledger: Ledger<R>,
     /// The pivots that have enlarged the submodule, for the owner to take.
     pub news: Vec<Rc<Pivot<R>>>,
-    queue: BinaryHeap<Queued<R>>,
+    queue: Queue<R>,
 }
 
 fn weight<R: Ring>(entries: &[Entry<R>]) -> usize {
@@ -132,7 +100,7 @@ impl<R: Ring> Basis<R> {
             by_rank: Trail::default(),
             ledger: Ledger::new(),
             news: Vec::new(),
-            queue: BinaryHeap::new(),
+            queue: Queue::new(),
         }
     }
 
@@ -193,28 +161,13 @@ impl<R: Ring> Basis<R> {
         budget: usize,
     ) -> Result<Option<Reduction<R>>, Stop> {
         let Self { columns, queue, .. } = self;
-        let queued = |Entry { column, degree, factor }| Queued {
-            key: u128::from(degree) << 64
-                | u128::from(!columns.at(column).rank) << 32
-                | u128::from(!column),
-            factor,
-        };
-        let mut result = Reduction {
-            rest: SmallVec::new(),
-            used: SmallVec::new(),
-            effort: 0,
-            fillable: Vec::new(),
-        };
+        let rank = |column| columns.at(column).rank;
+        let mut result =
+            Reduction { rest: Vec::new(), used: Vec::new(), effort: 0, fillable: Vec::new() };
         let mut held = 0;
-        queue.clear();
-        queue.extend(vector.iter().cloned().map(queued));
-        while let Some(Queued { key, mut factor }) = queue.pop() {
-            while queue.peek().is_some_and(|next| next.key == key)
-                && let Some(like) = queue.pop()
-            {
-                factor.add(like.factor);
-            }
-            let (degree, column) = ((key >> 64) as u32, !(key as u32));
+        queue.reset(columns.len());
+        vector.iter().for_each(|entry| queue.push(entry.clone(), rank));
+        while let Some(Entry { column, degree, mut factor }) = queue.pop() {
             if !factor.is_zero()
                 && let Some(pivot) = Self::pivot_within(columns, column, degree)
             {
@@ -232,12 +185,12 @@ impl<R: Ring> Basis<R> {
                     }
                     let shift = degree - pivot.lead.degree;
                     for entry in scaled(&pivot.tail, shift, &quotient.clone().negated()) {
-                        queue.push(queued(entry));
+                        queue.push(entry, rank);
                     }
                     result.used.push(Multiple { record: pivot.record, shift, factor: quotient });
                 }
                 if !R::IS_BINARY && pivot.may_fill {
-                    result.fillable.push(column);
+                    result.fillable.push(rank(column));
                 }
             }
             if !factor.is_zero() {
@@ -249,25 +202,25 @@ impl<R: Ring> Basis<R> {
 
     /// The row that is left when `reduction` is applied to the row with this record.
     pub fn remainder(&mut self, record: RecordId, reduction: Reduction<R>) -> Result<Row<R>, Stop> {
-        let Reduction { rest, mut used, .. } = reduction;
-        let entries = rest.into_vec();
+        let Reduction { rest: entries, mut used, .. } = reduction;
         if used.is_empty() {
             return Ok(Row { entries, record });
         }
         used.iter_mut().for_each(|part| part.factor = part.factor.clone().negated());
         used.push(Multiple::once(record));
-        let record =
-            self.ledger.record(Record::Sum(used.into_iter().collect()), weight(&entries))?;
+        let record = self.ledger.record(Record::Sum(used.into()), weight(&entries))?;
         Ok(Row { entries, record })
     }
 
     /// Adds a row to the submodule. The result is the number of additions that this took.
     pub fn insert(&mut self, row: Row<R>) -> Result<usize, Stop> {
-        let mut pending = vec![row];
+        let (mut first, mut pending) = (Some(row), Vec::new());
         let (mut effort, mut fillable) = (0, Vec::new());
         // Low degrees first: what they reduce then stays small.
-        while let Some(lowest) = (0..pending.len()).min_by_key(|&at| pending[at].degree()) {
-            let row = pending.swap_remove(lowest);
+        let lowest = |rows: &mut Vec<Row<R>>| {
+            (0..rows.len()).min_by_key(|&at| rows[at].degree()).map(|at| rows.swap_remove(at))
+        };
+        while let Some(row) = first.take().or_else(|| lowest(&mut pending)) {
             let mut reduction = self.reduce(&row.entries)?;
             effort += reduction.effort;
             let Some(Entry { column, degree, .. }) = reduction.rest.first().cloned() else {
@@ -284,10 +237,10 @@ impl<R: Ring> Basis<R> {
             self.install(row, lead, true, &mut pending);
         }
         // Without this, as in Kannan and Bachem's method, the integers double in length at each row.
-        fillable.sort_unstable_by_key(|&column| Reverse(self.columns.at(column).rank));
+        fillable.sort_unstable();
         fillable.dedup();
-        for column in fillable {
-            self.reduce_tail(column, usize::MAX, usize::MAX)?;
+        for &rank in fillable.iter().rev() {
+            self.reduce_tail(*self.by_rank.at(rank), usize::MAX, usize::MAX)?;
         }
         Ok(effort)
     }

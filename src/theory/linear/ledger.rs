@@ -5,6 +5,7 @@
 //! write r₃ over the held terms, go through the records once, newest first, and pass what is owed of each
 //! on to its parts: one r₃ is r₂ + 2·r₁, which is r₀ + r₁.
 
+use std::cell::Cell;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
@@ -55,11 +56,23 @@ pub struct Ledger<R> {
     weights: Trail<usize>,
     /// A watched term, and the unit by which it differs from the record's value.
     equals: Trail<Option<(Term, R)>>,
+    /// Empty tables from the last small expansion, which is mostly followed by many more.
+    spare: Cell<Option<Box<Accounts<R>>>>,
+}
+
+const SPARE_HOLES: usize = 64;
+
+struct Accounts<R> {
+    /// What is owed of each record, under each power of h.
+    owed: FxHashMap<(RecordId, u32), R>,
+    newest: BinaryHeap<(RecordId, u32)>,
+    holes: IndexMap<(Term, u32), R, FxBuildHasher>,
 }
 
 impl<R: Ring> Ledger<R> {
     pub fn new() -> Self {
-        Self { records: Trail::default(), weights: Trail::default(), equals: Trail::default() }
+        let (records, weights, equals, spare) = Default::default();
+        Self { records, weights, equals, spare }
     }
 
     /// Adds a record, whose row has the given weight.
@@ -90,11 +103,14 @@ impl<R: Ring> Ledger<R> {
         root: RecordId,
         at_hand: &dyn Fn(Term) -> bool,
     ) -> Result<Vec<Summand>, Stop> {
-        let mut owed = FxHashMap::from_iter([((root, 0_u32), R::one())]);
-        let mut newest = BinaryHeap::with_capacity(8);
+        let mut accounts = self.spare.take().unwrap_or_else(|| {
+            let (owed, newest, holes) = Default::default();
+            Box::new(Accounts { owed, newest, holes })
+        });
+        let Accounts { owed, newest, holes } = &mut *accounts;
+        owed.insert((root, 0), R::one());
         newest.push((root, 0));
         let mut to_clear: FxHashMap<(RecordId, u32), FxHashMap<u32, R>> = FxHashMap::default();
-        let mut holes: IndexMap<(Term, u32), R, FxBuildHasher> = IndexMap::default();
         while let Some(((id, shift), factor)) = newest.pop().and_then(|key| owed.remove_entry(&key))
         {
             interrupt::poll()?;
@@ -145,10 +161,12 @@ impl<R: Ring> Ledger<R> {
                 }
             }
         }
-        let holes = holes.into_iter().rev().filter(|(_, factor)| !factor.is_zero());
-        Ok(holes
-            .map(|((atom, degree), n)| Summand { atom, degree, count: n.into_count() })
-            .collect())
+        let mut parts = Vec::with_capacity(holes.len());
+        for ((atom, degree), factor) in holes.drain(..).rev().filter(|hole| !hole.1.is_zero()) {
+            parts.push(Summand { atom, degree, count: factor.into_count() });
+        }
+        self.spare.set((accounts.holes.capacity() <= SPARE_HOLES).then_some(accounts));
+        Ok(parts)
     }
 }
 

@@ -12,6 +12,7 @@ mod echelon;
 mod invariant;
 mod ledger;
 mod plan;
+mod queue;
 mod residue;
 mod ring;
 
@@ -76,6 +77,8 @@ pub struct Linear<R> {
     watches: Lists<(u32, u32)>,
     new_rows: Vec<(Term, Vec<Entry<R>>)>,
     woken: Vec<u32>,
+    /// The rest of each target that has been reached.
+    nothing: Rc<[Entry<R>]>,
     /// An entry for each time that rows were packed into bits.
     packings: Trail<()>,
     /// The residues that have changed, for the owner to take.
@@ -93,24 +96,31 @@ impl<R: Ring> Linear<R> {
             watches: Lists::default(),
             new_rows: Vec::new(),
             woken: Vec::new(),
+            nothing: Rc::default(),
             packings: Trail::default(),
             moved: Vec::new(),
         }
     }
 
-    fn vector(&mut self, store: &Store, term: Term) -> Vec<Entry<R>> {
-        let entry = |Summand { atom, degree, count }| {
-            let column = self.places.get(atom).column.unwrap_or_else(|| {
-                let column = self.basis.add_column();
-                let unwatched = Head::default();
-                self.atoms.push(Atom { term: atom, on_pivot: unwatched, on_mention: unwatched });
-                self.places.update(atom, |place| place.column = Some(column));
-                column
-            });
-            self.basis.add_load(column, 1);
-            Entry { column, degree, factor: R::from_count(count) }
+    fn vector<V: FromIterator<Entry<R>>>(&mut self, store: &Store, term: Term) -> V {
+        let operator = self.operator;
+        let entry = |Summand { atom, degree, count }| Entry {
+            column: self.loaded_column(atom),
+            degree,
+            factor: R::from_count(count),
         };
-        store.summands(self.operator, term).map(entry).collect()
+        store.summands(operator, term).map(entry).collect()
+    }
+
+    fn loaded_column(&mut self, atom: Term) -> u32 {
+        let column = self.places.get(atom).column.unwrap_or_else(|| {
+            let (column, unwatched) = (self.basis.add_column(), Head::default());
+            self.atoms.push(Atom { term: atom, on_pivot: unwatched, on_mention: unwatched });
+            self.places.update(atom, |place| place.column = Some(column));
+            column
+        });
+        self.basis.add_load(column, 1);
+        column
     }
 
     fn insert_new_rows(&mut self) -> Result<(), Stop> {
@@ -187,15 +197,24 @@ impl<R: Ring> Linear<R> {
 
     /// Reduces a target further. If it is reached, gives the latest record that this took.
     fn advance(&mut self, index: u32) -> Result<Option<RecordId>, Stop> {
-        let Target { term, mut reached, rest, round, is_residue } = self.targets.at(index).clone();
-        let basis::Reduction { rest, mut used, .. } = self.basis.reduce(&rest)?;
+        let Target { term, mut reached, ref rest, round, is_residue } = *self.targets.at(index);
+        // Most targets start as one atom that leads no row.
+        if let [only] = &rest[..]
+            && !is_residue
+            && !self.basis.is_ranked(only.column)
+        {
+            let on_pivot = &mut self.atoms.edit(only.column).on_pivot;
+            self.watches.prepend((index, round), on_pivot);
+            return Ok(None);
+        }
+        let basis::Reduction { rest, mut used, .. } = self.basis.reduce(rest)?;
         let latest = used.iter().map(|part| part.record).max();
         if latest.is_some() {
             used.extend(reached.map(Multiple::once));
             if let ([only], [], false) = (&used[..], &rest[..], is_residue) {
                 self.basis.ledger.identify(term, only);
             }
-            reached = Some(self.basis.ledger.record(Record::Sum(used.into_iter().collect()), 0)?);
+            reached = Some(self.basis.ledger.record(Record::Sum(used.into()), 0)?);
         }
         if is_residue {
             self.moved.push(Residue(index));
@@ -204,8 +223,8 @@ impl<R: Ring> Linear<R> {
             self.wait(&rest, index, round);
         }
         let outcome = (rest.is_empty() && !is_residue).then_some(latest.unwrap_or(0));
-        *self.targets.edit(index) =
-            Target { term, reached, rest: Rc::from(&rest[..]), round, is_residue };
+        let rest = if rest.is_empty() { self.nothing.clone() } else { rest.into() };
+        *self.targets.edit(index) = Target { term, reached, rest, round, is_residue };
         Ok(outcome)
     }
 
@@ -262,7 +281,7 @@ impl<R: Ring> Solver for Linear<R> {
     }
 
     fn watch(&mut self, store: &Store, term: Term) {
-        let rest = self.vector(store, term).into();
+        let rest = self.vector(store, term);
         let target =
             self.targets.push(Target { term, reached: None, rest, round: 0, is_residue: false });
         self.places.update(term, |place| place.target = Some(target));

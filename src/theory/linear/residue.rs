@@ -22,7 +22,7 @@ pub struct Difference(RecordId);
 impl Linear<Count> {
     /// Follows the class of `vector`. Each change is put in `moved`, and so is the first class.
     pub fn follow(&mut self, store: &Store, vector: Term, owner: Term) -> Residue {
-        let rest = self.vector(store, vector).into();
+        let rest = self.vector(store, vector);
         let target = self.targets.push(Target {
             term: owner,
             reached: None,

@@ -2,7 +2,7 @@
 
 use dashu_int::ops::{BitTest, DivRem, ExtendedGcd, UnsignedAbs};
 
-use crate::term::Count;
+use crate::term::{Count, product};
 
 pub trait Ring: Clone + std::fmt::Debug + 'static {
     /// Whether this is GF(2), where rows can be packed into bits and entries cannot grow.
@@ -29,14 +29,17 @@ pub struct Bit(bool);
 impl Ring for Bit {
     const IS_BINARY: bool = true;
 
+    #[inline]
     fn one() -> Self {
         Self(true)
     }
 
+    #[inline]
     fn from_count(count: Count) -> Self {
         Self(count.bit(0))
     }
 
+    #[inline]
     fn into_count(self) -> Count {
         u8::from(self.0).into()
     }
@@ -66,6 +69,7 @@ impl Ring for Bit {
         self
     }
 
+    #[inline]
     fn divide(self, _one: &Self) -> (Self, Self) {
         (self, Self(false))
     }
@@ -78,14 +82,17 @@ impl Ring for Bit {
 impl Ring for Count {
     const IS_BINARY: bool = false;
 
+    #[inline]
     fn one() -> Self {
         Self::ONE
     }
 
+    #[inline]
     fn from_count(count: Count) -> Self {
         count
     }
 
+    #[inline]
     fn into_count(self) -> Count {
         self
     }
@@ -110,7 +117,7 @@ impl Ring for Count {
 
     #[inline]
     fn times(&self, other: &Self) -> Self {
-        self * other
+        product(self, other)
     }
 
     #[inline]
@@ -118,7 +125,11 @@ impl Ring for Count {
         -self
     }
 
+    #[inline]
     fn divide(self, divisor: &Self) -> (Self, Self) {
+        if divisor.length() == 1 {
+            return (self * divisor.sign(), Self::ZERO);
+        }
         let (quotient, remainder) = self.div_rem(divisor);
         let (twice, whole) = ((&remainder).unsigned_abs() << 1, divisor.unsigned_abs());
         if twice < whole || (twice == whole && remainder > Self::ZERO) {
