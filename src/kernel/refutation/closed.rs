@@ -86,15 +86,15 @@ impl ClosedSet {
             let pattern = self.rewrites.admit(store, schema, &mut self.journal)?;
             self.doubt_instances(store, pattern);
         }
-        self.uses.unchecked.reserve(growth.held.len());
         for &term in &growth.held {
             self.hold(store, term)?;
         }
-        for at in 0..self.uses.unchecked.len() {
-            self.place_power(store, self.uses.unchecked[at])?;
+        for at in 0..self.uses.unchecked.terms.len() {
+            self.place_power(store, self.uses.unchecked.terms[at])?;
         }
         self.revise(store, adviser)?;
-        for term in std::mem::take(&mut self.uses.unchecked) {
+        self.uses.unchecked.terms.reverse();
+        while let Some(term) = self.uses.unchecked.pop() {
             interrupt::poll()?;
             if self.is_held(term) {
                 self.check_held(store, term, adviser)?;

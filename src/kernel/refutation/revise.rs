@@ -7,13 +7,12 @@
 
 use std::rc::Rc;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::inside::Standing;
 use super::rewrites::Case;
 use super::{Adviser, ClosedSet, Flaw};
-use crate::term::{Store, Symbol, Term};
+use crate::term::{Store, Symbol, Term, TermMap};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Lack {
@@ -41,19 +40,49 @@ pub(super) enum Use {
 
 #[derive(Default)]
 pub(super) struct Uses {
-    /// A list of uses for each lack. A link is one more than a position.
+    /// A list of uses for each lack, with the commonest kind apart. A link is one more than a position.
     latest: FxHashMap<Lack, u32>,
+    latest_outside: TermMap<u32>,
     links: Vec<(Use, u32)>,
     /// The terms to judge again.
-    doubted: IndexSet<Term, FxBuildHasher>,
+    doubted: Agenda,
     /// The terms to check, once all verdicts are right.
-    pub unchecked: IndexSet<Term, FxBuildHasher>,
+    pub unchecked: Agenda,
+}
+
+/// Terms in the order in which they came, each once.
+#[derive(Default)]
+pub(super) struct Agenda {
+    pub terms: Vec<Term>,
+    has: TermMap<bool>,
+}
+
+impl Agenda {
+    pub fn insert(&mut self, term: Term) {
+        if !std::mem::replace(self.has.entry(term), true) {
+            self.terms.push(term);
+        }
+    }
+
+    pub fn pop(&mut self) -> Option<Term> {
+        self.terms.pop().inspect(|&term| self.has.set(term, false))
+    }
 }
 
 impl Uses {
     /// A number that is higher for a lack that was relied on more lately, and 0 if it never was.
     pub fn recency(&self, lack: Lack) -> u32 {
-        self.latest.get(&lack).copied().unwrap_or(0)
+        match lack {
+            Lack::Outside(term) => self.latest_outside.get(term),
+            _ => self.latest.get(&lack).copied().unwrap_or(0),
+        }
+    }
+
+    fn latest(&mut self, lack: Lack) -> &mut u32 {
+        match lack {
+            Lack::Outside(term) => self.latest_outside.entry(term),
+            _ => self.latest.entry(lack).or_default(),
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -69,12 +98,12 @@ impl Uses {
 
 impl ClosedSet {
     pub(super) fn rely(&mut self, lack: Lack, made: Use) {
-        let Uses { latest, links, .. } = &mut self.uses;
-        let older = latest.insert(lack, links.len() as u32 + 1).unwrap_or(0);
-        links.push((made, older));
+        let link = self.uses.links.len() as u32 + 1;
+        let older = std::mem::replace(self.uses.latest(lack), link);
+        self.uses.links.push((made, older));
         self.journal.on_rewind(move |set| {
             set.uses.links.pop();
-            set.uses.latest.insert(lack, older);
+            *set.uses.latest(lack) = older;
         });
     }
 
@@ -87,12 +116,12 @@ impl ClosedSet {
         for made in self.uses.resting_on(lack) {
             match made {
                 Use::Verdict(term) => self.doubt_verdict(term),
-                Use::Check(term) => _ = self.uses.unchecked.insert(term),
+                Use::Check(term) => self.uses.unchecked.insert(term),
                 Use::Case(case) => self.rewrites.reopen(&case),
             }
         }
-        self.uses.latest.remove(&lack);
-        self.journal.on_rewind(move |set| _ = set.uses.latest.insert(lack, latest));
+        *self.uses.latest(lack) = 0;
+        self.journal.on_rewind(move |set| *set.uses.latest(lack) = latest);
     }
 
     /// Queues the terms that a new schema may bring in.

@@ -168,6 +168,14 @@ impl Checked {
         if self.atoms() == self.weighed as usize {
             return Ok(Residue { parts: Row::new(), totals: self.totals(sum)? });
         }
+        // Most sums that are asked about are one atom, which leads no row.
+        if let [only] = sum
+            && only.count.is_one()
+            && only.atom >= self.weighed
+            && self.leads[only.atom as usize].rows.is_empty()
+        {
+            return Ok(Residue { parts: sum.into(), totals: Totals::new() });
+        }
         let (mut rest, mut weighed) = (BinaryHeap::new(), Row::new());
         let mut add = |rest: &mut BinaryHeap<_>, part: Summand<u32>| match self
             .place(part.degree, part.atom)
