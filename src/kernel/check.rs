@@ -46,7 +46,7 @@ pub fn check(
     let (mut position, mut filled) = (0, Filled::default());
     while let Some((step, below, sequent)) = pending.pop() {
         gamma.truncate(below);
-        gamma.extend(sequent.adds);
+        gamma.extend(sequent.adds.iter().copied());
         match check_step(store, gamma, sequent.goal, step, &mut filled) {
             Ok(mut sequents) => {
                 while let Some(sequent) = sequents.pop() {

@@ -25,7 +25,12 @@ struct Step {
 impl Derivation {
     #[inline]
     pub fn new(rule: Rule, premises: impl IntoIterator<Item = Self>) -> Self {
-        let premises: SmallVec<[Self; 2]> = premises.into_iter().collect();
+        let mut kept = SmallVec::new();
+        premises.into_iter().for_each(|premise| kept.push(premise));
+        Self::over(rule, kept)
+    }
+
+    fn over(rule: Rule, premises: SmallVec<[Self; 2]>) -> Self {
         let cuts = u32::from(matches!(rule, Rule::Cut(_)));
         let mut step = Step { rule, premises, size: 1, height: 1, cuts, is_ordered: true };
         for Self(premise) in &step.premises {

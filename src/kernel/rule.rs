@@ -144,6 +144,7 @@ impl Rule {
     }
 
     /// What each rule's premises look like. Γ itself is implicit: a premise lists what it adds.
+    #[inline]
     fn shape(&self, store: &mut Store, goal: Term) -> Option<Premises> {
         let proves = |goal| Premise { adds: SmallVec::new(), goal };
         let adds = |terms: &[Term]| Premise { adds: SmallVec::from_slice(terms), goal };

@@ -187,8 +187,8 @@ impl Session {
         node: &Node,
         owner: Owner,
     ) -> Result<ExprId, Error> {
-        let mut args: SmallVec<[ExprId; 4]> = SmallVec::from_slice(&node.args);
-        args.iter_mut().for_each(|arg| *arg = self.resolver.ids[*arg as usize]);
+        let mut args: SmallVec<[ExprId; 4]> = SmallVec::new();
+        node.args.iter().for_each(|&arg| args.push(self.resolver.ids[arg as usize]));
         let after_sigil = Span { start: node.span.start + 1, ..node.span };
         let signature = &self.state.store.signature;
         let operator_at = |operator, at| {

@@ -266,7 +266,7 @@ impl<'a> Builder<'a> {
         term: impl Production<'a, NodeId, E>,
     ) -> impl Production<'a, SmallVec<[Item; 1]>, E> {
         let tag = E::named("a term", self.word()).then_ignore(just(Token::Colon));
-        let tags = empty().to(SmallVec::new()).foldl(tag.repeated(), pushed);
+        let tags = empty().map(|()| SmallVec::new()).foldl(tag.repeated(), pushed);
         list(tags.then(term).map(|(tags, term)| Item { tags, term }))
     }
 

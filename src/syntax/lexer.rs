@@ -194,6 +194,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// The token at the start of `rest`, and its length.
+    #[inline(never)]
     fn token_at(&self, rest: &str, first: char) -> (Token, usize) {
         let (len, after) = (first.len_utf8(), &rest[first.len_utf8()..]);
         let sigil = |token| match word_len(after) {
@@ -288,7 +289,7 @@ impl Iterator for Lexer<'_> {
     type Item = (Token, Span);
 
     /// The commonest tokens are settled here, on bytes, and the others by [`Self::token_at`].
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             let start = self.position;

@@ -162,10 +162,13 @@ impl Theories {
     }
 
     /// The solvers that know `term`, as a term of their own or as an atom.
+    #[inline]
     fn concerned(&mut self, store: &Store, term: Term) -> impl Iterator<Item = usize> + use<> {
         let mut slots = self.status.get(term).atom_of;
         if let Some(theory) = self.owner(store, term) {
-            self.link_atoms(store, theory, term);
+            if !self.status.get(term).opened {
+                self.link_atoms(store, theory, term);
+            }
             slots |= 1 << self.slot(theory);
         }
         (0..u8::BITS - slots.leading_zeros())
@@ -181,7 +184,7 @@ impl Theories {
             if self.owner(store, term) == Some(theory) {
                 if !status.opened {
                     self.status.set(term, Status { opened: true, ..status });
-                    pending.extend(store.args(term).iter().rev().copied());
+                    store.args(term).iter().rev().for_each(|&arg| pending.push(arg));
                 }
             } else if status.atom_of >> slot & 1 == 0 {
                 self.status.set(term, Status { atom_of: status.atom_of | 1 << slot, ..status });

@@ -14,8 +14,14 @@ pub(super) struct NameSlot {
 impl NameSlot {
     #[inline]
     fn key(text: &str) -> [u8; 8] {
-        let packed = match text.len() {
-            ..=8 => text.bytes().rfold(0, |packed, byte| packed << 8 | u64::from(byte)),
+        let (bytes, len) = (text.as_bytes(), text.len());
+        let word = |four: &[u8; 4]| u64::from(u32::from_le_bytes(*four));
+        let packed = match (bytes.first_chunk(), bytes.last_chunk()) {
+            (None, _) | (_, None) => {
+                bytes.iter().rfold(0, |packed, &byte| packed << 8 | u64::from(byte))
+            }
+            // Where the two halves overlap, they agree.
+            (Some(first), Some(last)) if len <= 8 => word(first) | word(last) << (8 * (len - 4)),
             // No text starts with the byte 0xff, so this is the key of no short name.
             _ => FxBuildHasher.hash_one(text) | 0xff,
         };
@@ -47,14 +53,22 @@ impl Store {
     /// The names among `words` that the store has.
     pub fn find_names<'a>(&self, words: impl Iterator<Item = &'a str>) -> Vec<Term> {
         // With the keys made first, nothing stands between one look-up and the next.
-        let keys: Vec<_> = words.map(|word| (word, NameSlot::key(word))).collect();
-        keys.into_iter().filter_map(|(word, key)| self.find_keyed(word, key)).collect()
+        let mut keys = Vec::new();
+        words.for_each(|word| keys.push((word, NameSlot::key(word))));
+        let mut names = Vec::with_capacity(keys.len());
+        for (word, key) in keys {
+            if let Some(name) = self.find_keyed(word, key) {
+                names.push(name);
+            }
+        }
+        names
     }
 
     #[inline]
     pub fn name(&mut self, text: &str) -> Term {
-        self.find_name(text).unwrap_or_else(|| {
-            let (key, term) = (NameSlot::key(text), Term::at(self.nodes.len()));
+        let key = NameSlot::key(text);
+        self.find_keyed(text, key).unwrap_or_else(|| {
+            let term = Term::at(self.nodes.len());
             self.nodes.push(Node::Name { start: self.text.len() as u32, len: text.len() as u32 });
             self.text.push_str(text);
             self.names.insert_unique(NameSlot::hash(key), NameSlot { key, term }, |slot| {
