@@ -30,6 +30,7 @@ mod screen;
 mod search;
 mod session;
 mod shell;
+mod sorting;
 mod syntax;
 mod term;
 mod theory;

@@ -8,6 +8,7 @@ use crate::kernel::natural::{self, Natural};
 use crate::kernel::{Derivation, Gamma, Left, Premise, Rule};
 use crate::limits::Stop;
 use crate::session::{Mark, Picture, Verdict};
+use crate::sorting;
 use crate::term::{Store, Symbol, Term, Theory};
 use crate::transform;
 
@@ -284,7 +285,7 @@ fn introduced(store: &mut Store, natural: &Natural, step: Term) -> Result<Term, 
                 .summands(operator, step)
                 .map(|p| p.with_atom(natural.conclusion(p.atom)))
                 .collect();
-            parts.sort_by_key(|part| (part.atom, part.degree));
+            sorting::sort_by_key(&mut parts, |part| (part.atom, part.degree));
             store.construct_sum(operator, &parts)
         }
         Some(_) => {

@@ -3,6 +3,7 @@
 use super::Prover;
 use crate::kernel::{self, Left, Right, Rule};
 use crate::limits::Stop;
+use crate::sorting;
 use crate::term::{Store, Term};
 
 /// The longest list of hints.
@@ -110,7 +111,7 @@ impl Prover {
                 hints.is_complete = false;
             }
         }
-        hints.list.sort_by_key(|hint| {
+        sorting::sort_by_key(&mut hints.list, |hint| {
             (
                 matches!(hint.rule, Rule::Gs(_) | Rule::Cs(_)) && hint.dead_end.is_some(),
                 hint.dead_end.is_some(),

@@ -9,6 +9,7 @@ use unicode_width::UnicodeWidthStr;
 use super::lexer;
 use crate::diagnostic::clip;
 use crate::kernel::role::LOCAL;
+use crate::sorting;
 use crate::term::{Count, Meaning, Operator, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// A count or a degree above this is written as a number, not by repetition.
@@ -307,12 +308,17 @@ impl<'a> Printer<'a> {
             out.push(Piece::Text(word(&algebra.unit).into()));
             return Some(());
         }
-        parts.sort_by(|a, b| order(self.store, a.atom, b.atom).then(a.degree.cmp(&b.degree)));
+        sorting::sort_by(&mut parts, |a, b| {
+            order(self.store, a.atom, b.atom).then(a.degree.cmp(&b.degree))
+        });
         // Members of Γ that go by their numbers come in that order.
         let number =
             |part: &Summand| (self.alias)(part.atom)?.strip_prefix('@')?.parse::<u32>().ok();
         if parts.iter().any(|part| self.store.head(part.atom) == Symbol::HOLE) {
-            parts.sort_by_cached_key(|part| number(part).unwrap_or(u32::MAX));
+            let mut numbered: Vec<_> =
+                parts.drain(..).map(|part| (number(&part).unwrap_or(u32::MAX), part)).collect();
+            sorting::sort_by_key(&mut numbered, |part| part.0);
+            parts.extend(numbered.into_iter().map(|part| part.1));
         }
         let needs_brackets =
             is_operand && (parts.len() > 1 || (&parts[0].count).unsigned_abs() != 1_u8.into());

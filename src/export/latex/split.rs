@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::drawing::figure::{Figure, Node};
 use crate::interrupt;
 use crate::limits::Stop;
+use crate::sorting;
 use crate::term::Term;
 
 pub const MOST_PREMISES: usize = 6;
@@ -103,7 +104,9 @@ pub fn layout(
         interrupt::poll()?;
         let is_crowded = node.children.len() > MOST_PREMISES;
         let mut children = node.children.clone();
-        children.sort_by_key(|&child| std::cmp::Reverse(extents[child].width - own[child]));
+        sorting::sort_by_key(&mut children, |&child| {
+            std::cmp::Reverse(extents[child].width - own[child])
+        });
         for child in children {
             let is_leaf = nodes[child].children.is_empty() && nodes[child].context.is_none();
             let is_large = || {

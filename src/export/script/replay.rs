@@ -11,6 +11,7 @@ use crate::kernel::trace::Offer;
 use crate::kernel::{Derivation, Rule};
 use crate::limits::Stop;
 use crate::session::{Current, Members, Move, Owner, State};
+use crate::sorting;
 use crate::syntax::role;
 use crate::term::{Context, Store, Symbol, Term};
 
@@ -136,7 +137,9 @@ pub fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
                 let mut labels: Vec<_> =
                     gamma.labels().filter(|(_, member)| member.term == *term).collect();
                 // The label that it is shown with has to come first.
-                labels.sort_by_key(|(label, member)| member.label.as_ref() != Some(label));
+                sorting::sort_by_key(&mut labels, |(label, member)| {
+                    member.label.as_ref() != Some(label)
+                });
                 let labels: String = labels.iter().map(|(label, _)| format!(" {label}:")).collect();
                 // A proof with a Γ of its own numbers its members by itself.
                 let number = gamma.find(*term).filter(|_| state.own_gamma.is_none());

@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::{Kind, TermEntry, Text, VERSION};
 use crate::interrupt;
 use crate::limits::{self, Stop};
+use crate::sorting;
 use crate::syntax::declaration;
 use crate::syntax::print::spelling;
 use crate::term::{Count, Store, Summand, Symbol, Term, TermMap};
@@ -114,7 +115,7 @@ impl<'a> TermTable<'a> {
     /// Horner's rule, so that n parts of degrees up to n take n entries, not n².
     fn sum(&mut self, operator: Symbol, mut parts: Vec<Summand<u32>>) -> Result<u32, Stop> {
         let algebra = self.store.signature.algebra(operator);
-        parts.sort_by_key(|part| std::cmp::Reverse(part.degree));
+        sorting::sort_by_key(&mut parts, |part| std::cmp::Reverse(part.degree));
         let mut higher: Option<(u32, u32)> = None;
         for level in parts.chunk_by(|a, b| a.degree == b.degree) {
             let mut operands: Vec<(u32, Count)> =

@@ -5,6 +5,7 @@ use dashu_int::ops::RemEuclid;
 use crate::kernel::refutation::{Depths, Row, Tally};
 use crate::limits::Stop;
 use crate::search::Prover;
+use crate::sorting;
 use crate::term::{AlgebraKind, Count, Store, Summand, Symbol, Term};
 use crate::theory::{Balanced, Echelon};
 
@@ -26,7 +27,7 @@ impl Invariant {
         let mut weights: Vec<_> =
             atoms.iter().copied().zip(tally.weights.iter().cloned()).collect();
         weights.retain(|(_, weight)| !weight.is_zero());
-        weights.sort_by_key(|weight| weight.0);
+        sorting::sort_by_key(&mut weights, |weight| weight.0);
         Self { operator, weights, modulus: tally.modulus.clone(), depths: tally.depths }
     }
 

@@ -7,6 +7,7 @@ use super::complete_runs;
 use crate::kernel::{Left, RuleName};
 use crate::session::{Owner, Session};
 use crate::shell::Source;
+use crate::sorting;
 use crate::syntax::catalog::{self, Verb};
 use crate::syntax::directive::{self, LATEX_OPTIONS};
 use crate::syntax::lexer::is_word_char;
@@ -188,6 +189,6 @@ fn paths(typed: &str) -> Vec<Pair> {
             .then(|| Pair { replacement: format!("{folder}{name}"), display: name })
     };
     let mut pairs: Vec<Pair> = entries.into_iter().flatten().flatten().filter_map(pair).collect();
-    pairs.sort_by(|a, b| a.display.cmp(&b.display));
+    sorting::sort_by(&mut pairs, |a, b| a.display.cmp(&b.display));
     pairs
 }

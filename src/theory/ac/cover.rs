@@ -11,6 +11,7 @@ use dashu_int::ops::Gcd;
 
 use crate::interrupt;
 use crate::limits::Stop;
+use crate::sorting;
 use crate::term::Count;
 
 /// How many of each atom one piece supplies.
@@ -76,7 +77,9 @@ impl<'a> Search<'a> {
     fn new(need: &[Count], pieces: &'a [Piece]) -> Self {
         let mut suppliers = vec![Vec::new(); need.len()];
         let mut longest_first: Vec<usize> = (0..pieces.len()).collect();
-        longest_first.sort_by_key(|&piece| Reverse((pieces[piece].len(), &pieces[piece][0].1)));
+        sorting::sort_by_key(&mut longest_first, |&piece| {
+            Reverse((pieces[piece].len(), &pieces[piece][0].1))
+        });
         for piece in longest_first {
             pieces[piece].iter().for_each(|(atom, count)| suppliers[*atom].push((piece, count)));
         }
@@ -117,7 +120,7 @@ impl<'a> Search<'a> {
             }
             components.extend((!component.is_empty()).then_some(component));
         }
-        components.sort_by_key(Vec::len);
+        sorting::sort_by_key(&mut components, Vec::len);
         components
     }
 

@@ -14,6 +14,7 @@ use super::linear::Linear;
 use super::{Solver, Supply};
 use crate::interrupt;
 use crate::limits::{self, Stop};
+use crate::sorting;
 use crate::term::{Context, Count, Store, Summand, Symbol, Term};
 use crate::trail::{Backtrack, Head, Keyed, Lists, Trail, Undo};
 use cover::{Outcome, Piece};
@@ -133,7 +134,7 @@ impl Ac {
 fn holes(terms: &[Term], counts: Vec<Count>) -> Vec<Summand> {
     let used = terms.iter().zip(counts).filter(|(_, count)| !count.is_zero());
     let mut holes: Vec<_> = used.map(|(&atom, count)| Summand { atom, degree: 0, count }).collect();
-    holes.sort_by_key(|hole| hole.atom);
+    sorting::sort_by_key(&mut holes, |hole| hole.atom);
     holes
 }
 

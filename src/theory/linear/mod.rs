@@ -24,6 +24,7 @@ use rustc_hash::FxBuildHasher;
 use super::{IsSpent, Solver, Supply};
 use crate::kernel::refutation::Growth;
 use crate::limits::Stop;
+use crate::sorting;
 use crate::term::{Context, Store, Summand, Symbol, Term};
 use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 use basis::{Basis, Entry, Row};
@@ -143,7 +144,7 @@ impl<R: Ring> Linear<R> {
             self.insert_planned(planned, first_rank)?;
         }
         // Low and short rows first: they make the shortest contexts.
-        single.sort_by_key(|row| (row.degree(), row.entries.len()));
+        sorting::sort_by_key(&mut single, |row| (row.degree(), row.entries.len()));
         for row in single {
             self.basis.insert(row)?;
             self.wake_for_news();

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::basis::Row;
 use super::ring::Ring;
+use crate::sorting;
 
 pub struct Plan {
     /// Each row with the position of its lead, in order of rank.
@@ -114,7 +115,7 @@ impl<'a, R: Ring> Matrix<'a, R> {
             (0..widths.len()).rev().filter(|&row| widths[row] == 1).collect();
         let mut by_height: Vec<usize> =
             (0..is_open.len()).filter(|&c| self.heights[c] > 0).collect();
-        by_height.sort_by_key(|&column| self.heights[column]);
+        sorting::sort_by_key(&mut by_height, |&column| self.heights[column]);
         loop {
             let column = if let Some(row) = ready.pop() {
                 let lead = self.unit_lead(row, |column| is_open[column]);

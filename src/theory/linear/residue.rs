@@ -6,6 +6,7 @@
 use super::ledger::{Multiple, Record, RecordId};
 use super::{Linear, Target};
 use crate::limits::Stop;
+use crate::sorting;
 use crate::term::{Count, Store, Summand, Term};
 
 /// A term whose class is followed as more terms are held.
@@ -46,7 +47,7 @@ impl Linear<Count> {
             .iter()
             .map(|entry| (entry.column, entry.factor.clone()))
             .collect();
-        class.sort_unstable_by_key(|entry| entry.0);
+        sorting::sort_by_key(&mut class, |entry| entry.0);
         class
     }
 
