@@ -147,7 +147,10 @@ impl Rule {
     #[inline]
     fn shape(&self, store: &mut Store, goal: Term) -> Option<Premises> {
         let proves = |goal| Premise { adds: SmallVec::new(), goal };
-        let adds = |terms: &[Term]| Premise { adds: SmallVec::from_slice(terms), goal };
+        let adds = |terms: &[Term]| {
+            let adds = SmallVec::from_buf_and_len([terms[0], terms[terms.len() - 1]], terms.len());
+            Premise { adds, goal }
+        };
         Some(match *self {
             Self::Id(_) | Self::Open => smallvec![],
             // Γ ⊢ M and Γ ⊢ N over Γ ⊢ f(M, N)
@@ -161,17 +164,17 @@ impl Rule {
             // Γ ⊢ K and Γ, M, K ⊢ T over Γ ⊢ T, for enc(M, K) or blind(M, K)
             Self::Left(rule @ (Left::Enc | Left::Blind1), term) => {
                 let [message, key] = store.binary(term, rule.constructor())?;
-                smallvec![proves(key), adds(&[message, key])]
+                [proves(key), adds(&[message, key])].into()
             }
             // Γ ⊢ R and Γ, sign(M, K), R ⊢ T over Γ ⊢ T, for sign(blind(M, R), K)
             Self::Left(Left::Blind2, term) => {
                 let [message, factor, key] = store.signed_blind(term)?;
                 let signed = store.construct(Symbol::SIGN, &[message, key]);
-                smallvec![proves(factor), adds(&[signed, factor])]
+                [proves(factor), adds(&[signed, factor])].into()
             }
             // Γ ⊢ A and Γ, A ⊢ T over Γ ⊢ T
             Self::Gs(term) | Self::Cs(term) | Self::Cut(term) => {
-                smallvec![proves(term), adds(&[term])]
+                [proves(term), adds(&[term])].into()
             }
         })
     }

@@ -19,6 +19,9 @@ use crate::limits::{self, Stop};
 use crate::term::{Context, Store, Symbol, Term};
 use crate::theory::{Reach, SharedParts, Supply, Theories};
 
+/// If one in so many known terms is needed, picking them out is faster than sorting them.
+const DENSE_SLICE: usize = 8;
+
 /// How a step uses a term.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Use {
@@ -268,15 +271,23 @@ impl Slice<'_> {
         })
     }
 
+    fn times_in_order(&self) -> Vec<u32> {
+        let known = self.saturation.known().len();
+        if known > DENSE_SLICE * self.needed.len() {
+            let mut times: Vec<u32> = self.needed.iter().map(|needed| needed.time).collect();
+            times.sort_unstable();
+            return times;
+        }
+        (1..=known as u32).filter(|&time| self.position_at(time).is_some()).collect()
+    }
+
     /// The left rules in order, and whether two of them give the same needed term.
     fn linear_steps(&mut self, store: &Store, goal: Term) -> Result<(Vec<LinearStep>, bool), Stop> {
-        let mut order: Vec<(u32, u32)> =
-            self.needed.iter().zip(0..).map(|(n, at)| (n.time, at)).collect();
-        order.sort_unstable();
-        let (mut steps, mut has_repeats) = (Vec::new(), false);
-        for (time, position) in order {
+        let order = self.times_in_order();
+        let (mut steps, mut has_repeats) = (Vec::with_capacity(order.len()), false);
+        for time in order {
             interrupt::poll()?;
-            let position = position as usize;
+            let position = self.positions[time as usize] as usize;
             let Needed { term, is_member: false, .. } = self.needed[position] else { continue };
             if let Some((_, Origin::Opened { rule, principal, key, key_time })) =
                 self.saturation.learned_at(time)

@@ -53,6 +53,8 @@ impl Session {
                 state.abbreviations.value(name),
                 state.gamma.index_of(name),
                 used.get(name),
+                self.resolver.usage.mentions.get(name),
+                state.store.head(name),
             ));
         }
     }

@@ -99,6 +99,9 @@ impl Session {
     /// Looks over `expr`, which is written at `node`.
     #[inline]
     pub(super) fn inspect(&mut self, statement: &Statement, node: &Node, expr: &Expr) {
+        if self.state.store.signature.declarations().is_empty() {
+            return;
+        }
         match expr {
             Expr::Apply(Symbol::ENC, args) => {
                 let key = self.head_of(args[1]);

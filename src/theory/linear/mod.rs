@@ -160,6 +160,10 @@ impl<R: Ring> Linear<R> {
         };
         for (row, lead) in plan.pivots {
             self.basis.install(take(row), lead, false, &mut Vec::new());
+            // In a first batch nothing waits, and coming back to each pivot would miss the cache.
+            if self.watches.is_empty() {
+                self.basis.news.clear();
+            }
         }
         let mut core = plan.core.into_iter().map(take);
         while let Some(row) = core.next() {
