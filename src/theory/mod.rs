@@ -124,6 +124,8 @@ pub struct Theories {
     status: Marks<Status>,
     /// Atoms that may lead somewhere: they have parts, or they link two theories.
     pub bridges: Vec<Term>,
+    /// What one solver has just reported.
+    found: Vec<Term>,
 }
 
 impl Theories {
@@ -143,7 +145,8 @@ impl Theories {
             solvers.push((Theory::Sum(operator), solver));
         }
         solvers.push((Theory::Rewriting, Box::new(rewriting::Rewriting::new(store, reach))));
-        Self { solvers, reach, has_constructors, status: Marks::default(), bridges: Vec::new() }
+        let (status, bridges, found) = Default::default();
+        Self { solvers, reach, has_constructors, status, bridges, found }
     }
 
     fn slot(&self, theory: Theory) -> usize {
@@ -222,10 +225,11 @@ impl Theories {
 
     /// The wanted terms that have come within reach, each with the theory that reaches it.
     pub fn settle(&mut self, store: &mut Store) -> Result<Vec<(Term, Theory)>, Stop> {
-        let (mut all, mut found) = (Vec::new(), Vec::new());
+        let mut all = Vec::new();
         for (theory, solver) in &mut self.solvers {
-            solver.settle(store, &mut found)?;
-            all.extend(found.drain(..).map(|term| (term, *theory)));
+            self.found.clear();
+            solver.settle(store, &mut self.found)?;
+            self.found.iter().for_each(|&term| all.push((term, *theory)));
         }
         Ok(all)
     }

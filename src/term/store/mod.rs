@@ -82,6 +82,8 @@ pub struct Store {
     weights: Vec<Weight>,
     large_counts: Vec<Count>,
     large_words: usize,
+    /// Room to put the next sum together in.
+    spare_parts: Vec<Summand>,
     /// Until there is a variable, making a term need not look at its arguments.
     has_variables: bool,
     /// The normal forms of redexes met inside right sides, under this edition of the rules.

@@ -8,6 +8,8 @@ use dashu_int::ops::BitTest;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
+const SPARE_PARTS: usize = 64;
+
 /// `count` copies of `atom` under `degree` applications of the homomorphism.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Summand<A = Term> {
@@ -81,7 +83,8 @@ impl Store {
 
     /// The normal form of a sum. Operands that are sums of the same operator merge into it.
     pub fn sum(&mut self, operator: Symbol, operands: &[Summand]) -> Result<Term, Stop> {
-        let mut parts = Vec::with_capacity(operands.len() + 4);
+        let mut parts = std::mem::take(&mut self.spare_parts);
+        parts.clear();
         for operand in operands {
             for part in self.summands(operator, operand.atom) {
                 let degree = part.degree.checked_add(operand.degree).ok_or(Stop::Degree)?;
@@ -107,7 +110,11 @@ impl Store {
             parts.iter_mut().for_each(|part| part.count = u8::from(part.count.bit(0)).into());
         }
         parts.retain(|part| !part.count.is_zero());
-        self.construct_sum(operator, &parts)
+        let sum = self.construct_sum(operator, &parts);
+        if parts.capacity() <= SPARE_PARTS {
+            self.spare_parts = parts;
+        }
+        sum
     }
 
     /// The normal form of `base ^ exponent`: its base is no power, and its exponent is not 1.

@@ -13,7 +13,7 @@
 
 use std::rc::Rc;
 
-use super::ledger::{Ledger, Multiple, Record, RecordId};
+use super::ledger::{Ledger, Multiple, Multiples, Record, RecordId};
 use super::queue::Queue;
 use super::ring::Ring;
 use crate::interrupt;
@@ -63,7 +63,7 @@ struct Column<R> {
 /// vector = `rest` + the sum of `used`
 pub struct Reduction<R> {
     pub rest: Vec<Entry<R>>,
-    pub used: Vec<Multiple<R>>,
+    pub used: Multiples<R>,
     /// The additions that it took.
     effort: usize,
     /// The ranks of the used pivots that may be filled in.
@@ -163,7 +163,7 @@ impl<R: Ring> Basis<R> {
         let Self { columns, queue, .. } = self;
         let rank = |column| columns.at(column).rank;
         let mut result =
-            Reduction { rest: Vec::new(), used: Vec::new(), effort: 0, fillable: Vec::new() };
+            Reduction { rest: Vec::new(), used: Multiples::new(), effort: 0, fillable: Vec::new() };
         let mut held = 0;
         queue.reset(columns.len());
         vector.iter().for_each(|entry| queue.push(entry.clone(), rank));
@@ -194,6 +194,10 @@ impl<R: Ring> Basis<R> {
                 }
             }
             if !factor.is_zero() {
+                // The rest is mostly kept as it is, and is seldom longer than this.
+                if result.rest.is_empty() {
+                    result.rest.reserve_exact(1 + queue.len());
+                }
                 result.rest.push(Entry { column, degree, factor });
             }
         }
@@ -208,7 +212,7 @@ impl<R: Ring> Basis<R> {
         }
         used.iter_mut().for_each(|part| part.factor = part.factor.clone().negated());
         used.push(Multiple::once(record));
-        let record = self.ledger.record(Record::Sum(used.into()), weight(&entries))?;
+        let record = self.ledger.record(Record::Sum(used), weight(&entries))?;
         Ok(Row { entries, record })
     }
 

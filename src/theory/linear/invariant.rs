@@ -67,7 +67,7 @@ impl Balanced<'_> {
         };
         let mut basis = Basis::<R>::new();
         (0..self.atoms).for_each(|_| _ = basis.add_column());
-        let record = basis.ledger.record(Record::Sum(Box::default()), 0)?;
+        let record = basis.ledger.record(Record::Sum(Default::default()), 0)?;
         for row in self.rows.iter().rev() {
             let mut degrees = vec![0];
             degrees.extend(

@@ -36,9 +36,11 @@ impl<R: Ring> Multiple<R> {
     }
 }
 
+pub type Multiples<R> = smallvec::SmallVec<[Multiple<R>; 2]>;
+
 pub enum Record<R> {
     Held(Term),
-    Sum(Box<[Multiple<R>]>),
+    Sum(Multiples<R>),
     /// Pivots of degree 0 with unit leads, in order of rank.
     Block(Vec<Rc<Pivot<R>>>),
     /// A row, less the multiples of a block's pivots that clear their columns.

@@ -126,6 +126,14 @@ impl<R: Ring> Linear<R> {
 
     fn insert_new_rows(&mut self) -> Result<(), Stop> {
         let first_rank = self.basis.ranks();
+        if self.new_rows.len() == 1
+            && let Some((term, entries)) = self.new_rows.pop()
+        {
+            let record = self.basis.ledger.record(Record::Held(term), entries.len())?;
+            self.basis.insert(Row { entries, record })?;
+            self.wake_for_news();
+            return self.basis.shorten_from(first_rank);
+        }
         let is_batch = self.new_rows.len() >= PLANNED_BATCH;
         let (mut planned, mut single) = (Vec::new(), Vec::new());
         for (term, entries) in std::mem::take(&mut self.new_rows) {
@@ -215,11 +223,11 @@ impl<R: Ring> Linear<R> {
         let basis::Reduction { rest, mut used, .. } = self.basis.reduce(rest)?;
         let latest = used.iter().map(|part| part.record).max();
         if latest.is_some() {
-            used.extend(reached.map(Multiple::once));
+            reached.into_iter().for_each(|earlier| used.push(Multiple::once(earlier)));
             if let ([only], [], false) = (&used[..], &rest[..], is_residue) {
                 self.basis.ledger.identify(term, only);
             }
-            reached = Some(self.basis.ledger.record(Record::Sum(used.into()), 0)?);
+            reached = Some(self.basis.ledger.record(Record::Sum(used), 0)?);
         }
         if is_residue {
             self.moved.push(Residue(index));
@@ -297,13 +305,18 @@ impl<R: Ring> Solver for Linear<R> {
         if !self.new_rows.is_empty() {
             self.insert_new_rows()?;
         }
+        if self.woken.is_empty() {
+            return Ok(());
+        }
         let mut reached = smallvec::SmallVec::<[_; 4]>::new();
         while let Some(target) = self.woken.pop() {
-            reached.extend(self.advance(target)?.map(|latest| (latest, target)));
+            if let Some(latest) = self.advance(target)? {
+                reached.push((latest, target));
+            }
         }
         // In this order a context can use the terms that were found on the way to it.
         reached.sort_unstable();
-        found.extend(reached.into_iter().map(|(_, target)| self.targets.at(target).term));
+        found.extend(reached.iter().map(|&(_, target)| self.targets.at(target).term));
         Ok(())
     }
 
