@@ -40,7 +40,8 @@ struct Needed {
     uses: u32,
     first_use: (u32, Use),
     must_be_member: bool,
-    is_guarded: bool,
+    /// Whether a left rule gives it, or else `gs` may add it.
+    can_be_member: bool,
     /// Its derivation by right rules and `id`, until a step adds it to Γ.
     proof: Option<Derivation>,
     is_member: bool,
@@ -103,7 +104,10 @@ fn sliced(
         cut_where_not_analytic(store, gamma, &mut steps, goal);
     }
     for (rule, side) in steps.into_iter().rev() {
-        derivation = Derivation::new(rule, side.into_iter().chain([derivation]));
+        derivation = match side {
+            Some(side) => Derivation::new(rule, [side, derivation]),
+            None => Derivation::new(rule, [derivation]),
+        };
     }
     Ok(derivation)
 }
@@ -157,7 +161,7 @@ impl Slice<'_> {
                 uses: 0,
                 first_use: (when, how),
                 must_be_member: false,
-                is_guarded: false,
+                can_be_member: false,
                 proof: None,
                 is_member: false,
             });
@@ -181,7 +185,8 @@ impl Slice<'_> {
         loop {
             interrupt::poll()?;
             if let Some(&Needed { term, time, .. }) = self.needed.get(next) {
-                match self.saturation.learned_at(time).map(|(_, origin)| origin) {
+                let origin = self.saturation.learned_at(time).map(|(_, origin)| origin);
+                match origin {
                     Some(Origin::Opened { rule, principal, key, key_time }) => {
                         self.need(principal, time, Use::Member);
                         if let Some(key) = key.filter(|&key| !self.gamma.contains(key)) {
@@ -198,7 +203,8 @@ impl Slice<'_> {
                     }
                     _ => unsolved.push(Reverse((time, next))),
                 }
-                self.needed[next].is_guarded = store.is_guarded(term);
+                self.needed[next].can_be_member =
+                    matches!(origin, Some(Origin::Opened { .. })) || store.is_guarded(term);
                 next += 1;
             } else if let Some(Reverse((time, position))) = unsolved.pop() {
                 let context = self.context(store, self.needed[position].term, time, &mut parts)?;
@@ -253,7 +259,7 @@ impl Slice<'_> {
                 return Some(0);
             }
             let needed = &self.needed[self.position(other)?];
-            (needed.must_be_member || needed.is_guarded).then_some(needed.time)
+            (needed.must_be_member || needed.can_be_member).then_some(needed.time)
         };
         self.saturation.theories.witness(store, theory, term, &mut Supply { since, now, parts })
     }
@@ -314,7 +320,7 @@ impl Slice<'_> {
                 self.needed[position].proof = Some(Derivation::new(Rule::Right(rule), parts));
             }
             let needed = &mut self.needed[position];
-            let is_guarded = needed.is_guarded;
+            let is_guarded = needed.can_be_member;
             let is_worth_adding = needed.must_be_member || (needed.uses > 1 && is_guarded);
             if is_worth_adding && needed.first_use.1 != Use::Key && term != goal {
                 let rule = if is_guarded { Rule::Gs(term) } else { Rule::Cs(term) };
