@@ -144,7 +144,7 @@ impl Rule {
     }
 
     /// What each rule's premises look like. Γ itself is implicit: a premise lists what it adds.
-    #[inline]
+    #[inline(always)]
     fn shape(&self, store: &mut Store, goal: Term) -> Option<Premises> {
         let proves = |goal| Premise { adds: SmallVec::new(), goal };
         let adds = |terms: &[Term]| {
@@ -219,7 +219,7 @@ pub fn premises(
     premises_with(store, gamma, goal, rule, &mut Filled::default())
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn premises_with(
     store: &mut Store,
     gamma: &mut Gamma,

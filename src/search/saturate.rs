@@ -57,6 +57,7 @@ pub struct Saturation {
 }
 
 /// What a left rule needs besides its principal term: a left premise, or for `sign_L` a member.
+#[inline]
 pub fn key_for(store: &mut Store, rule: Left, principal: Term) -> Option<Term> {
     let args = store.args(principal);
     match rule {

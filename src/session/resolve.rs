@@ -48,13 +48,12 @@ impl Session {
     /// In a tight loop the waits for memory overlap, where one command at a time they add up.
     pub fn anticipate<'a>(&self, words: impl Iterator<Item = &'a str>) {
         let (state, used) = (&self.state, &self.resolver.used_names);
-        for name in state.store.find_names(words) {
+        for name in state.store.likely_names(words) {
             std::hint::black_box((
                 state.abbreviations.value(name),
                 state.gamma.index_of(name),
                 used.get(name),
-                self.resolver.usage.mentions.get(name),
-                state.store.head(name),
+                state.store.first_parent(name).map(|parent| state.store.head(parent)),
             ));
         }
     }
@@ -160,7 +159,7 @@ impl Session {
                 }
                 Some(word) if self.state.store.signature.meaning(&word).is_none() => {
                     let name = self.name(&word, true);
-                    self.push(Expr::Term(name))
+                    self.resolver.exprs.push_term(name)
                 }
                 _ => self.resolve_compound(statement, node, owner)?,
             };
@@ -189,8 +188,11 @@ impl Session {
         node: &Node,
         owner: Owner,
     ) -> Result<ExprId, Error> {
-        let mut args: SmallVec<[ExprId; 4]> = SmallVec::new();
-        node.args.iter().for_each(|&arg| args.push(self.resolver.ids[arg as usize]));
+        let id = |&arg: &NodeId| self.resolver.ids[arg as usize];
+        let mut args: SmallVec<[ExprId; 4]> = match &node.args[..] {
+            [first, second] => SmallVec::from_buf_and_len([id(first), id(second), 0, 0], 2),
+            args => args.iter().map(id).collect(),
+        };
         let after_sigil = Span { start: node.span.start + 1, ..node.span };
         let signature = &self.state.store.signature;
         let operator_at = |operator, at| {

@@ -9,7 +9,7 @@ use crate::syntax::{Batch, Ending};
 
 /// Less text than this is parsed too quickly for anyone to notice a gain.
 const LONG_TEXT: usize = 1 << 20;
-const BATCHES_AHEAD: usize = 16;
+const BATCHES_AHEAD: usize = 6;
 const NEAR: [usize; 2] = [128, 1024];
 
 pub fn batches<'scope>(

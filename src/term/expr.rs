@@ -74,6 +74,14 @@ impl Exprs {
         self.exprs.len() as ExprId - 1
     }
 
+    /// The same for a term, which is most of what is written.
+    #[inline]
+    pub fn push_term(&mut self, term: Term) -> ExprId {
+        self.exprs.extend(std::iter::once_with(|| Expr::Term(term)));
+        self.values.push(Some(term));
+        self.exprs.len() as ExprId - 1
+    }
+
     /// `head(args)`, if all the arguments have their values.
     fn applied(
         &self,

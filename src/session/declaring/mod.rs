@@ -245,6 +245,6 @@ impl Session {
             None => {}
         }
         self.change(Change::Abbreviation(Some((name, value))));
-        Ok(Outcome::Abbreviated { name, value })
+        Ok(if self.is_terse { Outcome::Silent } else { Outcome::Abbreviated { name, value } })
     }
 }

@@ -43,8 +43,10 @@ pub struct Usage {
 impl Usage {
     #[inline]
     pub fn note(&mut self, name: Term, word: &str, is_bare: bool) {
-        let mention = self.mentions.entry(name);
-        *mention = self.current.max(*mention);
+        // A store alone does not wait for memory, and most names are in assumptions.
+        if self.current == Mention::Assumed || self.current > self.mentions.get(name) {
+            self.mentions.set(name, self.current);
+        }
         if word.as_bytes().first().is_some_and(u8::is_ascii_digit) && is_bare {
             self.note_numeral(word);
         }

@@ -105,7 +105,7 @@ impl Store {
     }
 
     /// The immediate subterms. For a sum they are its atoms.
-    #[inline]
+    #[inline(always)]
     pub fn args(&self, term: Term) -> &[Term] {
         match &self.nodes[term.index()] {
             Node::Name { .. } => &[],
@@ -145,6 +145,7 @@ impl Store {
     }
 
     /// Whether `term` is a name or is headed by a constructor.
+    #[inline]
     pub fn is_guarded(&self, term: Term) -> bool {
         self.theory(term).is_none()
     }
@@ -240,6 +241,12 @@ impl Store {
 
     fn application_hash(head: Symbol, args: &[Term]) -> u32 {
         FxBuildHasher.hash_one((head, args)) as u32
+    }
+
+    /// The application that a look-up of one over `term` tries first.
+    #[inline]
+    pub fn first_parent(&self, term: Term) -> Option<Term> {
+        self.first_parents.get(term)
     }
 
     /// `head(args)`, if the store has it.

@@ -50,15 +50,15 @@ impl Store {
         self.names.find(NameSlot::hash(key), is_it).map(|slot| slot.term)
     }
 
-    /// The names among `words` that the store has.
-    pub fn find_names<'a>(&self, words: impl Iterator<Item = &'a str>) -> Vec<Term> {
-        // With the keys made first, nothing stands between one look-up and the next.
-        let mut keys = Vec::new();
-        words.for_each(|word| keys.push((word, NameSlot::key(word))));
-        let mut names = Vec::with_capacity(keys.len());
-        for (word, key) in keys {
-            if let Some(name) = self.find_keyed(word, key) {
-                names.push(name);
+    /// Mostly the names among `words` that the store has. No key is compared, so that no look-up has
+    /// to wait for the one before it.
+    pub fn likely_names<'a>(&self, words: impl Iterator<Item = &'a str>) -> Vec<Term> {
+        let mut hashes = Vec::new();
+        words.for_each(|word| hashes.push(NameSlot::hash(NameSlot::key(word))));
+        let mut names = Vec::with_capacity(hashes.len());
+        for hash in hashes {
+            if let Some(slot) = self.names.find(hash, |_| true) {
+                names.push(slot.term);
             }
         }
         names

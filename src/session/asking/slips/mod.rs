@@ -175,7 +175,8 @@ impl Session {
             return Vec::new();
         }
         let (store, prover) = question.prover(&mut self.state);
-        let mut names = store.find_names(self.resolver.usage.numerals.iter().map(String::as_str));
+        let numerals = self.resolver.usage.numerals.iter();
+        let mut names: Vec<Term> = numerals.filter_map(|word| store.find_name(word)).collect();
         names.retain(|&name| {
             !prover.gamma.contains(name)
                 && prover.gamma.has_subterm(store, Some(question.goal), name)
