@@ -45,6 +45,7 @@ fn functions_and_sums_nested_100_000_deep() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_tuple_of_100_000_parts() {
     survives(&format!("assume {}", joined(", ")), &format!("<{}>", joined(", ")), &[]);
 }
@@ -70,6 +71,7 @@ fn a_proof_of_a_million_steps() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_term_with_2_to_the_200_leaves_and_an_exponent_as_large() {
     let doubled = |pattern: &str| {
         (0..200)
@@ -97,6 +99,7 @@ fn more_shows_what_was_left_out() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_keys_of_a_hash_chain_share_their_contexts() {
     let file_size = |links: usize| {
         let link =

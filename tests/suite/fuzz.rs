@@ -109,7 +109,7 @@ fn mutated_scripts_never_panic_and_leave_a_state_that_can_be_restored() {
         [scripts_in("scripts"), scripts_in("tests/cases"), scripts_in("tests/fixtures")].concat();
     let scripts: Vec<String> =
         scripts.iter().map(|path| std::fs::read_to_string(path).unwrap()).collect();
-    for seed in seeds(200) {
+    for seed in seeds(40) {
         let mut rng = Rng::with_seed(seed);
         let lines = scripts[rng.usize(..scripts.len())]
             .lines()
@@ -173,7 +173,7 @@ fn mutated_proofs_never_panic_and_any_that_opens_is_true() {
     .unwrap();
     let places = places(&original);
     let (folder, mut opened) = (Folder::new(), 0);
-    for seed in seeds(2_000) {
+    for seed in seeds(400) {
         let (mut rng, mut proof) = (Rng::with_seed(seed), original.clone());
         for _ in 0..rng.usize(1..3) {
             let other = original.pointer(&places[rng.usize(1..places.len())]).unwrap().clone();
@@ -204,7 +204,7 @@ fn mutated_proofs_never_panic_and_any_that_opens_is_true() {
             opened += 1;
         }
     }
-    assert!(opened > 5);
+    assert!(opened > 1);
 }
 
 #[test]

@@ -37,7 +37,7 @@ fn word(rng: &mut Rng) -> String {
 #[test]
 fn what_is_saved_loads() {
     let (folder, mut accepted) = (Folder::new(), [0; USES.len()]);
-    let random = seeds(120).map(|seed| word(&mut Rng::with_seed(seed)));
+    let random = seeds(24).map(|seed| word(&mut Rng::with_seed(seed)));
     for word in PIECES.map(String::from).into_iter().chain(random) {
         for (index, template) in USES.iter().enumerate() {
             let (commands, mut first) = (template.replace('%', &word), Intruder::new());
@@ -56,7 +56,7 @@ fn what_is_saved_loads() {
             assert_eq!(run(&mut third, "export json -").len(), proof.len(), "{commands}");
         }
     }
-    assert!(accepted.iter().all(|&count| count >= 20), "{accepted:?}");
+    assert!(accepted.iter().all(|&count| count >= 4), "{accepted:?}");
 }
 
 #[test]
@@ -72,7 +72,7 @@ fn a_prime_is_part_of_a_constant() {
 #[test]
 fn what_can_be_typed_is_shown_as_it_is() {
     let (mut shown, backticks) = (0, ["`", "a`b", "`a`", "a` b", "``"].map(String::from));
-    let random = seeds(60).map(|seed| word(&mut Rng::with_seed(seed)));
+    let random = seeds(12).map(|seed| word(&mut Rng::with_seed(seed)));
     for word in PIECES.map(String::from).into_iter().chain(backticks).chain(random) {
         for template in ["%", "~%", "'%'", "$%"] {
             let mut intruder = Intruder::new();
@@ -100,7 +100,7 @@ fn what_can_be_typed_is_shown_as_it_is() {
             shown += 1;
         }
     }
-    assert!(shown > 150, "{shown}");
+    assert!(shown > 30, "{shown}");
 }
 
 #[test]

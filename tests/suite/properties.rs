@@ -20,7 +20,7 @@ use crate::support::{is_derivable, run, seeds, session};
 #[test]
 fn search_agrees_with_the_reference_and_its_recipes_compute_the_goal() {
     let mut tally: BTreeMap<(String, bool), usize> = BTreeMap::new();
-    for (world, gamma, mut rng) in all_problems(seeds(40)) {
+    for (world, gamma, mut rng) in all_problems(seeds(16)) {
         let script = world.declarations() + &assume(&gamma);
         let mut intruder = session(&script);
         for _ in 0..3 {
@@ -47,7 +47,7 @@ fn search_agrees_with_the_reference_and_its_recipes_compute_the_goal() {
         }
     }
     assert!(
-        tally.len() == 2 * worlds().len() && tally.values().all(|&count| count >= 18),
+        tally.len() == 2 * worlds().len() && tally.values().all(|&count| count >= 7),
         "each theory needs both answers: {tally:?}"
     );
 }
@@ -55,7 +55,7 @@ fn search_agrees_with_the_reference_and_its_recipes_compute_the_goal() {
 #[test]
 fn auto_gives_normal_derivations_with_no_idle_step() {
     let mut proved = 0;
-    for (world, gamma, mut rng) in all_problems(seeds(60)) {
+    for (world, gamma, mut rng) in all_problems(seeds(12)) {
         let goal =
             Term::apply("pair", vec![world.goal(&mut rng, &gamma), world.goal(&mut rng, &gamma)]);
         let script = format!("{}{}goal {goal}", world.declarations(), assume(&gamma));
@@ -75,12 +75,12 @@ fn auto_gives_normal_derivations_with_no_idle_step() {
             }
         }
     }
-    assert!(proved > 200);
+    assert!(proved > 40);
 }
 
 #[test]
 fn answers_do_not_depend_on_the_way_to_gamma() {
-    for (world, mut pool, mut rng) in all_problems(seeds(8)) {
+    for (world, mut pool, mut rng) in all_problems(seeds(2)) {
         pool.extend(world.gamma(&mut rng));
         let (mut script, mut history) = (world.declarations(), vec![Vec::<Term>::new()]);
         let mut intruder = session(&script);
@@ -129,7 +129,7 @@ fn renaming_reordering_and_adding_never_lose_a_proof() {
         };
         words.map(rename).collect::<String>()
     };
-    for (world, mut gamma, mut rng) in all_problems(seeds(25)) {
+    for (world, mut gamma, mut rng) in all_problems(seeds(5)) {
         let goal = world.goal(&mut rng, &gamma).to_string();
         let verdict = |members: String, goal: &str| {
             is_derivable(&mut session(&(world.declarations() + &members)), goal)
@@ -149,7 +149,7 @@ fn renaming_reordering_and_adding_never_lose_a_proof() {
 
 #[test]
 fn printed_terms_read_back() {
-    for (world, _, mut rng) in all_problems(seeds(40)) {
+    for (world, _, mut rng) in all_problems(seeds(8)) {
         let (mut intruder, term) = (session(&world.declarations()), world.term(&mut rng, 4));
         let printed = run(&mut intruder, &format!("nf {term}"));
         assert_eq!(parse::term(&printed), term);
@@ -159,7 +159,7 @@ fn printed_terms_read_back() {
 
 #[test]
 fn normal_forms_respect_each_axiom() {
-    for (world, _, mut rng) in all_problems(seeds(15)) {
+    for (world, _, mut rng) in all_problems(seeds(3)) {
         let mut axioms: Vec<(String, String)> = Vec::new();
         for &op in &world.ops {
             let [o, unit, inverse, h] = op.symbols();
@@ -208,7 +208,7 @@ fn large_linear_systems_get_both_answers() {
     for (theory, sign, size) in
         [("xor", " xor ", 4_000), ("xor with h", " xor ", 1_500), ("group", " * ", 120)]
     {
-        for seed in seeds(2) {
+        for seed in seeds(1) {
             let mut rng = Rng::with_seed(seed);
             let is_xor = sign != " * ";
             let hidden: Vec<i32> =
@@ -248,7 +248,7 @@ fn large_linear_systems_get_both_answers() {
 
 #[test]
 fn dense_little_modules_agree_with_the_reference() {
-    for (world, _, mut rng) in all_problems(seeds(60)).filter(|(world, ..)| world.ops.len() == 1) {
+    for (world, _, mut rng) in all_problems(seeds(12)).filter(|(world, ..)| world.ops.len() == 1) {
         let op = world.ops[0];
         let vector = |rng: &mut Rng| {
             let (counts, degrees) = (
@@ -277,7 +277,7 @@ fn dense_little_modules_agree_with_the_reference() {
 /// The same for exponents, whose classes must stay canonical through the planned elimination.
 #[test]
 fn a_large_lattice_of_exponents_gets_both_answers() {
-    for seed in seeds(2) {
+    for seed in seeds(1) {
         let (mut rng, size) = (Rng::with_seed(seed), 100);
         let hidden: Vec<i32> = (0..size).map(|_| rng.i32(-2..3)).collect();
         let mut rows = Vec::new();

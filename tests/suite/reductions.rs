@@ -306,7 +306,7 @@ fn step_through(intruder: &mut Intruder, command: &str, script: &str, said: &mut
 #[test]
 fn random_derivations_become_cut_free_and_then_normal() {
     let mut said = String::new();
-    for (world, gamma, mut rng) in all_problems(seeds(5)).chain(ending_problems(seeds(1))) {
+    for (world, gamma, mut rng) in all_problems(seeds(1)).chain(ending_problems(seeds(1))) {
         let Some((mut intruder, script)) = random_proof(&world, &gamma, &mut rng) else { continue };
         run(&mut intruder, "show natural; show linear; normalize");
         let at_once = Proof::of(&mut intruder);

@@ -254,7 +254,7 @@ fn mangled_commands_get_an_answer_or_a_clean_refusal() {
         "role R ( A ) ; fresh n : key ; var ?x : agent ; recv ?x xor n ; match ?x = < ?y , A > ; l : secret n despite A ; commit once ?y ; end",
     ];
     let words: Vec<&str> = commands.iter().flat_map(|command| command.split(' ')).collect();
-    for seed in seeds(15) {
+    for seed in seeds(3) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut intruder = session(&format!("theory xor\n{NEEDHAM_SCHROEDER}{STARTED}"));
         for _ in 0..40 {

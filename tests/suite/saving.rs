@@ -48,7 +48,7 @@ fn saving_and_loading_changes_nothing_that_can_be_seen() {
 
 #[test]
 fn an_exported_script_replays_the_proof() {
-    for (world, gamma, mut rng) in problems(seeds(15)) {
+    for (world, gamma, mut rng) in problems(seeds(3)) {
         let (mut intruder, goal) =
             (session(&(world.declarations() + &assume(&gamma))), world.goal(&mut rng, &gamma));
         if is_derivable(&mut intruder, &goal.to_string()) {

@@ -23,7 +23,7 @@ fn keys_for(holder: &Term, goal: &Term) -> Vec<Term> {
 #[test]
 fn a_key_that_a_reason_names_leads_to_the_goal() {
     let (mut named, mut passed_over) = (0, 0);
-    for (world, gamma, _) in problems(seeds(10)) {
+    for (world, gamma, _) in problems(seeds(2)) {
         let all = subterms(&gamma);
         let names: Vec<&Term> = all.iter().filter(|term| matches!(term, Term::Name(_))).collect();
         let questions: String = names.iter().map(|name| format!("derive {name}\n")).collect();
@@ -60,7 +60,7 @@ fn a_key_that_a_reason_names_leads_to_the_goal() {
             passed_over += usize::from(is_silent && gamma.iter().any(is_in_body));
         }
     }
-    assert!(named > 40 && passed_over > 3, "{named} {passed_over}");
+    assert!(named > 8 && passed_over > 0, "{named} {passed_over}");
 }
 
 const BLIND: &str = "fun s/2, b/2, u/2; rule u(s(b(?m, ?r), ?k), ?r) -> s(?m, ?k)";

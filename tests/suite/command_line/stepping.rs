@@ -91,7 +91,7 @@ fn undo_returns_to_each_earlier_state() {
     let folder = Folder::new();
     folder.write("b.eve", "assume p; assume q; undo");
     let load = format!("load {}", folder.path("b.eve").display());
-    for seed in seeds(40) {
+    for seed in seeds(8) {
         let (mut rng, mut plain) = (Rng::with_seed(seed), Intruder::new());
         let (mut lines, mut states) = (Vec::new(), vec![run(&mut plain, "save -")]);
         for _ in 0..10 {

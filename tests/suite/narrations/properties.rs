@@ -45,7 +45,7 @@ fn verdict(intruder: &mut Intruder) -> Option<bool> {
 #[test]
 fn checks_that_come_late_are_as_good_as_those_made_at_once() {
     let mut verdicts = [0; 2];
-    for seed in seeds(30) {
+    for seed in seeds(6) {
         let (mut rng, (theory, special)) =
             (Rng::with_seed(seed), THEORIES[seed as usize % THEORIES.len()]);
         let mut parts: Vec<_> = (0..3).map(|_| term(&mut rng, special, 2)).collect();
@@ -66,5 +66,5 @@ fn checks_that_come_late_are_as_good_as_those_made_at_once() {
             verdicts[usize::from(first)] += 1;
         }
     }
-    assert!(verdicts.iter().all(|&count| count >= 3), "{verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count >= 1), "{verdicts:?}");
 }

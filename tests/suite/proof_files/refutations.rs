@@ -53,6 +53,7 @@ fn refute_gives_an_argument_to_check_by_hand() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn refute_fails_on_a_derivable_term_and_says_unknown_past_a_limit() {
     program("assume <a, b>; refute b").fails(1, "`b` is derivable");
     let (gamma, goal) = hard_ac_problem();

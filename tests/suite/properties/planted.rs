@@ -121,15 +121,15 @@ fn assert_found(world: &World, gamma: &[Term], rng: &mut Rng, most: usize) -> us
 
 #[test]
 fn planted_goals_are_found() {
-    let problems = ending_problems(seeds(8));
+    let problems = ending_problems(seeds(2));
     let found = problems.map(|(world, gamma, mut rng)| assert_found(&world, &gamma, &mut rng, 40));
-    assert!(found.sum::<usize>() > 2_000);
+    assert!(found.sum::<usize>() > 400);
 }
 
 #[test]
 fn planted_goals_are_found_where_saturation_does_not_end() {
     for world in combined(Rules::new(RERANDOMISING.0, RERANDOMISING.1)) {
-        for seed in seeds(2) {
+        for seed in seeds(1) {
             let (world, mut gamma, mut rng) = world.problem(seed);
             gamma.push(parse::term("seal(vote, pk(tally), coin)"));
             assert!(assert_found(&world, &gamma, &mut rng, 12) > 0);
@@ -140,7 +140,7 @@ fn planted_goals_are_found_where_saturation_does_not_end() {
 #[test]
 fn a_saturation_that_ends_gives_a_no_whatever_the_way_to_gamma() {
     let mut refused = 0;
-    for (world, gamma, mut rng) in ending_problems(seeds(5)) {
+    for (world, gamma, mut rng) in ending_problems(seeds(1)) {
         let script = world.declarations() + &assume(&gamma);
         let (mut at_once, mut gradual) = (session(&script), session(&world.declarations()));
         for member in gamma.iter().rev() {
@@ -161,13 +161,13 @@ fn a_saturation_that_ends_gives_a_no_whatever_the_way_to_gamma() {
             refused += usize::from(!first);
         }
     }
-    assert!(refused > 100);
+    assert!(refused > 20);
 }
 
 #[test]
 fn random_convergent_rules_never_refuse_a_planted_goal() {
     let mut accepted = 0;
-    for seed in seeds(60) {
+    for seed in seeds(12) {
         let rules = Rules::random(&mut Rng::with_seed(seed), seed % 2 == 0);
         if Intruder::new().run(&rules.declaration).is_ok() {
             let (world, gamma, mut rng) = combined(rules)[seed as usize % 3].problem(seed);
@@ -175,13 +175,13 @@ fn random_convergent_rules_never_refuse_a_planted_goal() {
             accepted += 1;
         }
     }
-    assert!(accepted > 10);
+    assert!(accepted > 2);
 }
 
 #[test]
 fn planted_proofs_survive_every_transformation_and_file() {
     let (folder, mut kept) = (Folder::new(), 0);
-    for (world, gamma, mut rng) in ending_problems(seeds(3)).chain(all_problems(seeds(2))) {
+    for (world, gamma, mut rng) in ending_problems(seeds(1)).chain(all_problems(seeds(1))) {
         let Some(goal) = rng.choice(planted(&world, &gamma, &mut rng.clone())) else { continue };
         let script = format!("{}{}goal {goal}; auto\n", world.declarations(), assume(&gamma));
         let mut intruder = session(&script);

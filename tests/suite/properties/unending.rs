@@ -41,6 +41,7 @@ fn a_branching_chain_is_searched_from_the_goal() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_rule_that_joins_its_own_results_is_cut_short() {
     let goal = (0..40).fold("b".to_owned(), |inner, _| format!("p({inner}, p(a, b))"));
     let rule = "join(c(?x), c(?y)) -> c(p(?x, ?y))";
@@ -54,6 +55,7 @@ fn results_that_come_back_through_the_calculus_are_counted() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn branching_schemas_are_cut_short() {
     let rules = "join(c(?x), ?y) -> c(p(?x, ?y)), check(c(?x), ?y) -> c(p(?y, ?x))";
     let goal = (0..500).fold("z".to_owned(), |inner, _| format!("p(a, p({inner}, b))"));

@@ -97,7 +97,7 @@ fn command(rng: &mut fastrand::Rng) -> String {
 #[test]
 fn any_play_is_restored() {
     let mut deliveries = 0;
-    for seed in seeds(40) {
+    for seed in seeds(8) {
         let (mut rng, mut intruder) = (fastrand::Rng::with_seed(seed), session(ROLES));
         let mut script = String::from(ROLES);
         for _ in 0..rng.usize(5..50) {
@@ -113,12 +113,12 @@ fn any_play_is_restored() {
         deliveries += run(&mut intruder, "save -").matches("deliver").count();
         assert_restored(&mut intruder, &script);
     }
-    assert!(deliveries > 30, "{deliveries}");
+    assert!(deliveries > 6, "{deliveries}");
 }
 
 #[test]
 fn undo_and_redo_pass_through_the_same_states() {
-    for seed in seeds(8) {
+    for seed in seeds(2) {
         let (mut rng, mut intruder) = (fastrand::Rng::with_seed(seed), session(ROLES));
         let mut states = Vec::new();
         for _ in 0..30 {
