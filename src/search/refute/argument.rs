@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::invariant::{Invariant, tally_against};
-use super::{Parities, echelon, first_accepted};
+use super::witness::{Parities, echelon, first_accepted};
 use crate::kernel::Gamma;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Span, Tally, Test, Witness, openings,
