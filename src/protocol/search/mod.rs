@@ -16,6 +16,7 @@ mod algebra;
 mod certain;
 mod chains;
 mod compile;
+mod goals;
 mod heap;
 mod model;
 mod oracle;
@@ -34,18 +35,16 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use crate::interrupt;
 use crate::kernel::role::ClaimKind;
 use crate::limits::Stop;
-use crate::term::{Symbol, Term};
+use crate::term::Term;
 use heap::Ref;
-use model::{Claim, Domain, Kind};
+use model::{Claim, Domain};
 use oracle::Oracle;
-use pattern::{Fact, Goal, Origin, Pattern, Point, Use};
+use pattern::{Pattern, Point};
 use probe::Probing;
 use select::Next;
 
 /// The choices on one branch. Only rules beyond subterms can make a branch longer.
 const DEEPEST: usize = 2_000;
-/// The applications of rules beyond subterms on one branch.
-const MOST_REWRITES: usize = 4;
 /// The stack that a thread needs for this.
 pub const STACK_BYTES: usize = 128 << 20;
 
@@ -304,92 +303,5 @@ impl<'a> Search<'a> {
         };
         self.depth -= 1;
         flow
-    }
-
-    fn meet(&mut self, goal: Goal<'a>) -> Flow {
-        match goal {
-            Goal::Know(term, before, not_from) => self.obtain(term, before, not_from),
-            Goal::Equal(sides) => self.equate(sides),
-            Goal::Evaluate(result, application) => self.evaluate(result, application),
-            Goal::Span(span) => self.span(span),
-            Goal::Enter(term, chain, is_strict) => self.walk(term, chain, is_strict),
-            Goal::Open { term, opening, chain, .. } => self.open(term, opening, chain),
-        }
-    }
-
-    /// Each way for the intruder to get a term for the first time.
-    fn obtain(&mut self, term: Ref, before: Point, not_from: Option<Symbol>) -> Flow {
-        let term = self.pattern.heap.simplest(term);
-        if let Kind::Sum(operator) = self.pattern.heap.kind(term) {
-            return self.span(pattern::Span {
-                operator,
-                target: term,
-                resources: None,
-                point: before,
-            });
-        }
-        if !self.model.algebras.is_empty() && self.is_had(term, before) {
-            return self.solve();
-        }
-        let point = self.pattern.point_before(before);
-        let made = Fact { term, point, origin: Origin::Made, how: Use::Known };
-        match self.pattern.heap.kind(term) {
-            Kind::Apply(Symbol::POWER) => {
-                self.collapse_inside(term, Goal::Know(term, before, not_from))?;
-                self.pattern.facts.push(Fact { how: Use::Raised, ..made });
-                return self.raise(term, point);
-            }
-            Kind::Apply(head) if self.model.functions[&head].is_public => {
-                self.branch(|search| {
-                    search.pattern.facts.push(made);
-                    (0..search.pattern.heap.node(term).len as usize).for_each(|at| {
-                        search.pattern.know(search.pattern.heap.arg(term, at), point)
-                    });
-                    search.solve()
-                })?
-            }
-            _ => {}
-        }
-        self.take_out(self.target(term, not_from), point)
-    }
-
-    /// An application is rewritten by one of its rules, or stays as it is.
-    fn evaluate(&mut self, result: Ref, application: Ref) -> Flow {
-        let Kind::Apply(head) = self.pattern.heap.kind(application) else { return Continue(()) };
-        let rewrites = &self.model.functions[&head].rewrites;
-        let certain = rewrites.iter().find(|rule| {
-            self.pattern.heap.fits(rule.left, application, &mut Default::default()).is_ok()
-        });
-        if certain.is_none() {
-            self.branch(|search| {
-                search.pattern.stuck.push(application);
-                let is_possible = search.pattern.heap.unify(result, application);
-                search.solve_if(is_possible)
-            })?;
-        }
-        for rule in certain.map_or(&rewrites[..], std::slice::from_ref) {
-            self.branch(|search| {
-                let frame = search.pattern.heap.frame(std::iter::repeat_n(Domain::Any, rule.slots));
-                let is_possible = search.pattern.heap.unify(frame.at(rule.left), application)
-                    && search.pattern.heap.unify(frame.at(rule.right), result)
-                    && (rule.calls.is_empty()
-                        || certain.is_some()
-                        || search.may_rewrite(rule.position));
-                search.pattern.keep_normal(frame, &rule.normal);
-                search.pattern.evaluate(frame, &rule.calls);
-                search.solve_if(is_possible)
-            })?;
-        }
-        Continue(())
-    }
-
-    /// Counts one application of a rule beyond subterms, unless this branch has had its share.
-    fn may_rewrite(&mut self, position: u32) -> bool {
-        self.pattern.rewrites.push(position);
-        let is_allowed = self.pattern.rewrites.len() <= MOST_REWRITES;
-        if !is_allowed {
-            self.miss(Gap::Rewrite(position));
-        }
-        is_allowed
     }
 }
