@@ -7,8 +7,9 @@ use crate::diagnostic::{Diagnostic, clip};
 use crate::format::proof::{Kind, Place, Table};
 use crate::kernel::Gamma;
 use crate::kernel::refutation::{
-    Advice, ClosedSet, Flaw, Refutation, Span, Split, Tally, Test, Witness,
+    Advice, ClosedSet, Flaw, Refutation, Row, Span, Split, Tally, Test, Witness,
 };
+use crate::sorting;
 use crate::syntax::speller::Speller;
 use crate::syntax::speller::schema_text;
 use crate::term::{Count, Operator, Store, Summand, Term};
@@ -99,9 +100,11 @@ fn evidence(table: &mut Table, entry: &Evidence, place: Place) -> Result<Advice,
             let part = |(atom, degree, count): &(u32, u32, String)| {
                 number(count, place).map(|count| Summand { atom: *atom, degree: *degree, count })
             };
-            Test::Basis(
-                rows.iter().map(|row| row.iter().map(part).collect()).collect::<Result<_, _>>()?,
-            )
+            let mut rows: Vec<Row> =
+                rows.iter().map(|row| row.iter().map(part).collect()).collect::<Result<_, _>>()?;
+            // A file may have its rows in any order: that of `atoms` says which part leads.
+            sorting::sort_by_key(&mut rows, |row| row.first().map(|lead| lead.atom));
+            Test::Basis(rows)
         }
         (None, None, Some(cover), None) => {
             let part = |(piece, count): &(u32, String)| {

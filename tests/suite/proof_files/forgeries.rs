@@ -177,6 +177,22 @@ fn a_basis_reduces_every_sum_of_its_rows() {
 }
 
 #[test]
+fn a_basis_may_come_in_any_order_and_a_deep_one_is_refused_by_its_first_flaw() {
+    let rows = json!([[[1, 0, "1"], [2, 0, "1"]], [[0, 0, "1"], [1, 0, "1"]]]);
+    let span = json!({"op": "xor", "atoms": list("a b c"), "basis": rows});
+    // What is left of the first two rows has a billion parts.
+    let deep = json!([
+        [[0, 1_000_000_000, "1"], [1, 1_000_000_000, "1"]],
+        [[0, 1_000_000_001, "1"], [2, 1_000_000_001, "1"]],
+        [[1, 1, "1"], [1, 0, "1"], [2, 0, "1"]],
+    ]);
+    each_breaks(
+        file("theory xor with h", "xor(a,b) xor(b,c)", "a", json!({"spans": [span]})),
+        &[("/spans/0/basis", deep, "does not reduce every sum")],
+    );
+}
+
+#[test]
 fn no_power_and_no_root_leads_out() {
     opens("theory dh", "^(g,*(a,b)) a", "b", "gives `g`");
     opens("theory dh", "^(g,a) enc(s,^(g,*(a,b)))", "b", "gives `s`");
