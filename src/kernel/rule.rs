@@ -147,35 +147,31 @@ impl Rule {
     #[inline(always)]
     fn shape(&self, store: &mut Store, goal: Term) -> Option<Premises> {
         let proves = |goal| Premise { adds: SmallVec::new(), goal };
-        let adds = |terms: &[Term]| {
-            let adds = SmallVec::from_buf_and_len([terms[0], terms[terms.len() - 1]], terms.len());
-            Premise { adds, goal }
-        };
+        let adds = |term| Premise { adds: smallvec![term], goal };
+        let adds_both = |terms: [Term; 2]| Premise { adds: terms.into(), goal };
         Some(match *self {
             Self::Id(_) | Self::Open => smallvec![],
             // Γ ⊢ M and Γ ⊢ N over Γ ⊢ f(M, N)
             Self::Right(rule) => store.binary(goal, rule.constructor())?.map(proves).into(),
             // Γ, M, N ⊢ T over Γ ⊢ T, for <M, N>
-            Self::Left(Left::Pair, term) => smallvec![adds(&store.binary(term, Symbol::PAIR)?)],
+            Self::Left(Left::Pair, term) => smallvec![adds_both(store.binary(term, Symbol::PAIR)?)],
             // Γ, M ⊢ T over Γ ⊢ T, for sign(M, K)
             Self::Left(Left::Sign, term) => {
-                smallvec![adds(&store.binary(term, Symbol::SIGN)?[..1])]
+                smallvec![adds(store.binary(term, Symbol::SIGN)?[0])]
             }
             // Γ ⊢ K and Γ, M, K ⊢ T over Γ ⊢ T, for enc(M, K) or blind(M, K)
             Self::Left(rule @ (Left::Enc | Left::Blind1), term) => {
                 let [message, key] = store.binary(term, rule.constructor())?;
-                [proves(key), adds(&[message, key])].into()
+                [proves(key), adds_both([message, key])].into()
             }
             // Γ ⊢ R and Γ, sign(M, K), R ⊢ T over Γ ⊢ T, for sign(blind(M, R), K)
             Self::Left(Left::Blind2, term) => {
                 let [message, factor, key] = store.signed_blind(term)?;
                 let signed = store.construct(Symbol::SIGN, &[message, key]);
-                [proves(factor), adds(&[signed, factor])].into()
+                [proves(factor), adds_both([signed, factor])].into()
             }
             // Γ ⊢ A and Γ, A ⊢ T over Γ ⊢ T
-            Self::Gs(term) | Self::Cs(term) | Self::Cut(term) => {
-                [proves(term), adds(&[term])].into()
-            }
+            Self::Gs(term) | Self::Cs(term) | Self::Cut(term) => [proves(term), adds(term)].into(),
         })
     }
 }

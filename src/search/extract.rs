@@ -320,7 +320,7 @@ impl Slice<'_> {
                 self.needed[position].proof = Some(Derivation::new(Rule::Right(rule), parts));
             }
             let needed = &mut self.needed[position];
-            let is_guarded = needed.can_be_member;
+            let is_guarded = store.is_guarded(term);
             let is_worth_adding = needed.must_be_member || (needed.uses > 1 && is_guarded);
             if is_worth_adding && needed.first_use.1 != Use::Key && term != goal {
                 let rule = if is_guarded { Rule::Gs(term) } else { Rule::Cs(term) };
