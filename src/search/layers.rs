@@ -32,7 +32,7 @@ pub struct Layers<T> {
     /// The first has no checkpoint under it: starting again is cheaper than logging it all.
     layers: Vec<Prefix>,
     has_scratch: bool,
-    /// How many layers have stayed since [`Self::revisit`].
+    /// How many layers have stayed since [`Self::mark`].
     unchanged: usize,
 }
 
@@ -96,6 +96,12 @@ impl<T: Incremental> Layers<T> {
         self.layers.len()
     }
 
+    /// Counts changes from here on, and gives the depth.
+    pub fn mark(&mut self) -> usize {
+        self.unchanged = self.depth();
+        self.unchanged
+    }
+
     pub fn unchanged(&self) -> usize {
         self.unchanged
     }
@@ -125,7 +131,7 @@ impl<T: Incremental> Layers<T> {
             }
             visit(store, &mut state, layer.len)?;
         }
-        *self = Self { state: Some(state), unchanged: layers.len(), layers, has_scratch: true };
+        *self = Self { state: Some(state), unchanged: first, layers, has_scratch: true };
         Ok(())
     }
 }

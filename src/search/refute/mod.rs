@@ -11,6 +11,7 @@ pub use argument::{Argument, Obstacle, Sums};
 pub use invariant::Invariant;
 
 use super::Prover;
+use super::layers::Layers;
 use super::saturate::Saturation;
 use crate::kernel::Gamma;
 use crate::kernel::refutation::{Advice, ClosedSet, Flaw, Refutation};
@@ -25,12 +26,13 @@ const FRESH_STARTS: usize = 3;
 /// What earlier refutations have left for the next.
 #[derive(Default)]
 pub(super) struct Kept {
+    /// It has a checkpoint under each layer after its base, and one more under the goals judged since.
     set: Option<ClosedSet>,
-    /// The set was described whole when there were `base` layers. It has a checkpoint under each later one.
+    /// How many of the search's layers the set was described from, and how many it has taken in by now.
     base: usize,
     depth: usize,
-    /// How many sets have been described whole.
-    wholes: usize,
+    /// How often a set has been described whole.
+    descriptions: usize,
 }
 
 fn advise(store: &mut Store, sum: Term, pieces: &[Term]) -> Result<Option<Advice>, Stop> {
@@ -41,14 +43,13 @@ impl Prover {
     /// Has the kernel check a no that the search has just given.
     pub fn refute(&mut self, store: &mut Store, goal: Term) -> Result<Refutation, Flaw> {
         let Self { saturation: layers, gamma, settled, closed: kept, .. } = self;
+        // Most sessions ask just once, so the first set is made to be checked fast, and not to grow.
+        let is_first = kept.descriptions == 0;
         layers.over(store, gamma, *settled, false)?;
-        kept.rewind_to(layers.unchanged());
-        let (first, wholes) =
-            (if kept.wholes == 0 { layers.depth() } else { kept.depth }, kept.wholes);
-        layers.revisit(store, gamma, first, &mut |store, saturation, len| {
-            kept.follow(store, saturation, (gamma, len), kept.wholes < wholes + FRESH_STARTS)
-        })?;
-        let depth = layers.depth();
+        if !is_first {
+            kept.catch_up(store, layers, gamma)?;
+        }
+        let depth = layers.mark();
         let saturation = layers.over(store, gamma, *settled, false)?;
         saturation.consider(store, &[goal])?;
         if let Some(set) = &mut kept.set
@@ -56,11 +57,12 @@ impl Prover {
         {
             return Ok(refutation);
         }
-        // Most sessions ask once, or of one Γ. A set that is to grow needs its rows.
-        let parities = if kept.wholes == 0 { Parities::Always } else { Parities::IfDense };
-        **kept = Kept { set: None, base: depth, depth, wholes: kept.wholes + 1 };
+        let parities = if is_first { Parities::Always } else { Parities::IfDense };
+        **kept = Kept { set: None, base: depth, depth, descriptions: kept.descriptions + 1 };
         first_accepted(store, saturation, gamma, parities, &mut |store, witness| {
             let mut set = ClosedSet::check(store, witness, &mut advise)?;
+            set.include(store, gamma, gamma.len(), &mut advise)?;
+            set.checkpoint();
             let refutation = set.refute(store, gamma, goal, &mut advise)?;
             kept.set = Some(set);
             Ok(refutation)
@@ -69,48 +71,67 @@ impl Prover {
 }
 
 impl Kept {
-    fn rewind_to(&mut self, depth: usize) {
-        match &mut self.set {
-            Some(set) if self.base <= depth => {
-                (depth..self.depth).for_each(|_| set.rewind());
-                self.depth = self.depth.min(depth);
-            }
-            None if self.base <= depth => self.depth = self.depth.min(depth),
-            _ => *self = Self { wholes: self.wholes, ..Self::default() },
-        }
-    }
-
-    /// Takes in the top layer of `saturation`, which ends at `len` members.
-    fn follow(
+    /// Drops the layers that the search has dropped, and takes in its new ones.
+    fn catch_up(
         &mut self,
         store: &mut Store,
-        saturation: &mut Saturation,
-        (gamma, len): (&Gamma, usize),
-        may_start_afresh: bool,
+        layers: &mut Layers<Saturation>,
+        gamma: &Gamma,
     ) -> Result<(), Stop> {
-        let conclude = |store: &mut Store, mut set: ClosedSet| {
-            set.include(store, gamma, len, &mut advise).map(|()| set)
-        };
-        self.depth += 1;
-        if let Some(mut set) = self.set.take() {
-            let is_spent = |operator, atom| {
-                (saturation.is_known(atom) || set.is_held(atom)) && !set.lists(operator, atom)
-            };
-            if let Some(mut growth) = saturation.theories.news(store, &is_spent) {
-                growth.held.extend(saturation.recently_known().iter().map(|known| known.0));
-                set.checkpoint();
-                let grown = set.with(store, &growth, &mut advise);
-                self.set = accepted(grown.and_then(|set| conclude(store, set)))?;
+        let shared = layers.unchanged();
+        if shared == self.depth && shared == layers.depth() {
+            return Ok(());
+        }
+        if shared < self.base {
+            (self.set, self.base, self.depth) = (None, 0, 0);
+        }
+        // Old goals go too, or each would be judged again whenever Γ changes.
+        let mut set = self.set.take();
+        set.iter_mut().for_each(|set| (shared..=self.depth).for_each(|_| set.rewind()));
+        self.depth = self.depth.min(shared);
+        let most = self.descriptions + FRESH_STARTS;
+        layers.revisit(store, gamma, self.depth, &mut |store, saturation, len| {
+            self.depth += 1;
+            set = set.take().map_or(Ok(None), |set| grown(store, saturation, (gamma, len), set))?;
+            if set.is_none() && self.descriptions < most {
+                (self.base, self.descriptions) = (self.depth, self.descriptions + 1);
+                let witness = witness(store, saturation, (gamma, len), Parities::IfDense)?;
+                let whole = ClosedSet::check(store, witness, &mut advise);
+                set = including(store, (gamma, len), whole)?;
             }
-        }
-        if self.set.is_none() && may_start_afresh {
-            (self.base, self.wholes) = (self.depth, self.wholes + 1);
-            let witness = witness(store, saturation, (gamma, len), Parities::IfDense)?;
-            let set = ClosedSet::check(store, witness, &mut advise);
-            self.set = accepted(set.and_then(|set| conclude(store, set)))?;
-        }
+            Ok(())
+        })?;
+        set.iter_mut().for_each(ClosedSet::checkpoint);
+        self.set = set;
         Ok(())
     }
+}
+
+/// The set with the top layer of `saturation`, which ends at `len` members.
+fn grown(
+    store: &mut Store,
+    saturation: &Saturation,
+    (gamma, len): (&Gamma, usize),
+    mut set: ClosedSet,
+) -> Result<Option<ClosedSet>, Stop> {
+    let is_spent = |operator, atom| {
+        (saturation.is_known(atom) || set.is_held(atom)) && !set.lists(operator, atom)
+    };
+    let Some(mut growth) = saturation.theories.news(store, &is_spent) else { return Ok(None) };
+    growth.held.extend(saturation.recently_known().iter().map(|known| known.0));
+    set.checkpoint();
+    let larger = set.with(store, &growth, &mut advise);
+    including(store, (gamma, len), larger)
+}
+
+/// A set that is closed, if it also has the first `len` members.
+fn including(
+    store: &mut Store,
+    (gamma, len): (&Gamma, usize),
+    checked: Result<ClosedSet, Flaw>,
+) -> Result<Option<ClosedSet>, Stop> {
+    let Some(mut set) = accepted(checked)? else { return Ok(None) };
+    Ok(accepted(set.include(store, gamma, len, &mut advise))?.map(|()| set))
 }
 
 /// What the kernel gave, if anything. Another description may succeed where it has refused one.

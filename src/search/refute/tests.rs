@@ -111,9 +111,22 @@ fn the_kept_set_has_just_what_is_derivable_and_is_seldom_described_afresh() {
                 noes += 1;
             }
         }
-        (wholes, runs) = (wholes + prover.closed.wholes, runs + 1);
+        (wholes, runs) = (wholes + prover.closed.descriptions, runs + 1);
     }
     assert!(noes > 8 * runs && wholes < 3 * runs, "{noes} {wholes} {runs}");
+}
+
+#[test]
+fn old_goals_are_not_kept_when_gamma_changes() {
+    let (mut store, mut prover) = (Store::default(), Prover::default());
+    for round in 0..3 {
+        prover.gamma.push(store.name(&format!("known{round}")));
+        let goal = store.name(&format!("secret{round}"));
+        assert!(!prover.is_derivable(&mut store, goal).unwrap());
+        prover.refute(&mut store, goal).unwrap();
+        assert_eq!(prover.closed.set.as_ref().unwrap().judged(), [goal]);
+    }
+    assert_eq!(prover.closed.descriptions, 1);
 }
 
 #[test]

@@ -7,7 +7,8 @@ use crate::search::saturate::{Origin, Saturation};
 use crate::term::{AlgebraKind, Store, Symbol, Term};
 use crate::theory::Echelon;
 
-/// When random parities stand in for the rows of xor. They are faster to check, but cannot change.
+/// When random parities stand in for the rows of xor. They are faster to check, but no later row can
+/// lead with an atom that they count.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Parities {
     Always,
