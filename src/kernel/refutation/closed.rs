@@ -18,6 +18,7 @@ use crate::term::{AlgebraKind, Declaration, Store, Summand, Symbol, Term, TermMa
 /// otherwise cancels against nothing else.
 pub(super) struct Linear {
     pub operator: Symbol,
+    pub atoms: Vec<Term>,
     /// One more than the position of each listed atom.
     pub positions: TermMap<u32>,
     pub span: Checked,
@@ -59,9 +60,10 @@ impl ClosedSet {
             let (atoms, test) =
                 span.map_or((Vec::new(), Test::Basis(Vec::new())), |span| (span.atoms, span.test));
             let span = Checked::new(test, atoms.len(), kind == AlgebraKind::Xor)?;
-            set.linears.push(Linear { operator, positions: TermMap::default(), span });
-            for (atom, position) in atoms.into_iter().zip(0..) {
-                set.list(store, set.linears.len() - 1, atom, position)?;
+            let positions = TermMap::default();
+            set.linears.push(Linear { operator, atoms: Vec::new(), positions, span });
+            for atom in atoms {
+                set.list(store, set.linears.len() - 1, atom)?;
             }
         }
         require(
@@ -89,11 +91,12 @@ impl ClosedSet {
         for &term in &growth.held {
             self.hold(store, term)?;
         }
-        for at in 0..self.uses.unchecked.terms.len() {
-            self.place_power(store, self.uses.unchecked.terms[at])?;
+        let mut next = 0;
+        while let Some(term) = self.uses.unchecked.get(next) {
+            self.place_power(store, term)?;
+            next += 1;
         }
         self.revise(store, adviser)?;
-        self.uses.unchecked.terms.reverse();
         while let Some(term) = self.uses.unchecked.pop() {
             interrupt::poll()?;
             if self.is_held(term) {
@@ -106,18 +109,24 @@ impl ClosedSet {
         Ok(self)
     }
 
-    fn list(&mut self, store: &Store, at: usize, atom: Term, position: u32) -> Result<(), Flaw> {
-        let Linear { operator, positions, .. } = &mut self.linears[at];
+    /// Adds an atom to those of the span at position `at`, and gives its position there.
+    fn list(&mut self, store: &Store, at: usize, atom: Term) -> Result<u32, Flaw> {
+        let Linear { operator, atoms, positions, .. } = &mut self.linears[at];
+        let position = atoms.len() as u32;
+        atoms.push(atom);
         let is_new = std::mem::replace(positions.entry(atom), position + 1) == 0;
         let is_atom = store.head(atom) != *operator && !store.is_open(atom);
         require(is_new && is_atom, Flaw::Malformed("a span must list distinct atoms"))?;
-        self.journal.on_rewind(move |set| set.linears[at].positions.set(atom, 0));
-        self.doubt(Lack::Outside(atom));
+        self.journal.on_rewind(move |set| {
+            set.linears[at].atoms.pop();
+            set.linears[at].positions.set(atom, 0);
+        });
+        self.doubt(Lack::Mention(atom));
         self.doubt_verdict(atom);
         if self.is_held(atom) || self.sole_span(store, atom).is_none() {
             self.uses.unchecked.insert(atom);
         }
-        Ok(())
+        Ok(position)
     }
 
     fn add_rows(
@@ -126,23 +135,22 @@ impl ClosedSet {
         operator: Symbol,
         sums: &[Vec<Summand>],
     ) -> Result<(), Flaw> {
-        let at = self.linears.iter().position(|linear| linear.operator == operator);
-        let at = at.ok_or(Flaw::Malformed("only xor and groups have a span"))?;
-        let (mut atoms, mut rows) = (self.linears[at].span.atoms(), Vec::new());
+        let at =
+            self.position_of(operator).ok_or(Flaw::Malformed("only xor and groups have a span"))?;
+        let mut rows = Vec::new();
         for sum in sums {
             let mut row = Row::with_capacity(sum.len());
             for part in sum {
-                let position = self.linears[at].position(part.atom).unwrap_or(atoms as u32);
-                if position as usize == atoms {
-                    self.list(store, at, part.atom, position)?;
-                    atoms += 1;
-                }
-                row.push(part.with_atom(position));
+                let position = self.linears[at].position(part.atom);
+                row.push(
+                    part.with_atom(position.map_or_else(|| self.list(store, at, part.atom), Ok)?),
+                );
             }
-            row.iter().take(1).for_each(|lead| self.doubt(Lack::Row(operator, lead.atom)));
+            sum.first().inspect(|lead| self.doubt(Lack::Row(operator, lead.atom)));
             rows.push(row);
         }
-        let before = self.linears[at].span.extend(atoms, rows)?;
+        let Linear { atoms, span, .. } = &mut self.linears[at];
+        let before = span.extend(atoms.len(), rows)?;
         self.journal.on_rewind(move |set| set.linears[at].span.restore(before));
         Ok(())
     }
@@ -156,6 +164,7 @@ impl ClosedSet {
         self.uses.unchecked.insert(term);
         if store.is_sum(term) && self.linear(store.head(term)).is_none() {
             self.covers.hold(store, term, &mut self.journal)?;
+            store.args(term).iter().for_each(|&atom| self.doubt(Lack::Mention(atom)));
             // A sum that this one fits into has each of its atoms, so any one of them will do.
             let lacks = store.args(term).iter().map(|&atom| Lack::Piece(atom));
             lacks.min_by_key(|&lack| self.uses.recency(lack)).inspect(|&lack| self.doubt(lack));
@@ -213,9 +222,10 @@ impl ClosedSet {
     ) -> Result<(), Flaw> {
         if let Some([_, exponent]) = store.binary(holder, Symbol::POWER) {
             let (secrets, residue) = self.class(store, exponent, &|atom| self.is_held(atom))?;
-            self.rely_on_residue(self.exponents(store)?.operator, &residue, Use::Check(holder));
+            self.rely_on_residue(self.exponents(store)?, &residue, Use::Check(holder));
             for part in secrets {
                 self.require_secret(store, part.atom, holder, adviser)?;
+                self.rely(Lack::Mention(part.atom), Use::Check(holder));
             }
         }
         for (linear, position) in self.listings(holder) {

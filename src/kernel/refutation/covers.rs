@@ -8,7 +8,7 @@ use super::span::Checked;
 use super::{Flaw, Row, Span};
 use crate::interrupt;
 use crate::limits::Stop;
-use crate::term::{Count, Store, Summand, Term};
+use crate::term::{Count, Store, Summand, Term, TermMap};
 
 /// Gives advice on a sum, from the terms that are inside and fit into it.
 pub type Adviser<'a, 'b> =
@@ -36,6 +36,8 @@ pub struct Split {
 pub(super) struct Covers {
     /// Each held sum, under one of its atoms.
     held: FxHashMap<Term, Vec<Term>>,
+    /// The atoms of the held sums.
+    pub atoms: TermMap<bool>,
 }
 
 impl Covers {
@@ -45,6 +47,10 @@ impl Covers {
         let rarest = *rarest.ok_or(Flaw::Malformed("plain AC has no unit"))?;
         self.held.entry(rarest).or_default().push(sum);
         journal.on_rewind(move |set| _ = set.covers.held.entry(rarest).or_default().pop());
+        for &atom in store.args(sum) {
+            let before = std::mem::replace(self.atoms.entry(atom), true);
+            journal.on_rewind(move |set| set.covers.atoms.set(atom, before));
+        }
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::closed::Linear;
 use super::revise::{Lack, Use};
-use super::span::Residue;
+use super::span::{Extent, Residue};
 use super::{Adviser, ClosedSet, Flaw};
 use crate::interrupt;
 use crate::limits::Stop;
@@ -24,6 +24,9 @@ pub(super) enum Standing {
 
 /// An exponent modulo the set: its parts that cancel against nothing, and the residue of the others.
 pub(super) type Class = (Vec<Summand>, Residue);
+
+/// A sum of up to so many atoms rests on each of them.
+const SHORT_SUM: usize = 8;
 
 /// The terms that wait to be judged. Each is a proper subterm of one before it.
 type Pending = SmallVec<[Term; 8]>;
@@ -130,12 +133,12 @@ impl ClosedSet {
             }
         }
         if let Some([base, exponent]) = store.binary(term, Symbol::POWER) {
-            let group = self.exponents(store)?.operator;
-            if self.asks_for_atoms(store, group, exponent, pending) {
+            let group = self.exponents(store)?;
+            if self.asks_for_atoms(store, self.linears[group].operator, exponent, pending) {
                 return Ok(None);
             }
             let class = self.class(store, exponent, &|atom| self.verdict(atom) == Some(true))?;
-            class.0.iter().for_each(|part| self.rely(Lack::Outside(part.atom), made.clone()));
+            class.0.iter().for_each(|part| self.rely_on_stray(part.atom, made.clone()));
             self.rely_on_residue(group, &class.1, made.clone());
             let entry = self.powers.entry((base, class));
             let (family, has) = (entry.index(), *entry.or_insert(false));
@@ -165,24 +168,56 @@ impl ClosedSet {
     fn has_sum(&mut self, store: &mut Store, sum: Term, adviser: Adviser) -> Result<bool, Flaw> {
         let (operator, made) = (store.head(sum), Use::Verdict(sum));
         let is_inside = &|atom| self.verdict(atom) == Some(true);
-        if let Some(at) = self.linears.iter().position(|linear| linear.operator == operator) {
-            let (listed, others) = self.linears[at].split(store, sum, is_inside);
-            if others.is_empty() {
-                return Ok(self.span_has(at, &listed, made)?);
+        let Some(at) = self.position_of(operator) else {
+            return self.has_plain_sum(store, sum, adviser);
+        };
+        let (listed, strays) = self.linears[at].split(store, sum, is_inside);
+        if strays.is_empty() {
+            return Ok(self.span_has(at, &listed, made)?);
+        }
+        if listed.is_empty() && strays.len() <= SHORT_SUM {
+            // Even once they are listed, it takes a row that leads with one of them to reduce the sum.
+            for part in strays {
+                self.rely(Lack::Outside(part.atom), made.clone());
+                self.rely(Lack::Row(operator, part.atom), made.clone());
             }
-            // Any one keeps the sum out. A scattered choice has a long sum judged about log n times.
-            let chosen = FxBuildHasher.hash_one(self.uses.count()) as usize % others.len();
-            self.rely(Lack::Outside(others[chosen].atom), made);
+        } else {
+            self.rely_on_stray(strays[self.scattered(strays.len())].atom, made);
+        }
+        Ok(false)
+    }
+
+    fn has_plain_sum(
+        &mut self,
+        store: &mut Store,
+        sum: Term,
+        adviser: Adviser,
+    ) -> Result<bool, Flaw> {
+        let (inside, outside): (Vec<Term>, Vec<Term>) =
+            store.args(sum).iter().partition(|&&atom| self.verdict(atom) == Some(true));
+        let strays: Vec<_> = outside.iter().filter(|&&atom| !self.covers.atoms.get(atom)).collect();
+        let made = Use::Verdict(sum);
+        if store.args(sum).len() > SHORT_SUM && !strays.is_empty() {
+            self.rely_on_stray(*strays[self.scattered(strays.len())], made);
             return Ok(false);
         }
-        let (inside, outside): (Vec<Term>, Vec<Term>) =
-            store.args(sum).iter().partition(|&&atom| is_inside(atom));
-        let has = self.covers.has(store, sum, &inside, adviser)?;
+        let has = strays.is_empty() && self.covers.has(store, sum, &inside, adviser)?;
         if !has {
             outside.into_iter().for_each(|atom| self.rely(Lack::Outside(atom), made.clone()));
             store.args(sum).iter().for_each(|&atom| self.rely(Lack::Piece(atom), made.clone()));
         }
         Ok(has)
+    }
+
+    /// An atom that is outside, and that nothing can cancel, keeps a sum out by itself.
+    fn rely_on_stray(&mut self, atom: Term, made: Use) {
+        self.rely(Lack::Outside(atom), made.clone());
+        self.rely(Lack::Mention(atom), made);
+    }
+
+    /// A choice that has a long sum judged about log n times, in whatever order its atoms come in.
+    fn scattered(&self, choices: usize) -> usize {
+        FxBuildHasher.hash_one(self.uses.count()) as usize % choices
     }
 
     /// Whether the span at position `at` has `sum`. If it does not, `made` rests on that.
@@ -192,17 +227,17 @@ impl ClosedSet {
         sum: &[Summand<u32>],
         made: Use,
     ) -> Result<bool, Stop> {
-        let residue = self.linears[at].span.residue(sum)?;
-        self.rely_on_residue(self.linears[at].operator, &residue, made);
-        Ok(residue.is_empty())
+        let front = self.linears[at].span.residue(sum, Extent::Front)?;
+        self.rely_on_residue(at, &front, made);
+        Ok(front.is_empty())
     }
 
     /// A residue stays what it is until a new row leads with one of its atoms.
-    pub(super) fn rely_on_residue(&mut self, operator: Symbol, residue: &Residue, made: Use) {
-        residue
-            .parts
-            .iter()
-            .for_each(|part| self.rely(Lack::Row(operator, part.atom), made.clone()));
+    pub(super) fn rely_on_residue(&mut self, at: usize, residue: &Residue, made: Use) {
+        for part in &residue.parts {
+            let Linear { operator, atoms, .. } = &self.linears[at];
+            self.rely(Lack::Row(*operator, atoms[part.atom as usize]), made.clone());
+        }
     }
 
     /// Whether all of some `parts` of `whole` are inside, unless one is still to be judged.
@@ -241,8 +276,13 @@ impl ClosedSet {
         self.linears.iter().find(|linear| linear.operator == operator)
     }
 
-    pub(super) fn exponents(&self, store: &Store) -> Result<&Linear, Flaw> {
-        let group = store.signature.exponents().and_then(|group| self.linear(group));
+    pub(super) fn position_of(&self, operator: Symbol) -> Option<usize> {
+        self.linears.iter().position(|linear| linear.operator == operator)
+    }
+
+    /// The position of the span of exponents.
+    pub(super) fn exponents(&self, store: &Store) -> Result<usize, Flaw> {
+        let group = store.signature.exponents().and_then(|group| self.position_of(group));
         group.ok_or(Flaw::Malformed("a power needs `theory dh`"))
     }
 
@@ -252,9 +292,9 @@ impl ClosedSet {
         exponent: Term,
         is_inside: &dyn Fn(Term) -> bool,
     ) -> Result<Class, Flaw> {
-        let group = self.exponents(store)?;
+        let group = &self.linears[self.exponents(store)?];
         let (listed, others) = group.split(store, exponent, is_inside);
-        Ok((others, group.span.residue(&listed)?))
+        Ok((others, group.span.residue(&listed, Extent::Whole)?))
     }
 
     pub(super) fn listings(&self, atom: Term) -> impl Iterator<Item = (&Linear, u32)> {

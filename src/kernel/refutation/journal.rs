@@ -23,9 +23,10 @@ impl Journal {
 impl ClosedSet {
     pub fn checkpoint(&mut self) {
         self.journal.checkpoints.push(self.journal.undos.len());
-        let (members, judged) = (self.members, self.judged.len());
+        let (members, judged, allowance) =
+            (self.members, self.judged.len(), self.rewrites.allowance);
         self.journal.on_rewind(move |set| {
-            set.members = members;
+            (set.members, set.rewrites.allowance) = (members, allowance);
             set.judged.truncate(judged);
         });
     }

@@ -5,6 +5,7 @@
 //! cipher stays shut since `<a, b>` is outside, and that is outside since `b` is. Holding `b` has the
 //! pair judged again, and then the cipher checked again.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -16,11 +17,12 @@ use crate::term::{Store, Symbol, Term, TermMap};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Lack {
-    /// The term is outside, and no further span lists it.
     Outside(Term),
-    /// No further row leads with the atom at this position of an operator's span.
-    Row(Symbol, u32),
-    /// No further plain AC sum that is held has this atom.
+    /// No further span lists this atom, and no held plain AC sum has it.
+    Mention(Term),
+    /// No further row of this operator leads with this atom.
+    Row(Symbol, Term),
+    /// No further plain AC sum that is held fits into one with this atom.
     Piece(Term),
     /// No power of this family is held.
     Power(usize),
@@ -53,19 +55,23 @@ pub(super) struct Uses {
 /// Terms in the order in which they came, each once.
 #[derive(Default)]
 pub(super) struct Agenda {
-    pub terms: Vec<Term>,
+    terms: VecDeque<Term>,
     has: TermMap<bool>,
 }
 
 impl Agenda {
     pub fn insert(&mut self, term: Term) {
         if !std::mem::replace(self.has.entry(term), true) {
-            self.terms.push(term);
+            self.terms.push_back(term);
         }
     }
 
+    pub fn get(&self, position: usize) -> Option<Term> {
+        self.terms.get(position).copied()
+    }
+
     pub fn pop(&mut self) -> Option<Term> {
-        self.terms.pop().inspect(|&term| self.has.set(term, false))
+        self.terms.pop_front().inspect(|&term| self.has.set(term, false))
     }
 }
 

@@ -57,7 +57,7 @@ pub(super) struct Rewrites {
     pending: Vec<Case>,
     /// Cases whose extra hypothesis may be the held term that comes last.
     joins: Vec<(Rc<Case>, Term, Term)>,
-    allowance: usize,
+    pub allowance: usize,
 }
 
 /// The number of symbols in a pattern, with each ground part as one.

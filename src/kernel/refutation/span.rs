@@ -25,7 +25,8 @@ pub enum Test {
     /// Each of these comes to zero.
     Tallies(Vec<Tally>),
     /// Subtracting these rows, and their images under the homomorphism, leaves nothing. Each starts
-    /// with its *lead*: of its parts of the highest degree, the one whose atom was the first to lead a row.
+    /// with its *lead*: of its parts of the highest degree, the one whose atom was the first to lead a row. A row replaces the
+    /// earlier rows of its atom that have no lower degree.
     Basis(Vec<Row>),
 }
 
@@ -56,13 +57,21 @@ pub(super) struct Residue {
     totals: Totals,
 }
 
-/// The totals that are not zero, each after its degree and its tally.
+/// A degree, the position of a tally, and a total that is not zero.
 type Totals = Vec<(u32, usize, Count)>;
 
 impl Residue {
     pub fn is_empty(&self) -> bool {
         self.parts.is_empty() && self.totals.is_empty()
     }
+}
+
+/// How much of a residue is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    Whole,
+    /// The parts of which one is its lead, whichever atoms come to lead rows later.
+    Front,
 }
 
 /// The rows that an atom leads.
@@ -104,7 +113,7 @@ impl Checked {
         span.extend(atoms, rows).map(|_| span)
     }
 
-    pub fn atoms(&self) -> usize {
+    fn atoms(&self) -> usize {
         self.leads.len()
     }
 
@@ -132,7 +141,8 @@ impl Checked {
             led.rank.get_or_insert(index);
             let first = self.place(lead.degree, lead.atom).ok_or(disorder)?;
             let is_later = |part: &Summand<u32>| {
-                self.place(part.degree, part.atom).is_none_or(|at| first < at)
+                part.degree <= lead.degree
+                    && self.place(part.degree, part.atom).is_none_or(|at| first < at)
             };
             let leads = if self.is_xor { lead.count.is_one() } else { !lead.count.is_zero() };
             require(leads && tail.iter().all(is_later), disorder)?;
@@ -161,10 +171,10 @@ impl Checked {
     }
 
     pub fn has(&self, sum: &[Summand<u32>]) -> Result<bool, Stop> {
-        Ok(self.residue(sum)?.is_empty())
+        Ok(self.residue(sum, Extent::Front)?.is_empty())
     }
 
-    pub fn residue(&self, sum: &[Summand<u32>]) -> Result<Residue, Stop> {
+    pub fn residue(&self, sum: &[Summand<u32>], extent: Extent) -> Result<Residue, Stop> {
         if self.atoms() == self.weighed as usize {
             return Ok(Residue { parts: Row::new(), totals: self.totals(sum)? });
         }
@@ -177,15 +187,21 @@ impl Checked {
             return Ok(Residue { parts: sum.into(), totals: Totals::new() });
         }
         let (mut rest, mut weighed) = (BinaryHeap::new(), Row::new());
-        let mut add = |rest: &mut BinaryHeap<_>, part: Summand<u32>| match self
+        let add = |rest: &mut BinaryHeap<_>, weighed: &mut Row, part: Summand<u32>| match self
             .place(part.degree, part.atom)
         {
             Some(place) => rest.push((Reverse(place), part.atom, part.count)),
             None => weighed.push(part),
         };
-        sum.iter().for_each(|part| add(&mut rest, part.clone()));
+        sum.iter().for_each(|part| add(&mut rest, &mut weighed, part.clone()));
         let (mut parts, mut effort) = (Row::new(), 0);
         while let Some((Reverse(first), atom, mut count)) = rest.pop() {
+            let degree = !(first >> 32) as u32;
+            if let (Extent::Front, Some(lead)) = (extent, parts.first())
+                && (lead.degree > degree || self.leads[lead.atom as usize].rank.is_some())
+            {
+                break;
+            }
             while rest.peek().is_some_and(|next| next.0.0 == first)
                 && let Some((_, _, like)) = rest.pop()
             {
@@ -194,7 +210,6 @@ impl Checked {
             if self.is_xor {
                 count = u8::from(count.bit(0)).into();
             }
-            let degree = !(first >> 32) as u32;
             let mut led =
                 self.leads[atom as usize].rows.iter().map(|&row| &self.rows[row as usize]);
             if !count.is_zero()
@@ -203,15 +218,14 @@ impl Checked {
                 interrupt::poll()?;
                 let (times, remainder) = count.div_rem_euclid(&row[0].count);
                 effort += row.len() * (1 + times.bit_len() / 256);
-                if effort > 4 * limits::SOLVER_ENTRIES || rest.len() > limits::SOLVER_ENTRIES / 2 {
+                let entries = rest.len() + parts.len() + weighed.len();
+                if effort > 4 * limits::SOLVER_ENTRIES || entries > limits::SOLVER_ENTRIES / 2 {
                     return Err(Stop::SolverSize);
                 }
                 for part in row[1..].iter().filter(|_| !times.is_zero()) {
                     let degree = part.degree + (degree - row[0].degree);
-                    add(
-                        &mut rest,
-                        Summand { atom: part.atom, degree, count: -(&times * &part.count) },
-                    );
+                    let count = -(&times * &part.count);
+                    add(&mut rest, &mut weighed, Summand { atom: part.atom, degree, count });
                 }
                 count = remainder.into();
             }

@@ -146,6 +146,29 @@ fn new_rows_must_balance_what_is_held_and_give_no_secret_away() {
 }
 
 #[test]
+fn a_long_sum_is_judged_again_when_its_last_stray_atom_is_in_a_held_sum() {
+    for kind in [AlgebraKind::Xor, AlgebraKind::Ac] {
+        let (mut store, [a, b, _, d]) = names();
+        let operator = declare(&mut store, SymbolInfo::Sum(Algebra::standard(kind)));
+        let known: Vec<Term> = (0..20).map(|at| store.name(&format!("x{at}"))).collect();
+        let parts: Vec<_> = known.iter().chain(&[a, b]).copied().map(Summand::once).collect();
+        let (key, both) = (store.sum(operator, &parts).unwrap(), sum(&mut store, operator, [a, b]));
+        let holder = store.construct(Symbol::ENC, &[d, key]);
+        let mut set = refuting(&mut store, &[holder], d);
+        for &atom in &known {
+            set = set.with(&mut store, &holding(&[atom]), &mut no_advice).unwrap();
+        }
+        let (growth, flaw) = match kind {
+            AlgebraKind::Ac => (holding(&[both]), Flaw::Undecided(key)),
+            _ => {
+                (spanning(operator, &[], &[&[(a, 1), (b, 1)]]), Flaw::Unopened { holder, part: d })
+            }
+        };
+        assert_eq!(set.with(&mut store, &growth, &mut no_advice).err(), Some(flaw));
+    }
+}
+
+#[test]
 fn a_name_that_a_second_span_comes_to_list_must_be_held_or_secret() {
     let (mut store, [a, b, _, d]) = names();
     let [xor, group] = [AlgebraKind::Xor, AlgebraKind::Group]
