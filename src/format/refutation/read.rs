@@ -103,7 +103,7 @@ fn evidence(table: &mut Table, entry: &Evidence, place: Place) -> Result<Advice,
             let mut rows: Vec<Row> =
                 rows.iter().map(|row| row.iter().map(part).collect()).collect::<Result<_, _>>()?;
             // A file may have its rows in any order: that of `atoms` says which part leads.
-            sorting::sort_by_key(&mut rows, |row| row.first().map(|lead| lead.atom));
+            sorting::sort_by_key(&mut rows, |row| row.first().map(|lead| (lead.atom, lead.degree)));
             Test::Basis(rows)
         }
         (None, None, Some(cover), None) => {

@@ -158,15 +158,14 @@ fn a_basis_reduces_every_sum_of_its_rows() {
     };
     // Twice the second row, less the image of the first, is the third.
     let rows = [row(&[(0, 0, 2)]), row(&[(0, 1, 1), (1, 0, 1)]), row(&[(1, 0, 2)])];
-    let span = json!({"op": "*", "atoms": list("a b"), "basis": rows});
+    let span = json!({"op": "*", "atoms": list("a b"), "basis": [rows[1], rows[0], rows[2]]});
     let (incomplete, disordered) = ("does not reduce every sum", "must start with its lead");
     each_breaks(
         file("theory group with h", "*(a,a) *(h(a),b)", "b", json!({"spans": [span]})),
         &[
             ("/spans/0/basis", json!(rows[..2]), incomplete),
-            ("/spans/0/basis", json!([rows[1], rows[0], rows[2]]), incomplete),
-            ("/spans/0/basis/1", row(&[(0, 1, 3), (1, 0, 1)]), incomplete),
-            ("/spans/0/basis/1", row(&[(1, 0, 1), (0, 1, 1)]), disordered),
+            ("/spans/0/basis/0", row(&[(0, 1, 3), (1, 0, 1)]), incomplete),
+            ("/spans/0/basis/0", row(&[(1, 0, 1), (0, 1, 1)]), disordered),
             ("/spans/0/basis/2", row(&[(1, 0, 0)]), disordered),
             ("/spans/0/basis/2", row(&[(2, 0, 2)]), disordered),
             ("/spans/0/basis/2", row(&[]), disordered),
