@@ -23,7 +23,7 @@ pub struct Claim {
     pub text: String,
     /// Whether it can be broken.
     pub verdict: Verdict,
-    /// Whether a run in which it counts gets as far as it. If none does, `Secure` says little.
+    /// Whether a run in which it counts was found to get as far as it. If not, `Secure` may say little.
     pub is_reached: bool,
 }
 
@@ -103,7 +103,7 @@ impl Claim {
             label: own.claim.label.clone(),
             text,
             verdict,
-            is_reached: *is_reached,
+            is_reached: *is_reached == Some(true),
         }
     }
 }

@@ -93,8 +93,11 @@ fn verdict(finding: &Finding, scope: &Scope) -> Line {
                 },
             )
         }
-        Verdict::Secure { .. } if !finding.is_reached => {
+        Verdict::Secure { .. } if finding.is_reached == Some(false) => {
             (Role::Warning, "secure", "but never reached".into())
+        }
+        Verdict::Secure { .. } if finding.is_reached.is_none() => {
+            (Role::Warning, "secure", "but perhaps not reached".into())
         }
         Verdict::Secure { is_unbounded: true } => {
             (Role::Good, "secure", "any number of runs".into())

@@ -29,8 +29,8 @@ pub struct Report {
 pub struct Finding {
     pub claim: NumberedClaim,
     pub verdict: Verdict,
-    /// Whether a run in which the claim counts was found to get as far as it.
-    pub is_reached: bool,
+    /// Whether a run in which the claim counts gets as far as it, unless the search could not tell.
+    pub is_reached: Option<bool>,
 }
 
 pub enum Verdict {

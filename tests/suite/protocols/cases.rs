@@ -31,6 +31,15 @@ fn every_protocol_has_its_known_verdicts() {
     scripts().iter().for_each(|script| has_its_verdicts(script));
 }
 
+#[test]
+fn a_claim_is_called_never_reached_only_after_a_complete_search() {
+    let roles = "theory xor; theory group
+        role Judge()\n recv enc(a xor ?x, k)\n commit 't'\n end
+        role Clerk()\n fresh n: nonce\n running 't'\n recv n * ?y\n send enc(?y, k)\n end";
+    let shown = crate::support::run(&mut crate::support::session(roles), "attack 2");
+    assert!(shown.contains("but perhaps not reached") && !shown.contains("never"), "{shown}");
+}
+
 /// This checks the ground semantics against the published attacks, too.
 #[test]
 fn every_known_attack_can_be_played_and_has_nothing_idle() {

@@ -94,11 +94,17 @@ impl Case {
         let is_exact = exact_up_to == self.question.bound;
         Some(match *verdict {
             Verdict::Secure { .. } if finding.attack.is_some() => "falsely secure",
-            Verdict::Secure { is_reached: false } if finding.is_reached => "falsely unreached",
-            Verdict::Secure { is_reached: true } if is_exact && !finding.is_reached => {
+            Verdict::Secure { is_reached: Some(false) } if finding.is_reached => {
+                "falsely unreached"
+            }
+            Verdict::Secure { is_reached: Some(true) } if is_exact && !finding.is_reached => {
                 "falsely reached"
             }
-            Verdict::Unknown if self.protocol.is_decidable(&self.question) => "needlessly unknown",
+            Verdict::Unknown | Verdict::Secure { is_reached: None }
+                if self.protocol.is_decidable(&self.question) =>
+            {
+                "needlessly unknown"
+            }
             Verdict::Attack { runs, .. } if runs > least => "too many runs",
             Verdict::Attack { runs, .. } if runs < least && runs <= exact_up_to => "too few runs",
             _ => return None,

@@ -24,7 +24,7 @@ pub struct Fault {
 
 pub enum Verdict {
     Attack { runs: usize, steps: Vec<Step> },
-    Secure { is_reached: bool },
+    Secure { is_reached: Option<bool> },
     Unknown,
 }
 
@@ -36,8 +36,8 @@ impl Verdict {
     pub fn summary(&self) -> String {
         match self {
             Self::Attack { runs, .. } => format!("attack with {runs}"),
-            Self::Secure { is_reached: true } => "secure".into(),
-            Self::Secure { is_reached: false } => "unreached".into(),
+            Self::Secure { is_reached: Some(true) | None } => "secure".into(),
+            Self::Secure { is_reached: Some(false) } => "unreached".into(),
             Self::Unknown => "unknown".into(),
         }
     }
@@ -70,7 +70,7 @@ pub fn ask(protocol: &Protocol, question: &Question, seconds: &str) -> Result<Ve
 
 fn verdict(protocol: &Protocol, claim: &Value) -> Verdict {
     match claim["verdict"].as_str().unwrap() {
-        "secure" => Verdict::Secure { is_reached: claim["reached"].as_bool().unwrap() },
+        "secure" => Verdict::Secure { is_reached: claim["reached"].as_bool() },
         "unknown" => Verdict::Unknown,
         word => {
             assert_eq!((word, &claim["reached"]), ("attack", &Value::Bool(true)));

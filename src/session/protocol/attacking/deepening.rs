@@ -79,7 +79,7 @@ impl Session {
             .map(|claim| Finding {
                 claim,
                 verdict: Verdict::Secure { is_unbounded: false },
-                is_reached: false,
+                is_reached: None,
             })
             .collect();
         for most_runs in 1..=scope.most_runs {
@@ -99,12 +99,19 @@ impl Session {
                 if let Some(finding) = findings.get_mut(at) {
                     self.judge(finding, found, scope, most_runs);
                     inquiries[at].is_over |= matches!(finding.verdict, Verdict::Attack(_));
-                } else if let Ok(Found::Plan(_)) = found {
+                } else {
+                    let is_reached = match found {
+                        Ok(Found::Plan(_)) => Some(true),
+                        Ok(Found::Nothing { gap: None, .. }) => Some(false),
+                        Ok(Found::Nothing { .. }) | Err(_) => None,
+                    };
                     findings
                         .iter_mut()
                         .zip(&inquiries)
-                        .filter(|(_, own)| place(own) == place(&inquiries[at]))
-                        .for_each(|(finding, _)| finding.is_reached = true);
+                        .filter(|(finding, own)| {
+                            finding.is_reached != Some(true) && place(own) == place(&inquiries[at])
+                        })
+                        .for_each(|(finding, _)| finding.is_reached = is_reached);
                 }
             }
             if let Some(stop) = stopped {
@@ -137,18 +144,19 @@ impl Session {
         most_runs: usize,
     ) {
         let doubt = match found {
-            Ok(Found::Plan(plan)) => match interrupt::regardless(|| {
-                self.confirm(&plan, &finding.claim, scope)
-            }) {
-                Ok(Some(mut attack)) => {
-                    attack.has_fewest_runs =
-                        attack.runs() == 1 || matches!(finding.verdict, Verdict::Secure { .. });
-                    (finding.verdict, finding.is_reached) = (Verdict::Attack(attack.into()), true);
-                    return;
+            Ok(Found::Plan(plan)) => {
+                match interrupt::regardless(|| self.confirm(&plan, &finding.claim, scope)) {
+                    Ok(Some(mut attack)) => {
+                        attack.has_fewest_runs =
+                            attack.runs() == 1 || matches!(finding.verdict, Verdict::Secure { .. });
+                        (finding.verdict, finding.is_reached) =
+                            (Verdict::Attack(attack.into()), Some(true));
+                        return;
+                    }
+                    Ok(None) => Doubt::Unconfirmed,
+                    Err(error) => error.0.stop.map_or(Doubt::Unconfirmed, Doubt::Stopped),
                 }
-                Ok(None) => Doubt::Unconfirmed,
-                Err(error) => error.0.stop.map_or(Doubt::Unconfirmed, Doubt::Stopped),
-            },
+            }
             Ok(Found::Nothing { gap: Some(gap), .. }) => Doubt::Gap(gap),
             Ok(Found::Nothing { is_closed, .. }) => {
                 finding.verdict =

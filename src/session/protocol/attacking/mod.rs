@@ -52,7 +52,7 @@ impl Session {
         let (findings, stop) = self.deepen(&model, &scope, claims);
         interrupt::finish_bound(None);
         let is_idle = |finding: &&Finding| {
-            !finding.is_reached && matches!(finding.verdict, Verdict::Secure { .. })
+            finding.is_reached == Some(false) && matches!(finding.verdict, Verdict::Secure { .. })
         };
         let idle: Vec<_> =
             findings.iter().filter(is_idle).map(|finding| finding.claim.number).collect();
