@@ -273,7 +273,7 @@ impl ClosedSet {
     }
 
     pub(super) fn linear(&self, operator: Symbol) -> Option<&Linear> {
-        self.linears.iter().find(|linear| linear.operator == operator)
+        self.position_of(operator).map(|at| &self.linears[at])
     }
 
     pub(super) fn position_of(&self, operator: Symbol) -> Option<usize> {

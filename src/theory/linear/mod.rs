@@ -126,6 +126,7 @@ impl<R: Ring> Linear<R> {
 
     fn insert_new_rows(&mut self) -> Result<(), Stop> {
         let first_rank = self.basis.ranks();
+        // Along a chain rows come one at a time, and need none of the lists below.
         if self.new_rows.len() == 1
             && let Some((term, entries)) = self.new_rows.pop()
         {
@@ -216,8 +217,8 @@ impl<R: Ring> Linear<R> {
             && !is_residue
             && !self.basis.is_ranked(only.column)
         {
-            let on_pivot = &mut self.atoms.edit(only.column).on_pivot;
-            self.watches.prepend((index, round), on_pivot);
+            let only = only.clone();
+            self.wait_for_pivots(&[only], index, round);
             return Ok(None);
         }
         let basis::Reduction { rest, mut used, .. } = self.basis.reduce(rest)?;
@@ -333,12 +334,12 @@ impl<R: Ring> Solver for Linear<R> {
     }
 
     fn add_news(&self, _store: &Store, is_spent: IsSpent, growth: &mut Growth) -> bool {
-        if self.packings.recent().is_empty() {
-            growth
-                .rows
-                .push((self.operator, self.recent_rows(&|atom| is_spent(self.operator, atom))));
+        if !self.packings.recent().is_empty() {
+            return false;
         }
-        self.packings.recent().is_empty()
+        let rows = self.recent_rows(&|atom| is_spent(self.operator, atom));
+        growth.rows.push((self.operator, rows));
+        true
     }
 
     fn leftover(&self, term: Term) -> Option<Vec<Summand>> {
