@@ -77,6 +77,7 @@ impl Exprs {
     /// The same for a term, which is most of what is written.
     #[inline]
     pub fn push_term(&mut self, term: Term) -> ExprId {
+        // This writes it in place. Copying it from the stack would wait for earlier stores.
         self.exprs.extend(std::iter::once_with(|| Expr::Term(term)));
         self.values.push(Some(term));
         self.exprs.len() as ExprId - 1

@@ -25,8 +25,8 @@ pub enum Test {
     /// Each of these comes to zero.
     Tallies(Vec<Tally>),
     /// Subtracting these rows, and their images under the homomorphism, leaves nothing. Each starts
-    /// with its *lead*: of its parts of the highest degree, the one whose atom was the first to lead a row. A row replaces the
-    /// earlier rows of its atom that have no lower degree.
+    /// with its *lead*: of its parts of the highest degree, the one whose atom was the first to lead a
+    /// row. A row replaces the earlier rows of its atom that have no lower degree.
     Basis(Vec<Row>),
 }
 
@@ -50,7 +50,7 @@ pub enum Depths {
 }
 
 /// What tells the classes of sums modulo a span apart. That of the span itself is empty.
-#[derive(Default, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 pub(super) struct Residue {
     /// What no row reduces.
     pub parts: Row,

@@ -8,6 +8,7 @@ use dashu_int::ops::BitTest;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
+/// Room for more parts than this is not kept.
 const SPARE_PARTS: usize = 64;
 
 /// `count` copies of `atom` under `degree` applications of the homomorphism.

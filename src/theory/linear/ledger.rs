@@ -62,6 +62,7 @@ pub struct Ledger<R> {
     spare: Cell<Option<Box<Accounts<R>>>>,
 }
 
+/// Emptying a larger table would cost each later expansion its size.
 const SPARE_HOLES: usize = 64;
 
 struct Accounts<R> {
