@@ -10,7 +10,7 @@ use crate::reference::proof::Proof;
 use crate::reference::term::{Term, subterms};
 use crate::reference::{decide, parse};
 use crate::support::{
-    Folder, hard_ac_problem, is_derivable, program, run, seeds, session, unwrapped,
+    Folder, hard_ac_problem, is_derivable, program, run, scaled, seeds, session, unwrapped,
 };
 
 #[test]
@@ -42,7 +42,7 @@ fn following_the_first_hint_finishes_any_derivable_goal() {
         assert!(is_finished, "{gamma:?} {goal}");
         assert_eq!(Proof::of(&mut intruder).goal, goal);
     }
-    assert!(steps > 100);
+    assert!(steps > scaled(100));
 }
 
 #[test]
@@ -90,7 +90,7 @@ fn leaks_are_the_minimal_sets_that_the_reference_finds() {
         assert_eq!(found, expected, "{script}");
         nontrivial += usize::from(found.iter().any(|set| !set.is_empty()));
     }
-    assert!(nontrivial > 4);
+    assert!(nontrivial > scaled(4));
 }
 
 #[test]

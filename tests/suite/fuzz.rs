@@ -6,7 +6,7 @@ use eavesdrop::Intruder;
 use fastrand::Rng;
 use serde_json::Value;
 
-use crate::support::{Folder, project_file, scripts_in, seeds};
+use crate::support::{Folder, project_file, scaled, scripts_in, seeds};
 
 const FRAGMENTS: &[&str] = &[
     "(",
@@ -204,7 +204,7 @@ fn mutated_proofs_never_panic_and_any_that_opens_is_true() {
             opened += 1;
         }
     }
-    assert!(opened > 1);
+    assert!(opened > scaled(1));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use eavesdrop::Intruder;
 use fastrand::Rng;
 
-use crate::support::{Folder, is_derivable, run, seeds, session, unwrapped};
+use crate::support::{Folder, is_derivable, run, scaled, seeds, session, unwrapped};
 
 #[rustfmt::skip]
 const PIECES: [&str; 58] = [
@@ -56,7 +56,7 @@ fn what_is_saved_loads() {
             assert_eq!(run(&mut third, "export json -").len(), proof.len(), "{commands}");
         }
     }
-    assert!(accepted.iter().all(|&count| count >= 4), "{accepted:?}");
+    assert!(accepted.iter().all(|&count| count >= scaled(4)), "{accepted:?}");
 }
 
 #[test]
@@ -100,7 +100,7 @@ fn what_can_be_typed_is_shown_as_it_is() {
             shown += 1;
         }
     }
-    assert!(shown > 30, "{shown}");
+    assert!(shown > scaled(30), "{shown}");
 }
 
 #[test]

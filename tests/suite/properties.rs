@@ -15,7 +15,7 @@ use crate::reference::generate::{all_problems, assume, worlds};
 use crate::reference::proof::Proof;
 use crate::reference::term::{Op, Term};
 use crate::reference::{decide, parse};
-use crate::support::{is_derivable, run, seeds, session};
+use crate::support::{is_derivable, run, scaled, seeds, session};
 
 #[test]
 fn search_agrees_with_the_reference_and_its_recipes_compute_the_goal() {
@@ -47,7 +47,7 @@ fn search_agrees_with_the_reference_and_its_recipes_compute_the_goal() {
         }
     }
     assert!(
-        tally.len() == 2 * worlds().len() && tally.values().all(|&count| count >= 7),
+        tally.len() == 2 * worlds().len() && tally.values().all(|&count| count >= scaled(7)),
         "each theory needs both answers: {tally:?}"
     );
 }
@@ -75,7 +75,7 @@ fn auto_gives_normal_derivations_with_no_idle_step() {
             }
         }
     }
-    assert!(proved > 40);
+    assert!(proved > scaled(40));
 }
 
 #[test]

@@ -127,9 +127,14 @@ pub fn is_derivable(intruder: &mut Intruder, goal: &str) -> bool {
     matches!(intruder.decide(goal).unwrap_or_else(|error| panic!("{error}")), Answer::Derivable(_))
 }
 
-/// How many seeds a property is tried on. `EAVESDROP_SEEDS` multiplies it for a longer run.
+/// `usual` times `EAVESDROP_SEEDS`: a longer run must meet as many more cases of interest.
+pub fn scaled(usual: usize) -> usize {
+    usual * std::env::var("EAVESDROP_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+/// The seeds that a property is tried on.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..usual * std::env::var("EAVESDROP_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+    0..usual * scaled(1) as u64
 }
 
 /// Γ and a goal that ask for a perfect matching of three odd cliques around a hub. There is none,

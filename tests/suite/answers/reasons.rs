@@ -3,7 +3,7 @@
 use crate::reference::generate::{assume, problems};
 use crate::reference::term::{Term, subterms};
 use crate::reference::{decide, parse};
-use crate::support::{Folder, run, seeds, session, unwrapped};
+use crate::support::{Folder, run, scaled, seeds, session, unwrapped};
 
 /// All that could help to open `holder` down to `goal`, short of a term with the goal in plain sight.
 fn keys_for(holder: &Term, goal: &Term) -> Vec<Term> {
@@ -60,7 +60,7 @@ fn a_key_that_a_reason_names_leads_to_the_goal() {
             passed_over += usize::from(is_silent && gamma.iter().any(is_in_body));
         }
     }
-    assert!(named > 8 && passed_over > 0, "{named} {passed_over}");
+    assert!(named > scaled(8) && passed_over >= scaled(1), "{named} {passed_over}");
 }
 
 const BLIND: &str = "fun s/2, b/2, u/2; rule u(s(b(?m, ?r), ?k), ?r) -> s(?m, ?k)";

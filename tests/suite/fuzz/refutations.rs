@@ -7,7 +7,7 @@ use super::places;
 use crate::reference::decide::is_derivable;
 use crate::reference::generate::{assume, problems};
 use crate::reference::term::subterms;
-use crate::support::{Folder, Run, project_file, run, seeds, session};
+use crate::support::{Folder, Run, project_file, run, scaled, seeds, session};
 
 const WITNESS: [&str; 4] = ["/held", "/schemas", "/spans", "/sums"];
 
@@ -87,7 +87,7 @@ fn no_refutation_verifies_for_a_sequent_that_the_reference_derives() {
         }
         forged[usize::from(is_yes)] += 1;
     }
-    assert!(forged.iter().all(|&count| count > 3), "{forged:?}");
+    assert!(forged.iter().all(|&count| count > scaled(3)), "{forged:?}");
 }
 
 #[test]
@@ -117,5 +117,5 @@ fn mutated_refutations_never_panic_and_any_that_verifies_is_true() {
             verified += 1;
         }
     }
-    assert!(verified > 0);
+    assert!(verified >= scaled(1));
 }

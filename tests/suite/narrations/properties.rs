@@ -4,7 +4,7 @@
 use eavesdrop::Intruder;
 use fastrand::Rng;
 
-use crate::support::{run, seeds, session};
+use crate::support::{run, scaled, seeds, session};
 
 const THEORIES: [(&str, &str); 5] = [
     ("", "h(<_, _>)"),
@@ -66,5 +66,5 @@ fn checks_that_come_late_are_as_good_as_those_made_at_once() {
             verdicts[usize::from(first)] += 1;
         }
     }
-    assert!(verdicts.iter().all(|&count| count >= 1), "{verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count >= scaled(1)), "{verdicts:?}");
 }

@@ -4,7 +4,7 @@ use eavesdrop::Intruder;
 use fastrand::Rng;
 
 use crate::reference::rules::Rules;
-use crate::support::{program, run, seeds, session, unwrapped};
+use crate::support::{program, run, scaled, seeds, session, unwrapped};
 
 const FUNCTIONS: &str =
     "fun f/1, g/1, h/1, s/1, i/1, z/0, e/0, nil/0, m/2, add/2, mul/2, cons/2, app/2
@@ -123,7 +123,7 @@ fn every_suggested_completion_is_accepted() {
             suggestions += 1;
         }
     }
-    assert!(suggestions > 0);
+    assert!(suggestions >= scaled(1));
 }
 
 #[test]

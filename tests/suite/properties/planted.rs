@@ -9,7 +9,7 @@ use crate::reference::proof::Proof;
 use crate::reference::rules::{Rules, Text};
 use crate::reference::term::{Op, Term};
 use crate::reference::{decide, parse};
-use crate::support::{Folder, run, seeds, session};
+use crate::support::{Folder, run, scaled, seeds, session};
 
 /// Rules whose saturation ends.
 const ENDING: [Text; 8] = [
@@ -123,7 +123,7 @@ fn assert_found(world: &World, gamma: &[Term], rng: &mut Rng, most: usize) -> us
 fn planted_goals_are_found() {
     let problems = ending_problems(seeds(2));
     let found = problems.map(|(world, gamma, mut rng)| assert_found(&world, &gamma, &mut rng, 40));
-    assert!(found.sum::<usize>() > 400);
+    assert!(found.sum::<usize>() > scaled(400));
 }
 
 #[test]
@@ -161,7 +161,7 @@ fn a_saturation_that_ends_gives_a_no_whatever_the_way_to_gamma() {
             refused += usize::from(!first);
         }
     }
-    assert!(refused > 20);
+    assert!(refused > scaled(20));
 }
 
 #[test]
@@ -175,7 +175,7 @@ fn random_convergent_rules_never_refuse_a_planted_goal() {
             accepted += 1;
         }
     }
-    assert!(accepted > 2);
+    assert!(accepted > scaled(2));
 }
 
 #[test]

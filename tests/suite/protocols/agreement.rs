@@ -9,7 +9,7 @@ use super::settings::SETTINGS;
 use super::shrink::report;
 use super::vary::varied;
 use super::wander::wandered;
-use crate::support::seeds;
+use crate::support::{scaled, seeds};
 
 const EFFORT: i64 = 4_000;
 
@@ -34,8 +34,8 @@ fn compare_all(make: fn(Recipe, u64) -> Case, unsorted: Unsorted, is_planted: bo
     for verdict in ["secure", "attack with 1", "attack with 2", "attack with 3"] {
         assert!(tally.contains_key(verdict), "no claim is {verdict:?}: {tally:?}");
     }
-    // An attack that is planted mostly has every claim reached.
-    assert!(is_planted || tally.contains_key("unreached"), "{tally:?}");
+    // Where an attack is planted, an unreached claim is too rare for a short run to meet one.
+    assert!((is_planted && scaled(1) < 3) || tally.contains_key("unreached"), "{tally:?}");
     f64::from(exact) / f64::from(all)
 }
 

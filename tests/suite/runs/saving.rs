@@ -3,7 +3,7 @@
 use eavesdrop::Intruder;
 
 use super::{LOWE, NEEDHAM_SCHROEDER, STARTED};
-use crate::support::{Folder, project_file, run, seeds, session};
+use crate::support::{Folder, project_file, run, scaled, seeds, session};
 
 /// What a session shows. It is left as it was, unless `is_last`.
 fn views(intruder: &mut Intruder, is_last: bool) -> Vec<Result<String, u8>> {
@@ -113,7 +113,7 @@ fn any_play_is_restored() {
         deliveries += run(&mut intruder, "save -").matches("deliver").count();
         assert_restored(&mut intruder, &script);
     }
-    assert!(deliveries > 6, "{deliveries}");
+    assert!(deliveries > scaled(6), "{deliveries}");
 }
 
 #[test]
