@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use super::progress::Progress;
 
 static IS_SEARCHING: AtomicBool = AtomicBool::new(false);
+#[cfg(unix)]
 static WAS_PRESSED: AtomicBool = AtomicBool::new(false);
 static IS_AT_PROMPT: AtomicBool = AtomicBool::new(false);
 
