@@ -228,8 +228,9 @@ impl ClosedSet {
                 self.rely(Lack::Mention(part.atom), Use::Check(holder));
             }
         }
-        for (linear, position) in self.listings(holder) {
-            require(linear.span.has(&[Summand::once(position)])?, Flaw::Unbalanced(holder))?;
+        for (at, position) in self.listings(holder) {
+            let has = self.linears[at].span.has(&[Summand::once(position)])?;
+            require(has, Flaw::Unbalanced(holder))?;
         }
         let is_sum = self.linear(store.head(holder)).is_some();
         require(!is_sum || self.judge(store, holder, adviser)?, Flaw::Unbalanced(holder))?;

@@ -297,14 +297,15 @@ impl ClosedSet {
         Ok((others, group.span.residue(&listed, Extent::Whole)?))
     }
 
-    pub(super) fn listings(&self, atom: Term) -> impl Iterator<Item = (&Linear, u32)> {
-        self.linears.iter().filter_map(move |linear| Some((linear, linear.position(atom)?)))
+    /// The position of each span that lists `atom`, and the atom's position there.
+    pub(super) fn listings(&self, atom: Term) -> impl Iterator<Item = (usize, u32)> {
+        let linears = self.linears.iter().enumerate();
+        linears.filter_map(move |(at, linear)| Some((at, linear.position(atom)?)))
     }
 
     /// The span that decides on a name, if it is the only one to list it, and the name's position there.
     pub(super) fn sole_span(&self, store: &Store, term: Term) -> Option<(usize, u32)> {
-        let linears = self.linears.iter().enumerate();
-        let mut listings = linears.filter_map(|(at, linear)| Some((at, linear.position(term)?)));
+        let mut listings = self.listings(term);
         listings.next().filter(|_| store.head(term) == Symbol::NAME && listings.next().is_none())
     }
 
