@@ -1,9 +1,10 @@
 //! A solver's basis, as the span that a refutation needs.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::rc::Rc;
 
 use super::Linear;
-use super::basis::Entry;
+use super::basis::{Entry, Pivot};
 use super::ring::Ring;
 use crate::kernel::refutation::{Depths, Row, Span, Tally, Test};
 use crate::term::{Count, Summand, Term};
@@ -41,40 +42,39 @@ impl<R: Ring> Linear<R> {
         for pivot in &pivots {
             position(pivot.lead.column);
         }
-        let mut part = |entry: &Entry<R>| {
-            let count = entry.factor.clone().into_count();
-            Some(Summand { atom: position(entry.column)?, degree: entry.degree, count })
-        };
-        for top in &pivots {
-            let first = echelon.rows.len();
-            for pivot in std::iter::successors(Some(top), |pivot| pivot.lower.as_ref()) {
-                let mut row = Row::with_capacity(1 + pivot.tail.len());
-                row.extend([&pivot.lead].into_iter().chain(&pivot.tail).filter_map(&mut part));
-                echelon.rows.push(row);
-            }
-            echelon.rows[first..].reverse();
-        }
+        echelon.rows = rows(&pivots, position);
         echelon
     }
 
     /// The rows that are new since the last checkpoint but one, without the atoms that are spent.
     pub(super) fn recent_rows(&self, is_spent: &dyn Fn(Term) -> bool) -> Vec<Vec<Summand>> {
-        let mut rows = Vec::new();
-        for top in self.basis.recent_pivots() {
-            if is_spent(self.atoms.at(top.lead.column).term) {
-                continue;
-            }
-            let first = rows.len();
-            for pivot in std::iter::successors(Some(&top), |pivot| pivot.lower.as_ref()) {
-                let mut row = vec![self.summand(&pivot.lead)];
-                row.extend(pivot.tail.iter().map(|entry| self.summand(entry)));
-                row.retain(|part| !is_spent(part.atom));
-                rows.push(row);
-            }
-            rows[first..].reverse();
-        }
-        rows
+        let unspent = |column| Some(self.atoms.at(column).term).filter(|&term| !is_spent(term));
+        let mut pivots = self.basis.recent_pivots();
+        pivots.retain(|pivot| unspent(pivot.lead.column).is_some());
+        rows(&pivots, unspent)
     }
+}
+
+/// The rows of each top pivot's column, by rising degree, without the columns that have no `atom`.
+fn rows<R: Ring, A>(
+    tops: &[Rc<Pivot<R>>],
+    mut atom: impl FnMut(u32) -> Option<A>,
+) -> Vec<Vec<Summand<A>>> {
+    let mut part = |entry: &Entry<R>| {
+        let count = entry.factor.clone().into_count();
+        Some(Summand { atom: atom(entry.column)?, degree: entry.degree, count })
+    };
+    let mut rows = Vec::new();
+    for top in tops {
+        let first = rows.len();
+        for pivot in std::iter::successors(Some(top), |pivot| pivot.lower.as_ref()) {
+            let mut row = Vec::with_capacity(1 + pivot.tail.len());
+            row.extend([&pivot.lead].into_iter().chain(&pivot.tail).filter_map(&mut part));
+            rows.push(row);
+        }
+        rows[first..].reverse();
+    }
+    rows
 }
 
 impl Echelon {

@@ -278,11 +278,6 @@ impl<R: Ring> Linear<R> {
         }
     }
 
-    fn summand(&self, entry: &Entry<R>) -> Summand {
-        let count = entry.factor.clone().into_count();
-        Summand { atom: self.atoms.at(entry.column).term, degree: entry.degree, count }
-    }
-
     fn target(&self, term: Term) -> Option<&Target<R>> {
         Some(self.targets.at(self.places.get(term).target?))
     }
@@ -343,7 +338,12 @@ impl<R: Ring> Solver for Linear<R> {
     }
 
     fn leftover(&self, term: Term) -> Option<Vec<Summand>> {
-        Some(self.target(term)?.rest.iter().map(|entry| self.summand(entry)).collect())
+        let summand = |entry: &Entry<R>| Summand {
+            atom: self.atoms.at(entry.column).term,
+            degree: entry.degree,
+            count: entry.factor.clone().into_count(),
+        };
+        Some(self.target(term)?.rest.iter().map(summand).collect())
     }
 }
 
