@@ -169,5 +169,5 @@ fn a_set_that_grows_and_is_rewound_at_random_has_all_that_its_members_derive() {
             }
         }
     }
-    assert!(steps > 2_000, "{steps}");
+    assert!(steps > seeds(2_000).count(), "{steps}");
 }
