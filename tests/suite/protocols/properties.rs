@@ -11,7 +11,7 @@ use crate::support::seeds;
 
 /// Protocols on which the search must be complete, with their verdicts.
 fn protocols(salt: u64) -> impl Iterator<Item = (Protocol, Question, Vec<Verdict>, Rng)> {
-    seeds(SETTINGS.len() as u64 / 2).map(move |seed| {
+    seeds(SETTINGS.len() as u64).map(move |seed| {
         let mut rng = Rng::with_seed(seed + (salt << 32));
         let setting = SETTINGS[seed as usize % SETTINGS.len()];
         let unsorted = if rng.bool() { Unsorted::Nowhere } else { Unsorted::OutsideSums };
