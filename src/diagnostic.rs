@@ -1,6 +1,6 @@
 //! What went wrong, where, and what to do about it. Code inside a message is in backticks.
 
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
 
 /// A range of bytes in the text that a command came from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

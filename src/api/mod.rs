@@ -4,6 +4,7 @@ pub mod attack;
 
 use crate::diagnostic::{Class, Diagnostic, Span};
 use crate::drawing::figure::{Drawing, Figure, Over};
+use crate::kernel::term::Term;
 use crate::screen::{self, Recipe};
 use crate::session::protocol::News;
 use crate::session::{self, Outcome};
@@ -11,7 +12,6 @@ use crate::shell::console::Console;
 use crate::shell::{Halt, Shell, Source};
 use crate::syntax::Batch;
 use crate::syntax::ast::{Request, Statement};
-use crate::term::Term;
 
 /// A term is shortened, with `…`, to this many characters.
 const LONGEST_TERM: usize = 2_000;

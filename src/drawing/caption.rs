@@ -1,10 +1,10 @@
 //! The words that go with a figure: a proof's standing, and what a reduction did.
 
 use crate::diagnostic::{clip, counted, grouped, listed};
+use crate::kernel::term::{Context, RewriteRule, Store, Term};
 use crate::kernel::{Derivation, Rule, RuleName};
 use crate::session::{Mark, Picture, Speller, State, Verdict};
 use crate::syntax::declaration::rewrite_command;
-use crate::term::{Context, RewriteRule, Store, Term};
 use crate::transform::{Cut, CutCase, CutReduction, Effect, Permutation, Reduction, Stage};
 
 /// Whether a derivation is cut-free and normal.
@@ -42,7 +42,7 @@ pub fn linear_system(state: &State) -> &'static str {
     let signature = &state.store.signature;
     let has_functions = signature.words().any(|word| {
         signature.meaning(word).is_some_and(|meaning| {
-            signature.theory(meaning.symbol()) == Some(crate::term::Theory::Rewriting)
+            signature.theory(meaning.symbol()) == Some(crate::kernel::term::Theory::Rewriting)
         })
     });
     if signature.algebras().len() + usize::from(has_functions) > 1 { "ℒ𝒟" } else { "ℒ" }

@@ -3,13 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
+use crate::kernel::term::{Store, Symbol, Term, Theory};
 use crate::kernel::{Derivation, Gamma, Left, Premise, Rule};
-use crate::limits::Stop;
 use crate::session::{Mark, Picture, Verdict};
 use crate::sorting;
-use crate::term::{Store, Symbol, Term, Theory};
 use crate::transform;
 
 /// No line has room for a sequent that adds more to Γ.

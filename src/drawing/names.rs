@@ -6,10 +6,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::typeset::Typeset;
-use crate::interrupt;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Symbol, Term};
 use crate::session::{Member, Members, Speller};
-use crate::term::{Symbol, Term};
 
 /// Sizes in characters. A short member says more than its label does.
 const LABELLED_OVER: usize = 24;

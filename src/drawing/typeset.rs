@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::words::Words;
+use crate::kernel::term::{Operator, Symbol};
 use crate::syntax::print::{Notation, Plain, Printer};
-use crate::term::{Operator, Symbol};
 
 #[derive(Default)]
 pub struct Typeset {

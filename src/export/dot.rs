@@ -8,12 +8,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::clip;
 use crate::drawing::names::wrapped;
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
-use crate::limits::Stop;
+use crate::kernel::term::{Count, Store, Symbol, Term};
 use crate::session::{Picture, Speller, State};
 use crate::syntax::print::spelling;
-use crate::term::{Count, Store, Symbol, Term};
 
 /// A term takes lines of this width, and is shortened if it would take more than a few.
 const LABEL_WIDTH: usize = 48;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
 use crate::protocol::{Move, NumberedClaim};
 use crate::screen::protocol::verdicts::doubt;
 use crate::session::State;

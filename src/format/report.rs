@@ -6,7 +6,8 @@ use super::{claims, refutation};
 use crate::diagnostic::Warning;
 use crate::drawing::caption::caption;
 use crate::kernel::Derivation;
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Term;
 use crate::screen::verified::Claim;
 use crate::screen::{Location, Recipe, answer, goals, proof, reason};
 use crate::search::Reason;
@@ -15,7 +16,6 @@ use crate::session::{
     Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, Session, State, Verdict,
 };
 use crate::syntax::declaration;
-use crate::term::Term;
 
 /// Lists and terms are cut at these sizes, unless the output is to be full.
 const LONG_LIST: usize = 1_000;

@@ -3,9 +3,9 @@
 use super::identity::Filled;
 use super::rule::premises_with;
 use super::{Derivation, Gamma, Premise, Rule, Violation};
-use crate::interrupt;
-use crate::limits::{self, Stop};
-use crate::term::{Store, Term};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Store, Term};
 
 /// A derivation that [`check`] has accepted. There is no other way to make one.
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Rule;
-use crate::term::{Context, Term};
+use crate::kernel::term::{Context, Term};
 
 #[derive(Clone)]
 pub struct Derivation(Rc<Step>);

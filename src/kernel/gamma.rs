@@ -1,6 +1,6 @@
 //! The left side of a sequent, as a stack: Γ only grows along a branch.
 
-use crate::term::{Store, Term, TermMap};
+use crate::kernel::term::{Store, Term, TermMap};
 
 /// A set of terms with constant-time tests for membership and for the side conditions.
 #[derive(Debug, Default)]

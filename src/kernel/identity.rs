@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Gamma, Prefix, Violation};
-use crate::term::{AlgebraKind, Context, Store, Summand, Symbol, Term, Theory};
+use crate::kernel::term::{AlgebraKind, Context, Store, Summand, Symbol, Term, Theory};
 
 /// The parts of contexts that have been filled, each with its value and the start of Γ that has its
 /// holes. While Γ still starts so, a later context that shares the part need not look inside it.

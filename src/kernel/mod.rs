@@ -7,10 +7,13 @@ mod check;
 mod derivation;
 mod gamma;
 mod identity;
+pub mod interrupt;
+pub mod limits;
 pub mod natural;
 pub mod refutation;
 pub mod role;
 mod rule;
+pub mod term;
 #[cfg(test)]
 mod tests;
 pub mod trace;

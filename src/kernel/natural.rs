@@ -8,9 +8,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::Gamma;
 use super::identity::can_apply;
-use crate::interrupt;
-use crate::limits::Stop;
-use crate::term::{Store, Symbol, Term};
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Symbol, Term};
 
 /// A derivation in 𝒩 that [`check`] has accepted.
 #[derive(Debug)]

@@ -2,7 +2,7 @@
 //!
 //! A role's terms are patterns. Its parameters and fresh names are variables too, which a run fixes at its start.
 
-use crate::term::{Store, Term};
+use crate::kernel::term::{Store, Term};
 
 /// The sort of a fresh name that is given none, and the sort whose values are the agents.
 pub const NONCE: &str = "nonce";

@@ -4,8 +4,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Gamma;
 use super::identity::Filled;
-use crate::limits::Stop;
-use crate::term::{Context, Store, Symbol, Term};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Context, Store, Symbol, Term};
 
 /// The right rules. Each builds one constructor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use super::natural::{self, Fault};
 use super::{Derivation, Gamma, Left, Right, Rule, Violation, check};
-use crate::term::{
+use crate::kernel::term::{
     Algebra, AlgebraKind, Context, Declaration, Store, Summand, Symbol, SymbolInfo, Term, Theory,
 };
 

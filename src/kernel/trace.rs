@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use super::role::{AGENT, Action, Agents, ClaimKind, Place, Reception, Role, local_name};
 use super::{Derivation, Gamma, Rejection, Theorem, check};
-use crate::limits::Stop;
-use crate::term::{Bindings, Images, Store, Substitution, Term};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Bindings, Images, Store, Substitution, Term};
 
 #[derive(Clone, Debug)]
 pub struct Run {

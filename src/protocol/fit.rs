@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::search::{self, Found, Piece, Question};
 use super::{Move, moves, round};
+use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{Reception, Role, Stage};
+use crate::kernel::term::{AlgebraKind, Store, Symbol, Term};
 use crate::kernel::trace::{Run, Trace};
-use crate::limits::{self, Stop};
 use crate::search::Prover;
-use crate::term::{AlgebraKind, Store, Symbol, Term};
 
 /// The ways to give sorted variables their values that are tried for one message.
 const MOST_CHOICES: usize = 5_000;

@@ -15,7 +15,7 @@ pub use rounds::round;
 use std::rc::Rc;
 
 use crate::kernel::role::{Agents, Claim, Place, Role};
-use crate::term::{Store, Term};
+use crate::kernel::term::{Store, Term};
 
 pub const USUAL_HONEST: [&str; 2] = ["a", "b"];
 pub const USUAL_DISHONEST: [&str; 1] = ["i"];

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::search::{Piece, Plan};
+use crate::kernel::limits::Stop;
 use crate::kernel::role::Role;
+use crate::kernel::term::{Bindings, Store, Summand, Term};
 use crate::kernel::trace::fresh_name;
-use crate::limits::Stop;
-use crate::term::{Bindings, Store, Summand, Term};
 
 #[derive(Clone)]
 pub enum Move {

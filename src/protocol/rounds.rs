@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::search::{Found, Model, Question, STACK_BYTES, search};
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
 
 /// A search, and how many steps it took for the bound before.
 pub type Task<'a> = (Question<'a>, u64);

@@ -6,13 +6,13 @@ use super::goals::member_rows;
 use super::page::{Line, Page, Role};
 use super::reason::lock_text;
 use crate::diagnostic::{counted, grouped};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Symbol, Term, Theory};
 use crate::kernel::{Left, RuleName};
-use crate::limits::Stop;
 use crate::search::{How, Knowledge, Leaks, Lock, MOST_LEAKS};
 use crate::session::{Speller, State};
 use crate::syntax::definitions::Definitions;
 use crate::syntax::naming::Naming;
-use crate::term::{Store, Symbol, Term, Theory};
 
 /// The longest normal form that is printed whole, usually and on request.
 const LONG_TERM: usize = 10_000;

@@ -1,9 +1,9 @@
 //! Declarations on the terminal.
 
 use super::page::{Line, Page, Role};
+use crate::kernel::term::{Algebra, Declaration, Store, Symbol, SymbolInfo, Term};
 use crate::syntax::declaration;
 use crate::syntax::speller::Speller;
-use crate::term::{Algebra, Declaration, Store, Symbol, SymbolInfo, Term};
 
 const SHOWN_ROWS: usize = 60;
 

@@ -5,10 +5,10 @@ use unicode_width::UnicodeWidthStr;
 use super::page::{Line, Page, Role};
 use crate::diagnostic::{clip, counted};
 use crate::kernel::Rule;
+use crate::kernel::term::Term;
 use crate::search::Hints;
 use crate::session::{Current, Goal, Goals, Member, Owner, Session, Speller, State, Verdict};
 use crate::syntax::definitions::Definitions;
-use crate::term::Term;
 
 /// Of a long Γ, so many of the first and of the last members are shown.
 const FIRST_MEMBERS: usize = 6;

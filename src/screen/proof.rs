@@ -10,10 +10,10 @@ use crate::diagnostic::{clip, counted, listed};
 use crate::drawing::caption::{linear_system, standing, summary, title};
 use crate::drawing::figure::{Drawing, Figure, Over};
 use crate::drawing::names::Names;
+use crate::kernel::limits::Stop;
 use crate::kernel::natural::Natural;
-use crate::limits::Stop;
+use crate::kernel::term::Term;
 use crate::session::{Current, Member, Picture, State};
-use crate::term::Term;
 
 const SHOWN_STEPS: usize = 200;
 const SHOWN_DEFINITIONS: usize = 8;

@@ -3,8 +3,8 @@
 use super::page::{Line, Page, Role};
 use crate::diagnostic::counted;
 use crate::kernel::Theorem;
+use crate::kernel::term::Term;
 use crate::syntax::speller::Speller;
-use crate::term::Term;
 
 const SHOWN_ASSUMPTIONS: usize = 20;
 

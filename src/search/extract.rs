@@ -13,10 +13,10 @@ use rustc_hash::FxHashSet;
 use super::idle::drop_idle_steps;
 use super::layers::Incremental;
 use super::saturate::{Origin, Saturation};
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Context, Store, Symbol, Term};
 use crate::kernel::{self, Derivation, Gamma, Left, Right, Rule};
-use crate::limits::{self, Stop};
-use crate::term::{Context, Store, Symbol, Term};
 use crate::theory::{Reach, SharedParts, Supply, Theories};
 
 /// If one in so many known terms is needed, picking them out is faster than sorting them.

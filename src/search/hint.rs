@@ -1,10 +1,10 @@
 //! The rule instances that apply to a sequent and add something to it.
 
 use super::Prover;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Left, Right, Rule};
-use crate::limits::Stop;
 use crate::sorting;
-use crate::term::{Store, Term};
 
 /// The longest list of hints.
 const MOST_HINTS: usize = 1_000;

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::extract::LinearStep;
 use super::saturate::key_for;
+use crate::kernel::term::{Context, Store, Term};
 use crate::kernel::{Derivation, Gamma, Left, Rule};
-use crate::term::{Context, Store, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Need {

@@ -3,9 +3,9 @@
 //! Γ is a stack, and so is the work on it: each batch of members is a layer over a checkpoint. After
 //! `assume a; derive s; assume b; derive s; undo`, the layer for `b` is rolled back, and that for `a` stays.
 
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Term};
 use crate::kernel::{Gamma, Prefix};
-use crate::limits::Stop;
-use crate::term::{Store, Term};
 use crate::theory::{Reach, Theories};
 use crate::trail::Backtrack;
 

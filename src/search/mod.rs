@@ -18,9 +18,9 @@ pub use knowledge::{How, Knowledge, Lock};
 pub use leaks::{Leaks, MOST_LEAKS};
 pub use refute::{Argument, Invariant, Obstacle, Sums};
 
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Context, Store, Term};
 use crate::kernel::{Derivation, Gamma, Left, Prefix};
-use crate::limits::Stop;
-use crate::term::{Context, Store, Term};
 use crate::theory::{Reach, Supply, Theories};
 use layers::{Incremental, Layers};
 use saturate::Saturation;

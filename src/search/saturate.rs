@@ -7,10 +7,10 @@
 //! than a few times, so the search is linear, but for the theories' solvers.
 
 use super::layers::Incremental;
-use crate::interrupt;
 use crate::kernel::Left;
-use crate::limits::Stop;
-use crate::term::{Store, Symbol, Term, Theory};
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Symbol, Term, Theory};
 use crate::theory::{Reach, Theories, Way};
 use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 

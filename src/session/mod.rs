@@ -19,13 +19,13 @@ pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, Proof, State};
 
 use crate::diagnostic::Warning;
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Theorem};
-use crate::limits::Stop;
 use crate::search::Prover;
 use crate::syntax::ast::{Command, Statement};
 use crate::syntax::declaration;
-use crate::term::{Store, Term};
 use state::Change;
 use state::journal::Journal;
 

@@ -12,11 +12,11 @@ use super::state::Owner;
 use super::state::assumptions::Member;
 use super::state::draft::{Goal, Verdict};
 use crate::diagnostic::Diagnostic;
+use crate::kernel::limits::Stop;
 use crate::kernel::natural::Natural;
+use crate::kernel::term::{Declaration, Term};
 use crate::kernel::{Derivation, Rejection, Theorem, Violation};
-use crate::limits::Stop;
 use crate::search::{Hints, Knowledge, Leaks, Reason};
-use crate::term::{Declaration, Term};
 use crate::transform::Cut;
 
 pub enum Outcome {

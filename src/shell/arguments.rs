@@ -8,8 +8,8 @@ use std::time::Duration;
 use clap::{ColorChoice, Parser};
 
 use crate::diagnostic::{Class, Span};
-use crate::interrupt;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
 use crate::shell::console::{Console, Settings};
 use crate::shell::progress::Progress;
 use crate::shell::prompt;

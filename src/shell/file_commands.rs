@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, clip};
 use crate::export;
-use crate::limits::{self, Stop};
+use crate::kernel::limits::{self, Stop};
 use crate::session::{Error, Outcome};
 use crate::syntax::ast::Statement;
 use crate::syntax::decode::Content;

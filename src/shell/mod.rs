@@ -21,8 +21,8 @@ use std::path::PathBuf;
 
 use crate::diagnostic::{Class, Span};
 use crate::export;
-use crate::interrupt;
-use crate::limits::{self, Stop};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
 use crate::screen::{self, help::Topic};
 use crate::session::{Current, Error, Outcome, Session};
 use crate::syntax::Ending;

@@ -9,7 +9,7 @@ use super::directive::Directive;
 use super::lexer;
 use crate::diagnostic::Span;
 use crate::kernel::RuleName;
-use crate::term::{Algebra, Operator};
+use crate::kernel::term::{Algebra, Operator};
 
 /// A position in [`Statement::nodes`]. A node's arguments come just before it.
 pub type NodeId = u32;

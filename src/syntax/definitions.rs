@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::speller::Speller;
+use crate::kernel::term::Term;
 use crate::syntax::naming::Naming;
-use crate::term::Term;
 
 const NAMING: Naming = Naming { repeated_over: 100, single_over: 2_000 };
 

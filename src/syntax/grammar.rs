@@ -32,7 +32,7 @@ use smallvec::{SmallVec, smallvec};
 use super::ast::{Arguments, Form, Item, Node, NodeId};
 use super::lexer::{Bracket, Token};
 use crate::diagnostic::Span;
-use crate::term::Operator;
+use crate::kernel::term::Operator;
 
 type Input<'a> = &'a [Token];
 

@@ -9,8 +9,8 @@ use unicode_width::UnicodeWidthStr;
 use super::lexer;
 use crate::diagnostic::clip;
 use crate::kernel::role::LOCAL;
+use crate::kernel::term::{Count, Meaning, Operator, Store, Summand, Symbol, SymbolInfo, Term};
 use crate::sorting;
-use crate::term::{Count, Meaning, Operator, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// A count or a degree above this is written as a number, not by repetition.
 pub(super) const MOST_REPEATS: u32 = 8;

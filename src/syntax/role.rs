@@ -2,7 +2,7 @@
 
 use super::speller::Speller;
 use crate::kernel::role::{self, Action, Claim, ClaimKind, NONCE, Role};
-use crate::term::Term;
+use crate::kernel::term::Term;
 
 /// A term of a role. A global name that a parameter or a fresh name hides gets a `~`.
 pub fn pattern(speller: Speller, role: &Role, term: Term) -> String {

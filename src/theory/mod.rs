@@ -17,9 +17,9 @@ use std::any::Any;
 use rustc_hash::FxHashMap;
 
 use crate::kernel::Left;
+use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
-use crate::limits::Stop;
-use crate::term::{AlgebraKind, Context, Count, Store, Summand, Symbol, Term, Theory};
+use crate::kernel::term::{AlgebraKind, Context, Count, Store, Summand, Symbol, Term, Theory};
 use crate::trail::{self, Backtrack, Marks};
 
 /// An incremental decision procedure for one theory, to which every alien term is an atom.

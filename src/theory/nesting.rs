@@ -3,9 +3,9 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::Supply;
-use crate::interrupt;
-use crate::limits::Stop;
-use crate::term::{Context, Store, Summand, Symbol, Term, Theory};
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Context, Store, Summand, Symbol, Term, Theory};
 
 /// One symbol over terms that a solver had before.
 pub enum Step {

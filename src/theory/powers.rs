@@ -9,9 +9,9 @@
 use super::linear::{Class, Difference, Linear, Residue};
 use super::nesting::{Step, nest};
 use super::{IsSpent, Solver, Supply};
+use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
-use crate::limits::Stop;
-use crate::term::{Context, Count, Store, Summand, Symbol, Term, Theory};
+use crate::kernel::term::{Context, Count, Store, Summand, Symbol, Term, Theory};
 use crate::trail::{Backtrack, Head, Keyed, Lists, Marks, Trail, Undo};
 
 #[derive(Clone, Copy)]

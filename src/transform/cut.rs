@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 
 use super::kept;
 use super::lemma::{self, Effect, Source};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Context, RewriteRule, Store, Term};
 use crate::kernel::{self, Derivation, Gamma, Right, Rule, Violation};
-use crate::limits::Stop;
-use crate::term::{Context, RewriteRule, Store, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum CutCase {

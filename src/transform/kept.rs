@@ -4,10 +4,10 @@
 //! to open a pair that is a subterm of nothing. The paper leaves this open, so no lemma says which
 //! cuts can go. Here alone a transformation searches, so that it keeps no cut that could be avoided.
 
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Context, RewriteRule, Store, Symbol, Term};
 use crate::kernel::{Derivation, Gamma, Rule};
-use crate::limits::Stop;
 use crate::search::Prover;
-use crate::term::{Context, RewriteRule, Store, Symbol, Term};
 
 /// A derivation of Γ ⊢ `goal` with no cut, if search finds one.
 pub(super) fn cut_free_proof(

@@ -3,10 +3,10 @@
 
 use smallvec::SmallVec;
 
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Context, Store, Symbol, Term, Theory};
 use crate::kernel::{Derivation, Gamma, Left, Premises, Right, Rule};
-use crate::limits::Stop;
-use crate::term::{Context, Store, Symbol, Term, Theory};
 
 /// How the removed term can be had from Γ.
 #[derive(Clone, Copy)]

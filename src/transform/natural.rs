@@ -7,11 +7,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
+use crate::kernel::term::{Context, Images, Store, Symbol, Term, Theory};
 use crate::kernel::{Derivation, Left, Right, Rule};
-use crate::limits::Stop;
-use crate::term::{Context, Images, Store, Symbol, Term, Theory};
 
 enum Task<'a> {
     /// Leaves the recipe for this sequent on the stack.

@@ -9,10 +9,10 @@ use smallvec::SmallVec;
 use super::cut::{self, Cut, CutReduction};
 use super::kept;
 use super::permute::{self, Permutation};
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Derivation, Gamma, Rejection, Rule, Theorem};
-use crate::limits::{self, Stop};
-use crate::term::{Store, Term};
 
 #[derive(Clone, Debug)]
 pub enum Reduction {

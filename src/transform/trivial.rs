@@ -1,9 +1,9 @@
 //! Cuts on a term that is in Γ already. The right premise of one is its conclusion, and can replace it.
 
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Term};
 use crate::kernel::{Derivation, Gamma, Premise, Rule};
-use crate::limits::Stop;
-use crate::term::{Store, Term};
 
 enum Task<'a> {
     Visit(&'a Derivation, usize, Premise),

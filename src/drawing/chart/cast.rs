@@ -3,9 +3,9 @@
 use super::Lane;
 use super::phrase::Phrase;
 use crate::kernel::role::{AGENT, Action, Role, local_name};
+use crate::kernel::term::{Store, Symbol, SymbolInfo, Term};
 use crate::kernel::trace::{Event, Run};
 use crate::session::protocol::Story;
-use crate::term::{Store, Symbol, SymbolInfo, Term};
 
 pub struct Cast<'a> {
     pub store: &'a Store,

@@ -9,9 +9,9 @@ pub mod spelling;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kernel::role::ClaimKind;
+use crate::kernel::term::{Store, Symbol, Term};
 use crate::kernel::trace::{Event, Offer};
 use crate::session::protocol::{Broken, Proved, Story};
-use crate::term::{Store, Symbol, Term};
 use cast::Cast;
 use phrase::Phrase;
 

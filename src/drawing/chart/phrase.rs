@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use crate::term::Term;
+use crate::kernel::term::Term;
 
 #[derive(Clone, Debug, Default)]
 pub struct Phrase(pub Vec<Piece>);

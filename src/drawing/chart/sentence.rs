@@ -5,9 +5,9 @@ use super::ingredients;
 use super::phrase::Phrase;
 use crate::diagnostic::listed;
 use crate::kernel::role::Action;
+use crate::kernel::term::{Store, Symbol, Term};
 use crate::kernel::trace::Event;
 use crate::session::protocol::{Broken, Proved, Story};
-use crate::term::{Store, Symbol, Term};
 
 pub fn of(store: &Store, story: &Story, broken: &Broken) -> Phrase {
     explain(&Cast::of(store, story), broken).0

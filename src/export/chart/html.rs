@@ -11,10 +11,10 @@ use crate::drawing::typeset::Typeset;
 use crate::export::html::slides::{self, Deck};
 use crate::export::html::{Data, STYLE, TREE_SCRIPT, embedded};
 use crate::kernel::Gamma;
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Store;
 use crate::session::State;
 use crate::session::protocol::{Proved, Story};
-use crate::term::Store;
 
 #[derive(Serialize)]
 struct Step {

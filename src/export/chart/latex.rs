@@ -10,7 +10,7 @@ use crate::drawing::chart::{Chart, Kind, Row, Side};
 use crate::drawing::names::Name;
 use crate::export::latex::notation::{BREAK, Font, Latex, breakable, letters};
 use crate::export::latex::paragraph;
-use crate::interrupt;
+use crate::kernel::interrupt;
 use crate::session::{Error, Speller};
 
 /// Sizes in millimetres. With two runs, the chart is as wide as the text of an A4 page.

@@ -8,8 +8,8 @@ use crate::drawing::chart::phrase::{Phrase, folded};
 use crate::drawing::chart::spelling::Spelling;
 use crate::drawing::chart::{Chart, Kind, Row, Side};
 use crate::drawing::typeset::Typeset;
-use crate::interrupt;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
 use crate::syntax::lexer::is_unsafe;
 
 /// Sizes in pixels.

@@ -11,7 +11,7 @@ use crate::drawing::caption::title;
 use crate::drawing::figure::subscript;
 use crate::drawing::names::{Glossary, Name, Names};
 use crate::drawing::typeset::Typeset;
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
 use crate::session::{Error, Members, Session, Speller};
 use slides::{Deck, Slide};
 

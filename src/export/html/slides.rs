@@ -11,10 +11,10 @@ use crate::drawing::caption::{
     Caption, caption_with, kept_cuts, standing, summary, trivial_caption,
 };
 use crate::drawing::figure::{Change, Drawing, Figure, Node, Over, subscript};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Term};
 use crate::kernel::{Derivation, Gamma};
-use crate::limits::Stop;
 use crate::session::{Film, Members, Picture, Verdict};
-use crate::term::{Store, Term};
 use crate::transform::{Site, Stage};
 
 /// In a sentence, this stands on both sides of a term's number.

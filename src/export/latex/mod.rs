@@ -13,11 +13,11 @@ use crate::drawing::caption::{linear_system, summary};
 use crate::drawing::figure::{Drawing, Figure};
 use crate::drawing::names::{Glossary, Name, Names};
 use crate::drawing::typeset::Typeset;
-use crate::interrupt;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Term;
 use crate::session::{Outcome, Picture, State};
 use crate::syntax::print::Printer;
-use crate::term::Term;
 use notation::{BREAK, Font, Latex, breakable, letters};
 use split::{Extent, Layout};
 

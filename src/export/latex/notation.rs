@@ -6,8 +6,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::drawing::names::Name;
 use crate::drawing::words::Words;
+use crate::kernel::term::{Operator, Signature, Symbol};
 use crate::syntax::print::Notation;
-use crate::term::{Operator, Signature, Symbol};
 
 /// A long word or number may be broken after this many characters.
 const RUN: usize = 24;

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::drawing::figure::{Figure, Node};
-use crate::interrupt;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Term;
 use crate::sorting;
-use crate::term::Term;
 
 pub const MOST_PREMISES: usize = 6;
 /// A context that is wider than this, in characters, takes several lines.

@@ -6,8 +6,8 @@ use super::Writer;
 use super::notation::{BREAK, breakable};
 use super::split::{CONTEXT_WIDTH, MOST_PREMISES};
 use crate::drawing::figure::{Node, Over};
+use crate::kernel::term::Term;
 use crate::session::Verdict;
-use crate::term::Term;
 
 fn rule_name(name: &str) -> String {
     let (stem, index) = match name {

@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Definitions;
+use crate::kernel::term::Term;
 use crate::session::protocol::Stock;
 use crate::session::{Member, Members, State};
-use crate::term::Term;
 
 /// Each member but the `late` ones, as `assume` takes it. It has its number only after a gap.
 pub fn items(members: &Members, late: &FxHashSet<Term>, definitions: &Definitions) -> Vec<String> {

@@ -6,13 +6,13 @@ mod replay;
 
 use rustc_hash::FxHashSet;
 
-use crate::interrupt;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Term;
 use crate::session::protocol::Stock;
 use crate::session::{Current, State};
 use crate::syntax::declaration;
 use crate::syntax::definitions::Definitions;
-use crate::term::Term;
 use members::{Shift, assumptions};
 use replay::{Replay, finished, open, steps};
 

@@ -6,14 +6,14 @@ use rustc_hash::FxHashSet;
 
 use super::Definitions;
 use super::members::items;
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Context, Store, Symbol, Term};
 use crate::kernel::trace::Offer;
 use crate::kernel::{Derivation, Rule};
-use crate::limits::Stop;
 use crate::session::{Current, Members, Move, Owner, State};
 use crate::sorting;
 use crate::syntax::role;
-use crate::term::{Context, Store, Symbol, Term};
 
 /// A command word, and the term after it.
 pub type Step = (String, Option<Term>);

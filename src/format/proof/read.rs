@@ -7,12 +7,12 @@ use smallvec::SmallVec;
 
 use super::{Kind, ProofFile, StepEntry, Table};
 use crate::diagnostic::{Diagnostic, clip};
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::Store;
 use crate::kernel::{self, Derivation, Gamma, Rule, RuleName, Theorem, Violation};
-use crate::limits::{self, Stop};
 use crate::syntax::conditions::broken_condition;
 use crate::syntax::speller::Speller;
-use crate::term::Store;
 
 /// A file's proof, which the kernel has accepted.
 pub struct Verified {

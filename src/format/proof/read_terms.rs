@@ -4,13 +4,13 @@ use smallvec::SmallVec;
 
 use super::{Kind, TermEntry};
 use crate::diagnostic::{Class, Diagnostic, clip, counted};
-use crate::interrupt;
-use crate::syntax::meaning::{applied, parse_count};
-use crate::syntax::{declaration, lexer};
-use crate::term::{
+use crate::kernel::interrupt;
+use crate::kernel::term::{
     Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Store, Summand, Symbol,
     Term,
 };
+use crate::syntax::meaning::{applied, parse_count};
+use crate::syntax::{declaration, lexer};
 
 /// The `terms` of a file, under its `declarations`.
 pub struct Table {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{Array, Kind, StepEntry, TermTable};
 use crate::kernel::Rule;
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
 use crate::session::{Picture, State};
 
 pub fn write(state: &mut State, picture: &Picture) -> Result<String, Stop> {

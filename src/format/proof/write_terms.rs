@@ -5,12 +5,12 @@ use serde::Serialize;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Kind, TermEntry, Text, VERSION};
-use crate::interrupt;
-use crate::limits::{self, Stop};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Count, Store, Summand, Symbol, Term, TermMap};
 use crate::sorting;
 use crate::syntax::declaration;
 use crate::syntax::print::spelling;
-use crate::term::{Count, Store, Summand, Symbol, Term, TermMap};
 
 /// A JSON array under construction.
 #[derive(Default)]

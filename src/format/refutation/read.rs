@@ -9,10 +9,10 @@ use crate::kernel::Gamma;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Row, Span, Split, Tally, Test, Witness,
 };
+use crate::kernel::term::{Count, Operator, Store, Summand, Term};
 use crate::sorting;
 use crate::syntax::speller::Speller;
 use crate::syntax::speller::schema_text;
-use crate::term::{Count, Operator, Store, Summand, Term};
 
 /// A file's refutation, which the kernel has accepted.
 pub struct Verified {

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
+use crate::kernel::term::Term;
 use crate::screen::refutation::{invariant_lines, invariants, obstacles_text};
 use crate::session::{Grounds, Refuted, State};
 use crate::syntax::speller::schema_text;
-use crate::term::Term;
 
 const LONG_SCHEMA: usize = 100_000;
 

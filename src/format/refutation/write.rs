@@ -2,10 +2,10 @@
 
 use super::{DEPTHS, Evidence, TallyEntry};
 use crate::format::proof::{Array, Kind, TermTable, json};
+use crate::kernel::limits::Stop;
 use crate::kernel::refutation::{Advice, Span, Tally, Test};
-use crate::limits::Stop;
+use crate::kernel::term::{Store, Summand, Term};
 use crate::session::Refuted;
-use crate::term::{Store, Summand, Term};
 
 fn span(Span { atoms, test }: &Span, index: &dyn Fn(Term) -> u32) -> Evidence {
     let mut entry =

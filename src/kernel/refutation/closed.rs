@@ -10,9 +10,9 @@ use super::revise::{Lack, Use, Uses};
 use super::rewrites::Rewrites;
 use super::span::Checked;
 use super::{Flaw, Growth, Refutation, Row, Test, Witness, require};
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::term::{AlgebraKind, Declaration, Store, Summand, Symbol, Term, TermMap};
 use crate::kernel::{Gamma, Prefix};
-use crate::term::{AlgebraKind, Declaration, Store, Summand, Symbol, Term, TermMap};
 
 /// The span of one operator. An atom that it does not list is dropped from a sum if it is inside, and
 /// otherwise cancels against nothing else.

@@ -6,9 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::journal::Journal;
 use super::span::Checked;
 use super::{Flaw, Row, Span};
-use crate::interrupt;
-use crate::limits::Stop;
-use crate::term::{Count, Store, Summand, Term, TermMap};
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Count, Store, Summand, Term, TermMap};
 
 /// Gives advice on a sum, from the terms that are inside and fit into it.
 pub type Adviser<'a, 'b> =

@@ -9,9 +9,9 @@ use super::closed::Linear;
 use super::revise::{Lack, Use};
 use super::span::{Extent, Residue};
 use super::{Adviser, ClosedSet, Flaw};
-use crate::interrupt;
-use crate::limits::Stop;
-use crate::term::{Bindings, Store, Summand, Symbol, Term};
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Bindings, Store, Summand, Symbol, Term};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Standing {

@@ -32,8 +32,8 @@ pub use closed::{ClosedSet, openings};
 pub use covers::{Advice, Adviser, Split};
 pub use span::{Depths, Row, Span, Tally, Test};
 
-use crate::limits::Stop;
-use crate::term::{Summand, Symbol, Term};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Summand, Symbol, Term};
 
 /// A sequent that [`ClosedSet::refute`] has shown underivable. There is no other way to make one.
 #[derive(Clone, Debug)]

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::inside::Standing;
 use super::rewrites::Case;
 use super::{Adviser, ClosedSet, Flaw};
-use crate::term::{Store, Symbol, Term, TermMap};
+use crate::kernel::term::{Store, Symbol, Term, TermMap};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Lack {

@@ -16,9 +16,9 @@ use super::journal::Journal;
 use super::revise::{Lack, Use};
 use super::schemas::Schemas;
 use super::{Adviser, ClosedSet, Flaw, openings, require};
-use crate::interrupt;
-use crate::limits::{self, Stop};
-use crate::term::{Bindings, Images, RewriteRule, Store, Substitution, Symbol, Term};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Bindings, Images, RewriteRule, Store, Substitution, Symbol, Term};
 
 /// The most symbols above the variables of a pattern, as a tree. That bounds all recursion here.
 const PATTERN_SYMBOLS: usize = 2_500;

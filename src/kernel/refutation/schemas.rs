@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::term::{Store, Symbol, Term};
+use crate::kernel::term::{Store, Symbol, Term};
 
 /// The schemas that are filed under their part at one path. For those that have no ground part, the
 /// path is empty.

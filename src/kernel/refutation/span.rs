@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BinaryHeap};
 use dashu_int::ops::{BitTest, DivRemEuclid, RemEuclid};
 
 use super::{Flaw, require};
-use crate::interrupt;
-use crate::limits::{self, Stop};
-use crate::term::{Count, Summand, Term};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Count, Summand, Term};
 
 /// A sum over the positions of a span's atoms.
 pub type Row = Vec<Summand<u32>>;

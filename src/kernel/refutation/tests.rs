@@ -3,8 +3,8 @@
 use super::schemas::Schemas;
 use super::{Advice, ClosedSet, Depths, Flaw, Growth, Span, Tally, Test, Witness};
 use crate::kernel::Gamma;
-use crate::limits::Stop;
-use crate::term::{
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{
     Algebra, AlgebraKind, Bindings, Declaration, Store, Substitution, Summand, Symbol, SymbolInfo,
     Term,
 };

@@ -5,9 +5,9 @@
 
 use indexmap::IndexMap;
 
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{AlgebraKind, Count, Images, Store, Substitution, Summand, Symbol, Term};
 use crate::protocol::fit::is_rigid;
-use crate::term::{AlgebraKind, Count, Images, Store, Substitution, Summand, Symbol, Term};
 
 pub struct Variable {
     /// What it is in the narrated run.

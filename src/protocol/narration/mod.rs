@@ -14,9 +14,9 @@ mod view;
 pub use repair::{Repair, repairs};
 pub use view::substituted;
 
+use crate::kernel::limits::Stop;
 use crate::kernel::role::{self, Action, Claim, ClaimKind, Role, Stage};
-use crate::limits::Stop;
-use crate::term::{Images, Store, Symbol, Term};
+use crate::kernel::term::{Images, Store, Symbol, Term};
 use script::Script;
 use shut::Shut;
 use view::{View, prover_of};

@@ -1,7 +1,7 @@
 //! The ways to take a message apart, or to test it: those of the constructors, and those of the rules.
 
 use super::is_composed;
-use crate::term::{Bindings, Store, Symbol, Term};
+use crate::kernel::term::{Bindings, Store, Symbol, Term};
 
 /// Whoever holds an instance of `pattern`, and can compute what is `beside` it, gets the `results`.
 pub struct Opening {

@@ -3,8 +3,8 @@
 use super::view::View;
 use super::{Fault, Narration, local, substituted};
 use crate::kernel::role::{Action, Reception, Role, Stage};
+use crate::kernel::term::{Images, Store, Term};
 use crate::protocol::search::check_size;
-use crate::term::{Images, Store, Term};
 
 pub struct Script(Vec<Stage>);
 

@@ -9,7 +9,7 @@ use super::Search;
 use super::heap::Ref;
 use super::model::{Domain, Kind};
 use super::pattern::{Goal, Point, Span};
-use crate::term::Symbol;
+use crate::kernel::term::Symbol;
 
 pub type Had = SmallVec<[Ref; 16]>;
 

@@ -10,7 +10,7 @@ use super::heap::Ref;
 use super::model::{Domain, Kind, Opening, Output, Yield};
 use super::pattern::{Chain, Fact, Goal, Origin, Point, Target, Use};
 use super::{Flow, Gap, Search};
-use crate::term::Symbol;
+use crate::kernel::term::Symbol;
 
 impl<'a> Search<'a> {
     /// Tries each chain to the target, from each output that there is or could be.

@@ -6,7 +6,7 @@ use super::heap::Ref;
 use super::model::{Domain, Kind};
 use super::pattern::{self, Fact, Goal, Origin, Point, Use};
 use super::{Flow, Gap, Search};
-use crate::term::Symbol;
+use crate::kernel::term::Symbol;
 
 /// The applications of rules beyond subterms on one branch.
 const MOST_REWRITES: usize = 4;

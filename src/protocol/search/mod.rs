@@ -32,10 +32,10 @@ pub use plan::{Piece, Plan};
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
 use crate::kernel::role::ClaimKind;
-use crate::limits::Stop;
-use crate::term::Term;
+use crate::kernel::term::Term;
 use heap::Ref;
 use model::{Claim, Domain};
 use oracle::Oracle;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::kernel::role::{ClaimKind, Place};
-use crate::term::{Algebra, Symbol, Term};
+use crate::kernel::term::{Algebra, Symbol, Term};
 
 /// A position in [`Model::nodes`].
 pub type NodeId = u32;

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::model::Model;
 use crate::kernel::Gamma;
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Declaration, Store, Summand, Symbol, SymbolInfo, Term};
 use crate::search::Prover;
-use crate::term::{Declaration, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// The answers that are kept. With more, they are forgotten, so that memory stays small.
 const KEPT: usize = 50_000;

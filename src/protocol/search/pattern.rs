@@ -3,7 +3,7 @@
 
 use super::heap::{self, Heap, Ref};
 use super::model::{Call, Model, NodeId, Opening};
-use crate::term::Symbol;
+use crate::kernel::term::Symbol;
 
 /// A moment: a stage of a run, or the one at which the intruder first has some term.
 pub type Point = u32;

@@ -7,7 +7,7 @@ use super::heap::Ref;
 use super::model::{Domain, Kind};
 use super::pattern::{Fact, Goal, Point, Span, Tried, Use};
 use crate::kernel::role::ClaimKind;
-use crate::term::Symbol;
+use crate::kernel::term::Symbol;
 
 pub enum Next {
     DeadEnd,

@@ -4,7 +4,7 @@ use super::Search;
 use super::heap::Ref;
 use super::model::{Kind, Output};
 use super::pattern::{Chain, Point, Target};
-use crate::term::Symbol;
+use crate::kernel::term::Symbol;
 
 impl<'a> Search<'a> {
     /// A run can pass a term on in a variable, without the intruder's having had it, only if some output

@@ -6,10 +6,10 @@ pub mod verdicts;
 
 use super::page::{Line, Page, Role};
 use crate::diagnostic::{counted, listed};
+use crate::kernel::term::Term;
 use crate::session::protocol::{Narrated, News};
 use crate::session::{Error, Member, Session, State};
 use crate::syntax::role;
-use crate::term::Term;
 
 pub fn write(page: &mut Page, session: &mut Session, news: &News) -> Result<(), Error> {
     if let News::Moved { proof: Some(proof), .. } = news {

@@ -1,8 +1,8 @@
 //! Runs that the user drives: what one has just done, and where they all stand.
 
 use crate::diagnostic::counted;
+use crate::kernel::limits::Stop;
 use crate::kernel::trace::{Event, Run};
-use crate::limits::Stop;
 use crate::screen::goals::member_rows;
 use crate::screen::page::{Line, Page, Role};
 use crate::session::protocol::{Story, claim_numbers, standing};

@@ -8,8 +8,8 @@ use std::ops::Range;
 use super::page::{Line, Page, Role};
 use crate::drawing::figure::{Figure, Node, Over, subscript};
 use crate::drawing::names::{Names, WIDEST_CONTEXT, wrapped};
+use crate::kernel::term::Term;
 use crate::session::Verdict;
-use crate::term::Term;
 pub use block::{Block, MARGIN};
 
 /// A figure with more nodes is not tried as a tree.

@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::{BREADTH, Explainer, Finding};
-use crate::interrupt;
 use crate::kernel::Right;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{
+    AlgebraKind, Bindings, Count, RewriteRule, Summand, Symbol, Term, Theory,
+};
 use crate::search::knowledge::openings::{instance, slots};
 use crate::search::knowledge::{lacking, unknown_part};
-use crate::term::{AlgebraKind, Bindings, Count, RewriteRule, Summand, Symbol, Term, Theory};
 
 /// The terms of Γ that are tried as parts of a goal.
 const CANDIDATES: usize = 2_000;

@@ -7,11 +7,11 @@ use dashu_int::ops::UnsignedAbs;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Explainer, Finding};
-use crate::interrupt;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{AlgebraKind, Count, Symbol, Term, Theory};
 use crate::search::knowledge::Lock;
 use crate::search::layers::Incremental;
-use crate::term::{AlgebraKind, Count, Symbol, Term, Theory};
 use crate::trail::Backtrack;
 
 /// The terms that are looked at, to see where the result of a rule leads.

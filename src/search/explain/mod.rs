@@ -15,9 +15,9 @@ use super::Prover;
 use super::knowledge::Lock;
 use super::knowledge::openings::Openings;
 use super::saturate::Saturation;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{RewriteRule, Store, Symbol, Term, TermMap};
 use crate::kernel::{Gamma, Right};
-use crate::limits::Stop;
-use crate::term::{RewriteRule, Store, Symbol, Term, TermMap};
 use crate::trail::{Head, Lists};
 
 /// Stuck goals on one branch, and in all.

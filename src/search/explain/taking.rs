@@ -5,10 +5,10 @@ use rustc_hash::FxHashSet;
 use super::holders::Surroundings;
 use super::{BREADTH, Explainer, Finding, similar_name};
 use crate::kernel::Left;
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Symbol, Term, Theory};
 use crate::search::knowledge::{Lock, lacking, locks};
 use crate::search::saturate::Origin;
-use crate::term::{Symbol, Term, Theory};
 
 /// The holders that are followed through the rules that apply to them.
 const CONVERSIONS: usize = 12;

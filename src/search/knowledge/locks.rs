@@ -2,9 +2,9 @@
 
 use super::openings::{Openings, is_public};
 use crate::kernel::Left;
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{AlgebraKind, Bindings, RewriteRule, Store, Symbol, Term, Theory};
 use crate::search::saturate::{Saturation, key_for};
-use crate::term::{AlgebraKind, Bindings, RewriteRule, Store, Symbol, Term, Theory};
 use crate::theory::anchors;
 
 /// The known terms that are tried against a pattern.

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::limits::Stop;
-use crate::term::{Bindings, Images, RewriteRule, Store, Substitution, Symbol, Term};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Bindings, Images, RewriteRule, Store, Substitution, Symbol, Term};
 
 /// A part of a left side that a message may fill, and what the intruder must supply beside it.
 pub struct Slot {

@@ -12,9 +12,9 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Prover;
-use crate::interrupt;
-use crate::limits::Stop;
-use crate::term::{Store, Term};
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Term};
 
 /// The bounds: sets reported, candidates made, and terms handled by the search.
 pub const MOST_LEAKS: usize = 1_000;

@@ -6,10 +6,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::interrupt;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Bindings, RewriteRule, Store, Symbol, SymbolInfo, Term, TermMap};
 use crate::search::knowledge::openings::{instance, is_public, slots};
-use crate::term::{Bindings, RewriteRule, Store, Symbol, SymbolInfo, Term, TermMap};
 
 /// The most symbols in a secret that can be listed.
 const LARGEST: u32 = 10_000;

@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 use super::invariant::{Invariant, tally_against};
 use super::witness::{Parities, echelon, first_accepted};
 use crate::kernel::Gamma;
+use crate::kernel::limits::Stop;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Span, Tally, Test, Witness, openings,
 };
-use crate::limits::Stop;
+use crate::kernel::term::{AlgebraKind, Bindings, Count, Store, Summand, Symbol, Term};
 use crate::search::Prover;
-use crate::term::{AlgebraKind, Bindings, Count, Store, Summand, Symbol, Term};
 use crate::theory::{self, Echelon, anchors};
 
 /// Beyond so many atoms, invariants or sums to tell apart, nobody would check by hand.

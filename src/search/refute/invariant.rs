@@ -2,11 +2,11 @@
 
 use dashu_int::ops::RemEuclid;
 
+use crate::kernel::limits::Stop;
 use crate::kernel::refutation::{Depths, Row, Tally};
-use crate::limits::Stop;
+use crate::kernel::term::{AlgebraKind, Count, Store, Summand, Symbol, Term};
 use crate::search::Prover;
 use crate::sorting;
-use crate::term::{AlgebraKind, Count, Store, Summand, Symbol, Term};
 use crate::theory::{Balanced, Echelon};
 
 /// The reason for a no looks for an invariant among this many atoms, and shows one that has this many.

@@ -14,9 +14,9 @@ use super::Prover;
 use super::layers::Layers;
 use super::saturate::Saturation;
 use crate::kernel::Gamma;
+use crate::kernel::limits::Stop;
 use crate::kernel::refutation::{Advice, ClosedSet, Flaw, Refutation};
-use crate::limits::Stop;
-use crate::term::{Store, Term};
+use crate::kernel::term::{Store, Term};
 use crate::theory;
 use witness::{Parities, first_accepted, witness};
 

@@ -2,8 +2,10 @@ use fastrand::Rng;
 
 use super::advise;
 use crate::kernel::refutation::{ClosedSet, Growth, Witness};
+use crate::kernel::term::{
+    Algebra, AlgebraKind, Declaration, Store, Summand, Symbol, SymbolInfo, Term,
+};
 use crate::search::Prover;
-use crate::term::{Algebra, AlgebraKind, Declaration, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// Random terms over a few names, two operators, and perhaps a rule.
 struct World {

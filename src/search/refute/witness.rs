@@ -1,10 +1,10 @@
 //! Describing a closed set whole, from the state in which a search ended.
 
 use crate::kernel::Gamma;
+use crate::kernel::limits::Stop;
 use crate::kernel::refutation::{Flaw, Witness};
-use crate::limits::Stop;
+use crate::kernel::term::{AlgebraKind, Store, Symbol, Term};
 use crate::search::saturate::{Origin, Saturation};
-use crate::term::{AlgebraKind, Store, Symbol, Term};
 use crate::theory::Echelon;
 
 /// When random parities stand in for the rows of xor. They are faster to check, but no later row can

@@ -2,12 +2,12 @@
 
 use crate::diagnostic::{Diagnostic, counted};
 use crate::kernel::natural;
+use crate::kernel::term::{Meaning, Symbol, Term};
 use crate::session::state::Owner;
 use crate::session::state::draft::Goal;
 use crate::session::{Error, Session};
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
 use crate::syntax::print::spelling;
-use crate::term::{Meaning, Symbol, Term};
 
 /// Each elimination, with the arguments that it takes.
 const ELIMINATIONS: [(Symbol, &str); 6] = [

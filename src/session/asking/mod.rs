@@ -9,9 +9,9 @@ use super::state::{Owner, Proof};
 use super::{Goal, Grounds, Session, decide};
 use crate::diagnostic::{Diagnostic, Warning};
 use crate::kernel::Theorem;
+use crate::kernel::term::Term;
 use crate::search::Reason;
 use crate::syntax::ast::{NodeId, Statement};
-use crate::term::Term;
 use crate::transform;
 
 enum Answer {

@@ -3,11 +3,11 @@
 use crate::diagnostic::Diagnostic;
 use crate::kernel::Gamma;
 use crate::kernel::refutation::{Flaw, Refutation};
+use crate::kernel::term::{Count, Term};
 use crate::search::{Argument, Invariant, Prover};
 use crate::session::outcome::internal;
 use crate::session::{Error, Goal, Members, Outcome, Owner, Session};
 use crate::syntax::ast::{NodeId, Statement};
-use crate::term::{Count, Term};
 
 const UNCHECKED: &str = "This no is unchecked: the search was complete, but the rules have too many cases for the kernel to go through.";
 

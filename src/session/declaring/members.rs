@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::kernel::term::Term;
 use crate::session::Session;
 use crate::session::outcome::{Error, Goals, Outcome};
 use crate::session::state::assumptions::Member;
 use crate::session::state::draft::{Draft, Move};
 use crate::session::state::{Change, Current, Owner};
 use crate::syntax::ast::{Item, NodeId, Statement};
-use crate::term::Term;
 
 impl Session {
     pub(in crate::session) fn assume(

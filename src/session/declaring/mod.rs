@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::kernel::role::{Role, local_name};
+use crate::kernel::term::{Bindings, Declaration, Rewrites, Symbol, Term, TermMap};
 use crate::kernel::{Derivation, Rule};
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
@@ -13,7 +14,6 @@ use crate::session::state::draft::Move;
 use crate::session::state::{Change, Owner};
 use crate::syntax::ast::{Command, Form, Node, NodeId, Statement};
 use crate::syntax::declaration;
-use crate::term::{Bindings, Declaration, Rewrites, Symbol, Term, TermMap};
 
 impl Session {
     /// Each declaration of a command, and whether it is new. Repeating one is harmless.

@@ -3,6 +3,7 @@
 use super::{Play, standing};
 use crate::diagnostic::{Diagnostic, Span, Warning, clip, counted, listed};
 use crate::kernel::role::{AGENT, Reception};
+use crate::kernel::term::Term;
 use crate::kernel::trace::{Misfit, Run};
 use crate::protocol::{self, Unfit};
 use crate::session::outcome::internal;
@@ -10,7 +11,6 @@ use crate::session::state::Owner;
 use crate::session::{Error, Outcome, Session};
 use crate::syntax::ast::{Form, NodeId, Number, Statement};
 use crate::syntax::blocks::Delivery;
-use crate::term::Term;
 
 /// The parts of a message that are looked at, to tell equal ones apart in an error.
 const MOST_PARTS: usize = 10_000;

@@ -2,15 +2,15 @@
 
 use super::News;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, Role};
+use crate::kernel::term::Term;
 use crate::kernel::trace::is_fresh_name;
-use crate::limits::{self, Stop};
 use crate::session::state::Change;
 use crate::session::{Error, Session};
 use crate::syntax::ast::Statement;
 use crate::syntax::declaration;
 use crate::syntax::lexer::{Lexer, Token};
-use crate::term::Term;
 use std::rc::Rc;
 
 /// Where a block first has `word`, in a term or in a declaration.

@@ -19,10 +19,10 @@ use std::rc::Rc;
 use super::{Error, Member, Outcome, Session};
 use crate::diagnostic::{Diagnostic, Span, clip, counted, listed};
 use crate::kernel::role::{Agents, Role};
+use crate::kernel::term::Term;
 use crate::protocol::NumberedClaim;
 use crate::syntax::ast::Statement;
 use crate::syntax::blocks::{ProtocolCommand, RunCall};
-use crate::term::Term;
 
 /// What a command about protocols has to say.
 pub enum News {

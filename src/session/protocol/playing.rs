@@ -5,17 +5,17 @@ use std::rc::Rc;
 
 use super::News;
 use crate::diagnostic::Diagnostic;
+use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::Role;
+use crate::kernel::term::Term;
 use crate::kernel::trace::{Event, Offer, Run, Trace};
 use crate::kernel::{Derivation, Theorem};
-use crate::limits::{self, Stop};
 use crate::protocol::Move;
 use crate::session::outcome::internal;
 use crate::session::state::{Change, Current, Owner};
 use crate::session::{Error, Member, Members, Outcome, Session, State, decide};
 use crate::syntax::ast::Statement;
 use crate::syntax::blocks::RunCall;
-use crate::term::Term;
 
 /// The runs so far.
 #[derive(Clone)]

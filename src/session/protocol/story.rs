@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::News;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::kernel::Theorem;
+use crate::kernel::limits::Stop;
 use crate::kernel::role::Role;
+use crate::kernel::term::{Store, Term};
 use crate::kernel::trace::{Event, Trace};
-use crate::limits::Stop;
 use crate::protocol::NumberedClaim;
 use crate::session::{Error, Members, Outcome, Session};
 use crate::syntax::ast::Statement;
-use crate::term::{Store, Term};
 use crate::transform;
 
 /// A trace, with all that it takes to tell it, whatever becomes of the session.

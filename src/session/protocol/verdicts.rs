@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::Story;
 use crate::diagnostic::listed;
+use crate::kernel::limits::Stop;
 use crate::kernel::role::Role;
-use crate::limits::Stop;
+use crate::kernel::term::Term;
 use crate::protocol::search::Gap;
 use crate::protocol::{Move, NumberedClaim};
-use crate::term::Term;
 
 /// What was tried.
 #[derive(Clone)]

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Span, clip, counted};
+use crate::kernel::term::Term;
 use crate::kernel::{Derivation, Theorem};
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
@@ -10,7 +11,6 @@ use crate::session::state::assumptions::Members;
 use crate::session::state::draft::Verdict;
 use crate::session::state::{Change, Current, Owner, Proof};
 use crate::syntax::ast::Statement;
-use crate::term::Term;
 
 /// The open goals of a picture that get a verdict.
 const JUDGED_GOALS: usize = 200;

@@ -6,8 +6,9 @@ mod import;
 pub mod transform;
 
 use crate::diagnostic::{Diagnostic, Span, counted};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Store;
 use crate::kernel::{self, Premises, Rule, RuleName};
-use crate::limits::Stop;
 use crate::search::Prover;
 use crate::session::Session;
 use crate::session::outcome::{Error, Goals, Outcome};
@@ -15,7 +16,6 @@ use crate::session::state::assumptions::Member;
 use crate::session::state::draft::{Draft, Goal, Move, Sequent, Verdict};
 use crate::session::state::{Change, Current, Owner};
 use crate::syntax::ast::{Item, NodeId, Number, Statement};
-use crate::term::Store;
 
 /// The open goals that are looked at and shown after a command.
 const SHOWN_GOALS: usize = 6;
@@ -41,7 +41,7 @@ impl Session {
 
     pub(in crate::session) fn open_goal(
         &mut self,
-        goal: crate::term::Term,
+        goal: crate::kernel::term::Term,
     ) -> Result<Outcome, Error> {
         self.change(Change::Current(Box::new(Current::Open(Draft::new(goal)))));
         self.report_premises(1, Goals::default())
@@ -158,8 +158,8 @@ impl Session {
 
     fn context_note(
         &mut self,
-        goal: crate::term::Term,
-        context: &crate::term::Context,
+        goal: crate::kernel::term::Term,
+        context: &crate::kernel::term::Context,
     ) -> Result<String, Stop> {
         let filled = context.with_holes(&mut self.state.store)?;
         let speller = self.state.speller();

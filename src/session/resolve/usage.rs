@@ -4,10 +4,10 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::diagnostic::{Span, Warning, clip};
+use crate::kernel::term::{Count, Expr, ExprId, Store, Symbol, SymbolInfo, Term, TermMap};
 use crate::session::Session;
 use crate::syntax::ast::{Form, Node, Statement};
 use crate::syntax::meaning::customs::{self, Custom, Opener};
-use crate::term::{Count, Expr, ExprId, Store, Symbol, SymbolInfo, Term, TermMap};
 
 /// The strongest way in which the model has had a name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::assumptions::Branch;
 use super::list::List;
+use crate::kernel::term::Term;
 use crate::kernel::{Derivation, Rule};
-use crate::term::Term;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {

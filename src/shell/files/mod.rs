@@ -12,8 +12,8 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, clip};
-use crate::interrupt;
-use crate::limits::{self, Stop};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
 use crate::syntax::decode::{self, Content, Undecodable};
 
 /// Where the history and unsaved work are kept.

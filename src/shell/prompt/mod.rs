@@ -17,7 +17,7 @@ use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use crate::diagnostic::{Diagnostic, counted};
-use crate::interrupt;
+use crate::kernel::interrupt;
 use crate::session::Current;
 use crate::shell::{Halt, Shell, Source, files};
 use helper::Helper;

@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::interrupt;
+use crate::kernel::interrupt;
 
 #[derive(Default)]
 struct Status {

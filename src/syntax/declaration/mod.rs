@@ -11,7 +11,7 @@ use super::print::{Literal, Printer};
 use super::speller::Speller;
 use super::{Batch, lexer};
 use crate::diagnostic::{Diagnostic, Span, clip};
-use crate::term::{Declaration, Pki, RewriteRule, Store, Symbol, SymbolInfo};
+use crate::kernel::term::{Declaration, Pki, RewriteRule, Store, Symbol, SymbolInfo};
 
 /// The command that makes a declaration, in its canonical spelling.
 pub fn command(store: &Store, declaration: &Declaration) -> String {

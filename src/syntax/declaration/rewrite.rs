@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use super::rewrite_command;
 use crate::diagnostic::{Diagnostic, Span, clip, listed};
-use crate::limits::{self, Stop};
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{
+    Meaning, RewriteFault, RewriteRule, Rewrites, Store, Term, check_rewrites,
+};
 use crate::syntax::ast::{Form, Node, NodeId, Statement};
 use crate::syntax::meaning::{braced_callee, callee, cipher, constant_name};
 use crate::syntax::speller::Speller;
-use crate::term::{Meaning, RewriteFault, RewriteRule, Rewrites, Store, Term, check_rewrites};
 
 /// An overlap is of no use in part, so only one that is too long to read is cut.
 const LONGEST_OVERLAP: usize = 400;

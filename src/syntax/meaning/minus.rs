@@ -1,10 +1,10 @@
 //! No theory has a minus sign. What to write for one depends on the theories in force.
 
 use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::kernel::term::{AlgebraKind, Operator, Signature};
 use crate::syntax::ast::{Form, Node, Statement};
 use crate::syntax::foreign::{INVERSE_KEY, stray};
 use crate::syntax::lexer::is_word;
-use crate::term::{AlgebraKind, Operator, Signature};
 
 /// The error for `node`, which is a minus sign and the term after it.
 pub fn error(statement: &Statement, signature: &Signature, node: &Node) -> Diagnostic {

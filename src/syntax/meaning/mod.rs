@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::ast::Statement;
 use crate::diagnostic::{Diagnostic, Span, clip, counted};
-use crate::term::{AlgebraKind, Count, Expr, ExprId, Meaning, Signature, Summand, Symbol};
+use crate::kernel::term::{AlgebraKind, Count, Expr, ExprId, Meaning, Signature, Summand, Symbol};
 pub use undeclared::operator as undeclared_operator;
 
 /// What a word followed by `arity` arguments means.

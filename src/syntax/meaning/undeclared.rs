@@ -6,9 +6,9 @@
 use super::customs::{self, Custom, Opener};
 use super::minus;
 use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::kernel::term::{Operator, Signature};
 use crate::syntax::ast::{Form, Node, Statement};
 use crate::syntax::lexer::is_word;
-use crate::term::{Operator, Signature};
 
 const PKI: &str = "anyone who knows `a` has `pk(a)`, and only `sk(a)` opens `{m}pk(a)`";
 

@@ -16,7 +16,7 @@ use super::foreign::{reconsider, stray, unknown_command};
 use super::grammar::{Builder, Workspace};
 use super::lexer::{Bracket, DIFFIE_HELLMAN, Lexer, Token};
 use crate::diagnostic::{Diagnostic, Span, clip};
-use crate::limits::{self, Stop};
+use crate::kernel::limits::{self, Stop};
 use arguments::Arguments;
 
 /// The most commands that are read ahead.

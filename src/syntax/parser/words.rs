@@ -3,10 +3,10 @@
 use super::arguments::Arguments;
 use super::{keyword, misuse};
 use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::kernel::term::{Algebra, AlgebraKind, Operator};
 use crate::syntax::ast::{Command, Number, View};
 use crate::syntax::catalog::Verb;
 use crate::syntax::lexer::{self, DIFFIE_HELLMAN, Token};
-use crate::term::{Algebra, AlgebraKind, Operator};
 
 pub const VIEWS: [View; 4] = [View::Tree, View::Linear, View::Natural, View::Recipe];
 

@@ -2,9 +2,9 @@
 
 use super::cover::{self, Outcome, Piece};
 use super::{FIRST_TRY, lattice_of};
+use crate::kernel::limits::{self, Stop};
 use crate::kernel::refutation::{Advice, Row, Span, Split, Test};
-use crate::limits::{self, Stop};
-use crate::term::{Count, Store, Summand, Term};
+use crate::kernel::term::{Count, Store, Summand, Term};
 use crate::theory::Balanced;
 
 /// Whether `terms`, each of which fits into `sum`, add up to it. A sum of at most `weighed` atoms gets

@@ -9,10 +9,10 @@ use std::collections::BTreeSet;
 
 use dashu_int::ops::Gcd;
 
-use crate::interrupt;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Count;
 use crate::sorting;
-use crate::term::Count;
 
 /// How many of each atom one piece supplies.
 pub type Piece = Vec<(usize, Count)>;

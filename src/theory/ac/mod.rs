@@ -12,10 +12,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::linear::Linear;
 use super::{Solver, Supply};
-use crate::interrupt;
-use crate::limits::{self, Stop};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Context, Count, Store, Summand, Symbol, Term};
 use crate::sorting;
-use crate::term::{Context, Count, Store, Summand, Symbol, Term};
 use crate::trail::{Backtrack, Head, Keyed, Lists, Trail, Undo};
 use cover::{Outcome, Piece};
 

@@ -16,8 +16,8 @@ use std::rc::Rc;
 use super::ledger::{Ledger, Multiple, Multiples, Record, RecordId};
 use super::queue::Queue;
 use super::ring::Ring;
-use crate::interrupt;
-use crate::limits::{self, Stop};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
 use crate::trail::{Backtrack, Trail, Undo};
 
 const UNRANKED: u32 = u32::MAX;

@@ -12,8 +12,8 @@ use rustc_hash::FxBuildHasher;
 use super::basis::{Basis, Entry, Pivot, Row};
 use super::ledger::{Multiple, Record};
 use super::ring::Ring;
-use crate::interrupt;
-use crate::limits::{self, Stop};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
 
 const WORD: usize = u64::BITS as usize;
 

@@ -14,9 +14,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::basis::{Entry, Pivot};
 use super::ring::Ring;
-use crate::interrupt;
-use crate::limits::{self, Stop};
-use crate::term::{Summand, Term};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Summand, Term};
 use crate::trail::{Backtrack, Trail, Undo};
 
 /// A position in the ledger. A record refers only to earlier ones.

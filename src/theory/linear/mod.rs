@@ -22,10 +22,10 @@ use std::rc::Rc;
 use rustc_hash::FxBuildHasher;
 
 use super::{IsSpent, Solver, Supply};
+use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
-use crate::limits::Stop;
+use crate::kernel::term::{Context, Store, Summand, Symbol, Term};
 use crate::sorting;
-use crate::term::{Context, Store, Summand, Symbol, Term};
 use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 use basis::{Basis, Entry, Row};
 pub use echelon::Echelon;

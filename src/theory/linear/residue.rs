@@ -5,9 +5,9 @@
 
 use super::ledger::{Multiple, Record, RecordId};
 use super::{Linear, Target};
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Count, Store, Summand, Term};
 use crate::sorting;
-use crate::term::{Count, Store, Summand, Term};
 
 /// A term whose class is followed as more terms are held.
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use dashu_int::ops::{BitTest, DivRem, ExtendedGcd, UnsignedAbs};
 
-use crate::term::{Count, product};
+use crate::kernel::term::{Count, product};
 
 pub trait Ring: Clone + std::fmt::Debug + 'static {
     /// Whether this is GF(2), where rows can be packed into bits and entries cannot grow.

@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 
 use super::Strategy;
 use super::facts::{Facts, Source, Task};
-use crate::interrupt;
-use crate::limits::{self, Stop};
-use crate::term::{Bindings, RewriteRule, Store, Symbol, Term};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Bindings, RewriteRule, Store, Symbol, Term};
 use crate::trail::{Backtrack, Head, Keyed, Lists, Trail, Undo};
 
 type Patterns = SmallVec<[Term; 4]>;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::kernel::Left;
-use crate::term::{Store, Symbol, Term, Theory};
+use crate::kernel::term::{Store, Symbol, Term, Theory};
 use crate::theory::{Reach, Way};
 use crate::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 

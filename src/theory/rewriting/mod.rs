@@ -11,10 +11,10 @@ pub use anchored::anchors;
 
 use super::nesting::{Step, nest};
 use super::{IsSpent, Reach, Solver, Supply, Theories, Way};
-use crate::interrupt;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
-use crate::limits::Stop;
-use crate::term::{Context, Store, Term, Theory};
+use crate::kernel::term::{Context, Store, Term, Theory};
 use crate::trail::{Backtrack, Trail, Undo};
 use facts::{Facts, Source, Task};
 

@@ -11,10 +11,10 @@ use super::equations::Equations;
 use super::openings::{Opening, openings};
 use super::{Fault, Lack, Narration, is_composed, local};
 use crate::kernel::Gamma;
+use crate::kernel::limits::Stop;
 use crate::kernel::role::Reception;
-use crate::limits::Stop;
+use crate::kernel::term::{Bindings, Images, Store, Symbol, Term};
 use crate::search::Prover;
-use crate::term::{Bindings, Images, Store, Symbol, Term};
 use crate::transform;
 
 /// The pattern for a term, if the participant has one.

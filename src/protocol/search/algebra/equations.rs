@@ -1,10 +1,10 @@
 //! Equations between sums and powers: solved for a variable, or else by pairing atoms off.
 
+use crate::kernel::term::{AlgebraKind, Symbol};
 use crate::protocol::search::heap::{Part, Parts, Ref};
 use crate::protocol::search::model::Kind;
 use crate::protocol::search::pattern::{Goal, Tried};
 use crate::protocol::search::{Flow, Search};
-use crate::term::{AlgebraKind, Symbol};
 use smallvec::SmallVec;
 use std::ops::ControlFlow::Continue;
 

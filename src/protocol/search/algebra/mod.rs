@@ -21,7 +21,7 @@ use super::heap::Ref;
 use super::model::Kind;
 use super::pattern::{Goal, Tried};
 use super::{Flow, Gap, Search};
-use crate::term::Symbol;
+use crate::kernel::term::Symbol;
 
 impl<'a> Search<'a> {
     /// Whether a sum or a power has a variable for any message as an atom or as its base.

@@ -1,10 +1,10 @@
 //! Getting a power, or the base of one. The exponent is a span.
 
+use crate::kernel::term::Symbol;
 use crate::protocol::search::heap::{Part, Parts, Ref};
 use crate::protocol::search::model::Kind;
 use crate::protocol::search::pattern::{Chain, Fact, Goal, Point, Span, Target, Use};
 use crate::protocol::search::{Flow, Search};
-use crate::term::Symbol;
 use std::ops::ControlFlow::Continue;
 
 impl Search<'_> {

@@ -1,12 +1,12 @@
 //! Getting a sum, or an atom out of one, by collecting resources.
 
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{AlgebraKind, Symbol};
 use crate::protocol::search::heap::{Part, Ref};
 use crate::protocol::search::model::Kind;
 use crate::protocol::search::oracle::{Problem, Vector};
 use crate::protocol::search::pattern::{Chain, Fact, Goal, Origin, Span, Target, Tried, Use};
 use crate::protocol::search::{Exit, Flow, Gap, Search};
-use crate::term::{AlgebraKind, Symbol};
 use std::ops::ControlFlow::{Break, Continue};
 
 impl Search<'_> {

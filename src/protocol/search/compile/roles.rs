@@ -1,10 +1,10 @@
 //! Roles, and the parts of their outputs that the intruder might come to.
 
 use super::{Compiler, Scope, low_bits};
+use crate::kernel::limits::Stop;
 use crate::kernel::role::{self, AGENT, Action};
-use crate::limits::Stop;
+use crate::kernel::term::{Symbol, Term};
 use crate::protocol::search::model::{Claim, Domain, Kind, Node, NodeId, Output, Role, Stage};
-use crate::term::{Symbol, Term};
 use indexmap::IndexSet;
 
 impl Compiler<'_> {

@@ -1,11 +1,11 @@
 //! Rules, as ways for a role to rewrite a term and for the intruder to open one.
 
 use super::{Compiler, Scope};
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{RewriteRule, Store, Symbol, Term};
 use crate::protocol::search::model::{
     Function, Kind, Maker, Node, NodeId, Opening, Output, Rewrite, Yield,
 };
-use crate::term::{RewriteRule, Store, Symbol, Term};
 
 impl Compiler<'_> {
     fn function(&mut self, head: Symbol) -> &mut Function {

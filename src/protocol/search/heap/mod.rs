@@ -9,7 +9,7 @@ mod unify;
 use smallvec::SmallVec;
 
 use super::model::{Domain, Kind, Model, Node, NodeId, Operand};
-use crate::term::Symbol;
+use crate::kernel::term::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ref {

@@ -1,8 +1,8 @@
 //! Sums and powers as the bindings leave them, and equality modulo their theories.
 
 use super::{Heap, Part, Parts, Ref};
+use crate::kernel::term::{AlgebraKind, Symbol};
 use crate::protocol::search::model::Kind;
-use crate::term::{AlgebraKind, Symbol};
 
 impl Heap<'_> {
     pub(super) fn collapsed(&self, term: Ref) -> Ref {

@@ -1,8 +1,8 @@
 //! Unification and matching. They are syntactic, and set aside the equations between sums and powers.
 
 use super::{Cell, Heap, Ref};
+use crate::kernel::term::Symbol;
 use crate::protocol::search::model::{Domain, Kind, NodeId};
-use crate::term::Symbol;
 use smallvec::SmallVec;
 
 impl Heap<'_> {

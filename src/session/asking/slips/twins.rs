@@ -2,10 +2,10 @@
 
 use super::Question;
 use crate::kernel::Gamma;
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Images, Store, Term};
 use crate::search::Prover;
 use crate::session::Session;
-use crate::term::{Images, Store, Term};
 
 /// The names that are compared: so many, among the first terms of the store.
 const MOST_NAMES: usize = 500;

@@ -1,13 +1,13 @@
 //! The bound goes up by one at a time, so an attack has the fewest runs, and a search that is stopped
 //! still has something to say.
 
-use crate::interrupt;
-use crate::limits::{self, Stop};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::Term;
 use crate::protocol::search::{Found, GivenRun, Model, Question};
 use crate::protocol::{self, NumberedClaim};
 use crate::session::Session;
 use crate::session::protocol::{Doubt, Finding, Scope, Verdict};
-use crate::term::Term;
 
 /// One question to the search, through all the bounds.
 struct Inquiry<'a> {

@@ -2,9 +2,9 @@
 
 use super::Reading;
 use crate::diagnostic::{Diagnostic, listed};
+use crate::kernel::term::{Symbol, Term};
 use crate::protocol::narration::{self, Fault, GoalKind, Lack, Narration, Repair};
 use crate::session::{Error, Session};
-use crate::term::{Symbol, Term};
 
 impl Session {
     fn participant_name(&self, narration: &Narration, position: usize) -> &str {

@@ -10,11 +10,11 @@ use indexmap::IndexMap;
 use super::{Narrated, Reading};
 use crate::diagnostic::{Class, Diagnostic, Span, Warning};
 use crate::kernel::role::Agents;
+use crate::kernel::term::{Images, Term};
 use crate::protocol::narration::{Narration, substituted};
 use crate::session::state::{Change, Owner};
 use crate::session::{Error, Member, Session};
 use crate::syntax::ast::Statement;
-use crate::term::{Images, Term};
 
 const MARK: &str = "_knows_";
 /// The most instances of one term.

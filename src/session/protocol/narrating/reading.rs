@@ -1,11 +1,11 @@
 //! From the lines of a `protocol` to a [`Narration`].
 
 use crate::diagnostic::{Diagnostic, Span, clip, listed};
+use crate::kernel::term::{Images, Term};
 use crate::protocol::narration::{Goal, GoalKind, Message, Narration, Participant, substituted};
 use crate::session::{Error, Session};
 use crate::syntax::ast::{Form, NodeId, Statement};
 use crate::syntax::blocks::{NarrationBlock, NarrationLine};
-use crate::term::{Images, Term};
 
 /// A narration, and where its parts are written.
 #[derive(Default)]

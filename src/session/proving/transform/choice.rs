@@ -2,9 +2,9 @@
 
 use crate::diagnostic::{Diagnostic, clip, counted, listed};
 use crate::kernel::Derivation;
+use crate::kernel::term::Store;
 use crate::syntax::ast::Number;
 use crate::syntax::declaration::rewrite_command;
-use crate::term::Store;
 use crate::transform::{self, Cut};
 
 /// The position of cut `number`, if it can be reduced now.

@@ -1,11 +1,11 @@
 //! The whole way from a proof to its normal form, for the player.
 
 use super::{Picture, normalize_fully, reducer, trivial};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Store;
 use crate::kernel::{self, Derivation, Gamma};
-use crate::limits::Stop;
 use crate::session::Session;
 use crate::session::outcome::Error;
-use crate::term::Store;
 use crate::transform::{Cut, Reducer, Reduction, Site, Stage, without_trivial_cuts};
 
 #[derive(Default)]

@@ -7,14 +7,14 @@ mod trivial;
 use std::rc::Rc;
 
 use super::finished::Picture;
+use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
+use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Derivation, Gamma, Theorem};
-use crate::limits::Stop;
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome, internal};
 use crate::session::state::{Change, Proof};
 use crate::syntax::ast::{Number, View};
-use crate::term::{Store, Term};
 use crate::transform::{self, Cut, Reducer, Site, Stage, Summary};
 pub use film::Film;
 

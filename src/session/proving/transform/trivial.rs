@@ -1,11 +1,11 @@
 //! `cutelim trivial`: the cuts on members of Γ, all at once.
 
 use super::{LISTED, Picture, Series, Transformed};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Store;
 use crate::kernel::{self, Derivation, Gamma};
-use crate::limits::Stop;
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
-use crate::term::Store;
 use crate::transform::{self, Summary};
 
 /// A derivation of the picture's sequent without its trivial cuts, and those cuts.

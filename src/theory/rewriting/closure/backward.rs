@@ -4,8 +4,8 @@
 
 use super::Closure;
 use super::clause::{Bank, Clause, Purpose};
-use crate::limits::Stop;
-use crate::term::{Bindings, Store, Substitution, Term};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Bindings, Store, Substitution, Term};
 use crate::theory::Reach;
 use crate::theory::rewriting::facts::Facts;
 use crate::trail::{Backtrack, Copied, Marks, Trail, Undo};

@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 use super::agenda::NEAR;
 use super::lineage::{Cause, Lineage};
 use crate::kernel::Left;
-use crate::limits::Stop;
-use crate::term::{Bindings, Images, Store, Substitution, Symbol, Term};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Bindings, Images, Store, Substitution, Symbol, Term};
 use crate::theory::rewriting::facts::{Facts, Source};
 
 pub type Terms = SmallVec<[Term; 4]>;

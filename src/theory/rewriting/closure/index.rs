@@ -1,6 +1,6 @@
 //! Finds the terms that may unify with another, by the head and one ground argument.
 
-use crate::term::{Store, Symbol, Term};
+use crate::kernel::term::{Store, Symbol, Term};
 use crate::trail::{Backtrack, Head, Keyed, Lists, Undo};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

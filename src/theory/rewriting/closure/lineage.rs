@@ -1,6 +1,6 @@
 //! How far a term or a clause is from the problem as it was given, and which rule took it there.
 
-use crate::term::{RewriteRule, Store, Term};
+use crate::kernel::term::{RewriteRule, Store, Term};
 use crate::trail::{Backtrack, Marks, Undo};
 
 /// A rewrite rule, as a clause remembers it.

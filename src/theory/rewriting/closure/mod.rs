@@ -21,8 +21,8 @@ mod sizes;
 
 use super::Strategy;
 use super::facts::{Facts, Task};
-use crate::limits::{self, Stop};
-use crate::term::{Bindings, Store, Term};
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Bindings, Store, Term};
 use crate::theory::Reach;
 use crate::trail::{Backtrack, Copied, Keyed, Trail, Undo};
 use agenda::{Agenda, NEAR};
@@ -190,7 +190,7 @@ impl Closure {
         hypothesis: Term,
         term: Term,
     ) -> Result<(), Stop> {
-        crate::interrupt::poll()?;
+        crate::kernel::interrupt::poll()?;
         let (clause, own) = (self.clauses.at(clause), self.lineages.of(term).unwrap_or_default());
         let (mut bindings, lineage) = (Bindings::new(), clause.lineage.merged(own));
         let work = 1 + self.sizes.open(store, hypothesis) / 8;

@@ -6,8 +6,8 @@ use smallvec::{SmallVec, smallvec};
 use super::Closure;
 use super::agenda::TOO_LARGE;
 use super::clause::{Bank, Clause, Purpose};
-use crate::limits::Stop;
-use crate::term::{Bindings, Store, Substitution, Term};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Bindings, Store, Substitution, Term};
 use crate::theory::Reach;
 use crate::theory::rewriting::facts::Facts;
 
@@ -96,7 +96,7 @@ impl Closure {
         hypothesis: Term,
         schema: u32,
     ) -> Result<(), Stop> {
-        crate::interrupt::poll()?;
+        crate::kernel::interrupt::poll()?;
         let schema = self.clauses.at(schema);
         let work =
             1 + self.sizes.open(store, hypothesis).min(self.sizes.open(store, schema.conclusion))
@@ -192,7 +192,7 @@ impl Closure {
         schema: u32,
         term: Term,
     ) -> Result<(), Stop> {
-        crate::interrupt::poll()?;
+        crate::kernel::interrupt::poll()?;
         if facts.is_known(term) {
             return Ok(());
         }

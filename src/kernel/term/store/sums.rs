@@ -1,8 +1,8 @@
 //! Sums: the normal forms of xor, groups and plain AC, as sorted lists of atoms with counts.
 
 use super::{Node, Store, Term};
-use crate::limits::{self, Stop};
-use crate::term::{AlgebraKind, Count, Symbol};
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{AlgebraKind, Count, Symbol};
 use dashu_int::DoubleWord;
 use dashu_int::ops::BitTest;
 use rustc_hash::FxBuildHasher;

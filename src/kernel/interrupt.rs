@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
 
 const RUNNING: u8 = 0;
 const INTERRUPTED: u8 = 1;

@@ -5,7 +5,7 @@
 //! `rev(rev(?k)) -> ?k` and `c(rev(?k), c(?k, ?m)) -> ?m`, the term `c(rev(rev(?k)), c(rev(?k), ?m))`
 //! gives both `?m` and `c(?k, c(rev(?k), ?m))`. A rule from the second to the first mends that, which
 //! is one round of Knuth and Bendix's completion.
-//! Recursion here is bounded by [`crate::limits::REWRITE_SYMBOLS`].
+//! Recursion here is bounded by [`crate::kernel::limits::REWRITE_SYMBOLS`].
 
 mod calls;
 mod completion;
@@ -16,8 +16,8 @@ mod order;
 use std::rc::Rc;
 
 use super::{Bindings, Declaration, RewriteRule, Rewrites, Store, Substitution, Term};
-use crate::interrupt;
-use crate::limits::Stop;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
 
 #[derive(Clone, Debug)]
 pub enum RewriteFault {

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Store, Term};
-use crate::interrupt;
-use crate::limits::Stop;
-use crate::term::Symbol;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Symbol;
 
 /// What some terms have become.
 pub type Images = FxHashMap<Term, Term>;

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Context, Count, Store, Summand, Symbol, Term, Theory, product};
-use crate::interrupt;
-use crate::limits::{self, Stop};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
 
 /// A position in [`Exprs`]. An expression refers only to earlier ones.
 pub type ExprId = u32;

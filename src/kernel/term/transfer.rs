@@ -1,7 +1,7 @@
 //! Copying terms from one store to another, where other rules may be in force.
 
 use super::{Context, Store, Symbol, Term, TermMap, Theory};
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
 
 pub struct Transfer<'a> {
     from: &'a Store,

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Bindings, Images, Store, Term};
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
 
 /// Values for variables. A value may have other variables that have values, but there is no cycle.
 #[derive(Clone, Debug, Default)]

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Images, Store, Summand, Symbol, Term, Theory};
-use crate::limits::Stop;
+use crate::kernel::limits::Stop;
 
 /// A context over one theory. Its pointer is thin, since its size is paid for in every step of a derivation.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,9 +5,9 @@
 //! itself, the rules terminate. Subterm rules make no calls at all. A rule that can lead back needs an
 //! order, but only for the rules that its right side may use, so unrelated rules need not share one.
 
-use crate::interrupt;
-use crate::limits::Stop;
-use crate::term::{RewriteRule, Store, Substitution, Term};
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{RewriteRule, Store, Substitution, Term};
 
 /// The rules whose calls may lead back to them.
 pub fn recursive_rules(store: &mut Store) -> Result<Vec<RewriteRule>, Stop> {

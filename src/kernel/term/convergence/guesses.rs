@@ -1,6 +1,6 @@
 //! Equations that would make a critical pair join, and say more than the pair does.
 
-use crate::term::{Bindings, RewriteRule, Store, Term};
+use crate::kernel::term::{Bindings, RewriteRule, Store, Term};
 
 /// The guesses for a pair, whose sides are small and in normal form.
 pub fn from(store: &mut Store, sides: [Term; 2]) -> Vec<[Term; 2]> {

@@ -6,9 +6,9 @@
 use smallvec::SmallVec;
 
 use super::{Bindings, Images, Store, Term};
-use crate::interrupt;
-use crate::limits::{self, Stop};
-use crate::term::{RewriteRule, Rewrites, Symbol};
+use crate::kernel::interrupt;
+use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{RewriteRule, Rewrites, Symbol};
 
 enum Task {
     /// Leaves the normal form of a part of a right side, under the latest bindings.

@@ -6,8 +6,8 @@
 use std::collections::VecDeque;
 
 use super::{Narrowing, is_within, narrowings};
-use crate::limits::Stop;
-use crate::term::{Bindings, Store, Term};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Bindings, Store, Term};
 
 const SEQUENCES: usize = 3_000;
 const LARGEST_TERM: usize = 600;

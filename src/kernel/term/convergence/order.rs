@@ -8,9 +8,9 @@
 
 use std::rc::Rc;
 
-use crate::interrupt;
-use crate::limits::Stop;
-use crate::term::{RewriteRule, Store, Symbol, Term};
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{RewriteRule, Store, Symbol, Term};
 
 /// The comparisons that one attempt may make, and that it may have under way.
 const EFFORT: usize = 100_000;

@@ -7,8 +7,8 @@
 use std::rc::Rc;
 
 use super::{diverging_overlaps, guesses, is_within, unproved_termination, with_rules};
-use crate::limits::Stop;
-use crate::term::{Bindings, Rewrites, Store, SymbolInfo, Term};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Bindings, Rewrites, Store, SymbolInfo, Term};
 
 const MOST_RULES: usize = 6;
 const PAIRS: usize = 40;
