@@ -18,6 +18,7 @@
 #![warn(missing_docs)]
 
 mod api;
+mod deduce;
 mod diagnostic;
 mod drawing;
 mod export;
@@ -25,14 +26,9 @@ mod format;
 mod kernel;
 mod protocol;
 mod screen;
-mod search;
 mod session;
 mod shell;
-mod sorting;
 mod syntax;
-mod theory;
-mod trail;
-mod transform;
 
 pub use api::attack::{Attack, Claim, Message, Run, Verdict};
 pub use api::{Answer, Error, Intruder, Proof, Step};

@@ -3,14 +3,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use crate::deduce::sorting;
+use crate::deduce::transform;
 use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Store, Symbol, Term, Theory};
 use crate::kernel::{Derivation, Gamma, Left, Premise, Rule};
 use crate::session::{Mark, Picture, Verdict};
-use crate::sorting;
-use crate::transform;
 
 /// No line has room for a sequent that adds more to Γ.
 const MOST_ADDS: usize = 24;

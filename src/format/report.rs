@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{claims, refutation};
+use crate::deduce::search::Reason;
 use crate::diagnostic::Warning;
 use crate::drawing::caption::caption;
 use crate::kernel::Derivation;
@@ -10,7 +11,6 @@ use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::screen::verified::Claim;
 use crate::screen::{Location, Recipe, answer, goals, proof, reason};
-use crate::search::Reason;
 use crate::session::protocol::News;
 use crate::session::{
     Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, Session, State, Verdict,
@@ -87,7 +87,7 @@ impl Writer<'_> {
         summaries.map(|summary| self.summary(summary)).collect()
     }
 
-    fn summary(self, summary: &crate::transform::Summary) -> Value {
+    fn summary(self, summary: &crate::deduce::transform::Summary) -> Value {
         let (term, [before, after]) = (summary.term.map(|term| self.term(term)), summary.sizes);
         json!({"case": summary.name, "rule": summary.rule, "term": term, "steps_before": before, "steps_after": after})
     }
@@ -181,7 +181,7 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
         }
         Outcome::Goals(report) => writer.goals(report),
         Outcome::Hints { hints, .. } => {
-            let hint = |hint: &crate::search::Hint| json!({"command": goals::hint_command(session, &hint.rule), "dead_end": hint.dead_end.is_some()});
+            let hint = |hint: &crate::deduce::search::Hint| json!({"command": goals::hint_command(session, &hint.rule), "dead_end": hint.dead_end.is_some()});
             json!({"hints": hints.list.iter().map(hint).collect::<Value>(), "complete": hints.is_complete})
         }
         Outcome::Proofs => {

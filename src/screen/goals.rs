@@ -3,10 +3,10 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::page::{Line, Page, Role};
+use crate::deduce::search::Hints;
 use crate::diagnostic::{clip, counted};
 use crate::kernel::Rule;
 use crate::kernel::term::Term;
-use crate::search::Hints;
 use crate::session::{Current, Goal, Goals, Member, Owner, Session, Speller, State, Verdict};
 use crate::syntax::definitions::Definitions;
 

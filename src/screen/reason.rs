@@ -2,10 +2,10 @@
 
 use super::goals::PUBLIC_KEY_ENCRYPTION;
 use super::page::{Line, Page, Role};
+use crate::deduce::search::{Finding, Lock, Reason};
 use crate::diagnostic::{counted, listed};
 use crate::kernel::term::{AlgebraKind, Symbol, Term, Theory};
 use crate::kernel::{Left, RuleName};
-use crate::search::{Finding, Lock, Reason};
 use crate::session::{Owner, Speller, State};
 use crate::syntax::declaration;
 use crate::syntax::print::spelling;

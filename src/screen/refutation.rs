@@ -1,10 +1,10 @@
 //! A refutation in words.
 
 use super::page::{Line, Page, Role};
+use crate::deduce::search::{Argument, Invariant, Obstacle, Sums};
 use crate::diagnostic::{clip, counted, listed};
 use crate::kernel::refutation::Depths;
 use crate::kernel::term::{AlgebraKind, Count, Symbol, Term};
-use crate::search::{Argument, Invariant, Obstacle, Sums};
 use crate::session::{Grounds, Refuted, Speller, State};
 use crate::syntax::speller::schema_text;
 

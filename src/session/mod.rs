@@ -18,12 +18,12 @@ pub use state::assumptions::{Member, Members};
 pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, Proof, State};
 
+use crate::deduce::search::Prover;
 use crate::diagnostic::Warning;
 use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Theorem};
-use crate::search::Prover;
 use crate::syntax::ast::{Command, Statement};
 use crate::syntax::declaration;
 use state::Change;

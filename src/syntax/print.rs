@@ -7,10 +7,10 @@ use dashu_int::ops::{BitTest, UnsignedAbs};
 use unicode_width::UnicodeWidthStr;
 
 use super::lexer;
+use crate::deduce::sorting;
 use crate::diagnostic::clip;
 use crate::kernel::role::LOCAL;
 use crate::kernel::term::{Count, Meaning, Operator, Store, Summand, Symbol, SymbolInfo, Term};
-use crate::sorting;
 
 /// A count or a degree above this is written as a number, not by repetition.
 pub(super) const MOST_REPEATS: u32 = 8;

@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use super::FILM_STEPS;
+use crate::deduce::transform::{Site, Stage};
 use crate::diagnostic::counted;
 use crate::drawing::caption::{
     Caption, caption_with, kept_cuts, standing, summary, trivial_caption,
@@ -15,7 +16,6 @@ use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{Derivation, Gamma};
 use crate::session::{Film, Members, Picture, Verdict};
-use crate::transform::{Site, Stage};
 
 /// In a sentence, this stands on both sides of a term's number.
 const TERM: char = '\u{2}';

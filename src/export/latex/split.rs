@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::deduce::sorting;
 use crate::drawing::figure::{Figure, Node};
 use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
-use crate::sorting;
 
 pub const MOST_PREMISES: usize = 6;
 /// A context that is wider than this, in characters, takes several lines.

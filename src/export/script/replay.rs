@@ -6,13 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::Definitions;
 use super::members::items;
+use crate::deduce::sorting;
 use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Context, Store, Symbol, Term};
 use crate::kernel::trace::Offer;
 use crate::kernel::{Derivation, Rule};
 use crate::session::{Current, Members, Move, Owner, State};
-use crate::sorting;
 use crate::syntax::role;
 
 /// A command word, and the term after it.

@@ -5,10 +5,10 @@ use serde::Serialize;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Kind, TermEntry, Text, VERSION};
+use crate::deduce::sorting;
 use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Count, Store, Summand, Symbol, Term, TermMap};
-use crate::sorting;
 use crate::syntax::declaration;
 use crate::syntax::print::spelling;
 

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{DEPTHS, Evidence, RefutationFile, TallyEntry};
+use crate::deduce::sorting;
 use crate::diagnostic::{Diagnostic, clip};
 use crate::format::proof::{Kind, Place, Table};
 use crate::kernel::Gamma;
@@ -10,7 +11,6 @@ use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Row, Span, Split, Tally, Test, Witness,
 };
 use crate::kernel::term::{Count, Operator, Store, Summand, Term};
-use crate::sorting;
 use crate::syntax::speller::Speller;
 use crate::syntax::speller::schema_text;
 

@@ -1,10 +1,10 @@
 //! The `knows` and `generates` lines that would let a narration go through.
 
 use super::{Fault, Lack, Narration, is_composed, prover_of};
+use crate::deduce::search::{Finding, Reason};
 use crate::kernel::limits::Stop;
 use crate::kernel::role::NONCE;
 use crate::kernel::term::{Store, Symbol, Term};
-use crate::search::{Finding, Reason};
 
 /// The most times that a narration is mended and tried again.
 const ROUNDS: usize = 12;

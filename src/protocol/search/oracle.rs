@@ -6,10 +6,10 @@
 use rustc_hash::FxHashMap;
 
 use super::model::Model;
+use crate::deduce::search::Prover;
 use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Declaration, Store, Summand, Symbol, SymbolInfo, Term};
-use crate::search::Prover;
 
 /// The answers that are kept. With more, they are forgotten, so that memory stays small.
 const KEPT: usize = 50_000;

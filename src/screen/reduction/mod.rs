@@ -3,12 +3,12 @@
 mod stage;
 
 use super::page::{Line, Page, Role};
+use crate::deduce::transform::{Cut, Reduction, Stage, Summary};
 use crate::diagnostic::{counted, grouped};
 use crate::drawing::caption::{kept_cuts, standing};
 use crate::drawing::names::Names;
 use crate::kernel::Derivation;
 use crate::session::{Error, Series, Session, Transformed};
-use crate::transform::{Cut, Reduction, Stage, Summary};
 
 const SHOWN_CUTS: usize = 40;
 /// Of a longer series, so many of the first and of the last reductions are listed.

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::deduce::transform::{CutCase, Reduction, Site, Stage};
 use crate::diagnostic::counted;
 use crate::drawing::caption::{Caption, caption_with};
 use crate::drawing::figure::{Change, Drawing, Figure};
@@ -10,7 +11,6 @@ use crate::kernel::{Derivation, Gamma};
 use crate::screen::page::{Line, Page, Role};
 use crate::screen::tree::{Artist, Block, ELISION, MARGIN, pi};
 use crate::session::{Error, Members, State};
-use crate::transform::{CutCase, Reduction, Site, Stage};
 
 const SHOWN_STEPS: usize = 30;
 const SHOWN_ADDS: usize = 6;

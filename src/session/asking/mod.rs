@@ -7,12 +7,12 @@ mod slips;
 use super::outcome::{Error, Outcome, internal};
 use super::state::{Owner, Proof};
 use super::{Goal, Grounds, Session, decide};
+use crate::deduce::search::Reason;
+use crate::deduce::transform;
 use crate::diagnostic::{Diagnostic, Warning};
 use crate::kernel::Theorem;
 use crate::kernel::term::Term;
-use crate::search::Reason;
 use crate::syntax::ast::{NodeId, Statement};
-use crate::transform;
 
 enum Answer {
     Yes(Theorem),

@@ -1,10 +1,10 @@
 //! Backing each no with a refutation that the kernel has checked.
 
+use crate::deduce::search::{Argument, Invariant, Prover};
 use crate::diagnostic::Diagnostic;
 use crate::kernel::Gamma;
 use crate::kernel::refutation::{Flaw, Refutation};
 use crate::kernel::term::{Count, Term};
-use crate::search::{Argument, Invariant, Prover};
 use crate::session::outcome::internal;
 use crate::session::{Error, Goal, Members, Outcome, Owner, Session};
 use crate::syntax::ast::{NodeId, Statement};

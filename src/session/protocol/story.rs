@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::News;
+use crate::deduce::transform;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::kernel::Theorem;
 use crate::kernel::limits::Stop;
@@ -14,7 +15,6 @@ use crate::kernel::trace::{Event, Trace};
 use crate::protocol::NumberedClaim;
 use crate::session::{Error, Members, Outcome, Session};
 use crate::syntax::ast::Statement;
-use crate::transform;
 
 /// A trace, with all that it takes to tell it, whatever becomes of the session.
 #[derive(Clone)]

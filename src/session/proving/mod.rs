@@ -5,11 +5,11 @@ pub mod finished;
 mod import;
 pub mod transform;
 
+use crate::deduce::search::Prover;
 use crate::diagnostic::{Diagnostic, Span, counted};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
 use crate::kernel::{self, Premises, Rule, RuleName};
-use crate::search::Prover;
 use crate::session::Session;
 use crate::session::outcome::{Error, Goals, Outcome};
 use crate::session::state::assumptions::Member;

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::list::List;
+use crate::deduce::search::Prover;
 use crate::kernel::term::{Term, TermMap};
-use crate::search::Prover;
 
 pub type Label = Rc<String>;
 

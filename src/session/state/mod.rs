@@ -12,10 +12,10 @@ use rustc_hash::FxBuildHasher;
 
 use super::protocol::{Attack, Play};
 use super::refuting::Denied;
+use crate::deduce::search::Prover;
 use crate::kernel::Theorem;
 use crate::kernel::term::{Declaration, Store, Term};
 use crate::protocol::Protocol;
-use crate::search::Prover;
 use crate::syntax::speller::{Abbreviations, Speller};
 use assumptions::{Assumptions, Branch, Label, Member, Members};
 use draft::Draft;

@@ -4,10 +4,10 @@ use rustyline::completion::Pair;
 
 use super::block::Block;
 use super::complete_runs;
+use crate::deduce::sorting;
 use crate::kernel::{Left, RuleName};
 use crate::session::{Owner, Session};
 use crate::shell::Source;
-use crate::sorting;
 use crate::syntax::catalog::{self, Verb};
 use crate::syntax::directive::{self, LATEX_OPTIONS};
 use crate::syntax::lexer::is_word_char;

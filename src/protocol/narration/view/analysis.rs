@@ -1,11 +1,11 @@
 //! What a participant does with a message: it opens what it can, and compares what it can rebuild.
 
 use super::{View, prover_of};
+use crate::deduce::search::Prover;
 use crate::kernel::interrupt;
 use crate::kernel::term::{Bindings, Images, Store, Term};
 use crate::protocol::narration::openings::Opening;
 use crate::protocol::narration::{Fault, is_algebraic, is_composed};
-use crate::search::Prover;
 
 /// The number of symbols in a term, as a tree.
 fn size(store: &Store, term: Term) -> usize {

@@ -10,12 +10,12 @@ use rustc_hash::FxHashSet;
 use super::equations::Equations;
 use super::openings::{Opening, openings};
 use super::{Fault, Lack, Narration, is_composed, local};
+use crate::deduce::search::Prover;
+use crate::deduce::transform;
 use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
 use crate::kernel::role::Reception;
 use crate::kernel::term::{Bindings, Images, Store, Symbol, Term};
-use crate::search::Prover;
-use crate::transform;
 
 /// The pattern for a term, if the participant has one.
 type Expressed = Result<Option<Term>, Fault>;

@@ -9,10 +9,10 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::model::{Call, Domain, Kind, Model, Node, NodeId, Operand, Output};
+use crate::deduce::search::Prover;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, Agents};
 use crate::kernel::term::{Store, Symbol, Term};
-use crate::search::Prover;
 
 /// The variables of one role or rule.
 #[derive(Default)]

@@ -4,10 +4,10 @@ mod twins;
 
 use rustc_hash::FxHashSet;
 
+use crate::deduce::search::Prover;
 use crate::diagnostic::{Span, clip};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Images, Meaning, Store, Symbol, Term};
-use crate::search::Prover;
 use crate::session::resolve::Mention;
 use crate::session::{Error, Goal, Owner, Session, State};
 use crate::syntax::ast::{Form, Node, NodeId, Statement};

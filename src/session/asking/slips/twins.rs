@@ -1,10 +1,10 @@
 //! Two names in Γ that were probably meant as one, such as `sessionkey` and `sesionkey`.
 
 use super::Question;
+use crate::deduce::search::Prover;
 use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Images, Store, Term};
-use crate::search::Prover;
 use crate::session::Session;
 
 /// The names that are compared: so many, among the first terms of the store.

@@ -6,6 +6,7 @@ mod replaying;
 use std::rc::Rc;
 
 use super::{Finding, News, Report, Scope, Verdict, claim_numbers};
+use crate::deduce::search::Prover;
 use crate::diagnostic::{Class, Diagnostic, Warning, counted};
 use crate::kernel::Gamma;
 use crate::kernel::interrupt;
@@ -14,7 +15,6 @@ use crate::kernel::role::{self, AGENT};
 use crate::kernel::term::Term;
 use crate::protocol::NumberedClaim;
 use crate::protocol::search::{self};
-use crate::search::Prover;
 use crate::session::{Error, Session};
 use crate::syntax::ast::Statement;
 use crate::syntax::blocks::{Request, Runs};

@@ -1,12 +1,12 @@
 //! The whole way from a proof to its normal form, for the player.
 
 use super::{Picture, normalize_fully, reducer, trivial};
+use crate::deduce::transform::{Cut, Reducer, Reduction, Site, Stage, without_trivial_cuts};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
 use crate::kernel::{self, Derivation, Gamma};
 use crate::session::Session;
 use crate::session::outcome::Error;
-use crate::transform::{Cut, Reducer, Reduction, Site, Stage, without_trivial_cuts};
 
 #[derive(Default)]
 pub struct Film {

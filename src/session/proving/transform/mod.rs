@@ -7,6 +7,7 @@ mod trivial;
 use std::rc::Rc;
 
 use super::finished::Picture;
+use crate::deduce::transform::{self, Cut, Reducer, Site, Stage, Summary};
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Store, Term};
@@ -15,7 +16,6 @@ use crate::session::Session;
 use crate::session::outcome::{Error, Outcome, internal};
 use crate::session::state::{Change, Proof};
 use crate::syntax::ast::{Number, View};
-use crate::transform::{self, Cut, Reducer, Site, Stage, Summary};
 pub use film::Film;
 
 /// The reductions of a series that are kept for listing.

@@ -1,12 +1,12 @@
 //! `cutelim trivial`: the cuts on members of Γ, all at once.
 
 use super::{LISTED, Picture, Series, Transformed};
+use crate::deduce::transform::{self, Summary};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
 use crate::kernel::{self, Derivation, Gamma};
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
-use crate::transform::{self, Summary};
 
 /// A derivation of the picture's sequent without its trivial cuts, and those cuts.
 pub(super) fn remove(

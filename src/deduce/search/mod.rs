@@ -1,0 +1,125 @@
+//! The decision procedure, and the questions that are answered from its saturated state.
+//!
+//! Nothing here is trusted: a derivation or a refutation still has to pass the kernel.
+
+mod explain;
+mod extract;
+mod hint;
+mod idle;
+mod knowledge;
+mod layers;
+mod leaks;
+mod refute;
+mod saturate;
+
+pub use explain::{Finding, Reason};
+pub use hint::{Hint, Hints};
+pub use knowledge::{How, Knowledge, Lock};
+pub use leaks::{Leaks, MOST_LEAKS};
+pub use refute::{Argument, Invariant, Obstacle, Sums};
+
+use crate::deduce::theory::{Reach, Supply, Theories};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Context, Store, Term};
+use crate::kernel::{Derivation, Gamma, Left, Prefix};
+use layers::{Incremental, Layers};
+use saturate::Saturation;
+
+/// A Γ, and what has been worked out about it. After a change to Γ, only the difference is redone.
+#[derive(Default)]
+pub struct Prover {
+    pub gamma: Gamma,
+    /// The members before this position change rarely, so work on them is kept apart.
+    pub settled: usize,
+    saturation: Layers<Saturation>,
+    /// The solvers over exactly Γ, for `id` by hand.
+    elementary: Layers<Theories>,
+    /// For each left rule, the members worth applying it to, as of some prefixes of Γ.
+    unopened: [Vec<(Prefix, Vec<Term>)>; Left::ALL.len()],
+    parents: explain::Parents,
+    slice_positions: Vec<u32>,
+    /// What the last no rested on.
+    closed: Box<refute::Kept>,
+}
+
+impl Prover {
+    /// Drops all but Γ, as is needed after a declaration, or when work was stopped half-way.
+    pub fn forget_work(&mut self) {
+        let gamma = Gamma::of(self.gamma.members().iter().copied());
+        *self = Self { gamma, settled: self.settled, ..Self::default() };
+    }
+
+    /// The saturation of Γ, ready to take goals. With `fresh`, it has none from earlier questions.
+    fn saturated(&mut self, store: &mut Store, fresh: bool) -> Result<&mut Saturation, Stop> {
+        self.saturation.over(store, &self.gamma, self.settled, fresh)
+    }
+
+    /// Whether Γ ⊢ `goal`. A no comes only from a complete search.
+    pub fn is_derivable(&mut self, store: &mut Store, goal: Term) -> Result<bool, Stop> {
+        if self.gamma.contains(goal) {
+            return Ok(true);
+        }
+        match self.saturated(store, false)?.decide(store, goal) {
+            // The hard sum may belong to an earlier goal.
+            Err(Stop::AcSearch) => self.saturated(store, true)?.decide(store, goal),
+            verdict => verdict,
+        }
+    }
+
+    /// A derivation of Γ ⊢ `goal`, if there is one. It is normal, unless it needs a cut.
+    pub fn prove(&mut self, store: &mut Store, goal: Term) -> Result<Option<Derivation>, Stop> {
+        if self.gamma.contains(goal) {
+            return Ok(Some(Derivation::member(goal)));
+        }
+        // A subterm of an earlier goal could bring in a `gs` whose side condition fails here.
+        let saturation = self.saturation.over(store, &self.gamma, self.settled, true)?;
+        if !saturation.decide(store, goal)? {
+            return Ok(None);
+        }
+        let derivation = extract::derivation(
+            store,
+            &mut self.gamma,
+            saturation,
+            &mut self.slice_positions,
+            goal,
+        )?;
+        if derivation.cuts() == 0 {
+            return Ok(Some(derivation));
+        }
+        // The detour that was found first may not be needed. Without any, `gs` is all that there is.
+        let mut analytic = Saturation::new(store, Reach::Contexts);
+        analytic.assume(store, self.gamma.members())?;
+        analytic.consider(
+            store,
+            &store.subterms(self.gamma.members().iter().copied().chain([goal]), |_| true),
+        )?;
+        if !analytic.is_known(goal) {
+            return Ok(Some(derivation));
+        }
+        extract::derivation(store, &mut self.gamma, &analytic, &mut self.slice_positions, goal)
+            .map(Some)
+    }
+
+    /// A context with which `id` proves Γ ⊢ `goal`, if there is one.
+    pub fn context_for(&mut self, store: &mut Store, goal: Term) -> Result<Option<Context>, Stop> {
+        if self.gamma.contains(goal) {
+            return Ok(Some(Context::Hole(goal)));
+        }
+        let theories = self.elementary.over(store, &self.gamma, self.settled, true)?;
+        theories.want(store, goal);
+        match theories.settle(store)?.first() {
+            Some(&(_, theory)) => {
+                let since = &|term| self.gamma.contains(term).then_some(0);
+                theories
+                    .witness(
+                        store,
+                        theory,
+                        goal,
+                        &mut Supply { since, now: 1, parts: &mut Default::default() },
+                    )
+                    .map(Some)
+            }
+            None => theories.doubt(&|_| false).map_or(Ok(None), Err),
+        }
+    }
+}

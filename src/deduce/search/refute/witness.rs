@@ -1,0 +1,85 @@
+//! Describing a closed set whole, from the state in which a search ended.
+
+use crate::deduce::search::saturate::{Origin, Saturation};
+use crate::deduce::theory::Echelon;
+use crate::kernel::Gamma;
+use crate::kernel::limits::Stop;
+use crate::kernel::refutation::{Flaw, Witness};
+use crate::kernel::term::{AlgebraKind, Store, Symbol, Term};
+
+/// When random parities stand in for the rows of xor. They are faster to check, but no later row can
+/// lead with an atom that they count.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Parities {
+    Always,
+    IfDense,
+    Never,
+}
+
+/// Tries the witness that is fastest to check, and if chance is against it, the exact one.
+pub fn first_accepted<T>(
+    store: &mut Store,
+    saturation: &mut Saturation,
+    gamma: &Gamma,
+    parities: Parities,
+    check: &mut dyn FnMut(&mut Store, Witness) -> Result<T, Flaw>,
+) -> Result<T, Flaw> {
+    let fast = witness(store, saturation, (gamma, gamma.len()), parities)?;
+    match check(store, fast) {
+        Err(Flaw::GoalInside | Flaw::NoSecret(_) | Flaw::Unopened { .. } | Flaw::Escapes(_)) => {
+            let exact = witness(store, saturation, (gamma, gamma.len()), Parities::Never)?;
+            check(store, exact)
+        }
+        done => done,
+    }
+}
+
+pub fn witness(
+    store: &mut Store,
+    saturation: &mut Saturation,
+    (gamma, len): (&Gamma, usize),
+    parities: Parities,
+) -> Result<Witness, Stop> {
+    // The solver for powers keeps some of its findings to itself until it is asked.
+    if let Some(group) = store.signature.exponents() {
+        let mut powers = echelon(saturation, group).map_or(Vec::new(), |echelon| echelon.atoms);
+        powers.retain(|&atom| store.head(atom) == Symbol::POWER);
+        saturation.consider(store, &powers)?;
+    }
+    let span = |&operator: &Symbol| {
+        let echelon = echelon(saturation, operator).filter(|echelon| !echelon.rows.is_empty())?;
+        let is_plain_xor =
+            store.signature.algebra(operator).kind == AlgebraKind::Xor && !echelon.has_degrees();
+        let uses_parities =
+            parities == Parities::Always || (parities == Parities::IfDense && echelon.is_dense);
+        Some((
+            operator,
+            if uses_parities && is_plain_xor {
+                echelon.into_parities()
+            } else {
+                echelon.into_basis()
+            },
+        ))
+    };
+    let spans = store.signature.algebras().iter().filter_map(span).collect();
+    let is_member = |term| gamma.position(term).is_some_and(|at| at < len);
+    let mut held = gamma.members()[..len].to_vec();
+    held.extend(learned(store, saturation.known()).filter(|&term| !is_member(term)));
+    held.extend(unreported(saturation, &saturation.theories.ground_facts()));
+    Ok(Witness { held, schemas: saturation.theories.schemas(store), spans })
+}
+
+pub fn echelon(saturation: &Saturation, operator: Symbol) -> Option<Echelon> {
+    saturation.theories.echelon(operator, usize::MAX, &|atom| saturation.is_known(atom))
+}
+
+/// The known terms that need to be held. One that was built does only if it may be in an exponent.
+fn learned(store: &Store, known: &[(Term, Origin)]) -> impl Iterator<Item = Term> {
+    let has_powers = store.signature.exponents().is_some();
+    known.iter().filter(move |known| has_powers || known.1 != Origin::Built).map(|known| known.0)
+}
+
+/// What the rules gave that nothing else had a use for.
+fn unreported(saturation: &Saturation, facts: &[Term]) -> impl Iterator<Item = Term> {
+    facts.iter().copied().filter(|&fact| !saturation.is_known(fact))
+}

@@ -1,0 +1,249 @@
+//! Proof search in ℒ and ℒ𝒟 (the paper's Section 4), driven by a queue, as unit propagation is.
+//!
+//! The left rules are invertible, so all are applied, to each term as it becomes *known*. A term is
+//! tried with the right rules and `id` only once it is *wanted*: as a goal, a key, a part of a wanted
+//! term, or an atom of a theory. From `enc(s, <a, b>)` and `a`, the task of opening the cipher waits on
+//! `<a, b>`, whose task waits on `b`. If `b` is ever learned, both go ahead. No task is looked at more
+//! than a few times, so the search is linear, but for the theories' solvers.
+
+use super::layers::Incremental;
+use crate::deduce::theory::{Reach, Theories, Way};
+use crate::deduce::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
+use crate::kernel::Left;
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Symbol, Term, Theory};
+
+/// The one step that first gave a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Assumed,
+    /// A left rule on a principal term, with its key, if it has one, and when that was learned.
+    Opened {
+        rule: Left,
+        principal: Term,
+        key: Option<Term>,
+        key_time: u32,
+    },
+    /// A right rule.
+    Built,
+    /// `id` in this theory.
+    Solved(Theory),
+}
+
+#[derive(Clone, Copy, Default)]
+struct Status {
+    /// One more than the term's position in `known`.
+    time: u32,
+    is_wanted: bool,
+    waiting: Head,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Build(Term),
+    Open(Left, Term),
+}
+
+pub struct Saturation {
+    pub theories: Theories,
+    status: Marks<Status>,
+    /// The known terms, each after all that its origin uses. Those not yet used are the queue.
+    known: Trail<(Term, Origin)>,
+    tasks: Lists<Task>,
+    newly_wanted: Vec<Term>,
+    /// Terms handled so far, which no rollback takes back.
+    pub effort: u64,
+}
+
+/// What a left rule needs besides its principal term: a left premise, or for `sign_L` a member.
+#[inline]
+pub fn key_for(store: &mut Store, rule: Left, principal: Term) -> Option<Term> {
+    let args = store.args(principal);
+    match rule {
+        Left::Pair => None,
+        Left::Enc | Left::Blind1 => Some(args[1]),
+        Left::Blind2 => Some(store.args(args[0])[1]),
+        Left::Sign if store.signature.signatures_reveal() => None,
+        Left::Sign => Some(store.construct(Symbol::PUB, &[store.args(principal)[1]])),
+    }
+}
+
+impl Saturation {
+    pub fn new(store: &Store, reach: Reach) -> Self {
+        let (status, known, tasks) = Default::default();
+        let theories = Theories::new(store, reach);
+        Self { theories, status, known, tasks, newly_wanted: Vec::new(), effort: 0 }
+    }
+
+    #[inline]
+    pub fn is_known(&self, term: Term) -> bool {
+        self.status.get(term).time != 0
+    }
+
+    /// When a known term was learned.
+    #[inline]
+    pub fn time(&self, term: Term) -> u32 {
+        self.status.get(term).time
+    }
+
+    #[inline]
+    pub fn origin(&self, term: Term) -> Option<Origin> {
+        Some(self.learned_at(self.time(term))?.1)
+    }
+
+    /// What was learned at a time. Time 0 is never.
+    #[inline]
+    pub fn learned_at(&self, time: u32) -> Option<(Term, Origin)> {
+        Some(*self.known.at(time.checked_sub(1)?))
+    }
+
+    pub fn known(&self) -> &[(Term, Origin)] {
+        &self.known
+    }
+
+    /// What was learned since the last checkpoint but one.
+    pub fn recently_known(&self) -> &[(Term, Origin)] {
+        self.known.recent()
+    }
+
+    /// Whether `goal` is derivable.
+    pub fn decide(&mut self, store: &mut Store, goal: Term) -> Result<bool, Stop> {
+        self.consider(store, &[goal])?;
+        if self.is_known(goal) { Ok(true) } else { self.require_complete().map(|()| false) }
+    }
+
+    /// Fails if a solver was cut short, so that what is not known may be derivable.
+    pub fn require_complete(&self) -> Result<(), Stop> {
+        self.theories.doubt(&|term| self.is_known(term)).map_or(Ok(()), Err)
+    }
+
+    /// Makes [`Self::is_known`] tell whether each of `terms` is derivable.
+    pub fn consider(&mut self, store: &mut Store, terms: &[Term]) -> Result<(), Stop> {
+        self.newly_wanted.extend(terms.iter().rev());
+        self.run(store, self.known.len())
+    }
+
+    #[inline]
+    fn learn(&mut self, term: Term, origin: Origin) {
+        if !self.is_known(term) {
+            let time = self.known.push((term, origin)) + 1;
+            self.status.update(term, |status| status.time = time);
+        }
+    }
+
+    fn run(&mut self, store: &mut Store, mut next: usize) -> Result<(), Stop> {
+        loop {
+            interrupt::poll()?;
+            self.effort += 1;
+            if let Some(&(term, origin)) = self.known.get(next) {
+                next += 1;
+                self.use_term(store, term, origin);
+            } else if let Some(term) =
+                self.newly_wanted.pop().or_else(|| self.theories.bridges.pop())
+            {
+                self.want(store, term);
+            } else {
+                // The solvers go last, so that they see their rows in batches as large as can be.
+                let found = self.theories.settle(store)?;
+                if found.is_empty() {
+                    return Ok(());
+                }
+                for (term, theory) in found {
+                    match self.theories.way(store, theory, term) {
+                        Way::Context => self.learn(term, Origin::Solved(theory)),
+                        Way::Right => self.learn(term, Origin::Built),
+                        Way::Left(rule, principal) => {
+                            self.perform(store, Task::Open(rule, principal))
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    fn use_term(&mut self, store: &mut Store, term: Term, origin: Origin) {
+        let found_by = if let Origin::Solved(theory) = origin { Some(theory) } else { None };
+        self.theories.hold(store, term, found_by);
+        let mut waiting = self.status.get(term).waiting;
+        while let Some(task) = self.tasks.advance(&mut waiting) {
+            self.perform(store, task);
+        }
+        // A term that was built holds nothing that its parts do not.
+        if origin != Origin::Built && store.head(term).is_buildable() {
+            for rule in Left::ALL {
+                if rule.fits(store, term) {
+                    self.perform(store, Task::Open(rule, term));
+                }
+            }
+        }
+    }
+
+    fn want(&mut self, store: &mut Store, term: Term) {
+        let status = self.status.get(term);
+        if status.time != 0 || status.is_wanted {
+            return;
+        }
+        self.status.set(term, Status { is_wanted: true, ..status });
+        self.theories.want(store, term);
+        if store.head(term).is_buildable() {
+            self.perform(store, Task::Build(term));
+        }
+    }
+
+    /// Does a task, or leaves it waiting on the first term that it lacks.
+    fn perform(&mut self, store: &mut Store, task: Task) {
+        let (mut key, mut key_time) = (None, 0);
+        let lacking = match task {
+            Task::Build(term) if self.is_known(term) => return,
+            Task::Build(term) => store.args(term).iter().copied().find(|&arg| !self.is_known(arg)),
+            Task::Open(rule, term) => {
+                key = key_for(store, rule, term);
+                key_time = key.map_or(0, |key| self.time(key));
+                key.filter(|_| key_time == 0)
+            }
+        };
+        if let Some(lacking) = lacking {
+            self.newly_wanted.push(lacking);
+            self.status.update(lacking, |status| self.tasks.prepend(task, &mut status.waiting));
+            return;
+        }
+        match task {
+            Task::Build(term) => self.learn(term, Origin::Built),
+            Task::Open(rule, term) => {
+                let (origin, args) =
+                    (Origin::Opened { rule, principal: term, key, key_time }, store.args(term));
+                let (body, second) = (args[0], args[1]);
+                if rule == Left::Blind2 {
+                    let signed = store.construct(Symbol::SIGN, &[store.args(body)[0], second]);
+                    return self.learn(signed, origin);
+                }
+                self.learn(body, origin);
+                if rule == Left::Pair {
+                    self.learn(second, origin);
+                }
+            }
+        }
+    }
+}
+
+impl Incremental for Saturation {
+    fn empty(store: &Store) -> Self {
+        Self::new(store, Reach::Detours)
+    }
+
+    fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<(), Stop> {
+        let next = self.known.len();
+        members.iter().for_each(|&member| self.learn(member, Origin::Assumed));
+        self.run(store, next)
+    }
+}
+
+impl Backtrack for Saturation {
+    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
+        self.theories.parts(visit);
+        visit(&mut self.status);
+        visit(&mut self.known);
+        visit(&mut self.tasks);
+    }
+}
