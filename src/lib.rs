@@ -19,16 +19,15 @@
 
 mod api;
 mod deduce;
-mod diagnostic;
 mod drawing;
 mod export;
 mod format;
 mod kernel;
+mod language;
 mod protocol;
 mod screen;
 mod session;
 mod shell;
-mod syntax;
 
 pub use api::attack::{Attack, Claim, Message, Run, Verdict};
 pub use api::{Answer, Error, Intruder, Proof, Step};

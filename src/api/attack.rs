@@ -3,11 +3,11 @@
 use super::LONGEST_TERM;
 use crate::format::claims;
 use crate::kernel::trace::Event;
+use crate::language::role;
 use crate::screen::protocol::{chart, verdicts};
 use crate::screen::{Page, Style};
 use crate::session::State;
 use crate::session::protocol::{self, Finding, Scope};
-use crate::syntax::role;
 
 /// A claim of a role, and what a search has established about it.
 #[derive(Clone, Debug)]

@@ -1,11 +1,11 @@
 //! The words that go with a figure: a proof's standing, and what a reduction did.
 
 use crate::deduce::transform::{Cut, CutCase, CutReduction, Effect, Permutation, Reduction, Stage};
-use crate::diagnostic::{clip, counted, grouped, listed};
 use crate::kernel::term::{Context, RewriteRule, Store, Term};
 use crate::kernel::{Derivation, Rule, RuleName};
+use crate::language::declaration::rewrite_command;
+use crate::language::diagnostic::{clip, counted, grouped, listed};
 use crate::session::{Mark, Picture, Speller, State, Verdict};
-use crate::syntax::declaration::rewrite_command;
 
 /// Whether a derivation is cut-free and normal.
 pub fn standing(derivation: &Derivation) -> String {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::words::Words;
 use crate::kernel::term::{Operator, Symbol};
-use crate::syntax::print::{Notation, Plain, Printer};
+use crate::language::print::{Notation, Plain, Printer};
 
 #[derive(Default)]
 pub struct Typeset {

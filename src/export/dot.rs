@@ -6,14 +6,14 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::clip;
 use crate::drawing::names::wrapped;
 use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Count, Store, Symbol, Term};
+use crate::language::diagnostic::clip;
+use crate::language::print::spelling;
 use crate::session::{Picture, Speller, State};
-use crate::syntax::print::spelling;
 
 /// A term takes lines of this width, and is shortened if it would take more than a few.
 const LABEL_WIDTH: usize = 48;

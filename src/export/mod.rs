@@ -6,10 +6,10 @@ mod html;
 mod latex;
 pub mod script;
 
-use crate::diagnostic::Diagnostic;
 use crate::format;
+use crate::language::diagnostic::Diagnostic;
+use crate::language::directive::Format;
 use crate::session::{Error, Session};
-use crate::syntax::directive::Format;
 
 /// The current proof in an export format.
 pub fn current_proof(session: &mut Session, format: Format) -> Result<String, Error> {

@@ -3,12 +3,12 @@
 use serde_json::{Value, json};
 
 use crate::kernel::limits::Stop;
+use crate::language::definitions::Definitions;
+use crate::language::role;
 use crate::protocol::{Move, NumberedClaim};
 use crate::screen::protocol::verdicts::doubt;
 use crate::session::State;
 use crate::session::protocol::{Attack, News, Report, Story, Verdict};
-use crate::syntax::definitions::Definitions;
-use crate::syntax::role;
 
 /// The commands that play an attack, with terms in full.
 pub fn script(state: &State, attack: &Attack) -> Vec<String> {

@@ -4,18 +4,18 @@ use serde_json::{Map, Value, json};
 
 use super::{claims, refutation};
 use crate::deduce::search::Reason;
-use crate::diagnostic::Warning;
 use crate::drawing::caption::caption;
 use crate::kernel::Derivation;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
+use crate::language::declaration;
+use crate::language::diagnostic::Warning;
 use crate::screen::verified::Claim;
 use crate::screen::{Location, Recipe, answer, goals, proof, reason};
 use crate::session::protocol::News;
 use crate::session::{
     Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, Session, State, Verdict,
 };
-use crate::syntax::declaration;
 
 /// Lists and terms are cut at these sizes, unless the output is to be full.
 const LONG_LIST: usize = 1_000;

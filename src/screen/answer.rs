@@ -6,13 +6,13 @@ use super::goals::member_rows;
 use super::page::{Line, Page, Role};
 use super::reason::lock_text;
 use crate::deduce::search::{How, Knowledge, Leaks, Lock, MOST_LEAKS};
-use crate::diagnostic::{counted, grouped};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Symbol, Term, Theory};
 use crate::kernel::{Left, RuleName};
+use crate::language::definitions::Definitions;
+use crate::language::diagnostic::{counted, grouped};
+use crate::language::naming::Naming;
 use crate::session::{Speller, State};
-use crate::syntax::definitions::Definitions;
-use crate::syntax::naming::Naming;
 
 /// The longest normal form that is printed whole, usually and on request.
 const LONG_TERM: usize = 10_000;
@@ -91,7 +91,7 @@ impl Recipe {
     pub fn write(&self, page: &mut Page) {
         let most = page.most(8 * page.style.width);
         let write = |page: &mut Page, lead: String, text: &str| {
-            let shown = crate::diagnostic::clip(text, most);
+            let shown = crate::language::diagnostic::clip(text, most);
             if shown != text {
                 page.abridged();
             }

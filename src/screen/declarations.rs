@@ -2,8 +2,8 @@
 
 use super::page::{Line, Page, Role};
 use crate::kernel::term::{Algebra, Declaration, Store, Symbol, SymbolInfo, Term};
-use crate::syntax::declaration;
-use crate::syntax::speller::Speller;
+use crate::language::declaration;
+use crate::language::speller::Speller;
 
 const SHOWN_ROWS: usize = 60;
 

@@ -8,7 +8,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 use super::answer::Recipe;
 use super::goals;
 use super::page::{Line, Page, Role, sanitized};
-use crate::diagnostic::{Span, Warning};
+use crate::language::diagnostic::{Span, Warning};
 use crate::session::{Error, State};
 
 /// The bytes from one landmark to the next.

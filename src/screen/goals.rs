@@ -4,11 +4,11 @@ use unicode_width::UnicodeWidthStr;
 
 use super::page::{Line, Page, Role};
 use crate::deduce::search::Hints;
-use crate::diagnostic::{clip, counted};
 use crate::kernel::Rule;
 use crate::kernel::term::Term;
+use crate::language::definitions::Definitions;
+use crate::language::diagnostic::{clip, counted};
 use crate::session::{Current, Goal, Goals, Member, Owner, Session, Speller, State, Verdict};
-use crate::syntax::definitions::Definitions;
 
 /// Of a long Γ, so many of the first and of the last members are shown.
 const FIRST_MEMBERS: usize = 6;

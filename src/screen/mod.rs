@@ -18,7 +18,7 @@ pub use answer::Recipe;
 pub use error::{Location, error_report, warning_report};
 pub use page::{Line, Page, Role, Style, paint, sanitized};
 
-use crate::diagnostic::counted;
+use crate::language::diagnostic::counted;
 use crate::session::{Error, Outcome, Session};
 
 /// The text for an outcome of the session's latest command.

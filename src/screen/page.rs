@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use colored::Colorize;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::diagnostic::grouped;
-use crate::syntax::lexer::{is_unsafe, is_word_char};
+use crate::language::diagnostic::grouped;
+use crate::language::lexer::{is_unsafe, is_word_char};
 
 /// What a piece of text is. Colour follows from it, and never says anything that the text does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

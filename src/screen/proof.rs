@@ -6,13 +6,13 @@ use super::answer::Recipe;
 use super::goals::member_rows;
 use super::page::{Line, Page, Role};
 use super::tree::{Artist, ELISION, pi};
-use crate::diagnostic::{clip, counted, listed};
 use crate::drawing::caption::{linear_system, standing, summary, title};
 use crate::drawing::figure::{Drawing, Figure, Over};
 use crate::drawing::names::Names;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::Natural;
 use crate::kernel::term::Term;
+use crate::language::diagnostic::{clip, counted, listed};
 use crate::session::{Current, Member, Picture, State};
 
 const SHOWN_STEPS: usize = 200;

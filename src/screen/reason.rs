@@ -3,12 +3,12 @@
 use super::goals::PUBLIC_KEY_ENCRYPTION;
 use super::page::{Line, Page, Role};
 use crate::deduce::search::{Finding, Lock, Reason};
-use crate::diagnostic::{counted, listed};
 use crate::kernel::term::{AlgebraKind, Symbol, Term, Theory};
 use crate::kernel::{Left, RuleName};
+use crate::language::declaration;
+use crate::language::diagnostic::{counted, listed};
+use crate::language::print::spelling;
 use crate::session::{Owner, Speller, State};
-use crate::syntax::declaration;
-use crate::syntax::print::spelling;
 
 const AC_KEEPS: &str =
     "plain AC cannot subtract, so a sum does not give up its parts; a tuple `<a, b>` would";

@@ -2,11 +2,11 @@
 
 use super::page::{Line, Page, Role};
 use crate::deduce::search::{Argument, Invariant, Obstacle, Sums};
-use crate::diagnostic::{clip, counted, listed};
 use crate::kernel::refutation::Depths;
 use crate::kernel::term::{AlgebraKind, Count, Symbol, Term};
+use crate::language::diagnostic::{clip, counted, listed};
+use crate::language::speller::schema_text;
 use crate::session::{Grounds, Refuted, Speller, State};
-use crate::syntax::speller::schema_text;
 
 /// The items shown of a list down the page, and of one inside a sentence.
 const SHOWN_ROWS: usize = 12;

@@ -1,10 +1,10 @@
 //! What a file establishes, and all that this rests on.
 
 use super::page::{Line, Page, Role};
-use crate::diagnostic::counted;
 use crate::kernel::Theorem;
 use crate::kernel::term::Term;
-use crate::syntax::speller::Speller;
+use crate::language::diagnostic::counted;
+use crate::language::speller::Speller;
 
 const SHOWN_ASSUMPTIONS: usize = 20;
 

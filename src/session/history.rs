@@ -2,8 +2,8 @@
 
 use super::state::journal::{Bookmark, Journal};
 use super::{Error, Goals, Outcome, Session};
-use crate::diagnostic::{Diagnostic, counted, listed};
-use crate::syntax::ast::Number;
+use crate::language::ast::Number;
+use crate::language::diagnostic::{Diagnostic, counted, listed};
 
 impl Session {
     /// Makes the commands until [`Self::end_load`] count as one, for `undo` and for failure.

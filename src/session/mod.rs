@@ -9,7 +9,7 @@ mod proving;
 mod resolve;
 mod state;
 
-pub use crate::syntax::speller::Speller;
+pub use crate::language::speller::Speller;
 pub use asking::refuting::{self, Grounds, Refuted};
 pub use outcome::{Error, Goals, Outcome};
 pub use proving::finished::{Mark, Picture};
@@ -19,13 +19,13 @@ pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, Proof, State};
 
 use crate::deduce::search::Prover;
-use crate::diagnostic::Warning;
 use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Theorem};
-use crate::syntax::ast::{Command, Statement};
-use crate::syntax::declaration;
+use crate::language::ast::{Command, Statement};
+use crate::language::declaration;
+use crate::language::diagnostic::Warning;
 use state::Change;
 use state::journal::Journal;
 

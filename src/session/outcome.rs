@@ -13,11 +13,11 @@ use super::state::assumptions::Member;
 use super::state::draft::{Goal, Verdict};
 use crate::deduce::search::{Hints, Knowledge, Leaks, Reason};
 use crate::deduce::transform::Cut;
-use crate::diagnostic::Diagnostic;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::Natural;
 use crate::kernel::term::{Declaration, Term};
 use crate::kernel::{Derivation, Rejection, Theorem, Violation};
+use crate::language::diagnostic::Diagnostic;
 
 pub enum Outcome {
     /// Nothing: the session is terse, and this is not output that it keeps.

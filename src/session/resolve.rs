@@ -7,15 +7,15 @@ use smallvec::SmallVec;
 use super::Session;
 use super::outcome::Error;
 use super::state::Owner;
-use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::kernel::limits::Stop;
 use crate::kernel::role::local_name;
 use crate::kernel::term::{
     AlgebraKind, Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Summand,
     Symbol, SymbolInfo, Term, TermMap,
 };
-use crate::syntax::ast::{Form, Node, NodeId, Statement};
-use crate::syntax::meaning::{
+use crate::language::ast::{Form, Node, NodeId, Statement};
+use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::meaning::{
     applied, braced_callee, callee, cipher, constant_name, parse_count, undeclared_operator,
 };
 pub use usage::{Mention, Usage};

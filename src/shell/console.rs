@@ -4,8 +4,8 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use super::Halt;
 use super::progress::Progress;
-use crate::diagnostic::Class;
 use crate::format::report::Object;
+use crate::language::diagnostic::Class;
 use crate::screen::{Page, Style};
 
 const NARROWEST: usize = 40;

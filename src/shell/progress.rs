@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::diagnostic::{counted, grouped};
 use crate::kernel::interrupt;
+use crate::language::diagnostic::{counted, grouped};
 
 const PATIENCE: Duration = Duration::from_secs(1);
 const CLEAR_LINE: &str = "\r\x1b[K";

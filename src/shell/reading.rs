@@ -3,9 +3,9 @@
 use std::sync::mpsc;
 use std::thread::{Builder, Scope};
 
-use crate::diagnostic::Span;
-use crate::syntax::lexer::{Lexer, Token, is_space};
-use crate::syntax::{Batch, Ending};
+use crate::language::diagnostic::Span;
+use crate::language::lexer::{Lexer, Token, is_space};
+use crate::language::{Batch, Ending};
 
 /// Less text than this is parsed too quickly for anyone to notice a gain.
 const LONG_TEXT: usize = 1 << 20;

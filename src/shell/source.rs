@@ -4,11 +4,11 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use super::files;
-use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::language::catalog;
+use crate::language::decode::Content;
+use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::lexer::{Lexer, Token};
 use crate::screen::{Line, Location, Page, Role};
-use crate::syntax::catalog;
-use crate::syntax::decode::Content;
-use crate::syntax::lexer::{Lexer, Token};
 
 const ECHOED_LINES: usize = 12;
 /// A block is there to be read, while another long command is mostly data.

@@ -3,10 +3,10 @@
 use super::cast::Cast;
 use super::ingredients;
 use super::phrase::Phrase;
-use crate::diagnostic::listed;
 use crate::kernel::role::Action;
 use crate::kernel::term::{Store, Symbol, Term};
 use crate::kernel::trace::Event;
+use crate::language::diagnostic::listed;
 use crate::session::protocol::{Broken, Proved, Story};
 
 pub fn of(store: &Store, story: &Story, broken: &Broken) -> Phrase {

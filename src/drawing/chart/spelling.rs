@@ -9,9 +9,9 @@ use super::Chart;
 use super::phrase::{Phrase, Piece};
 use crate::drawing::typeset::Typeset;
 use crate::kernel::term::{Symbol, Term};
+use crate::language::naming::Naming;
+use crate::language::print::{Notation, Plain, Printer};
 use crate::session::Speller;
-use crate::syntax::naming::Naming;
-use crate::syntax::print::{Notation, Plain, Printer};
 
 /// A message of a textbook is written out, even if it takes a few lines.
 const NAMING: Naming = Naming { repeated_over: 90, single_over: 160 };

@@ -3,7 +3,6 @@
 
 use std::fmt::Write;
 
-use crate::diagnostic::Diagnostic;
 use crate::drawing::chart::phrase::{Phrase, Piece};
 use crate::drawing::chart::spelling::{Signs, Spelling};
 use crate::drawing::chart::{Chart, Kind, Row, Side};
@@ -11,6 +10,7 @@ use crate::drawing::names::Name;
 use crate::export::latex::notation::{BREAK, Font, Latex, breakable, letters};
 use crate::export::latex::paragraph;
 use crate::kernel::interrupt;
+use crate::language::diagnostic::Diagnostic;
 use crate::session::{Error, Speller};
 
 /// Sizes in millimetres. With two runs, the chart is as wide as the text of an A4 page.

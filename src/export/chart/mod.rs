@@ -7,9 +7,9 @@ mod svg;
 use crate::drawing::chart::Chart;
 use crate::drawing::chart::spelling::Spelling;
 use crate::drawing::typeset::Typeset;
+use crate::language::directive::Medium;
 use crate::session::protocol::Story;
 use crate::session::{Error, State};
-use crate::syntax::directive::Medium;
 
 /// The text of a chart's file.
 pub fn write(state: &mut State, story: &Story, medium: Medium) -> Result<String, Error> {

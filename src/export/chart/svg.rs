@@ -10,7 +10,7 @@ use crate::drawing::chart::{Chart, Kind, Row, Side};
 use crate::drawing::typeset::Typeset;
 use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
-use crate::syntax::lexer::is_unsafe;
+use crate::language::lexer::is_unsafe;
 
 /// Sizes in pixels.
 const LETTER: usize = 8;

@@ -6,12 +6,12 @@ pub mod slides;
 
 use serde::Serialize;
 
-use crate::diagnostic::clip;
 use crate::drawing::caption::title;
 use crate::drawing::figure::subscript;
 use crate::drawing::names::{Glossary, Name, Names};
 use crate::drawing::typeset::Typeset;
 use crate::kernel::limits::Stop;
+use crate::language::diagnostic::clip;
 use crate::session::{Error, Members, Session, Speller};
 use slides::{Deck, Slide};
 

@@ -7,7 +7,6 @@ use serde::Serialize;
 
 use super::FILM_STEPS;
 use crate::deduce::transform::{Site, Stage};
-use crate::diagnostic::counted;
 use crate::drawing::caption::{
     Caption, caption_with, kept_cuts, standing, summary, trivial_caption,
 };
@@ -15,6 +14,7 @@ use crate::drawing::figure::{Change, Drawing, Figure, Node, Over, subscript};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{Derivation, Gamma};
+use crate::language::diagnostic::counted;
 use crate::session::{Film, Members, Picture, Verdict};
 
 /// In a sentence, this stands on both sides of a term's number.

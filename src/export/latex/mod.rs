@@ -16,8 +16,8 @@ use crate::drawing::typeset::Typeset;
 use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
+use crate::language::print::Printer;
 use crate::session::{Outcome, Picture, State};
-use crate::syntax::print::Printer;
 use notation::{BREAK, Font, Latex, breakable, letters};
 use split::{Extent, Layout};
 

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::drawing::names::Name;
 use crate::drawing::words::Words;
 use crate::kernel::term::{Operator, Signature, Symbol};
-use crate::syntax::print::Notation;
+use crate::language::print::Notation;
 
 /// A long word or number may be broken after this many characters.
 const RUN: usize = 24;

@@ -9,10 +9,10 @@ use rustc_hash::FxHashSet;
 use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
+use crate::language::declaration;
+use crate::language::definitions::Definitions;
 use crate::session::protocol::Stock;
 use crate::session::{Current, State};
-use crate::syntax::declaration;
-use crate::syntax::definitions::Definitions;
 use members::{Shift, assumptions};
 use replay::{Replay, finished, open, steps};
 

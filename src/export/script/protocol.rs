@@ -6,10 +6,10 @@ use super::replay::{Replay, finished, steps};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::kernel::trace::Event;
+use crate::language::role;
 use crate::protocol::{USUAL_DISHONEST, USUAL_HONEST};
 use crate::session::State;
 use crate::session::protocol::Stock;
-use crate::syntax::role;
 
 /// The lines of `honest` and `dishonest`, and those of each role.
 pub fn declarations(state: &State) -> Vec<Vec<String>> {

@@ -12,8 +12,8 @@ use crate::kernel::limits::Stop;
 use crate::kernel::term::{Context, Store, Symbol, Term};
 use crate::kernel::trace::Offer;
 use crate::kernel::{Derivation, Rule};
+use crate::language::role;
 use crate::session::{Current, Members, Move, Owner, State};
-use crate::syntax::role;
 
 /// A command word, and the term after it.
 pub type Step = (String, Option<Term>);

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use serde::Deserialize;
 
 use super::VERSION;
-use crate::diagnostic::{Diagnostic, Span, clip};
+use crate::language::diagnostic::{Diagnostic, Span, clip};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {

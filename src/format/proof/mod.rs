@@ -17,7 +17,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::diagnostic::Diagnostic;
+use crate::language::diagnostic::Diagnostic;
 
 const VERSION: u32 = 1;
 

@@ -6,13 +6,13 @@
 use smallvec::SmallVec;
 
 use super::{Kind, ProofFile, StepEntry, Table};
-use crate::diagnostic::{Diagnostic, clip};
 use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::Store;
 use crate::kernel::{self, Derivation, Gamma, Rule, RuleName, Theorem, Violation};
-use crate::syntax::conditions::broken_condition;
-use crate::syntax::speller::Speller;
+use crate::language::conditions::broken_condition;
+use crate::language::diagnostic::{Diagnostic, clip};
+use crate::language::speller::Speller;
 
 /// A file's proof, which the kernel has accepted.
 pub struct Verified {

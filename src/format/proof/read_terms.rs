@@ -3,14 +3,14 @@
 use smallvec::SmallVec;
 
 use super::{Kind, TermEntry};
-use crate::diagnostic::{Class, Diagnostic, clip, counted};
 use crate::kernel::interrupt;
 use crate::kernel::term::{
     Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Store, Summand, Symbol,
     Term,
 };
-use crate::syntax::meaning::{applied, parse_count};
-use crate::syntax::{declaration, lexer};
+use crate::language::diagnostic::{Class, Diagnostic, clip, counted};
+use crate::language::meaning::{applied, parse_count};
+use crate::language::{declaration, lexer};
 
 /// The `terms` of a file, under its `declarations`.
 pub struct Table {

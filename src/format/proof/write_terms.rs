@@ -9,8 +9,8 @@ use crate::deduce::sorting;
 use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Count, Store, Summand, Symbol, Term, TermMap};
-use crate::syntax::declaration;
-use crate::syntax::print::spelling;
+use crate::language::declaration;
+use crate::language::print::spelling;
 
 /// A JSON array under construction.
 #[derive(Default)]

@@ -11,8 +11,8 @@ pub use write::write;
 use serde::{Deserialize, Serialize};
 
 use super::proof::{Kind, TermEntry};
-use crate::diagnostic::Diagnostic;
 use crate::kernel::refutation::Depths;
+use crate::language::diagnostic::Diagnostic;
 
 const DEPTHS: [(Depths, &str); 3] =
     [(Depths::Apart, "apart"), (Depths::Together, "together"), (Depths::Outermost, "outermost")];

@@ -4,15 +4,15 @@ use rustc_hash::FxHashMap;
 
 use super::{DEPTHS, Evidence, RefutationFile, TallyEntry};
 use crate::deduce::sorting;
-use crate::diagnostic::{Diagnostic, clip};
 use crate::format::proof::{Kind, Place, Table};
 use crate::kernel::Gamma;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Row, Span, Split, Tally, Test, Witness,
 };
 use crate::kernel::term::{Count, Operator, Store, Summand, Term};
-use crate::syntax::speller::Speller;
-use crate::syntax::speller::schema_text;
+use crate::language::diagnostic::{Diagnostic, clip};
+use crate::language::speller::Speller;
+use crate::language::speller::schema_text;
 
 /// A file's refutation, which the kernel has accepted.
 pub struct Verified {

@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 
 use crate::kernel::term::Term;
+use crate::language::speller::schema_text;
 use crate::screen::refutation::{invariant_lines, invariants, obstacles_text};
 use crate::session::{Grounds, Refuted, State};
-use crate::syntax::speller::schema_text;
 
 const LONG_SCHEMA: usize = 100_000;
 

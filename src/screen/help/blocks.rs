@@ -1,8 +1,8 @@
 //! Help on `protocol` and `role`: their lines, and a whole example. The tests run each example.
 
 use super::row;
+use crate::language::catalog::{self, Entry, NARRATION_LINES, ROLE_LINES, Verb};
 use crate::screen::page::{Line, Page, Role};
-use crate::syntax::catalog::{self, Entry, NARRATION_LINES, ROLE_LINES, Verb};
 
 const PROTOCOL: &str = "\
 theory pki

@@ -1,10 +1,10 @@
 //! Help on one command. A rule is drawn too.
 
 use crate::kernel::{Left, Right, RuleName};
+use crate::language::catalog::{Entry, Verb};
+use crate::language::directive;
 use crate::screen::page::{Line, Page, Role};
 use crate::screen::tree::Block;
-use crate::syntax::catalog::{Entry, Verb};
-use crate::syntax::directive;
 
 pub fn write(page: &mut Page, entry: &Entry) {
     page.say(&format!("`{}`: {}.", entry.usage(), entry.summary));

@@ -6,9 +6,9 @@ mod ideas;
 mod overview;
 
 use super::page::{Line, Page, Role};
-use crate::diagnostic::{Diagnostic, Span, clip, listed};
-use crate::syntax::ast::Statement;
-use crate::syntax::catalog::{self, Entry, Section};
+use crate::language::ast::Statement;
+use crate::language::catalog::{self, Entry, Section};
+use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
 use ideas::{IDEAS, Idea};
 
 const TERMS: [(&str, &str); 16] = [

@@ -2,8 +2,8 @@
 
 use super::ideas::{IDEAS, Kind};
 use super::section_word;
+use crate::language::catalog::Section;
 use crate::screen::page::{Line, Page, Role};
-use crate::syntax::catalog::Section;
 
 /// The rows for the sections: a screen of 24, less the other rows here, the command and the prompt.
 const ROWS: usize = 16;
@@ -64,8 +64,8 @@ fn labelled(page: &mut Page, label: Line, rows: Vec<String>) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::language::catalog;
     use crate::screen::Style;
-    use crate::syntax::catalog;
 
     #[test]
     fn a_much_larger_catalog_still_fits() {

@@ -6,14 +6,14 @@ mod lanes;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::diagnostic::clip;
 use crate::drawing::chart::phrase::{Phrase, Piece, folded};
 use crate::drawing::chart::spelling::Spelling;
 use crate::drawing::chart::{Chart, Kind, Row, Side, sentence};
+use crate::language::diagnostic::clip;
+use crate::language::print::Plain;
 use crate::screen::page::{Line, Page, Role};
 use crate::session::Speller;
 use crate::session::protocol::{Broken, Story};
-use crate::syntax::print::Plain;
 use lanes::{Half, Lanes, MARGINS};
 
 const SHOWN_MESSAGES: usize = 60;

@@ -5,11 +5,11 @@ mod runs;
 pub mod verdicts;
 
 use super::page::{Line, Page, Role};
-use crate::diagnostic::{counted, listed};
 use crate::kernel::term::Term;
+use crate::language::diagnostic::{counted, listed};
+use crate::language::role;
 use crate::session::protocol::{Narrated, News};
 use crate::session::{Error, Member, Session, State};
-use crate::syntax::role;
 
 pub fn write(page: &mut Page, session: &mut Session, news: &News) -> Result<(), Error> {
     if let News::Moved { proof: Some(proof), .. } = news {

@@ -1,13 +1,13 @@
 //! Runs that the user drives: what one has just done, and where they all stand.
 
-use crate::diagnostic::counted;
 use crate::kernel::limits::Stop;
 use crate::kernel::trace::{Event, Run};
+use crate::language::diagnostic::counted;
+use crate::language::role;
 use crate::screen::goals::member_rows;
 use crate::screen::page::{Line, Page, Role};
 use crate::session::protocol::{Story, claim_numbers, standing};
 use crate::session::{Member, State};
-use crate::syntax::role;
 
 const SHOWN_RUNS: usize = 20;
 
@@ -104,7 +104,7 @@ pub fn broken(page: &mut Page, state: &State, story: &Story, lead: &str) {
             &format!(
                 "claim {}, `{}`{verb}. {sentence}",
                 own.number,
-                crate::diagnostic::clip(&text, 60)
+                crate::language::diagnostic::clip(&text, 60)
             ),
         );
     }

@@ -1,11 +1,11 @@
 //! The table of claims after a search, with exactly what each verdict covers.
 
-use crate::diagnostic::{clip, counted, listed};
+use crate::language::diagnostic::{clip, counted, listed};
+use crate::language::{declaration, role};
 use crate::protocol::search::Gap;
 use crate::screen::page::{Line, Page, Role};
 use crate::session::State;
 use crate::session::protocol::{Attack, Doubt, Finding, Report, Scope, Verdict, claim_numbers};
-use crate::syntax::{declaration, role};
 
 /// The widest that a role's name gets in the table, and the room that a verdict needs.
 const ROLE_COLUMNS: usize = 14;

@@ -4,10 +4,10 @@ mod stage;
 
 use super::page::{Line, Page, Role};
 use crate::deduce::transform::{Cut, Reduction, Stage, Summary};
-use crate::diagnostic::{counted, grouped};
 use crate::drawing::caption::{kept_cuts, standing};
 use crate::drawing::names::Names;
 use crate::kernel::Derivation;
+use crate::language::diagnostic::{counted, grouped};
 use crate::session::{Error, Series, Session, Transformed};
 
 const SHOWN_CUTS: usize = 40;

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use crate::deduce::transform::{CutCase, Reduction, Site, Stage};
-use crate::diagnostic::counted;
 use crate::drawing::caption::{Caption, caption_with};
 use crate::drawing::figure::{Change, Drawing, Figure};
 use crate::drawing::names::Names;
 use crate::kernel::{Derivation, Gamma};
+use crate::language::diagnostic::counted;
 use crate::screen::page::{Line, Page, Role};
 use crate::screen::tree::{Artist, Block, ELISION, MARGIN, pi};
 use crate::session::{Error, Members, State};

@@ -1,13 +1,13 @@
 //! `eval`: runs a recipe, as the intruder would.
 
-use crate::diagnostic::{Diagnostic, counted};
 use crate::kernel::natural;
 use crate::kernel::term::{Meaning, Symbol, Term};
+use crate::language::ast::{Form, Node, NodeId, Statement};
+use crate::language::diagnostic::{Diagnostic, counted};
+use crate::language::print::spelling;
 use crate::session::state::Owner;
 use crate::session::state::draft::Goal;
 use crate::session::{Error, Session};
-use crate::syntax::ast::{Form, Node, NodeId, Statement};
-use crate::syntax::print::spelling;
 
 /// Each elimination, with the arguments that it takes.
 const ELIMINATIONS: [(Symbol, &str); 6] = [

@@ -9,10 +9,10 @@ use super::state::{Owner, Proof};
 use super::{Goal, Grounds, Session, decide};
 use crate::deduce::search::Reason;
 use crate::deduce::transform;
-use crate::diagnostic::{Diagnostic, Warning};
 use crate::kernel::Theorem;
 use crate::kernel::term::Term;
-use crate::syntax::ast::{NodeId, Statement};
+use crate::language::ast::{NodeId, Statement};
+use crate::language::diagnostic::{Diagnostic, Warning};
 
 enum Answer {
     Yes(Theorem),

@@ -1,13 +1,13 @@
 //! Backing each no with a refutation that the kernel has checked.
 
 use crate::deduce::search::{Argument, Invariant, Prover};
-use crate::diagnostic::Diagnostic;
 use crate::kernel::Gamma;
 use crate::kernel::refutation::{Flaw, Refutation};
 use crate::kernel::term::{Count, Term};
+use crate::language::ast::{NodeId, Statement};
+use crate::language::diagnostic::Diagnostic;
 use crate::session::outcome::internal;
 use crate::session::{Error, Goal, Members, Outcome, Owner, Session};
-use crate::syntax::ast::{NodeId, Statement};
 
 const UNCHECKED: &str = "This no is unchecked: the search was complete, but the rules have too many cases for the kernel to go through.";
 

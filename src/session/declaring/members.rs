@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::kernel::term::Term;
+use crate::language::ast::{Item, NodeId, Statement};
+use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::session::Session;
 use crate::session::outcome::{Error, Goals, Outcome};
 use crate::session::state::assumptions::Member;
 use crate::session::state::draft::{Draft, Move};
 use crate::session::state::{Change, Current, Owner};
-use crate::syntax::ast::{Item, NodeId, Statement};
 
 impl Session {
     pub(in crate::session) fn assume(

@@ -4,16 +4,16 @@ mod members;
 
 use std::rc::Rc;
 
-use crate::diagnostic::{Diagnostic, Span, clip};
 use crate::kernel::role::{Role, local_name};
 use crate::kernel::term::{Bindings, Declaration, Rewrites, Symbol, Term, TermMap};
 use crate::kernel::{Derivation, Rule};
+use crate::language::ast::{Command, Form, Node, NodeId, Statement};
+use crate::language::declaration;
+use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
 use crate::session::state::draft::Move;
 use crate::session::state::{Change, Owner};
-use crate::syntax::ast::{Command, Form, Node, NodeId, Statement};
-use crate::syntax::declaration;
 
 impl Session {
     /// Each declaration of a command, and whether it is new. Repeating one is harmless.

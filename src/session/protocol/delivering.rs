@@ -1,16 +1,16 @@
 //! `deliver`: from what the user wrote to an open goal, or to the part that does not fit.
 
 use super::{Play, standing};
-use crate::diagnostic::{Diagnostic, Span, Warning, clip, counted, listed};
 use crate::kernel::role::{AGENT, Reception};
 use crate::kernel::term::Term;
 use crate::kernel::trace::{Misfit, Run};
+use crate::language::ast::{Form, NodeId, Number, Statement};
+use crate::language::blocks::Delivery;
+use crate::language::diagnostic::{Diagnostic, Span, Warning, clip, counted, listed};
 use crate::protocol::{self, Unfit};
 use crate::session::outcome::internal;
 use crate::session::state::Owner;
 use crate::session::{Error, Outcome, Session};
-use crate::syntax::ast::{Form, NodeId, Number, Statement};
-use crate::syntax::blocks::Delivery;
 
 /// The parts of a message that are looked at, to tell equal ones apart in an error.
 const MOST_PARTS: usize = 10_000;

@@ -1,16 +1,16 @@
 //! Putting roles and agents in force: what they must not clash with, and which runs that ends.
 
 use super::News;
-use crate::diagnostic::{Diagnostic, Span};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, Role};
 use crate::kernel::term::Term;
 use crate::kernel::trace::is_fresh_name;
+use crate::language::ast::Statement;
+use crate::language::declaration;
+use crate::language::diagnostic::{Diagnostic, Span};
+use crate::language::lexer::{Lexer, Token};
 use crate::session::state::Change;
 use crate::session::{Error, Session};
-use crate::syntax::ast::Statement;
-use crate::syntax::declaration;
-use crate::syntax::lexer::{Lexer, Token};
 use std::rc::Rc;
 
 /// Where a block first has `word`, in a term or in a declaration.

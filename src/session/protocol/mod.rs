@@ -17,12 +17,12 @@ pub use verdicts::{Attack, Doubt, Finding, Report, Scope, Verdict, claim_numbers
 use std::rc::Rc;
 
 use super::{Error, Member, Outcome, Session};
-use crate::diagnostic::{Diagnostic, Span, clip, counted, listed};
 use crate::kernel::role::{Agents, Role};
 use crate::kernel::term::Term;
+use crate::language::ast::Statement;
+use crate::language::blocks::{ProtocolCommand, RunCall};
+use crate::language::diagnostic::{Diagnostic, Span, clip, counted, listed};
 use crate::protocol::NumberedClaim;
-use crate::syntax::ast::Statement;
-use crate::syntax::blocks::{ProtocolCommand, RunCall};
 
 /// What a command about protocols has to say.
 pub enum News {
@@ -151,7 +151,7 @@ impl Session {
         })?;
         if role.parameters.len() != call.agents.len() {
             let usage =
-                crate::syntax::role::call(speller, &role.name, role.parameters.iter().copied());
+                crate::language::role::call(speller, &role.name, role.parameters.iter().copied());
             let error = Diagnostic::refused(format!(
                 "`{usage}` takes {}",
                 counted(role.parameters.len(), "agent")

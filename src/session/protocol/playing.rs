@@ -4,18 +4,18 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::News;
-use crate::diagnostic::Diagnostic;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::Role;
 use crate::kernel::term::Term;
 use crate::kernel::trace::{Event, Offer, Run, Trace};
 use crate::kernel::{Derivation, Theorem};
+use crate::language::ast::Statement;
+use crate::language::blocks::RunCall;
+use crate::language::diagnostic::Diagnostic;
 use crate::protocol::Move;
 use crate::session::outcome::internal;
 use crate::session::state::{Change, Current, Owner};
 use crate::session::{Error, Member, Members, Outcome, Session, State, decide};
-use crate::syntax::ast::Statement;
-use crate::syntax::blocks::RunCall;
 
 /// The runs so far.
 #[derive(Clone)]

@@ -1,16 +1,16 @@
 //! Reading a `role` block.
 
 use super::News;
-use crate::diagnostic::{Diagnostic, Span, Warning, clip};
 use crate::kernel::role::{self, AGENT, Action, Claim, ClaimKind, NONCE, Reception, Role, Stage};
 use crate::kernel::term::Term;
 use crate::kernel::trace::{is_fresh_name, is_own_value};
+use crate::language::ast::{Form, NodeId, Statement};
+use crate::language::blocks::{RoleBlock, RoleLine};
+use crate::language::declaration;
+use crate::language::diagnostic::{Diagnostic, Span, Warning, clip};
 use crate::protocol::{search, slips};
 use crate::session::state::Owner;
 use crate::session::{Error, Session};
-use crate::syntax::ast::{Form, NodeId, Statement};
-use crate::syntax::blocks::{RoleBlock, RoleLine};
-use crate::syntax::declaration;
 
 /// Where `word` is written as a term in the command, at `within` if it is there.
 fn written(statement: &Statement, word: &str, within: Span) -> Span {

@@ -6,15 +6,15 @@ use rustc_hash::FxHashMap;
 
 use super::News;
 use crate::deduce::transform;
-use crate::diagnostic::{Diagnostic, Span};
 use crate::kernel::Theorem;
 use crate::kernel::limits::Stop;
 use crate::kernel::role::Role;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::trace::{Event, Trace};
+use crate::language::ast::Statement;
+use crate::language::diagnostic::{Diagnostic, Span};
 use crate::protocol::NumberedClaim;
 use crate::session::{Error, Members, Outcome, Session};
-use crate::syntax::ast::Statement;
 
 /// A trace, with all that it takes to tell it, whatever becomes of the session.
 #[derive(Clone)]
@@ -177,7 +177,7 @@ impl Session {
         let number = claims[0].number;
         if !story.undecided.is_empty() {
             let error = Diagnostic::new(
-                crate::diagnostic::Class::Limit,
+                crate::language::diagnostic::Class::Limit,
                 format!("unknown: the search for the secret of claim {number} was cut short"),
             );
             return Err(error

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::Story;
-use crate::diagnostic::listed;
 use crate::kernel::limits::Stop;
 use crate::kernel::role::Role;
 use crate::kernel::term::Term;
+use crate::language::diagnostic::listed;
 use crate::protocol::search::Gap;
 use crate::protocol::{Move, NumberedClaim};
 

@@ -1,14 +1,14 @@
 //! Why a rule was refused, and what would work instead.
 
-use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Symbol, Term};
 use crate::kernel::{self, Left, Right, Rule, RuleName, Violation};
+use crate::language::conditions::{broken_condition, form};
+use crate::language::diagnostic::{Diagnostic, Span, listed};
 use crate::session::Session;
 use crate::session::outcome::Error;
 use crate::session::state::Owner;
 use crate::session::state::draft::{Goal, Verdict};
-use crate::syntax::conditions::{broken_condition, form};
 
 impl Session {
     /// The command for a rule at the goal that the prover is on. A member of Γ goes by its number.

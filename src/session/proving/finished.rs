@@ -2,15 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::{Diagnostic, Span, clip, counted};
 use crate::kernel::term::Term;
 use crate::kernel::{Derivation, Theorem};
+use crate::language::ast::Statement;
+use crate::language::diagnostic::{Diagnostic, Span, clip, counted};
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
 use crate::session::state::assumptions::Members;
 use crate::session::state::draft::Verdict;
 use crate::session::state::{Change, Current, Owner, Proof};
-use crate::syntax::ast::Statement;
 
 /// The open goals of a picture that get a verdict.
 const JUDGED_GOALS: usize = 200;

@@ -1,13 +1,13 @@
 //! `import`: a proof that was checked in a store of its own becomes the current one.
 
-use crate::diagnostic::{Class, Diagnostic, clip};
 use crate::kernel::term::{Declaration, Store, Symbol, Term, Transfer, TransferFault};
 use crate::kernel::{self, Derivation, Gamma, Rule, Theorem, Violation};
+use crate::language::diagnostic::{Class, Diagnostic, clip};
+use crate::language::speller::Speller;
+use crate::language::{declaration, lexer};
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
 use crate::session::state::assumptions::{Assumptions, Member};
-use crate::syntax::speller::Speller;
-use crate::syntax::{declaration, lexer};
 
 impl Session {
     /// Makes a proof of `from` the current one. The declarations that the session lacks come with it.

@@ -6,16 +6,16 @@ mod import;
 pub mod transform;
 
 use crate::deduce::search::Prover;
-use crate::diagnostic::{Diagnostic, Span, counted};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
 use crate::kernel::{self, Premises, Rule, RuleName};
+use crate::language::ast::{Item, NodeId, Number, Statement};
+use crate::language::diagnostic::{Diagnostic, Span, counted};
 use crate::session::Session;
 use crate::session::outcome::{Error, Goals, Outcome};
 use crate::session::state::assumptions::Member;
 use crate::session::state::draft::{Draft, Goal, Move, Sequent, Verdict};
 use crate::session::state::{Change, Current, Owner};
-use crate::syntax::ast::{Item, NodeId, Number, Statement};
 
 /// The open goals that are looked at and shown after a command.
 const SHOWN_GOALS: usize = 6;

@@ -3,11 +3,11 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::diagnostic::{Span, Warning, clip};
 use crate::kernel::term::{Count, Expr, ExprId, Store, Symbol, SymbolInfo, Term, TermMap};
+use crate::language::ast::{Form, Node, Statement};
+use crate::language::diagnostic::{Span, Warning, clip};
+use crate::language::meaning::customs::{self, Custom, Opener};
 use crate::session::Session;
-use crate::syntax::ast::{Form, Node, Statement};
-use crate::syntax::meaning::customs::{self, Custom, Opener};
 
 /// The strongest way in which the model has had a name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

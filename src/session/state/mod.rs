@@ -15,8 +15,8 @@ use super::refuting::Denied;
 use crate::deduce::search::Prover;
 use crate::kernel::Theorem;
 use crate::kernel::term::{Declaration, Store, Term};
+use crate::language::speller::{Abbreviations, Speller};
 use crate::protocol::Protocol;
-use crate::syntax::speller::{Abbreviations, Speller};
 use assumptions::{Assumptions, Branch, Label, Member, Members};
 use draft::Draft;
 

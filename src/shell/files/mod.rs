@@ -11,10 +11,10 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Diagnostic, clip};
 use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
-use crate::syntax::decode::{self, Content, Undecodable};
+use crate::language::decode::{self, Content, Undecodable};
+use crate::language::diagnostic::{Diagnostic, clip};
 
 /// Where the history and unsaved work are kept.
 pub fn data_folder() -> Option<PathBuf> {

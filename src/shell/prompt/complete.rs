@@ -6,11 +6,11 @@ use super::block::Block;
 use super::complete_runs;
 use crate::deduce::sorting;
 use crate::kernel::{Left, RuleName};
+use crate::language::catalog::{self, Verb};
+use crate::language::directive::{self, LATEX_OPTIONS};
+use crate::language::lexer::is_word_char;
 use crate::session::{Owner, Session};
 use crate::shell::Source;
-use crate::syntax::catalog::{self, Verb};
-use crate::syntax::directive::{self, LATEX_OPTIONS};
-use crate::syntax::lexer::is_word_char;
 
 const MOST_CANDIDATES: usize = 300;
 /// A longer term is completed by its number.
@@ -19,7 +19,7 @@ const LONGEST_TERM: usize = 70;
 /// Where the last command in `line` starts.
 pub fn command_start(line: &str) -> usize {
     let is_boundary =
-        |&(at, sign): &(usize, &str)| sign == ";" || !crate::syntax::is_unfinished(&line[..=at]);
+        |&(at, sign): &(usize, &str)| sign == ";" || !crate::language::is_unfinished(&line[..=at]);
     line.rmatch_indices([';', '\n']).take(50).find(is_boundary).map_or(0, |(at, _)| at + 1)
 }
 
@@ -183,7 +183,7 @@ fn paths(typed: &str) -> Vec<Pair> {
             .file_name()
             .into_string()
             .ok()
-            .filter(|name| !name.contains(crate::syntax::lexer::is_unsafe))?;
+            .filter(|name| !name.contains(crate::language::lexer::is_unsafe))?;
         let name = name + if entry.path().is_dir() { "/" } else { "" };
         (start.starts_with('.') || !name.starts_with('.'))
             .then(|| Pair { replacement: format!("{folder}{name}"), display: name })

@@ -5,9 +5,9 @@ use rustyline::completion::Pair;
 use super::block::Block;
 use super::complete::{names, plain};
 use crate::kernel::role::{AGENT, NONCE};
+use crate::language::blocks::ATTACK_OPTIONS;
+use crate::language::{catalog, role};
 use crate::session::Session;
-use crate::syntax::blocks::ATTACK_OPTIONS;
-use crate::syntax::{catalog, role};
 
 fn spaced(word: &str) -> Pair {
     plain(if word == "end" { word.into() } else { format!("{word} ") })
@@ -87,7 +87,7 @@ fn claims(session: &Session) -> Vec<Pair> {
         let text = role::claim(session.state.speller(), &own.role, &own.claim);
         for word in own.claim.label.clone().into_iter().chain([own.number.to_string()]) {
             if pairs.iter().all(|pair| pair.replacement != word) {
-                let display = format!("{word} ({})", crate::diagnostic::clip(&text, 30));
+                let display = format!("{word} ({})", crate::language::diagnostic::clip(&text, 30));
                 pairs.push(Pair { display, replacement: word });
             }
         }

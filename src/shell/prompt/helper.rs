@@ -11,12 +11,12 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
 use super::block::{self, Block};
 use super::complete;
-use crate::diagnostic::Span;
+use crate::language::catalog;
+use crate::language::diagnostic::Span;
+use crate::language::is_unfinished;
+use crate::language::lexer::{Lexer, Token};
 use crate::screen::{Line, Page, Role, Style, paint};
 use crate::shell::Shell;
-use crate::syntax::catalog;
-use crate::syntax::is_unfinished;
-use crate::syntax::lexer::{Lexer, Token};
 
 /// A longer line is not coloured, since that is redone at every key.
 const LONGEST_COLOURED: usize = 10_000;

@@ -16,8 +16,8 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
-use crate::diagnostic::{Diagnostic, counted};
 use crate::kernel::interrupt;
+use crate::language::diagnostic::{Diagnostic, counted};
 use crate::session::Current;
 use crate::shell::{Halt, Shell, Source, files};
 use helper::Helper;

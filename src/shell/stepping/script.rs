@@ -1,9 +1,9 @@
 //! A script, divided into the lines that `next` runs.
 
-use crate::diagnostic::Span;
+use crate::language::Ending;
+use crate::language::diagnostic::Span;
 use crate::shell::reading;
 use crate::shell::source::{Cursor, Source};
-use crate::syntax::Ending;
 
 pub struct Script {
     pub source: Source,

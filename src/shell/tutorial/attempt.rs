@@ -2,15 +2,15 @@
 
 use super::lemma;
 use super::lessons::{Lesson, Task};
-use crate::diagnostic::listed;
 use crate::kernel::Derivation;
 use crate::kernel::term::Term;
+use crate::language::catalog::{self, Verb};
+use crate::language::declaration;
+use crate::language::diagnostic::listed;
+use crate::language::speller::Speller;
 use crate::protocol::Protocol;
 use crate::session::protocol::News;
 use crate::session::{Outcome, Owner, Session, State, Verdict};
-use crate::syntax::catalog::{self, Verb};
-use crate::syntax::declaration;
-use crate::syntax::speller::Speller;
 
 /// Longer than any term of a lesson.
 const LONGEST_TERM: usize = 200;

@@ -5,11 +5,11 @@ mod lemma;
 mod lessons;
 
 use super::{Reply, Shell, Stepper};
-use crate::diagnostic::Diagnostic;
+use crate::language::Batch;
+use crate::language::ast::{Number, Request, Statement};
+use crate::language::diagnostic::Diagnostic;
 use crate::screen::{self, Line, Page, Role};
 use crate::session::{Error, Outcome, Session};
-use crate::syntax::Batch;
-use crate::syntax::ast::{Number, Request, Statement};
 use attempt::{Attempt, Judgement};
 use lessons::{EXERCISE, LESSONS, Lesson, Task};
 

@@ -5,14 +5,14 @@ mod twins;
 use rustc_hash::FxHashSet;
 
 use crate::deduce::search::Prover;
-use crate::diagnostic::{Span, clip};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Images, Meaning, Store, Symbol, Term};
+use crate::language::ast::{Form, Node, NodeId, Statement};
+use crate::language::catalog::{self, ProtocolVerb, Verb};
+use crate::language::diagnostic::{Span, clip};
+use crate::language::lexer::is_word_char;
 use crate::session::resolve::Mention;
 use crate::session::{Error, Goal, Owner, Session, State};
-use crate::syntax::ast::{Form, Node, NodeId, Statement};
-use crate::syntax::catalog::{self, ProtocolVerb, Verb};
-use crate::syntax::lexer::is_word_char;
 
 /// The terms that may be handled on behalf of warnings: at the start, and for each term of the store.
 const ALLOWANCE: [usize; 2] = [1_000_000, 4];

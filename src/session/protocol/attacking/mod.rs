@@ -7,17 +7,17 @@ use std::rc::Rc;
 
 use super::{Finding, News, Report, Scope, Verdict, claim_numbers};
 use crate::deduce::search::Prover;
-use crate::diagnostic::{Class, Diagnostic, Warning, counted};
 use crate::kernel::Gamma;
 use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, AGENT};
 use crate::kernel::term::Term;
+use crate::language::ast::Statement;
+use crate::language::blocks::{Request, Runs};
+use crate::language::diagnostic::{Class, Diagnostic, Warning, counted};
 use crate::protocol::NumberedClaim;
 use crate::protocol::search::{self};
 use crate::session::{Error, Session};
-use crate::syntax::ast::Statement;
-use crate::syntax::blocks::{Request, Runs};
 
 impl Session {
     pub(super) fn attack(

@@ -1,12 +1,12 @@
 //! Playing what the search proposes: to confirm it, and for `replay`.
 
-use crate::diagnostic::{Diagnostic, Span};
+use crate::language::ast::Statement;
+use crate::language::diagnostic::{Diagnostic, Span};
 use crate::protocol::search::Plan;
 use crate::protocol::{self, Move, NumberedClaim};
 use crate::session::protocol::{Attack, News, Scope};
 use crate::session::state::{Change, Current};
 use crate::session::{Error, Session};
-use crate::syntax::ast::Statement;
 use std::rc::Rc;
 
 impl Session {

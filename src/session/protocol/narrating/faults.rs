@@ -1,8 +1,8 @@
 //! Why a narration has no translation, and what to add to it.
 
 use super::Reading;
-use crate::diagnostic::{Diagnostic, listed};
 use crate::kernel::term::{Symbol, Term};
+use crate::language::diagnostic::{Diagnostic, listed};
 use crate::protocol::narration::{self, Fault, GoalKind, Lack, Narration, Repair};
 use crate::session::{Error, Session};
 

@@ -8,13 +8,13 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 
 use super::{Narrated, Reading};
-use crate::diagnostic::{Class, Diagnostic, Span, Warning};
 use crate::kernel::role::Agents;
 use crate::kernel::term::{Images, Term};
+use crate::language::ast::Statement;
+use crate::language::diagnostic::{Class, Diagnostic, Span, Warning};
 use crate::protocol::narration::{Narration, substituted};
 use crate::session::state::{Change, Owner};
 use crate::session::{Error, Member, Session};
-use crate::syntax::ast::Statement;
 
 const MARK: &str = "_knows_";
 /// The most instances of one term.

@@ -8,14 +8,14 @@ mod slips;
 use std::rc::Rc;
 
 use super::News;
-use crate::diagnostic::{Span, Warning};
 use crate::kernel::role::{Role, local_name};
 use crate::kernel::term::Term;
+use crate::language::ast::Statement;
+use crate::language::blocks::NarrationBlock;
+use crate::language::diagnostic::{Span, Warning};
 use crate::protocol::narration::Translation;
 use crate::session::state::Change;
 use crate::session::{Error, Member, Session};
-use crate::syntax::ast::Statement;
-use crate::syntax::blocks::NarrationBlock;
 use reading::Reading;
 
 /// Ends the name of the role that hands out what a dishonest participant makes anew.

@@ -1,11 +1,11 @@
 //! From the lines of a `protocol` to a [`Narration`].
 
-use crate::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::kernel::term::{Images, Term};
+use crate::language::ast::{Form, NodeId, Statement};
+use crate::language::blocks::{NarrationBlock, NarrationLine};
+use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::protocol::narration::{Goal, GoalKind, Message, Narration, Participant, substituted};
 use crate::session::{Error, Session};
-use crate::syntax::ast::{Form, NodeId, Statement};
-use crate::syntax::blocks::{NarrationBlock, NarrationLine};
 
 /// A narration, and where its parts are written.
 #[derive(Default)]

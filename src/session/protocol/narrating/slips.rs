@@ -1,10 +1,10 @@
 //! Slips in a narration that would leave its claims secure for no good reason.
 
 use super::Reading;
-use crate::diagnostic::{Diagnostic, Warning, clip};
+use crate::language::ast::Statement;
+use crate::language::diagnostic::{Diagnostic, Warning, clip};
 use crate::protocol::narration::{GoalKind, Translation};
 use crate::session::Session;
-use crate::syntax::ast::Statement;
 
 impl Session {
     pub(super) fn warn_of_shut_parts(&mut self, reading: &Reading, translation: &Translation) {

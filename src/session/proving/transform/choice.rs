@@ -1,11 +1,11 @@
 //! `cutelim step N`: whether the chosen cut can be reduced.
 
 use crate::deduce::transform::{self, Cut};
-use crate::diagnostic::{Diagnostic, clip, counted, listed};
 use crate::kernel::Derivation;
 use crate::kernel::term::Store;
-use crate::syntax::ast::Number;
-use crate::syntax::declaration::rewrite_command;
+use crate::language::ast::Number;
+use crate::language::declaration::rewrite_command;
+use crate::language::diagnostic::{Diagnostic, clip, counted, listed};
 
 /// The position of cut `number`, if it can be reduced now.
 pub(super) fn reducible_cut(

@@ -12,10 +12,10 @@ use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Derivation, Gamma, Theorem};
+use crate::language::ast::{Number, View};
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome, internal};
 use crate::session::state::{Change, Proof};
-use crate::syntax::ast::{Number, View};
 pub use film::Film;
 
 /// The reductions of a series that are kept for listing.

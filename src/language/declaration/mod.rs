@@ -1,0 +1,207 @@
+//! Declarations, from text and back. A session and the reader of a proof file share this.
+
+mod rewrite;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::ast::{Command, Request, Statement};
+use super::print::{Literal, Printer};
+use super::speller::Speller;
+use super::{Batch, lexer};
+use crate::kernel::term::{Declaration, Pki, RewriteRule, Store, Symbol, SymbolInfo};
+use crate::language::diagnostic::{Diagnostic, Span, clip};
+
+/// The command that makes a declaration, in its canonical spelling.
+pub fn command(store: &Store, declaration: &Declaration) -> String {
+    match declaration {
+        &Declaration::Symbol(symbol) => match store.signature.info(symbol) {
+            SymbolInfo::Function { name, arity, private } => {
+                format!("fun {name}/{arity}{}", if *private { " private" } else { "" })
+            }
+            _ => store.signature.algebra(symbol).command(),
+        },
+        Declaration::Rewrites(rewrites) => rewrite_command(store, &rewrites.rules),
+        Declaration::Pki(_) => "theory pki".into(),
+        Declaration::SignaturesReveal => "option signatures reveal".into(),
+    }
+}
+
+pub fn rewrite_command(store: &Store, rules: &[RewriteRule]) -> String {
+    rewrite_command_before(store, rules, &FxHashSet::default())
+}
+
+/// The command for some rules, at a point where the `later` symbols are not yet declared.
+fn rewrite_command_before(
+    store: &Store,
+    rules: &[RewriteRule],
+    later: &FxHashSet<Symbol>,
+) -> String {
+    let quoted = |term| {
+        later
+            .contains(&store.head(term))
+            .then(|| lexer::constant_spelling(store.signature.name(store.head(term))))
+    };
+    // Braces are left out, since a later `theory pki` would change their meaning.
+    let spell = |side| {
+        Speller::plain(store)
+            .with(&quoted, |printer| Printer { notation: &Literal, ..printer }.full(side))
+    };
+    let rules: Vec<_> =
+        rules.iter().map(|rule| format!("{} -> {}", spell(rule.left), spell(rule.right))).collect();
+    format!("rule {}", rules.join(", "))
+}
+
+/// The commands that make all the declarations in force.
+pub fn commands(store: &Store) -> Vec<String> {
+    let (mut later, mut commands) = (FxHashSet::default(), Vec::new());
+    for declaration in store.signature.declarations().iter().rev() {
+        later.extend(if let &Declaration::Symbol(symbol) = declaration {
+            Some(symbol)
+        } else {
+            None
+        });
+        commands.push(match declaration {
+            Declaration::Rewrites(rewrites) => {
+                rewrite_command_before(store, &rewrites.rules, &later)
+            }
+            _ => command(store, declaration),
+        });
+    }
+    commands.reverse();
+    commands
+}
+
+/// Hands `declare` the one command that `text` is.
+pub fn with_parsed<T, E: From<Diagnostic>>(
+    text: &str,
+    declare: impl FnOnce(&Statement, &Command) -> Result<T, E>,
+) -> Result<T, E> {
+    let batch = Batch::single(text)?;
+    match batch.iter().flat_map(|batch| batch.statements(text)).next() {
+        Some((statement @ Statement { request: Request::Session(command), .. }, _)) => {
+            declare(&statement, command)
+        }
+        _ => Err(Diagnostic::refused("it is not one declaration").into()),
+    }
+}
+
+/// What a command declares, each with the place to blame if it is refused.
+pub fn read(
+    store: &mut Store,
+    statement: &Statement,
+    command: &Command,
+) -> Result<Vec<(Declaration, Span)>, Diagnostic> {
+    let signature = &mut store.signature;
+    Ok(match command {
+        Command::Theory(algebra) => {
+            vec![(
+                Declaration::Symbol(signature.symbol(SymbolInfo::Sum((**algebra).clone()))),
+                statement.span,
+            )]
+        }
+        Command::Fun(functions) => (functions.iter())
+            .map(|function| {
+                let name = statement.word(function.name).into_owned();
+                let info =
+                    SymbolInfo::Function { name, arity: function.arity, private: function.private };
+                (Declaration::Symbol(signature.symbol(info)), function.name)
+            })
+            .collect(),
+        Command::Pki => vec![(Declaration::Pki(Rc::new(pki(store))), statement.span)],
+        Command::Rewrites(sides) => vec![(
+            Declaration::Rewrites(Rc::new(rewrite::read(store, statement, sides)?)),
+            statement.span,
+        )],
+        Command::SignaturesReveal => vec![(Declaration::SignaturesReveal, statement.span)],
+        _ => return Err(Diagnostic::refused(format!("`{}` is not a declaration", statement.name))),
+    })
+}
+
+fn pki(store: &mut Store) -> Pki {
+    let functions = [("pk", 1, false), ("aenc", 2, false), ("adec", 2, false), ("sk", 1, true)]
+        .map(|(name, arity, private)| {
+            store.signature.symbol(SymbolInfo::Function { name: name.into(), arity, private })
+        });
+    let ([pk, aenc, adec, sk], [message, agent]) =
+        (functions, ["m", "a"].map(|name| store.variable(name)));
+    let sides = [[pk, sk], [sk, pk]].map(|keys| {
+        let [locking, opening] = keys.map(|key| store.construct(key, &[agent]));
+        let cipher = store.construct(aenc, &[message, locking]);
+        [store.construct(adec, &[cipher, opening]), message]
+    });
+    let parts = functions
+        .map(Declaration::Symbol)
+        .into_iter()
+        .chain([Declaration::Rewrites(Rc::new(store.rewrites(&sides)))]);
+    Pki { aenc, keys: [pk, sk], parts: parts.filter(|part| !store.signature.has(part)).collect() }
+}
+
+/// Whether a new declaration fits those in force.
+pub fn check(store: &mut Store, declaration: &Declaration, span: Span) -> Result<(), Diagnostic> {
+    declaration.parts().iter().try_for_each(|part| match part {
+        &Declaration::Symbol(symbol) => check_symbol(store, symbol, span).map_err(|error| match declaration {
+            Declaration::Pki(_) => Diagnostic { help: vec!["`theory pki` declares `pk/1`, `aenc/2`, `adec/2` and `sk/1 private` itself: take out or rename yours".into()], ..error },
+            _ => error,
+        }),
+        Declaration::Rewrites(rewrites) => rewrite::check(store, rewrites, span),
+        Declaration::Pki(_) | Declaration::SignaturesReveal => Ok(()),
+    })
+}
+
+fn check_symbol(store: &Store, symbol: Symbol, span: Span) -> Result<(), Diagnostic> {
+    let signature = &store.signature;
+    if let SymbolInfo::Sum(algebra) = signature.info(symbol) {
+        for owner in signature.algebras().iter().map(|&owner| signature.algebra(owner)) {
+            if let Some(sign) = algebra
+                .operators()
+                .find(|&own| owner.operators().any(|other| other.is_same_as(own)))
+            {
+                let error = Diagnostic::refused(format!(
+                    "`{}` already belongs to `{}`",
+                    sign.spelling(),
+                    owner.command()
+                ))
+                .at(span, "combined theories need different symbols");
+                let error = if algebra.has_power || owner.has_power {
+                    error
+                        .help("`theory dh` has `^` and a group of its own, with `*`, `inv` and `1`")
+                } else {
+                    error
+                };
+                return Err(error.help("to change that theory, edit its declaration or `undo` it; to add a second, name its symbols, as in `theory group + zero neg`"));
+            }
+        }
+    }
+    let words = signature.words_of(symbol);
+    for (index, (word, _)) in words.iter().enumerate() {
+        let is_function = matches!(signature.info(symbol), SymbolInfo::Function { .. });
+        if let Some((constructor, _)) = Symbol::constructor(word)
+            && (!is_function || constructor == Symbol::PAIR)
+        {
+            return Err(taken(word, "a constructor", span));
+        } else if Symbol::constructor(word)
+            .is_some_and(|(constructor, _)| signature.is_mentioned(constructor))
+            && signature.meaning(word).is_none()
+        {
+            return Err(taken(word, "a constructor that a rule mentions", span));
+        } else if words[..index].iter().any(|(other, _)| other == word) {
+            return Err(taken(word, "another symbol of this theory", span));
+        } else if let Some(command) = declared_as(store, word) {
+            return Err(taken(word, &format!("declared by `{command}`"), span));
+        }
+    }
+    Ok(())
+}
+
+pub fn taken(word: &str, by: &str, span: Span) -> Diagnostic {
+    Diagnostic::refused(format!("`{}` is already {by}", clip(word, 40)))
+        .at(span, "this would give it a second meaning")
+        .help("choose another symbol")
+}
+
+/// The command that gave a word its meaning.
+pub fn declared_as(store: &Store, word: &str) -> Option<String> {
+    Some(command(store, &Declaration::Symbol(store.signature.meaning(word)?.symbol())))
+}

@@ -1,0 +1,82 @@
+//! Names for the parts of large terms.
+
+use rustc_hash::FxHashMap;
+
+use super::speller::Speller;
+use crate::kernel::term::Term;
+use crate::language::naming::Naming;
+
+const NAMING: Naming = Naming { repeated_over: 100, single_over: 2_000 };
+
+/// The `let`s in force in a script. With them no term is exponential, or deeper than the parser allows.
+pub struct Definitions<'a> {
+    speller: Speller<'a>,
+    has_abbreviations: bool,
+    names: FxHashMap<Term, String>,
+    next: usize,
+}
+
+impl<'a> Definitions<'a> {
+    pub fn new(speller: Speller<'a>) -> Self {
+        Self { speller, has_abbreviations: false, names: FxHashMap::default(), next: 1 }
+    }
+
+    /// For commands that run in the present session, where its abbreviations are in force.
+    pub fn with_abbreviations(speller: Speller<'a>) -> Self {
+        Self { has_abbreviations: true, ..Self::new(speller) }
+    }
+
+    fn name(&self, term: Term) -> Option<String> {
+        self.names
+            .get(&term)
+            .cloned()
+            .or_else(|| self.speller.abbreviation(term).filter(|_| self.has_abbreviations))
+    }
+
+    pub fn spell(&self, term: Term) -> String {
+        self.speller.with(&|part| self.name(part), |printer| printer.full(term))
+    }
+
+    fn bind(&mut self, name: String, term: Term) -> String {
+        let command = format!("let {name} = {}", self.spell(term));
+        if !self.speller.store.args(term).is_empty() {
+            self.names.entry(term).or_insert(name);
+        }
+        command
+    }
+
+    /// The `let` commands that must come before `roots` are spelled.
+    pub fn define(&mut self, roots: &[Term]) -> Vec<String> {
+        let parts = NAMING.parts(self.speller.store, roots, &|part| self.name(part).is_some());
+        self.define_parts(parts)
+    }
+
+    fn define_parts(&mut self, parts: Vec<Term>) -> Vec<String> {
+        let define = |part| {
+            let name = self.fresh_name();
+            self.bind(name, part)
+        };
+        parts.into_iter().map(define).collect()
+    }
+
+    pub fn fresh_name(&mut self) -> String {
+        let store = self.speller.store;
+        loop {
+            let name = format!("_{}", self.next);
+            self.next += 1;
+            if store.find_name(&name).is_none() && store.signature.meaning(&name).is_none() {
+                return name;
+            }
+        }
+    }
+
+    /// The commands for one of the user's own abbreviations.
+    pub fn abbreviation(&mut self, name: &str, value: Term) -> Vec<String> {
+        let mut parts =
+            NAMING.parts(self.speller.store, &[value], &|part| self.name(part).is_some());
+        parts.pop_if(|last| *last == value);
+        let mut commands = self.define_parts(parts);
+        commands.push(self.bind(name.into(), value));
+        commands
+    }
+}

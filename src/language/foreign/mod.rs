@@ -1,0 +1,141 @@
+//! Text that does not parse. Where it is another tool's notation, the error shows this one's.
+//!
+//! A translation means what the original does. Where it cannot, a note says how the two differ.
+
+mod equations;
+mod pieces;
+mod proverif;
+mod tamarin;
+mod terms;
+mod unknown;
+
+use super::catalog::{self, Verb};
+use super::lexer::{Bracket, Lexer, Token};
+use crate::language::diagnostic::{Class, Diagnostic, Span};
+use pieces::Piece;
+pub use unknown::{stray, unknown_command};
+
+pub const INVERSE_KEY: &str =
+    "for the private half of a key pair, write `sk(a)` under `theory pki`";
+
+/// The most of another tool's statement that is read, in bytes.
+const REACH: usize = 4_096;
+/// The most commands, and the most notes, in one error.
+const MOST_ADVICE: usize = 20;
+
+/// The commands that say the same, and what else the user should know.
+#[derive(Default)]
+struct Advice {
+    commands: Vec<String>,
+    notes: Vec<String>,
+}
+
+impl Advice {
+    fn only(note: &str) -> Self {
+        Self { commands: Vec::new(), notes: vec![note.into()] }
+    }
+
+    fn command(&mut self, command: impl Into<String>) {
+        push_new(&mut self.commands, command.into());
+    }
+
+    fn note(&mut self, note: impl Into<String>) {
+        push_new(&mut self.notes, note.into());
+    }
+
+    fn into_help(self) -> Vec<String> {
+        let lead = |at| if at == 0 { "write" } else { "then" };
+        let commands = self.commands.iter().enumerate();
+        commands
+            .map(|(at, command)| format!("{} `{command}`", lead(at)))
+            .chain(self.notes)
+            .collect()
+    }
+}
+
+fn push_new(items: &mut Vec<String>, item: String) {
+    if items.len() < MOST_ADVICE && !items.contains(&item) {
+        items.push(item);
+    }
+}
+
+/// The best error for the command that starts with `word`, and failed with `fault`. Reading goes on
+/// at `resume`, which is moved past a statement of several lines.
+#[cold]
+pub fn reconsider(text: &str, word: Span, fault: Diagnostic, resume: &mut usize) -> Diagnostic {
+    let Some(&(place, _)) = fault.place.as_ref().filter(|_| fault.class == Class::Refused) else {
+        return fault;
+    };
+    let verb = catalog::find(&text[word.range()]).map(|entry| entry.verb);
+    if verb.is_some_and(Verb::takes_path) {
+        return fault;
+    }
+    if let Some((error, end)) =
+        statement(text, word, verb, &fault).or_else(|| comment(text, word, *resume))
+    {
+        if end > *resume {
+            *resume = text[end..].find('\n').map_or(text.len(), |len| end + len);
+        }
+        return error;
+    }
+    let Some(verb) = verb else { return fault };
+    let command = &text[..*resume];
+    terms::mend(command, word, verb, place, &fault).unwrap_or_else(|| {
+        let is_dash =
+            |&(token, span): &(Token, Span)| token == Token::Dash && span.start <= place.start;
+        let dash = Lexer::new(command, word.end as usize).find(is_dash);
+        dash.map_or(fault, |(_, dash)| stray(text, dash))
+    })
+}
+
+/// The error for a whole statement of another tool, and where that ends.
+fn statement(
+    text: &str,
+    word: Span,
+    verb: Option<Verb>,
+    fault: &Diagnostic,
+) -> Option<(Diagnostic, usize)> {
+    type Translate = fn(&str, &[Piece], &str) -> Option<Advice>;
+    let keyword = &text[word.range()];
+    let tools: [(&str, &[&str], Translate); 2] = [
+        ("Tamarin", &tamarin::KEYWORDS, tamarin::translate),
+        ("ProVerif", &proverif::KEYWORDS, proverif::translate),
+    ];
+    let (tool, _, translate) = tools.into_iter().find(|tool| tool.1.contains(&keyword))?;
+    if !matches!(verb, None | Some(Verb::Fun | Verb::Rewrite | Verb::Theory)) {
+        return None;
+    }
+    let (pieces, end) = pieces::statement(text, word);
+    let before = &text[text.floor_char_boundary((word.start as usize).saturating_sub(REACH))
+        ..word.start as usize];
+    let mut advice = translate(keyword, &pieces, before)?;
+    if pieces.last().is_some_and(|last| last.token == Token::Comma) {
+        advice.note("that is only as far as the last comma: write what follows in the same way");
+    }
+    let help = advice.into_help();
+    let error = match verb {
+        Some(_) => fault.clone(),
+        None => fault.clone().at(word, format!("this is {tool}'s")),
+    };
+    Some((Diagnostic { help, ..error }, end))
+}
+
+/// The error for `(* … *)` in the command, and where that comment ends.
+fn comment(text: &str, word: Span, end: usize) -> Option<(Diagnostic, usize)> {
+    let is_opening = |&(token, span): &(Token, Span)| {
+        token == Token::Open(Bracket::Round) && text[span.end as usize..].starts_with('*')
+    };
+    let (_, open) = Lexer::new(&text[..end], word.start as usize).find(is_opening)?;
+    let start = open.start as usize + 2;
+    let rest = &text[start..text.floor_char_boundary(start + REACH)];
+    let body = rest.split_once("*)").map(|(body, _)| body);
+    let shown =
+        body.filter(|body| body.len() < 60 && !body.contains(['\n', '`']) && !body.contains("*/"));
+    let error = Diagnostic::refused("`(*` does not start a comment")
+        .at(Span::new(start - 2, start), "this is ProVerif's")
+        .help(format!(
+            "write `/*{}*/`, or start the comment with `#` or `//`",
+            shown.unwrap_or(" … ")
+        ));
+    Some((error, body.map_or(end, |body| start + body.len() + 2)))
+}

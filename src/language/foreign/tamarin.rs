@@ -1,0 +1,123 @@
+//! Tamarin's declarations.
+
+use super::Advice;
+use super::equations::{self, Equation};
+use super::pieces::{self, Piece};
+use crate::language::diagnostic::clip;
+
+pub const KEYWORDS: [&str; 9] = [
+    "builtins",
+    "builtin",
+    "functions",
+    "equations",
+    "rule",
+    "theory",
+    "begin",
+    "lemma",
+    "restriction",
+];
+
+/// Each built-in theory, with the commands that mean exactly that, and a note.
+#[rustfmt::skip]
+const BUILTINS: [(&str, &[&str], &str); 10] = [
+    ("hashing", &["fun h/1"], ""),
+    ("symmetric-encryption", &[], "symmetric encryption is built in: `senc(m, k)` and `senc{m}k` need no declaration"),
+    (
+        "asymmetric-encryption",
+        &["fun aenc/2, adec/2, pk/1", "rule adec(aenc(?m, pk(?k)), ?k) -> ?m"],
+        "as in Tamarin, `k` then opens `aenc{m}pk(k)`. For the textbooks' `pk(a)` and `sk(a)` of an agent `a`, declare `theory pki` instead",
+    ),
+    (
+        "signing",
+        &["fun sign/2, verify/3, pk/1, true/0", "rule verify(sign(?m, ?k), ?m, pk(?k)) -> true"],
+        "as in Tamarin, `sign` then hides its message. The built-in one shows it to whoever has `pub(k)`",
+    ),
+    (
+        "revealing-signing",
+        &[
+            "fun revealSign/2, revealVerify/3, getMessage/1, pk/1, true/0",
+            "rule revealVerify(revealSign(?m, ?k), ?m, pk(?k)) -> true",
+            "rule getMessage(revealSign(?m, ?k)) -> ?m",
+        ],
+        "",
+    ),
+    ("diffie-hellman", &["theory dh"], ""),
+    ("xor", &["theory xor ⊕ zero"], ""),
+    ("pairing", &[], "pairs are built in, as `<a, b>`"),
+    (
+        "multiset",
+        &[],
+        "`theory ac` has an associative and commutative `+`, but its sums do not give up their parts, as a multiset does. If the parts matter, write a tuple `<a, b>`",
+    ),
+    ("natural-numbers", &[], "a public number is a constant, such as `'1'`, and `theory group + 0 neg` can add to it"),
+];
+
+pub fn translate(keyword: &str, pieces: &[Piece], before: &str) -> Option<Advice> {
+    let list =
+        &pieces[pieces.iter().position(|piece| piece.text == ":").map_or(0, |colon| colon + 1)..];
+    match keyword {
+        "builtins" | "builtin" => Some(builtins(list)),
+        "functions" => Some(equations::functions(list, false, false).unwrap_or_else(|| {
+            Advice::only("declare functions with `fun`, as in `fun h/1, k/2 private`")
+        })),
+        "equations" => Some(rules(list, before).unwrap_or_else(|| {
+            Advice::only("an equation is a `rule`, as in `rule sdec(senc(?m, ?k), ?k) -> ?m`")
+        })),
+        "rule" if pieces.get(1).is_some_and(|piece| matches!(piece.text, ":" | "[")) => {
+            Some(Advice::only(
+                "a `rule` here is an equation, such as `rule f(g(?x)) -> ?x`. `assume` each message that Tamarin's rule sends with `Out`",
+            ))
+        }
+        "rule" => rules(pieces, before),
+        "theory" if pieces.last().is_some_and(|last| last.text == "begin") => Some(no_frame()),
+        "theory" => find(pieces).filter(|_| !pieces.is_empty()).map(|_| builtins(pieces)),
+        "begin" => Some(no_frame()),
+        _ => Some(Advice::only(
+            "to state that `s` stays secret, write `assert underivable s` after the messages",
+        )),
+    }
+}
+
+fn no_frame() -> Advice {
+    Advice::only("a script needs no `theory NAME`, `begin` or `end`: leave them out")
+}
+
+fn name(pieces: &[Piece]) -> String {
+    pieces.iter().map(|piece| piece.text).collect()
+}
+
+fn find(pieces: &[Piece]) -> Option<(&'static [&'static str], &'static str)> {
+    let name = name(pieces);
+    let found = BUILTINS.iter().find(|builtin| builtin.0 == name.trim_start_matches("dest-"));
+    found.map(|&(_, commands, note)| (commands, note))
+}
+
+fn builtins(list: &[Piece]) -> Advice {
+    let mut advice = Advice::default();
+    for builtin in pieces::split(list, &[","]) {
+        let Some((commands, note)) = find(builtin) else {
+            advice.note(format!(
+                "`{}` has no counterpart: `help theory` lists the theories",
+                clip(&name(builtin), 40)
+            ));
+            continue;
+        };
+        commands.iter().for_each(|&command| advice.command(command));
+        if !note.is_empty() {
+            advice.note(note);
+        }
+    }
+    if list.is_empty() {
+        advice.note("`help theory` lists the theories");
+    }
+    advice
+}
+
+fn rules(list: &[Piece], before: &str) -> Option<Advice> {
+    let equations =
+        pieces::split(list, &[","]).into_iter().map(|pieces| Equation::read(pieces, None));
+    let equations = equations.collect::<Option<Vec<_>>>().filter(|all| !all.is_empty())?;
+    let mut advice = Advice::default();
+    equations::rules(&mut advice, &equations, before);
+    Some(advice)
+}

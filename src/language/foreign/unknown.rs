@@ -1,0 +1,90 @@
+//! A word that is no command, and a character that starts no token.
+
+use crate::language::blocks::{NARRATION_VERBS, ROLE_WORDS};
+use crate::language::catalog;
+use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::lexer::{Bracket, Lexer, SINGLE_QUOTES, Token, is_space};
+
+pub fn unknown_command(text: &str, first: Token, span: Span) -> Diagnostic {
+    let word = &text[span.range()];
+    if matches!(first, Token::Stray | Token::Dash) {
+        return stray(text, span);
+    }
+    let error = Diagnostic::refused(format!("unknown command `{}`", clip(word, 40)))
+        .at(span, "not a command");
+    if let Some(help) = outside_its_block(text, span) {
+        return error.help(help);
+    }
+    let error = error.did_you_mean(word, catalog::entries().map(|entry| entry.name));
+    // Only a text's first character can open a JSON file, so the text is searched once.
+    let is_json = word == "{"
+        && text[..span.start as usize].trim_end_matches(|c| c == '\n' || is_space(c)).is_empty();
+    if is_json && text.contains("eavesdrop-proof") {
+        error.help("this is a proof file: use `import`, or run `eavesdrop --verify` on it")
+    } else if is_json && text.contains("eavesdrop-refutation") {
+        error.help("this is a refutation: run `eavesdrop --verify` on it")
+    } else if first != Token::Word || text[span.end as usize..].starts_with('(') {
+        error.help("a line starts with a command; for a term, try `assume`, `derive` or `nf`")
+    } else if error.help.is_empty() {
+        error.help("`help` lists the commands")
+    } else {
+        error
+    }
+}
+
+/// The advice for a line of a `protocol` or a `role`, if that is what starts at `span`.
+fn outside_its_block(text: &str, span: Span) -> Option<&'static str> {
+    let line = Lexer::new(text, span.start as usize)
+        .take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon))
+        .take(12);
+    let (tokens, words): (Vec<_>, Vec<_>) =
+        line.map(|(token, span)| (token, &text[span.range()])).unzip();
+    let is_message = tokens.windows(3).any(|three| {
+        matches!(three, [Token::Arrow | Token::Close(Bracket::Angle), Token::Word, Token::Colon])
+    });
+    Some(match *words.first()? {
+        "end" if words.len() == 1 => {
+            "no block is open: `protocol NAME` and `role NAME(AGENT, …)` start one"
+        }
+        _ if is_message
+            || words[0] == "trusted"
+            || words[1..].iter().any(|word| NARRATION_VERBS.contains(word)) =>
+        {
+            "this line goes between `protocol NAME` and `end`; `help protocol` has an example"
+        }
+        "secret" => "a claim goes in a `protocol` or a `role`; to ask about Γ, use `derive`",
+        word if word != "end" && ROLE_WORDS.contains(&word) => {
+            "this line goes between `role NAME(AGENT, …)` and `end`; `help role` has an example"
+        }
+        _ => return None,
+    })
+}
+
+pub fn stray(text: &str, span: Span) -> Diagnostic {
+    let found = text[span.range()].chars().next().unwrap_or_default();
+    let advice = match found {
+        _ if SINGLE_QUOTES.contains(&found) => "close the constant on the same line, as in `'tag'`",
+        '"' | '“' | '”' | '`' => "a public constant takes single quotes, as in `'tag'`",
+        '-' if text[span.end as usize..].starts_with("- ") => "a comment starts with `#` or `//`",
+        '%' => "a comment starts with `#` or `//`",
+        '-' | '−' | '–' | '—' => {
+            "a name cannot have a dash: use `_`. The arrow of a rule is `->`"
+        }
+        '‖' | '∥' => "to join messages, make a tuple `<a, b>`",
+        '|' => "the turnstile is `|-`; to join messages, make a tuple `<a, b>`",
+        '~' | '$' | '?' | '@' => "a name must follow it, with no space between",
+        '…' => {
+            "this term was shortened for the screen: refer to it as `@N`, or see it with `more`"
+        }
+        '\u{fffd}' => "an earlier conversion of this file lost a character here: type it again",
+        _ => "`help terms` shows how terms are written",
+    };
+    let shown = if found.is_ascii_graphic() {
+        format!("`{found}`")
+    } else {
+        format!("U+{:04X}", u32::from(found))
+    };
+    Diagnostic::refused(format!("unexpected character {shown}"))
+        .at(span, "not allowed here")
+        .help(advice)
+}

@@ -1,0 +1,164 @@
+//! The arguments of the shell's commands. A path may have spaces, with or without quotes.
+
+use super::arguments::Arguments;
+use super::words::VIEWS;
+use super::{keyword, misuse};
+use crate::language::ast::View;
+use crate::language::catalog::Entry;
+use crate::language::diagnostic::{Diagnostic, Span};
+use crate::language::directive::{Directive, Format, LATEX_OPTIONS, Medium, Path, Verb};
+use crate::language::lexer::{SINGLE_QUOTES, is_space};
+
+const DOUBLE_QUOTES: [char; 3] = ['"', '“', '”'];
+
+struct Line<'a> {
+    entry: &'static Entry,
+    text: &'a str,
+    position: usize,
+    last: Span,
+}
+
+impl Arguments<'_, '_> {
+    /// A directive that takes no path.
+    pub fn directive(&mut self, verb: Verb) -> Result<Directive, Diagnostic> {
+        let directive = match verb {
+            Verb::Help => {
+                let words = std::iter::from_fn(|| self.take()).map(|(_, span)| span);
+                Directive::Help(words.reduce(Span::to))
+            }
+            Verb::Tutorial => Directive::Tutorial(self.optional(Self::number)?),
+            Verb::Next => Directive::Next,
+            Verb::Continue => Directive::Continue,
+            Verb::More => Directive::More,
+            Verb::Quit => Directive::Quit,
+            other => unreachable!("{other:?} takes a path"),
+        };
+        self.end().map(|()| directive)
+    }
+}
+
+/// A directive that ends in a path, and the span of its last word.
+pub fn with_path(
+    verb: Verb,
+    entry: &'static Entry,
+    text: &str,
+    start: Span,
+    position: &mut usize,
+) -> Result<(Directive, Span), Diagnostic> {
+    let mut line = Line { entry, text, position: *position, last: start };
+    let command = match verb {
+        Verb::Load => Directive::Load(line.path()?),
+        Verb::Step => Directive::Step(line.path()?),
+        Verb::Save => Directive::Save(line.path()?),
+        Verb::Import => Directive::Import(line.path()?),
+        _ => line.export()?,
+    };
+    *position = line.position;
+    Ok((command, line.last))
+}
+
+impl<'a> Line<'a> {
+    /// What is left of the command, up to `;` or a comment, and without a closing `.`.
+    fn rest(&mut self) -> &'a str {
+        let rest = self.text[self.position..].trim_start_matches(is_space);
+        self.position = self.text.len() - rest.len();
+        let starts_comment = |at: usize| {
+            (rest[at..].starts_with('#') || (at > 0 && rest[at..].starts_with("//")))
+                && self.text[..self.position + at].ends_with(is_space)
+        };
+        let end = rest.char_indices().find(|&(at, c)| c == ';' || c == '\n' || starts_comment(at));
+        let rest = rest[..end.map_or(rest.len(), |(at, _)| at)].trim_end_matches(is_space);
+        rest.strip_suffix('.')
+            .filter(|_| !rest.ends_with(".."))
+            .unwrap_or(rest)
+            .trim_end_matches(is_space)
+    }
+
+    fn take(&mut self, len: usize) -> &'a str {
+        if len > 0 {
+            self.last = Span::new(self.position, self.position + len);
+        }
+        self.position += len;
+        &self.text[self.position - len..self.position]
+    }
+
+    fn export(&mut self) -> Result<Directive, Diagnostic> {
+        let (mut format, path) = (self.format()?, self.path()?);
+        if let Format::Chart(medium) = &mut format {
+            *medium = Medium::of(&path.text).ok_or_else(|| {
+                Diagnostic::refused("a chart's file must end in `.svg`, `.tex` or `.html`")
+                    .at(path.span, "this name")
+                    .help("the ending chooses a picture, a LaTeX document, or a page that plays it")
+            })?;
+        }
+        Ok(Directive::Export(format, path))
+    }
+
+    fn format(&mut self) -> Result<Format, Diagnostic> {
+        let len = self.rest().split(is_space).next().map_or(0, str::len);
+        let word = self.take(len);
+        let latex = Format::Latex { view: View::Tree, is_fragment: false };
+        let chart = Format::Chart(Medium::Svg);
+        let formats = [
+            Format::Json,
+            Format::Script,
+            latex,
+            Format::Dot,
+            Format::Html,
+            Format::Refutation,
+            chart,
+        ];
+        let mut format = formats[keyword(self.entry, self.entry.keywords(), word, self.last)?];
+        while let Format::Latex { view, is_fragment } = &mut format
+            && let Some(word) = self.rest().split(is_space).next()
+            && let Ok(option) =
+                keyword(self.entry, &LATEX_OPTIONS, word.trim_start_matches('-'), self.last)
+        {
+            self.take(word.len());
+            if LATEX_OPTIONS[option] == "fragment" {
+                *is_fragment = true
+            } else {
+                *view = VIEWS[option]
+            }
+        }
+        Ok(format)
+    }
+
+    fn path(&mut self) -> Result<Path, Diagnostic> {
+        let bare = self.rest();
+        let text = match [DOUBLE_QUOTES, SINGLE_QUOTES]
+            .into_iter()
+            .find(|quotes| bare.starts_with(*quotes))
+        {
+            Some(quotes) => {
+                let rest = &self.text[self.position..];
+                let closing = rest.match_indices(|c| c == '\n' || quotes.contains(&c)).nth(1);
+                let Some((at, quote)) = closing.filter(|&(_, sign)| sign != "\n") else {
+                    self.take(closing.map_or(rest.len(), |(at, _)| at));
+                    return Err(misuse(
+                        self.entry,
+                        "this quote is never closed".into(),
+                        self.last,
+                        "here",
+                    ));
+                };
+                self.take(at + quote.len()).trim_matches(quotes)
+            }
+            None => self.take(bare.len()),
+        };
+        let (span, extra) = (self.last, self.rest().len());
+        if text.is_empty() {
+            return Err(misuse(self.entry, "expected a file name".into(), span, "after this"));
+        }
+        if !self.take(extra).is_empty() {
+            return Err(misuse(
+                self.entry,
+                "expected one file name".into(),
+                self.last,
+                "unexpected",
+            ));
+        }
+        self.position += usize::from(self.text[self.position..].starts_with('.'));
+        Ok(Path { text: text.into(), span })
+    }
+}

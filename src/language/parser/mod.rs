@@ -1,0 +1,370 @@
+//! Finds where each command ends, and hands its tokens to the grammar.
+
+mod arguments;
+mod blocks;
+mod directives;
+mod narration;
+mod runs;
+mod words;
+
+use std::ops::Range;
+
+use super::ast::{Command, Form, Node, Request, Statement};
+use super::catalog::{self, Entry, Verb};
+use super::directive::{self, Directive};
+use super::foreign::{reconsider, stray, unknown_command};
+use super::grammar::{Builder, Workspace};
+use super::lexer::{Bracket, DIFFIE_HELLMAN, Lexer, Token};
+use crate::kernel::limits::{self, Stop};
+use crate::language::diagnostic::{Diagnostic, Span, clip};
+use arguments::Arguments;
+
+/// The most commands that are read ahead.
+const BATCH: usize = 512;
+
+/// Some commands in a row, and what stopped the reading. A script still runs up to its first error.
+pub struct Batch {
+    commands: Vec<Parsed>,
+    nodes: Vec<Node>,
+    pub ending: Ending,
+    /// Where reading goes on. It is past a faulty command, and before an unfinished one.
+    pub position: usize,
+}
+
+pub enum Ending {
+    More,
+    Fault(Diagnostic),
+    /// The text stops in the middle of a command.
+    Unfinished,
+    End,
+}
+
+struct Parsed {
+    name: &'static str,
+    request: Request,
+    span: Span,
+    nodes: Range<usize>,
+    /// Where the next command may start.
+    after: usize,
+}
+
+/// A command whose end has been found. One with a path has been parsed on the way.
+struct Found {
+    entry: &'static Entry,
+    span: Span,
+    word: Span,
+    tokens: Range<usize>,
+    directive: Option<Directive>,
+    after: usize,
+}
+
+impl Batch {
+    /// Reads from `position`. Unless the text `is_whole`, more lines may follow it.
+    pub fn read(text: &str, position: usize, is_whole: bool) -> Self {
+        let mut splitter = Splitter {
+            text,
+            is_whole,
+            lexer: Lexer::new(text, position),
+            tokens: Vec::new(),
+            spans: Vec::new(),
+            first: 0,
+            open: Vec::new(),
+        };
+        let mut found = Vec::new();
+        let ending = loop {
+            match splitter.next() {
+                Ok(command) => found.push(command),
+                Err(ending) => break ending,
+            }
+            if found.len() == BATCH || splitter.tokens.len() > 64 * BATCH {
+                break Ending::More;
+            }
+        };
+        let mut batch = Self {
+            commands: Vec::with_capacity(found.len()),
+            nodes: Vec::new(),
+            ending,
+            position: splitter.lexer.position,
+        };
+        let (workspace, Splitter { tokens, spans, .. }) =
+            (Workspace::with_room(found.last().map_or(0, |last| last.tokens.end / 2)), splitter);
+        // Building the grammar costs as much as using it, so the batch shares one.
+        let builder = Builder { spans: &spans, workspace: &workspace };
+        let term = builder.term();
+        for Found { entry, span, word, tokens: range, directive, after } in found {
+            let first_node = workspace.begin_command();
+            let (tokens, spans) = (&tokens[range.clone()], &spans[range.clone()]);
+            let arguments = Arguments {
+                entry,
+                text,
+                start: word,
+                tokens,
+                spans,
+                end: range.end,
+                builder,
+                term: &term,
+            };
+            let request = match directive {
+                Some(directive) => Ok(Request::Shell(directive)),
+                None if entry.verb == Verb::Narration => {
+                    arguments.narration().map(Request::Session)
+                }
+                None => arguments.request(),
+            };
+            match request {
+                Ok(request) => {
+                    let nodes = first_node..workspace.len();
+                    batch.commands.push(Parsed { name: entry.name, request, span, nodes, after });
+                }
+                Err(fault) => {
+                    batch.position = after;
+                    batch.ending =
+                        Ending::Fault(reconsider(text, word, fault, &mut batch.position));
+                    break;
+                }
+            }
+        }
+        batch.nodes = workspace.take();
+        batch
+    }
+
+    /// The one command that is all of `text`, if it is one.
+    pub fn single(text: &str) -> Result<Option<Self>, Diagnostic> {
+        match Self::read(text, 0, true) {
+            Self { ending: Ending::Fault(fault), .. } => Err(fault),
+            batch => Ok((batch.commands.len() == 1).then_some(batch)),
+        }
+    }
+
+    /// The words in all the commands that may be names.
+    pub fn words<'a>(&'a self, text: &'a str) -> impl Iterator<Item = &'a str> {
+        let in_terms =
+            self.nodes.iter().filter(|node| matches!(node.form, Form::Word)).map(|node| node.span);
+        let defined = self.commands.iter().filter_map(|parsed| match parsed.request {
+            Request::Session(Command::Let { name, .. }) => Some(name),
+            _ => None,
+        });
+        in_terms.chain(defined).map(|span| &text[span.range()])
+    }
+
+    /// Each command, and the position after it.
+    pub fn statements<'a>(&'a self, text: &'a str) -> impl Iterator<Item = (Statement<'a>, usize)> {
+        self.commands.iter().map(move |Parsed { name, request, span, nodes, after }| {
+            (
+                Statement { name, request, span: *span, text, nodes: &self.nodes[nodes.clone()] },
+                *after,
+            )
+        })
+    }
+}
+
+/// Whether typing should go on: a bracket is open, or the last line ends in a comma or an operator.
+pub fn is_unfinished(text: &str) -> bool {
+    let mut batch = Batch::read(text, 0, false);
+    while let Ending::More = batch.ending {
+        batch = Batch::read(text, batch.position, false);
+    }
+    matches!(batch.ending, Ending::Unfinished)
+}
+
+struct Splitter<'a> {
+    text: &'a str,
+    is_whole: bool,
+    lexer: Lexer<'a>,
+    tokens: Vec<Token>,
+    spans: Vec<Span>,
+    /// Where the tokens of the current command start.
+    first: usize,
+    open: Vec<(Bracket, Span)>,
+}
+
+impl Splitter<'_> {
+    fn next(&mut self) -> Result<Found, Ending> {
+        let is_filler = |token| matches!(token, Token::LineEnd | Token::Semicolon | Token::Comment);
+        let (token, word) = self.lexer.find(|&(token, _)| !is_filler(token)).ok_or(Ending::End)?;
+        let found = if token == Token::OpenComment {
+            self.open_comment(word).map(|_| None)
+        } else {
+            self.command(token, word)
+        };
+        match found {
+            Ok(Some(found)) => Ok(found),
+            Ok(None) => {
+                self.lexer.position = word.start as usize;
+                Err(Ending::Unfinished)
+            }
+            Err(fault) => {
+                self.skip_line();
+                Err(Ending::Fault(reconsider(self.text, word, fault, &mut self.lexer.position)))
+            }
+        }
+    }
+
+    #[inline]
+    fn command(&mut self, token: Token, word: Span) -> Result<Option<Found>, Diagnostic> {
+        let text = self.text;
+        let entry =
+            catalog::find(&text[word.range()]).ok_or_else(|| unknown_command(text, token, word))?;
+        self.first = self.tokens.len();
+        let (directive, last) = if let Verb::Shell(verb) = entry.verb
+            && verb.takes_path()
+        {
+            let (directive, last) =
+                directives::with_path(verb, entry, text, word, &mut self.lexer.position)?;
+            (Some(directive), last)
+        } else if if entry.verb.is_block() {
+            self.gather_block(entry, word)?
+        } else {
+            self.gather(entry)?
+        } {
+            self.drop_final_dot();
+            (None, self.spans[self.first..].last().copied().unwrap_or(word))
+        } else {
+            return Ok(None);
+        };
+        let (span, tokens) = (word.to(last), self.first..self.tokens.len());
+        Ok(Some(Found { entry, span, word, tokens, directive, after: self.lexer.position }))
+    }
+
+    /// Goes on to the end of the line, unless a command has just ended.
+    fn skip_line(&mut self) {
+        let (read, rest) = self.text.split_at(self.lexer.position);
+        if !read.ends_with(['\n', ';']) {
+            self.lexer.position += rest.find('\n').unwrap_or(rest.len());
+        }
+    }
+
+    #[inline]
+    fn drop_final_dot(&mut self) {
+        if self.tokens[self.first..].last() == Some(&Token::Dot) {
+            self.tokens.pop();
+            self.spans.pop();
+        }
+    }
+
+    /// Collects the tokens up to the end of the command, and says whether that end was reached.
+    fn gather(&mut self, entry: &Entry) -> Result<bool, Diagnostic> {
+        let text = self.text;
+        self.open.clear();
+        // In `{a}{b}k` each key nests in the last, though the brackets close.
+        let mut chained_keys = 0;
+        while let Some((token, span)) = self.lexer.next() {
+            match token {
+                Token::Comment => continue,
+                Token::OpenComment => return self.open_comment(span),
+                Token::LineEnd if !self.open.is_empty() || self.goes_on(entry) => continue,
+                Token::LineEnd | Token::Semicolon => return self.check_closed(text).map(|()| true),
+                Token::Dash if entry.verb == Verb::Theory && self.joins_dashed_word() => continue,
+                Token::Stray => return Err(stray(text, span)),
+                Token::Open(bracket) => {
+                    let is_brace = |bracket| matches!(bracket, Bracket::Curly | Bracket::Barred);
+                    chained_keys += usize::from(is_brace(bracket) && self.is_in_key());
+                    self.open.push((bracket, span));
+                    if self.open.len() + chained_keys > limits::NESTING {
+                        return Err(Diagnostic::from(Stop::Nesting).at(span, "one too many"));
+                    }
+                }
+                // The grammar reports a bracket that matches nothing.
+                Token::Close(bracket) => match self.open.pop() {
+                    Some((open, _)) if open != bracket => self.open.clear(),
+                    _ => {}
+                },
+                _ => {}
+            }
+            if self.tokens.len() - self.first >= limits::TOKENS {
+                return Err(Diagnostic::from(Stop::Tokens).at(span, "one too many"));
+            }
+            self.tokens.push(token);
+            self.spans.push(span);
+        }
+        if !self.is_whole && (!self.open.is_empty() || self.goes_on(entry)) {
+            return Ok(false);
+        }
+        self.check_closed(text).map(|()| true)
+    }
+
+    /// Whether a brace here would begin the key of the cipher before it.
+    fn is_in_key(&self) -> bool {
+        use Token::{Close, Subscript, Word};
+        matches!(
+            self.tokens[self.first..],
+            [.., Close(Bracket::Curly | Bracket::Barred)]
+                | [.., Close(Bracket::Curly | Bracket::Barred) | Subscript, Word]
+        )
+    }
+
+    /// A comment that the text ends in. More lines may close it.
+    fn open_comment(&self, span: Span) -> Result<bool, Diagnostic> {
+        let error = Diagnostic::refused("this comment is never closed")
+            .at(Span { end: span.start + 2, ..span }, "opened here");
+        if self.is_whole { Err(error.help("add the missing `*/`")) } else { Ok(false) }
+    }
+
+    /// After a dash, makes the word before it `diffie-hellman`, if that is what the text has.
+    fn joins_dashed_word(&mut self) -> bool {
+        let Some(word) = self.spans[self.first..].last_mut() else { return false };
+        let whole = Span::new(word.start as usize, word.start as usize + DIFFIE_HELLMAN.len());
+        let is_it = self
+            .text
+            .get(whole.range())
+            .is_some_and(|text| text.eq_ignore_ascii_case(DIFFIE_HELLMAN))
+            && !self.text[whole.end as usize..].starts_with(super::lexer::is_word_char);
+        if is_it {
+            (*word, self.lexer.position) = (whole, whole.end as usize);
+        }
+        is_it
+    }
+
+    /// Whether the tokens so far end in a sign that needs something after it.
+    fn goes_on(&self, entry: &Entry) -> bool {
+        let ends_term = |token| {
+            use Token::{Close, Constant, Fresh, Member, Negative, Variable, Word};
+            matches!(token, Word | Fresh | Constant | Variable | Member | Negative | Close(_))
+        };
+        match self.tokens[self.first..] {
+            _ if matches!(entry.verb, Verb::Theory | Verb::Shell(directive::Verb::Help)) => false,
+            [_, Token::Operator(_)] if entry.verb == Verb::Assert => false,
+            [.., before, Token::Operator(_) | Token::Doubled(_)] => ends_term(before),
+            [.., Token::Comma | Token::Turnstile | Token::Arrow | Token::Equals | Token::Colon] => {
+                true
+            }
+            _ => false,
+        }
+    }
+
+    fn check_closed(&self, text: &str) -> Result<(), Diagnostic> {
+        let Some(&(bracket, span)) = self.open.last() else { return Ok(()) };
+        Err(Diagnostic::refused(format!("this `{}` is never closed", &text[span.range()]))
+            .at(span, "opened here")
+            .help(format!("add the missing `{}`", bracket.closer())))
+    }
+}
+
+/// An error in a command's arguments, with the command's usage.
+fn misuse(entry: &Entry, message: String, span: Span, label: &str) -> Diagnostic {
+    with_usage(entry, Diagnostic::refused(message).at(span, label))
+}
+
+fn with_usage(entry: &Entry, error: Diagnostic) -> Diagnostic {
+    let example = if entry.example.is_empty() {
+        String::new()
+    } else {
+        format!(", as in `{}`", entry.example)
+    };
+    error.help(format!("write `{}`{example}", entry.usage()))
+}
+
+/// The position of `word` among `choices`, whatever its case.
+fn keyword(entry: &Entry, choices: &[&str], word: &str, span: Span) -> Result<usize, Diagnostic> {
+    choices.iter().position(|choice| choice.eq_ignore_ascii_case(word)).ok_or_else(|| {
+        let quoted: Vec<_> = choices.iter().map(|choice| format!("`{choice}`")).collect();
+        let found =
+            if word.is_empty() { String::new() } else { format!(", found `{}`", clip(word, 40)) };
+        let error = Diagnostic::refused(format!(
+            "expected {}{found}",
+            crate::language::diagnostic::listed(&quoted, "or")
+        ));
+        let error = error.at(span, if word.is_empty() { "after this" } else { "here" });
+        with_usage(entry, error.did_you_mean(word, choices.iter().copied()))
+    })
+}

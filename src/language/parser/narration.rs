@@ -1,0 +1,178 @@
+//! The lines of a `protocol`, with arrows and numbering as books print them.
+
+use super::arguments::Arguments;
+use super::misuse;
+use crate::language::ast::Command;
+use crate::language::blocks::{
+    NARRATION_VERBS, NarrationBlock, NarrationLine, ProtocolCommand, ROLE_WORDS,
+};
+use crate::language::catalog::{Entry, NARRATION_LINES};
+use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::lexer::{Bracket, Token};
+
+fn entry(word: &str) -> &'static Entry {
+    let has_word = |entry: &&Entry| entry.name.split(' ').any(|own| own.starts_with(word));
+    NARRATION_LINES.iter().find(has_word).expect("each line is in the catalog")
+}
+
+impl Arguments<'_, '_> {
+    pub fn narration(self) -> Result<Command, Diagnostic> {
+        let (head, lines) = self.lines();
+        let is_name = |token: &Token| matches!(token, Token::Word | Token::Dash | Token::Negative);
+        if let Some(at) = head.tokens.iter().position(|token| !is_name(token)) {
+            return Err(head.expected("a name alone on this line", Some(head.spans[at])));
+        }
+        if head.tokens.is_empty() {
+            return Err(head.expected("a name for the protocol", None));
+        }
+        let lines = lines.into_iter().map(|line| Ok((line.span(), line.narration_line()?)));
+        let block =
+            NarrationBlock { name: head.span(), lines: lines.collect::<Result<_, Diagnostic>>()? };
+        Ok(Command::Protocol(ProtocolCommand::Narration(block).into()))
+    }
+
+    fn word_at(&self, at: usize) -> String {
+        self.spans.get(at).map_or(String::new(), |span| self.text[span.range()].to_lowercase())
+    }
+
+    /// What is before the first arrow, and what is after it.
+    fn around_arrow(self) -> Option<(Self, Self)> {
+        let is_shaft = |token: &&Token| matches!(token, Token::Dash | Token::Equals);
+        let tip = (0..self.tokens.len()).find(|&at| match self.tokens[at] {
+            Token::Arrow => true,
+            Token::Close(Bracket::Angle) => {
+                self.tokens[..at].last().is_some_and(|last| is_shaft(&last))
+            }
+            _ => false,
+        })?;
+        let shaft = self.tokens[..tip].iter().rev().take_while(is_shaft).count();
+        Some((self.split_at(tip - shaft).0, self.split_at(tip + 1).1))
+    }
+
+    fn narration_line(mut self) -> Result<NarrationLine, Diagnostic> {
+        if let Some((before, after)) = Self::around_arrow(Self { entry: entry("->"), ..self }) {
+            return before.message(after);
+        }
+        let is_verb =
+            |word: &str| NARRATION_VERBS.iter().any(|verb| verb.eq_ignore_ascii_case(word));
+        let label = self.label();
+        let line = if self.skip("secret") {
+            self.entry = entry("secret");
+            self.secrets().map(|[terms, despite]| NarrationLine::Secret {
+                label,
+                terms,
+                despite,
+            })?
+        } else if self.skip("trusted") {
+            self.entry = entry("trusted");
+            NarrationLine::Trusted(self.all_of(Token::Word, "a name")?)
+        } else if let Some((mut subjects, mut rest)) = self.split_once(&|_, word| is_verb(word)) {
+            let verb = self.word_at(subjects.tokens.len());
+            (subjects.entry, rest.entry) = (entry(&verb), entry(&verb));
+            rest.skip(":");
+            if verb.starts_with("know") {
+                NarrationLine::Knows(subjects.participants()?, rest.terms()?)
+            } else if verb.starts_with("generate") {
+                let (names, sort) = rest.sorted(Token::Word, "a name")?;
+                NarrationLine::Generates { maker: subjects.participant()?, names, sort }
+            } else {
+                rest.agreement(label, subjects.participant()?)?
+            }
+        } else {
+            return Err(self.unknown_line());
+        };
+        let is_claim =
+            matches!(line, NarrationLine::Secret { .. } | NarrationLine::Authenticates { .. });
+        match label.filter(|_| !is_claim) {
+            Some(label) => Err(Diagnostic::refused("only a claim can have a label")
+                .at(label, "here")
+                .help("the claims are `secret` and `authenticates`")),
+            None => Ok(line),
+        }
+    }
+
+    fn unknown_line(&self) -> Diagnostic {
+        let error = Diagnostic::refused("a `protocol` has no such line").at(self.span(), "here");
+        let words = ["knows", "generates", "authenticates", "secret", "trusted"];
+        let is_role_line = ROLE_WORDS.contains(&&*self.word_at(0));
+        let error = match &*self.word_at(0) {
+            "end" => return error.help("`end` stands on a line of its own"),
+            "fresh" => return error.help("say who makes it, as in `A generates na`"),
+            _ if is_role_line => error.help("that is a line of a `role`"),
+            first => error.did_you_mean(first, words).did_you_mean(&self.word_at(1), words),
+        };
+        error.help("a message is written `A -> B: TERM`; `help protocol` lists the other lines")
+    }
+
+    /// `A`, `A, B` or `A and B`.
+    fn participants(self) -> Result<Vec<Span>, Diagnostic> {
+        let (most, last) = self.around(&|_, word| word == "and");
+        let mut names = most.all_of(Token::Word, "a participant")?;
+        names.extend(last.map(Self::participant).transpose()?);
+        Ok(names)
+    }
+
+    /// One name, and nothing else.
+    fn participant(self) -> Result<Span, Diagnostic> {
+        match self.tokens {
+            [Token::Word] => Ok(self.spans[0]),
+            [] => Err(self.expected("a participant", None)),
+            [.., Token::Word, Token::Open(Bracket::Round), Token::Word, Token::Close(_)] => {
+                let at = self.split_at(self.tokens.len() - 4).1.span();
+                let word = clip(&self.text[at.range()], 40);
+                Err(Diagnostic::refused(format!("`{word}` is a step of an attack, not of a protocol"))
+                    .at(at, "the intruder in disguise")
+                    .help("write the messages as honest agents exchange them; `attack 2` then finds what the intruder can do"))
+            }
+            _ => Err(self.expected("one participant", Some(self.span()))),
+        }
+    }
+
+    /// Whether this is nothing, or such as `1.`, `(1)`, `M1:` or `Message 1.`
+    fn is_numbering(&self) -> bool {
+        let words: Vec<_> = (0..self.tokens.len())
+            .filter(|&at| self.tokens[at] == Token::Word)
+            .map(|at| self.word_at(at))
+            .collect();
+        let is_sign = |token: &Token| {
+            use Token::{Close, Colon, Dash, Dot, Open, Word};
+            matches!(token, Word | Open(_) | Close(_) | Dot | Colon | Dash)
+        };
+        let is_number = |word: &String| {
+            word.contains(|c: char| c.is_ascii_digit()) || self.tokens.last() != Some(&Token::Word)
+        };
+        self.tokens.iter().all(is_sign) && words.len() <= 2 && words.last().is_none_or(is_number)
+    }
+
+    /// The message with this before its arrow.
+    fn message(self, after: Self) -> Result<NarrationLine, Diagnostic> {
+        let (number, sender) = self.split_at(self.tokens.len().saturating_sub(1));
+        let is_numbered = sender.tokens == [Token::Word] && number.is_numbering();
+        let from = if is_numbered { sender } else { self }.participant()?;
+        let Some((receiver, terms)) = after.split_once(&|token, _| token == Token::Colon) else {
+            let at = after.spans.first().copied().unwrap_or(after.start);
+            let message = "expected the receiver, a `:` and the message".into();
+            return Err(misuse(self.entry, message, at, "there is no `:` after this"));
+        };
+        if let Some((_, next)) = terms.around_arrow() {
+            return Err(Diagnostic::refused("a message has one arrow")
+                .at(next.start, "this is a second")
+                .help("put each message on its own line; a line that ends in `,` or `:` goes on in the next"));
+        }
+        Ok(NarrationLine::Message { from, to: receiver.participant()?, terms: terms.terms()? })
+    }
+
+    /// `A on T, … [once]`
+    fn agreement(self, label: Option<Span>, verifier: Span) -> Result<NarrationLine, Diagnostic> {
+        let last = self.tokens.len().saturating_sub(1);
+        let is_once = last > 0
+            && self.word_at(last) == "once"
+            && self.word_at(last - 1) != "on"
+            && !matches!(self.tokens[last - 1], Token::Comma | Token::Operator(_));
+        let rest = if is_once { self.split_at(last).0 } else { self };
+        let (peer, terms) = rest.around(&|_, word| word.eq_ignore_ascii_case("on"));
+        let (peer, terms) = (peer.participant()?, terms.map(|terms| terms.terms()).transpose()?);
+        let terms = terms.unwrap_or_default();
+        Ok(NarrationLine::Authenticates { label, verifier, peer, terms, is_once })
+    }
+}
