@@ -19,15 +19,12 @@
 
 mod api;
 mod deduce;
-mod drawing;
-mod export;
-mod format;
 mod kernel;
 mod language;
 mod protocol;
-mod screen;
 mod session;
 mod shell;
+mod view;
 
 pub use api::attack::{Attack, Claim, Message, Run, Verdict};
 pub use api::{Answer, Error, Intruder, Proof, Step};

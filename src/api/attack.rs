@@ -1,13 +1,13 @@
 //! Verdicts on the claims of a protocol, and attacks, as values.
 
 use super::LONGEST_TERM;
-use crate::format::claims;
 use crate::kernel::trace::Event;
 use crate::language::role;
-use crate::screen::protocol::{chart, verdicts};
-use crate::screen::{Page, Style};
 use crate::session::State;
 use crate::session::protocol::{self, Finding, Scope};
+use crate::view::format::claims;
+use crate::view::screen::protocol::{chart, verdicts};
+use crate::view::screen::{Page, Style};
 
 /// A claim of a role, and what a search has established about it.
 #[derive(Clone, Debug)]

@@ -2,16 +2,16 @@
 
 pub mod attack;
 
-use crate::drawing::figure::{Drawing, Figure, Over};
 use crate::kernel::term::Term;
 use crate::language::Batch;
 use crate::language::ast::{Request, Statement};
 use crate::language::diagnostic::{Class, Diagnostic, Span};
-use crate::screen::{self, Recipe};
 use crate::session::protocol::News;
 use crate::session::{self, Outcome};
 use crate::shell::console::Console;
 use crate::shell::{Halt, Shell, Source};
+use crate::view::drawing::figure::{Drawing, Figure, Over};
+use crate::view::screen::{self, Recipe};
 
 /// A term is shortened, with `…`, to this many characters.
 const LONGEST_TERM: usize = 2_000;

@@ -4,9 +4,9 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use super::Halt;
 use super::progress::Progress;
-use crate::format::report::Object;
 use crate::language::diagnostic::Class;
-use crate::screen::{Page, Style};
+use crate::view::format::report::Object;
+use crate::view::screen::{Page, Style};
 
 const NARROWEST: usize = 40;
 

@@ -1,12 +1,12 @@
 //! The commands that read or write files.
 
-use crate::export;
 use crate::kernel::limits::{self, Stop};
 use crate::language::ast::Statement;
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, clip};
 use crate::language::directive::{Format, Medium, Path};
 use crate::session::{Error, Outcome};
+use crate::view::export;
 
 use super::files::{self, Written};
 use super::{Halt, Reply, Shell, Source};

@@ -19,7 +19,6 @@ mod tutorial;
 use std::io::Read;
 use std::path::PathBuf;
 
-use crate::export;
 use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::language::Ending;
@@ -28,8 +27,9 @@ use crate::language::blocks::ProtocolCommand;
 use crate::language::decode::{Content, Decoder};
 use crate::language::diagnostic::{Class, Span};
 use crate::language::directive::Directive;
-use crate::screen::{self, help::Topic};
 use crate::session::{Current, Error, Outcome, Session};
+use crate::view::export;
+use crate::view::screen::{self, help::Topic};
 pub use arguments::main;
 use console::Console;
 use file_commands::about_file;

@@ -5,16 +5,16 @@ use std::path::Path;
 use serde_json::json;
 
 use super::{Halt, Shell, Source};
-use crate::format::proof::{self, Kind, ProofFile, Verified};
-use crate::format::refutation::{self, RefutationFile};
-use crate::format::report;
 use crate::language::declaration;
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, Span};
 use crate::language::speller::Speller;
-use crate::screen::verified::Claim;
-use crate::screen::{Location, Role};
 use crate::session::{Error, Outcome};
+use crate::view::format::proof::{self, Kind, ProofFile, Verified};
+use crate::view::format::refutation::{self, RefutationFile};
+use crate::view::format::report;
+use crate::view::screen::verified::Claim;
+use crate::view::screen::{Location, Role};
 
 impl Shell {
     /// Reports what is wrong with a file, for an `import` at `command` or else for `--verify`.

@@ -3,12 +3,12 @@
 use serde_json::json;
 
 use super::{Halt, Shell, Source};
-use crate::format::report;
 use crate::language::ast::{Command, Request, Statement};
 use crate::language::diagnostic::Warning;
 use crate::language::directive::Directive;
-use crate::screen::{self, Location, Page, Style};
 use crate::session::{Error, Outcome};
+use crate::view::format::report;
+use crate::view::screen::{self, Location, Page, Style};
 
 /// What a command that succeeded leaves to be printed.
 pub enum Reply {

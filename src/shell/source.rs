@@ -8,7 +8,7 @@ use crate::language::catalog;
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::language::lexer::{Lexer, Token};
-use crate::screen::{Line, Location, Page, Role};
+use crate::view::screen::{Line, Location, Page, Role};
 
 const ECHOED_LINES: usize = 12;
 /// A block is there to be read, while another long command is mostly data.

@@ -81,7 +81,7 @@ pub fn candidates(session: &mut Session, line: &str) -> (usize, Vec<Pair>) {
             (rest.trim_start_matches('"'), paths(rest.trim_start_matches('"')))
         }
         Verb::Shell(directive::Verb::Help) => {
-            (rest, crate::screen::help::words().into_iter().map(plain).collect())
+            (rest, crate::view::screen::help::words().into_iter().map(plain).collect())
         }
         Verb::Use => (rest, session.state.proofs.keys().map(plain).collect()),
         Verb::Option => (last_word, vec![plain("reveal")]),

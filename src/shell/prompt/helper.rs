@@ -15,8 +15,8 @@ use crate::language::catalog;
 use crate::language::diagnostic::Span;
 use crate::language::is_unfinished;
 use crate::language::lexer::{Lexer, Token};
-use crate::screen::{Line, Page, Role, Style, paint};
 use crate::shell::Shell;
+use crate::view::screen::{Line, Page, Role, Style, paint};
 
 /// A longer line is not coloured, since that is redone at every key.
 const LONGEST_COLOURED: usize = 10_000;

@@ -188,6 +188,6 @@ fn keep_unsaved_work(shell: &mut Shell) {
 }
 
 fn typeable(path: &Path) -> String {
-    let text = crate::screen::sanitized(&path.display().to_string()).into_owned();
+    let text = crate::view::screen::sanitized(&path.display().to_string()).into_owned();
     if text.contains([';', '#']) { format!("\"{text}\"") } else { text }
 }

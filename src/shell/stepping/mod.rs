@@ -12,13 +12,13 @@ use serde_json::{Value, json};
 
 use super::file_commands::about_file;
 use super::{Halt, Reply, Shell, Source};
-use crate::format::report;
 use crate::language::ast::{Number, Statement};
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, clip, counted};
 use crate::language::directive::Path;
-use crate::screen::Role;
 use crate::session::{Error, Outcome, Session};
+use crate::view::format::report;
+use crate::view::screen::Role;
 use script::Script;
 
 #[derive(Clone)]

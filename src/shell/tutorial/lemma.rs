@@ -1,7 +1,7 @@
 //! Whether a student's cut does the work of a lemma.
 
-use crate::drawing::figure::{Drawing, Figure, Node, Over};
 use crate::session::Session;
+use crate::view::drawing::figure::{Drawing, Figure, Node, Over};
 
 /// What is wrong with the cuts of the finished proof, unless one is on a new term that closes `uses` goals.
 pub fn fault(session: &mut Session, uses: usize) -> Option<&'static str> {

@@ -8,8 +8,8 @@ use super::{Reply, Shell, Stepper};
 use crate::language::Batch;
 use crate::language::ast::{Number, Request, Statement};
 use crate::language::diagnostic::Diagnostic;
-use crate::screen::{self, Line, Page, Role};
 use crate::session::{Error, Outcome, Session};
+use crate::view::screen::{self, Line, Page, Role};
 use attempt::{Attempt, Judgement};
 use lessons::{EXERCISE, LESSONS, Lesson, Task};
 

@@ -1,0 +1,159 @@
+//! The attack as a Graphviz graph, from the messages of Γ down to the goal.
+
+use std::cell::RefCell;
+use std::fmt::Write;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::kernel::interrupt;
+use crate::kernel::limits::Stop;
+use crate::kernel::natural::{self, Natural};
+use crate::kernel::term::{Count, Store, Symbol, Term};
+use crate::language::diagnostic::clip;
+use crate::language::print::spelling;
+use crate::session::{Picture, Speller, State};
+use crate::view::drawing::names::wrapped;
+
+/// A term takes lines of this width, and is shortened if it would take more than a few.
+const LABEL_WIDTH: usize = 48;
+const TERM_BYTES: usize = 4 * LABEL_WIDTH;
+/// The `let` names that are explained under the graph.
+const MOST_DEFINITIONS: usize = 12;
+/// Later uses of a term start from a small copy of it. Many long edges are unreadable, and take
+/// Graphviz minutes to lay out.
+const MOST_EDGES: usize = 4;
+
+/// Graphviz refuses a long string, whatever its width on the page.
+const LINE_CHARACTERS: usize = 200;
+
+/// A string in which nothing is special to Graphviz, which also reads entities.
+fn quoted(lines: &[String]) -> String {
+    let escape = |line: &String| {
+        clip(line, LINE_CHARACTERS).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    };
+    format!("\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
+}
+
+/// What is done to each premise of a step on its way in, if anything.
+fn edge_labels(store: &Store, step: Term) -> Vec<String> {
+    let head = store.head(step);
+    if !store.is_sum(step) {
+        let second = match head {
+            Symbol::DEC | Symbol::ENC | Symbol::SIGN | Symbol::READ_SIGNED => "key",
+            Symbol::BLIND | Symbol::UNBLIND | Symbol::UNBLIND_SIGNED => "factor",
+            _ => "",
+        };
+        return (0..store.args(step).len())
+            .map(|index| if index == 1 { second.into() } else { String::new() })
+            .collect();
+    }
+    let homomorphism = store.signature.algebra(head).homomorphism.as_deref();
+    let homomorphism = clip(homomorphism.unwrap_or_default(), 20);
+    let label = |degree: u32, count: Count| {
+        let image = match degree {
+            0 => String::new(),
+            1 => homomorphism.clone(),
+            _ => format!("{homomorphism}^{degree}"),
+        };
+        if count.is_one() { image } else { format!("{image} × {}", clip(&count.to_string(), 20)) }
+    };
+    store.summands(head, step).map(|part| label(part.degree, part.count)).collect()
+}
+
+/// Spells the terms of a graph, and keeps the `let` names that it has used.
+struct Labels<'a> {
+    speller: Speller<'a>,
+    used: RefCell<IndexMap<Term, String>>,
+}
+
+impl Labels<'_> {
+    /// A term's parts, with the user's names for them.
+    fn parts(&self, term: Term) -> String {
+        let met = RefCell::new(Vec::new());
+        let alias = |part| {
+            let name = self.speller.abbreviation(part).filter(|_| part != term)?;
+            met.borrow_mut().push((part, name.clone()));
+            Some(name)
+        };
+        let text = self.speller.with(&alias, |printer| {
+            let whole = printer.definition_within(term, TERM_BYTES);
+            whole.unwrap_or_else(|| printer.shortened(term, LABEL_WIDTH))
+        });
+        // The printer may have met a name in a part that it then left out.
+        self.used
+            .borrow_mut()
+            .extend(met.take().into_iter().filter(|(_, name)| text.contains(name)));
+        text
+    }
+
+    /// A term after its own name, if it has one.
+    fn lines(&self, term: Term, width: usize) -> Vec<String> {
+        let name = self.speller.abbreviation(term).map(|name| clip(&name, LABEL_WIDTH) + " = ");
+        wrapped(&(name.unwrap_or_default() + &self.parts(term)), width)
+    }
+
+    /// The definitions of the names that were used, and that no node has.
+    fn legend(&self, has_node: &dyn Fn(Term) -> bool) -> Vec<String> {
+        let used = (0..).map_while(|at| self.used.borrow().get_index(at).map(|(&term, _)| term));
+        let missing = used.filter(|&term| !has_node(term)).take(MOST_DEFINITIONS);
+        missing.flat_map(|term| self.lines(term, 2 * LABEL_WIDTH)).collect()
+    }
+}
+
+pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<String, Stop> {
+    let store = &state.store;
+    let references: FxHashMap<Term, String> =
+        picture.members.iter().map(|m| (m.term, m.reference())).collect();
+    let mut graph = String::from(
+        "digraph attack {\n  node [shape=box, style=\"rounded,filled\", fillcolor=white, fontname=\"Helvetica\"];\n  \
+         edge [fontname=\"Helvetica\", fontsize=11];\n",
+    );
+    let numbers: FxHashMap<Term, usize> = natural.steps().zip(1..).collect();
+    let labels = Labels { speller: state.speller(), used: RefCell::default() };
+    let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
+    for step in natural.steps() {
+        interrupt::poll()?;
+        let conclusion = natural.conclusion(step);
+        let (mut caption, mut style) = match store.head(step) {
+            Symbol::HOLE => {
+                (references[&conclusion].clone(), ", style=filled, fillcolor=\"#dbeafe\"")
+            }
+            Symbol::OPEN => ("open goal".into(), ", style=\"rounded,dashed\""),
+            head => (format!("by {}", spelling(store, head)), ""),
+        };
+        if step == natural.recipe() && store.head(step) != Symbol::OPEN {
+            (caption, style) =
+                (format!("the goal, {caption}"), ", peripheries=2, fillcolor=\"#dcfce7\"");
+        }
+        let label = quoted(
+            &[vec![clip(&caption, LABEL_WIDTH)], labels.lines(conclusion, LABEL_WIDTH)].concat(),
+        );
+        let _ = writeln!(graph, "  n{} [label={label}{style}];", numbers[&step]);
+        for (premise, label) in natural::premises(store, step).iter().zip(edge_labels(store, step))
+        {
+            let label = if label.is_empty() {
+                label
+            } else {
+                format!(" [label={}]", quoted(&[format!(" {}", label.trim())]))
+            };
+            let (mut source, used) =
+                (format!("n{}", numbers[premise]), uses.entry(*premise).or_default());
+            *used += 1;
+            if *used > MOST_EDGES {
+                source += &format!("_{used}");
+                let lines = labels.lines(natural.conclusion(*premise), LABEL_WIDTH);
+                let copy = quoted(&[lines, vec!["as above".into()]].concat());
+                let _ = writeln!(graph, "  {source} [label={copy}, shape=plaintext, fontsize=11];");
+            }
+            let _ = writeln!(graph, "  {source} -> n{}{label};", numbers[&step]);
+        }
+    }
+    let drawn: FxHashSet<Term> = natural.steps().map(|step| natural.conclusion(step)).collect();
+    let legend = labels.legend(&|term| drawn.contains(&term));
+    if !legend.is_empty() {
+        let label = quoted(&[vec![" ".into()], legend].concat());
+        let _ = writeln!(graph, "  fontname=\"Helvetica\";\n  label={label};");
+    }
+    Ok(graph + "}\n")
+}

@@ -1,0 +1,185 @@
+//! The player's slides, as data in which a term is a number.
+
+use std::cell::RefCell;
+
+use indexmap::IndexSet;
+use serde::Serialize;
+
+use super::FILM_STEPS;
+use crate::deduce::transform::{Site, Stage};
+use crate::kernel::limits::Stop;
+use crate::kernel::term::{Store, Term};
+use crate::kernel::{Derivation, Gamma};
+use crate::language::diagnostic::counted;
+use crate::session::{Film, Members, Picture, Verdict};
+use crate::view::drawing::caption::{
+    Caption, caption_with, kept_cuts, standing, summary, trivial_caption,
+};
+use crate::view::drawing::figure::{Change, Drawing, Figure, Node, Over, subscript};
+
+/// In a sentence, this stands on both sides of a term's number.
+const TERM: char = '\u{2}';
+
+#[derive(Default, Serialize)]
+pub struct Slide {
+    title: String,
+    text: Vec<String>,
+    status: String,
+    /// The whole derivation at this point.
+    whole: Vec<Row>,
+    /// The part that changes, as it was and as it is.
+    sides: Option<[Vec<Row>; 2]>,
+    /// Whether the marked cuts go with their left premises, and nothing else changes.
+    is_trivial: bool,
+    /// The premises to follow to that part, and what they add to Γ.
+    site: Vec<u8>,
+    adds: Vec<usize>,
+}
+
+/// A step: its parent, label, class, goal, additions to Γ, and context.
+#[derive(Serialize)]
+pub struct Row(Option<usize>, String, &'static str, usize, Vec<usize>, Option<usize>);
+
+pub struct Deck {
+    pub slides: Vec<Slide>,
+    /// The terms by their numbers. The members of Γ come first.
+    pub terms: RefCell<IndexSet<Term>>,
+}
+
+fn label_and_class(node: &Node) -> (String, &'static str) {
+    let number =
+        |number: Option<usize>| number.map_or(String::new(), |number| format!(" {number}"));
+    match node.over {
+        Over::Open(goal, Some(Verdict::Underivable)) => {
+            (format!("✗ dead goal{}", number(goal)), "dead")
+        }
+        Over::Open(goal, _) => (format!("? open goal{}", number(goal)), "open"),
+        Over::Rule(name) if node.is_wrong_turn => (format!("{name} ← wrong turn"), "wrong"),
+        Over::Rule(name) if node.is_changed => (name.into(), "changed"),
+        Over::Rule(name @ "cut") => (name.into(), "cut"),
+        Over::Rule(name) => (name.into(), ""),
+        Over::Reference(number) => (format!("Π{}", subscript(number)), "kept"),
+        Over::Witness => (String::new(), ""),
+    }
+}
+
+fn status(derivation: &Derivation) -> String {
+    format!("{}; {}", counted(derivation.size(), "step"), standing(derivation))
+}
+
+fn captioned(Caption { title, account, lemmas }: Caption) -> Slide {
+    Slide { title, text: [account].into_iter().chain(lemmas).collect(), ..Slide::default() }
+}
+
+impl Deck {
+    pub fn new(members: &Members) -> Self {
+        Self { slides: Vec::new(), terms: RefCell::new(members.terms().collect()) }
+    }
+
+    pub fn of(store: &mut Store, picture: &Picture, film: Film) -> Result<Self, Stop> {
+        let mut deck = Self::new(&picture.members);
+        let whole = deck.rows(&Figure::of(store, picture, Drawing::default())?);
+        let title = "The derivation".into();
+        deck.slides.push(Slide { title, status: summary(picture), whole, ..Slide::default() });
+
+        let gamma = &mut Gamma::of(picture.members.terms());
+        let mut last = &picture.derivation;
+        for scene in &film.scenes {
+            let (slide, change) = match &scene.stage {
+                Some((stage, site)) => deck.reduction(store, gamma, stage, site)?,
+                None => {
+                    let changed = scene.trivial_cuts.iter().map(Derivation::address).collect();
+                    let change = Change { changed, ..Change::default() };
+                    let sides =
+                        deck.sides(store, gamma, picture.goal, [last, &scene.result], &change)?;
+                    let slide = captioned(trivial_caption(scene.trivial_cuts.len()));
+                    (Slide { sides, is_trivial: true, ..slide }, Change::default())
+                }
+            };
+            let change = Change { changed: change.changed, ..Change::default() };
+            let whole = deck.draw(store, gamma, picture.goal, &scene.result, Some(&change))?;
+            deck.slides.push(Slide { status: status(&scene.result), whole, ..slide });
+            last = &scene.result;
+        }
+
+        let (mut title, mut text) = ("The result".to_owned(), Vec::new());
+        match &film.rest {
+            Some(Ok((count, result))) => {
+                (last, title) =
+                    (result, format!("The result, {} later", counted(*count, "reduction")));
+                let kept = counted(FILM_STEPS, "step");
+                text.push(format!(
+                    "The stages between are left out, as a page keeps {kept} in all."
+                ));
+            }
+            Some(Err(stop)) => {
+                title = "The last stage".into();
+                text.push(format!("The player stops here: {stop}."));
+            }
+            None if film.scenes.is_empty() && film.kept.is_empty() => return Ok(deck),
+            None => {}
+        }
+        text.extend(kept_cuts(store, &|term| deck.quote(term), &film.kept));
+        let whole = deck.draw(store, gamma, picture.goal, last, None)?;
+        deck.slides.push(Slide { title, text, status: status(last), whole, ..Slide::default() });
+        Ok(deck)
+    }
+
+    pub fn number(&self, term: Term) -> usize {
+        self.terms.borrow_mut().insert_full(term).0
+    }
+
+    pub fn rows(&self, figure: &Figure) -> Vec<Row> {
+        let row = |node: &Node| {
+            let (label, class) = label_and_class(node);
+            let adds = node.adds.iter().map(|&term| self.number(term)).collect();
+            let context = node.context.map(|term| self.number(term));
+            Row(node.parent, label, class, self.number(node.goal), adds, context)
+        };
+        figure.nodes.iter().map(row).collect()
+    }
+
+    fn draw(
+        &self,
+        store: &mut Store,
+        gamma: &mut Gamma,
+        goal: Term,
+        derivation: &Derivation,
+        change: Option<&Change>,
+    ) -> Result<Vec<Row>, Stop> {
+        let drawing = Drawing { change, ..Drawing::default() };
+        Ok(self.rows(&Figure::sequents(store, gamma, goal, derivation, drawing)?))
+    }
+
+    fn sides(
+        &self,
+        store: &mut Store,
+        gamma: &mut Gamma,
+        goal: Term,
+        sides: [&Derivation; 2],
+        change: &Change,
+    ) -> Result<Option<[Vec<Row>; 2]>, Stop> {
+        let [before, after] = sides.map(|side| self.draw(store, gamma, goal, side, Some(change)));
+        Ok(Some([before?, after?]))
+    }
+
+    fn quote(&self, term: Term) -> String {
+        format!("`{TERM}{}{TERM}`", self.number(term))
+    }
+
+    fn reduction(
+        &self,
+        store: &mut Store,
+        gamma: &mut Gamma,
+        stage: &Stage,
+        site: &Site,
+    ) -> Result<(Slide, Change), Stop> {
+        let (change, base) = (Change::between(&stage.before, &stage.after), gamma.len());
+        gamma.extend(site.adds.iter().copied());
+        let sides = self.sides(store, gamma, stage.goal, [&stage.before, &stage.after], &change)?;
+        gamma.truncate(base);
+        let caption = caption_with(&|term| self.quote(term), stage);
+        let adds = site.adds.iter().map(|&term| self.number(term)).collect();
+        Ok((Slide { sides, site: site.path.clone(), adds, ..captioned(caption) }, change))
+    }
+}

@@ -1,0 +1,57 @@
+//! Proofs and charts as LaTeX, HTML, SVG, DOT and scripts.
+
+pub mod chart;
+mod dot;
+mod html;
+mod latex;
+pub mod script;
+
+use crate::language::diagnostic::Diagnostic;
+use crate::language::directive::Format;
+use crate::session::{Error, Session};
+use crate::view::format;
+
+/// The current proof in an export format.
+pub fn current_proof(session: &mut Session, format: Format) -> Result<String, Error> {
+    match format {
+        Format::Json => {
+            let picture = session.finished_picture("export json").map_err(|mut error| {
+                if session.state.draft().is_some() {
+                    error
+                        .0
+                        .diagnostic
+                        .help
+                        .push("`save` and `export script` keep an open proof".into());
+                }
+                error
+            })?;
+            Ok(format::proof::write(&mut session.state, &picture)?)
+        }
+        Format::Script => {
+            match session.state.finished().is_some()
+                || session.state.draft().is_some()
+                || session.state.derived.is_some()
+            {
+                true => Ok(script::current_proof(&mut session.state)?),
+                false => Err(Diagnostic::failed("there is no proof yet")
+                    .help("`save` writes the whole state")
+                    .into()),
+            }
+        }
+        Format::Latex { view, is_fragment } => {
+            let shown = session.show(view)?;
+            Ok(latex::write(&mut session.state, &shown, is_fragment)?)
+        }
+        Format::Dot => {
+            let picture = session.picture()?;
+            let natural = session.natural_of(&picture)?;
+            Ok(dot::write(&session.state, &picture, &natural)?)
+        }
+        Format::Html => html::write(session),
+        Format::Chart(_) => unreachable!("a chart is of runs, and the shell chooses which"),
+        Format::Refutation => {
+            let refuted = session.last_refutation()?;
+            Ok(format::refutation::write(&session.state.store, &refuted)?)
+        }
+    }
+}

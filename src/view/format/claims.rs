@@ -1,0 +1,100 @@
+//! The `--json` fields about claims, attacks and runs.
+
+use serde_json::{Value, json};
+
+use crate::kernel::limits::Stop;
+use crate::language::definitions::Definitions;
+use crate::language::role;
+use crate::protocol::{Move, NumberedClaim};
+use crate::session::State;
+use crate::session::protocol::{Attack, News, Report, Story, Verdict};
+use crate::view::screen::protocol::verdicts::doubt;
+
+/// The commands that play an attack, with terms in full.
+pub fn script(state: &State, attack: &Attack) -> Vec<String> {
+    let (speller, definitions) = (state.speller(), Definitions::new(state.speller()));
+    let commands = |each: &Move| match each {
+        Move::Start(own, agents) => {
+            vec![format!("start {}", role::call(speller, &own.name, agents.iter().copied()))]
+        }
+        Move::Deliver(run, values) => {
+            vec![role::delivery(*run, values, &|term| definitions.spell(term)), "auto".into()]
+        }
+    };
+    attack.moves.iter().flat_map(commands).collect()
+}
+
+fn claim(state: &State, own: &NumberedClaim) -> Value {
+    json!({"number": own.number, "role": own.role.name, "label": own.claim.label, "claim": role::claim(state.speller(), &own.role, &own.claim)})
+}
+
+fn attacked(state: &State, attack: &Attack) -> Value {
+    let mut fields = claim(state, attack.claim());
+    (fields["verdict"], fields["reached"]) = ("attack".into(), true.into());
+    fields["fewest_runs"] = attack.has_fewest_runs.into();
+    (fields["runs"], fields["script"]) = (attack.runs().into(), script(state, attack).into());
+    fields
+}
+
+pub fn report(state: &State, report: &Report) -> Value {
+    let claims = report.findings.iter().map(|finding| {
+        let mut fields = claim(state, &finding.claim);
+        fields["reached"] = finding.is_reached.into();
+        match finding.verdict {
+            Verdict::Attack(ref attack) => fields = attacked(state, attack),
+            Verdict::Secure { is_unbounded } => {
+                (fields["verdict"], fields["unbounded"]) = ("secure".into(), is_unbounded.into())
+            }
+            Verdict::Unknown { doubt: own, settled } => {
+                (fields["verdict"], fields["why"], fields["secure_up_to"]) =
+                    ("unknown".into(), doubt(state, &report.scope, own).into(), settled.into());
+            }
+        }
+        fields
+    });
+    let scope = &report.scope;
+    json!({"claims": claims.collect::<Value>(), "bound": scope.most_runs, "untyped": scope.is_untyped, "distinct": scope.is_distinct, "relies_on_sorts": scope.relies_on_sorts})
+}
+
+fn runs(state: &mut State, story: &Story) -> Result<Value, Stop> {
+    let mut runs = Vec::new();
+    for (position, run) in story.trace.runs().iter().enumerate() {
+        let wanted = run
+            .reception()
+            .map(|reception| run.instance(&mut state.store, reception.message))
+            .transpose()?;
+        let spell = |term| state.speller().brief(term, 2_000);
+        runs.push(json!({"number": position + 1, "role": run.role.name, "agents": run.agents().map(spell).collect::<Value>(), "waits_for": wanted.map(spell), "type_flaw": story.has_flaw(position)}));
+    }
+    Ok(
+        json!({"runs": runs, "broken": story.broken.iter().map(|broken| broken.claim.number).collect::<Value>()}),
+    )
+}
+
+pub fn news(state: &mut State, news: &News) -> Result<Value, Stop> {
+    Ok(match news {
+        News::Verdicts { report: own, .. } => report(state, own),
+        News::Attack(attack) => json!({"claims": [attacked(state, attack)]}),
+        News::NoRuns => json!({"runs": [], "broken": []}),
+        News::Replayed(story) | News::Runs(story) | News::Chart(story) | News::Broken(story) => {
+            runs(state, story)?
+        }
+        News::Moved { broken, .. } => json!({"broken": broken}),
+        News::Declared { .. } | News::Roles => {
+            let block = |own| {
+                role::block(state.speller(), own)
+                    .into_iter()
+                    .map(|line| line.0)
+                    .collect::<Vec<_>>()
+                    .join("\n")
+            };
+            json!({"roles": state.protocol.roles.iter().map(|own| json!({"name": own.name, "text": block(own)})).collect::<Value>()})
+        }
+        News::Agents { agents, .. } => {
+            let [honest, dishonest] = [&agents.honest, &agents.dishonest].map(|agents| {
+                agents.iter().map(|&agent| state.store.name_text(agent)).collect::<Value>()
+            });
+            json!({"honest": honest, "dishonest": dishonest})
+        }
+    })
+}

@@ -1,0 +1,297 @@
+//! `--json`: one object for each command. MANUAL.md lists the fields, which only ever grow.
+
+use serde_json::{Map, Value, json};
+
+use super::{claims, refutation};
+use crate::deduce::search::Reason;
+use crate::kernel::Derivation;
+use crate::kernel::limits::Stop;
+use crate::kernel::term::Term;
+use crate::language::declaration;
+use crate::language::diagnostic::Warning;
+use crate::session::protocol::News;
+use crate::session::{
+    Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, Session, State, Verdict,
+};
+use crate::view::drawing::caption::caption;
+use crate::view::screen::verified::Claim;
+use crate::view::screen::{Location, Recipe, answer, goals, proof, reason};
+
+/// Lists and terms are cut at these sizes, unless the output is to be full.
+const LONG_LIST: usize = 1_000;
+const LONG_TERM: usize = 2_000;
+
+pub type Object = Map<String, Value>;
+
+pub fn object(value: Value) -> Object {
+    if let Value::Object(fields) = value { fields } else { Object::new() }
+}
+
+#[derive(Clone, Copy)]
+struct Writer<'a> {
+    state: &'a State,
+    is_full: bool,
+}
+
+impl Writer<'_> {
+    fn most(self) -> usize {
+        if self.is_full { usize::MAX } else { LONG_LIST }
+    }
+
+    fn term(self, term: Term) -> String {
+        self.state.speller().brief(term, if self.is_full { 1 << 20 } else { LONG_TERM })
+    }
+
+    fn member(self, member: &Member, is_new: bool) -> Value {
+        json!({"number": member.number, "label": member.label.as_deref(), "term": self.term(member.term), "new": is_new})
+    }
+
+    fn sequent(self, goal: &Goal, verdict: Option<Verdict>) -> Value {
+        let gamma = self.state.assumptions(Owner::Proof);
+        let (added, count) = goals::branch_rows(self.state, goal, self.most());
+        let assumed =
+            gamma.members().iter().map(|member| (member, false)).take(self.most() - added.len());
+        let members: Vec<_> =
+            assumed.chain(added).map(|(member, is_new)| self.member(member, is_new)).collect();
+        let verdict = verdict.and_then(|verdict| match verdict {
+            // The kernel has seen no derivation yet, so none is claimed.
+            Verdict::Derivable => None,
+            Verdict::Underivable => Some("underivable"),
+            Verdict::Unknown => Some("unknown"),
+        });
+        json!({"goal": self.term(goal.goal), "verdict": verdict, "gamma": members, "gamma_size": gamma.len() + count})
+    }
+
+    fn goals(self, report: &Goals) -> Value {
+        let shown =
+            goals::shown_goals(self.state, report, if self.is_full { usize::MAX } else { 100 });
+        let goals: Vec<_> =
+            shown.iter().map(|(goal, verdict)| self.sequent(goal, *verdict)).collect();
+        json!({"goals": goals, "dead_ends": report.dead_ends.iter().map(|index| index + 1).collect::<Vec<_>>()})
+    }
+
+    fn reason(self, owner: Owner, reason: &Reason) -> Value {
+        let lines = reason::lines(self.state, owner, reason).into_iter();
+        lines.map(|(depth, is_goal, text)| json!({"depth": depth, "stuck_goal": is_goal, "text": text})).collect()
+    }
+
+    fn picture(self, picture: &Picture) -> Value {
+        let mut proof = object(standing(&picture.derivation));
+        proof["steps"] = (picture.derivation.size() - picture.open_goals as u64).into();
+        proof.extend(object(json!({"name": picture.name, "goal": self.term(picture.goal)})));
+        json!({"proof": proof})
+    }
+
+    fn series(self, series: &Option<Series>) -> Vec<Value> {
+        let summaries = series.iter().flat_map(|series| &series.listed);
+        summaries.map(|summary| self.summary(summary)).collect()
+    }
+
+    fn summary(self, summary: &crate::deduce::transform::Summary) -> Value {
+        let (term, [before, after]) = (summary.term.map(|term| self.term(term)), summary.sizes);
+        json!({"case": summary.name, "rule": summary.rule, "term": term, "steps_before": before, "steps_after": after})
+    }
+}
+
+fn standing(derivation: &Derivation) -> Value {
+    json!({"steps": derivation.size(), "cuts": derivation.cuts(), "normal": derivation.is_normal()})
+}
+
+fn recipe(Recipe { result, parts }: Recipe) -> Value {
+    let parts: Vec<_> =
+        parts.into_iter().map(|(name, value)| json!({"name": name, "value": value})).collect();
+    json!({"recipe": result, "where": parts})
+}
+
+fn merged(first: Value, second: Value) -> Value {
+    object(first).into_iter().chain(object(second)).collect::<Object>().into()
+}
+
+/// What a file establishes, and all that this rests on.
+pub fn claim(claim: &Claim, is_full: bool) -> Object {
+    let (most, width) = if is_full { (usize::MAX, 1 << 20) } else { (LONG_LIST, LONG_TERM) };
+    let spell = |&term: &Term| claim.speller.brief(term, width);
+    let gamma: Value = claim.gamma.iter().take(most).map(spell).collect();
+    object(
+        json!({"declarations": claim.declarations, "assumptions": gamma, "gamma_size": claim.gamma.len(), "goal": spell(&claim.goal)}),
+    )
+}
+
+/// The fields that are particular to an outcome.
+pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Result<Object, Stop> {
+    let facts = match outcome {
+        Outcome::Protocol(news) => return protocol_news(session, news, is_full),
+        Outcome::Knowledge(knowledge) => answer::facts(&mut session.state, knowledge, usize::MAX)?,
+        _ => Default::default(),
+    };
+    let state = &session.state;
+    let writer = Writer { state, is_full };
+    let verdict = |goal, is_derivable| json!({"goal": writer.term(goal), "verdict": if is_derivable { "derivable" } else { "underivable" }});
+    Ok(object(match outcome {
+        Outcome::Assumed { members, goals, .. } => {
+            let members: Vec<_> =
+                members.iter().map(|(member, is_new)| writer.member(member, *is_new)).collect();
+            merged(
+                json!({"members": members}),
+                goals.as_ref().map_or(Value::Null, |report| writer.goals(report)),
+            )
+        }
+        Outcome::Declarations => {
+            let abbreviation = |(name, value)| json!({"name": state.store.name_text(name), "term": writer.term(value)});
+            let abbreviations: Value =
+                state.abbreviations.iter().take(writer.most()).map(abbreviation).collect();
+            json!({"declarations": declaration::commands(&state.store), "abbreviations": abbreviations})
+        }
+        Outcome::NormalForm(term) => {
+            let (definitions, term) = answer::readable(state.speller(), *term);
+            json!({"term": term, "lets": definitions})
+        }
+        Outcome::Asserted { goals, is_derivable, is_checked } => {
+            let terms: Value = goals.iter().map(|&goal| writer.term(goal)).collect();
+            merged(verdict(goals[0], *is_derivable), json!({"terms": terms, "checked": is_checked}))
+        }
+        Outcome::Derivable { theorem, recipe: term } => {
+            merged(verdict(theorem.goal(), true), recipe(Recipe::over_gamma(state, *term)))
+        }
+        Outcome::Underivable { goal, reason, grounds } => merged(
+            merged(verdict(*goal, false), json!({"reason": writer.reason(Owner::Session, reason)})),
+            refutation::report::grounds(state, grounds),
+        ),
+        Outcome::Refuted(refuted) => merged(
+            verdict(refuted.goal(), false),
+            refutation::report::refuted(state, refuted, writer.most(), &|term| writer.term(term)),
+        ),
+        Outcome::Knowledge(_) => {
+            let list = |facts: &[(Term, String)], key: &str| -> Value {
+                facts
+                    .iter()
+                    .map(|(term, text)| json!({"term": writer.term(*term), key: text}))
+                    .collect()
+            };
+            let members: Vec<_> =
+                state.gamma.members().iter().map(|member| writer.member(member, false)).collect();
+            json!({"members": members, "learned": list(&facts[0], "how"), "locked": list(&facts[1], "why")})
+        }
+        Outcome::Leaks { goal, leaks } => {
+            let names = |set: &Vec<Term>| {
+                set.iter().map(|&name| state.speller().whole(name)).collect::<Value>()
+            };
+            let sets: Value = leaks.sets.iter().map(names).collect();
+            json!({"goal": writer.term(*goal), "leaks": sets, "complete": leaks.stopped_at_size.is_none()})
+        }
+        Outcome::Goals(report) => writer.goals(report),
+        Outcome::Hints { hints, .. } => {
+            let hint = |hint: &crate::deduce::search::Hint| json!({"command": goals::hint_command(session, &hint.rule), "dead_end": hint.dead_end.is_some()});
+            json!({"hints": hints.list.iter().map(hint).collect::<Value>(), "complete": hints.is_complete})
+        }
+        Outcome::Proofs => {
+            let proofs = state.proofs.iter().enumerate().map(|(index, (name, proof))| {
+                let about = json!({"name": name, "goal": writer.term(proof.theorem.goal()), "current": state.finished() == Some(index), "transformed_by": proof.transformations});
+                merged(about, standing(proof.theorem.derivation()))
+            });
+            json!({"proofs": proofs.collect::<Value>()})
+        }
+        Outcome::Imported { declarations, .. } => {
+            state.proofs.last().map_or(Value::Null, |(_, proof)| {
+                let gamma: Vec<_> = proof.members.terms().collect();
+                claim(&Claim::of(state.speller(), declarations, &gamma, &proof.theorem), is_full)
+                    .into()
+            })
+        }
+        Outcome::Tree(picture) | Outcome::Linear(picture, _) | Outcome::Natural(picture, _) => {
+            writer.picture(picture)
+        }
+        Outcome::Recipe(picture, term) => {
+            merged(writer.picture(picture), recipe(proof::recipe_over(state, picture, *term)))
+        }
+        Outcome::Cuts(cuts) => {
+            let cuts = cuts.iter().zip(1..).map(|(cut, number): (_, usize)| {
+                json!({"number": number, "term": writer.term(cut.term), "rank": cut.rank, "reducible": cut.cuts_above == 0, "kept_by": cut.kept_by.map(|rule| declaration::rewrite_command(&state.store, &[rule]))})
+            });
+            json!({"cuts": cuts.collect::<Value>()})
+        }
+        Outcome::Transformed(done) => {
+            let single = done.stage.iter().map(|(stage, _)| {
+                merged(
+                    writer.summary(&stage.summary()),
+                    json!({"lemmas": caption(state.speller(), stage).lemmas}),
+                )
+            });
+            let reductions: Value = writer
+                .series(&done.cuts)
+                .into_iter()
+                .chain(writer.series(&done.permutations))
+                .chain(single)
+                .collect();
+            let count =
+                done.cuts.iter().chain(&done.permutations).map(|series| series.count).sum::<u64>()
+                    + u64::from(done.stage.is_some());
+            json!({"reductions": reductions, "reduction_count": count, "proof": standing(&done.result)})
+        }
+        Outcome::Translated { after, .. } => json!({"proof": standing(after)}),
+        Outcome::Silent
+        | Outcome::Protocol(_)
+        | Outcome::Note(_)
+        | Outcome::Declared(_)
+        | Outcome::Abbreviated { .. }
+        | Outcome::Forgot(_) => Value::Null,
+    }))
+}
+
+fn protocol_news(session: &mut Session, news: &News, is_full: bool) -> Result<Object, Stop> {
+    let mut fields = object(claims::news(&mut session.state, news)?);
+    if let News::Moved { proof, assumed, .. } = news {
+        fields.extend(
+            proof
+                .as_ref()
+                .map(|proof| outcome(session, proof, is_full))
+                .transpose()?
+                .unwrap_or_default(),
+        );
+        let writer = Writer { state: &session.state, is_full };
+        fields.insert(
+            "members".into(),
+            assumed.iter().map(|member| writer.member(member, true)).collect(),
+        );
+    }
+    Ok(fields)
+}
+
+fn span(location: Location) -> Value {
+    let [(line, column), (end_line, end_column)] =
+        [location.span.start, location.span.end].map(|at| location.position(at));
+    json!({"file": location.name, "line": line, "column": column, "end_line": end_line, "end_column": end_column})
+}
+
+/// The `warnings` field, if a command has any.
+pub fn warnings(warnings: &[Warning], command: Location) -> Object {
+    let warning = |warning: &Warning| json!({"message": warning.message, "span": span(Location { span: warning.span, ..command })});
+    (!warnings.is_empty())
+        .then(|| ("warnings".into(), warnings.iter().map(warning).collect()))
+        .into_iter()
+        .collect()
+}
+
+pub fn error(state: &State, error: &Error, location: Option<Location>) -> Object {
+    let (failure, writer) = (&error.0, Writer { state, is_full: false });
+    let diagnostic = &failure.diagnostic;
+    let span = location.map(span);
+    let label = diagnostic.place.as_ref().map(|(_, label)| label);
+    let mut fields = object(json!({"error": {
+        "status": diagnostic.class as u8, "message": diagnostic.message, "label": label, "help": diagnostic.help, "span": span,
+    }}));
+    fields.extend(failure.report.iter().flat_map(|report| object(claims::report(state, report))));
+    if let Some(reason) = &failure.reason {
+        fields.extend(object(
+            json!({"verdict": "underivable", "reason": writer.reason(failure.owner, reason)}),
+        ));
+    } else if let Some(term) = failure.recipe {
+        fields.extend(object(merged(
+            json!({"verdict": "derivable"}),
+            recipe(Recipe::over_gamma(state, term)),
+        )));
+    } else if failure.stop.is_some_and(Stop::is_unknown) {
+        fields.insert("verdict".into(), "unknown".into());
+    }
+    fields
+}

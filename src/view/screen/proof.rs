@@ -1,0 +1,217 @@
+//! `show` and `proofs`.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::answer::Recipe;
+use super::goals::member_rows;
+use super::page::{Line, Page, Role};
+use super::tree::{Artist, ELISION, pi};
+use crate::kernel::limits::Stop;
+use crate::kernel::natural::Natural;
+use crate::kernel::term::Term;
+use crate::language::diagnostic::{clip, counted, listed};
+use crate::session::{Current, Member, Picture, State};
+use crate::view::drawing::caption::{linear_system, standing, summary, title};
+use crate::view::drawing::figure::{Drawing, Figure, Over};
+use crate::view::drawing::names::Names;
+
+const SHOWN_STEPS: usize = 200;
+const SHOWN_DEFINITIONS: usize = 8;
+
+/// What the names in a figure stand for, unless the list of Γ has said it.
+fn definitions(page: &mut Page, state: &State, picture: &Picture, figure: &Figure) {
+    let speller = state.speller();
+    if state.abbreviations.iter().next().is_none() {
+        return;
+    }
+    let members: FxHashSet<Term> = picture.members.terms().collect();
+    let shown = figure.terms().chain(figure.nodes.iter().filter_map(|node| node.term));
+    let parts = state.store.subterms(shown, |term| speller.abbreviation(term).is_none());
+    let named: Vec<_> = (parts.into_iter().filter(|term| !members.contains(term)))
+        .filter_map(|term| Some((speller.abbreviation(term)?, term)))
+        .collect();
+    let (most, width) = (page.most(SHOWN_DEFINITIONS), page.room(8));
+    let texts: Vec<_> = (named.iter().take(most))
+        .map(|(name, term)| format!("{} = {}", clip(name, 40), speller.opened(*term, width)))
+        .collect();
+    if !texts.is_empty() {
+        let lead = Line::of(Role::Plain, "where ");
+        page.hang(lead, Line::spaces(6), Line::of(Role::Term, texts.join("; ")));
+    }
+    page.left_out(named.len() - texts.len(), "name");
+}
+
+/// `derive` leaves the current proof as it is, which may come as a surprise.
+fn note_derived(page: &mut Page, state: &State, picture: &Picture) {
+    let Some(derived) = state.derived.as_ref().filter(|_| state.finished().is_some()) else {
+        return;
+    };
+    let [own, other] = [&picture.members, &derived.members].map(|members| members.next_number());
+    let may_be_later = other > own || (other == own && picture.name.is_some());
+    if may_be_later && derived.theorem.goal() != picture.goal {
+        let goal = state.speller().named(derived.theorem.goal(), 40);
+        let note = format!(
+            "this is the current proof. For that of the last `derive`, type `goal {goal}; auto; show`."
+        );
+        page.lead(Role::Warning, "Note: ", &note);
+    }
+}
+
+fn heading(page: &mut Page, state: &State, picture: &Picture, figure: &Figure, about: &str) {
+    page.hang(
+        Line::default(),
+        Line::spaces(2),
+        Line::of(Role::Heading, title(picture)).then(Line::prose(&format!(": {about}."))),
+    );
+    note_derived(page, state, picture);
+    let count = picture.members.iter().count();
+    page.push(Line::of(Role::Plain, if count == 0 { "Γ is empty." } else { "Γ is" }));
+    member_rows(page, state.speller(), picture.members.iter().map(|member| (member, false)), count);
+    definitions(page, state, picture, figure);
+    page.blank();
+}
+
+fn legend(page: &mut Page, figure: &Figure, is_elided: bool) {
+    let mut notes = Vec::from_iter(is_elided.then_some(ELISION));
+    if figure.nodes.iter().any(|node| node.over == Over::Witness) {
+        notes.push("⊩ holds by right rules and id; [M] is a member of the left side.");
+    } else if figure.nodes.iter().any(|node| node.context.is_some()) {
+        notes.push("[M] is a hole, filled from the left side.");
+    }
+    if figure.nodes.iter().any(|node| node.is_misplaced) {
+        notes.push("(!) is a left rule above a right rule or a left premise, which a normal derivation does not have.");
+    }
+    if !notes.is_empty() {
+        page.blank();
+        page.hang(Line::default(), Line::default(), Line::of(Role::Faint, notes.join(" ")));
+    }
+}
+
+pub fn tree(page: &mut Page, state: &mut State, picture: &Picture) -> Result<(), Stop> {
+    let drawing = Drawing { most_nodes: Some(page.most(SHOWN_STEPS)), ..Drawing::default() };
+    let figure = Figure::of(&mut state.store, picture, drawing)?;
+    heading(page, state, picture, &figure, &summary(picture));
+    let names = &Names::new(state.speller(), &picture.members);
+    let is_elided = Artist { names, figure: &figure, reference: pi }.draw(page, 0);
+    page.left_out(figure.left_out as usize, "step");
+    legend(page, &figure, is_elided);
+    Ok(())
+}
+
+pub fn linear(
+    page: &mut Page,
+    state: &mut State,
+    picture: &Picture,
+    was_changed: bool,
+) -> Result<(), Stop> {
+    let drawing =
+        Drawing { is_linear: true, most_nodes: Some(page.most(SHOWN_STEPS)), ..Drawing::default() };
+    let figure = Figure::of(&mut state.store, picture, drawing)?;
+    let source = if was_changed {
+        "; the proof is not normal, so this is from a normalized copy"
+    } else {
+        ""
+    };
+    heading(
+        page,
+        state,
+        picture,
+        &figure,
+        &format!("in the linear system {}, conclusion first{source}", linear_system(state)),
+    );
+    let names = &Names::new(state.speller(), &picture.members);
+    let is_elided =
+        Artist { names, figure: &figure, reference: pi }.outline(page, 0..figure.nodes.len());
+    page.left_out(figure.left_out as usize, "step");
+    legend(page, &figure, is_elided);
+    Ok(())
+}
+
+pub fn natural(
+    page: &mut Page,
+    state: &mut State,
+    picture: &Picture,
+    natural: &Natural,
+) -> Result<(), Stop> {
+    let figure = Figure::natural(&mut state.store, natural, page.most(SHOWN_STEPS))?;
+    heading(page, state, picture, &figure, "in the natural deduction system 𝒩");
+    let artist = Artist {
+        names: &Names::new(state.speller(), &picture.members),
+        figure: &figure,
+        reference: |number| format!("lemma {number}"),
+    };
+    for (index, &(number, root)) in figure.roots.iter().enumerate() {
+        if index > 0 {
+            page.blank();
+        }
+        if number.is_some() || index > 0 {
+            page.push(Line::of(
+                Role::Heading,
+                number.map_or("Then".into(), |number| format!("Lemma {number}")),
+            ));
+        }
+        artist.draw(page, root);
+    }
+    page.left_out(figure.left_out as usize, "step");
+    Ok(())
+}
+
+pub fn recipe_over(state: &State, picture: &Picture, recipe: Term) -> Recipe {
+    let members: FxHashMap<Term, &Member> =
+        picture.members.iter().map(|member| (member.term, member)).collect();
+    Recipe::new(state.speller(), recipe, &|term| {
+        members.get(&term).map(|member| member.reference())
+    })
+}
+
+pub fn recipe(page: &mut Page, state: &State, picture: &Picture, recipe: Term) {
+    let open = if picture.open_goals > 0 { ", in which `?[M]` is an open goal" } else { "" };
+    heading(
+        page,
+        state,
+        picture,
+        &Figure::default(),
+        &format!(
+            "the recipe for {}{open}",
+            Names::new(state.speller(), &picture.members).quoted(picture.goal)
+        ),
+    );
+    recipe_over(state, picture, recipe).write(page);
+}
+
+pub fn list(page: &mut Page, state: &State) {
+    if state.proofs.is_empty() {
+        page.say("There is no finished proof yet.");
+    }
+    for (index, (name, proof)) in state.proofs.iter().enumerate().take(page.most(50)) {
+        let derivation = proof.theorem.derivation();
+        let is_current = state.finished() == Some(index);
+        let mark = match state.current {
+            Current::Complete if is_current => " (current; `qed` names it)",
+            _ if is_current => " (current)",
+            _ => "",
+        };
+        let goal = Names::new(state.speller(), &proof.members).quoted(proof.theorem.goal());
+        let commands: Vec<_> =
+            proof.transformations.iter().map(|command| format!("`{command}`")).collect();
+        let history = if commands.is_empty() {
+            String::new()
+        } else {
+            format!("; transformed by {}", listed(&commands, "and"))
+        };
+        let about = format!(
+            ": Γ ⊢ {goal}; {}; {}{history}{mark}",
+            counted(derivation.size(), "step"),
+            standing(derivation)
+        );
+        page.hang(
+            Line::spaces(2),
+            Line::spaces(6),
+            Line::of(Role::Code, name).then(Line::prose(&about)),
+        );
+    }
+    page.left_out(state.proofs.len().saturating_sub(page.most(50)), "proof");
+    if let Some(draft) = state.draft() {
+        page.say(&format!("A proof of {} is open.", state.speller().quoted(draft.goal)));
+    }
+}
