@@ -17,15 +17,14 @@
 
 #![warn(missing_docs)]
 
-mod api;
 mod deduce;
+mod driver;
 mod kernel;
 mod language;
 mod protocol;
 mod session;
-mod shell;
 mod view;
 
-pub use api::attack::{Attack, Claim, Message, Run, Verdict};
-pub use api::{Answer, Error, Intruder, Proof, Step};
-pub use shell::main;
+pub use driver::api::attack::{Attack, Claim, Message, Run, Verdict};
+pub use driver::api::{Answer, Error, Intruder, Proof, Step};
+pub use driver::main;

@@ -16,10 +16,10 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
+use crate::driver::{Halt, Shell, Source, files};
 use crate::kernel::interrupt;
 use crate::language::diagnostic::{Diagnostic, counted};
 use crate::session::Current;
-use crate::shell::{Halt, Shell, Source, files};
 use helper::Helper;
 use history::HistoryFile;
 use signals::Signals;

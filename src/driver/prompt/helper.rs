@@ -11,11 +11,11 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
 use super::block::{self, Block};
 use super::complete;
+use crate::driver::Shell;
 use crate::language::catalog;
 use crate::language::diagnostic::Span;
 use crate::language::is_unfinished;
 use crate::language::lexer::{Lexer, Token};
-use crate::shell::Shell;
 use crate::view::screen::{Line, Page, Role, Style, paint};
 
 /// A longer line is not coloured, since that is redone at every key.

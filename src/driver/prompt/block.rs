@@ -1,10 +1,10 @@
 //! Blocks at the prompt, which are typed a line at a time until `end`.
 
+use crate::driver::reading;
 use crate::language::Ending;
 use crate::language::blocks::ROLE_WORDS;
 use crate::language::catalog::{self, Entry};
 use crate::language::lexer::{Lexer, Token};
-use crate::shell::reading;
 
 pub const INDENT: &str = "  ";
 /// The words that go on a line of a `role`, and those of a `protocol` at the start of a line and later.

@@ -2,14 +2,14 @@
 
 pub mod attack;
 
+use crate::driver::console::Console;
+use crate::driver::{Halt, Shell, Source};
 use crate::kernel::term::Term;
 use crate::language::Batch;
 use crate::language::ast::{Request, Statement};
 use crate::language::diagnostic::{Class, Diagnostic, Span};
 use crate::session::protocol::News;
 use crate::session::{self, Outcome};
-use crate::shell::console::Console;
-use crate::shell::{Halt, Shell, Source};
 use crate::view::drawing::figure::{Drawing, Figure, Over};
 use crate::view::screen::{self, Recipe};
 

@@ -7,14 +7,14 @@ use std::time::Duration;
 
 use clap::{ColorChoice, Parser};
 
+use crate::driver::console::{Console, Settings};
+use crate::driver::progress::Progress;
+use crate::driver::prompt;
+use crate::driver::{Halt, Shell, Source};
 use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Class, Span};
-use crate::shell::console::{Console, Settings};
-use crate::shell::progress::Progress;
-use crate::shell::prompt;
-use crate::shell::{Halt, Shell, Source};
 
 /// How long work gets to notice a time-out, before the process ends without it.
 const GRACE: Duration = Duration::from_millis(500);

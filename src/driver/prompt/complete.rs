@@ -5,12 +5,12 @@ use rustyline::completion::Pair;
 use super::block::Block;
 use super::complete_runs;
 use crate::deduce::sorting;
+use crate::driver::Source;
 use crate::kernel::{Left, RuleName};
 use crate::language::catalog::{self, Verb};
 use crate::language::directive::{self, LATEX_OPTIONS};
 use crate::language::lexer::is_word_char;
 use crate::session::{Owner, Session};
-use crate::shell::Source;
 
 const MOST_CANDIDATES: usize = 300;
 /// A longer term is completed by its number.

@@ -1,9 +1,9 @@
 //! A script, divided into the lines that `next` runs.
 
+use crate::driver::reading;
+use crate::driver::source::{Cursor, Source};
 use crate::language::Ending;
 use crate::language::diagnostic::Span;
-use crate::shell::reading;
-use crate::shell::source::{Cursor, Source};
 
 pub struct Script {
     pub source: Source,

@@ -2,6 +2,7 @@
 //!
 //! A [`Shell`] runs text against a session, and prints what each command has to say.
 
+pub mod api;
 mod arguments;
 pub mod console;
 mod ctrl_c;
