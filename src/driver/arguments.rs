@@ -11,7 +11,6 @@ use crate::driver::console::{Console, Settings};
 use crate::driver::progress::Progress;
 use crate::driver::prompt;
 use crate::driver::{Halt, Shell, Source};
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Class, Span};
@@ -90,7 +89,10 @@ pub fn main() -> ExitCode {
         arguments;
     let console =
         Console::standard(Settings { colour, width, is_ascii, is_full, is_quiet, is_json });
-    ExitCode::from(run(&arguments, Shell::new(console)).map_or(0, |class| class as u8))
+    ExitCode::from(
+        run(&arguments, Shell::new(console, super::ctrl_c::budget().clone()))
+            .map_or(0, |class| class as u8),
+    )
 }
 
 /// The worst failure, if there is any.
@@ -113,7 +115,8 @@ fn run(arguments: &Arguments, mut shell: Shell) -> Option<Class> {
                 .or_else(quitting)
                 .and_then(|end| finish(&mut shell, end)),
         );
-        if outcomes.contains(&Err(Halt::Unheard)) || interrupt::poll().is_err() {
+        if outcomes.contains(&Err(Halt::Unheard)) || crate::driver::ctrl_c::budget().poll().is_err()
+        {
             return worst(outcomes);
         }
         shell = shell.restarted();
@@ -196,7 +199,7 @@ fn worst(outcomes: Vec<Result<(), Halt>>) -> Option<Class> {
 fn stop_after(limit: Duration, progress: Option<Progress>) {
     std::thread::spawn(move || {
         std::thread::sleep(limit);
-        interrupt::time_out();
+        crate::driver::ctrl_c::budget().time_out();
         // A wait for input, or one huge multiplication, never looks at the flag.
         std::thread::sleep(GRACE);
         progress.iter().for_each(Progress::pause);

@@ -4,11 +4,18 @@
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use super::progress::Progress;
+use crate::kernel::budget::Budget;
 
 static IS_SEARCHING: AtomicBool = AtomicBool::new(false);
 #[cfg(unix)]
 static WAS_PRESSED: AtomicBool = AtomicBool::new(false);
 static IS_AT_PROMPT: AtomicBool = AtomicBool::new(false);
+
+/// The one that signals and `--timeout` act on.
+pub fn budget() -> &'static Budget {
+    static BUDGET: std::sync::OnceLock<Budget> = std::sync::OnceLock::new();
+    BUDGET.get_or_init(Budget::default)
+}
 
 /// The prompt has its own way with signals.
 pub fn leave_to_prompt() {
@@ -32,7 +39,7 @@ pub fn watch(progress: Option<&Progress>) {
         std::thread::spawn(move || {
             for _ in arrivals.forever().filter(|_| !IS_AT_PROMPT.load(SeqCst)) {
                 if !WAS_PRESSED.swap(true, SeqCst) && IS_SEARCHING.load(SeqCst) {
-                    crate::kernel::interrupt::raise();
+                    crate::driver::ctrl_c::budget().interrupt();
                 } else {
                     progress.iter().for_each(Progress::pause);
                     end_if_pressed();

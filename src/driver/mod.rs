@@ -20,7 +20,7 @@ mod tutorial;
 use std::io::Read;
 use std::path::PathBuf;
 
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 use crate::language::Ending;
 use crate::language::ast::{Command, Request, Statement};
@@ -69,8 +69,8 @@ pub struct Shell {
 }
 
 impl Shell {
-    pub fn new(console: Console) -> Self {
-        let mut session = Session::default();
+    pub fn new(console: Console, budget: Budget) -> Self {
+        let mut session = Session::new(budget);
         session.is_terse = console.is_quiet;
         let (worst, repeatable, loading, last_outcome, tutorial) = Default::default();
         Self {
@@ -90,7 +90,7 @@ impl Shell {
 
     /// The same console, with a fresh state.
     pub fn restarted(self) -> Self {
-        Self::new(self.console)
+        Self::new(self.console, self.session.budget().clone())
     }
 
     pub fn is_in_tutorial(&self) -> bool {
@@ -248,7 +248,7 @@ impl Shell {
     /// Lets a run go on after an error, where it stands in for the prompt.
     fn forgive(&self, source: &Source, halt: Halt) -> Result<(), Halt> {
         let is_lenient = (self.keeps_going || self.is_in_tutorial()) && source.is_stream;
-        if matches!(halt, Halt::Failed(_)) && is_lenient && interrupt::poll().is_ok() {
+        if matches!(halt, Halt::Failed(_)) && is_lenient && self.session.budget().poll().is_ok() {
             Ok(())
         } else {
             Err(halt)

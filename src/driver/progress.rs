@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::kernel::interrupt;
 use crate::language::diagnostic::{counted, grouped};
 
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -48,10 +47,12 @@ impl Progress {
         else {
             return;
         };
-        let (seconds, done) =
-            (since.elapsed().as_secs(), grouped(interrupt::work_done().saturating_sub(before)));
+        let (seconds, done) = (
+            since.elapsed().as_secs(),
+            grouped(crate::driver::ctrl_c::budget().work_done().saturating_sub(before)),
+        );
         let (spoke, command) = (['-', '\\', '|', '/'][activity.turns % 4], activity.command);
-        let done = match interrupt::finished_bound() {
+        let done = match crate::driver::ctrl_c::budget().finished_bound() {
             Some(runs) => format!("done with up to {}", counted(runs, "run")),
             None => format!("{done} steps"),
         };
@@ -66,7 +67,9 @@ impl Progress {
     }
 
     pub fn resume(&self) {
-        self.activity().since.get_or_insert_with(|| (Instant::now(), interrupt::work_done()));
+        self.activity()
+            .since
+            .get_or_insert_with(|| (Instant::now(), crate::driver::ctrl_c::budget().work_done()));
     }
 
     pub fn working_on(&self, command: &'static str) {

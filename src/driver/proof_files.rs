@@ -38,7 +38,8 @@ impl Shell {
         file: &Source,
         command: Location,
     ) -> Result<Result<Outcome, Error>, Halt> {
-        let checked = ProofFile::parse(&file.text).and_then(|parsed| proof::verify(&parsed));
+        let checked = ProofFile::parse(&file.text)
+            .and_then(|parsed| proof::verify(&parsed, self.session.budget()));
         let Verified { store, gamma, theorem } =
             checked.map_err(|error| self.refuse_file(file, Some(command), error))?;
         let name =
@@ -52,9 +53,9 @@ impl Shell {
         let file = self.read(path, Content::Json)?;
         let checked = match ProofFile::parse(&file.text) {
             Err(_) if Kind::of(&file.text) == Kind::Refutation => RefutationFile::parse(&file.text)
-                .and_then(|parsed| refutation::verify(&parsed))
+                .and_then(|parsed| refutation::verify(&parsed, self.session.budget()))
                 .map(|no| (no.store, no.gamma, no.refutation.goal(), None)),
-            parsed => parsed.and_then(|parsed| proof::verify(&parsed)).map(
+            parsed => parsed.and_then(|parsed| proof::verify(&parsed, self.session.budget())).map(
                 |Verified { store, gamma, theorem }| {
                     (store, gamma, theorem.goal(), Some(theorem.derivation().size()))
                 },

@@ -3,7 +3,6 @@
 use super::identity::Filled;
 use super::rule::premises_with;
 use super::{Derivation, Gamma, Premise, Rule, Violation};
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Store, Term};
 
@@ -72,7 +71,7 @@ fn check_step(
     step: &Derivation,
     filled: &mut Filled,
 ) -> Result<super::Premises, Violation> {
-    interrupt::poll().map_err(Violation::Stop)?;
+    store.budget.poll().map_err(Violation::Stop)?;
     if step.size() > limits::PROOF_STEPS {
         return Err(Violation::Stop(Stop::ProofSize));
     }

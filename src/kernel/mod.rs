@@ -3,11 +3,11 @@
 //! Nothing here searches. Solvers and transformations propose a [`Derivation`], and only
 //! [`check`] can turn one into a [`Theorem`].
 
+pub mod budget;
 mod check;
 mod derivation;
 mod gamma;
 mod identity;
-pub mod interrupt;
 pub mod limits;
 pub mod natural;
 pub mod refutation;

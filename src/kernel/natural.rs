@@ -8,7 +8,6 @@ use rustc_hash::FxBuildHasher;
 
 use super::Gamma;
 use super::identity::can_apply;
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Symbol, Term};
 
@@ -56,7 +55,7 @@ pub fn premises(store: &Store, step: Term) -> &[Term] {
 pub fn check(store: &mut Store, gamma: &Gamma, goal: Term, recipe: Term) -> Result<Natural, Fault> {
     let mut conclusions = IndexMap::<Term, Term, FxBuildHasher>::default();
     for step in store.subterms([recipe], |step| !premises(store, step).is_empty()) {
-        interrupt::poll().map_err(Fault::Stop)?;
+        store.budget.poll().map_err(Fault::Stop)?;
         let proved: Vec<Term> =
             premises(store, step).iter().map(|step| conclusions[step]).collect();
         let conclusion = conclude(store, gamma, step, &proved).map_err(Fault::Stop)?;

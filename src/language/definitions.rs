@@ -10,7 +10,7 @@ const NAMING: Naming = Naming { repeated_over: 100, single_over: 2_000 };
 
 /// The `let`s in force in a script. With them no term is exponential, or deeper than the parser allows.
 pub struct Definitions<'a> {
-    speller: Speller<'a>,
+    pub speller: Speller<'a>,
     has_abbreviations: bool,
     names: FxHashMap<Term, String>,
     next: usize,

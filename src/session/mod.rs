@@ -19,7 +19,7 @@ pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, Proof, State};
 
 use crate::deduce::search::Prover;
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Theorem};
@@ -45,6 +45,14 @@ pub struct Session {
 }
 
 impl Session {
+    pub fn new(budget: Budget) -> Self {
+        Self { state: State::new(budget), ..Self::default() }
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.state.store.budget
+    }
+
     /// Runs a command. If it fails, the state is as it was.
     pub fn execute(&mut self, statement: &Statement, command: &Command) -> Result<Outcome, Error> {
         self.resolver.clear();
@@ -59,7 +67,7 @@ impl Session {
         work: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let terms = self.state.store.len();
-        let mut result = interrupt::poll().map_err(Error::from).and_then(|()| work(self));
+        let mut result = self.budget().poll().map_err(Error::from).and_then(|()| work(self));
         match &mut result {
             Ok(_) => self.journal.commit(name),
             Err(error) => {
@@ -98,7 +106,7 @@ impl Session {
             Command::Assume(ref items) => self.assume(statement, items),
             Command::Forget(ref terms) => self.forget(statement, terms),
             Command::Reset => {
-                self.change(Change::Everything(Box::default()));
+                self.change(Change::Everything(State::new(self.budget().clone()).into()));
                 Ok(Outcome::Note(
                     "Back at the start: no declarations, no messages, no proofs.".into(),
                 ))

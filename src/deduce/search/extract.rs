@@ -14,7 +14,6 @@ use super::idle::drop_idle_steps;
 use super::layers::Incremental;
 use super::saturate::{Origin, Saturation};
 use crate::deduce::theory::{Reach, SharedParts, Supply, Theories};
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Context, Store, Symbol, Term};
 use crate::kernel::{self, Derivation, Gamma, Left, Right, Rule};
@@ -183,7 +182,7 @@ impl Slice<'_> {
         let (mut next, mut entries, mut solved) = (0, 0, Vec::new());
         let (mut parts, mut seen) = (SharedParts::default(), FxHashSet::default());
         loop {
-            interrupt::poll()?;
+            store.budget.poll()?;
             if let Some(&Needed { term, time, .. }) = self.needed.get(next) {
                 let origin = self.saturation.learned_at(time).map(|(_, origin)| origin);
                 match origin {
@@ -292,7 +291,7 @@ impl Slice<'_> {
         let order = self.times_in_order();
         let (mut steps, mut has_repeats) = (Vec::with_capacity(order.len()), false);
         for time in order {
-            interrupt::poll()?;
+            store.budget.poll()?;
             let position = self.positions[time as usize] as usize;
             let Needed { term, is_member: false, .. } = self.needed[position] else { continue };
             if let Some((_, Origin::Opened { rule, principal, key, key_time })) =

@@ -10,7 +10,6 @@ use super::layers::Incremental;
 use crate::deduce::theory::{Reach, Theories, Way};
 use crate::deduce::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
 use crate::kernel::Left;
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Symbol, Term, Theory};
 
@@ -134,7 +133,7 @@ impl Saturation {
 
     fn run(&mut self, store: &mut Store, mut next: usize) -> Result<(), Stop> {
         loop {
-            interrupt::poll()?;
+            store.budget.poll()?;
             self.effort += 1;
             if let Some(&(term, origin)) = self.known.get(next) {
                 next += 1;

@@ -136,10 +136,14 @@ impl Theories {
         for &operator in store.signature.algebras() {
             let solver: Box<dyn Solver> = match store.signature.algebra(operator).kind {
                 _ if store.signature.algebra(operator).has_power => {
-                    Box::new(powers::Powers::new(operator))
+                    Box::new(powers::Powers::new(operator, &store.budget))
                 }
-                AlgebraKind::Xor => Box::new(linear::Linear::<linear::Bit>::new(operator)),
-                AlgebraKind::Group => Box::new(linear::Linear::<Count>::new(operator)),
+                AlgebraKind::Xor => {
+                    Box::new(linear::Linear::<linear::Bit>::new(operator, &store.budget))
+                }
+                AlgebraKind::Group => {
+                    Box::new(linear::Linear::<Count>::new(operator, &store.budget))
+                }
                 AlgebraKind::Ac => Box::new(ac::Ac::new(operator)),
             };
             solvers.push((Theory::Sum(operator), solver));

@@ -3,7 +3,6 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::Supply;
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Context, Store, Summand, Symbol, Term, Theory};
 
@@ -63,7 +62,7 @@ pub fn nest(
     let mut parts: SmallVec<[(Term, u32); 8]> = SmallVec::new();
     let mut pending: SmallVec<[_; 8]> = smallvec![(root, None::<(Step, usize)>)];
     while let Some((term, entered)) = pending.pop() {
-        interrupt::poll()?;
+        store.budget.poll()?;
         if let Some((step, first)) = entered {
             let time = parts[first..].iter().map(|part| part.1).max().unwrap_or(0);
             let inputs: SmallVec<[Term; 4]> = parts.drain(first..).map(|part| part.0).collect();

@@ -10,6 +10,7 @@ use super::linear::{Class, Difference, Linear, Residue};
 use super::nesting::{Step, nest};
 use super::{IsSpent, Solver, Supply};
 use crate::deduce::trail::{Backtrack, Head, Keyed, Lists, Marks, Trail, Undo};
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
 use crate::kernel::term::{Context, Count, Store, Summand, Symbol, Term, Theory};
@@ -52,11 +53,11 @@ pub struct Powers {
 }
 
 impl Powers {
-    pub fn new(group: Symbol) -> Self {
+    pub fn new(group: Symbol, budget: &Budget) -> Self {
         let (facts, families, lists, unreported, unplaced, found) = Default::default();
         Self {
             group,
-            lattice: Linear::new(group),
+            lattice: Linear::new(group, budget),
             facts,
             families,
             lists,

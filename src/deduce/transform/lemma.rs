@@ -3,7 +3,6 @@
 
 use smallvec::SmallVec;
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Context, Store, Symbol, Term, Theory};
 use crate::kernel::{Derivation, Gamma, Left, Premises, Right, Rule};
@@ -95,7 +94,7 @@ impl<'a> Remover<'a> {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Visit(step, goal) => {
-                    interrupt::poll()?;
+                    self.store.budget.poll()?;
                     *work += 1;
                     self.visit(step, goal)?;
                 }

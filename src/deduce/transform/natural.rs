@@ -7,7 +7,6 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Context, Images, Store, Symbol, Term, Theory};
@@ -36,7 +35,7 @@ pub fn recipe(
     let (mut tasks, mut results) = (vec![Task::Visit(derivation, goal)], Vec::new());
     let mut images = Images::default();
     while let Some(task) = tasks.pop() {
-        interrupt::poll()?;
+        store.budget.poll()?;
         let member = |store: &mut Store, term: Term| {
             added.get(&term).copied().unwrap_or_else(|| store.construct(Symbol::HOLE, &[term]))
         };
@@ -132,7 +131,7 @@ pub fn from_natural(store: &mut Store, natural: &Natural) -> Result<Derivation, 
     let mut proofs: FxHashMap<Term, Derivation> = FxHashMap::default();
     let mut lemmas = Vec::new();
     for step in natural.steps() {
-        interrupt::poll()?;
+        store.budget.poll()?;
         let premises = natural::premises(store, step).iter();
         let premises: Vec<_> =
             premises.map(|step| (natural.conclusion(*step), proofs[step].clone())).collect();

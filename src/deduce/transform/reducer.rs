@@ -9,7 +9,6 @@ use smallvec::SmallVec;
 use super::cut::{self, Cut, CutReduction};
 use super::kept;
 use super::permute::{self, Permutation};
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Derivation, Gamma, Rejection, Rule, Theorem};
@@ -135,7 +134,7 @@ impl Reducer {
         is_ready: fn(&Derivation) -> bool,
     ) -> Result<bool, Stop> {
         loop {
-            interrupt::poll()?;
+            store.budget.poll()?;
             if !has_work(self, &self.focus) {
                 if !self.leave() {
                     return Ok(false);

@@ -1,6 +1,5 @@
 //! Cuts on a term that is in Γ already. The right premise of one is its conclusion, and can replace it.
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{Derivation, Gamma, Premise, Rule};
@@ -21,7 +20,7 @@ pub fn without_trivial_cuts(
         vec![Task::Visit(derivation, gamma.len(), Premise { adds: Default::default(), goal })];
     let (mut results, mut dropped) = (Vec::new(), Vec::new());
     while let Some(task) = tasks.pop() {
-        interrupt::poll()?;
+        store.budget.poll()?;
         match task {
             Task::Visit(step, ..) if step.cuts() == 0 => results.push(step.clone()),
             Task::Visit(mut step, below, sequent) => {

@@ -94,7 +94,7 @@ impl Default for Intruder {
 impl Intruder {
     /// An intruder who knows nothing, under no theory.
     pub fn new() -> Self {
-        Self { shell: Shell::new(Console::in_memory()) }
+        Self { shell: Shell::new(Console::in_memory(), Default::default()) }
     }
 
     /// Runs commands, and gives what they print.

@@ -11,7 +11,6 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::language::decode::{self, Content, Undecodable};
 use crate::language::diagnostic::{Diagnostic, clip};
@@ -42,7 +41,7 @@ pub fn undecodable(name: &str, fault: &Undecodable) -> Diagnostic {
 
 /// A failure to read or write, unless the user stopped it.
 fn failure(verb: &str, path: &Path, error: &io::Error) -> Diagnostic {
-    match interrupt::poll() {
+    match crate::driver::ctrl_c::budget().poll() {
         Err(stop) => stop.into(),
         Ok(()) => cannot(verb, &path.display().to_string(), error),
     }

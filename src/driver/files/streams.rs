@@ -12,7 +12,6 @@ use nix::fcntl::OFlag;
 use nix::poll::{PollFd, PollFlags, poll};
 
 use super::{folder_of, links};
-use crate::kernel::interrupt;
 
 /// How often a wait looks for Ctrl-C.
 const GLANCE_MILLISECONDS: u8 = 50;
@@ -21,7 +20,7 @@ const NEVER_BLOCK: i32 = OFlag::O_NONBLOCK.union(OFlag::O_NOCTTY).bits();
 pub struct Stream(File);
 
 fn go_on() -> io::Result<()> {
-    interrupt::poll().map_err(|_| ErrorKind::Other.into())
+    crate::driver::ctrl_c::budget().poll().map_err(|_| ErrorKind::Other.into())
 }
 
 impl Stream {

@@ -17,7 +17,6 @@ use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use crate::driver::{Halt, Shell, Source, files};
-use crate::kernel::interrupt;
 use crate::language::diagnostic::{Diagnostic, counted};
 use crate::session::Current;
 use helper::Helper;
@@ -64,7 +63,7 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
         }
         let prompt = prompt(&shell.borrow());
         let read = read_command(&mut editor, &prompt, signals);
-        interrupt::resume();
+        crate::driver::ctrl_c::budget().resume();
         let mut line = match read {
             _ if signals.is_ending() => return Ok(Ok(())),
             Ok(line) => line,
@@ -94,7 +93,7 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
         }
         match shell.run(&Source::inline("input", &line)) {
             _ if signals.is_ending() => return Ok(Ok(())),
-            Ok(_) | Err(Halt::Failed(_)) => interrupt::resume(),
+            Ok(_) | Err(Halt::Failed(_)) => crate::driver::ctrl_c::budget().resume(),
             Err(Halt::Quit) => return Ok(Ok(())),
             Err(halt) => return Ok(Err(halt)),
         }

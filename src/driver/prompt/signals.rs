@@ -3,8 +3,6 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::kernel::interrupt;
-
 #[derive(Default)]
 struct Status {
     /// The signal that is ending the program.
@@ -34,7 +32,7 @@ impl Signals {
     fn stop_the_command(&self) {
         let status = self.status();
         if !status.is_leaving {
-            interrupt::raise();
+            crate::driver::ctrl_c::budget().interrupt();
         }
     }
 
@@ -45,7 +43,7 @@ impl Signals {
     /// Runs `save` to its end. It does not return if a signal has asked the program to end.
     pub fn leave(&self, save: impl FnOnce()) {
         self.status().is_leaving = true;
-        interrupt::resume();
+        crate::driver::ctrl_c::budget().resume();
         if self.is_ending() {
             self.terminal.restore();
         }

@@ -10,7 +10,6 @@ use super::revise::{Lack, Use, Uses};
 use super::rewrites::Rewrites;
 use super::span::Checked;
 use super::{Flaw, Growth, Refutation, Row, Test, Witness, require};
-use crate::kernel::interrupt;
 use crate::kernel::term::{AlgebraKind, Declaration, Store, Summand, Symbol, Term, TermMap};
 use crate::kernel::{Gamma, Prefix};
 
@@ -59,7 +58,8 @@ impl ClosedSet {
                 spans.iter().position(|span| span.0 == operator).map(|at| spans.remove(at).1);
             let (atoms, test) =
                 span.map_or((Vec::new(), Test::Basis(Vec::new())), |span| (span.atoms, span.test));
-            let span = Checked::new(test, atoms.len(), kind == AlgebraKind::Xor)?;
+            let span =
+                Checked::new(test, atoms.len(), kind == AlgebraKind::Xor, store.budget.clone())?;
             let positions = TermMap::default();
             set.linears.push(Linear { operator, atoms: Vec::new(), positions, span });
             for atom in atoms {
@@ -98,7 +98,7 @@ impl ClosedSet {
         }
         self.revise(store, adviser)?;
         while let Some(term) = self.uses.unchecked.pop() {
-            interrupt::poll()?;
+            store.budget.poll()?;
             if self.is_held(term) {
                 self.check_held(store, term, adviser)?;
             } else {

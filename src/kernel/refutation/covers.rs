@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::journal::Journal;
 use super::span::Checked;
 use super::{Flaw, Row, Span};
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Count, Store, Summand, Term, TermMap};
 
@@ -78,8 +78,12 @@ impl Covers {
                 (parts.iter().all(is_piece) && store.sum(store.head(sum), &parts)? == sum)
                     .then_some(true)
             }
-            Some(Advice::Span(span)) => problem.is_separated_by(span)?.then_some(false),
-            Some(Advice::Cases(splits)) => problem.fails_in_all(&splits)?.then_some(false),
+            Some(Advice::Span(span)) => {
+                problem.is_separated_by(span, &store.budget)?.then_some(false)
+            }
+            Some(Advice::Cases(splits)) => {
+                problem.fails_in_all(&splits, &store.budget)?.then_some(false)
+            }
             None => None,
         };
         verdict.ok_or(Flaw::Undecided(sum))
@@ -120,8 +124,8 @@ impl Problem {
         Self { atoms, need, terms, pieces, suppliers }
     }
 
-    fn is_separated_by(&self, Span { atoms, test }: Span) -> Result<bool, Flaw> {
-        let span = Checked::new(test, atoms.len(), false)?;
+    fn is_separated_by(&self, Span { atoms, test }: Span, budget: &Budget) -> Result<bool, Flaw> {
+        let span = Checked::new(test, atoms.len(), false, budget.clone())?;
         let listed: FxHashMap<Term, u32> = atoms.into_iter().zip(0..).collect();
         // Any additive map will do, so an atom that is not listed counts for nothing.
         let has = |parts: &[(usize, Count)]| {
@@ -142,12 +146,12 @@ impl Problem {
         Ok(!has(&self.need.iter().cloned().enumerate().collect::<Vec<_>>())?)
     }
 
-    fn fails_in_all(&self, splits: &[Split]) -> Result<bool, Stop> {
+    fn fails_in_all(&self, splits: &[Split], budget: &Budget) -> Result<bool, Stop> {
         let (mut need, mut is_taken) = (self.need.clone(), vec![false; self.pieces.len()]);
         // The pieces that are taken: how often, and how often in the last case.
         let mut taken: Vec<(usize, Count, Count)> = Vec::new();
         for split in splits {
-            interrupt::poll()?;
+            budget.poll()?;
             let Ok(atom) = self.atoms.binary_search(&split.atom) else { break };
             let fits =
                 |piece: usize| self.pieces[piece].iter().all(|(atom, count)| *count <= need[*atom]);

@@ -9,7 +9,6 @@ use super::closed::Linear;
 use super::revise::{Lack, Use};
 use super::span::{Extent, Residue};
 use super::{Adviser, ClosedSet, Flaw};
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Bindings, Store, Summand, Symbol, Term};
 
@@ -95,7 +94,7 @@ impl ClosedSet {
     ) -> Result<bool, Flaw> {
         let mut pending: Pending = smallvec![root];
         loop {
-            interrupt::poll()?;
+            store.budget.poll()?;
             let term = pending[pending.len() - 1];
             if term != root && self.verdict(term).is_some() {
                 pending.pop();

@@ -16,7 +16,6 @@ use super::journal::Journal;
 use super::revise::{Lack, Use};
 use super::schemas::Schemas;
 use super::{Adviser, ClosedSet, Flaw, openings, require};
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Bindings, Images, RewriteRule, Store, Substitution, Symbol, Term};
 
@@ -154,7 +153,7 @@ impl Rewrites {
         }
         for part in store.subterms([pattern], |part| store.is_open(part)) {
             for rule in &self.rules {
-                interrupt::poll()?;
+                store.budget.poll()?;
                 if rule.head == store.head(part)
                     && let Some(unifier) = Substitution::unifier(store, part, rule.left)
                 {
@@ -192,7 +191,7 @@ impl Rewrites {
         hypothesis: Term,
         schema: Term,
     ) -> Result<(), Flaw> {
-        interrupt::poll()?;
+        store.budget.poll()?;
         if let Some(unifier) = Substitution::unifier(store, hypothesis, schema) {
             let symbols = size(store, hypothesis)? + size(store, case.conclusion)?;
             self.allowance = self.allowance.checked_sub(symbols).ok_or(Flaw::Endless)?;
@@ -211,7 +210,7 @@ impl Rewrites {
         if head != Symbol::NAME && (store.signature.is_mentioned(head) || self.takes_schemas) {
             self.allowance += SCHEMA_SYMBOLS_PER_TERM;
             for argument in (0..).zip(store.args(term).iter().copied()).map(Some).chain([None]) {
-                interrupt::poll()?;
+                store.budget.poll()?;
                 let bucket = self.buckets.entry((head, argument)).or_default();
                 bucket.held.push(term);
                 journal.on_rewind(move |set| _ = set.rewrites.bucket((head, argument)).held.pop());
@@ -279,7 +278,7 @@ impl Rewrites {
         while self.pending.is_empty()
             && let Some((case, pattern, term)) = self.joins.pop()
         {
-            interrupt::poll()?;
+            store.budget.poll()?;
             let mut values = Substitution::default();
             if store.matches(pattern, term, &mut values.0) {
                 self.pending.extend(case.instance(store, &values, &[])?);
@@ -297,7 +296,7 @@ impl ClosedSet {
         adviser: Adviser,
     ) -> Result<(), Flaw> {
         'cases: while let Some(mut case) = self.rewrites.next_case(store)? {
-            interrupt::poll()?;
+            store.budget.poll()?;
             for &hypothesis in &case.hypotheses {
                 if !store.is_open(hypothesis) && !self.has(store, hypothesis, adviser)? {
                     self.rely(Lack::Outside(hypothesis), Use::Case(Rc::new(case)));

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use dashu_int::ops::{BitTest, DivRemEuclid, RemEuclid};
 
 use super::{Flaw, require};
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Count, Summand, Term};
 
@@ -92,6 +92,7 @@ pub(super) struct Checked {
     weighed: u32,
     rows: Vec<Row>,
     leads: Vec<Led>,
+    budget: Budget,
 }
 
 /// What a span was before it gained rows.
@@ -102,14 +103,15 @@ pub(super) struct Before {
 }
 
 impl Checked {
-    pub fn new(test: Test, atoms: usize, is_xor: bool) -> Result<Self, Flaw> {
+    pub fn new(test: Test, atoms: usize, is_xor: bool, budget: Budget) -> Result<Self, Flaw> {
         let (tallies, weighed, rows) = match test {
             Test::Tallies(tallies) => (tallies, atoms as u32, Vec::new()),
             Test::Basis(rows) => (Vec::new(), 0, rows),
         };
         let fits = tallies.iter().all(|tally| tally.weights.len() == atoms);
         require(fits, Flaw::Malformed("a tally needs a weight for each atom"))?;
-        let mut span = Self { is_xor, tallies, weighed, rows: Vec::new(), leads: Vec::new() };
+        let mut span =
+            Self { is_xor, tallies, weighed, rows: Vec::new(), leads: Vec::new(), budget };
         span.extend(atoms, rows).map(|_| span)
     }
 
@@ -215,7 +217,7 @@ impl Checked {
             if !count.is_zero()
                 && let Some(row) = led.rfind(|row| row[0].degree <= degree)
             {
-                interrupt::poll()?;
+                self.budget.poll()?;
                 let (times, remainder) = count.div_rem_euclid(&row[0].count);
                 effort += row.len() * (1 + times.bit_len() / 256);
                 let entries = rest.len() + parts.len() + weighed.len();
@@ -237,7 +239,7 @@ impl Checked {
     fn totals(&self, sum: &[Summand<u32>]) -> Result<Totals, Stop> {
         let mut all = Vec::new();
         for (index, tally) in self.tallies.iter().enumerate() {
-            interrupt::poll()?;
+            self.budget.poll()?;
             let mut totals = BTreeMap::<u32, Count>::new();
             for part in
                 sum.iter().filter(|part| part.degree == 0 || tally.depths != Depths::Outermost)

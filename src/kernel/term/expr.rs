@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Context, Count, Store, Summand, Symbol, Term, Theory, product};
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 
 /// A position in [`Exprs`]. An expression refers only to earlier ones.
@@ -119,7 +119,7 @@ impl Exprs {
             if let Some(term) = self.values[root as usize] {
                 return Ok(term);
             }
-            interrupt::poll()?;
+            store.budget.poll()?;
             let (id, flat) = waiting.pop().unwrap_or((root, None));
             if self.values[id as usize].is_some() {
                 continue;
@@ -133,7 +133,7 @@ impl Exprs {
                     None => waiting.extend([id].iter().chain(args).map(|&id| (id, None))),
                 },
                 (&Expr::Sum(operator, _), None) => {
-                    let flat = self.flatten(operator, id, true)?;
+                    let flat = self.flatten(&store.budget, operator, id, true)?;
                     let at = waiting.len();
                     waiting.push((id, None));
                     for part in flat.iter().filter(|part| self.values[part.atom as usize].is_none())
@@ -155,6 +155,7 @@ impl Exprs {
     /// The operands of a sum and of the sums of the same operator inside it. Nothing cancels.
     fn flatten(
         &mut self,
+        budget: &Budget,
         operator: Symbol,
         root: ExprId,
         use_values: bool,
@@ -164,7 +165,7 @@ impl Exprs {
         let mut inner = BTreeMap::new();
         let mut next = Some(((root, 0, Count::ONE.sign()), Count::ONE));
         while let Some(((id, degree, _), count)) = next {
-            interrupt::poll()?;
+            budget.poll()?;
             let Expr::Sum(_, parts) = &self.exprs[id as usize] else { break };
             for part in parts {
                 let degree: u32 = part.degree.checked_add(degree).ok_or(Stop::Degree)?;
@@ -190,7 +191,7 @@ impl Exprs {
     pub fn context(&mut self, store: &mut Store, root: ExprId) -> Result<Context, ContextFault> {
         let theory = match self.exprs[root as usize] {
             Expr::Sum(operator, _) => {
-                let flat = self.operands(operator, root)?;
+                let flat = self.operands(store, operator, root)?;
                 let contents: Option<Vec<_>> =
                     flat.iter().map(|part| self.content(part.atom)).collect();
                 if let Some(contents) = contents {
@@ -219,8 +220,8 @@ impl Exprs {
     }
 
     /// The operands of a sum in a context, in the order written.
-    fn operands(&mut self, operator: Symbol, sum: ExprId) -> Result<Operands, Stop> {
-        let mut flat = self.flatten(operator, sum, false)?;
+    fn operands(&mut self, store: &Store, operator: Symbol, sum: ExprId) -> Result<Operands, Stop> {
+        let mut flat = self.flatten(&store.budget, operator, sum, false)?;
         flat.sort_by_key(|part| part.atom);
         Ok(flat)
     }
@@ -246,7 +247,7 @@ impl Exprs {
                     (head, args.iter().copied().map(Summand::once).collect())
                 }
                 Expr::Sum(operator, _) if theory == Theory::Sum(operator) => {
-                    (operator, self.operands(operator, id)?)
+                    (operator, self.operands(store, operator, id)?)
                 }
                 _ => return Err(ContextFault::Foreign(id)),
             };

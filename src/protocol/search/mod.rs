@@ -32,7 +32,6 @@ pub use plan::{Piece, Plan};
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::role::ClaimKind;
 use crate::kernel::term::Term;
@@ -277,7 +276,7 @@ impl<'a> Search<'a> {
     fn solve(&mut self) -> Flow {
         self.steps += 1;
         if self.steps.is_multiple_of(64)
-            && let Err(stop) = interrupt::poll()
+            && let Err(stop) = self.model.budget.poll()
         {
             return Break(Exit::Stop(stop));
         }

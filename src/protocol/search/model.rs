@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::kernel::budget::Budget;
 use crate::kernel::role::{ClaimKind, Place};
 use crate::kernel::term::{Algebra, Symbol, Term};
 
@@ -149,6 +150,7 @@ pub struct Maker {
 
 #[derive(Default)]
 pub struct Model {
+    pub budget: Budget,
     pub nodes: Vec<Node>,
     pub operands: Vec<Operand>,
     pub roles: Vec<Role>,

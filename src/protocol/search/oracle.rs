@@ -50,7 +50,7 @@ impl Oracle {
 }
 
 fn solve(model: &Model, problem: &Problem) -> Result<Option<Vec<usize>>, Stop> {
-    let mut store = Store::default();
+    let mut store = Store::new(model.budget.clone());
     let operator = store.signature.symbol(SymbolInfo::Sum(model.algebra(problem.operator).clone()));
     store.signature.push(Declaration::Symbol(operator));
     let atoms: Vec<Term> =

@@ -14,6 +14,7 @@ use super::protocol::{Attack, Play};
 use super::refuting::Denied;
 use crate::deduce::search::Prover;
 use crate::kernel::Theorem;
+use crate::kernel::budget::Budget;
 use crate::kernel::term::{Declaration, Store, Term};
 use crate::language::speller::{Abbreviations, Speller};
 use crate::protocol::Protocol;
@@ -87,6 +88,10 @@ pub enum Change {
 }
 
 impl State {
+    pub fn new(budget: Budget) -> Self {
+        Self { store: Store::new(budget), ..Self::default() }
+    }
+
     pub fn speller(&self) -> Speller<'_> {
         Speller { store: &self.store, abbreviations: &self.abbreviations }
     }

@@ -5,7 +5,6 @@ use smallvec::SmallVec;
 
 use crate::deduce::sorting;
 use crate::deduce::transform;
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Store, Symbol, Term, Theory};
@@ -152,7 +151,7 @@ impl Figure {
         let (base, mut cuts) = (gamma.len(), 0);
         let mut pending = vec![(root, None, base, Premise { adds: SmallVec::new(), goal }, false)];
         while let Some((step, parent, below, mut sequent, is_side)) = pending.pop() {
-            interrupt::poll()?;
+            store.budget.poll()?;
             if drawing.most_nodes.is_some_and(|most| figure.nodes.len() >= most) {
                 figure.left_out += step.size();
                 continue;
@@ -231,7 +230,7 @@ impl Figure {
             while let Some((step, mut parent)) =
                 pending.pop().filter(|_| figure.nodes.len() < most_nodes)
             {
-                interrupt::poll()?;
+                store.budget.poll()?;
                 let conclusion = natural.conclusion(step);
                 if parent.is_none() {
                     figure.roots.push((number, figure.nodes.len()));

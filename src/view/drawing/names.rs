@@ -6,7 +6,6 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::typeset::Typeset;
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Symbol, Term};
 use crate::session::{Member, Members, Speller};
@@ -92,7 +91,7 @@ impl Glossary {
             Self { named: Default::default(), used: Default::default(), new_names: 0.into() };
         let mut contexts = FxHashSet::default();
         for term in store.subterms(roots, |_| true) {
-            interrupt::poll()?;
+            store.budget.poll()?;
             let (args, is_hole) = (store.args(term), store.head(term) == Symbol::HOLE);
             if is_hole || args.iter().any(|arg| contexts.contains(arg)) {
                 contexts.insert(term);

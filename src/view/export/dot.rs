@@ -6,7 +6,6 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Count, Store, Symbol, Term};
@@ -113,7 +112,7 @@ pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<Stri
     let labels = Labels { speller: state.speller(), used: RefCell::default() };
     let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
     for step in natural.steps() {
-        interrupt::poll()?;
+        store.budget.poll()?;
         let conclusion = natural.conclusion(step);
         let (mut caption, mut style) = match store.head(step) {
             Symbol::HOLE => {

@@ -6,7 +6,6 @@ use super::{BREADTH, Explainer, Finding};
 use crate::deduce::search::knowledge::openings::{instance, slots};
 use crate::deduce::search::knowledge::{lacking, unknown_part};
 use crate::kernel::Right;
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{
     AlgebraKind, Bindings, Count, RewriteRule, Summand, Symbol, Term, Theory,
@@ -124,7 +123,7 @@ impl Explainer<'_> {
         self.saturation.consider(self.store, &siblings)?;
         let mut ways = Vec::new();
         for from in siblings.into_iter().rev() {
-            interrupt::poll()?;
+            self.store.budget.poll()?;
             let own = self.store.binary(from, Symbol::POWER);
             let own = own.map(|[_, own]| Summand { count: Count::NEG_ONE, ..Summand::once(own) });
             let factors: Vec<_> = [Summand::once(exponent)].into_iter().chain(own).collect();

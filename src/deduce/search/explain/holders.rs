@@ -10,7 +10,6 @@ use super::{Explainer, Finding};
 use crate::deduce::search::knowledge::Lock;
 use crate::deduce::search::layers::Incremental;
 use crate::deduce::trail::Backtrack;
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{AlgebraKind, Count, Symbol, Term, Theory};
 
@@ -63,7 +62,7 @@ impl Explainer<'_> {
                 continue;
             }
             for outer in self.parents.of(term) {
-                interrupt::poll()?;
+                self.store.budget.poll()?;
                 if self.exists(outer) {
                     let least = heights.entry(outer).or_insert_with(|| {
                         pending.push(Reverse(outer));

@@ -12,7 +12,6 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Prover;
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
 
@@ -112,7 +111,7 @@ impl Prover {
         let mut seen = FxHashSet::default();
         let mut candidates = VecDeque::from([Vec::new()]);
         while let Some(candidate) = candidates.pop_front() {
-            interrupt::poll()?;
+            store.budget.poll()?;
             let has = |secret: &Term| candidate.binary_search(secret).is_ok();
             if leaks.sets.iter().any(|leak| leak.iter().all(has)) {
                 continue;

@@ -7,7 +7,6 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::deduce::search::knowledge::openings::{instance, is_public, slots};
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Bindings, RewriteRule, Store, Symbol, SymbolInfo, Term, TermMap};
 
@@ -116,7 +115,7 @@ impl Parts {
         let any = store.construct(any, &[]);
         let made = [&keys[..], &[right]].concat();
         for mut bindings in self.fillings(store, &[&patterns[..], &[right]].concat())? {
-            interrupt::poll()?;
+            store.budget.poll()?;
             if self.all.len() > self.most {
                 self.is_partial = true;
                 break;
@@ -147,7 +146,7 @@ impl Parts {
             let Some(parts) = self.by_head.get(&store.head(pattern)) else { continue };
             let variables = store.variables(&[pattern]);
             for at in 0..found.len() {
-                interrupt::poll()?;
+                store.budget.poll()?;
                 if variables.iter().all(|&variable| is_bound(&found[at], variable)) {
                     continue;
                 } else if self.trials_left < parts.len() || found.len() > self.most {

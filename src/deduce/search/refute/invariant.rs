@@ -63,7 +63,7 @@ pub(super) fn tally_against(
         Some(part.with_atom(atoms.iter().position(|&atom| atom == part.atom)? as u32))
     };
     let is_xor = store.signature.algebra(operator).kind == AlgebraKind::Xor;
-    Balanced { atoms: atoms.len(), rows, is_xor }
+    Balanced { atoms: atoms.len(), rows, is_xor, budget: &store.budget }
         .tally_against(&sum.iter().filter_map(listed).collect::<Row>())
 }
 

@@ -34,7 +34,8 @@ pub fn advise(
                 .collect()
         };
         let rows: Vec<Row> = pieces.iter().map(row).collect();
-        let balanced = Balanced { atoms: atoms.len(), rows: &rows, is_xor: false };
+        let balanced =
+            Balanced { atoms: atoms.len(), rows: &rows, is_xor: false, budget: &store.budget };
         if let Some(tally) =
             balanced.tally_against(&row(&need.iter().cloned().enumerate().collect()))?
         {
@@ -42,8 +43,13 @@ pub fn advise(
         }
     }
     let mut cases = Vec::new();
-    let mut outcome =
-        cover::search(&need, &pieces, FIRST_TRY + 4 * pieces.len() as u64, Some(&mut cases))?;
+    let mut outcome = cover::search(
+        &need,
+        &pieces,
+        FIRST_TRY + 4 * pieces.len() as u64,
+        &store.budget,
+        Some(&mut cases),
+    )?;
     if let Outcome::OutOfBudget = outcome {
         let (lattice, holes) = lattice_of(store, sum, terms)?;
         match holes {
@@ -52,7 +58,13 @@ pub fn advise(
             }
             // The pieces come in another order than in the search for a proof, which may take longer.
             Some(_) => {
-                outcome = cover::search(&need, &pieces, 4 * limits::AC_MOVES, Some(&mut cases))?
+                outcome = cover::search(
+                    &need,
+                    &pieces,
+                    4 * limits::AC_MOVES,
+                    &store.budget,
+                    Some(&mut cases),
+                )?
             }
             None => return Ok(Advice::Span(lattice.whole_echelon(&|_| false).into_basis())),
         }

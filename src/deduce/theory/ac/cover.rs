@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use dashu_int::ops::Gcd;
 
 use crate::deduce::sorting;
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Count;
 
@@ -53,7 +53,8 @@ struct Search<'a> {
 pub fn search(
     need: &[Count],
     pieces: &[Piece],
-    budget: u64,
+    most_moves: u64,
+    budget: &Budget,
     mut cases: Option<&mut Vec<Case>>,
 ) -> Result<Outcome, Stop> {
     let mut search = Search::new(need, pieces);
@@ -62,9 +63,9 @@ pub fn search(
     // Atoms that share no piece are solved apart, or a failure in one would retry all the others.
     for component in search.components() {
         search.unmet = component.iter().map(|&atom| (search.live_suppliers[atom], atom)).collect();
-        let allowance = budget.max(search.moves + 4 * component.len() as u64);
+        let allowance = most_moves.max(search.moves + 4 * component.len() as u64);
         cases.iter_mut().for_each(|cases| cases.clear());
-        match search.solve(allowance, &mut counts, &mut cases)? {
+        match search.solve(allowance, budget, &mut counts, &mut cases)? {
             Some(true) => {}
             Some(false) => return Ok(Outcome::Impossible),
             None => is_out_of_budget = true,
@@ -128,12 +129,13 @@ impl<'a> Search<'a> {
     fn solve(
         &mut self,
         allowance: u64,
+        budget: &Budget,
         counts: &mut [Count],
         cases: &mut Option<&mut Vec<Case>>,
     ) -> Result<Option<bool>, Stop> {
         let mut choices: Vec<Choice> = Vec::new();
         while let Some(&(_, atom)) = self.unmet.first() {
-            interrupt::poll()?;
+            budget.poll()?;
             if let Some(cases) = cases {
                 let mut pieces = self.suppliers[atom].iter().map(|&(piece, _)| piece);
                 cases.push((atom, pieces.find(|&piece| self.is_live[piece])));

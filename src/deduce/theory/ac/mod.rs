@@ -14,7 +14,6 @@ use super::linear::Linear;
 use super::{Solver, Supply};
 use crate::deduce::sorting;
 use crate::deduce::trail::{Backtrack, Head, Keyed, Lists, Trail, Undo};
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Context, Count, Store, Summand, Symbol, Term};
 use cover::{Outcome, Piece};
@@ -90,12 +89,18 @@ impl Ac {
             self.wait(target, awaited.keys().min_by_key(scatter).map(|position| awaited[position]));
             return Ok(Progress::Waiting);
         }
-        let mut outcome = cover::search(&need, &pieces, FIRST_TRY + 4 * pieces.len() as u64, None)?;
+        let mut outcome = cover::search(
+            &need,
+            &pieces,
+            FIRST_TRY + 4 * pieces.len() as u64,
+            &store.budget,
+            None,
+        )?;
         if let Outcome::OutOfBudget = outcome {
             outcome = Self::ask_lattice(store, target, &terms)?;
         }
         if let Outcome::OutOfBudget = outcome {
-            outcome = cover::search(&need, &pieces, limits::AC_MOVES, None)?;
+            outcome = cover::search(&need, &pieces, limits::AC_MOVES, &store.budget, None)?;
         }
         if let Outcome::Found(counts) = outcome {
             return Ok(Progress::Found(Context::sum(self.operator, holes(&terms, counts))));
@@ -144,7 +149,7 @@ fn lattice_of(
     sum: Term,
     terms: &[Term],
 ) -> Result<(Linear<Count>, Option<Vec<Summand>>), Stop> {
-    let mut lattice = Linear::<Count>::new(store.head(sum));
+    let mut lattice = Linear::<Count>::new(store.head(sum), &store.budget);
     terms.iter().for_each(|&term| lattice.hold(store, term));
     lattice.watch(store, sum);
     let mut found = Vec::new();
@@ -185,7 +190,7 @@ impl Solver for Ac {
 
     fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop> {
         while let Some(target) = self.queue.pop() {
-            interrupt::poll()?;
+            store.budget.poll()?;
             let progress = self.decide(store, target)?;
             if let Progress::Found(_) = progress {
                 found.push(target);

@@ -17,7 +17,7 @@ use super::ledger::{Ledger, Multiple, Multiples, Record, RecordId};
 use super::queue::Queue;
 use super::ring::Ring;
 use crate::deduce::trail::{Backtrack, Trail, Undo};
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 
 const UNRANKED: u32 = u32::MAX;
@@ -77,6 +77,7 @@ pub struct Basis<R> {
     /// The pivots that have enlarged the submodule, for the owner to take.
     pub news: Vec<Rc<Pivot<R>>>,
     queue: Queue<R>,
+    pub budget: Budget,
 }
 
 fn weight<R: Ring>(entries: &[Entry<R>]) -> usize {
@@ -94,13 +95,14 @@ fn scaled<'a, R: Ring>(
 }
 
 impl<R: Ring> Basis<R> {
-    pub fn new() -> Self {
+    pub fn new(budget: &Budget) -> Self {
         Self {
             columns: Trail::default(),
             by_rank: Trail::default(),
             ledger: Ledger::new(),
             news: Vec::new(),
             queue: Queue::new(),
+            budget: budget.clone(),
         }
     }
 
@@ -171,7 +173,7 @@ impl<R: Ring> Basis<R> {
             if !factor.is_zero()
                 && let Some(pivot) = Self::pivot_within(columns, column, degree)
             {
-                interrupt::poll()?;
+                self.budget.poll()?;
                 let quotient;
                 (quotient, factor) = factor.divide(&pivot.lead.factor);
                 if !quotient.is_zero() {

@@ -12,7 +12,7 @@ use rustc_hash::FxBuildHasher;
 use super::basis::{Basis, Entry, Pivot, Row};
 use super::ledger::{Multiple, Record};
 use super::ring::Ring;
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 
 const WORD: usize = u64::BITS as usize;
@@ -26,7 +26,7 @@ pub fn eliminate<R: Ring>(
     rows: &[Row<R>],
 ) -> Result<(), Stop> {
     let pivots = basis.pivots_from(first_rank);
-    let (columns, cleared) = clear(&pivots, rows)?;
+    let (columns, cleared) = clear(&pivots, rows, &basis.budget)?;
     let block = basis.ledger.record(Record::Block(pivots), 0)?;
 
     // Each packed row is its entries, then one bit for each accepted row that went into it.
@@ -35,7 +35,7 @@ pub fn eliminate<R: Ring>(
     let mut sources = Vec::new();
     let total_words = entry_words + columns.len().min(rows.len()).div_ceil(WORD);
     for (row, bits) in rows.iter().zip(cleared) {
-        interrupt::poll()?;
+        basis.budget.poll()?;
         let mut words = vec![0_u64; total_words];
         words[..bits.len()].copy_from_slice(&bits);
         let live = entry_words + packed.len().div_ceil(WORD);
@@ -53,7 +53,7 @@ pub fn eliminate<R: Ring>(
 
     // Back substitution leaves the rows nearly empty, so that they can be sparse again.
     for last in (0..packed.len()).rev() {
-        interrupt::poll()?;
+        basis.budget.poll()?;
         let (earlier, [(lead, pivot), ..]) = packed.split_at_mut(last) else { continue };
         for (_, words) in earlier.iter_mut().filter(|(_, words)| has(words, *lead)) {
             add(&mut words[*lead / WORD..], &pivot[*lead / WORD..]);
@@ -74,6 +74,7 @@ pub fn eliminate<R: Ring>(
 fn clear<R: Ring>(
     pivots: &[Rc<Pivot<R>>],
     rows: &[Row<R>],
+    budget: &Budget,
 ) -> Result<(Columns, Vec<Vec<u64>>), Stop> {
     let mut local: Columns = pivots.iter().map(|pivot| pivot.lead.column).collect();
     let mut number = |entries: &[Entry<R>]| -> Vec<u32> {
@@ -85,7 +86,7 @@ fn clear<R: Ring>(
     let mut remaining = Columns::default();
     let mut cleared = Vec::with_capacity(rows.len());
     for strip in rows.chunks(WORD) {
-        interrupt::poll()?;
+        budget.poll()?;
         let mut lanes = vec![0_u64; local.len()];
         for (lane, row) in strip.iter().enumerate() {
             row.iter().for_each(|&column| lanes[column as usize] ^= 1 << lane);

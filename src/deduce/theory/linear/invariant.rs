@@ -9,6 +9,7 @@ use dashu_int::ops::{Abs, Gcd, RemEuclid};
 use super::basis::{Basis, Entry, Row};
 use super::ledger::Record;
 use super::ring::{Bit, Ring};
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::{self, Depths, Tally};
 use crate::kernel::term::{Count, Summand};
@@ -25,6 +26,7 @@ pub struct Balanced<'a> {
     pub atoms: usize,
     pub rows: &'a [refutation::Row],
     pub is_xor: bool,
+    pub budget: &'a Budget,
 }
 
 impl Balanced<'_> {
@@ -65,7 +67,7 @@ impl Balanced<'_> {
                 })
                 .collect()
         };
-        let mut basis = Basis::<R>::new();
+        let mut basis = Basis::<R>::new(self.budget);
         (0..self.atoms).for_each(|_| _ = basis.add_column());
         let record = basis.ledger.record(Record::Sum(Default::default()), 0)?;
         for row in self.rows.iter().rev() {

@@ -15,7 +15,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::basis::{Entry, Pivot};
 use super::ring::Ring;
 use crate::deduce::trail::{Backtrack, Trail, Undo};
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Summand, Term};
 
@@ -104,6 +104,7 @@ impl<R: Ring> Ledger<R> {
     pub fn expand(
         &self,
         root: RecordId,
+        budget: &Budget,
         at_hand: &dyn Fn(Term) -> bool,
     ) -> Result<Vec<Summand>, Stop> {
         let mut accounts = self.spare.take().unwrap_or_else(|| {
@@ -116,7 +117,7 @@ impl<R: Ring> Ledger<R> {
         let mut to_clear: FxHashMap<(RecordId, u32), FxHashMap<u32, R>> = FxHashMap::default();
         while let Some(((id, shift), factor)) = newest.pop().and_then(|key| owed.remove_entry(&key))
         {
-            interrupt::poll()?;
+            budget.poll()?;
             // The factors in the two maps are about as long as this one.
             if (owed.len() + holes.len()) * (1 + factor.length() / 512) > limits::SOLVER_ENTRIES / 4
             {

@@ -24,6 +24,7 @@ use rustc_hash::FxBuildHasher;
 use super::{IsSpent, Solver, Supply};
 use crate::deduce::sorting;
 use crate::deduce::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
 use crate::kernel::term::{Context, Store, Summand, Symbol, Term};
@@ -87,10 +88,10 @@ pub struct Linear<R> {
 }
 
 impl<R: Ring> Linear<R> {
-    pub fn new(operator: Symbol) -> Self {
+    pub fn new(operator: Symbol, budget: &Budget) -> Self {
         Self {
             operator,
-            basis: Basis::new(),
+            basis: Basis::new(budget),
             places: Marks::default(),
             atoms: Trail::default(),
             targets: Trail::default(),
@@ -271,9 +272,10 @@ impl<R: Ring> Linear<R> {
         at_hand: &dyn Fn(Term) -> bool,
     ) -> Result<Vec<Summand>, Stop> {
         match self.target(term).and_then(|target| target.reached) {
-            Some(record) => {
-                self.basis.ledger.expand(record, &|other| other != term && at_hand(other))
-            }
+            Some(record) => self
+                .basis
+                .ledger
+                .expand(record, &self.basis.budget, &|other| other != term && at_hand(other)),
             None => Ok(Vec::new()),
         }
     }

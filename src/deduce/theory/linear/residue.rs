@@ -67,6 +67,6 @@ impl Linear<Count> {
         difference: Difference,
         at_hand: &dyn Fn(Term) -> bool,
     ) -> Result<Vec<Summand>, Stop> {
-        self.basis.ledger.expand(difference.0, at_hand)
+        self.basis.ledger.expand(difference.0, &self.basis.budget, at_hand)
     }
 }

@@ -10,7 +10,6 @@ use smallvec::SmallVec;
 use super::Strategy;
 use super::facts::{Facts, Source, Task};
 use crate::deduce::trail::{Backtrack, Head, Keyed, Lists, Trail, Undo};
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Bindings, RewriteRule, Store, Symbol, Term};
 
@@ -103,7 +102,7 @@ impl Anchored {
         attempt: u32,
         term: Term,
     ) -> Result<(), Stop> {
-        interrupt::poll()?;
+        store.budget.poll()?;
         let mut attempt = self.attempts.at(attempt).clone();
         if !facts.is_known(attempt.result)
             && let Some(pattern) = attempt.missing.pop()

@@ -12,7 +12,6 @@ pub use anchored::anchors;
 use super::nesting::{Step, nest};
 use super::{IsSpent, Reach, Solver, Supply, Theories, Way};
 use crate::deduce::trail::{Backtrack, Trail, Undo};
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
 use crate::kernel::term::{Context, Store, Term, Theory};
@@ -111,7 +110,7 @@ impl Solver for Rewriting {
     fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop> {
         let Self { facts, strategy, .. } = self;
         loop {
-            interrupt::poll()?;
+            store.budget.poll()?;
             match facts.queue.pop_front() {
                 Some(Task::Use(term)) => strategy.use_term(facts, store, term)?,
                 Some(Task::Build(term)) => facts.build(store, term),

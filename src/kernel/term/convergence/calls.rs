@@ -5,7 +5,6 @@
 //! itself, the rules terminate. Subterm rules make no calls at all. A rule that can lead back needs an
 //! order, but only for the rules that its right side may use, so unrelated rules need not share one.
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{RewriteRule, Store, Substitution, Term};
 
@@ -21,7 +20,7 @@ pub fn recursive_rules(store: &mut Store) -> Result<Vec<RewriteRule>, Stop> {
             }
             let shape = with_vague_args(store, call, &mut 0);
             for (callee, other) in rules.iter().enumerate() {
-                interrupt::poll()?;
+                store.budget.poll()?;
                 callees[index]
                     .extend(Substitution::unifier(store, shape, other.left).map(|_| callee));
             }

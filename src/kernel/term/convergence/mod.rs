@@ -16,7 +16,6 @@ mod order;
 use std::rc::Rc;
 
 use super::{Bindings, Declaration, RewriteRule, Rewrites, Store, Substitution, Term};
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 
 #[derive(Clone, Debug)]
@@ -138,7 +137,7 @@ fn narrowings(
     let (mut found, mut renamed) = (Vec::new(), None);
     let mut pending = vec![(term, Vec::new())];
     while let Some((subterm, path)) = pending.pop() {
-        interrupt::poll()?;
+        store.budget.poll()?;
         for (position, &arg) in store.args(subterm).iter().enumerate() {
             pending.push((arg, [&path[..], &[position]].concat()));
         }

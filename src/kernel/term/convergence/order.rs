@@ -8,7 +8,6 @@
 
 use std::rc::Rc;
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{RewriteRule, Store, Symbol, Term};
 
@@ -82,7 +81,7 @@ impl Search<'_> {
     fn solve(&mut self, mut goals: Option<Rc<Goals>>, depth: usize) -> Result<bool, Stop> {
         let made = self.above.len();
         while let Some(Goals(goal, rest)) = goals.clone().as_deref() {
-            interrupt::poll()?;
+            self.store.budget.poll()?;
             self.effort = self.effort.saturating_sub(1);
             let mut ways =
                 if self.effort == 0 || depth > DEPTH { Vec::new() } else { self.ways(*goal) };

@@ -13,6 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Count, Signature, Symbol, SymbolInfo, TermMap, Theory};
+use crate::kernel::budget::Budget;
 use names::NameSlot;
 pub use rebuild::Images;
 use sums::Weight;
@@ -69,6 +70,8 @@ fn hosts(args: &[Term]) -> impl Iterator<Item = Term> {
 #[derive(Debug, Default)]
 pub struct Store {
     pub signature: Signature,
+    /// All long work is on terms, so the budget is passed down with them.
+    pub budget: Budget,
     nodes: Vec<Node>,
     /// Each term has room for one application over it. Most applications find room at one of their
     /// [`hosts`], and are then looked up close to what was just used.
@@ -91,6 +94,10 @@ pub struct Store {
 }
 
 impl Store {
+    pub fn new(budget: Budget) -> Self {
+        Self { budget, ..Self::default() }
+    }
+
     /// How many terms there are. Later terms have this index or a higher one.
     pub fn len(&self) -> usize {
         self.nodes.len()

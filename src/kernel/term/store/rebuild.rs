@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Store, Term};
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Symbol;
 
@@ -56,7 +55,7 @@ impl Store {
         let mut pending: SmallVec<[(Term, bool); 16]> = smallvec![(root, false)];
         while let Some((term, is_entered)) = pending.pop() {
             if is_entered {
-                interrupt::poll()?;
+                self.budget.poll()?;
                 let args: SmallVec<[Term; 4]> =
                     self.args(term).iter().map(|arg| images[arg]).collect();
                 images.insert(term, make(self, term, &args)?);

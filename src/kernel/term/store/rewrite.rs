@@ -6,7 +6,6 @@
 use smallvec::SmallVec;
 
 use super::{Bindings, Images, Store, Term};
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{RewriteRule, Rewrites, Symbol};
 
@@ -87,7 +86,7 @@ impl Store {
                     tasks.extend(self.args(pattern).iter().rev().map(|&arg| Task::Evaluate(arg)));
                 }
                 Task::Apply(pattern) => {
-                    interrupt::poll()?;
+                    self.budget.poll()?;
                     steps += 1;
                     if steps > limits::REWRITE_STEPS {
                         return Err(Stop::RewriteSteps);

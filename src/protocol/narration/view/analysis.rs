@@ -2,7 +2,6 @@
 
 use super::{View, prover_of};
 use crate::deduce::search::Prover;
-use crate::kernel::interrupt;
 use crate::kernel::term::{Bindings, Images, Store, Term};
 use crate::protocol::narration::openings::Opening;
 use crate::protocol::narration::{Fault, is_algebraic, is_composed};
@@ -17,7 +16,7 @@ impl View<'_> {
     /// bring the values in it.
     pub(super) fn analyse(&mut self, store: &mut Store) -> Result<(), Fault> {
         loop {
-            interrupt::poll()?;
+            store.budget.poll()?;
             self.postponed = None;
             if !(self.admit_plain(store)?
                 || self.open(store)?

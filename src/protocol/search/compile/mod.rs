@@ -49,6 +49,7 @@ pub fn compile(
     )?;
     let signature = &store.signature;
     let model = Model {
+        budget: store.budget.clone(),
         algebras: signature
             .algebras()
             .iter()

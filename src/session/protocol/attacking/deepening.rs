@@ -1,7 +1,6 @@
 //! The bound goes up by one at a time, so an attack has the fewest runs, and a search that is stopped
 //! still has something to say.
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::Term;
 use crate::protocol::search::{Found, GivenRun, Model, Question};
@@ -127,7 +126,7 @@ impl Session {
                 }
                 return (findings, stopped);
             }
-            interrupt::finish_bound(Some(most_runs));
+            model.budget.finish_bound(Some(most_runs));
         }
         if given.is_none() {
             look_past_bound(model, &inquiries, &mut findings);
@@ -145,7 +144,11 @@ impl Session {
     ) {
         let doubt = match found {
             Ok(Found::Plan(plan)) => {
-                match interrupt::regardless(|| self.confirm(&plan, &finding.claim, scope)) {
+                match self
+                    .budget()
+                    .clone()
+                    .regardless(|| self.confirm(&plan, &finding.claim, scope))
+                {
                     Ok(Some(mut attack)) => {
                         attack.has_fewest_runs =
                             attack.runs() == 1 || matches!(finding.verdict, Verdict::Secure { .. });

@@ -8,7 +8,6 @@ use std::rc::Rc;
 use super::{Finding, News, Report, Scope, Verdict, claim_numbers};
 use crate::deduce::search::Prover;
 use crate::kernel::Gamma;
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, AGENT};
 use crate::kernel::term::Term;
@@ -50,7 +49,7 @@ impl Session {
         let model =
             search::compile(&mut self.state.store, &mut prover, &roles, &agents, scope.is_untyped)?;
         let (findings, stop) = self.deepen(&model, &scope, claims);
-        interrupt::finish_bound(None);
+        model.budget.finish_bound(None);
         let is_idle = |finding: &&Finding| {
             finding.is_reached == Some(false) && matches!(finding.verdict, Verdict::Secure { .. })
         };

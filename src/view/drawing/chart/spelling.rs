@@ -34,7 +34,7 @@ impl Signs for Typeset {}
 
 pub struct Spelling<'a> {
     chart: &'a Chart<'a>,
-    speller: Speller<'a>,
+    pub speller: Speller<'a>,
     signs: &'a dyn Signs,
     long: FxHashSet<Term>,
     /// Starts the names of long parts. No word of the chart is this with a number.

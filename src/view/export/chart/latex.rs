@@ -3,7 +3,6 @@
 
 use std::fmt::Write;
 
-use crate::kernel::interrupt;
 use crate::language::diagnostic::Diagnostic;
 use crate::session::{Error, Speller};
 use crate::view::drawing::chart::phrase::{Phrase, Piece};
@@ -60,7 +59,7 @@ pub fn write(chart: &Chart, speller: Speller) -> Result<String, Error> {
     );
     text += &writer.heads();
     for (index, row) in chart.rows.iter().enumerate() {
-        interrupt::poll()?;
+        speller.store.budget.poll()?;
         text += if chart.goes_through(index) { "%\n  " } else { "\\chartrow{" };
         text += &writer.row(row);
         text += if chart.goes_through(index + 1) { "" } else { "}\n" };
@@ -70,7 +69,7 @@ pub fn write(chart: &Chart, speller: Speller) -> Result<String, Error> {
         let _ = writeln!(text, "{}\\par\\smallskip", writer.phrase(sentence));
     }
     for (name, value) in writer.spelling.definitions() {
-        interrupt::poll()?;
+        speller.store.budget.poll()?;
         paragraph(&mut text, &format!("{name} = {value}"));
     }
     for (short, whole) in latex.words.shortened() {

@@ -4,7 +4,6 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::language::lexer::is_unsafe;
 use crate::view::drawing::chart::phrase::{Phrase, folded};
@@ -46,7 +45,7 @@ pub fn write(chart: &Chart, spelling: &Spelling, typeset: &Typeset) -> Result<St
         .collect();
     let mut rows: Vec<Lines> = Vec::new();
     for row in &chart.rows {
-        interrupt::poll()?;
+        spelling.speller.store.budget.poll()?;
         let notes = row.notes.iter().flat_map(|note| fold(note, TEXT_COLUMNS));
         rows.push([fold(&row.text, TEXT_COLUMNS), notes.collect()]);
     }
@@ -76,7 +75,7 @@ pub fn write(chart: &Chart, spelling: &Spelling, typeset: &Typeset) -> Result<St
     let sentences: Vec<String> = chart.sentences.iter().map(|own| spelling.text(own)).collect();
     let mut lines: Vec<String> = sentences.iter().flat_map(|own| folded(own, columns)).collect();
     for (name, value) in spelling.definitions() {
-        interrupt::poll()?;
+        spelling.speller.store.budget.poll()?;
         lines.extend(folded(&format!("{name} = {value}"), columns));
     }
     for (short, whole) in typeset.words.shortened() {

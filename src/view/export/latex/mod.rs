@@ -9,7 +9,6 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::print::Printer;
@@ -80,8 +79,8 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
         })
     };
     let layout = match is_fragment {
-        true => split::layout(&figure, width, FRAGMENT, FRAGMENT_LINE)?,
-        false => split::layout(&figure, width, PAGE, PAGE.width)?,
+        true => split::layout(&figure, width, FRAGMENT, FRAGMENT_LINE, &speller.store.budget)?,
+        false => split::layout(&figure, width, PAGE, PAGE.width, &speller.store.budget)?,
     };
     let alias = |term| glossary.name(term).map(|(_, name)| latex.given(&name));
     speller.with(&alias, |plain| {
@@ -121,7 +120,7 @@ impl Writer<'_> {
         self.text = format!("{PREAMBLE}{FIT}\\raggedright\\setlength{{\\parindent}}{{0pt}}\n");
         self.introduction(picture, about)?;
         for (root, title) in self.trees() {
-            interrupt::poll()?;
+            self.printer.store.budget.poll()?;
             let _ = write!(self.text, "\\medskip\\vbox{{{title}\\eavesdropfit{{");
             self.prooftree(root);
             self.text += "}}\n";
@@ -141,7 +140,7 @@ impl Writer<'_> {
     fn fragment(&mut self) -> Result<(), Stop> {
         self.text += FRAGMENT_NOTE;
         for (root, title) in self.trees() {
-            interrupt::poll()?;
+            self.printer.store.budget.poll()?;
             if !title.is_empty() {
                 let _ =
                     writeln!(self.text, "\\par\\medskip\\noindent {title}\\par\\nobreak\\noindent");
@@ -165,7 +164,7 @@ impl Writer<'_> {
             if is_empty { " empty." } else { "" }
         );
         for member in picture.members.iter() {
-            interrupt::poll()?;
+            self.printer.store.budget.poll()?;
             let label = (member.label.as_ref()).map_or(String::new(), |label| {
                 format!("\\ {}", self.latex.word(label, Font::Sans))
             });
@@ -199,7 +198,7 @@ impl Writer<'_> {
     fn definitions(&mut self, is_wanted: &dyn Fn(Term, &Name) -> bool) -> Result<(), Stop> {
         let before = std::mem::take(&mut self.text);
         for (term, name) in self.glossary.in_use().filter(|(term, name)| is_wanted(*term, name)) {
-            interrupt::poll()?;
+            self.printer.store.budget.poll()?;
             paragraph(
                 &mut self.text,
                 &format!("{} = {}", self.latex.given(&name), self.printer.definition(term)),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::deduce::sorting;
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::view::drawing::figure::{Figure, Node};
@@ -32,6 +32,7 @@ pub struct Layout {
 
 struct Ruler<'a> {
     figure: &'a Figure,
+    budget: &'a Budget,
     width: &'a dyn Fn(Term) -> usize,
 }
 
@@ -55,7 +56,7 @@ impl Ruler<'_> {
     fn write_out(&self, layout: &mut Layout, own: &mut [usize], room: usize) -> Result<(), Stop> {
         let nodes = &self.figure.nodes;
         for (index, node) in nodes.iter().enumerate().filter(|(_, node)| !node.is_on_gamma()) {
-            interrupt::poll()?;
+            self.budget.poll()?;
             let Some(adds) = self.figure.all_adds(node) else { continue };
             let elided = std::mem::replace(&mut own[index], self.sequent(node, &adds));
             // The conclusion of a part stands in two trees.
@@ -94,14 +95,15 @@ pub fn layout(
     width: &dyn Fn(Term) -> usize,
     most: Extent,
     room: usize,
+    budget: &Budget,
 ) -> Result<Layout, Stop> {
-    let (nodes, ruler) = (&figure.nodes, Ruler { figure, width });
+    let (nodes, ruler) = (&figure.nodes, Ruler { figure, budget, width });
     let mut own: Vec<usize> = nodes.iter().map(|node| ruler.sequent(node, &node.adds)).collect();
     let (mut widths, mut starts) = (vec![0; nodes.len()], vec![false; nodes.len()]);
     // What each node takes up in the tree of the node below it.
     let mut extents = vec![Extent { width: 0, height: 0 }; nodes.len()];
     for (index, node) in nodes.iter().enumerate().rev() {
-        interrupt::poll()?;
+        budget.poll()?;
         let is_crowded = node.children.len() > MOST_PREMISES;
         let mut children = node.children.clone();
         sorting::sort_by_key(&mut children, |&child| {

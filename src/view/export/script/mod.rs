@@ -6,7 +6,6 @@ mod replay;
 
 use rustc_hash::FxHashSet;
 
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::declaration;
@@ -91,7 +90,7 @@ fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String, 
     let (mut lets, mut roots) = (Vec::new(), Vec::new());
     if is_whole_state {
         for (name, value) in state.abbreviations.iter() {
-            interrupt::poll()?;
+            store.budget.poll()?;
             lets.extend(definitions.abbreviation(store.name_text(name).unwrap_or_default(), value));
         }
     }

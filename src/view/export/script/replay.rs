@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 use super::Definitions;
 use super::members::items;
 use crate::deduce::sorting;
-use crate::kernel::interrupt;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Context, Store, Symbol, Term};
 use crate::kernel::trace::Offer;
@@ -70,7 +69,7 @@ impl Replay {
     pub fn lines(&self, definitions: &Definitions) -> Result<Vec<String>, Stop> {
         let mut lines = vec![self.opening(definitions)];
         for (word, argument) in &self.steps {
-            interrupt::poll()?;
+            definitions.speller.store.budget.poll()?;
             lines.push(argument.map_or_else(
                 || word.clone(),
                 |term| format!("{word} {}", definitions.spell(term)),
@@ -94,7 +93,7 @@ fn is_writable(store: &Store, context: &Context) -> bool {
 }
 
 fn step(state: &mut State, rule: &Rule) -> Result<Step, Stop> {
-    interrupt::poll()?;
+    state.store.budget.poll()?;
     let argument = match rule {
         Rule::Id(context) if is_writable(&state.store, context) => {
             Some(context.with_holes(&mut state.store)?)

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::{Kind, ProofFile, StepEntry, Table};
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::Store;
 use crate::kernel::{self, Derivation, Gamma, Rule, RuleName, Theorem, Violation};
@@ -25,12 +25,13 @@ fn invalid(place: impl std::fmt::Display, fault: impl std::fmt::Display) -> Diag
     Kind::Proof.invalid(place, fault)
 }
 
-pub fn verify(file: &ProofFile) -> Result<Verified, Diagnostic> {
+pub fn verify(file: &ProofFile, budget: &Budget) -> Result<Verified, Diagnostic> {
     if file.steps.len() as u64 > limits::PROOF_STEPS {
         return Err(Stop::ProofSize.into());
     }
     let in_steps = file.steps.iter().filter_map(|step| step.term);
     let mut table = Table::read(
+        budget,
         Kind::Proof,
         &file.declarations,
         &file.terms,
@@ -57,7 +58,7 @@ pub fn verify(file: &ProofFile) -> Result<Verified, Diagnostic> {
 fn derivation(steps: &[StepEntry], table: &mut Table) -> Result<Derivation, Diagnostic> {
     let mut unused: Vec<Option<Derivation>> = Vec::with_capacity(steps.len());
     for (index, step) in steps.iter().enumerate() {
-        interrupt::poll()?;
+        table.store.budget.poll()?;
         let place = || format!("steps[{index}]");
         let lacks =
             |field: &str| invalid(place(), format_args!("`{}` needs a `{field}`", step.rule));

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Kind, TermEntry};
-use crate::kernel::interrupt;
+use crate::kernel::budget::Budget;
 use crate::kernel::term::{
     Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Store, Summand, Symbol,
     Term,
@@ -25,14 +25,15 @@ pub type Place<'a> = &'a dyn Fn() -> String;
 impl Table {
     /// `messages` are entries that will be read as messages.
     pub fn read(
+        budget: &Budget,
         kind: Kind,
         declarations: &[String],
         terms: &[TermEntry],
         mut messages: Vec<ExprId>,
     ) -> Result<Self, Diagnostic> {
-        let (mut store, mut exprs) = (Store::default(), Exprs::default());
+        let (mut store, mut exprs) = (Store::new(budget.clone()), Exprs::default());
         for (index, text) in declarations.iter().enumerate() {
-            interrupt::poll()?;
+            store.budget.poll()?;
             declare(&mut store, text).map_err(|error| {
                 let place = format!("declarations[{index}], `{}`", clip(text, 60));
                 let class = if error.class == Class::Limit { Class::Limit } else { Class::Failed };
@@ -40,7 +41,7 @@ impl Table {
             })?;
         }
         for (index, entry) in terms.iter().enumerate() {
-            interrupt::poll()?;
+            store.budget.poll()?;
             let expr = expr(kind, &mut store, entry, index)
                 .map_err(|fault| kind.invalid(format_args!("terms[{index}]"), fault))?;
             exprs.push(&mut store, expr);

@@ -29,6 +29,7 @@ pub fn write(state: &mut State, picture: &Picture) -> Result<String, Stop> {
     let index = |term| table.index(term);
     let (mut array, mut unused) = (Array::default(), Vec::new());
     for (step, context) in steps.into_iter().rev() {
+        store.budget.poll()?;
         let premises = unused.drain(unused.len() - step.premises().len()..).collect();
         let (rule, term) = (Cow::from(step.rule().spelling()), step.rule().term().map(index));
         unused.push(array.push(&StepEntry {

@@ -6,7 +6,6 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Kind, TermEntry, Text, VERSION};
 use crate::deduce::sorting;
-use crate::kernel::interrupt;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Count, Store, Summand, Symbol, Term, TermMap};
 use crate::language::declaration;
@@ -21,7 +20,6 @@ pub struct Array {
 
 impl Array {
     pub fn push(&mut self, entry: &impl Serialize) -> Result<u32, Stop> {
-        interrupt::poll()?;
         if self.text.len() > limits::FILE_BYTES {
             return Err(Stop::FileSize);
         }
@@ -85,6 +83,7 @@ impl<'a> TermTable<'a> {
 
     fn add(&mut self, term: Term) -> Result<(), Stop> {
         let (store, head) = (self.store, self.store.head(term));
+        store.budget.poll()?;
         let args: SmallVec<[u32; 4]> =
             store.args(term).iter().map(|&arg| self.indices.get(arg)).collect();
         let index = match store.name_text(term) {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{DEPTHS, Evidence, RefutationFile, TallyEntry};
 use crate::deduce::sorting;
 use crate::kernel::Gamma;
+use crate::kernel::budget::Budget;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Row, Span, Split, Tally, Test, Witness,
 };
@@ -25,10 +26,11 @@ fn invalid(place: Place, fault: impl std::fmt::Display) -> Diagnostic {
     Kind::Refutation.invalid(place(), fault)
 }
 
-pub fn verify(file: &RefutationFile) -> Result<Verified, Diagnostic> {
+pub fn verify(file: &RefutationFile, budget: &Budget) -> Result<Verified, Diagnostic> {
     let atoms = file.spans.iter().flat_map(|span| &span.atoms);
     let messages = file.assumptions.iter().chain(&file.held).chain(atoms).copied().collect();
-    let mut table = Table::read(Kind::Refutation, &file.declarations, &file.terms, messages)?;
+    let mut table =
+        Table::read(budget, Kind::Refutation, &file.declarations, &file.terms, messages)?;
     let gamma = Gamma::of(terms(&mut table, &file.assumptions, &|| "assumptions".into())?);
     let goal = table.term(file.goal, &|| "goal".into())?;
     let held = terms(&mut table, &file.held, &|| "held".into())?;

@@ -190,7 +190,7 @@ impl Closure {
         hypothesis: Term,
         term: Term,
     ) -> Result<(), Stop> {
-        crate::kernel::interrupt::poll()?;
+        store.budget.poll()?;
         let (clause, own) = (self.clauses.at(clause), self.lineages.of(term).unwrap_or_default());
         let (mut bindings, lineage) = (Bindings::new(), clause.lineage.merged(own));
         let work = 1 + self.sizes.open(store, hypothesis) / 8;

@@ -96,7 +96,7 @@ impl Closure {
         hypothesis: Term,
         schema: u32,
     ) -> Result<(), Stop> {
-        crate::kernel::interrupt::poll()?;
+        store.budget.poll()?;
         let schema = self.clauses.at(schema);
         let work =
             1 + self.sizes.open(store, hypothesis).min(self.sizes.open(store, schema.conclusion))
@@ -192,7 +192,7 @@ impl Closure {
         schema: u32,
         term: Term,
     ) -> Result<(), Stop> {
-        crate::kernel::interrupt::poll()?;
+        store.budget.poll()?;
         if facts.is_known(term) {
             return Ok(());
         }
