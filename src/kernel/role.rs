@@ -48,17 +48,18 @@ pub enum Action {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Claim {
     pub label: Option<String>,
-    pub kind: ClaimKind,
-    pub term: Term,
-    /// What the intruder is given after its last delivery, to break a secret.
-    pub despite: Vec<Term>,
+    pub property: Property,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ClaimKind {
-    Secret,
-    Commit,
-    CommitOnce,
+/// What is claimed. The parser and the search hold their own kinds of terms in it.
+///
+/// Match it in full wherever a claim is judged, so that a new kind cannot pass for an old one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Property<T = Term, Leak = T> {
+    /// The intruder never derives the term, even if given those `despite` after its last delivery.
+    Secret { term: T, despite: Vec<Leak> },
+    /// Some run has recorded the term before; if `is_once`, once for each time that it is claimed.
+    Commit { term: T, is_once: bool },
 }
 
 /// Where a claim is in its role.
@@ -87,7 +88,35 @@ impl Action {
     pub fn terms(&self) -> Vec<Term> {
         match self {
             Self::Send(term) | Self::Running(term) => vec![*term],
-            Self::Claim(claim) => [&[claim.term], &claim.despite[..]].concat(),
+            Self::Claim(claim) => claim.property.terms().collect(),
+        }
+    }
+}
+
+impl<T: Copy, Leak> Property<T, Leak> {
+    pub fn term(&self) -> T {
+        match *self {
+            Self::Secret { term, .. } | Self::Commit { term, .. } => term,
+        }
+    }
+
+    pub fn despite(&self) -> &[Leak] {
+        match self {
+            Self::Secret { despite, .. } => despite,
+            Self::Commit { .. } => &[],
+        }
+    }
+}
+
+impl Property {
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        std::iter::once(self.term()).chain(self.despite().iter().copied())
+    }
+
+    pub fn terms_mut(&mut self) -> Vec<&mut Term> {
+        match self {
+            Self::Secret { term, despite } => std::iter::once(term).chain(despite).collect(),
+            Self::Commit { term, .. } => vec![term],
         }
     }
 }

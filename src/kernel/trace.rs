@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::role::{AGENT, Action, Agents, ClaimKind, Place, Reception, Role, local_name};
+use super::role::{AGENT, Action, Agents, Place, Property, Reception, Role, local_name};
 use super::{Derivation, Gamma, Rejection, Theorem, check};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Bindings, Images, Store, Substitution, Term};
@@ -35,8 +35,8 @@ pub enum Event {
     Delivered(Offer, Theorem),
     Sent(Term),
     Running(Term),
-    /// A claim that counts, on this term, and despite these.
-    Claimed(Place, Term, Vec<Term>),
+    /// A claim that counts, with the run's values.
+    Claimed(Place, Property),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -269,16 +269,11 @@ impl Trace {
                 &Action::Running(term) => Event::Running(run.instance(store, term)?),
                 Action::Claim(_) if !counts => continue,
                 Action::Claim(claim) => {
-                    let despite = claim
-                        .despite
-                        .iter()
-                        .map(|&term| run.instance(store, term))
-                        .collect::<Result<_, _>>()?;
-                    Event::Claimed(
-                        Place { stage: run.done, action },
-                        run.instance(store, claim.term)?,
-                        despite,
-                    )
+                    let mut property = claim.property.clone();
+                    for term in property.terms_mut() {
+                        *term = run.instance(store, *term)?;
+                    }
+                    Event::Claimed(Place { stage: run.done, action }, property)
                 }
             };
             self.events.push((position, event));
@@ -300,36 +295,25 @@ impl Trace {
         event: usize,
         derive: impl FnOnce(&mut Store, &[Term], Term) -> Result<Option<Derivation>, E>,
     ) -> Result<Option<Breach>, E> {
-        let &(run, Event::Claimed(place, term, ref despite)) = &self.events[event] else {
-            return Ok(None);
-        };
-        let role = &self.runs[run].role;
-        let Action::Claim(claim) = &role.stages[place.stage].actions[place.action] else {
-            return Ok(None);
-        };
-        if claim.kind == ClaimKind::Secret {
-            let Some(derivation) = derive(store, despite, term)? else { return Ok(None) };
-            let theorem = check(
-                store,
-                &mut Gamma::of(gamma.iter().chain(despite).copied()),
-                term,
-                derivation,
-            )?;
-            return Ok(Some(Breach { event, theorem: Some(theorem) }));
+        let (run, Event::Claimed(place, property)) = &self.events[event] else { return Ok(None) };
+        match *property {
+            Property::Secret { term, ref despite } => {
+                let Some(derivation) = derive(store, despite, term)? else { return Ok(None) };
+                let gamma = &mut Gamma::of(gamma.iter().chain(despite).copied());
+                Ok(Some(Breach { event, theorem: Some(check(store, gamma, term, derivation)?) }))
+            }
+            Property::Commit { term, is_once } => {
+                let so_far = || self.events[..=event].iter();
+                let recorded = so_far()
+                    .filter(|(_, other)| matches!(*other, Event::Running(other) if other == term))
+                    .count();
+                let is_same_claim = |(other, event): &&(usize, Event)| {
+                    matches!(event, Event::Claimed(at, on) if (at, on) == (place, property))
+                        && self.runs[*other].role.name == self.runs[*run].role.name
+                };
+                let made = if is_once { so_far().filter(is_same_claim).count() } else { 1 };
+                Ok((made > recorded).then_some(Breach { event, theorem: None }))
+            }
         }
-        let so_far = || self.events[..=event].iter();
-        let recorded = so_far()
-            .filter(|(_, other)| matches!(*other, Event::Running(other) if other == term))
-            .count();
-        let is_same_claim = |(other, event): &&(usize, Event)| {
-            matches!(*event, Event::Claimed(at, on, _) if (at, on) == (place, term))
-                && self.runs[*other].role.name == role.name
-        };
-        let made = if claim.kind == ClaimKind::CommitOnce {
-            so_far().filter(is_same_claim).count()
-        } else {
-            1
-        };
-        Ok((made > recorded).then_some(Breach { event, theorem: None }))
     }
 }

@@ -1,7 +1,7 @@
 //! The commands about protocols, as they were written.
 
 use super::ast::{Arguments, NodeId, Number};
-use crate::kernel::role::ClaimKind;
+use crate::kernel::role::Property;
 use crate::language::diagnostic::Span;
 
 /// The words that start the lines of a `role`.
@@ -46,7 +46,7 @@ pub enum RoleLine {
     Recv(Arguments),
     Match([NodeId; 2]),
     Running(Arguments),
-    Claim { label: Option<Span>, kind: ClaimKind, terms: Arguments, despite: Arguments },
+    Claim { label: Option<Span>, property: Property<Arguments, NodeId> },
 }
 
 /// A `protocol`, in Alice-and-Bob notation.

@@ -1,7 +1,7 @@
 //! Roles, and the commands that drive their runs, as text that reads back.
 
 use super::speller::Speller;
-use crate::kernel::role::{self, Action, Claim, ClaimKind, NONCE, Role};
+use crate::kernel::role::{self, Action, Claim, NONCE, Property, Role};
 use crate::kernel::term::Term;
 
 /// A term of a role. A global name that a parameter or a fresh name hides gets a `~`.
@@ -28,15 +28,15 @@ pub fn call(speller: Speller, role: &str, agents: impl IntoIterator<Item = Term>
 
 /// A claim's line, without its label.
 pub fn claim(speller: Speller, role: &Role, claim: &Claim) -> String {
-    let term = pattern(speller, role, claim.term);
-    match claim.kind {
-        ClaimKind::Secret if claim.despite.is_empty() => format!("secret {term}"),
-        ClaimKind::Secret => {
-            format!("secret {term} despite {}", patterns(speller, role, &claim.despite))
+    let term = pattern(speller, role, claim.property.term());
+    match &claim.property {
+        Property::Secret { despite, .. } if despite.is_empty() => format!("secret {term}"),
+        Property::Secret { despite, .. } => {
+            format!("secret {term} despite {}", patterns(speller, role, despite))
         }
-        ClaimKind::Commit if term.starts_with("once(") => format!("commit ({term})"),
-        ClaimKind::Commit => format!("commit {term}"),
-        ClaimKind::CommitOnce => format!("commit once {term}"),
+        Property::Commit { is_once: true, .. } => format!("commit once {term}"),
+        Property::Commit { .. } if term.starts_with("once(") => format!("commit ({term})"),
+        Property::Commit { .. } => format!("commit {term}"),
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Splitter;
 use super::arguments::Arguments;
 use super::misuse;
-use crate::kernel::role::ClaimKind;
+use crate::kernel::role::Property;
 use crate::language::blocks::{NARRATION_VERBS, ROLE_WORDS, RoleBlock, RoleLine};
 use crate::language::catalog::{self, Entry, Verb};
 use crate::language::diagnostic::{Diagnostic, Span, clip};
@@ -285,16 +285,16 @@ impl Arguments<'_, '_> {
             },
             "secret" => self.secrets().map(|[terms, despite]| RoleLine::Claim {
                 label,
-                kind: ClaimKind::Secret,
-                terms,
-                despite,
+                property: Property::Secret { term: terms, despite: despite.to_vec() },
             })?,
             "commit" => {
                 let is_once =
                     !matches!(self.tokens, [_] | [_, Token::Comma | Token::Operator(_), ..])
                         && self.skip("once");
-                let kind = if is_once { ClaimKind::CommitOnce } else { ClaimKind::Commit };
-                RoleLine::Claim { label, kind, terms: self.terms()?, despite: Default::default() }
+                RoleLine::Claim {
+                    label,
+                    property: Property::Commit { term: self.terms()?, is_once },
+                }
             }
             _ => {
                 return Err(misuse(

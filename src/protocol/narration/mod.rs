@@ -15,7 +15,7 @@ pub use repair::{Repair, repairs};
 pub use view::substituted;
 
 use crate::kernel::limits::Stop;
-use crate::kernel::role::{self, Action, Claim, ClaimKind, Role, Stage};
+use crate::kernel::role::{self, Action, Claim, Property, Role, Stage};
 use crate::kernel::term::{Images, Store, Symbol, Term};
 use script::Script;
 use shut::Shut;
@@ -250,15 +250,16 @@ impl Narration {
         goal: usize,
         translation: &mut Translation,
     ) -> Result<(), Fault> {
-        let claim = |kind, term, despite| {
-            Action::Claim(Claim { label: self.goals[goal].label.clone(), kind, term, despite })
-        };
+        let claim =
+            |property| Action::Claim(Claim { label: self.goals[goal].label.clone(), property });
         match self.goals[goal].kind {
             GoalKind::Agreement { verifier, peer, is_once, .. } => {
                 self.last_heard(verifier, peer).ok_or(Fault::Unheard(goal))?;
                 let (view, script) = &mut actors[verifier];
-                let kind = if is_once { ClaimKind::CommitOnce } else { ClaimKind::Commit };
-                script.act(claim(kind, self.agreed(store, view, goal, None)?, Vec::new()));
+                script.act(claim(Property::Commit {
+                    term: self.agreed(store, view, goal, None)?,
+                    is_once,
+                }));
                 Ok(())
             }
             GoalKind::Secret { term, ref despite } => {
@@ -275,7 +276,7 @@ impl Narration {
                             None => translation.unnamed.push((goal, position, term)),
                         }
                     }
-                    script.act(claim(ClaimKind::Secret, secret, given));
+                    script.act(claim(Property::Secret { term: secret, despite: given }));
                     is_claimed = true;
                 }
                 if is_claimed { Ok(()) } else { Err(Fault::Unknown(goal)) }

@@ -87,9 +87,7 @@ fn terms_of(stage: &mut Stage) -> Vec<&mut Term> {
     for action in &mut stage.actions {
         match action {
             Action::Send(term) | Action::Running(term) => terms.push(term),
-            Action::Claim(claim) => {
-                terms.extend([&mut claim.term].into_iter().chain(&mut claim.despite))
-            }
+            Action::Claim(claim) => terms.extend(claim.property.terms_mut()),
         }
     }
     terms

@@ -33,7 +33,7 @@ pub use plan::{Piece, Plan};
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use crate::kernel::limits::Stop;
-use crate::kernel::role::ClaimKind;
+use crate::kernel::role::Property;
 use crate::kernel::term::Term;
 use heap::Ref;
 use model::{Claim, Domain};
@@ -156,8 +156,10 @@ pub fn search(model: &Model, question: Question) -> Result<Found, Stop> {
             Break(Exit::Hopeless) | Continue(()) => {}
         }
         // A replay takes one claimant more than there are records. If these could not even all claim, no more can.
-        let may_replay = search.claim.is_some_and(|claim| claim.kind == ClaimKind::CommitOnce)
-            && std::mem::take(&mut search.has_held);
+        let may_replay = search.claim.is_some_and(|claim| match claim.property {
+            Property::Secret { .. } => false,
+            Property::Commit { is_once, .. } => is_once,
+        }) && std::mem::take(&mut search.has_held);
         if !may_replay {
             break;
         }
@@ -255,13 +257,16 @@ impl<'a> Search<'a> {
             let mut is_possible = pattern.extend(run, stage as u32);
             if let Some(claim) = search.claim {
                 pattern.evaluate(latest.frame, &claim.calls);
-                if claim.kind == ClaimKind::Secret {
-                    pattern.know(latest.frame.at(claim.term), search.end);
-                } else if run > 0 {
-                    is_possible &= pattern
-                        .heap
-                        .unify(first.frame.at(claim.term), latest.frame.at(claim.term))
-                        && pattern.order(latest.start + stage as u32, first.start + stage as u32);
+                match claim.property {
+                    Property::Secret { term, .. } => {
+                        pattern.know(latest.frame.at(term), search.end);
+                    }
+                    Property::Commit { term, .. } => {
+                        is_possible &= run == 0
+                            || pattern.heap.unify(first.frame.at(term), latest.frame.at(term))
+                                && pattern
+                                    .order(latest.start + stage as u32, first.start + stage as u32);
+                    }
                 }
             }
             if is_possible && run + 1 < search.claimants {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::kernel::budget::Budget;
-use crate::kernel::role::{ClaimKind, Place};
+use crate::kernel::role::{Place, Property};
 use crate::kernel::term::{Algebra, Symbol, Term};
 
 /// A position in [`Model::nodes`].
@@ -80,9 +80,7 @@ pub struct Stage {
 
 pub struct Claim {
     pub place: Place,
-    pub kind: ClaimKind,
-    pub term: NodeId,
-    pub despite: Vec<Output>,
+    pub property: Property<NodeId, Output>,
     pub calls: Vec<Call>,
 }
 

@@ -6,7 +6,7 @@ use super::Search;
 use super::heap::Ref;
 use super::model::{Domain, Kind};
 use super::pattern::{Fact, Goal, Point, Span, Tried, Use};
-use crate::kernel::role::ClaimKind;
+use crate::kernel::role::Property;
 use crate::kernel::term::Symbol;
 
 pub enum Next {
@@ -77,10 +77,11 @@ impl Search<'_> {
 
     /// Whether enough runs have recorded the term of a commit. All of the pattern comes before the claim.
     pub(super) fn claim_holds(&self) -> bool {
-        let Some(claim) = self.claim.filter(|claim| claim.kind != ClaimKind::Secret) else {
-            return false;
+        let Some(claim) = self.claim else { return false };
+        let term = match claim.property {
+            Property::Secret { .. } => return false,
+            Property::Commit { term, .. } => self.pattern.runs[0].frame.at(term),
         };
-        let term = self.pattern.runs[0].frame.at(claim.term);
         let mut records = 0;
         for (position, run) in self.pattern.runs.iter().enumerate() {
             for &(place, recorded) in &self.model.roles[run.role].running {

@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
         let despite = self
             .claim
             .into_iter()
-            .flat_map(|claim| &claim.despite)
+            .flat_map(|claim| claim.property.despite())
             .map(move |output| (output, frame, Some(horizon)));
         self.model.initial.iter().map(|output| (output, Ref::ground(0), None)).chain(despite)
     }

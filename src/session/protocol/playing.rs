@@ -94,7 +94,7 @@ impl Play {
                 Event::Started => {}
                 Event::Delivered(offer, _) => terms.push(offer.message()),
                 Event::Sent(term) | Event::Running(term) => terms.push(*term),
-                Event::Claimed(_, term, despite) => terms.extend([term].into_iter().chain(despite)),
+                Event::Claimed(_, property) => terms.extend(property.terms()),
             }
         }
         terms

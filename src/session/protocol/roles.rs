@@ -1,7 +1,7 @@
 //! Reading a `role` block.
 
 use super::News;
-use crate::kernel::role::{self, AGENT, Action, Claim, ClaimKind, NONCE, Reception, Role, Stage};
+use crate::kernel::role::{self, AGENT, Action, Claim, NONCE, Property, Reception, Role, Stage};
 use crate::kernel::term::Term;
 use crate::kernel::trace::{is_fresh_name, is_own_value};
 use crate::language::ast::{Form, NodeId, Statement};
@@ -237,20 +237,26 @@ impl Session {
             RoleLine::Fresh { .. } | RoleLine::Var { .. } => {}
             RoleLine::Send(ref nodes) => actions.push(Action::Send(known(nodes)?)),
             RoleLine::Running(ref nodes) => actions.push(Action::Running(known(nodes)?)),
-            RoleLine::Claim { label, kind, ref terms, ref despite } => {
+            RoleLine::Claim { label, ref property } => {
                 let label = Self::claim_label(statement, label)?;
-                // Several secrets are several claims, but a commitment is to all of its terms at once.
-                let groups = terms.chunks(if kind == ClaimKind::Secret { 1 } else { terms.len() });
-                let terms = groups.map(&mut known).collect::<Result<Vec<_>, _>>()?;
-                let despite = despite.chunks(1).map(known).collect::<Result<Vec<_>, _>>()?;
-                actions.extend(terms.into_iter().map(|term| {
-                    Action::Claim(Claim {
-                        label: label.clone(),
-                        kind,
-                        term,
-                        despite: despite.clone(),
-                    })
-                }));
+                let mut claim = |property| {
+                    actions.push(Action::Claim(Claim { label: label.clone(), property }))
+                };
+                match *property {
+                    // Several secrets are several claims, but a commitment is to all of its terms at once.
+                    Property::Secret { ref term, ref despite } => {
+                        let terms =
+                            term.chunks(1).map(&mut known).collect::<Result<Vec<_>, _>>()?;
+                        let despite =
+                            despite.chunks(1).map(known).collect::<Result<Vec<_>, _>>()?;
+                        for term in terms {
+                            claim(Property::Secret { term, despite: despite.clone() });
+                        }
+                    }
+                    Property::Commit { ref term, is_once } => {
+                        claim(Property::Commit { term: known(term)?, is_once })
+                    }
+                }
             }
             RoleLine::Recv(ref nodes) => {
                 let reception = Reception {

@@ -8,7 +8,7 @@ use super::News;
 use crate::deduce::transform;
 use crate::kernel::Theorem;
 use crate::kernel::limits::Stop;
-use crate::kernel::role::Role;
+use crate::kernel::role::{Property, Role};
 use crate::kernel::term::{Store, Term};
 use crate::kernel::trace::{Event, Trace};
 use crate::language::ast::Statement;
@@ -133,7 +133,7 @@ impl Session {
         for claim in claims {
             let mut is_in_doubt = false;
             for (event, (run, own)) in trace.events().iter().enumerate() {
-                let Event::Claimed(place, _, despite) = own else { continue };
+                let Event::Claimed(place, property) = own else { continue };
                 if *place != claim.place || trace.runs()[*run].role != claim.role {
                     continue;
                 }
@@ -152,7 +152,7 @@ impl Session {
                 if let Some(breach) = trace.breach(store, &gamma, event, derive)? {
                     let leak = breach
                         .theorem()
-                        .map(|theorem| proved(store, &members, despite, theorem))
+                        .map(|theorem| proved(store, &members, property.despite(), theorem))
                         .transpose()?;
                     broken.push(Broken { claim: claim.clone(), event: breach.event(), leak });
                     is_in_doubt = false;
@@ -188,16 +188,16 @@ impl Session {
         let (place, role) = (claims[0].place, &claims[0].role);
         let runs = story.trace.runs();
         let made = story.trace.events().iter().find_map(|(run, event)| match event {
-            Event::Claimed(at, term, _) if *at == place && runs[*run].role == *role => {
-                Some((run + 1, self.state.speller().quoted(*term)))
+            Event::Claimed(at, property) if *at == place && runs[*run].role == *role => {
+                Some((run + 1, self.state.speller().quoted(property.term()), property))
             }
             _ => None,
         });
         let help = match made {
-            Some((run, term)) if claims[0].claim.kind == crate::kernel::role::ClaimKind::Secret => {
+            Some((run, term, Property::Secret { .. })) => {
                 format!("run {run} keeps {term} secret so far; `derive` on it says why")
             }
-            Some((run, term)) => {
+            Some((run, term, Property::Commit { .. })) => {
                 format!("run {run} commits to {term}, but that had been recorded by a `running`")
             }
             None if runs.iter().any(|run| run.role == *role && run.done > place.stage) => {

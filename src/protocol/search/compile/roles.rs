@@ -2,7 +2,7 @@
 
 use super::{Compiler, Scope, low_bits};
 use crate::kernel::limits::Stop;
-use crate::kernel::role::{self, AGENT, Action};
+use crate::kernel::role::{self, AGENT, Action, Property};
 use crate::kernel::term::{Symbol, Term};
 use crate::protocol::search::model::{Claim, Domain, Kind, Node, NodeId, Output, Role, Stage};
 use indexmap::IndexSet;
@@ -48,17 +48,20 @@ impl Compiler<'_> {
             for (place, claim) in source.claims().filter(|(place, _)| place.stage == position) {
                 // A claim's own calls are made only for that claim, so nothing else may share them.
                 let shared = scope.nodes.clone();
-                let term = self.node(&mut scope, claim.term, true)?;
-                let despite = claim
-                    .despite
-                    .iter()
-                    .map(|&term| self.output(&mut scope, term, position as u32))
-                    .collect::<Result<_, _>>()?;
+                let term = self.node(&mut scope, claim.property.term(), true)?;
+                let property = match claim.property {
+                    Property::Secret { ref despite, .. } => {
+                        let leak = |&term| self.output(&mut scope, term, position as u32);
+                        Property::Secret {
+                            term,
+                            despite: despite.iter().map(leak).collect::<Result<_, _>>()?,
+                        }
+                    }
+                    Property::Commit { is_once, .. } => Property::Commit { term, is_once },
+                };
                 role.claims.push(Claim {
                     place,
-                    kind: claim.kind,
-                    term,
-                    despite,
+                    property,
                     calls: std::mem::take(&mut scope.calls),
                 });
                 scope.nodes = shared;
@@ -166,7 +169,8 @@ impl Compiler<'_> {
             passed_on.extend(stage.variables.iter().filter(|variable| carried.contains(*variable)));
         }
         let mut hidden = IndexSet::new();
-        for output in role.outputs.iter().chain(role.claims.iter().flat_map(|claim| &claim.despite))
+        for output in
+            role.outputs.iter().chain(role.claims.iter().flat_map(|claim| claim.property.despite()))
         {
             let plain = self.reached(output.node, &|head| {
                 if head == Symbol::PAIR { vec![0, 1] } else { Vec::new() }

@@ -166,7 +166,7 @@ impl Session {
         let (mut given, mut rest) = (Vec::new(), Vec::new());
         for role in roles {
             let mut terms = role.terms();
-            for &term in role.claims().flat_map(|(_, claim)| &claim.despite) {
+            for &term in role.claims().flat_map(|(_, claim)| claim.property.despite()) {
                 given.push(term);
                 if let Some(at) = terms.iter().position(|&own| own == term) {
                     terms.swap_remove(at);

@@ -105,7 +105,7 @@ impl Session {
         for leak in story
             .broken
             .iter()
-            .filter(|broken| broken.claim.claim.despite.is_empty())
+            .filter(|broken| broken.claim.claim.property.despite().is_empty())
             .filter_map(|broken| broken.leak.clone())
         {
             self.keep_proof(None, leak.members, leak.theorem);

@@ -8,7 +8,7 @@ pub mod spelling;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::kernel::role::ClaimKind;
+use crate::kernel::role::Property;
 use crate::kernel::term::{Store, Symbol, Term};
 use crate::kernel::trace::{Event, Offer};
 use crate::session::protocol::{Broken, Proved, Story};
@@ -160,18 +160,18 @@ impl<'a> Chart<'a> {
     }
 
     fn add_ending(&mut self, store: &Store, story: &Story, broken: &'a Broken) {
-        let &(run, Event::Claimed(_, term, ref despite)) = &story.trace.events()[broken.event]
-        else {
+        let &(run, Event::Claimed(_, ref property)) = &story.trace.events()[broken.event] else {
             return;
         };
+        let (term, despite) = (property.term(), property.despite());
         if !despite.is_empty() {
             let text = Phrase::of("revealed at the end: ").terms(despite, ", ");
             self.rows.push(Row { run, kind: Kind::Revealed, text, notes: Vec::new(), proof: None });
         }
-        let word = match broken.claim.claim.kind {
-            ClaimKind::Secret => "secret",
-            ClaimKind::Commit => "commit",
-            ClaimKind::CommitOnce => "commit once",
+        let word = match property {
+            Property::Secret { .. } => "secret",
+            Property::Commit { is_once: false, .. } => "commit",
+            Property::Commit { is_once: true, .. } => "commit once",
         };
         let text = Phrase::of(&format!("claim {} fails: {word} ", broken.claim.number)).term(term);
         let proof = broken.leak.as_ref();

@@ -15,16 +15,15 @@ pub fn of(store: &Store, story: &Story, broken: &Broken) -> Phrase {
 
 /// The sentence, and the events of the `running` records that it speaks of.
 pub(super) fn explain(cast: &Cast, broken: &Broken) -> (Phrase, Vec<usize>) {
-    let &(run, Event::Claimed(_, term, ref despite)) = &cast.story.trace.events()[broken.event]
-    else {
+    let &(run, Event::Claimed(_, ref property)) = &cast.story.trace.events()[broken.event] else {
         return Default::default();
     };
     let (player, partners) = (cast.player(run), cast.partners(run, broken.event));
     let partners =
         if broken.leak.is_some() { partners } else { with_trusted(cast, broken, player, partners) };
-    let case = Case { cast, broken, run, term, player, partners };
+    let case = Case { cast, broken, run, term: property.term(), player, partners };
     let (sentence, records) = match &broken.leak {
-        Some(leak) => (case.leak(leak, despite), Vec::new()),
+        Some(leak) => (case.leak(leak, property.despite()), Vec::new()),
         None => case.commit(),
     };
     (sentence.words("."), records)
@@ -43,13 +42,13 @@ fn with_trusted(
             && cast.story.roles.iter().any(|role| store.name_text(name) == Some(&role.name))
     };
     let trusted: Vec<Term> = store
-        .subterms([broken.claim.claim.term], |_| true)
+        .subterms([broken.claim.claim.property.term()], |_| true)
         .into_iter()
         .filter(is_trusted)
         .collect();
     let is_named = |&own: &Term| {
         Some(own) != player
-            && matches!(*event, Event::Claimed(_, term, _) if store.contains(term, own))
+            && matches!(event, Event::Claimed(_, claimed) if store.contains(claimed.term(), own))
     };
     if trusted.is_empty() {
         partners
@@ -232,7 +231,7 @@ impl Case<'_> {
     fn differences(&self, recorded: Term) -> Option<Vec<Difference>> {
         let store = self.cast.store;
         let (mut pending, mut found) =
-            (vec![[self.broken.claim.claim.term, self.term, recorded]], Vec::new());
+            (vec![[self.broken.claim.claim.property.term(), self.term, recorded]], Vec::new());
         while let Some(parts @ [pattern, own, other]) = pending.pop() {
             match parts.map(|part| store.binary(part, Symbol::PAIR)) {
                 _ if own == other => {}
@@ -291,7 +290,7 @@ impl Case<'_> {
     fn replay(&self, records: &[Record]) -> Phrase {
         let claim = &self.broken.claim;
         let makers = self.events().take(self.broken.event + 1).filter(|&(_, run, event)| {
-            matches!(*event, Event::Claimed(place, term, _) if (place, term) == (claim.place, self.term))
+            matches!(event, Event::Claimed(place, claimed) if (*place, claimed.term()) == (claim.place, self.term))
                 && self.cast.run(run).role == claim.role
         });
         let mut makers: Vec<usize> = makers.map(|(_, run, _)| run).collect();
