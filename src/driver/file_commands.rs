@@ -92,7 +92,7 @@ impl Shell {
             Reply::Outcome(Outcome::Note(note)) => {
                 let mut page = self.console.page();
                 page.say(&note);
-                Reply::Text(page.into_text())
+                Reply::Outcome(Outcome::Text(page.into_text()))
             }
             reply => reply,
         })

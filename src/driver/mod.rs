@@ -315,7 +315,7 @@ impl Shell {
                     if matches!(topics[..], [Topic::Command(entry)] if entry.name == "tutorial") {
                         page.say(&tutorial::contents());
                     }
-                    Reply::Text(page.into_text())
+                    Reply::Outcome(Outcome::Text(page.into_text()))
                 })
             }
         };

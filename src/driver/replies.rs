@@ -14,8 +14,6 @@ use crate::view::screen::{self, Location, Page, Style};
 pub enum Reply {
     Outcome(Outcome),
     Repeat,
-    /// A page that is not about the session.
-    Text(String),
     /// The start of a lesson, or the end of the last.
     Lesson(String),
     /// What is left to say after some lines of a script, and the comments that were shown with them.
@@ -55,6 +53,7 @@ impl Shell {
                 extra.insert("comments".into(), comments.into());
                 Some(text)
             }
+            Reply::Outcome(Outcome::Text(text)) => Some(text),
             Reply::Outcome(outcome) => {
                 self.last_outcome = Some(outcome);
                 None
@@ -63,7 +62,7 @@ impl Shell {
                 style.is_full = true;
                 None
             }
-            Reply::Text(text) | Reply::Lesson(text) | Reply::Raw(text) => Some(text),
+            Reply::Lesson(text) | Reply::Raw(text) => Some(text),
         };
         if self.console.is_quiet && !is_output && !is_export && !is_lesson && !self.is_in_tutorial()
         {
@@ -127,11 +126,11 @@ impl Shell {
         let outcome = self
             .last_outcome
             .get_or_insert_with(|| Outcome::Note("There is nothing more to show.".into()));
-        screen::outcome(&mut page, &mut self.session, outcome)?;
+        screen::outcome(&mut page, &mut self.session.state, outcome)?;
         let fields = self
             .console
             .is_json
-            .then(|| report::outcome(&mut self.session, outcome, style.is_full));
+            .then(|| report::outcome(&mut self.session.state, outcome, style.is_full));
         Ok((page.into_text(), fields.transpose()?.unwrap_or_default()))
     }
 

@@ -23,6 +23,8 @@ pub enum Outcome {
     /// Nothing: the session is terse, and this is not output that it keeps.
     Silent,
     Note(String),
+    /// Text that is laid out already, such as help, a lesson or an export.
+    Text(String),
     /// Each declaration, and whether it is new.
     Declared(Vec<(Declaration, bool)>),
     /// All those in force, and the abbreviations.
@@ -91,6 +93,8 @@ pub enum Outcome {
 #[derive(Default)]
 pub struct Goals {
     pub is_asked_for: bool,
+    /// After `goals off`, only the note and the dead ends are shown.
+    pub is_hidden: bool,
     /// What the command did, if the goals do not show it.
     pub note: Option<String>,
     /// The first few open goals.

@@ -189,7 +189,7 @@ impl Intruder {
         let mut page = self.shell.console.page();
         let session = &mut self.shell.session;
         let Outcome::Derivable { theorem, recipe } = outcome else {
-            screen::outcome(&mut page, session, &outcome)?;
+            screen::outcome(&mut page, &mut session.state, &outcome)?;
             return Ok(Answer::Underivable { reason: page.into_text() });
         };
         let (store, prover) = session.state.prover();

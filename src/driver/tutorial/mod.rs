@@ -190,7 +190,7 @@ fn introduce(page: &mut Page, index: usize, session: &mut Session, scene: Option
         format!("Lesson {} of {}: {}", index + 1, LESSONS.len(), lesson.title),
     ));
     if let Some(outcome) = scene {
-        let _ = screen::outcome(page, session, outcome);
+        let _ = screen::outcome(page, &mut session.state, outcome);
     }
     page.say(lesson.text);
 }

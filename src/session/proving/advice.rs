@@ -5,25 +5,27 @@ use crate::kernel::term::{Symbol, Term};
 use crate::kernel::{self, Left, Right, Rule, RuleName, Violation};
 use crate::language::conditions::{broken_condition, form};
 use crate::language::diagnostic::{Diagnostic, Span, listed};
-use crate::session::Session;
 use crate::session::outcome::Error;
 use crate::session::state::Owner;
 use crate::session::state::draft::{Goal, Verdict};
+use crate::session::{Session, State};
 
-impl Session {
+impl State {
     /// The command for a rule at the goal that the prover is on. A member of Γ goes by its number.
     pub fn command_for(&self, rule: &Rule, spell: impl FnOnce(Term) -> String) -> String {
         let Some(term) = rule.term() else { return rule.spelling().into() };
-        let member = self.state.assumptions(Owner::Proof).find_on_branch(term);
+        let member = self.assumptions(Owner::Proof).find_on_branch(term);
         format!(
             "{} {}",
             rule.spelling(),
             member.map_or_else(|| spell(term), |member| member.reference())
         )
     }
+}
 
+impl Session {
     fn suggestion(&self, rule: &Rule) -> String {
-        format!("`{}`", self.command_for(rule, |term| self.state.speller().named(term, 56)))
+        format!("`{}`", self.state.command_for(rule, |term| self.state.speller().named(term, 56)))
     }
 
     fn holds(&mut self, goal: &Goal, rule: &Rule) -> bool {

@@ -35,6 +35,14 @@ pub struct Picture {
     pub marks: FxHashMap<usize, Mark>,
 }
 
+impl Picture {
+    pub(super) fn of(proof: &Proof, name: Option<String>) -> Self {
+        let Proof { members, theorem, .. } = proof.clone();
+        let (goal, derivation) = (theorem.goal(), theorem.derivation().clone());
+        Self { name, members, goal, derivation, open_goals: 0, marks: FxHashMap::default() }
+    }
+}
+
 impl Session {
     /// Adds a proof under `name` if that is free, and otherwise under a number.
     pub(in crate::session) fn keep_proof(
@@ -181,9 +189,7 @@ impl Session {
                 (name.filter(|_| !matches!(current, Current::Complete)), &self.state.proofs[index])
             }
         };
-        let Proof { members, theorem, .. } = proof.clone();
-        let (goal, derivation) = (theorem.goal(), theorem.derivation().clone());
-        Ok(Picture { name, members, goal, derivation, open_goals: 0, marks: FxHashMap::default() })
+        Ok(Picture::of(proof, name))
     }
 
     /// The current proof, with its open goals, dead goals and wrong turns marked.

@@ -300,6 +300,7 @@ impl Session {
         &mut self,
         mut report: Goals,
     ) -> Result<Box<Goals>, Stop> {
+        report.is_hidden = self.hides_goals && !report.is_asked_for;
         let open = self.state.draft().map(|draft| draft.open.clone()).unwrap_or_default();
         for goal in open.iter().take(SHOWN_GOALS) {
             // A later goal on another long branch would make each step cost the way there and back.

@@ -10,9 +10,7 @@ use crate::kernel::term::Term;
 use crate::language::declaration;
 use crate::language::diagnostic::Warning;
 use crate::session::protocol::News;
-use crate::session::{
-    Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, Session, State, Verdict,
-};
+use crate::session::{Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, State, Verdict};
 use crate::view::drawing::caption::caption;
 use crate::view::screen::verified::Claim;
 use crate::view::screen::{Location, Recipe, answer, goals, proof, reason};
@@ -118,13 +116,13 @@ pub fn claim(claim: &Claim, is_full: bool) -> Object {
 }
 
 /// The fields that are particular to an outcome.
-pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Result<Object, Stop> {
+pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Object, Stop> {
     let facts = match outcome {
-        Outcome::Protocol(news) => return protocol_news(session, news, is_full),
-        Outcome::Knowledge(knowledge) => answer::facts(&mut session.state, knowledge, usize::MAX)?,
+        Outcome::Protocol(news) => return protocol_news(state, news, is_full),
+        Outcome::Knowledge(knowledge) => answer::facts(state, knowledge, usize::MAX)?,
         _ => Default::default(),
     };
-    let state = &session.state;
+    let state = &*state;
     let writer = Writer { state, is_full };
     let verdict = |goal, is_derivable| json!({"goal": writer.term(goal), "verdict": if is_derivable { "derivable" } else { "underivable" }});
     Ok(object(match outcome {
@@ -181,7 +179,7 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
         }
         Outcome::Goals(report) => writer.goals(report),
         Outcome::Hints { hints, .. } => {
-            let hint = |hint: &crate::deduce::search::Hint| json!({"command": goals::hint_command(session, &hint.rule), "dead_end": hint.dead_end.is_some()});
+            let hint = |hint: &crate::deduce::search::Hint| json!({"command": goals::hint_command(state, &hint.rule), "dead_end": hint.dead_end.is_some()});
             json!({"hints": hints.list.iter().map(hint).collect::<Value>(), "complete": hints.is_complete})
         }
         Outcome::Proofs => {
@@ -232,23 +230,24 @@ pub fn outcome(session: &mut Session, outcome: &Outcome, is_full: bool) -> Resul
         Outcome::Silent
         | Outcome::Protocol(_)
         | Outcome::Note(_)
+        | Outcome::Text(_)
         | Outcome::Declared(_)
         | Outcome::Abbreviated { .. }
         | Outcome::Forgot(_) => Value::Null,
     }))
 }
 
-fn protocol_news(session: &mut Session, news: &News, is_full: bool) -> Result<Object, Stop> {
-    let mut fields = object(claims::news(&mut session.state, news)?);
+fn protocol_news(state: &mut State, news: &News, is_full: bool) -> Result<Object, Stop> {
+    let mut fields = object(claims::news(state, news)?);
     if let News::Moved { proof, assumed, .. } = news {
         fields.extend(
             proof
                 .as_ref()
-                .map(|proof| outcome(session, proof, is_full))
+                .map(|proof| outcome(state, proof, is_full))
                 .transpose()?
                 .unwrap_or_default(),
         );
-        let writer = Writer { state: &session.state, is_full };
+        let writer = Writer { state, is_full };
         fields.insert(
             "members".into(),
             assumed.iter().map(|member| writer.member(member, true)).collect(),

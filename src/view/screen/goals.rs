@@ -8,7 +8,7 @@ use crate::kernel::Rule;
 use crate::kernel::term::Term;
 use crate::language::definitions::Definitions;
 use crate::language::diagnostic::{clip, counted};
-use crate::session::{Current, Goal, Goals, Member, Owner, Session, Speller, State, Verdict};
+use crate::session::{Current, Goal, Goals, Member, Owner, Speller, State, Verdict};
 
 /// Of a long Γ, so many of the first and of the last members are shown.
 const FIRST_MEMBERS: usize = 6;
@@ -151,12 +151,12 @@ pub fn shown_goals(state: &State, report: &Goals, most: usize) -> Vec<(Goal, Opt
         .collect()
 }
 
-pub fn report(page: &mut Page, session: &Session, report: &Goals) {
+pub fn report(page: &mut Page, state: &State, report: &Goals) {
     report.note.iter().for_each(|note| page.say(note));
-    if !session.hides_goals || report.is_asked_for || session.state.draft().is_none() {
-        open_goals(page, &session.state, report);
+    if !report.is_hidden || state.draft().is_none() {
+        open_goals(page, state, report);
     }
-    dead_ends(page, &session.state, report);
+    dead_ends(page, state, report);
 }
 
 fn open_goals(page: &mut Page, state: &State, report: &Goals) {
@@ -212,18 +212,18 @@ fn dead_ends(page: &mut Page, state: &State, report: &Goals) {
 }
 
 /// A hint as a line to type. A term that is too large to spell out gets `let`s before it.
-pub fn hint_command(session: &Session, rule: &Rule) -> String {
+pub fn hint_command(state: &State, rule: &Rule) -> String {
     let mut prelude = String::new();
-    let command = session.command_for(rule, |term| {
-        let mut definitions = Definitions::with_abbreviations(session.state.speller());
+    let command = state.command_for(rule, |term| {
+        let mut definitions = Definitions::with_abbreviations(state.speller());
         prelude = definitions.define(&[term]).into_iter().map(|line| line + "; ").collect();
         definitions.spell(term)
     });
     prelude + &command
 }
 
-pub fn hints(page: &mut Page, session: &Session, goal: &Goal, hints: &Hints) {
-    let speller = session.state.speller();
+pub fn hints(page: &mut Page, state: &State, goal: &Goal, hints: &Hints) {
+    let speller = state.speller();
     let term = speller.quoted(goal.goal);
     page.say(&match (hints.is_derivable, hints.list.is_empty()) {
         (true, _) => format!("Steps for {term}; the first is what `auto` would do:"),
@@ -231,8 +231,7 @@ pub fn hints(page: &mut Page, session: &Session, goal: &Goal, hints: &Hints) {
         (false, true) => format!("The goal {term} is underivable, and no step adds anything."),
     });
     let shown = &hints.list[..hints.list.len().min(page.most(SHOWN_HINTS))];
-    let commands: Vec<String> =
-        shown.iter().map(|hint| hint_command(session, &hint.rule)).collect();
+    let commands: Vec<String> = shown.iter().map(|hint| hint_command(state, &hint.rule)).collect();
     let column = commands
         .iter()
         .map(|command| command.width())

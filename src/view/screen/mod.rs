@@ -19,13 +19,14 @@ pub use error::{Location, error_report, warning_report};
 pub use page::{Line, Page, Role, Style, paint, sanitized};
 
 use crate::language::diagnostic::counted;
-use crate::session::{Error, Outcome, Session};
+use crate::session::{Error, Outcome, State};
 
-/// The text for an outcome of the session's latest command.
-pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Result<(), Error> {
-    let (state, speller) = (&session.state, session.state.speller());
+/// The text for an outcome of the latest command. A picture may add terms to the store.
+pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<(), Error> {
+    let speller = state.speller();
     match outcome {
         Outcome::Silent => {}
+        Outcome::Text(text) => page.push_raw(text),
         Outcome::Note(note) => page.say(note),
         Outcome::Declared(declarations) => {
             declarations.iter().for_each(|(declaration, is_new)| {
@@ -43,7 +44,7 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
             if state.own_gamma.is_some() {
                 page.say("The open proof gains that too, under a number of its own.");
             }
-            goals.iter().for_each(|report| goals::report(page, session, report));
+            goals.iter().for_each(|report| goals::report(page, state, report));
         }
         Outcome::Forgot(members) => {
             let forgotten = members
@@ -80,10 +81,10 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
             refutation::grounds(page, speller, grounds);
         }
         Outcome::Refuted(refuted) => refutation::write(page, state, refuted),
-        Outcome::Knowledge(knowledge) => answer::knowledge(page, &mut session.state, knowledge)?,
+        Outcome::Knowledge(knowledge) => answer::knowledge(page, state, knowledge)?,
         Outcome::Leaks { goal, leaks } => answer::leaks(page, speller, *goal, leaks),
-        Outcome::Goals(report) => goals::report(page, session, report),
-        Outcome::Hints { goal, hints } => goals::hints(page, session, goal, hints),
+        Outcome::Goals(report) => goals::report(page, state, report),
+        Outcome::Hints { goal, hints } => goals::hints(page, state, goal, hints),
         Outcome::Proofs => proof::list(page, state),
         Outcome::Imported { declarations, added } => {
             if let Some((name, proof)) = state.proofs.last() {
@@ -101,19 +102,15 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
                 ));
             }
         }
-        Outcome::Tree(picture) => proof::tree(page, &mut session.state, picture)?,
-        Outcome::Linear(picture, was_changed) => {
-            proof::linear(page, &mut session.state, picture, *was_changed)?
-        }
-        Outcome::Natural(picture, natural) => {
-            proof::natural(page, &mut session.state, picture, natural)?
-        }
+        Outcome::Tree(picture) => proof::tree(page, state, picture)?,
+        Outcome::Linear(picture, was_changed) => proof::linear(page, state, picture, *was_changed)?,
+        Outcome::Natural(picture, natural) => proof::natural(page, state, picture, natural)?,
         Outcome::Recipe(picture, recipe) => proof::recipe(page, state, picture, *recipe),
-        Outcome::Protocol(news) => protocol::write(page, session, news)?,
-        Outcome::Cuts(cuts) => reduction::cuts(page, session, cuts)?,
-        Outcome::Transformed(done) => reduction::transformed(page, session, done)?,
+        Outcome::Protocol(news) => protocol::write(page, state, news)?,
+        Outcome::Cuts(cuts) => reduction::cuts(page, state, cuts)?,
+        Outcome::Transformed(done) => reduction::transformed(page, state, done)?,
         Outcome::Translated { size_before, after } => {
-            reduction::translated(page, session, *size_before, after)?
+            reduction::translated(page, state, *size_before, after)?
         }
     }
     let is_about_gamma = matches!(
@@ -124,7 +121,7 @@ pub fn outcome(page: &mut Page, session: &mut Session, outcome: &Outcome) -> Res
             | Outcome::Knowledge(_)
             | Outcome::Leaks { .. }
     );
-    if is_about_gamma && session.state.own_gamma.is_some() {
+    if is_about_gamma && state.own_gamma.is_some() {
         page.lead(Role::Warning, "Note: ", "this is about the messages from `assume`. The open proof has a Γ and numbers of its own; `auto` asks about that.");
     }
     page.finish();

@@ -5,8 +5,8 @@ use crate::deduce::transform::{self, Summary};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
 use crate::kernel::{self, Derivation, Gamma};
-use crate::session::Session;
 use crate::session::outcome::{Error, Outcome};
+use crate::session::{Session, State};
 
 /// A derivation of the picture's sequent without its trivial cuts, and those cuts.
 pub(super) fn remove(
@@ -61,13 +61,13 @@ impl Session {
         }
         Ok(Outcome::Transformed(Box::new(done)))
     }
+}
 
+impl State {
     /// How many cuts `cutelim trivial` would remove now.
-    pub fn trivial_cuts(&mut self) -> Result<usize, Error> {
-        if self.state.finished().is_none() {
-            return Ok(0);
-        }
-        let picture = self.finished_picture("cuts")?;
-        Ok(remove(&mut self.state.store, &picture, &picture.derivation)?.1.len())
+    pub fn trivial_cuts(&mut self) -> Result<usize, Stop> {
+        let Some(index) = self.finished() else { return Ok(0) };
+        let picture = Picture::of(&self.proofs[index], None);
+        Ok(remove(&mut self.store, &picture, &picture.derivation)?.1.len())
     }
 }

@@ -9,13 +9,12 @@ use crate::kernel::term::Term;
 use crate::language::diagnostic::{counted, listed};
 use crate::language::role;
 use crate::session::protocol::{Narrated, News};
-use crate::session::{Error, Member, Session, State};
+use crate::session::{Error, Member, State};
 
-pub fn write(page: &mut Page, session: &mut Session, news: &News) -> Result<(), Error> {
+pub fn write(page: &mut Page, state: &mut State, news: &News) -> Result<(), Error> {
     if let News::Moved { proof: Some(proof), .. } = news {
-        super::outcome(page, session, proof)?;
+        super::outcome(page, state, proof)?;
     }
-    let state = &mut session.state;
     match news {
         News::Declared { roles, cleared, narrated } => {
             roles.iter().for_each(|&position| declared(page, state, position));

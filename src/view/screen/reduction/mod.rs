@@ -6,7 +6,7 @@ use super::page::{Line, Page, Role};
 use crate::deduce::transform::{Cut, Reduction, Stage, Summary};
 use crate::kernel::Derivation;
 use crate::language::diagnostic::{counted, grouped};
-use crate::session::{Error, Series, Session, Transformed};
+use crate::session::{Error, Members, Series, State, Transformed};
 use crate::view::drawing::caption::{kept_cuts, standing};
 use crate::view::drawing::names::Names;
 
@@ -15,14 +15,13 @@ const SHOWN_CUTS: usize = 40;
 const FIRST_ROWS: usize = 8;
 const LAST_ROWS: usize = 8;
 
-pub fn cuts(page: &mut Page, session: &mut Session, cuts: &[Cut]) -> Result<(), Error> {
+pub fn cuts(page: &mut Page, state: &mut State, cuts: &[Cut]) -> Result<(), Error> {
     if cuts.is_empty() {
         page.say("The proof has no cuts.");
         return Ok(());
     }
-    let members = session.state.finished().map(|index| session.state.proofs[index].members.clone());
-    let members = members.unwrap_or_default();
-    let names = Names::new(session.state.speller(), &members);
+    let members = members(state);
+    let names = Names::new(state.speller(), &members);
     page.push(Line::of(Role::Heading, "  cut  rank  state             term"));
     for (index, cut) in cuts.iter().enumerate().take(page.most(SHOWN_CUTS)) {
         let state = match cut.cuts_above {
@@ -39,13 +38,13 @@ pub fn cuts(page: &mut Page, session: &mut Session, cuts: &[Cut]) -> Result<(), 
     let can_go = cuts.iter().any(|cut| cut.kept_by.is_none());
     let advice = if can_go { " `cutelim step N` reduces cut N." } else { "" };
     page.say(&format!("The rank is the height of the left premise.{advice}"));
-    say_kept(page, session, cuts)?;
-    suggest_trivial(page, session)
+    say_kept(page, state, cuts);
+    suggest_trivial(page, state)
 }
 
 pub fn translated(
     page: &mut Page,
-    session: &mut Session,
+    state: &mut State,
     size_before: u64,
     after: &Derivation,
 ) -> Result<(), Error> {
@@ -55,18 +54,22 @@ pub fn translated(
     if after.cuts() > 0 {
         page.say("`cuts` lists them, and `cutelim step` reduces one.");
     }
-    suggest_trivial(page, session)
+    suggest_trivial(page, state)
 }
 
-fn say_kept(page: &mut Page, session: &mut Session, cuts: &[Cut]) -> Result<(), Error> {
+/// The Γ of the current finished proof.
+fn members(state: &State) -> Members {
+    state.finished().map(|index| state.proofs[index].members.clone()).unwrap_or_default()
+}
+
+fn say_kept(page: &mut Page, state: &State, cuts: &[Cut]) {
     if cuts.iter().any(|cut| cut.kept_by.is_some()) {
-        let members = session.finished_picture("cuts")?.members;
-        let names = Names::new(session.state.speller(), &members);
-        for text in kept_cuts(&session.state.store, &|term| names.quoted(term), cuts) {
+        let members = members(state);
+        let names = Names::new(state.speller(), &members);
+        for text in kept_cuts(&state.store, &|term| names.quoted(term), cuts) {
             page.say(&text);
         }
     }
-    Ok(())
 }
 
 fn sizes([before, after]: [u64; 2]) -> String {
@@ -97,8 +100,8 @@ fn series(page: &mut Page, names: &Names, series: &Series, noun: &str) {
     rows().skip(listed - last).for_each(|(index, summary)| series_row(page, names, index, summary));
 }
 
-fn suggest_trivial(page: &mut Page, session: &mut Session) -> Result<(), Error> {
-    match session.trivial_cuts()? {
+fn suggest_trivial(page: &mut Page, state: &mut State) -> Result<(), Error> {
+    match state.trivial_cuts()? {
         0 => {}
         1 => page.say("1 cut is on a member of Γ, and adds nothing: `cutelim trivial` removes it."),
         count => page.say(&format!(
@@ -118,23 +121,20 @@ fn nothing_to_do(done: &Transformed) -> String {
     }
 }
 
-pub fn transformed(
-    page: &mut Page,
-    session: &mut Session,
-    done: &Transformed,
-) -> Result<(), Error> {
+pub fn transformed(page: &mut Page, state: &mut State, done: &Transformed) -> Result<(), Error> {
     if done.is_nothing() {
         page.say(&format!("Nothing to do: {}.", nothing_to_do(done)));
-        return say_kept(page, session, &done.kept);
+        say_kept(page, state, &done.kept);
+        return Ok(());
     }
     if done.is_normalizing && done.cuts.is_some() {
         page.say("The proof has cuts, so they are eliminated first.");
     }
-    let members = session.finished_picture("show")?.members;
+    let members = members(state);
     let noun = if done.is_trivial_only { "trivial cut" } else { "reduction" };
     for (listed, noun) in [(&done.cuts, noun), (&done.permutations, "permutation")] {
         if let Some(listed) = listed {
-            series(page, &Names::new(session.state.speller(), &members), listed, noun);
+            series(page, &Names::new(state.speller(), &members), listed, noun);
         }
     }
     let standing = match done.result.cuts() {
@@ -143,16 +143,14 @@ pub fn transformed(
     };
     let whole = |size| format!("The whole proof: {size}; {standing}.");
     match &done.stage {
-        Some(single) => {
-            stage::write(page, &mut session.state, &members, single, &whole(sizes(single.0.sizes)))?
-        }
+        Some(single) => stage::write(page, state, &members, single, &whole(sizes(single.0.sizes)))?,
         None => page.say(&whole(counted(done.result.size(), "step"))),
     }
-    say_kept(page, session, &done.kept)?;
+    say_kept(page, state, &done.kept);
     if let Some((Stage { reduction: Reduction::Cut(cut), .. }, site)) = &done.stage
         && members.terms().chain(site.adds.iter().copied()).any(|member| member == cut.term)
     {
-        suggest_trivial(page, session)?;
+        suggest_trivial(page, state)?;
     }
     Ok(())
 }
