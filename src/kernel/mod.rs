@@ -14,8 +14,6 @@ pub mod refutation;
 pub mod role;
 mod rule;
 pub mod term;
-#[cfg(test)]
-mod tests;
 pub mod trace;
 
 pub use check::{Rejection, Theorem, check};

@@ -23,10 +23,8 @@ mod inside;
 mod journal;
 mod revise;
 mod rewrites;
-mod schemas;
+pub mod schemas;
 mod span;
-#[cfg(test)]
-mod tests;
 
 pub use closed::{ClosedSet, openings};
 pub use covers::{Advice, Adviser, Split};

@@ -14,10 +14,10 @@ struct Shelf {
 }
 
 /// Where a schema is: its head, its shelf, and its part.
-pub(super) type Filed = (Symbol, usize, Term);
+pub type Filed = (Symbol, usize, Term);
 
 #[derive(Default)]
-pub(super) struct Schemas(FxHashMap<Symbol, Vec<Shelf>>);
+pub struct Schemas(FxHashMap<Symbol, Vec<Shelf>>);
 
 impl Schemas {
     pub fn is_empty(&self) -> bool {

@@ -1,10 +1,10 @@
 //! For each side condition, a derivation that breaks only that one, beside a valid twin.
 
-use super::natural::{self, Fault};
-use super::{Derivation, Gamma, Left, Right, Rule, Violation, check};
+use crate::kernel::natural::{self, Fault};
 use crate::kernel::term::{
     Algebra, AlgebraKind, Context, Declaration, Store, Summand, Symbol, SymbolInfo, Term, Theory,
 };
+use crate::kernel::{Derivation, Gamma, Left, Right, Rule, Violation, check};
 
 struct Bench {
     store: Store,

@@ -1,9 +1,11 @@
 //! The conditions on a set that grows. Those on a whole witness are tested through files.
 
-use super::schemas::Schemas;
-use super::{Advice, ClosedSet, Depths, Flaw, Growth, Span, Tally, Test, Witness};
 use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
+use crate::kernel::refutation::schemas::Schemas;
+use crate::kernel::refutation::{
+    Advice, ClosedSet, Depths, Flaw, Growth, Span, Tally, Test, Witness,
+};
 use crate::kernel::term::{
     Algebra, AlgebraKind, Bindings, Declaration, Store, Substitution, Summand, Symbol, SymbolInfo,
     Term,
