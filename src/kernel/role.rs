@@ -14,6 +14,10 @@ pub const LOCAL: char = ':';
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Role {
     pub name: String,
+    /// The one agent who plays it, such as a server. Without one, its first parameter does.
+    pub player: Option<Term>,
+    /// None, if it was written as a role.
+    pub origin: Option<Origin>,
     pub parameters: Vec<Term>,
     /// Each with its sort.
     pub fresh: Vec<(Term, String)>,
@@ -21,6 +25,14 @@ pub struct Role {
     pub sorts: Vec<(Term, String)>,
     /// A run does each of these at once. Each but the first starts with a reception.
     pub stages: Vec<Stage>,
+}
+
+/// The narration that a role was made from. No verdict depends on it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Origin {
+    pub protocol: String,
+    /// The members of Γ that are there only because a dishonest agent may play the role.
+    pub inside: Vec<Term>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -128,6 +140,24 @@ impl Agents {
 }
 
 impl Role {
+    /// Whether they differ at most in where they came from.
+    pub fn acts_as(&self, other: &Self) -> bool {
+        let Self { name, player, origin: _, parameters, fresh, sorts, stages } = self;
+        (name, player, parameters, fresh, sorts, stages)
+            == (
+                &other.name,
+                &other.player,
+                &other.parameters,
+                &other.fresh,
+                &other.sorts,
+                &other.stages,
+            )
+    }
+
+    pub fn inside(&self) -> &[Term] {
+        self.origin.as_ref().map_or(&[], |origin| &origin.inside)
+    }
+
     /// Its parameters, and then its fresh names.
     pub fn locals(&self) -> impl Iterator<Item = Term> {
         self.parameters.iter().copied().chain(self.fresh.iter().map(|fresh| fresh.0))

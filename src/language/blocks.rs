@@ -5,8 +5,9 @@ use crate::kernel::role::Property;
 use crate::language::diagnostic::Span;
 
 /// The words that start the lines of a `role`.
-pub const ROLE_WORDS: [&str; 9] =
-    ["fresh", "var", "send", "recv", "match", "secret", "running", "commit", "end"];
+pub const ROLE_WORDS: [&str; 11] = [
+    "fresh", "var", "send", "recv", "match", "secret", "running", "commit", "player", "from", "end",
+];
 /// The words that follow a participant, in a `protocol`.
 pub const NARRATION_VERBS: [&str; 6] =
     ["knows", "know", "generates", "generate", "authenticates", "authenticate"];
@@ -40,6 +41,8 @@ pub struct RoleBlock {
 /// Several terms after `send`, `recv` or `running` are a tuple.
 #[derive(Clone, Debug)]
 pub enum RoleLine {
+    Player(Span),
+    From { protocol: Span, inside: Arguments },
     Fresh { names: Vec<Span>, sort: Option<Span> },
     Var { variables: Vec<Span>, sort: Span },
     Send(Arguments),

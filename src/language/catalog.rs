@@ -194,7 +194,7 @@ static SECTIONS: [Section; 6] = [
 
 /// The lines of a `role`, in the order of [`super::blocks::ROLE_WORDS`].
 #[rustfmt::skip]
-pub static ROLE_LINES: [Entry; 9] = [
+pub static ROLE_LINES: [Entry; 11] = [
     protocol(ProtocolVerb::Role, ["fresh", "NAME, … [: SORT]", "new in each run: in run 2, nb is nb.2", "fresh nb"]),
     protocol(ProtocolVerb::Role, ["var", "?x, …: SORT", "only for values of that sort; others are for any message", "var ?na: nonce"]),
     protocol(ProtocolVerb::Role, ["send", "TERM", "the intruder gets it", "send {?na, nb}pk(A)"]),
@@ -203,6 +203,8 @@ pub static ROLE_LINES: [Entry; 9] = [
     protocol(ProtocolVerb::Role, ["secret", "TERM [despite TERM, …]", "a claim: the intruder never derives it", "secret nb"]),
     protocol(ProtocolVerb::Role, ["running", "TERM", "record it, for a commit", "running <A, B, nb>"]),
     protocol(ProtocolVerb::Role, ["commit", "[once] TERM", "a claim: some run has recorded it before", "commit <A, B, nb>"]),
+    protocol(ProtocolVerb::Role, ["player", "NAME", "this agent plays it, and not the first parameter", "player s"]),
+    protocol(ProtocolVerb::Role, ["from", "NAME [: TERM, …]", "written by save: its protocol, and what that assumed", "from hello: sk(i)"]),
     protocol(ProtocolVerb::Role, ["end", "", "close the block", ""]),
 ];
 

@@ -1,7 +1,7 @@
 //! Roles, and the commands that drive their runs, as text that reads back.
 
 use super::speller::Speller;
-use crate::kernel::role::{self, Action, Claim, NONCE, Property, Role};
+use crate::kernel::role::{self, Action, Claim, NONCE, Origin, Property, Role};
 use crate::kernel::term::Term;
 
 /// A term of a role. A global name that a parameter or a fresh name hides gets a `~`.
@@ -40,6 +40,13 @@ pub fn claim(speller: Speller, role: &Role, claim: &Claim) -> String {
     }
 }
 
+/// The `from` line, which a saved script adds to the block.
+pub fn origin(speller: Speller, role: &Role) -> Option<String> {
+    let Origin { protocol, inside } = role.origin.as_ref()?;
+    let colon = if inside.is_empty() { "" } else { ": " };
+    Some(format!("  from {protocol}{colon}{}", patterns(speller, role, inside)))
+}
+
 /// The lines of a `role` block, each with whether it is a claim.
 pub fn block(speller: Speller, role: &Role) -> Vec<(String, bool)> {
     let spell = |term| pattern(speller, role, term);
@@ -47,6 +54,8 @@ pub fn block(speller: Speller, role: &Role) -> Vec<(String, bool)> {
         format!("role {}", call(speller, &role.name, role.parameters.iter().copied())),
         false,
     )];
+    let player = role.player.and_then(|player| speller.store.name_text(player));
+    lines.extend(player.map(|name| (format!("  player {name}"), false)));
     for (word, sorted) in [("fresh", &role.fresh), ("var", &role.sorts)] {
         for group in sorted.chunk_by(|first, second| first.1 == second.1) {
             let names = patterns(speller, role, &group.iter().map(|own| own.0).collect::<Vec<_>>());

@@ -4,6 +4,7 @@
 mod fit;
 mod moves;
 pub mod narration;
+pub mod players;
 mod rounds;
 pub mod search;
 pub mod slips;
@@ -43,6 +44,13 @@ impl Protocol {
             honest: USUAL_HONEST.map(|name| store.name(name)).into(),
             dishonest: USUAL_DISHONEST.map(|name| store.name(name)).into(),
         })
+    }
+
+    /// Whether they differ at most in where the roles came from.
+    pub fn acts_as(&self, other: &Self) -> bool {
+        self.agents == other.agents
+            && self.roles.len() == other.roles.len()
+            && self.roles.iter().zip(&other.roles).all(|(own, other)| own.acts_as(other))
     }
 
     pub fn position(&self, role: &str) -> Option<usize> {

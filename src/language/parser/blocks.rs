@@ -269,6 +269,13 @@ impl Arguments<'_, '_> {
                     ));
                 }
             },
+            "player" => RoleLine::Player(self.name().and_then(|name| self.end().map(|()| name))?),
+            "from" => {
+                let (mut name, inside) = self.around(&|token, _| token == Token::Colon);
+                let protocol = name.name().and_then(|protocol| name.end().map(|()| protocol))?;
+                let inside = inside.map(|inside| inside.terms()).transpose()?.unwrap_or_default();
+                RoleLine::From { protocol, inside }
+            }
             "send" => RoleLine::Send(self.terms()?),
             "recv" => RoleLine::Recv(self.terms()?),
             "running" => RoleLine::Running(self.terms()?),

@@ -165,7 +165,14 @@ impl Narration {
             }
         }
         let stage = Stage { reception: None, actions: vec![Action::Send(tuple(store, &sent))] };
-        Ok(Some(Role { name, parameters, fresh, sorts: Vec::new(), stages: vec![stage] }))
+        Ok(Some(Role {
+            name,
+            player: Some(dishonest[0]),
+            parameters,
+            fresh,
+            stages: vec![stage],
+            ..Role::default()
+        }))
     }
 
     /// The last message of `peer` from which a chain of messages leads to `verifier`.

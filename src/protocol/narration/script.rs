@@ -36,6 +36,8 @@ impl Script {
         let others = narration.parameters().filter(|&name| name != own.name);
         let mut role = Role {
             name: store.name_text(own.name).unwrap_or_default().into(),
+            player: narration.trusted.contains(&own.name).then_some(own.name),
+            origin: None,
             parameters: player.chain(others).map(|name| local(store, name)).collect(),
             fresh: own
                 .generates

@@ -7,6 +7,7 @@ use crate::language::ast::{Item, NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::session::Session;
 use crate::session::outcome::{Error, Goals, Outcome};
+use crate::session::protocol::old_scripts;
 use crate::session::state::assumptions::Member;
 use crate::session::state::draft::{Draft, Move};
 use crate::session::state::{Change, Current, Owner};
@@ -31,8 +32,17 @@ impl Session {
                 };
                 self.change(Change::Current(Box::new(Current::Open(draft))));
             }
+            if old_scripts::is_old(statement.text) {
+                let label = item.tags.last().map(|&tag| statement.word(tag));
+                if self.migrate_member(term, label.as_deref())
+                    && let Some(member) = self.state.gamma.find(term)
+                {
+                    members.push((member.clone(), false));
+                    continue;
+                }
+            }
             self.disown(term);
-            self.unmark(statement, term, &item.tags);
+            self.release_from_roles(term);
             let added = self.add_member(statement, Owner::Session, term, &item.tags)?;
             if self.state.own_gamma.is_some() {
                 // The proof's Γ has numbers of its own, and may have used the label.
@@ -101,7 +111,7 @@ impl Session {
                     .at(tag, format!("stands for {}", self.state.speller().quoted(holder.term)))
                     .help("choose another label, or `forget` that message first"));
                 }
-                None if gamma.member(index).label.is_none() && !self.is_mark(&label) => {
+                None if gamma.member(index).label.is_none() => {
                     self.change(Change::ShowAs(owner, index, Some(label.clone())));
                 }
                 None => {}
@@ -127,6 +137,7 @@ impl Session {
             let term = self.term(statement, node, Owner::Proof)?;
             self.resolver.usage.note_forgotten(&self.state.store, term);
             self.disown(term);
+            self.release_from_roles(term);
             indices.push(self.state.gamma.index_of(term).ok_or_else(|| {
                 Diagnostic::refused(format!("{} is not in Γ", self.state.speller().quoted(term)))
                     .at(statement.node(node).span, "not a member")

@@ -42,7 +42,7 @@ impl Session {
             }
             positions.push(position);
         }
-        let is_outdated = |role: &Rc<Role>| !protocol.roles.contains(role);
+        let is_outdated = |role: &Rc<Role>| !protocol.roles.iter().any(|own| own.acts_as(role));
         let has_old_runs = self
             .state
             .play
@@ -55,6 +55,18 @@ impl Session {
         }
         positions.iter().try_for_each(|&position| self.check_names(statement, position))?;
         Ok((positions, cleared))
+    }
+
+    /// Replaces each role for which `edit` gives another.
+    pub(super) fn edit_roles(&mut self, edit: impl Fn(&Role) -> Option<Role>) {
+        let mut protocol = None;
+        for (position, role) in self.state.protocol.roles.iter().enumerate() {
+            if let Some(role) = edit(role) {
+                protocol.get_or_insert_with(|| self.state.protocol.clone()).roles[position] =
+                    role.into();
+            }
+        }
+        protocol.into_iter().for_each(|protocol| self.change(Change::Protocol(Box::new(protocol))));
     }
 
     /// Fails if a word is fresh in one place, and global in another, and one of the two is this role.

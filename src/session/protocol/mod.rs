@@ -4,6 +4,7 @@ mod attacking;
 mod delivering;
 mod installing;
 mod narrating;
+pub mod old_scripts;
 mod playing;
 mod roles;
 mod story;

@@ -1,14 +1,16 @@
 //! Reading a `role` block.
 
-use super::News;
-use crate::kernel::role::{self, AGENT, Action, Claim, NONCE, Property, Reception, Role, Stage};
+use super::{News, old_scripts};
+use crate::kernel::role::{
+    self, AGENT, Action, Claim, NONCE, Origin, Property, Reception, Role, Stage,
+};
 use crate::kernel::term::Term;
 use crate::kernel::trace::{is_fresh_name, is_own_value};
 use crate::language::ast::{Form, NodeId, Statement};
 use crate::language::blocks::{RoleBlock, RoleLine};
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Span, Warning, clip};
-use crate::protocol::{search, slips};
+use crate::protocol::{players, search, slips};
 use crate::session::state::Owner;
 use crate::session::{Error, Session};
 
@@ -70,6 +72,16 @@ impl Session {
             self.add_line(statement, &mut role, &mut received, line, *span)?;
         }
         self.warn_of_variables(statement, block, &role, &receptions);
+        let (store, roles) = (&mut self.state.store, &self.state.protocol.roles);
+        if old_scripts::is_old(statement.text) {
+            old_scripts::migrate(store, &mut role);
+        }
+        if !block.lines.iter().any(|(_, line)| matches!(line, RoleLine::Player(_))) {
+            role.player = role.player.or_else(|| players::server(store, roles, &role));
+        }
+        // A role that is written in place of a narrated one is an edit of it.
+        let old = roles.iter().find(|old| old.name == role.name);
+        role.origin = role.origin.or_else(|| old?.origin.clone());
         let (roles, cleared) = self.install(statement, vec![role])?;
         Ok(News::Declared { roles, cleared, narrated: None })
     }
@@ -235,6 +247,27 @@ impl Session {
         let actions = &mut role.stages[last].actions;
         match *line {
             RoleLine::Fresh { .. } | RoleLine::Var { .. } => {}
+            RoleLine::Player(span) => {
+                let (word, store) = (statement.word(span), &mut self.state.store);
+                let local = role::local(store, &word);
+                if role
+                    .locals()
+                    .skip(usize::from(!role.parameters.is_empty()))
+                    .any(|own| own == local)
+                {
+                    let error =
+                        Diagnostic::refused(format!("`{}` cannot play this role", clip(&word, 40)));
+                    return Err(error
+                        .at(span, "it differs from run to run")
+                        .help("name one fixed agent, or make this the first parameter")
+                        .into());
+                }
+                role.player = (!role.parameters.contains(&local)).then(|| store.name(&word));
+            }
+            RoleLine::From { protocol, ref inside } => {
+                let inside = inside.chunks(1).map(known).collect::<Result<_, _>>()?;
+                role.origin = Some(Origin { protocol: statement.word(protocol).into(), inside });
+            }
             RoleLine::Send(ref nodes) => actions.push(Action::Send(known(nodes)?)),
             RoleLine::Running(ref nodes) => actions.push(Action::Running(known(nodes)?)),
             RoleLine::Claim { label, ref property } => {

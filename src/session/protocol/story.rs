@@ -134,7 +134,7 @@ impl Session {
             let mut is_in_doubt = false;
             for (event, (run, own)) in trace.events().iter().enumerate() {
                 let Event::Claimed(place, property) = own else { continue };
-                if *place != claim.place || trace.runs()[*run].role != claim.role {
+                if *place != claim.place || trace.runs()[*run].role.name != claim.role.name {
                     continue;
                 }
                 let (store, prover) = self.state.prover();
@@ -188,7 +188,7 @@ impl Session {
         let (place, role) = (claims[0].place, &claims[0].role);
         let runs = story.trace.runs();
         let made = story.trace.events().iter().find_map(|(run, event)| match event {
-            Event::Claimed(at, property) if *at == place && runs[*run].role == *role => {
+            Event::Claimed(at, property) if *at == place && runs[*run].role.name == role.name => {
                 Some((run + 1, self.state.speller().quoted(property.term()), property))
             }
             _ => None,
@@ -200,7 +200,7 @@ impl Session {
             Some((run, term, Property::Commit { .. })) => {
                 format!("run {run} commits to {term}, but that had been recorded by a `running`")
             }
-            None if runs.iter().any(|run| run.role == *role && run.done > place.stage) => {
+            None if runs.iter().any(|run| run.role.name == role.name && run.done > place.stage) => {
                 "it counts only in a run whose agents are all honest".into()
             }
             None => format!("no run of `{}` has come as far as that claim", role.name),

@@ -183,7 +183,9 @@ impl State {
                 Change::Current(current)
             }
             Change::Protocol(mut protocol) => {
-                self.attacks.clear();
+                if !self.protocol.acts_as(&protocol) {
+                    self.attacks.clear();
+                }
                 std::mem::swap(&mut self.protocol, &mut protocol);
                 Change::Protocol(protocol)
             }

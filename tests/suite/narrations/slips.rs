@@ -1,6 +1,6 @@
 //! Narrations that could seem secure for no good reason.
 
-use crate::support::program;
+use crate::support::{program, project_file, run, session};
 
 fn narration(lines: &str) -> String {
     format!("protocol p\n{lines}\nend\n")
@@ -39,8 +39,29 @@ fn each_slip_has_its_own_words() {
 #[test]
 fn what_the_user_assumes_outlives_the_protocol() {
     let [old, new] = ["A knows sk(A); A -> B: A", "A -> B: A"].map(narration);
-    for (line, verdict) in [("assume sk(i)", "derivable"), ("assume A_knows_1: @1", "underivable")]
-    {
+    for (line, verdict) in [
+        ("", "underivable"),
+        ("assume sk(i)", "derivable"),
+        ("assume A_knows_1: @1", "derivable"),
+        ("forget sk(i); assume sk(i)", "derivable"),
+    ] {
         program(&format!("theory pki\n{old}{line}\n{new}assert {verdict} sk(i)")).ok();
     }
+}
+
+#[test]
+fn a_saved_narration_knows_what_it_assumed_and_which_roles_are_its_own() {
+    let new = narration("A -> B: A");
+    let saved = ["saved-narration-1.eve", "saved-2.eve"].map(|name| {
+        std::fs::read_to_string(project_file(&format!("tests/fixtures/{name}"))).unwrap()
+    });
+    for script in &saved {
+        let mut intruder = session(script);
+        assert!(run(&mut intruder, "show roles").contains("role S(A, B)\n  player S\n"));
+        let output = run(&mut intruder, &format!("assert secure 3; {new}"));
+        for words in ["role `S` is dropped", "role `A_insider` is dropped", "knew it: `k(i, S)`"] {
+            assert!(output.contains(words), "{output}");
+        }
+    }
+    assert_eq!(run(&mut session(&saved[1]), "save -"), saved[1]);
 }

@@ -1,40 +1,42 @@
 //! What a `protocol` adds to Γ: the trusted names, and what a dishonest agent knows in its roles.
 //!
-//! Each such member gets a label such as `A_knows_1`, which says what role it is there for. So when
-//! that role is replaced, what it alone needed can be forgotten.
+//! A role records the members that are there for it, so when it is replaced, what it alone needed
+//! can be forgotten.
 
 use std::rc::Rc;
 
 use indexmap::IndexMap;
 
 use super::{Narrated, Reading};
-use crate::kernel::role::Agents;
+use crate::kernel::role::{Agents, Role};
 use crate::kernel::term::{Images, Term};
-use crate::language::ast::Statement;
 use crate::language::diagnostic::{Class, Diagnostic, Span, Warning};
 use crate::protocol::narration::{Narration, substituted};
 use crate::session::state::{Change, Owner};
 use crate::session::{Error, Member, Session};
 
-const MARK: &str = "_knows_";
 /// The most instances of one term.
 const INSTANCES: usize = 10_000;
 
-/// The role that a label is for.
-fn role_of(label: &str) -> Option<&str> {
-    let (role, number) = label.rsplit_once(MARK)?;
-    number.parse::<u32>().is_ok().then_some(role)
-}
-
 impl Session {
-    /// `roles` has the name of each participant, and then those of the roles that are dropped.
+    /// `roles` starts with the participants' new roles. `old` was there for the roles that have gone.
     pub(super) fn assume_insiders(
         &mut self,
         reading: &Reading,
-        roles: &[String],
+        roles: &mut [Role],
+        mut old: Vec<Term>,
     ) -> Result<Narrated, Error> {
         let (narration, agents) = (&reading.narration, self.agents());
-        let mut old = self.release(roles);
+        let stays = |own: &&Rc<Role>| roles.iter().all(|new| new.name != own.name);
+        let others: Vec<Term> = self
+            .state
+            .protocol
+            .roles
+            .iter()
+            .filter(stays)
+            .flat_map(|role| role.inside().to_vec())
+            .collect();
+        old.retain(|term| !others.contains(term));
         // Each term, and the roles that it is there for. A trusted name is public for good.
         let mut wanted: IndexMap<Term, Vec<usize>> =
             narration.trusted.iter().map(|&name| (name, Vec::new())).collect();
@@ -66,8 +68,10 @@ impl Session {
                 continue;
             }
             // What the user has assumed is not ours to forget.
-            if is_new || old.contains(&term) || self.is_for_a_role(term) {
-                owners.iter().for_each(|&own| self.mark(&roles[own], index));
+            if is_new || old.contains(&term) || others.contains(&term) {
+                for own in owners {
+                    roles[own].origin.get_or_insert_default().inside.push(term);
+                }
             }
             narrated.inside.push(member);
             old.retain(|&other| other != term);
@@ -81,52 +85,15 @@ impl Session {
         Ok(narrated)
     }
 
-    /// Whether a label only marks a member as a role's, and so is not one to show it by.
-    pub(in crate::session) fn is_mark(&self, label: &str) -> bool {
-        role_of(label).is_some_and(|role| self.state.protocol.position(role).is_some())
-    }
-
-    /// Makes a member the user's own, unless one of the `tags` is a mark, as in a saved script.
-    pub(in crate::session) fn unmark(&mut self, statement: &Statement, term: Term, tags: &[Span]) {
-        if self.state.protocol.roles.is_empty()
-            || self.state.gamma.find(term).is_none()
-            || tags.iter().any(|&tag| role_of(&statement.word(tag)).is_some())
-        {
-            return;
+    /// A member that the user assumes again or forgets is no longer there for a role.
+    pub(in crate::session) fn release_from_roles(&mut self, term: Term) {
+        if !self.state.protocol.roles.is_empty() && self.state.gamma.find(term).is_some() {
+            self.edit_roles(|role| {
+                let mut role = role.inside().contains(&term).then(|| role.clone())?;
+                role.origin.as_mut()?.inside.retain(|&own| own != term);
+                Some(role)
+            });
         }
-        let labels = self
-            .state
-            .gamma
-            .labels()
-            .filter(|(label, own)| own.term == term && self.is_mark(label));
-        for label in labels.map(|(label, _)| label.clone()).collect::<Vec<_>>() {
-            self.change(Change::Label(Owner::Session, Box::new((label, None))));
-        }
-    }
-
-    fn is_for_a_role(&self, term: Term) -> bool {
-        self.state.gamma.labels().any(|(label, own)| own.term == term && role_of(label).is_some())
-    }
-
-    /// Takes away the labels for these roles, and gives the members that are then there for none.
-    fn release(&mut self, roles: &[String]) -> Vec<Term> {
-        let is_theirs =
-            |label: &str| role_of(label).is_some_and(|role| roles.iter().any(|own| own == role));
-        let labels = self.state.gamma.labels().filter(|(label, _)| is_theirs(label));
-        let labels: Vec<_> = labels.map(|(label, member)| (label.clone(), member.term)).collect();
-        let mut released = Vec::new();
-        for (label, term) in labels {
-            self.change(Change::Label(Owner::Session, Box::new((label, None))));
-            released.extend((!self.is_for_a_role(term)).then_some(term));
-        }
-        released
-    }
-
-    fn mark(&mut self, role: &str, index: u32) {
-        let mut labels = (1..).map(|number| format!("{role}{MARK}{number}"));
-        let label = labels.find(|label| self.state.gamma.labelled(label).is_none());
-        let label = Rc::new(label.expect("there is no end"));
-        self.change(Change::Label(Owner::Session, Box::new((label, Some(index)))));
     }
 
     /// A term that a participant knows, with a dishonest agent as that one, and any agents as the others.
@@ -198,10 +165,7 @@ impl Session {
         let is_within = |new: &[Term], old: &[Term]| new.iter().all(|agent| old.contains(agent));
         let are_fewer =
             is_within(&new.honest, &old.honest) && is_within(&new.dishonest, &old.dishonest);
-        // With no dishonest agent, a `protocol` has left no label.
-        let is_narrated = self.state.gamma.labels().any(|(label, _)| role_of(label).is_some())
-            || (old.dishonest.is_empty()
-                && self.state.protocol.roles.iter().any(|role| self.is_named_for_player(role)));
+        let is_narrated = self.state.protocol.roles.iter().any(|role| role.origin.is_some());
         if is_narrated && !are_fewer {
             let message = "Γ is as it was for the old agents, so verdicts may mislead. Put this line before the `protocol`, or declare that again: its `end` assumes what the dishonest agents know.".into();
             self.warnings.push(Warning { message, span });

@@ -8,7 +8,7 @@ mod slips;
 use std::rc::Rc;
 
 use super::News;
-use crate::kernel::role::{Role, local_name};
+use crate::kernel::role::{Origin, Role};
 use crate::kernel::term::Term;
 use crate::language::ast::Statement;
 use crate::language::blocks::NarrationBlock;
@@ -72,9 +72,10 @@ impl Session {
                 roles.push(role);
             }
         }
-        let all: Vec<_> = roles.iter().map(|role| role.name.clone()).collect();
-        let dropped = self.drop_old_roles(&all, block.name);
-        let mut narrated = self.assume_insiders(&reading, &[&names[..], &dropped].concat())?;
+        let origin = Origin { protocol: statement.word(block.name).into(), inside: Vec::new() };
+        roles.iter_mut().for_each(|role| role.origin = Some(origin.clone()));
+        let (dropped, old) = self.drop_old_roles(&roles, block.name);
+        let mut narrated = self.assume_insiders(&reading, &mut roles, old)?;
         (narrated.dropped, narrated.insiders) = (dropped, insiders);
         for (position, name) in names.into_iter().enumerate() {
             let terms: Vec<_> =
@@ -85,37 +86,28 @@ impl Session {
         Ok(News::Declared { roles, cleared, narrated: Some(narrated) })
     }
 
-    /// Whether a role is as `end` makes them: named after its player, or after a trusted agent.
-    fn is_named_for_player(&self, role: &Role) -> bool {
-        let store = &self.state.store;
-        role.parameters.first().and_then(|&first| local_name(store, first)) == Some(&role.name)
-            || store.find_name(&role.name).is_some_and(|name| self.state.gamma.find(name).is_some())
-    }
-
-    /// Drops the participants of an old version that the new one lacks, and gives their names. They have
-    /// the same parameters as a role that is being replaced. Any other role stays, with a warning
-    /// if it may be from an old version.
-    fn drop_old_roles(&mut self, names: &[String], span: Span) -> Vec<String> {
+    /// Drops the roles of an old version that the `new` one lacks: they came from the same narration as
+    /// one that is being replaced. Any other role stays, with a warning if it may be from an old version.
+    /// It gives the names of the dropped roles, and what Γ had for them and for the replaced ones.
+    fn drop_old_roles(&mut self, new: &[Role], span: Span) -> (Vec<String>, Vec<Term>) {
         let mut protocol = self.state.protocol.clone();
+        let is_replaced = |role: &Rc<Role>| new.iter().any(|own| own.name == role.name);
         let (replaced, others): (Vec<_>, Vec<_>) =
-            protocol.roles.iter().cloned().partition(|role| names.contains(&role.name));
-        let mut dropped: Vec<String> = Vec::new();
+            protocol.roles.iter().cloned().partition(is_replaced);
+        let mut inside: Vec<Term> =
+            replaced.iter().flat_map(|role| role.inside().to_vec()).collect();
+        let mut dropped = Vec::new();
         for role in others {
             let is_peer = |old: &Rc<Role>| {
-                self.is_named_for_player(old)
-                    && old.parameters.len() == role.parameters.len()
-                    && old.parameters.iter().all(|own| role.parameters.contains(own))
+                old.origin
+                    .as_ref()
+                    .zip(role.origin.as_ref())
+                    .is_some_and(|(old, own)| old.protocol == own.protocol)
             };
-            let is_insider = role.name.strip_suffix(INSIDER).is_some_and(|own| {
-                role.stages.len() == 1
-                    && role.claims().next().is_none()
-                    && names.iter().chain(&dropped).any(|name| name == own)
-            });
-            if is_insider || (self.is_named_for_player(&role) && replaced.iter().any(is_peer)) {
+            if replaced.iter().any(is_peer) {
                 dropped.push(role.name.clone());
-            } else if (!replaced.is_empty() || self.is_named_for_player(&role))
-                && !role.terms().is_empty()
-            {
+                inside.extend(role.inside());
+            } else if (!replaced.is_empty() || role.origin.is_some()) && !role.terms().is_empty() {
                 let message = format!(
                     "the role `{0}` is not in this protocol, but stays from before, and takes part in attacks. `role {0}(); end` empties it.",
                     role.name
@@ -127,6 +119,6 @@ impl Session {
             protocol.roles.retain(|role| !dropped.contains(&role.name));
             self.change(Change::Protocol(Box::new(protocol)));
         }
-        dropped
+        (dropped, inside)
     }
 }

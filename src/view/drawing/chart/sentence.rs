@@ -38,8 +38,7 @@ fn with_trusted(
 ) -> Vec<Term> {
     let (store, (_, event)) = (cast.store, &cast.story.trace.events()[broken.event]);
     let is_trusted = |&name: &Term| {
-        Some(name) != player
-            && cast.story.roles.iter().any(|role| store.name_text(name) == Some(&role.name))
+        Some(name) != player && cast.story.roles.iter().any(|role| role.player == Some(name))
     };
     let trusted: Vec<Term> = store
         .subterms([broken.claim.claim.property.term()], |_| true)
@@ -291,7 +290,7 @@ impl Case<'_> {
         let claim = &self.broken.claim;
         let makers = self.events().take(self.broken.event + 1).filter(|&(_, run, event)| {
             matches!(event, Event::Claimed(place, claimed) if (*place, claimed.term()) == (claim.place, self.term))
-                && self.cast.run(run).role == claim.role
+                && self.cast.run(run).role.name == claim.role.name
         });
         let mut makers: Vec<usize> = makers.map(|(_, run, _)| run).collect();
         makers.sort_unstable();

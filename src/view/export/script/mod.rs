@@ -10,13 +10,13 @@ use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::declaration;
 use crate::language::definitions::Definitions;
-use crate::session::protocol::Stock;
+use crate::session::protocol::{Stock, old_scripts};
 use crate::session::{Current, State};
 use members::{Shift, assumptions};
 use replay::{Replay, finished, open, steps};
 
-/// The first line of every script that the program writes.
-const HEADER: &str = "# eavesdrop script, format 1";
+/// The first line of a script that has more than the older format can hold.
+const FORMAT_2: &str = "# eavesdrop script, format 2";
 
 /// A stretch of a script, after its declarations.
 enum Part {
@@ -82,8 +82,13 @@ pub fn current_proof(state: &mut State) -> Result<String, Stop> {
 fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String, Stop> {
     let (speller, store) = (state.speller(), &state.store);
     let mut definitions = Definitions::new(speller);
+    let header = if is_whole_state && !old_scripts::can_hold(state) {
+        FORMAT_2
+    } else {
+        old_scripts::FORMAT_1
+    };
     let mut sections = vec![
-        [HEADER].into_iter().chain(is_whole_state.then_some("reset")).map(String::from).collect(),
+        [header].into_iter().chain(is_whole_state.then_some("reset")).map(String::from).collect(),
     ];
     sections.push(declaration::commands(store));
 

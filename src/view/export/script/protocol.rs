@@ -13,10 +13,12 @@ use crate::session::protocol::Stock;
 
 /// The lines of `honest` and `dishonest`, and those of each role.
 pub fn declarations(state: &State) -> Vec<Vec<String>> {
-    let blocks =
-        state.protocol.roles.iter().map(|own| {
-            role::block(state.speller(), own).into_iter().map(|(line, _)| line).collect()
-        });
+    let blocks = state.protocol.roles.iter().map(|own| {
+        let mut lines: Vec<_> =
+            role::block(state.speller(), own).into_iter().map(|(line, _)| line).collect();
+        lines.splice(1..1, role::origin(state.speller(), own));
+        lines
+    });
     [agents(state)].into_iter().chain(blocks).collect()
 }
 
