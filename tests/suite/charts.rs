@@ -166,12 +166,37 @@ fn the_sentence_says_what_the_trace_shows() {
         (
             sender("send {A, n}k(A, B)\n recv B\n running <A, B, n>") + &receiver(keyed),
             "start Init(a, b); start Resp(b, a); deliver 2 @m1; auto",
-            "but a in run 1 has not come far enough to record `<a, b, n.1>`.",
+            "but no run has recorded `<a, b, n.1>`; a in run 1 has not reached its record.",
         ),
         (
             sender("send {n}key\n recv {n}key\n commit <A, B>"),
             "start Init(a, b); deliver 1; auto",
             "a ends a run with b, but b never ran: it was answered from its own messages, a reflection.",
+        ),
+        (
+            "assume key\n".to_owned() + &sender("send n\n recv {n}key\n commit <A, B>"),
+            "start Init(a, b); deliver 1; auto",
+            "a ends a run with b, but b never ran.",
+        ),
+        (
+            "assume key\n".to_owned() + &sender("send n\n recv <n, key>\n commit <A, B>"),
+            "start Init(a, b); deliver 1; auto",
+            "a ends a run with b, but b never ran.",
+        ),
+        (
+            sender("send <A, {n}key>\n recv <B, 'ok', {n}key>\n commit <A, B>"),
+            "start Init(a, b); deliver 1; auto",
+            "it was answered from its own messages, a reflection.",
+        ),
+        (
+            "assume key\n".to_owned() + &sender("running <A, B>\n send n") + &receiver("recv {?n}key\n commit once <A, B>"),
+            "start Init(a, b); start Resp(b, a); deliver 2 ?n = n.1; auto; start Resp(b, a); deliver 3 ?n = $1; auto",
+            "b accepts `<a, b>` twice, in runs 2 and 3, but a recorded it only once.",
+        ),
+        (
+            sender("send k(A, s)\n secret k(A, s)"),
+            "start Init(a, b)",
+            "a believes that `k(a, s)` is secret in its run with b, but the intruder has it.",
         ),
         (
             "role Client(C, S)\n recv k(S, S)\n commit <C, S>\nend\nrole Server(S, C)\n running <C, S>\n send k(S, S)\nend\n".into(),
@@ -191,7 +216,7 @@ fn the_sentence_says_what_the_trace_shows() {
         (
             sender("send n\n secret n despite key"),
             "start Init(a, b)",
-            "a believes that it shares `n.1` only with b, but the intruder has it.",
+            "a believes that `n.1` is secret in its run with b, but the intruder has it.",
         ),
     ];
     for (roles, moves, sentence) in cases {

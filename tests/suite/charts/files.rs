@@ -131,7 +131,7 @@ fn the_page_plays_the_attack_and_shows_its_derivations() {
          document.querySelectorAll('.row')[5].dispatchEvent(new MouseEvent('click'));
          note(one('#detail').textContent.includes('@m3 {nb.2}pk(i)'))",
     );
-    let sentence = "b believes that it shares nb.2 only with a, but the intruder has it.";
+    let sentence = "b believes that nb.2 is secret in its run with a, but the intruder has it.";
     let [caption, sequent] = ["Run 2 receives {na.1, a}pk(b)", "Γ ⊢ {na.1, a}pk(b)"];
     assert_eq!(notes, ["0", "1", "true", caption, sequent, "true", "false", "7", sentence, "true"]);
 }

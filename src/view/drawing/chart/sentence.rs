@@ -99,17 +99,13 @@ impl Case<'_> {
     }
 
     fn leak(&self, leak: &Proved, despite: &[Term]) -> Phrase {
-        let others: Vec<Term> =
-            self.partners.iter().copied().filter(|&own| Some(own) != self.player).collect();
-        let belief = self.subject().words(" believes that ");
-        let belief = match others[..] {
-            [] => belief.term(self.term).words(" is secret"),
-            _ => belief
-                .words("it shares ")
-                .term(self.term)
-                .words(" only with ")
-                .terms(&others, " and "),
-        };
+        // Who else was meant to have the secret, the trace does not show.
+        let mut belief =
+            self.subject().words(" believes that ").term(self.term).words(" is secret");
+        if self.player.is_some() && !self.partners.is_empty() {
+            belief =
+                belief.words(" in its run with ").then(Self::company(self.player, &self.partners));
+        }
         let mut given = ingredients(self.cast.store, leak.recipe);
         given.retain(|term| despite.contains(term) && leak.members.terms().all(|own| own != *term));
         match given.len() {
@@ -142,9 +138,7 @@ impl Case<'_> {
         let reason = match (self.absence(), nearest) {
             (Some(reason), _) => reason,
             (None, Some((record, differences))) => self.disagreement(record, &differences),
-            (None, None) => {
-                self.laggard().unwrap_or(Phrase::of("no run has recorded ")).term(self.term)
-            }
+            (None, None) => self.unrecorded().then(self.laggard().unwrap_or_default()),
         };
         (opening.then(reason).then(self.reflection()), compared)
     }
@@ -159,6 +153,10 @@ impl Case<'_> {
             Some(_) => " believes that it runs with ",
         };
         self.subject().words(verb).then(Self::company(self.player, &self.partners))
+    }
+
+    fn unrecorded(&self) -> Phrase {
+        Phrase::of("no run has recorded ").term(self.term)
     }
 
     /// "a in run 1", or just "run 1".
@@ -196,12 +194,14 @@ impl Case<'_> {
             true => name.words(" otherwise"),
             false => name,
         };
-        if theirs.iter().all(|own| !own.is_empty() && !own.contains(&player)) {
+        let role = &self.broken.claim.role;
+        // A trusted agent is in every run, though among the partners of none.
+        let is_left_out = |own: &Vec<Term>| !own.is_empty() && !own.contains(&player);
+        if role.player.is_none() && theirs.iter().all(is_left_out) {
             let all: indexmap::IndexSet<Term> = theirs.into_iter().flatten().collect();
             let company = Self::company(Some(peers[0]), &all.into_iter().collect::<Vec<_>>());
             return Some(name.words(" ran with ").then(company));
         }
-        let role = &self.broken.claim.role;
         let is_same_role = runs.iter().all(|&run| self.cast.run(run).role == *role);
         (is_same_role && !self.can_record(self.run))
             .then(|| name.words(" ran only in the same role, ").word(&role.name))
@@ -214,7 +214,7 @@ impl Case<'_> {
         actions.any(|(_, action)| matches!(*action, Action::Running(term) if is_like(term)))
     }
 
-    /// The start of a reason, if a peer's run has such a line but has made no record at all.
+    /// Says so if a peer's run has such a line but has made no record at all.
     fn laggard(&self) -> Option<Phrase> {
         let has_recorded = |run| {
             let mut before = self.events().take(self.broken.event);
@@ -223,7 +223,7 @@ impl Case<'_> {
         let mut runs = 0..self.cast.story.trace.runs().len();
         let run =
             runs.find(|&run| self.is_peer(run) && self.can_record(run) && !has_recorded(run))?;
-        Some(self.who(run).words(" has not come far enough to record "))
+        Some(Phrase::of("; ").then(self.who(run)).words(" has not reached its record"))
     }
 
     /// Where a record differs from the claim. There is none if its tags or its shape are another's.
@@ -251,8 +251,8 @@ impl Case<'_> {
     fn disagreement(&self, record: Record, differences: &[Difference]) -> Phrase {
         const MOST_NAMED: usize = 3;
         if !self.is_peer(record.run) || differences.len() > MOST_NAMED {
-            let text = Phrase::of("no run has recorded ").term(self.term).words("; ");
-            return text.then(self.who(record.run)).words(" has ").term(record.term);
+            let text = self.unrecorded().words("; ").then(self.who(record.run));
+            return text.words(" has ").term(record.term);
         }
         let column = |at: usize| differences.iter().map(|own| own[at]).collect::<Vec<_>>();
         let text = Phrase::of("they disagree on ").terms(&column(0), " and ").words(": ");
@@ -260,19 +260,39 @@ impl Case<'_> {
         text.words(", where ").then(self.who(record.run)).words(" has ").terms(&column(2), " and ")
     }
 
-    /// Says so if all that the run was given of others' making came from its own player.
+    /// The parts of the tuples that a run was given before the claim: for each, the member of Γ that it
+    /// was cut from, or none if the intruder had to compute it. What anyone could say is left out.
+    fn sources(&self, run: usize) -> Vec<Option<Term>> {
+        let store = self.cast.store;
+        let events = self.events().take(self.broken.event).filter(|event| event.1 == run);
+        let proofs = events.filter_map(|(event, ..)| self.cast.story.deliveries.get(&event));
+        let is_cut = |step| matches!(store.head(step), Symbol::PAIR | Symbol::FST | Symbol::SND);
+        let steps = store.subterms(proofs.map(|proof| proof.recipe), is_cut).into_iter();
+        let is_public = |term| {
+            self.cast.story.trace.agents().all().any(|agent| agent == term)
+                || store.args(term).is_empty() && store.signature.can_build(store.head(term))
+        };
+        let parts = steps.filter(|&step| !is_cut(step));
+        let parts = parts.filter(|&part| !is_public(store.hole_content(part).unwrap_or(part)));
+        parts.map(|part| store.hole_content(part)).collect()
+    }
+
+    /// The runs that sent a member of Γ before the claim.
+    fn senders(&self, member: Term) -> Vec<usize> {
+        let sent = self.events().take(self.broken.event);
+        let sent = sent.filter(|event| matches!(*event.2, Event::Sent(own) if own == member));
+        sent.map(|(_, run, _)| run).collect()
+    }
+
+    /// Says so if the run was given its own player's messages, and else only what anyone could say.
     fn reflection(&self) -> Phrase {
-        let before = || self.events().take(self.broken.event);
-        let proofs = before()
-            .filter(|&(_, run, _)| run == self.run)
-            .filter_map(|(event, ..)| self.cast.story.deliveries.get(&event));
-        let mut used: Vec<Term> =
-            proofs.flat_map(|proof| ingredients(self.cast.store, proof.recipe)).collect();
-        used.retain(|&term| self.cast.story.trace.agents().all().all(|agent| agent != term));
-        let senders: Vec<usize> = before()
-            .filter(|(.., event)| matches!(event, Event::Sent(message) if used.contains(message)))
-            .map(|(_, run, _)| run)
-            .collect();
+        let mut senders = Vec::new();
+        for source in self.sources(self.run) {
+            match source.map(|member| self.senders(member)) {
+                Some(runs) if !runs.is_empty() => senders.extend(runs),
+                _ => return Phrase::default(),
+            }
+        }
         // Another run of an agent that talks to itself is a proper partner.
         let is_own = |&run: &usize| {
             run == self.run
@@ -314,7 +334,13 @@ impl Case<'_> {
             Some(player) => Phrase::default().term(player).words(" recorded it"),
             None => Phrase::of("it was recorded"),
         };
-        let ending = format!(" only {}: a replay", times(records.len()));
+        let ending = format!(" only {}", times(records.len()));
+        // The intruder may as well have forged the message each time.
+        let others = makers.iter().filter(|&&run| run != self.run);
+        let elsewhere: Vec<Term> = others.flat_map(|&run| self.sources(run)).flatten().collect();
+        let is_replayed = |member| elsewhere.contains(&member) && !self.senders(member).is_empty();
+        let is_replay = self.sources(self.run).into_iter().flatten().any(is_replayed);
+        let ending = ending + if is_replay { ": a replay" } else { "" };
         accepted.words(", but ").then(recorded).words(&ending)
     }
 }
