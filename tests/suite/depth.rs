@@ -118,3 +118,43 @@ fn the_keys_of_a_hash_chain_share_their_contexts() {
     // Unshared, 20,000 keys would be past the limit on the entries in a proof's contexts.
     assert!(file_size(20_000) < 12 * file_size(2_000));
 }
+
+/// Long runs of plain lines take a short cut through the parser, which a comment keeps them from.
+#[test]
+fn a_plain_line_means_the_same_among_many() {
+    let odd_lines = [
+        "assume f (a,b)",
+        "let  x=f(a, f(b, c))",
+        "assume f(a, b) xor c",
+        "assume xor(a, b)",
+        "assume a, b",
+        "assume l: a",
+        "assume f(a)",
+        "assume g(a, b)",
+        "assume f(a, b",
+        "assume f()",
+        "assume f(a, b))",
+        "assume f(a,\n b)",
+        "assume K_{AB}'",
+        "assume a.",
+        "assume a b",
+        "let x = f(x, a)",
+        "let x a",
+        "let f = a",
+        "let x =\n a",
+        "assume",
+        "assume h^2(a)",
+        "",
+    ];
+    let transcript = |ending: &str| {
+        let mut intruder = crate::support::session("theory xor with h; fun f/2");
+        let plain =
+            |at| format!("let t{at} = f(n{at}, enc(m, k{at})){ending}\nassume t{at}{ending}\n");
+        let before: String = (0..20).map(plain).collect();
+        odd_lines.map(|line| {
+            let said = intruder.run(&format!("{before}{line}\n{before}"));
+            said.map_err(|error| error.to_string().replace(ending, ""))
+        })
+    };
+    assert_eq!(transcript(""), transcript(" # a comment"));
+}

@@ -4,6 +4,7 @@ mod arguments;
 mod blocks;
 mod directives;
 mod narration;
+mod plain;
 mod runs;
 mod words;
 
@@ -61,6 +62,9 @@ struct Found {
 impl Batch {
     /// Reads from `position`. Unless the text `is_whole`, more lines may follow it.
     pub fn read(text: &str, position: usize, is_whole: bool) -> Self {
+        if let Some(batch) = plain::batch(text, position) {
+            return batch;
+        }
         let mut splitter = Splitter {
             text,
             is_whole,
@@ -136,15 +140,16 @@ impl Batch {
         }
     }
 
-    /// The words in all the commands that may be names.
+    /// The words that may be names in the assumptions. Unlike definitions, those come in any order.
     pub fn words<'a>(&'a self, text: &'a str) -> impl Iterator<Item = &'a str> {
-        let in_terms =
-            self.nodes.iter().filter(|node| matches!(node.form, Form::Word)).map(|node| node.span);
-        let defined = self.commands.iter().filter_map(|parsed| match parsed.request {
-            Request::Session(Command::Let { name, .. }) => Some(name),
-            _ => None,
-        });
-        in_terms.chain(defined).map(|span| &text[span.range()])
+        let is_assumption =
+            |parsed: &&Parsed| matches!(parsed.request, Request::Session(Command::Assume(_)));
+        let nodes = self
+            .commands
+            .iter()
+            .filter(is_assumption)
+            .flat_map(|parsed| &self.nodes[parsed.nodes.clone()]);
+        nodes.filter(|node| matches!(node.form, Form::Word)).map(|node| &text[node.span.range()])
     }
 
     /// Each command, and the position after it.
