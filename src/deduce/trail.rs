@@ -116,7 +116,7 @@ impl<T: Copy + Default> Marks<T> {
         self.values.get(term)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn update<R>(&mut self, term: Term, change: impl FnOnce(&mut T) -> R) -> R {
         let value = self.values.entry(term);
         if !self.checkpoints.is_empty() {

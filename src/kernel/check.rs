@@ -1,8 +1,8 @@
 //! The checker: every step of a derivation is an instance of a rule.
 
 use super::identity::Filled;
-use super::rule::premises_with;
-use super::{Derivation, Gamma, Premise, Rule, Violation};
+use super::rule::{Shape, checked_shape};
+use super::{Derivation, Gamma, Rule, Violation};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Store, Term};
 
@@ -41,22 +41,23 @@ pub fn check(
     derivation: Derivation,
 ) -> Result<Theorem, Rejection> {
     let base = gamma.len();
-    let mut pending = vec![(&derivation, base, Premise { adds: Default::default(), goal })];
+    // Each with the length of Γ below it, and what it adds to that.
+    let mut pending = vec![(&derivation, base, [None; 2], goal)];
     let (mut position, mut filled) = (0, Filled::default());
-    while let Some((step, below, sequent)) = pending.pop() {
+    while let Some((step, below, [first, second], goal)) = pending.pop() {
         gamma.truncate(below);
-        gamma.extend(sequent.adds.iter().copied());
-        match check_step(store, gamma, sequent.goal, step, &mut filled) {
-            Ok(mut sequents) => {
-                while let Some(sequent) = sequents.pop() {
-                    pending.push((&step.premises()[sequents.len()], gamma.len(), sequent));
-                }
-            }
-            Err(violation) => {
-                gamma.truncate(base);
-                let (rule, goal) = (step.rule().clone(), sequent.goal);
-                return Err(Rejection { position, rule, goal, violation });
-            }
+        gamma.extend(first);
+        gamma.extend(second);
+        let checked = check_step(store, gamma, goal, step, &mut filled);
+        let Shape { side, main, adds } = checked.map_err(|violation| {
+            gamma.truncate(base);
+            Rejection { position, rule: step.rule().clone(), goal, violation }
+        })?;
+        if let (Some(goal), Some(last)) = (main, step.premises().last()) {
+            pending.push((last, gamma.len(), adds, goal));
+        }
+        if let Some(goal) = side {
+            pending.push((&step.premises()[0], gamma.len(), [None; 2], goal));
         }
         position += 1;
     }
@@ -64,21 +65,19 @@ pub fn check(
     Ok(Theorem { goal, derivation })
 }
 
+#[inline(always)]
 fn check_step(
     store: &mut Store,
     gamma: &mut Gamma,
     goal: Term,
     step: &Derivation,
     filled: &mut Filled,
-) -> Result<super::Premises, Violation> {
+) -> Result<Shape, Violation> {
     store.budget.poll().map_err(Violation::Stop)?;
     if step.size() > limits::PROOF_STEPS {
         return Err(Violation::Stop(Stop::ProofSize));
     }
-    let sequents = premises_with(store, gamma, goal, step.rule(), filled)?;
-    if sequents.len() == step.premises().len() {
-        Ok(sequents)
-    } else {
-        Err(Violation::PremiseCount)
-    }
+    let shape = checked_shape(store, gamma, goal, step.rule(), filled)?;
+    let count = usize::from(shape.side.is_some()) + usize::from(shape.main.is_some());
+    if count == step.premises().len() { Ok(shape) } else { Err(Violation::PremiseCount) }
 }

@@ -30,6 +30,7 @@ impl Derivation {
         Self::over(rule, kept)
     }
 
+    #[inline]
     fn over(rule: Rule, premises: SmallVec<[Self; 2]>) -> Self {
         let cuts = u32::from(matches!(rule, Rule::Cut(_)));
         let mut step = Step { rule, premises, size: 1, height: 1, cuts, is_ordered: true };
@@ -43,19 +44,30 @@ impl Derivation {
         Self(Rc::new(step))
     }
 
+    /// A rule over a side premise and a main one.
+    #[inline]
+    pub fn branching(rule: Rule, side: Self, main: Self) -> Self {
+        Self::over(rule, [side, main].into())
+    }
+
     /// `id` on a member of Γ.
+    #[inline]
     pub fn member(term: Term) -> Self {
         Self::id(Context::Hole(term))
     }
 
+    #[inline]
     pub fn id(context: Context) -> Self {
-        Self::new(Rule::Id(context), [])
+        let (rule, premises) = (Rule::Id(context), SmallVec::new());
+        Self(Rc::new(Step { rule, premises, size: 1, height: 1, cuts: 0, is_ordered: true }))
     }
 
+    #[inline]
     pub fn rule(&self) -> &Rule {
         &self.0.rule
     }
 
+    #[inline]
     pub fn premises(&self) -> &[Self] {
         &self.0.premises
     }

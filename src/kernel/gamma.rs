@@ -43,6 +43,7 @@ impl Gamma {
         &self.members
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.members.len()
     }
@@ -52,12 +53,13 @@ impl Gamma {
         self.positions.get(term) != 0
     }
 
+    #[inline]
     pub fn position(&self, term: Term) -> Option<usize> {
         (self.positions.get(term) as usize).checked_sub(1)
     }
 
     /// Adds a term, and says whether it is new.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, term: Term) -> bool {
         let is_new = !self.contains(term);
         if is_new {
@@ -69,7 +71,7 @@ impl Gamma {
         is_new
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn extend(&mut self, terms: impl IntoIterator<Item = Term>) {
         for term in terms {
             self.push(term);
@@ -78,11 +80,10 @@ impl Gamma {
 
     #[inline]
     pub fn truncate(&mut self, len: usize) {
-        while self.members.len() > len
-            && let Some(term) = self.members.pop()
-        {
-            self.positions.set(term, 0);
+        if len >= self.len() {
+            return;
         }
+        self.members.drain(len..).for_each(|term| self.positions.set(term, 0));
         self.serials.truncate(len);
         self.indexed_kept = self.indexed_kept.min(len);
     }

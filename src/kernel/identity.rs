@@ -14,7 +14,7 @@ pub(super) struct Filled(FxHashMap<(Theory, Term), (Term, Prefix)>);
 
 impl Filled {
     /// The normal form of a context, if it is one and its holes are in Γ.
-    #[inline]
+    #[inline(always)]
     pub fn fill(
         &mut self,
         store: &mut Store,

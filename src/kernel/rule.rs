@@ -1,6 +1,6 @@
 //! The rules of 𝒮 (the paper's Figure 2) and 𝒟 (Section 6), read from conclusion to premises.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Gamma;
 use super::identity::Filled;
@@ -140,39 +140,63 @@ impl Rule {
 
     /// The premises over `goal`, with no side condition checked. Terms of the wrong shape give none.
     pub fn unchecked_premises(&self, store: &mut Store, goal: Term) -> Premises {
-        self.shape(store, goal).unwrap_or_default()
+        self.shape(store, goal).map(Shape::premises).unwrap_or_default()
     }
 
-    /// What each rule's premises look like. Γ itself is implicit: a premise lists what it adds.
+    /// What the rule adds to Γ in its last premise, with no side condition checked.
+    pub fn adds(&self, store: &mut Store) -> impl Iterator<Item = Term> + use<> {
+        let shape = self.term().and_then(|any_goal| self.shape(store, any_goal));
+        shape.unwrap_or_default().adds.into_iter().flatten()
+    }
+
     #[inline(always)]
-    fn shape(&self, store: &mut Store, goal: Term) -> Option<Premises> {
-        let proves = |goal| Premise { adds: SmallVec::new(), goal };
-        let adds = |term| Premise { adds: smallvec![term], goal };
-        let adds_both = |terms: [Term; 2]| Premise { adds: terms.into(), goal };
+    fn shape(&self, store: &mut Store, goal: Term) -> Option<Shape> {
+        let left =
+            |side, first, second| Shape { side, main: Some(goal), adds: [Some(first), second] };
         Some(match *self {
-            Self::Id(_) | Self::Open => smallvec![],
+            Self::Id(_) | Self::Open => Shape::default(),
             // Γ ⊢ M and Γ ⊢ N over Γ ⊢ f(M, N)
-            Self::Right(rule) => store.binary(goal, rule.constructor())?.map(proves).into(),
-            // Γ, M, N ⊢ T over Γ ⊢ T, for <M, N>
-            Self::Left(Left::Pair, term) => smallvec![adds_both(store.binary(term, Symbol::PAIR)?)],
-            // Γ, M ⊢ T over Γ ⊢ T, for sign(M, K)
-            Self::Left(Left::Sign, term) => {
-                smallvec![adds(store.binary(term, Symbol::SIGN)?[0])]
+            Self::Right(rule) => {
+                let [side, main] = store.binary(goal, rule.constructor())?.map(Some);
+                Shape { side, main, adds: [None; 2] }
             }
+            // Γ, M, N ⊢ T over Γ ⊢ T, for <M, N>
+            Self::Left(Left::Pair, term) => {
+                let [first, second] = store.binary(term, Symbol::PAIR)?;
+                left(None, first, Some(second))
+            }
+            // Γ, M ⊢ T over Γ ⊢ T, for sign(M, K)
+            Self::Left(Left::Sign, term) => left(None, store.binary(term, Symbol::SIGN)?[0], None),
             // Γ ⊢ K and Γ, M, K ⊢ T over Γ ⊢ T, for enc(M, K) or blind(M, K)
             Self::Left(rule @ (Left::Enc | Left::Blind1), term) => {
                 let [message, key] = store.binary(term, rule.constructor())?;
-                [proves(key), adds_both([message, key])].into()
+                left(Some(key), message, Some(key))
             }
             // Γ ⊢ R and Γ, sign(M, K), R ⊢ T over Γ ⊢ T, for sign(blind(M, R), K)
             Self::Left(Left::Blind2, term) => {
                 let [message, factor, key] = store.signed_blind(term)?;
-                let signed = store.construct(Symbol::SIGN, &[message, key]);
-                [proves(factor), adds_both([signed, factor])].into()
+                left(Some(factor), store.construct(Symbol::SIGN, &[message, key]), Some(factor))
             }
             // Γ ⊢ A and Γ, A ⊢ T over Γ ⊢ T
-            Self::Gs(term) | Self::Cs(term) | Self::Cut(term) => [proves(term), adds(term)].into(),
+            Self::Gs(term) | Self::Cs(term) | Self::Cut(term) => left(Some(term), term, None),
         })
+    }
+}
+
+/// What a rule's premises look like: Γ ⊢ `side`, and then Γ, `adds` ⊢ `main`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shape {
+    pub side: Option<Term>,
+    pub main: Option<Term>,
+    pub adds: [Option<Term>; 2],
+}
+
+impl Shape {
+    fn premises(self) -> Premises {
+        let side = self.side.map(|goal| Premise { adds: SmallVec::new(), goal });
+        let main =
+            self.main.map(|goal| Premise { adds: self.adds.into_iter().flatten().collect(), goal });
+        side.into_iter().chain(main).collect()
     }
 }
 
@@ -212,18 +236,18 @@ pub fn premises(
     goal: Term,
     rule: &Rule,
 ) -> Result<Premises, Violation> {
-    premises_with(store, gamma, goal, rule, &mut Filled::default())
+    checked_shape(store, gamma, goal, rule, &mut Filled::default()).map(Shape::premises)
 }
 
 #[inline(always)]
-pub(super) fn premises_with(
+pub(super) fn checked_shape(
     store: &mut Store,
     gamma: &mut Gamma,
     goal: Term,
     rule: &Rule,
     filled: &mut Filled,
-) -> Result<Premises, Violation> {
-    let premises = rule.shape(store, goal).ok_or(Violation::WrongShape)?;
+) -> Result<Shape, Violation> {
+    let shape = rule.shape(store, goal).ok_or(Violation::WrongShape)?;
     match *rule {
         Rule::Id(ref context) => {
             let value = filled.fill(store, gamma, context)?;
@@ -241,7 +265,7 @@ pub(super) fn premises_with(
         Rule::Right(_) | Rule::Cut(_) => {}
         Rule::Open => return Err(Violation::Open),
     }
-    Ok(premises)
+    Ok(shape)
 }
 
 fn require(holds: bool, violation: Violation) -> Result<(), Violation> {

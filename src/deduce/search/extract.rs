@@ -97,14 +97,14 @@ fn sliced(
     let (mut steps, has_repeats) = slice.linear_steps(store, goal)?;
     let mut derivation = slice.proof(goal);
     if has_repeats {
-        drop_idle_steps(store, gamma, &mut steps, &derivation, goal);
+        drop_idle_steps(store, gamma, &mut steps, &derivation)?;
     }
     if store.signature.rewrites_constructors() {
         cut_where_not_analytic(store, gamma, &mut steps, goal);
     }
     for (rule, side) in steps.into_iter().rev() {
         derivation = match side {
-            Some(side) => Derivation::new(rule, [side, derivation]),
+            Some(side) => Derivation::branching(rule, side, derivation),
             None => Derivation::new(rule, [derivation]),
         };
     }
@@ -125,9 +125,7 @@ fn cut_where_not_analytic(
         {
             *rule = Rule::Cut(term);
         }
-        gamma.extend(
-            rule.unchecked_premises(store, goal).pop().into_iter().flat_map(|main| main.adds),
-        );
+        gamma.extend(rule.adds(store));
     }
     gamma.truncate(base);
 }
@@ -143,14 +141,14 @@ impl Slice<'_> {
         self.position_at(self.saturation.time(term))
     }
 
-    #[inline]
+    #[inline(always)]
     fn need(&mut self, term: Term, when: u32, how: Use) {
         if !self.gamma.contains(term) {
             self.need_at(term, self.saturation.time(term), when, how);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn need_at(&mut self, term: Term, time: u32, when: u32, how: Use) {
         let position = self.position_at(time).unwrap_or_else(|| {
             self.positions[time as usize] = self.needed.len() as u32;

@@ -43,9 +43,9 @@ impl Prover {
             }
             let mut terms = [old, &gamma.members()[start..end]].concat();
             terms.retain(|&term| {
-                let is_new = |part: &Term| gamma.position(*part).is_none_or(|at| at >= end);
-                let premises = Rule::Left(rule, term).unchecked_premises(store, term);
-                premises.iter().any(|premise| premise.adds.iter().any(is_new))
+                Rule::Left(rule, term)
+                    .adds(store)
+                    .any(|part| gamma.position(part).is_none_or(|at| at >= end))
             });
             // A long list is kept for the settled members alone, or a long branch would square it.
             if end > *settled && terms.len() > 16 {

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::extract::LinearStep;
 use super::saturate::key_for;
+use crate::kernel::limits::Stop;
 use crate::kernel::term::{Context, Store, Term};
 use crate::kernel::{Derivation, Gamma, Left, Rule};
 
@@ -60,7 +61,7 @@ impl Table {
         uses
     }
 
-    fn push(&mut self, store: &mut Store, gamma: &Gamma, goal: Term, (rule, side): LinearStep) {
+    fn push(&mut self, store: &mut Store, gamma: &Gamma, (rule, side): LinearStep) {
         let mut uses = side.as_ref().map(|side| self.uses(store, side)).unwrap_or_default();
         if let Rule::Left(left, principal) = rule {
             uses.push(Need::Member(principal));
@@ -68,9 +69,8 @@ impl Table {
                 key_for(store, left, principal).filter(|_| left == Left::Sign).map(Need::Member),
             );
         }
-        let adds =
-            rule.unchecked_premises(store, goal).pop().into_iter().flat_map(|main| main.adds);
-        let gives = adds
+        let gives = rule
+            .adds(store)
             .filter(|&term| !gamma.contains(term))
             .map(Need::Member)
             .filter(|need| !uses.contains(need))
@@ -106,17 +106,19 @@ pub fn drop_idle_steps(
     gamma: &Gamma,
     steps: &mut Vec<LinearStep>,
     last: &Derivation,
-    goal: Term,
-) {
+) -> Result<(), Stop> {
     loop {
         let (before, mut table) = (steps.len(), Table::default());
-        steps.drain(..).for_each(|step| table.push(store, gamma, goal, step));
+        for step in steps.drain(..) {
+            store.budget.poll()?;
+            table.push(store, gamma, step);
+        }
         let final_uses = table.uses(store, last);
         table.keep_needed(&final_uses, false);
         table.keep_needed(&final_uses, true);
         steps.extend(table.rows.into_iter().filter_map(|row| row.step));
         if steps.len() == before {
-            return;
+            return Ok(());
         }
     }
 }

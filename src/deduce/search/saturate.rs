@@ -56,7 +56,7 @@ pub struct Saturation {
 }
 
 /// What a left rule needs besides its principal term: a left premise, or for `sign_L` a member.
-#[inline]
+#[inline(always)]
 pub fn key_for(store: &mut Store, rule: Left, principal: Term) -> Option<Term> {
     let args = store.args(principal);
     match rule {
@@ -123,7 +123,7 @@ impl Saturation {
         self.run(store, self.known.len())
     }
 
-    #[inline]
+    #[inline(always)]
     fn learn(&mut self, term: Term, origin: Origin) {
         if !self.is_known(term) {
             let time = self.known.push((term, origin)) + 1;
@@ -161,6 +161,7 @@ impl Saturation {
         }
     }
 
+    #[inline(always)]
     fn use_term(&mut self, store: &mut Store, term: Term, origin: Origin) {
         let found_by = if let Origin::Solved(theory) = origin { Some(theory) } else { None };
         self.theories.hold(store, term, found_by);

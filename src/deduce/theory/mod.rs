@@ -159,13 +159,18 @@ impl Theories {
     }
 
     /// The theory whose solver looks inside `term`. That of the rules may look inside constructors.
-    #[inline]
+    #[inline(always)]
     fn owner(&self, store: &Store, term: Term) -> Option<Theory> {
         let head = store.head(term);
         let is_lent = self.has_constructors
             && head.is_constructor()
             && (self.reach == Reach::Detours || store.signature.is_mentioned(head));
         if is_lent { Some(Theory::Rewriting) } else { store.signature.theory(head) }
+    }
+
+    #[inline(always)]
+    fn may_concern(&self, store: &Store, term: Term) -> bool {
+        self.status.get(term).atom_of != 0 || self.owner(store, term).is_some()
     }
 
     /// The solvers that know `term`, as a term of their own or as an atom.
@@ -207,12 +212,14 @@ impl Theories {
     }
 
     /// Lets `term` fill holes. The theory that found it, if one did, has no use for it.
-    #[inline]
+    #[inline(always)]
     pub fn hold(&mut self, store: &Store, term: Term, found_by: Option<Theory>) {
-        for slot in self.concerned(store, term) {
-            let (theory, solver) = &mut self.solvers[slot];
-            if Some(*theory) != found_by {
-                solver.hold(store, term);
+        if self.may_concern(store, term) {
+            for slot in self.concerned(store, term) {
+                let (theory, solver) = &mut self.solvers[slot];
+                if Some(*theory) != found_by {
+                    solver.hold(store, term);
+                }
             }
         }
         self.status.update(term, |status| status.held = true);
@@ -221,8 +228,10 @@ impl Theories {
     /// Asks [`Self::settle`] to report `term` when one theory reaches it.
     #[inline]
     pub fn want(&mut self, store: &Store, term: Term) {
-        for slot in self.concerned(store, term) {
-            self.solvers[slot].1.watch(store, term);
+        if self.may_concern(store, term) {
+            for slot in self.concerned(store, term) {
+                self.solvers[slot].1.watch(store, term);
+            }
         }
         self.status.update(term, |status| status.wanted = true);
     }

@@ -201,10 +201,10 @@ impl<'a> Remover<'a> {
             // sign(M, K) is now the one to do without, and its parts M and K are in Γ.
             self.note(Effect::UnblindedInstead);
             let blinded = self.store.args(principal)[0];
-            let signed = step.rule().unchecked_premises(self.store, goal)[1].adds[0];
+            let signed = step.rule().adds(self.store).next();
             let sequents = Rule::Left(Left::Blind1, blinded).unchecked_premises(self.store, goal);
             self.tasks.push(Task::Unblind(blinded));
-            self.descend(step, sequents, Some(signed));
+            self.descend(step, sequents, signed);
         } else {
             self.note(Effect::LeftRuleDropped(rule));
             self.skip(step, goal);

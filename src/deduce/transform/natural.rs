@@ -75,8 +75,7 @@ pub fn recipe(
                     _ => side.into_iter().collect(),
                 };
                 tasks.push(Task::Close(added.len()));
-                let main = step.rule().unchecked_premises(store, goal).pop();
-                for (term, recipe) in main.into_iter().flat_map(|main| main.adds).zip(recipes) {
+                for (term, recipe) in step.rule().adds(store).zip(recipes) {
                     if !is_assumed(term) {
                         added.entry(term).or_insert(recipe);
                     }

@@ -14,15 +14,20 @@ impl<T: Copy + Default> TermMap<T> {
         self.0.get(term.index()).copied().unwrap_or_default()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, term: Term) -> &mut T {
         if term.index() >= self.0.len() {
-            self.0.resize(term.index() + 64, T::default());
+            self.grow(term);
         }
         &mut self.0[term.index()]
     }
 
-    #[inline]
+    #[cold]
+    fn grow(&mut self, term: Term) {
+        self.0.resize(term.index() + 64, T::default());
+    }
+
+    #[inline(always)]
     pub fn set(&mut self, term: Term, value: T) {
         *self.entry(term) = value;
     }

@@ -163,11 +163,13 @@ impl Signature {
     }
 
     /// The theory that owns a symbol. Names and constructors have none.
-    #[inline]
+    #[inline(always)]
     pub fn theory(&self, symbol: Symbol) -> Option<Theory> {
-        if symbol <= Symbol::OPEN {
-            return None;
-        }
+        if symbol <= Symbol::OPEN { None } else { self.declared_theory(symbol) }
+    }
+
+    #[inline]
+    fn declared_theory(&self, symbol: Symbol) -> Option<Theory> {
         match self.info(symbol) {
             SymbolInfo::Function { private, .. } if !private || self.is_mentioned(symbol) => {
                 Some(Theory::Rewriting)
@@ -216,6 +218,7 @@ impl Signature {
 
     /// What a word means as the head of a term. A user's function may have taken a constructor's name,
     /// and the constructor then has a prime.
+    #[inline]
     pub fn callee(&self, word: &str) -> Option<Meaning> {
         self.meaning(word).or_else(|| {
             let name = word.trim_end_matches('\'');
@@ -284,6 +287,7 @@ impl Signature {
         self.reveals
     }
 
+    #[inline]
     pub fn declarations(&self) -> &[Declaration] {
         &self.declarations
     }

@@ -28,6 +28,7 @@ impl Symbol {
     pub const CONSTRUCTORS: [Self; 5] = [Self::PAIR, Self::ENC, Self::SIGN, Self::BLIND, Self::PUB];
 
     /// The constructor with this name, and its arity.
+    #[inline]
     pub fn constructor(name: &str) -> Option<(Self, usize)> {
         Some(match name {
             "pair" => (Self::PAIR, 2),

@@ -18,8 +18,9 @@ impl Stack {
     }
 
     /// Makes the changes since the last command into one.
+    #[inline]
     fn close(&mut self, word: &'static str) {
-        if self.words.last().is_none_or(|&(last, _)| last != word) {
+        if self.words.last().is_none_or(|&(last, _)| !std::ptr::eq(last, word) && last != word) {
             self.words.push((word, self.ends.len()));
         }
         self.ends.push(self.changes.len() as u32);

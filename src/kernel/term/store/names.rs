@@ -12,7 +12,7 @@ pub(super) struct NameSlot {
 }
 
 impl NameSlot {
-    #[inline]
+    #[inline(always)]
     fn key(text: &str) -> [u8; 8] {
         let (bytes, len) = (text.as_bytes(), text.len());
         let word = |four: &[u8; 4]| u64::from(u32::from_le_bytes(*four));
@@ -53,7 +53,7 @@ impl Store {
     /// Mostly the names among `words` that the store has. No key is compared, so that no look-up has
     /// to wait for the one before it.
     pub fn likely_names<'a>(&self, words: impl Iterator<Item = &'a str>) -> Vec<Term> {
-        let mut hashes = Vec::new();
+        let mut hashes = Vec::with_capacity(1_024);
         words.for_each(|word| hashes.push(NameSlot::hash(NameSlot::key(word))));
         let mut names = Vec::with_capacity(hashes.len());
         for hash in hashes {
