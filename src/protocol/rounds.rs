@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::search::{Found, Model, Question, STACK_BYTES, search};
+use super::search::{Compiled, Found, Question, STACK_BYTES, search};
 use crate::kernel::limits::Stop;
 
 /// A search, and how many steps it took for the bound before.
@@ -12,7 +12,7 @@ pub type Task<'a> = (Question<'a>, u64);
 /// Below this many steps in all, a second thread costs more than it saves.
 const WORTH_SHARING: u64 = 500;
 
-pub fn round(model: &Model, tasks: &[Task]) -> Vec<Result<Found, Stop>> {
+pub fn round(compiled: &Compiled, tasks: &[Task]) -> Vec<Result<Found, Stop>> {
     let mut order: Vec<_> =
         tasks.iter().enumerate().map(|(position, task)| (u64::MAX - task.1, position)).collect();
     order.sort_unstable();
@@ -20,7 +20,7 @@ pub fn round(model: &Model, tasks: &[Task]) -> Vec<Result<Found, Stop>> {
         (tasks.iter().map(|_| OnceLock::new()).collect(), AtomicUsize::new(0));
     let work = || {
         while let Some(&(_, position)) = order.get(next.fetch_add(1, Relaxed)) {
-            results[position].get_or_init(|| most_natural(model, tasks[position].0));
+            results[position].get_or_init(|| most_natural(compiled, tasks[position].0));
         }
     };
     let is_long = tasks.iter().map(|task| task.1).sum::<u64>() >= WORTH_SHARING;
@@ -39,12 +39,12 @@ pub fn round(model: &Model, tasks: &[Task]) -> Vec<Result<Found, Stop>> {
 }
 
 /// An attack in which nobody talks to themselves, if there is one with as few runs.
-fn most_natural(model: &Model, question: Question) -> Result<Found, Stop> {
-    let found = search(model, question)?;
+fn most_natural(compiled: &Compiled, question: Question) -> Result<Found, Stop> {
+    let found = search(compiled, question)?;
     if question.claim.is_some()
         && matches!(&found, Found::Plan(plan) if plan.repeats > 0)
         && let Ok(better @ Found::Plan(_)) =
-            search(model, Question { is_distinct: true, ..question })
+            search(compiled, Question { is_distinct: true, ..question })
     {
         return Ok(better);
     }

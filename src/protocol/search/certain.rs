@@ -6,8 +6,8 @@
 use smallvec::SmallVec;
 
 use super::Search;
+use super::compiled::{Domain, Kind};
 use super::heap::Ref;
-use super::model::{Domain, Kind};
 use super::pattern::{Goal, Point, Span};
 use crate::kernel::term::Symbol;
 
@@ -19,8 +19,10 @@ impl Search<'_> {
         let mut locked = Had::new();
         for position in 0..self.pattern.runs.len() {
             let run = self.pattern.runs[position];
-            for output in
-                self.model.roles[run.role].outputs.iter().filter(|output| output.stage < run.stages)
+            for output in self.compiled.roles[run.role]
+                .outputs
+                .iter()
+                .filter(|output| output.stage < run.stages)
             {
                 let sent = run.start + output.stage;
                 // A run's start waits for nothing, so it may as well come first.
@@ -67,7 +69,7 @@ impl Search<'_> {
         let heap = &self.pattern.heap;
         let term = heap.simplest(term);
         let is_public = match heap.kind(term) {
-            Kind::Apply(head) => head == Symbol::POWER || self.model.functions[&head].is_public,
+            Kind::Apply(head) => head == Symbol::POWER || self.compiled.functions[&head].is_public,
             kind => matches!(kind, Kind::Sum(_)),
         };
         heap.node(term).is_free
@@ -89,12 +91,12 @@ impl Search<'_> {
     pub(super) fn is_had(&mut self, term: Ref, point: Point) -> bool {
         let had = self.had_at(point);
         self.can_build(&had, term)
-            || self.model.algebras.iter().any(|&(operator, _)| {
+            || self.compiled.algebras.iter().any(|&(operator, _)| {
                 had.iter().any(|&own| self.pattern.heap.kind(own) == Kind::Sum(operator)) && {
                     let span = self
                         .with_had(Span { operator, target: term, resources: None, point }, &had);
                     let problem = self.problem(span, &had).1;
-                    matches!(self.oracle.obstacles(self.model, problem), Ok(None))
+                    matches!(self.oracle.obstacles(self.compiled, problem), Ok(None))
                 }
             })
     }

@@ -6,8 +6,8 @@
 
 use std::ops::ControlFlow::Continue;
 
+use super::compiled::{Domain, Kind, Opening, Output, Yield};
 use super::heap::Ref;
-use super::model::{Domain, Kind, Opening, Output, Yield};
 use super::pattern::{Chain, Fact, Goal, Origin, Point, Target, Use};
 use super::{Flow, Gap, Search};
 use crate::kernel::term::Symbol;
@@ -15,7 +15,7 @@ use crate::kernel::term::Symbol;
 impl<'a> Search<'a> {
     /// Tries each chain to the target, from each output that there is or could be.
     pub(super) fn take_out(&mut self, target: Target, point: Point) -> Flow {
-        let model = self.model;
+        let compiled = self.compiled;
         for (output, frame, source) in self.given_outputs() {
             if self.ways(output, frame, target) > 0 {
                 self.branch(|search| {
@@ -25,13 +25,13 @@ impl<'a> Search<'a> {
         }
         for run in 0..self.pattern.runs.len() {
             let own = self.pattern.runs[run];
-            for (position, output) in model.roles[own.role].outputs.iter().enumerate() {
+            for (position, output) in compiled.roles[own.role].outputs.iter().enumerate() {
                 if self.ways(output, own.frame, target) > 0 {
                     self.branch(|search| search.start_at_run(run, position, target, point))?;
                 }
             }
         }
-        for maker in &model.makers {
+        for maker in &compiled.makers {
             self.branch(|search| {
                 let (opening, source) = (&maker.opening, search.pattern.point());
                 let frame = search.pattern.heap.frame(std::iter::repeat_n(Domain::Any, opening.slots));
@@ -45,7 +45,7 @@ impl<'a> Search<'a> {
                 search.start_chain(&maker.output, frame, Some(source), Origin::Given, target, point)
             })?;
         }
-        for (role, own) in model.roles.iter().enumerate() {
+        for (role, own) in compiled.roles.iter().enumerate() {
             for (position, output) in own.outputs.iter().enumerate() {
                 if self.ways(output, self.templates[role], target) > 0 {
                     self.with_new_run(role, &mut |search, run| {
@@ -59,7 +59,7 @@ impl<'a> Search<'a> {
 
     fn start_at_run(&mut self, run: usize, position: usize, target: Target, point: Point) -> Flow {
         let own = self.pattern.runs[run];
-        let output = &self.model.roles[own.role].outputs[position];
+        let output = &self.compiled.roles[own.role].outputs[position];
         if !self.pattern.extend(run, output.stage) {
             return Continue(());
         }
@@ -82,8 +82,11 @@ impl<'a> Search<'a> {
         target: Target,
         point: Point,
     ) -> Flow {
-        let segment =
-            if self.model.algebras.is_empty() { point } else { self.pattern.point_before(point) };
+        let segment = if self.compiled.algebras.is_empty() {
+            point
+        } else {
+            self.pattern.point_before(point)
+        };
         if source.is_some_and(|source| !self.pattern.order(source, segment)) {
             return Continue(());
         }
@@ -130,7 +133,7 @@ impl<'a> Search<'a> {
     /// Whether chains start at a term that follows from Γ, or at its parts.
     fn is_source(&self, term: Ref) -> bool {
         self.pattern.heap.kind(term) != Kind::Apply(Symbol::PAIR)
-            && self.model.initial.iter().any(|output| output.node == term.node)
+            && self.compiled.initial.iter().any(|output| output.node == term.node)
     }
 
     fn visit(&mut self, term: Ref, chain: Chain, is_strict: bool) -> Flow {
@@ -169,7 +172,7 @@ impl<'a> Search<'a> {
                         search.walk(search.pattern.heap.arg(term, 0), chain, false)
                     })?;
                 }
-                let mut openings = self.model.functions[&head].openings.iter();
+                let mut openings = self.compiled.functions[&head].openings.iter();
                 openings
                     .try_for_each(|opening| self.branch(|search| search.open(term, opening, chain)))
             }

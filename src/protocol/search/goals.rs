@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow::Continue;
 
+use super::compiled::{Domain, Kind};
 use super::heap::Ref;
-use super::model::{Domain, Kind};
 use super::pattern::{self, Fact, Goal, Origin, Point, Use};
 use super::{Flow, Gap, Search};
 use crate::kernel::term::Symbol;
@@ -34,7 +34,7 @@ impl<'a> Search<'a> {
                 point: before,
             });
         }
-        if !self.model.algebras.is_empty() && self.is_had(term, before) {
+        if !self.compiled.algebras.is_empty() && self.is_had(term, before) {
             return self.solve();
         }
         let point = self.pattern.point_before(before);
@@ -45,7 +45,7 @@ impl<'a> Search<'a> {
                 self.pattern.facts.push(Fact { how: Use::Raised, ..made });
                 return self.raise(term, point);
             }
-            Kind::Apply(head) if self.model.functions[&head].is_public => {
+            Kind::Apply(head) if self.compiled.functions[&head].is_public => {
                 self.branch(|search| {
                     search.pattern.facts.push(made);
                     (0..search.pattern.heap.node(term).len as usize).for_each(|at| {
@@ -62,7 +62,7 @@ impl<'a> Search<'a> {
     /// An application is rewritten by one of its rules, or stays as it is.
     fn evaluate(&mut self, result: Ref, application: Ref) -> Flow {
         let Kind::Apply(head) = self.pattern.heap.kind(application) else { return Continue(()) };
-        let rewrites = &self.model.functions[&head].rewrites;
+        let rewrites = &self.compiled.functions[&head].rewrites;
         let certain = rewrites.iter().find(|rule| {
             self.pattern.heap.fits(rule.left, application, &mut Default::default()).is_ok()
         });

@@ -16,9 +16,9 @@ mod algebra;
 mod certain;
 mod chains;
 mod compile;
+mod compiled;
 mod goals;
 mod heap;
-mod model;
 mod oracle;
 mod pattern;
 mod plan;
@@ -27,7 +27,7 @@ mod select;
 mod sources;
 
 pub use compile::{check_size, compile};
-pub use model::Model;
+pub use compiled::Compiled;
 pub use plan::{Piece, Plan};
 
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -35,8 +35,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use crate::kernel::limits::Stop;
 use crate::kernel::role::Property;
 use crate::kernel::term::Term;
+use compiled::{Claim, Domain};
 use heap::Ref;
-use model::{Claim, Domain};
 use oracle::Oracle;
 use pattern::{Pattern, Point};
 use probe::Probing;
@@ -98,7 +98,7 @@ enum Exit {
 type Flow = ControlFlow<Exit>;
 
 struct Search<'a> {
-    model: &'a Model,
+    compiled: &'a Compiled,
     question: Question<'a>,
     claim: Option<&'a Claim>,
     pattern: Pattern<'a>,
@@ -120,15 +120,15 @@ struct Search<'a> {
     probing: Probing,
 }
 
-pub fn search(model: &Model, question: Question) -> Result<Found, Stop> {
-    let mut pattern = Pattern::new(model);
+pub fn search(compiled: &Compiled, question: Question) -> Result<Found, Stop> {
+    let mut pattern = Pattern::new(compiled);
     let templates =
-        model.roles.iter().map(|role| pattern.heap.frame(role.slots.iter().copied())).collect();
+        compiled.roles.iter().map(|role| pattern.heap.frame(role.slots.iter().copied())).collect();
     let end = pattern.point();
     let mut search = Search {
-        model,
+        compiled,
         question,
-        claim: question.claim.map(|claim| &model.roles[question.role].claims[claim]),
+        claim: question.claim.map(|claim| &compiled.roles[question.role].claims[claim]),
         horizon: pattern.point_before(end),
         pattern,
         templates,
@@ -223,7 +223,7 @@ impl<'a> Search<'a> {
             self.branch(|search| {
                 let run = search.pattern.add_run(role, Some(position), search.horizon);
                 let frame = search.pattern.runs[run].frame;
-                let mut parameters = search.model.roles[role].parameters.iter().zip(&own.1);
+                let mut parameters = search.compiled.roles[role].parameters.iter().zip(&own.1);
                 if parameters.all(|(&parameter, &bit)| {
                     search.pattern.heap.restrict(frame.at(parameter), bit)
                 }) {
@@ -240,7 +240,7 @@ impl<'a> Search<'a> {
     fn add_claimant(&mut self) -> Flow {
         let Question { role, stage, .. } = self.question;
         self.with_new_run(role, &mut |search, run| {
-            let (own, pattern) = (&search.model.roles[role], &mut search.pattern);
+            let (own, pattern) = (&search.compiled.roles[role], &mut search.pattern);
             let [first, latest] = [0, run].map(|at| pattern.runs[at]);
             for &party in own
                 .parameters
@@ -249,7 +249,7 @@ impl<'a> Search<'a> {
             {
                 let party = latest.frame.at(party);
                 if matches!(pattern.heap.domain(party), None | Some(Domain::Agents(_)))
-                    && !pattern.heap.restrict(party, search.model.honest)
+                    && !pattern.heap.restrict(party, search.compiled.honest)
                 {
                     return Continue(());
                 }
@@ -281,7 +281,7 @@ impl<'a> Search<'a> {
     fn solve(&mut self) -> Flow {
         self.steps += 1;
         if self.steps.is_multiple_of(64)
-            && let Err(stop) = self.model.budget.poll()
+            && let Err(stop) = self.compiled.budget.poll()
         {
             return Break(Exit::Stop(stop));
         }

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::model::Model;
+use super::compiled::Compiled;
 use crate::deduce::search::Prover;
 use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
@@ -34,7 +34,7 @@ impl Oracle {
     /// None, if the target is in the span; or else the atoms that stand in the way.
     pub fn obstacles(
         &mut self,
-        model: &Model,
+        compiled: &Compiled,
         problem: Problem,
     ) -> Result<Option<Vec<usize>>, Stop> {
         if let Some(answer) = self.0.get(&problem) {
@@ -43,15 +43,16 @@ impl Oracle {
         if self.0.len() >= KEPT {
             self.0.clear();
         }
-        let answer = solve(model, &problem)?;
+        let answer = solve(compiled, &problem)?;
         self.0.insert(problem, answer.clone());
         Ok(answer)
     }
 }
 
-fn solve(model: &Model, problem: &Problem) -> Result<Option<Vec<usize>>, Stop> {
-    let mut store = Store::new(model.budget.clone());
-    let operator = store.signature.symbol(SymbolInfo::Sum(model.algebra(problem.operator).clone()));
+fn solve(compiled: &Compiled, problem: &Problem) -> Result<Option<Vec<usize>>, Stop> {
+    let mut store = Store::new(compiled.budget.clone());
+    let operator =
+        store.signature.symbol(SymbolInfo::Sum(compiled.algebra(problem.operator).clone()));
     store.signature.push(Declaration::Symbol(operator));
     let atoms: Vec<Term> =
         (0..problem.atoms).map(|number| store.name(&number.to_string())).collect();

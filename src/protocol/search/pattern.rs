@@ -1,8 +1,8 @@
 //! The state of the search: a partial attack, which is some runs, an order on their stages, and the
 //! goals that are still to be met.
 
+use super::compiled::{Call, Compiled, NodeId, Opening};
 use super::heap::{self, Heap, Ref};
-use super::model::{Call, Model, NodeId, Opening};
 use crate::kernel::term::Symbol;
 
 /// A moment: a stage of a run, or the one at which the intruder first has some term.
@@ -153,11 +153,11 @@ pub struct Pattern<'a> {
 }
 
 impl<'a> Pattern<'a> {
-    pub fn new(model: &'a Model) -> Self {
+    pub fn new(compiled: &'a Compiled) -> Self {
         let (runs, goals, facts, resources, stuck, shifted, rewrites, tried) = Default::default();
         let (points, edges, changes, visits, looks) = Default::default();
         Self {
-            heap: Heap::new(model),
+            heap: Heap::new(compiled),
             runs,
             goals,
             facts,
@@ -352,7 +352,7 @@ impl<'a> Pattern<'a> {
 
     /// Adds a run that has done nothing yet, and all of which comes before `horizon`.
     pub fn add_run(&mut self, role: usize, given: Option<usize>, horizon: Point) -> usize {
-        let own = &self.heap.model.roles[role];
+        let own = &self.heap.compiled.roles[role];
         let (frame, start) = (self.heap.frame(own.slots.iter().copied()), self.point());
         let mut last = start;
         for _ in 1..own.stages.len() {
@@ -366,14 +366,14 @@ impl<'a> Pattern<'a> {
 
     /// Makes a run go on to the end of `stage`, unless one of its matches must fail.
     pub fn extend(&mut self, position: usize, stage: u32) -> bool {
-        let (run, model) = (self.runs[position], self.heap.model);
+        let (run, compiled) = (self.runs[position], self.heap.compiled);
         if stage < run.stages {
             return true;
         }
         self.changes.push(Change::Extended(position as u32, run.stages));
         self.runs[position].stages = stage + 1;
         (run.stages..=stage).all(|at| {
-            let stage = &model.roles[run.role].stages[at as usize];
+            let stage = &compiled.roles[run.role].stages[at as usize];
             stage
                 .message
                 .into_iter()

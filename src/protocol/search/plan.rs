@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
+use super::compiled::{Domain, Kind};
 use super::heap::Ref;
-use super::model::{Domain, Kind};
 use super::pattern::Point;
 use crate::kernel::term::{Symbol, Term};
 
@@ -55,7 +55,7 @@ impl Search<'_> {
         let mut casting = Casting { variables: Vec::new(), best: None, effort: 0 };
         for &(run, stage) in &stages {
             let run = self.pattern.runs[run];
-            let role = &self.model.roles[run.role];
+            let role = &self.compiled.roles[run.role];
             let own = if stage == 0 { &role.parameters } else { &role.stages[stage].variables };
             casting.variables.extend(
                 own.iter()
@@ -128,7 +128,7 @@ impl Search<'_> {
         };
         for bit in (0..u32::BITS).map(|bit| 1 << bit).filter(|bit| bits & bit != 0) {
             // The dishonest come last, and are used only where they are needed.
-            if bit & self.model.honest == 0 {
+            if bit & self.compiled.honest == 0 {
                 cost += if is_player { 10 } else { 1 };
             }
             let checkpoint = self.pattern.checkpoint();
@@ -143,7 +143,7 @@ impl Search<'_> {
         let heap = &self.pattern.heap;
         self.pattern.stuck.iter().any(|&application| {
             matches!(heap.kind(application), Kind::Apply(head)
-                if self.model.functions[&head].rewrites.iter().any(|rule| heap.fits(rule.left, application, &mut Default::default()).is_ok()))
+                if self.compiled.functions[&head].rewrites.iter().any(|rule| heap.fits(rule.left, application, &mut Default::default()).is_ok()))
         })
     }
 
@@ -152,7 +152,7 @@ impl Search<'_> {
             (Plan { repeats: self.repeated_agents(), ..Plan::default() }, FxHashMap::default());
         for &(position, stage) in stages {
             let run = self.pattern.runs[position];
-            let role = &self.model.roles[run.role];
+            let role = &self.compiled.roles[run.role];
             let own = if stage == 0 { &role.parameters } else { &role.stages[stage].variables };
             let values = own
                 .iter()

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::Search;
+use super::compiled::{Domain, Kind};
 use super::heap::Ref;
-use super::model::{Domain, Kind};
 use super::pattern::{Fact, Goal, Point, Span, Tried, Use};
 use crate::kernel::role::Property;
 use crate::kernel::term::Symbol;
@@ -84,7 +84,7 @@ impl Search<'_> {
         };
         let mut records = 0;
         for (position, run) in self.pattern.runs.iter().enumerate() {
-            for &(place, recorded) in &self.model.roles[run.role].running {
+            for &(place, recorded) in &self.compiled.roles[run.role].running {
                 let is_before =
                     place.stage < run.stages as usize && (position > 0 || place < claim.place);
                 records +=
@@ -101,7 +101,7 @@ impl Search<'_> {
     /// How many parameters have the agent of an earlier one in their run.
     pub(super) fn repeated_agents(&self) -> usize {
         let repeats = |run: &super::pattern::Run| {
-            let parameters = &self.model.roles[run.role].parameters;
+            let parameters = &self.compiled.roles[run.role].parameters;
             let is_repeat = |&at: &usize| {
                 parameters[..at].iter().any(|&other| {
                     self.pattern.heap.same(run.frame.at(other), run.frame.at(parameters[at]))
@@ -168,7 +168,7 @@ impl Search<'_> {
     fn is_initial(&self, term: Ref) -> bool {
         let heap = &self.pattern.heap;
         !heap.node(term).is_ground
-            && self.model.initial.iter().any(|output| {
+            && self.compiled.initial.iter().any(|output| {
                 heap.kind(Ref::ground(output.node)) == heap.kind(term)
                     && heap.same(Ref::ground(output.node), term)
             })
@@ -216,7 +216,7 @@ impl Search<'_> {
                 (_, kind) => {
                     let target = self.target(term, None);
                     let built = usize::from(
-                        matches!(kind, Kind::Apply(head) if self.model.functions[&head].is_public),
+                        matches!(kind, Kind::Apply(head) if self.compiled.functions[&head].is_public),
                     );
                     let most = best.map_or(usize::MAX, |best| best.0.div_ceil(2));
                     let old = built + self.old_sources(target, most);

@@ -1,8 +1,8 @@
 //! Where a term might come from. These estimates may count too many ways, but never too few.
 
 use super::Search;
+use super::compiled::{Kind, Output};
 use super::heap::Ref;
-use super::model::{Kind, Output};
 use super::pattern::{Chain, Point, Target};
 use crate::kernel::term::Symbol;
 
@@ -10,7 +10,7 @@ impl<'a> Search<'a> {
     /// A run can pass a term on in a variable, without the intruder's having had it, only if some output
     /// has it where the intruder cannot read it at once. That rules out a key that is never sent.
     pub(super) fn target(&self, term: Ref, not_from: Option<Symbol>) -> Target {
-        let (heap, model) = (&self.pattern.heap, self.model);
+        let (heap, compiled) = (&self.pattern.heap, self.compiled);
         let plain = Target::Term { term, not_from, may_be_passed_on: true };
         let may_be =
             |part: Ref| heap.may_unify(part, term) || self.may_transform(heap.kind(part), plain);
@@ -21,13 +21,16 @@ impl<'a> Search<'a> {
             .enumerate()
             .chain(self.pattern.runs.iter().map(|run| (run.role, run.frame)));
         let in_roles = frames.flat_map(|(role, frame)| {
-            model.roles[role].hidden.iter().map(move |&part| frame.at(part))
+            compiled.roles[role].hidden.iter().map(move |&part| frame.at(part))
         });
-        let in_gamma =
-            model.initial.iter().flat_map(|output| &output.exposed).map(|&part| Ref::ground(part));
-        let may_be_passed_on = !model.has_blanks
-            || model.has_transformers
-            || !model.makers.is_empty()
+        let in_gamma = compiled
+            .initial
+            .iter()
+            .flat_map(|output| &output.exposed)
+            .map(|&part| Ref::ground(part));
+        let may_be_passed_on = !compiled.has_blanks
+            || compiled.has_transformers
+            || !compiled.makers.is_empty()
             || in_gamma
                 .filter(|&part| !heap.node(part).is_free)
                 .chain(in_roles)
@@ -53,12 +56,12 @@ impl<'a> Search<'a> {
     #[inline]
     pub(super) fn may_transform(&self, kind: Kind, target: Target) -> bool {
         match kind {
-            Kind::Apply(Symbol::SIGN) if self.model.rewrites_signatures => true,
+            Kind::Apply(Symbol::SIGN) if self.compiled.rewrites_signatures => true,
             Kind::Apply(Symbol::SIGN) => {
                 matches!(target, Target::Term { term: wanted, .. } if self.pattern.heap.kind(wanted) == kind)
             }
             Kind::Apply(head) => {
-                self.model.has_transformers && self.model.functions[&head].is_transformed
+                self.compiled.has_transformers && self.compiled.functions[&head].is_transformed
             }
             _ => false,
         }
@@ -71,7 +74,7 @@ impl<'a> Search<'a> {
         let inner = match heap.kind(term) {
             Kind::Variable(_) => usize::from(heap.is_blank(term) && target.may_be_in_variable()),
             Kind::Apply(Symbol::POWER) => self.ways_from(heap.arg(term, 0), target),
-            Kind::Apply(head) => self.model.functions[&head]
+            Kind::Apply(head) => self.compiled.functions[&head]
                 .exposed
                 .iter()
                 .map(|&at| self.ways_from(heap.arg(term, at), target))
@@ -104,12 +107,12 @@ impl<'a> Search<'a> {
             .into_iter()
             .flat_map(|claim| claim.property.despite())
             .map(move |output| (output, frame, Some(horizon)));
-        self.model.initial.iter().map(|output| (output, Ref::ground(0), None)).chain(despite)
+        self.compiled.initial.iter().map(|output| (output, Ref::ground(0), None)).chain(despite)
     }
 
     /// Roughly the number of chains to a target that need no new run. It stops counting at `most`.
     pub(super) fn old_sources(&self, target: Target, most: usize) -> usize {
-        let mut count = self.model.makers.len()
+        let mut count = self.compiled.makers.len()
             + self
                 .given_outputs()
                 .map(|(output, frame, _)| self.ways(output, frame, target))
@@ -118,7 +121,7 @@ impl<'a> Search<'a> {
             if count >= most.max(1) {
                 break;
             }
-            count += self.model.roles[run.role]
+            count += self.compiled.roles[run.role]
                 .outputs
                 .iter()
                 .map(|output| self.ways(output, run.frame, target))
@@ -128,7 +131,7 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn new_sources(&self, target: Target) -> usize {
-        let roles = self.model.roles.iter().zip(&self.templates);
+        let roles = self.compiled.roles.iter().zip(&self.templates);
         roles
             .flat_map(|(role, &frame)| {
                 role.outputs.iter().map(move |output| self.ways(output, frame, target))

@@ -1,8 +1,8 @@
 //! Equations between sums and powers: solved for a variable, or else by pairing atoms off.
 
 use crate::kernel::term::{AlgebraKind, Symbol};
+use crate::protocol::search::compiled::Kind;
 use crate::protocol::search::heap::{Part, Parts, Ref};
-use crate::protocol::search::model::Kind;
 use crate::protocol::search::pattern::{Goal, Tried};
 use crate::protocol::search::{Flow, Search};
 use smallvec::SmallVec;
@@ -23,7 +23,7 @@ impl Search<'_> {
         };
         let is_open_power =
             heap.kind(first) == Kind::Apply(Symbol::POWER) && heap.is_blank(heap.power(first).0);
-        match (operator(first).or(operator(second)), self.model.exponents) {
+        match (operator(first).or(operator(second)), self.compiled.exponents) {
             (Some(operator), _) if !is_open_power => {
                 self.cancel(operator, heap.difference(operator, sides))
             }
@@ -73,7 +73,7 @@ impl Search<'_> {
         parts: &[Part],
         kept: &[Ref],
     ) -> Option<(Ref, Parts)> {
-        let (heap, kind) = (&self.pattern.heap, self.model.algebra(operator).kind);
+        let (heap, kind) = (&self.pattern.heap, self.compiled.algebra(operator).kind);
         parts.iter().enumerate().find_map(|(at, own)| {
             let others = || parts[..at].iter().chain(&parts[at + 1..]);
             let is_alone = heap.is_blank(own.atom)
@@ -105,7 +105,7 @@ impl Search<'_> {
             return self.solve_if(is_possible);
         }
         parts.iter().for_each(|part| self.check_sorted(part.atom));
-        let is_xor = self.model.algebra(operator).kind == AlgebraKind::Xor;
+        let is_xor = self.compiled.algebra(operator).kind == AlgebraKind::Xor;
         let again = Goal::Equal([1, -1].map(|sign| {
             let side: Parts = parts
                 .iter()

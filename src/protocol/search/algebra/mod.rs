@@ -17,8 +17,8 @@ use std::ops::ControlFlow::Continue;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::compiled::Kind;
 use super::heap::Ref;
-use super::model::Kind;
 use super::pattern::{Goal, Tried};
 use super::{Flow, Gap, Search};
 use crate::kernel::term::Symbol;

@@ -1,15 +1,15 @@
 //! Getting a power, or the base of one. The exponent is a span.
 
 use crate::kernel::term::Symbol;
+use crate::protocol::search::compiled::Kind;
 use crate::protocol::search::heap::{Part, Parts, Ref};
-use crate::protocol::search::model::Kind;
 use crate::protocol::search::pattern::{Chain, Fact, Goal, Point, Span, Target, Use};
 use crate::protocol::search::{Flow, Search};
 use std::ops::ControlFlow::Continue;
 
 impl Search<'_> {
     fn require_exponent(&mut self, exponent: &[Part], point: Point) {
-        if let Some(operator) = self.model.exponents.filter(|_| !exponent.is_empty()) {
+        if let Some(operator) = self.compiled.exponents.filter(|_| !exponent.is_empty()) {
             let target = self.pattern.heap.make(Kind::Sum(operator), exponent);
             self.pattern.require(Goal::Span(Span { operator, target, resources: None, point }));
         }
@@ -49,7 +49,7 @@ impl Search<'_> {
         let is_free = heap.is_blank(base)
             && !self.pattern.shifted.contains(&base)
             && exponent.iter().all(|part| heap.occurs(base, part.atom, false).is_none());
-        let Some(group) = self.model.exponents.filter(|_| is_free) else { return Continue(()) };
+        let Some(group) = self.compiled.exponents.filter(|_| is_free) else { return Continue(()) };
         exponent.iter_mut().for_each(|part| part.count = -part.count);
         let (whole, exponent) = (heap.blank(), heap.make(Kind::Sum(group), &exponent));
         let value = heap.apply(Symbol::POWER, [whole, exponent]);
@@ -67,7 +67,7 @@ impl Search<'_> {
         point: Point,
         chain: Chain,
     ) -> Flow {
-        let Some(group) = self.model.exponents else { return Continue(()) };
+        let Some(group) = self.compiled.exponents else { return Continue(()) };
         let bases = [wanted, power].map(|term| self.pattern.heap.power(term).0);
         let mut is_possible = self.pattern.heap.same(bases[0], bases[1]);
         if !is_possible {

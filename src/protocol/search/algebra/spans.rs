@@ -2,8 +2,8 @@
 
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{AlgebraKind, Symbol};
+use crate::protocol::search::compiled::Kind;
 use crate::protocol::search::heap::{Part, Ref};
-use crate::protocol::search::model::Kind;
 use crate::protocol::search::oracle::{Problem, Vector};
 use crate::protocol::search::pattern::{Chain, Fact, Goal, Origin, Span, Target, Tried, Use};
 use crate::protocol::search::{Exit, Flow, Gap, Search};
@@ -32,7 +32,7 @@ impl Search<'_> {
         };
         let target = vector(span.target);
         let initial = self
-            .model
+            .compiled
             .initial
             .iter()
             .map(|output| Ref::ground(output.node))
@@ -64,7 +64,7 @@ impl Search<'_> {
         };
         match heap.kind(atom) {
             Kind::Variable(_) | Kind::Sum(_) | Kind::Apply(Symbol::POWER) => u32::MAX.into(),
-            Kind::Apply(head) if self.model.functions[&head].is_public => {
+            Kind::Apply(head) if self.compiled.functions[&head].is_public => {
                 found()
                     + heap
                         .args(atom)
@@ -89,7 +89,7 @@ impl Search<'_> {
         let had = self.had_at(span.point);
         let span = self.with_had(span, &had);
         let (atoms, problem) = self.problem(span, &had);
-        let wanted = match self.oracle.obstacles(self.model, problem) {
+        let wanted = match self.oracle.obstacles(self.compiled, problem) {
             Ok(None) => return self.solve(),
             Ok(Some(wanted)) => wanted,
             Err(stop @ (Stop::Interrupted | Stop::TimedOut)) => return Break(Exit::Stop(stop)),
@@ -113,7 +113,7 @@ impl Search<'_> {
             }
         }
         // With no inverse, even atoms that the intruder has may be too many in a sum, unless they are equal.
-        let is_ac = self.model.algebra(span.operator).kind == AlgebraKind::Ac;
+        let is_ac = self.compiled.algebra(span.operator).kind == AlgebraKind::Ac;
         for (first, second) in
             (0..atoms.len()).flat_map(|second| (0..second).map(move |first| (first, second)))
         {
@@ -222,7 +222,7 @@ impl Search<'_> {
         operator: Symbol,
         chain: Chain,
     ) -> Flow {
-        if self.model.algebra(operator).kind == AlgebraKind::Ac {
+        if self.compiled.algebra(operator).kind == AlgebraKind::Ac {
             return Continue(());
         }
         let parts = self.pattern.heap.parts(operator, sum);

@@ -1,4 +1,4 @@
-//! From roles, Γ and the signature to a [`Model`].
+//! From roles, Γ and the signature to a [`Compiled`].
 
 mod roles;
 mod rules;
@@ -8,7 +8,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::model::{Call, Domain, Kind, Model, Node, NodeId, Operand, Output};
+use super::compiled::{Call, Compiled, Domain, Kind, Node, NodeId, Operand, Output};
 use crate::deduce::search::Prover;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, Agents};
@@ -28,7 +28,7 @@ struct Compiler<'a> {
     agents: Vec<Term>,
     sorts: IndexSet<String>,
     ground: FxHashMap<Term, NodeId>,
-    model: Model,
+    compiled: Compiled,
 }
 
 /// `prover` has Γ and the agents' names. If `is_untyped`, only `agent` is a sort.
@@ -38,7 +38,7 @@ pub fn compile(
     roles: &[Rc<role::Role>],
     agents: &Agents,
     is_untyped: bool,
-) -> Result<Model, Stop> {
+) -> Result<Compiled, Stop> {
     check_size(
         store,
         &roles
@@ -48,7 +48,7 @@ pub fn compile(
             .collect::<Vec<_>>(),
     )?;
     let signature = &store.signature;
-    let model = Model {
+    let compiled = Compiled {
         budget: store.budget.clone(),
         algebras: signature
             .algebras()
@@ -58,31 +58,31 @@ pub fn compile(
         exponents: signature.exponents(),
         honest: low_bits(agents.honest.len()),
         rewrites_signatures: signature.is_mentioned(Symbol::SIGN),
-        ..Model::default()
+        ..Compiled::default()
     };
     let mut compiler = Compiler {
         store,
         agents: agents.all().collect(),
         sorts: IndexSet::new(),
         ground: FxHashMap::default(),
-        model,
+        compiled,
     };
-    compiler.model.agents = agents
+    compiler.compiled.agents = agents
         .all()
         .map(|agent| compiler.node(&mut Scope::default(), agent, false))
         .collect::<Result<_, _>>()?;
     compiler.rules()?;
     for role in roles {
         let role = compiler.role(role, is_untyped)?;
-        compiler.model.roles.push(role);
+        compiler.compiled.roles.push(role);
     }
     compiler.knowledge(prover)?;
     for at in 0..roles.len() {
-        compiler.model.roles[at].hidden = compiler.hidden(&compiler.model.roles[at]);
+        compiler.compiled.roles[at].hidden = compiler.hidden(&compiler.compiled.roles[at]);
     }
-    compiler.model.has_blanks =
-        compiler.model.roles.iter().any(|role| role.slots.contains(&Domain::Any));
-    Ok(compiler.model)
+    compiler.compiled.has_blanks =
+        compiler.compiled.roles.iter().any(|role| role.slots.contains(&Domain::Any));
+    Ok(compiler.compiled)
 }
 
 /// The search recurses on terms, and takes them as trees.
@@ -107,7 +107,7 @@ fn low_bits(count: usize) -> u32 {
 
 impl Compiler<'_> {
     fn push(&mut self, kind: Kind, operands: &[Operand], term: Term) -> NodeId {
-        let Model { nodes, operands: all, .. } = &mut self.model;
+        let Compiled { nodes, operands: all, .. } = &mut self.compiled;
         let (start, len, is_ground) =
             (all.len() as u32, operands.len() as u32, !self.store.is_open(term));
         nodes.push(Node {
@@ -162,7 +162,7 @@ impl Compiler<'_> {
                 self.push(Kind::Sum(head), &operands, term)
             } else {
                 let is_public = self.store.signature.can_build(head);
-                self.model.functions.entry(head).or_default().is_public = is_public;
+                self.compiled.functions.entry(head).or_default().is_public = is_public;
                 self.push(Kind::Apply(head), &operands, term)
             };
             if has_calls && is_open && !self.store.signature.rewrites_for(head).is_empty() {
@@ -186,11 +186,11 @@ impl Compiler<'_> {
         members
             .iter()
             .try_for_each(|&member| self.node(&mut Scope::default(), member, false).map(drop))?;
-        for index in 0..self.model.nodes.len() {
-            let Node { term: Some(term), is_ground: true, .. } = self.model.nodes[index] else {
+        for index in 0..self.compiled.nodes.len() {
+            let Node { term: Some(term), is_ground: true, .. } = self.compiled.nodes[index] else {
                 continue;
             };
-            self.model.nodes[index].is_free = match prover.is_derivable(self.store, term) {
+            self.compiled.nodes[index].is_free = match prover.is_derivable(self.store, term) {
                 // The search will come to the same doubt, if the term matters.
                 Err(stop) if stop.is_inconclusive() => false,
                 verdict => verdict?,
@@ -198,12 +198,12 @@ impl Compiler<'_> {
         }
         for term in self.store.subterms(members, |_| true) {
             let (node, is_free) = (self.ground[&term], |term: &Term| {
-                self.model.nodes[self.ground[term] as usize].is_free
+                self.compiled.nodes[self.ground[term] as usize].is_free
             });
             let can_build = self.store.is_sum(term)
                 || self.store.head(term) == Symbol::POWER
                 || self
-                    .model
+                    .compiled
                     .functions
                     .get(&self.store.head(term))
                     .is_some_and(|function| function.is_public);
@@ -211,12 +211,16 @@ impl Compiler<'_> {
                 && !(can_build && self.store.args(term).iter().all(is_free))
                 && self.store.head(term) != Symbol::PAIR
             {
-                self.model.initial.push(Output { node, stage: 0, exposed: self.exposed(node, 0) });
+                self.compiled.initial.push(Output {
+                    node,
+                    stage: 0,
+                    exposed: self.exposed(node, 0),
+                });
             }
         }
-        for at in 0..self.model.makers.len() {
-            self.model.makers[at].output.exposed =
-                self.exposed(self.model.makers[at].output.node, 0);
+        for at in 0..self.compiled.makers.len() {
+            self.compiled.makers[at].output.exposed =
+                self.exposed(self.compiled.makers[at].output.node, 0);
         }
         Ok(())
     }

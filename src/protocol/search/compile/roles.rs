@@ -4,7 +4,7 @@ use super::{Compiler, Scope, low_bits};
 use crate::kernel::limits::Stop;
 use crate::kernel::role::{self, AGENT, Action, Property};
 use crate::kernel::term::{Symbol, Term};
-use crate::protocol::search::model::{Claim, Domain, Kind, Node, NodeId, Output, Role, Stage};
+use crate::protocol::search::compiled::{Claim, Domain, Kind, Node, NodeId, Output, Role, Stage};
 use indexmap::IndexSet;
 
 impl Compiler<'_> {
@@ -88,14 +88,14 @@ impl Compiler<'_> {
             .collect::<Result<_, Stop>>()?;
         let mut plain = vec![message];
         while let Some(part) = plain.pop() {
-            let node = &mut self.model.nodes[part as usize];
+            let node = &mut self.compiled.nodes[part as usize];
             if node.is_ground || node.plain_from <= stage {
                 continue;
             }
             node.plain_from = stage;
             if node.kind == Kind::Apply(Symbol::PAIR) {
                 plain.extend(
-                    self.model.operands[node.start as usize..][..2]
+                    self.compiled.operands[node.start as usize..][..2]
                         .iter()
                         .map(|operand| operand.node),
                 );
@@ -112,19 +112,19 @@ impl Compiler<'_> {
     pub(super) fn exposed(&self, root: NodeId, stage: u32) -> Vec<NodeId> {
         let mut parts: IndexSet<NodeId> = IndexSet::from([root]);
         let is_news = |&part: &NodeId| {
-            self.model.nodes[part as usize].plain_from > stage
-                && (part == root || !self.model.nodes[part as usize].is_free)
+            self.compiled.nodes[part as usize].plain_from > stage
+                && (part == root || !self.compiled.nodes[part as usize].is_free)
         };
         let mut next = 0;
         while let Some(&part) = parts.get_index(next) {
             next += 1;
-            let node = self.model.nodes[part as usize];
-            let operands = &self.model.operands[node.start as usize..][..node.len as usize];
+            let node = self.compiled.nodes[part as usize];
+            let operands = &self.compiled.operands[node.start as usize..][..node.len as usize];
             match node.kind {
                 _ if !is_news(&part) => {}
                 Kind::Apply(Symbol::POWER) => drop(parts.insert(operands[0].node)),
                 Kind::Apply(head) => parts.extend(
-                    self.model.functions[&head].exposed.iter().map(|&at| operands[at].node),
+                    self.compiled.functions[&head].exposed.iter().map(|&at| operands[at].node),
                 ),
                 _ => parts.extend(operands.iter().map(|operand| operand.node)),
             }
@@ -132,7 +132,7 @@ impl Compiler<'_> {
         parts
             .into_iter()
             .filter(is_news)
-            .filter(|&part| self.model.nodes[part as usize].kind != Kind::Apply(Symbol::PAIR))
+            .filter(|&part| self.compiled.nodes[part as usize].kind != Kind::Apply(Symbol::PAIR))
             .collect()
     }
 
@@ -141,9 +141,12 @@ impl Compiler<'_> {
         let (mut parts, mut next) = (IndexSet::from([root]), 0);
         while let Some(&part) = parts.get_index(next) {
             next += 1;
-            if let Node { kind: Kind::Apply(head), start, .. } = self.model.nodes[part as usize] {
+            if let Node { kind: Kind::Apply(head), start, .. } = self.compiled.nodes[part as usize]
+            {
                 parts.extend(
-                    enter(head).into_iter().map(|at| self.model.operands[start as usize + at].node),
+                    enter(head)
+                        .into_iter()
+                        .map(|at| self.compiled.operands[start as usize + at].node),
                 );
             }
         }
@@ -153,7 +156,7 @@ impl Compiler<'_> {
     /// A variable that was received where it might have been taken out only passes on what was there.
     pub(super) fn hidden(&self, role: &Role) -> Vec<NodeId> {
         let (exposed, mut carried) =
-            (|head| self.model.functions[&head].exposed.clone(), IndexSet::<NodeId>::new());
+            (|head| self.compiled.functions[&head].exposed.clone(), IndexSet::<NodeId>::new());
         let mut passed_on = IndexSet::<NodeId>::new();
         for stage in &role.stages {
             carried.extend(
@@ -179,7 +182,7 @@ impl Compiler<'_> {
             let is_plain = |part: &NodeId| {
                 plain.contains(part)
                     && matches!(
-                        self.model.nodes[*part as usize].kind,
+                        self.compiled.nodes[*part as usize].kind,
                         Kind::Fresh(_) | Kind::Name(_)
                     )
             };

@@ -3,13 +3,13 @@
 use super::{Compiler, Scope};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{RewriteRule, Store, Symbol, Term};
-use crate::protocol::search::model::{
+use crate::protocol::search::compiled::{
     Function, Kind, Maker, Node, NodeId, Opening, Output, Rewrite, Yield,
 };
 
 impl Compiler<'_> {
     fn function(&mut self, head: Symbol) -> &mut Function {
-        self.model.functions.entry(head).or_default()
+        self.compiled.functions.entry(head).or_default()
     }
 
     pub(super) fn rules(&mut self) -> Result<(), Stop> {
@@ -90,7 +90,7 @@ impl Compiler<'_> {
         let function = self.function(self.store.head(pattern));
         function.is_transformed |= matches!(gives, Yield::Other(_));
         function.openings.push(opening);
-        self.model.has_transformers |= matches!(gives, Yield::Other(_));
+        self.compiled.has_transformers |= matches!(gives, Yield::Other(_));
         Ok(())
     }
 
@@ -99,13 +99,13 @@ impl Compiler<'_> {
         opening.normal.retain(|&part| part != opening.pattern);
         for &node in &opening.beside {
             if let node @ Node { kind: Kind::Variable(_), .. } =
-                &mut self.model.nodes[node as usize]
+                &mut self.compiled.nodes[node as usize]
             {
                 node.plain_from = 0;
             }
         }
         let output = Output { node: opening.result, stage: 0, exposed: Vec::new() };
-        self.model.makers.push(Maker { opening, output });
+        self.compiled.makers.push(Maker { opening, output });
         Ok(())
     }
 
@@ -113,13 +113,13 @@ impl Compiler<'_> {
     fn reducible(&self, mut pending: Vec<NodeId>) -> Vec<NodeId> {
         let mut found = Vec::new();
         while let Some(part) = pending.pop() {
-            let Node { kind, start, len, is_ground, .. } = self.model.nodes[part as usize];
+            let Node { kind, start, len, is_ground, .. } = self.compiled.nodes[part as usize];
             if let Kind::Apply(head) = kind
                 && !is_ground
             {
                 found.extend((!self.store.signature.rewrites_for(head).is_empty()).then_some(part));
                 pending.extend(
-                    self.model.operands[start as usize..][..len as usize]
+                    self.compiled.operands[start as usize..][..len as usize]
                         .iter()
                         .map(|operand| operand.node),
                 );

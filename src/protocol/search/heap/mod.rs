@@ -8,7 +8,7 @@ mod unify;
 
 use smallvec::SmallVec;
 
-use super::model::{Domain, Kind, Model, Node, NodeId, Operand};
+use super::compiled::{Compiled, Domain, Kind, Node, NodeId, Operand};
 use crate::kernel::term::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,7 +53,7 @@ pub struct Checkpoint {
 }
 
 pub struct Heap<'a> {
-    pub model: &'a Model,
+    pub compiled: &'a Compiled,
     nodes: Vec<Node>,
     operands: Vec<Operand>,
     cells: Vec<Cell>,
@@ -67,12 +67,12 @@ pub struct Heap<'a> {
 }
 
 impl<'a> Heap<'a> {
-    pub fn new(model: &'a Model) -> Self {
+    pub fn new(compiled: &'a Compiled) -> Self {
         let (cells, trail, equations, refused, has_overflowed) = Default::default();
         Self {
-            model,
-            nodes: model.nodes.clone(),
-            operands: model.operands.clone(),
+            compiled,
+            nodes: compiled.nodes.clone(),
+            operands: compiled.operands.clone(),
             cells,
             trail,
             equations,
@@ -198,7 +198,7 @@ impl<'a> Heap<'a> {
             (Kind::Name(bit), _) => bit & bits != 0,
             (_, Some(Domain::Agents(own))) if own & bits != 0 => {
                 let only = (own & bits).is_power_of_two().then(|| {
-                    Ref::ground(self.model.agents[(own & bits).trailing_zeros() as usize])
+                    Ref::ground(self.compiled.agents[(own & bits).trailing_zeros() as usize])
                 });
                 self.set(
                     agent,

@@ -2,7 +2,7 @@
 
 use super::{Heap, Part, Parts, Ref};
 use crate::kernel::term::{AlgebraKind, Symbol};
-use crate::protocol::search::model::Kind;
+use crate::protocol::search::compiled::Kind;
 
 impl Heap<'_> {
     pub(super) fn collapsed(&self, term: Ref) -> Ref {
@@ -60,7 +60,7 @@ impl Heap<'_> {
                 parts.len() - 1
             });
         parts[at].count = checked(parts[at].count.checked_add(count));
-        if self.model.algebra(operator).kind == AlgebraKind::Xor {
+        if self.compiled.algebra(operator).kind == AlgebraKind::Xor {
             parts[at].count &= 1;
         }
         if parts[at].count == 0 {
@@ -78,7 +78,7 @@ impl Heap<'_> {
     /// Any term as a base, which is no power, and an exponent.
     pub fn power(&self, term: Ref) -> (Ref, Parts) {
         let (mut base, mut exponent) = (self.resolve(term), Parts::new());
-        while let Some(group) = self.model.exponents {
+        while let Some(group) = self.compiled.exponents {
             if let Kind::Sum(_) = self.kind(base) {
                 base = self.simplest(base);
             }
@@ -113,7 +113,7 @@ impl Heap<'_> {
             Kind::Variable(_) => left.frame == right.frame,
             Kind::Fresh(_) | Kind::Name(_) => false,
             Kind::Sum(operator) => self.difference(operator, [left, right]).is_empty(),
-            Kind::Apply(Symbol::POWER) => self.model.exponents.is_some_and(|group| {
+            Kind::Apply(Symbol::POWER) => self.compiled.exponents.is_some_and(|group| {
                 let ([first, second], exponent) = self.quotient(group, [left, right]);
                 exponent.is_empty() && self.same(first, second)
             }),

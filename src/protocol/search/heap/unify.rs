@@ -2,7 +2,7 @@
 
 use super::{Cell, Heap, Ref};
 use crate::kernel::term::Symbol;
-use crate::protocol::search::model::{Domain, Kind, NodeId};
+use crate::protocol::search::compiled::{Domain, Kind, NodeId};
 use smallvec::SmallVec;
 
 impl Heap<'_> {

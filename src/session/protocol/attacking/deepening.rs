@@ -3,7 +3,7 @@
 
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::Term;
-use crate::protocol::search::{Found, GivenRun, Model, Question};
+use crate::protocol::search::{Compiled, Found, GivenRun, Question};
 use crate::protocol::{self, NumberedClaim};
 use crate::session::Session;
 use crate::session::protocol::{Doubt, Finding, Scope, Verdict};
@@ -19,7 +19,7 @@ struct Inquiry<'a> {
 const STEPS_PAST_BOUND: u64 = 400;
 
 /// A small search that touched the bound often closes soon after it.
-fn look_past_bound(model: &Model, inquiries: &[Inquiry], findings: &mut [Finding]) {
+fn look_past_bound(model: &Compiled, inquiries: &[Inquiry], findings: &mut [Finding]) {
     let is_open = |(finding, inquiry): &(&mut Finding, &Inquiry)| {
         matches!(finding.verdict, Verdict::Secure { is_unbounded: false })
             && inquiry.steps < STEPS_PAST_BOUND
@@ -39,7 +39,7 @@ impl Session {
     /// The verdicts, and why the search ended early if it did.
     pub(super) fn deepen(
         &mut self,
-        model: &Model,
+        model: &Compiled,
         scope: &Scope,
         claims: Vec<NumberedClaim>,
     ) -> (Vec<Finding>, Option<Stop>) {

@@ -6,7 +6,7 @@ use crate::kernel::budget::Budget;
 use crate::kernel::role::{Place, Property};
 use crate::kernel::term::{Algebra, Symbol, Term};
 
-/// A position in [`Model::nodes`].
+/// A position in [`Compiled::nodes`].
 pub type NodeId = u32;
 
 /// The values that a variable may take.
@@ -34,7 +34,7 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
     pub kind: Kind,
-    /// Its arguments, in [`Model::operands`].
+    /// Its arguments, in [`Compiled::operands`].
     pub start: u32,
     pub len: u32,
     pub is_ground: bool,
@@ -147,7 +147,7 @@ pub struct Maker {
 }
 
 #[derive(Default)]
-pub struct Model {
+pub struct Compiled {
     pub budget: Budget,
     pub nodes: Vec<Node>,
     pub operands: Vec<Operand>,
@@ -169,7 +169,7 @@ pub struct Model {
     pub has_blanks: bool,
 }
 
-impl Model {
+impl Compiled {
     pub fn algebra(&self, operator: Symbol) -> &Algebra {
         let found = self.algebras.iter().find(|algebra| algebra.0 == operator);
         &found.expect("a sum is headed by a declared operator").1
