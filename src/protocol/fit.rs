@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::rounds::Serial;
 use super::search::{self, Found, Piece, Question};
 use super::{Move, moves, round};
 use crate::deduce::search::Prover;
@@ -197,7 +198,7 @@ fn solve(
         is_distinct: false,
         most_steps: None,
     };
-    match round(&model, &[(question, 0)]).remove(0)? {
+    match round(&Serial, &model, &[(question, 0)]).remove(0)? {
         Found::Plan(plan) if !plan.pieces.iter().any(|piece| matches!(piece, Piece::Own)) => {
             match moves(store, &roles, &plan, &[])?.pop() {
                 Some(Move::Deliver(_, values)) => Ok(values.into_vec()),

@@ -5,7 +5,7 @@ mod fit;
 mod moves;
 pub mod narration;
 pub mod players;
-mod rounds;
+pub mod rounds;
 pub mod search;
 pub mod slips;
 

@@ -44,8 +44,6 @@ use select::Next;
 
 /// The choices on one branch. Only rules beyond subterms can make a branch longer.
 const DEEPEST: usize = 2_000;
-/// The stack that a thread needs for this.
-pub const STACK_BYTES: usize = 128 << 20;
 
 /// A run that the user named: its role, and its agents by their bits.
 pub type GivenRun = (usize, Vec<u32>);
@@ -116,11 +114,14 @@ struct Search<'a> {
     has_held: bool,
     gap: Option<Gap>,
     depth: usize,
+    /// The address below which the stack must not grow.
+    floor: usize,
     steps: u64,
     probing: Probing,
 }
 
-pub fn search(compiled: &Compiled, question: Question) -> Result<Found, Stop> {
+/// It uses about `stack` bytes of the caller's stack at most. What would take more is a gap.
+pub fn search(compiled: &Compiled, question: Question, stack: usize) -> Result<Found, Stop> {
     let mut pattern = Pattern::new(compiled);
     let templates =
         compiled.roles.iter().map(|role| pattern.heap.frame(role.slots.iter().copied())).collect();
@@ -139,6 +140,7 @@ pub fn search(compiled: &Compiled, question: Question) -> Result<Found, Stop> {
         has_held: false,
         gap: None,
         depth: 0,
+        floor: stack_top().saturating_sub(stack),
         steps: 0,
         probing: Probing::until(question.most_steps),
     };
@@ -172,6 +174,11 @@ pub fn search(compiled: &Compiled, question: Question) -> Result<Found, Stop> {
         gap: search.gap.or(refused).or(overflow),
         steps: search.steps,
     })
+}
+
+fn stack_top() -> usize {
+    let local = 0_u8;
+    std::ptr::from_ref(std::hint::black_box(&local)).addr()
 }
 
 impl<'a> Search<'a> {
@@ -288,7 +295,7 @@ impl<'a> Search<'a> {
         if self.probing.has_given_up(self.steps) {
             return Break(Exit::Possible);
         }
-        if self.depth >= DEEPEST {
+        if self.depth >= DEEPEST || stack_top() < self.floor {
             self.miss(Gap::Depth);
             return Continue(());
         }

@@ -28,7 +28,7 @@ fn look_past_bound(model: &Compiled, inquiries: &[Inquiry], findings: &mut [Find
     let (most_runs, most_steps) = (limits::ATTACK_RUNS, Some(STEPS_PAST_BOUND));
     let tasks =
         open.iter().map(|(_, inquiry)| (Question { most_runs, most_steps, ..inquiry.question }, 0));
-    let found = protocol::round(model, &tasks.collect::<Vec<_>>());
+    let found = protocol::round(&protocol::rounds::Threads, model, &tasks.collect::<Vec<_>>());
     for ((finding, _), found) in open.into_iter().zip(found) {
         let is_unbounded = matches!(found, Ok(Found::Nothing { is_closed: true, gap: None, .. }));
         finding.verdict = Verdict::Secure { is_unbounded };
@@ -89,7 +89,9 @@ impl Session {
                 .map(|&at| (Question { most_runs, ..inquiries[at].question }, inquiries[at].steps))
                 .collect();
             let mut stopped = None;
-            for (at, found) in open.into_iter().zip(protocol::round(model, &tasks)) {
+            for (at, found) in
+                open.into_iter().zip(protocol::round(&protocol::rounds::Threads, model, &tasks))
+            {
                 stopped = stopped.or(found.as_ref().err().copied());
                 (inquiries[at].is_over, inquiries[at].steps) = match found {
                     Ok(Found::Nothing { is_closed, steps, .. }) => (is_closed, steps),
