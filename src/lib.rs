@@ -17,6 +17,7 @@
 
 #![warn(missing_docs)]
 
+mod cli;
 mod deduce;
 mod driver;
 mod kernel;
@@ -25,6 +26,6 @@ mod protocol;
 mod session;
 mod view;
 
+pub use cli::main;
 pub use driver::api::attack::{Attack, Claim, Message, Run, Verdict};
 pub use driver::api::{Answer, Error, Intruder, Proof, Step};
-pub use driver::main;

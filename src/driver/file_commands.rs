@@ -8,8 +8,8 @@ use crate::language::directive::{Format, Medium, Path};
 use crate::session::{Error, Outcome};
 use crate::view::export;
 
-use super::files::{self, Written};
 use super::{Halt, Reply, Shell, Source};
+use crate::cli::files::{self, Written};
 
 impl Shell {
     /// Runs a script as one command: if any of it fails, none of it stays.

@@ -3,13 +3,9 @@
 //! A [`Shell`] runs text against a session, and prints what each command has to say.
 
 pub mod api;
-mod arguments;
-pub mod console;
-mod ctrl_c;
+pub mod block;
+pub mod completion;
 mod file_commands;
-pub mod files;
-mod progress;
-mod prompt;
 mod proof_files;
 mod reading;
 mod replies;
@@ -20,6 +16,7 @@ mod tutorial;
 use std::io::Read;
 use std::path::PathBuf;
 
+use crate::cli::{console::Console, ctrl_c, files};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 use crate::language::Ending;
@@ -31,8 +28,6 @@ use crate::language::directive::Directive;
 use crate::session::{Current, Error, Outcome, Session};
 use crate::view::export;
 use crate::view::screen::{self, help::Topic};
-pub use arguments::main;
-use console::Console;
 use file_commands::about_file;
 use replies::Reply;
 use source::Cursor;
@@ -64,7 +59,7 @@ pub struct Shell {
     load_depth: usize,
     last_outcome: Option<Outcome>,
     saved_revision: u64,
-    stepper: Option<Stepper>,
+    pub stepper: Option<Stepper>,
     tutorial: Option<Tutorial>,
 }
 

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
-use super::files;
+use crate::cli::files;
 use crate::language::catalog;
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, Span, clip};

@@ -2,7 +2,7 @@
 
 pub mod attack;
 
-use crate::driver::console::Console;
+use crate::cli::console::Console;
 use crate::driver::{Halt, Shell, Source};
 use crate::kernel::term::Term;
 use crate::language::Batch;

@@ -166,7 +166,7 @@ impl Shell {
     }
 
     /// `--step`.
-    pub(super) fn open_at_start(&mut self, source: Source) -> Result<(), Halt> {
+    pub fn open_at_start(&mut self, source: Source) -> Result<(), Halt> {
         let (note, mut page) = (self.open(source), self.console.page());
         page.say(&note);
         if self.console.is_json {

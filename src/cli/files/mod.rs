@@ -41,7 +41,7 @@ pub fn undecodable(name: &str, fault: &Undecodable) -> Diagnostic {
 
 /// A failure to read or write, unless the user stopped it.
 fn failure(verb: &str, path: &Path, error: &io::Error) -> Diagnostic {
-    match crate::driver::ctrl_c::budget().poll() {
+    match crate::cli::ctrl_c::budget().poll() {
         Err(stop) => stop.into(),
         Ok(()) => cannot(verb, &path.display().to_string(), error),
     }

@@ -32,7 +32,7 @@ impl Signals {
     fn stop_the_command(&self) {
         let status = self.status();
         if !status.is_leaving {
-            crate::driver::ctrl_c::budget().interrupt();
+            crate::cli::ctrl_c::budget().interrupt();
         }
     }
 
@@ -43,7 +43,7 @@ impl Signals {
     /// Runs `save` to its end. It does not return if a signal has asked the program to end.
     pub fn leave(&self, save: impl FnOnce()) {
         self.status().is_leaving = true;
-        crate::driver::ctrl_c::budget().resume();
+        crate::cli::ctrl_c::budget().resume();
         if self.is_ending() {
             self.terminal.restore();
         }

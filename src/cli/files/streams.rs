@@ -20,7 +20,7 @@ const NEVER_BLOCK: i32 = OFlag::O_NONBLOCK.union(OFlag::O_NOCTTY).bits();
 pub struct Stream(File);
 
 fn go_on() -> io::Result<()> {
-    crate::driver::ctrl_c::budget().poll().map_err(|_| ErrorKind::Other.into())
+    crate::cli::ctrl_c::budget().poll().map_err(|_| ErrorKind::Other.into())
 }
 
 impl Stream {

@@ -2,8 +2,8 @@
 
 use rustyline::completion::Pair;
 
-use super::block::Block;
-use super::complete::{names, plain};
+use super::{names, plain};
+use crate::driver::block::Block;
 use crate::kernel::role::{AGENT, NONCE};
 use crate::language::blocks::ATTACK_OPTIONS;
 use crate::language::{catalog, role};

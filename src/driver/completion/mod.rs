@@ -1,9 +1,10 @@
 //! Tab completion.
 
+mod runs;
+
 use rustyline::completion::Pair;
 
 use super::block::Block;
-use super::complete_runs;
 use crate::deduce::sorting;
 use crate::driver::Source;
 use crate::kernel::{Left, RuleName};
@@ -34,8 +35,8 @@ pub fn candidates(session: &mut Session, line: &str) -> (usize, Vec<Pair>) {
     let before = |end: &str| line.len() - end.len();
     let typed = &line[line.trim_end_matches(|c| is_word_char(c) || "?.'".contains(c)).len()..];
     let about_runs = match Block::around(line) {
-        Some((block, own)) => Some(complete_runs::in_block(session, block, own, typed)),
-        None => complete_runs::in_command(session, command, typed),
+        Some((block, own)) => Some(runs::in_block(session, block, own, typed)),
+        None => runs::in_command(session, command, typed),
     };
     if let Some(mut pairs) = about_runs.filter(|_| !line[..before(typed)].ends_with('@')) {
         pairs.retain(|pair| pair.replacement.starts_with(typed));

@@ -49,10 +49,10 @@ impl Progress {
         };
         let (seconds, done) = (
             since.elapsed().as_secs(),
-            grouped(crate::driver::ctrl_c::budget().work_done().saturating_sub(before)),
+            grouped(crate::cli::ctrl_c::budget().work_done().saturating_sub(before)),
         );
         let (spoke, command) = (['-', '\\', '|', '/'][activity.turns % 4], activity.command);
-        let done = match crate::driver::ctrl_c::budget().finished_bound() {
+        let done = match crate::cli::ctrl_c::budget().finished_bound() {
             Some(runs) => format!("done with up to {}", counted(runs, "run")),
             None => format!("{done} steps"),
         };
@@ -69,7 +69,7 @@ impl Progress {
     pub fn resume(&self) {
         self.activity()
             .since
-            .get_or_insert_with(|| (Instant::now(), crate::driver::ctrl_c::budget().work_done()));
+            .get_or_insert_with(|| (Instant::now(), crate::cli::ctrl_c::budget().work_done()));
     }
 
     pub fn working_on(&self, command: &'static str) {

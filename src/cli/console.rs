@@ -2,8 +2,8 @@
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
-use super::Halt;
 use super::progress::Progress;
+use crate::driver::Halt;
 use crate::language::diagnostic::Class;
 use crate::view::format::report::Object;
 use crate::view::screen::{Page, Style};
@@ -119,11 +119,11 @@ impl Console {
     }
 
     /// Whether it is the process's own, and not the library's.
-    pub(super) fn is_standard(&self) -> bool {
+    pub fn is_standard(&self) -> bool {
         matches!(self.streams, Streams::Standard { .. })
     }
 
-    pub(super) fn progress(&self) -> Option<&Progress> {
+    pub fn progress(&self) -> Option<&Progress> {
         if let Streams::Standard { progress, .. } = &self.streams {
             progress.as_ref()
         } else {

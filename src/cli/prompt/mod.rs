@@ -1,8 +1,5 @@
 //! The prompt: line editing, history, Ctrl-C, and a copy of unsaved work on the way out.
 
-mod block;
-mod complete;
-mod complete_runs;
 mod helper;
 mod history;
 mod signals;
@@ -16,7 +13,8 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
-use crate::driver::{Halt, Shell, Source, files};
+use crate::cli::files;
+use crate::driver::{Halt, Shell, Source, block};
 use crate::language::diagnostic::{Diagnostic, counted};
 use crate::session::Current;
 use helper::Helper;
@@ -63,7 +61,7 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
         }
         let prompt = prompt(&shell.borrow());
         let read = read_command(&mut editor, &prompt, signals);
-        crate::driver::ctrl_c::budget().resume();
+        crate::cli::ctrl_c::budget().resume();
         let mut line = match read {
             _ if signals.is_ending() => return Ok(Ok(())),
             Ok(line) => line,
@@ -93,7 +91,7 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
         }
         match shell.run(&Source::inline("input", &line)) {
             _ if signals.is_ending() => return Ok(Ok(())),
-            Ok(_) | Err(Halt::Failed(_)) => crate::driver::ctrl_c::budget().resume(),
+            Ok(_) | Err(Halt::Failed(_)) => crate::cli::ctrl_c::budget().resume(),
             Err(Halt::Quit) => return Ok(Ok(())),
             Err(halt) => return Ok(Err(halt)),
         }

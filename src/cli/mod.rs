@@ -1,5 +1,11 @@
 //! Arguments and exit status.
 
+pub mod console;
+pub mod ctrl_c;
+pub mod files;
+pub mod progress;
+mod prompt;
+
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -7,9 +13,8 @@ use std::time::Duration;
 
 use clap::{ColorChoice, Parser};
 
-use crate::driver::console::{Console, Settings};
-use crate::driver::progress::Progress;
-use crate::driver::prompt;
+use crate::cli::console::{Console, Settings};
+use crate::cli::progress::Progress;
 use crate::driver::{Halt, Shell, Source};
 use crate::kernel::limits::Stop;
 use crate::language::decode::Content;
@@ -90,7 +95,7 @@ pub fn main() -> ExitCode {
     let console =
         Console::standard(Settings { colour, width, is_ascii, is_full, is_quiet, is_json });
     ExitCode::from(
-        run(&arguments, Shell::new(console, super::ctrl_c::budget().clone()))
+        run(&arguments, Shell::new(console, ctrl_c::budget().clone()))
             .map_or(0, |class| class as u8),
     )
 }
@@ -115,8 +120,7 @@ fn run(arguments: &Arguments, mut shell: Shell) -> Option<Class> {
                 .or_else(quitting)
                 .and_then(|end| finish(&mut shell, end)),
         );
-        if outcomes.contains(&Err(Halt::Unheard)) || crate::driver::ctrl_c::budget().poll().is_err()
-        {
+        if outcomes.contains(&Err(Halt::Unheard)) || crate::cli::ctrl_c::budget().poll().is_err() {
             return worst(outcomes);
         }
         shell = shell.restarted();
@@ -199,7 +203,7 @@ fn worst(outcomes: Vec<Result<(), Halt>>) -> Option<Class> {
 fn stop_after(limit: Duration, progress: Option<Progress>) {
     std::thread::spawn(move || {
         std::thread::sleep(limit);
-        crate::driver::ctrl_c::budget().time_out();
+        crate::cli::ctrl_c::budget().time_out();
         // A wait for input, or one huge multiplication, never looks at the flag.
         std::thread::sleep(GRACE);
         progress.iter().for_each(Progress::pause);

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rustyline::error::ReadlineError;
 use rustyline::history::{FileHistory, History};
 
-use crate::driver::files;
+use crate::cli::files;
 
 /// It has no path once it has failed, so that the user is told once.
 pub struct HistoryFile(Option<PathBuf>);

@@ -39,7 +39,7 @@ pub fn watch(progress: Option<&Progress>) {
         std::thread::spawn(move || {
             for _ in arrivals.forever().filter(|_| !IS_AT_PROMPT.load(SeqCst)) {
                 if !WAS_PRESSED.swap(true, SeqCst) && IS_SEARCHING.load(SeqCst) {
-                    crate::driver::ctrl_c::budget().interrupt();
+                    crate::cli::ctrl_c::budget().interrupt();
                 } else {
                     progress.iter().for_each(Progress::pause);
                     end_if_pressed();

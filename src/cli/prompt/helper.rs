@@ -9,9 +9,9 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hint, Hinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
-use super::block::{self, Block};
-use super::complete;
 use crate::driver::Shell;
+use crate::driver::block::{self, Block};
+use crate::driver::completion;
 use crate::language::catalog;
 use crate::language::diagnostic::Span;
 use crate::language::is_unfinished;
@@ -47,7 +47,7 @@ impl Completer for Helper<'_> {
         _: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
         let text = self.earlier.clone() + &line[..cursor];
-        let (start, pairs) = complete::candidates(&mut self.shell.borrow_mut().session, &text);
+        let (start, pairs) = completion::candidates(&mut self.shell.borrow_mut().session, &text);
         Ok(start.checked_sub(self.earlier.len()).map_or((0, Vec::new()), |start| (start, pairs)))
     }
 }
@@ -71,7 +71,7 @@ impl Hinter for Helper<'_> {
     fn hint(&self, line: &str, cursor: usize, _: &Context) -> Option<Reminder> {
         let shell = self.shell.borrow();
         let style = shell.console.style();
-        let command = line[complete::command_start(line)..].trim_start();
+        let command = line[completion::command_start(line)..].trim_start();
         let whole = self.earlier.clone() + line;
         let block = Block::around(&whole);
         let text = match shell.repeatable {
