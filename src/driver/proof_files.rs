@@ -10,7 +10,7 @@ use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, Span};
 use crate::language::speller::Speller;
 use crate::session::{Error, Outcome};
-use crate::view::format::proof::{self, Kind, ProofFile, Verified};
+use crate::view::format::proof::{self, Kind, ProofFile};
 use crate::view::format::refutation::{self, RefutationFile};
 use crate::view::format::report;
 use crate::view::screen::verified::Claim;
@@ -40,11 +40,11 @@ impl Shell {
     ) -> Result<Result<Outcome, Error>, Halt> {
         let checked = ProofFile::parse(&file.text)
             .and_then(|parsed| proof::verify(&parsed, self.session.budget()));
-        let Verified { store, gamma, theorem } =
+        let (store, theorem) =
             checked.map_err(|error| self.refuse_file(file, Some(command), error))?;
         let name =
             Path::new(&file.name).file_stem().map(|stem| stem.to_string_lossy().into_owned());
-        Ok(self.session.import(&store, gamma.members(), &theorem, name))
+        Ok(self.session.import(&store, &theorem, name))
     }
 
     pub fn verify(&mut self, path: &Path) -> Result<(), Halt> {
@@ -54,26 +54,21 @@ impl Shell {
         let checked = match ProofFile::parse(&file.text) {
             Err(_) if Kind::of(&file.text) == Kind::Refutation => RefutationFile::parse(&file.text)
                 .and_then(|parsed| refutation::verify(&parsed, self.session.budget()))
-                .map(|no| (no.store, no.gamma, no.refutation.goal(), None)),
+                .map(|(store, no)| (store, no.sequent().clone(), None)),
             parsed => parsed.and_then(|parsed| proof::verify(&parsed, self.session.budget())).map(
-                |Verified { store, gamma, theorem }| {
-                    (store, gamma, theorem.goal(), Some(theorem.derivation().size()))
+                |(store, theorem)| {
+                    (store, theorem.sequent().clone(), Some(theorem.derivation().size()))
                 },
             ),
         };
-        let (store, gamma, goal, steps) =
+        let (store, sequent, steps) =
             checked.map_err(|error| self.refuse_file(&file, None, error))?;
         if self.console.is_quiet {
             return Ok(());
         }
         let declarations = &declaration::commands(&store);
-        let claim = Claim {
-            speller: Speller::plain(&store),
-            declarations,
-            gamma: gamma.members(),
-            goal,
-            steps,
-        };
+        let claim =
+            Claim { speller: Speller::plain(&store), declarations, sequent: &sequent, steps };
         let mut page = self.console.page();
         claim.write(
             &mut page,

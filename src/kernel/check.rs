@@ -2,20 +2,30 @@
 
 use super::identity::Filled;
 use super::rule::{Shape, checked_shape};
-use super::{Derivation, Gamma, Rule, Violation};
+use super::{Derivation, Gamma, Rule, Sequent, Violation};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Store, Term};
 
 /// A derivation that [`check`] has accepted. There is no other way to make one.
 #[derive(Clone, Debug)]
 pub struct Theorem {
-    goal: Term,
+    sequent: Sequent,
     derivation: Derivation,
 }
 
 impl Theorem {
+    pub fn sequent(&self) -> &Sequent {
+        &self.sequent
+    }
+
     pub fn goal(&self) -> Term {
-        self.goal
+        self.sequent.goal()
+    }
+
+    /// Whether it shows that its goal follows from `gamma`, under the declarations now in force.
+    pub fn holds_in(&self, store: &Store, gamma: &Gamma) -> bool {
+        self.sequent.is_under(&store.signature)
+            && self.sequent.gamma().all(|member| gamma.contains(member))
     }
 
     pub fn derivation(&self) -> &Derivation {
@@ -62,7 +72,7 @@ pub fn check(
         position += 1;
     }
     gamma.truncate(base);
-    Ok(Theorem { goal, derivation })
+    Ok(Theorem { sequent: Sequent::new(store, gamma, goal), derivation })
 }
 
 #[inline(always)]

@@ -1,5 +1,9 @@
 //! The left side of a sequent, as a stack: Γ only grows along a branch.
 
+use std::cell::RefCell;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::sequent::Hypotheses;
 use crate::kernel::term::{Store, Term, TermMap};
 
 /// A set of terms with constant-time tests for membership and for the side conditions.
@@ -9,6 +13,7 @@ pub struct Gamma {
     /// For each member, a number that no other push has had.
     serials: Vec<u64>,
     pushes: u64,
+    identity: Identity,
     /// One more than each member's position.
     positions: TermMap<u32>,
     /// The subterms of `indexed` and `indexed_goal`, brought up to date only when asked for.
@@ -17,6 +22,8 @@ pub struct Gamma {
     /// How many of `indexed` are still members.
     indexed_kept: usize,
     indexed_goal: Option<Term>,
+    /// What the last verdict holds, and how many of those are still members.
+    shared: RefCell<(Hypotheses, usize)>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,6 +37,18 @@ struct Occurrences {
 pub struct Prefix {
     pub len: usize,
     serial: u64,
+    gamma: u64,
+}
+
+/// A number that no other Γ has, so that work done for one is never taken for another's.
+#[derive(Debug)]
+struct Identity(u64);
+
+impl Default for Identity {
+    fn default() -> Self {
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        Self(MADE.fetch_add(1, Relaxed))
+    }
 }
 
 impl Gamma {
@@ -86,10 +105,21 @@ impl Gamma {
         self.members.drain(len..).for_each(|term| self.positions.set(term, 0));
         self.serials.truncate(len);
         self.indexed_kept = self.indexed_kept.min(len);
+        let (_, kept) = self.shared.get_mut();
+        *kept = len.min(*kept);
+    }
+
+    /// The members, for keeps. This costs only what has changed since the last time.
+    pub(super) fn share(&self) -> Hypotheses {
+        let (shared, kept) = &mut *self.shared.borrow_mut();
+        (*shared, *kept) = (shared.followed(&self.members, *kept), self.len());
+        shared.clone()
     }
 
     pub fn prefix(&self, len: usize) -> Prefix {
-        Prefix { len, serial: len.checked_sub(1).map_or(0, |last| self.serials[last]) }
+        let ending =
+            |last: usize| Prefix { len, serial: self.serials[last], gamma: self.identity.0 };
+        len.checked_sub(1).map_or_else(Prefix::default, ending)
     }
 
     pub fn starts_with(&self, prefix: Prefix) -> bool {

@@ -9,10 +9,12 @@ mod derivation;
 mod gamma;
 mod identity;
 pub mod limits;
+pub mod list;
 pub mod natural;
 pub mod refutation;
 pub mod role;
 mod rule;
+mod sequent;
 pub mod term;
 pub mod trace;
 
@@ -20,3 +22,4 @@ pub use check::{Rejection, Theorem, check};
 pub use derivation::Derivation;
 pub use gamma::{Gamma, Prefix};
 pub use rule::{Left, Premise, Premises, Right, Rule, RuleName, Violation, premises};
+pub use sequent::Sequent;

@@ -10,7 +10,7 @@ mod resolve;
 mod state;
 
 pub use crate::language::speller::Speller;
-pub use asking::refuting::{self, Grounds, Refuted};
+pub use asking::refuting::{self, Grounds};
 pub use outcome::{Error, Goals, Outcome};
 pub use proving::finished::{Mark, Picture};
 pub use proving::transform::{Film, Series, Transformed};

@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::asking::refuting::{Grounds, Refuted};
+use super::asking::refuting::Grounds;
 use super::protocol::{News, Report};
 use super::proving::finished::Picture;
 use super::proving::transform::Transformed;
 use super::state::Owner;
 use super::state::assumptions::Member;
 use super::state::draft::{Goal, Verdict};
-use crate::deduce::search::{Hints, Knowledge, Leaks, Reason};
+use crate::deduce::search::{Argument, Hints, Knowledge, Leaks, Reason};
 use crate::deduce::transform::Cut;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::Natural;
@@ -57,7 +57,7 @@ pub enum Outcome {
         reason: Reason,
         grounds: Grounds,
     },
-    Refuted(Box<Refuted>),
+    Refuted(Box<Argument>),
     Knowledge(Knowledge),
     Leaks {
         goal: Term,

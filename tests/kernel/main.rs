@@ -6,5 +6,17 @@
 #[path = "../../src/kernel/mod.rs"]
 mod kernel;
 
+mod fence;
 mod proofs;
 mod refutations;
+
+use kernel::term::{Declaration, Store, Term, convergence};
+
+fn rule(store: &Store, left: Term, right: Term) -> Declaration {
+    Declaration::Rewrites(store.rewrites(&[[left, right]]).into())
+}
+
+fn declare(store: &mut Store, declaration: Declaration) {
+    let admitted = convergence::admit(store, declaration).unwrap();
+    store.signature.push(admitted);
+}

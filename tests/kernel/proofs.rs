@@ -21,9 +21,7 @@ impl Bench {
     }
 
     fn theory(&mut self, kind: AlgebraKind) -> Symbol {
-        let symbol = self.store.signature.symbol(SymbolInfo::Sum(Algebra::standard(kind)));
-        self.store.signature.push(Declaration::Symbol(symbol));
-        symbol
+        self.store.signature.declare(SymbolInfo::Sum(Algebra::standard(kind)))
     }
 
     fn sum(&mut self, operator: Symbol, atoms: [Term; 2]) -> Term {
@@ -177,7 +175,7 @@ fn sign_l_needs_the_matching_public_key_unless_signatures_reveal() {
         bench.fault(&[signed, right], b, &over(Rule::Left(Left::Sign, signed), &[b])),
         Some(Violation::HoleNotInGamma(b))
     );
-    bench.store.signature.push(Declaration::SignaturesReveal);
+    crate::declare(&mut bench.store, Declaration::SignaturesReveal);
     assert_eq!(bench.fault(&[signed], a, &derivation), None);
 }
 

@@ -21,12 +21,6 @@ fn names() -> (Store, [Term; 4]) {
     (store, names)
 }
 
-fn declare(store: &mut Store, info: SymbolInfo) -> Symbol {
-    let symbol = store.signature.symbol(info);
-    store.signature.push(Declaration::Symbol(symbol));
-    symbol
-}
-
 fn sum(store: &mut Store, operator: Symbol, atoms: [Term; 2]) -> Term {
     store.sum(operator, &atoms.map(Summand::once)).unwrap()
 }
@@ -73,12 +67,17 @@ fn a_new_part_of_a_key_reopens_the_lock_and_the_goal() {
 fn a_new_term_reopens_the_cases_of_a_rule() {
     let (mut store, [a, b, c, _]) = names();
     let [lock, open] = ["lock", "open"].map(|name| {
-        declare(&mut store, SymbolInfo::Function { name: name.into(), arity: 2, private: false })
+        store.signature.declare(SymbolInfo::Function {
+            name: name.into(),
+            arity: 2,
+            private: false,
+        })
     });
     let [message, key] = ["m", "k"].map(|name| store.variable(name));
     let locked = store.construct(lock, &[message, key]);
     let left = store.construct(open, &[locked, key]);
-    store.signature.push(Declaration::Rewrites(store.rewrites(&[[left, message]]).into()));
+    let rule = crate::rule(&store, left, message);
+    crate::declare(&mut store, rule);
     let cipher = store.construct(lock, &[a, b]);
     for (old, new) in [(cipher, b), (b, cipher)] {
         assert_eq!(grown(&mut store, &[old], c, &[new]).err(), Some(Flaw::Escapes(a)));
@@ -89,7 +88,7 @@ fn a_new_term_reopens_the_cases_of_a_rule() {
 #[test]
 fn a_new_power_or_exponent_brings_in_the_powers_of_its_family() {
     let (mut store, [a, b, c, d]) = names();
-    let group = declare(&mut store, SymbolInfo::Sum(Algebra::diffie_hellman()));
+    let group = store.signature.declare(SymbolInfo::Sum(Algebra::diffie_hellman()));
     let (product, store) = (sum(&mut store, group, [a, c]), &mut store);
     let [power, raised] =
         [a, product].map(|exponent| store.construct(Symbol::POWER, &[b, exponent]));
@@ -112,7 +111,7 @@ fn a_new_power_or_exponent_brings_in_the_powers_of_its_family() {
 #[test]
 fn a_new_ac_sum_has_the_sums_that_it_fits_into_judged_again() {
     let (mut store, [a, b, c, _]) = names();
-    let ac = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Ac)));
+    let ac = store.signature.declare(SymbolInfo::Sum(Algebra::standard(AlgebraKind::Ac)));
     let piece = sum(&mut store, ac, [a, b]);
     let whole = sum(&mut store, ac, [piece, c]);
     for (old, new) in [(c, piece), (piece, c)] {
@@ -123,7 +122,7 @@ fn a_new_ac_sum_has_the_sums_that_it_fits_into_judged_again() {
 #[test]
 fn new_rows_must_balance_what_is_held_and_give_no_secret_away() {
     let (mut store, [a, b, c, d]) = names();
-    let xor = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
+    let xor = store.signature.declare(SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
     let both = sum(&mut store, xor, [a, b]);
     let [cipher, locked] = [b, both].map(|key| store.construct(Symbol::ENC, &[d, key]));
     let pair = store.construct(Symbol::PAIR, &[b, c]);
@@ -151,7 +150,7 @@ fn new_rows_must_balance_what_is_held_and_give_no_secret_away() {
 fn a_long_sum_is_judged_again_when_its_last_stray_atom_is_in_a_held_sum() {
     for kind in [AlgebraKind::Xor, AlgebraKind::Ac] {
         let (mut store, [a, b, _, d]) = names();
-        let operator = declare(&mut store, SymbolInfo::Sum(Algebra::standard(kind)));
+        let operator = store.signature.declare(SymbolInfo::Sum(Algebra::standard(kind)));
         let known: Vec<Term> = (0..20).map(|at| store.name(&format!("x{at}"))).collect();
         let parts: Vec<_> = known.iter().chain(&[a, b]).copied().map(Summand::once).collect();
         let (key, both) = (store.sum(operator, &parts).unwrap(), sum(&mut store, operator, [a, b]));
@@ -174,7 +173,7 @@ fn a_long_sum_is_judged_again_when_its_last_stray_atom_is_in_a_held_sum() {
 fn a_name_that_a_second_span_comes_to_list_must_be_held_or_secret() {
     let (mut store, [a, b, _, d]) = names();
     let [xor, group] = [AlgebraKind::Xor, AlgebraKind::Group]
-        .map(|kind| declare(&mut store, SymbolInfo::Sum(Algebra::standard(kind))));
+        .map(|kind| store.signature.declare(SymbolInfo::Sum(Algebra::standard(kind))));
     let set = refuting(&mut store, &[], d);
     let set = set.with(&mut store, &spanning(xor, &[], &[&[(a, 1)]]), &mut no_advice).unwrap();
     let second = spanning(group, &[], &[&[(b, 1), (a, 1)]]);
@@ -184,7 +183,7 @@ fn a_name_that_a_second_span_comes_to_list_must_be_held_or_secret() {
 #[test]
 fn a_row_replaces_another_only_if_the_span_keeps_it() {
     let (mut store, [a, b, _, d]) = names();
-    let group = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Group)));
+    let group = store.signature.declare(SymbolInfo::Sum(Algebra::standard(AlgebraKind::Group)));
     let mut flaw = |rows: &[&[(Term, i8)]]| {
         let (old, new) = (spanning(group, &[], &[&[(a, 2), (b, 1)]]), spanning(group, &[], rows));
         let set = refuting(&mut store, &[], d).with(&mut store, &old, &mut no_advice).unwrap();
@@ -197,7 +196,7 @@ fn a_row_replaces_another_only_if_the_span_keeps_it() {
 #[test]
 fn rows_over_tallies_lead_only_with_later_atoms() {
     let (mut store, [a, b, c, _]) = names();
-    let xor = declare(&mut store, SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
+    let xor = store.signature.declare(SymbolInfo::Sum(Algebra::standard(AlgebraKind::Xor)));
     let goals = [a, b].map(|atom| sum(&mut store, xor, [c, atom]));
     let tally = Tally { weights: vec![1.into(); 2], modulus: 2.into(), depths: Depths::Apart };
     let spans = vec![(xor, Span { atoms: vec![a, b], test: Test::Tallies(vec![tally]) })];
@@ -220,13 +219,14 @@ fn rows_over_tallies_lead_only_with_later_atoms() {
 fn a_new_schema_reopens_the_terms_and_the_cases_that_it_fits() {
     let (mut store, [a, b, c, d]) = names();
     let [stamp, copy] = [("stamp", true), ("copy", false)].map(|(name, private)| {
-        declare(&mut store, SymbolInfo::Function { name: name.into(), arity: 2, private })
+        store.signature.declare(SymbolInfo::Function { name: name.into(), arity: 2, private })
     });
     let any = store.variable("x");
     let [for_a, for_b, for_c, goal] =
         [[any, a], [any, b], [any, c], [d, c]].map(|args| store.construct(stamp, &args));
     let left = store.construct(copy, &[for_a, any]);
-    store.signature.push(Declaration::Rewrites(store.rewrites(&[[left, for_b]]).into()));
+    let rule = crate::rule(&store, left, for_b);
+    crate::declare(&mut store, rule);
     let mut with = |schemas: &[Term]| {
         let growth = Growth { schemas: schemas.into(), ..Growth::default() };
         let mut set = refuting(&mut store, &[d], goal).with(&mut store, &growth, &mut no_advice)?;
@@ -264,7 +264,7 @@ fn a_set_answers_only_for_its_members_and_its_declarations() {
         Some(Flaw::MemberOutside(b))
     );
     gamma.truncate(0);
-    store.signature.push(Declaration::SignaturesReveal);
+    crate::declare(&mut store, Declaration::SignaturesReveal);
     assert!(matches!(set.refute(&mut store, &gamma, c, &mut no_advice), Err(Flaw::Malformed(_))));
 }
 

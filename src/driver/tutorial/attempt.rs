@@ -177,16 +177,19 @@ impl Attempt {
 
     /// Whether the outcome is a no to the lesson's own question.
     fn is_refuted(&self, state: &State, outcome: &Outcome) -> bool {
-        let goals = match outcome {
-            Outcome::Refuted(refuted)
-                if state.gamma.members().terms().all(|term| refuted.gamma.contains(&term)) =>
-            {
-                &[refuted.goal()][..]
-            }
-            Outcome::Underivable { goal, .. } => std::slice::from_ref(goal),
-            Outcome::Asserted { goals, is_derivable: false, .. } => goals,
-            _ => &[],
-        };
+        let goals =
+            match outcome {
+                Outcome::Refuted(refuted)
+                    if state.gamma.members().terms().all(|term| {
+                        refuted.refutation.sequent().gamma().any(|own| own == term)
+                    }) =>
+                {
+                    &[refuted.goal()][..]
+                }
+                Outcome::Underivable { goal, .. } => std::slice::from_ref(goal),
+                Outcome::Asserted { goals, is_derivable: false, .. } => goals,
+                _ => &[],
+            };
         goals.iter().any(|&goal| {
             Some(Problem::new(state, &mut state.gamma.members().terms(), goal)) == self.problem
         })

@@ -10,8 +10,8 @@ use super::revise::{Lack, Use, Uses};
 use super::rewrites::Rewrites;
 use super::span::Checked;
 use super::{Flaw, Growth, Refutation, Row, Test, Witness, require};
-use crate::kernel::term::{AlgebraKind, Declaration, Store, Summand, Symbol, Term, TermMap};
-use crate::kernel::{Gamma, Prefix};
+use crate::kernel::term::{AlgebraKind, Declarations, Store, Summand, Symbol, Term, TermMap};
+use crate::kernel::{Gamma, Prefix, Sequent};
 
 /// The span of one operator. An atom that it does not list is dropped from a sum if it is inside, and
 /// otherwise cancels against nothing else.
@@ -23,10 +23,10 @@ pub(super) struct Linear {
     pub span: Checked,
 }
 
-/// A set of messages that the intruder cannot get out of. It belongs to one store and one [`Gamma`].
+/// A set of messages that the intruder cannot get out of, under the declarations of one store.
 #[derive(Default)]
 pub struct ClosedSet {
-    declarations: Vec<Declaration>,
+    declarations: Declarations,
     /// The members that are known to be inside.
     pub(super) members: Prefix,
     pub(super) standings: TermMap<Standing>,
@@ -45,7 +45,7 @@ impl ClosedSet {
     pub fn check(store: &mut Store, witness: Witness, adviser: Adviser) -> Result<Self, Flaw> {
         let Witness { held, schemas, mut spans } = witness;
         let mut set = Self {
-            declarations: store.signature.declarations().to_vec(),
+            declarations: store.signature.in_force().clone(),
             rewrites: Rewrites::new(store, !schemas.is_empty())?,
             ..Self::default()
         };
@@ -80,6 +80,7 @@ impl ClosedSet {
         growth: &Growth,
         adviser: Adviser,
     ) -> Result<Self, Flaw> {
+        self.require_same_declarations(store)?;
         // The description is complete before anything is judged by it.
         for (operator, rows) in &growth.rows {
             self.add_rows(store, *operator, rows)?;
@@ -107,6 +108,11 @@ impl ClosedSet {
         }
         self.check_rewrites(store, adviser)?;
         Ok(self)
+    }
+
+    fn require_same_declarations(&self, store: &Store) -> Result<(), Flaw> {
+        let are_same = self.declarations == *store.signature.in_force();
+        require(are_same, Flaw::Malformed("the declarations have changed"))
     }
 
     /// Adds an atom to those of the span at position `at`, and gives its position there.
@@ -253,10 +259,7 @@ impl ClosedSet {
         len: usize,
         adviser: Adviser,
     ) -> Result<(), Flaw> {
-        require(
-            self.declarations == store.signature.declarations(),
-            Flaw::Malformed("the declarations have changed"),
-        )?;
+        self.require_same_declarations(store)?;
         let start = if gamma.starts_with(self.members) { self.members.len.min(len) } else { 0 };
         for &member in &gamma.members()[start..len] {
             require(
@@ -278,7 +281,8 @@ impl ClosedSet {
     ) -> Result<Refutation, Flaw> {
         require(!store.is_open(goal), Flaw::Malformed("the goal has a variable"))?;
         self.include(store, gamma, gamma.len(), adviser)?;
-        require(!self.has(store, goal, adviser)?, Flaw::GoalInside).map(|()| Refutation { goal })
+        require(!self.has(store, goal, adviser)?, Flaw::GoalInside)?;
+        Ok(Refutation(Sequent::new(store, gamma, goal)))
     }
 }
 

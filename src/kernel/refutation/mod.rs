@@ -30,18 +30,21 @@ pub use closed::{ClosedSet, openings};
 pub use covers::{Advice, Adviser, Split};
 pub use span::{Depths, Row, Span, Tally, Test};
 
+use crate::kernel::Sequent;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Summand, Symbol, Term};
 
 /// A sequent that [`ClosedSet::refute`] has shown underivable. There is no other way to make one.
 #[derive(Clone, Debug)]
-pub struct Refutation {
-    goal: Term,
-}
+pub struct Refutation(Sequent);
 
 impl Refutation {
+    pub fn sequent(&self) -> &Sequent {
+        &self.0
+    }
+
     pub fn goal(&self) -> Term {
-        self.goal
+        self.0.goal()
     }
 }
 

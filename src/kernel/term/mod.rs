@@ -3,7 +3,7 @@
 
 mod algebra;
 mod context;
-mod convergence;
+pub mod convergence;
 mod expr;
 mod map;
 mod signature;
@@ -14,11 +14,11 @@ mod unify;
 
 pub use algebra::{Algebra, AlgebraKind, Operator};
 pub use context::Context;
-pub use convergence::{RewriteFault, check_rewrites};
 pub use expr::{ContextFault, Expr, ExprId, Exprs};
 pub use map::TermMap;
 pub use signature::{
-    Declaration, Meaning, Pki, RewriteRule, Rewrites, Signature, SymbolInfo, Theory,
+    Admitted, Declaration, Declarations, Meaning, Pki, RewriteRule, Rewrites, Signature,
+    SymbolInfo, Theory,
 };
 pub use store::{Bindings, Images, Store, Summand, Term, product};
 pub use symbol::Symbol;

@@ -7,6 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::symbol::BUILT_IN;
 use super::{Algebra, Operator, Symbol, Term};
+use crate::kernel::list::List;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum SymbolInfo {
@@ -99,12 +100,34 @@ impl Declaration {
     }
 }
 
+/// The declarations that one store had at some moment. Two are equal only if they are the same ones.
+#[derive(Clone, Debug, Default)]
+pub struct Declarations {
+    made: List<Declaration>,
+    store: Rc<()>,
+}
+
+impl PartialEq for Declarations {
+    fn eq(&self, other: &Self) -> bool {
+        self.made.is_same_as(&other.made) && Rc::ptr_eq(&self.store, &other.store)
+    }
+}
+
+/// A declaration whose rules are convergent together with those before it. [`super::convergence::admit`]
+/// makes one.
+#[derive(Debug)]
+pub struct Admitted {
+    before: Declarations,
+    after: Declarations,
+}
+
 /// The declarations in force. They form a stack, so undoing one is cheap.
 #[derive(Debug)]
 pub struct Signature {
     /// Every symbol ever named, so that a symbol keeps its number across `undo` and `redo`.
     symbols: IndexSet<SymbolInfo, FxBuildHasher>,
     declarations: Vec<Declaration>,
+    in_force: Declarations,
     words: IndexMap<String, Meaning, FxBuildHasher>,
     algebras: Vec<Symbol>,
     rules: IndexMap<Symbol, Vec<RewriteRule>, FxBuildHasher>,
@@ -121,6 +144,7 @@ impl Default for Signature {
         Self {
             symbols: BUILT_IN.into_iter().map(SymbolInfo::BuiltIn).collect(),
             declarations: Vec::new(),
+            in_force: Declarations::default(),
             words: IndexMap::default(),
             algebras: Vec::new(),
             rules: IndexMap::default(),
@@ -292,6 +316,10 @@ impl Signature {
         &self.declarations
     }
 
+    pub fn in_force(&self) -> &Declarations {
+        &self.in_force
+    }
+
     pub fn has(&self, declaration: &Declaration) -> bool {
         match declaration {
             &Declaration::Symbol(symbol) => {
@@ -306,17 +334,40 @@ impl Signature {
         }
     }
 
-    /// Brings a declaration into force. The caller has checked that it clashes with nothing.
-    pub fn push(&mut self, declaration: Declaration) {
-        self.enter(&declaration);
-        self.declarations.push(declaration);
+    pub(super) fn admitted(&self, declaration: Declaration) -> Admitted {
+        let before = self.in_force.clone();
+        Admitted {
+            after: Declarations { made: before.made.with(declaration), ..before.clone() },
+            before,
+        }
     }
 
-    pub fn pop(&mut self) -> Option<Declaration> {
-        self.declarations.pop().inspect(|declaration| self.leave(declaration))
+    /// Declares a function or a theory, which has no rules to check.
+    pub fn declare(&mut self, info: SymbolInfo) -> Symbol {
+        let symbol = self.symbol(info);
+        self.push(self.admitted(Declaration::Symbol(symbol)));
+        symbol
     }
 
-    fn enter(&mut self, declaration: &Declaration) {
+    /// Brings a declaration into force. The caller has checked that its words clash with nothing.
+    pub fn push(&mut self, Admitted { before, after }: Admitted) {
+        assert!(before == self.in_force, "a declaration was admitted after other ones");
+        if let Some(declaration) = after.made.first() {
+            self.enter(declaration);
+            self.declarations.push(declaration.clone());
+        }
+        self.in_force = after;
+    }
+
+    /// Takes back the last declaration, which may be pushed again.
+    pub fn pop(&mut self) -> Option<Admitted> {
+        self.declarations.pop().inspect(|declaration| self.leave(declaration))?;
+        let after = self.in_force.clone();
+        self.in_force.made = after.made.rest().clone();
+        Some(Admitted { before: self.in_force.clone(), after })
+    }
+
+    pub(super) fn enter(&mut self, declaration: &Declaration) {
         match declaration {
             &Declaration::Symbol(symbol) => {
                 self.words.extend(self.words_of(symbol));
@@ -340,7 +391,7 @@ impl Signature {
         }
     }
 
-    fn leave(&mut self, declaration: &Declaration) {
+    pub(super) fn leave(&mut self, declaration: &Declaration) {
         match declaration {
             &Declaration::Symbol(symbol) => {
                 self.words.truncate(self.words.len() - self.words_of(symbol).len());

@@ -1,5 +1,8 @@
 //! Declarations, from text and back. A session and the reader of a proof file share this.
 
+mod completion;
+mod guesses;
+mod loops;
 mod rewrite;
 
 use std::rc::Rc;
@@ -10,7 +13,9 @@ use super::ast::{Command, Request, Statement};
 use super::print::{Literal, Printer};
 use super::speller::Speller;
 use super::{Batch, lexer};
-use crate::kernel::term::{Declaration, Pki, RewriteRule, Store, Symbol, SymbolInfo};
+use crate::kernel::term::{
+    Admitted, Declaration, Pki, RewriteRule, Store, Symbol, SymbolInfo, convergence,
+};
 use crate::language::diagnostic::{Diagnostic, Span, clip};
 
 /// The command that makes a declaration, in its canonical spelling.
@@ -138,16 +143,27 @@ fn pki(store: &mut Store) -> Pki {
     Pki { aenc, keys: [pk, sk], parts: parts.filter(|part| !store.signature.has(part)).collect() }
 }
 
-/// Whether a new declaration fits those in force.
-pub fn check(store: &mut Store, declaration: &Declaration, span: Span) -> Result<(), Diagnostic> {
-    declaration.parts().iter().try_for_each(|part| match part {
-        &Declaration::Symbol(symbol) => check_symbol(store, symbol, span).map_err(|error| match declaration {
-            Declaration::Pki(_) => Diagnostic { help: vec!["`theory pki` declares `pk/1`, `aenc/2`, `adec/2` and `sk/1 private` itself: take out or rename yours".into()], ..error },
-            _ => error,
-        }),
-        Declaration::Rewrites(rewrites) => rewrite::check(store, rewrites, span),
-        Declaration::Pki(_) | Declaration::SignaturesReveal => Ok(()),
-    })
+/// A new declaration, if it fits those in force.
+pub fn check(
+    store: &mut Store,
+    declaration: &Declaration,
+    span: Span,
+) -> Result<Admitted, Diagnostic> {
+    let mut rules = &[][..];
+    for part in declaration.parts() {
+        match part {
+            &Declaration::Symbol(symbol) => check_symbol(store, symbol, span).map_err(|mut error| {
+                if let Declaration::Pki(_) = declaration {
+                    error.help = vec!["`theory pki` declares `pk/1`, `aenc/2`, `adec/2` and `sk/1 private` itself: take out or rename yours".into()];
+                }
+                error
+            })?,
+            Declaration::Rewrites(new) => rules = &new.rules,
+            Declaration::Pki(_) | Declaration::SignaturesReveal => {}
+        }
+    }
+    convergence::admit(store, declaration.clone())
+        .map_err(|fault| rewrite::refusal(store, rules, fault, span))
 }
 
 fn check_symbol(store: &Store, symbol: Symbol, span: Span) -> Result<(), Diagnostic> {

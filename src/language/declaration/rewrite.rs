@@ -1,12 +1,9 @@
 //! Reading a user's rewrite rules, and saying why they are refused.
 
-use std::rc::Rc;
-
-use super::rewrite_command;
+use super::{completion, loops, rewrite_command};
 use crate::kernel::limits::{self, Stop};
-use crate::kernel::term::{
-    Meaning, RewriteFault, RewriteRule, Rewrites, Store, Term, check_rewrites,
-};
+use crate::kernel::term::convergence::{Overlap, RewriteFault};
+use crate::kernel::term::{Meaning, RewriteRule, Rewrites, Store, Term};
 use crate::language::ast::{Form, Node, NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::language::meaning::{braced_callee, callee, cipher, constant_name};
@@ -122,41 +119,76 @@ fn tuple(store: &mut Store, parts: &[Term]) -> Term {
     store.tuple(parts).expect("a tuple has parts")
 }
 
-pub fn check(store: &mut Store, new: &Rc<Rewrites>, whole: Span) -> Result<(), Diagnostic> {
-    let Err(fault) = check_rewrites(store, new) else { return Ok(()) };
-    let (store, speller) = (&*store, Speller::plain(store));
-    let command = |rule: RewriteRule| format!("`{}`", clip(&rewrite_command(store, &[rule]), 200));
-    Err(match fault {
-        RewriteFault::Stop(stop) => stop.into(),
-        RewriteFault::Loops(terms) => {
-            let later: Vec<_> = terms[1..].iter().map(|&term| speller.quoted(term)).collect();
-            let again = if terms.last() == terms.first() { "which is where it began" } else { "to which the same steps apply again" };
-            Diagnostic::refused("the rules would not be convergent: rewriting never ends")
-                .at(whole, "this closes a loop")
-                .help(format!("{} rewrites to {}, {again}", speller.quoted(terms[0]), later.join(", then to ")))
-                .help("a rule goes one way, towards simpler terms. For a commutative operator, see `help theory`")
-        }
-        RewriteFault::Unordered(rule) => Diagnostic::refused("the rules cannot be shown to terminate")
-            .at(whole, "no order puts each left side above its right")
-            .help(format!("{} may apply again to its own result; no loop was found, but nor was a path order or a weighing", command(rule)))
-            .help("make each right side simpler than its left, or turn a rule round"),
-        RewriteFault::Diverges { overlap, completion } => {
-            let [peak, first, second] = [overlap.peak, overlap.results[0], overlap.results[1]].map(|term| format!("`{}`", speller.brief(term, LONGEST_OVERLAP)));
-            let [own, other] = overlap.rules;
-            let other = if other == own { "itself".into() } else { command(other) };
-            let label = if new.rules.len() == 1 { format!("overlaps {other}") } else { format!("{} overlaps {other}", command(own)) };
-            let error = Diagnostic::refused("the rules would not be convergent: a critical pair does not join")
-                .at(whole, label)
-                .help(format!("{peak} rewrites to both {first} and {second}"));
-            let missing = store.rewrites(&completion.rules).rules;
-            if missing.is_empty() {
-                return Err(error.help("change one of the rules, or declare with it a rule that joins the two results"));
-            }
-            let named: Vec<_> = missing.iter().map(|&rule| command(rule)).collect();
-            let standing = if completion.is_guessed { "but adds an equation: check that it holds in your model" } else { "and follows from it" };
-            error
-                .help(format!("{} would complete the set, {standing}", listed(&named, "with")))
-                .help(format!("declare them at once: `{}`", rewrite_command(store, &[&new.rules[..], &missing].concat())))
-        }
-    })
+/// Why the kernel has refused the rules `new`, and what might mend them.
+pub fn refusal(
+    store: &mut Store,
+    new: &[RewriteRule],
+    fault: RewriteFault,
+    whole: Span,
+) -> Diagnostic {
+    let all: Vec<_> = store.signature.rewrites().chain(new.iter().copied()).collect();
+    let refusal = match fault {
+        RewriteFault::Stop(stop) => Err(stop),
+        RewriteFault::Malformed => Ok(Diagnostic::refused("this is not a rule").at(whole, "the kernel refuses it")),
+        RewriteFault::Unordered(rule) => loops::find(store, &all).map(|found| match found {
+            Some(terms) => endless(Speller::plain(store), &terms, whole),
+            None => Diagnostic::refused("the rules cannot be shown to terminate")
+                .at(whole, "no order puts each left side above its right")
+                .help(format!("{} may apply again to its own result; no loop was found, but nor was a path order or a weighing", quoted(store, rule)))
+                .help("make each right side simpler than its left, or turn a rule round"),
+        }),
+        RewriteFault::Diverges(overlap) => diverging(store, new, &all, overlap, whole),
+    };
+    refusal.unwrap_or_else(Diagnostic::from)
+}
+
+fn quoted(store: &Store, rule: RewriteRule) -> String {
+    format!("`{}`", clip(&rewrite_command(store, &[rule]), 200))
+}
+
+fn endless(speller: Speller, terms: &[Term], whole: Span) -> Diagnostic {
+    let later: Vec<_> = terms[1..].iter().map(|&term| speller.quoted(term)).collect();
+    let again = if terms.last() == terms.first() {
+        "which is where it began"
+    } else {
+        "to which the same steps apply again"
+    };
+    Diagnostic::refused("the rules would not be convergent: rewriting never ends")
+        .at(whole, "this closes a loop")
+        .help(format!("{} rewrites to {}, {again}", speller.quoted(terms[0]), later.join(", then to ")))
+        .help("a rule goes one way, towards simpler terms. For a commutative operator, see `help theory`")
+}
+
+fn diverging(
+    store: &mut Store,
+    new: &[RewriteRule],
+    all: &[RewriteRule],
+    Overlap { peak, results: [first, second], rules: [own, other] }: Overlap,
+    whole: Span,
+) -> Result<Diagnostic, Stop> {
+    let sides: Vec<_> = new.iter().map(|rule| [rule.left, rule.right]).collect();
+    let completion = completion::complete(store, &sides, all)?;
+    let [peak, first, second] = [peak, first, second]
+        .map(|term| format!("`{}`", Speller::plain(store).brief(term, LONGEST_OVERLAP)));
+    let other = if other == own { "itself".into() } else { quoted(store, other) };
+    let own = if new.len() == 1 { String::new() } else { quoted(store, own) + " " };
+    let error =
+        Diagnostic::refused("the rules would not be convergent: a critical pair does not join")
+            .at(whole, format!("{own}overlaps {other}"))
+            .help(format!("{peak} rewrites to both {first} and {second}"));
+    let missing = store.rewrites(&completion.rules).rules;
+    if missing.is_empty() {
+        return Ok(error.help(
+            "change one of the rules, or declare with it a rule that joins the two results",
+        ));
+    }
+    let named: Vec<_> = missing.iter().map(|&rule| quoted(store, rule)).collect();
+    let standing = if completion.is_guessed {
+        "but adds an equation: check that it holds in your model"
+    } else {
+        "and follows from it"
+    };
+    Ok(error.help(format!("{} would complete the set, {standing}", listed(&named, "with"))).help(
+        format!("declare them at once: `{}`", rewrite_command(store, &[new, &missing].concat())),
+    ))
 }

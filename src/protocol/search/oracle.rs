@@ -9,7 +9,7 @@ use super::compiled::Compiled;
 use crate::deduce::search::Prover;
 use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
-use crate::kernel::term::{Declaration, Store, Summand, Symbol, SymbolInfo, Term};
+use crate::kernel::term::{Store, Summand, Symbol, SymbolInfo, Term};
 
 /// The answers that are kept. With more, they are forgotten, so that memory stays small.
 const KEPT: usize = 50_000;
@@ -52,8 +52,7 @@ impl Oracle {
 fn solve(compiled: &Compiled, problem: &Problem) -> Result<Option<Vec<usize>>, Stop> {
     let mut store = Store::new(compiled.budget.clone());
     let operator =
-        store.signature.symbol(SymbolInfo::Sum(compiled.algebra(problem.operator).clone()));
-    store.signature.push(Declaration::Symbol(operator));
+        store.signature.declare(SymbolInfo::Sum(compiled.algebra(problem.operator).clone()));
     let atoms: Vec<Term> =
         (0..problem.atoms).map(|number| store.name(&number.to_string())).collect();
     let mut sum = |vector: &Vector| {

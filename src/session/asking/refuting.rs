@@ -33,18 +33,6 @@ impl Grounds {
     }
 }
 
-/// An underivable sequent, with the argument for that.
-pub struct Refuted {
-    pub gamma: Vec<Term>,
-    pub argument: Argument,
-}
-
-impl Refuted {
-    pub fn goal(&self) -> Term {
-        self.argument.refutation.goal()
-    }
-}
-
 /// The kernel refused a refutation that the program itself made.
 impl From<Flaw> for Error {
     fn from(flaw: Flaw) -> Self {
@@ -101,7 +89,7 @@ impl Session {
     }
 
     /// The argument for the last no.
-    pub fn last_refutation(&mut self) -> Result<Refuted, Error> {
+    pub fn last_refutation(&mut self) -> Result<Argument, Error> {
         let denied = self.state.refuted.clone().ok_or_else(|| {
             Diagnostic::failed("there is no refutation yet").help(
                 "`refute TERM` makes one, and so does any other no since the last declaration",
@@ -111,11 +99,10 @@ impl Session {
     }
 
     /// It starts afresh, so that the argument depends on the sequent alone.
-    fn argue(&mut self, Denied { members, goal }: &Denied) -> Result<Option<Refuted>, Error> {
+    fn argue(&mut self, Denied { members, goal }: &Denied) -> Result<Option<Argument>, Error> {
         let branch: Vec<Term> = goal.branch.iter().map(|member| member.term).collect();
         let mut prover = Prover::default();
         prover.gamma = Gamma::of(members.terms().chain(branch.into_iter().rev()));
-        let argument = prover.argue(&mut self.state.store, goal.goal)?;
-        Ok(argument.map(|argument| Refuted { gamma: prover.gamma.members().to_vec(), argument }))
+        Ok(prover.argue(&mut self.state.store, goal.goal)?)
     }
 }

@@ -27,7 +27,7 @@ impl Session {
         for (declaration, span) in declaration::read(&mut self.state.store, statement, command)? {
             let is_new = !self.state.store.signature.has(&declaration);
             if is_new {
-                declaration::check(&mut self.state.store, &declaration, span)?;
+                let admitted = declaration::check(&mut self.state.store, &declaration, span)?;
                 if let Declaration::Pki(pki) = &declaration {
                     self.check_no_cipher_under(pki.keys, span)?;
                 }
@@ -43,7 +43,7 @@ impl Session {
                         Declaration::Pki(_) | Declaration::SignaturesReveal => {}
                     }
                 }
-                self.change(Change::Declaration(Some(Box::new(declaration.clone()))));
+                self.change(Change::Declaration(Some(Box::new(admitted))));
             }
             made.push((declaration, is_new));
         }

@@ -1,6 +1,6 @@
 //! `import`: a proof that was checked in a store of its own becomes the current one.
 
-use crate::kernel::term::{Declaration, Store, Symbol, Term, Transfer, TransferFault};
+use crate::kernel::term::{Declaration, Store, Symbol, Transfer, TransferFault};
 use crate::kernel::{self, Derivation, Gamma, Rule, Theorem, Violation};
 use crate::language::diagnostic::{Class, Diagnostic, clip};
 use crate::language::speller::Speller;
@@ -14,7 +14,6 @@ impl Session {
     pub fn import(
         &mut self,
         from: &Store,
-        gamma: &[Term],
         theorem: &Theorem,
         name: Option<String>,
     ) -> Result<Outcome, Error> {
@@ -24,13 +23,13 @@ impl Session {
             let declarations = declaration::commands(from);
             let added = session.declare_all(&declarations)?;
             session.check_same_intruder(&added, before)?;
-            let (gamma, theorem) = session.copy_proof(from, gamma, theorem)?;
+            let theorem = session.copy_proof(from, theorem)?;
             let mut members = Assumptions::default();
-            gamma
-                .members()
-                .iter()
+            theorem
+                .sequent()
+                .gamma()
                 .zip(1..)
-                .for_each(|(&term, number)| members.push(Member::new(term, number)));
+                .for_each(|(term, number)| members.push(Member::new(term, number)));
             session.keep_proof(
                 name.filter(|name| lexer::is_word(name)).map(|name| lexer::canonical(&name).into()),
                 members.members().clone(),
@@ -93,12 +92,7 @@ impl Session {
         .help("make that declaration yourself first, or `reset`"))
     }
 
-    fn copy_proof(
-        &mut self,
-        from: &Store,
-        gamma: &[Term],
-        theorem: &Theorem,
-    ) -> Result<(Gamma, Theorem), Error> {
+    fn copy_proof(&mut self, from: &Store, theorem: &Theorem) -> Result<Theorem, Error> {
         let changed = |what: String| {
             Error::from(
                 Diagnostic::refused(format!("this session's rules change the meaning of {what}"))
@@ -107,8 +101,11 @@ impl Session {
         };
         let mut transfer = Transfer::new(from, &mut self.state.store);
         let mut copy = || {
-            let gamma =
-                gamma.iter().map(|&term| transfer.term(term)).collect::<Result<Vec<_>, _>>()?;
+            let gamma = theorem
+                .sequent()
+                .gamma()
+                .map(|term| transfer.term(term))
+                .collect::<Result<Vec<_>, _>>()?;
             Ok((
                 Gamma::of(gamma),
                 transfer.term(theorem.goal())?,
@@ -127,11 +124,10 @@ impl Session {
             self.resolver.used_names.set(name, true);
         }
         let checked = kernel::check(&mut self.state.store, &mut gamma, goal, derivation);
-        let theorem = checked.map_err(|rejection| match rejection.violation {
+        checked.map_err(|rejection| match rejection.violation {
             Violation::Stop(stop) => stop.into(),
             _ => changed(format!("a `{}` step of the proof", rejection.rule.spelling())),
-        })?;
-        Ok((gamma, theorem))
+        })
     }
 }
 

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::list::List;
 use crate::deduce::search::Prover;
+use crate::kernel::list::List;
 use crate::kernel::term::{Term, TermMap};
 
 pub type Label = Rc<String>;

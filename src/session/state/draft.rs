@@ -5,7 +5,7 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 
 use super::assumptions::Branch;
-use super::list::List;
+use crate::kernel::list::List;
 use crate::kernel::term::Term;
 use crate::kernel::{Derivation, Rule};
 

@@ -3,7 +3,6 @@
 pub mod assumptions;
 pub mod draft;
 pub mod journal;
-mod list;
 
 use std::rc::Rc;
 
@@ -15,7 +14,7 @@ use super::refuting::Denied;
 use crate::deduce::search::Prover;
 use crate::kernel::Theorem;
 use crate::kernel::budget::Budget;
-use crate::kernel::term::{Declaration, Store, Term};
+use crate::kernel::term::{Admitted, Store, Term};
 use crate::language::speller::{Abbreviations, Speller};
 use crate::protocol::Protocol;
 use assumptions::{Assumptions, Branch, Label, Member, Members};
@@ -77,7 +76,7 @@ pub enum Change {
     Label(Owner, Box<(Label, Option<u32>)>),
     ShowAs(Owner, u32, Option<Label>),
     Abbreviation(Option<(Term, Term)>),
-    Declaration(Option<Box<Declaration>>),
+    Declaration(Option<Box<Admitted>>),
     OwnGamma(Option<Box<Assumptions>>),
     Proof(Option<Box<(String, Proof)>>),
     Transformed(Box<(usize, Proof)>),

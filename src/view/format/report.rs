@@ -108,10 +108,10 @@ fn merged(first: Value, second: Value) -> Value {
 /// What a file establishes, and all that this rests on.
 pub fn claim(claim: &Claim, is_full: bool) -> Object {
     let (most, width) = if is_full { (usize::MAX, 1 << 20) } else { (LONG_LIST, LONG_TERM) };
-    let spell = |&term: &Term| claim.speller.brief(term, width);
-    let gamma: Value = claim.gamma.iter().take(most).map(spell).collect();
+    let spell = |term| claim.speller.brief(term, width);
+    let gamma: Value = claim.sequent.gamma().take(most).map(spell).collect();
     object(
-        json!({"declarations": claim.declarations, "assumptions": gamma, "gamma_size": claim.gamma.len(), "goal": spell(&claim.goal)}),
+        json!({"declarations": claim.declarations, "assumptions": gamma, "gamma_size": claim.sequent.gamma().count(), "goal": spell(claim.sequent.goal())}),
     )
 }
 
@@ -191,9 +191,7 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
         }
         Outcome::Imported { declarations, .. } => {
             state.proofs.last().map_or(Value::Null, |(_, proof)| {
-                let gamma: Vec<_> = proof.members.terms().collect();
-                claim(&Claim::of(state.speller(), declarations, &gamma, &proof.theorem), is_full)
-                    .into()
+                claim(&Claim::of(state.speller(), declarations, &proof.theorem), is_full).into()
             })
         }
         Outcome::Tree(picture) | Outcome::Linear(picture, _) | Outcome::Natural(picture, _) => {

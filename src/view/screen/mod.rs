@@ -88,8 +88,7 @@ pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<
         Outcome::Proofs => proof::list(page, state),
         Outcome::Imported { declarations, added } => {
             if let Some((name, proof)) = state.proofs.last() {
-                let gamma: Vec<_> = proof.members.terms().collect();
-                verified::Claim::of(speller, declarations, &gamma, &proof.theorem).write(
+                verified::Claim::of(speller, declarations, &proof.theorem).write(
                     page,
                     Role::Plain,
                     &format!("Imported {name}: "),

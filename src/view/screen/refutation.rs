@@ -6,7 +6,7 @@ use crate::kernel::refutation::Depths;
 use crate::kernel::term::{AlgebraKind, Count, Symbol, Term};
 use crate::language::diagnostic::{clip, counted, listed};
 use crate::language::speller::schema_text;
-use crate::session::{Grounds, Refuted, Speller, State};
+use crate::session::{Grounds, Speller, State};
 
 /// The items shown of a list down the page, and of one inside a sentence.
 const SHOWN_ROWS: usize = 12;
@@ -226,14 +226,14 @@ fn granted(page: &mut Page, state: &State, argument: &Argument) {
     }
 }
 
-pub fn write(page: &mut Page, state: &State, refuted: &Refuted) {
-    let (speller, argument, most) = (state.speller(), &refuted.argument, page.most(SHOWN_ROWS));
+pub fn write(page: &mut Page, state: &State, argument: &Argument) {
+    let (speller, most) = (state.speller(), page.most(SHOWN_ROWS));
     page.lead(
         Role::Bad,
         "No: ",
         &format!(
             "{} is underivable. The kernel has checked this argument.",
-            speller.quoted(refuted.goal())
+            speller.quoted(argument.goal())
         ),
     );
     granted(page, state, argument);

@@ -1,8 +1,8 @@
 //! What a file establishes, and all that this rests on.
 
 use super::page::{Line, Page, Role};
-use crate::kernel::Theorem;
 use crate::kernel::term::Term;
+use crate::kernel::{Sequent, Theorem};
 use crate::language::diagnostic::counted;
 use crate::language::speller::Speller;
 
@@ -12,30 +12,24 @@ const SHOWN_ASSUMPTIONS: usize = 20;
 pub struct Claim<'a> {
     pub speller: Speller<'a>,
     pub declarations: &'a [String],
-    pub gamma: &'a [Term],
-    pub goal: Term,
+    pub sequent: &'a Sequent,
     /// The size of the proof. A refutation has none.
     pub steps: Option<u64>,
 }
 
 impl<'a> Claim<'a> {
-    pub fn of(
-        speller: Speller<'a>,
-        declarations: &'a [String],
-        gamma: &'a [Term],
-        theorem: &Theorem,
-    ) -> Self {
+    pub fn of(speller: Speller<'a>, declarations: &'a [String], theorem: &'a Theorem) -> Self {
         Self {
             speller,
             declarations,
-            gamma,
-            goal: theorem.goal(),
+            sequent: theorem.sequent(),
             steps: Some(theorem.derivation().size()),
         }
     }
 
     pub fn write(&self, page: &mut Page, role: Role, lead: &str) {
-        let Self { speller, declarations, gamma, .. } = *self;
+        let Self { speller, declarations, sequent, .. } = *self;
+        let gamma: Vec<Term> = sequent.gamma().collect();
         let whole = |&term: &Term| speller.with(&|_| None, |printer| printer.within(term, 60));
         let short = gamma
             .iter()
@@ -49,7 +43,7 @@ impl<'a> Claim<'a> {
             Some(short) => format!("`{short}`"),
             None => format!("Γ ({})", counted(gamma.len(), "message")),
         };
-        let goal = speller.quoted(self.goal);
+        let goal = speller.quoted(sequent.goal());
         let sequent = match self.steps {
             Some(steps) => format!("{left} ⊢ {goal} in {}.", counted(steps, "step")),
             None => format!("{goal} is underivable from {left}."),

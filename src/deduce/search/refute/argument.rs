@@ -32,6 +32,12 @@ pub struct Argument {
     pub outside: Vec<(Term, Vec<Obstacle>)>,
 }
 
+impl Argument {
+    pub fn goal(&self) -> Term {
+        self.refutation.goal()
+    }
+}
+
 pub enum Sums {
     /// Those that keep to these of the invariants.
     Keeping(std::ops::Range<usize>),

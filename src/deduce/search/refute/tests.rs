@@ -43,7 +43,9 @@ impl World {
             let (tool, right) =
                 if seed.is_multiple_of(5) { (key, message) } else { (other, forged) };
             let left = store.construct(pick, &[locked, tool]);
-            store.signature.push(Declaration::Rewrites(store.rewrites(&[[left, right]]).into()));
+            let rule = Declaration::Rewrites(store.rewrites(&[[left, right]]).into());
+            let admitted = crate::kernel::term::convergence::admit(&mut store, rule).unwrap();
+            store.signature.push(admitted);
             functions.extend([lock; 2]);
         }
         Self { store, operators, functions, rng: Rng::with_seed(seed) }
@@ -76,9 +78,9 @@ impl World {
 }
 
 fn declare(store: &mut Store, info: SymbolInfo) -> Symbol {
-    let symbol = store.signature.symbol(info);
+    let symbol = store.signature.symbol(info.clone());
     if !store.signature.has(&Declaration::Symbol(symbol)) {
-        store.signature.push(Declaration::Symbol(symbol));
+        store.signature.declare(info);
     }
     symbol
 }

@@ -3,32 +3,28 @@
 //! First the set must terminate. Then, by Newman's lemma, it is confluent if its *critical pairs*
 //! join: wherever two left sides overlap, the two results have one normal form. With
 //! `rev(rev(?k)) -> ?k` and `c(rev(?k), c(?k, ?m)) -> ?m`, the term `c(rev(rev(?k)), c(rev(?k), ?m))`
-//! gives both `?m` and `c(?k, c(rev(?k), ?m))`. A rule from the second to the first mends that, which
-//! is one round of Knuth and Bendix's completion.
+//! gives both `?m` and `c(?k, c(rev(?k), ?m))`.
 //! Recursion here is bounded by [`crate::kernel::limits::REWRITE_SYMBOLS`].
 
 mod calls;
-mod completion;
-mod guesses;
-mod loops;
 mod order;
 
 use std::rc::Rc;
 
-use super::{Bindings, Declaration, RewriteRule, Rewrites, Store, Substitution, Term};
+use super::{
+    Admitted, Bindings, Declaration, RewriteRule, Rewrites, Store, Substitution, Symbol,
+    SymbolInfo, Term,
+};
 use crate::kernel::limits::Stop;
 
 #[derive(Clone, Debug)]
 pub enum RewriteFault {
-    /// Each term rewrites to the next, and the last has an instance of the first inside it.
-    Loops(Vec<Term>),
+    /// The sides are not those of a rule.
+    Malformed,
     /// No proof of termination was found. This rule may be applied again to its own result.
     Unordered(RewriteRule),
-    /// A critical pair does not join. With the rules in `completion`, if it has any, all would.
-    Diverges {
-        overlap: Overlap,
-        completion: completion::Completion,
-    },
+    /// A critical pair does not join.
+    Diverges(Overlap),
     Stop(Stop),
 }
 
@@ -46,33 +42,67 @@ pub struct Overlap {
     pub rules: [RewriteRule; 2],
 }
 
-/// Checks `new` against the rules in force, which it leaves as they are.
-pub fn check_rewrites(store: &mut Store, new: &Rc<Rewrites>) -> Result<(), RewriteFault> {
-    with_rules(store, new, |store| {
-        if let Some(suspect) = unproved_termination(store)? {
-            return Err(
-                loops::find(store)?.map_or(RewriteFault::Unordered(suspect), RewriteFault::Loops)
-            );
+/// Checks the rules of `declaration` against those in force, which it leaves as they are.
+pub fn admit(store: &mut Store, declaration: Declaration) -> Result<Admitted, RewriteFault> {
+    let mut rules = Vec::new();
+    for part in declaration.parts() {
+        match part {
+            Declaration::Rewrites(new) => {
+                let sides: Vec<_> = new.rules.iter().map(|rule| [rule.left, rule.right]).collect();
+                if **new != store.rewrites(&sides)
+                    || !sides.iter().all(|&sides| is_rule(store, sides))
+                {
+                    return Err(RewriteFault::Malformed);
+                }
+                rules.extend(sides);
+            }
+            Declaration::Pki(_) => return Err(RewriteFault::Malformed),
+            Declaration::Symbol(_) | Declaration::SignaturesReveal => {}
         }
-        match diverging_overlaps(store, &new.rules, 1)?.first() {
-            Some(&overlap) => Err(RewriteFault::Diverges {
-                overlap,
-                completion: completion::complete(store, new)?,
-            }),
-            None => Ok(()),
+    }
+    if !rules.is_empty() {
+        if let Some(suspect) = unproved_termination(store, &rules)? {
+            return Err(RewriteFault::Unordered(suspect));
         }
-    })
+        if let Some(&overlap) = diverging_overlaps(store, &rules, 1)?.first() {
+            return Err(RewriteFault::Diverges(overlap));
+        }
+    }
+    Ok(store.signature.admitted(declaration))
 }
 
-fn with_rules<T>(store: &mut Store, rules: &Rc<Rewrites>, work: impl FnOnce(&mut Store) -> T) -> T {
-    store.signature.push(Declaration::Rewrites(rules.clone()));
-    let result = work(store);
-    store.signature.pop();
+/// Whether the left side starts with a function and has all the variables, and neither has a symbol of
+/// another theory.
+pub fn is_rule(store: &Store, [left, right]: [Term; 2]) -> bool {
+    let is_free = |&part: &Term| !store.is_sum(part) && store.head(part) != Symbol::POWER;
+    matches!(store.signature.info(store.head(left)), SymbolInfo::Function { .. })
+        && store.subterms([left, right], |_| true).iter().all(is_free)
+        && store.variables(&[left, right]) == store.variables(&[left])
+}
+
+/// Only here are unchecked rules in force.
+fn on_trial<T>(
+    store: &mut Store,
+    new: &[[Term; 2]],
+    work: impl FnOnce(&mut Store, &Rewrites) -> T,
+) -> T {
+    let rules = Rc::new(store.rewrites(new));
+    let trial = Declaration::Rewrites(rules.clone());
+    store.signature.enter(&trial);
+    let result = work(store, &rules);
+    store.signature.leave(&trial);
     result
 }
 
-/// A rule to blame, unless the rules in force can be shown to terminate.
-fn unproved_termination(store: &mut Store) -> Result<Option<RewriteRule>, Stop> {
+/// A rule to blame, unless `new` and the rules in force can be shown to terminate.
+pub fn unproved_termination(
+    store: &mut Store,
+    new: &[[Term; 2]],
+) -> Result<Option<RewriteRule>, Stop> {
+    on_trial(store, new, |store, _| unordered_rule(store))
+}
+
+fn unordered_rule(store: &mut Store) -> Result<Option<RewriteRule>, Stop> {
     let mut ordered = Vec::new();
     for rule in calls::recursive_rules(store)? {
         if !ordered.contains(&rule) {
@@ -86,12 +116,16 @@ fn unproved_termination(store: &mut Store) -> Result<Option<RewriteRule>, Stop> 
     Ok(None)
 }
 
-/// At most `most` critical pairs that do not join, between a rule of `new` and any in force.
-fn diverging_overlaps(
+/// At most `most` critical pairs that do not join, between a rule of `new` and any of those or in force.
+pub fn diverging_overlaps(
     store: &mut Store,
-    new: &[RewriteRule],
+    new: &[[Term; 2]],
     most: usize,
 ) -> Result<Vec<Overlap>, Stop> {
+    on_trial(store, new, |store, new| overlaps(store, &new.rules, most))
+}
+
+fn overlaps(store: &mut Store, new: &[RewriteRule], most: usize) -> Result<Vec<Overlap>, Stop> {
     let (all, mut found): (Vec<_>, _) = (store.signature.rewrites().collect(), Vec::new());
     for (&rule, &other) in new.iter().flat_map(|rule| all.iter().map(move |other| (rule, other))) {
         for (outer, inner) in [(rule, other), (other, rule)] {
@@ -122,13 +156,13 @@ fn normal_instance(store: &mut Store, unifier: &Substitution, term: Term) -> Res
 }
 
 /// Under `unifier`, a term rewrites in one step to `result`.
-struct Narrowing {
-    unifier: Substitution,
-    result: Term,
+pub struct Narrowing {
+    pub unifier: Substitution,
+    pub result: Term,
 }
 
 /// Each way to apply `rule` to an instance of `term`, other than inside a variable.
-fn narrowings(
+pub fn narrowings(
     store: &mut Store,
     term: Term,
     rule: RewriteRule,
@@ -173,10 +207,4 @@ fn replace_at(store: &mut Store, term: Term, path: &[usize], replacement: Term) 
     let mut args = store.args(term).to_vec();
     args[position] = replace_at(store, args[position], rest, replacement);
     store.construct(store.head(term), &args)
-}
-
-/// Whether `term`, written out, has at most `most` symbols.
-fn is_within(store: &Store, term: Term, most: usize) -> bool {
-    let mut pending = vec![term];
-    (0..=most).any(|_| pending.pop().map(|part| pending.extend(store.args(part))).is_none())
 }

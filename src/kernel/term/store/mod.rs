@@ -228,6 +228,12 @@ impl Store {
         self.subterms([whole], |term| term > part).binary_search(&part).is_ok()
     }
 
+    /// Whether `term`, written out, has at most `most` symbols.
+    pub fn is_within(&self, term: Term, most: usize) -> bool {
+        let mut pending = vec![term];
+        (0..=most).any(|_| pending.pop().map(|part| pending.extend(self.args(part))).is_none())
+    }
+
     /// Every term, oldest first, from the given index on.
     pub fn terms_from(&self, index: usize) -> impl Iterator<Item = Term> + use<> {
         (index..self.len()).map(Term::at)

@@ -7,7 +7,7 @@ mod write;
 mod write_terms;
 
 pub use kind::Kind;
-pub use read::{Verified, verify};
+pub use read::verify;
 pub(super) use read_terms::{Place, Table};
 pub use write::write;
 pub(super) use write_terms::{Array, TermTable, json};

@@ -14,18 +14,12 @@ use crate::language::conditions::broken_condition;
 use crate::language::diagnostic::{Diagnostic, clip};
 use crate::language::speller::Speller;
 
-/// A file's proof, which the kernel has accepted.
-pub struct Verified {
-    pub store: Store,
-    pub gamma: Gamma,
-    pub theorem: Theorem,
-}
-
 fn invalid(place: impl std::fmt::Display, fault: impl std::fmt::Display) -> Diagnostic {
     Kind::Proof.invalid(place, fault)
 }
 
-pub fn verify(file: &ProofFile, budget: &Budget) -> Result<Verified, Diagnostic> {
+/// A file's proof, which the kernel has accepted, and the store that it was read into.
+pub fn verify(file: &ProofFile, budget: &Budget) -> Result<(Store, Theorem), Diagnostic> {
     if file.steps.len() as u64 > limits::PROOF_STEPS {
         return Err(Stop::ProofSize.into());
     }
@@ -52,7 +46,7 @@ pub fn verify(file: &ProofFile, budget: &Budget) -> Result<Verified, Diagnostic>
         let place = format!("steps[{}], `{}`", step_at(&file.steps, position), rule.spelling());
         invalid(place, broken_condition(Speller::plain(&store), &rule, goal, violation))
     })?;
-    Ok(Verified { store, gamma, theorem })
+    Ok((store, theorem))
 }
 
 fn derivation(steps: &[StepEntry], table: &mut Table) -> Result<Derivation, Diagnostic> {

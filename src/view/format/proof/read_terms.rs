@@ -96,8 +96,8 @@ fn declare(store: &mut Store, text: &str) -> Result<(), Diagnostic> {
     declaration::with_parsed(text, |statement, command| {
         for (declaration, span) in declaration::read(store, statement, command)? {
             if !store.signature.has(&declaration) {
-                declaration::check(store, &declaration, span)?;
-                store.signature.push(declaration);
+                let admitted = declaration::check(store, &declaration, span)?;
+                store.signature.push(admitted);
             }
         }
         Ok(())

@@ -15,18 +15,12 @@ use crate::language::speller::Speller;
 use crate::language::speller::schema_text;
 use crate::view::format::proof::{Kind, Place, Table};
 
-/// A file's refutation, which the kernel has accepted.
-pub struct Verified {
-    pub store: Store,
-    pub gamma: Gamma,
-    pub refutation: Refutation,
-}
-
 fn invalid(place: Place, fault: impl std::fmt::Display) -> Diagnostic {
     Kind::Refutation.invalid(place(), fault)
 }
 
-pub fn verify(file: &RefutationFile, budget: &Budget) -> Result<Verified, Diagnostic> {
+/// A file's refutation, which the kernel has accepted, and the store that it was read into.
+pub fn verify(file: &RefutationFile, budget: &Budget) -> Result<(Store, Refutation), Diagnostic> {
     let atoms = file.spans.iter().flat_map(|span| &span.atoms);
     let messages = file.assumptions.iter().chain(&file.held).chain(atoms).copied().collect();
     let mut table =
@@ -60,7 +54,7 @@ pub fn verify(file: &RefutationFile, budget: &Budget) -> Result<Verified, Diagno
     let refutation = ClosedSet::check(&mut store, Witness { held, schemas, spans }, adviser)
         .and_then(|mut set| set.refute(&mut store, &gamma, goal, adviser))
         .map_err(|flaw| refusal(Speller::plain(&store), goal, flaw))?;
-    Ok(Verified { store, gamma, refutation })
+    Ok((store, refutation))
 }
 
 fn terms(table: &mut Table, ids: &[u32], list: Place) -> Result<Vec<Term>, Diagnostic> {

@@ -2,9 +2,10 @@
 
 use serde_json::{Value, json};
 
+use crate::deduce::search::Argument;
 use crate::kernel::term::Term;
 use crate::language::speller::schema_text;
-use crate::session::{Grounds, Refuted, State};
+use crate::session::{Grounds, State};
 use crate::view::screen::refutation::{invariant_lines, invariants, obstacles_text};
 
 const LONG_SCHEMA: usize = 100_000;
@@ -16,11 +17,11 @@ pub fn grounds(state: &State, grounds: &Grounds) -> Value {
 /// Lists are cut after `most` items.
 pub fn refuted(
     state: &State,
-    refuted: &Refuted,
+    argument: &Argument,
     most: usize,
     spell: &dyn Fn(Term) -> String,
 ) -> Value {
-    let (speller, argument) = (state.speller(), &refuted.argument);
+    let speller = state.speller();
     let held: Value = argument.witness.held.iter().take(most).map(|&term| spell(term)).collect();
     let schemas = argument.witness.schemas.iter().take(most);
     let schemas: Value = schemas.map(|&schema| schema_text(speller, schema, LONG_SCHEMA)).collect();

@@ -1,10 +1,10 @@
 //! Writes the JSON refutation format.
 
 use super::{DEPTHS, Evidence, TallyEntry};
+use crate::deduce::search::Argument;
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::{Advice, Span, Tally, Test};
 use crate::kernel::term::{Store, Summand, Term};
-use crate::session::Refuted;
 use crate::view::format::proof::{Array, Kind, TermTable, json};
 
 fn span(Span { atoms, test }: &Span, index: &dyn Fn(Term) -> u32) -> Evidence {
@@ -46,14 +46,14 @@ fn advice(advice: &Advice, index: &dyn Fn(Term) -> u32) -> Evidence {
     entry
 }
 
-pub fn write(store: &Store, refuted: &Refuted) -> Result<String, Stop> {
-    let (argument, witness) = (&refuted.argument, &refuted.argument.witness);
+pub fn write(store: &Store, argument: &Argument) -> Result<String, Stop> {
+    let (gamma, witness): (Vec<_>, _) =
+        (argument.refutation.sequent().gamma().collect(), &argument.witness);
     // Advice speaks only of held terms, and of atoms of its own sum.
     let atoms = witness.spans.iter().flat_map(|(_, span)| &span.atoms);
     let sums = argument.advice.iter().map(|(sum, _)| sum);
-    let roots =
-        refuted.gamma.iter().chain(&witness.held).chain(&witness.schemas).chain(atoms).chain(sums);
-    let table = TermTable::of(store, roots.copied().chain([refuted.goal()]).collect())?;
+    let roots = gamma.iter().chain(&witness.held).chain(&witness.schemas).chain(atoms).chain(sums);
+    let table = TermTable::of(store, roots.copied().chain([argument.goal()]).collect())?;
     let index = &|term| table.index(term);
     let list = |terms: &[Term]| json(&terms.iter().map(|&term| index(term)).collect::<Vec<_>>());
     let (mut spans, mut sums) = (Array::default(), Array::default());
@@ -68,7 +68,7 @@ pub fn write(store: &Store, refuted: &Refuted) -> Result<String, Stop> {
     }
     Ok(format!(
         "{}\n \"held\": {},\n \"schemas\": {},\n \"spans\": [{}],\n \"sums\": [{}]}}\n",
-        table.sequent(Kind::Refutation, &refuted.gamma, refuted.goal()),
+        table.sequent(Kind::Refutation, &gamma, argument.goal()),
         list(&witness.held),
         list(&witness.schemas),
         spans.text,

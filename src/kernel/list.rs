@@ -1,4 +1,4 @@
-//! A persistent list. Keeping an old version costs nothing, which is what makes `undo` cheap.
+//! A persistent list. Keeping an old version, for a verdict or for `undo`, costs nothing.
 
 use std::rc::Rc;
 
@@ -56,6 +56,12 @@ impl<T> Default for List<T> {
 impl<T> Clone for List<T> {
     fn clone(&self) -> Self {
         Self(self.0.clone())
+    }
+}
+
+impl<T: std::fmt::Debug> std::fmt::Debug for List<T> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_list().entries(self.iter()).finish()
     }
 }
 

@@ -1,14 +1,13 @@
-//! A few rounds of completion, to suggest the rules that a set lacks.
+//! A few rounds of Knuth and Bendix's completion, to suggest the rules that a set lacks.
 //!
 //! The two results of a critical pair are equal in the theory already, so a rule from one to the other
 //! changes no equation. The smallest such rule that keeps the set terminating is added, until all join.
 //! If that does not end, it is tried again from a guess, which does add an equation.
 
-use std::rc::Rc;
-
-use super::{diverging_overlaps, guesses, is_within, unproved_termination, with_rules};
+use super::guesses;
 use crate::kernel::limits::Stop;
-use crate::kernel::term::{Bindings, Rewrites, Store, SymbolInfo, Term};
+use crate::kernel::term::convergence::{self, Overlap, unproved_termination};
+use crate::kernel::term::{Bindings, RewriteRule, Store, Term};
 
 const MOST_RULES: usize = 6;
 const PAIRS: usize = 40;
@@ -25,16 +24,19 @@ pub struct Completion {
     pub is_guessed: bool,
 }
 
-/// Completes the rules in force, of which `new` are the latest.
-pub fn complete(store: &mut Store, new: &Rewrites) -> Result<Completion, Stop> {
+/// Completes `new` and the rules in force, which together are `all`.
+pub fn complete(
+    store: &mut Store,
+    new: &[[Term; 2]],
+    all: &[RewriteRule],
+) -> Result<Completion, Stop> {
     let rules = extend(store, new, Vec::new())?;
     if !rules.is_empty() {
         return Ok(Completion { rules, is_guessed: false });
     }
     let mut best = Vec::new();
-    for guess in first_guesses(store, new)? {
-        let trial = Rc::new(store.rewrites(&[guess]));
-        if best.len() != 1 && with_rules(store, &trial, unproved_termination)?.is_none() {
+    for guess in first_guesses(store, new, all)? {
+        if best.len() != 1 && unproved_termination(store, &[new, &[guess]].concat())?.is_none() {
             let rules = extend(store, new, vec![guess])?;
             if best.is_empty() || (1..best.len()).contains(&rules.len()) {
                 best = rules;
@@ -44,22 +46,29 @@ pub fn complete(store: &mut Store, new: &Rewrites) -> Result<Completion, Stop> {
     Ok(Completion { rules: best, is_guessed: true })
 }
 
-fn first_guesses(store: &mut Store, new: &Rewrites) -> Result<Vec<[Term; 2]>, Stop> {
-    let overlaps = match diverging_overlaps(store, &new.rules, PAIRS) {
-        Err(Stop::RewriteSteps) => Vec::new(),
-        overlaps => overlaps?,
-    };
+/// The results of the critical pairs that do not join, each both ways round, if they can be worked out.
+fn unjoined(store: &mut Store, new: &[[Term; 2]]) -> Result<Option<Vec<[Term; 2]>>, Stop> {
+    let both_ways = |Overlap { results: [first, second], .. }| [[first, second], [second, first]];
+    match convergence::diverging_overlaps(store, new, PAIRS) {
+        Err(Stop::RewriteSteps) => Ok(None),
+        overlaps => Ok(Some(overlaps?.into_iter().flat_map(both_ways).collect())),
+    }
+}
+
+fn first_guesses(
+    store: &mut Store,
+    new: &[[Term; 2]],
+    all: &[RewriteRule],
+) -> Result<Vec<[Term; 2]>, Stop> {
     let mut found = Vec::new();
-    for [first, second] in overlaps.into_iter().map(|overlap| overlap.results) {
-        for sides in [[first, second], [second, first]] {
-            if !is_rule(store, sides) {
-                continue;
-            }
-            for guess in guesses::from(store, sides) {
-                let guess = without_needless_primes(store, guess);
-                if is_rule(store, guess) && !found.contains(&guess) && found.len() < GUESSES {
-                    found.push(guess);
-                }
+    for sides in unjoined(store, new)?.unwrap_or_default() {
+        if !is_rule(store, sides) {
+            continue;
+        }
+        for guess in guesses::from(store, all, sides) {
+            let guess = without_needless_primes(store, guess);
+            if is_rule(store, guess) && !found.contains(&guess) && found.len() < GUESSES {
+                found.push(guess);
             }
         }
     }
@@ -69,24 +78,16 @@ fn first_guesses(store: &mut Store, new: &Rewrites) -> Result<Vec<[Term; 2]>, St
 /// `added`, and the consequences that would make all pairs join. Nothing, if that fails.
 fn extend(
     store: &mut Store,
-    new: &Rewrites,
+    new: &[[Term; 2]],
     mut added: Vec<[Term; 2]>,
 ) -> Result<Vec<[Term; 2]>, Stop> {
     loop {
-        let extra = Rc::new(store.rewrites(&added));
-        let unchecked = [&new.rules[..], &extra.rules].concat();
-        let overlaps =
-            match with_rules(store, &extra, |store| diverging_overlaps(store, &unchecked, PAIRS)) {
-                Err(Stop::RewriteSteps) => return Ok(Vec::new()),
-                overlaps => overlaps?,
-            };
-        if overlaps.is_empty() {
+        let so_far = [new, &added].concat();
+        let Some(mut candidates) = unjoined(store, &so_far)? else { return Ok(Vec::new()) };
+        if candidates.is_empty() {
             return Ok(added);
         }
-        let both_ways = overlaps
-            .iter()
-            .flat_map(|overlap| [overlap.results, [overlap.results[1], overlap.results[0]]]);
-        let mut candidates: Vec<_> = both_ways.filter(|&sides| is_rule(store, sides)).collect();
+        candidates.retain(|&sides| is_rule(store, sides));
         let mut chosen = None;
         for _ in 0..if added.len() < MOST_RULES { TRIALS } else { 0 } {
             let smallest = candidates.iter().copied().min_by_key(|sides| {
@@ -95,8 +96,7 @@ fn extend(
             });
             let Some(sides) = smallest else { break };
             candidates.retain(|other| *other != sides);
-            let trial = Rc::new(store.rewrites(&[&added[..], &[sides]].concat()));
-            if with_rules(store, &trial, unproved_termination)?.is_none() {
+            if unproved_termination(store, &[&so_far[..], &[sides]].concat())?.is_none() {
                 chosen = Some(sides);
                 break;
             }
@@ -106,10 +106,9 @@ fn extend(
     }
 }
 
-fn is_rule(store: &Store, [left, right]: [Term; 2]) -> bool {
-    matches!(store.signature.info(store.head(left)), SymbolInfo::Function { .. })
-        && [left, right].into_iter().all(|side| is_within(store, side, LARGEST_SIDE))
-        && store.variables(&[left, right]) == store.variables(&[left])
+fn is_rule(store: &Store, sides: [Term; 2]) -> bool {
+    sides.iter().all(|&side| store.is_within(side, LARGEST_SIDE))
+        && convergence::is_rule(store, sides)
 }
 
 fn without_needless_primes(store: &mut Store, sides: [Term; 2]) -> [Term; 2] {

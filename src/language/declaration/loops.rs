@@ -5,21 +5,21 @@
 
 use std::collections::VecDeque;
 
-use super::{Narrowing, is_within, narrowings};
 use crate::kernel::limits::Stop;
-use crate::kernel::term::{Bindings, Store, Term};
+use crate::kernel::term::convergence::{Narrowing, narrowings};
+use crate::kernel::term::{Bindings, RewriteRule, Store, Term};
 
 const SEQUENCES: usize = 3_000;
 const LARGEST_TERM: usize = 600;
 
-pub fn find(store: &mut Store) -> Result<Option<Vec<Term>>, Stop> {
-    let rules: Vec<_> = store.signature.rewrites().collect();
+/// Terms of which each rewrites to the next, and the last has an instance of the first inside it.
+pub fn find(store: &mut Store, rules: &[RewriteRule]) -> Result<Option<Vec<Term>>, Stop> {
     let mut pending: VecDeque<Vec<Term>> =
         rules.iter().map(|rule| vec![rule.left, rule.right]).collect();
     let mut made = 0;
     while let Some(sequence) = pending.pop_front() {
         let (first, last) = (sequence[0], sequence[sequence.len() - 1]);
-        if !is_within(store, first, LARGEST_TERM) || !is_within(store, last, LARGEST_TERM) {
+        if !store.is_within(first, LARGEST_TERM) || !store.is_within(last, LARGEST_TERM) {
             continue;
         }
         if store

@@ -3,11 +3,10 @@
 use crate::kernel::term::{Bindings, RewriteRule, Store, Term};
 
 /// The guesses for a pair, whose sides are small and in normal form.
-pub fn from(store: &mut Store, sides: [Term; 2]) -> Vec<[Term; 2]> {
-    let rules: Vec<_> = store.signature.rewrites().collect();
-    let mut found = Vec::from_iter(generalized(store, &rules, sides));
+pub fn from(store: &mut Store, rules: &[RewriteRule], sides: [Term; 2]) -> Vec<[Term; 2]> {
+    let mut found = Vec::from_iter(generalized(store, rules, sides));
     found.extend(only_difference(store, sides));
-    for rule in rules {
+    for &rule in rules {
         found.extend(near_misses(store, rule, sides));
     }
     found
