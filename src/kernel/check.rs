@@ -22,10 +22,16 @@ impl Theorem {
         self.sequent.goal()
     }
 
-    /// Whether it shows that its goal follows from `gamma`, under the declarations now in force.
-    pub fn holds_in(&self, store: &Store, gamma: &Gamma) -> bool {
+    /// Whether its goal follows from the terms that one `has`, under the declarations now in force.
+    /// The caller may name a sequent whose Γ it `had` already, and then only the rest is looked at.
+    pub fn holds_in(
+        &self,
+        store: &Store,
+        has: impl Fn(Term) -> bool,
+        had: Option<&Sequent>,
+    ) -> bool {
         self.sequent.is_under(&store.signature)
-            && self.sequent.gamma().all(|member| gamma.contains(member))
+            && self.sequent.gamma_beyond(had).into_iter().all(has)
     }
 
     pub fn derivation(&self) -> &Derivation {

@@ -10,6 +10,7 @@ mod gamma;
 mod identity;
 pub mod limits;
 pub mod list;
+pub mod model;
 pub mod natural;
 pub mod refutation;
 pub mod role;

@@ -167,6 +167,11 @@ impl Role {
         self.sorts.iter().find(|sorted| sorted.0 == variable).map(|sorted| &*sorted.1)
     }
 
+    /// Whether the role's claims count only if this variable is an honest agent.
+    pub fn is_party(&self, variable: Term) -> bool {
+        self.parameters.contains(&variable) || self.sort_of(variable) == Some(AGENT)
+    }
+
     pub fn actions(&self) -> impl Iterator<Item = (Place, &Action)> {
         self.stages.iter().enumerate().flat_map(|(stage, own)| {
             own.actions.iter().enumerate().map(move |(action, own)| (Place { stage, action }, own))

@@ -26,6 +26,21 @@ impl Sequent {
         stretches.flat_map(|stretch| &stretch.terms[..stretch.end - stretch.start]).copied()
     }
 
+    /// The members of Γ after a start that it shares with that of `other`. This costs only their difference.
+    pub fn gamma_beyond(&self, other: Option<&Self>) -> Vec<Term> {
+        let (mut own, mut members, none) = (&self.gamma.0, Vec::new(), List::default());
+        let mut other = other.map_or(&none, |other| &other.gamma.0);
+        while let Some(stretch) = own.first().filter(|_| !own.is_same_as(other)) {
+            if other.len() >= own.len() {
+                other = other.rest();
+            } else {
+                members.extend(&stretch.terms[..stretch.end - stretch.start]);
+                own = own.rest();
+            }
+        }
+        members
+    }
+
     pub fn goal(&self) -> Term {
         self.goal
     }

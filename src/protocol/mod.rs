@@ -1,6 +1,8 @@
-//! The active intruder. Nothing here is trusted: what it finds is a list of moves, for the kernel's
-//! [`Trace`](crate::kernel::trace::Trace) to play.
+//! From narrations to roles, and from a model to its verdicts. Nothing here is trusted: an attack is a list
+//! of moves that the kernel's [`Trace`](crate::kernel::trace::Trace) has played.
 
+mod confirming;
+mod deepening;
 mod fit;
 mod moves;
 pub mod narration;
@@ -8,14 +10,18 @@ pub mod players;
 pub mod rounds;
 pub mod search;
 pub mod slips;
+pub mod story;
+pub mod verdicts;
 
+pub use deepening::attack;
 pub use fit::{Unfit, fit};
 pub use moves::{Move, moves};
 pub use rounds::round;
 
 use std::rc::Rc;
 
-use crate::kernel::role::{Agents, Claim, Place, Role};
+use crate::kernel::model::{self, NumberedClaim};
+use crate::kernel::role::{Agents, Role};
 use crate::kernel::term::{Store, Term};
 
 pub const USUAL_HONEST: [&str; 2] = ["a", "b"];
@@ -27,15 +33,6 @@ pub struct Protocol {
     pub roles: Vec<Rc<Role>>,
     /// None, until `honest` or `dishonest` has replaced the usual ones.
     pub agents: Option<Agents>,
-}
-
-/// A claim, by its number among those of all the roles.
-#[derive(Clone)]
-pub struct NumberedClaim {
-    pub number: usize,
-    pub role: Rc<Role>,
-    pub place: Place,
-    pub claim: Claim,
 }
 
 impl Protocol {
@@ -58,19 +55,7 @@ impl Protocol {
     }
 
     pub fn claims(&self) -> Vec<NumberedClaim> {
-        let claims = self
-            .roles
-            .iter()
-            .flat_map(|role| role.claims().map(move |(place, claim)| (role, place, claim)));
-        claims
-            .zip(1..)
-            .map(|((role, place, claim), number)| NumberedClaim {
-                number,
-                role: role.clone(),
-                place,
-                claim: claim.clone(),
-            })
-            .collect()
+        model::claims(&self.roles)
     }
 
     pub fn terms(&self) -> impl Iterator<Item = Term> {

@@ -8,7 +8,7 @@ use crate::kernel::role::Role;
 use crate::kernel::term::{Bindings, Store, Summand, Term};
 use crate::kernel::trace::fresh_name;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub enum Move {
     Start(Rc<Role>, Vec<Term>),
     /// To the run at this position, with these values for its new variables.

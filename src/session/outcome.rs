@@ -5,7 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::asking::refuting::Grounds;
-use super::protocol::{News, Report};
+use super::protocol::News;
 use super::proving::finished::Picture;
 use super::proving::transform::Transformed;
 use super::state::Owner;
@@ -16,8 +16,10 @@ use crate::deduce::transform::Cut;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::Natural;
 use crate::kernel::term::{Declaration, Term};
+use crate::kernel::trace::Refusal;
 use crate::kernel::{Derivation, Rejection, Theorem, Violation};
 use crate::language::diagnostic::Diagnostic;
+use crate::protocol::verdicts::Report;
 
 pub enum Outcome {
     /// Nothing: the session is terse, and this is not output that it keeps.
@@ -168,6 +170,15 @@ impl From<Rejection> for Error {
         match violation {
             Violation::Stop(stop) => stop.into(),
             _ => internal(&format!("a `{}` step ({violation:?})", rule.spelling())),
+        }
+    }
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Stop(stop) => stop.into(),
+            _ => internal(&format!("a move ({refusal:?})")),
         }
     }
 }

@@ -49,15 +49,15 @@ fn a_theorem_holds_only_with_its_hypotheses_its_declarations_and_its_store() {
         twin.name(name);
         store.name(name)
     });
-    let larger = Gamma::of([c, b, a]);
+    let larger = |term| [c, b, a].contains(&term);
     let plain = theorem(&mut store, &mut Gamma::of([a, b]));
-    assert!(plain.holds_in(&store, &larger));
-    assert!(!plain.holds_in(&store, &Gamma::of([b, c])));
-    assert!(!plain.holds_in(&twin, &larger));
+    assert!(plain.holds_in(&store, larger, None));
+    assert!(!plain.holds_in(&store, |term| term != a, None));
+    assert!(!plain.holds_in(&twin, larger, None));
 
     declare(&mut store, Declaration::SignaturesReveal);
     let revealing = theorem(&mut store, &mut Gamma::of([a]));
-    let holding = |store: &Store| [&plain, &revealing].map(|own| own.holds_in(store, &larger));
+    let holding = |store: &Store| [&plain, &revealing].map(|own| own.holds_in(store, larger, None));
     assert_eq!(holding(&store), [false, true]);
     let undone = store.signature.pop().unwrap();
     assert_eq!(holding(&store), [true, false]);

@@ -1,10 +1,11 @@
 //! Verdicts on the claims of a protocol, and attacks, as values.
 
 use super::LONGEST_TERM;
+use crate::kernel::model::Scope;
 use crate::kernel::trace::Event;
 use crate::language::role;
+use crate::protocol::verdicts::{self as protocol, Finding};
 use crate::session::State;
-use crate::session::protocol::{self, Finding, Scope};
 use crate::view::format::claims;
 use crate::view::screen::protocol::{chart, verdicts};
 use crate::view::screen::{Page, Style};

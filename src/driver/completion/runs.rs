@@ -98,7 +98,7 @@ fn claims(session: &Session) -> Vec<Pair> {
 /// The runs that wait; or after one's number, its new variables and the names.
 fn deliveries(session: &Session, rest: &[&str], is_in_call: bool, typed: &str) -> Vec<Pair> {
     let (state, speller) = (&session.state, session.state.speller());
-    let runs = state.play.as_ref().map_or(&[][..], |play| play.trace.runs());
+    let runs = &state.play.as_ref().map(|play| play.trace.runs().clone()).unwrap_or_default();
     let mut waiting =
         (1_usize..).zip(runs).filter_map(|(at, run)| Some((at, run, run.reception()?)));
     let Some((number, given)) = rest.split_first() else {

@@ -1,7 +1,8 @@
 //! The lessons. Each idea is shown once, and then has exercises.
 
 use crate::kernel::{Left, RuleName};
-use crate::session::protocol::{News, Verdict};
+use crate::protocol::verdicts::Verdict;
+use crate::session::protocol::News;
 use crate::session::{Outcome, State};
 
 pub struct Lesson {

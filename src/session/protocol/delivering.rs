@@ -1,5 +1,7 @@
 //! `deliver`: from what the user wrote to an open goal, or to the part that does not fit.
 
+use rpds::Vector;
+
 use super::{Play, standing};
 use crate::kernel::role::{AGENT, Reception};
 use crate::kernel::term::Term;
@@ -24,7 +26,7 @@ impl Session {
     ) -> Result<Outcome, Error> {
         self.require_free_hands()?;
         let play = self.state.play.clone();
-        let runs = play.as_ref().map_or(&[][..], |play| play.trace.runs());
+        let runs = &play.as_ref().map(|play| play.trace.runs().clone()).unwrap_or_default();
         let (Some(play), Some(run)) =
             (&play, number.value.checked_sub(1).and_then(|position| runs.get(position)))
         else {
@@ -72,18 +74,20 @@ impl Session {
         }
         self.warn_of_fresh_names(statement, runs);
         let goal = offer.message();
-        self.set_play(Some(Play { pending: Some(offer), ..Play::clone(play) }));
+        self.set_play(Some(play.waiting_for(Some(offer))));
         self.open_goal(goal)
     }
 
     /// Points out `na` or `na.7`, where the runs have only made `na.1`.
-    fn warn_of_fresh_names(&mut self, statement: &Statement, runs: &[Run]) {
+    fn warn_of_fresh_names(&mut self, statement: &Statement, runs: &Vector<Run>) {
         let store = &self.state.store;
         let values = runs.iter().flat_map(|run| {
             run.values.iter().skip(run.role.parameters.len()).take(run.role.fresh.len())
         });
         let made: Vec<&str> = values.filter_map(|value| store.name_text(value.1)).collect();
-        let stem = |word: &str| word.split('.').next().unwrap_or_default().to_owned();
+        fn stem(word: &str) -> Option<&str> {
+            word.split('.').next()
+        }
         for node in statement.nodes.iter().filter(|node| node.form == Form::Word) {
             let word = statement.word(node.span);
             let is_abbreviation = store

@@ -6,24 +6,24 @@ mod installing;
 mod narrating;
 pub mod old_scripts;
 mod playing;
+mod replaying;
 mod roles;
 mod story;
-mod verdicts;
 
 pub use narrating::Narrated;
 pub use playing::{Play, Stock, standing};
-pub use story::{Broken, Proved, Story};
-pub use verdicts::{Attack, Doubt, Finding, Report, Scope, Verdict, claim_numbers};
 
 use std::rc::Rc;
 
 use super::{Error, Member, Outcome, Session};
+use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::{Agents, Role};
 use crate::kernel::term::Term;
 use crate::language::ast::Statement;
 use crate::language::blocks::{ProtocolCommand, RunCall};
 use crate::language::diagnostic::{Diagnostic, Span, clip, counted, listed};
-use crate::protocol::NumberedClaim;
+use crate::protocol::story::Story;
+use crate::protocol::verdicts::{Attack, Report};
 
 /// What a command about protocols has to say.
 pub enum News {
@@ -177,4 +177,10 @@ impl Session {
         };
         Ok((role.clone(), call.agents.iter().map(agent).collect::<Result<_, _>>()?))
     }
+}
+
+/// "claim 4", or "claims 4, 5 and 6".
+pub fn claim_numbers(numbers: &[usize]) -> String {
+    let listed = listed(&numbers.iter().map(usize::to_string).collect::<Vec<_>>(), "and");
+    format!("claim{} {listed}", if numbers.len() == 1 { "" } else { "s" })
 }

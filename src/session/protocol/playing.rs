@@ -1,78 +1,73 @@
 //! Runs in the session: the kernel's trace moves them, and what they send joins Γ.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use rpds::{RedBlackTreeSet, Vector};
+
 use super::News;
+use crate::kernel::Theorem;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::Role;
-use crate::kernel::term::Term;
-use crate::kernel::trace::{Event, Offer, Run, Trace};
-use crate::kernel::{Derivation, Theorem};
+use crate::kernel::term::{Store, Term};
+use crate::kernel::trace::{Event, Offer, Refusal, Run, Trace};
 use crate::language::ast::Statement;
 use crate::language::blocks::RunCall;
 use crate::language::diagnostic::Diagnostic;
-use crate::protocol::Move;
-use crate::session::outcome::internal;
+use crate::protocol::{Move, story};
+use crate::session::state::assumptions::Aliases;
 use crate::session::state::{Change, Current, Owner};
 use crate::session::{Error, Member, Members, Outcome, Session, State, decide};
 
-/// The runs so far.
+/// The runs so far. `undo` keeps each version, and they share their parts.
 #[derive(Clone)]
 pub struct Play {
     pub trace: Trace,
-    pub turns: Vec<Turn>,
+    pub turns: Vector<Turn>,
     /// The members of Γ that are there only because of the runs.
-    pub added: Vec<Term>,
+    pub added: RedBlackTreeSet<Term>,
+    sent: usize,
     /// The delivery that the open proof is for.
     pub pending: Option<Offer>,
 }
 
-/// A start or a delivery: its position among the events, and Γ just before it.
-#[derive(Clone)]
+/// A start or a delivery: its position among the events, and Γ just before it and just after it.
 pub struct Turn {
     pub event: usize,
-    pub before: Members,
-    /// All that `save` needs of Γ, just before it and just after it.
-    pub from: Rc<Stock>,
-    pub to: Rc<Stock>,
+    pub from: Stock,
+    pub to: Stock,
 }
 
 /// Γ at one moment, with all that decides how the next move changes it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Stock {
     pub members: Members,
     /// Members from this number on are left out.
     pub next_number: u32,
-    /// The labels that no member is shown with, each after its member's number.
-    pub aliases: BTreeSet<(u32, String)>,
-    pub added: Vec<Term>,
+    pub aliases: Aliases,
+    pub added: RedBlackTreeSet<Term>,
 }
 
 impl Stock {
-    pub fn of(state: &State, added: &[Term]) -> Self {
-        let mut aliases = BTreeSet::new();
-        for (label, member) in state.gamma.labels() {
-            if member.label.as_ref() != Some(label) {
-                aliases.insert((member.number, label.to_string()));
-            }
-        }
-        let members = state.gamma.members().clone();
-        Self { next_number: members.next_number(), members, aliases, added: added.into() }
-    }
-
-    /// The same, with only the aliases that a sent message might have been given.
-    fn at_turn(state: &State, added: &[Term]) -> Rc<Self> {
-        let mut stock = Self::of(state, added);
-        stock.aliases.retain(|(_, label)| {
-            let number = label.trim_end_matches('\'').strip_prefix('m');
-            number.is_some_and(|number| number.parse::<usize>().is_ok())
-        });
-        Rc::new(stock)
+    pub fn of(state: &State, play: Option<&Play>) -> Self {
+        let (members, aliases) = (state.gamma.members().clone(), state.gamma.aliases().clone());
+        let added = play.map(|play| play.added.clone()).unwrap_or_default();
+        Self { next_number: members.next_number(), members, aliases, added }
     }
 }
 
 impl Play {
+    /// The trace, once it has been told what the user has assumed since the last move.
+    pub fn trace_with(&self, members: &Members) -> Trace {
+        let (mut trace, told) =
+            (self.trace.clone(), self.turns.last().map_or(0, |own| own.from.next_number));
+        trace.assume(members.since(told).map(|member| member.term));
+        trace
+    }
+
+    pub fn waiting_for(&self, pending: Option<Offer>) -> Self {
+        Self { pending, ..self.clone() }
+    }
+
     pub fn theorems(&self) -> impl Iterator<Item = &Theorem> {
         self.trace.events().iter().filter_map(|(_, event)| {
             if let Event::Delivered(_, theorem) = event { Some(theorem) } else { None }
@@ -81,7 +76,12 @@ impl Play {
 
     /// Every term that the runs have had to do with.
     pub fn terms(&self) -> Vec<Term> {
-        let mut terms: Vec<Term> = self.turns.iter().flat_map(|turn| turn.before.terms()).collect();
+        let mut terms: Vec<Term> = Vec::new();
+        let mut seen = 0;
+        for Turn { from, .. } in &self.turns {
+            terms.extend(from.members.since(seen).map(|member| member.term));
+            seen = from.next_number;
+        }
         terms.extend(
             self.pending
                 .iter()
@@ -134,79 +134,63 @@ impl Session {
         let from = self.state.play.as_ref().map_or(0, |play| play.trace.events().len());
         let first = self.state.gamma.members().next_number();
         make(self)?;
-        let mut assumed: Vec<Member> = self
-            .state
-            .gamma
-            .members()
-            .iter()
-            .rev()
-            .take_while(|member| member.number >= first)
-            .cloned()
-            .collect();
-        assumed.reverse();
-        let broken = if self.is_terse {
-            Vec::new()
-        } else {
-            self.broken_claims(&self.state.protocol.claims())?.0
-        };
-        Ok(News::Moved {
-            proof,
-            from,
-            assumed,
-            broken: broken.iter().map(|broken| broken.claim.number).collect(),
-        })
+        let assumed: Vec<Member> = self.state.gamma.members().since(first).cloned().collect();
+        let mut broken = Vec::new();
+        if let Some(play) = self.state.play.clone().filter(|_| !self.is_terse) {
+            let (claims, (store, prover)) = (self.state.protocol.claims(), self.state.prover());
+            let (breaches, _) = story::breaches(store, prover, &play.trace, &claims)?;
+            broken.extend(breaches.iter().map(|(claim, _)| claim.number));
+        }
+        Ok(News::Moved { proof, from, assumed, broken })
     }
 
-    fn begin_turn(&self, play: &mut Play) {
-        let (event, before) = (play.trace.events().len(), self.state.gamma.members().clone());
-        let from = Stock::at_turn(&self.state, &play.added);
-        play.turns.push(Turn { event, before, to: from.clone(), from });
+    /// Makes one move on the trace. What it sends joins Γ.
+    fn take_turn(
+        &mut self,
+        make: impl FnOnce(&mut Store, &mut Trace) -> Result<Vec<Term>, Refusal>,
+    ) -> Result<(), Error> {
+        let agents = self.agents();
+        let mut play = self.state.play.as_deref().cloned().unwrap_or_else(|| Play {
+            trace: Trace::by_hand(agents.clone()),
+            turns: Vector::new(),
+            added: RedBlackTreeSet::new(),
+            sent: 0,
+            pending: None,
+        });
+        let (event, from) = (play.trace.events().len(), Stock::of(&self.state, Some(&play)));
+        if play.turns.is_empty() {
+            agents.all().for_each(|agent| self.learn(&mut play, agent, None));
+        }
+        (play.trace, play.pending) = (play.trace_with(self.state.gamma.members()), None);
+        let sent = make(&mut self.state.store, &mut play.trace)?;
+        self.learn_sent(&mut play, &sent);
+        let to = Stock::of(&self.state, Some(&play));
+        play.turns.push_back_mut(Turn { event, from, to });
+        self.set_play(Some(play));
+        Ok(())
     }
 
     fn start_run(&mut self, role: Rc<Role>, agents: &[Term]) -> Result<(), Error> {
-        let all = self.agents();
-        let fresh_play = || Play {
-            trace: Trace::new(all.clone()),
-            turns: Vec::new(),
-            added: Vec::new(),
-            pending: None,
-        };
-        let mut play = self.state.play.as_deref().cloned().unwrap_or_else(fresh_play);
-        if play.trace.runs().len() >= limits::STARTED_RUNS {
+        if self
+            .state
+            .play
+            .as_ref()
+            .is_some_and(|play| play.trace.runs().len() >= limits::STARTED_RUNS)
+        {
             return Err(Stop::StartedRuns.into());
         }
-        self.begin_turn(&mut play);
-        if play.trace.runs().is_empty() {
-            all.all().for_each(|agent| self.learn(&mut play, agent, None));
-        }
-        let sent = play
-            .trace
-            .start(&mut self.state.store, role, agents)?
-            .ok_or_else(|| internal("a `start`"))?;
-        self.learn_sent(play, &sent);
-        Ok(())
+        self.take_turn(|store, trace| trace.start(store, role, agents))
     }
 
-    /// Gives a run its message, once the kernel has checked the derivation.
-    fn hand_over(&mut self, offer: Offer, derivation: Derivation) -> Result<(), Error> {
-        let mut play = self.state.play.as_deref().cloned().ok_or_else(|| internal("a delivery"))?;
-        self.begin_turn(&mut play);
-        play.pending = None;
-        let (store, prover) = self.state.prover();
-        let sent = play
-            .trace
-            .deliver(store, &mut prover.gamma, offer, derivation)?
-            .ok_or_else(|| internal("a delivery"))?;
-        self.learn_sent(play, &sent);
-        Ok(())
+    fn hand_over(&mut self, offer: &Offer, theorem: Theorem) -> Result<(), Error> {
+        self.take_turn(|store, trace| trace.deliver(store, offer, theorem))
     }
 
     /// Messages are labelled `m1`, `m2`, …, in the order in which they are sent.
-    fn learn_sent(&mut self, mut play: Play, sent: &[Term]) {
-        let count =
-            play.trace.events().iter().filter(|(_, event)| matches!(event, Event::Sent(_))).count();
-        for (&message, number) in sent.iter().zip(count - sent.len() + 1..) {
-            let mut label = format!("m{number}");
+    fn learn_sent(&mut self, play: &mut Play, sent: &[Term]) {
+        for &message in sent {
+            play.sent += 1;
+            let mut label = format!("m{}", play.sent);
             while self
                 .state
                 .gamma
@@ -215,12 +199,8 @@ impl Session {
             {
                 label.push('\'');
             }
-            self.learn(&mut play, message, Some(label));
+            self.learn(play, message, Some(label));
         }
-        if let Some(turn) = play.turns.last_mut() {
-            turn.to = Stock::at_turn(&self.state, &play.added);
-        }
-        self.set_play(Some(play));
     }
 
     fn learn(&mut self, play: &mut Play, term: Term, label: Option<String>) {
@@ -230,7 +210,7 @@ impl Session {
         if self.state.gamma.find(term).is_none() {
             let member = Member::new(term, self.state.gamma.members().next_number());
             self.change(Change::Member(Owner::Session, Some(Box::new(member))));
-            play.added.push(term);
+            play.added.insert_mut(term);
         }
         // A member that was there before the runs would keep its label after them.
         let index = self.state.gamma.index_of(term).filter(|_| play.added.contains(&term));
@@ -246,8 +226,7 @@ impl Session {
     #[inline]
     pub(in crate::session) fn disown(&mut self, term: Term) {
         if let Some(play) = self.state.play.as_deref().filter(|play| play.added.contains(&term)) {
-            let added = play.added.iter().copied().filter(|&added| added != term).collect();
-            self.set_play(Some(Play { added, ..play.clone() }));
+            self.set_play(Some(Play { added: play.added.remove(&term), ..play.clone() }));
         }
     }
 
@@ -257,8 +236,8 @@ impl Session {
         let pending = self.state.play.as_ref().and_then(|play| play.pending.clone());
         match (pending, &self.state.current, self.state.proofs.last()) {
             (Some(offer), Current::Complete, Some((_, proof))) => {
-                let derivation = proof.theorem.derivation().clone();
-                self.moving(Some(outcome), |session| session.hand_over(offer, derivation))
+                let theorem = proof.theorem.clone();
+                self.moving(Some(outcome), |session| session.hand_over(&offer, theorem))
                     .map(Outcome::from)
             }
             _ => Ok(outcome),
@@ -267,7 +246,7 @@ impl Session {
 
     pub(in crate::session) fn drop_delivery(&mut self) {
         if let Some(play) = self.state.play.as_deref().filter(|play| play.pending.is_some()) {
-            self.set_play(Some(Play { pending: None, ..play.clone() }));
+            self.set_play(Some(play.waiting_for(None)));
         }
     }
 
@@ -293,13 +272,8 @@ impl Session {
         Ok(play.trace.runs().len())
     }
 
-    /// Plays moves as `start`, `deliver` and `auto` would. It stops at one that has a type flaw, unless
-    /// it `may_have_flaws`, or cannot be made; and says whether all were.
-    pub(super) fn play_moves(
-        &mut self,
-        moves: &[Move],
-        may_have_flaws: bool,
-    ) -> Result<bool, Error> {
+    /// Plays moves as `start`, `deliver` and `auto` would, up to one that cannot be made; and says whether all were.
+    pub(super) fn play_moves(&mut self, moves: &[Move]) -> Result<bool, Error> {
         for each in moves {
             match each {
                 Move::Start(role, agents) => self.start_run(role.clone(), agents)?,
@@ -307,17 +281,13 @@ impl Session {
                     let offer = self.state.play.as_ref().and_then(|play| {
                         play.trace.offer(&mut self.state.store, *run, values.clone()).ok()
                     });
-                    let Some(offer) =
-                        offer.filter(|offer| may_have_flaws || offer.flaws().is_empty())
-                    else {
-                        return Ok(false);
-                    };
+                    let Some(offer) = offer else { return Ok(false) };
                     let (store, prover) = self.state.prover();
                     let Some(theorem) = decide(store, prover, offer.message())? else {
                         return Ok(false);
                     };
                     self.keep_proof(None, self.state.gamma.members().clone(), theorem.clone());
-                    self.hand_over(offer, theorem.derivation().clone())?;
+                    self.hand_over(&offer, theorem)?;
                 }
             }
         }

@@ -12,6 +12,9 @@ use crate::kernel::term::{Term, TermMap};
 
 pub type Label = Rc<String>;
 
+/// The labels that no member is shown with, each after its member's number.
+pub type Aliases = rpds::RedBlackTreeSet<(u32, Label)>;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Member {
     pub term: Term,
@@ -42,6 +45,14 @@ const CHUNK: usize = 256;
 #[derive(Clone, Default)]
 pub struct Members(Rc<Vec<Rc<Vec<Member>>>>);
 
+impl FromIterator<Member> for Members {
+    fn from_iter<I: IntoIterator<Item = Member>>(members: I) -> Self {
+        let mut all = Self::default();
+        members.into_iter().for_each(|member| all.push(member));
+        all
+    }
+}
+
 impl Members {
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Member> + Clone {
         self.0.iter().flat_map(|chunk| chunk.iter()).filter(|member| !member.is_forgotten)
@@ -49,6 +60,13 @@ impl Members {
 
     pub fn terms(&self) -> impl Iterator<Item = Term> {
         self.iter().map(|member| member.term)
+    }
+
+    /// The live members from this number on.
+    pub fn since(&self, number: u32) -> impl Iterator<Item = &Member> {
+        let places = self.places();
+        let later = (0..places).rev().take_while(|&index| self.at(index).number >= number).count();
+        (places - later..places).map(|index| self.at(index)).filter(|member| !member.is_forgotten)
     }
 
     pub fn is_same_as(&self, other: &Self) -> bool {
@@ -94,7 +112,7 @@ impl Members {
         member
     }
 
-    fn numbered(&self, number: u32) -> Option<&Member> {
+    pub fn numbered(&self, number: u32) -> Option<&Member> {
         let chunk =
             &self.0[self.0.partition_point(|chunk| chunk[0].number <= number).checked_sub(1)?];
         Some(&chunk[chunk.binary_search_by_key(&number, |member| member.number).ok()?])
@@ -108,6 +126,7 @@ pub struct Assumptions {
     /// One more than the index of each live member.
     indices: TermMap<u32>,
     labels: IndexMap<Label, Option<u32>, FxBuildHasher>,
+    aliases: Aliases,
     prover: Prover,
     /// The prover's Γ is the live ones among this many members, and then `branch`.
     synced: usize,
@@ -151,6 +170,11 @@ impl Assumptions {
         labelled.filter(|(_, member)| !member.is_forgotten)
     }
 
+    /// Those of forgotten members too.
+    pub fn aliases(&self) -> &Aliases {
+        &self.aliases
+    }
+
     pub fn push(&mut self, member: Member) {
         self.indices.set(member.term, self.members.places() as u32 + 1);
         self.live += 1;
@@ -176,12 +200,26 @@ impl Assumptions {
 
     /// Points a label at a member or at none, and gives what it pointed at.
     pub fn point(&mut self, label: Label, index: Option<u32>) -> Option<u32> {
-        self.labels.insert(label, index).flatten()
+        let old = self.labels.insert(label.clone(), index).flatten();
+        old.into_iter().chain(index).for_each(|index| self.note_alias(index, &label));
+        old
     }
 
     /// Sets the label that a member is shown with, and gives the old one.
     pub fn show_as(&mut self, index: u32, label: Option<Label>) -> Option<Label> {
-        std::mem::replace(&mut self.members.edit(index as usize).label, label)
+        let old = std::mem::replace(&mut self.members.edit(index as usize).label, label.clone());
+        old.iter().chain(&label).for_each(|label| self.note_alias(index, label));
+        old
+    }
+
+    fn note_alias(&mut self, index: u32, label: &Label) {
+        let member = self.member(index);
+        let alias = (member.number, label.clone());
+        if self.labels.get(label) == Some(&Some(index)) && member.label.as_ref() != Some(label) {
+            self.aliases.insert_mut(alias);
+        } else {
+            self.aliases.remove_mut(&alias);
+        }
     }
 
     /// Takes the members from `index` on, and the branch, out of the prover.

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::protocol::{Attack, Play};
+use super::protocol::Play;
 use super::refuting::Denied;
 use crate::deduce::search::Prover;
 use crate::kernel::Theorem;
@@ -17,6 +17,7 @@ use crate::kernel::budget::Budget;
 use crate::kernel::term::{Admitted, Store, Term};
 use crate::language::speller::{Abbreviations, Speller};
 use crate::protocol::Protocol;
+use crate::protocol::verdicts::Attack;
 use assumptions::{Assumptions, Branch, Label, Member, Members};
 use draft::Draft;
 

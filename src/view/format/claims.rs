@@ -3,11 +3,14 @@
 use serde_json::{Value, json};
 
 use crate::kernel::limits::Stop;
+use crate::kernel::model::NumberedClaim;
 use crate::language::definitions::Definitions;
 use crate::language::role;
-use crate::protocol::{Move, NumberedClaim};
+use crate::protocol::Move;
+use crate::protocol::story::Story;
+use crate::protocol::verdicts::{Attack, Report, Verdict};
 use crate::session::State;
-use crate::session::protocol::{Attack, News, Report, Story, Verdict};
+use crate::session::protocol::News;
 use crate::view::screen::protocol::verdicts::doubt;
 
 /// The commands that play an attack, with terms in full.
@@ -53,7 +56,7 @@ pub fn report(state: &State, report: &Report) -> Value {
         fields
     });
     let scope = &report.scope;
-    json!({"claims": claims.collect::<Value>(), "bound": scope.most_runs, "untyped": scope.is_untyped, "distinct": scope.is_distinct, "relies_on_sorts": scope.relies_on_sorts})
+    json!({"claims": claims.collect::<Value>(), "bound": scope.most_runs, "untyped": scope.is_untyped, "distinct": scope.is_distinct, "relies_on_sorts": report.relies_on_sorts()})
 }
 
 fn runs(state: &mut State, story: &Story) -> Result<Value, Stop> {

@@ -5,7 +5,7 @@ use super::phrase::Phrase;
 use crate::kernel::role::AGENT;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::trace::{Event, Run};
-use crate::session::protocol::Story;
+use crate::protocol::story::Story;
 
 pub struct Cast<'a> {
     pub store: &'a Store,

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::kernel::role::Property;
 use crate::kernel::term::{Store, Symbol, Term};
 use crate::kernel::trace::{Event, Offer};
-use crate::session::protocol::{Broken, Proved, Story};
+use crate::protocol::story::{Broken, Proved, Story};
 use cast::Cast;
 use phrase::Phrase;
 
@@ -79,7 +79,7 @@ impl<'a> Chart<'a> {
             lanes: (0..story.trace.runs().len()).map(|run| cast.lane(run)).collect(),
             rows: Vec::new(),
             sentences: Vec::new(),
-            labels: labels(story),
+            labels: (*story.labels).clone(),
         };
         let mut compared = FxHashSet::default();
         for broken in &story.broken {
@@ -205,26 +205,6 @@ pub fn ingredients(store: &Store, recipe: Term) -> Vec<Term> {
     let is_hole = |term| store.head(term) == Symbol::HOLE;
     let parts = store.subterms([recipe], |term| !is_hole(term));
     parts.into_iter().filter(|&part| is_hole(part)).map(|hole| store.args(hole)[0]).collect()
-}
-
-/// A message that was forgotten later has its label in the Γ of an earlier delivery.
-fn labels(story: &Story) -> FxHashMap<Term, String> {
-    let sent = story.trace.events().iter().filter_map(|(_, event)| {
-        if let Event::Sent(message) = *event { Some(message) } else { None }
-    });
-    let (mut unlabelled, mut labels) = (sent.collect::<FxHashSet<_>>(), FxHashMap::default());
-    let earlier = (0..story.trace.events().len()).filter_map(|event| story.deliveries.get(&event));
-    for members in std::iter::once(&story.members).chain(earlier.map(|proof| &proof.members)) {
-        if unlabelled.is_empty() {
-            break;
-        }
-        for member in members.iter() {
-            if let Some(label) = member.label.as_ref().filter(|_| unlabelled.remove(&member.term)) {
-                labels.insert(member.term, label.to_string());
-            }
-        }
-    }
-    labels
 }
 
 fn flaws<'a>(story: &'a Story, offer: &'a Offer) -> impl Iterator<Item = Phrase> + 'a {

@@ -7,7 +7,7 @@ use crate::kernel::role::Action;
 use crate::kernel::term::{Store, Symbol, Term};
 use crate::kernel::trace::Event;
 use crate::language::diagnostic::listed;
-use crate::session::protocol::{Broken, Proved, Story};
+use crate::protocol::story::{Broken, Proved, Story};
 
 pub fn of(store: &Store, story: &Story, broken: &Broken) -> Phrase {
     explain(&Cast::of(store, story), broken).0
@@ -107,7 +107,7 @@ impl Case<'_> {
                 belief.words(" in its run with ").then(Self::company(self.player, &self.partners));
         }
         let mut given = ingredients(self.cast.store, leak.recipe);
-        given.retain(|term| despite.contains(term) && leak.members.terms().all(|own| own != *term));
+        given.retain(|term| despite.contains(term) && !self.cast.story.gamma.contains(term));
         match given.len() {
             0 => belief.words(", but the intruder has it"),
             count => (belief.words(", but the intruder has it once ").terms(&given, " and "))

@@ -5,9 +5,9 @@ use serde::Serialize;
 use super::svg;
 use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
-use crate::kernel::term::Store;
-use crate::session::State;
-use crate::session::protocol::{Proved, Story};
+use crate::kernel::term::{Store, Term};
+use crate::protocol::story::{Proved, Story};
+use crate::session::{Member, Members, State};
 use crate::view::drawing::chart::phrase::Phrase;
 use crate::view::drawing::chart::spelling::Spelling;
 use crate::view::drawing::chart::{Chart, Kind, Row, ingredients};
@@ -30,7 +30,8 @@ struct Proof {
 }
 
 pub fn write(state: &mut State, story: &Story, chart: &Chart) -> Result<String, Stop> {
-    let deck = Deck::new(&story.members);
+    let members = &members(state, story);
+    let deck = Deck::new(members);
     let mut proofs = Vec::new();
     for row in &chart.rows {
         let proof = row.proof.map(|proof| Proof::of(&mut state.store, &deck, chart, proof));
@@ -55,10 +56,21 @@ pub fn write(state: &mut State, story: &Story, chart: &Chart) -> Result<String, 
         include_str!("page.html"),
         style = [STYLE, include_str!("page.css")].concat(),
         picture = picture,
-        data = embedded(&Data::new(speller, &story.members, title, deck)?),
+        data = embedded(&Data::new(speller, members, title, deck)?),
         steps = embedded(&steps),
         script = [TREE_SCRIPT, include_str!("player.js")].concat(),
     ))
+}
+
+/// The story's Γ, with the numbers and labels that the session has for its members.
+fn members(state: &State, story: &Story) -> Members {
+    let mut unused = state.gamma.members().next_number()..;
+    let member = |&term: &Term| {
+        let own = state.gamma.find(term).cloned();
+        let own = own.unwrap_or_else(|| Member::new(term, unused.next().unwrap_or_default()));
+        Member { label: story.labels.get(&term).cloned().map(Into::into).or(own.label), ..own }
+    };
+    story.gamma.iter().map(member).collect()
 }
 
 fn caption(row: &Row) -> Phrase {
@@ -75,8 +87,7 @@ fn caption(row: &Row) -> Phrase {
 impl Proof {
     fn of(store: &mut Store, deck: &Deck, chart: &Chart, proof: &Proved) -> Result<Self, Stop> {
         let used = ingredients(store, proof.recipe);
-        // What is revealed at the end is in no Γ but this derivation's.
-        let gamma = &mut Gamma::of(proof.members.terms().chain(used.iter().copied()));
+        let gamma = &mut Gamma::of(proof.theorem.sequent().gamma());
         let (goal, derivation) = (proof.theorem.goal(), proof.theorem.derivation());
         let figure = Figure::sequents(store, gamma, goal, derivation, Drawing::default())?;
         let uses = used.iter().map(|term| (chart.labels.get(term).cloned(), deck.number(*term)));

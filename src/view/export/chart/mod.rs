@@ -5,7 +5,7 @@ mod latex;
 mod svg;
 
 use crate::language::directive::Medium;
-use crate::session::protocol::Story;
+use crate::protocol::story::Story;
 use crate::session::{Error, State};
 use crate::view::drawing::chart::Chart;
 use crate::view::drawing::chart::spelling::Spelling;

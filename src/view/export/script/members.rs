@@ -49,7 +49,6 @@ pub fn assumptions(
 pub fn before_late(state: &State, mut stock: Stock, late: &FxHashSet<Term>) -> Stock {
     let first = stock.members.iter().find(|member| late.contains(&member.term));
     let Some(first) = first.map(|member| member.number) else { return stock };
-    stock.aliases.retain(|alias| alias.0 < first);
     let numbers = stock.members.iter().map(|member| member.number);
     let live = numbers.take_while(|&number| number < first).last().unwrap_or(0);
     let last = (live..first).rev().take(LONGEST_GAP).find(|&at| state.gamma.numbered(at).is_some());
@@ -77,8 +76,6 @@ impl Shift {
         let mut shift = Self::default();
         let mut old: FxHashMap<u32, &Member> =
             from.members.iter().map(|member| (member.number, member)).collect();
-        let [was_added, is_added] =
-            [from, to].map(|stock| stock.added.iter().copied().collect::<FxHashSet<Term>>());
         let mut next = from.next_number.max(1);
         let members = || to.members.iter().take_while(|member| member.number < to.next_number);
         for member in members() {
@@ -90,7 +87,9 @@ impl Shift {
                 Some(old) if old.label != member.label => {
                     shift.again.push((member.number, member.label.as_deref().cloned()));
                 }
-                Some(_) if was_added.contains(&member.term) && !is_added.contains(&member.term) => {
+                Some(_)
+                    if from.added.contains(&member.term) && !to.added.contains(&member.term) =>
+                {
                     shift.again.push((member.number, None));
                 }
                 Some(_) => {}
@@ -98,10 +97,13 @@ impl Shift {
         }
         let numbers = from.members.iter().map(|member| member.number);
         shift.forgotten = numbers.filter(|number| old.contains_key(number)).collect();
-        let aliases = to.aliases.iter().filter(|alias| !from.aliases.contains(alias));
+        let is_live = |number| to.members.numbered(number).is_some_and(|own| !own.is_forgotten);
+        let aliases = (to.aliases.iter()).filter(|alias| {
+            !from.aliases.contains(alias) && alias.0 < to.next_number && is_live(alias.0)
+        });
         for (number, label) in aliases {
             shift.again.retain(|again| *again != (*number, None));
-            shift.again.push((*number, Some(label.clone())));
+            shift.again.push((*number, Some(label.to_string())));
         }
         shift.spent = (next < to.next_number)
             .then(|| (to.next_number - 1, members().map(|member| member.term).collect()));

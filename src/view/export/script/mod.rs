@@ -50,7 +50,7 @@ pub fn whole_state(state: &mut State) -> Result<String, Stop> {
     } else {
         let play = state.play.as_deref();
         let last = play.and_then(|play| play.turns.last()).map(|turn| turn.to.clone());
-        let now = Stock::of(state, play.map_or(&[], |play| &play.added));
+        let now = Stock::of(state, play);
         Part::Shift(Shift::new(&last.unwrap_or_default(), &members::before_late(state, now, &late)))
     });
     parts.extend(replays.into_iter().chain(open).map(Part::Proof));

@@ -68,13 +68,13 @@ pub fn moves(state: &mut State) -> Result<(Vec<Part>, usize), Stop> {
             let proof = &state.proofs[index];
             proof.theorem.derivation().address() == theorem.derivation().address()
                 && proof.theorem.goal() == theorem.goal()
-                && proof.members.is_same_as(&turn.before)
+                && proof.members.is_same_as(&turn.from.members)
         });
         let delivery = match own {
             Some(own) => {
                 for index in written..own {
                     let mut replay = finished(state, index)?;
-                    replay.members.take_if(|members| members.is_same_as(&turn.before));
+                    replay.members.take_if(|members| members.is_same_as(&turn.from.members));
                     parts.push(Part::Proof(replay));
                 }
                 written = own + 1;

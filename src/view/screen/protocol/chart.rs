@@ -8,8 +8,8 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::language::diagnostic::clip;
 use crate::language::print::Plain;
+use crate::protocol::story::{Broken, Story};
 use crate::session::Speller;
-use crate::session::protocol::{Broken, Story};
 use crate::view::drawing::chart::phrase::{Phrase, Piece, folded};
 use crate::view::drawing::chart::spelling::Spelling;
 use crate::view::drawing::chart::{Chart, Kind, Row, Side, sentence};

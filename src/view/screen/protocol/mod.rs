@@ -49,7 +49,7 @@ pub fn write(page: &mut Page, state: &mut State, news: &News) -> Result<(), Erro
         News::Runs(story) => runs::list(page, state, story)?,
         News::Chart(story) => chart::write(page, state.speller(), story),
         News::Attack(attack) => verdicts::attack(page, state, attack),
-        News::Broken(story) => runs::broken(page, state, story, "Holds: "),
+        News::Broken(story) => runs::broken(page, state, story, true),
     }
     Ok(())
 }

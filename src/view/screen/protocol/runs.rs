@@ -4,7 +4,8 @@ use crate::kernel::limits::Stop;
 use crate::kernel::trace::{Event, Run};
 use crate::language::diagnostic::counted;
 use crate::language::role;
-use crate::session::protocol::{Story, claim_numbers, standing};
+use crate::protocol::story::Story;
+use crate::session::protocol::{claim_numbers, standing};
 use crate::session::{Member, State};
 use crate::view::screen::goals::member_rows;
 use crate::view::screen::page::{Line, Page, Role};
@@ -23,7 +24,8 @@ pub fn moved(
     broken: &[usize],
 ) -> Result<(), Stop> {
     let Some(play) = state.play.clone() else { return Ok(()) };
-    let events = play.trace.events().get(from..).unwrap_or_default();
+    let all = play.trace.events();
+    let events: Vec<_> = (from..all.len()).map(|position| &all[position]).collect();
     let Some((position, first)) = events.first() else { return Ok(()) };
     let run = &play.trace.runs()[*position];
     let sent = events.iter().filter(|(_, event)| matches!(event, Event::Sent(_))).count();
@@ -73,7 +75,7 @@ pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<(), Sto
         let (message, number) = (state.speller().quoted(offer.message()), offer.run() + 1);
         page.say(&format!("Run {number} gets {message} once the open proof is finished."));
     }
-    broken(page, state, story, "Broken: ");
+    broken(page, state, story, false);
     if !story.undecided.is_empty() {
         page.lead(
             Role::Warning,
@@ -89,15 +91,17 @@ pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<(), Sto
     Ok(())
 }
 
-pub fn broken(page: &mut Page, state: &State, story: &Story, lead: &str) {
+pub fn broken(page: &mut Page, state: &State, story: &Story, is_asserted: bool) {
     for broken in &story.broken {
         let own = &broken.claim;
         let (text, sentence) = (
             role::claim(state.speller(), &own.role, &own.claim),
             super::chart::sentence(state.speller(), story, broken),
         );
-        let (colour, verb) =
-            if lead.starts_with("Broken") { (Role::Bad, "") } else { (Role::Good, ", is broken") };
+        let (colour, lead, verb) = match is_asserted {
+            true => (Role::Good, "Holds: ", ", is broken"),
+            false => (Role::Bad, "Broken: ", ""),
+        };
         page.lead(
             colour,
             lead,
@@ -147,7 +151,7 @@ pub fn replayed(page: &mut Page, state: &State, story: &Story) {
         };
         page.hang(Line::default(), Line::spaces(8), Line::of(colour, text));
     }
-    broken(page, state, story, "Broken: ");
+    broken(page, state, story, false);
     if let Some((name, _)) = state.proofs.last().filter(|_| {
         !story.deliveries.is_empty() || story.broken.iter().any(|own| own.leak.is_some())
     }) {

@@ -1,10 +1,12 @@
 //! The table of claims after a search, with exactly what each verdict covers.
 
+use crate::kernel::model::Scope;
 use crate::language::diagnostic::{clip, counted, listed};
 use crate::language::{declaration, role};
 use crate::protocol::search::Gap;
+use crate::protocol::verdicts::{Attack, Doubt, Finding, Report, Verdict};
 use crate::session::State;
-use crate::session::protocol::{Attack, Doubt, Finding, Report, Scope, Verdict, claim_numbers};
+use crate::session::protocol::claim_numbers;
 use crate::view::screen::page::{Line, Page, Role};
 
 /// The widest that a role's name gets in the table, and the room that a verdict needs.
@@ -12,7 +14,8 @@ const ROLE_COLUMNS: usize = 14;
 const VERDICT_COLUMNS: usize = 26;
 
 /// The runs that were tried, and the options.
-pub fn scope(state: &State, scope: &Scope) -> String {
+pub fn scope(state: &State, report: &Report) -> String {
+    let scope = &report.scope;
     let runs = match &scope.given {
         Some(runs) => {
             let calls: Vec<_> = runs
@@ -28,7 +31,7 @@ pub fn scope(state: &State, scope: &Scope) -> String {
     let options = [
         (scope.is_untyped, ", untyped"),
         (scope.is_distinct, ", with distinct agents in each run"),
-        (scope.relies_on_sorts, ", relying on sorts"),
+        (report.relies_on_sorts(), ", relying on sorts"),
     ];
     options.iter().filter(|option| option.0).fold(runs, |text, option| text + option.1)
 }
@@ -121,7 +124,7 @@ fn claims(findings: &[&Finding]) -> String {
 }
 
 pub fn table(page: &mut Page, state: &State, report: &Report) {
-    page.say(&format!("Tried {}:", scope(state, &report.scope)));
+    page.say(&format!("Tried {}:", scope(state, report)));
     let lead = |finding: &Finding| {
         Line::of(Role::Heading, format!("{:>3}  ", finding.claim.number))
             .and(Role::Term, clip(&finding.claim.role.name, ROLE_COLUMNS))
@@ -176,7 +179,7 @@ pub fn table(page: &mut Page, state: &State, report: &Report) {
 pub fn write(page: &mut Page, state: &State, report: &Report) {
     table(page, state, report);
     let Some(first) = report.attacks().next() else {
-        if report.scope.relies_on_sorts
+        if report.relies_on_sorts()
             && report
                 .findings
                 .iter()
@@ -223,7 +226,7 @@ pub fn held(page: &mut Page, state: &State, report: &Report) {
             format!(
                 "no attack on {} with {}.{beyond}",
                 claims(&report.findings.iter().collect::<Vec<_>>()),
-                scope(state, &report.scope)
+                scope(state, report)
             )
         }
     };

@@ -1,21 +1,19 @@
 //! `attack` and its assertions: what is asked, and what comes of it.
 
-mod deepening;
-mod replaying;
-
 use std::rc::Rc;
 
-use super::{Finding, News, Report, Scope, Verdict, claim_numbers};
-use crate::deduce::search::Prover;
-use crate::kernel::Gamma;
+use rustc_hash::FxHashSet;
+
+use super::{News, claim_numbers};
 use crate::kernel::limits::{self, Stop};
+use crate::kernel::model::{Model, NumberedClaim, Scope};
 use crate::kernel::role::{self, AGENT};
 use crate::kernel::term::Term;
 use crate::language::ast::Statement;
 use crate::language::blocks::{Request, Runs};
 use crate::language::diagnostic::{Class, Diagnostic, Warning, counted};
-use crate::protocol::NumberedClaim;
-use crate::protocol::search::{self};
+use crate::protocol::verdicts::{Finding, Report, Verdict};
+use crate::protocol::{self, rounds::Threads};
 use crate::session::{Error, Session};
 
 impl Session {
@@ -26,30 +24,11 @@ impl Session {
     ) -> Result<Rc<Report>, Error> {
         let (scope, claims) =
             (self.scope(statement, request)?, self.chosen_claims(statement, request)?);
-        let (agents, roles) = (self.agents(), self.state.protocol.roles.clone());
-        let added = self.state.play.iter().flat_map(|play| &play.added);
-        let gamma: Vec<Term> = self
-            .state
-            .gamma
-            .members()
-            .terms()
-            .filter(|term| !added.clone().any(|added| added == term))
-            .chain(agents.all())
-            .collect();
-        if let Some(part) = self.run_value_in(&gamma) {
-            let error = Diagnostic::refused(format!(
-                "Γ has {}, which belongs to the runs of one attack",
-                self.state.speller().quoted(part)
-            ));
-            return Err(error.help("`forget` the messages that have it; to give away a fresh name, `send` it in its role").into());
-        }
+        let model = self.model()?;
         self.warn_of_model(statement, &scope);
-        let mut prover = Prover::default();
-        prover.gamma = Gamma::of(gamma);
-        let model =
-            search::compile(&mut self.state.store, &mut prover, &roles, &agents, scope.is_untyped)?;
-        let (findings, stop) = self.deepen(&model, &scope, claims);
-        model.budget.finish_bound(None);
+        let report =
+            Rc::new(protocol::attack(&mut self.state.store, &Threads, model, scope, claims)?);
+        let (findings, stop) = (&report.findings, report.stop);
         let is_idle = |finding: &&Finding| {
             finding.is_reached == Some(false) && matches!(finding.verdict, Verdict::Secure { .. })
         };
@@ -62,15 +41,28 @@ impl Session {
             );
             self.warnings.push(Warning { message, span: statement.span });
         }
-        let report = Rc::new(Report { scope, findings });
         // The attacks of the latest search come first, so that `replay` takes the first of them.
         let attacks = &mut self.state.attacks;
-        attacks.retain(|old| report.attacks().all(|new| new.claim().number != old.claim().number));
+        let attacked: FxHashSet<_> = report.attacks().map(|new| new.claim().number).collect();
+        attacks.retain(|old| !attacked.contains(&old.claim().number));
         attacks.splice(..0, report.attacks().cloned());
         match stop {
             Some(stop) => Err(Error::from(stop).with_report(report)),
             None => Ok(report),
         }
+    }
+
+    /// The roles, the agents, and Γ without what the runs by hand have sent.
+    fn model(&mut self) -> Result<Model, Diagnostic> {
+        let (agents, state) = (self.agents(), &self.state);
+        let is_sent =
+            |term: &Term| state.play.as_ref().is_some_and(|play| play.added.contains(term));
+        let gamma = state.gamma.members().terms().filter(|term| !is_sent(term));
+        Model::new(&state.store, state.protocol.roles.clone(), agents, gamma).map_err(|part| {
+            let part = state.speller().quoted(part);
+            Diagnostic::refused(format!("Γ has {part}, which belongs to the runs of one attack"))
+                .help("`forget` the messages that have it; to give away a fresh name, `send` it in its role")
+        })
     }
 
     fn scope(&mut self, statement: &Statement, request: &Request) -> Result<Scope, Error> {
@@ -87,19 +79,11 @@ impl Session {
         if most_runs > limits::ATTACK_RUNS {
             return Err(Diagnostic::from(Stop::AttackRuns).at(span, "too many").into());
         }
-        let has_sorts = self
-            .state
-            .protocol
-            .roles
-            .iter()
-            .flat_map(|role| &role.sorts)
-            .any(|(_, sort)| sort != AGENT);
         Ok(Scope {
             most_runs,
             given,
             is_untyped: request.is_untyped,
             is_distinct: request.is_distinct,
-            relies_on_sorts: has_sorts && !request.is_untyped,
         })
     }
 

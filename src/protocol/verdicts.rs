@@ -2,28 +2,19 @@
 
 use std::rc::Rc;
 
-use super::Story;
+use super::Move;
+use super::search::Gap;
+use super::story::Story;
 use crate::kernel::limits::Stop;
-use crate::kernel::role::Role;
-use crate::kernel::term::Term;
-use crate::language::diagnostic::listed;
-use crate::protocol::search::Gap;
-use crate::protocol::{Move, NumberedClaim};
-
-/// What was tried.
-#[derive(Clone)]
-pub struct Scope {
-    pub most_runs: usize,
-    pub given: Option<Vec<(Rc<Role>, Vec<Term>)>>,
-    pub is_untyped: bool,
-    pub is_distinct: bool,
-    /// Whether a sort, other than `agent`, has kept a variable from some values.
-    pub relies_on_sorts: bool,
-}
+use crate::kernel::model::{Model, NumberedClaim, Scope};
+use crate::kernel::trace::Breach;
 
 pub struct Report {
+    pub model: Model,
     pub scope: Scope,
     pub findings: Vec<Finding>,
+    /// Why the search ended early, if it did.
+    pub stop: Option<Stop>,
 }
 
 pub struct Finding {
@@ -57,12 +48,17 @@ pub enum Doubt {
 /// Moves that have been played, and have broken one claim.
 pub struct Attack {
     pub moves: Vec<Move>,
+    pub breach: Breach,
     pub story: Story,
     /// Whether the search with fewer runs was complete.
     pub has_fewest_runs: bool,
 }
 
 impl Report {
+    pub fn relies_on_sorts(&self) -> bool {
+        self.model.relies_on_sorts(&self.scope)
+    }
+
     pub fn attacks(&self) -> impl Iterator<Item = &Rc<Attack>> {
         self.findings.iter().filter_map(|finding| {
             if let Verdict::Attack(attack) = &finding.verdict { Some(attack) } else { None }
@@ -76,12 +72,6 @@ impl Attack {
     }
 
     pub fn runs(&self) -> usize {
-        self.story.trace.runs().len()
+        self.breach.trace().runs().len()
     }
-}
-
-/// "claim 4", or "claims 4, 5 and 6".
-pub fn claim_numbers(numbers: &[usize]) -> String {
-    let listed = listed(&numbers.iter().map(usize::to_string).collect::<Vec<_>>(), "and");
-    format!("claim{} {listed}", if numbers.len() == 1 { "" } else { "s" })
 }
