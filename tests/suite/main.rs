@@ -18,6 +18,7 @@ mod properties;
 mod protocols;
 mod reductions;
 mod reference;
+mod renaming;
 mod runs;
 mod saving;
 mod screens;
