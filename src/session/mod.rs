@@ -6,6 +6,7 @@ mod history;
 mod outcome;
 pub mod protocol;
 mod proving;
+mod reading;
 mod resolve;
 mod state;
 
@@ -55,7 +56,7 @@ impl Session {
 
     /// Runs a command. If it fails, the state is as it was.
     pub fn execute(&mut self, statement: &Statement, command: &Command) -> Result<Outcome, Error> {
-        self.resolver.clear();
+        self.resolver.begin_command();
         self.warnings.clear();
         self.transaction(statement.name, |session| session.dispatch(statement, command))
     }
@@ -126,8 +127,11 @@ impl Session {
                 self.apply(statement, rule, argument).and_then(|outcome| self.after_step(outcome))
             }
             Command::Auto(number) => match self.auto(number) {
-                Err(error) if error.0.reason.is_some() => {
-                    self.warn_of_slips_in_proof(statement).and(Err(error))
+                Err(error)
+                    if error.0.reason.is_some()
+                        && let Some(draft) = self.state.draft() =>
+                {
+                    self.warn_of_slips(statement, None, draft.goal).and(Err(error))
                 }
                 outcome => self.after_step(outcome?),
             },

@@ -1,108 +1,126 @@
 //! From the syntax of a term to the term: words get their meanings, and arities are checked.
 
-mod usage;
+pub mod usage;
 
 use smallvec::SmallVec;
 
-use super::Session;
-use super::outcome::Error;
-use super::state::Owner;
+use crate::deduce::search::Reason;
 use crate::kernel::limits::Stop;
 use crate::kernel::role::local_name;
 use crate::kernel::term::{
-    AlgebraKind, Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Summand,
-    Symbol, SymbolInfo, Term, TermMap,
+    AlgebraKind, Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Store,
+    Summand, Symbol, SymbolInfo, Term, TermMap,
 };
 use crate::language::ast::{Form, Node, NodeId, Statement};
-use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::diagnostic::{Diagnostic, Span, Warning, clip};
 use crate::language::meaning::{
     applied, braced_callee, callee, cipher, constant_name, parse_count, undeclared_operator,
 };
-pub use usage::{Mention, Usage};
+use crate::language::speller::{Abbreviations, Speller};
+use usage::Usage;
 
+/// Reads one command, under the declarations and abbreviations in force. It changes none of them.
+pub struct Reader<'a> {
+    pub statement: &'a Statement<'a>,
+    pub store: &'a mut Store,
+    pub abbreviations: &'a Abbreviations,
+    /// What `@word` stands for.
+    pub member: &'a mut dyn FnMut(&str, Span) -> Result<Term, Diagnostic>,
+    pub resolver: &'a mut Resolver,
+    pub warnings: &'a mut Vec<Warning>,
+}
+
+/// What is kept from one term to the next.
 #[derive(Default)]
 pub struct Resolver {
     exprs: Exprs,
-    /// The expression of each node so far.
+    /// The expression of each node of this command so far.
     ids: Vec<ExprId>,
-    /// The first `enc` under a public key in this command.
-    pub public_cipher: Option<Term>,
+    /// Those of them that are an `enc`.
+    ciphers: Vec<ExprId>,
+    /// In a block, where terms may have variables: its parameters and fresh names.
+    pub locals: Option<Vec<Term>>,
     /// The names that have ever stood for themselves. `let` on any other needs no search for uses.
     pub used_names: TermMap<bool>,
     pub usage: Usage,
-    /// In a block, where terms may have variables: its parameters and fresh names.
-    pub locals: Option<Vec<Term>>,
+}
+
+/// Why a command could not be read.
+pub enum Unread {
+    Stop(Stop),
+    Refused(Diagnostic),
+    /// A participant cannot compute a term, for this reason.
+    Underivable(Box<(Diagnostic, Reason)>),
+}
+
+impl From<Stop> for Unread {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
+
+impl From<Diagnostic> for Unread {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Refused(diagnostic)
+    }
 }
 
 impl Resolver {
-    pub fn clear(&mut self) {
+    pub fn begin_command(&mut self) {
         self.exprs.clear();
         self.ids.clear();
-        self.public_cipher = None;
+        self.ciphers.clear();
         self.locals = None;
-    }
-}
-
-impl Session {
-    /// Brings what is known about some words into the processor's cache, and changes nothing.
-    /// In a tight loop the waits for memory overlap, where one command at a time they add up.
-    pub fn anticipate<'a>(&self, words: impl Iterator<Item = &'a str>) {
-        let (state, used) = (&self.state, &self.resolver.used_names);
-        for name in state.store.likely_names(words) {
-            std::hint::black_box((
-                state.abbreviations.value(name),
-                state.gamma.index_of(name),
-                used.get(name),
-                state.store.first_parent(name).map(|parent| state.store.head(parent)),
-            ));
-        }
-    }
-
-    /// The normal form of a term. `@…` in it refers to the Γ of `owner`.
-    #[inline]
-    pub(super) fn term(
-        &mut self,
-        statement: &Statement,
-        root: NodeId,
-        owner: Owner,
-    ) -> Result<Term, Error> {
-        let expr = self.resolve(statement, root, owner)?;
-        self.resolver
-            .exprs
-            .term(&mut self.state.store, expr)
-            .map_err(|fault| self.fault(statement, fault))
-    }
-
-    pub(super) fn context(
-        &mut self,
-        statement: &Statement,
-        root: NodeId,
-    ) -> Result<Context, Error> {
-        let expr = self.resolve(statement, root, Owner::Proof)?;
-        self.resolver
-            .exprs
-            .context(&mut self.state.store, expr)
-            .map_err(|fault| self.fault(statement, fault))
     }
 
     /// Gives the next node a value that its form does not have in a message.
-    pub(super) fn resolve_next_as(&mut self, value: Term) {
-        let id = self.push(Expr::Term(value));
-        self.resolver.ids.push(id);
+    pub fn resolve_next_as(&mut self, value: Term) {
+        self.ids.push(self.exprs.push_term(value));
     }
 
     /// The value of each node that has been resolved.
-    pub(super) fn values_of_nodes(&mut self) -> Vec<Option<Term>> {
-        let Resolver { ids, exprs, .. } = &mut self.resolver;
-        ids.iter().map(|&id| exprs.term(&mut self.state.store, id).ok()).collect()
+    pub fn values(&mut self, store: &mut Store) -> Vec<Option<Term>> {
+        self.ids.iter().map(|&id| self.exprs.term(store, id).ok()).collect()
     }
 
-    fn fault(&self, statement: &Statement, fault: ContextFault) -> Error {
+    /// The first `enc` under a public key that is written out in this command.
+    pub fn public_cipher(&mut self, store: &mut Store) -> Option<Term> {
+        self.ciphers.iter().find_map(|&id| {
+            let cipher = self.exprs.term(store, id).ok()?;
+            (store.head(store.args(cipher)[1]) == Symbol::PUB).then_some(cipher)
+        })
+    }
+}
+
+impl Reader<'_> {
+    pub fn speller(&self) -> Speller<'_> {
+        Speller { store: self.store, abbreviations: self.abbreviations }
+    }
+
+    pub fn warn(&mut self, span: Span, message: String) {
+        self.warnings.push(Warning { message, span });
+    }
+
+    /// The normal form of a term.
+    #[inline]
+    pub fn term(&mut self, root: NodeId) -> Result<Term, Unread> {
+        let expr = self.resolve(root)?;
+        self.resolver.exprs.term(self.store, expr).map_err(|fault| self.fault(fault))
+    }
+
+    pub fn context(&mut self, root: NodeId) -> Result<Context, Unread> {
+        let expr = self.resolve(root)?;
+        self.resolver.exprs.context(self.store, expr).map_err(|fault| self.fault(fault))
+    }
+
+    #[cold]
+    fn fault(&self, fault: ContextFault) -> Unread {
+        let statement = self.statement;
         let node = |expr| {
             self.resolver.ids.iter().position(|&id| id == expr).map(|at| &statement.nodes[at])
         };
         let span = |expr| node(expr).map_or(statement.span, |node| node.span);
-        let signature = &self.state.store.signature;
+        let signature = &self.store.signature;
         let private = |node: &Node| {
             let name = match node.form {
                 Form::Call { name, .. } | Form::BracedCall { name } => name,
@@ -141,13 +159,9 @@ impl Session {
         }
     }
 
-    fn resolve(
-        &mut self,
-        statement: &Statement,
-        root: NodeId,
-        owner: Owner,
-    ) -> Result<ExprId, Error> {
-        self.begin_term(statement);
+    fn resolve(&mut self, root: NodeId) -> Result<ExprId, Diagnostic> {
+        let statement = self.statement;
+        self.resolver.usage.begin_term(self.store, statement);
         for node in statement.nodes.get(self.resolver.ids.len()..=root as usize).unwrap_or_default()
         {
             let id = match matches!(node.form, Form::Word).then(|| statement.word(node.span)) {
@@ -157,44 +171,40 @@ impl Session {
                 {
                     self.push(Expr::Term(local))
                 }
-                Some(word) if self.state.store.signature.meaning(&word).is_none() => {
+                Some(word) if self.store.signature.meaning(&word).is_none() => {
                     let name = self.name(&word, true);
                     self.resolver.exprs.push_term(name)
                 }
-                _ => self.resolve_compound(statement, node, owner)?,
+                _ => self.resolve_compound(node)?,
             };
             self.resolver.ids.push(id);
         }
-        self.resolver.usage.follow(&self.state.store);
+        self.resolver.usage.follow(self.store);
         Ok(self.resolver.ids[root as usize])
     }
 
     #[cold]
-    fn local_called(&self, word: &str) -> Option<Term> {
+    pub fn local_called(&self, word: &str) -> Option<Term> {
         let mut locals = self.resolver.locals.iter().flatten().copied();
-        locals.find(|&local| local_name(&self.state.store, local) == Some(word))
+        locals.find(|&local| local_name(self.store, local) == Some(word))
     }
 
     #[inline(always)]
     fn push(&mut self, expr: Expr) -> ExprId {
-        self.resolver.exprs.push(&mut self.state.store, expr)
+        self.resolver.exprs.push(self.store, expr)
     }
 
     /// Any node but a plain name.
     #[inline(never)]
-    fn resolve_compound(
-        &mut self,
-        statement: &Statement,
-        node: &Node,
-        owner: Owner,
-    ) -> Result<ExprId, Error> {
+    fn resolve_compound(&mut self, node: &Node) -> Result<ExprId, Diagnostic> {
+        let statement = self.statement;
         let id = |&arg: &NodeId| self.resolver.ids[arg as usize];
         let mut args: SmallVec<[ExprId; 4]> = match &node.args[..] {
             [first, second] => SmallVec::from_buf_and_len([id(first), id(second), 0, 0], 2),
             args => args.iter().map(id).collect(),
         };
         let after_sigil = Span { start: node.span.start + 1, ..node.span };
-        let signature = &self.state.store.signature;
+        let signature = &self.store.signature;
         let operator_at = |operator, at| {
             signature.operator(operator).ok_or_else(|| undeclared_operator(operator, at))
         };
@@ -206,20 +216,18 @@ impl Session {
             ),
             Form::Fresh => Expr::Term(self.name(&statement.word(after_sigil), false)),
             Form::Constant => Expr::Apply(
-                self.state.store.signature.constant(&constant_name(statement, node.span)),
+                self.store.signature.constant(&constant_name(statement, node.span)),
                 args,
             ),
             Form::Variable if self.resolver.locals.is_some() => {
-                Expr::Term(self.state.store.variable(&statement.word(after_sigil)))
+                Expr::Term(self.store.variable(&statement.word(after_sigil)))
             }
             Form::Variable => {
                 let error = Diagnostic::refused("a message has no variables")
                     .at(node.span, "only a `rule` or a `role` has these");
-                return Err(error.help("for a name, leave out the `?`").into());
+                return Err(error.help("for a name, leave out the `?`"));
             }
-            Form::Member => {
-                Expr::Member(self.member(&statement.word(after_sigil), node.span, owner)?)
-            }
+            Form::Member => Expr::Member((self.member)(&statement.word(after_sigil), node.span)?),
             Form::Call { name, times } => {
                 let word = statement.word(name);
                 if matches!(&*word, "xor" | "XOR") {
@@ -228,7 +236,7 @@ impl Session {
                             "`xor` takes 2 arguments or more, not {}",
                             args.len()
                         ));
-                        return Err(error.at(node.span, "too few").help("write `a xor b`").into());
+                        return Err(error.at(node.span, "too few").help("write `a xor b`"));
                     }
                     Expr::Sum(
                         operator_at(Operator::Xor, name)?,
@@ -242,14 +250,14 @@ impl Session {
             Form::Tuple if args.len() < 2 => {
                 let error = Diagnostic::refused("a tuple has two parts or more")
                     .at(node.span, "this has one");
-                return Err(error.help("leave out the angle brackets").into());
+                return Err(error.help("leave out the angle brackets"));
             }
             Form::Tuple | Form::Group => return Ok(self.tuple(&args)),
             Form::Cipher { has_bars } => {
                 let key = args.pop().unwrap_or_default();
-                let head = self.resolver.exprs.head(&mut self.state.store, key);
+                let head = self.resolver.exprs.head(self.store, key);
                 Expr::Apply(
-                    cipher(&self.state.store.signature, has_bars, head),
+                    cipher(&self.store.signature, has_bars, head),
                     smallvec::smallvec![self.tuple(&args), key],
                 )
             }
@@ -265,8 +273,7 @@ impl Session {
                     "`{first}` and `{second}` need brackets between them"
                 ))
                 .at(other, "neither operator binds tighter")
-                .help(format!("write `(a {first} b) {second} c` or `a {first} (b {second} c)`"))
-                .into());
+                .help(format!("write `(a {first} b) {second} c` or `a {first} (b {second} c)`")));
             }
             Form::Sum { operator: Operator::Caret, .. }
                 if let Some(group) = signature.exponents() =>
@@ -289,22 +296,19 @@ impl Session {
                 Expr::Sum(operator, vec![Summand { atom: args[0], degree: 0, count }])
             }
         };
-        self.inspect(statement, node, &expr);
+        self.inspect(node, &expr);
         let is_cipher = matches!(expr, Expr::Apply(Symbol::ENC, _));
         let id = self.push(expr);
-        if is_cipher && !self.is_terse && self.resolver.public_cipher.is_none() {
-            let store = &mut self.state.store;
-            let cipher = self.resolver.exprs.term(store, id).ok();
-            self.resolver.public_cipher =
-                cipher.filter(|&cipher| store.head(store.args(cipher)[1]) == Symbol::PUB);
+        if is_cipher {
+            self.resolver.ciphers.push(id);
         }
         Ok(id)
     }
 
     #[inline]
     fn name(&mut self, word: &str, may_be_abbreviation: bool) -> Term {
-        let name = self.state.store.name(word);
-        self.state.abbreviations.value(name).filter(|_| may_be_abbreviation).unwrap_or_else(|| {
+        let name = self.store.name(word);
+        self.abbreviations.value(name).filter(|_| may_be_abbreviation).unwrap_or_else(|| {
             self.resolver.used_names.set(name, true);
             self.resolver.usage.note(name, word, may_be_abbreviation);
             name
@@ -315,33 +319,6 @@ impl Session {
         let pair =
             |rest, first| self.push(Expr::Apply(Symbol::PAIR, smallvec::smallvec![first, rest]));
         parts.iter().copied().rev().reduce(pair).unwrap_or_default()
-    }
-
-    fn member(&mut self, word: &str, span: Span, owner: Owner) -> Result<Term, Diagnostic> {
-        let goal = self.state.draft().and_then(|draft| draft.open.first()).cloned();
-        let gamma = self.state.split(owner).1;
-        let member = match word.parse() {
-            Ok(number) => gamma
-                .numbered(number)
-                .cloned()
-                .or_else(|| gamma.added_as(&goal?.branch, number).cloned()),
-            Err(_) => gamma.labelled(&word.to_owned()).cloned(),
-        };
-        let word = clip(word, 40);
-        match member {
-            Some(member) if !member.is_forgotten => Ok(member.term),
-            Some(_) => Err(Diagnostic::refused(format!("`@{word}` was forgotten"))
-                .at(span, "no longer in Γ")
-                .help("`assume` the message again, or `undo`")),
-            None => {
-                let labels: Vec<String> =
-                    gamma.labels().map(|(label, _)| format!("@{label}")).collect();
-                Err(Diagnostic::refused(format!("Γ has no member `@{word}`"))
-                    .at(span, "not in Γ")
-                    .did_you_mean(&format!("@{word}"), labels.iter().map(String::as_str))
-                    .help("`knowledge` lists Γ, and `goals` what a proof has added to it"))
-            }
-        }
     }
 }
 

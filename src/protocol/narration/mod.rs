@@ -5,6 +5,7 @@
 //! participant holds each such term in any run: as a pattern over what it has received.
 
 mod equations;
+mod insiders;
 mod openings;
 mod repair;
 mod script;
@@ -15,8 +16,8 @@ pub use repair::{Repair, repairs};
 pub use view::substituted;
 
 use crate::kernel::limits::Stop;
-use crate::kernel::role::{self, Action, Claim, Property, Role, Stage};
-use crate::kernel::term::{Images, Store, Symbol, Term};
+use crate::kernel::role::{self, Action, Claim, Property, Role};
+use crate::kernel::term::{Store, Symbol, Term};
 use script::Script;
 use shut::Shut;
 use view::{View, prover_of};
@@ -130,49 +131,6 @@ impl Narration {
         self.participants.iter().enumerate().find_map(|(position, own)| {
             own.generates.iter().find(|made| made.0 == value).map(|made| (position, &*made.1))
         })
-    }
-
-    /// A role that hands out what a participant knows about the values that it generates, with each of
-    /// the `dishonest` agents as that participant. Γ cannot hold these, as they are new in each run.
-    pub fn insider(
-        &self,
-        store: &mut Store,
-        participant: usize,
-        dishonest: &[Term],
-        name: String,
-    ) -> Result<Option<Role>, Stop> {
-        let own = &self.participants[participant];
-        let is_over_fresh = |&term: &Term| {
-            own.generates.iter().any(|made| made.0 != term && store.contains(term, made.0))
-        };
-        let terms: Vec<_> = own.knows.iter().copied().filter(is_over_fresh).collect();
-        if terms.is_empty() || dishonest.is_empty() || self.trusted.contains(&own.name) {
-            return Ok(None);
-        }
-        let parts = store.subterms(terms.clone(), |_| true);
-        let made: Vec<_> = own.generates.iter().filter(|made| parts.contains(&made.0)).collect();
-        let others = self.parameters().filter(|name| *name != own.name && parts.contains(name));
-        let mut images: Images = others.map(|name| (name, local(store, name))).collect();
-        let parameters = self.parameters().filter_map(|name| images.get(&name).copied()).collect();
-        images.extend(made.iter().map(|made| (made.0, local(store, made.0))));
-        let fresh: Vec<_> = made.iter().map(|made| (images[&made.0], made.1.clone())).collect();
-        let mut sent: Vec<_> = fresh.iter().map(|fresh| fresh.0).collect();
-        for &agent in dishonest {
-            images.insert(own.name, agent);
-            for &term in &terms {
-                let term = substituted(store, term, images.clone())?;
-                sent.extend((!sent.contains(&term)).then_some(term));
-            }
-        }
-        let stage = Stage { reception: None, actions: vec![Action::Send(tuple(store, &sent))] };
-        Ok(Some(Role {
-            name,
-            player: Some(dishonest[0]),
-            parameters,
-            fresh,
-            stages: vec![stage],
-            ..Role::default()
-        }))
     }
 
     /// The last message of `peer` from which a chain of messages leads to `verifier`.

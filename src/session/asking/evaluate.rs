@@ -40,10 +40,10 @@ impl Session {
             let value = if let Some(elimination) = self.elimination(statement, node) {
                 self.require_known(statement, &parts, unknown)?;
                 let value = self.eliminate(node, elimination, &args)?;
-                self.resolve_next_as(value);
+                self.resolver.resolve_next_as(value);
                 value
             } else if node.form == Form::Hole {
-                self.resolve_next_as(args[0].value);
+                self.resolver.resolve_next_as(args[0].value);
                 args[0].value
             } else {
                 let value = self.term(statement, id, Owner::Proof)?;

@@ -2,7 +2,7 @@
 
 mod evaluate;
 pub mod refuting;
-mod slips;
+pub mod slips;
 
 use super::outcome::{Error, Outcome, internal};
 use super::state::{Owner, Proof};
@@ -32,7 +32,9 @@ impl Session {
             Some(theorem) => Answer::Yes(theorem),
             None => Answer::No(self.grounds(Owner::Session, &Goal::root(goal))?),
         };
-        self.warn_of_slips(statement, node, goal, matches!(answer, Answer::Yes(_)))?;
+        if let Answer::No(_) = answer {
+            self.warn_of_slips(statement, Some(node), goal)?;
+        }
         Ok((goal, answer))
     }
 
@@ -145,7 +147,9 @@ impl Session {
             prover.gamma.truncate(base);
             checked?.ok_or_else(|| internal("a leak"))?;
         }
-        self.warn_of_slips(statement, node, goal, leaks.sets == [[]])?;
+        if leaks.sets != [[]] {
+            self.warn_of_slips(statement, Some(node), goal)?;
+        }
         Ok(Outcome::Leaks { goal, leaks })
     }
 }

@@ -83,7 +83,7 @@ impl Session {
             error.0.recipe = Some(self.recipe(&theorem)?);
             return Err(error);
         };
-        self.warn_of_slips(statement, node, goal, false)?;
+        self.warn_of_slips(statement, Some(node), goal)?;
         self.state.refuted = Some(denied);
         Ok(Outcome::Refuted(Box::new(refuted)))
     }

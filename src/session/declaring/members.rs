@@ -65,7 +65,8 @@ impl Session {
             .is_some()
             .then(|| self.with_verdicts(Goals::default()))
             .transpose()?;
-        Ok(Outcome::Assumed { members, public_cipher: self.resolver.public_cipher, goals })
+        let public_cipher = self.resolver.public_cipher(&mut self.state.store);
+        Ok(Outcome::Assumed { members, public_cipher, goals })
     }
 
     /// Adds a term to a Γ, with the number and labels among `tags`, and says whether it is new.

@@ -176,7 +176,11 @@ impl Session {
             }
         }
         for message in messages {
-            self.warn_once(message.clone(), message, statement.span);
+            self.warnings.extend(self.resolver.usage.once(
+                message.clone(),
+                statement.span,
+                message,
+            ));
         }
     }
 

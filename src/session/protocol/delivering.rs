@@ -197,7 +197,7 @@ impl Session {
 
     /// Where the last term of a path is written, or else the nearest one before it.
     fn written_at(&mut self, statement: &Statement, path: &[(Term, usize)]) -> Option<Span> {
-        let values = self.values_of_nodes();
+        let values = self.resolver.values(&mut self.state.store);
         (0..path.len()).rev().find_map(|end| {
             let (store, part) = (&self.state.store, path[end].0);
             let mut earlier: Vec<Term> = path[..=end]

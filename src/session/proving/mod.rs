@@ -85,7 +85,9 @@ impl Session {
         let (draft, goal) = self.open_proof()?;
         let span = argument.map_or(statement.span, |node| statement.node(node).span);
         let rule = match (name, argument) {
-            (RuleName::Id, Some(node)) => Rule::Id(self.context(statement, node)?),
+            (RuleName::Id, Some(node)) => {
+                Rule::Id(self.read(statement, Owner::Proof, |reader| reader.context(node))?)
+            }
             (RuleName::Id, None) => {
                 let (store, prover) = self.prover_at(&goal);
                 match prover.context_for(store, goal.goal)? {

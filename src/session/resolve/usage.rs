@@ -3,11 +3,13 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::kernel::term::{Count, Expr, ExprId, Store, Symbol, SymbolInfo, Term, TermMap};
+use super::Reader;
+use crate::kernel::term::{
+    Count, Expr, ExprId, Signature, Store, Symbol, SymbolInfo, Term, TermMap,
+};
 use crate::language::ast::{Form, Node, Statement};
 use crate::language::diagnostic::{Span, Warning, clip};
 use crate::language::meaning::customs::{self, Custom, Opener};
-use crate::session::Session;
 
 /// The strongest way in which the model has had a name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -85,70 +87,105 @@ impl Usage {
         }
         self.terms = store.len();
     }
-}
 
-impl Session {
     #[inline]
-    pub(super) fn begin_term(&mut self, statement: &Statement) {
-        self.resolver.usage.follow(&self.state.store);
-        self.resolver.usage.current = match statement.name {
+    pub(super) fn begin_term(&mut self, store: &Store, statement: &Statement) {
+        self.follow(store);
+        self.current = match statement.name {
             "assume" | "role" | "protocol" => Mention::Assumed,
             "let" => Mention::Abbreviated,
             _ => Mention::None,
         };
     }
 
+    /// The warning, if `word` has had none.
+    pub fn once(&mut self, word: String, span: Span, message: String) -> Option<Warning> {
+        self.warned.insert(word).then_some(Warning { message, span })
+    }
+
+    /// The warning that `head` has no rule, though its name says that it takes `maker` apart.
+    pub fn idle_opener(
+        &mut self,
+        signature: &Signature,
+        opener: Opener,
+        [head, maker]: [Symbol; 2],
+        span: Span,
+    ) -> Option<Warning> {
+        let word = signature.name(head);
+        if signature.is_mentioned(head)
+            || self.warned.contains(word)
+            || opener.opens(signature).all(|opened| opened != maker)
+        {
+            return None;
+        }
+        let rule = opener.rule(signature, word, signature.name(maker));
+        let message = format!(
+            "`{word}` has no rule, so it opens nothing, and hides its arguments as a hash does. After its `fun`, declare `{rule}`."
+        );
+        self.once(word.into(), span, message)
+    }
+}
+
+impl Reader<'_> {
     /// Looks over `expr`, which is written at `node`.
     #[inline]
-    pub(super) fn inspect(&mut self, statement: &Statement, node: &Node, expr: &Expr) {
-        if self.state.store.signature.declarations().is_empty() {
+    pub(super) fn inspect(&mut self, node: &Node, expr: &Expr) {
+        if self.store.signature.declarations().is_empty() {
             return;
         }
         match expr {
             Expr::Apply(Symbol::ENC, args) => {
                 let key = self.head_of(args[1]);
                 if key > Symbol::POWER {
-                    self.inspect_key(statement, node, key);
+                    self.inspect_key(node, key);
                 }
             }
             Expr::Apply(head @ (Symbol::SIGN | Symbol::PUB), args) => {
                 let key = self.head_of(args[args.len() - 1]);
                 if key > Symbol::POWER && self.custom(key) == Some(Custom::PrivateKey) {
-                    self.inspect_signing_key(statement, node, *head, key);
+                    self.inspect_signing_key(node, *head, key);
                 }
             }
             Expr::Apply(head, args) if *head > Symbol::POWER && matches!(args.len(), 1 | 2) => {
                 if let Some(Custom::Opener(opener)) = self.custom(*head) {
                     let maker = self.head_of(args[0]);
-                    self.warn_of_no_rule(*head, opener, maker, node.span);
+                    let (usage, signature) = (&mut self.resolver.usage, &self.store.signature);
+                    self.warnings.extend(usage.idle_opener(
+                        signature,
+                        opener,
+                        [*head, maker],
+                        node.span,
+                    ));
                 }
             }
             Expr::Sum(_, parts) if parts.len() == 1 && parts[0].count == Count::NEG_ONE => {
-                self.inspect_inverse(statement, node);
+                self.inspect_inverse(node);
             }
             _ => {}
         }
     }
 
     fn head_of(&mut self, id: ExprId) -> Symbol {
-        self.resolver.exprs.head(&mut self.state.store, id)
+        self.resolver.exprs.head(self.store, id)
     }
 
     fn custom(&self, head: Symbol) -> Option<Custom> {
-        match self.state.store.signature.info(head) {
+        match self.store.signature.info(head) {
             SymbolInfo::Function { name, arity, .. } => customs::of(name, *arity),
             _ => None,
         }
     }
 
-    fn inspect_key(&mut self, statement: &Statement, node: &Node, key: Symbol) {
+    fn inspect_key(&mut self, node: &Node, key: Symbol) {
         let Some(custom @ (Custom::PublicKey | Custom::PrivateKey)) = self.custom(key) else {
             return;
         };
-        let signature = &self.state.store.signature;
+        let signature = &self.store.signature;
         let word = signature.name(key);
         let is_meant = match node.form {
-            Form::Call { name, .. } | Form::BracedCall { name } => statement.word(name) == "senc",
+            Form::Call { name, .. } | Form::BracedCall { name } => {
+                self.statement.word(name) == "senc"
+            }
             form => form == Form::Cipher { has_bars: true },
         };
         if is_meant || self.resolver.usage.warned.contains(word) {
@@ -165,20 +202,14 @@ impl Session {
         };
         let message = format!(
             "`{}` is symmetric encryption: {effect}. For public keys, {first}write `{{m}}{usual}(a)`. If it is meant, write `{{|m|}}{word}(a)`.",
-            clip(&statement.text[node.span.range()], 40)
+            self.written(node)
         );
-        self.warn_once(word.into(), message, node.span);
+        self.warn_once(word.into(), node.span, message);
     }
 
     /// Warns of `sign(m, sk(a))`, unless the model knows that `pub(sk(a))` is what reads it.
-    fn inspect_signing_key(
-        &mut self,
-        statement: &Statement,
-        node: &Node,
-        head: Symbol,
-        key: Symbol,
-    ) {
-        let signature = &self.state.store.signature;
+    fn inspect_signing_key(&mut self, node: &Node, head: Symbol, key: Symbol) {
+        let signature = &self.store.signature;
         if signature.pki().is_none_or(|pki| pki.keys[1] != key)
             || signature.signatures_reveal()
             || signature.is_mentioned(Symbol::SIGN)
@@ -186,60 +217,41 @@ impl Session {
         {
             return;
         }
-        let is_call = |node: &Node, word| matches!(node.form, Form::Call { name, .. } if statement.word(name) == word);
+        let is_call = |node: &Node, word| matches!(node.form, Form::Call { name, .. } if self.statement.word(name) == word);
         let is_reader = |node: &Node| {
-            is_call(node, "pub") && node.args.iter().any(|&arg| is_call(statement.node(arg), "sk"))
+            is_call(node, "pub")
+                && node.args.iter().any(|&arg| is_call(self.statement.node(arg), "sk"))
         };
-        if head == Symbol::PUB || statement.nodes.iter().any(is_reader) {
+        if head == Symbol::PUB || self.statement.nodes.iter().any(is_reader) {
             self.resolver.usage.warned.insert("sign".into());
             return;
         }
         let message = format!(
             "`{}` is read with `pub(sk(…))`, and not with `pk(…)`. For a signature under `theory pki`, write `{{m}}sk(a)`.",
-            clip(&statement.text[node.span.range()], 40)
+            self.written(node)
         );
-        self.warn_once("sign".into(), message, node.span);
+        self.warn_once("sign".into(), node.span, message);
     }
 
-    /// Warns if `head` has no rule, though its name says that it takes `maker` apart.
-    pub(in crate::session) fn warn_of_no_rule(
-        &mut self,
-        head: Symbol,
-        opener: Opener,
-        maker: Symbol,
-        span: Span,
-    ) {
-        let signature = &self.state.store.signature;
-        let word = signature.name(head);
-        if !signature.is_mentioned(head)
-            && !self.resolver.usage.warned.contains(word)
-            && opener.opens(signature).any(|opened| opened == maker)
-        {
-            let rule = opener.rule(signature, word, signature.name(maker));
-            let message = format!(
-                "`{word}` has no rule, so it opens nothing, and hides its arguments as a hash does. After its `fun`, declare `{rule}`."
-            );
-            self.warn_once(word.into(), message, span);
-        }
-    }
-
-    fn inspect_inverse(&mut self, statement: &Statement, node: &Node) {
+    fn inspect_inverse(&mut self, node: &Node) {
         let (Form::Call { name, .. }, &[key]) = (node.form, &node.args[..]) else { return };
-        let Form::Call { name: function, .. } = statement.node(key).form else { return };
-        if customs::of(&statement.word(function), statement.node(key).args.len())
+        let Form::Call { name: function, .. } = self.statement.node(key).form else { return };
+        if customs::of(&self.statement.word(function), self.statement.node(key).args.len())
             == Some(Custom::PublicKey)
         {
             let message = format!(
                 "`{}` is an inverse in a group, which anyone can compute. For the private key, write `sk(a)` under `theory pki`.",
-                clip(&statement.text[node.span.range()], 40)
+                self.written(node)
             );
-            self.warn_once(statement.word(name).into(), message, node.span);
+            self.warn_once(self.statement.word(name).into(), node.span, message);
         }
     }
 
-    pub(in crate::session) fn warn_once(&mut self, word: String, message: String, span: Span) {
-        if self.resolver.usage.warned.insert(word) {
-            self.warnings.push(Warning { message, span });
-        }
+    fn warn_once(&mut self, word: String, span: Span, message: String) {
+        self.warnings.extend(self.resolver.usage.once(word, span, message));
+    }
+
+    fn written(&self, node: &Node) -> String {
+        clip(&self.statement.text[node.span.range()], 40)
     }
 }

@@ -5,33 +5,32 @@ use crate::deduce::search::Prover;
 use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Images, Store, Term};
-use crate::session::Session;
 
 /// The names that are compared: so many, among the first terms of the store.
 const MOST_NAMES: usize = 500;
 const FIRST_TERMS: usize = 100_000;
 const MOST_PAIRS: usize = 8;
 
-impl Session {
+impl Question<'_> {
     /// Warns of twins in Γ, if the goal would be derivable were they one name.
-    pub(super) fn blame_twins(&mut self, question: &Question) -> Result<(), Stop> {
+    pub(super) fn blame_twins(&mut self) -> Result<(), Stop> {
         self.find_twins();
-        for words in self.resolver.usage.twins.clone() {
-            if words.iter().any(|word| self.resolver.usage.warned.contains(word)) {
+        for words in self.usage.twins.clone() {
+            if words.iter().any(|word| self.usage.warned.contains(word)) {
                 continue;
             }
-            let (store, prover) = question.prover(&mut self.state);
+            let (store, prover) = (&mut *self.store, &mut *self.prover);
             let names = words.each_ref().map(|word| {
                 store.find_name(word).filter(|&name| prover.gamma.has_subterm(store, None, name))
             });
             let [Some(first), Some(second)] = names else { continue };
-            if self.affords(self.state.store.len()) && self.gives_as_one(question, first, second)? {
-                let [first, second] = [first, second].map(|name| self.state.speller().quoted(name));
+            if self.affords(self.store.len()) && self.gives_as_one(first, second)? {
+                let [first, second] = [first, second].map(|name| self.speller().quoted(name));
                 let message = format!(
                     "{first} and {second} are different names, and the goal would be derivable if they were one. Check their spelling."
                 );
                 let [_, word] = words;
-                self.warn_once(word, message, question.span);
+                self.warnings.extend(self.usage.once(word, self.span(), message));
             }
         }
         Ok(())
@@ -39,7 +38,7 @@ impl Session {
 
     /// Compares each new name with the earlier ones.
     fn find_twins(&mut self) {
-        let (usage, store) = (&mut self.resolver.usage, &self.state.store);
+        let (usage, store) = (&mut *self.usage, &*self.store);
         let new = store.terms_from(usage.compared).take(FIRST_TERMS.saturating_sub(usage.compared));
         let words = new.filter_map(|term| store.name_text(term)).filter(|word| {
             word.len() < 64 && word.chars().filter(|c| c.is_alphabetic()).count() >= 4
@@ -54,15 +53,15 @@ impl Session {
         usage.compared = store.len();
     }
 
-    fn gives_as_one(&mut self, question: &Question, kept: Term, slip: Term) -> Result<bool, Stop> {
-        let (store, prover) = question.prover(&mut self.state);
+    fn gives_as_one(&mut self, kept: Term, slip: Term) -> Result<bool, Stop> {
+        let (store, prover) = (&mut *self.store, &mut *self.prover);
         let mut images = Images::from_iter([(slip, kept)]);
         let mut mend =
             |term| store.rebuild(term, &mut images, &|_, _| None, Store::normal_with_args);
         let members = prover.gamma.members().iter().map(|&member| mend(member));
         let mut mended = Prover::default();
         mended.gamma = Gamma::of(members.collect::<Result<Vec<_>, _>>()?);
-        let goal = mend(question.goal)?;
+        let goal = mend(self.goal)?;
         mended.is_derivable(store, goal)
     }
 }

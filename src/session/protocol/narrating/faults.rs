@@ -1,26 +1,25 @@
 //! Why a narration has no translation, and what to add to it.
 
-use super::Reading;
+use indexmap::IndexMap;
+
+use super::reading::Reading;
+use crate::kernel::limits::Stop;
 use crate::kernel::term::{Symbol, Term};
 use crate::language::diagnostic::{Diagnostic, listed};
-use crate::protocol::narration::{self, Fault, GoalKind, Lack, Narration, Repair};
-use crate::session::{Error, Session};
+use crate::protocol::narration::{self, Fault, GoalKind, Lack, Repair};
+use crate::session::resolve::Unread;
 
-impl Session {
-    fn participant_name(&self, narration: &Narration, position: usize) -> &str {
-        self.state.store.name_text(narration.participants[position].name).unwrap_or_default()
-    }
-
-    pub(super) fn narration_error(&mut self, reading: &Reading, fault: Fault) -> Error {
-        let (narration, speller) = (&reading.narration, self.state.speller());
-        let name = |position| format!("`{}`", self.participant_name(narration, position));
+impl Reading<'_, '_> {
+    pub(super) fn error(&mut self, fault: Fault) -> Unread {
+        let (narration, speller) = (&self.narration, self.reader.speller());
+        let name = |position| format!("`{}`", self.name_of(position));
         let (error, lack) = match fault {
             Fault::Stop(stop) => return stop.into(),
             Fault::Unsendable(position, lack) => {
                 let sender = name(lack.participant);
                 let message = format!("{sender} cannot build message {}", position + 1);
                 let label = format!("Γ is what {sender} has by now");
-                (Diagnostic::refused(message).at(reading.messages[position], label), lack)
+                (Diagnostic::refused(message).at(self.messages[position], label), lack)
             }
             Fault::Unagreed(goal, before, lack) => {
                 let (own, term) = (name(lack.participant), speller.quoted(lack.term));
@@ -28,12 +27,12 @@ impl Session {
                     format!("when it sends message {}, the last that counts here", position + 1)
                 });
                 let error = Diagnostic::refused(format!("{own} cannot compute {term} {when}"))
-                    .at(reading.goals[goal], format!("Γ is what {own} has by then"))
+                    .at(self.goals[goal], format!("Γ is what {own} has by then"))
                     .help("the two can only agree on what both have");
                 (error, lack)
             }
             Fault::Unknown(goal) | Fault::Unheard(goal) => {
-                let at = reading.goals[goal];
+                let at = self.goals[goal];
                 return match narration.goals[goal].kind {
                     GoalKind::Secret { term, .. } => {
                         Diagnostic::refused(format!("no participant can compute {}", speller.quoted(term)))
@@ -56,92 +55,72 @@ impl Session {
                     .into();
             }
         };
-        self.explained(narration, error, &lack).unwrap_or_else(|stop| stop)
+        self.explained(error, &lack).unwrap_or_else(Unread::Stop)
     }
 
     /// The error with its reason, and the lines that would mend the narration.
-    fn explained(
-        &mut self,
-        narration: &Narration,
-        mut error: Diagnostic,
-        lack: &Lack,
-    ) -> Result<Error, Error> {
-        let reason = lack.reason(&mut self.state.store)?;
-        let [first, later] = narration::repairs(&mut self.state.store, narration, lack)?;
-        let own = self.participant_name(narration, lack.participant);
-        let store = &self.state.store;
-        let names = || first.iter().filter_map(|own| Some((own.term, store.name_text(own.term)?)));
-        let is_number = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
-        let parts = store.subterms([lack.term], |_| true);
-        let is_base = |name| {
-            parts
-                .iter()
-                .any(|&part| store.binary(part, Symbol::POWER).is_some_and(|own| own[0] == name))
-        };
-        if let Some((_, word)) = names().find(|name| is_number(name.1)) {
-            let mut error = Error::from(error.help(format!(
+    fn explained(&mut self, mut error: Diagnostic, lack: &Lack) -> Result<Unread, Stop> {
+        let reason = lack.reason(self.reader.store)?;
+        let [first, later] = narration::repairs(self.reader.store, &self.narration, lack)?;
+        error.help.extend(self.advice(lack, &first, &later));
+        Ok(Unread::Underivable(Box::new((error, reason))))
+    }
+
+    fn advice(&self, lack: &Lack, first: &[Repair], later: &[Repair]) -> Vec<String> {
+        let (store, own) = (&*self.reader.store, self.name_of(lack.participant));
+        let name_of = |repair: &Repair| store.name_text(repair.term);
+        let is_number = |word: &&str| word.bytes().all(|byte| byte.is_ascii_digit());
+        if let Some(word) = first.iter().filter_map(name_of).find(is_number) {
+            return vec![format!(
                 "`{word}` is a name like any other; for the number that everyone knows, write `'{word}'`"
-            )));
-            error.0.reason = Some(reason);
-            return Ok(error);
+            )];
         }
-        let is_public = |name| is_base(name) || self.state.gamma.find(name).is_some();
-        if let Some((_, word)) = names().find(|name| is_public(name.0)) {
-            error = error.help(format!(
+        let parts = store.subterms(self.narration.messages.iter().map(|own| own.term), |_| true);
+        let stands_in = |head, at: usize, name: Term| {
+            parts.iter().any(|&part| store.binary(part, head).is_some_and(|args| args[at] == name))
+        };
+        let mut help = Vec::new();
+        let is_public = |repair: &&Repair| {
+            stands_in(Symbol::POWER, 0, repair.term) || self.setting.gamma.contains(&repair.term)
+        };
+        if let Some(word) = first.iter().filter(is_public).find_map(name_of) {
+            help.push(format!(
                 "if everyone knows `{word}`, declare `fun {word}/0` before the block, and do not `assume` it: that tells only the intruder"
             ));
         }
-        if first.is_empty() {
-            error = error.help(format!(
+        help.push(match first {
+            [] => format!(
                 "no `knows` or `generates` line can mend this: `{own}` must first receive what another generates, in a form that it can open"
-            ));
-        } else {
-            error = error.help(format!("add {}", self.repair_lines(narration, &first)));
-        }
+            ),
+            _ => format!("add {}", self.repair_lines(first)),
+        });
         if !later.is_empty() {
-            error = error.help(format!("the rest needs {}", self.repair_lines(narration, &later)));
+            help.push(format!("the rest needs {}", self.repair_lines(later)));
         }
-        let name_of = |repair: &Repair| self.state.store.name_text(repair.term);
         if let Some(name) = first.iter().filter(|repair| repair.is_fresh).find_map(name_of) {
-            error = error.help(format!(
+            help.push(format!(
                 "if `{name}` is the same in every run, write `{own} knows {name}` instead"
             ));
         } else if let Some(name) = first.iter().find_map(name_of) {
-            error = error.help(format!(
+            help.push(format!(
                 "if `{name}` is new in each run, write `{own} generates {name}` instead"
             ));
         }
-        let messages = narration.messages.iter().map(|message| message.term);
-        let parts = self.state.store.subterms(messages, |_| true);
-        let is_key = |repair: &&Repair| {
-            let locks = |&part: &Term| {
-                self.state
-                    .store
-                    .binary(part, Symbol::ENC)
-                    .is_some_and(|[_, key]| key == repair.term)
-            };
-            !repair.is_fresh && parts.iter().any(locks)
-        };
-        if let Some(name) = first.iter().chain(&later).filter(is_key).find_map(name_of) {
-            error = error.help(format!(
+        let is_key = |repair: &&Repair| !repair.is_fresh && stands_in(Symbol::ENC, 1, repair.term);
+        if let Some(name) = first.iter().chain(later).filter(is_key).find_map(name_of) {
+            help.push(format!(
                 "but a plain key such as `{name}` is the same for all agents, dishonest ones too. Say whose it is: `k(A, B)` after `fun k/2 private`, or `pk(B)` after `theory pki`"
             ));
         }
-        let mut error = Error::from(error);
-        error.0.reason = Some(reason);
-        Ok(error)
+        help
     }
 
-    fn repair_lines(&self, narration: &Narration, repairs: &[Repair]) -> String {
-        let mut lines: Vec<(String, Vec<String>)> = Vec::new();
+    fn repair_lines(&self, repairs: &[Repair]) -> String {
+        let mut lines = IndexMap::<String, Vec<String>>::new();
         for &Repair { participant, term, is_fresh } in repairs {
             let verb = if is_fresh { "generates" } else { "knows" };
-            let start = format!("{} {verb}", self.participant_name(narration, participant));
-            let term = self.state.speller().whole(term);
-            match lines.iter_mut().find(|line| line.0 == start) {
-                Some(line) => line.1.push(term),
-                None => lines.push((start, vec![term])),
-            }
+            let start = format!("{} {verb}", self.name_of(participant));
+            lines.entry(start).or_default().push(self.reader.speller().whole(term));
         }
         let lines = lines.iter().map(|(start, terms)| format!("`{start} {}`", terms.join(", ")));
         listed(&lines.collect::<Vec<_>>(), "and")

@@ -1,77 +1,156 @@
-//! From the lines of a `protocol` to a [`Narration`].
+//! From the lines of a `protocol` to a [`Narration`], and from that to its roles.
 
+use std::rc::Rc;
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::kernel::role::{Agents, Origin, Role};
 use crate::kernel::term::{Images, Term};
-use crate::language::ast::{Form, NodeId, Statement};
+use crate::language::ast::{Form, NodeId};
 use crate::language::blocks::{NarrationBlock, NarrationLine};
-use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
+use crate::language::diagnostic::{Class, Diagnostic, Span, clip, listed};
 use crate::protocol::narration::{Goal, GoalKind, Message, Narration, Participant, substituted};
-use crate::session::{Error, Session};
+use crate::session::resolve::{Reader, Unread};
 
-/// A narration, and where its parts are written.
-#[derive(Default)]
-pub struct Reading {
+/// Ends the name of the role that hands out what a dishonest participant makes anew.
+const INSIDER: &str = "_insider";
+
+/// What is in force before the block.
+pub struct Setting<'a> {
+    pub agents: &'a Agents,
+    pub roles: &'a [Rc<Role>],
+    pub gamma: &'a [Term],
+}
+
+/// What a `protocol` adds to a model.
+pub struct Addition {
+    /// One for each participant, and then those of the insiders.
+    pub roles: Vec<Role>,
+    /// The names of the trusted agents, which are public.
+    pub trusted: Vec<Term>,
+    /// Each term that a dishonest agent knows, with the positions of the roles in which it does.
+    pub inside: IndexMap<Term, IndexSet<usize>>,
+    /// A role's name, and what it receives but can never open or check.
+    pub unchecked: Vec<(String, Vec<Term>)>,
+    /// A participant, and the role that hands out what a dishonest one makes anew.
+    pub insiders: Vec<(String, String)>,
+}
+
+/// A narration that is being read, and where its parts are written.
+pub(super) struct Reading<'a, 'b> {
+    pub reader: &'a mut Reader<'b>,
+    block: &'a NarrationBlock,
+    pub setting: Setting<'a>,
     pub narration: Narration,
-    /// For each participant, its variable while the terms are read; and so for each value.
+    /// For each participant and each value, its variable while the terms are read, and its name.
     names: Images,
     pub messages: Vec<Span>,
     pub goals: Vec<Span>,
     /// Each term after `despite`.
-    pub given_away: Vec<(Term, NodeId)>,
+    pub given_away: Vec<(Term, Span)>,
     /// Each term after `knows`, and who knows it.
-    pub known: Vec<(usize, Term, Span)>,
+    known: Vec<(usize, Term, Span)>,
 }
 
-impl Session {
-    pub(super) fn read_narration(
+impl Reader<'_> {
+    pub fn protocol(
         &mut self,
-        statement: &Statement,
         block: &NarrationBlock,
-    ) -> Result<Reading, Error> {
-        if let Some(node) = statement.nodes.iter().find(|node| node.form == Form::Variable) {
+        setting: Setting,
+    ) -> Result<Addition, Unread> {
+        if let Some(node) = self.statement.nodes.iter().find(|node| node.form == Form::Variable) {
             return Err(Diagnostic::refused("a `protocol` has no variables")
                 .at(node.span, "only a `rule` or a `role` has these")
                 .help("leave out the `?`: `end` works out what each receiver does not know")
                 .into());
         }
-        let mut reading = Reading::default();
         self.resolver.locals = Some(Vec::new());
-        self.read_participants(statement, block, &mut reading)?;
-        for (_, line) in &block.lines {
-            let NarrationLine::Generates { maker, names, sort } = line else { continue };
-            let maker = self.participant(statement, &reading, *maker)?;
-            for &span in names {
-                let value = self.narrated_name(statement, span, &mut reading)?;
-                let sort = Self::fresh_sort(statement, *sort)?;
-                reading.narration.participants[maker].generates.push((value, sort));
+        let (narration, names, messages, goals, given_away, known) = Default::default();
+        let reader = self;
+        let mut reading = Reading {
+            reader,
+            block,
+            setting,
+            narration,
+            names,
+            messages,
+            goals,
+            given_away,
+            known,
+        };
+        reading.read_participants()?;
+        reading.read_values()?;
+        block.lines.iter().try_for_each(|(span, line)| reading.read_line(line, *span))?;
+        reading.check_despite()?;
+        reading.translate()
+    }
+}
+
+impl Reading<'_, '_> {
+    fn translate(&mut self) -> Result<Addition, Unread> {
+        let translation = self.narration.translate(self.reader.store);
+        let translation = translation.map_err(|fault| self.error(fault))?;
+        self.warn_of_translation(&translation);
+        let (mut roles, mut unchecked, mut insiders) = (translation.roles, Vec::new(), Vec::new());
+        for position in 0..roles.len() {
+            let own = roles[position].name.clone();
+            let terms = translation.unchecked.iter().filter(|part| part.0 == position);
+            let terms: Vec<_> = terms.map(|part| part.1).collect();
+            unchecked.extend((!terms.is_empty()).then(|| (own.clone(), terms)));
+            let mut name = format!("{own}{INSIDER}");
+            while roles.iter().any(|role| role.name == name) {
+                name += INSIDER;
+            }
+            let dishonest = &self.setting.agents.dishonest;
+            let insider = self.narration.insider(self.reader.store, position, dishonest, name)?;
+            insiders.extend(insider.iter().map(|role| (own.clone(), role.name.clone())));
+            roles.extend(insider);
+        }
+        let origin = Origin { protocol: self.name(), inside: Vec::new() };
+        roles.iter_mut().for_each(|role| role.origin = Some(origin.clone()));
+        let (trusted, inside) = (self.narration.trusted.clone(), self.inside()?);
+        Ok(Addition { roles, trusted, inside, unchecked, insiders })
+    }
+
+    /// The protocol's name, as one word.
+    fn name(&self) -> String {
+        self.reader.statement.word(self.block.name).replace(|c: char| !c.is_alphanumeric(), "_")
+    }
+
+    fn inside(&mut self) -> Result<IndexMap<Term, IndexSet<usize>>, Unread> {
+        let (agents, mut inside) = (self.setting.agents, IndexMap::<_, IndexSet<_>>::new());
+        let mut had = Vec::new();
+        for &(own, term, span) in &self.known {
+            let instances = self.narration.instances(self.reader.store, agents, own, term)?;
+            let instances = instances.ok_or_else(|| {
+                let message = "a dishonest agent would know too many terms like this one";
+                Diagnostic::new(Class::Limit, message)
+                    .at(span, "one for each choice of agents")
+                    .help("name fewer participants in one term, or fewer agents")
+            })?;
+            had.extend((!instances.is_empty()).then_some((term, span)));
+            for instance in instances {
+                inside.entry(instance).or_default().insert(own);
             }
         }
-        for (span, line) in &block.lines {
-            self.read_line(statement, block, &mut reading, line, *span)?;
-        }
-        Ok(reading)
+        let is_public =
+            |term| agents.all().any(|own| own == term) || self.narration.trusted.contains(&term);
+        inside.retain(|&term, _| !is_public(term));
+        self.warn_of_plain_names(&had);
+        Ok(inside)
     }
 
     /// The name that a participant or a value has in the narrated run.
-    fn narrated_name(
-        &mut self,
-        statement: &Statement,
-        span: Span,
-        reading: &mut Reading,
-    ) -> Result<Term, Diagnostic> {
-        let (local, name) =
-            (self.local(statement, span)?, self.state.store.name(&statement.word(span)));
-        reading.names.insert(local, name);
+    fn declare(&mut self, span: Span) -> Result<Term, Diagnostic> {
+        let name = self.reader.store.name(&self.reader.statement.word(span));
+        self.names.insert(self.reader.local(span)?, name);
         Ok(name)
     }
 
     /// Whoever sends or receives takes part, in the order in which they first head a line or end an arrow.
-    fn read_participants(
-        &mut self,
-        statement: &Statement,
-        block: &NarrationBlock,
-        reading: &mut Reading,
-    ) -> Result<(), Diagnostic> {
-        let (mut mentioned, mut ends, mut trusted) = (Vec::new(), Vec::new(), Vec::new());
+    fn read_participants(&mut self) -> Result<(), Diagnostic> {
+        let (statement, block) = (self.reader.statement, self.block);
+        let (mut mentioned, mut ends, mut trusted) = (Vec::new(), IndexSet::new(), Vec::new());
         for (_, line) in &block.lines {
             match *line {
                 NarrationLine::Message { from, to, .. } => {
@@ -89,20 +168,19 @@ impl Session {
                 .at(block.name, "here")
                 .help("add a line such as `A -> B: {na, A}k(A, B)`"));
         }
-        let mut seen = Vec::new();
+        let mut seen = IndexSet::new();
         mentioned.retain(|&span| ends.contains(&statement.word(span)));
         for &span in mentioned.iter().chain(&trusted) {
-            let word = statement.word(span);
-            if !seen.contains(&word) {
-                let name = self.narrated_name(statement, span, reading)?;
+            if seen.insert(statement.word(span)) {
+                let (name, takes_part) =
+                    (self.declare(span)?, ends.contains(&statement.word(span)));
                 let participant = Participant { name, knows: Vec::new(), generates: Vec::new() };
-                reading.narration.participants.extend(ends.contains(&word).then_some(participant));
-                seen.push(word);
+                self.narration.participants.extend(takes_part.then_some(participant));
             }
         }
         for &span in &trusted {
-            let name = self.state.store.name(&statement.word(span));
-            if self.agents().dishonest.contains(&name) {
+            let name = self.reader.store.name(&statement.word(span));
+            if self.setting.agents.dishonest.contains(&name) {
                 return Err(Diagnostic::refused(format!(
                     "`{}` is dishonest",
                     statement.word(span)
@@ -110,22 +188,29 @@ impl Session {
                 .at(span, "so it cannot be trusted")
                 .help("choose another name"));
             }
-            self.resolver.used_names.set(name, true);
-            reading.narration.trusted.push(name);
+            self.reader.resolver.used_names.set(name, true);
+            let is_new = !self.narration.trusted.contains(&name);
+            self.narration.trusted.extend(is_new.then_some(name));
+        }
+        Ok(())
+    }
+
+    fn read_values(&mut self) -> Result<(), Diagnostic> {
+        for (_, line) in &self.block.lines {
+            let NarrationLine::Generates { maker, names, sort } = line else { continue };
+            let maker = self.participant(*maker)?;
+            for &span in names {
+                let made = (self.declare(span)?, self.reader.fresh_sort(*sort)?);
+                self.narration.participants[maker].generates.push(made);
+            }
         }
         Ok(())
     }
 
     /// The position of the participant that is named at `span`.
-    fn participant(
-        &self,
-        statement: &Statement,
-        reading: &Reading,
-        span: Span,
-    ) -> Result<usize, Diagnostic> {
-        let (word, store) = (statement.word(span), &self.state.store);
-        let names =
-            reading.narration.participants.iter().filter_map(|own| store.name_text(own.name));
+    fn participant(&self, span: Span) -> Result<usize, Diagnostic> {
+        let word = self.reader.statement.word(span);
+        let names = (0..self.narration.participants.len()).map(|own| self.name_of(own));
         names.clone().position(|name| name == word).ok_or_else(|| {
             let all: Vec<_> = names.clone().map(|name| format!("`{}`", clip(name, 40))).collect();
             Diagnostic::refused(format!("`{}` is not a participant", clip(&word, 40)))
@@ -135,107 +220,91 @@ impl Session {
         })
     }
 
-    /// The tuple of some terms, as it is in the narrated run.
-    fn narrated_term(
-        &mut self,
-        statement: &Statement,
-        reading: &Reading,
-        nodes: &[NodeId],
-    ) -> Result<Term, Error> {
-        let pattern = self.pattern(statement, nodes)?;
-        Ok(substituted(&mut self.state.store, pattern, reading.names.clone())?)
+    pub fn name_of(&self, participant: usize) -> &str {
+        self.reader
+            .store
+            .name_text(self.narration.participants[participant].name)
+            .unwrap_or_default()
     }
 
-    fn read_line(
-        &mut self,
-        statement: &Statement,
-        block: &NarrationBlock,
-        reading: &mut Reading,
-        line: &NarrationLine,
-        span: Span,
-    ) -> Result<(), Error> {
-        let each = |session: &mut Self, reading: &Reading, nodes: &[NodeId]| {
-            let terms = nodes.chunks(1).map(|node| session.narrated_term(statement, reading, node));
-            terms.collect::<Result<Vec<_>, _>>()
-        };
+    /// The tuple of some terms, as it is in the narrated run.
+    fn tuple(&mut self, nodes: &[NodeId]) -> Result<Term, Unread> {
+        let pattern = self.reader.pattern(nodes)?;
+        Ok(substituted(self.reader.store, pattern, self.names.clone())?)
+    }
+
+    /// Each of some terms, and its place.
+    fn each(&mut self, nodes: &[NodeId]) -> Result<Vec<(Term, Span)>, Unread> {
+        let statement = self.reader.statement;
+        nodes.iter().map(|&node| Ok((self.tuple(&[node])?, statement.node(node).span))).collect()
+    }
+
+    fn read_line(&mut self, line: &NarrationLine, span: Span) -> Result<(), Unread> {
         match *line {
             NarrationLine::Trusted(_) | NarrationLine::Generates { .. } => {}
             NarrationLine::Knows(ref names, ref nodes) => {
-                let terms = each(self, reading, nodes)?;
+                let terms = self.each(nodes)?;
                 for &name in names {
-                    let own = self.participant(statement, reading, name)?;
-                    for (&term, &node) in terms.iter().zip(nodes) {
-                        let span = statement.node(node).span;
-                        self.check_initial(&reading.narration, own, term, span)?;
-                        reading.narration.participants[own].knows.push(term);
-                        reading.known.push((own, term, span));
+                    let own = self.participant(name)?;
+                    for &(term, span) in &terms {
+                        self.check_initial(own, term, span)?;
+                        self.narration.participants[own].knows.push(term);
+                        self.known.push((own, term, span));
                     }
                 }
             }
             NarrationLine::Message { from, to, ref terms } => {
-                let message = Message {
-                    from: self.participant(statement, reading, from)?,
-                    to: self.participant(statement, reading, to)?,
-                    term: self.narrated_term(statement, reading, terms)?,
-                };
-                reading.narration.messages.push(message);
-                reading.messages.push(span);
+                let (from, to) = (self.participant(from)?, self.participant(to)?);
+                let term = self.tuple(terms)?;
+                self.narration.messages.push(Message { from, to, term });
+                self.messages.push(span);
             }
-            NarrationLine::Secret { label, ref terms, despite: ref given } => {
-                let label = Self::claim_label(statement, label)?;
-                let (secrets, despite) = (each(self, reading, terms)?, each(self, reading, given)?);
-                reading.given_away.extend(despite.iter().copied().zip(given.iter().copied()));
-                for (term, &node) in secrets.into_iter().zip(terms) {
-                    let kind = GoalKind::Secret { term, despite: despite.clone() };
-                    reading.narration.goals.push(Goal { label: label.clone(), kind });
-                    reading.goals.push(statement.node(node).span);
+            NarrationLine::Secret { label, ref terms, ref despite } => {
+                let label = self.reader.claim_label(label)?;
+                let (secrets, given) = (self.each(terms)?, self.each(despite)?);
+                for (term, span) in secrets {
+                    let despite = given.iter().map(|own| own.0).collect();
+                    let kind = GoalKind::Secret { term, despite };
+                    self.narration.goals.push(Goal { label: label.clone(), kind });
+                    self.goals.push(span);
                 }
+                self.given_away.extend(given);
             }
-            NarrationLine::Authenticates { label, verifier, peer, ref terms, is_once } => {
-                let verifier = self.participant(statement, reading, verifier)?;
-                let (at, peer) = (peer, self.participant(statement, reading, peer)?);
+            NarrationLine::Authenticates { label, verifier, peer: at, ref terms, is_once } => {
+                let (verifier, peer) = (self.participant(verifier)?, self.participant(at)?);
                 if verifier == peer {
                     return Err(Diagnostic::refused("a participant cannot authenticate itself")
                         .at(at, "the same as the first")
                         .help("name the participant that it believes it has heard from")
                         .into());
                 }
-                let (tag, terms) =
-                    (self.tag(statement, block, reading), each(self, reading, terms)?);
+                let tag = self.tag();
+                let terms = self.each(terms)?.into_iter().map(|own| own.0).collect();
                 let kind = GoalKind::Agreement { verifier, peer, tag, terms, is_once };
-                let label = Self::claim_label(statement, label)?;
-                reading.narration.goals.push(Goal { label, kind });
-                reading.goals.push(span);
+                self.narration.goals.push(Goal { label: self.reader.claim_label(label)?, kind });
+                self.goals.push(span);
             }
         }
         Ok(())
     }
 
     /// A constant for the next `authenticates`, so that no other line's `running` answers for it.
-    fn tag(&mut self, statement: &Statement, block: &NarrationBlock, reading: &Reading) -> Term {
+    fn tag(&mut self) -> Term {
         let is_agreement = |goal: &&Goal| matches!(goal.kind, GoalKind::Agreement { .. });
-        let number = reading.narration.goals.iter().filter(is_agreement).count() + 1;
-        let name = statement.word(block.name).replace(|c: char| !c.is_alphanumeric(), "_");
-        let constant = self.state.store.signature.constant(&format!("{name}_{number}"));
-        self.state.store.construct(constant, &[])
+        let number = self.narration.goals.iter().filter(is_agreement).count() + 1;
+        let word = format!("{}_{number}", self.name());
+        let constant = self.reader.store.signature.constant(&word);
+        self.reader.store.construct(constant, &[])
     }
 
     /// Fails if a participant is said to start with a value that another makes anew in each run.
-    fn check_initial(
-        &self,
-        narration: &Narration,
-        participant: usize,
-        term: Term,
-        span: Span,
-    ) -> Result<(), Diagnostic> {
-        for part in self.state.store.subterms([term], |_| true) {
-            if let Some((maker, _)) = narration.maker(part).filter(|maker| maker.0 != participant) {
-                let name =
-                    |own: usize| self.state.speller().quoted(narration.participants[own].name);
-                let value = self.state.speller().quoted(part);
-                let message = format!("{} cannot know {value} at the start", name(participant));
-                return Err(Diagnostic::refused(message)
-                    .at(span, format!("{} generates it anew in each run", name(maker)))
+    fn check_initial(&self, participant: usize, term: Term, span: Span) -> Result<(), Diagnostic> {
+        for part in self.reader.store.subterms([term], |_| true) {
+            if let Some((maker, _)) = self.narration.maker(part).filter(|own| own.0 != participant)
+            {
+                let (own, value) = (self.name_of(participant), self.reader.speller().quoted(part));
+                return Err(Diagnostic::refused(format!("`{own}` cannot know {value} at the start"))
+                    .at(span, format!("`{}` generates it anew in each run", self.name_of(maker)))
                     .help("send it in a message; a key that two agents share for good is `k(A, B)`, after `fun k/2 private`"));
             }
         }
