@@ -1,4 +1,4 @@
-//! Text: bytes to characters, characters to commands, and terms back to characters.
+//! Text: bytes to characters, characters to commands, those to terms and roles, and back; advice on slips.
 
 pub mod ast;
 pub mod blocks;
@@ -16,7 +16,9 @@ pub mod meaning;
 pub mod naming;
 mod parser;
 pub mod print;
+pub mod reader;
 pub mod role;
+pub mod slips;
 pub mod speller;
 
 pub use parser::{Batch, Ending, is_unfinished};

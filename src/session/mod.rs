@@ -7,7 +7,6 @@ mod outcome;
 pub mod protocol;
 mod proving;
 mod reading;
-mod resolve;
 mod state;
 
 pub use crate::language::speller::Speller;
@@ -27,6 +26,7 @@ use crate::kernel::{self, Theorem};
 use crate::language::ast::{Command, Statement};
 use crate::language::declaration;
 use crate::language::diagnostic::Warning;
+use crate::language::reader::Resolver;
 use state::Change;
 use state::journal::Journal;
 
@@ -34,7 +34,7 @@ use state::journal::Journal;
 pub struct Session {
     pub state: State,
     journal: Journal,
-    resolver: resolve::Resolver,
+    resolver: Resolver,
     /// Whether to skip the work behind output that is only informative, such as dead-end warnings.
     pub is_terse: bool,
     /// `goals off`. It is a matter of display, so `undo` and `save` leave it alone.

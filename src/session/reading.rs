@@ -6,8 +6,8 @@ use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::ast::{NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, clip};
-use crate::session::asking::slips::Question;
-use crate::session::resolve::{Reader, Unread};
+use crate::language::reader::{Reader, Unread};
+use crate::language::slips::Question;
 
 impl Session {
     /// Reads some of a command. `@…` in it refers to the Γ of `owner`.

@@ -2,7 +2,6 @@
 
 mod evaluate;
 pub mod refuting;
-pub mod slips;
 
 use super::outcome::{Error, Outcome, internal};
 use super::state::{Owner, Proof};

@@ -1,16 +1,15 @@
 //! The commands about protocols: roles and agents, runs that the user drives, and attacks.
 
 mod attacking;
+mod declaring;
 mod delivering;
 mod installing;
-mod narrating;
 pub mod old_scripts;
 mod playing;
 mod replaying;
-mod roles;
 mod story;
 
-pub use narrating::Narrated;
+pub use declaring::Narrated;
 pub use playing::{Play, Stock, standing};
 
 use std::rc::Rc;

@@ -1,5 +1,8 @@
 //! From the lines of a `protocol` to a [`Narration`], and from that to its roles.
 
+mod faults;
+mod slips;
+
 use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
@@ -9,8 +12,8 @@ use crate::kernel::term::{Images, Term};
 use crate::language::ast::{Form, NodeId};
 use crate::language::blocks::{NarrationBlock, NarrationLine};
 use crate::language::diagnostic::{Class, Diagnostic, Span, clip, listed};
+use crate::language::reader::{Reader, Unread};
 use crate::protocol::narration::{Goal, GoalKind, Message, Narration, Participant, substituted};
-use crate::session::resolve::{Reader, Unread};
 
 /// Ends the name of the role that hands out what a dishonest participant makes anew.
 const INSIDER: &str = "_insider";
@@ -37,17 +40,17 @@ pub struct Addition {
 }
 
 /// A narration that is being read, and where its parts are written.
-pub(super) struct Reading<'a, 'b> {
-    pub reader: &'a mut Reader<'b>,
+struct Reading<'a, 'b> {
+    reader: &'a mut Reader<'b>,
     block: &'a NarrationBlock,
-    pub setting: Setting<'a>,
-    pub narration: Narration,
+    setting: Setting<'a>,
+    narration: Narration,
     /// For each participant and each value, its variable while the terms are read, and its name.
     names: Images,
-    pub messages: Vec<Span>,
-    pub goals: Vec<Span>,
+    messages: Vec<Span>,
+    goals: Vec<Span>,
     /// Each term after `despite`.
-    pub given_away: Vec<(Term, Span)>,
+    given_away: Vec<(Term, Span)>,
     /// Each term after `knows`, and who knows it.
     known: Vec<(usize, Term, Span)>,
 }
@@ -220,7 +223,7 @@ impl Reading<'_, '_> {
         })
     }
 
-    pub fn name_of(&self, participant: usize) -> &str {
+    fn name_of(&self, participant: usize) -> &str {
         self.reader
             .store
             .name_text(self.narration.participants[participant].name)

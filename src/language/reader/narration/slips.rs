@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::reading::Reading;
+use super::Reading;
 use crate::kernel::term::Term;
 use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::protocol::narration::{GoalKind, Translation};

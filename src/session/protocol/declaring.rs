@@ -3,10 +3,6 @@
 //! A narrated role records the members that are there for it, so when it is replaced, what it alone
 //! needed can be forgotten.
 
-mod faults;
-mod reading;
-mod slips;
-
 use std::rc::Rc;
 
 use indexmap::IndexSet;
@@ -17,10 +13,10 @@ use crate::kernel::term::Term;
 use crate::language::ast::Statement;
 use crate::language::blocks::{NarrationBlock, RoleBlock, RoleLine};
 use crate::language::diagnostic::{Span, Warning};
+use crate::language::reader::{Addition, Setting};
 use crate::protocol::players;
 use crate::session::state::{Change, Owner};
 use crate::session::{Error, Member, Session};
-use reading::{Addition, Setting};
 
 /// What a `protocol` did, besides declaring roles.
 #[derive(Default)]

@@ -2,12 +2,12 @@
 
 use indexmap::IndexMap;
 
-use super::reading::Reading;
+use super::Reading;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Symbol, Term};
 use crate::language::diagnostic::{Diagnostic, listed};
+use crate::language::reader::Unread;
 use crate::protocol::narration::{self, Fault, GoalKind, Lack, Repair};
-use crate::session::resolve::Unread;
 
 impl Reading<'_, '_> {
     pub(super) fn error(&mut self, fault: Fault) -> Unread {

@@ -1,5 +1,7 @@
 //! From the syntax of a term to the term: words get their meanings, and arities are checked.
 
+mod narration;
+mod role;
 pub mod usage;
 
 use smallvec::SmallVec;
@@ -17,6 +19,7 @@ use crate::language::meaning::{
     applied, braced_callee, callee, cipher, constant_name, parse_count, undeclared_operator,
 };
 use crate::language::speller::{Abbreviations, Speller};
+pub use narration::{Addition, Setting};
 use usage::Usage;
 
 /// Reads one command, under the declarations and abbreviations in force. It changes none of them.
@@ -39,7 +42,7 @@ pub struct Resolver {
     /// Those of them that are an `enc`.
     ciphers: Vec<ExprId>,
     /// In a block, where terms may have variables: its parameters and fresh names.
-    pub locals: Option<Vec<Term>>,
+    locals: Option<Vec<Term>>,
     /// The names that have ever stood for themselves. `let` on any other needs no search for uses.
     pub used_names: TermMap<bool>,
     pub usage: Usage,
@@ -93,11 +96,11 @@ impl Resolver {
 }
 
 impl Reader<'_> {
-    pub fn speller(&self) -> Speller<'_> {
+    fn speller(&self) -> Speller<'_> {
         Speller { store: self.store, abbreviations: self.abbreviations }
     }
 
-    pub fn warn(&mut self, span: Span, message: String) {
+    fn warn(&mut self, span: Span, message: String) {
         self.warnings.push(Warning { message, span });
     }
 
@@ -184,7 +187,7 @@ impl Reader<'_> {
     }
 
     #[cold]
-    pub fn local_called(&self, word: &str) -> Option<Term> {
+    fn local_called(&self, word: &str) -> Option<Term> {
         let mut locals = self.resolver.locals.iter().flatten().copied();
         locals.find(|&local| local_name(self.store, local) == Some(word))
     }

@@ -11,8 +11,8 @@ use crate::language::ast::{Form, NodeId, Statement};
 use crate::language::catalog::{self, ProtocolVerb, Verb};
 use crate::language::diagnostic::{Span, Warning, clip};
 use crate::language::lexer::is_word_char;
+use crate::language::reader::usage::{Mention, Usage};
 use crate::language::speller::{Abbreviations, Speller};
-use crate::session::resolve::usage::{Mention, Usage};
 
 /// The terms that may be handled on behalf of warnings: at the start, and for each term of the store.
 const ALLOWANCE: [usize; 2] = [1_000_000, 4];

@@ -11,8 +11,8 @@ use crate::language::ast::{Form, NodeId};
 use crate::language::blocks::{RoleBlock, RoleLine};
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::reader::{Reader, Unread};
 use crate::protocol::{search, slips};
-use crate::session::resolve::{Reader, Unread};
 
 impl Reader<'_> {
     pub fn role(&mut self, block: &RoleBlock) -> Result<Role, Unread> {
