@@ -27,5 +27,22 @@ mod session;
 mod view;
 
 pub use cli::main;
+use driver::outside::Transcript;
+
 pub use driver::api::attack::{Attack, Claim, Message, Run, Verdict};
 pub use driver::api::{Answer, Error, Intruder, Proof, Step};
+
+impl Intruder {
+    /// An intruder who knows nothing, under no theory.
+    pub fn new() -> Self {
+        let transcript = Transcript::default();
+        let outside = cli::WithFiles(transcript.clone());
+        Self::within(Box::new(outside), transcript)
+    }
+}
+
+impl Default for Intruder {
+    fn default() -> Self {
+        Self::new()
+    }
+}

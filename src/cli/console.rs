@@ -1,179 +1,182 @@
-//! Where output goes, and in which style.
+//! The process's own streams and files, as the outside of a shell.
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::progress::Progress;
+use super::spinner::{self, Spinner};
+use super::{Arguments, files, in_background};
 use crate::driver::Halt;
+use crate::driver::outside::{Message, Outside, Screen, Work, Written};
+use crate::kernel::budget::Budget;
+use crate::kernel::limits::Stop;
 use crate::language::diagnostic::Class;
-use crate::view::format::report::Object;
-use crate::view::screen::{Page, Style};
+use crate::view::format::report;
+use crate::view::screen::Style;
 
 const NARROWEST: usize = 40;
 
-enum Streams {
-    Standard { output: BufWriter<Stdout>, is_terminal: bool, progress: Option<Progress> },
-    Memory { output: String, errors: String },
-}
-
+/// Its clones write to the same streams, from any thread.
+#[derive(Clone)]
 pub struct Console {
-    streams: Streams,
-    style: Style,
-    errors_have_colour: bool,
+    streams: Arc<Mutex<Streams>>,
+    screen: Screen,
+    /// Whether a person reads the output as it comes.
+    pub is_seen: bool,
     /// Whether the width follows the terminal's.
     is_elastic: bool,
-    pub is_quiet: bool,
-    pub is_json: bool,
+    errors_take_escapes: bool,
+    is_json: bool,
 }
 
-pub struct Settings {
-    /// With none, each stream has colour if it is a terminal that wants it.
-    pub colour: Option<bool>,
-    pub width: Option<usize>,
-    pub is_ascii: bool,
-    pub is_full: bool,
-    pub is_quiet: bool,
-    pub is_json: bool,
+struct Streams {
+    output: BufWriter<Stdout>,
+    spinner: Spinner,
+    /// There is none during a wait for input.
+    work: Option<Work>,
+    /// Whether that work has been reported as stopped.
+    has_stopped: bool,
+}
+
+impl Streams {
+    fn flush(&mut self) -> Result<(), Halt> {
+        self.spinner.clear();
+        self.output.flush().map_err(unwritable)
+    }
+
+    fn complain(&mut self, text: &str) {
+        let _ = self.flush();
+        let _ = io::stderr().write_all(text.as_bytes());
+    }
 }
 
 impl Console {
-    pub fn standard(settings: Settings) -> Self {
-        let Settings { colour, width, is_ascii, is_full, is_quiet, is_json } = settings;
+    pub(super) fn new(arguments: &Arguments) -> Self {
+        let &Arguments { width, ascii: is_ascii, full: is_full, json: is_json, .. } = arguments;
         let variable = |name| std::env::var(name).unwrap_or_default();
-        let has_colour = |is_terminal: bool| {
-            colour.unwrap_or(
-                is_terminal && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb",
-            )
-        };
-        // Each page decides for its own stream, so the crate's guess from standard output is overruled.
-        colored::control::set_override(true);
-        // The older Windows console prints escape sequences as text unless it is asked.
+        let is_terminal = io::stdout().is_terminal();
+        // The older Windows console prints escapes as text, unless it is asked through standard output.
         #[cfg(windows)]
-        let _ = colored::control::set_virtual_terminal(true);
-        let (is_terminal, errors_are_terminal) =
-            (io::stdout().is_terminal(), io::stderr().is_terminal());
-        let progress = (errors_are_terminal && variable("TERM") != "dumb").then(Progress::start);
-        if progress.is_some() {
-            super::ctrl_c::watch(progress.as_ref());
-        }
+        let _ = anstyle_query::windows::enable_ansi_colors();
+        let takes_escapes = variable("TERM") != "dumb" && (is_terminal || cfg!(not(windows)));
+        let errors_take_escapes = takes_escapes && io::stderr().is_terminal();
+        let has_colour = |takes_escapes: bool| match arguments.color {
+            clap::ColorChoice::Auto => takes_escapes && variable("NO_COLOR").is_empty(),
+            choice => choice == clap::ColorChoice::Always,
+        };
         let columns = width.or(variable("COLUMNS").parse().ok()).unwrap_or(Style::default().width);
+        let style = Style {
+            width: columns.clamp(NARROWEST, 100_000),
+            is_ascii,
+            has_colour: has_colour(takes_escapes && is_terminal) && !is_json,
+            is_full,
+        };
+        let (output, spinner) = (BufWriter::new(io::stdout()), Spinner::default());
+        let work = Some(Work::default());
         Self {
-            streams: Streams::Standard {
-                output: BufWriter::new(io::stdout()),
-                is_terminal,
-                progress,
+            streams: Arc::new(Mutex::new(Streams { output, spinner, work, has_stopped: false })),
+            screen: Screen {
+                style,
+                errors_have_colour: has_colour(errors_take_escapes),
+                rows: None,
             },
-            style: Style {
-                width: columns.clamp(NARROWEST, 100_000),
-                is_ascii,
-                has_colour: has_colour(is_terminal) && !is_json,
-                is_full,
-            },
-            errors_have_colour: has_colour(errors_are_terminal),
-            is_elastic: is_terminal && width.is_none() && !is_json,
-            is_quiet: is_quiet && !is_json,
+            is_seen: is_terminal && !is_json,
+            is_elastic: width.is_none(),
+            errors_take_escapes,
             is_json,
         }
     }
 
-    pub fn in_memory() -> Self {
-        let streams = Streams::Memory { output: String::new(), errors: String::new() };
-        Self {
-            streams,
-            style: Style::default(),
-            errors_have_colour: false,
-            is_elastic: false,
-            is_quiet: false,
-            is_json: false,
-        }
+    fn streams(&self) -> MutexGuard<'_, Streams> {
+        self.streams.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The output and the errors that were kept in memory since the last call.
-    pub fn take(&mut self) -> (String, String) {
-        match &mut self.streams {
-            Streams::Memory { output, errors } => (std::mem::take(output), std::mem::take(errors)),
-            Streams::Standard { .. } => Default::default(),
-        }
-    }
-
-    pub fn style(&self) -> Style {
-        let measured =
-            (self.is_elastic && !self.is_quiet).then(terminal_size::terminal_size).flatten();
-        let width =
-            measured.map_or(self.style.width, |(width, _)| usize::from(width.0).max(NARROWEST));
-        Style { width, ..self.style }
-    }
-
-    /// How many rows can be seen at once, if the output is a terminal.
-    pub fn height(&self) -> Option<usize> {
-        let is_seen =
-            matches!(self.streams, Streams::Standard { is_terminal: true, .. }) && !self.is_json;
-        is_seen.then(terminal_size::terminal_size).flatten().map(|(_, height)| height.0.into())
-    }
-
-    pub fn page(&self) -> Page {
-        Page::new(self.style())
-    }
-
-    pub fn error_page(&self) -> Page {
-        Page::new(Style { has_colour: self.errors_have_colour, ..self.style() })
-    }
-
-    /// Whether it is the process's own, and not the library's.
-    pub fn is_standard(&self) -> bool {
-        matches!(self.streams, Streams::Standard { .. })
-    }
-
-    pub fn progress(&self) -> Option<&Progress> {
-        if let Streams::Standard { progress, .. } = &self.streams {
-            progress.as_ref()
-        } else {
-            None
-        }
-    }
-
-    pub fn resume(&self) {
-        self.progress().inspect(|progress| progress.resume());
-    }
-
-    pub fn working_on(&self, command: &'static str) {
-        self.progress().inspect(|progress| progress.working_on(command));
+    pub fn show_progress(&self, budget: &Budget) {
+        let (console, budget) = (self.clone(), budget.clone());
+        let spin = move || {
+            loop {
+                std::thread::sleep(spinner::TICK);
+                let Streams { spinner, work: Some(work), .. } = &mut *console.streams() else {
+                    continue;
+                };
+                spinner.tick(work.command.unwrap_or("the input"), &budget);
+            }
+        };
+        // Without the thread there is no spinner, which is no reason to stop.
+        let _ = self.errors_take_escapes && in_background(spin);
     }
 
     /// Brings the screen up to date, before a wait for input or the end.
-    pub fn pause(&mut self) -> Result<(), Halt> {
-        self.progress().inspect(|progress| progress.pause());
-        let Streams::Standard { output, .. } = &mut self.streams else { return Ok(()) };
-        output.flush().map_err(unwritable)
+    pub fn pause(&self) -> Result<(), Halt> {
+        let mut streams = self.streams();
+        streams.work = None;
+        streams.flush()
     }
 
-    pub fn print(&mut self, text: &str) -> Result<(), Halt> {
-        match &mut self.streams {
-            Streams::Memory { output, .. } => *output += text,
-            Streams::Standard { output, is_terminal, progress } if *is_terminal || self.is_json => {
-                progress.iter().for_each(Progress::pause);
-                output
-                    .write_all(text.as_bytes())
-                    .and_then(|()| output.flush())
-                    .map_err(unwritable)?;
-                progress.iter().for_each(Progress::resume);
+    pub fn is_paused(&self) -> bool {
+        self.streams.try_lock().is_ok_and(|streams| streams.work.is_none())
+    }
+
+    /// Reports a stop for work that has not noticed it. Nothing can be printed after this.
+    pub fn give_up(&self, stop: Stop) {
+        let mut streams = self.streams();
+        if !streams.has_stopped {
+            if self.is_json {
+                let fields = report::diagnostic(&stop.into(), None);
+                let line = streams.work.unwrap_or_default().json_line(fields);
+                let _ = streams.output.write_all(line.as_bytes());
             }
-            Streams::Standard { output, .. } => {
-                output.write_all(text.as_bytes()).map_err(unwritable)?
+            streams.complain(&format!("Error: {stop}\n"));
+        }
+        std::mem::forget(streams);
+    }
+}
+
+impl Outside for Console {
+    fn emit(&self, message: Message) -> Result<(), Halt> {
+        let mut streams = self.streams();
+        match message {
+            Message::Started(work) => (streams.work, streams.has_stopped) = (Some(work), false),
+            Message::Output(text) if self.is_seen || self.is_json => {
+                streams.spinner.clear();
+                streams.output.write_all(text.as_bytes()).map_err(unwritable)?;
+                streams.flush()?;
+            }
+            Message::Output(text) => {
+                streams.output.write_all(text.as_bytes()).map_err(unwritable)?;
+            }
+            Message::Warning(text) => streams.complain(&text),
+            Message::Error(class, text) => {
+                streams.complain(&text);
+                streams.has_stopped = class == Class::Limit;
             }
         }
         Ok(())
     }
 
-    pub fn print_json(&mut self, fields: Object) -> Result<(), Halt> {
-        self.print(&format!("{}\n", serde_json::Value::Object(fields)))
+    fn screen(&self) -> Screen {
+        let mut screen = self.screen;
+        if let Some((width, height)) = self.is_seen.then(terminal_size::terminal_size).flatten() {
+            screen.rows = Some(height.0.into());
+            if self.is_elastic {
+                screen.style.width = usize::from(width.0).max(NARROWEST);
+            }
+        }
+        screen
     }
 
-    pub fn print_error(&mut self, text: &str) {
-        let _ = self.pause();
-        match &mut self.streams {
-            Streams::Memory { errors, .. } => *errors += text,
-            Streams::Standard { .. } => drop(io::stderr().write_all(text.as_bytes())),
-        }
+    fn read(&self, path: &Path, budget: &Budget) -> io::Result<(Vec<u8>, PathBuf)> {
+        files::read(path, budget)
+    }
+
+    fn write(&self, path: &Path, text: &str, budget: &Budget) -> io::Result<Written> {
+        // The path may lead to the output, where the text must follow what has been printed.
+        let _ = self.streams().flush();
+        files::write(path, text, budget)
+    }
+
+    fn list(&self, folder: &Path) -> Vec<String> {
+        files::list(folder)
     }
 }
 

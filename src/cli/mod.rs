@@ -1,27 +1,28 @@
-//! Arguments and exit status.
+//! The program: arguments, the prompt, signals and the file system.
 
-pub mod console;
-pub mod ctrl_c;
-pub mod files;
-pub mod progress;
+mod console;
+mod files;
 mod prompt;
+mod signals;
+mod spinner;
+#[cfg_attr(unix, path = "system/unix.rs")]
+#[cfg_attr(not(unix), path = "system/other.rs")]
+mod system;
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Read};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{ColorChoice, Parser};
 
-use crate::cli::console::{Console, Settings};
-use crate::cli::progress::Progress;
-use crate::driver::{Halt, Shell, Source};
-use crate::kernel::limits::Stop;
+use crate::driver::{Break, Halt, Manner, Shell, Source, outside};
+use crate::kernel::budget::Budget;
 use crate::language::decode::Content;
-use crate::language::diagnostic::{Class, Span};
-
-/// How long work gets to notice a time-out, before the process ends without it.
-const GRACE: Duration = Duration::from_millis(500);
+use crate::language::diagnostic::{Class, Diagnostic, Span};
+use console::Console;
+pub use files::WithFiles;
+use signals::Signals;
 
 /// Can an eavesdropper who holds some messages compute another? Prove it by hand or automatically.
 #[derive(Parser)]
@@ -86,63 +87,73 @@ fn seconds(text: &str) -> Result<Duration, String> {
 /// Runs the `eavesdrop` program on the arguments of this process.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let colour = match arguments.color {
-        ColorChoice::Auto => None,
-        choice => Some(choice == ColorChoice::Always),
+    let (console, budget) = (Console::new(&arguments), Budget::default());
+    let signals = Signals::watch(&console, &budget);
+    console.show_progress(&budget);
+    let manner = match arguments {
+        Arguments { json: true, .. } => Manner::Json,
+        Arguments { quiet: true, .. } => Manner::Quiet,
+        _ => Manner::Text,
     };
-    let Arguments { width, ascii: is_ascii, full: is_full, quiet: is_quiet, json: is_json, .. } =
-        arguments;
-    let console =
-        Console::standard(Settings { colour, width, is_ascii, is_full, is_quiet, is_json });
-    ExitCode::from(
-        run(&arguments, Shell::new(console, ctrl_c::budget().clone()))
-            .map_or(0, |class| class as u8),
-    )
+    let shell = Shell::new(Box::new(console.clone()), manner, budget);
+    let mut outcomes = run(&arguments, shell, &console, &signals);
+    outcomes.push(console.pause());
+    if let Some(signal) = signals.ending() {
+        system::die_of(signal);
+    }
+    let status = |outcome| if let Err(Halt::Failed(class)) = outcome { class as u8 } else { 0 };
+    ExitCode::from(outcomes.into_iter().map(status).max().unwrap_or(0))
 }
 
-/// The worst failure, if there is any.
-fn run(arguments: &Arguments, mut shell: Shell) -> Option<Class> {
+/// How each part of the run has ended.
+fn run(
+    arguments: &Arguments,
+    mut shell: Shell,
+    console: &Console,
+    signals: &Signals,
+) -> Vec<Result<(), Halt>> {
     let Arguments { files, execute, verify, .. } = arguments;
-    let has_terminal = io::stdin().is_terminal();
-    let is_bare = files.is_empty() && execute.is_empty() && verify.is_empty();
-    if let Some(limit) = arguments.timeout.filter(|_| !(is_bare && has_terminal)) {
-        stop_after(limit, shell.console.progress().cloned());
+    if arguments.timeout.is_some_and(|limit| !signals.stop_after(limit)) {
+        let error = Diagnostic::new(Class::Limit, "the system gave no thread for `--timeout`");
+        return vec![Err(shell.fail(None, &error.into(), None))];
     }
     let stepped = match arguments.step.as_ref().map(|path| shell.read(path, Content::Script)) {
-        Some(Err(halt)) => return worst(vec![Err(halt)]),
+        Some(Err(halt)) => return vec![Err(halt)],
         read => read.and_then(Result::ok),
     };
     let mut outcomes: Vec<_> = verify.iter().map(|path| shell.verify(path)).collect();
     let (earlier, last) = files.split_at(files.len().saturating_sub(1));
     for path in earlier {
-        outcomes.push(
-            script(&mut shell, Some(path), None, &[])
-                .or_else(quitting)
-                .and_then(|end| finish(&mut shell, end)),
-        );
-        if outcomes.contains(&Err(Halt::Unheard)) || crate::cli::ctrl_c::budget().poll().is_err() {
-            return worst(outcomes);
+        let outcome = script(&mut shell, console, Some(path), None, &[]);
+        outcomes.push(finish(&mut shell, outcome));
+        // If a stop came too late for this script, the next one reports it.
+        let is_stopped = shell.worst.is_some() && shell.session.budget().poll().is_err();
+        if outcomes.contains(&Err(Halt::Unheard)) || is_stopped {
+            return outcomes;
         }
         shell = shell.restarted();
     }
-    let mut outcome = script(&mut shell, last.first(), stepped, execute);
+    let mut outcome = script(&mut shell, console, last.first(), stepped, execute);
+    let is_bare = files.is_empty() && execute.is_empty() && verify.is_empty();
     let stays = arguments.interactive || arguments.step.is_some();
-    let is_interactive = stays || shell.is_in_tutorial();
-    if (is_bare || is_interactive) && !matches!(outcome, Err(Halt::Quit | Halt::Unheard)) {
-        if has_terminal {
-            (shell.console.is_quiet, shell.session.is_terse) = (false, false);
-            return worst(vec![prompt::run(shell)]);
+    if (is_bare || stays || shell.is_in_tutorial())
+        && !matches!(outcome, Err(Halt::Quit | Halt::Unheard))
+    {
+        if io::stdin().is_terminal() {
+            return vec![match signals.enter_prompt() {
+                Ok(()) => prompt::run(shell, console, signals),
+                Err(stop) => outcome.and_then(|_| Err(shell.fail(None, &stop.into(), None))),
+            }];
         }
         shell.keeps_going = stays;
         let failure = outcome.err();
-        outcome = script(&mut shell, Some(&"-".into()), None, &[]);
+        outcome = script(&mut shell, console, Some(&"-".into()), None, &[]);
         outcomes.extend(failure.or(shell.worst.map(Halt::Failed)).map(Err));
     }
-    outcomes.push(outcome.or_else(quitting).and_then(|end| finish(&mut shell, end)));
-    outcomes.push(shell.console.pause());
+    outcomes.push(finish(&mut shell, outcome));
     // The process is about to end, and taking a large state apart would only delay that.
     std::mem::forget(shell);
-    worst(outcomes)
+    outcomes
 }
 
 /// The text that ran last, and its last command.
@@ -150,6 +161,7 @@ type End = Option<(Source, Span)>;
 
 fn script(
     shell: &mut Shell,
+    console: &Console,
     file: Option<&PathBuf>,
     stepped: Option<Source>,
     commands: &[String],
@@ -163,7 +175,7 @@ fn script(
             shell.read(path, Content::Script)?
         };
         let last = if is_piped {
-            shell.run_stream(&mut source, io::stdin().lock())
+            shell.run_stream(&mut source, &mut |buffer| read_input(console, buffer))
         } else {
             shell.run(&source)
         };
@@ -183,31 +195,22 @@ fn script(
     Ok(end)
 }
 
-fn quitting(halt: Halt) -> Result<End, Halt> {
-    if halt == Halt::Quit { Ok(None) } else { Err(halt) }
+fn read_input(console: &Console, buffer: &mut [u8]) -> Result<usize, Break> {
+    console.pause()?;
+    loop {
+        match io::stdin().read(buffer) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            len => return Ok(len.map_err(|error| outside::cannot("read", "stdin", error))?),
+        }
+    }
 }
 
-fn finish(shell: &mut Shell, end: End) -> Result<(), Halt> {
+fn finish(shell: &mut Shell, outcome: Result<End, Halt>) -> Result<(), Halt> {
+    let end = outcome.or_else(|halt| if halt == Halt::Quit { Ok(None) } else { Err(halt) })?;
     shell.finish(end.as_ref().map(|(source, last)| source.at(*last)))
 }
 
-fn worst(outcomes: Vec<Result<(), Halt>>) -> Option<Class> {
-    outcomes
-        .into_iter()
-        .filter_map(
-            |outcome| if let Err(Halt::Failed(class)) = outcome { Some(class) } else { None },
-        )
-        .max()
-}
-
-fn stop_after(limit: Duration, progress: Option<Progress>) {
-    std::thread::spawn(move || {
-        std::thread::sleep(limit);
-        crate::cli::ctrl_c::budget().time_out();
-        // A wait for input, or one huge multiplication, never looks at the flag.
-        std::thread::sleep(GRACE);
-        progress.iter().for_each(Progress::pause);
-        let _ = writeln!(io::stderr(), "Error: {}", Stop::TimedOut);
-        std::process::exit(Class::Limit as i32);
-    });
+/// Starts a thread for light work, and says whether the system gave one.
+fn in_background(work: impl FnOnce() + Send + 'static) -> bool {
+    std::thread::Builder::new().stack_size(256 << 10).spawn(work).is_ok()
 }

@@ -1,29 +1,36 @@
 //! The commands that read or write files.
 
+use super::outside::{self, Written};
+use super::{Break, Halt, Manner, Shell, Source};
 use crate::kernel::limits::{self, Stop};
-use crate::language::ast::Statement;
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, clip};
-use crate::language::directive::{Format, Medium, Path};
+use crate::language::directive::{Format, Path};
 use crate::session::{Error, Outcome};
 use crate::view::export;
 
-use super::{Halt, Reply, Shell, Source};
-use crate::cli::files::{self, Written};
-
 impl Shell {
-    /// Runs a script as one command: if any of it fails, none of it stays.
-    pub(super) fn load(
-        &mut self,
+    /// Reads a file that is named outside any script.
+    pub fn read(&mut self, path: &std::path::Path, content: Content) -> Result<Source, Halt> {
+        Source::read(&*self.outside, path, content, self.session.budget())
+            .map_err(|error| self.fail(None, &error.into(), None))
+    }
+
+    /// Reads a file that a command of `source` names.
+    pub(super) fn read_named(
+        &self,
         source: &Source,
-        statement: &Statement,
         path: &Path,
-    ) -> Result<Result<String, Error>, Halt> {
-        let refuse = |error: Diagnostic, label: &str| Ok(Err(error.at(path.span, label).into()));
-        let script = match Source::read(&source.resolve(&path.text), Content::Script) {
-            Ok(script) => script,
-            Err(error) => return refuse(error, "this file"),
-        };
+        content: Content,
+    ) -> Result<Source, Error> {
+        Source::read(&*self.outside, &source.resolve(&path.text), content, self.session.budget())
+            .map_err(|error| about_file(path, error))
+    }
+
+    /// Runs a script as one command: if any of it fails, none of it stays.
+    pub(super) fn load(&mut self, source: &Source, path: &Path) -> Result<Outcome, Break> {
+        let refuse = |error: Diagnostic, label: &str| Err(error.at(path.span, label).into());
+        let script = self.read_named(source, path, Content::Script)?;
         if script.identity.as_ref().is_some_and(|identity| self.loading.contains(identity)) {
             let error = Diagnostic::refused(format!("`{}` loads itself", clip(&path.text, 200)));
             return refuse(
@@ -45,25 +52,22 @@ impl Shell {
             self.mark_saved();
         }
         match outcome {
-            Err(Halt::Failed(class)) if is_outermost || self.console.is_json => {
-                let error = Diagnostic::new(
-                    class,
-                    format!("`{}` stopped, so none of it was kept", statement.name),
-                );
+            Err(Halt::Failed(class)) if is_outermost || self.manner == Manner::Json => {
+                let error = Diagnostic::new(class, "`load` stopped, so none of it was kept");
                 refuse(error, "the error above is in this script")
             }
-            Ok(_) | Err(Halt::Quit) => Ok(Ok(format!("Loaded `{}`.", path.text))),
-            Err(halt) => Err(halt),
+            Ok(_) | Err(Halt::Quit) => Ok(Outcome::Note(format!("Loaded `{}`.", path.text))),
+            Err(halt) => Err(halt.into()),
         }
     }
 
-    pub(super) fn save(&mut self, source: &Source, path: &Path) -> Result<Reply, Error> {
+    pub(super) fn save(&mut self, source: &Source, path: &Path) -> Result<Outcome, Error> {
         let script = export::script::whole_state(&mut self.session.state)?;
-        let (reply, written) = self.write(source, path, script, true, "Saved the state to")?;
-        if written == Written::ToFile {
+        let (outcome, is_kept) = self.write(source, path, script, true, "Saved the state to")?;
+        if is_kept {
             self.mark_saved();
         }
-        Ok(reply)
+        Ok(outcome)
     }
 
     pub(super) fn export(
@@ -71,34 +75,23 @@ impl Shell {
         source: &Source,
         format: Format,
         path: &Path,
-    ) -> Result<Reply, Error> {
-        if let Format::Chart(medium) = format {
-            return self.export_chart(source, medium, path);
-        }
-        let text = export::current_proof(&mut self.session, format)?;
-        Ok(self.write(source, path, text, format.can_be_read(), "Wrote")?.0)
-    }
-
-    fn export_chart(
-        &mut self,
-        source: &Source,
-        medium: Medium,
-        path: &Path,
-    ) -> Result<Reply, Error> {
+    ) -> Result<Outcome, Error> {
+        let Format::Chart(medium) = format else {
+            let text = export::current_proof(&mut self.session, format)?;
+            return Ok(self.write(source, path, text, format.can_be_read(), "Wrote")?.0);
+        };
         let (story, name) = self.session.story_to_chart(self.last_outcome.as_ref())?;
         let text = export::chart::write(&mut self.session.state, &story, medium)?;
-        Ok(match self.write(source, path, text, false, &format!("Wrote {name} to"))?.0 {
-            // As text, it leaves the last outcome in place, so that the next export is of the same chart.
-            Reply::Outcome(Outcome::Note(note)) => {
-                let mut page = self.console.page();
-                page.say(&note);
-                Reply::Outcome(Outcome::Text(page.into_text()))
-            }
-            reply => reply,
-        })
+        let (outcome, _) = self.write(source, path, text, false, &format!("Wrote {name} to"))?;
+        // As text, it leaves the last outcome in place, so that the next export is of the same chart.
+        let Outcome::Note(note) = outcome else { return Ok(outcome) };
+        let mut page = self.page();
+        page.say(&note);
+        Ok(Outcome::Text(page.into_text()))
     }
 
-    /// Writes a file, or for `-` gives the text back. What `can_be_read` must stay within the size limit.
+    /// Writes a file, or for `-` gives the text back, and says whether a file keeps it. What
+    /// `can_be_read` must stay within the size limit.
     fn write(
         &mut self,
         source: &Source,
@@ -106,22 +99,22 @@ impl Shell {
         text: String,
         can_be_read: bool,
         done: &str,
-    ) -> Result<(Reply, Written), Error> {
+    ) -> Result<(Outcome, bool), Error> {
         if can_be_read && text.len() > limits::FILE_BYTES {
             return Err(about_file(path, Stop::FileSize.into()));
         }
         if path.text == "-" {
-            return Ok((Reply::Raw(text), Written::ToStream));
+            return Ok((Outcome::Text(text), false));
         }
-        // The path may lead to the output, where the text must follow what has been printed.
-        let _ = self.console.pause();
-        self.console.resume();
-        let written = files::write_text(&source.resolve(&path.text), &text);
+        let file = source.resolve(&path.text);
+        let written = self.outside.write(&file, &text, self.session.budget()).map_err(|error| {
+            about_file(path, outside::cannot("write", &file.display().to_string(), error))
+        })?;
         let note = Outcome::Note(format!("{done} `{}`.", path.text));
-        Ok((Reply::Outcome(note), written.map_err(|error| about_file(path, error))?))
+        Ok((note, !matches!(written, Written::ToStream)))
     }
 }
 
-pub(super) fn about_file(path: &Path, error: Diagnostic) -> Error {
+fn about_file(path: &Path, error: Diagnostic) -> Error {
     error.at(path.span, "this file").into()
 }

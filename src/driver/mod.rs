@@ -1,11 +1,12 @@
-//! All that touches the outside: arguments, scripts, files, the prompt and the tutorial.
+//! Runs text: scripts, stepping, the tutorial, completion, and the library's `Intruder`.
 //!
-//! A [`Shell`] runs text against a session, and prints what each command has to say.
+//! A [`Shell`] runs commands against a session. Files, output and threads are its [`Outside`].
 
 pub mod api;
 pub mod block;
 pub mod completion;
 mod file_commands;
+pub mod outside;
 mod proof_files;
 mod reading;
 mod replies;
@@ -13,23 +14,19 @@ mod source;
 mod stepping;
 mod tutorial;
 
-use std::io::Read;
 use std::path::PathBuf;
 
-use crate::cli::{console::Console, ctrl_c, files};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 use crate::language::Ending;
 use crate::language::ast::{Command, Request, Statement};
-use crate::language::blocks::ProtocolCommand;
-use crate::language::decode::{Content, Decoder};
+use crate::language::decode::Decoder;
 use crate::language::diagnostic::{Class, Span};
 use crate::language::directive::Directive;
 use crate::session::{Current, Error, Outcome, Session};
 use crate::view::export;
-use crate::view::screen::{self, help::Topic};
-use file_commands::about_file;
-use replies::Reply;
+use crate::view::screen::{self, Location, help::Topic};
+use outside::Outside;
 use source::Cursor;
 pub use source::Source;
 use stepping::Stepper;
@@ -45,9 +42,38 @@ pub enum Halt {
     Unheard,
 }
 
+/// Why a command ends early.
+pub enum Break {
+    /// An error that is still to be reported.
+    Error(Error),
+    Halt(Halt),
+}
+
+impl<E: Into<Error>> From<E> for Break {
+    fn from(error: E) -> Self {
+        Self::Error(error.into())
+    }
+}
+
+impl From<Halt> for Break {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
+}
+
+/// What is given out for each command.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Manner {
+    Text,
+    /// Only errors, warnings, and output that was asked for.
+    Quiet,
+    Json,
+}
+
 pub struct Shell {
     pub session: Session,
-    pub console: Console,
+    outside: Box<dyn Outside>,
+    pub manner: Manner,
     /// Whether a run goes on after an error, as it does at the prompt; and the worst error so far.
     pub keeps_going: bool,
     pub worst: Option<Class>,
@@ -64,28 +90,28 @@ pub struct Shell {
 }
 
 impl Shell {
-    pub fn new(console: Console, budget: Budget) -> Self {
+    pub fn new(outside: Box<dyn Outside>, manner: Manner, budget: Budget) -> Self {
         let mut session = Session::new(budget);
-        session.is_terse = console.is_quiet;
-        let (worst, repeatable, loading, last_outcome, tutorial) = Default::default();
+        session.is_terse = manner == Manner::Quiet;
         Self {
             session,
-            console,
+            outside,
+            manner,
             keeps_going: false,
-            worst,
-            repeatable,
-            loading,
-            last_outcome,
+            worst: None,
+            repeatable: None,
+            loading: Vec::new(),
             load_depth: 0,
+            last_outcome: None,
             saved_revision: 0,
             stepper: None,
-            tutorial,
+            tutorial: None,
         }
     }
 
-    /// The same console, with a fresh state.
+    /// The same outside, with a fresh state.
     pub fn restarted(self) -> Self {
-        Self::new(self.console, self.session.budget().clone())
+        Self::new(self.outside, self.manner, self.session.budget().clone())
     }
 
     pub fn is_in_tutorial(&self) -> bool {
@@ -116,10 +142,6 @@ impl Shell {
         (!is_saved).then(|| export::script::whole_state(&mut self.session.state)).transpose()
     }
 
-    pub fn read(&mut self, path: &std::path::Path, content: Content) -> Result<Source, Halt> {
-        Source::read(path, content).map_err(|error| self.fail(None, &error.into(), None))
-    }
-
     /// Runs a whole text, and gives the span of its last command.
     pub fn run(&mut self, source: &Source) -> Result<Span, Halt> {
         self.run_from(source, Cursor::default())
@@ -132,28 +154,25 @@ impl Shell {
         outcome.map(|()| cursor.last)
     }
 
-    /// Runs each command as soon as it has arrived, so that a program can wait for the answer.
-    pub fn run_stream(&mut self, source: &mut Source, mut input: impl Read) -> Result<Span, Halt> {
+    /// Runs each command as soon as `read` has given it, so that a program can wait for the answer.
+    pub fn run_stream(
+        &mut self,
+        source: &mut Source,
+        read: &mut dyn FnMut(&mut [u8]) -> Result<usize, Break>,
+    ) -> Result<Span, Halt> {
         let (mut decoder, mut cursor, mut total) = (Decoder::default(), Cursor::default(), 0);
         let mut buffer = vec![0; 1 << 20];
         source.is_stream = true;
         loop {
-            self.console.pause()?;
-            let len = match input.read(&mut buffer) {
-                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => continue,
-                len => len.map_err(|error| files::cannot("read", &source.name, &error)),
-            };
-            let decoded = len.and_then(|len| {
+            let decoded = read(&mut buffer).and_then(|len| {
                 total += len;
                 if total > limits::FILE_BYTES {
                     return Err(Stop::FileSize.into());
                 }
-                let text = decoder
-                    .feed(&buffer[..len], len == 0)
-                    .map_err(|fault| files::undecodable(&source.name, &fault))?;
-                Ok((text, len == 0))
+                let text = decoder.feed(&buffer[..len], len == 0);
+                Ok((text.map_err(|fault| source::undecodable(&source.name, &fault))?, len == 0))
             });
-            let (text, is_last) = decoded.map_err(|error| self.fail(None, &error.into(), None))?;
+            let (text, is_last) = decoded.map_err(|cause| self.halt(cause, None, None))?;
             source.text += &text;
             // Reading a long unfinished command again for every piece of it would take quadratic time.
             let waiting = source.text.len() - cursor.position;
@@ -173,23 +192,17 @@ impl Shell {
         cursor: &mut Cursor,
         is_whole: bool,
     ) -> Result<(), Halt> {
-        self.console.resume();
+        self.start(None)?;
         let text = &source.text[..cursor.end.unwrap_or(source.text.len())];
         std::thread::scope(|scope| {
             for batch in reading::batches(scope, text, cursor.position, is_whole) {
                 self.session.anticipate(batch.words(&source.text));
                 for (statement, after) in batch.statements(&source.text) {
                     self.step_on_empty_lines(source, cursor)?;
-                    self.console.working_on(statement.name);
+                    self.start(Some(statement.name))?;
                     self.echo(source, cursor, Some(statement.span))?;
                     (cursor.last, cursor.position) = (statement.span, after);
-                    let done = match statement.request {
-                        Request::Session(Command::Protocol(command)) if is_search(command) => {
-                            self.search(source, &statement)
-                        }
-                        _ => self.command(source, &statement),
-                    };
-                    done.or_else(|halt| self.forgive(source, halt))?;
+                    self.command(source, &statement).or_else(|halt| self.forgive(source, halt))?;
                 }
                 if !matches!(batch.ending, Ending::More) {
                     self.step_on_empty_lines(source, cursor)?;
@@ -207,20 +220,6 @@ impl Shell {
             }
             Ok(())
         })
-    }
-
-    /// Runs a search for attacks, which has something to say even after Ctrl-C.
-    fn search(&mut self, source: &Source, statement: &Statement) -> Result<(), Halt> {
-        if !self.console.is_standard() {
-            return self.command(source, statement);
-        }
-        ctrl_c::note_search(true);
-        ctrl_c::watch(self.console.progress());
-        let done = self.command(source, statement);
-        ctrl_c::note_search(false);
-        let flushed = self.console.pause();
-        ctrl_c::end_if_pressed();
-        done.and(flushed)
     }
 
     /// In a stream, as at the prompt, each empty line before the next command means `next`.
@@ -257,77 +256,83 @@ impl Shell {
         cursor: &mut Cursor,
         command: Option<Span>,
     ) -> Result<(), Halt> {
-        if source.identity.is_none() || self.console.is_quiet || self.console.is_json {
+        if source.identity.is_none() || self.manner != Manner::Text {
             return Ok(());
         }
-        let mut page = self.console.page();
+        let mut page = self.page();
         source.echo(&mut page, cursor, command);
-        self.console.print(&page.into_text())
+        self.print(page.into_text())
+    }
+
+    fn halt(&mut self, cause: Break, command: Option<&'static str>, at: Option<Location>) -> Halt {
+        match cause {
+            Break::Error(error) => self.fail(command, &error, at),
+            Break::Halt(halt) => halt,
+        }
     }
 
     fn command(&mut self, source: &Source, statement: &Statement) -> Result<(), Halt> {
         let revision = self.session.revision();
-        self.repeatable = None;
-        let note = |note: String| Reply::Outcome(Outcome::Note(note));
-        let reply = match statement.request {
-            Request::Session(Command::Undo(times)) if self.is_beside_script() => {
-                self.undo_beside_script(*times)
-            }
-            Request::Session(Command::Redo(times)) if self.is_beside_script() => {
-                self.redo_beside_script(statement, *times)?
-            }
-            Request::Session(command) => {
-                self.session.execute(statement, command).map(Reply::Outcome)
-            }
-            Request::Shell(Directive::Load(path)) => self.load(source, statement, path)?.map(note),
-            Request::Shell(Directive::Step(path)) => self.step(source, statement, path),
-            Request::Shell(Directive::Next) if self.is_in_tutorial() && self.loading.is_empty() => {
-                Ok(self.next_lesson())
-            }
-            Request::Shell(Directive::Next) => self.run_lines(statement, 1)?,
-            Request::Shell(Directive::Continue) => self.run_lines(statement, usize::MAX)?,
-            Request::Shell(Directive::Save(path)) => self.save(source, path),
-            Request::Shell(Directive::Export(format, path)) => self.export(source, *format, path),
-            Request::Shell(Directive::Import(path)) => {
-                match Source::read(&source.resolve(&path.text), Content::Json) {
-                    Ok(file) => self.import(&file, source.at(path.span))?.map(Reply::Outcome),
-                    Err(error) => Err(about_file(path, error)),
-                }
-            }
-            Request::Shell(Directive::More) => Ok(Reply::Repeat),
-            Request::Shell(Directive::Tutorial(number)) => self.start_tutorial(*number),
-            Request::Shell(Directive::Quit) if self.leave_tutorial() => {
-                Ok(note("You have left the tutorial. Your own work is as it was.".into()))
-            }
-            Request::Shell(Directive::Quit) => {
-                self.reply(source, statement, Reply::Outcome(Outcome::Silent), revision)?;
-                return Err(Halt::Quit);
-            }
-            Request::Shell(Directive::Help(word)) => {
-                screen::help::find(statement, *word).map_err(Error::from).map(|topics| {
-                    let mut page = self.console.page();
-                    screen::help::write(&mut page, &topics);
-                    if matches!(topics[..], [Topic::Command(entry)] if entry.name == "tutorial") {
-                        page.say(&tutorial::contents());
-                    }
-                    Reply::Outcome(Outcome::Text(page.into_text()))
-                })
-            }
+        let (is_lesson, is_last) = match statement.request {
+            Request::Shell(Directive::Tutorial(_)) => (true, false),
+            Request::Shell(Directive::Next) => (self.is_in_tutorial(), false),
+            Request::Shell(Directive::Quit) => (false, !self.is_in_tutorial()),
+            _ => (false, false),
         };
-        let reply = reply.map_err(|error| {
-            self.fail(Some(statement.name), &error, Some(source.at(statement.span)))
+        self.repeatable = None;
+        let outcome = self.execute(source, statement).map_err(|cause| {
+            self.halt(cause, Some(statement.name), Some(source.at(statement.span)))
         })?;
-        if matches!(&reply, Reply::Outcome(Outcome::Transformed(done)) if done.stage.is_some()) {
+        if matches!(&outcome, Outcome::Transformed(done) if done.stage.is_some()) {
             self.repeatable = match statement.request {
                 Request::Session(Command::CutElimStep(_)) => Some("cutelim step"),
                 Request::Session(Command::NormalizeStep) => Some("normalize step"),
                 _ => None,
             };
         }
-        self.reply(source, statement, reply, revision)
+        self.reply(source, statement, outcome, revision, is_lesson)?;
+        if is_last { Err(Halt::Quit) } else { Ok(()) }
     }
-}
 
-fn is_search(command: &ProtocolCommand) -> bool {
-    matches!(command, ProtocolCommand::Attack(_) | ProtocolCommand::AssertAttack { .. })
+    fn execute(&mut self, source: &Source, statement: &Statement) -> Result<Outcome, Break> {
+        let directive = match statement.request {
+            Request::Session(Command::Undo(times)) if self.is_beside_script() => {
+                return self.undo_beside_script(*times);
+            }
+            Request::Session(Command::Redo(times)) if self.is_beside_script() => {
+                return self.redo_beside_script(statement, *times);
+            }
+            Request::Session(command) => return Ok(self.session.execute(statement, command)?),
+            Request::Shell(directive) => directive,
+        };
+        let note = |note: &str| Outcome::Note(note.into());
+        Ok(match directive {
+            Directive::Load(path) => self.load(source, path)?,
+            Directive::Step(path) => self.step(source, statement, path)?,
+            Directive::Next if self.is_in_tutorial() && self.loading.is_empty() => {
+                self.next_lesson()
+            }
+            Directive::Next => self.run_lines(statement, 1)?,
+            Directive::Continue => self.run_lines(statement, usize::MAX)?,
+            Directive::Save(path) => self.save(source, path)?,
+            Directive::Export(format, path) => self.export(source, *format, path)?,
+            Directive::Import(path) => self.import(source, path)?,
+            Directive::More => {
+                self.last_outcome.take().unwrap_or_else(|| note("There is nothing more to show."))
+            }
+            Directive::Tutorial(number) => self.start_tutorial(*number)?,
+            Directive::Quit if self.leave_tutorial() => {
+                note("You have left the tutorial. Your own work is as it was.")
+            }
+            Directive::Quit => Outcome::Silent,
+            Directive::Help(word) => {
+                let (topics, mut page) = (screen::help::find(statement, *word)?, self.page());
+                screen::help::write(&mut page, &topics);
+                if matches!(topics[..], [Topic::Command(entry)] if entry.name == "tutorial") {
+                    page.say(&tutorial::contents());
+                }
+                Outcome::Text(page.into_text())
+            }
+        })
+    }
 }

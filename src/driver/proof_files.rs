@@ -4,12 +4,13 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::{Halt, Shell, Source};
+use super::{Break, Halt, Manner, Shell, Source};
 use crate::language::declaration;
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, Span};
+use crate::language::directive;
 use crate::language::speller::Speller;
-use crate::session::{Error, Outcome};
+use crate::session::Outcome;
 use crate::view::format::proof::{self, Kind, ProofFile};
 use crate::view::format::refutation::{self, RefutationFile};
 use crate::view::format::report;
@@ -35,21 +36,22 @@ impl Shell {
 
     pub(super) fn import(
         &mut self,
-        file: &Source,
-        command: Location,
-    ) -> Result<Result<Outcome, Error>, Halt> {
+        source: &Source,
+        path: &directive::Path,
+    ) -> Result<Outcome, Break> {
+        let (file, command) =
+            (&self.read_named(source, path, Content::Json)?, source.at(path.span));
         let checked = ProofFile::parse(&file.text)
             .and_then(|parsed| proof::verify(&parsed, self.session.budget()));
         let (store, theorem) =
             checked.map_err(|error| self.refuse_file(file, Some(command), error))?;
         let name =
             Path::new(&file.name).file_stem().map(|stem| stem.to_string_lossy().into_owned());
-        Ok(self.session.import(&store, &theorem, name))
+        Ok(self.session.import(&store, &theorem, name)?)
     }
 
     pub fn verify(&mut self, path: &Path) -> Result<(), Halt> {
-        self.console.resume();
-        self.console.working_on("verify");
+        self.start(Some("verify"))?;
         let file = self.read(path, Content::Json)?;
         let checked = match ProofFile::parse(&file.text) {
             Err(_) if Kind::of(&file.text) == Kind::Refutation => RefutationFile::parse(&file.text)
@@ -63,26 +65,26 @@ impl Shell {
         };
         let (store, sequent, steps) =
             checked.map_err(|error| self.refuse_file(&file, None, error))?;
-        if self.console.is_quiet {
+        if self.manner == Manner::Quiet {
             return Ok(());
         }
         let declarations = &declaration::commands(&store);
         let claim =
             Claim { speller: Speller::plain(&store), declarations, sequent: &sequent, steps };
-        let mut page = self.console.page();
+        let mut page = self.page();
         claim.write(
             &mut page,
             Role::Good,
             if steps.is_some() { "Valid: " } else { "Valid refutation: " },
         );
-        if !self.console.is_json {
-            return self.console.print(&page.into_text());
+        if self.manner == Manner::Text {
+            return self.print(page.into_text());
         }
         let mut fields = report::claim(&claim, page.style.is_full);
         let verdict = if steps.is_some() { "derivable" } else { "underivable" };
         fields.extend(report::object(
             json!({"ok": true, "command": "verify", "file": file.name, "verdict": verdict, "text": page.into_text()}),
         ));
-        self.console.print_json(fields)
+        self.print(format!("{}\n", serde_json::Value::Object(fields)))
     }
 }

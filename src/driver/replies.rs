@@ -1,137 +1,135 @@
-//! Prints what a command has to say, or why it failed, as text or as JSON.
+//! Gives out what a command has to say, or why it failed, as text or as JSON.
 
 use serde_json::json;
 
-use super::{Halt, Shell, Source};
+use super::outside::{Message, Screen, Work};
+use super::{Halt, Manner, Shell, Source};
 use crate::language::ast::{Command, Request, Statement};
 use crate::language::diagnostic::Warning;
 use crate::language::directive::Directive;
 use crate::session::{Error, Outcome};
-use crate::view::format::report;
+use crate::view::format::report::{self, Object};
 use crate::view::screen::{self, Location, Page, Style};
 
-/// What a command that succeeded leaves to be printed.
-pub enum Reply {
-    Outcome(Outcome),
-    Repeat,
-    /// The start of a lesson, or the end of the last.
-    Lesson(String),
-    /// What is left to say after some lines of a script, and the comments that were shown with them.
-    Stepped {
-        text: String,
-        comments: Vec<String>,
-    },
-    /// An export to standard output.
-    Raw(String),
+impl Work {
+    /// The line of `--json` with these `fields`, and those that every line has.
+    pub fn json_line(self, mut fields: Object) -> String {
+        let (Self { command, depth, open_goals }, ok) = (self, !fields.contains_key("error"));
+        let common =
+            json!({"ok": ok, "command": command, "depth": depth, "open_goals": open_goals});
+        fields.extend(report::object(common));
+        format!("{}\n", serde_json::Value::Object(fields))
+    }
 }
 
 impl Shell {
+    pub fn page(&self) -> Page {
+        Page::new(self.outside.screen().style)
+    }
+
+    pub fn error_page(&self) -> Page {
+        let Screen { style, errors_have_colour: has_colour, .. } = self.outside.screen();
+        Page::new(Style { has_colour, ..style })
+    }
+
+    pub(super) fn print(&self, text: String) -> Result<(), Halt> {
+        self.outside.emit(Message::Output(text))
+    }
+
+    #[inline]
+    fn work(&self, command: Option<&'static str>) -> Work {
+        let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
+        Work { command, depth: self.load_depth, open_goals }
+    }
+
+    #[inline]
+    pub(super) fn start(&self, command: Option<&'static str>) -> Result<(), Halt> {
+        self.outside.emit(Message::Started(self.work(command)))
+    }
+
+    pub(super) fn print_json(
+        &self,
+        command: Option<&'static str>,
+        mut fields: Object,
+    ) -> Result<(), Halt> {
+        let stepper = self.stepper.iter().filter(|_| self.load_depth == 0);
+        fields.extend(stepper.map(|stepper| ("script".into(), stepper.as_json())));
+        self.print(self.work(command).json_line(fields))
+    }
+
+    /// `revision` is the session's before the command. A lesson's own text gets no comment from the tutorial.
     pub(super) fn reply(
         &mut self,
         source: &Source,
         statement: &Statement,
-        reply: Reply,
+        outcome: Outcome,
         revision: u64,
+        is_lesson: bool,
     ) -> Result<(), Halt> {
-        let is_unheard =
-            self.console.is_quiet && self.session.warnings.is_empty() && !self.is_in_tutorial();
-        if is_unheard && matches!(reply, Reply::Outcome(Outcome::Silent)) {
-            self.last_outcome = Some(Outcome::Silent);
-            return Ok(());
-        }
-        let is_output = matches!(
-            statement.request,
-            Request::Session(Command::Nf(_) | Command::Eval(_)) | Request::Shell(Directive::More)
-        ) || statement.name == "show";
-        let mut style = self.console.style();
-        let is_export = matches!(reply, Reply::Raw(_));
-        let is_lesson = matches!(reply, Reply::Lesson(_));
-        let mut extra = self.step_fields();
-        let warnings = std::mem::take(&mut self.session.warnings);
-        let raw = match reply {
-            Reply::Stepped { text, comments } => {
-                extra.insert("comments".into(), comments.into());
-                Some(text)
-            }
-            Reply::Outcome(Outcome::Text(text)) => Some(text),
-            Reply::Outcome(outcome) => {
-                self.last_outcome = Some(outcome);
-                None
-            }
-            Reply::Repeat => {
-                style.is_full = true;
-                None
-            }
-            Reply::Lesson(text) | Reply::Raw(text) => Some(text),
+        let (warnings, place) =
+            (std::mem::take(&mut self.session.warnings), source.at(statement.span));
+        let comments = self.stepper.as_mut().and_then(|stepper| stepper.comments.take());
+        // Text is not worth repeating, and leaves the outcome before it for `more` and `export chart`.
+        let laid_out = match outcome {
+            Outcome::Text(text) => Some(text),
+            outcome => self.last_outcome.replace(outcome).and(None),
         };
-        if self.console.is_quiet && !is_output && !is_export && !is_lesson && !self.is_in_tutorial()
-        {
-            self.warn(&warnings, source.at(statement.span));
-            return Ok(());
+        let (is_shown, is_bare) = match statement.request {
+            Request::Session(Command::Nf(_) | Command::Eval(_))
+            | Request::Shell(Directive::More) => (true, false),
+            Request::Shell(Directive::Save(path) | Directive::Export(_, path)) => {
+                (false, path.text == "-")
+            }
+            _ => (statement.name == "show", is_lesson),
+        };
+        if self.manner == Manner::Quiet && !is_shown && !is_bare && !self.is_in_tutorial() {
+            return self.warn(&warnings, place);
         }
-        let (mut text, mut fields) = match raw
-            .map_or_else(|| self.render_last(style), |text| Ok((text, Default::default())))
-        {
+        let is_more = matches!(statement.request, Request::Shell(Directive::More));
+        let rendered =
+            laid_out.map_or_else(|| self.render_last(is_more), |text| Ok((text, Object::new())));
+        let (mut text, mut fields) = match rendered {
             Ok(rendered) => rendered,
             // The command has been carried out, so it must not be reported as failed.
             Err(_) if self.session.revision() != revision => {
-                ("Done; its output was stopped.\n".into(), Default::default())
+                ("Done; its output was stopped.\n".into(), Object::new())
             }
-            Err(error) => {
-                return Err(self.fail(
-                    Some(statement.name),
-                    &error,
-                    Some(source.at(statement.span)),
-                ));
-            }
+            Err(error) => return Err(self.fail(Some(statement.name), &error, Some(place))),
         };
-        if !is_export && !is_lesson && self.is_in_tutorial() && self.loading.is_empty() {
+        if !is_bare && self.is_in_tutorial() && self.loading.is_empty() {
             text += &self.teach(statement, revision, text.lines().count());
         }
-        if !self.console.is_json {
-            return self
-                .console
-                .print(&text)
-                .map(|()| self.warn(&warnings, source.at(statement.span)));
+        if self.manner != Manner::Json {
+            return self.print(text).and_then(|()| self.warn(&warnings, place));
         }
-        self.warn(&warnings, source.at(statement.span));
-        fields.extend(report::warnings(&warnings, source.at(statement.span)));
-        let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
-        fields.extend(extra);
+        self.warn(&warnings, place)?;
+        fields.extend(report::warnings(&warnings, place));
+        fields.extend(comments.map(|comments| ("comments".into(), comments.into())));
         let line = source.line_of(statement.span);
-        fields.extend(report::object(json!({
-            "ok": true, "command": statement.name, "file": source.name, "line": line, "depth": self.load_depth,
-            "open_goals": open_goals, "text": text,
-        })));
-        self.console.print_json(fields)
+        fields.extend(report::object(json!({"file": source.name, "line": line, "text": text})));
+        self.print_json(Some(statement.name), fields)
     }
 
     #[inline]
-    fn warn(&mut self, warnings: &[Warning], command: Location) {
-        for warning in warnings {
-            let mut page = self.console.error_page();
+    fn warn(&self, warnings: &[Warning], command: Location) -> Result<(), Halt> {
+        warnings.iter().try_for_each(|warning| {
+            let mut page = self.error_page();
             screen::warning_report(&mut page, warning, Location { span: warning.span, ..command });
-            self.console.print_error(&page.into_text());
-        }
+            self.outside.emit(Message::Warning(page.into_text()))
+        })
     }
 
-    /// The place in the script that is being stepped, for `--json`.
-    pub(super) fn step_fields(&self) -> report::Object {
-        let stepper = self.stepper.iter().filter(|_| self.console.is_json && self.load_depth == 0);
-        stepper.map(|stepper| ("script".into(), stepper.as_json())).collect()
-    }
-
-    fn render_last(&mut self, style: Style) -> Result<(String, report::Object), Error> {
-        let mut page = Page::new(style);
-        let outcome = self
-            .last_outcome
-            .get_or_insert_with(|| Outcome::Note("There is nothing more to show.".into()));
-        screen::outcome(&mut page, &mut self.session.state, outcome)?;
-        let fields = self
-            .console
-            .is_json
-            .then(|| report::outcome(&mut self.session.state, outcome, style.is_full));
-        Ok((page.into_text(), fields.transpose()?.unwrap_or_default()))
+    fn render_last(&mut self, is_full: bool) -> Result<(String, Object), Error> {
+        let mut page = self.page();
+        page.style.is_full |= is_full;
+        let state = &mut self.session.state;
+        let outcome = self.last_outcome.as_ref().unwrap_or(&Outcome::Silent);
+        screen::outcome(&mut page, state, outcome)?;
+        let fields = match self.manner {
+            Manner::Json => report::outcome(state, outcome, page.style.is_full)?,
+            Manner::Text | Manner::Quiet => Object::new(),
+        };
+        Ok((page.into_text(), fields))
     }
 
     /// Fails if a proof is open at the end of a run.
@@ -149,7 +147,7 @@ impl Shell {
     /// Reports an error. It points at its own place if it has one, and otherwise at the command.
     pub fn fail(
         &mut self,
-        command: Option<&str>,
+        command: Option<&'static str>,
         error: &Error,
         location: Option<Location>,
     ) -> Halt {
@@ -159,22 +157,16 @@ impl Shell {
             span: diagnostic.place.as_ref().map_or(whole.span, |place| place.0),
             ..whole
         });
-        if self.console.is_json {
+        // The error decides how the run ends, even if nothing reads the output.
+        if self.manner == Manner::Json {
             let mut fields = report::error(&self.session.state, error, location);
-            let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
-            fields.extend(report::object(
-                json!({"ok": false, "command": command, "depth": self.load_depth, "open_goals": open_goals}),
-            ));
-            fields.extend(self.step_fields());
-            fields.extend(
-                location.into_iter().flat_map(|location| report::warnings(&warnings, location)),
-            );
-            let _ = self.console.print_json(fields);
+            fields.extend(location.iter().flat_map(|&place| report::warnings(&warnings, place)));
+            let _ = self.print_json(command, fields);
         }
-        let mut page = self.console.error_page();
+        let mut page = self.error_page();
         screen::error_report(&mut page, &self.session.state, error, location);
-        self.console.print_error(&page.into_text());
-        location.into_iter().for_each(|location| self.warn(&warnings, location));
+        let _ = self.outside.emit(Message::Error(diagnostic.class, page.into_text()));
+        let _ = location.map(|location| self.warn(&warnings, location));
         if !self.is_in_tutorial() {
             self.worst = self.worst.max(Some(diagnostic.class));
         }

@@ -3,9 +3,10 @@
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
-use crate::cli::files;
+use super::outside::{self, Outside};
+use crate::kernel::budget::Budget;
 use crate::language::catalog;
-use crate::language::decode::Content;
+use crate::language::decode::{self, Content, Undecodable};
 use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::language::lexer::{Lexer, Token};
 use crate::view::screen::{Line, Location, Page, Role};
@@ -56,11 +57,19 @@ impl Source {
         }
     }
 
-    pub fn read(path: &Path, content: Content) -> Result<Self, Diagnostic> {
+    pub fn read(
+        outside: &dyn Outside,
+        path: &Path,
+        content: Content,
+        budget: &Budget,
+    ) -> Result<Self, Diagnostic> {
+        let name = path.display().to_string();
+        let (bytes, identity) =
+            outside.read(path, budget).map_err(|error| outside::cannot("read", &name, error))?;
         Ok(Self {
-            name: path.display().to_string(),
-            text: files::read_text(path, content)?,
-            identity: Some(path.canonicalize().unwrap_or_else(|_| path.into())),
+            text: decode::decode(bytes, content).map_err(|fault| undecodable(&name, &fault))?,
+            name,
+            identity: Some(identity),
             folder: path.parent().map(Path::to_path_buf).unwrap_or_default(),
             ..Self::default()
         })
@@ -76,7 +85,7 @@ impl Source {
 
     /// Where a path in this text leads: a script's paths start from its own folder.
     pub fn resolve(&self, path: &str) -> PathBuf {
-        match path.strip_prefix("~/").zip(dirs::home_dir()) {
+        match path.strip_prefix("~/").zip(std::env::home_dir()) {
             Some((rest, home)) => home.join(rest),
             None => self.folder.join(path),
         }
@@ -133,6 +142,11 @@ impl Source {
             );
         }
     }
+}
+
+pub fn undecodable(name: &str, fault: &Undecodable) -> Diagnostic {
+    Diagnostic::refused(format!("cannot read `{}`: {fault}", clip(name, 300)))
+        .help("save it as UTF-8 text")
 }
 
 /// The comments in the rest of a command's line, up to any other command.

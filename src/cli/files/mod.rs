@@ -11,92 +11,62 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::kernel::limits::{self, Stop};
-use crate::language::decode::{self, Content, Undecodable};
-use crate::language::diagnostic::{Diagnostic, clip};
+use crate::driver::Halt;
+use crate::driver::outside::{Message, Outside, Transcript, Written};
+use crate::kernel::budget::Budget;
+use crate::kernel::limits;
+
+/// The outside of the library's `Intruder`.
+pub struct WithFiles(pub Transcript);
+
+impl Outside for WithFiles {
+    fn emit(&self, message: Message) -> Result<(), Halt> {
+        self.0.emit(message)
+    }
+
+    fn read(&self, path: &Path, budget: &Budget) -> io::Result<(Vec<u8>, PathBuf)> {
+        read(path, budget)
+    }
+
+    fn write(&self, path: &Path, text: &str, budget: &Budget) -> io::Result<Written> {
+        write(path, text, budget)
+    }
+}
 
 /// Where the history and unsaved work are kept.
 pub fn data_folder() -> Option<PathBuf> {
     dirs::data_dir().map(|folder| folder.join("eavesdrop"))
 }
 
-pub fn cannot(verb: &str, name: &str, error: &io::Error) -> Diagnostic {
-    let reason = error.to_string().to_lowercase();
-    let reason = reason.split(" (os error").next().unwrap_or_default();
-    let diagnostic = Diagnostic::refused(format!("cannot {verb} `{}`: {reason}", clip(name, 300)));
-    diagnostic.help(match (verb, error.kind()) {
-        ("read", io::ErrorKind::NotFound) => {
-            "check the path; one written inside a script starts from that script's folder"
-        }
-        (_, io::ErrorKind::NotFound) => "make the folder first, or choose another path",
-        ("read", _) => "name a file that you can read",
-        _ => "nothing was written; choose another path",
-    })
-}
-
-pub fn undecodable(name: &str, fault: &Undecodable) -> Diagnostic {
-    Diagnostic::refused(format!("cannot read `{}`: {fault}", clip(name, 300)))
-        .help("save it as UTF-8 text")
-}
-
-/// A failure to read or write, unless the user stopped it.
-fn failure(verb: &str, path: &Path, error: &io::Error) -> Diagnostic {
-    match crate::cli::ctrl_c::budget().poll() {
-        Err(stop) => stop.into(),
-        Ok(()) => cannot(verb, &path.display().to_string(), error),
-    }
-}
-
-pub fn read_text(path: &Path, content: Content) -> Result<String, Diagnostic> {
-    let name = path.display().to_string();
-    let read = || -> io::Result<Option<Vec<u8>>> {
-        let (metadata, most) = (fs::metadata(path)?, limits::FILE_BYTES as u64);
-        if metadata.len() > most {
-            return Ok(None);
-        }
-        let mut bytes = Vec::new();
-        bytes.try_reserve_exact(metadata.len() as usize + 1)?;
-        let input: Box<dyn Read> = if metadata.is_file() {
-            Box::new(File::open(path)?)
-        } else {
-            Box::new(streams::reader(path)?)
-        };
-        input.take(most + 1).read_to_end(&mut bytes)?;
-        Ok((bytes.len() as u64 <= most).then_some(bytes))
+pub fn read(path: &Path, budget: &Budget) -> io::Result<(Vec<u8>, PathBuf)> {
+    let (metadata, most) = (fs::metadata(path)?, limits::FILE_BYTES as u64);
+    let fits = |len| if len <= most { Ok(()) } else { Err(io::ErrorKind::FileTooLarge) };
+    fits(metadata.len())?;
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(metadata.len() as usize + 1)?;
+    let input: Box<dyn Read> = if metadata.is_file() {
+        Box::new(File::open(path)?)
+    } else {
+        Box::new(streams::reader(path, budget)?)
     };
-    match read() {
-        Ok(Some(bytes)) => {
-            decode::decode(bytes, content).map_err(|fault| undecodable(&name, &fault))
-        }
-        Err(error) if error.kind() != io::ErrorKind::OutOfMemory => {
-            Err(failure("read", path, &error))
-        }
-        _ => {
-            let error = Diagnostic::from(Stop::FileSize);
-            Err(Diagnostic { message: format!("{name}: {}", error.message), ..error })
-        }
+    fits(input.take(most + 1).read_to_end(&mut bytes)? as u64)?;
+    Ok((bytes, path.canonicalize().unwrap_or_else(|_| path.into())))
+}
+
+pub fn write(path: &Path, text: &str, budget: &Budget) -> io::Result<Written> {
+    if let Some(mut stream) = streams::writer(path, budget)? {
+        stream.write_all(text.as_bytes())?;
+        return stream.flush().map(|()| Written::ToStream);
     }
+    let file = links(path).last().unwrap_or_default();
+    replace::replace(&file, text.as_bytes()).map(|()| Written::ToFile)
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Written {
-    ToFile,
-    /// To a pipe, a device or a descriptor that is open already, which may not keep it.
-    ToStream,
-}
-
-pub fn write_text(path: &Path, text: &str) -> Result<Written, Diagnostic> {
-    let write = || match streams::writer(path)? {
-        Some(mut stream) => {
-            stream.write_all(text.as_bytes())?;
-            stream.flush().map(|()| Written::ToStream)
-        }
-        None => {
-            let file = links(path).last().unwrap_or_default();
-            replace::replace(&file, text.as_bytes()).map(|()| Written::ToFile)
-        }
+pub fn list(folder: &Path) -> Vec<String> {
+    let name = |entry: fs::DirEntry| {
+        Some(entry.file_name().into_string().ok()? + if entry.path().is_dir() { "/" } else { "" })
     };
-    write().map_err(|error| failure("write", path, &error))
+    folder.read_dir().into_iter().flatten().flatten().filter_map(name).collect()
 }
 
 /// `path`, and each path that its symbolic links lead through. The last need not exist.

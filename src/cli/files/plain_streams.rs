@@ -4,11 +4,13 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub fn reader(path: &Path) -> io::Result<File> {
+use crate::kernel::budget::Budget;
+
+pub fn reader(path: &Path, _: &Budget) -> io::Result<File> {
     File::open(path)
 }
 
-pub fn writer(path: &Path) -> io::Result<Option<Box<dyn Write>>> {
+pub fn writer(path: &Path, _: &Budget) -> io::Result<Option<Box<dyn Write>>> {
     let is_stream = path.metadata().is_ok_and(|existing| !existing.is_file());
     Ok(if is_stream { Some(Box::new(File::options().write(true).open(path)?)) } else { None })
 }

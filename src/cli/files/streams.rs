@@ -12,16 +12,13 @@ use nix::fcntl::OFlag;
 use nix::poll::{PollFd, PollFlags, poll};
 
 use super::{folder_of, links};
+use crate::kernel::budget::Budget;
 
 /// How often a wait looks for Ctrl-C.
 const GLANCE_MILLISECONDS: u8 = 50;
 const NEVER_BLOCK: i32 = OFlag::O_NONBLOCK.union(OFlag::O_NOCTTY).bits();
 
-pub struct Stream(File);
-
-fn go_on() -> io::Result<()> {
-    crate::cli::ctrl_c::budget().poll().map_err(|_| ErrorKind::Other.into())
-}
+pub struct Stream(File, Budget);
 
 impl Stream {
     fn when_ready(
@@ -30,7 +27,7 @@ impl Stream {
         act: &mut dyn FnMut(&File) -> io::Result<usize>,
     ) -> io::Result<usize> {
         loop {
-            go_on()?;
+            self.1.poll().map_err(io::Error::other)?;
             // A pipe that has had no writer yet reads as ended, so the poll comes first.
             match poll(&mut [PollFd::new(self.0.as_fd(), event)], GLANCE_MILLISECONDS) {
                 Ok(0) | Err(Errno::EINTR) => {}
@@ -59,12 +56,12 @@ impl Write for Stream {
     }
 }
 
-pub fn reader(path: &Path) -> io::Result<Stream> {
-    File::options().read(true).custom_flags(NEVER_BLOCK).open(path).map(Stream)
+pub fn reader(path: &Path, budget: &Budget) -> io::Result<Stream> {
+    Ok(Stream(File::options().read(true).custom_flags(NEVER_BLOCK).open(path)?, budget.clone()))
 }
 
 /// What takes the text, unless `path` is an ordinary file or does not exist.
-pub fn writer(path: &Path) -> io::Result<Option<Box<dyn Write>>> {
+pub fn writer(path: &Path, budget: &Budget) -> io::Result<Option<Box<dyn Write>>> {
     let Ok(target) = path.metadata() else { return Ok(None) };
     // The program's own output has a position, which opening it again would not share.
     let own = [io::stdout().as_fd(), io::stderr().as_fd()].map(|output| same_file(output, &target));
@@ -86,10 +83,10 @@ pub fn writer(path: &Path) -> io::Result<Option<Box<dyn Write>>> {
                     && error.raw_os_error() == Some(Errno::ENXIO as i32) =>
             {
                 // The pipe has no reader yet.
-                go_on()?;
+                budget.poll().map_err(io::Error::other)?;
                 std::thread::sleep(Duration::from_millis(GLANCE_MILLISECONDS.into()));
             }
-            opened => return Ok(Some(Box::new(Stream(opened?)))),
+            opened => return Ok(Some(Box::new(Stream(opened?, budget.clone())))),
         }
     }
 }

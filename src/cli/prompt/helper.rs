@@ -11,7 +11,7 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
 use crate::driver::Shell;
 use crate::driver::block::{self, Block};
-use crate::driver::completion;
+use crate::driver::completion::{self, Choice};
 use crate::language::catalog;
 use crate::language::diagnostic::Span;
 use crate::language::is_unfinished;
@@ -47,7 +47,9 @@ impl Completer for Helper<'_> {
         _: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
         let text = self.earlier.clone() + &line[..cursor];
-        let (start, pairs) = completion::candidates(&mut self.shell.borrow_mut().session, &text);
+        let (start, choices) = completion::candidates(&mut self.shell.borrow_mut(), &text);
+        let pair = |Choice { display, replacement }| Pair { display, replacement };
+        let pairs = choices.into_iter().map(pair).collect();
         Ok(start.checked_sub(self.earlier.len()).map_or((0, Vec::new()), |start| (start, pairs)))
     }
 }
@@ -70,7 +72,7 @@ impl Hinter for Helper<'_> {
 
     fn hint(&self, line: &str, cursor: usize, _: &Context) -> Option<Reminder> {
         let shell = self.shell.borrow();
-        let style = shell.console.style();
+        let style = shell.page().style;
         let command = line[completion::command_start(line)..].trim_start();
         let whole = self.earlier.clone() + line;
         let block = Block::around(&whole);

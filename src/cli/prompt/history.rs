@@ -8,6 +8,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::{FileHistory, History};
 
 use crate::cli::files;
+use crate::driver::outside;
 
 /// It has no path once it has failed, so that the user is told once.
 pub struct HistoryFile(Option<PathBuf>);
@@ -28,7 +29,7 @@ impl HistoryFile {
         let _ = path.parent().map(std::fs::create_dir_all);
         mending(&path, &mut || history.append(&path)).map_err(|error| {
             let error =
-                files::cannot("write", &path.display().to_string(), &io::Error::other(error));
+                outside::cannot("write", &path.display().to_string(), io::Error::other(error));
             format!("The history will not be kept: {}.", error.message)
         })?;
         self.0 = Some(path);

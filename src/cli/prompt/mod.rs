@@ -2,7 +2,6 @@
 
 mod helper;
 mod history;
-mod signals;
 
 use std::cell::RefCell;
 use std::fs::File;
@@ -13,31 +12,38 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
-use crate::cli::files;
-use crate::driver::{Halt, Shell, Source, block};
+use super::{Console, Signals, files};
+use crate::driver::outside::{self, Message, Outside};
+use crate::driver::{Halt, Manner, Shell, Source, block};
 use crate::language::diagnostic::{Diagnostic, counted};
 use crate::session::Current;
 use helper::Helper;
 use history::HistoryFile;
-use signals::Signals;
 
 const HISTORY_LINES: usize = 5_000;
 
-pub fn run(shell: Shell) -> Result<(), Halt> {
+pub fn run(mut shell: Shell, console: &Console, signals: &Signals) -> Result<(), Halt> {
+    if shell.manner == Manner::Quiet {
+        (shell.manner, shell.session.is_terse) = (Manner::Text, false);
+    }
+    shell.mark_saved();
     let shell = RefCell::new(shell);
-    shell.borrow_mut().mark_saved();
-    super::ctrl_c::leave_to_prompt();
-    let signals = Signals::watch();
-    let outcome = converse(&shell, &signals).unwrap_or_else(|error| {
+    let outcome = converse(&shell, console, signals).unwrap_or_else(|error| {
         let error = Diagnostic::refused(format!("cannot read from the terminal: {error}"));
         Err(shell.borrow_mut().fail(None, &error.into(), None))
     });
-    signals.leave(|| keep_unsaved_work(&mut shell.into_inner()));
+    signals.leave_prompt();
+    keep_unsaved_work(&mut shell.into_inner(), console);
     outcome
 }
 
-fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Result<(), Halt>> {
-    let has_colour = shell.borrow().console.style().has_colour;
+fn converse(
+    shell: &RefCell<Shell>,
+    console: &Console,
+    signals: &Signals,
+) -> rustyline::Result<Result<(), Halt>> {
+    let has_colour = console.screen().style.has_colour;
+    let budget = shell.borrow().session.budget().clone();
     let config = Config::builder()
         .max_history_size(HISTORY_LINES)?
         .completion_type(CompletionType::List)
@@ -48,7 +54,8 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
     let mut history = HistoryFile::load(editor.history_mut());
     if !shell.borrow().is_in_tutorial() && shell.borrow().stepper.is_none() {
         say(
-            &mut shell.borrow_mut(),
+            &shell.borrow(),
+            console,
             &format!(
                 "eavesdrop {}. Type `tutorial` for a lesson, `help` for the commands.",
                 env!("CARGO_PKG_VERSION")
@@ -56,20 +63,21 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
         );
     }
     loop {
-        if let Err(halt) = shell.borrow_mut().console.pause() {
+        if let Err(halt) = console.pause() {
             return Ok(Err(halt));
         }
         let prompt = prompt(&shell.borrow());
         let read = read_command(&mut editor, &prompt, signals);
-        crate::cli::ctrl_c::budget().resume();
+        budget.resume();
         let mut line = match read {
-            _ if signals.is_ending() => return Ok(Ok(())),
+            _ if signals.ending().is_some() => return Ok(Ok(())),
             Ok(line) => line,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(Ok(())),
             Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
                 say(
-                    &mut shell.borrow_mut(),
+                    &shell.borrow(),
+                    console,
                     "That input was not UTF-8. Set the terminal to UTF-8, or `load` it from a file.",
                 );
                 continue;
@@ -87,11 +95,11 @@ fn converse(shell: &RefCell<Shell>, signals: &Signals) -> rustyline::Result<Resu
         } else if editor.add_history_entry(&line)?
             && let Err(complaint) = history.append(editor.history_mut())
         {
-            say(shell, &complaint);
+            say(shell, console, &complaint);
         }
         match shell.run(&Source::inline("input", &line)) {
-            _ if signals.is_ending() => return Ok(Ok(())),
-            Ok(_) | Err(Halt::Failed(_)) => crate::cli::ctrl_c::budget().resume(),
+            _ if signals.ending().is_some() => return Ok(Ok(())),
+            Ok(_) | Err(Halt::Failed(_)) => budget.resume(),
             Err(Halt::Quit) => return Ok(Ok(())),
             Err(halt) => return Ok(Err(halt)),
         }
@@ -108,7 +116,7 @@ fn read_command(
     let (mut lines, mut read) = (String::new(), editor.readline(prompt));
     let outcome = loop {
         match read {
-            Ok(typed) if block::extend(&mut lines, &typed) && !signals.is_ending() => {}
+            Ok(typed) if block::extend(&mut lines, &typed) && signals.ending().is_none() => {}
             Ok(_) => break Ok(lines),
             // The block's own error says what is missing.
             Err(ReadlineError::Eof) if !lines.is_empty() => break Ok(lines),
@@ -138,15 +146,15 @@ fn prompt(shell: &Shell) -> String {
     }
 }
 
-fn say(shell: &mut Shell, prose: &str) {
-    if !shell.console.is_json {
-        let mut page = shell.console.page();
+fn say(shell: &Shell, console: &Console, prose: &str) {
+    if shell.manner != Manner::Json {
+        let mut page = shell.page();
         page.say(prose);
-        let _ = shell.console.print(&page.into_text());
+        let _ = console.emit(Message::Output(page.into_text()));
     }
 }
 
-fn keep_unsaved_work(shell: &mut Shell) {
+fn keep_unsaved_work(shell: &mut Shell, console: &Console) {
     let write = |script: String| {
         let folder = files::data_folder().ok_or_else(|| {
             Diagnostic::refused("there is no data folder for a copy of the unsaved work")
@@ -162,7 +170,10 @@ fn keep_unsaved_work(shell: &mut Shell) {
         };
         let mut paths = (1..).map(|number| folder.join(format!("unsaved-{number}.eve")));
         let path = paths.find(|path| !is_taken(path)).unwrap_or_default();
-        files::write_text(&path, &script).map(|_| path)
+        match files::write(&path, &script, &Default::default()) {
+            Ok(_) => Ok(path),
+            Err(error) => Err(outside::cannot("write", &path.display().to_string(), error)),
+        }
     };
     match shell
         .unsaved_work()
@@ -172,16 +183,15 @@ fn keep_unsaved_work(shell: &mut Shell) {
         Ok(Some(path)) => {
             // One line, however long, so that it can be copied.
             let line = format!("Unsaved work was kept: load {}\n", typeable(&path));
-            if shell.console.is_json {
-                shell.console.print_error(&line);
+            let _ = console.emit(if console.is_seen {
+                Message::Output(line)
             } else {
-                let _ = shell.console.print(&line);
-            }
+                Message::Warning(line)
+            });
         }
         Ok(None) => {}
         Err(error) => drop(shell.fail(None, &error.into(), None)),
     }
-    let _ = shell.console.pause();
 }
 
 fn typeable(path: &Path) -> String {

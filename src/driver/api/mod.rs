@@ -2,8 +2,8 @@
 
 pub mod attack;
 
-use crate::cli::console::Console;
-use crate::driver::{Halt, Shell, Source};
+use super::outside::{Message, Outside, Transcript};
+use super::{Halt, Manner, Shell, Source};
 use crate::kernel::term::Term;
 use crate::language::Batch;
 use crate::language::ast::{Request, Statement};
@@ -19,6 +19,7 @@ const LONGEST_TERM: usize = 2_000;
 /// What an eavesdropper knows: theories, messages and proofs, as in one session at the prompt.
 pub struct Intruder {
     shell: Shell,
+    transcript: Transcript,
 }
 
 /// Whether a message can be computed. Running out of budget is an [`Error`], never a no.
@@ -85,16 +86,10 @@ impl Proof {
     }
 }
 
-impl Default for Intruder {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl Intruder {
-    /// An intruder who knows nothing, under no theory.
-    pub fn new() -> Self {
-        Self { shell: Shell::new(Console::in_memory(), Default::default()) }
+    /// `outside` passes what it is told on to `transcript`.
+    pub(crate) fn within(outside: Box<dyn Outside>, transcript: Transcript) -> Self {
+        Self { shell: Shell::new(outside, Manner::Text, Default::default()), transcript }
     }
 
     /// Runs commands, and gives what they print.
@@ -103,10 +98,11 @@ impl Intruder {
     ///
     /// It stops at the first command that fails. That one changes nothing, and those before it stay.
     pub fn run(&mut self, commands: &str) -> Result<String, Error> {
-        match self.shell.run(&Source::inline("input", commands)) {
-            Err(Halt::Failed(class)) => Err(self.error(class)),
-            _ => Ok(self.shell.console.take().0),
+        if let Err(Halt::Failed(class)) = self.shell.run(&Source::inline("input", commands)) {
+            return Err(self.error(class));
         }
+        let output = |message| if let Message::Output(text) = message { Some(text) } else { None };
+        Ok(self.transcript.take().into_iter().filter_map(output).collect())
     }
 
     /// Decides whether the term `goal` follows from the messages assumed so far.
@@ -174,19 +170,20 @@ impl Intruder {
     }
 
     fn error(&mut self, class: Class) -> Error {
-        // The warnings of earlier commands are no part of it.
-        let mut report = self.shell.console.take().1;
-        report.drain(
-            ..report
-                .find("\nError: ")
-                .filter(|_| !report.starts_with("Error: "))
-                .map_or(0, |at| at + 1),
-        );
+        let mut report = String::new();
+        for message in self.transcript.take() {
+            match message {
+                Message::Error(_, text) => report += &text,
+                // The warnings of earlier commands are no part of it.
+                Message::Warning(text) if !report.is_empty() => report += &text,
+                _ => {}
+            }
+        }
         Error { class, report }
     }
 
     fn answer(&mut self, outcome: Outcome) -> Result<Answer, session::Error> {
-        let mut page = self.shell.console.page();
+        let mut page = self.shell.page();
         let session = &mut self.shell.session;
         let Outcome::Derivable { theorem, recipe } = outcome else {
             screen::outcome(&mut page, &mut session.state, &outcome)?;

@@ -2,20 +2,23 @@
 
 mod runs;
 
-use rustyline::completion::Pair;
-
 use super::block::Block;
-use crate::deduce::sorting;
-use crate::driver::Source;
+use crate::driver::{Shell, Source, outside::Outside};
 use crate::kernel::{Left, RuleName};
 use crate::language::catalog::{self, Verb};
 use crate::language::directive::{self, LATEX_OPTIONS};
-use crate::language::lexer::is_word_char;
+use crate::language::lexer::{is_unsafe, is_word_char};
 use crate::session::{Owner, Session};
 
 const MOST_CANDIDATES: usize = 300;
 /// A longer term is completed by its number.
 const LONGEST_TERM: usize = 70;
+
+pub struct Choice {
+    /// What a list of them shows.
+    pub display: String,
+    pub replacement: String,
+}
 
 /// Where the last command in `line` starts.
 pub fn command_start(line: &str) -> usize {
@@ -24,13 +27,14 @@ pub fn command_start(line: &str) -> usize {
     line.rmatch_indices([';', '\n']).take(50).find(is_boundary).map_or(0, |(at, _)| at + 1)
 }
 
-pub fn plain(word: impl Into<String>) -> Pair {
+pub fn plain(word: impl Into<String>) -> Choice {
     let word = word.into();
-    Pair { display: word.trim_end().into(), replacement: word }
+    Choice { display: word.trim_end().into(), replacement: word }
 }
 
 /// What can replace the end of `line`, and where that end starts.
-pub fn candidates(session: &mut Session, line: &str) -> (usize, Vec<Pair>) {
+pub fn candidates(shell: &mut Shell, line: &str) -> (usize, Vec<Choice>) {
+    let (session, outside) = (&mut shell.session, &*shell.outside);
     let command = line[command_start(line)..].trim_start();
     let before = |end: &str| line.len() - end.len();
     let typed = &line[line.trim_end_matches(|c| is_word_char(c) || "?.'".contains(c)).len()..];
@@ -38,10 +42,10 @@ pub fn candidates(session: &mut Session, line: &str) -> (usize, Vec<Pair>) {
         Some((block, own)) => Some(runs::in_block(session, block, own, typed)),
         None => runs::in_command(session, command, typed),
     };
-    if let Some(mut pairs) = about_runs.filter(|_| !line[..before(typed)].ends_with('@')) {
-        pairs.retain(|pair| pair.replacement.starts_with(typed));
-        pairs.truncate(MOST_CANDIDATES);
-        return (before(typed), pairs);
+    if let Some(mut choices) = about_runs.filter(|_| !line[..before(typed)].ends_with('@')) {
+        choices.retain(|choice| choice.replacement.starts_with(typed));
+        choices.truncate(MOST_CANDIDATES);
+        return (before(typed), choices);
     }
     let Some((word, rest)) = command.split_once(char::is_whitespace) else {
         let fold = |word: &str| word.to_lowercase().replace('_', "");
@@ -60,7 +64,7 @@ pub fn candidates(session: &mut Session, line: &str) -> (usize, Vec<Pair>) {
     let words = |words: &mut dyn Iterator<Item = &str>| {
         words.map(|word| plain(format!("{word} "))).collect()
     };
-    let (typed, mut pairs): (&str, Vec<Pair>) = match entry.verb {
+    let (typed, mut choices): (&str, Vec<Choice>) = match entry.verb {
         _ if !entry.keywords().is_empty() && !rest.contains(' ') => {
             (rest, words(&mut entry.keywords().iter().copied()))
         }
@@ -72,14 +76,14 @@ pub fn candidates(session: &mut Session, line: &str) -> (usize, Vec<Pair>) {
             {
                 path = after;
             }
-            let mut pairs = words(
+            let mut choices = words(
                 &mut LATEX_OPTIONS.into_iter().filter(|_| format.eq_ignore_ascii_case("latex")),
             );
-            pairs.extend(paths(path));
-            (path, pairs)
+            choices.extend(paths(outside, path));
+            (path, choices)
         }
         verb if verb.takes_path() => {
-            (rest.trim_start_matches('"'), paths(rest.trim_start_matches('"')))
+            (rest.trim_start_matches('"'), paths(outside, rest.trim_start_matches('"')))
         }
         Verb::Shell(directive::Verb::Help) => {
             (rest, crate::view::screen::help::words().into_iter().map(plain).collect())
@@ -99,16 +103,16 @@ pub fn candidates(session: &mut Session, line: &str) -> (usize, Vec<Pair>) {
         }
         _ => (last_word, names(session, last_word)),
     };
-    pairs.retain(|pair| pair.replacement.starts_with(typed));
-    pairs.truncate(MOST_CANDIDATES);
-    (before(typed), pairs)
+    choices.retain(|choice| choice.replacement.starts_with(typed));
+    choices.truncate(MOST_CANDIDATES);
+    (before(typed), choices)
 }
 
 /// The terms that a left rule applies to at the first goal.
-fn principals(session: &mut Session, rule: Left, by_reference: bool) -> Vec<Pair> {
+fn principals(session: &mut Session, rule: Left, by_reference: bool) -> Vec<Choice> {
     let terms = session.principals(rule);
     let (speller, gamma) = (session.state.speller(), session.state.assumptions(Owner::Proof));
-    let pair = |&term| {
+    let choice = |&term| {
         let reference = gamma.find_on_branch(term)?.reference();
         Some(
             match speller
@@ -116,17 +120,17 @@ fn principals(session: &mut Session, rule: Left, by_reference: bool) -> Vec<Pair
                 .filter(|_| !by_reference)
             {
                 Some(spelled) => plain(spelled),
-                None => Pair {
+                None => Choice {
                     display: format!("{reference} {}", speller.brief(term, LONGEST_TERM / 2)),
                     replacement: reference,
                 },
             },
         )
     };
-    terms.iter().take(100 * MOST_CANDIDATES).filter_map(pair).collect()
+    terms.iter().take(100 * MOST_CANDIDATES).filter_map(choice).collect()
 }
 
-fn members(session: &Session, typed: &str) -> Vec<Pair> {
+fn members(session: &Session, typed: &str) -> Vec<Choice> {
     let (state, gamma) = (&session.state, session.state.assumptions(Owner::Proof));
     let branch = state
         .draft()
@@ -143,15 +147,15 @@ fn members(session: &Session, typed: &str) -> Vec<Pair> {
         .chain(numbered)
         .filter(|(reference, _)| reference.starts_with(typed))
         .take(MOST_CANDIDATES);
-    let pair = |(reference, term)| Pair {
+    let choice = |(reference, term)| Choice {
         display: format!("{reference} {}", state.speller().brief(term, 30)),
         replacement: reference,
     };
-    matching.map(pair).collect()
+    matching.map(choice).collect()
 }
 
 /// The functions, the abbreviations, and the names in Γ and in the goal.
-pub fn names(session: &Session, typed: &str) -> Vec<Pair> {
+pub fn names(session: &Session, typed: &str) -> Vec<Choice> {
     let (state, store) = (&session.state, &session.state.store);
     let members = [Owner::Session, Owner::Proof]
         .into_iter()
@@ -174,22 +178,15 @@ pub fn names(session: &Session, typed: &str) -> Vec<Pair> {
 }
 
 /// The entries of the folder that `typed` is in. Paths here take spaces as they are, with no escapes.
-fn paths(typed: &str) -> Vec<Pair> {
+fn paths(outside: &dyn Outside, typed: &str) -> Vec<Choice> {
     let (folder, start) =
         typed.split_at(typed.rfind(std::path::is_separator).map_or(0, |at| at + 1));
-    let entries =
-        Source::default().resolve(if folder.is_empty() { "." } else { folder }).read_dir();
-    let pair = |entry: std::fs::DirEntry| {
-        let name = entry
-            .file_name()
-            .into_string()
-            .ok()
-            .filter(|name| !name.contains(crate::language::lexer::is_unsafe))?;
-        let name = name + if entry.path().is_dir() { "/" } else { "" };
-        (start.starts_with('.') || !name.starts_with('.'))
-            .then(|| Pair { replacement: format!("{folder}{name}"), display: name })
-    };
-    let mut pairs: Vec<Pair> = entries.into_iter().flatten().flatten().filter_map(pair).collect();
-    sorting::sort_by(&mut pairs, |a, b| a.display.cmp(&b.display));
-    pairs
+    let mut names =
+        outside.list(&Source::default().resolve(if folder.is_empty() { "." } else { folder }));
+    names.retain(|name| {
+        !name.contains(is_unsafe) && (start.starts_with('.') || !name.starts_with('.'))
+    });
+    names.sort_unstable();
+    let candidate = |name| Choice { replacement: format!("{folder}{name}"), display: name };
+    names.into_iter().map(candidate).collect()
 }

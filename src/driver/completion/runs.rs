@@ -1,27 +1,25 @@
 //! Tab completion in blocks, and in the commands about runs and attacks.
 
-use rustyline::completion::Pair;
-
-use super::{names, plain};
+use super::{Choice, names, plain};
 use crate::driver::block::Block;
 use crate::kernel::role::{AGENT, NONCE};
 use crate::language::blocks::ATTACK_OPTIONS;
 use crate::language::{catalog, role};
 use crate::session::Session;
 
-fn spaced(word: &str) -> Pair {
+fn spaced(word: &str) -> Choice {
     plain(if word == "end" { word.into() } else { format!("{word} ") })
 }
 
 /// `typed` is the last word of `line`, which is one of the block's.
-pub fn in_block(session: &Session, block: Block, line: &str, typed: &str) -> Vec<Pair> {
+pub fn in_block(session: &Session, block: Block, line: &str, typed: &str) -> Vec<Choice> {
     let before = line.strip_suffix(typed).unwrap_or_default().trim_end();
     let first = before.split(' ').next().unwrap_or_default();
     let keywords = |is_first| Block::keywords(block.entry, is_first).iter().copied().map(spaced);
     let is_role = block.entry.name == "role";
     let has_sort = matches!(first, "var" | "fresh") || before.contains(" generates ");
     let own = block.words().into_iter().map(plain);
-    let mut pairs: Vec<Pair> = if has_sort && before.ends_with(':') {
+    let mut choices: Vec<Choice> = if has_sort && before.ends_with(':') {
         [NONCE].into_iter().chain((first == "var").then_some(AGENT)).map(plain).collect()
     } else if is_role && (before.is_empty() || before.ends_with(':')) {
         keywords(true).collect()
@@ -30,7 +28,7 @@ pub fn in_block(session: &Session, block: Block, line: &str, typed: &str) -> Vec
     } else if !is_role && !before.contains([' ', ':']) && !matches!(first, "secret" | "trusted") {
         keywords(false).take(3).collect()
     } else {
-        let fits = |pair: &Pair| match &*pair.display {
+        let fits = |choice: &Choice| match &*choice.display {
             "once" => first == "commit" || before.contains(" on "),
             "despite" => before.contains("secret "),
             word => word == "on" && before.contains(" authenticates "),
@@ -38,12 +36,12 @@ pub fn in_block(session: &Session, block: Block, line: &str, typed: &str) -> Vec
         keywords(false).filter(fits).chain(own).chain(names(session, typed)).collect()
     };
     let mut seen = rustc_hash::FxHashSet::default();
-    pairs.retain(|pair| seen.insert(pair.display.clone()));
-    pairs
+    choices.retain(|choice| seen.insert(choice.display.clone()));
+    choices
 }
 
 /// There are none unless the command is about runs, and its own words are complete.
-pub fn in_command(session: &mut Session, command: &str, typed: &str) -> Option<Vec<Pair>> {
+pub fn in_command(session: &mut Session, command: &str, typed: &str) -> Option<Vec<Choice>> {
     let before = command.strip_suffix(typed)?;
     let mut words = before.split_whitespace();
     let name = catalog::find(words.next()?)?.name;
@@ -67,57 +65,57 @@ pub fn in_command(session: &mut Session, command: &str, typed: &str) -> Option<V
     })
 }
 
-fn roles(session: &Session) -> Vec<Pair> {
-    let roles = session.state.protocol.roles.iter().map(|own| Pair {
+fn roles(session: &Session) -> Vec<Choice> {
+    let roles = session.state.protocol.roles.iter().map(|own| Choice {
         display: role::call(session.state.speller(), &own.name, own.parameters.iter().copied()),
         replacement: format!("{}({}", own.name, if own.parameters.is_empty() { ")" } else { "" }),
     });
     roles.collect()
 }
 
-fn agents(session: &mut Session) -> Vec<Pair> {
+fn agents(session: &mut Session) -> Vec<Choice> {
     let state = &mut session.state;
     let agents = state.protocol.agents(&mut state.store);
     agents.all().filter_map(|agent| state.store.name_text(agent)).map(plain).collect()
 }
 
-fn claims(session: &Session) -> Vec<Pair> {
-    let mut pairs = Vec::<Pair>::new();
+fn claims(session: &Session) -> Vec<Choice> {
+    let mut choices = Vec::<Choice>::new();
     for own in session.state.protocol.claims() {
         let text = role::claim(session.state.speller(), &own.role, &own.claim);
         for word in own.claim.label.clone().into_iter().chain([own.number.to_string()]) {
-            if pairs.iter().all(|pair| pair.replacement != word) {
+            if choices.iter().all(|choice| choice.replacement != word) {
                 let display = format!("{word} ({})", crate::language::diagnostic::clip(&text, 30));
-                pairs.push(Pair { display, replacement: word });
+                choices.push(Choice { display, replacement: word });
             }
         }
     }
-    pairs
+    choices
 }
 
 /// The runs that wait; or after one's number, its new variables and the names.
-fn deliveries(session: &Session, rest: &[&str], is_in_call: bool, typed: &str) -> Vec<Pair> {
+fn deliveries(session: &Session, rest: &[&str], is_in_call: bool, typed: &str) -> Vec<Choice> {
     let (state, speller) = (&session.state, session.state.speller());
     let runs = &state.play.as_ref().map(|play| play.trace.runs().clone()).unwrap_or_default();
     let mut waiting =
         (1_usize..).zip(runs).filter_map(|(at, run)| Some((at, run, run.reception()?)));
     let Some((number, given)) = rest.split_first() else {
-        let pairs = waiting.map(|(number, run, _)| Pair {
+        let choices = waiting.map(|(number, run, _)| Choice {
             display: format!("{number} {}", role::call(speller, &run.role.name, run.agents())),
             replacement: format!("{number} "),
         });
-        return pairs.collect();
+        return choices.collect();
     };
     let is_by_values = given.first().is_some_and(|first| first.starts_with('?'));
     let wants_variable =
         !is_in_call && given.last().is_none_or(|last| is_by_values && last.ends_with(','));
     let reception = waiting.find(|own| number.parse() == Ok(own.0)).filter(|_| wants_variable);
     let variables = reception.iter().flat_map(|own| &own.2.variables);
-    let pairs: Vec<Pair> = variables
+    let choices: Vec<Choice> = variables
         .map(|&variable| speller.whole(variable))
         .filter(|word| given.iter().all(|own| own.split('=').next() != Some(word)))
-        .map(|word| Pair { replacement: format!("{word} = "), display: word })
-        .filter(|pair| pair.replacement.starts_with(typed))
+        .map(|word| Choice { replacement: format!("{word} = "), display: word })
+        .filter(|choice| choice.replacement.starts_with(typed))
         .collect();
-    if pairs.is_empty() { names(session, typed) } else { pairs }
+    if choices.is_empty() { names(session, typed) } else { choices }
 }

@@ -10,8 +10,8 @@ use std::rc::Rc;
 
 use serde_json::{Value, json};
 
-use super::file_commands::about_file;
-use super::{Halt, Reply, Shell, Source};
+use super::outside::Message;
+use super::{Break, Halt, Manner, Shell, Source};
 use crate::language::ast::{Number, Statement};
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, clip, counted};
@@ -51,6 +51,8 @@ pub struct Stepper {
     place: Place,
     strides: Vec<Stride>,
     undone: Undone,
+    /// The comments that the latest command has passed, for `--json`.
+    pub(super) comments: Option<Vec<String>>,
 }
 
 impl Stepper {
@@ -158,26 +160,22 @@ impl Shell {
         source: &Source,
         statement: &Statement,
         path: &Path,
-    ) -> Result<Reply, Error> {
+    ) -> Result<Outcome, Error> {
         self.check_outermost(statement)?;
-        let script = Source::read(&source.resolve(&path.text), Content::Script);
-        let note = self.open(script.map_err(|error| about_file(path, error))?);
-        Ok(Reply::Outcome(Outcome::Note(note)))
+        Ok(Outcome::Note(self.open(self.read_named(source, path, Content::Script)?)))
     }
 
     /// `--step`.
     pub fn open_at_start(&mut self, source: Source) -> Result<(), Halt> {
-        let (note, mut page) = (self.open(source), self.console.page());
+        let (note, mut page) = (self.open(source), self.page());
         page.say(&note);
-        if self.console.is_json {
-            let mut fields = self.step_fields();
-            let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
-            fields.extend(report::object(json!({
-                "ok": true, "command": "step", "depth": 0, "open_goals": open_goals, "text": page.into_text(),
-            })));
-            return self.console.print_json(fields);
+        match self.manner {
+            Manner::Text => self.print(page.into_text()),
+            Manner::Quiet => Ok(()),
+            Manner::Json => {
+                self.print_json(Some("step"), report::object(json!({"text": page.into_text()})))
+            }
         }
-        if self.console.is_quiet { Ok(()) } else { self.console.print(&page.into_text()) }
     }
 
     /// Opens a script to be stepped, and says so.
@@ -188,7 +186,12 @@ impl Shell {
         let typed = match &mut self.stepper {
             Some(stepper) => stepper.replace(&mut self.session, place),
             none => {
-                *none = Some(Stepper { place, strides: Vec::new(), undone: Undone::default() });
+                *none = Some(Stepper {
+                    place,
+                    strides: Vec::new(),
+                    undone: Undone::default(),
+                    comments: None,
+                });
                 None
             }
         };
@@ -212,16 +215,14 @@ impl Shell {
         &mut self,
         statement: &Statement,
         count: usize,
-    ) -> Result<Result<Reply, Error>, Halt> {
-        if let Err(error) = self.check_outermost(statement) {
-            return Ok(Err(error.into()));
-        }
+    ) -> Result<Outcome, Break> {
+        self.check_outermost(statement)?;
         let Some(Place { script, .. }) = self.stepper.as_ref().map(|stepper| stepper.place.clone())
         else {
             let error = Diagnostic::failed("no script is being stepped");
-            return Ok(Err(error.help("`step FILE` opens one").into()));
+            return Err(error.help("`step FILE` opens one").into());
         };
-        let (mut comments, mut page) = (Vec::new(), self.console.page());
+        let (mut comments, mut page) = (Vec::new(), self.page());
         for _ in 0..count {
             let Some(stepper) = self.stepper.take_if(|stepper| stepper.place.done < script.len())
             else {
@@ -232,23 +233,26 @@ impl Shell {
                 Ok(()) => comments.extend(script.comments(index).map(String::from)),
                 Err(Halt::Failed(class)) => {
                     let message = format!("line {line} stopped, so none of it was kept");
-                    if self.console.is_json {
-                        return Ok(Err(Diagnostic::new(class, message).into()));
+                    if self.manner == Manner::Json {
+                        return Err(Diagnostic::new(class, message).into());
                     }
-                    let mut page = self.console.error_page();
+                    let mut page = self.error_page();
                     let advice =
                         "Try it again with `next`, or edit the script and `step` it again.";
                     page.lead(Role::Warning, "Note: ", &format!("{message}. {advice}"));
-                    self.console.print_error(&page.into_text());
-                    return Err(Halt::Failed(class));
+                    self.outside.emit(Message::Warning(page.into_text()))?;
+                    return Err(Halt::Failed(class).into());
                 }
-                Err(halt) => return Err(halt),
+                Err(halt) => return Err(halt.into()),
             }
         }
         if !self.has_line_to_step() {
             page.say("That is the end of the script.");
         }
-        Ok(Ok(Reply::Stepped { text: page.into_text(), comments }))
+        if let Some(stepper) = &mut self.stepper {
+            stepper.comments = Some(comments);
+        }
+        Ok(Outcome::Text(page.into_text()))
     }
 
     /// The stepper is out of the shell while the line runs, so the line's own `undo` is an ordinary one.
@@ -282,9 +286,9 @@ impl Shell {
         outcome
     }
 
-    pub(super) fn undo_beside_script(&mut self, times: Option<Number>) -> Result<Reply, Error> {
+    pub(super) fn undo_beside_script(&mut self, times: Option<Number>) -> Result<Outcome, Break> {
         let (was_saved, session) = (self.is_saved(), &mut self.session);
-        let Some(stepper) = &mut self.stepper else { return Ok(Reply::Outcome(Outcome::Silent)) };
+        let Some(stepper) = &mut self.stepper else { return Ok(Outcome::Silent) };
         let count = Session::moves(times, stepper.undoable(session), "undo")?;
         let names: Vec<_> = (0..count).filter_map(|_| stepper.back(session)).collect();
         let outcome = session.moved_in_history(&names, "Undid");
@@ -292,29 +296,26 @@ impl Shell {
         if was_saved && names.iter().all(|name| name.starts_with("line")) {
             self.mark_saved();
         }
-        Ok(Reply::Outcome(outcome))
+        Ok(outcome)
     }
 
     pub(super) fn redo_beside_script(
         &mut self,
         statement: &Statement,
         times: Option<Number>,
-    ) -> Result<Result<Reply, Error>, Halt> {
+    ) -> Result<Outcome, Break> {
         let session = &mut self.session;
         let Some(stepper) = &mut self.stepper else {
-            return Ok(Ok(Reply::Outcome(Outcome::Silent)));
+            return Ok(Outcome::Silent);
         };
         let Undone { typed, lines, .. } = stepper.undone(session);
         let typed = if lines == 0 { session.redoable() } else { typed };
-        let count = match Session::moves(times, typed + lines, "redo") {
-            Ok(count) => count,
-            Err(error) => return Ok(Err(error.into())),
-        };
+        let count = Session::moves(times, typed + lines, "redo")?;
         let names: Vec<_> = (0..count.min(typed)).filter_map(|_| session.redo_one()).collect();
         stepper.undone = Undone { typed: typed - names.len(), lines, revision: session.revision() };
         if count > typed {
             return self.run_lines(statement, count - typed);
         }
-        Ok(Ok(Reply::Outcome(session.moved_in_history(&names, "Redid"))))
+        Ok(session.moved_in_history(&names, "Redid"))
     }
 }

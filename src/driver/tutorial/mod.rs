@@ -4,7 +4,7 @@ mod attempt;
 mod lemma;
 mod lessons;
 
-use super::{Reply, Shell, Stepper};
+use super::{Shell, Stepper};
 use crate::language::Batch;
 use crate::language::ast::{Number, Request, Statement};
 use crate::language::diagnostic::Diagnostic;
@@ -29,14 +29,23 @@ pub fn contents() -> String {
     format!("Lesson {}. The others are exercises.", ideas.join("; "))
 }
 
-/// A session with a lesson's scene, and what there is to see of that.
-fn scene(lesson: &Lesson) -> (Session, Option<Outcome>) {
-    let (mut session, mut last) = (Session::default(), None);
-    for (statement, _) in Batch::read(lesson.setup, 0, true).statements(lesson.setup) {
+/// Runs commands in the lesson's session, and gives what there is to see of the last.
+fn play(session: &mut Session, commands: &str) -> Option<Outcome> {
+    let mut last = None;
+    for (statement, _) in Batch::read(commands, 0, true).statements(commands) {
         if let Request::Session(command) = statement.request {
-            last = session.execute(&statement, command).ok();
+            // Ctrl-C must not leave half a scene.
+            let budget = session.budget().clone();
+            last = budget.regardless(|| session.execute(&statement, command)).ok();
         }
     }
+    last
+}
+
+/// A session like `own` with a lesson's scene, and what there is to see of that.
+fn scene(own: &Session, lesson: &Lesson) -> (Session, Option<Outcome>) {
+    let mut session = Session::new(own.budget().clone());
+    let mut last = play(&mut session, lesson.setup);
     // The scene must stay, however far back the student goes.
     session.forget_history();
     if let Some(Outcome::Goals(report)) = &mut last {
@@ -46,10 +55,7 @@ fn scene(lesson: &Lesson) -> (Session, Option<Outcome>) {
         report.note = None;
     }
     if session.state.finished().is_some() && session.state.play.is_none() {
-        last = Batch::read("show", 0, true).statements("show").find_map(|(statement, _)| {
-            let Request::Session(show) = statement.request else { return None };
-            session.execute(&statement, show).ok()
-        });
+        last = play(&mut session, "show");
     }
     (session, last)
 }
@@ -67,7 +73,7 @@ impl Shell {
         self.tutorial.as_ref().is_some_and(|tutorial| tutorial.attempt.is_none())
     }
 
-    pub(super) fn start_tutorial(&mut self, number: Option<Number>) -> Result<Reply, Error> {
+    pub(super) fn start_tutorial(&mut self, number: Option<Number>) -> Result<Outcome, Error> {
         if let Some(Number { value, span }) =
             number.filter(|number| !(1..=LESSONS.len()).contains(&number.value))
         {
@@ -75,36 +81,37 @@ impl Shell {
             let error = error.at(span, format!("they go from 1 to {}", LESSONS.len()));
             return Err(error.help("`help tutorial` lists them").into());
         }
-        let mut page = self.console.page();
+        let mut page = self.page();
         if !self.loading.is_empty() {
             page.say("The tutorial runs only at the prompt.");
-            return Ok(Reply::Lesson(page.into_text()));
+            return Ok(Outcome::Text(page.into_text()));
         }
         let tutorial = self.tutorial.get_or_insert_with(|| {
             page.say("You type the steps. `hint` helps, `tutorial` starts a lesson again, `next` skips it, and `quit` returns to your own work.");
-            let (own_work, own_script) = (std::mem::take(&mut self.session), self.stepper.take());
-            Tutorial { own_work, own_script, lesson: 0, attempt: None }
+            let blank = Session::new(self.session.budget().clone());
+            let own_work = std::mem::replace(&mut self.session, blank);
+            Tutorial { own_work, own_script: self.stepper.take(), lesson: 0, attempt: None }
         });
         let index = number.map_or(tutorial.lesson, |number| number.value - 1);
         self.begin_lesson(&mut page, index, false);
-        Ok(Reply::Lesson(page.into_text()))
+        Ok(Outcome::Text(page.into_text()))
     }
 
-    pub(super) fn next_lesson(&mut self) -> Reply {
-        let mut page = self.console.page();
+    pub(super) fn next_lesson(&mut self) -> Outcome {
+        let mut page = self.page();
         let index = self.tutorial.as_ref().map_or(0, |tutorial| tutorial.lesson + 1);
         self.begin_lesson(&mut page, index, false);
-        Reply::Lesson(page.into_text())
+        Outcome::Text(page.into_text())
     }
 
     /// What the tutorial says after a command that succeeded, and printed this many `rows`.
     pub(super) fn teach(&mut self, statement: &Statement, revision: u64, rows: usize) -> String {
+        let mut page = self.page();
         let Some(Tutorial { lesson: index, attempt: Some(attempt), .. }) = &mut self.tutorial
         else {
             return String::new();
         };
-        let (index, mut page) = (*index, self.console.page());
-        let has_changed = self.session.revision() != revision;
+        let (index, has_changed) = (*index, self.session.revision() != revision);
         if has_changed {
             attempt.record(&self.session, statement.name);
         }
@@ -136,7 +143,7 @@ impl Shell {
         let mut text = page.into_text();
         // The command and the next prompt take a row each.
         let used = rows + text.lines().count() + 2;
-        if let Some(height) = self.console.height()
+        if let Some(height) = self.outside.screen().rows
             && used + self.rows_of_lesson(next) > height
         {
             text += if used < height { "Press Enter to go on.\n" } else { "" };
@@ -145,7 +152,7 @@ impl Shell {
                 .for_each(|tutorial| (tutorial.lesson, tutorial.attempt) = (next - 1, None));
             self.repeatable = None;
         } else {
-            let mut page = self.console.page();
+            let mut page = self.page();
             self.begin_lesson(&mut page, next, true);
             text += &page.into_text();
         }
@@ -153,9 +160,9 @@ impl Shell {
     }
 
     fn rows_of_lesson(&self, index: usize) -> usize {
-        let mut page = self.console.page();
-        let mut scene =
-            LESSONS.get(index).filter(|lesson| !lesson.goes_on).map(scene).unwrap_or_default();
+        let mut page = self.page();
+        let lesson = LESSONS.get(index).filter(|lesson| !lesson.goes_on);
+        let mut scene = lesson.map(|lesson| scene(&self.session, lesson)).unwrap_or_default();
         introduce(&mut page, index, &mut scene.0, scene.1.as_ref());
         page.into_text().lines().count()
     }
@@ -168,7 +175,8 @@ impl Shell {
         };
         let is_fresh = !(lesson.goes_on && is_in_turn);
         if is_fresh {
-            ((self.session, self.last_outcome), self.repeatable) = (scene(lesson), None);
+            ((self.session, self.last_outcome), self.repeatable) =
+                (scene(&self.session, lesson), None);
         }
         // A lesson on `show` must not begin by showing.
         let is_shown = is_fresh && !(lesson.goes_on && matches!(lesson.task, Task::See(_)));

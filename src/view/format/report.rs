@@ -8,7 +8,7 @@ use crate::kernel::Derivation;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::declaration;
-use crate::language::diagnostic::Warning;
+use crate::language::diagnostic::{Diagnostic, Warning};
 use crate::session::protocol::News;
 use crate::session::{Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, State, Verdict};
 use crate::view::drawing::caption::caption;
@@ -269,14 +269,16 @@ pub fn warnings(warnings: &[Warning], command: Location) -> Object {
         .collect()
 }
 
+pub fn diagnostic(diagnostic: &Diagnostic, location: Option<Location>) -> Object {
+    let label = diagnostic.place.as_ref().map(|(_, label)| label);
+    object(json!({"error": {
+        "status": diagnostic.class as u8, "message": diagnostic.message, "label": label, "help": diagnostic.help, "span": location.map(span),
+    }}))
+}
+
 pub fn error(state: &State, error: &Error, location: Option<Location>) -> Object {
     let (failure, writer) = (&error.0, Writer { state, is_full: false });
-    let diagnostic = &failure.diagnostic;
-    let span = location.map(span);
-    let label = diagnostic.place.as_ref().map(|(_, label)| label);
-    let mut fields = object(json!({"error": {
-        "status": diagnostic.class as u8, "message": diagnostic.message, "label": label, "help": diagnostic.help, "span": span,
-    }}));
+    let mut fields = diagnostic(&failure.diagnostic, location);
     fields.extend(failure.report.iter().flat_map(|report| object(claims::report(state, report))));
     if let Some(reason) = &failure.reason {
         fields.extend(object(

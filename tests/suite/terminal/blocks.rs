@@ -20,7 +20,7 @@ fn a_block_goes_on_until_its_end_and_is_one_entry() {
     let mut terminal = Terminal::open(&Folder::new(), &[], &[]);
     terminal.type_to("role R(Alice)\r", "      ...>   ");
     terminal.expect("`end` closes the block");
-    terminal.type_to("fr\t", "fresh ");
+    terminal.type_to("fre\t", "fresh ");
     terminal.expect("NAME, … [: SORT]");
     terminal.until(|screen| Terminal::colour(screen, 14) != vt100::Color::Default);
     terminal.type_to("nonce1\r\rrecv ?value\rsend Al\t, ?v\t, non\t", "send Alice, ?value, nonce1");
