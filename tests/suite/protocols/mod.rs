@@ -5,6 +5,8 @@ mod cases;
 mod compare;
 mod generate;
 mod ground;
+mod planted;
+mod planting;
 mod product;
 mod properties;
 mod settings;
