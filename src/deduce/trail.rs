@@ -192,6 +192,14 @@ impl<K: Hash + Eq, T: Default> Keyed<K, T> {
         index as u32
     }
 
+    pub fn entry(&mut self, key: K) -> &mut T
+    where
+        T: Clone,
+    {
+        let index = self.index(key);
+        self.values.edit(index)
+    }
+
     pub fn get(&self, key: &K) -> Option<&T> {
         Some(&self.values[self.keys.get_index_of(key)?])
     }

@@ -10,12 +10,12 @@ use crate::kernel::term::{AlgebraKind, Context, Store, Summand, Symbol, Term, Th
 /// The parts of contexts that have been filled, each with its value and the start of Γ that has its
 /// holes. While Γ still starts so, a later context that shares the part need not look inside it.
 #[derive(Default)]
-pub(super) struct Filled(FxHashMap<(Theory, Term), (Term, Prefix)>);
+pub struct Filled(FxHashMap<(Theory, Term), (Term, Prefix)>);
 
 impl Filled {
     /// The normal form of a context, if it is one and its holes are in Γ.
     #[inline(always)]
-    pub fn fill(
+    pub(super) fn fill(
         &mut self,
         store: &mut Store,
         gamma: &Gamma,

@@ -22,5 +22,6 @@ pub mod trace;
 pub use check::{Rejection, Theorem, check};
 pub use derivation::Derivation;
 pub use gamma::{Gamma, Prefix};
+pub use identity::Filled;
 pub use rule::{Left, Premise, Premises, Right, Rule, RuleName, Violation, premises};
 pub use sequent::Sequent;

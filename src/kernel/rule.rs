@@ -229,14 +229,15 @@ pub enum Violation {
     Stop(Stop),
 }
 
-/// The premises of `rule` over Γ ⊢ `goal`, if its side conditions hold.
+/// The premises of `rule` over Γ ⊢ `goal`, if its side conditions hold. No theorem rests on this.
 pub fn premises(
     store: &mut Store,
     gamma: &mut Gamma,
     goal: Term,
     rule: &Rule,
+    filled: &mut Filled,
 ) -> Result<Premises, Violation> {
-    checked_shape(store, gamma, goal, rule, &mut Filled::default()).map(Shape::premises)
+    checked_shape(store, gamma, goal, rule, filled).map(Shape::premises)
 }
 
 #[inline(always)]

@@ -14,6 +14,29 @@ use crate::support::{
 };
 
 #[test]
+fn a_recipe_makes_what_is_simpler_to_make() {
+    let dh = "theory dh; fun g/0; assume";
+    for (setting, gamma, goal, recipe) in [
+        (dh, "g ^ s, s, n", "g ^ n", "g ^ @3"),
+        (dh, "g ^ s, s, n", "g ^ (s * n)", "@1 ^ @3"),
+        (dh, "g ^ s, s, n, enc(m, g ^ n)", "<m, g ^ s, s>", "<dec(@4, g ^ @3), @1, @2>"),
+        (dh, "g ^ (a * b), g ^ a, a, b, c", "g ^ (a * b * c)", "@1 ^ @5"),
+        ("theory dh; assume", "g ^ s, s, n, g", "g ^ n", "@4 ^ @3"),
+        ("theory xor; fun g/0; assume", "g xor s, s, n", "g xor n", "@3 xor g"),
+        ("theory xor; assume", "a, b, c, a xor b xor c, d", "a xor b xor c xor d", "@4 xor @5"),
+        ("fun h/1; assume", "enc(h(a), k), k, a", "h(a)", "h(@3)"),
+        ("assume", "<'c', a>", "enc(a, 'c')", "enc(snd(@1), 'c')"),
+        ("assume", "enc(<a, b, c>, k), k, a, b, c", "<a, b, c>", "dec(@1, @2)"),
+    ] {
+        let mut intruder = session(&format!("{setting} {gamma}"));
+        for commands in [format!("derive {goal}"), format!("goal {goal}; auto; show recipe")] {
+            let said = run(&mut intruder, &commands);
+            assert_eq!(said.lines().last().map(str::trim), Some(recipe), "{gamma}: {said}");
+        }
+    }
+}
+
+#[test]
 fn following_the_first_hint_finishes_any_derivable_goal() {
     let mut steps = 0;
     for (world, gamma, mut rng) in problems(seeds(8)) {

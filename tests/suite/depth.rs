@@ -119,6 +119,20 @@ fn the_keys_of_a_hash_chain_share_their_contexts() {
     assert!(file_size(20_000) < 12 * file_size(2_000));
 }
 
+/// The work behind a long context is kept, and must go with the members that it rests on.
+#[test]
+fn id_along_a_hash_chain_follows_gamma() {
+    let chain: String = (0..200).map(|at| format!("let k{} = h(k{at})\n", at + 1)).collect();
+    let mut intruder = crate::support::session(&format!("fun h/1\n{chain}assume a, enc(k0, a)"));
+    for keys in [["k100", "k200"], ["k200", "k100"], ["k150", "k150"]] {
+        let [first, second] = keys;
+        let proof = format!("goal <<{first}, {second}>, k120>; pR; eL @2; id; pR; id; id");
+        crate::support::run(&mut intruder, &proof);
+        assert!(intruder.run("id").is_err(), "`k0` is not in this branch");
+        assert!(crate::support::run(&mut intruder, "eL @2; id; id; qed").contains("Proved"));
+    }
+}
+
 /// Long runs of plain lines take a short cut through the parser, which a comment keeps them from.
 #[test]
 fn a_plain_line_means_the_same_among_many() {

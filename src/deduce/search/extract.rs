@@ -95,20 +95,22 @@ fn sliced(
     let mut slice = Slice { gamma, saturation, needed: Vec::new(), positions };
     slice.collect(store, goal)?;
     let (mut steps, has_repeats) = slice.linear_steps(store, goal)?;
-    let mut derivation = slice.proof(goal);
+    let derivation = slice.proof(goal);
     if has_repeats {
         drop_idle_steps(store, gamma, &mut steps, &derivation)?;
     }
     if store.signature.rewrites_constructors() {
         cut_where_not_analytic(store, gamma, &mut steps, goal);
     }
-    for (rule, side) in steps.into_iter().rev() {
-        derivation = match side {
-            Some(side) => Derivation::branching(rule, side, derivation),
-            None => Derivation::new(rule, [derivation]),
-        };
-    }
-    Ok(derivation)
+    Ok(chained(steps, derivation))
+}
+
+/// `last` above `steps`, the first lowest.
+pub fn chained(steps: Vec<LinearStep>, last: Derivation) -> Derivation {
+    steps.into_iter().rfold(last, |main, (rule, side)| match side {
+        Some(side) => Derivation::branching(rule, side, main),
+        None => Derivation::new(rule, [main]),
+    })
 }
 
 /// A rule with a constructor can give a term that is needed in Γ, but that `gs` and `cs` may not take.
@@ -121,7 +123,7 @@ fn cut_where_not_analytic(
     let base = gamma.len();
     for (rule, _) in steps {
         if let Rule::Gs(term) | Rule::Cs(term) = *rule
-            && kernel::premises(store, gamma, goal, rule).is_err()
+            && kernel::premises(store, gamma, goal, rule, &mut Default::default()).is_err()
         {
             *rule = Rule::Cut(term);
         }

@@ -4,7 +4,7 @@ use super::Prover;
 use crate::deduce::sorting;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
-use crate::kernel::{self, Left, Right, Rule};
+use crate::kernel::{Left, Right, Rule};
 
 /// The longest list of hints.
 const MOST_HINTS: usize = 1_000;
@@ -85,7 +85,7 @@ impl Prover {
         let mut hints =
             Hints { list: Vec::new(), is_derivable: proof.is_some(), is_complete: true };
         for rule in rules {
-            let Ok(premises) = kernel::premises(store, &mut self.gamma, goal, &rule) else {
+            let Ok(premises) = self.premises(store, goal, &rule) else {
                 continue;
             };
             if hints.list.len() == MOST_HINTS {

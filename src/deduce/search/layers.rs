@@ -3,7 +3,6 @@
 //! Γ is a stack, and so is the work on it: each batch of members is a layer over a checkpoint. After
 //! `assume a; derive s; assume b; derive s; undo`, the layer for `b` is rolled back, and that for `a` stays.
 
-use crate::deduce::theory::{Reach, Theories};
 use crate::deduce::trail::Backtrack;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
@@ -12,18 +11,6 @@ use crate::kernel::{Gamma, Prefix};
 pub trait Incremental: Backtrack {
     fn empty(store: &Store) -> Self;
     fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<(), Stop>;
-}
-
-impl Incremental for Theories {
-    fn empty(store: &Store) -> Self {
-        Self::new(store, Reach::Contexts)
-    }
-
-    fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<(), Stop> {
-        members.iter().for_each(|&member| self.hold(store, member, None));
-        self.bridges.clear();
-        self.settle(store).map(drop)
-    }
 }
 
 /// One layer for each batch of members, and on top a scratch layer for goals.
@@ -90,6 +77,13 @@ impl<T: Incremental> Layers<T> {
         state.checkpoint();
         self.has_scratch = true;
         Ok(state)
+    }
+
+    /// Makes the scratch layer one that lasts for as long as the members under it do.
+    pub fn keep_scratch(&mut self) {
+        if std::mem::take(&mut self.has_scratch) {
+            self.layers.extend(self.layers.last().copied());
+        }
     }
 
     pub fn depth(&self) -> usize {

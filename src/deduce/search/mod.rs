@@ -2,6 +2,7 @@
 //!
 //! Nothing here is trusted: a derivation or a refutation still has to pass the kernel.
 
+mod elementary;
 mod explain;
 mod extract;
 mod hint;
@@ -9,6 +10,7 @@ mod idle;
 mod knowledge;
 mod layers;
 mod leaks;
+mod plain;
 mod refute;
 mod saturate;
 
@@ -18,10 +20,10 @@ pub use knowledge::{How, Knowledge, Lock};
 pub use leaks::{Leaks, MOST_LEAKS};
 pub use refute::{Argument, Invariant, Obstacle, Sums};
 
-use crate::deduce::theory::{Reach, Supply, Theories};
+use crate::deduce::theory::Reach;
 use crate::kernel::limits::Stop;
-use crate::kernel::term::{Context, Store, Term};
-use crate::kernel::{Derivation, Gamma, Left, Prefix};
+use crate::kernel::term::{Store, Term};
+use crate::kernel::{self, Derivation, Filled, Gamma, Left, Prefix, Premises, Rule, Violation};
 use layers::{Incremental, Layers};
 use saturate::Saturation;
 
@@ -32,8 +34,9 @@ pub struct Prover {
     /// The members before this position change rarely, so work on them is kept apart.
     pub settled: usize,
     saturation: Layers<Saturation>,
-    /// The solvers over exactly Γ, for `id` by hand.
-    elementary: Layers<Theories>,
+    elementary: Layers<elementary::Elementary>,
+    /// The parts of the contexts in earlier steps by hand.
+    filled: Filled,
     /// For each left rule, the members worth applying it to, as of some prefixes of Γ.
     unopened: [Vec<(Prefix, Vec<Term>)>; Left::ALL.len()],
     parents: explain::Parents,
@@ -68,6 +71,12 @@ impl Prover {
 
     /// A derivation of Γ ⊢ `goal`, if there is one. It is normal, unless it needs a cut.
     pub fn prove(&mut self, store: &mut Store, goal: Term) -> Result<Option<Derivation>, Stop> {
+        let Some(found) = self.find(store, goal)? else { return Ok(None) };
+        Ok(Some(self.plainer(store, goal, &found)?.unwrap_or(found)))
+    }
+
+    /// The same, for a derivation that nobody will read.
+    pub fn find(&mut self, store: &mut Store, goal: Term) -> Result<Option<Derivation>, Stop> {
         if self.gamma.contains(goal) {
             return Ok(Some(Derivation::member(goal)));
         }
@@ -100,26 +109,13 @@ impl Prover {
             .map(Some)
     }
 
-    /// A context with which `id` proves Γ ⊢ `goal`, if there is one.
-    pub fn context_for(&mut self, store: &mut Store, goal: Term) -> Result<Option<Context>, Stop> {
-        if self.gamma.contains(goal) {
-            return Ok(Some(Context::Hole(goal)));
-        }
-        let theories = self.elementary.over(store, &self.gamma, self.settled, true)?;
-        theories.want(store, goal);
-        match theories.settle(store)?.first() {
-            Some(&(_, theory)) => {
-                let since = &|term| self.gamma.contains(term).then_some(0);
-                theories
-                    .witness(
-                        store,
-                        theory,
-                        goal,
-                        &mut Supply { since, now: 1, parts: &mut Default::default() },
-                    )
-                    .map(Some)
-            }
-            None => theories.doubt(&|_| false).map_or(Ok(None), Err),
-        }
+    /// The premises of `rule` over Γ ⊢ `goal`, if its side conditions hold.
+    pub fn premises(
+        &mut self,
+        store: &mut Store,
+        goal: Term,
+        rule: &Rule,
+    ) -> Result<Premises, Violation> {
+        kernel::premises(store, &mut self.gamma, goal, rule, &mut self.filled)
     }
 }

@@ -14,9 +14,7 @@ pub use rewriting::anchors;
 
 use std::any::Any;
 
-use rustc_hash::FxHashMap;
-
-use crate::deduce::trail::{self, Backtrack, Marks};
+use crate::deduce::trail::{self, Backtrack, Keyed, Marks};
 use crate::kernel::Left;
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
@@ -97,7 +95,7 @@ pub struct Supply<'a> {
 }
 
 /// For some terms, a part of an earlier context that gives it, and the time of its latest hole.
-pub type SharedParts = FxHashMap<(Theory, Term), (Term, u32)>;
+pub type SharedParts = Keyed<(Theory, Term), Option<(Term, u32)>>;
 
 impl Supply<'_> {
     /// Since when `term` has been at hand, if it is.

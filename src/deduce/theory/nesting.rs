@@ -67,12 +67,12 @@ pub fn nest(
             let time = parts[first..].iter().map(|part| part.1).max().unwrap_or(0);
             let inputs: SmallVec<[Term; 4]> = parts.drain(first..).map(|part| part.0).collect();
             let part = (step.over(store, term, &inputs)?, time);
-            supply.parts.insert((theory, term), part);
+            *supply.parts.entry((theory, term)) = Some(part);
             parts.push(part);
         } else if let Some(since) = supply.at_hand(term).filter(|_| term != root) {
             parts.push((store.hole(term), since));
-        } else if let Some(&part) =
-            supply.parts.get(&(theory, term)).filter(|part| part.1 < supply.now)
+        } else if let Some(&Some(part)) = supply.parts.get(&(theory, term))
+            && part.1 < supply.now
         {
             parts.push(part);
         } else {

@@ -17,7 +17,7 @@ pub(super) fn cut_free_proof(
 ) -> Result<Option<Derivation>, Stop> {
     let mut prover = Prover::default();
     prover.gamma.extend(gamma.members().iter().copied());
-    match prover.prove(store, goal) {
+    match prover.find(store, goal) {
         Err(stop) if stop.is_unknown() => Ok(None),
         proof => Ok(proof?.filter(|proof| proof.cuts() == 0)),
     }

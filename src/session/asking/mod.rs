@@ -6,10 +6,10 @@ pub mod refuting;
 use super::outcome::{Error, Outcome, internal};
 use super::state::{Owner, Proof};
 use super::{Goal, Grounds, Session, decide};
-use crate::deduce::search::Reason;
+use crate::deduce::search::{Prover, Reason};
 use crate::deduce::transform;
-use crate::kernel::Theorem;
-use crate::kernel::term::Term;
+use crate::kernel::term::{Store, Term};
+use crate::kernel::{self, Theorem};
 use crate::language::ast::{NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, Warning};
 
@@ -18,16 +18,31 @@ enum Answer {
     No(Grounds),
 }
 
+/// As [`decide`], for a derivation that nobody will read.
+fn decide_unread(
+    store: &mut Store,
+    prover: &mut Prover,
+    goal: Term,
+) -> Result<Option<Theorem>, Error> {
+    let Some(derivation) = prover.find(store, goal)? else { return Ok(None) };
+    Ok(Some(kernel::check(store, &mut prover.gamma, goal, derivation)?))
+}
+
 impl Session {
-    fn theorem(&mut self, goal: Term) -> Result<Option<Theorem>, Error> {
+    fn theorem(&mut self, goal: Term, is_read: bool) -> Result<Option<Theorem>, Error> {
         let (store, prover) = self.state.prover();
-        decide(store, prover, goal)
+        if is_read { decide(store, prover, goal) } else { decide_unread(store, prover, goal) }
     }
 
     /// Decides the goal at `node`. Either answer has been through the kernel.
-    fn answer(&mut self, statement: &Statement, node: NodeId) -> Result<(Term, Answer), Error> {
+    fn answer(
+        &mut self,
+        statement: &Statement,
+        node: NodeId,
+        is_read: bool,
+    ) -> Result<(Term, Answer), Error> {
         let goal = self.term(statement, node, Owner::Proof)?;
-        let answer = match self.theorem(goal)? {
+        let answer = match self.theorem(goal, is_read)? {
             Some(theorem) => Answer::Yes(theorem),
             None => Answer::No(self.grounds(Owner::Session, &Goal::root(goal))?),
         };
@@ -56,7 +71,7 @@ impl Session {
     }
 
     pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
-        let (goal, answer) = self.answer(statement, node)?;
+        let (goal, answer) = self.answer(statement, node, true)?;
         self.state.derived = match &answer {
             Answer::Yes(theorem) => Some(Proof {
                 members: self.state.gamma.members().clone(),
@@ -98,7 +113,8 @@ impl Session {
         is_derivable: bool,
         node: NodeId,
     ) -> Result<(Term, bool), Error> {
-        let (goal, answer) = self.answer(statement, node)?;
+        // Only an assertion that fails shows a recipe.
+        let (goal, answer) = self.answer(statement, node, !is_derivable)?;
         let caveat = if let Answer::No(grounds) = &answer { grounds.caveat() } else { None };
         if let Some(caveat) = caveat {
             self.warnings.push(Warning { message: caveat.into(), span: statement.node(node).span });
@@ -129,7 +145,7 @@ impl Session {
         // One derivation of all that is learned, as a tuple, lets the kernel vouch for the list.
         let learned: Vec<_> = knowledge.learned.iter().map(|&(term, _)| term).collect();
         if let Some(all) = store.tuple(&learned) {
-            decide(store, prover, all)?.ok_or_else(|| internal("what is learned"))?;
+            decide_unread(store, prover, all)?.ok_or_else(|| internal("what is learned"))?;
         }
         Ok(Outcome::Knowledge(knowledge))
     }
@@ -142,7 +158,7 @@ impl Session {
         let base = prover.gamma.len();
         for names in &leaks.sets {
             prover.gamma.extend(names.iter().copied());
-            let checked = decide(store, prover, goal);
+            let checked = decide_unread(store, prover, goal);
             prover.gamma.truncate(base);
             checked?.ok_or_else(|| internal("a leak"))?;
         }

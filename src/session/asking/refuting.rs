@@ -71,7 +71,7 @@ impl Session {
         let goal = self.term(statement, node, Owner::Proof)?;
         let denied = Denied { members: self.state.gamma.members().clone(), goal: Goal::root(goal) };
         let Some(refuted) = self.argue(&denied)? else {
-            let theorem = self.theorem(goal)?.ok_or_else(|| internal("a derivable goal"))?;
+            let theorem = self.theorem(goal, true)?.ok_or_else(|| internal("a derivable goal"))?;
             let message = format!(
                 "there is no refutation: {} is derivable",
                 self.state.speller().quoted(goal)

@@ -2,7 +2,7 @@
 
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Symbol, Term};
-use crate::kernel::{self, Left, Right, Rule, RuleName, Violation};
+use crate::kernel::{Left, Right, Rule, RuleName, Violation};
 use crate::language::conditions::{broken_condition, form};
 use crate::language::diagnostic::{Diagnostic, Span, listed};
 use crate::session::outcome::Error;
@@ -30,7 +30,7 @@ impl Session {
 
     fn holds(&mut self, goal: &Goal, rule: &Rule) -> bool {
         let (store, prover) = self.prover_at(goal);
-        kernel::premises(store, &mut prover.gamma, goal.goal, rule).is_ok()
+        prover.premises(store, goal.goal, rule).is_ok()
     }
 
     /// Whether a term is derivable at a goal. Advice is not worth an error, so a limit counts as no.

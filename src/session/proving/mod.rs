@@ -106,7 +106,7 @@ impl Session {
             }
         };
         let (store, prover) = self.prover_at(&goal);
-        match kernel::premises(store, &mut prover.gamma, goal.goal, &rule) {
+        match prover.premises(store, goal.goal, &rule) {
             Ok(premises) => self.take_step(draft, &goal, rule, premises),
             Err(violation) => Err(self.refusal(&goal, &rule, violation, span)),
         }

@@ -54,11 +54,6 @@ impl Ac {
         Self { operator, atoms, targets, lists, hard, queue: Vec::new() }
     }
 
-    fn set_progress(&mut self, target: Term, progress: Progress) {
-        let index = self.targets.index(target);
-        *self.targets.values.edit(index) = progress;
-    }
-
     /// The held terms that are part of `target`, as counts over the positions of its atoms.
     fn pieces(&self, store: &Store, target: Term, need: &[Count]) -> Vec<(Term, Piece)> {
         let atoms = store.args(target);
@@ -129,8 +124,7 @@ impl Ac {
 
     fn wait(&mut self, target: Term, atoms: impl IntoIterator<Item = Term>) {
         for atom in atoms {
-            let index = self.atoms.index(atom);
-            self.lists.prepend(target, &mut self.atoms.values.edit(index).waiting);
+            self.lists.prepend(target, &mut self.atoms.entry(atom).waiting);
         }
     }
 }
@@ -166,7 +160,7 @@ impl Solver for Ac {
             let mut waiting = std::mem::take(&mut self.atoms.values.edit(atom).waiting);
             while let Some(target) = self.lists.advance(&mut waiting) {
                 if let Some(Progress::Waiting | Progress::Undecided) = self.targets.get(&target) {
-                    self.set_progress(target, Progress::Queued);
+                    *self.targets.entry(target) = Progress::Queued;
                     self.queue.push(target);
                 }
             }
@@ -183,7 +177,7 @@ impl Solver for Ac {
     fn watch(&mut self, store: &Store, term: Term) {
         // Nothing subtracts, so an atom never comes out of a sum.
         if store.head(term) == self.operator {
-            self.set_progress(term, Progress::Queued);
+            *self.targets.entry(term) = Progress::Queued;
             self.queue.push(term);
         }
     }
@@ -195,7 +189,7 @@ impl Solver for Ac {
             if let Progress::Found(_) = progress {
                 found.push(target);
             }
-            self.set_progress(target, progress);
+            *self.targets.entry(target) = progress;
         }
         Ok(())
     }

@@ -165,8 +165,7 @@ impl Anchored {
         let bound = args.iter().position(|&arg| is_bound(store, arg, &attempt.bindings));
         let argument = bound.map(|at| (at, store.instantiate(args[at], &attempt.bindings)));
         let kept = self.keep(attempt)?;
-        let index = self.buckets.index((store.head(pattern), argument));
-        let bucket = self.buckets.values.edit(index);
+        let bucket = self.buckets.entry((store.head(pattern), argument));
         self.bucket_attempts.prepend(kept, &mut bucket.attempts);
         let mut terms = bucket.terms;
         while !facts.is_known(self.attempts.at(kept).result)
@@ -214,8 +213,7 @@ impl Strategy for Anchored {
         if self.joined.contains(&head) {
             let arguments = store.args(term).iter().copied().enumerate().map(Some);
             for argument in arguments.chain([None]).collect::<Vec<_>>() {
-                let index = self.buckets.index((head, argument));
-                let bucket = self.buckets.values.edit(index);
+                let bucket = self.buckets.entry((head, argument));
                 self.bucket_terms.prepend(term, &mut bucket.terms);
                 let mut attempts = bucket.attempts;
                 while let Some(attempt) = self.bucket_attempts.advance(&mut attempts) {

@@ -34,8 +34,7 @@ fn ground_arguments(store: &Store, term: Term) -> impl Iterator<Item = Shelf> {
 
 impl<T: Copy> Index<T> {
     fn file(&mut self, shelf: Shelf, entry: T) {
-        let index = self.shelves.index(shelf);
-        let (head, count) = self.shelves.values.edit(index);
+        let (head, count) = self.shelves.entry(shelf);
         *count += 1;
         self.lists.prepend(entry, head);
     }
