@@ -5,7 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::asking::refuting::Grounds;
-use super::protocol::News;
+use super::protocol::Narrated;
 use super::proving::finished::Picture;
 use super::proving::transform::Transformed;
 use super::state::Owner;
@@ -15,11 +15,13 @@ use crate::deduce::search::{Argument, Hints, Knowledge, Leaks, Reason};
 use crate::deduce::transform::Cut;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::Natural;
+use crate::kernel::role::Agents;
 use crate::kernel::term::{Declaration, Term};
 use crate::kernel::trace::Refusal;
 use crate::kernel::{Derivation, Rejection, Theorem, Violation};
 use crate::language::diagnostic::Diagnostic;
-use crate::protocol::verdicts::Report;
+use crate::protocol::story::Story;
+use crate::protocol::verdicts::{Attack, Report};
 
 pub enum Outcome {
     /// Nothing: the session is terse, and this is not output that it keeps.
@@ -88,7 +90,35 @@ pub enum Outcome {
         size_before: u64,
         after: Derivation,
     },
-    Protocol(Box<News>),
+    /// The roles at these positions were declared, in place of this many runs of their old selves.
+    Installed {
+        roles: Vec<usize>,
+        cleared: usize,
+        narrated: Option<Box<Narrated>>,
+    },
+    Agents {
+        agents: Agents,
+        cleared: usize,
+    },
+    Roles,
+    /// With an assertion, it is one that held.
+    Verdicts {
+        report: Rc<Report>,
+        is_assertion: bool,
+    },
+    /// A run has started or gone on, with the events from this one on.
+    Moved {
+        proof: Option<Box<Outcome>>,
+        from: usize,
+        assumed: Vec<Member>,
+        broken: Vec<usize>,
+    },
+    Replayed(Box<Story>),
+    NoRuns,
+    Runs(Box<Story>),
+    Chart(Box<Story>),
+    Attack(Rc<Attack>),
+    Broken(Box<Story>),
 }
 
 /// The state of the proof after a command.

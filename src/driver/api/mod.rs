@@ -8,7 +8,6 @@ use crate::kernel::term::Term;
 use crate::language::Batch;
 use crate::language::ast::{Request, Statement};
 use crate::language::diagnostic::{Class, Diagnostic, Span};
-use crate::session::protocol::News;
 use crate::session::{self, Outcome};
 use crate::view::drawing::figure::{Drawing, Figure, Over};
 use crate::view::screen::{self, Recipe};
@@ -134,8 +133,7 @@ impl Intruder {
     /// `runs` is not of that form, no role has a claim, or a limit was reached.
     pub fn attack(&mut self, runs: &str) -> Result<Vec<attack::Claim>, Error> {
         self.ask("runs", &format!("attack {runs}"), |this, outcome| {
-            let Outcome::Protocol(news) = outcome else { return Ok(Vec::new()) };
-            let News::Verdicts { report, .. } = *news else { return Ok(Vec::new()) };
+            let Outcome::Verdicts { report, .. } = outcome else { return Ok(Vec::new()) };
             Ok(report
                 .findings
                 .iter()

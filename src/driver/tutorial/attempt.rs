@@ -9,7 +9,6 @@ use crate::language::declaration;
 use crate::language::diagnostic::listed;
 use crate::language::speller::Speller;
 use crate::protocol::Protocol;
-use crate::session::protocol::News;
 use crate::session::{Outcome, Owner, Session, State, Verdict};
 
 /// Longer than any term of a lesson.
@@ -93,8 +92,7 @@ impl Attempt {
         };
         let state = &session.state;
         if let Task::Intrude(is_reached) = task {
-            let is_reached = matches!(outcome, Outcome::Protocol(news) if is_reached(state, news));
-            return self.judge_intruder(session, is_reached, outcome);
+            return self.judge_intruder(session, is_reached(state, outcome), outcome);
         }
         let current = Problem::current(state);
         let typed = &self.history[..session.undoable().min(self.history.len())];
@@ -159,8 +157,7 @@ impl Attempt {
             Judgement::NotYet(
                 "that is not the lesson's problem. `undo` goes back, and `tutorial` restarts.",
             )
-        } else if matches!(outcome, Outcome::Protocol(news) if matches!(**news, News::Replayed(_)))
-        {
+        } else if matches!(outcome, Outcome::Replayed(_)) {
             Judgement::NotYet("the program played that. `tutorial` lets you do it yourself.")
         } else if is_reached && typed.iter().any(|word| ["replay", "load"].contains(word)) {
             Judgement::Given

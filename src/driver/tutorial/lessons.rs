@@ -2,7 +2,6 @@
 
 use crate::kernel::{Left, RuleName};
 use crate::protocol::verdicts::Verdict;
-use crate::session::protocol::News;
 use crate::session::{Outcome, State};
 
 pub struct Lesson {
@@ -35,7 +34,7 @@ pub enum Task {
     /// Get an outcome of a certain kind.
     See(fn(&Outcome) -> bool),
     /// Get somewhere as the intruder, with the lesson's own roles and knowledge.
-    Intrude(fn(&State, &News) -> bool),
+    Intrude(fn(&State, &Outcome) -> bool),
 }
 
 /// The Needham-Schroeder roles, with what the responder adds to its answer, and then some commands.
@@ -328,7 +327,7 @@ pub static LESSONS: &[Lesson] = &[
         text: "`b` has answered with `{na.1, nb.2}pk(a)`, which is `@m2`. You cannot open it. But look at \
             what run 1 waits for, and recall whom `a` answers. Learn `nb.2`, and bring run 2 to its end, \
             where `b` claims that it is secret. It takes two deliveries.",
-        task: Task::Intrude(|_, news| matches!(news, News::Moved { broken, .. } if !broken.is_empty())),
+        task: Task::Intrude(|_, last| matches!(last, Outcome::Moved { broken, .. } if !broken.is_empty())),
         reminder: "`a` can open `@m2` for you. `runs` says what each run waits for.",
         moral: "That is the attack that Lowe found, 17 years after the protocol.",
     },
@@ -338,7 +337,7 @@ pub static LESSONS: &[Lesson] = &[
         goes_on: false,
         text: "The program can play the intruder too. It tries every way to start runs and to feed them, \
             up to a number of runs. Type `attack 1`, and then `attack 2`.",
-        task: Task::Intrude(|_, news| matches!(news, News::Verdicts { report, .. } if report.attacks().next().is_some())),
+        task: Task::Intrude(|_, last| matches!(last, Outcome::Verdicts { report, .. } if report.attacks().next().is_some())),
         reminder: "the attack takes two runs. Type `attack 2`.",
         moral: "It has found your attack.",
     },
@@ -349,7 +348,7 @@ pub static LESSONS: &[Lesson] = &[
         text: "Lowe's fix is that `B` puts its name in the answer, so `@m2` is now `{na.1, nb.2, b}pk(a)`. \
             Try `deliver 1 @m2` again, and read why `a` refuses it. Is there another way in? Type \
             `attack 4`.",
-        task: Task::Intrude(|_, news| matches!(news, News::Verdicts { report, .. } if report.scope.most_runs > 1
+        task: Task::Intrude(|_, last| matches!(last, Outcome::Verdicts { report, .. } if report.scope.most_runs > 1
             && report.scope.given.is_none()
             && report.findings.iter().all(|finding| matches!(finding.verdict, Verdict::Secure { .. })))),
         reminder: "type `attack 4`.",

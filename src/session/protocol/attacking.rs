@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{News, claim_numbers};
+use super::claim_numbers;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::model::{Model, NumberedClaim, Scope};
 use crate::kernel::role::{self, AGENT};
@@ -14,7 +14,7 @@ use crate::language::blocks::{Request, Runs};
 use crate::language::diagnostic::{Class, Diagnostic, Warning, counted};
 use crate::protocol::verdicts::{Finding, Report, Verdict};
 use crate::protocol::{self, rounds::Threads};
-use crate::session::{Error, Session};
+use crate::session::{Error, Outcome, Session};
 
 impl Session {
     pub(super) fn attack(
@@ -189,7 +189,7 @@ impl Session {
         statement: &Statement,
         has_attack: bool,
         request: &Request,
-    ) -> Result<News, Error> {
+    ) -> Result<Outcome, Error> {
         let report = self.attack(statement, request)?;
         let numbers = |test: fn(&Verdict) -> bool| -> Vec<usize> {
             report
@@ -222,7 +222,7 @@ impl Session {
                 "assertion failed: there is an attack on {}",
                 claim_numbers(&attacked)
             )),
-            _ => return Ok(News::Verdicts { report, is_assertion: true }),
+            _ => return Ok(Outcome::Verdicts { report, is_assertion: true }),
         };
         Err(Error::from(error).with_report(report))
     }

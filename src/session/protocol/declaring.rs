@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 
-use super::{News, old_scripts};
+use super::old_scripts;
 use crate::kernel::role::{Agents, Role};
 use crate::kernel::term::Term;
 use crate::language::ast::Statement;
@@ -16,7 +16,7 @@ use crate::language::diagnostic::{Span, Warning};
 use crate::language::reader::{Addition, Setting};
 use crate::protocol::players;
 use crate::session::state::{Change, Owner};
-use crate::session::{Error, Member, Session};
+use crate::session::{Error, Member, Outcome, Session};
 
 /// What a `protocol` did, besides declaring roles.
 #[derive(Default)]
@@ -40,7 +40,7 @@ impl Session {
         &mut self,
         statement: &Statement,
         block: &RoleBlock,
-    ) -> Result<News, Error> {
+    ) -> Result<Outcome, Error> {
         let mut role = self.read(statement, Owner::Session, |reader| reader.role(block))?;
         let (store, roles) = (&mut self.state.store, &self.state.protocol.roles);
         if old_scripts::is_old(statement.text) {
@@ -53,14 +53,14 @@ impl Session {
         let old = roles.iter().find(|old| old.name == role.name);
         role.origin = role.origin.or_else(|| old?.origin.clone());
         let (roles, cleared) = self.install(statement, vec![role])?;
-        Ok(News::Declared { roles, cleared, narrated: None })
+        Ok(Outcome::Installed { roles, cleared, narrated: None })
     }
 
     pub(super) fn declare_protocol(
         &mut self,
         statement: &Statement,
         block: &NarrationBlock,
-    ) -> Result<News, Error> {
+    ) -> Result<Outcome, Error> {
         self.require_no_open_proof()?;
         let (agents, roles) = (self.agents(), self.state.protocol.roles.clone());
         let gamma: Vec<Term> = self.state.gamma.members().terms().collect();
@@ -98,7 +98,7 @@ impl Session {
             }
         }
         let (roles, cleared) = self.install(statement, roles)?;
-        Ok(News::Declared { roles, cleared, narrated: Some(narrated) })
+        Ok(Outcome::Installed { roles, cleared, narrated: Some(narrated.into()) })
     }
 
     fn assume_for_roles(&mut self, term: Term) -> Member {

@@ -1,6 +1,5 @@
 //! Putting roles and agents in force: what they must not clash with, and which runs that ends.
 
-use super::News;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, Role};
 use crate::kernel::term::Term;
@@ -10,7 +9,7 @@ use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Span};
 use crate::language::lexer::{Lexer, Token};
 use crate::session::state::Change;
-use crate::session::{Error, Session};
+use crate::session::{Error, Outcome, Session};
 use std::rc::Rc;
 
 /// Where a block first has `word`, in a term or in a declaration.
@@ -115,7 +114,7 @@ impl Session {
         statement: &Statement,
         are_honest: bool,
         spans: &[Span],
-    ) -> Result<News, Error> {
+    ) -> Result<Outcome, Error> {
         let (old, mut names) = (self.agents(), Vec::new());
         for &span in spans {
             let (word, store) = (statement.word(span), &mut self.state.store);
@@ -159,6 +158,6 @@ impl Session {
             ..self.state.protocol.clone()
         };
         self.change(Change::Protocol(Box::new(protocol)));
-        Ok(News::Agents { agents, cleared })
+        Ok(Outcome::Agents { agents, cleared })
     }
 }

@@ -14,54 +14,13 @@ pub use playing::{Play, Stock, standing};
 
 use std::rc::Rc;
 
-use super::{Error, Member, Outcome, Session};
+use super::{Error, Outcome, Session};
 use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::{Agents, Role};
 use crate::kernel::term::Term;
 use crate::language::ast::Statement;
 use crate::language::blocks::{ProtocolCommand, RunCall};
 use crate::language::diagnostic::{Diagnostic, Span, clip, counted, listed};
-use crate::protocol::story::Story;
-use crate::protocol::verdicts::{Attack, Report};
-
-/// What a command about protocols has to say.
-pub enum News {
-    /// The roles at these positions were declared, in place of this many runs of their old selves.
-    Declared {
-        roles: Vec<usize>,
-        cleared: usize,
-        narrated: Option<Narrated>,
-    },
-    Agents {
-        agents: Agents,
-        cleared: usize,
-    },
-    Roles,
-    /// With an assertion, it is one that held.
-    Verdicts {
-        report: Rc<Report>,
-        is_assertion: bool,
-    },
-    /// A run has started or gone on, with the events from this one on.
-    Moved {
-        proof: Option<Outcome>,
-        from: usize,
-        assumed: Vec<Member>,
-        broken: Vec<usize>,
-    },
-    Replayed(Story),
-    NoRuns,
-    Runs(Story),
-    Chart(Story),
-    Attack(Rc<Attack>),
-    Broken(Story),
-}
-
-impl From<News> for Outcome {
-    fn from(news: News) -> Self {
-        Self::Protocol(Box::new(news))
-    }
-}
 
 impl Session {
     pub(super) fn protocol_command(
@@ -69,14 +28,14 @@ impl Session {
         statement: &Statement,
         command: &ProtocolCommand,
     ) -> Result<Outcome, Error> {
-        let news = match *command {
+        Ok(match *command {
             ProtocolCommand::Role(ref block) => self.declare_role(statement, block)?,
             ProtocolCommand::Narration(ref block) => self.declare_protocol(statement, block)?,
             ProtocolCommand::Agents { are_honest, ref names } => {
                 self.declare_agents(statement, are_honest, names)?
             }
             ProtocolCommand::Attack(ref request) => {
-                News::Verdicts { report: self.attack(statement, request)?, is_assertion: false }
+                Outcome::Verdicts { report: self.attack(statement, request)?, is_assertion: false }
             }
             ProtocolCommand::AssertAttack { has_attack, ref request } => {
                 self.assert_attack(statement, has_attack, request)?
@@ -85,26 +44,25 @@ impl Session {
             ProtocolCommand::Replay(claim) => self.replay(statement, claim)?,
             ProtocolCommand::Start(ref call) => self.start(statement, call)?,
             ProtocolCommand::Deliver(run, ref delivery) => {
-                return self.deliver(statement, run, delivery);
+                self.deliver(statement, run, delivery)?
             }
             ProtocolCommand::ClearRuns => {
                 let note = match self.clear_runs()? {
                     0 => "No run has started.".into(),
                     count => format!("Ended {}, and forgot what was sent.", counted(count, "run")),
                 };
-                return Ok(Outcome::Note(note));
+                Outcome::Note(note)
             }
             ProtocolCommand::Runs | ProtocolCommand::ShowRuns if self.state.play.is_none() => {
-                News::NoRuns
+                Outcome::NoRuns
             }
-            ProtocolCommand::Runs => News::Runs(self.story(None)?),
-            ProtocolCommand::ShowRuns => News::Chart(self.story(None)?),
-            ProtocolCommand::ShowRoles => News::Roles,
+            ProtocolCommand::Runs => Outcome::Runs(self.story(None)?.into()),
+            ProtocolCommand::ShowRuns => Outcome::Chart(self.story(None)?.into()),
+            ProtocolCommand::ShowRoles => Outcome::Roles,
             ProtocolCommand::ShowAttack(claim) => {
-                News::Attack(self.found_attack(statement, claim)?)
+                Outcome::Attack(self.found_attack(statement, claim)?)
             }
-        };
-        Ok(news.into())
+        })
     }
 
     /// The claims with this number or label.

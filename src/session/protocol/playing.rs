@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use rpds::{RedBlackTreeSet, Vector};
 
-use super::News;
 use crate::kernel::Theorem;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::Role;
@@ -106,7 +105,11 @@ impl Session {
         self.change(Change::Play(play.map(Rc::new)));
     }
 
-    pub(super) fn start(&mut self, statement: &Statement, call: &RunCall) -> Result<News, Error> {
+    pub(super) fn start(
+        &mut self,
+        statement: &Statement,
+        call: &RunCall,
+    ) -> Result<Outcome, Error> {
         self.require_free_hands()?;
         let (role, agents) = self.called_run(statement, call)?;
         self.moving(None, |session| session.start_run(role, &agents))
@@ -130,7 +133,7 @@ impl Session {
         &mut self,
         proof: Option<Outcome>,
         make: impl FnOnce(&mut Self) -> Result<(), Error>,
-    ) -> Result<News, Error> {
+    ) -> Result<Outcome, Error> {
         let from = self.state.play.as_ref().map_or(0, |play| play.trace.events().len());
         let first = self.state.gamma.members().next_number();
         make(self)?;
@@ -141,7 +144,7 @@ impl Session {
             let (breaches, _) = story::breaches(store, prover, &play.trace, &claims)?;
             broken.extend(breaches.iter().map(|(claim, _)| claim.number));
         }
-        Ok(News::Moved { proof, from, assumed, broken })
+        Ok(Outcome::Moved { proof: proof.map(Box::new), from, assumed, broken })
     }
 
     /// Makes one move on the trace. What it sends joins Γ.
@@ -238,7 +241,6 @@ impl Session {
             (Some(offer), Current::Complete, Some((_, proof))) => {
                 let theorem = proof.theorem.clone();
                 self.moving(Some(outcome), |session| session.hand_over(&offer, theorem))
-                    .map(Outcome::from)
             }
             _ => Ok(outcome),
         }

@@ -2,11 +2,10 @@
 
 use std::rc::Rc;
 
-use super::News;
 use crate::language::ast::Statement;
 use crate::language::diagnostic::{Diagnostic, Span};
 use crate::protocol::verdicts::Attack;
-use crate::session::{Error, Session};
+use crate::session::{Error, Outcome, Session};
 
 impl Session {
     /// The latest attack that was found on a claim, or on any.
@@ -35,7 +34,7 @@ impl Session {
         &mut self,
         statement: &Statement,
         span: Option<Span>,
-    ) -> Result<News, Error> {
+    ) -> Result<Outcome, Error> {
         let attack = self.found_attack(statement, span)?;
         self.clear_runs()?;
         self.require_no_open_proof()?;
@@ -56,6 +55,6 @@ impl Session {
             self.keep_proof(None, self.state.gamma.members().clone(), leak.theorem);
         }
         self.make_last_current();
-        Ok(News::Replayed(story))
+        Ok(Outcome::Replayed(story.into()))
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{News, Play};
+use super::Play;
 use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::Property;
 use crate::kernel::term::Term;
@@ -49,11 +49,8 @@ impl Session {
     /// the runs so far, or else the latest attack.
     pub fn story_to_chart(&mut self, last: Option<&Outcome>) -> Result<(Story, String), Error> {
         let drawn = last.and_then(|outcome| match outcome {
-            Outcome::Protocol(news) => match &**news {
-                News::Attack(attack) => Some(attack),
-                News::Verdicts { report, is_assertion: false } => report.attacks().next(),
-                _ => None,
-            },
+            Outcome::Attack(attack) => Some(attack),
+            Outcome::Verdicts { report, is_assertion: false } => report.attacks().next(),
             _ => None,
         });
         if drawn.is_none() && self.state.play.is_some() {
@@ -72,11 +69,11 @@ impl Session {
         &mut self,
         statement: &Statement,
         span: Span,
-    ) -> Result<News, Error> {
+    ) -> Result<Outcome, Error> {
         let claims = self.claims_called(statement, span)?;
         let story = self.story(Some(&claims))?;
         if !story.broken.is_empty() {
-            return Ok(News::Broken(story));
+            return Ok(Outcome::Broken(story.into()));
         }
         let number = claims[0].number;
         if !story.undecided.is_empty() {

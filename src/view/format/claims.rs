@@ -1,16 +1,18 @@
 //! The `--json` fields about claims, attacks and runs.
 
+use std::rc::Rc;
+
 use serde_json::{Value, json};
 
 use crate::kernel::limits::Stop;
 use crate::kernel::model::NumberedClaim;
+use crate::kernel::role::{Agents, Role};
 use crate::language::definitions::Definitions;
 use crate::language::role;
 use crate::protocol::Move;
 use crate::protocol::story::Story;
 use crate::protocol::verdicts::{Attack, Report, Verdict};
 use crate::session::State;
-use crate::session::protocol::News;
 use crate::view::screen::protocol::verdicts::doubt;
 
 /// The commands that play an attack, with terms in full.
@@ -31,7 +33,7 @@ fn claim(state: &State, own: &NumberedClaim) -> Value {
     json!({"number": own.number, "role": own.role.name, "label": own.claim.label, "claim": role::claim(state.speller(), &own.role, &own.claim)})
 }
 
-fn attacked(state: &State, attack: &Attack) -> Value {
+pub fn attacked(state: &State, attack: &Attack) -> Value {
     let mut fields = claim(state, attack.claim());
     (fields["verdict"], fields["reached"]) = ("attack".into(), true.into());
     fields["fewest_runs"] = attack.has_fewest_runs.into();
@@ -59,7 +61,7 @@ pub fn report(state: &State, report: &Report) -> Value {
     json!({"claims": claims.collect::<Value>(), "bound": scope.most_runs, "untyped": scope.is_untyped, "distinct": scope.is_distinct, "relies_on_sorts": report.relies_on_sorts()})
 }
 
-fn runs(state: &mut State, story: &Story) -> Result<Value, Stop> {
+pub fn runs(state: &mut State, story: &Story) -> Result<Value, Stop> {
     let mut runs = Vec::new();
     for (position, run) in story.trace.runs().iter().enumerate() {
         let wanted = run
@@ -74,30 +76,17 @@ fn runs(state: &mut State, story: &Story) -> Result<Value, Stop> {
     )
 }
 
-pub fn news(state: &mut State, news: &News) -> Result<Value, Stop> {
-    Ok(match news {
-        News::Verdicts { report: own, .. } => report(state, own),
-        News::Attack(attack) => json!({"claims": [attacked(state, attack)]}),
-        News::NoRuns => json!({"runs": [], "broken": []}),
-        News::Replayed(story) | News::Runs(story) | News::Chart(story) | News::Broken(story) => {
-            runs(state, story)?
-        }
-        News::Moved { broken, .. } => json!({"broken": broken}),
-        News::Declared { .. } | News::Roles => {
-            let block = |own| {
-                role::block(state.speller(), own)
-                    .into_iter()
-                    .map(|line| line.0)
-                    .collect::<Vec<_>>()
-                    .join("\n")
-            };
-            json!({"roles": state.protocol.roles.iter().map(|own| json!({"name": own.name, "text": block(own)})).collect::<Value>()})
-        }
-        News::Agents { agents, .. } => {
-            let [honest, dishonest] = [&agents.honest, &agents.dishonest].map(|agents| {
-                agents.iter().map(|&agent| state.store.name_text(agent)).collect::<Value>()
-            });
-            json!({"honest": honest, "dishonest": dishonest})
-        }
-    })
+pub fn roles(state: &State) -> Value {
+    let role = |own: &Rc<Role>| {
+        let lines: Vec<_> =
+            role::block(state.speller(), own).into_iter().map(|line| line.0).collect();
+        json!({"name": own.name, "text": lines.join("\n")})
+    };
+    json!({"roles": state.protocol.roles.iter().map(role).collect::<Value>()})
+}
+
+pub fn agents(state: &State, agents: &Agents) -> Value {
+    let [honest, dishonest] = [&agents.honest, &agents.dishonest]
+        .map(|agents| agents.iter().map(|&agent| state.store.name_text(agent)).collect::<Value>());
+    json!({"honest": honest, "dishonest": dishonest})
 }

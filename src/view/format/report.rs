@@ -9,7 +9,6 @@ use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Warning};
-use crate::session::protocol::News;
 use crate::session::{Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, State, Verdict};
 use crate::view::drawing::caption::caption;
 use crate::view::screen::verified::Claim;
@@ -118,7 +117,19 @@ pub fn claim(claim: &Claim, is_full: bool) -> Object {
 /// The fields that are particular to an outcome.
 pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Object, Stop> {
     let facts = match outcome {
-        Outcome::Protocol(news) => return protocol_news(state, news, is_full),
+        Outcome::Replayed(story)
+        | Outcome::Runs(story)
+        | Outcome::Chart(story)
+        | Outcome::Broken(story) => {
+            return claims::runs(state, story).map(object);
+        }
+        Outcome::Moved { proof, assumed, broken, .. } => {
+            let proof =
+                proof.as_ref().map(|proof| self::outcome(state, proof, is_full)).transpose()?;
+            let writer = Writer { state, is_full };
+            let members: Value = assumed.iter().map(|member| writer.member(member, true)).collect();
+            return Ok(object(merged(proof.into(), json!({"members": members, "broken": broken}))));
+        }
         Outcome::Knowledge(knowledge) => answer::facts(state, knowledge, usize::MAX)?,
         _ => Default::default(),
     };
@@ -225,33 +236,23 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
             json!({"reductions": reductions, "reduction_count": count, "proof": standing(&done.result)})
         }
         Outcome::Translated { after, .. } => json!({"proof": standing(after)}),
+        Outcome::Verdicts { report, .. } => claims::report(state, report),
+        Outcome::Attack(attack) => json!({"claims": [claims::attacked(state, attack)]}),
+        Outcome::NoRuns => json!({"runs": [], "broken": []}),
+        Outcome::Installed { .. } | Outcome::Roles => claims::roles(state),
+        Outcome::Agents { agents, .. } => claims::agents(state, agents),
         Outcome::Silent
-        | Outcome::Protocol(_)
+        | Outcome::Replayed(_)
+        | Outcome::Runs(_)
+        | Outcome::Chart(_)
+        | Outcome::Broken(_)
+        | Outcome::Moved { .. }
         | Outcome::Note(_)
         | Outcome::Text(_)
         | Outcome::Declared(_)
         | Outcome::Abbreviated { .. }
         | Outcome::Forgot(_) => Value::Null,
     }))
-}
-
-fn protocol_news(state: &mut State, news: &News, is_full: bool) -> Result<Object, Stop> {
-    let mut fields = object(claims::news(state, news)?);
-    if let News::Moved { proof, assumed, .. } = news {
-        fields.extend(
-            proof
-                .as_ref()
-                .map(|proof| outcome(state, proof, is_full))
-                .transpose()?
-                .unwrap_or_default(),
-        );
-        let writer = Writer { state, is_full };
-        fields.insert(
-            "members".into(),
-            assumed.iter().map(|member| writer.member(member, true)).collect(),
-        );
-    }
-    Ok(fields)
 }
 
 fn span(location: Location) -> Value {

@@ -20,6 +20,7 @@ pub use page::{Line, Page, Role, Style, paint, sanitized};
 
 use crate::language::diagnostic::counted;
 use crate::session::{Error, Outcome, State};
+use protocol::{runs, verdicts};
 
 /// The text for an outcome of the latest command. A picture may add terms to the store.
 pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<(), Error> {
@@ -105,7 +106,29 @@ pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<
         Outcome::Linear(picture, was_changed) => proof::linear(page, state, picture, *was_changed)?,
         Outcome::Natural(picture, natural) => proof::natural(page, state, picture, natural)?,
         Outcome::Recipe(picture, recipe) => proof::recipe(page, state, picture, *recipe),
-        Outcome::Protocol(news) => protocol::write(page, state, news)?,
+        Outcome::Installed { roles, cleared, narrated } => {
+            protocol::installed(page, state, roles, narrated.as_deref());
+            protocol::ended(page, *cleared);
+        }
+        Outcome::Agents { agents, cleared } => {
+            protocol::agents(page, state, agents);
+            protocol::ended(page, *cleared);
+        }
+        Outcome::Roles => protocol::blocks(page, state),
+        Outcome::Verdicts { report, is_assertion: true } => verdicts::held(page, state, report),
+        Outcome::Verdicts { report, .. } => verdicts::write(page, state, report),
+        Outcome::Moved { proof, from, assumed, broken } => {
+            proof.iter().try_for_each(|proof| self::outcome(page, state, proof))?;
+            runs::moved(page, state, *from, assumed, broken)?
+        }
+        Outcome::Replayed(story) => runs::replayed(page, state, story),
+        Outcome::NoRuns => page.say(
+            "No run has started. `start` begins one, and `replay` plays an attack that was found.",
+        ),
+        Outcome::Runs(story) => runs::list(page, state, story)?,
+        Outcome::Chart(story) => protocol::chart::write(page, state.speller(), story),
+        Outcome::Attack(attack) => verdicts::attack(page, state, attack),
+        Outcome::Broken(story) => runs::broken(page, state, story, true),
         Outcome::Cuts(cuts) => reduction::cuts(page, state, cuts)?,
         Outcome::Transformed(done) => reduction::transformed(page, state, done)?,
         Outcome::Translated { size_before, after } => {

@@ -1,60 +1,38 @@
 //! Roles, runs and attacks on the terminal.
 
 pub mod chart;
-mod runs;
+pub mod runs;
 pub mod verdicts;
 
 use super::page::{Line, Page, Role};
+use crate::kernel::role::Agents;
 use crate::kernel::term::Term;
 use crate::language::diagnostic::{counted, listed};
 use crate::language::role;
-use crate::session::protocol::{Narrated, News};
-use crate::session::{Error, Member, State};
+use crate::session::protocol::Narrated;
+use crate::session::{Member, State};
 
-pub fn write(page: &mut Page, state: &mut State, news: &News) -> Result<(), Error> {
-    if let News::Moved { proof: Some(proof), .. } = news {
-        super::outcome(page, state, proof)?;
-    }
-    match news {
-        News::Declared { roles, cleared, narrated } => {
-            roles.iter().for_each(|&position| declared(page, state, position));
-            narrated.iter().for_each(|narrated| translated(page, state, narrated));
-            ended(page, *cleared);
-        }
-        News::Agents { agents, cleared } => {
-            let names = |agents: &[Term]| match agents {
-                [] => "nobody".into(),
-                _ => listed(
-                    &agents.iter().map(|&agent| state.speller().quoted(agent)).collect::<Vec<_>>(),
-                    "and",
-                ),
-            };
-            page.say(&format!(
-                "Honest: {}. Dishonest: {}.",
-                names(&agents.honest),
-                names(&agents.dishonest)
-            ));
-            ended(page, *cleared);
-        }
-        News::Roles => blocks(page, state),
-        News::Verdicts { report, is_assertion: true } => verdicts::held(page, state, report),
-        News::Verdicts { report, .. } => verdicts::write(page, state, report),
-        News::Moved { from, assumed, broken, .. } => {
-            runs::moved(page, state, *from, assumed, broken)?
-        }
-        News::Replayed(story) => runs::replayed(page, state, story),
-        News::NoRuns => page.say(
-            "No run has started. `start` begins one, and `replay` plays an attack that was found.",
-        ),
-        News::Runs(story) => runs::list(page, state, story)?,
-        News::Chart(story) => chart::write(page, state.speller(), story),
-        News::Attack(attack) => verdicts::attack(page, state, attack),
-        News::Broken(story) => runs::broken(page, state, story, true),
-    }
-    Ok(())
+pub fn installed(page: &mut Page, state: &State, roles: &[usize], narrated: Option<&Narrated>) {
+    roles.iter().for_each(|&position| declared(page, state, position));
+    narrated.iter().for_each(|narrated| translated(page, state, narrated));
 }
 
-fn ended(page: &mut Page, runs: usize) {
+pub fn agents(page: &mut Page, state: &State, agents: &Agents) {
+    let names = |agents: &[Term]| match agents {
+        [] => "nobody".into(),
+        _ => listed(
+            &agents.iter().map(|&own| state.speller().quoted(own)).collect::<Vec<_>>(),
+            "and",
+        ),
+    };
+    page.say(&format!(
+        "Honest: {}. Dishonest: {}.",
+        names(&agents.honest),
+        names(&agents.dishonest)
+    ));
+}
+
+pub fn ended(page: &mut Page, runs: usize) {
     if runs > 0 {
         page.say(&format!("That ends {}, and what was sent is forgotten.", counted(runs, "run")));
     }
@@ -124,7 +102,7 @@ fn translated(page: &mut Page, state: &State, narrated: &Narrated) {
 }
 
 /// The roles as they read back. No line is cut or wrapped, since that would spoil it.
-fn blocks(page: &mut Page, state: &State) {
+pub fn blocks(page: &mut Page, state: &State) {
     if state.protocol.roles.is_empty() {
         return page.say("There are no roles. `role` and `protocol` declare them.");
     }
