@@ -22,7 +22,7 @@ pub struct Console {
     streams: Arc<Mutex<Streams>>,
     screen: Screen,
     /// Whether a person reads the output as it comes.
-    pub is_seen: bool,
+    is_seen: bool,
     /// Whether the width follows the terminal's.
     is_elastic: bool,
     errors_take_escapes: bool,
@@ -111,6 +111,12 @@ impl Console {
         let mut streams = self.streams();
         streams.work = None;
         streams.flush()
+    }
+
+    /// Says something to the person at the prompt, which is no part of the output.
+    pub fn tell(&self, text: String) {
+        let _ =
+            self.emit(if self.is_seen { Message::Output(text) } else { Message::Warning(text) });
     }
 
     pub fn is_paused(&self) -> bool {

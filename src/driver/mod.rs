@@ -78,7 +78,7 @@ pub struct Shell {
     pub keeps_going: bool,
     pub worst: Option<Class>,
     /// The command that Enter on an empty line repeats.
-    pub repeatable: Option<&'static str>,
+    repeatable: Option<&'static str>,
     /// The scripts being run, outermost first.
     loading: Vec<PathBuf>,
     /// How many of them were started by `load` or `next`.
@@ -116,6 +116,15 @@ impl Shell {
 
     pub fn is_in_tutorial(&self) -> bool {
         self.tutorial.is_some()
+    }
+
+    /// The command that Enter on an empty line stands for.
+    pub fn on_empty_line(&self) -> Option<&'static str> {
+        if self.has_line_to_step() || self.is_between_lessons() {
+            Some("next")
+        } else {
+            self.repeatable
+        }
     }
 
     fn is_saved(&self) -> bool {

@@ -168,9 +168,16 @@ fn a_closed_pipe_ends_the_program_quietly() {
 #[test]
 fn a_timeout_stops_work_and_waiting_alike() {
     Folder::new().pipe(&["-q", "--timeout", "0.2"], slow_script()).fails(3, "time limit");
-    let mut waiting = spawn(&["--timeout", "0.1"]);
+    let stopped = Folder::new().pipe(&["--json", "--timeout", "0.2"], slow_script());
+    assert_eq!(stopped.objects().last().unwrap()["error"]["status"], 3);
+    let mut waiting = spawn(&["--json", "--timeout", "0.1"]);
     let _input = waiting.stdin.take();
-    assert_eq!(waiting.wait().unwrap().code(), Some(3));
+    let done = waiting.wait_with_output().unwrap();
+    let line: Value = serde_json::from_slice(&done.stdout).unwrap();
+    assert_eq!(
+        (done.status.code(), &line["ok"], &line["depth"]),
+        (Some(3), &json!(false), &json!(0))
+    );
 }
 
 #[test]

@@ -34,10 +34,19 @@ impl Terminal {
     }
 
     fn spawn(folder: &Folder, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
+        Self::of(PROGRAM, folder, arguments, variables)
+    }
+
+    /// Runs a shell command in which `$0` is the program. No signal is ignored at its start.
+    fn in_shell(folder: &Folder, command: &str) -> Self {
+        Self::of("/bin/sh", folder, &["-c", command, PROGRAM], &[])
+    }
+
+    fn of(program: &str, folder: &Folder, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
         let pair = native_pty_system()
             .openpty(PtySize { rows: ROWS.get(), cols: COLUMNS.get(), ..PtySize::default() })
             .unwrap();
-        let mut command = CommandBuilder::new(PROGRAM);
+        let mut command = CommandBuilder::new(program);
         command.args(arguments);
         command.cwd(folder.path(""));
         command.env_clear();
@@ -357,4 +366,41 @@ fn nothing_in_the_tutorial_scrolls_off_a_small_screen() {
         }
     }
     assert!(terminal.text().contains("That is the end of the tutorial"));
+}
+
+#[test]
+fn redirected_output_has_no_prompt_in_it() {
+    for (setting, flag, expected) in [
+        ("TERM=xterm", "--json", "{\"command\":\"nf\""),
+        ("TERM=dumb", "--json", "{"),
+        ("", "", "a\n"),
+    ] {
+        let folder = Folder::new();
+        let mut terminal = Terminal::in_shell(&folder, &format!("{setting} $0 {flag} > out"));
+        terminal.expect_prompt();
+        terminal.enter("nf a");
+        terminal.press("\u{4}");
+        assert!(terminal.child.wait().unwrap().success());
+        let output = folder.read("out");
+        assert!(output.starts_with(expected) && output.lines().count() == 1, "{output:?}");
+    }
+}
+
+#[test]
+fn a_time_limit_does_not_reach_the_prompt() {
+    let mut terminal = Terminal::open(&Folder::new(), &["--timeout", "2", "-e", "tutorial"], &[]);
+    std::thread::sleep(Duration::from_secs(3));
+    terminal.enter("pL");
+    terminal.expect("Lesson 2 of");
+}
+
+#[test]
+fn ctrl_c_stops_work_in_the_tutorial_too() {
+    let folder = Folder::new();
+    let mut terminal =
+        Terminal::open(folder.write("slow.eve", slow_script()), &["-e", "tutorial"], &[]);
+    terminal.press("reset; load slow.eve\r");
+    terminal.expect("working on derive");
+    terminal.press("\u{3}");
+    terminal.expect("interrupted");
 }

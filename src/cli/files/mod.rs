@@ -15,6 +15,7 @@ use crate::driver::Halt;
 use crate::driver::outside::{Message, Outside, Transcript, Written};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits;
+pub use streams::input;
 
 /// The outside of the library's `Intruder`.
 pub struct WithFiles(pub Transcript);
@@ -60,6 +61,26 @@ pub fn write(path: &Path, text: &str, budget: &Budget) -> io::Result<Written> {
     }
     let file = links(path).last().unwrap_or_default();
     replace::replace(&file, text.as_bytes()).map(|()| Written::ToFile)
+}
+
+/// Writes a private file, under the first `name` that is free or has this content already.
+pub fn write_aside(name: impl Fn(usize) -> PathBuf, content: &[u8]) -> io::Result<PathBuf> {
+    let has_it = |path: &PathBuf| {
+        path.symlink_metadata()
+            .is_ok_and(|file| file.is_file() && file.len() == content.len() as u64)
+            && fs::read(path).is_ok_and(|bytes| bytes == content)
+    };
+    let written = (1..).map(name).find_map(|path| match replace::create(&path, true) {
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+            has_it(&path).then_some(Ok(path))
+        }
+        Err(error) => Some(Err(error)),
+        Ok(mut file) => {
+            let written = file.write_all(content).and_then(|()| file.sync_all());
+            Some(written.inspect_err(|_| drop(fs::remove_file(&path))).map(|()| path))
+        }
+    });
+    written.unwrap_or(Err(io::ErrorKind::AlreadyExists.into()))
 }
 
 pub fn list(folder: &Path) -> Vec<String> {

@@ -6,6 +6,10 @@ use std::path::Path;
 
 use crate::kernel::budget::Budget;
 
+pub fn input(_: &Budget) -> io::Result<io::Stdin> {
+    Ok(io::stdin())
+}
+
 pub fn reader(path: &Path, _: &Budget) -> io::Result<File> {
     File::open(path)
 }

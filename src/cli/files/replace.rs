@@ -11,6 +11,17 @@ use std::path::Path;
 
 use super::folder_of;
 
+/// A file that did not exist. Nobody else can read a private one, where the system has such modes.
+pub fn create(
+    path: &Path,
+    #[cfg_attr(not(unix), expect(unused))] is_private: bool,
+) -> io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, if is_private { 0o600 } else { 0o666 });
+    options.write(true).create_new(true).open(path)
+}
+
 /// `path` is not a symbolic link.
 pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     let existing = match fs::metadata(path) {
@@ -20,15 +31,9 @@ pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
         return Err(ErrorKind::PermissionDenied.into());
     }
-    let mut options = File::options();
-    options.write(true).create_new(true);
-    #[cfg(unix)]
-    if existing.is_some() {
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    }
     let mut draft = tempfile::Builder::new()
         .prefix(".eavesdrop")
-        .make_in(folder_of(path), |path| options.open(path))?;
+        .make_in(folder_of(path), |path| create(path, existing.is_some()))?;
     draft.as_file_mut().write_all(content)?;
     draft.as_file().sync_all()?;
     if let Some(existing) = existing {

@@ -27,9 +27,10 @@ impl Stream {
         act: &mut dyn FnMut(&File) -> io::Result<usize>,
     ) -> io::Result<usize> {
         loop {
-            self.1.poll().map_err(io::Error::other)?;
             // A pipe that has had no writer yet reads as ended, so the poll comes first.
-            match poll(&mut [PollFd::new(self.0.as_fd(), event)], GLANCE_MILLISECONDS) {
+            let ready = poll(&mut [PollFd::new(self.0.as_fd(), event)], GLANCE_MILLISECONDS);
+            self.1.poll().map_err(io::Error::other)?;
+            match ready {
                 Ok(0) | Err(Errno::EINTR) => {}
                 _ => match act(&self.0) {
                     Err(error) if error.kind() == ErrorKind::WouldBlock => {}
@@ -54,6 +55,10 @@ impl Write for Stream {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+pub fn input(budget: &Budget) -> io::Result<Stream> {
+    Ok(Stream(io::stdin().as_fd().try_clone_to_owned()?.into(), budget.clone()))
 }
 
 pub fn reader(path: &Path, budget: &Budget) -> io::Result<Stream> {

@@ -9,6 +9,7 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hint, Hinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
+use super::tabs::Tabs;
 use crate::driver::Shell;
 use crate::driver::block::{self, Block};
 use crate::driver::completion::{self, Choice};
@@ -21,23 +22,54 @@ use crate::view::screen::{Line, Page, Role, Style, paint};
 /// A longer line is not coloured, since that is redone at every key.
 const LONGEST_COLOURED: usize = 10_000;
 
-pub struct Helper<'a> {
-    shell: &'a RefCell<Shell>,
+pub struct Helper {
+    pub shell: RefCell<Shell>,
     /// False for the last drawing of a line, which stays on the screen.
     is_editing: Cell<bool>,
-    /// The lines of an open block that came before this one.
-    pub earlier: String,
+    /// The lines of an open block that came before this one, and this one so far.
+    earlier: RefCell<String>,
+    typed: RefCell<String>,
+    tabs: RefCell<Tabs>,
 }
 
-impl<'a> Helper<'a> {
-    pub fn new(shell: &'a RefCell<Shell>) -> Self {
-        Self { shell, is_editing: Cell::new(true), earlier: String::new() }
+impl Helper {
+    pub fn new(shell: Shell) -> Self {
+        let (earlier, typed, tabs) = Default::default();
+        Self { shell: shell.into(), is_editing: true.into(), earlier, typed, tabs }
+    }
+
+    /// Starts a line after those of a block, if there are any.
+    pub fn begin_line(&self, block: &str) {
+        self.earlier.replace(block.lines().map(|line| format!("{line}\n")).collect());
+        self.typed.take();
+        self.tabs.take();
+    }
+
+    pub fn note_typed(&self, line: &str) {
+        line.clone_into(&mut self.typed.borrow_mut());
+    }
+
+    /// All that has been typed of a command that has not run.
+    pub fn unfinished(&self) -> String {
+        self.earlier.borrow().clone() + &self.typed.borrow()
+    }
+
+    pub fn as_it_came(&self, line: &str) -> String {
+        self.tabs.borrow().restored(line)
+    }
+
+    /// Whether Enter only breaks the line. An empty one is the way out of a command that cannot be finished.
+    pub fn goes_on(&self, line: &str) -> bool {
+        !line.ends_with('\n')
+            && self.earlier.borrow().is_empty()
+            && is_unfinished(line)
+            && Block::after(line).is_none()
     }
 }
 
-impl rustyline::Helper for Helper<'_> {}
+impl rustyline::Helper for &Helper {}
 
-impl Completer for Helper<'_> {
+impl Completer for &Helper {
     type Candidate = Pair;
 
     fn complete(
@@ -46,11 +78,17 @@ impl Completer for Helper<'_> {
         cursor: usize,
         _: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let text = self.earlier.clone() + &line[..cursor];
+        let (earlier, mut tabs) = (self.earlier.borrow(), self.tabs.borrow_mut());
+        let (is_pasted, text) = (tabs.press(), earlier.clone() + &line[..cursor]);
         let (start, choices) = completion::candidates(&mut self.shell.borrow_mut(), &text);
+        let start = start.checked_sub(earlier.len());
         let pair = |Choice { display, replacement }| Pair { display, replacement };
-        let pairs = choices.into_iter().map(pair).collect();
-        Ok(start.checked_sub(self.earlier.len()).map_or((0, Vec::new()), |start| (start, pairs)))
+        let pairs = choices.into_iter().filter(|_| start.is_some()).map(pair).collect();
+        let start = start.unwrap_or(cursor);
+        Ok((
+            start,
+            if is_pasted { tabs.complete(start, &line[start..cursor], pairs) } else { pairs },
+        ))
     }
 }
 
@@ -67,23 +105,24 @@ impl Hint for Reminder {
     }
 }
 
-impl Hinter for Helper<'_> {
+impl Hinter for &Helper {
     type Hint = Reminder;
 
     fn hint(&self, line: &str, cursor: usize, _: &Context) -> Option<Reminder> {
+        self.tabs.borrow_mut().press();
+        self.note_typed(line);
         let shell = self.shell.borrow();
         let style = shell.page().style;
         let command = line[completion::command_start(line)..].trim_start();
-        let whole = self.earlier.clone() + line;
+        let whole = self.unfinished();
         let block = Block::around(&whole);
-        let text = match shell.repeatable {
-            _ if block.is_some() => block
-                .filter(|_| cursor == line.len())
-                .and_then(|(own, line)| own.hint(line))?
-                .into(),
-            _ if line.is_empty() && shell.has_line_to_step() => "Enter runs that line".into(),
-            _ if line.is_empty() && shell.is_between_lessons() => "Enter goes on".into(),
-            Some(repeated) if line.is_empty() => format!("Enter repeats {repeated}"),
+        let text = match shell.on_empty_line().filter(|_| line.is_empty()) {
+            _ if let Some((own, line_so_far)) = block => {
+                own.hint(line_so_far).filter(|_| cursor == line.len())?.into()
+            }
+            Some(_) if shell.has_line_to_step() => "Enter runs that line".into(),
+            Some(_) if shell.is_between_lessons() => "Enter goes on".into(),
+            Some(repeated) => format!("Enter repeats {repeated}"),
             _ => catalog::find(command.strip_suffix(' ').filter(|_| cursor == line.len())?)?
                 .arguments
                 .into(),
@@ -96,24 +135,20 @@ impl Hinter for Helper<'_> {
     }
 }
 
-impl Validator for Helper<'_> {
+impl Validator for &Helper {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        // An empty line is the way out of a command that cannot be finished.
-        let input = context.input();
-        let goes_on = !input.ends_with('\n')
-            && self.earlier.is_empty()
-            && is_unfinished(input)
-            && Block::after(input).is_none();
+        self.tabs.borrow_mut().press();
+        let goes_on = self.goes_on(&self.as_it_came(context.input()));
         Ok(if goes_on { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }
 
-impl Highlighter for Helper<'_> {
+impl Highlighter for &Helper {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
         if line.len() > LONGEST_COLOURED {
             return line.into();
         }
-        let block = Block::after(&self.earlier).map(|block| block.entry);
+        let block = Block::after(&self.earlier.borrow()).map(|block| block.entry);
         if block.is_some() && block::is_end(line) && !self.is_editing.get() {
             let indent = &line[..line.len() - line.trim_start().len()];
             return (paint(Role::Rule, line.trim_start()) + indent).into();

@@ -1,135 +1,204 @@
-//! The prompt: line editing, history, Ctrl-C, and a copy of unsaved work on the way out.
+//! The prompt: it reads a command, runs it, and keeps the unsaved work on the way out.
 
 mod helper;
 mod history;
+mod tabs;
+mod unsaved;
 
 use std::cell::RefCell;
-use std::fs::File;
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::io::{self, BufRead, BufReader, ErrorKind, IsTerminal, Write};
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
-use rustyline::{ColorMode, CompletionType, Config, Editor};
+use rustyline::{Behavior, ColorMode, CompletionType, Config, Editor};
 
-use super::{Console, Signals, files};
-use crate::driver::outside::{self, Message, Outside};
+use super::{Console, Signals, files, system};
 use crate::driver::{Halt, Manner, Shell, Source, block};
-use crate::language::diagnostic::{Diagnostic, counted};
+use crate::kernel::budget::Budget;
+use crate::language::diagnostic::{Diagnostic, clip, counted};
 use crate::session::Current;
 use helper::Helper;
 use history::HistoryFile;
 
 const HISTORY_LINES: usize = 5_000;
+/// The line editor gives up on these, and then cannot be interrupted.
+const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
+
+struct Prompt<'a> {
+    helper: &'a Helper,
+    editor: Editor<&'a Helper, FileHistory>,
+    /// The input, where lines cannot be edited.
+    plain: Option<Box<dyn BufRead>>,
+    console: &'a Console,
+    signals: &'a Signals,
+    budget: Budget,
+}
 
 pub fn run(mut shell: Shell, console: &Console, signals: &Signals) -> Result<(), Halt> {
     if shell.manner == Manner::Quiet {
         (shell.manner, shell.session.is_terse) = (Manner::Text, false);
     }
     shell.mark_saved();
-    let shell = RefCell::new(shell);
-    let outcome = converse(&shell, console, signals).unwrap_or_else(|error| {
-        let error = Diagnostic::refused(format!("cannot read from the terminal: {error}"));
-        Err(shell.borrow_mut().fail(None, &error.into(), None))
-    });
+    let helper = Helper::new(shell);
+    let outcome = Prompt::open(&helper, console, signals).and_then(Prompt::converse);
     signals.leave_prompt();
-    keep_unsaved_work(&mut shell.into_inner(), console);
+    let shell = &mut helper.shell.borrow_mut();
+    let outcome = outcome.unwrap_or_else(|error| {
+        let error = Diagnostic::refused(format!("cannot read from the terminal: {error}"));
+        Err(shell.fail(None, &error.into(), None))
+    });
+    match unsaved::keep(shell, &helper.unfinished(), is_cut_off(signals)) {
+        Ok(notice) => console.tell(notice),
+        Err(error) => drop(shell.fail(None, &error.into(), None)),
+    }
     outcome
 }
 
-fn converse(
-    shell: &RefCell<Shell>,
-    console: &Console,
-    signals: &Signals,
-) -> rustyline::Result<Result<(), Halt>> {
-    let has_colour = console.screen().style.has_colour;
-    let budget = shell.borrow().session.budget().clone();
-    let config = Config::builder()
-        .max_history_size(HISTORY_LINES)?
-        .completion_type(CompletionType::List)
-        .color_mode(if has_colour { ColorMode::Forced } else { ColorMode::Disabled })
-        .build();
-    let mut editor = Editor::<Helper, FileHistory>::with_config(config)?;
-    editor.set_helper(Some(Helper::new(shell)));
-    let mut history = HistoryFile::load(editor.history_mut());
-    if !shell.borrow().is_in_tutorial() && shell.borrow().stepper.is_none() {
-        say(
-            &shell.borrow(),
-            console,
-            &format!(
-                "eavesdrop {}. Type `tutorial` for a lesson, `help` for the commands.",
-                env!("CARGO_PKG_VERSION")
-            ),
-        );
+/// Whether the conversation is over, though the user has not left it.
+fn is_cut_off(signals: &Signals) -> bool {
+    signals.ending().is_some() || !io::stdin().is_terminal()
+}
+
+impl<'a> Prompt<'a> {
+    fn open(
+        helper: &'a Helper,
+        console: &'a Console,
+        signals: &'a Signals,
+    ) -> rustyline::Result<Self> {
+        let has_colour = helper.shell.borrow().page().style.has_colour;
+        let config = Config::builder()
+            .max_history_size(HISTORY_LINES)?
+            .completion_type(CompletionType::List)
+            .color_mode(if has_colour { ColorMode::Forced } else { ColorMode::Disabled })
+            .behavior(if cfg!(unix) { Behavior::Stdio } else { Behavior::PreferTerm })
+            .build();
+        let mut editor = system::on_terminal(|| Editor::with_config(config))?;
+        editor.set_helper(Some(helper));
+        let budget = helper.shell.borrow().session.budget().clone();
+        let kind = std::env::var("TERM").unwrap_or_default().to_lowercase();
+        let input = PLAIN_TERMINALS.contains(&&*kind).then(|| files::input(&budget)).transpose()?;
+        let plain = input.map(|input| Box::new(BufReader::new(input)) as _);
+        Ok(Self { helper, editor, plain, console, signals, budget })
     }
-    loop {
-        if let Err(halt) = console.pause() {
-            return Ok(Err(halt));
-        }
-        let prompt = prompt(&shell.borrow());
-        let read = read_command(&mut editor, &prompt, signals);
-        budget.resume();
-        let mut line = match read {
-            _ if signals.ending().is_some() => return Ok(Ok(())),
-            Ok(line) => line,
-            Err(ReadlineError::Interrupted) => continue,
-            Err(ReadlineError::Eof) => return Ok(Ok(())),
-            Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
-                say(
-                    &shell.borrow(),
-                    console,
-                    "That input was not UTF-8. Set the terminal to UTF-8, or `load` it from a file.",
-                );
-                continue;
+
+    fn converse(mut self) -> rustyline::Result<Result<(), Halt>> {
+        let mut history = HistoryFile::load(self.editor.history_mut());
+        self.greet();
+        loop {
+            if let Err(halt) = self.console.pause() {
+                return Ok(Err(halt));
             }
-            Err(error) => return Err(error),
+            let read = self.read_command();
+            if self.has_to_end() {
+                return Ok(Ok(()));
+            }
+            self.helper.begin_line("");
+            let mut line = match read {
+                Err(ReadlineError::Interrupted) => continue,
+                Err(ReadlineError::Eof) => return Ok(Ok(())),
+                line => line?,
+            };
+            if line.trim().is_empty() {
+                line = self.helper.shell.borrow().on_empty_line().unwrap_or_default().into();
+            } else if self.editor.add_history_entry(&line)?
+                && let Err(complaint) = history.append(self.editor.history_mut())
+            {
+                self.say(&complaint);
+            }
+            let outcome = self.helper.shell.borrow_mut().run(&Source::inline("input", &line));
+            match outcome {
+                _ if self.has_to_end() => return Ok(Ok(())),
+                Ok(_) | Err(Halt::Failed(_)) => {}
+                Err(Halt::Quit) => return Ok(Ok(())),
+                Err(halt) => return Ok(Err(halt)),
+            }
+        }
+    }
+
+    /// Forgets a Ctrl-C, and says whether more than that has happened.
+    fn has_to_end(&self) -> bool {
+        self.budget.resume();
+        is_cut_off(self.signals)
+    }
+
+    fn greet(&self) {
+        let shell = self.helper.shell.borrow();
+        if !shell.is_in_tutorial() && shell.stepper.is_none() && shell.manner != Manner::Json {
+            self.say(concat!(
+                "eavesdrop ",
+                env!("CARGO_PKG_VERSION"),
+                ". Type `tutorial` for a lesson, `help` for the commands."
+            ));
+        }
+        self.console.tell(unsaved::reminder());
+    }
+
+    fn say(&self, prose: &str) {
+        let mut page = self.helper.shell.borrow().page();
+        page.say(prose);
+        self.console.tell(page.into_text());
+    }
+
+    /// Reads a line, or all the lines of a block.
+    fn read_command(&mut self) -> rustyline::Result<String> {
+        let prompt = prompt(&self.helper.shell);
+        let continuation = format!("{:>1$}", "...> ", prompt.chars().count());
+        let mut lines = String::new();
+        loop {
+            self.helper.begin_line(&lines);
+            let (prompt, indent) =
+                if lines.is_empty() { (&prompt, "") } else { (&continuation, block::INDENT) };
+            match system::on_terminal(|| self.read_line(prompt, indent)) {
+                read if is_cut_off(self.signals) => return read,
+                Ok(typed) if block::extend(&mut lines, &typed) => {}
+                Ok(_) => return Ok(lines),
+                // The block's own error says what is missing.
+                Err(ReadlineError::Eof) if !lines.is_empty() => return Ok(lines),
+                Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
+                    // The editor has lost a part of what was pasted, so the rest must not run.
+                    system::drop_pending_input();
+                    let kept = lines.lines().last().map_or(String::new(), |last| {
+                        format!(" The block is still open, after `{}`.", clip(last.trim(), 60))
+                    });
+                    self.say(&format!("That line was not UTF-8, so it was dropped, with all that was pasted along with it.{kept} Set the terminal to UTF-8, or `load` the text from a file."));
+                }
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
+    /// Reads a line, which goes on while its command is unfinished.
+    fn read_line(&mut self, prompt: &str, indent: &str) -> rustyline::Result<String> {
+        let Some(input) = &mut self.plain else {
+            let shown = self.editor.readline_with_initial(prompt, (indent, ""))?;
+            let line = self.helper.as_it_came(&shown);
+            if line != shown {
+                self.say(&format!("Its tabs were pasted, so that line is `{}`.", line.trim()));
+            }
+            return Ok(line);
         };
-        let shell = &mut *shell.borrow_mut();
-        if line.trim().is_empty() {
-            line = if shell.has_line_to_step() || shell.is_between_lessons() {
-                "next"
-            } else {
-                shell.repeatable.unwrap_or_default()
+        let show = |text: &str| io::stdout().write_all(text.as_bytes()).and(io::stdout().flush());
+        show(prompt)?;
+        let mut text = String::new();
+        loop {
+            match input.read_line(&mut text) {
+                Ok(0) => return Err(ReadlineError::Eof),
+                Ok(_) => self.helper.note_typed(&text),
+                Err(_) if self.budget.poll().is_err() => {
+                    return Err(show("\n").map_or_else(Into::into, |()| ReadlineError::Interrupted));
+                }
+                Err(error) => return Err(error.into()),
             }
-            .into();
-        } else if editor.add_history_entry(&line)?
-            && let Err(complaint) = history.append(editor.history_mut())
-        {
-            say(shell, console, &complaint);
-        }
-        match shell.run(&Source::inline("input", &line)) {
-            _ if signals.ending().is_some() => return Ok(Ok(())),
-            Ok(_) | Err(Halt::Failed(_)) => budget.resume(),
-            Err(Halt::Quit) => return Ok(Ok(())),
-            Err(halt) => return Ok(Err(halt)),
+            let line = text.strip_suffix('\n').unwrap_or(&text).trim_end_matches('\r');
+            if !self.helper.goes_on(line) {
+                return Ok(line.into());
+            }
         }
     }
 }
 
-/// Reads a line, or all the lines of a block.
-fn read_command(
-    editor: &mut Editor<Helper, FileHistory>,
-    prompt: &str,
-    signals: &Signals,
-) -> rustyline::Result<String> {
-    let continuation = format!("{:>1$}", "...> ", prompt.chars().count());
-    let (mut lines, mut read) = (String::new(), editor.readline(prompt));
-    let outcome = loop {
-        match read {
-            Ok(typed) if block::extend(&mut lines, &typed) && signals.ending().is_none() => {}
-            Ok(_) => break Ok(lines),
-            // The block's own error says what is missing.
-            Err(ReadlineError::Eof) if !lines.is_empty() => break Ok(lines),
-            Err(error) => break Err(error),
-        }
-        editor.helper_mut().into_iter().for_each(|helper| helper.earlier = format!("{lines}\n"));
-        read = editor.readline_with_initial(&continuation, (block::INDENT, ""));
-    };
-    editor.helper_mut().into_iter().for_each(|helper| helper.earlier.clear());
-    outcome
-}
-
-fn prompt(shell: &Shell) -> String {
+fn prompt(shell: &RefCell<Shell>) -> String {
+    let shell = shell.borrow();
     let name = match shell.stepper.as_ref().map(|stepper| stepper.next_line()) {
         Some(Some(line)) => format!("eavesdrop (line {line})"),
         Some(None) => "eavesdrop (end)".into(),
@@ -144,57 +213,4 @@ fn prompt(shell: &Shell) -> String {
         Current::Complete => format!("{name} [0 goals]> "),
         Current::None | Current::Finished(_) => format!("{name}> "),
     }
-}
-
-fn say(shell: &Shell, console: &Console, prose: &str) {
-    if shell.manner != Manner::Json {
-        let mut page = shell.page();
-        page.say(prose);
-        let _ = console.emit(Message::Output(page.into_text()));
-    }
-}
-
-fn keep_unsaved_work(shell: &mut Shell, console: &Console) {
-    let write = |script: String| {
-        let folder = files::data_folder().ok_or_else(|| {
-            Diagnostic::refused("there is no data folder for a copy of the unsaved work")
-        })?;
-        // The name is claimed first, since another session may be leaving too.
-        let mut options = File::options();
-        options.write(true).create_new(true);
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-        let _ = std::fs::create_dir_all(&folder);
-        let is_taken = |path: &PathBuf| {
-            options.open(path).is_err_and(|error| error.kind() == ErrorKind::AlreadyExists)
-        };
-        let mut paths = (1..).map(|number| folder.join(format!("unsaved-{number}.eve")));
-        let path = paths.find(|path| !is_taken(path)).unwrap_or_default();
-        match files::write(&path, &script, &Default::default()) {
-            Ok(_) => Ok(path),
-            Err(error) => Err(outside::cannot("write", &path.display().to_string(), error)),
-        }
-    };
-    match shell
-        .unsaved_work()
-        .map_err(Diagnostic::from)
-        .and_then(|script| script.map(write).transpose())
-    {
-        Ok(Some(path)) => {
-            // One line, however long, so that it can be copied.
-            let line = format!("Unsaved work was kept: load {}\n", typeable(&path));
-            let _ = console.emit(if console.is_seen {
-                Message::Output(line)
-            } else {
-                Message::Warning(line)
-            });
-        }
-        Ok(None) => {}
-        Err(error) => drop(shell.fail(None, &error.into(), None)),
-    }
-}
-
-fn typeable(path: &Path) -> String {
-    let text = crate::view::screen::sanitized(&path.display().to_string()).into_owned();
-    if text.contains([';', '#']) { format!("\"{text}\"") } else { text }
 }

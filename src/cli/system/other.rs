@@ -22,3 +22,11 @@ impl Terminal {
 
     pub fn restore(&self) {}
 }
+
+/// The line editor opens the console for itself.
+pub fn on_terminal<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+/// The console gives characters, not bytes, so none is invalid.
+pub fn drop_pending_input() {}

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::runs::{NEEDHAM_SCHROEDER, SLOW};
+use crate::support::unwrapped;
 
 impl Terminal {
     /// Presses keys, and waits until the cursor is just after `text`.
@@ -96,4 +97,38 @@ fn ctrl_c_ends_a_search_with_the_verdicts_so_far() {
         });
         assert!(terminal.child.wait().unwrap().signal().is_some());
     }
+}
+
+#[test]
+fn a_bad_byte_costs_one_line_and_ctrl_c_the_block() {
+    for kind in ["xterm", "dumb"] {
+        let mut terminal = Terminal::open(&Folder::new(), &[], &[("TERM", kind)]);
+        let indent = if kind == "dumb" { "...> " } else { "...>   " };
+        terminal.type_to("role Kept()\r", indent);
+        terminal.press("send a\r");
+        terminal.input.write_all(b"send caf\xe9\r").unwrap();
+        terminal
+            .until(|screen| unwrapped(&screen.contents()).contains("still open, after `send a`"));
+        terminal.type_to("", indent);
+        terminal.submit("send b\rend\r");
+        terminal.expect("Role `Kept()` sends 2 messages");
+
+        terminal.type_to("role Dropped()\r", indent);
+        terminal.submit("\u{3}");
+        terminal.enter("start Dropped(\r)");
+        terminal.expect("there is no role `Dropped`");
+    }
+}
+
+#[test]
+fn a_pasted_tab_separates_words() {
+    let block = "protocol p\r\tAlice\tknows\tkab,\tAlice\r\tA\tgenerates\tk\t# its own\r\tA\t->\tAlice:\tk\rend\r";
+    let mut terminal = Terminal::open(&Folder::new(), &["-qie", "assume kab"], &[]);
+    terminal.press(&format!("nf first\r{block}show roles\r"));
+    terminal.expect("role Alice(");
+    let text = terminal.text();
+    assert!(
+        text.contains("role A(") && text.contains("fresh k\n") && !text.contains("Error"),
+        "{text}"
+    );
 }

@@ -1,13 +1,19 @@
 //! Signals, and waits that only a signal can end.
 
 use std::os::unix::fs::PermissionsExt;
-use std::os::unix::process::ExitStatusExt;
 
 use nix::sys::signal::{Signal, kill};
 use nix::sys::termios::{LocalFlags, tcgetattr};
 use nix::unistd::Pid;
 
 use super::*;
+use crate::runs::SLOW;
+
+impl Terminal {
+    fn send(&self, signal: Signal) {
+        kill(Pid::from_raw(self.child.process_id().unwrap() as i32), signal).unwrap();
+    }
+}
 
 #[test]
 fn a_signal_keeps_the_work_privately_and_gives_the_terminal_back() {
@@ -28,7 +34,7 @@ fn a_signal_keeps_the_work_privately_and_gives_the_terminal_back() {
             terminal.expect("begun");
         }
         let device = std::fs::File::open(terminal.master.tty_name().unwrap()).unwrap();
-        kill(Pid::from_raw(terminal.child.process_id().unwrap() as i32), signal).unwrap();
+        terminal.send(signal);
         terminal.until(|screen| screen.contents().contains("Unsaved work was kept"));
         assert!(terminal.child.wait().unwrap().signal().is_some());
         let modes = tcgetattr(&device).unwrap().local_flags;
@@ -42,20 +48,55 @@ fn a_signal_keeps_the_work_privately_and_gives_the_terminal_back() {
 }
 
 #[test]
-fn a_script_dies_of_a_signal() {
-    for signal in [Signal::SIGTERM, Signal::SIGHUP] {
-        let mut child = std::process::Command::new(PROGRAM)
-            .arg("--json")
-            .stdin(std::process::Stdio::piped())
-            .stdout(std::process::Stdio::piped())
-            .spawn()
-            .unwrap();
-        let mut input = child.stdin.take().unwrap();
-        input.write_all(b"assume a\n").unwrap();
-        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
-        kill(Pid::from_raw(child.id() as i32), signal).unwrap();
-        assert_eq!(child.wait().unwrap().signal(), Some(signal as i32));
+fn the_next_start_tells_once_of_the_work_and_the_lines_that_were_being_typed() {
+    let folder = Folder::new();
+    let mut first = Terminal::open(&folder, &[], &[]);
+    first.enter("assume precious");
+    first.press("role R()\rfresh n\rsend half");
+    first.expect("send half");
+    first.send(Signal::SIGHUP);
+    first.child.wait().unwrap();
+
+    let mut second = Terminal::open(&folder, &[], &[]);
+    let text = second.text().replace('\n', "");
+    let command = text.split_once("was kept: ").unwrap().1.split_once("eavesdrop>").unwrap().0;
+    second.enter(&format!("{command}; derive precious"));
+    second.expect("# role R()\n#   fresh n\n#   send half\n");
+    second.expect("Yes: ");
+    assert!(!Terminal::open(&folder, &[], &[]).text().contains("was kept"));
+}
+
+#[test]
+fn a_script_says_what_was_stopped_and_dies_of_the_signal() {
+    for (signal, script, field) in [
+        (Signal::SIGINT, slow_script(), "\"command\":\"derive\""),
+        (Signal::SIGTERM, format!("{SLOW}attack 32"), "\"verdict\":\"unknown\""),
+    ] {
+        let folder = Folder::new();
+        let mut terminal =
+            Terminal::in_shell(folder.write("a.eve", script), "exec $0 --json a.eve > out");
+        terminal.until(|screen| {
+            ["on derive", "on attack"].iter().any(|own| screen.contents().contains(own))
+        });
+        terminal.send(signal);
+        assert!(terminal.child.wait().unwrap().signal().is_some());
+        let output = folder.read("out");
+        let last = output.lines().last().unwrap();
+        assert!(last.contains(field) && last.contains("interrupted"), "{last}");
     }
+}
+
+#[test]
+fn a_waiting_script_dies_of_a_signal_unless_it_was_started_to_ignore_that() {
+    let role = "role R(); fresh n; secret n; end; attack 1";
+    let mut terminal = Terminal::in_shell(&Folder::new(), "trap '' INT HUP; exec $0 -");
+    terminal.press(&format!("{role}\r"));
+    terminal.expect("secure");
+    [Signal::SIGINT, Signal::SIGHUP].into_iter().for_each(|signal| terminal.send(signal));
+    terminal.press("assume a; derive a\r");
+    terminal.expect("Yes: ");
+    terminal.send(Signal::SIGTERM);
+    assert!(terminal.child.wait().unwrap().signal().unwrap().starts_with("Terminated"));
 }
 
 #[test]
