@@ -91,7 +91,7 @@ pub struct Shell {
 
 impl Shell {
     pub fn new(outside: Box<dyn Outside>, manner: Manner, budget: Budget) -> Self {
-        let mut session = Session::new(budget);
+        let mut session = Session::new(budget, outside.tasks());
         session.is_terse = manner == Manner::Quiet;
         Self {
             session,

@@ -27,12 +27,20 @@ use crate::language::ast::{Command, Statement};
 use crate::language::declaration;
 use crate::language::diagnostic::Warning;
 use crate::language::reader::Resolver;
+use crate::protocol::rounds::{Serial, Tasks};
 use state::Change;
 use state::journal::Journal;
+
+impl Default for &'static dyn Tasks {
+    fn default() -> Self {
+        &Serial
+    }
+}
 
 #[derive(Default)]
 pub struct Session {
     pub state: State,
+    tasks: &'static dyn Tasks,
     journal: Journal,
     resolver: Resolver,
     /// Whether to skip the work behind output that is only informative, such as dead-end warnings.
@@ -46,8 +54,13 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(budget: Budget) -> Self {
-        Self { state: State::new(budget), ..Self::default() }
+    pub fn new(budget: Budget, tasks: &'static dyn Tasks) -> Self {
+        Self { state: State::new(budget), tasks, ..Self::default() }
+    }
+
+    /// A session with nothing in it, which is stopped and runs its searches as this one does.
+    pub fn blank(&self) -> Self {
+        Self::new(self.budget().clone(), self.tasks)
     }
 
     pub fn budget(&self) -> &Budget {

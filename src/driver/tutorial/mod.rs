@@ -44,7 +44,7 @@ fn play(session: &mut Session, commands: &str) -> Option<Outcome> {
 
 /// A session like `own` with a lesson's scene, and what there is to see of that.
 fn scene(own: &Session, lesson: &Lesson) -> (Session, Option<Outcome>) {
-    let mut session = Session::new(own.budget().clone());
+    let mut session = own.blank();
     let mut last = play(&mut session, lesson.setup);
     // The scene must stay, however far back the student goes.
     session.forget_history();
@@ -88,7 +88,7 @@ impl Shell {
         }
         let tutorial = self.tutorial.get_or_insert_with(|| {
             page.say("You type the steps. `hint` helps, `tutorial` starts a lesson again, `next` skips it, and `quit` returns to your own work.");
-            let blank = Session::new(self.session.budget().clone());
+            let blank = self.session.blank();
             let own_work = std::mem::replace(&mut self.session, blank);
             Tutorial { own_work, own_script: self.stepper.take(), lesson: 0, attempt: None }
         });

@@ -12,8 +12,8 @@ use crate::kernel::term::Term;
 use crate::language::ast::Statement;
 use crate::language::blocks::{Request, Runs};
 use crate::language::diagnostic::{Class, Diagnostic, Warning, counted};
+use crate::protocol;
 use crate::protocol::verdicts::{Finding, Report, Verdict};
-use crate::protocol::{self, rounds::Threads};
 use crate::session::{Error, Outcome, Session};
 
 impl Session {
@@ -27,7 +27,7 @@ impl Session {
         let model = self.model()?;
         self.warn_of_model(statement, &scope);
         let report =
-            Rc::new(protocol::attack(&mut self.state.store, &Threads, model, scope, claims)?);
+            Rc::new(protocol::attack(&mut self.state.store, self.tasks, model, scope, claims)?);
         let (findings, stop) = (&report.findings, report.stop);
         let is_idle = |finding: &&Finding| {
             finding.is_reached == Some(false) && matches!(finding.verdict, Verdict::Secure { .. })
