@@ -103,7 +103,8 @@ pub fn cannot(verb: &str, name: &str, error: io::Error) -> Diagnostic {
     let reason = reason.split(" (os error").next().unwrap_or_default();
     let past = |stop: Stop| Diagnostic { message: format!("{name}: {stop}"), ..stop.into() };
     let help = match (verb, error.kind()) {
-        ("read", ErrorKind::FileTooLarge | ErrorKind::OutOfMemory) => return past(Stop::FileSize),
+        ("read", ErrorKind::FileTooLarge) => return past(Stop::FileSize),
+        (_, ErrorKind::OutOfMemory) => return past(Stop::Memory),
         ("read", ErrorKind::Unsupported) => "give its text as commands",
         (_, ErrorKind::Unsupported) => "`-` in place of the file shows the text",
         ("read", ErrorKind::NotFound) => {

@@ -1,7 +1,7 @@
 //! The stated limits, and the reasons for work to end without an answer.
 
-/// Brackets open at once in one command.
-pub const NESTING: usize = 250_000;
+/// Brackets open at once in one command. In WebAssembly the parser's stack cannot grow.
+pub const NESTING: usize = if cfg!(target_family = "wasm") { 250 } else { 250_000 };
 /// Words and signs in one command.
 pub const TOKENS: usize = 10_000_000;
 /// Bytes in one script or proof file.
@@ -46,6 +46,8 @@ pub enum Stop {
     Nesting,
     #[error("command size limit: the command has more than {TOKENS} words and signs")]
     Tokens,
+    #[error("memory limit: the system has too little memory for this")]
+    Memory,
     #[error("file size limit: the file is larger than {} MiB", FILE_BYTES >> 20)]
     FileSize,
     #[error("proof size limit: the proof has more than {PROOF_STEPS} steps")]
@@ -110,6 +112,7 @@ impl Stop {
             Self::Interrupted => "nothing was changed",
             Self::TimedOut => "allow more seconds, or split the script",
             Self::Nesting => "name the inner parts with `let`, which has no depth limit",
+            Self::Memory => "allow the program more memory, or name the inner parts with `let`",
             Self::FileSize | Self::Tokens => "split the input, or share repeated terms with `let`",
             Self::ProofSize => "prove a part of the goal at a time",
             Self::Growth(_) | Self::TransformWork => {

@@ -28,6 +28,19 @@ fn past_a_limit_the_refusal_names_it() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_command_that_does_not_fit_in_memory_is_refused() {
+    let nested =
+        |open: &str, close: &str| format!("{}a{}", open.repeat(249_000), close.repeat(249_000));
+    let wide = format!("<{}a>", "a,".repeat(2_000_000));
+    for term in [nested("<a, ", ">"), nested("{a}", ""), nested("enc(", ", k)"), wide] {
+        let folder = Folder::new();
+        folder.write("a.eve", format!("assume {term}"));
+        folder.shell("ulimit -v 200000; $0 a.eve").fails(3, "memory limit");
+    }
+}
+
+#[test]
 fn scripts_load_one_another_to_a_depth_of_64() {
     let folder = Folder::new();
     for depth in 0..65 {

@@ -81,7 +81,17 @@ impl Folder {
     }
 
     pub fn pipe(&self, arguments: &[&str], input: impl Into<Vec<u8>>) -> Run {
-        let mut command = Command::new(PROGRAM);
+        self.start(PROGRAM, arguments, input.into())
+    }
+
+    /// Runs a shell command in which `$0` is the program.
+    #[cfg(unix)]
+    pub fn shell(&self, command: &str) -> Run {
+        self.start("sh", &["-c", command, PROGRAM], Vec::new())
+    }
+
+    fn start(&self, program: &str, arguments: &[&str], input: Vec<u8>) -> Run {
+        let mut command = Command::new(program);
         command
             .args(arguments)
             .current_dir(self.0.path())

@@ -22,6 +22,12 @@ use arguments::Arguments;
 
 /// The most commands that are read ahead.
 const BATCH: usize = 512;
+/// The size of a command is looked at after every so many levels, and tokens.
+const DEEP: usize = 1_000;
+const LONG: usize = limits::TOKENS / 200;
+/// The memory that a command takes, as measured on the worst shapes.
+const BYTES_FOR_LEVEL: usize = if cfg!(debug_assertions) { 16 << 10 } else { 2 << 10 };
+const BYTES_FOR_TOKEN: usize = 100;
 
 /// Some commands in a row, and what stopped the reading. A script still runs up to its first error.
 pub struct Batch {
@@ -265,8 +271,9 @@ impl Splitter<'_> {
                     let is_brace = |bracket| matches!(bracket, Bracket::Curly | Bracket::Barred);
                     chained_keys += usize::from(is_brace(bracket) && self.is_in_key());
                     self.open.push((bracket, span));
-                    if self.open.len() + chained_keys > limits::NESTING {
-                        return Err(Diagnostic::from(Stop::Nesting).at(span, "one too many"));
+                    let depth = self.open.len() + chained_keys;
+                    if depth > limits::NESTING || depth.is_multiple_of(DEEP) {
+                        self.check_size(depth, span)?;
                     }
                 }
                 // The grammar reports a bracket that matches nothing.
@@ -276,8 +283,9 @@ impl Splitter<'_> {
                 },
                 _ => {}
             }
-            if self.tokens.len() - self.first >= limits::TOKENS {
-                return Err(Diagnostic::from(Stop::Tokens).at(span, "one too many"));
+            let tokens = self.tokens.len() - self.first;
+            if tokens >= LONG && tokens.is_multiple_of(LONG) {
+                self.check_size(self.open.len() + chained_keys, span)?;
             }
             self.tokens.push(token);
             self.spans.push(span);
@@ -286,6 +294,22 @@ impl Splitter<'_> {
             return Ok(false);
         }
         self.check_closed(text).map(|()| true)
+    }
+
+    /// Refuses a command that is past a limit at the token `span`, or will not fit in memory. The grammar
+    /// cannot be asked: it aborts when its stack cannot grow.
+    #[cold]
+    fn check_size(&self, depth: usize, span: Span) -> Result<(), Diagnostic> {
+        let tokens = self.tokens.len() - self.first;
+        let bytes = (depth + DEEP) * BYTES_FOR_LEVEL + (tokens + LONG) * BYTES_FOR_TOKEN;
+        let (stop, label) =
+            match std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes) {
+                _ if depth > limits::NESTING => (Stop::Nesting, "one too many"),
+                _ if tokens >= limits::TOKENS => (Stop::Tokens, "one too many"),
+                Err(_) => (Stop::Memory, "too large from here on"),
+                Ok(()) => return Ok(()),
+            };
+        Err(Diagnostic::from(stop).at(span, label))
     }
 
     /// Whether a brace here would begin the key of the cipher before it.

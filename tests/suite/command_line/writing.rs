@@ -1,16 +1,8 @@
 //! A write changes a file's content, and nothing else.
 
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
-use std::process::Command;
 
 use crate::support::{Folder, PROGRAM};
-
-/// Runs a shell command in which `$0` is the program, and gives its status.
-fn shell(folder: &Folder, command: &str) -> Option<i32> {
-    let done =
-        Command::new("sh").args(["-c", command, PROGRAM]).current_dir(folder.path("")).output();
-    done.unwrap().status.code()
-}
 
 #[test]
 fn a_descriptor_is_added_to() {
@@ -27,7 +19,7 @@ fn a_descriptor_is_added_to() {
         let folder = Folder::new();
         symlink("/dev/fd/7", folder.write("log", "earlier\n").path("link")).unwrap();
         let command = format!("$0 -qe 'assume secret; save {path}' {number}>>log");
-        assert_eq!(shell(&folder, &command), Some(0), "{path}");
+        assert_eq!(folder.shell(&command).status, 0, "{path}");
         let log = folder.read("log");
         assert!(log.starts_with("earlier\n") && log.contains("secret"), "{path}: {log}");
     }
@@ -36,7 +28,7 @@ fn a_descriptor_is_added_to() {
 #[test]
 fn a_write_to_the_output_keeps_its_place() {
     let folder = Folder::new();
-    shell(&folder, "$0 -qe 'assume secret; nf one; save /dev/stdout; nf two' >log");
+    folder.shell("$0 -qe 'assume secret; nf one; save /dev/stdout; nf two' >log");
     let log = folder.read("log");
     assert!(
         log.starts_with("one\n") && log.contains("secret") && log.ends_with("\ntwo\n"),
@@ -47,7 +39,7 @@ fn a_write_to_the_output_keeps_its_place() {
 #[test]
 fn a_descriptor_that_is_open_for_reading_is_left_alone() {
     let folder = Folder::new();
-    assert_eq!(shell(folder.write("a.eve", "save /dev/stdin"), "$0 <a.eve"), Some(2));
+    assert_eq!(folder.write("a.eve", "save /dev/stdin").shell("$0 <a.eve").status, 2);
     assert_eq!(folder.read("a.eve"), "save /dev/stdin");
 }
 
@@ -90,7 +82,7 @@ fn a_failed_write_leaves_the_old_content() {
         if is_linked {
             std::fs::hard_link(folder.path("old"), folder.path("other")).unwrap();
         }
-        assert_eq!(shell(&folder, "trap '' XFSZ; ulimit -f 2; $0 -q a.eve"), Some(2));
+        assert_eq!(folder.shell("trap '' XFSZ; ulimit -f 2; $0 -q a.eve").status, 2);
         assert_eq!(folder.read("old"), "precious");
     }
 }
