@@ -4,7 +4,7 @@ use super::outside::{self, Written};
 use super::{Break, Halt, Manner, Shell, Source};
 use crate::kernel::limits::{self, Stop};
 use crate::language::decode::Content;
-use crate::language::diagnostic::{Diagnostic, clip};
+use crate::language::diagnostic::{Diagnostic, Warning, clip};
 use crate::language::directive::{Format, Path};
 use crate::session::{Error, Outcome};
 use crate::view::export;
@@ -110,6 +110,11 @@ impl Shell {
         let written = self.outside.write(&file, &text, self.session.budget()).map_err(|error| {
             about_file(path, outside::cannot("write", &file.display().to_string(), error))
         })?;
+        if let Written::Over(copy) = &written {
+            let message =
+                format!("what `{}` had in it before is kept as `{}`.", path.text, copy.display());
+            self.session.warnings.push(Warning { message, span: path.span });
+        }
         let note = Outcome::Note(format!("{done} `{}`.", path.text));
         Ok((note, !matches!(written, Written::ToStream)))
     }

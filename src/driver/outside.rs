@@ -66,6 +66,8 @@ pub struct Screen {
 
 pub enum Written {
     ToFile,
+    /// Over a file that a person had written, of which this is a copy.
+    Over(PathBuf),
     /// To a pipe, a device or a descriptor that is open already, which may not keep it.
     ToStream,
 }

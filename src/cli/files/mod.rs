@@ -8,13 +8,14 @@ mod streams;
 mod streams;
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::driver::Halt;
 use crate::driver::outside::{Message, Outside, Transcript, Written};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits;
+use crate::view::export::own;
 pub use streams::input;
 
 /// The outside of the library's `Intruder`.
@@ -41,7 +42,7 @@ pub fn data_folder() -> Option<PathBuf> {
 
 pub fn read(path: &Path, budget: &Budget) -> io::Result<(Vec<u8>, PathBuf)> {
     let (metadata, most) = (fs::metadata(path)?, limits::FILE_BYTES as u64);
-    let fits = |len| if len <= most { Ok(()) } else { Err(io::ErrorKind::FileTooLarge) };
+    let fits = |len| if len <= most { Ok(()) } else { Err(ErrorKind::FileTooLarge) };
     fits(metadata.len())?;
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(metadata.len() as usize + 1)?;
@@ -60,7 +61,26 @@ pub fn write(path: &Path, text: &str, budget: &Budget) -> io::Result<Written> {
         return stream.flush().map(|()| Written::ToStream);
     }
     let file = links(path).last().unwrap_or_default();
-    replace::replace(&file, text.as_bytes()).map(|()| Written::ToFile)
+    let old = replace::content_of(&file)?;
+    let precious = old.as_ref().filter(|old| !own::is_replaceable(old, text));
+    let copy = precious.map(|old| keep_copy(&file, old)).transpose()?;
+    replace::replace(&file, old.as_deref(), text.as_bytes())?;
+    Ok(copy.map_or(Written::ToFile, Written::Over))
+}
+
+/// The copy goes beside the file, or else to the data folder.
+fn keep_copy(file: &Path, content: &[u8]) -> io::Result<PathBuf> {
+    write_aside(|number| file.with_added_extension(format!("{number}.bak")), content).or_else(
+        |error| {
+            let folder =
+                data_folder().filter(|folder| fs::create_dir_all(folder).is_ok()).ok_or(error)?;
+            let ending = file.extension().unwrap_or_default();
+            write_aside(
+                |number| folder.join(format!("replaced-{number}")).with_extension(ending),
+                content,
+            )
+        },
+    )
 }
 
 /// Writes a private file, under the first `name` that is free or has this content already.
@@ -71,16 +91,14 @@ pub fn write_aside(name: impl Fn(usize) -> PathBuf, content: &[u8]) -> io::Resul
             && fs::read(path).is_ok_and(|bytes| bytes == content)
     };
     let written = (1..).map(name).find_map(|path| match replace::create(&path, true) {
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-            has_it(&path).then_some(Ok(path))
-        }
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => has_it(&path).then_some(Ok(path)),
         Err(error) => Some(Err(error)),
         Ok(mut file) => {
             let written = file.write_all(content).and_then(|()| file.sync_all());
             Some(written.inspect_err(|_| drop(fs::remove_file(&path))).map(|()| path))
         }
     });
-    written.unwrap_or(Err(io::ErrorKind::AlreadyExists.into()))
+    written.unwrap_or(Err(ErrorKind::AlreadyExists.into()))
 }
 
 pub fn list(folder: &Path) -> Vec<String> {

@@ -5,7 +5,7 @@
 //! change more than the content, the draft only shows that the content fits, and the file itself is
 //! written to.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::Path;
 
@@ -22,50 +22,61 @@ pub fn create(
     options.write(true).create_new(true).open(path)
 }
 
-/// `path` is not a symbolic link.
-pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
-    let existing = match fs::metadata(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => None,
-        found => Some(found?),
-    };
-    if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
-        return Err(ErrorKind::PermissionDenied.into());
+/// What the file has in it, if it exists. It fails unless the file may be written.
+pub fn content_of(path: &Path) -> io::Result<Option<Vec<u8>>> {
+    match fs::metadata(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Ok(file) if file.permissions().readonly() => Err(ErrorKind::PermissionDenied.into()),
+        _ => File::options().write(true).open(path).and_then(|_| fs::read(path)).map(Some),
     }
-    let mut draft = tempfile::Builder::new()
+}
+
+/// `path` is not a symbolic link, and has the `old` content, if it exists.
+pub fn replace(path: &Path, old: Option<&[u8]>, content: &[u8]) -> io::Result<()> {
+    let made = tempfile::Builder::new()
         .prefix(".eavesdrop")
-        .make_in(folder_of(path), |path| create(path, existing.is_some()))?;
+        .make_in(folder_of(path), |path| create(path, old.is_some()));
+    let mut draft = match (made, old) {
+        // The folder takes no new file.
+        (Err(_), Some(old)) => return overwrite(path, old, content),
+        (made, _) => made?,
+    };
     draft.as_file_mut().write_all(content)?;
     draft.as_file().sync_all()?;
-    if let Some(existing) = existing {
-        if !can_stand_in(draft.as_file(), &existing) {
-            return overwrite(path, content);
-        }
-        draft.as_file().set_permissions(existing.permissions())?;
-    }
-    match draft.persist(path) {
+    match old {
+        Some(old) if !can_stand_in(draft.path(), path) => overwrite(path, old, content),
         // A file that is mounted by itself cannot be renamed over.
-        Err(failed) if failed.error.kind() == ErrorKind::ResourceBusy => overwrite(path, content),
-        done => done.map(drop).map_err(|failed| failed.error),
+        Some(old) => draft.persist(path).map_or_else(|_| overwrite(path, old, content), |_| Ok(())),
+        None => Ok(draft.persist(path).map(drop)?),
     }
 }
 
-/// Gives the draft the file's owner, and says whether nothing else tells the two apart.
-#[cfg(unix)]
-fn can_stand_in(draft: &File, existing: &Metadata) -> bool {
-    use std::os::unix::fs::{MetadataExt, fchown};
-    let owner = |file: &Metadata| (file.uid(), file.gid());
-    existing.nlink() <= 1
-        && (draft.metadata().is_ok_and(|draft| owner(&draft) == owner(existing))
-            || fchown(draft, Some(existing.uid()), Some(existing.gid())).is_ok())
+/// Gives the draft the file's owner and permissions, and says whether nothing else tells the two apart.
+/// An access control list is an extended attribute, which a draft may also get from its folder.
+#[cfg(target_os = "linux")]
+fn can_stand_in(draft: &Path, path: &Path) -> bool {
+    use std::collections::BTreeMap;
+    use std::os::unix::fs::{MetadataExt, chown};
+    let attributes = |path: &Path| -> BTreeMap<_, _> {
+        let names = xattr::list(path).into_iter().flatten();
+        names.map(|name| (name.clone(), xattr::get(path, name).ok())).collect()
+    };
+    fs::metadata(path).is_ok_and(|file| {
+        file.nlink() <= 1
+            && attributes(draft) == attributes(path)
+            && chown(draft, Some(file.uid()), Some(file.gid())).is_ok()
+            && fs::set_permissions(draft, file.permissions()).is_ok()
+    })
 }
 
-#[cfg(not(unix))]
-fn can_stand_in(_: &File, _: &Metadata) -> bool {
-    true
+/// Elsewhere there is no telling whether the file has an access control list.
+#[cfg(not(target_os = "linux"))]
+fn can_stand_in(_: &Path, _: &Path) -> bool {
+    false
 }
 
-fn overwrite(path: &Path, content: &[u8]) -> io::Result<()> {
-    let (old, mut file) = (fs::read(path)?, File::options().write(true).open(path)?);
+fn overwrite(path: &Path, old: &[u8], content: &[u8]) -> io::Result<()> {
+    let mut file = File::options().write(true).open(path)?;
     let mut put = |at: usize, bytes: &[u8]| {
         file.seek(SeekFrom::Start(at as u64))?;
         file.write_all(bytes)?;

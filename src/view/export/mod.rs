@@ -4,6 +4,7 @@ pub mod chart;
 mod dot;
 mod html;
 mod latex;
+pub mod own;
 pub mod script;
 
 use crate::language::diagnostic::Diagnostic;

@@ -1,8 +1,10 @@
 //! A write changes a file's content, and nothing else.
 
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+use std::os::unix::process::CommandExt;
+use std::process::Command;
 
-use crate::support::{Folder, PROGRAM};
+use crate::support::Folder;
 
 #[test]
 fn a_descriptor_is_added_to() {
@@ -52,7 +54,7 @@ fn links_stay_links() {
         folder.run(&["-e", "assume secret; save one; save deep/dangling"]).ok();
         assert!(folder.path("deep/dangling").is_symlink() && folder.read("new").contains("secret"));
         assert_eq!(folder.read("two"), folder.read("new"));
-        assert_eq!(folder.path("").read_dir().unwrap().count(), 4);
+        assert_eq!(folder.path("").read_dir().unwrap().count(), 5);
     }
     let folder = Folder::new();
     symlink("circle", folder.path("circle")).unwrap();
@@ -85,4 +87,85 @@ fn a_failed_write_leaves_the_old_content() {
         assert_eq!(folder.shell("trap '' XFSZ; ulimit -f 2; $0 -q a.eve").status, 2);
         assert_eq!(folder.read("old"), "precious");
     }
+}
+
+#[test]
+fn what_a_person_wrote_is_copied_before_it_is_replaced() {
+    let saved = Folder::new().run(&["-qe", "assume a; save -"]).ok();
+    let scripts = ["assume a\n".into(), format!("{saved}# why\n"), format!("{saved}derive a\n")];
+    let cases = scripts.iter().map(|script| (script, "save")).chain([
+        (&scripts[0], "export latex"),
+        (&saved, "export json"),
+        (&saved, "export script"),
+    ]);
+    for (script, command) in cases {
+        let folder = Folder::new();
+        folder.write("mine.eve", script).write("mine.eve.1.bak", "older");
+        let commands =
+            format!("goal a; id; {command} mine.eve; goal <a, a>; auto; {command} mine.eve");
+        folder.run(&["-q", "mine.eve", "-e", &commands]).fails(0, "is kept as `mine.eve.2.bak`");
+        assert_eq!(
+            (&folder.read("mine.eve.2.bak"), &*folder.read("mine.eve.1.bak")),
+            (script, "older")
+        );
+        assert_eq!(folder.path("").read_dir().unwrap().count(), 3);
+    }
+}
+
+#[test]
+fn earlier_output_of_the_same_kind_is_just_replaced() {
+    let folder = Folder::new();
+    let exports = ["json", "script", "latex", "latex fragment", "dot", "html", "refutation"]
+        .map(|format| format!("export {format} {}.out;", format.replace(' ', "_")));
+    let charts = ["svg", "tex", "html"].map(|ending| format!("export chart c.{ending};"));
+    for name in ["a", "b"] {
+        let scene = format!(
+            "assume {name}, enc(s, k); role R(); send <{name}, k1>; end; start R(); derive s; goal {name}; id"
+        );
+        let run = folder
+            .run(&["-qe", &format!("{scene}; {} {} save s", exports.concat(), charts.concat())]);
+        assert!(run.status == 0 && !run.errors.contains("is kept"), "{}", run.errors);
+    }
+    assert_eq!(folder.path("").read_dir().unwrap().count(), 11);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_access_control_list_is_neither_lost_nor_gained() {
+    const OWN: &str = "system.posix_acl_access";
+    // The owner and user 1234 may read and write, and nobody else may.
+    let entries: [[u32; 2]; 5] =
+        [[0x6_0001, !0], [0x6_0002, 1234], [0x4, !0], [0x6_0010, !0], [0x20, !0]];
+    let list: Vec<u8> =
+        [2].iter().chain(entries.as_flattened()).flat_map(|word| word.to_le_bytes()).collect();
+    for (holder, name) in [("a.eve", OWN), ("", "system.posix_acl_default")] {
+        let folder = Folder::new();
+        let path = folder.write("a.eve", "").path("a.eve");
+        if let Err(error) = xattr::set(folder.path(holder), name, &list) {
+            return assert_eq!(error.kind(), std::io::ErrorKind::Unsupported);
+        }
+        let before = xattr::get(&path, OWN).unwrap();
+        folder.run(&["-e", "assume secret; save a.eve"]).ok();
+        assert!(
+            xattr::get(&path, OWN).unwrap() == before && folder.read("a.eve").contains("secret")
+        );
+    }
+}
+
+#[test]
+fn a_file_is_written_in_a_folder_that_takes_no_new_one() {
+    let folder = Folder::new();
+    folder.write("shut/a.eve", "assume mine").write("data/other", "");
+    folder.shell("cp $0 program; chmod 755 . program; chmod 777 data; chmod 666 shut/a.eve; chmod 555 shut").ok();
+    let mut command = Command::new(folder.path("program"));
+    // No folder is shut to the administrator.
+    if folder.path("").metadata().unwrap().uid() == 0 {
+        command.uid(65_534);
+    }
+    command.args(["-e", "assume secret; save shut/a.eve"]).current_dir(folder.path(""));
+    command.env_clear().env("HOME", folder.path("data"));
+    let errors = String::from_utf8(command.output().unwrap().stderr).unwrap();
+    folder.shell("chmod 755 shut").ok();
+    assert!(folder.read("shut/a.eve").contains("secret"), "{errors}");
+    assert_eq!(folder.shell("find data -name replaced-1.eve -exec cat {} +").ok(), "assume mine");
 }

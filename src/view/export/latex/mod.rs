@@ -28,9 +28,9 @@ const FRAGMENT_LINE: usize = 76;
 const SHRINK: &str =
     "\\noindent\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n";
 
-const PREAMBLE: &str = "\\documentclass{article}\n\\usepackage[a4paper,margin=18mm]{geometry}\n\
+pub const PREAMBLE: &str = "\\documentclass{article}\n\\usepackage[a4paper,margin=18mm]{geometry}\n\
     \\usepackage{amsmath,amssymb,graphicx,ebproof}\n\\begin{document}\n";
-const FRAGMENT_NOTE: &str = "% Needs \\usepackage{amsmath,amssymb,graphicx,ebproof}.\n";
+pub const FRAGMENT_NOTE: &str = "% Needs \\usepackage{amsmath,amssymb,graphicx,ebproof}.\n";
 /// The widths above are estimates, so a tree that is still too wide is scaled to the line.
 const FIT: &str = "\\providecommand{\\eavesdropfit}[1]{\\par\\medskip\\noindent\\sbox0{#1}%\n  \
     \\ifdim\\wd0>\\linewidth\\resizebox{\\linewidth}{!}{\\usebox0}%\n  \
