@@ -14,9 +14,15 @@
 //! assert_eq!(proof.steps()[0].rule, "eL");
 //! # Ok::<(), eavesdrop::Error>(())
 //! ```
+//!
+//! The default feature `cli` is the program, and gives commands such as `load` their files. Without
+//! it, the crate needs no terminal and no file system, and builds for WebAssembly.
 
 #![warn(missing_docs)]
+// Completion, streams and other parts of the driver serve only a front end.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "cli")]
 mod cli;
 mod deduce;
 mod driver;
@@ -26,6 +32,7 @@ mod protocol;
 mod session;
 mod view;
 
+#[cfg(feature = "cli")]
 pub use cli::main;
 use driver::outside::Transcript;
 
@@ -36,7 +43,9 @@ impl Intruder {
     /// An intruder who knows nothing, under no theory.
     pub fn new() -> Self {
         let transcript = Transcript::default();
-        let outside = cli::WithFiles(transcript.clone());
+        let outside = transcript.clone();
+        #[cfg(feature = "cli")]
+        let outside = cli::WithFiles(outside);
         Self::within(Box::new(outside), transcript)
     }
 }
