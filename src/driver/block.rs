@@ -84,6 +84,13 @@ impl<'a> Block<'a> {
     }
 }
 
+/// Whether `line` has no fault of syntax, after the `earlier` lines of a block, if there are any.
+pub fn is_well_formed(earlier: &str, line: &str) -> bool {
+    let text =
+        earlier.lines().next().map_or(format!("{line}\n"), |head| format!("{head}\n{line}\nend\n"));
+    !reading::in_order(&text, 0, false).any(|batch| matches!(batch.ending, Ending::Fault(_)))
+}
+
 pub fn is_end(line: &str) -> bool {
     line.trim().eq_ignore_ascii_case("end")
 }

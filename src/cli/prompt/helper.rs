@@ -55,7 +55,9 @@ impl Helper {
     }
 
     pub fn as_it_came(&self, line: &str) -> String {
-        self.tabs.borrow().restored(line)
+        let spaced = self.tabs.borrow().restored(line);
+        let is_meant = spaced != line && block::is_well_formed(&self.earlier.borrow(), &spaced);
+        if is_meant { spaced } else { line.into() }
     }
 
     /// Whether Enter only breaks the line. An empty one is the way out of a command that cannot be finished.

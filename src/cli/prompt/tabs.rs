@@ -2,7 +2,7 @@
 //!
 //! The editor does not show what input is waiting, and keys that are typed over a slow line come
 //! together too. So a tab first completes. That is taken back if the whole rest of the line follows
-//! with no pause.
+//! with no pause, and the line makes sense with spaces for its tabs.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -12,7 +12,7 @@ use rustyline::completion::{Pair, longest_common_prefix};
 /// Nobody types two keys within this time.
 const PAUSE: Duration = Duration::from_millis(50);
 /// A list of more choices may wait for a key, which it would take from the paste.
-const LONGEST_LIST: usize = 40;
+const LONGEST_LIST: usize = 100;
 
 #[derive(Default)]
 pub struct Tabs {
@@ -36,24 +36,29 @@ impl Tabs {
     pub fn complete(&mut self, start: usize, word: &str, choices: Vec<Pair>) -> Vec<Pair> {
         self.last_key = Some(Instant::now());
         let common = longest_common_prefix(&choices).unwrap_or_default();
-        let adds_nothing = common.len() <= word.len();
-        if adds_nothing && !(2..=LONGEST_LIST).contains(&choices.len()) {
+        let is_idle = match choices.len() {
+            1 => common == word,
+            2..=LONGEST_LIST => false,
+            _ => common.len() <= word.len(),
+        };
+        if is_idle {
             return vec![Pair { display: String::new(), replacement: format!("{word} ") }];
         }
         self.completed.push((start..start + common.len().max(word.len()), word.into()));
         choices
     }
 
-    /// `line`, with a space for each tab that was pasted between two words or signs.
+    /// `line`, with a space for each tab that stands where a gap would.
     pub fn restored(&self, line: &str) -> String {
         let mut line = line.to_owned();
         for (place, word) in self.completed.iter().rev() {
             let Some((left, rest)) = line.get(place.clone()).zip(line.get(place.end..)) else {
                 continue;
             };
-            let is_as_meant = left.strip_suffix(' ').unwrap_or(left) == word
-                && (word.is_empty() || left.ends_with(' '));
-            if !is_as_meant && rest.starts_with(|next: char| !next.is_whitespace()) {
+            let is_as_meant = left.is_empty()
+                || left.strip_suffix(' ').is_some_and(|left| word.is_empty() || left == word);
+            let is_gap = rest.starts_with(|next| !" ,)>}".contains(next)) && !left.ends_with('/');
+            if is_gap && !is_as_meant {
                 line.replace_range(place.clone(), &format!("{word} "));
             }
         }
