@@ -64,8 +64,11 @@ pub fn write(path: &Path, text: &str, budget: &Budget) -> io::Result<Written> {
     let old = replace::content_of(&file)?;
     let precious = old.as_ref().filter(|old| !own::is_replaceable(old, text));
     let copy = precious.map(|old| keep_copy(&file, old)).transpose()?;
-    replace::replace(&file, old.as_deref(), text.as_bytes())?;
-    Ok(copy.map_or(Written::ToFile, Written::Over))
+    let written = replace::replace(&file, old.as_deref(), text.as_bytes());
+    if written.is_err() && fs::read(&file).ok() == old {
+        let _ = copy.as_ref().map(fs::remove_file);
+    }
+    written.map(|()| copy.map_or(Written::ToFile, Written::Over))
 }
 
 /// The copy goes beside the file, or else to the data folder.
@@ -83,22 +86,20 @@ fn keep_copy(file: &Path, content: &[u8]) -> io::Result<PathBuf> {
     )
 }
 
-/// Writes a private file, under the first `name` that is free or has this content already.
+/// Writes a private file, under the first `name` that is free.
 pub fn write_aside(name: impl Fn(usize) -> PathBuf, content: &[u8]) -> io::Result<PathBuf> {
-    let has_it = |path: &PathBuf| {
-        path.symlink_metadata()
-            .is_ok_and(|file| file.is_file() && file.len() == content.len() as u64)
-            && fs::read(path).is_ok_and(|bytes| bytes == content)
-    };
-    let written = (1..).map(name).find_map(|path| match replace::create(&path, true) {
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => has_it(&path).then_some(Ok(path)),
-        Err(error) => Some(Err(error)),
-        Ok(mut file) => {
-            let written = file.write_all(content).and_then(|()| file.sync_all());
-            Some(written.inspect_err(|_| drop(fs::remove_file(&path))).map(|()| path))
+    let mut number = 1;
+    loop {
+        let path = name(number);
+        match replace::create(&path, true) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
+            file => {
+                let mut file = file?;
+                let written = file.write_all(content).and_then(|()| file.sync_all());
+                return written.inspect_err(|_| drop(fs::remove_file(&path))).map(|()| path);
+            }
         }
-    });
-    written.unwrap_or(Err(ErrorKind::AlreadyExists.into()))
+    }
 }
 
 pub fn list(folder: &Path) -> Vec<String> {
