@@ -205,7 +205,7 @@ impl Shell {
         let text = &source.text[..cursor.end.unwrap_or(source.text.len())];
         std::thread::scope(|scope| {
             for batch in reading::batches(scope, text, cursor.position, is_whole) {
-                self.session.anticipate(batch.words(&source.text));
+                self.session.anticipate(batch.words(&source.text), batch.assumes_compounds());
                 for (statement, after) in batch.statements(&source.text) {
                     self.step_on_empty_lines(source, cursor)?;
                     self.start(Some(statement.name))?;

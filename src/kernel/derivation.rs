@@ -136,6 +136,7 @@ impl Step {
             || (self.rule.is_left() && self.premises.len() == 2 && index == 0)
     }
 
+    #[inline(always)]
     fn misplaced_premise(&self) -> Option<usize> {
         (0..self.premises.len()).find(|&index| {
             self.forbids_left_rule_at(index) && self.premises[index].rule().is_left()

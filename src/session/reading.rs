@@ -40,14 +40,15 @@ impl Session {
 
     /// Brings what is known about some words into the processor's cache, and changes nothing.
     /// In a tight loop the waits for memory overlap, where one command at a time they add up.
-    pub fn anticipate<'a>(&self, words: impl Iterator<Item = &'a str>) {
+    pub fn anticipate<'a>(&self, words: impl Iterator<Item = &'a str>, are_arguments: bool) {
         let (state, used) = (&self.state, &self.resolver.used_names);
         for name in state.store.likely_names(words) {
             std::hint::black_box((
                 state.abbreviations.value(name),
                 state.gamma.index_of(name),
                 used.get(name),
-                state.store.first_parent(name).map(|parent| state.store.head(parent)),
+                self.resolver.usage.mentions.get(name),
+                are_arguments.then(|| Some(state.store.head(state.store.first_parent(name)?))),
             ));
         }
     }

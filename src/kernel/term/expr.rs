@@ -53,6 +53,7 @@ pub struct Exprs {
 }
 
 impl Exprs {
+    #[inline]
     pub fn clear(&mut self) {
         self.exprs.clear();
         self.values.clear();
@@ -84,6 +85,7 @@ impl Exprs {
     }
 
     /// `head(args)`, if all the arguments have their values.
+    #[inline(always)]
     fn applied(
         &self,
         store: &mut Store,
@@ -102,7 +104,11 @@ impl Exprs {
     /// The normal form of an expression.
     #[inline]
     pub fn term(&mut self, store: &mut Store, root: ExprId) -> Result<Term, ContextFault> {
-        self.values[root as usize].map_or_else(|| self.evaluate(store, root), Ok)
+        if let Some(term) = self.values[root as usize] {
+            Ok(term)
+        } else {
+            self.evaluate(store, root)
+        }
     }
 
     /// The head of an expression's normal form; or, if it has holes, the head as written.

@@ -65,6 +65,12 @@ struct Found {
     after: usize,
 }
 
+impl Parsed {
+    fn is_assumption(&self) -> bool {
+        matches!(self.request, Request::Session(Command::Assume(_)))
+    }
+}
+
 impl Batch {
     /// Reads from `position`. Unless the text `is_whole`, more lines may follow it.
     pub fn read(text: &str, position: usize, is_whole: bool) -> Self {
@@ -148,14 +154,14 @@ impl Batch {
 
     /// The words that may be names in the assumptions. Unlike definitions, those come in any order.
     pub fn words<'a>(&'a self, text: &'a str) -> impl Iterator<Item = &'a str> {
-        let is_assumption =
-            |parsed: &&Parsed| matches!(parsed.request, Request::Session(Command::Assume(_)));
-        let nodes = self
-            .commands
-            .iter()
-            .filter(is_assumption)
-            .flat_map(|parsed| &self.nodes[parsed.nodes.clone()]);
+        let assumptions = self.commands.iter().filter(|parsed| parsed.is_assumption());
+        let nodes = assumptions.flat_map(|parsed| &self.nodes[parsed.nodes.clone()]);
         nodes.filter(|node| matches!(node.form, Form::Word)).map(|node| &text[node.span.range()])
+    }
+
+    /// Whether some assumption is more than a word.
+    pub fn assumes_compounds(&self) -> bool {
+        self.commands.iter().any(|parsed| parsed.is_assumption() && parsed.nodes.len() > 1)
     }
 
     /// Each command, and the position after it.

@@ -30,9 +30,14 @@ impl NameSlot {
 
     #[inline]
     fn hash(key: [u8; 8]) -> u64 {
-        // Names differ in their last bytes, and a multiplication alone carries nothing downwards.
-        let product = u128::from(u64::from_le_bytes(key)) * 0x9e37_79b9_7f4a_7c15;
-        product as u64 ^ (product >> 64) as u64
+        // Generated names count up, so those that differ only in a last digit are put side by side.
+        let key = u64::from_le_bytes(key);
+        let shift = (key | 1).ilog2() & !7;
+        let digit = key >> shift & 0xf;
+        // A multiplication alone carries nothing downwards.
+        let product = u128::from(key ^ digit << shift) * 0x9e37_79b9_7f4a_7c15;
+        // The table takes its position from the low bits, and its tag from the top seven.
+        (product as u64 ^ (product >> 64) as u64).wrapping_add(digit | digit << 57)
     }
 }
 
