@@ -11,22 +11,26 @@ use crate::kernel::term::{Term, TermMap};
 /// A container with a stack of checkpoints.
 pub trait Undo {
     fn checkpoint(&mut self);
+    /// Returns to the latest checkpoint, and drops it.
     fn rollback(&mut self);
 }
 
-/// A structure whose lasting state is all in such containers. Its queues are empty at a checkpoint.
-pub trait Backtrack {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo));
+/// Implements [`Undo`] for a structure whose lasting state is all in these fields. Its queues are empty
+/// at a checkpoint.
+macro_rules! undo_fields {
+    ($name:ident $(<$parameter:ident>)?: $($field:ident),+) => {
+        impl $(<$parameter>)? $crate::deduce::trail::Undo for $name $(<$parameter>)? {
+            fn checkpoint(&mut self) {
+                $(self.$field.checkpoint();)+
+            }
 
-    fn checkpoint(&mut self) {
-        self.parts(&mut |part| part.checkpoint());
-    }
-
-    /// Returns to the latest checkpoint, and drops it.
-    fn rollback(&mut self) {
-        self.parts(&mut |part| part.rollback());
-    }
+            fn rollback(&mut self) {
+                $(self.$field.rollback();)+
+            }
+        }
+    };
 }
+pub(super) use undo_fields;
 
 /// A vector.
 pub struct Trail<T> {

@@ -44,6 +44,7 @@ impl Filled {
         let mut pending: SmallVec<[(Term, bool); 8]> = smallvec![(root, false)];
         while let Some((part, is_entered)) = pending.pop() {
             if is_entered {
+                store.budget.poll().map_err(Violation::Stop)?;
                 let first = values.len() - store.args(part).len();
                 let len = values[first..].iter().map(|value| value.1).max().unwrap_or(0);
                 let args: SmallVec<[Term; 4]> =

@@ -5,7 +5,7 @@
 use super::Prover;
 use super::layers::Incremental;
 use crate::deduce::theory::{Reach, SharedParts, Supply, Theories};
-use crate::deduce::trail::{Backtrack, Undo};
+use crate::deduce::trail::undo_fields;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Context, Store, Term, Theory};
 
@@ -61,9 +61,4 @@ impl Incremental for Elementary {
     }
 }
 
-impl Backtrack for Elementary {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        self.theories.parts(visit);
-        visit(&mut self.parts);
-    }
-}
+undo_fields!(Elementary: theories, parts);

@@ -11,11 +11,10 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use super::idle::drop_idle_steps;
-use super::layers::Incremental;
 use super::saturate::{Origin, Saturation};
-use crate::deduce::theory::{Reach, SharedParts, Supply, Theories};
+use crate::deduce::theory::{SharedParts, Supply};
 use crate::kernel::limits::{self, Stop};
-use crate::kernel::term::{Context, Store, Symbol, Term};
+use crate::kernel::term::{Context, Store, Term};
 use crate::kernel::{self, Derivation, Gamma, Left, Right, Rule};
 
 /// If one in so many known terms is needed, picking them out is faster than sorting them.
@@ -60,31 +59,6 @@ struct Slice<'a> {
 
 /// The derivation of a known goal.
 pub fn derivation(
-    store: &mut Store,
-    gamma: &mut Gamma,
-    saturation: &Saturation,
-    positions: &mut Vec<u32>,
-    goal: Term,
-) -> Result<Derivation, Stop> {
-    let found = sliced(store, gamma, saturation, positions, goal)?;
-    let cuts_on_key = |step: &Derivation| matches!(*step.rule(), Rule::Cut(key) if store.head(key) == Symbol::PUB);
-    if found.cuts() == 0 || !found.steps().any(cuts_on_key) {
-        return Ok(found);
-    }
-    // `sign_L` asks for a key that may be no subterm. If a rule gave it, there may still be another way.
-    let subterms = store.subterms(gamma.members().iter().copied().chain([goal]), |_| true);
-    let mut confined = Saturation::new(store, Reach::Contexts);
-    confined.theories = Theories::confined(store, subterms.clone());
-    confined.assume(store, gamma.members())?;
-    confined.consider(store, &subterms)?;
-    if confined.is_known(goal) {
-        sliced(store, gamma, &confined, positions, goal)
-    } else {
-        Ok(found)
-    }
-}
-
-fn sliced(
     store: &mut Store,
     gamma: &mut Gamma,
     saturation: &Saturation,

@@ -3,12 +3,12 @@
 //! Γ is a stack, and so is the work on it: each batch of members is a layer over a checkpoint. After
 //! `assume a; derive s; assume b; derive s; undo`, the layer for `b` is rolled back, and that for `a` stays.
 
-use crate::deduce::trail::Backtrack;
+use crate::deduce::trail::Undo;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{Gamma, Prefix};
 
-pub trait Incremental: Backtrack {
+pub trait Incremental: Undo {
     fn empty(store: &Store) -> Self;
     fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<(), Stop>;
 }

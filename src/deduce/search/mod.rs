@@ -20,9 +20,9 @@ pub use knowledge::{How, Knowledge, Lock};
 pub use leaks::{Leaks, MOST_LEAKS};
 pub use refute::{Argument, Invariant, Obstacle, Sums};
 
-use crate::deduce::theory::Reach;
+use crate::deduce::theory::{Reach, Theories};
 use crate::kernel::limits::Stop;
-use crate::kernel::term::{Store, Term};
+use crate::kernel::term::{Store, Symbol, Term};
 use crate::kernel::{self, Derivation, Filled, Gamma, Left, Prefix, Premises, Rule, Violation};
 use layers::{Incremental, Layers};
 use saturate::Saturation;
@@ -85,28 +85,27 @@ impl Prover {
         if !saturation.decide(store, goal)? {
             return Ok(None);
         }
-        let derivation = extract::derivation(
-            store,
-            &mut self.gamma,
-            saturation,
-            &mut self.slice_positions,
-            goal,
-        )?;
-        if derivation.cuts() == 0 {
-            return Ok(Some(derivation));
+        let Self { gamma, slice_positions: positions, .. } = self;
+        let mut found = extract::derivation(store, gamma, saturation, positions, goal)?;
+        // The detour that was found first may not be needed. Without any, `gs` is all that there is. But
+        // `sign_L` asks for a key that may be no subterm: if a rule gave it, there may still be another way.
+        for is_confined in [false, true] {
+            let is_cut_on_key = |step: &Derivation| matches!(*step.rule(), Rule::Cut(key) if store.head(key) == Symbol::PUB);
+            if found.cuts() == 0 || (is_confined && !found.steps().any(is_cut_on_key)) {
+                break;
+            }
+            let subterms = store.subterms(gamma.members().iter().copied().chain([goal]), |_| true);
+            let mut analytic = Saturation::new(store, Reach::Contexts);
+            if is_confined {
+                analytic.theories = Theories::confined(store, subterms.clone());
+            }
+            analytic.assume(store, gamma.members())?;
+            analytic.consider(store, &subterms)?;
+            if analytic.is_known(goal) {
+                found = extract::derivation(store, gamma, &analytic, positions, goal)?;
+            }
         }
-        // The detour that was found first may not be needed. Without any, `gs` is all that there is.
-        let mut analytic = Saturation::new(store, Reach::Contexts);
-        analytic.assume(store, self.gamma.members())?;
-        analytic.consider(
-            store,
-            &store.subterms(self.gamma.members().iter().copied().chain([goal]), |_| true),
-        )?;
-        if !analytic.is_known(goal) {
-            return Ok(Some(derivation));
-        }
-        extract::derivation(store, &mut self.gamma, &analytic, &mut self.slice_positions, goal)
-            .map(Some)
+        Ok(Some(found))
     }
 
     /// The premises of `rule` over Γ ⊢ `goal`, if its side conditions hold.

@@ -8,10 +8,12 @@
 
 use super::layers::Incremental;
 use crate::deduce::theory::{Reach, Theories, Way};
-use crate::deduce::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
+use crate::deduce::trail::{Head, Lists, Marks, Trail, undo_fields};
 use crate::kernel::Left;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Symbol, Term, Theory};
+
+const LOOK_AHEAD: usize = 64;
 
 /// The one step that first gave a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,6 +138,9 @@ impl Saturation {
             store.budget.poll()?;
             self.effort += 1;
             if let Some(&(term, origin)) = self.known.get(next) {
+                if next.is_multiple_of(LOOK_AHEAD) {
+                    self.anticipate(store, next);
+                }
                 next += 1;
                 self.use_term(store, term, origin);
             } else if let Some(term) =
@@ -158,6 +163,13 @@ impl Saturation {
                     }
                 }
             }
+        }
+    }
+
+    /// Brings the next terms of the queue into the processor's cache, so that the waits for them overlap.
+    fn anticipate(&self, store: &Store, next: usize) {
+        for &(term, _) in self.known[next..].iter().take(LOOK_AHEAD) {
+            std::hint::black_box((self.time(term), self.theories.may_concern(store, term)));
         }
     }
 
@@ -239,11 +251,4 @@ impl Incremental for Saturation {
     }
 }
 
-impl Backtrack for Saturation {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        self.theories.parts(visit);
-        visit(&mut self.status);
-        visit(&mut self.known);
-        visit(&mut self.tasks);
-    }
-}
+undo_fields!(Saturation: theories, status, known, tasks);

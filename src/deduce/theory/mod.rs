@@ -14,14 +14,15 @@ pub use rewriting::anchors;
 
 use std::any::Any;
 
-use crate::deduce::trail::{self, Backtrack, Keyed, Marks};
+use crate::deduce::trail::{Keyed, Marks, Undo};
 use crate::kernel::Left;
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
 use crate::kernel::term::{AlgebraKind, Context, Count, Store, Summand, Symbol, Term, Theory};
+use rewriting::Rewriting;
 
 /// An incremental decision procedure for one theory, to which every alien term is an atom.
-trait Solver: Backtrack + Any {
+trait Solver: Undo + Any {
     /// Lets `term` fill holes.
     fn hold(&mut self, store: &Store, term: Term);
 
@@ -39,24 +40,9 @@ trait Solver: Backtrack + Any {
         None
     }
 
-    /// The rule that is to give a reported term.
-    fn way(&self, _store: &Store, _term: Term) -> Way {
-        Way::Context
-    }
-
     /// Why a term that has not been reported may be within reach all the same.
     fn doubt(&self, _is_known: &dyn Fn(Term) -> bool) -> Option<Stop> {
         None
-    }
-
-    /// Patterns that are derivable whenever the values of their variables are.
-    fn schemas(&self, _store: &Store) -> Vec<Term> {
-        Vec::new()
-    }
-
-    /// The ground terms that the rules' solver knows and did not merely build.
-    fn ground_facts(&self) -> Vec<Term> {
-        Vec::new()
     }
 
     /// Adds what it has come to know since the last checkpoint but one, and has not reported. It says
@@ -132,21 +118,16 @@ impl Theories {
         let reach = if has_constructors { reach } else { Reach::Contexts };
         let mut solvers: Vec<(Theory, Box<dyn Solver>)> = Vec::new();
         for &operator in store.signature.algebras() {
-            let solver: Box<dyn Solver> = match store.signature.algebra(operator).kind {
-                _ if store.signature.algebra(operator).has_power => {
-                    Box::new(powers::Powers::new(operator, &store.budget))
-                }
-                AlgebraKind::Xor => {
-                    Box::new(linear::Linear::<linear::Bit>::new(operator, &store.budget))
-                }
-                AlgebraKind::Group => {
-                    Box::new(linear::Linear::<Count>::new(operator, &store.budget))
-                }
+            let (algebra, budget) = (store.signature.algebra(operator), &store.budget);
+            let solver: Box<dyn Solver> = match algebra.kind {
+                _ if algebra.has_power => Box::new(powers::Powers::new(operator, budget)),
+                AlgebraKind::Xor => Box::new(linear::Linear::<linear::Bit>::new(operator, budget)),
+                AlgebraKind::Group => Box::new(linear::Linear::<Count>::new(operator, budget)),
                 AlgebraKind::Ac => Box::new(ac::Ac::new(operator)),
             };
             solvers.push((Theory::Sum(operator), solver));
         }
-        solvers.push((Theory::Rewriting, Box::new(rewriting::Rewriting::new(store, reach))));
+        solvers.push((Theory::Rewriting, Box::new(Rewriting::new(store, reach))));
         let (status, bridges, found) = Default::default();
         Self { solvers, reach, has_constructors, status, bridges, found }
     }
@@ -167,7 +148,7 @@ impl Theories {
     }
 
     #[inline(always)]
-    fn may_concern(&self, store: &Store, term: Term) -> bool {
+    pub fn may_concern(&self, store: &Store, term: Term) -> bool {
         self.status.get(term).atom_of != 0 || self.owner(store, term).is_some()
     }
 
@@ -245,13 +226,11 @@ impl Theories {
         Ok(all)
     }
 
+    /// The rule that is to give a term which `theory` has reported.
     #[inline]
     pub fn way(&self, store: &Store, theory: Theory, term: Term) -> Way {
-        if self.reach == Reach::Detours {
-            self.solvers[self.slot(theory)].1.way(store, term)
-        } else {
-            Way::Context
-        }
+        let may_detour = self.reach == Reach::Detours && theory == Theory::Rewriting;
+        if may_detour { self.rules().way(store, term) } else { Way::Context }
     }
 
     pub fn witness(
@@ -290,14 +269,10 @@ impl Theories {
         }
     }
 
-    /// Patterns that are derivable whenever the values of their variables are.
-    pub fn schemas(&self, store: &Store) -> Vec<Term> {
-        self.solvers.iter().flat_map(|(_, solver)| solver.schemas(store)).collect()
-    }
-
-    /// The ground terms that the rules' solver knows and did not merely build, the held ones too.
-    pub fn ground_facts(&self) -> Vec<Term> {
-        self.solvers[self.slot(Theory::Rewriting)].1.ground_facts()
+    /// The solver for the rewrite rules, which comes last.
+    pub fn rules(&self) -> &Rewriting {
+        let solver: &dyn Any = &*self.solvers[self.solvers.len() - 1].1;
+        solver.downcast_ref().expect("`new` puts it there")
     }
 
     /// What a closed set must take in for the last layer of work, besides the terms that were reported.
@@ -308,9 +283,14 @@ impl Theories {
     }
 }
 
-impl Backtrack for Theories {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn trail::Undo)) {
-        visit(&mut self.status);
-        self.solvers.iter_mut().for_each(|(_, solver)| solver.parts(visit));
+impl Undo for Theories {
+    fn checkpoint(&mut self) {
+        self.status.checkpoint();
+        self.solvers.iter_mut().for_each(|(_, solver)| solver.checkpoint());
+    }
+
+    fn rollback(&mut self) {
+        self.status.rollback();
+        self.solvers.iter_mut().for_each(|(_, solver)| solver.rollback());
     }
 }

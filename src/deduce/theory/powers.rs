@@ -9,7 +9,7 @@
 use super::linear::{Class, Difference, Linear, Residue};
 use super::nesting::{Step, nest};
 use super::{IsSpent, Solver, Supply};
-use crate::deduce::trail::{Backtrack, Head, Keyed, Lists, Marks, Trail, Undo};
+use crate::deduce::trail::{Head, Keyed, Lists, Marks, Trail, undo_fields};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
@@ -55,16 +55,8 @@ pub struct Powers {
 impl Powers {
     pub fn new(group: Symbol, budget: &Budget) -> Self {
         let (facts, families, lists, unreported, unplaced, found) = Default::default();
-        Self {
-            group,
-            lattice: Linear::new(group, budget),
-            facts,
-            families,
-            lists,
-            unreported,
-            unplaced,
-            found,
-        }
+        let lattice = Linear::new(group, budget);
+        Self { group, lattice, facts, families, lists, unreported, unplaced, found }
     }
 
     pub(super) fn lattice(&self) -> &Linear<Count> {
@@ -169,11 +161,8 @@ impl Solver for Powers {
             self.lattice.settle(store, &mut products)?;
             products.into_iter().for_each(|product| self.learn(store, product, Source::Multiplied));
             let mut unplaced = std::mem::take(&mut self.unplaced);
-            unplaced.extend(
-                std::mem::take(&mut self.lattice.moved)
-                    .into_iter()
-                    .map(|residue| self.lattice.owner(residue)),
-            );
+            let moved = std::mem::take(&mut self.lattice.moved);
+            unplaced.extend(moved.into_iter().map(|residue| self.lattice.owner(residue)));
             if unplaced.is_empty() {
                 found.append(&mut self.found);
                 return Ok(());
@@ -206,12 +195,4 @@ impl Solver for Powers {
     }
 }
 
-impl Backtrack for Powers {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        self.lattice.parts(visit);
-        visit(&mut self.facts);
-        visit(&mut self.families);
-        visit(&mut self.lists);
-        visit(&mut self.unreported);
-    }
-}
+undo_fields!(Powers: lattice, facts, families, lists, unreported);

@@ -195,6 +195,7 @@ impl Reducer {
             let above = index + 1..index + 1 + cut.cuts_above as usize;
             cut.cuts_above -= kept_from[above.start] - kept_from[above.end];
             if cut.cuts_above == 0 {
+                store.budget.poll()?;
                 self.focus_on_cut(store, index as u64);
                 let Self { gamma, goal, focus, work, .. } = &mut self;
                 if cut::reduce(store, gamma, *goal, focus, work)?.is_none() {
@@ -208,11 +209,13 @@ impl Reducer {
     }
 
     /// The cuts that are left, once [`Self::reduce_cut`] has found nothing to do.
-    pub fn kept_cuts(&mut self, store: &Store) -> Vec<Cut> {
+    pub fn kept_cuts(&mut self, store: &Store) -> Result<Vec<Cut>, Stop> {
         let whole = self.unchecked_result();
         let steps = whole.steps().filter(|step| matches!(step.rule(), Rule::Cut(_)));
-        let kept =
-            |(cut, step)| Cut { cuts_above: 1, kept_by: kept::rule_behind(store, step), ..cut };
+        let kept = |(cut, step)| {
+            store.budget.poll()?;
+            Ok(Cut { cuts_above: 1, kept_by: kept::rule_behind(store, step), ..cut })
+        };
         cut::list_cuts(&whole).into_iter().zip(steps).map(kept).collect()
     }
 

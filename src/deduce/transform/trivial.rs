@@ -9,13 +9,13 @@ enum Task<'a> {
     Rebuild(&'a Derivation),
 }
 
-/// A derivation of Γ ⊢ `goal` without its trivial cuts, and their terms.
+/// A derivation of Γ ⊢ `goal` without its trivial cuts, and those cuts.
 pub fn without_trivial_cuts(
     store: &mut Store,
     mut gamma: Gamma,
     goal: Term,
     derivation: &Derivation,
-) -> Result<(Derivation, Vec<Term>), Stop> {
+) -> Result<(Derivation, Vec<Derivation>), Stop> {
     let mut tasks =
         vec![Task::Visit(derivation, gamma.len(), Premise { adds: Default::default(), goal })];
     let (mut results, mut dropped) = (Vec::new(), Vec::new());
@@ -29,7 +29,7 @@ pub fn without_trivial_cuts(
                 while let Rule::Cut(term) = *step.rule()
                     && gamma.contains(term)
                 {
-                    dropped.push(term);
+                    dropped.push(step.clone());
                     step = &step.premises()[1];
                 }
                 tasks.push(Task::Rebuild(step));

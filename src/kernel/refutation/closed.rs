@@ -86,6 +86,7 @@ impl ClosedSet {
             self.add_rows(store, *operator, rows)?;
         }
         for &schema in &growth.schemas {
+            store.budget.poll()?;
             let pattern = self.rewrites.admit(store, schema, &mut self.journal)?;
             self.doubt_instances(store, pattern);
         }

@@ -330,6 +330,7 @@ impl ClosedSet {
         if let Some(&verdict) = verdicts.get(&pattern) {
             return Ok(verdict);
         }
+        store.budget.poll()?;
         let head = store.head(pattern);
         let mut ways: Vec<Terms> = store
             .signature

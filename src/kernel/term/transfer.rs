@@ -38,6 +38,7 @@ impl<'a> Transfer<'a> {
             if self.copies.get(term).is_some() {
                 continue;
             }
+            self.to.budget.poll().map_err(TransferFault::Stop)?;
             let head = self.symbol(from.head(term));
             let args: Vec<Term> =
                 from.args(term).iter().filter_map(|&arg| self.copies.get(arg)).collect();

@@ -25,6 +25,7 @@ impl Session {
         self.resolver.usage.follow(&self.state.store);
         let mut made = Vec::new();
         for (declaration, span) in declaration::read(&mut self.state.store, statement, command)? {
+            self.budget().poll()?;
             let is_new = !self.state.store.signature.has(&declaration);
             if is_new {
                 let admitted = declaration::check(&mut self.state.store, &declaration, span)?;

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::term::Term;
-use crate::kernel::{Derivation, Theorem};
+use crate::kernel::term::{Store, Term};
+use crate::kernel::{self, Derivation, Gamma, Rejection, Theorem};
 use crate::language::ast::Statement;
 use crate::language::diagnostic::{Diagnostic, Span, clip, counted};
 use crate::session::Session;
@@ -40,6 +40,15 @@ impl Picture {
         let Proof { members, theorem, .. } = proof.clone();
         let (goal, derivation) = (theorem.goal(), theorem.derivation().clone());
         Self { name, members, goal, derivation, open_goals: 0, marks: FxHashMap::default() }
+    }
+
+    pub fn gamma(&self) -> Gamma {
+        Gamma::of(self.members.terms())
+    }
+
+    /// Checks another derivation of its sequent.
+    pub(super) fn check(&self, store: &mut Store, other: Derivation) -> Result<Theorem, Rejection> {
+        kernel::check(store, &mut self.gamma(), self.goal, other)
     }
 }
 

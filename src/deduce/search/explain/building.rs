@@ -49,14 +49,9 @@ impl Explainer<'_> {
                 parts = self.store.summands(head, rest).map(|part| part.atom).collect();
             }
             (None, None) => {
-                if head == Symbol::PUB {
-                    self.saturation.consider(self.store, &parts)?;
-                    if self.saturation.is_known(parts[0]) {
-                        self.note(Finding::PubIsNotBuilt(parts[0]));
-                        return Ok(());
-                    }
-                }
-                if head != Symbol::NAME {
+                if head == Symbol::PUB && self.is_derivable(parts[0])? {
+                    self.note(Finding::PubIsNotBuilt(parts[0]));
+                } else if head != Symbol::NAME {
                     self.note(Finding::PrivateIsNotBuilt(head));
                 }
                 return Ok(());

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Explainer, Finding};
 use crate::deduce::search::knowledge::Lock;
 use crate::deduce::search::layers::Incremental;
-use crate::deduce::trail::Backtrack;
+use crate::deduce::trail::Undo;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{AlgebraKind, Count, Symbol, Term, Theory};
 

@@ -163,12 +163,9 @@ impl Explainer<'_> {
         self.note(Finding::HeldIn { holder, member, lock: lock.clone() });
         if let Lock::Key(Left::Enc, key) = lock
             && self.store.head(key) == Symbol::PUB
+            && self.is_derivable(self.store.args(key)[0])?
         {
-            let private = self.store.args(key)[0];
-            self.saturation.consider(self.store, &[private])?;
-            if self.saturation.is_known(private) {
-                self.note(Finding::EncIsSymmetric(private));
-            }
+            self.note(Finding::EncIsSymmetric(self.store.args(key)[0]));
         }
         self.stuck_among(&wanted)
     }

@@ -1,6 +1,6 @@
 //! Why a known term does not give up what is inside it.
 
-use super::openings::{Openings, is_public};
+use super::openings::Openings;
 use crate::deduce::search::saturate::{Saturation, key_for};
 use crate::deduce::theory::anchors;
 use crate::kernel::Left;
@@ -128,7 +128,7 @@ fn can_supply(store: &mut Store, saturation: &mut Saturation, need: Term) -> Res
         return Ok(true);
     }
     let args = store.args(need).to_vec();
-    Ok(is_public(store, store.head(need)) && lacking(store, saturation, &args)?.is_empty())
+    Ok(store.signature.can_build(store.head(need)) && lacking(store, saturation, &args)?.is_empty())
 }
 
 /// A sum without its derivable atoms.

@@ -27,17 +27,12 @@ pub struct Openings {
     pub depth: usize,
 }
 
-/// Whether anyone who has the arguments can make a term with this head.
-pub fn is_public(store: &Store, head: Symbol) -> bool {
-    store.signature.can_build(head)
-}
-
 /// Every slot of a rule. A pair has none of its own, as it is known exactly when its parts are.
 pub fn slots(store: &Store, rule: RewriteRule) -> Vec<Slot> {
     let (mut slots, mut pending) = (Vec::new(), vec![(rule.left, Vec::new())]);
     while let Some((pattern, beside)) = pending.pop() {
         let (head, args) = (store.head(pattern), store.args(pattern));
-        if is_public(store, head) {
+        if store.signature.can_build(head) {
             for (at, &arg) in
                 args.iter().enumerate().rev().filter(|(_, arg)| !store.is_variable(**arg))
             {

@@ -22,6 +22,7 @@ const EFFORT: u64 = 5_000_000;
 /// What a search that is cut short counts for.
 const CUT_SHORT: u64 = EFFORT / 24;
 
+#[derive(Default)]
 pub struct Leaks {
     pub sets: Vec<Vec<Term>>,
     /// If a bound was reached, the size of the sets that were being tried. None below that is missing.
@@ -101,12 +102,7 @@ impl Prover {
         base: usize,
         effort: &mut Effort,
     ) -> Result<Leaks, Stop> {
-        let mut leaks = Leaks {
-            sets: Vec::new(),
-            stopped_at_size: None,
-            is_cut_short: false,
-            is_partial: false,
-        };
+        let mut leaks = Leaks::default();
         let mut clauses: Vec<Vec<Term>> = Vec::new();
         let mut seen = FxHashSet::default();
         let mut candidates = VecDeque::from([Vec::new()]);

@@ -6,7 +6,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::deduce::search::knowledge::openings::{instance, is_public, slots};
+use crate::deduce::search::knowledge::openings::{instance, slots};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Bindings, RewriteRule, Store, Symbol, SymbolInfo, Term, TermMap};
 
@@ -110,7 +110,7 @@ impl Parts {
         let [all, passed, in_keys] =
             [&[rule.left], &[right], &keys[..]].map(|terms| store.variables(terms));
         let is_buildable = (store.subterms([right], |_| true).into_iter())
-            .all(|part| store.is_variable(part) || is_public(store, store.head(part)));
+            .all(|part| store.is_variable(part) || store.signature.can_build(store.head(part)));
         let any = store.signature.constant("any");
         let any = store.construct(any, &[]);
         let made = [&keys[..], &[right]].concat();

@@ -217,7 +217,7 @@ fn describe(store: &mut Store, accepted: Accepted, are_plain: &[Symbol]) -> Resu
             }
         });
     }
-    let shut = shut(store, &accepted);
+    let shut = shut(store, &accepted)?;
     let advice = accepted.advice.iter().map(|(sum, advice)| (*sum, advice)).collect();
     let mut ac_sums = FxHashMap::<_, Vec<Term>>::default();
     let is_ac = |term| {
@@ -228,17 +228,22 @@ fn describe(store: &mut Store, accepted: Accepted, are_plain: &[Symbol]) -> Resu
     }
     let view =
         View { store, accepted: &accepted, invariants: &invariants, listings, advice, ac_sums };
-    let outside = accepted.outside().map(|term| (term, view.obstacles(term))).collect();
+    let obstacles = |term| store.budget.poll().map(|()| (term, view.obstacles(term)));
+    let outside = accepted.outside().map(obstacles).collect::<Result<_, _>>()?;
     let Accepted { refutation, witness, advice, .. } = accepted;
     Ok(Argument { refutation, witness, advice, sums, invariants, shut, outside })
 }
 
 /// The held terms that a left rule, a root or a rewrite rule would open, each with what that lacks.
-fn shut(store: &mut Store, Accepted { set, witness, .. }: &Accepted) -> Vec<(Term, Term)> {
+fn shut(
+    store: &mut Store,
+    Accepted { set, witness, .. }: &Accepted,
+) -> Result<Vec<(Term, Term)>, Stop> {
     let anchors: Vec<_> =
         store.signature.rewrites().flat_map(|rule| anchors(store, rule)).collect();
     let mut shut = Vec::new();
     for &holder in &witness.held {
+        store.budget.poll()?;
         let mut ways = openings(store, holder).into_vec();
         for anchor in &anchors {
             let mut values = Bindings::new();
@@ -254,7 +259,7 @@ fn shut(store: &mut Store, Accepted { set, witness, .. }: &Accepted) -> Vec<(Ter
         shut.extend(keys.filter(|&key| set.verdict(key) == Some(false)).map(|key| (holder, key)));
     }
     shut.dedup();
-    shut
+    Ok(shut)
 }
 
 struct View<'a> {

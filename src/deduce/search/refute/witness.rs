@@ -65,8 +65,10 @@ pub fn witness(
     let is_member = |term| gamma.position(term).is_some_and(|at| at < len);
     let mut held = gamma.members()[..len].to_vec();
     held.extend(learned(store, saturation.known()).filter(|&term| !is_member(term)));
-    held.extend(unreported(saturation, &saturation.theories.ground_facts()));
-    Ok(Witness { held, schemas: saturation.theories.schemas(store), spans })
+    // What the rules gave that nothing else had a use for.
+    let rules = saturation.theories.rules();
+    held.extend(rules.ground_facts().iter().filter(|&&fact| !saturation.is_known(fact)));
+    Ok(Witness { held, schemas: rules.schemas(store), spans })
 }
 
 pub fn echelon(saturation: &Saturation, operator: Symbol) -> Option<Echelon> {
@@ -77,9 +79,4 @@ pub fn echelon(saturation: &Saturation, operator: Symbol) -> Option<Echelon> {
 fn learned(store: &Store, known: &[(Term, Origin)]) -> impl Iterator<Item = Term> {
     let has_powers = store.signature.exponents().is_some();
     known.iter().filter(move |known| has_powers || known.1 != Origin::Built).map(|known| known.0)
-}
-
-/// What the rules gave that nothing else had a use for.
-fn unreported(saturation: &Saturation, facts: &[Term]) -> impl Iterator<Item = Term> {
-    facts.iter().copied().filter(|&fact| !saturation.is_known(fact))
 }

@@ -1,25 +1,20 @@
 //! Plain AC: `id` asks for a sum of held terms with natural coefficients. This is NP-complete,
 //! so the search has a budget, and running out of it is not a no.
 
-mod advice;
 mod cover;
+mod problem;
 
-pub use advice::advise;
+pub use problem::advise;
 
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::linear::Linear;
 use super::{Solver, Supply};
-use crate::deduce::sorting;
-use crate::deduce::trail::{Backtrack, Head, Keyed, Lists, Trail, Undo};
+use crate::deduce::trail::{Head, Keyed, Lists, Trail, undo_fields};
 use crate::kernel::limits::{self, Stop};
-use crate::kernel::term::{Context, Count, Store, Summand, Symbol, Term};
-use cover::{Outcome, Piece};
-
-/// The moves that search gets before the question is put to the lattice solver.
-const FIRST_TRY: u64 = 2_000;
+use crate::kernel::term::{Context, Store, Symbol, Term};
+use problem::{Answer, Problem};
 
 #[derive(Clone, Copy, Default)]
 struct Atom {
@@ -54,28 +49,13 @@ impl Ac {
         Self { operator, atoms, targets, lists, hard, queue: Vec::new() }
     }
 
-    /// The held terms that are part of `target`, as counts over the positions of its atoms.
-    fn pieces(&self, store: &Store, target: Term, need: &[Count]) -> Vec<(Term, Piece)> {
-        let atoms = store.args(target);
-        let as_piece = |term: Term| -> Option<(Term, Piece)> {
-            let cell = |part: Summand| {
-                let position = atoms.binary_search(&part.atom).ok()?;
-                (part.count <= need[position]).then_some((position, part.count))
-            };
-            Some((term, store.summands(self.operator, term).map(cell).collect::<Option<_>>()?))
-        };
-        let lists = atoms.iter().filter_map(|atom| self.atoms.get(atom));
-        lists.flat_map(|atom| self.lists.list(atom.held)).filter_map(as_piece).collect()
-    }
-
     fn decide(&mut self, store: &mut Store, target: Term) -> Result<Progress, Stop> {
-        let need: Vec<Count> =
-            store.summands(self.operator, target).map(|part| part.count).collect();
-        let (terms, pieces): (Vec<_>, Vec<_>) =
-            self.pieces(store, target, &need).into_iter().unzip();
+        let lists = store.args(target).iter().filter_map(|atom| self.atoms.get(atom));
+        let problem =
+            Problem::new(store, target, lists.flat_map(|atom| self.lists.list(atom.held)));
         let mut awaited: FxHashMap<usize, Term> =
             store.args(target).iter().copied().enumerate().collect();
-        for (position, _) in pieces.iter().flatten() {
+        for (position, _) in problem.pieces.iter().flatten() {
             awaited.remove(position);
         }
         if !awaited.is_empty() {
@@ -84,42 +64,16 @@ impl Ac {
             self.wait(target, awaited.keys().min_by_key(scatter).map(|position| awaited[position]));
             return Ok(Progress::Waiting);
         }
-        let mut outcome = cover::search(
-            &need,
-            &pieces,
-            FIRST_TRY + 4 * pieces.len() as u64,
-            &store.budget,
-            None,
-        )?;
-        if let Outcome::OutOfBudget = outcome {
-            outcome = Self::ask_lattice(store, target, &terms)?;
-        }
-        if let Outcome::OutOfBudget = outcome {
-            outcome = cover::search(&need, &pieces, limits::AC_MOVES, &store.budget, None)?;
-        }
-        if let Outcome::Found(counts) = outcome {
-            return Ok(Progress::Found(Context::sum(self.operator, holes(&terms, counts))));
-        }
-        self.wait(target, store.args(target).iter().copied());
-        if let Outcome::Impossible = outcome {
-            return Ok(Progress::Waiting);
-        }
-        self.hard.push(target);
-        Ok(Progress::Undecided)
-    }
-
-    /// No integer solution means no natural one, and an integer solution may happen to be natural.
-    fn ask_lattice(store: &mut Store, target: Term, terms: &[Term]) -> Result<Outcome, Stop> {
-        Ok(match lattice_of(store, target, terms)?.1 {
-            None => Outcome::Impossible,
-            Some(holes) if holes.iter().all(|hole| hole.count > Count::ZERO) => {
-                let counts: FxHashMap<_, _> =
-                    holes.iter().map(|hole| (hole.atom, &hole.count)).collect();
-                let count_of = |term| counts.get(term).map_or(Count::ZERO, |&count| count.clone());
-                Outcome::Found(terms.iter().map(count_of).collect())
+        let progress = match problem.solve(store, limits::AC_MOVES, None)? {
+            Answer::Cover(holes) => return Ok(Progress::Found(Context::sum(self.operator, holes))),
+            Answer::NoCase | Answer::NoCombination(_) => Progress::Waiting,
+            Answer::OutOfBudget => {
+                self.hard.push(target);
+                Progress::Undecided
             }
-            Some(_) => Outcome::OutOfBudget,
-        })
+        };
+        self.wait(target, store.args(target).iter().copied());
+        Ok(progress)
     }
 
     fn wait(&mut self, target: Term, atoms: impl IntoIterator<Item = Term>) {
@@ -127,29 +81,6 @@ impl Ac {
             self.lists.prepend(target, &mut self.atoms.entry(atom).waiting);
         }
     }
-}
-
-/// The terms that a cover uses, with their counts.
-fn holes(terms: &[Term], counts: Vec<Count>) -> Vec<Summand> {
-    let used = terms.iter().zip(counts).filter(|(_, count)| !count.is_zero());
-    let mut holes: Vec<_> = used.map(|(&atom, count)| Summand { atom, degree: 0, count }).collect();
-    sorting::sort_by_key(&mut holes, |hole| hole.atom);
-    holes
-}
-
-/// The integer combinations of `terms`, and one that gives `sum`, if any does.
-fn lattice_of(
-    store: &mut Store,
-    sum: Term,
-    terms: &[Term],
-) -> Result<(Linear<Count>, Option<Vec<Summand>>), Stop> {
-    let mut lattice = Linear::<Count>::new(store.head(sum), &store.budget);
-    terms.iter().for_each(|&term| lattice.hold(store, term));
-    lattice.watch(store, sum);
-    let mut found = Vec::new();
-    lattice.settle(store, &mut found)?;
-    let holes = (!found.is_empty()).then(|| lattice.combination(sum, &|_| false)).transpose()?;
-    Ok((lattice, holes))
 }
 
 impl Solver for Ac {
@@ -194,12 +125,7 @@ impl Solver for Ac {
         Ok(())
     }
 
-    fn witness(
-        &self,
-        _store: &mut Store,
-        term: Term,
-        _supply: &mut Supply,
-    ) -> Result<Context, Stop> {
+    fn witness(&self, _: &mut Store, term: Term, _: &mut Supply) -> Result<Context, Stop> {
         match self.targets.get(&term) {
             Some(Progress::Found(context)) => Ok(context.clone()),
             _ => unreachable!("a witness is asked only for a reported term"),
@@ -214,11 +140,4 @@ impl Solver for Ac {
     }
 }
 
-impl Backtrack for Ac {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        visit(&mut self.atoms);
-        visit(&mut self.targets);
-        visit(&mut self.lists);
-        visit(&mut self.hard);
-    }
-}
+undo_fields!(Ac: atoms, targets, lists, hard);

@@ -1,11 +1,90 @@
-//! The kernel's questions about plain AC sums, each answered with its evidence.
+//! Whether some terms add up to a sum: for a proof, and with evidence for the kernel.
 
-use super::cover::{self, Outcome, Piece};
-use super::{FIRST_TRY, lattice_of};
-use crate::deduce::theory::Balanced;
+use super::cover::{self, Case, Outcome, Piece};
+use crate::deduce::sorting;
+use crate::deduce::theory::linear::Linear;
+use crate::deduce::theory::{Balanced, Solver};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::refutation::{Advice, Row, Span, Split, Test};
 use crate::kernel::term::{Count, Store, Summand, Term};
+
+/// The moves that search gets before the question is put to the lattice solver.
+const FIRST_TRY: u64 = 2_000;
+
+/// A sum and the terms that fit into it, as counts over the positions of its atoms.
+pub struct Problem {
+    sum: Term,
+    need: Vec<Count>,
+    terms: Vec<Term>,
+    pub pieces: Vec<Piece>,
+}
+
+pub enum Answer {
+    Cover(Vec<Summand>),
+    /// The search has tried everything.
+    NoCase,
+    /// This lattice of the terms does not have the sum.
+    NoCombination(Box<Linear<Count>>),
+    OutOfBudget,
+}
+
+impl Problem {
+    pub fn new(store: &Store, sum: Term, candidates: impl Iterator<Item = Term>) -> Self {
+        let (operator, atoms) = (store.head(sum), store.args(sum));
+        let need: Vec<Count> = store.summands(operator, sum).map(|part| part.count).collect();
+        let cell = |part: Summand| {
+            let position = atoms.binary_search(&part.atom).ok()?;
+            (part.count <= need[position]).then_some((position, part.count))
+        };
+        let fitted = |term| {
+            Some((term, store.summands(operator, term).map(cell).collect::<Option<Piece>>()?))
+        };
+        let (terms, pieces) = candidates.filter_map(fitted).unzip();
+        Self { sum, need, terms, pieces }
+    }
+
+    /// If the search finds no cover, `cases` ends up with the tree that shows it.
+    pub fn solve(
+        &self,
+        store: &mut Store,
+        most_moves: u64,
+        mut cases: Option<&mut Vec<Case>>,
+    ) -> Result<Answer, Stop> {
+        let mut search = |store: &Store, moves| {
+            cover::search(&self.need, &self.pieces, moves, &store.budget, cases.as_deref_mut())
+        };
+        let mut outcome = search(store, FIRST_TRY + 4 * self.pieces.len() as u64)?;
+        if let Outcome::OutOfBudget = outcome {
+            // No integer solution means no natural one, and an integer solution may happen to be natural.
+            let (mut lattice, mut found) =
+                (Linear::new(store.head(self.sum), &store.budget), Vec::new());
+            self.terms.iter().for_each(|&term| lattice.hold(store, term));
+            lattice.watch(store, self.sum);
+            lattice.settle(store, &mut found)?;
+            if found.is_empty() {
+                return Ok(Answer::NoCombination(Box::new(lattice)));
+            }
+            let holes = lattice.combination(self.sum, &|_| false)?;
+            if holes.iter().all(|hole| hole.count > Count::ZERO) {
+                return Ok(covered(holes));
+            }
+            outcome = search(store, most_moves)?;
+        }
+        Ok(match outcome {
+            Outcome::Found(counts) => {
+                let used = self.terms.iter().zip(counts).filter(|(_, count)| !count.is_zero());
+                covered(used.map(|(&atom, count)| Summand { atom, degree: 0, count }).collect())
+            }
+            Outcome::Impossible => Answer::NoCase,
+            Outcome::OutOfBudget => Answer::OutOfBudget,
+        })
+    }
+}
+
+fn covered(mut holes: Vec<Summand>) -> Answer {
+    sorting::sort_by_key(&mut holes, |hole| hole.atom);
+    Answer::Cover(holes)
+}
 
 /// Whether `terms`, each of which fits into `sum`, add up to it. A sum of at most `weighed` atoms gets
 /// weights if there are any.
@@ -15,69 +94,29 @@ pub fn advise(
     terms: &[Term],
     weighed: usize,
 ) -> Result<Advice, Stop> {
-    let (operator, atoms) = (store.head(sum), store.args(sum).to_vec());
-    let need: Vec<Count> = store.summands(operator, sum).map(|part| part.count).collect();
-    let piece = |&term: &Term| -> Piece {
-        let cell = |part: Summand| Some((atoms.binary_search(&part.atom).ok()?, part.count));
-        store.summands(operator, term).filter_map(cell).collect()
-    };
-    let pieces: Vec<Piece> = terms.iter().map(piece).collect();
+    let (problem, atoms) =
+        (Problem::new(store, sum, terms.iter().copied()), store.args(sum).to_vec());
     if atoms.len() <= weighed {
-        let row = |piece: &Piece| -> Row {
-            piece
-                .iter()
-                .map(|(atom, count)| Summand {
-                    atom: *atom as u32,
-                    degree: 0,
-                    count: count.clone(),
-                })
-                .collect()
-        };
-        let rows: Vec<Row> = pieces.iter().map(row).collect();
+        let part = |(atom, count): (usize, Count)| Summand { atom: atom as u32, degree: 0, count };
+        let rows: Vec<Row> =
+            problem.pieces.iter().map(|piece| piece.iter().cloned().map(part).collect()).collect();
+        let need: Row = problem.need.iter().cloned().enumerate().map(part).collect();
         let balanced =
             Balanced { atoms: atoms.len(), rows: &rows, is_xor: false, budget: &store.budget };
-        if let Some(tally) =
-            balanced.tally_against(&row(&need.iter().cloned().enumerate().collect()))?
-        {
+        if let Some(tally) = balanced.tally_against(&need)? {
             return Ok(Advice::Span(Span { atoms, test: Test::Tallies(vec![tally]) }));
         }
     }
     let mut cases = Vec::new();
-    let mut outcome = cover::search(
-        &need,
-        &pieces,
-        FIRST_TRY + 4 * pieces.len() as u64,
-        &store.budget,
-        Some(&mut cases),
-    )?;
-    if let Outcome::OutOfBudget = outcome {
-        let (lattice, holes) = lattice_of(store, sum, terms)?;
-        match holes {
-            Some(holes) if holes.iter().all(|hole| hole.count > Count::ZERO) => {
-                return Ok(Advice::Cover(holes));
-            }
-            // The pieces come in another order than in the search for a proof, which may take longer.
-            Some(_) => {
-                outcome = cover::search(
-                    &need,
-                    &pieces,
-                    4 * limits::AC_MOVES,
-                    &store.budget,
-                    Some(&mut cases),
-                )?
-            }
-            None => return Ok(Advice::Span(lattice.whole_echelon(&|_| false).into_basis())),
+    let split =
+        |(atom, piece): Case| Split { atom: atoms[atom], piece: piece.map(|at| problem.terms[at]) };
+    // The pieces come in another order than in the search for a proof, which may take longer.
+    match problem.solve(store, 4 * limits::AC_MOVES, Some(&mut cases))? {
+        Answer::Cover(holes) => Ok(Advice::Cover(holes)),
+        Answer::NoCase => Ok(Advice::Cases(cases.into_iter().map(split).collect())),
+        Answer::NoCombination(lattice) => {
+            Ok(Advice::Span(lattice.whole_echelon(&|_| false).into_basis()))
         }
-    }
-    match outcome {
-        Outcome::Found(counts) => Ok(Advice::Cover(super::holes(terms, counts))),
-        Outcome::Impossible => {
-            let split = |(atom, piece): cover::Case| Split {
-                atom: atoms[atom],
-                piece: piece.map(|piece| terms[piece]),
-            };
-            Ok(Advice::Cases(cases.into_iter().map(split).collect()))
-        }
-        Outcome::OutOfBudget => Err(Stop::AcSearch),
+        Answer::OutOfBudget => Err(Stop::AcSearch),
     }
 }

@@ -16,7 +16,7 @@ use std::rc::Rc;
 use super::ledger::{Ledger, Multiple, Multiples, Record, RecordId};
 use super::queue::Queue;
 use super::ring::Ring;
-use crate::deduce::trail::{Backtrack, Trail, Undo};
+use crate::deduce::trail::{Trail, undo_fields};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 
@@ -70,6 +70,7 @@ pub struct Reduction<R> {
     fillable: Vec<u32>,
 }
 
+#[derive(Default)]
 pub struct Basis<R> {
     columns: Trail<Column<R>>,
     by_rank: Trail<u32>,
@@ -96,14 +97,7 @@ fn scaled<'a, R: Ring>(
 
 impl<R: Ring> Basis<R> {
     pub fn new(budget: &Budget) -> Self {
-        Self {
-            columns: Trail::default(),
-            by_rank: Trail::default(),
-            ledger: Ledger::new(),
-            news: Vec::new(),
-            queue: Queue::new(),
-            budget: budget.clone(),
-        }
+        Self { budget: budget.clone(), ..Self::default() }
     }
 
     pub fn add_column(&mut self) -> u32 {
@@ -332,10 +326,4 @@ impl<R: Ring> Basis<R> {
     }
 }
 
-impl<R> Backtrack for Basis<R> {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        visit(&mut self.columns);
-        visit(&mut self.by_rank);
-        self.ledger.parts(visit);
-    }
-}
+undo_fields!(Basis<R>: columns, by_rank, ledger);

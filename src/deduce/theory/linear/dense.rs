@@ -60,6 +60,7 @@ pub fn eliminate<R: Ring>(
         }
     }
     for (_, words) in packed {
+        basis.budget.poll()?;
         let entry = |index| Entry { column: columns[index], degree: 0, factor: R::one() };
         let entries: Vec<_> = ones(&words[..entry_words]).map(entry).collect();
         let parts = ones(&words[entry_words..]).map(|index| Multiple::once(sources[index]));

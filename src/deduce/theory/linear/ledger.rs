@@ -14,7 +14,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::basis::{Entry, Pivot};
 use super::ring::Ring;
-use crate::deduce::trail::{Backtrack, Trail, Undo};
+use crate::deduce::trail::{Trail, undo_fields};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Summand, Term};
@@ -52,6 +52,7 @@ pub enum Record<R> {
     },
 }
 
+#[derive(Default)]
 pub struct Ledger<R> {
     records: Trail<Record<R>>,
     /// The entries held so far, up to and including each record.
@@ -65,6 +66,7 @@ pub struct Ledger<R> {
 /// Emptying a larger table would cost each later expansion its size.
 const SPARE_HOLES: usize = 64;
 
+#[derive(Default)]
 struct Accounts<R> {
     /// What is owed of each record, under each power of h.
     owed: FxHashMap<(RecordId, u32), R>,
@@ -73,11 +75,6 @@ struct Accounts<R> {
 }
 
 impl<R: Ring> Ledger<R> {
-    pub fn new() -> Self {
-        let (records, weights, equals, spare) = Default::default();
-        Self { records, weights, equals, spare }
-    }
-
     /// Adds a record, whose row has the given weight.
     pub fn record(&mut self, record: Record<R>, row_weight: usize) -> Result<RecordId, Stop> {
         let own = match &record {
@@ -107,10 +104,7 @@ impl<R: Ring> Ledger<R> {
         budget: &Budget,
         at_hand: &dyn Fn(Term) -> bool,
     ) -> Result<Vec<Summand>, Stop> {
-        let mut accounts = self.spare.take().unwrap_or_else(|| {
-            let (owed, newest, holes) = Default::default();
-            Box::new(Accounts { owed, newest, holes })
-        });
+        let mut accounts = self.spare.take().unwrap_or_default();
         let Accounts { owed, newest, holes } = &mut *accounts;
         owed.insert((root, 0), R::one());
         newest.push((root, 0));
@@ -181,10 +175,4 @@ fn accumulate<R: Ring>(row: &mut FxHashMap<u32, R>, entries: &[Entry<R>], factor
     }
 }
 
-impl<R> Backtrack for Ledger<R> {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        visit(&mut self.records);
-        visit(&mut self.weights);
-        visit(&mut self.equals);
-    }
-}
+undo_fields!(Ledger<R>: records, weights, equals);

@@ -23,7 +23,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{IsSpent, Solver, Supply};
 use crate::deduce::sorting;
-use crate::deduce::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
+use crate::deduce::trail::{Head, Lists, Marks, Trail, undo_fields};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
@@ -123,6 +123,13 @@ impl<R: Ring> Linear<R> {
         });
         self.basis.add_load(column, 1);
         column
+    }
+
+    fn add_target(&mut self, store: &Store, vector: Term, term: Term, is_residue: bool) -> u32 {
+        let rest = self.vector(store, vector);
+        let target = self.targets.push(Target { term, reached: None, rest, round: 0, is_residue });
+        self.woken.push(target);
+        target
     }
 
     fn insert_new_rows(&mut self) -> Result<(), Stop> {
@@ -292,11 +299,8 @@ impl<R: Ring> Solver for Linear<R> {
     }
 
     fn watch(&mut self, store: &Store, term: Term) {
-        let rest = self.vector(store, term);
-        let target =
-            self.targets.push(Target { term, reached: None, rest, round: 0, is_residue: false });
+        let target = self.add_target(store, term, term, false);
         self.places.update(term, |place| place.target = Some(target));
-        self.woken.push(target);
     }
 
     fn settle(&mut self, _store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop> {
@@ -308,6 +312,7 @@ impl<R: Ring> Solver for Linear<R> {
         }
         let mut reached = smallvec::SmallVec::<[_; 4]>::new();
         while let Some(target) = self.woken.pop() {
+            self.basis.budget.poll()?;
             if let Some(latest) = self.advance(target)? {
                 reached.push((latest, target));
             }
@@ -318,16 +323,9 @@ impl<R: Ring> Solver for Linear<R> {
         Ok(())
     }
 
-    fn witness(
-        &self,
-        _store: &mut Store,
-        term: Term,
-        supply: &mut Supply,
-    ) -> Result<Context, Stop> {
-        Ok(Context::sum(
-            self.operator,
-            self.combination(term, &|other| supply.at_hand(other).is_some())?,
-        ))
+    fn witness(&self, _: &mut Store, term: Term, supply: &mut Supply) -> Result<Context, Stop> {
+        let holes = self.combination(term, &|other| supply.at_hand(other).is_some())?;
+        Ok(Context::sum(self.operator, holes))
     }
 
     fn add_news(&self, _store: &Store, is_spent: IsSpent, growth: &mut Growth) -> bool {
@@ -349,13 +347,4 @@ impl<R: Ring> Solver for Linear<R> {
     }
 }
 
-impl<R> Backtrack for Linear<R> {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        self.basis.parts(visit);
-        visit(&mut self.places);
-        visit(&mut self.atoms);
-        visit(&mut self.targets);
-        visit(&mut self.watches);
-        visit(&mut self.packings);
-    }
-}
+undo_fields!(Linear<R>: basis, places, atoms, targets, watches, packings);

@@ -6,6 +6,7 @@ use super::basis::Entry;
 use super::ring::Ring;
 
 /// Like entries are mostly added up as they come, and the heap moves only numbers.
+#[derive(Default)]
 pub struct Queue<R> {
     /// The degree, the complements of the rank and the column, and the slot.
     keys: BinaryHeap<u128>,
@@ -16,10 +17,6 @@ pub struct Queue<R> {
 }
 
 impl<R: Ring> Queue<R> {
-    pub fn new() -> Self {
-        Self { keys: BinaryHeap::new(), slots: Vec::new(), free: Vec::new(), latest: Vec::new() }
-    }
-
     /// Empties the queue, for a vector over so many columns.
     pub fn reset(&mut self, columns: usize) {
         self.keys.clear();

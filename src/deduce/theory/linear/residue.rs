@@ -3,8 +3,8 @@
 //! With `x` held, `x * y` and `y` both reduce to `y`. A fully reduced vector is the same for a whole
 //! class, and changes only when one of its own atoms gets a pivot. So classes can be hashed.
 
+use super::Linear;
 use super::ledger::{Multiple, Record, RecordId};
-use super::{Linear, Target};
 use crate::deduce::sorting;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Count, Store, Summand, Term};
@@ -23,16 +23,7 @@ pub struct Difference(RecordId);
 impl Linear<Count> {
     /// Follows the class of `vector`. Each change is put in `moved`, and so is the first class.
     pub fn follow(&mut self, store: &Store, vector: Term, owner: Term) -> Residue {
-        let rest = self.vector(store, vector);
-        let target = self.targets.push(Target {
-            term: owner,
-            reached: None,
-            rest,
-            round: 0,
-            is_residue: true,
-        });
-        self.woken.push(target);
-        Residue(target)
+        Residue(self.add_target(store, vector, owner, true))
     }
 
     pub fn owner(&self, residue: Residue) -> Term {
@@ -40,13 +31,8 @@ impl Linear<Count> {
     }
 
     pub fn class(&self, residue: Residue) -> Class {
-        let mut class: Class = self
-            .targets
-            .at(residue.0)
-            .rest
-            .iter()
-            .map(|entry| (entry.column, entry.factor.clone()))
-            .collect();
+        let rest = self.targets.at(residue.0).rest.iter();
+        let mut class: Class = rest.map(|entry| (entry.column, entry.factor.clone())).collect();
         sorting::sort_by_key(&mut class, |entry| entry.0);
         class
     }

@@ -4,7 +4,7 @@ use dashu_int::ops::{BitTest, DivRem, ExtendedGcd, UnsignedAbs};
 
 use crate::kernel::term::{Count, product};
 
-pub trait Ring: Clone + std::fmt::Debug + 'static {
+pub trait Ring: Clone + Default + std::fmt::Debug + 'static {
     /// Whether this is GF(2), where rows can be packed into bits and entries cannot grow.
     const IS_BINARY: bool;
 
@@ -23,7 +23,7 @@ pub trait Ring: Clone + std::fmt::Debug + 'static {
     fn bezout(&self, other: &Self) -> [Self; 3];
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Bit(bool);
 
 impl Ring for Bit {

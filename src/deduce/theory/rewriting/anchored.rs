@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::Strategy;
 use super::facts::{Facts, Source, Task};
-use crate::deduce::trail::{Backtrack, Head, Keyed, Lists, Trail, Undo};
+use crate::deduce::trail::{Head, Keyed, Lists, Trail, undo_fields};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Bindings, RewriteRule, Store, Symbol, Term};
 
@@ -229,11 +229,4 @@ impl Strategy for Anchored {
     }
 }
 
-impl Backtrack for Anchored {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        visit(&mut self.attempts);
-        visit(&mut self.buckets);
-        visit(&mut self.bucket_terms);
-        visit(&mut self.bucket_attempts);
-    }
-}
+undo_fields!(Anchored: attempts, buckets, bucket_terms, bucket_attempts);

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::deduce::theory::{Reach, Way};
-use crate::deduce::trail::{Backtrack, Head, Lists, Marks, Trail, Undo};
+use crate::deduce::trail::{Head, Lists, Marks, Trail, undo_fields};
 use crate::kernel::Left;
 use crate::kernel::term::{Store, Symbol, Term, Theory};
 
@@ -157,10 +157,4 @@ impl Facts {
     }
 }
 
-impl Backtrack for Facts {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        visit(&mut self.facts);
-        visit(&mut self.tasks);
-        visit(&mut self.unbuilt);
-    }
-}
+undo_fields!(Facts: facts, tasks, unbuilt);

@@ -11,14 +11,14 @@ pub use anchored::anchors;
 
 use super::nesting::{Step, nest};
 use super::{IsSpent, Reach, Solver, Supply, Theories, Way};
-use crate::deduce::trail::{Backtrack, Trail, Undo};
+use crate::deduce::trail::{Trail, Undo, undo_fields};
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::Growth;
 use crate::kernel::term::{Context, Store, Term, Theory};
 use facts::{Facts, Source, Task};
 
 /// A way to draw the consequences of known terms.
-trait Strategy: Backtrack {
+trait Strategy: Undo {
     /// Takes note of a term that the calculus holds or wants.
     fn meet(&mut self, _store: &Store, _term: Term, _is_wanted: bool) {}
 
@@ -66,7 +66,7 @@ impl Theories {
 }
 
 /// Whether no rule has a constructor, and each gives a subterm or what anyone can build.
-pub fn has_only_subterm_rules(store: &Store) -> bool {
+fn has_only_subterm_rules(store: &Store) -> bool {
     let is_public = |term| {
         store
             .subterms([term], |_| true)
@@ -86,6 +86,20 @@ impl Rewriting {
             Box::new(closure::Closure::default())
         };
         Self { facts: Facts::new(reach, !is_simple), strategy, confines: None }
+    }
+
+    pub fn way(&self, store: &Store, term: Term) -> Way {
+        self.facts.way(store, term)
+    }
+
+    /// Patterns that are derivable whenever the values of their variables are.
+    pub fn schemas(&self, store: &Store) -> Vec<Term> {
+        self.unspent(store, self.strategy.schemas().map_or(&[], |all| all))
+    }
+
+    /// The ground terms that it knows and did not merely build, the held ones too.
+    pub fn ground_facts(&self) -> &[Term] {
+        &self.facts.unbuilt
     }
 
     fn unspent(&self, store: &Store, schemas: &[Term]) -> Vec<Term> {
@@ -124,10 +138,6 @@ impl Solver for Rewriting {
         Ok(())
     }
 
-    fn way(&self, store: &Store, term: Term) -> Way {
-        self.facts.way(store, term)
-    }
-
     fn witness(&self, store: &mut Store, root: Term, supply: &mut Supply) -> Result<Context, Stop> {
         nest(store, Theory::Rewriting, root, supply, &|store, term, _| {
             Ok(match self.facts.source(term) {
@@ -145,14 +155,6 @@ impl Solver for Rewriting {
         self.strategy.doubt()
     }
 
-    fn schemas(&self, store: &Store) -> Vec<Term> {
-        self.unspent(store, self.strategy.schemas().map_or(&[], |all| all))
-    }
-
-    fn ground_facts(&self) -> Vec<Term> {
-        self.facts.unbuilt.to_vec()
-    }
-
     fn add_news(&self, store: &Store, _is_spent: IsSpent, growth: &mut Growth) -> bool {
         growth.held.extend_from_slice(self.facts.unbuilt.recent());
         growth.schemas = self.unspent(store, self.strategy.schemas().map_or(&[], Trail::recent));
@@ -160,9 +162,4 @@ impl Solver for Rewriting {
     }
 }
 
-impl Backtrack for Rewriting {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        self.facts.parts(visit);
-        self.strategy.parts(visit);
-    }
-}
+undo_fields!(Rewriting: facts, strategy);

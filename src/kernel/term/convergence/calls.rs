@@ -26,16 +26,18 @@ pub fn recursive_rules(store: &mut Store) -> Result<Vec<RewriteRule>, Stop> {
             }
         }
     }
-    let leads_back = |&start: &usize| {
+    let mut recursive = Vec::new();
+    for start in 0..rules.len() {
+        store.budget.poll()?;
         let (mut is_reached, mut pending) = (vec![false; rules.len()], callees[start].clone());
         while let Some(index) = pending.pop() {
             if !std::mem::replace(&mut is_reached[index], true) {
                 pending.extend(&callees[index]);
             }
         }
-        is_reached[start]
-    };
-    Ok((0..rules.len()).filter(leads_back).map(|index| rules[index]).collect())
+        recursive.extend(is_reached[start].then_some(rules[start]));
+    }
+    Ok(recursive)
 }
 
 /// `rule`, and the rules for each function on the right side of one of these.

@@ -105,6 +105,7 @@ pub fn unproved_termination(
 fn unordered_rule(store: &mut Store) -> Result<Option<RewriteRule>, Stop> {
     let mut ordered = Vec::new();
     for rule in calls::recursive_rules(store)? {
+        store.budget.poll()?;
         if !ordered.contains(&rule) {
             let usable = calls::usable_rules(store, rule);
             if !order::exists(store, &usable)? {

@@ -28,20 +28,15 @@ pub(super) fn reducible_cut(
     }
     let all_above = transform::list_cuts(derivation)[number.value - 1].cuts_above;
     let above = number.value..number.value + all_above as usize;
-    let first: Vec<_> = above
-        .filter(|&at| cuts[at].cuts_above == 0)
-        .take(6)
-        .map(|at| format!("cut {}", at + 1))
-        .collect();
+    let first: Vec<_> =
+        above.filter(|&at| cuts[at].cuts_above == 0).take(6).map(|at| at + 1).collect();
+    let named: Vec<_> = first.iter().map(|number| format!("cut {number}")).collect();
     let Some(next) = first.first() else { return Ok(number.value as u64 - 1) };
     Err(Diagnostic::failed(format!(
         "cut {} cannot be reduced yet: {} must go first",
         number.value,
-        listed(&first, "and")
+        listed(&named, "and")
     ))
     .at(number.span, format!("this has {} above it", counted(cut.cuts_above, "cut")))
-    .help(format!(
-        "a reduction needs cut-free premises; try `cutelim step {}`",
-        next.trim_start_matches("cut ")
-    )))
+    .help(format!("a reduction needs cut-free premises; try `cutelim step {next}`")))
 }

@@ -4,7 +4,7 @@ use super::{Picture, normalize_fully, reducer, trivial};
 use crate::deduce::transform::{Cut, Reducer, Reduction, Site, Stage, without_trivial_cuts};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
-use crate::kernel::{self, Derivation, Gamma};
+use crate::kernel::{Derivation, Gamma};
 use crate::session::Session;
 use crate::session::outcome::Error;
 
@@ -74,22 +74,19 @@ impl Session {
             let (without, trivial_cuts) = trivial::remove(store, picture, &current.derivation)?;
             // A single one takes a slide anyway, and so goes by the theorem's own cases.
             let scene = if trivial_cuts.len() > 1 {
-                let gamma = &mut Gamma::of(picture.members.terms());
-                let result =
-                    kernel::check(store, gamma, picture.goal, without)?.derivation().clone();
+                let result = picture.check(store, without)?.derivation().clone();
                 Scene { stage: None, trivial_cuts, result }
             } else {
                 let mut reducer = reducer(&current);
                 let Some(mut stage) = advance(&mut reducer, store)? else {
-                    return Ok(Film { kept: reducer.kept_cuts(store), ..film });
+                    return Ok(Film { kept: reducer.kept_cuts(store)?, ..film });
                 };
                 let site = reducer.site();
                 if let Reduction::Cut(_) = stage.reduction {
                     drop_new_trivial_cuts(store, picture, &mut stage, &site)?;
                 }
                 let whole = grafted(&current.derivation, &site.path, stage.after.clone());
-                let gamma = &mut Gamma::of(picture.members.terms());
-                let result = kernel::check(store, gamma, picture.goal, whole)?.derivation().clone();
+                let result = picture.check(store, whole)?.derivation().clone();
                 Scene { stage: Some((stage, site)), trivial_cuts: Vec::new(), result }
             };
             current.derivation = scene.result.clone();
@@ -100,7 +97,7 @@ impl Session {
             Ok(series) => {
                 let count: u64 = series.iter().flatten().map(|series| series.count).sum();
                 let result = reducer.result(store)?.derivation().clone();
-                film.kept = reducer.kept_cuts(store);
+                film.kept = reducer.kept_cuts(store)?;
                 (count > 0).then_some(Ok((count, result)))
             }
             Err(stop @ (Stop::Growth(_) | Stop::TransformWork)) => Some(Err(stop)),

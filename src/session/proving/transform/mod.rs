@@ -11,7 +11,7 @@ use crate::deduce::transform::{self, Cut, Reducer, Site, Stage, Summary};
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Store, Term};
-use crate::kernel::{self, Derivation, Gamma, Theorem};
+use crate::kernel::{Derivation, Gamma, Theorem};
 use crate::language::ast::{Number, View};
 use crate::session::Session;
 use crate::session::outcome::{Error, Outcome, internal};
@@ -76,7 +76,7 @@ pub(in crate::session) fn check_natural(
 }
 
 fn reducer(picture: &Picture) -> Reducer {
-    Reducer::new(Gamma::of(picture.members.terms()), picture.goal, picture.derivation.clone())
+    Reducer::new(picture.gamma(), picture.goal, picture.derivation.clone())
 }
 
 /// Reduces until nothing is left to reduce, and says whether anything was.
@@ -145,7 +145,7 @@ impl Session {
 
     /// The derivation in 𝒩. The open goals of an open proof are hypotheses in it.
     pub fn natural_of(&mut self, picture: &Picture) -> Result<Natural, Error> {
-        let (store, gamma) = (&mut self.state.store, Gamma::of(picture.members.terms()));
+        let (store, gamma) = (&mut self.state.store, picture.gamma());
         let recipe = transform::recipe(
             store,
             |term| gamma.contains(term),
@@ -187,7 +187,7 @@ impl Session {
         let mut done = Transformed::nothing(picture.derivation);
         work(&mut reducer, &mut self.state.store, &mut done)?;
         if done.stage.is_none() {
-            done.kept = reducer.kept_cuts(&self.state.store);
+            done.kept = reducer.kept_cuts(&self.state.store)?;
         }
         if done.is_nothing() {
             return Ok(Outcome::Transformed(Box::new(done)));
@@ -242,12 +242,7 @@ impl Session {
         let natural = self.natural_of(&picture)?;
         let store = &mut self.state.store;
         let after = transform::from_natural(store, &natural)?;
-        let theorem = kernel::check(
-            store,
-            &mut Gamma::of(picture.members.terms()),
-            picture.goal,
-            after.clone(),
-        )?;
+        let theorem = picture.check(store, after.clone())?;
         self.replace_theorem(index, "natural", theorem);
         Ok(Outcome::Translated { size_before: picture.derivation.size(), after })
     }

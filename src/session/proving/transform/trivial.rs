@@ -2,9 +2,9 @@
 
 use super::{LISTED, Picture, Series, Transformed};
 use crate::deduce::transform::{self, Summary};
+use crate::kernel::Derivation;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
-use crate::kernel::{self, Derivation, Gamma};
 use crate::session::outcome::{Error, Outcome};
 use crate::session::{Session, State};
 
@@ -14,22 +14,7 @@ pub(super) fn remove(
     picture: &Picture,
     before: &Derivation,
 ) -> Result<(Derivation, Vec<Derivation>), Stop> {
-    let gamma = Gamma::of(picture.members.terms());
-    let (after, _) = transform::without_trivial_cuts(store, gamma, picture.goal, before)?;
-    let (mut pending, mut removed) = (vec![(before, &after)], Vec::new());
-    while let Some((old, new)) = pending.pop() {
-        if old.address() == new.address() {
-            continue;
-        }
-        // Above a cut that went, no cut on the same term stays. So the two differ just where one went.
-        if old.rule() == new.rule() {
-            pending.extend(old.premises().iter().zip(new.premises()).rev());
-        } else {
-            removed.push(old.clone());
-            pending.push((&old.premises()[1], new));
-        }
-    }
-    Ok((after, removed))
+    transform::without_trivial_cuts(store, picture.gamma(), picture.goal, before)
 }
 
 fn series(size: u64, removed: &[Derivation]) -> Series {
@@ -55,8 +40,7 @@ impl Session {
         let mut done = Transformed { is_trivial_only: true, ..Transformed::nothing(after.clone()) };
         if !removed.is_empty() {
             done.cuts = Some(series(picture.derivation.size(), &removed));
-            let gamma = &mut Gamma::of(picture.members.terms());
-            let theorem = kernel::check(store, gamma, picture.goal, after)?;
+            let theorem = picture.check(store, after)?;
             self.replace_theorem(index, COMMAND, theorem);
         }
         Ok(Outcome::Transformed(Box::new(done)))

@@ -42,10 +42,16 @@ impl Kind {
         self.refusal(format_args!("{place}: {fault}"))
     }
 
-    /// Checks the format and the version, which are `read` already unless the outline is wrong. Another
-    /// format or a later version may have another outline, and that is the thing to say.
-    pub fn check_header(self, text: &str, read: Option<(String, u32)>) -> Result<(), Diagnostic> {
-        let header = read.map(|(format, version)| Header { format, version });
+    /// Reads the outline of a file, whose `header` is its format and its version. Another format or a
+    /// later version may have another outline, and then that is the thing to say.
+    pub fn parse<'a, T: Deserialize<'a>>(
+        self,
+        text: &'a str,
+        header: fn(&T) -> (&str, u32),
+    ) -> Result<T, Diagnostic> {
+        let parsed = serde_json::from_str(text);
+        let header = parsed.as_ref().ok().map(header);
+        let header = header.map(|(format, version)| Header { format: format.into(), version });
         match header.or_else(|| serde_json::from_str(text).ok()) {
             Some(Header { format, .. }) if format != self.format() => {
                 let error = self.refusal(format_args!(
@@ -65,11 +71,11 @@ impl Kind {
                     "it has format version {version}, and this program reads {VERSION}"
                 ))
                 .help("a later eavesdrop may read it")),
-            _ => Ok(()),
+            _ => parsed.map_err(|error| self.unreadable(text, &error)),
         }
     }
 
-    pub fn unreadable(self, text: &str, error: &serde_json::Error) -> Diagnostic {
+    fn unreadable(self, text: &str, error: &serde_json::Error) -> Diagnostic {
         let line: usize =
             text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
         let start = text.floor_char_boundary((line + error.column()).saturating_sub(1));

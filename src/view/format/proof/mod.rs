@@ -77,9 +77,6 @@ pub struct StepEntry<'a> {
 impl<'a> ProofFile<'a> {
     /// Reads the outline of a proof. Whether its indices and steps are right is checked later.
     pub fn parse(text: &'a str) -> Result<Self, Diagnostic> {
-        let parsed = serde_json::from_str::<Self>(text);
-        let header = parsed.as_ref().ok().map(|file| (file.format.clone(), file.version));
-        Kind::Proof.check_header(text, header)?;
-        parsed.map_err(|error| Kind::Proof.unreadable(text, &error))
+        Kind::Proof.parse(text, |file: &Self| (&file.format, file.version))
     }
 }

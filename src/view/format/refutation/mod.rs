@@ -69,9 +69,6 @@ struct TallyEntry {
 impl<'a> RefutationFile<'a> {
     /// Reads the outline of a refutation. Whether it is right is checked later.
     pub fn parse(text: &'a str) -> Result<Self, Diagnostic> {
-        let parsed = serde_json::from_str::<Self>(text);
-        let header = parsed.as_ref().ok().map(|file| (file.format.clone(), file.version));
-        Kind::Refutation.check_header(text, header)?;
-        parsed.map_err(|error| Kind::Refutation.unreadable(text, &error))
+        Kind::Refutation.parse(text, |file: &Self| (&file.format, file.version))
     }
 }

@@ -6,7 +6,7 @@ use super::Closure;
 use super::clause::{Bank, Clause, Purpose};
 use crate::deduce::theory::Reach;
 use crate::deduce::theory::rewriting::facts::Facts;
-use crate::deduce::trail::{Backtrack, Copied, Marks, Trail, Undo};
+use crate::deduce::trail::{Copied, Marks, Trail, undo_fields};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Bindings, Store, Substitution, Term};
 
@@ -149,10 +149,4 @@ impl Closure {
     }
 }
 
-impl Backtrack for Backward {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        visit(&mut self.is_sought);
-        visit(&mut self.sought);
-        visit(&mut self.progress);
-    }
-}
+undo_fields!(Backward: is_sought, sought, progress);

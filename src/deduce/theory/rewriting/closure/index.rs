@@ -1,6 +1,6 @@
 //! Finds the terms that may unify with another, by the head and one ground argument.
 
-use crate::deduce::trail::{Backtrack, Head, Keyed, Lists, Undo};
+use crate::deduce::trail::{Head, Keyed, Lists, undo_fields};
 use crate::kernel::term::{Store, Symbol, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -81,9 +81,4 @@ impl<T: Copy> Index<T> {
     }
 }
 
-impl<T> Backtrack for Index<T> {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        visit(&mut self.shelves);
-        visit(&mut self.lists);
-    }
-}
+undo_fields!(Index<T>: shelves, lists);

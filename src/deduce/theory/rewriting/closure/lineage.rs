@@ -1,6 +1,6 @@
 //! How far a term or a clause is from the problem as it was given, and which rule took it there.
 
-use crate::deduce::trail::{Backtrack, Marks, Undo};
+use crate::deduce::trail::{Marks, undo_fields};
 use crate::kernel::term::{RewriteRule, Store, Term};
 
 /// A rewrite rule, as a clause remembers it.
@@ -91,8 +91,4 @@ impl Lineages {
     }
 }
 
-impl Backtrack for Lineages {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        visit(&mut self.marks);
-    }
-}
+undo_fields!(Lineages: marks);

@@ -22,7 +22,7 @@ mod sizes;
 use super::Strategy;
 use super::facts::{Facts, Task};
 use crate::deduce::theory::Reach;
-use crate::deduce::trail::{Backtrack, Copied, Keyed, Trail, Undo};
+use crate::deduce::trail::{Copied, Keyed, Trail, undo_fields};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Bindings, Store, Term};
 use agenda::{Agenda, NEAR};
@@ -367,18 +367,4 @@ impl Strategy for Closure {
     }
 }
 
-impl Backtrack for Closure {
-    fn parts(&mut self, visit: &mut dyn FnMut(&mut dyn Undo)) {
-        visit(&mut self.is_started);
-        visit(&mut self.agenda);
-        visit(&mut self.clauses);
-        visit(&mut self.seen);
-        visit(&mut self.all_schemas);
-        self.lineages.parts(visit);
-        self.backward.parts(visit);
-        self.known.parts(visit);
-        self.wanted.parts(visit);
-        self.schemas.parts(visit);
-        self.subscribers.parts(visit);
-    }
-}
+undo_fields!(Closure: is_started, agenda, clauses, seen, all_schemas, lineages, backward, known, wanted, schemas, subscribers);
