@@ -198,7 +198,7 @@ impl Intruder {
         )?;
         let spell = |term: Term| session.state.speller().brief(term, LONGEST_TERM);
         let steps = figure.nodes.iter().map(|node| Step {
-            rule: if let Over::Rule(name) = node.over { name } else { "" },
+            rule: if let Over::Rule(rule) = node.over { rule.name() } else { "" },
             term: node.term.map(spell),
             context: node.context.map(spell),
             adds: node.adds.iter().copied().map(spell).collect(),

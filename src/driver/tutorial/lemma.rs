@@ -1,7 +1,8 @@
 //! Whether a student's cut does the work of a lemma.
 
+use crate::kernel::RuleName;
 use crate::session::Session;
-use crate::view::drawing::figure::{Drawing, Figure, Node, Over};
+use crate::view::drawing::figure::{Drawing, Figure, Inference, Node, Over};
 
 /// What is wrong with the cuts of the finished proof, unless one is on a new term that closes `uses` goals.
 pub fn fault(session: &mut Session, uses: usize) -> Option<&'static str> {
@@ -15,11 +16,11 @@ pub fn fault(session: &mut Session, uses: usize) -> Option<&'static str> {
         let start = cut.children[1];
         let above = nodes[start + 1..].iter().take_while(|node| node.parent >= Some(start));
         let premise = &nodes[start..=start + above.count()];
-        let is_use = |node: &&Node| node.over == Over::Rule("id") && Some(node.goal) == cut.term;
+        let is_use = |node: &&Node| node.over == by(RuleName::Id) && Some(node.goal) == cut.term;
         // A step that adds nothing proves the lemma once more.
         premise.iter().filter(is_use).count() >= uses && !premise.iter().any(adds_nothing)
     };
-    let cuts = || nodes.iter().filter(|node| node.over == Over::Rule("cut"));
+    let cuts = || nodes.iter().filter(|node| node.over == by(RuleName::Cut));
     let lemmas = || cuts().filter(|cut| !adds_nothing(cut));
     if cuts().next().is_none() {
         Some("that is a proof, but it has no cut. `tutorial` starts again.")
@@ -30,4 +31,8 @@ pub fn fault(session: &mut Session, uses: usize) -> Option<&'static str> {
     } else {
         None
     }
+}
+
+fn by(rule: RuleName) -> Over {
+    Over::Rule(Inference::Sequent(rule))
 }

@@ -37,15 +37,15 @@ pub fn summary(picture: &Picture) -> String {
     )
 }
 
-/// The name of the linear system: ℒ𝒟 is for combined theories.
-pub fn linear_system(state: &State) -> &'static str {
+/// Whether the linear system is ℒ𝒟, and not ℒ.
+pub fn combines_theories(state: &State) -> bool {
     let signature = &state.store.signature;
     let has_functions = signature.words().any(|word| {
         signature.meaning(word).is_some_and(|meaning| {
             signature.theory(meaning.symbol()) == Some(crate::kernel::term::Theory::Rewriting)
         })
     });
-    if signature.algebras().len() + usize::from(has_functions) > 1 { "ℒ𝒟" } else { "ℒ" }
+    signature.algebras().len() + usize::from(has_functions) > 1
 }
 
 /// A reduction in words: its title, what happened, and the lemmas behind it.

@@ -8,16 +8,28 @@ use crate::deduce::transform;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Store, Symbol, Term, Theory};
-use crate::kernel::{Derivation, Gamma, Left, Premise, Rule};
+use crate::kernel::{Derivation, Gamma, Left, Premise, Rule, RuleName};
 use crate::session::{Mark, Picture, Verdict};
 
 /// No line has room for a sequent that adds more to Γ.
 const MOST_ADDS: usize = 24;
 
+/// A rule of one of the paper's three systems.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inference {
+    Sequent(RuleName),
+    /// The rule of Figure 3 that stands for this one.
+    Linear(RuleName),
+    /// The rule of Figure 1 that this head of a recipe stands for.
+    Natural(Symbol),
+    /// The step of Figure 1 from a term to its normal form.
+    Equality,
+}
+
 /// What stands over a sequent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Over {
-    Rule(&'static str),
+    Rule(Inference),
     /// Nothing yet: this is the open goal with that number.
     Open(Option<usize>, Option<Verdict>),
     /// The derivation with this number, which is drawn elsewhere or not at all.
@@ -131,13 +143,7 @@ impl Figure {
 
     pub fn of(store: &mut Store, picture: &Picture, drawing: Drawing) -> Result<Self, Stop> {
         let drawing = Drawing { marks: Some(&picture.marks), ..drawing };
-        Self::sequents(
-            store,
-            &mut Gamma::of(picture.members.terms()),
-            picture.goal,
-            &picture.derivation,
-            drawing,
-        )
+        Self::sequents(store, &mut picture.gamma(), picture.goal, &picture.derivation, drawing)
     }
 
     pub fn sequents(
@@ -161,12 +167,12 @@ impl Figure {
             let (index, rule, goal) = (figure.nodes.len(), step.rule(), sequent.goal);
             let mark = drawing.marks.and_then(|marks| marks.get(&step.address()));
             let folded = drawing.change.and_then(|change| change.folded.get(&step.address()));
-            let over = match (mark, folded) {
-                (Some(&Mark::Open(number, verdict)), _) => Over::Open(Some(number), verdict),
-                (_, Some(&number)) => Over::Reference(number),
-                _ if *rule == Rule::Open => Over::Open(None, None),
-                _ if drawing.is_linear => Over::Rule(linear_name(rule)),
-                _ => Over::Rule(rule.spelling()),
+            let over = match (mark, folded, rule.name()) {
+                (Some(&Mark::Open(number, verdict)), ..) => Over::Open(Some(number), verdict),
+                (_, Some(&number), _) => Over::Reference(number),
+                (.., None) => Over::Open(None, None),
+                (.., Some(name)) if drawing.is_linear => Over::Rule(Inference::Linear(name)),
+                (.., Some(name)) => Over::Rule(Inference::Sequent(name)),
             };
             if drawing.is_linear && rule.term().is_none() && matches!(over, Over::Rule(_)) {
                 let mut parent = parent;
@@ -241,9 +247,16 @@ impl Figure {
                 drawn.insert(step);
                 let as_built = introduced(store, natural, step)?;
                 if as_built != conclusion {
-                    figure.add(parent.replace(figure.nodes.len()), conclusion, Over::Rule("≈"));
+                    figure.add(
+                        parent.replace(figure.nodes.len()),
+                        conclusion,
+                        Over::Rule(Inference::Equality),
+                    );
                 }
-                let over = natural_name(store, step).map_or(Over::Open(None, None), Over::Rule);
+                let over = match store.head(step) {
+                    Symbol::OPEN => Over::Open(None, None),
+                    head => Over::Rule(Inference::Natural(head)),
+                };
                 let index = figure.nodes.len();
                 figure.add(parent, as_built, over);
                 pending.extend(
@@ -295,38 +308,49 @@ fn introduced(store: &mut Store, natural: &Natural, step: Term) -> Result<Term, 
     }
 }
 
-/// The name of a step's rule in Figure 1. An open goal has none.
-pub fn natural_name(store: &Store, step: Term) -> Option<&'static str> {
-    let name = match store.head(step) {
-        Symbol::OPEN => return None,
-        Symbol::HOLE => "id",
-        Symbol::PAIR => "p_I",
-        Symbol::ENC => "e_I",
-        Symbol::FST | Symbol::SND => "p_E",
-        Symbol::DEC => "e_E",
-        Symbol::READ_SIGNED => "sign_E",
-        Symbol::UNBLIND => "blind_E1",
-        Symbol::UNBLIND_SIGNED => "blind_E2",
-        Symbol::SIGN => "sign_I",
-        Symbol::BLIND => "blind_I",
-        _ => "f_I",
-    };
-    Some(name)
-}
+impl Inference {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sequent(rule) => rule.spelling(),
+            Self::Linear(RuleName::Left(rule)) => {
+                ["lp", "le", "sign", "blind_1", "blind_2"][rule as usize]
+            }
+            Self::Linear(RuleName::Gs) => "ls",
+            Self::Linear(RuleName::Cs) => "lcs",
+            // Figure 3 has no cut, but one that is kept stands where a left rule would.
+            Self::Linear(RuleName::Cut) => "cut",
+            Self::Linear(RuleName::Id | RuleName::Right(_)) => "r",
+            Self::Natural(Symbol::HOLE) => "id",
+            Self::Natural(Symbol::PAIR) => "p_I",
+            Self::Natural(Symbol::ENC) => "e_I",
+            Self::Natural(Symbol::FST | Symbol::SND) => "p_E",
+            Self::Natural(Symbol::DEC) => "e_E",
+            Self::Natural(Symbol::READ_SIGNED) => "sign_E",
+            Self::Natural(Symbol::UNBLIND) => "blind_E1",
+            Self::Natural(Symbol::UNBLIND_SIGNED) => "blind_E2",
+            Self::Natural(Symbol::SIGN) => "sign_I",
+            Self::Natural(Symbol::BLIND) => "blind_I",
+            Self::Natural(_) => "f_I",
+            Self::Equality => "≈",
+        }
+    }
 
-/// The name of a rule in Figure 3.
-fn linear_name(rule: &Rule) -> &'static str {
-    match rule {
-        Rule::Left(Left::Pair, _) => "lp",
-        Rule::Left(Left::Enc, _) => "le",
-        Rule::Left(Left::Sign, _) => "sign",
-        Rule::Left(Left::Blind1, _) => "blind_1",
-        Rule::Left(Left::Blind2, _) => "blind_2",
-        Rule::Gs(_) => "ls",
-        Rule::Cs(_) => "lcs",
-        // Figure 3 has no cut, but one that is kept stands where a left rule would.
-        Rule::Cut(_) => "cut",
-        _ => "r",
+    /// The constructor that it is named after.
+    pub fn constructor(self) -> Option<Symbol> {
+        match self {
+            Self::Sequent(RuleName::Left(Left::Blind2))
+            | Self::Linear(RuleName::Left(Left::Blind2)) => Some(Symbol::BLIND),
+            Self::Sequent(RuleName::Left(rule)) | Self::Linear(RuleName::Left(rule)) => {
+                Some(rule.constructor())
+            }
+            Self::Sequent(RuleName::Right(rule)) => Some(rule.constructor()),
+            Self::Natural(Symbol::FST | Symbol::SND) => Some(Symbol::PAIR),
+            Self::Natural(Symbol::DEC) => Some(Symbol::ENC),
+            Self::Natural(Symbol::READ_SIGNED) => Some(Symbol::SIGN),
+            Self::Natural(Symbol::UNBLIND | Symbol::UNBLIND_SIGNED) => Some(Symbol::BLIND),
+            Self::Natural(head) => head.is_buildable().then_some(head),
+            Self::Sequent(_) | Self::Linear(_) | Self::Equality => None,
+        }
     }
 }
 

@@ -12,8 +12,10 @@ pub fn declared(page: &mut Page, store: &Store, declaration: &Declaration, is_ne
     let brings = match declaration {
         &Declaration::Symbol(symbol) => match store.signature.info(symbol) {
             SymbolInfo::Sum(algebra) => symbols(algebra),
-            SymbolInfo::Function { name, .. } if Symbol::constructor(name).is_some() => {
-                let braces = if name == "enc" { " or `{m}k`" } else { "" };
+            SymbolInfo::Function { name, .. }
+                if let Some((taken, _)) = Symbol::constructor(name) =>
+            {
+                let braces = if taken == Symbol::ENC { " or `{m}k`" } else { "" };
                 format!(
                     ". Only your rules apply to it; the built-in one is now written `{name}'`{braces}"
                 )

@@ -11,7 +11,7 @@ use crate::kernel::natural::Natural;
 use crate::kernel::term::Term;
 use crate::language::diagnostic::{clip, counted, listed};
 use crate::session::{Current, Member, Picture, State};
-use crate::view::drawing::caption::{linear_system, standing, summary, title};
+use crate::view::drawing::caption::{combines_theories, standing, summary, title};
 use crate::view::drawing::figure::{Drawing, Figure, Over};
 use crate::view::drawing::names::Names;
 
@@ -117,7 +117,10 @@ pub fn linear(
         state,
         picture,
         &figure,
-        &format!("in the linear system {}, conclusion first{source}", linear_system(state)),
+        &format!(
+            "in the linear system {}, conclusion first{source}",
+            if combines_theories(state) { "ℒ𝒟" } else { "ℒ" }
+        ),
     );
     let names = &Names::new(state.speller(), &picture.members);
     let is_elided =

@@ -3,7 +3,7 @@
 use super::page::{Line, Page, Role};
 use crate::deduce::search::{Argument, Invariant, Obstacle, Sums};
 use crate::kernel::refutation::Depths;
-use crate::kernel::term::{AlgebraKind, Count, Symbol, Term};
+use crate::kernel::term::{AlgebraKind, Count, Operator, Symbol, Term};
 use crate::language::diagnostic::{clip, counted, listed};
 use crate::language::speller::schema_text;
 use crate::session::{Grounds, Speller, State};
@@ -30,9 +30,9 @@ fn is_parity(invariant: &Invariant) -> bool {
 
 /// What a theory's sums are called, as in "`xor` sum".
 fn sum_noun(speller: Speller, operator: Symbol) -> String {
-    match speller.store.signature.name(operator) {
-        "*" => "product".into(),
-        sign => format!("`{sign}` sum"),
+    match speller.store.signature.algebra(operator).operator {
+        Operator::Star => "product".into(),
+        sign => format!("`{}` sum", sign.spelling()),
     }
 }
 

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::FILM_STEPS;
 use crate::deduce::transform::{Site, Stage};
+use crate::kernel::RuleName;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{Derivation, Gamma};
@@ -15,7 +16,7 @@ use crate::session::{Film, Members, Picture, Verdict};
 use crate::view::drawing::caption::{
     Caption, caption_with, kept_cuts, standing, summary, trivial_caption,
 };
-use crate::view::drawing::figure::{Change, Drawing, Figure, Node, Over, subscript};
+use crate::view::drawing::figure::{Change, Drawing, Figure, Inference, Node, Over, subscript};
 
 /// In a sentence, this stands on both sides of a term's number.
 const TERM: char = '\u{2}';
@@ -54,10 +55,12 @@ fn label_and_class(node: &Node) -> (String, &'static str) {
             (format!("✗ dead goal{}", number(goal)), "dead")
         }
         Over::Open(goal, _) => (format!("? open goal{}", number(goal)), "open"),
-        Over::Rule(name) if node.is_wrong_turn => (format!("{name} ← wrong turn"), "wrong"),
-        Over::Rule(name) if node.is_changed => (name.into(), "changed"),
-        Over::Rule(name @ "cut") => (name.into(), "cut"),
-        Over::Rule(name) => (name.into(), ""),
+        Over::Rule(rule) if node.is_wrong_turn => {
+            (format!("{} ← wrong turn", rule.name()), "wrong")
+        }
+        Over::Rule(rule) if node.is_changed => (rule.name().into(), "changed"),
+        Over::Rule(rule @ Inference::Sequent(RuleName::Cut)) => (rule.name().into(), "cut"),
+        Over::Rule(rule) => (rule.name().into(), ""),
         Over::Reference(number) => (format!("Π{}", subscript(number)), "kept"),
         Over::Witness => (String::new(), ""),
     }

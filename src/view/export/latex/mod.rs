@@ -13,7 +13,7 @@ use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::print::Printer;
 use crate::session::{Outcome, Picture, State};
-use crate::view::drawing::caption::{linear_system, summary};
+use crate::view::drawing::caption::{combines_theories, summary};
 use crate::view::drawing::figure::{Drawing, Figure};
 use crate::view::drawing::names::{Glossary, Name, Names};
 use crate::view::drawing::typeset::Typeset;
@@ -53,7 +53,7 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
         Outcome::Linear(picture, _) => {
             let figure =
                 Figure::of(store, picture, Drawing { is_linear: true, ..Drawing::default() })?;
-            let name = if linear_system(state) == "ℒ" { "L" } else { "LD" };
+            let name = if combines_theories(state) { "LD" } else { "L" };
             (picture, figure, format!("in the linear system $\\mathcal{{{name}}}$"))
         }
         Outcome::Natural(picture, natural) => (

@@ -5,17 +5,19 @@ use std::fmt::Write;
 use super::Writer;
 use super::notation::{BREAK, breakable};
 use super::split::{CONTEXT_WIDTH, MOST_PREMISES};
-use crate::kernel::term::Term;
+use crate::kernel::term::{Symbol, Term};
 use crate::session::Verdict;
-use crate::view::drawing::figure::{Node, Over};
+use crate::view::drawing::figure::{Inference, Node, Over};
 
-fn rule_name(name: &str) -> String {
-    let (stem, index) = match name {
-        "≈" => return "\\approx".into(),
-        "pL" | "pR" | "eL" | "eR" => name.split_at(1),
+fn rule_name(rule: Inference) -> String {
+    let (name, constructor) = (rule.name(), rule.constructor());
+    let (stem, index) = match (rule, constructor) {
+        (Inference::Equality, _) => return "\\approx".into(),
+        (Inference::Sequent(_), Some(Symbol::PAIR | Symbol::ENC)) => name.split_at(1),
         _ => name.split_once('_').unwrap_or((name, "")),
     };
-    let font = if matches!(stem, "sign" | "blind") { "mathsf" } else { "mathit" };
+    let font =
+        if matches!(constructor, Some(Symbol::SIGN | Symbol::BLIND)) { "mathsf" } else { "mathit" };
     format!(
         "\\{font}{{{stem}}}{}",
         if index.is_empty() { String::new() } else { format!("_{{{index}}}") }
@@ -73,13 +75,13 @@ impl Writer<'_> {
             (Over::Witness, _) => {
                 node.context.map(|context| self.context(context)).unwrap_or_default()
             }
-            (Over::Rule(name), _) => return self.inference(index, node, name),
+            (Over::Rule(rule), _) => return self.inference(index, node, rule),
         };
         let sequent = self.sequent(index);
         let _ = writeln!(self.text, "  \\hypo{{{over}}}\\infer[no rule]1{{{sequent}}}");
     }
 
-    fn inference(&mut self, index: usize, node: &Node, name: &str) {
+    fn inference(&mut self, index: usize, node: &Node, rule: Inference) {
         let (mut count, mut text_premise) = (0, node.context.map(|context| self.context(context)));
         match node.children[..] {
             [first, .., last] if node.children.len() > MOST_PREMISES => {
@@ -95,6 +97,6 @@ impl Writer<'_> {
         }
         let mark = if node.is_wrong_turn { " \\textbf{wrong turn}" } else { "" };
         let sequent = self.sequent(index);
-        let _ = writeln!(self.text, "  \\infer{count}[${}${mark}]{{{sequent}}}", rule_name(name));
+        let _ = writeln!(self.text, "  \\infer{count}[${}${mark}]{{{sequent}}}", rule_name(rule));
     }
 }

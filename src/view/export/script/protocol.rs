@@ -2,7 +2,7 @@
 
 use super::Part;
 use super::members::Shift;
-use super::replay::{Replay, finished, steps};
+use super::replay::{Replay, bare, finished, steps};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::kernel::trace::Event;
@@ -83,7 +83,7 @@ pub fn moves(state: &mut State) -> Result<(Vec<Part>, usize), Stop> {
             // Its proof was dropped, or has been transformed and is written as a proof of its own.
             None => {
                 let mut steps = steps(state, theorem.derivation())?;
-                steps.push(("abort".into(), None));
+                steps.push(bare("abort".into()));
                 Replay::new(None, theorem.goal(), steps)
             }
         };

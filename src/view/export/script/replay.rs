@@ -8,14 +8,22 @@ use super::Definitions;
 use super::members::items;
 use crate::deduce::sorting;
 use crate::kernel::limits::Stop;
-use crate::kernel::term::{Context, Store, Symbol, Term};
+use crate::kernel::term::{Context, Store, Term};
 use crate::kernel::trace::Offer;
 use crate::kernel::{Derivation, Rule};
 use crate::language::role;
 use crate::session::{Current, Members, Move, Owner, State};
 
-/// A command word, and the term after it.
-pub type Step = (String, Option<Term>);
+/// The start of a command, and the term or the context after it.
+pub struct Step {
+    words: String,
+    term: Option<Term>,
+    context: Option<Term>,
+}
+
+pub fn bare(words: String) -> Step {
+    Step { words, term: None, context: None }
+}
 
 /// A proof to write. With no members of its own, it starts from the script's Γ.
 pub struct Replay {
@@ -39,12 +47,10 @@ impl Replay {
             Some(offer) => roots.extend(offer.values().iter().map(|value| value.1)),
             None => roots.extend(self.members.iter().flat_map(Members::terms).chain([self.goal])),
         }
-        for (word, argument) in &self.steps {
-            let context = argument.filter(|_| word == "id");
-            let parts = store.subterms(context, |part| store.head(part) != Symbol::HOLE);
-            let holes = parts.into_iter().filter(|&part| store.head(part) == Symbol::HOLE);
+        for step in &self.steps {
+            let parts = store.subterms(step.context, |part| store.hole_content(part).is_none());
             roots.extend(
-                holes.map(|hole| store.args(hole)[0]).chain(argument.filter(|_| context.is_none())),
+                parts.into_iter().filter_map(|part| store.hole_content(part)).chain(step.term),
             );
         }
     }
@@ -68,11 +74,11 @@ impl Replay {
 
     pub fn lines(&self, definitions: &Definitions) -> Result<Vec<String>, Stop> {
         let mut lines = vec![self.opening(definitions)];
-        for (word, argument) in &self.steps {
+        for Step { words, term, context } in &self.steps {
             definitions.speller.store.budget.poll()?;
-            lines.push(argument.map_or_else(
-                || word.clone(),
-                |term| format!("{word} {}", definitions.spell(term)),
+            lines.push(term.or(*context).map_or_else(
+                || words.clone(),
+                |term| format!("{words} {}", definitions.spell(term)),
             ));
         }
         Ok(lines)
@@ -94,13 +100,13 @@ fn is_writable(store: &Store, context: &Context) -> bool {
 
 fn step(state: &mut State, rule: &Rule) -> Result<Step, Stop> {
     state.store.budget.poll()?;
-    let argument = match rule {
+    let context = match rule {
         Rule::Id(context) if is_writable(&state.store, context) => {
             Some(context.with_holes(&mut state.store)?)
         }
-        _ => rule.term(),
+        _ => None,
     };
-    Ok((rule.spelling().into(), argument))
+    Ok(Step { words: rule.spelling().into(), term: rule.term(), context })
 }
 
 pub fn steps(state: &mut State, derivation: &Derivation) -> Result<Vec<Step>, Stop> {
@@ -116,7 +122,7 @@ pub fn finished(state: &mut State, index: usize) -> Result<Replay, Stop> {
             .proofs
             .get_index(index)
             .filter(|_| !awaits_qed)
-            .map(|(name, _)| (format!("qed {name}"), None)),
+            .map(|(name, _)| bare(format!("qed {name}"))),
     );
     Ok(Replay::new(Some(proof.members), proof.theorem.goal(), steps))
 }
@@ -125,7 +131,7 @@ pub fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
     let Some(draft) = state.draft().cloned() else { return Ok(None) };
     let members = state.assumptions(Owner::Proof).members().clone();
     let mut replay = Replay::new(Some(members), draft.goal, Vec::new());
-    let focus = |position: usize| (position > 0).then(|| (format!("focus {}", position + 1), None));
+    let focus = |position: usize| (position > 0).then(|| bare(format!("focus {}", position + 1)));
     let moves: Vec<_> = draft.moves.iter().collect();
     let last_weakening = moves.iter().position(|each| matches!(each, Move::Weaken(_)));
     for (index, each) in moves.into_iter().enumerate().rev() {
@@ -143,7 +149,9 @@ pub fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
                 // A proof with a Γ of its own numbers its members by itself.
                 let number = gamma.find(*term).filter(|_| state.own_gamma.is_none());
                 let number = number.map_or(String::new(), |member| format!(" {}:", member.number));
-                replay.steps.push((format!("assume{number}{labels}"), Some(*term)));
+                replay
+                    .steps
+                    .push(Step { term: Some(*term), ..bare(format!("assume{number}{labels}")) });
                 replay.late.insert(*term);
             }
             Move::Focus(position) => replay.steps.extend(focus(*position)),
@@ -152,7 +160,7 @@ pub fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
                 if last_weakening.is_some_and(|last| last < index)
                     && derivation.rule().is_left() =>
             {
-                replay.steps.push((format!("auto {}", position + 1), None));
+                replay.steps.push(bare(format!("auto {}", position + 1)));
             }
             Move::Close { position, derivation, .. } => {
                 replay.steps.extend(focus(*position).into_iter().chain(steps(state, derivation)?));

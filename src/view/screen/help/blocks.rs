@@ -29,8 +29,9 @@ attack 1";
 /// The first block that has a line with this word.
 pub fn with_line(word: &str) -> impl Iterator<Item = &'static Entry> {
     let has_word = |line: &&Entry| {
-        let words = line.name.split(' ').filter(|own| own.starts_with(|c: char| !c.is_uppercase()));
-        words.chain(line.arguments.contains("despite").then_some("despite")).any(|own| own == word)
+        let words =
+            [line.name, line.arguments].into_iter().flat_map(|part| part.split([' ', '[', ']']));
+        words.filter(|own| own.starts_with(char::is_lowercase)).any(|own| own == word)
     };
     let line = NARRATION_LINES.iter().chain(&ROLE_LINES).find(has_word);
     line.and_then(|line| catalog::entries().find(|entry| entry.verb == line.verb)).into_iter()

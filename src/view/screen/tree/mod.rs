@@ -152,8 +152,9 @@ impl Artist<'_> {
         let number =
             |number: Option<usize>| number.map_or(String::new(), |number| format!(" {number}"));
         match node.over {
-            Over::Rule(name) => {
-                let name = format!("{name}{}", number(node.cut_number.map(|cut| cut as usize)));
+            Over::Rule(rule) => {
+                let name =
+                    format!("{}{}", rule.name(), number(node.cut_number.map(|cut| cut as usize)));
                 let line = if node.is_changed {
                     Line::of(Role::Changed, name + "*")
                 } else {
