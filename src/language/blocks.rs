@@ -11,6 +11,8 @@ pub const ROLE_WORDS: [&str; 11] = [
 /// The words that follow a participant, in a `protocol`.
 pub const NARRATION_VERBS: [&str; 6] =
     ["knows", "know", "generates", "generate", "authenticates", "authenticate"];
+/// What stands for a channel that the intruder can neither read nor write.
+pub const SECURE_CHANNEL: &str = "`{m}k(A, B)`, under a key that only its two ends know";
 /// The words that may follow the runs of an `attack`.
 pub const ATTACK_OPTIONS: [&str; 3] = ["untyped", "distinct", "claim"];
 
@@ -69,7 +71,9 @@ pub enum NarrationLine {
         sort: Option<Span>,
     },
     Message {
+        number: Option<Span>,
         from: Span,
+        arrow: Span,
         to: Span,
         terms: Arguments,
     },

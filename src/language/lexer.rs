@@ -68,6 +68,30 @@ pub const DIFFIE_HELLMAN: &str = "diffie-hellman";
 
 pub const SINGLE_QUOTES: [char; 3] = ['\'', '‘', '’'];
 
+/// Those from U+F000 on are what is left of the fonts Wingdings and Symbol, in text from slides.
+const ARROWS: &str = "→⟶➔➝➞⭢➙➜➡⮕↦⟼⇾🡒🡢🡪\u{f0e0}\u{f0ae}";
+const DOUBLE_ARROWS: &str = "⇒⟹\u{f0e8}\u{f0de}";
+
+/// The signs of LaTeX that have one meaning here, without their backslash.
+const LATEX: [(&str, Token); 12] = [
+    ("to", Token::Arrow),
+    ("rightarrow", Token::Arrow),
+    ("longrightarrow", Token::Arrow),
+    ("mapsto", Token::Arrow),
+    ("Rightarrow", Token::Arrow),
+    ("Longrightarrow", Token::Arrow),
+    ("vdash", Token::Turnstile),
+    ("oplus", Token::Operator(Operator::Oplus)),
+    ("langle", Token::Open(Bracket::Angle)),
+    ("rangle", Token::Close(Bracket::Angle)),
+    ("{", Token::Open(Bracket::Curly)),
+    ("}", Token::Close(Bracket::Curly)),
+];
+
+pub fn is_double_arrow(arrow: &str) -> bool {
+    arrow.contains(|sign| matches!(sign, '=' | 'R' | 'L') || DOUBLE_ARROWS.contains(sign))
+}
+
 fn is_prime(c: char) -> bool {
     matches!(c, '\'' | '’' | '′')
 }
@@ -234,7 +258,11 @@ impl<'a> Lexer<'a> {
             ';' => Token::Semicolon,
             '.' => Token::Dot,
             '⊢' => Token::Turnstile,
-            '→' | '⟶' | '⇒' | '⟹' | '➔' | '➝' | '➞' | '⭢' => Token::Arrow,
+            '\\' => {
+                let letters = after.bytes().take_while(u8::is_ascii_alphabetic).count();
+                let sign = LATEX.iter().find(|sign| after.get(..letters.max(1)) == Some(sign.0));
+                return sign.map_or((Token::Stray, len), |sign| (sign.1, len + sign.0.len()));
+            }
             '#' | '/' if first == '#' || after.starts_with('/') => {
                 return (Token::Comment, rest.find('\n').unwrap_or(rest.len()));
             }
@@ -279,6 +307,7 @@ impl<'a> Lexer<'a> {
                     _ => Token::Stray,
                 }
             }
+            _ if ARROWS.contains(first) || DOUBLE_ARROWS.contains(first) => Token::Arrow,
             _ => Token::Stray,
         };
         (token, len)

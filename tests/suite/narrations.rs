@@ -1,6 +1,7 @@
 //! `protocol` blocks, and the library that is written with them.
 
 mod faults;
+mod misreadings;
 mod properties;
 mod slips;
 mod translation;

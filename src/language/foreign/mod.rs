@@ -13,15 +13,31 @@ use super::catalog::{self, Verb};
 use super::lexer::{Bracket, Lexer, Token};
 use crate::language::diagnostic::{Class, Diagnostic, Span};
 use pieces::Piece;
-pub use unknown::{stray, unknown_command};
+pub use unknown::{JOINING, OUTSIDE_PROTOCOL, stray, unknown_command};
 
 pub const INVERSE_KEY: &str =
     "for the private half of a key pair, write `sk(a)` under `theory pki`";
+
+pub const PROCESS: &str = "write each party as a `role`, with `fresh` for ProVerif's `new` and Tamarin's `Fr`, `send` for an output, `recv` for an input, and `match` for a test; `help role` has an example";
+pub const CLAIMS: &str = "a claim is a line of a `role`: `secret T`, or `commit T` for an event that the partner's `running T` must come before. `attack 2` then searches, with an active intruder";
 
 /// The most of another tool's statement that is read, in bytes.
 const REACH: usize = 4_096;
 /// The most commands, and the most notes, in one error.
 const MOST_ADVICE: usize = 20;
+
+/// A statement of another tool.
+struct Foreign<'a> {
+    keyword: &'a str,
+    /// What follows the keyword.
+    pieces: &'a [Piece<'a>],
+    /// The text before it, which may declare constants.
+    before: &'a str,
+}
+
+/// The keywords of one kind of statement, its translation, and the advice where that gives none. With
+/// neither, the fault is not a matter of notation.
+type Row = (&'static [&'static str], fn(&Foreign) -> Option<Advice>, &'static [&'static str]);
 
 /// The commands that say the same, and what else the user should know.
 #[derive(Default)]
@@ -31,8 +47,8 @@ struct Advice {
 }
 
 impl Advice {
-    fn only(note: &str) -> Self {
-        Self { commands: Vec::new(), notes: vec![note.into()] }
+    fn only(notes: &[&str]) -> Self {
+        Self { commands: Vec::new(), notes: notes.iter().map(|&note| note.into()).collect() }
     }
 
     fn command(&mut self, command: impl Into<String>) {
@@ -79,11 +95,20 @@ pub fn reconsider(text: &str, word: Span, fault: Diagnostic, resume: &mut usize)
         return error;
     }
     let Some(verb) = verb else { return fault };
-    let command = &text[..*resume];
-    terms::mend(command, word, verb, place, &fault).unwrap_or_else(|| {
-        let is_dash =
-            |&(token, span): &(Token, Span)| token == Token::Dash && span.start <= place.start;
-        let dash = Lexer::new(command, word.end as usize).find(is_dash);
+    let (mut command, mut first, mut dashes) = (&text[..*resume], word, word.end..=place.start);
+    if verb.is_block() {
+        // Only the line at fault is to blame, and there only a dash that the fault is about.
+        let (start, end) = (place.start as usize, place.end as usize);
+        let line = command[..start].rfind(['\n', ';']).map_or(word.start as usize, |at| at + 1);
+        command = &text[..text[end..].find(['\n', ';']).map_or(text.len(), |len| end + len)];
+        (first, dashes) = (Span::new(line, line), place.start..=place.end - 1);
+    }
+    terms::mend(command, first, verb, place, &fault).unwrap_or_else(|| {
+        let is_dash = |&(token, span): &(Token, Span)| {
+            let is_shaft = text[span.end as usize..].trim_start_matches('-').starts_with('>');
+            token == Token::Dash && dashes.contains(&span.start) && !is_shaft
+        };
+        let dash = Lexer::new(command, first.start as usize).find(is_dash);
         dash.map_or(fault, |(_, dash)| stray(text, dash))
     })
 }
@@ -95,21 +120,20 @@ fn statement(
     verb: Option<Verb>,
     fault: &Diagnostic,
 ) -> Option<(Diagnostic, usize)> {
-    type Translate = fn(&str, &[Piece], &str) -> Option<Advice>;
     let keyword = &text[word.range()];
-    let tools: [(&str, &[&str], Translate); 2] = [
-        ("Tamarin", &tamarin::KEYWORDS, tamarin::translate),
-        ("ProVerif", &proverif::KEYWORDS, proverif::translate),
-    ];
-    let (tool, _, translate) = tools.into_iter().find(|tool| tool.1.contains(&keyword))?;
-    if !matches!(verb, None | Some(Verb::Fun | Verb::Rewrite | Verb::Theory)) {
+    let tools = [("Tamarin", tamarin::STATEMENTS), ("ProVerif", proverif::STATEMENTS)];
+    let (tool, (_, translate, usual)) = tools
+        .into_iter()
+        .find_map(|(tool, rows)| Some((tool, rows.iter().find(|row| row.0.contains(&keyword))?)))?;
+    if !matches!(verb, None | Some(Verb::Fun | Verb::Let | Verb::Rewrite | Verb::Theory)) {
         return None;
     }
     let (pieces, end) = pieces::statement(text, word);
     let before = &text[text.floor_char_boundary((word.start as usize).saturating_sub(REACH))
         ..word.start as usize];
-    let mut advice = translate(keyword, &pieces, before)?;
-    if pieces.last().is_some_and(|last| last.token == Token::Comma) {
+    let found = translate(&Foreign { keyword, pieces: &pieces, before });
+    let mut advice = found.or((!usual.is_empty()).then(|| Advice::only(usual)))?;
+    if !advice.commands.is_empty() && pieces.last().is_some_and(|last| last.token == Token::Comma) {
         advice.note("that is only as far as the last comma: write what follows in the same way");
     }
     let help = advice.into_help();

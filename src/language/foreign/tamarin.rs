@@ -1,20 +1,22 @@
 //! Tamarin's declarations.
 
-use super::Advice;
 use super::equations::{self, Equation};
 use super::pieces::{self, Piece};
+use super::{Advice, CLAIMS, Foreign, PROCESS, Row};
 use crate::language::diagnostic::clip;
 
-pub const KEYWORDS: [&str; 9] = [
-    "builtins",
-    "builtin",
-    "functions",
-    "equations",
-    "rule",
-    "theory",
-    "begin",
-    "lemma",
-    "restriction",
+const NO_FRAME: &[&str] = &["a script needs no `theory NAME`, `begin` or `end`: leave them out"];
+
+#[rustfmt::skip]
+pub const STATEMENTS: &[Row] = &[
+    (&["builtins", "builtin"], |own| Some(builtins(list(own))), &[]),
+    (&["functions"], |own| equations::functions(list(own), false, false), &["declare functions with `fun`, as in `fun h/1, k/2 private`"]),
+    (&["equations"], |own| rules(list(own), own.before), &["an equation is a `rule`, as in `rule sdec(senc(?m, ?k), ?k) -> ?m`"]),
+    (&["rule"], rule, &[]),
+    (&["theory"], theory, &[]),
+    (&["begin"], |_| None, NO_FRAME),
+    (&["lemma"], |_| None, &[CLAIMS]),
+    (&["restriction"], |_| None, &["a test of equality is a `match` line in a `role`", CLAIMS]),
 ];
 
 /// Each built-in theory, with the commands that mean exactly that, and a note.
@@ -52,34 +54,25 @@ const BUILTINS: [(&str, &[&str], &str); 10] = [
     ("natural-numbers", &[], "a public number is a constant, such as `'1'`, and `theory group + 0 neg` can add to it"),
 ];
 
-pub fn translate(keyword: &str, pieces: &[Piece], before: &str) -> Option<Advice> {
-    let list =
-        &pieces[pieces.iter().position(|piece| piece.text == ":").map_or(0, |colon| colon + 1)..];
-    match keyword {
-        "builtins" | "builtin" => Some(builtins(list)),
-        "functions" => Some(equations::functions(list, false, false).unwrap_or_else(|| {
-            Advice::only("declare functions with `fun`, as in `fun h/1, k/2 private`")
-        })),
-        "equations" => Some(rules(list, before).unwrap_or_else(|| {
-            Advice::only("an equation is a `rule`, as in `rule sdec(senc(?m, ?k), ?k) -> ?m`")
-        })),
-        "rule" if pieces.get(1).is_some_and(|piece| matches!(piece.text, ":" | "[")) => {
-            Some(Advice::only(
-                "a `rule` here is an equation, such as `rule f(g(?x)) -> ?x`. `assume` each message that Tamarin's rule sends with `Out`",
-            ))
-        }
-        "rule" => rules(pieces, before),
-        "theory" if pieces.last().is_some_and(|last| last.text == "begin") => Some(no_frame()),
-        "theory" => find(pieces).filter(|_| !pieces.is_empty()).map(|_| builtins(pieces)),
-        "begin" => Some(no_frame()),
-        _ => Some(Advice::only(
-            "to state that `s` stays secret, write `assert underivable s` after the messages",
-        )),
+/// What follows the colon.
+fn list<'a>(statement: &Foreign<'a>) -> &'a [Piece<'a>] {
+    let colon = statement.pieces.iter().position(|piece| piece.text == ":");
+    &statement.pieces[colon.map_or(0, |colon| colon + 1)..]
+}
+
+fn rule(&Foreign { pieces, before, .. }: &Foreign) -> Option<Advice> {
+    const EQUATION: &str = "a `rule` here is an equation, such as `rule f(g(?x)) -> ?x`";
+    match pieces.get(1).map(|piece| piece.text) {
+        Some(":" | "[") => Some(Advice::only(&[EQUATION, PROCESS, CLAIMS])),
+        _ => rules(pieces, before),
     }
 }
 
-fn no_frame() -> Advice {
-    Advice::only("a script needs no `theory NAME`, `begin` or `end`: leave them out")
+fn theory(&Foreign { pieces, .. }: &Foreign) -> Option<Advice> {
+    match pieces.last()?.text {
+        "begin" => Some(Advice::only(NO_FRAME)),
+        _ => find(pieces).map(|_| builtins(pieces)),
+    }
 }
 
 fn name(pieces: &[Piece]) -> String {

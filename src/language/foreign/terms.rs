@@ -25,7 +25,8 @@ struct Mender<'a> {
     advice: Advice,
 }
 
-/// The error for the command at the end of `text`, if `fault` is due to such notation.
+/// The error for the command, or the line of a block, at the end of `text`, if `fault` is due to such
+/// notation.
 pub fn mend(
     text: &str,
     word: Span,
@@ -34,11 +35,11 @@ pub fn mend(
     fault: &Diagnostic,
 ) -> Option<Diagnostic> {
     use Verb::{Apply, Assert, Assume, Derive, Eval, Forget, Goal, Leaks, Let, Nf, Rewrite};
-    if !matches!(
+    let has_terms = matches!(
         verb,
         Apply(_) | Assert | Assume | Derive | Eval | Forget | Goal | Leaks | Let | Nf | Rewrite
-    ) || text.len() - word.start as usize > LONGEST_READ
-    {
+    );
+    if !(has_terms || verb.is_block()) || text.len() - word.start as usize > LONGEST_READ {
         return None;
     }
     let is_kept = |piece: &Piece| !matches!(piece.token, Token::LineEnd | Token::Semicolon);
@@ -265,7 +266,12 @@ impl<'a> Mender<'a> {
             }
             text += spelling;
         }
-        (!self.is_ambiguous && text.len() <= LONGEST && Batch::single(&text).is_ok())
+        let command = match self.verb {
+            Verb::Narration => format!("protocol p\n{text}\nend"),
+            verb if verb.is_block() => format!("role R()\n{text}\nend"),
+            _ => text.clone(),
+        };
+        (!self.is_ambiguous && text.len() <= LONGEST && Batch::single(&command).is_ok())
             .then(|| text.trim_end().into())
     }
 }

@@ -3,16 +3,43 @@
 use crate::language::blocks::{NARRATION_VERBS, ROLE_WORDS};
 use crate::language::catalog;
 use crate::language::diagnostic::{Diagnostic, Span, clip};
-use crate::language::lexer::{Bracket, Lexer, SINGLE_QUOTES, Token, is_space};
+use crate::language::lexer::{Bracket, Lexer, Token, is_space};
+
+pub const JOINING: &str = "to join messages, make a tuple `<a, b>`; a product is `a * b`";
+pub const OUTSIDE_PROTOCOL: &str =
+    "this line goes between `protocol NAME` and `end`; `help protocol` has an example";
+const COMMENT: &str = "a comment starts with `#` or `//`";
+
+/// Characters that start no token, and what to write for them.
+#[rustfmt::skip]
+const STRAYS: [(&str, &str); 15] = [
+    ("'‘’", "close the constant on the same line, as in `'tag'`"),
+    ("\"“”`", "a public constant takes single quotes, as in `'tag'`"),
+    ("%", COMMENT),
+    ("-−–—", "a name cannot have a dash: use `_`. The arrow of a rule is `->`"),
+    ("‖∥⋅∘×", JOINING),
+    ("•∙●◦▪\u{f0b7}", "leave out the bullet of a list; to join messages, make a tuple `<a, b>`"),
+    ("|", "the turnstile is `|-`; to join messages, make a tuple `<a, b>`"),
+    ("~?@", "a name must follow it, with no space between"),
+    ("$", "a constant's name must follow it; if this is LaTeX, leave out all its dollar signs"),
+    ("\\", "of LaTeX, only arrows, brackets and `\\oplus` are read: write the plain word or sign"),
+    ("⁻", "for `K⁻¹` as a private key, write `sk(A)` under `theory pki`; an inverse that anyone can compute is `inv(x)`, under `theory group` or `theory dh`"),
+    ("⁺", "for `K⁺` as a public key, write `pk(A)` under `theory pki`"),
+    ("\u{f0c5}", "this was `⊕` in a font of symbols: write `xor`"),
+    ("…", "this term was shortened for the screen: refer to it as `@N`, or see it with `more`"),
+    ("\u{fffd}", "an earlier conversion of this file lost a character here: type it again"),
+];
 
 pub fn unknown_command(text: &str, first: Token, span: Span) -> Diagnostic {
     let word = &text[span.range()];
+    let help = outside_its_block(text, span);
     if matches!(first, Token::Stray | Token::Dash) {
-        return stray(text, span);
+        let error = stray(text, span);
+        return help.into_iter().fold(error, Diagnostic::help);
     }
     let error = Diagnostic::refused(format!("unknown command `{}`", clip(word, 40)))
         .at(span, "not a command");
-    if let Some(help) = outside_its_block(text, span) {
+    if let Some(help) = help {
         return error.help(help);
     }
     let error = error.did_you_mean(word, catalog::entries().map(|entry| entry.name));
@@ -50,7 +77,7 @@ fn outside_its_block(text: &str, span: Span) -> Option<&'static str> {
             || words[0] == "trusted"
             || words[1..].iter().any(|word| NARRATION_VERBS.contains(word)) =>
         {
-            "this line goes between `protocol NAME` and `end`; `help protocol` has an example"
+            OUTSIDE_PROTOCOL
         }
         "secret" => "a claim goes in a `protocol` or a `role`; to ask about Γ, use `derive`",
         word if word != "end" && ROLE_WORDS.contains(&word) => {
@@ -62,22 +89,14 @@ fn outside_its_block(text: &str, span: Span) -> Option<&'static str> {
 
 pub fn stray(text: &str, span: Span) -> Diagnostic {
     let found = text[span.range()].chars().next().unwrap_or_default();
-    let advice = match found {
-        _ if SINGLE_QUOTES.contains(&found) => "close the constant on the same line, as in `'tag'`",
-        '"' | '“' | '”' | '`' => "a public constant takes single quotes, as in `'tag'`",
-        '-' if text[span.end as usize..].starts_with("- ") => "a comment starts with `#` or `//`",
-        '%' => "a comment starts with `#` or `//`",
-        '-' | '−' | '–' | '—' => {
-            "a name cannot have a dash: use `_`. The arrow of a rule is `->`"
+    let row = STRAYS.iter().find(|row| row.0.contains(found));
+    let advice = match row {
+        _ if text[span.start as usize..].starts_with("-- ") => COMMENT,
+        Some(row) => row.1,
+        None if matches!(found, '\u{e000}'..='\u{f8ff}') => {
+            "this sign was in a font of symbols, and means nothing without it: type it again"
         }
-        '‖' | '∥' => "to join messages, make a tuple `<a, b>`",
-        '|' => "the turnstile is `|-`; to join messages, make a tuple `<a, b>`",
-        '~' | '$' | '?' | '@' => "a name must follow it, with no space between",
-        '…' => {
-            "this term was shortened for the screen: refer to it as `@N`, or see it with `more`"
-        }
-        '\u{fffd}' => "an earlier conversion of this file lost a character here: type it again",
-        _ => "`help terms` shows how terms are written",
+        None => "`help terms` shows how terms are written",
     };
     let shown = if found.is_ascii_graphic() {
         format!("`{found}`")

@@ -9,12 +9,17 @@ pub enum Custom {
     /// Encryption or decryption with a pair of keys.
     Asymmetric,
     Symmetric,
+    /// Encryption as textbooks write it: `E(K, M)` or `E_K(M)`.
+    KeyFirst,
+    Signature,
     Opener(Opener),
     Power,
     Product,
     Inverse,
     Negation,
     Concatenation,
+    /// A step of a ProVerif process, or a fact of a Tamarin rule.
+    Step,
     /// Anyone can compute it.
     Hash,
 }
@@ -33,6 +38,10 @@ pub enum Opener {
 
 /// The custom for a function, whatever its case.
 pub fn of(word: &str, arity: usize) -> Option<Custom> {
+    // A small `e` is a pairing, and `enc` is ours.
+    if matches!((word, arity), ("E" | "Enc" | "ENC", 2..)) || word.starts_with("E_") && arity > 0 {
+        return Some(Custom::KeyFirst);
+    }
     let mut buffer = [0; 12];
     let folded = buffer.get_mut(..word.len())?;
     folded.copy_from_slice(word.as_bytes());
@@ -50,6 +59,8 @@ pub fn of(word: &str, arity: usize) -> Option<Custom> {
             Custom::Asymmetric
         }
         (b"encrypt" | b"sencrypt" | b"scrypt" | b"symenc" | b"aes", 2) => Custom::Symmetric,
+        (b"sig" | b"signature", 2) => Custom::Signature,
+        (b"in" | b"out", 1 | 2) | (b"fr", 1) => Custom::Step,
         (b"dec" | b"sdec" | b"decrypt" | b"sdecrypt" | b"symdec", 2) => {
             Custom::Opener(Opener::Decrypt)
         }
@@ -74,6 +85,40 @@ pub fn of(word: &str, arity: usize) -> Option<Custom> {
         ) => Custom::Hash,
         _ => return None,
     })
+}
+
+/// Whether a word, or the start of a term, is named as keys are.
+pub fn is_key_name(text: &str) -> bool {
+    let text = text.to_lowercase();
+    ["k", "pk", "sk", "pu", "pr", "pw"].iter().any(|start| text.starts_with(start))
+        || text.contains("key")
+}
+
+/// Whether a word is named as a nonce or a plain text is.
+pub fn is_message_name(text: &str) -> bool {
+    matches!(text, "msg" | "message" | "nonce" | "secret" | "s")
+        || text.starts_with(['m', 'M', 'n', 'N']) && text.len() <= 3 && !text.contains(['k', 'K'])
+}
+
+/// Says how to write a call of a function that is meant as a cipher, or as a signature.
+pub fn in_braces(word: &str, args: &[String]) -> String {
+    let own = word.strip_prefix("E_").map(String::from).or(args.is_empty().then(|| "K".into()));
+    let (key, body) = match (&own, args) {
+        (Some(key), _) => (key, args),
+        (None, [first, second]) if is_key_name(second) && !is_key_name(first) => {
+            (second, &args[..1])
+        }
+        (None, _) => (&args[0], &args[1..]),
+    };
+    let key = if key.contains(['^', '*', '+', '⊕']) || key.contains(" xor ") {
+        format!("({key})")
+    } else {
+        key.clone()
+    };
+    format!(
+        "`E(K, M)` is `{{M}}K`, where the key comes second: write `{{{}}}{key}`",
+        body.join(", ")
+    )
 }
 
 impl Opener {

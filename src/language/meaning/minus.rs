@@ -17,7 +17,10 @@ pub fn error(statement: &Statement, signature: &Signature, node: &Node) -> Diagn
         let is_it = |pair: &&[u32]| statement.node(pair[1]).span == node.span;
         let pair =
             sum.args.windows(2).find(is_it).filter(|_| matches!(sum.form, Form::Sum { .. }))?;
-        let left = statement.node(pair[0]).span;
+        let left = statement.node(pair[0]);
+        // In `{m}k^-1`, the exponent is meant for the key.
+        let key = left.args.last().filter(|_| matches!(left.form, Form::Cipher { .. }));
+        let left = key.map_or(left, |&key| statement.node(key)).span;
         Some((text(left), text(Span { start: left.end, end: sign.start })))
     });
     let help = match before {

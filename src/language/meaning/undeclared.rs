@@ -8,6 +8,7 @@ use super::minus;
 use crate::kernel::term::{Operator, Signature};
 use crate::language::ast::{Form, Node, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::foreign::{CLAIMS, PROCESS};
 use crate::language::lexer::is_word;
 
 const PKI: &str = "anyone who knows `a` has `pk(a)`, and only `sk(a)` opens `{m}pk(a)`";
@@ -38,7 +39,7 @@ pub fn function(
     let mut error = Diagnostic::refused(format!("`{}` is not a declared function", call.word))
         .at(span, "unknown function");
     let custom = customs::of(word, arity);
-    if matches!(custom, None | Some(Custom::Hash)) {
+    if matches!(custom, None | Some(Custom::Hash | Custom::Signature)) {
         let known = ["pair", "enc", "sign", "blind", "pub"].into_iter().chain(signature.words());
         error = error.did_you_mean(word, known.filter(|other| other.len() > 1));
     } else if let Some(same) = signature.words().find(|other| other.eq_ignore_ascii_case(word)) {
@@ -62,6 +63,12 @@ impl Call<'_> {
                 "encryption with a shared key is built in: write `enc(m, k)` or `{m}k`, with the message first".into(),
                 one_way.into(),
             ],
+            Some(Custom::KeyFirst) => vec![customs::in_braces(word, &self.arguments()), one_way.into()],
+            Some(Custom::Signature) => vec![
+                "a signature is `sign(m, k)`, or `{m}sk(a)` under `theory pki`, with the message first".into(),
+                one_way.into(),
+            ],
+            Some(Custom::Step) => vec![PROCESS.into(), CLAIMS.into()],
             Some(Custom::Concatenation) => vec![
                 format!("write the tuple `<{}>`, which anyone can take apart", self.arguments().join(", ")),
                 one_way.into(),

@@ -8,6 +8,7 @@ use crate::kernel::RuleName;
 use crate::language::ast::{self, Command, Function, NodeId, Request};
 use crate::language::catalog::{Entry, Verb};
 use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
+use crate::language::foreign::JOINING;
 use crate::language::grammar::{Builder, TermProduction, list};
 use crate::language::lexer::{Bracket, Token};
 
@@ -152,6 +153,7 @@ impl Arguments<'_, '_> {
             }
             Token::Close(_) if !expected.contains("a term") => error.help("the brackets do not match"),
             Token::Dot => error.help("`.` may only end a command; to join messages, make a tuple `<a, b>`"),
+            _ if found == "·" => error.help(JOINING),
             _ => with_usage(self.entry, error),
         }
     }

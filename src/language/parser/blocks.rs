@@ -4,10 +4,20 @@ use super::Splitter;
 use super::arguments::Arguments;
 use super::misuse;
 use crate::kernel::role::Property;
-use crate::language::blocks::{NARRATION_VERBS, ROLE_WORDS, RoleBlock, RoleLine};
+use crate::language::blocks::{NARRATION_VERBS, ROLE_WORDS, RoleBlock, RoleLine, SECURE_CHANNEL};
 use crate::language::catalog::{self, Entry, Verb};
 use crate::language::diagnostic::{Diagnostic, Span, clip};
-use crate::language::lexer::{Lexer, Token};
+use crate::language::lexer::{Lexer, Token, is_space};
+
+/// Arrows that a message cannot have, each with its error, label and help.
+#[rustfmt::skip]
+const OTHER_ARROWS: [(&[&str], &str, &str, &[&str]); 3] = [
+    (&["<->", "<-->", "<=>", "↔", "⟷", "⇔", "⇄", "\\leftrightarrow"], "a message goes one way", "this points both ways", &["write a line for each of the two messages"]),
+    (&["<-", "<–", "<=", "←", "⟵", "⇐", "\u{f0df}", "\u{f0ac}", "\\leftarrow", "\\gets"], "an arrow points to the right", "this points left", &["put the sender first: `B <- A: m` is written `A -> B: m`"]),
+    (&["*->", "*→", "•-", "•→", "->*", "→*", "->•", "→•"], "every message goes through the intruder", "this marks a protected channel", &["write `->`; for a secure channel, send ", SECURE_CHANNEL]),
+];
+const BULLETS: [&str; 13] =
+    ["•", "◦", "▪", "‣", "∙", "●", "○", "■", "·", "*", "-", "\u{f0b7}", "\u{f0a7}"];
 
 impl Splitter<'_> {
     /// Collects the lines of a block, each closed by a line end, and says whether its `end` was reached.
@@ -89,35 +99,42 @@ impl Splitter<'_> {
         let Some((Token::Word, word)) = tokens.next() else { return false };
         let mut line =
             tokens.take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon));
+        let is_step = self.text[word.range()].eq_ignore_ascii_case("step");
         let is_own_line = line.next().is_some_and(|(token, span)| {
             let word = &self.text[span.range()];
+            let is_number = word.starts_with(|c: char| c.is_ascii_digit());
             matches!(token, Token::Colon | Token::Comma | Token::Arrow | Token::Dash | Token::Equals)
                 || NARRATION_VERBS.contains(&word)
-                // `Step 1: A -> B: …`
-                || (word.starts_with(|c: char| c.is_ascii_digit()) && line.any(|(token, _)| token == Token::Arrow))
+                // `Step 1`, `Step one:`, and `Goal 1: A -> B: …`
+                || is_step && is_number
+                || line.any(|(token, _)| if is_step { token == Token::Colon } else { is_number && token == Token::Arrow })
         });
         !is_own_line && catalog::find(&self.text[word.range()]).is_some()
     }
 
-    /// Fails at the arrow of `B <- A`, which would otherwise be read as an open bracket.
+    /// Fails at one of the [`OTHER_ARROWS`], which would otherwise be taken for a bracket or an operator.
     fn check_arrow(&mut self, entry: &Entry) -> Result<(), Diagnostic> {
         let line = Lexer::new(self.text, self.lexer.position)
             .take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon));
-        let mut spans = line.take(8).map(|(_, span)| span);
-        let is_backwards = |span: &Span| {
-            ["<-", "<–", "<=", "←", "⟵"]
-                .iter()
-                .any(|arrow| self.text[span.start as usize..].starts_with(arrow))
-        };
-        match spans.find(is_backwards).filter(|_| entry.verb == Verb::Narration) {
-            None => Ok(()),
-            Some(span) => {
+        for (_, span) in line.take(8).filter(|_| entry.verb == Verb::Narration) {
+            let is_here = |arrow: &&str| self.text[span.start as usize..].starts_with(arrow);
+            if let Some((_, message, label, help)) =
+                OTHER_ARROWS.iter().find(|row| row.0.iter().any(is_here))
+            {
                 self.lexer.position = span.end as usize;
-                Err(Diagnostic::refused("an arrow points to the right")
-                    .at(span, "this points left")
-                    .help("put the sender first: `B <- A: m` is written `A -> B: m`"))
+                return Err(Diagnostic::refused(*message).at(span, *label).help(help.concat()));
             }
         }
+        Ok(())
+    }
+
+    /// Whether a token is only the mark of an item, in a list that was pasted into a `protocol`.
+    pub(super) fn is_bullet(&self, token: Token, span: Span) -> bool {
+        let (before, after) = (&self.text[..span.start as usize], &self.text[span.end as usize..]);
+        BULLETS.contains(&&self.text[span.range()])
+            && before.trim_end_matches(is_space).ends_with('\n')
+            && (token == Token::Stray
+                || self.tokens.len() == self.first && after.starts_with(is_space))
     }
 
     fn missing_end(&self, entry: &Entry, word: Span, at: usize) -> Diagnostic {

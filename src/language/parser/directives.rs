@@ -7,6 +7,7 @@ use crate::language::ast::View;
 use crate::language::catalog::Entry;
 use crate::language::diagnostic::{Diagnostic, Span};
 use crate::language::directive::{Directive, Format, LATEX_OPTIONS, Medium, Path, Verb};
+use crate::language::foreign::OUTSIDE_PROTOCOL;
 use crate::language::lexer::{SINGLE_QUOTES, is_space};
 
 const DOUBLE_QUOTES: [char; 3] = ['"', '“', '”'];
@@ -48,6 +49,11 @@ pub fn with_path(
     let mut line = Line { entry, text, position: *position, last: start };
     let command = match verb {
         Verb::Load => Directive::Load(line.path()?),
+        Verb::Step if is_heading(line.rest()) => {
+            let error =
+                Diagnostic::refused("`step` opens a script, and this is the number of a message");
+            return Err(error.at(start, "a command").help(OUTSIDE_PROTOCOL));
+        }
         Verb::Step => Directive::Step(line.path()?),
         Verb::Save => Directive::Save(line.path()?),
         Verb::Import => Directive::Import(line.path()?),
@@ -55,6 +61,13 @@ pub fn with_path(
     };
     *position = line.position;
     Ok((command, line.last))
+}
+
+/// Whether this follows `Step` in a narration, as `1:` does.
+fn is_heading(rest: &str) -> bool {
+    let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    after.len() < rest.len()
+        && (after == ":" || after.starts_with(": ") || after.contains("->") || after.contains('→'))
 }
 
 impl<'a> Line<'a> {

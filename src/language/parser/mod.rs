@@ -272,6 +272,7 @@ impl Splitter<'_> {
                 Token::LineEnd if !self.open.is_empty() || self.goes_on(entry) => continue,
                 Token::LineEnd | Token::Semicolon => return self.check_closed(text).map(|()| true),
                 Token::Dash if entry.verb == Verb::Theory && self.joins_dashed_word() => continue,
+                _ if entry.verb == Verb::Narration && self.is_bullet(token, span) => continue,
                 Token::Stray => return Err(stray(text, span)),
                 Token::Open(bracket) => {
                     let is_brace = |bracket| matches!(bracket, Bracket::Curly | Bracket::Barred);

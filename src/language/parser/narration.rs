@@ -18,25 +18,62 @@ fn entry(word: &str) -> &'static Entry {
 impl Arguments<'_, '_> {
     pub fn narration(self) -> Result<Command, Diagnostic> {
         let (head, lines) = self.lines();
-        let is_name = |token: &Token| matches!(token, Token::Word | Token::Dash | Token::Negative);
-        if let Some(at) = head.tokens.iter().position(|token| !is_name(token)) {
-            return Err(head.expected("a name alone on this line", Some(head.spans[at])));
+        let (name, mut number, mut read) = (head.protocol_name()?, None, Vec::new());
+        for mut line in lines {
+            // A number that stands alone is that of the next message.
+            let span = line.span();
+            number = line.take_number().or(number);
+            if let Some((before, arrow, after)) =
+                (Self { entry: entry("->"), ..line }).around_arrow()
+            {
+                read.push((span, before.message(number.take(), arrow, after)?));
+            } else if !line.tokens.is_empty() {
+                read.push((span, line.declaration()?));
+            }
         }
-        if head.tokens.is_empty() {
-            return Err(head.expected("a name for the protocol", None));
+        Ok(Command::Protocol(
+            ProtocolCommand::Narration(NarrationBlock { name, lines: read }).into(),
+        ))
+    }
+
+    /// What follows the name in brackets or after a comma, such as a year, is no part of it.
+    fn protocol_name(self) -> Result<Span, Diagnostic> {
+        use Token::{Close, Comma, Constant, Dash, Dot, Negative, Open, Operator, Slash, Word};
+        let is_remark =
+            |token: &Token| matches!(token, Comma | Open(Bracket::Round) | Close(Bracket::Round));
+        let is_name = |token: &Token| {
+            matches!(token, Word | Constant | Dash | Negative | Slash | Dot | Operator(_))
+        };
+        if let Some(at) = self.tokens.iter().position(|token| !is_name(token) && !is_remark(token))
+        {
+            return Err(self.expected("a name alone on this line", Some(self.spans[at])));
         }
-        let lines = lines.into_iter().map(|line| Ok((line.span(), line.narration_line()?)));
-        let block =
-            NarrationBlock { name: head.span(), lines: lines.collect::<Result<_, Diagnostic>>()? };
-        Ok(Command::Protocol(ProtocolCommand::Narration(block).into()))
+        match self.tokens.iter().take_while(|token| is_name(token)).count() {
+            0 => Err(self.expected("a name for the protocol", None)),
+            len => Ok(self.split_at(len).0.span()),
+        }
+    }
+
+    /// Takes `Step 1:`, `1.` or `(1)` from the start of a line. `1:` is left, as it may be a label.
+    fn take_number(&mut self) -> Option<Span> {
+        let is_end = |token: &Token| matches!(token, Token::Colon | Token::Dot | Token::Close(_));
+        let (number, rest) = self
+            .split_at(self.tokens.iter().position(is_end).map_or(self.tokens.len(), |at| at + 1));
+        let last = number.tokens.iter().rposition(|&token| token == Token::Word)?;
+        let is_it = number.is_numbering()
+            && number.word_at(last).starts_with(|c: char| c.is_ascii_digit())
+            && number.tokens != [Token::Word, Token::Colon]
+            && !["secret", "trusted"].contains(&&*number.word_at(0));
+        *self = if is_it { rest } else { *self };
+        is_it.then(|| number.span())
     }
 
     fn word_at(&self, at: usize) -> String {
         self.spans.get(at).map_or(String::new(), |span| self.text[span.range()].to_lowercase())
     }
 
-    /// What is before the first arrow, and what is after it.
-    fn around_arrow(self) -> Option<(Self, Self)> {
+    /// What is before the first arrow, the arrow, and what is after it.
+    fn around_arrow(self) -> Option<(Self, Span, Self)> {
         let is_shaft = |token: &&Token| matches!(token, Token::Dash | Token::Equals);
         let tip = (0..self.tokens.len()).find(|&at| match self.tokens[at] {
             Token::Arrow => true,
@@ -46,13 +83,12 @@ impl Arguments<'_, '_> {
             _ => false,
         })?;
         let shaft = self.tokens[..tip].iter().rev().take_while(is_shaft).count();
-        Some((self.split_at(tip - shaft).0, self.split_at(tip + 1).1))
+        let arrow = self.spans[tip - shaft].to(self.spans[tip]);
+        Some((self.split_at(tip - shaft).0, arrow, self.split_at(tip + 1).1))
     }
 
-    fn narration_line(mut self) -> Result<NarrationLine, Diagnostic> {
-        if let Some((before, after)) = Self::around_arrow(Self { entry: entry("->"), ..self }) {
-            return before.message(after);
-        }
+    /// A line that is no message.
+    fn declaration(mut self) -> Result<NarrationLine, Diagnostic> {
         let is_verb =
             |word: &str| NARRATION_VERBS.iter().any(|verb| verb.eq_ignore_ascii_case(word));
         let label = self.label();
@@ -101,7 +137,7 @@ impl Arguments<'_, '_> {
             _ if is_role_line => error.help("that is a line of a `role`"),
             first => error.did_you_mean(first, words).did_you_mean(&self.word_at(1), words),
         };
-        error.help("a message is written `A -> B: TERM`; `help protocol` lists the other lines")
+        error.help("a message is written `A -> B: TERM`, and a remark starts with `#`; `help protocol` lists the other lines")
     }
 
     /// `A`, `A, B` or `A and B`.
@@ -145,7 +181,12 @@ impl Arguments<'_, '_> {
     }
 
     /// The message with this before its arrow.
-    fn message(self, after: Self) -> Result<NarrationLine, Diagnostic> {
+    fn message(
+        self,
+        heading: Option<Span>,
+        arrow: Span,
+        after: Self,
+    ) -> Result<NarrationLine, Diagnostic> {
         let (number, sender) = self.split_at(self.tokens.len().saturating_sub(1));
         let is_numbered = sender.tokens == [Token::Word] && number.is_numbering();
         let from = if is_numbered { sender } else { self }.participant()?;
@@ -154,12 +195,19 @@ impl Arguments<'_, '_> {
             let message = "expected the receiver, a `:` and the message".into();
             return Err(misuse(self.entry, message, at, "there is no `:` after this"));
         };
-        if let Some((_, next)) = terms.around_arrow() {
+        if let Some((_, second, _)) = terms.around_arrow() {
             return Err(Diagnostic::refused("a message has one arrow")
-                .at(next.start, "this is a second")
+                .at(second, "this is a second")
                 .help("put each message on its own line; a line that ends in `,` or `:` goes on in the next"));
         }
-        Ok(NarrationLine::Message { from, to: receiver.participant()?, terms: terms.terms()? })
+        let number = (!number.tokens.is_empty()).then(|| number.span()).or(heading);
+        Ok(NarrationLine::Message {
+            number,
+            from,
+            arrow,
+            to: receiver.participant()?,
+            terms: terms.terms()?,
+        })
     }
 
     /// `A on T, … [once]`

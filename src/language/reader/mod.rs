@@ -1,8 +1,11 @@
 //! From the syntax of a term to the term: words get their meanings, and arities are checked.
 
+mod doubts;
 mod narration;
 mod role;
 pub mod usage;
+
+use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
@@ -43,6 +46,8 @@ pub struct Resolver {
     ciphers: Vec<ExprId>,
     /// In a block, where terms may have variables: its parameters and fresh names.
     locals: Option<Vec<Term>>,
+    /// The variables of a block that stand for agents.
+    agents: Vec<Term>,
     /// The names that have ever stood for themselves. `let` on any other needs no search for uses.
     pub used_names: TermMap<bool>,
     pub usage: Usage,
@@ -74,6 +79,7 @@ impl Resolver {
         self.ids.clear();
         self.ciphers.clear();
         self.locals = None;
+        self.agents.clear();
     }
 
     /// Gives the next node a value that its form does not have in a message.
@@ -175,6 +181,9 @@ impl Reader<'_> {
                     self.push(Expr::Term(local))
                 }
                 Some(word) if self.store.signature.meaning(&word).is_none() => {
+                    if let Cow::Owned(unusual) = &word {
+                        self.inspect_name(node, unusual);
+                    }
                     let name = self.name(&word, true);
                     self.resolver.exprs.push_term(name)
                 }

@@ -1,6 +1,6 @@
 //! From the lines of a `role` to a [`Role`].
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::kernel::role::{
     self, AGENT, Action, Claim, NONCE, Origin, Property, Reception, Role, Stage,
@@ -10,8 +10,9 @@ use crate::kernel::trace::{is_fresh_name, run_value_in};
 use crate::language::ast::{Form, NodeId};
 use crate::language::blocks::{RoleBlock, RoleLine};
 use crate::language::declaration;
-use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::diagnostic::{Diagnostic, Span, Warning, clip};
 use crate::language::reader::{Reader, Unread};
+use crate::language::slips::{MOST_CHECKED, are_alike};
 use crate::protocol::{search, slips};
 
 impl Reader<'_> {
@@ -24,6 +25,8 @@ impl Reader<'_> {
         for (_, line) in &block.lines {
             self.add_sorts(&mut role, line)?;
         }
+        let told = role.sorts.iter().filter(|own| own.1 == AGENT).map(|own| own.0);
+        self.resolver.agents = told.chain(role.parameters.iter().copied()).collect();
         let (mut received, mut receptions) = (role.locals().collect(), vec![self.statement.span]);
         for (position, (span, line)) in block.lines.iter().enumerate() {
             let stage = &role.stages[role.stages.len() - 1];
@@ -138,6 +141,7 @@ impl Reader<'_> {
     pub(super) fn pattern(&mut self, nodes: &[NodeId]) -> Result<Term, Unread> {
         let mut parts = Vec::new();
         for &node in nodes {
+            self.store.budget.poll()?;
             let (term, span) = (self.term(node)?, self.statement.node(node).span);
             search::check_size(self.store, &[term])
                 .map_err(|stop| Diagnostic::from(stop).at(span, "too large"))?;
@@ -267,15 +271,28 @@ impl Reader<'_> {
             }
         }
         let words = statement.nodes.iter().filter(|node| node.form == Form::Word);
-        let mut words = words.map(|node| (node.span, statement.word(node.span)));
-        let is_slip = |word: &str| {
-            variables.contains(&format!("?{word}")) && self.local_called(word).is_none()
-        };
-        if let Some((span, word)) = words.find(|(_, word)| is_slip(word)) {
-            let message = format!(
-                "`{word}` is a global name, and not the variable `?{word}`. Is the `?` missing?"
-            );
-            self.warn(span, message);
+        let words = words.map(|node| (node.span, statement.word(node.span)));
+        let mut globals = IndexMap::new();
+        for (span, word) in words.filter(|(_, word)| self.store.signature.meaning(word).is_none()) {
+            globals.entry(word).or_insert(span);
         }
+        globals.retain(|word, _| self.local_called(word).is_none());
+        let slip = globals.iter().enumerate().find_map(|(at, (word, &span))| {
+            let mut locals = role
+                .locals()
+                .take_while(|_| at < MOST_CHECKED)
+                .filter_map(|own| role::local_name(self.store, own));
+            let message = match locals.find(|own| are_alike(own, word)) {
+                _ if variables.contains(&format!("?{word}")) => format!(
+                    "`{word}` is a global name, and not the variable `?{word}`. Is the `?` missing?"
+                ),
+                own => format!(
+                    "`{word}` is a global name, the same in every run. Did you mean `{}`?",
+                    own?
+                ),
+            };
+            Some(Warning { message, span })
+        });
+        self.warnings.extend(slip);
     }
 }

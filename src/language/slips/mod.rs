@@ -1,6 +1,10 @@
-//! Warnings about a no that is right for the model, but probably not for what its author meant.
+//! Slips in names, and warnings about a no that is right for the model, but probably not for
+//! what its author meant.
 
+mod spelling;
 mod twins;
+
+pub use spelling::{MOST_CHECKED, are_alike, glued};
 
 use rustc_hash::FxHashSet;
 
@@ -21,7 +25,7 @@ const SHORTEST_MISSPELLING: usize = 4;
 /// The warnings about names in one goal.
 const MOST_STRAYS: usize = 5;
 /// After so many, more would not be read.
-const MOST_WARNINGS: usize = 100;
+pub const MOST_WARNINGS: usize = 100;
 
 /// A goal that was found underivable.
 pub struct Question<'a> {

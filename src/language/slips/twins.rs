@@ -1,6 +1,7 @@
 //! Two names in Γ that were probably meant as one, such as `sessionkey` and `sesionkey`.
 
 use super::Question;
+use super::spelling::are_twins;
 use crate::deduce::search::Prover;
 use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
@@ -63,27 +64,5 @@ impl Question<'_> {
         mended.gamma = Gamma::of(members.collect::<Result<Vec<_>, _>>()?);
         let goal = mend(self.goal)?;
         mended.is_derivable(store, goal)
-    }
-}
-
-/// Whether two names differ by a slip of the hand, and not by an index, as do `key1` and `key2`,
-/// `noncea` and `nonceb`, `anonce` and `snonce`, or `key_ab` and `key_ba`.
-fn are_twins(first: &[char], second: &[char]) -> bool {
-    let (short, long) = if first.len() <= second.len() { (first, second) } else { (second, first) };
-    let start = short.iter().zip(long).take_while(|(own, other)| own == other).count();
-    let ends = short[start..].iter().rev().zip(long.iter().rev());
-    let end = ends.take_while(|(own, other)| own == other).count();
-    // The length of the run of small letters that has the difference.
-    let is_small = |letter: &&char| letter.is_lowercase();
-    let after = long[start..].iter().take_while(is_small).count();
-    let run = long[..start].iter().rev().take_while(is_small).count() + after;
-    let is_inside = start > 0 && after > 1;
-    match (&short[start..short.len() - end], &long[start..long.len() - end]) {
-        ([own], [other]) if own.to_lowercase().eq(other.to_lowercase()) => start > 0 && end > 0,
-        ([], ['_']) => start > 0 && end > 0,
-        ([], [_]) => (is_inside && run >= 5) || (after > 0 && run >= 8),
-        ([own], [_]) => own.is_lowercase() && is_inside && after > 2 && run >= 6,
-        ([a, b], [c, d]) => (a, b) == (d, c) && is_inside && run >= if after > 2 { 5 } else { 6 },
-        _ => false,
     }
 }

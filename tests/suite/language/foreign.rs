@@ -62,8 +62,6 @@ fn a_pasted_translation_gives_the_other_tools_verdicts() {
         ("", "free c, d: channel.", "assert derivable c, d"),
         ("", "const a, b: t.", "assert derivable a, b"),
         ("", "const z: t [private].", "assume {z}z; assert underivable z"),
-        ("assume {s}k", "query attacker(s); attacker(new k).", ""),
-        ("", "out(c, (a, b))", "assert derivable b"),
         ("", "assume [m, n]_k, [s]_{j}, pub(k)", "assert derivable n; assert underivable s"),
         ("", "assume {a, {s}a}", "assert derivable s"),
         ("", "goal {a, b} |- <a, b>", "auto"),
@@ -87,17 +85,39 @@ fn what_has_no_translation_is_explained() {
         ("reduc open(box(x)) = x [private].", "`fun open/1 private`"),
         ("assume{| [a, b]_{sk(a}", "expected an operator or `]`"),
         ("type key.", "there are no types"),
-        ("query x: t; event(a(x)) ==> event(b(x)).", "`assert underivable s`"),
         ("equation forall x: t, y: t; f(x, y) = f(y, x).", "only reorders"),
         ("(* it's one *)", "write `/* it's one */`"),
         ("assume a (* two\n lines *)", "write `/* … */`"),
         ("theory NSPK\nbegin\n", "leave them out"),
-        ("rule Init: [ Fr(~k) ] --> [ Out(~k) ]", "`assume` each message"),
         ("nf g^{xy}", "A product needs its sign"),
         ("nf K^{-1}", "`sk(a)` under `theory pki`"),
         ("assume {m}", "give it its key"),
     ] {
         program(text).fails(2, words);
+    }
+}
+
+#[test]
+fn a_process_or_a_lemma_leads_to_an_active_intruder() {
+    for text in [
+        "process\n  new n: nonce;\n  out(c, n)",
+        "let processA(pkB: pkey) =\n  new n: nonce;\n  out(c, n).",
+        "let P = in(c, x: bitstring); 0.",
+        "let P = out(c, m).",
+        "out(c, (a, b))",
+        "in(c, x: t);",
+        "new n: nonce;",
+        "event begin(host).",
+        "query attacker(s).",
+        "query x: t; event(a(x)) ==> event(b(x)).",
+        "rule Init: [ Fr(~k) ] --> [ Out(~k) ]",
+        "rule Init:\n  let m = h(~k) in\n  [ Fr(~k) ] --[ Secret(~k) ]-> [ Out(m) ]",
+        "lemma secrecy:\n  \"All k #i. Secret(k) @ i ==> not (Ex #j. K(k) @ j)\"",
+        "restriction Equality: \"All x y #i. Eq(x, y) @ i ==> x = y\"",
+    ] {
+        let run = program(text);
+        ["`role`", "`commit T`", "`attack 2`"].iter().for_each(|words| run.fails(2, words));
+        assert!(!run.errors.contains("`assume") && !run.errors.contains("underivable"), "{text}");
     }
 }
 

@@ -7,6 +7,7 @@ use crate::kernel::limits::Stop;
 use crate::kernel::term::{Symbol, Term};
 use crate::language::diagnostic::{Diagnostic, listed};
 use crate::language::reader::Unread;
+use crate::language::slips::{MOST_CHECKED, are_alike, glued};
 use crate::protocol::narration::{self, Fault, GoalKind, Lack, Repair};
 
 impl Reading<'_, '_> {
@@ -37,7 +38,7 @@ impl Reading<'_, '_> {
                     GoalKind::Secret { term, .. } => {
                         Diagnostic::refused(format!("no participant can compute {}", speller.quoted(term)))
                             .at(at, "so nobody can claim that it is secret")
-                            .help("check its spelling, and that someone `generates` it or `knows` it")
+                            .help(self.slip(term).unwrap_or("check its spelling, and that someone `generates` it or `knows` it".into()))
                     }
                     GoalKind::Agreement { verifier, peer, .. } => {
                         let (verifier, peer) = (name(verifier), name(peer));
@@ -69,13 +70,17 @@ impl Reading<'_, '_> {
     fn advice(&self, lack: &Lack, first: &[Repair], later: &[Repair]) -> Vec<String> {
         let (store, own) = (&*self.reader.store, self.name_of(lack.participant));
         let name_of = |repair: &Repair| store.name_text(repair.term);
-        let is_number = |word: &&str| word.bytes().all(|byte| byte.is_ascii_digit());
-        if let Some(word) = first.iter().filter_map(name_of).find(is_number) {
-            return vec![format!(
-                "`{word}` is a name like any other; for the number that everyone knows, write `'{word}'`"
-            )];
-        }
         let parts = store.subterms(self.narration.messages.iter().map(|own| own.term), |_| true);
+        // To add a line for a name that is a slip would only hide the slip.
+        if let Some(slip) = first.iter().take(MOST_CHECKED).find_map(|own| self.slip(own.term)) {
+            return vec![slip];
+        }
+        let slip = later
+            .iter()
+            .take(MOST_CHECKED)
+            .enumerate()
+            .find_map(|(at, own)| Some((at, self.slip(own.term)?)));
+        let later = &later[..slip.as_ref().map_or(later.len(), |slip| slip.0)];
         let stands_in = |head, at: usize, name: Term| {
             parts.iter().any(|&part| store.binary(part, head).is_some_and(|args| args[at] == name))
         };
@@ -112,7 +117,34 @@ impl Reading<'_, '_> {
                 "but a plain key such as `{name}` is the same for all agents, dishonest ones too. Say whose it is: `k(A, B)` after `fun k/2 private`, or `pk(B)` after `theory pki`"
             ));
         }
+        help.extend(slip.map(|slip| slip.1));
         help
+    }
+
+    /// What is wrong with a name that nobody has, if it looks like a slip.
+    fn slip(&self, name: Term) -> Option<String> {
+        let (store, narration) = (&*self.reader.store, &self.narration);
+        let word = store.name_text(name)?;
+        if word.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Some(format!(
+                "`{word}` is a name like any other; for the number that everyone knows, write `'{word}'`"
+            ));
+        }
+        let declared = narration.participants.iter().flat_map(|own| {
+            own.generates.iter().map(|made| made.0).chain([own.name]).chain(own.knows.clone())
+        });
+        // Of two names that nobody has, the first is taken to be right.
+        let sent = store.subterms(narration.messages.iter().map(|own| own.term), |_| true);
+        let earlier = sent.into_iter().take_while(|&own| own != name);
+        let declared = store.subterms(declared, |_| true);
+        if declared.contains(&name) {
+            return None;
+        }
+        let names = declared.into_iter().chain(earlier);
+        let meant = names.filter_map(|own| store.name_text(own)).find(|own| are_alike(own, word));
+        glued(word).or(meant.map(|meant| {
+            format!("`{word}` is another name than `{meant}`: did you mean `{meant}`?")
+        }))
     }
 
     fn repair_lines(&self, repairs: &[Repair]) -> String {

@@ -82,6 +82,8 @@ impl Reader<'_> {
             known,
         };
         reading.read_participants()?;
+        reading.reader.resolver.agents = reading.names.keys().copied().collect();
+        reading.warn_of_lines();
         reading.read_values()?;
         block.lines.iter().try_for_each(|(span, line)| reading.read_line(line, *span))?;
         reading.check_despite()?;
@@ -256,7 +258,7 @@ impl Reading<'_, '_> {
                     }
                 }
             }
-            NarrationLine::Message { from, to, ref terms } => {
+            NarrationLine::Message { from, to, ref terms, .. } => {
                 let (from, to) = (self.participant(from)?, self.participant(to)?);
                 let term = self.tuple(terms)?;
                 self.narration.messages.push(Message { from, to, term });

@@ -1,13 +1,67 @@
-//! Slips in a narration that would leave its claims secure for no good reason.
+//! Slips in a narration that would make its verdicts mislead.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::Reading;
 use crate::kernel::term::Term;
-use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::blocks::{NarrationLine, SECURE_CHANNEL};
+use crate::language::diagnostic::{Diagnostic, Span, Warning, clip};
+use crate::language::lexer::is_double_arrow;
 use crate::protocol::narration::{GoalKind, Translation};
 
+/// What a message's number starts with, and its place in that series: `M2b` comes after `M2a`, and `iv`
+/// after `iii`. A label that is only a word has no place.
+fn rank(number: &str) -> Option<(String, Vec<u64>, String)> {
+    let number = number.trim_matches(|sign: char| !sign.is_alphanumeric()).to_lowercase();
+    let Some(at) = number.find(|sign: char| sign.is_ascii_digit()) else {
+        let is_series = number.len() == 1 || number.chars().all(|sign| "ivx".contains(sign));
+        return is_series.then(|| (String::new(), Vec::new(), number.replace("ix", "viiii")));
+    };
+    let parts = number[at..]
+        .split(|sign: char| !sign.is_ascii_digit())
+        .filter_map(|part| part.parse().ok());
+    let letters = number.rsplit(|sign: char| sign.is_ascii_digit()).next()?;
+    Some((number[..at].trim().into(), parts.collect(), letters.into()))
+}
+
 impl Reading<'_, '_> {
+    /// Warns of an arrow that looks like a channel, of numbers out of order, and of one participant in two
+    /// spellings; of each the first.
+    pub(super) fn warn_of_lines(&mut self) {
+        let text = |span: Span| &self.reader.statement.text[span.range()];
+        let messages = self.block.lines.iter().filter_map(|(_, line)| match *line {
+            NarrationLine::Message { number, from, arrow, to, .. } => {
+                Some((number, arrow, [from, to]))
+            }
+            _ => None,
+        });
+        let arrow = messages.clone().map(|own| own.1).find(|&arrow| is_double_arrow(text(arrow)));
+        let channel = arrow.map(|arrow| {
+            let message = format!("`{}` is taken as `->`, so the intruder reads and can change this message. For a secure channel, write {SECURE_CHANNEL}.", text(arrow));
+            Warning { message, span: arrow }
+        });
+        let numbers = messages.clone().filter_map(|own| own.0.zip(rank(text(own.0?))));
+        let order = numbers
+            .clone()
+            .zip(numbers.skip(1))
+            .find(|((_, first), (_, next))| first.0 == next.0 && next < first);
+        let order = order.map(|((first, _), (span, _))| {
+            let [first, next] = [first, span].map(|number| clip(text(number), 40));
+            let message = format!("`{next}` comes after `{first}`, and messages are taken in the order of their lines. Move the line, or change its number.");
+            Warning { message, span }
+        });
+        let mut seen = IndexMap::new();
+        let twin = messages.flat_map(|own| own.2).find_map(|span| {
+            let word = self.reader.statement.word(span);
+            let first = seen.entry(word.to_lowercase()).or_insert_with(|| word.clone());
+            let message = format!(
+                "`{word}` is another participant than `{first}`. If they are one, spell them alike."
+            );
+            (*first != word).then_some(Warning { message, span })
+        });
+        self.reader.warnings.extend(channel.into_iter().chain(order).chain(twin));
+    }
+
     pub(super) fn warn_of_translation(&mut self, translation: &Translation) {
         let (narration, speller) = (&self.narration, self.reader.speller());
         let (store, mut warnings) = (speller.store, Vec::new());
