@@ -101,3 +101,21 @@ fn a_new_version_leaves_nothing_of_the_old() {
     program(&format!("{SHARED}protocol p; Alice -> Bob: Alice; end"))
         .fails(0, "the role `A` is not in this protocol, but stays");
 }
+
+/// The work for each of these once grew with the fourth power of its size, to many minutes.
+#[test]
+fn long_narrations_are_translated() {
+    let each =
+        |line: &dyn Fn(usize) -> String, gap| (0..200).map(line).collect::<Vec<_>>().join(gap);
+    let exchange = |at| {
+        let [from, to] = if at % 2 == 0 { ["A", "B"] } else { ["B", "A"] };
+        format!("{from} generates n{at}; {from} -> {to}: n{at}, h(n{at})")
+    };
+    let chain = format!("{}n{}", "h(".repeat(200), ")".repeat(200));
+    let roles = |lines: &str| quietly(&format!("fun h/1\nprotocol p\n{lines}\nend\nshow roles"));
+    let checked = format!("recv <?n, {}>", chain.replace('n', "?n"));
+    assert!(roles(&format!("A generates n; A -> B: n, {chain}")).contains(&checked));
+    assert!(roles(&each(&exchange, "\n")).contains("recv <?n199, h(?n199)>"));
+    let parts = each(&|_| "A, B, A".into(), ", ");
+    program(&format!("protocol p; A -> B: {parts}; end")).fails(3, "too many parts");
+}

@@ -3,10 +3,12 @@
 //! All of them hold in the narrated run, so none fails. Those that can be solved give a variable its
 //! shape; the others stay, and become `match` lines.
 
+use std::cell::RefCell;
+
 use indexmap::IndexMap;
 
 use crate::kernel::limits::Stop;
-use crate::kernel::term::{AlgebraKind, Count, Images, Store, Substitution, Summand, Symbol, Term};
+use crate::kernel::term::{AlgebraKind, Count, Images, Store, Summand, Symbol, Term};
 use crate::protocol::fit::is_rigid;
 
 pub struct Variable {
@@ -19,7 +21,10 @@ pub struct Variable {
 pub struct Equations {
     /// Oldest first.
     pub variables: IndexMap<Term, Variable>,
-    solved: Substitution,
+    /// A value may have other variables that are solved, but there is no cycle.
+    solved: IndexMap<Term, Term>,
+    /// What [`Self::current`] has given since a variable was last solved.
+    currents: RefCell<Images>,
     unsolved: Vec<[Term; 2]>,
     /// The unsolved ones of earlier receptions.
     checked: Vec<[Term; 2]>,
@@ -44,8 +49,23 @@ impl Equations {
     }
 
     /// A pattern, with all that has been found out about its variables.
-    pub fn current(&self, store: &mut Store, pattern: Term) -> Result<Term, Stop> {
-        self.solved.normal(store, pattern, &mut Images::default())
+    pub fn current(&self, store: &mut Store, mut pattern: Term) -> Result<Term, Stop> {
+        while let Some(&value) = self.solved.get(&pattern) {
+            pattern = value;
+        }
+        if !store.is_open(pattern) || store.is_variable(pattern) {
+            return Ok(pattern);
+        } else if let Some(&current) = self.currents.borrow().get(&pattern) {
+            return Ok(current);
+        }
+        store.budget.poll()?;
+        let mut args = store.args(pattern).to_vec();
+        for arg in &mut args {
+            *arg = self.current(store, *arg)?;
+        }
+        let current = store.normal_with_args(pattern, &args)?;
+        self.currents.borrow_mut().insert(pattern, current);
+        Ok(current)
     }
 
     /// Whether `pattern` is a variable for any message.
@@ -77,7 +97,10 @@ impl Equations {
         };
         let ways = [[left, right], [right, left]].into_iter().filter(can_take);
         let way = ways.max_by_key(|way| self.variables.get_index_of(&way[0]));
-        self.solved.0.extend(way.map(|[variable, value]| (variable, value)));
+        if let Some([variable, value]) = way {
+            self.solved.insert(variable, value);
+            self.currents.take();
+        }
         way.is_some()
     }
 
@@ -169,7 +192,7 @@ impl Equations {
             self.equate(store, left, right)?;
         }
         let mut matches = Vec::new();
-        for &(variable, value) in &self.solved.0[self.settled.1..] {
+        for (&variable, &value) in &self.solved[self.settled.1..] {
             if self.variables.get_index_of(&variable) < Some(self.settled.0) {
                 matches.push([variable, self.current(store, value)?]);
             }
@@ -181,7 +204,7 @@ impl Equations {
                 matches.push(sides);
             }
         }
-        self.settled = (self.variables.len(), self.solved.0.len());
+        self.settled = (self.variables.len(), self.solved.len());
         Ok(matches)
     }
 }

@@ -135,10 +135,11 @@ impl Narration {
 
     /// The last message of `peer` from which a chain of messages leads to `verifier`.
     fn last_heard(&self, verifier: usize, peer: usize) -> Option<usize> {
-        let mut heard = vec![verifier];
+        let mut heard = vec![false; self.participants.len()];
+        heard[verifier] = true;
         self.messages.iter().rposition(|message| {
-            let leads_there = heard.contains(&message.to);
-            heard.extend(leads_there.then_some(message.from));
+            let leads_there = heard[message.to];
+            heard[message.from] |= leads_there;
             leads_there && message.from == peer
         })
     }
@@ -150,19 +151,20 @@ impl Narration {
         }
         // A message that cannot be sent is the first thing to mend, so these faults wait.
         let mut unagreed = None;
+        let running = |goal: &Goal| match goal.kind {
+            GoalKind::Agreement { verifier, peer, .. } => self.last_heard(verifier, peer),
+            GoalKind::Secret { .. } => None,
+        };
+        let running: Vec<_> = self.goals.iter().map(running).collect();
         for (position, &Message { from, to, term }) in self.messages.iter().enumerate() {
             let (view, script) = &mut actors[from];
             let sent = view.express(store, term)?;
             let sent = sent.ok_or_else(|| Fault::Unsendable(position, view.lack(term)))?;
-            for (goal, own) in self.goals.iter().enumerate() {
-                if let GoalKind::Agreement { verifier, peer, .. } = own.kind
-                    && self.last_heard(verifier, peer) == Some(position)
-                {
-                    match self.agreed(store, view, goal, Some(position)) {
-                        Ok(record) => script.act(Action::Running(record)),
-                        Err(fault @ Fault::Unagreed(..)) => drop(unagreed.get_or_insert(fault)),
-                        Err(fault) => return Err(fault),
-                    }
+            for goal in (0..running.len()).filter(|&goal| running[goal] == Some(position)) {
+                match self.agreed(store, view, goal, Some(position)) {
+                    Ok(record) => script.act(Action::Running(record)),
+                    Err(fault @ Fault::Unagreed(..)) => drop(unagreed.get_or_insert(fault)),
+                    Err(fault) => return Err(fault),
                 }
             }
             script.act(Action::Send(sent));
@@ -177,6 +179,7 @@ impl Narration {
         let mut views: Vec<_> = actors.iter_mut().map(|actor| &mut actor.0).collect();
         for position in 0..views.len() {
             for term in views[position].unchecked(store) {
+                store.budget.poll()?;
                 translation.unchecked.push((position, term));
                 translation.shut.extend(self.shut(store, &mut views, position, term)?);
             }

@@ -44,6 +44,7 @@ pub fn repairs(
             Err(Fault::Unsendable(_, lack) | Fault::Unagreed(.., lack)) => {
                 mend(store, &mut mended, &lack)?
             }
+            Err(Fault::Stop(stop @ (Stop::Interrupted | Stop::TimedOut))) => return Err(stop),
             _ => Vec::new(),
         };
         if more.is_empty() {

@@ -1,5 +1,7 @@
 //! The lines of a role as they come, and then the role, with names for its variables.
 
+use rustc_hash::FxHashSet;
+
 use super::view::View;
 use super::{Fault, Narration, local, substituted};
 use crate::kernel::role::{Action, Reception, Role, Stage};
@@ -48,15 +50,16 @@ impl Script {
             stages: self.0,
         };
         check_size(store, &role.terms())?;
-        let mut names = Images::default();
+        let (mut names, mut taken) = (Images::default(), FxHashSet::default());
         for variable in store.variables(&role.terms()) {
             let Some(own) = view.equations.variables.get(&variable) else { continue };
-            let named = unused_variable(store, own.value, &names);
+            let named = unused_variable(store, own.value, &mut taken);
             names.insert(variable, named);
             role.sorts.extend(own.sort.clone().map(|sort| (named, sort)));
         }
         let mut received: Vec<Term> = role.locals().collect();
         for stage in &mut role.stages {
+            store.budget.poll()?;
             for term in terms_of(stage) {
                 *term = substituted(store, *term, names.clone())?;
             }
@@ -69,15 +72,16 @@ impl Script {
 }
 
 /// `?na` for the name `na`, and then `?na_2`; `?t1`, `?t2`, … for other terms.
-fn unused_variable(store: &mut Store, value: Term, taken: &Images) -> Term {
+fn unused_variable(store: &mut Store, value: Term, taken: &mut FxHashSet<String>) -> Term {
     let name = store.name_text(value).map(String::from);
     let word = |count| match &name {
         Some(name) if count == 1 => name.clone(),
         Some(name) => format!("{name}_{count}"),
         None => format!("t{count}"),
     };
-    let mut variables = (1..).map(|count| store.variable(&word(count)));
-    variables.find(|variable| taken.values().all(|own| own != variable)).expect("there is no end")
+    store.variable(
+        &(1..).map(word).find(|word| taken.insert(word.clone())).expect("there is no end"),
+    )
 }
 
 fn terms_of(stage: &mut Stage) -> Vec<&mut Term> {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 
+use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{Agents, Origin, Role};
 use crate::kernel::term::{Images, Term};
 use crate::language::ast::{Form, NodeId};
@@ -260,6 +261,11 @@ impl Reading<'_, '_> {
             }
             NarrationLine::Message { from, to, ref terms, .. } => {
                 let (from, to) = (self.participant(from)?, self.participant(to)?);
+                // Its sender's role would be too deep, whatever the parts are.
+                if terms.len() > limits::ATTACK_DEPTH {
+                    let error = Diagnostic::from(Stop::AttackSize);
+                    return Err(error.at(span, "too many parts").into());
+                }
                 let term = self.tuple(terms)?;
                 self.narration.messages.push(Message { from, to, term });
                 self.messages.push(span);

@@ -1,5 +1,8 @@
 //! What a participant does with a message: it opens what it can, and compares what it can rebuild.
 
+use rustc_hash::FxHashSet;
+
+use super::reach::within_reach;
 use super::{View, prover_of};
 use crate::deduce::search::Prover;
 use crate::kernel::term::{Bindings, Images, Store, Term};
@@ -65,6 +68,7 @@ impl View<'_> {
     fn open(&mut self, store: &mut Store) -> Result<bool, Fault> {
         let (held, before) = (self.prover.gamma.members().to_vec(), self.opened.len());
         for &term in &held {
+            store.budget.poll()?;
             for (position, opening) in self.openings.clone().iter().enumerate() {
                 for values in opening.instances(store, term, &held) {
                     let attempt = (term, position, values);
@@ -79,19 +83,21 @@ impl View<'_> {
         Ok(self.opened.len() > before)
     }
 
-    /// The held terms, less these and those that they came out of.
+    /// The held terms, less these and those that they came out of: one that has such a term in it and
+    /// has been opened, or a sum with such a part.
     fn apart_from(&self, store: &Store, terms: &[Term]) -> Vec<Term> {
-        let mut kept = self.held.keys().copied().collect::<Vec<_>>();
-        kept.retain(|&held| {
-            !terms.iter().any(|&term| held == term || self.has_yielded(store, held, term))
-        });
-        kept
-    }
-
-    /// Whether `whole` has `part` in it, and it or a part of its sum has been opened.
-    fn has_yielded(&self, store: &Store, whole: Term, part: Term) -> bool {
-        let outer = store.subterms([whole], |term| is_algebraic(store, term));
-        self.opened.iter().any(|opened| outer.contains(&opened.0) && store.contains(opened.0, part))
+        let opened: FxHashSet<Term> = self.opened.iter().map(|opened| opened.0).collect();
+        let terms: FxHashSet<Term> = terms.iter().copied().collect();
+        let (mut holders, mut sources) = (terms.clone(), FxHashSet::default());
+        for term in store.subterms(self.held.keys().copied(), |_| true) {
+            let has = |set: &FxHashSet<Term>| store.args(term).iter().any(|arg| set.contains(arg));
+            holders.extend(has(&holders).then_some(term));
+            let is_source = (opened.contains(&term) && holders.contains(&term))
+                || (is_algebraic(store, term) && has(&sources));
+            sources.extend(is_source.then_some(term));
+        }
+        let held = self.held.keys().copied();
+        held.filter(|held| !terms.contains(held) && !sources.contains(held)).collect()
     }
 
     /// An opening works only on terms of its form, so to apply it is to check that form.
@@ -153,7 +159,10 @@ impl View<'_> {
 
     /// Compares each held term with any other way to compute it.
     fn compare(&mut self, store: &mut Store) -> Result<(), Fault> {
+        let opened = self.opened.iter().map(|opened| opened.0).collect();
+        let reach = within_reach(store, &mut self.prover, &opened)?;
         for term in self.prover.gamma.members().to_vec() {
+            store.budget.poll()?;
             if self.rebuilt.contains(&term) {
                 continue;
             }
@@ -165,9 +174,14 @@ impl View<'_> {
             let pattern = self.equations.current(store, self.held[&term])?;
             let is_whole =
                 is_algebraic(store, term) || self.equations.variables.contains_key(&pattern);
-            if other.is_none() && is_whole {
+            if other.is_none()
+                && is_whole
+                && !self.compared.contains(&term)
+                && reach.contains(&term)
+            {
                 let others = &mut prover_of(self.apart_from(store, &[term]));
                 other = self.express_from(store, others, term, &Images::default())?;
+                self.compared.extend(other.map(|_| term));
             }
             if let Some(other) = other {
                 self.equations.equate(store, pattern, other)?;

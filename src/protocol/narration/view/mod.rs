@@ -1,6 +1,7 @@
 //! What one participant holds: each term of the narrated run, with the pattern that it has for it.
 
 mod analysis;
+mod reach;
 
 use std::rc::Rc;
 
@@ -37,6 +38,9 @@ pub struct View<'a> {
     opened: FxHashSet<(Term, usize, Bindings)>,
     /// The held terms that have been compared with what their arguments make.
     rebuilt: FxHashSet<Term>,
+    /// Those that have been compared with what the other held terms make. Any further way to compute one
+    /// has a newer term in it, which is compared in its turn.
+    compared: FxHashSet<Term>,
     /// Why a step of the analysis has had to wait.
     postponed: Option<Fault>,
     pub equations: Equations,
@@ -62,10 +66,12 @@ impl<'a> View<'a> {
             openings: openings(store).into(),
             opened: FxHashSet::default(),
             rebuilt: FxHashSet::default(),
+            compared: FxHashSet::default(),
             postponed: None,
             equations: Equations::default(),
         };
         for term in view.given.clone() {
+            store.budget.poll()?;
             let pattern = substituted(store, term, view.locals.clone())?;
             view.hold(term, pattern);
         }
@@ -106,6 +112,7 @@ impl<'a> View<'a> {
 
     /// The pattern with which it computes `term`, if it can.
     pub fn express(&mut self, store: &mut Store, term: Term) -> Expressed {
+        store.budget.poll()?;
         if let Some(&pattern) = self.held.get(&term) {
             return Ok(Some(self.equations.current(store, pattern)?));
         }
