@@ -12,6 +12,9 @@ pub fn loose_variables(store: &Store, role: &Role) -> Vec<(usize, Term)> {
     for (position, stage) in role.stages.iter().enumerate() {
         let Some(reception) = &stage.reception else { continue };
         let tangles = fix(store, reception, &mut fixed);
+        if reception.variables.iter().all(|variable| fixed.contains(variable)) {
+            continue;
+        }
         let later = role.stages[position..]
             .iter()
             .flat_map(|stage| &stage.actions)

@@ -7,11 +7,11 @@ pub mod usage;
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::deduce::search::Reason;
 use crate::kernel::limits::Stop;
-use crate::kernel::role::local_name;
 use crate::kernel::term::{
     AlgebraKind, Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Store,
     Summand, Symbol, SymbolInfo, Term, TermMap,
@@ -45,7 +45,7 @@ pub struct Resolver {
     /// Those of them that are an `enc`.
     ciphers: Vec<ExprId>,
     /// In a block, where terms may have variables: its parameters and fresh names.
-    locals: Option<Vec<Term>>,
+    locals: Option<FxHashMap<String, Term>>,
     /// The variables of a block that stand for agents.
     agents: Vec<Term>,
     /// The names that have ever stood for themselves. `let` on any other needs no search for uses.
@@ -197,8 +197,7 @@ impl Reader<'_> {
 
     #[cold]
     fn local_called(&self, word: &str) -> Option<Term> {
-        let mut locals = self.resolver.locals.iter().flatten().copied();
-        locals.find(|&local| local_name(self.store, local) == Some(word))
+        self.resolver.locals.as_ref()?.get(word).copied()
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! From the lines of a `role` to a [`Role`].
 
+use std::borrow::Cow;
+
 use indexmap::{IndexMap, IndexSet};
 
 use crate::kernel::role::{
@@ -15,15 +17,24 @@ use crate::language::reader::{Reader, Unread};
 use crate::language::slips::{MOST_CHECKED, are_alike};
 use crate::protocol::{search, slips};
 
+/// Each name in the terms of a block, with its `~` if it has one, and its first place.
+type Words<'a> = IndexMap<Cow<'a, str>, Span>;
+
 impl Reader<'_> {
     pub fn role(&mut self, block: &RoleBlock) -> Result<Role, Unread> {
         let name = self.statement.word(block.head.role).into();
-        self.resolver.locals = Some(Vec::new());
+        self.resolver.locals = Some(Default::default());
         let parameters = block.head.agents.iter().map(|&span| self.local(span));
         let parameters = parameters.collect::<Result<_, _>>()?;
         let mut role = Role { name, parameters, stages: vec![Stage::default()], ..Role::default() };
+        let mut words = Words::new();
+        for node in
+            self.statement.nodes.iter().filter(|node| matches!(node.form, Form::Word | Form::Fresh))
+        {
+            words.entry(self.statement.word(node.span)).or_insert(node.span);
+        }
         for (_, line) in &block.lines {
-            self.add_sorts(&mut role, line)?;
+            self.add_sorts(&mut role, line, &words)?;
         }
         let told = role.sorts.iter().filter(|own| own.1 == AGENT).map(|own| own.0);
         self.resolver.agents = told.chain(role.parameters.iter().copied()).collect();
@@ -43,7 +54,7 @@ impl Reader<'_> {
             receptions.extend(matches!(line, RoleLine::Recv(_)).then_some(*span));
             self.add_line(&mut role, &mut received, line, *span)?;
         }
-        self.warn_of_variables(block, &role, &receptions);
+        self.warn_of_variables(block, &role, &receptions, words);
         Ok(role)
     }
 
@@ -60,7 +71,7 @@ impl Reader<'_> {
         let (word, store) = (self.statement.word(span), &mut *self.store);
         let (local, locals) =
             (role::local(store, &word), self.resolver.locals.get_or_insert_default());
-        let fault = if locals.contains(&local) {
+        let fault = if locals.contains_key(&*word) {
             "is declared twice".into()
         } else if is_fresh_name(&word) {
             "ends in the number of a run".into()
@@ -70,7 +81,7 @@ impl Reader<'_> {
                 declaration::declared_as(store, &word).unwrap_or_default()
             )
         } else {
-            locals.push(local);
+            locals.insert(word.into(), local);
             return Ok(local);
         };
         Err(Diagnostic::refused(format!("`{}` {fault}", clip(&word, 40)))
@@ -101,14 +112,20 @@ impl Reader<'_> {
         }
     }
 
-    fn add_sorts(&mut self, role: &mut Role, line: &RoleLine) -> Result<(), Diagnostic> {
+    fn add_sorts(
+        &mut self,
+        role: &mut Role,
+        line: &RoleLine,
+        words: &Words,
+    ) -> Result<(), Diagnostic> {
         let statement = self.statement;
         match line {
             RoleLine::Fresh { names, sort } => {
                 for &span in names {
                     let word = statement.word(span);
-                    let earlier = self.place_of(&word, Span { end: span.start, ..statement.span });
-                    if earlier.start > statement.span.start
+                    let uses = [&*word, &format!("~{word}")].map(|own| words.get(own).copied());
+                    if let Some(earlier) =
+                        uses.into_iter().flatten().find(|own| own.start < span.start)
                         && !role.parameters.contains(&role::local(self.store, &word))
                     {
                         let message = format!("`{}` is both fresh and global", clip(&word, 40));
@@ -248,7 +265,13 @@ impl Reader<'_> {
     }
 
     /// `receptions` has the line of each stage.
-    fn warn_of_variables(&mut self, block: &RoleBlock, role: &Role, receptions: &[Span]) {
+    fn warn_of_variables(
+        &mut self,
+        block: &RoleBlock,
+        role: &Role,
+        receptions: &[Span],
+        mut globals: Words,
+    ) {
         let statement = self.statement;
         for (stage, variable) in slips::loose_variables(self.store, role) {
             let word = self.speller().whole(variable);
@@ -270,13 +293,9 @@ impl Reader<'_> {
                 }
             }
         }
-        let words = statement.nodes.iter().filter(|node| node.form == Form::Word);
-        let words = words.map(|node| (node.span, statement.word(node.span)));
-        let mut globals = IndexMap::new();
-        for (span, word) in words.filter(|(_, word)| self.store.signature.meaning(word).is_none()) {
-            globals.entry(word).or_insert(span);
-        }
-        globals.retain(|word, _| self.local_called(word).is_none());
+        globals.retain(|word, _| {
+            self.local_called(word).is_none() && self.store.signature.meaning(word).is_none()
+        });
         let slip = globals.iter().enumerate().find_map(|(at, (word, &span))| {
             let mut locals = role
                 .locals()

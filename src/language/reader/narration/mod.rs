@@ -68,7 +68,7 @@ impl Reader<'_> {
                 .help("leave out the `?`: `end` works out what each receiver does not know")
                 .into());
         }
-        self.resolver.locals = Some(Vec::new());
+        self.resolver.locals = Some(Default::default());
         let (narration, names, messages, goals, given_away, known) = Default::default();
         let reader = self;
         let mut reading = Reading {
