@@ -172,6 +172,9 @@ impl Reader<'_> {
     /// Whether the rules have a `key` as the second argument of `head`, and never as the first.
     fn rules_put_second(&self, head: Symbol, key: Symbol) -> bool {
         let store = &*self.store;
+        if head.is_constructor() || !store.signature.is_mentioned(head) {
+            return false;
+        }
         let parts = store.subterms(store.signature.rewrites().map(|rule| rule.left), |_| true);
         let has_at = |at: usize| {
             let mut calls = parts.iter().filter_map(|&part| store.binary(part, head));

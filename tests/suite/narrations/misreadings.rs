@@ -89,6 +89,7 @@ fn what_a_warning_says_to_write_gets_none_and_nor_does_other_sound_text() {
         "assume sign(pk(a), ca), enc(sk(a), password), h(<pk(b), n>), enc(k1, <a, b>), κ, ~g²",
         "fun E/2, D/2; assume E(k(a, b), n); rule D(?k, E(?k, ?m)) -> ?m",
         "fun box/2, open/2; rule open(box(pk(?a), ?m), sk(?a)) -> ?m; assume box(pk(b), n)",
+        "fun f/1; rule f(<?x, sk(?a)>) -> ?x; assume pair(sk(a), n)",
         "role R(X); fresh x: exponent; recv ?k; send aenc(pk(X), ?k), g ^ x; end",
     ];
     for script in narrated.map(narration).into_iter().chain(others.map(String::from)) {
