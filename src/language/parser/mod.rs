@@ -5,7 +5,9 @@ mod blocks;
 mod directives;
 mod narration;
 mod plain;
+mod roles;
 mod runs;
+mod slicing;
 mod words;
 
 use std::ops::Range;
