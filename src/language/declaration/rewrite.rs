@@ -6,7 +6,7 @@ use crate::kernel::term::convergence::{Overlap, RewriteFault};
 use crate::kernel::term::{Meaning, RewriteRule, Rewrites, Store, Term};
 use crate::language::ast::{Form, Node, NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
-use crate::language::meaning::{braced_callee, callee, cipher, constant_name};
+use crate::language::meaning::{braced_callee, callee, cipher, constant_name, short_tuple};
 use crate::language::speller::Speller;
 
 /// An overlap is of no use in part, so only one that is too long to read is cut.
@@ -70,11 +70,7 @@ fn pattern(
     };
     let signature = &mut store.signature;
     let head = match node.form {
-        Form::Tuple if args.len() < 2 => {
-            return Err(Diagnostic::refused("a tuple has two parts or more")
-                .at(node.span, "this has one")
-                .help("leave out the angle brackets"));
-        }
+        Form::Tuple if args.len() < 2 => return Err(short_tuple(node.span)),
         Form::Group | Form::Tuple => return Ok(tuple(store, &args)),
         Form::Variable => return Ok(store.variable(&statement.word(node.span)[1..])),
         Form::Constant => signature.constant(&constant_name(statement, node.span)),

@@ -45,6 +45,11 @@ fn wrong_arity(meaning: Meaning, word: &str, arity: usize, span: Span) -> Diagno
     }
 }
 
+pub fn short_tuple(span: Span) -> Diagnostic {
+    let error = Diagnostic::refused("a tuple has two parts or more").at(span, "this has one");
+    error.help("leave out the angle brackets")
+}
+
 /// The name of a constant that is written `'name'` or `$Name`.
 pub fn constant_name(statement: &Statement, span: Span) -> String {
     super::lexer::constant_name(&statement.text[span.range()]).unwrap_or_default()

@@ -11,6 +11,11 @@ use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::language::foreign::{CLAIMS, PROCESS};
 use crate::language::lexer::is_word;
 
+const ONE_WAY: &str = "a function of your own is one-way, until a `rule` opens it";
+const SYMMETRIC: &str =
+    "encryption with a shared key is built in: write `enc(m, k)` or `{m}k`, with the message first";
+const SIGNATURE: &str =
+    "a signature is `sign(m, k)`, or `{m}sk(a)` under `theory pki`, with the message first";
 const PKI: &str = "anyone who knows `a` has `pk(a)`, and only `sk(a)` opens `{m}pk(a)`";
 
 struct Call<'a> {
@@ -53,25 +58,18 @@ impl Call<'_> {
     fn advice(&self, custom: Option<Custom>) -> Vec<String> {
         let Self { word, arity, signature, .. } = self;
         let fun = format!("fun {word}/{arity}");
-        let one_way = "a function of your own is one-way, until a `rule` opens it";
         match custom {
             Some(Custom::PublicKey) => self.public_keys("pk"),
             Some(Custom::PrivateKey) => self.public_keys("sk"),
             Some(Custom::Asymmetric) => self.public_keys("aenc"),
             Some(Custom::Opener(opener)) => self.opener(opener),
-            Some(Custom::Symmetric) => vec![
-                "encryption with a shared key is built in: write `enc(m, k)` or `{m}k`, with the message first".into(),
-                one_way.into(),
-            ],
-            Some(Custom::KeyFirst) => vec![customs::in_braces(word, &self.arguments()), one_way.into()],
-            Some(Custom::Signature) => vec![
-                "a signature is `sign(m, k)`, or `{m}sk(a)` under `theory pki`, with the message first".into(),
-                one_way.into(),
-            ],
+            Some(Custom::Symmetric) => vec![SYMMETRIC.into(), ONE_WAY.into()],
+            Some(Custom::Signature) => vec![SIGNATURE.into(), ONE_WAY.into()],
+            Some(Custom::KeyFirst) => vec![customs::in_braces(word, &self.arguments()), ONE_WAY.into()],
             Some(Custom::Step) => vec![PROCESS.into(), CLAIMS.into()],
             Some(Custom::Concatenation) => vec![
                 format!("write the tuple `<{}>`, which anyone can take apart", self.arguments().join(", ")),
-                one_way.into(),
+                ONE_WAY.into(),
             ],
             Some(custom @ (Custom::Power | Custom::Product)) => {
                 let (sign, what) = if custom == Custom::Power { (" ^ ", "power") } else { (" * ", "product") };
@@ -226,23 +224,19 @@ impl Call<'_> {
     }
 }
 
+const JOINED: &str = "a sum does not give up its parts: to join messages, make a tuple `<a, b>`";
+
+#[rustfmt::skip]
+const OPERATORS: [(Operator, &[&str]); 5] = [
+    (Operator::Xor, &["declare it first: `theory xor`"]),
+    (Operator::Star, &["declare it first: `theory group`, or for exponents `theory dh`"]),
+    (Operator::Plus, &["declare it first: `theory group + 0 neg`, or with no subtraction `theory ac`", JOINED]),
+    (Operator::Ampersand, &["declare it first: `theory ac &`", JOINED]),
+    (Operator::Caret, &["for powers, as in Diffie-Hellman, declare `theory dh`", "for exclusive or, write `xor` after `theory xor`, or declare `theory xor ^`"]),
+];
+
 pub fn operator(operator: Operator, span: Span) -> Diagnostic {
-    const JOINED: &str =
-        "a sum does not give up its parts: to join messages, make a tuple `<a, b>`";
-    let sign = operator.spelling();
-    let error = Diagnostic::refused(format!("`{sign}` is not a declared operator"))
-        .at(span, "unknown operator");
-    match operator {
-        Operator::Xor | Operator::Oplus => error.help("declare it first: `theory xor`"),
-        Operator::Star => {
-            error.help("declare it first: `theory group`, or for exponents `theory dh`")
-        }
-        Operator::Plus => error
-            .help("declare it first: `theory group + 0 neg`, or with no subtraction `theory ac`")
-            .help(JOINED),
-        Operator::Ampersand => error.help("declare it first: `theory ac &`").help(JOINED),
-        Operator::Caret => error
-            .help("for powers, as in Diffie-Hellman, declare `theory dh`")
-            .help("for exclusive or, write `xor` after `theory xor`, or declare `theory xor ^`"),
-    }
+    let message = format!("`{}` is not a declared operator", operator.spelling());
+    let help = OPERATORS.iter().filter(|row| row.0.is_same_as(operator)).flat_map(|row| row.1);
+    help.copied().fold(Diagnostic::refused(message).at(span, "unknown operator"), Diagnostic::help)
 }

@@ -3,7 +3,7 @@
 use chumsky::error::{EmptyErr, RichPattern};
 use chumsky::prelude::*;
 
-use super::{keyword, misuse, with_usage};
+use super::keyword;
 use crate::kernel::RuleName;
 use crate::language::ast::{self, Command, Function, NodeId, Request};
 use crate::language::catalog::{Entry, Verb};
@@ -103,8 +103,7 @@ impl Arguments<'_, '_> {
             }
             _ => {
                 let all = self.spans[0].to(self.spans[self.spans.len() - 1]);
-                let error =
-                    misuse(self.entry, "a goal is one term".into(), all, "there is no `|-` here");
+                let error = self.entry.misuse("a goal is one term", all, "there is no `|-` here");
                 Err(error.help("to ask for several terms at once, make a tuple `<a, b>`"))
             }
         }
@@ -135,8 +134,7 @@ impl Arguments<'_, '_> {
         let expected = if expected.is_empty() { "a term".into() } else { listed(&expected, "or") };
         let Some(&span) = self.spans.get(at) else {
             let last = self.spans.last().copied().unwrap_or(self.start);
-            return misuse(
-                self.entry,
+            return self.entry.misuse(
                 format!("expected {expected}"),
                 last,
                 "the command ends after this",
@@ -154,7 +152,7 @@ impl Arguments<'_, '_> {
             Token::Close(_) if !expected.contains("a term") => error.help("the brackets do not match"),
             Token::Dot => error.help("`.` may only end a command; to join messages, make a tuple `<a, b>`"),
             _ if found == "·" => error.help(JOINING),
-            _ => with_usage(self.entry, error),
+            _ => self.entry.with_usage(error),
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The arguments of the shell's commands. A path may have spaces, with or without quotes.
 
 use super::arguments::Arguments;
+use super::keyword;
 use super::words::VIEWS;
-use super::{keyword, misuse};
 use crate::language::ast::View;
 use crate::language::catalog::Entry;
 use crate::language::diagnostic::{Diagnostic, Span};
@@ -148,12 +148,7 @@ impl<'a> Line<'a> {
                 let closing = rest.match_indices(|c| c == '\n' || quotes.contains(&c)).nth(1);
                 let Some((at, quote)) = closing.filter(|&(_, sign)| sign != "\n") else {
                     self.take(closing.map_or(rest.len(), |(at, _)| at));
-                    return Err(misuse(
-                        self.entry,
-                        "this quote is never closed".into(),
-                        self.last,
-                        "here",
-                    ));
+                    return Err(self.entry.misuse("this quote is never closed", self.last, "here"));
                 };
                 self.take(at + quote.len()).trim_matches(quotes)
             }
@@ -161,15 +156,10 @@ impl<'a> Line<'a> {
         };
         let (span, extra) = (self.last, self.rest().len());
         if text.is_empty() {
-            return Err(misuse(self.entry, "expected a file name".into(), span, "after this"));
+            return Err(self.entry.misuse("expected a file name", span, "after this"));
         }
         if !self.take(extra).is_empty() {
-            return Err(misuse(
-                self.entry,
-                "expected one file name".into(),
-                self.last,
-                "unexpected",
-            ));
+            return Err(self.entry.misuse("expected one file name", self.last, "unexpected"));
         }
         self.position += usize::from(self.text[self.position..].starts_with('.'));
         Ok(Path { text: text.into(), span })

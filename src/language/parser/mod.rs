@@ -19,7 +19,7 @@ use super::foreign::{reconsider, stray, unknown_command};
 use super::grammar::{Builder, Workspace};
 use super::lexer::{Bracket, DIFFIE_HELLMAN, Lexer, Token};
 use crate::kernel::limits::{self, Stop};
-use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
 use arguments::Arguments;
 
 /// The most commands that are read ahead.
@@ -378,18 +378,18 @@ impl Splitter<'_> {
     }
 }
 
-/// An error in a command's arguments, with the command's usage.
-fn misuse(entry: &Entry, message: String, span: Span, label: &str) -> Diagnostic {
-    with_usage(entry, Diagnostic::refused(message).at(span, label))
-}
+impl Entry {
+    /// An error in a command's arguments, with the command's usage.
+    fn misuse(&self, message: impl Into<String>, span: Span, label: &str) -> Diagnostic {
+        self.with_usage(Diagnostic::refused(message).at(span, label))
+    }
 
-fn with_usage(entry: &Entry, error: Diagnostic) -> Diagnostic {
-    let example = if entry.example.is_empty() {
-        String::new()
-    } else {
-        format!(", as in `{}`", entry.example)
-    };
-    error.help(format!("write `{}`{example}", entry.usage()))
+    fn with_usage(&self, error: Diagnostic) -> Diagnostic {
+        error.help(match self.example {
+            "" => format!("write `{}`", self.usage()),
+            example => format!("write `{}`, as in `{example}`", self.usage()),
+        })
+    }
 }
 
 /// The position of `word` among `choices`, whatever its case.
@@ -398,11 +398,8 @@ fn keyword(entry: &Entry, choices: &[&str], word: &str, span: Span) -> Result<us
         let quoted: Vec<_> = choices.iter().map(|choice| format!("`{choice}`")).collect();
         let found =
             if word.is_empty() { String::new() } else { format!(", found `{}`", clip(word, 40)) };
-        let error = Diagnostic::refused(format!(
-            "expected {}{found}",
-            crate::language::diagnostic::listed(&quoted, "or")
-        ));
+        let error = Diagnostic::refused(format!("expected {}{found}", listed(&quoted, "or")));
         let error = error.at(span, if word.is_empty() { "after this" } else { "here" });
-        with_usage(entry, error.did_you_mean(word, choices.iter().copied()))
+        entry.with_usage(error.did_you_mean(word, choices.iter().copied()))
     })
 }

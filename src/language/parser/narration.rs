@@ -1,7 +1,6 @@
 //! The lines of a `protocol`, with arrows and numbering as books print them.
 
 use super::arguments::Arguments;
-use super::misuse;
 use crate::language::ast::Command;
 use crate::language::blocks::{
     NARRATION_VERBS, NarrationBlock, NarrationLine, ProtocolCommand, ROLE_WORDS,
@@ -119,12 +118,7 @@ impl Arguments<'_, '_> {
         };
         let is_claim =
             matches!(line, NarrationLine::Secret { .. } | NarrationLine::Authenticates { .. });
-        match label.filter(|_| !is_claim) {
-            Some(label) => Err(Diagnostic::refused("only a claim can have a label")
-                .at(label, "here")
-                .help("the claims are `secret` and `authenticates`")),
-            None => Ok(line),
-        }
+        Self::check_label(label, is_claim, "authenticates").map(|()| line)
     }
 
     fn unknown_line(&self) -> Diagnostic {
@@ -192,8 +186,8 @@ impl Arguments<'_, '_> {
         let from = if is_numbered { sender } else { self }.participant()?;
         let Some((receiver, terms)) = after.split_once(&|token, _| token == Token::Colon) else {
             let at = after.spans.first().copied().unwrap_or(after.start);
-            let message = "expected the receiver, a `:` and the message".into();
-            return Err(misuse(self.entry, message, at, "there is no `:` after this"));
+            let message = "expected the receiver, a `:` and the message";
+            return Err(self.entry.misuse(message, at, "there is no `:` after this"));
         };
         if let Some((_, second, _)) = terms.around_arrow() {
             return Err(Diagnostic::refused("a message has one arrow")
@@ -219,8 +213,7 @@ impl Arguments<'_, '_> {
             && !matches!(self.tokens[last - 1], Token::Comma | Token::Operator(_));
         let rest = if is_once { self.split_at(last).0 } else { self };
         let (peer, terms) = rest.around(&|_, word| word.eq_ignore_ascii_case("on"));
-        let (peer, terms) = (peer.participant()?, terms.map(|terms| terms.terms()).transpose()?);
-        let terms = terms.unwrap_or_default();
+        let (peer, terms) = (peer.participant()?, Self::any_terms(terms)?);
         Ok(NarrationLine::Authenticates { label, verifier, peer, terms, is_once })
     }
 }

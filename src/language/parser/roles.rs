@@ -1,8 +1,8 @@
 //! The lines of a `role`, and the parts of them that a `protocol` has too.
 
 use super::arguments::Arguments;
-use super::misuse;
 use crate::kernel::role::Property;
+use crate::language::ast;
 use crate::language::blocks::{ROLE_WORDS, RoleBlock, RoleLine};
 use crate::language::catalog;
 use crate::language::diagnostic::{Diagnostic, Span};
@@ -17,21 +17,33 @@ impl Arguments<'_, '_> {
         label
     }
 
+    /// `claim` is the block's other claim than `secret`.
+    pub fn check_label(label: Option<Span>, is_claim: bool, claim: &str) -> Result<(), Diagnostic> {
+        let Some(label) = label.filter(|_| !is_claim) else { return Ok(()) };
+        let error = Diagnostic::refused("only a claim can have a label").at(label, "here");
+        Err(error.help(format!("the claims are `secret` and `{claim}`")))
+    }
+
+    /// A name, and nothing else.
+    fn only_name(mut self) -> Result<Span, Diagnostic> {
+        self.name().and_then(|name| self.end().map(|()| name))
+    }
+
+    /// The terms, if this part of a line is there.
+    pub fn any_terms(part: Option<Self>) -> Result<ast::Arguments, Diagnostic> {
+        part.map_or(Ok(ast::Arguments::new()), |part| part.terms())
+    }
+
     /// `x, …: SORT`
     pub fn sorted(self, token: Token, what: &str) -> Result<(Vec<Span>, Option<Span>), Diagnostic> {
         let (names, sort) = self.around(&|token, _| token == Token::Colon);
-        let names = names.all_of(token, what)?;
-        let sort = sort.map(|mut sort| sort.name().and_then(|name| sort.end().map(|()| name)));
-        Ok((names, sort.transpose()?))
+        Ok((names.all_of(token, what)?, sort.map(Self::only_name).transpose()?))
     }
 
     /// `T, … despite U, …`
-    pub fn secrets(self) -> Result<[crate::language::ast::Arguments; 2], Diagnostic> {
+    pub fn secrets(self) -> Result<[ast::Arguments; 2], Diagnostic> {
         let (terms, despite) = self.around(&|_, word| word.eq_ignore_ascii_case("despite"));
-        Ok([
-            terms.terms()?,
-            despite.map(|despite| despite.terms()).transpose()?.unwrap_or_default(),
-        ])
+        Ok([terms.terms()?, Self::any_terms(despite)?])
     }
 
     pub fn role(self) -> Result<RoleBlock, Diagnostic> {
@@ -43,79 +55,52 @@ impl Arguments<'_, '_> {
 
     fn role_line(mut self) -> Result<RoleLine, Diagnostic> {
         let label = self.label();
-        if let Some(span) = self
-            .spans
-            .first()
-            .filter(|span| self.text[span.range()].eq_ignore_ascii_case("receive"))
-        {
-            return Err(Diagnostic::refused("a role has no `receive`")
-                .at(*span, "here")
-                .help("write `recv`"));
+        if self.skip("receive") {
+            let error = Diagnostic::refused("a role has no `receive`").at(self.start, "here");
+            return Err(error.help("write `recv`"));
         }
         self.entry = &catalog::ROLE_LINES[self.keyword(&ROLE_WORDS)?];
-        let line = match self.entry.name {
-            "fresh" => self
-                .sorted(Token::Word, "a name")
-                .map(|(names, sort)| RoleLine::Fresh { names, sort })?,
+        let (entry, span) = (self.entry, self.span());
+        let misuse = |message, label| entry.misuse(message, span, label);
+        let line = match entry.name {
+            "fresh" => {
+                let (names, sort) = self.sorted(Token::Word, "a name")?;
+                RoleLine::Fresh { names, sort }
+            }
             "var" => match self.sorted(Token::Variable, "a variable, with its `?`")? {
                 (variables, Some(sort)) => RoleLine::Var { variables, sort },
                 _ => {
                     return Err(misuse(
-                        self.entry,
-                        "`var` needs a sort".into(),
-                        self.span(),
+                        "`var` needs a sort",
                         "for any message, leave this line out",
                     ));
                 }
             },
-            "player" => RoleLine::Player(self.name().and_then(|name| self.end().map(|()| name))?),
+            "player" => RoleLine::Player(self.only_name()?),
             "from" => {
-                let (mut name, inside) = self.around(&|token, _| token == Token::Colon);
-                let protocol = name.name().and_then(|protocol| name.end().map(|()| protocol))?;
-                let inside = inside.map(|inside| inside.terms()).transpose()?.unwrap_or_default();
-                RoleLine::From { protocol, inside }
+                let (name, inside) = self.around(&|token, _| token == Token::Colon);
+                RoleLine::From { protocol: name.only_name()?, inside: Self::any_terms(inside)? }
             }
             "send" => RoleLine::Send(self.terms()?),
             "recv" => RoleLine::Recv(self.terms()?),
             "running" => RoleLine::Running(self.terms()?),
             "match" => match self.split_once(&|token, _| token == Token::Equals) {
                 Some((left, right)) => RoleLine::Match([left.term()?, right.term()?]),
-                None => {
-                    return Err(misuse(
-                        self.entry,
-                        "expected `=`".into(),
-                        self.span(),
-                        "after this",
-                    ));
-                }
+                None => return Err(misuse("expected `=`", "after this")),
             },
             "secret" => self.secrets().map(|[terms, despite]| RoleLine::Claim {
                 label,
                 property: Property::Secret { term: terms, despite: despite.to_vec() },
             })?,
             "commit" => {
-                let is_once =
-                    !matches!(self.tokens, [_] | [_, Token::Comma | Token::Operator(_), ..])
-                        && self.skip("once");
-                RoleLine::Claim {
-                    label,
-                    property: Property::Commit { term: self.terms()?, is_once },
-                }
+                let is_term =
+                    matches!(self.tokens, [_] | [_, Token::Comma | Token::Operator(_), ..]);
+                let is_once = !is_term && self.skip("once");
+                let property = Property::Commit { term: self.terms()?, is_once };
+                RoleLine::Claim { label, property }
             }
-            _ => {
-                return Err(misuse(
-                    self.entry,
-                    "`end` stands on a line of its own".into(),
-                    self.span(),
-                    "unexpected",
-                ));
-            }
+            _ => return Err(misuse("`end` stands on a line of its own", "unexpected")),
         };
-        match label.filter(|_| !matches!(line, RoleLine::Claim { .. })) {
-            Some(label) => Err(Diagnostic::refused("only a claim can have a label")
-                .at(label, "here")
-                .help("the claims are `secret` and `commit`")),
-            None => Ok(line),
-        }
+        Self::check_label(label, matches!(line, RoleLine::Claim { .. }), "commit").map(|()| line)
     }
 }

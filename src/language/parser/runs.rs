@@ -1,7 +1,6 @@
 //! The arguments of the commands that start runs, feed them, and search for attacks.
 
 use super::arguments::Arguments;
-use super::misuse;
 use crate::language::blocks::{ATTACK_OPTIONS, Delivery, ProtocolCommand, Request, RunCall, Runs};
 use crate::language::catalog::ProtocolVerb;
 use crate::language::diagnostic::{Diagnostic, Span};
@@ -88,9 +87,8 @@ impl Arguments<'_, '_> {
             _ => None,
         };
         let Some((inside, rest)) = inside else {
-            return Err(misuse(
-                self.entry,
-                "expected the agents, in round brackets".into(),
+            return Err(self.entry.misuse(
+                "expected the agents, in round brackets",
                 role,
                 "after this",
             ));

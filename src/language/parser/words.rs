@@ -1,7 +1,7 @@
 //! The commands whose arguments are fixed words, names and numbers.
 
 use super::arguments::Arguments;
-use super::{keyword, misuse};
+use super::keyword;
 use crate::kernel::term::{Algebra, AlgebraKind, Operator};
 use crate::language::ast::{Command, Number, View};
 use crate::language::catalog::Verb;
@@ -64,8 +64,7 @@ impl Arguments<'_, '_> {
             [first, .., last] | [first @ last] => {
                 let what =
                     if self.entry.arguments.is_empty() { "no arguments" } else { "nothing more" };
-                Err(misuse(
-                    self.entry,
+                Err(self.entry.misuse(
                     format!("`{}` takes {what}", self.entry.name),
                     first.to(*last),
                     "unexpected",
@@ -98,9 +97,9 @@ impl Arguments<'_, '_> {
             Some(span) => {
                 let message =
                     format!("expected {what}, found `{}`", clip(&self.text[span.range()], 40));
-                misuse(self.entry, message, span, "here")
+                self.entry.misuse(message, span, "here")
             }
-            None => misuse(self.entry, format!("expected {what}"), self.start, "after this"),
+            None => self.entry.misuse(format!("expected {what}"), self.start, "after this"),
         }
     }
 
@@ -152,7 +151,7 @@ impl Arguments<'_, '_> {
                 }
                 if std::mem::replace(slot, symbol(self)?).is_none() {
                     let message = format!("`theory {}` has no {role}", kind.word());
-                    return Err(misuse(self.entry, message, self.start, "one symbol too many"));
+                    return Err(self.entry.misuse(message, self.start, "one symbol too many"));
                 }
             }
         }

@@ -19,7 +19,8 @@ use crate::kernel::term::{
 use crate::language::ast::{Form, Node, NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, Warning, clip};
 use crate::language::meaning::{
-    applied, braced_callee, callee, cipher, constant_name, parse_count, undeclared_operator,
+    applied, braced_callee, callee, cipher, constant_name, parse_count, short_tuple,
+    undeclared_operator,
 };
 use crate::language::speller::{Abbreviations, Speller};
 pub use narration::{Addition, Setting};
@@ -258,11 +259,7 @@ impl Reader<'_> {
                     applied(meaning, args, iterations(statement, meaning, times)?)
                 }
             }
-            Form::Tuple if args.len() < 2 => {
-                let error = Diagnostic::refused("a tuple has two parts or more")
-                    .at(node.span, "this has one");
-                return Err(error.help("leave out the angle brackets"));
-            }
+            Form::Tuple if args.len() < 2 => return Err(short_tuple(node.span)),
             Form::Tuple | Form::Group => return Ok(self.tuple(&args)),
             Form::Cipher { has_bars } => {
                 let key = args.pop().unwrap_or_default();
