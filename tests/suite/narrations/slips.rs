@@ -14,6 +14,9 @@ fn a_dishonest_agent_makes_key_pairs_of_its_own() {
     let new = narration("A -> B: A");
     let output = program(&format!("theory pki\n{old}assert attack 2 claim 2\n{new}")).ok();
     assert!(output.contains("The old role `A_insider` is dropped"));
+    let namesake = "role A_insider(); send leak; end";
+    let output = program(&format!("theory pki; {namesake}\n{old}show roles")).ok();
+    assert!(output.contains("send leak") && output.contains("role A_insider_insider("), "{output}");
 }
 
 #[test]

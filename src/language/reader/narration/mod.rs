@@ -104,7 +104,10 @@ impl Reading<'_, '_> {
             let terms: Vec<_> = terms.map(|part| part.1).collect();
             unchecked.extend((!terms.is_empty()).then(|| (own.clone(), terms)));
             let mut name = format!("{own}{INSIDER}");
-            while roles.iter().any(|role| role.name == name) {
+            // A role of the user's is not replaced for the sake of its name.
+            let written =
+                self.setting.roles.iter().map(Rc::as_ref).filter(|own| own.origin.is_none());
+            while roles.iter().chain(written.clone()).any(|role| role.name == name) {
                 name += INSIDER;
             }
             let dishonest = &self.setting.agents.dishonest;
