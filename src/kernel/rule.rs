@@ -110,6 +110,11 @@ impl RuleName {
 }
 
 impl Rule {
+    /// `gs` or `cs`, whichever is for a term with this head.
+    pub fn abstracting(store: &Store, term: Term) -> Self {
+        if store.is_guarded(term) { Self::Gs(term) } else { Self::Cs(term) }
+    }
+
     pub fn name(&self) -> Option<RuleName> {
         Some(match self {
             Self::Id(_) => RuleName::Id,

@@ -163,12 +163,8 @@ impl Slice<'_> {
                     Some(Origin::Opened { rule, principal, key, key_time }) => {
                         self.need(principal, time, Use::Member);
                         if let Some(key) = key.filter(|&key| !self.gamma.contains(key)) {
-                            self.need_at(
-                                key,
-                                key_time,
-                                time,
-                                if rule == Left::Sign { Use::Member } else { Use::Key },
-                            );
+                            let how = if rule == Left::Sign { Use::Member } else { Use::Key };
+                            self.need_at(key, key_time, time, how);
                         }
                     }
                     Some(Origin::Built) => {
@@ -209,10 +205,8 @@ impl Slice<'_> {
             if let Some(Rule::Id(context)) =
                 self.needed[position as usize].proof.as_ref().map(Derivation::rule)
             {
-                context
-                    .new_holes(store, &mut seen)
-                    .into_iter()
-                    .for_each(|hole| self.need(hole, time, Use::Member));
+                let holes = context.new_holes(store, &mut seen);
+                holes.into_iter().for_each(|hole| self.need(hole, time, Use::Member));
             }
         }
     }
@@ -293,11 +287,10 @@ impl Slice<'_> {
                 self.needed[position].proof = Some(Derivation::new(Rule::Right(rule), parts));
             }
             let needed = &mut self.needed[position];
-            let is_guarded = store.is_guarded(term);
-            let is_worth_adding = needed.must_be_member || (needed.uses > 1 && is_guarded);
+            let is_worth_adding =
+                needed.must_be_member || (needed.uses > 1 && store.is_guarded(term));
             if is_worth_adding && needed.first_use.1 != Use::Key && term != goal {
-                let rule = if is_guarded { Rule::Gs(term) } else { Rule::Cs(term) };
-                steps.push((rule, needed.proof.take()));
+                steps.push((Rule::abstracting(store, term), needed.proof.take()));
                 needed.is_member = true;
             }
         }

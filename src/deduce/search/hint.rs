@@ -73,11 +73,7 @@ impl Prover {
                 store.subterms(self.gamma.members().iter().copied().chain([goal]), |_| true);
             let new =
                 subterms.into_iter().filter(|&term| term != goal && !self.gamma.contains(term));
-            others.extend(
-                new.map(
-                    |term| if store.is_guarded(term) { Rule::Gs(term) } else { Rule::Cs(term) },
-                ),
-            );
+            others.extend(new.map(|term| Rule::abstracting(store, term)));
         }
         others.retain(|rule| rules.first() != Some(rule));
         rules.append(&mut others);
@@ -111,12 +107,8 @@ impl Prover {
                 hints.is_complete = false;
             }
         }
-        sorting::sort_by_key(&mut hints.list, |hint| {
-            (
-                matches!(hint.rule, Rule::Gs(_) | Rule::Cs(_)) && hint.dead_end.is_some(),
-                hint.dead_end.is_some(),
-            )
-        });
+        let is_lemma = |hint: &Hint| matches!(hint.rule, Rule::Gs(_) | Rule::Cs(_));
+        sorting::sort_by_key(&mut hints.list, |hint| hint.dead_end.map(|_| is_lemma(hint)));
         Ok(hints)
     }
 }

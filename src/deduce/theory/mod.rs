@@ -10,7 +10,7 @@ mod rewriting;
 
 pub use ac::advise;
 pub use linear::{Balanced, Echelon};
-pub use rewriting::anchors;
+pub use rewriting::{anchors, is_bound};
 
 use std::any::Any;
 

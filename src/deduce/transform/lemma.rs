@@ -225,8 +225,7 @@ impl<'a> Remover<'a> {
 
     /// `rest`, above a `gs` or `cs` that puts an absent term into Γ.
     fn abstracted(&self, term: Term, rest: Derivation) -> Derivation {
-        let rule = if self.store.is_guarded(term) { Rule::Gs(term) } else { Rule::Cs(term) };
-        Derivation::new(rule, [self.supply(term), rest])
+        Derivation::new(Rule::abstracting(self.store, term), [self.supply(term), rest])
     }
 
     fn mend_id(&mut self, mut context: Context, goal: Term) -> Result<Derivation, Stop> {

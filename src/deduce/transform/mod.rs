@@ -3,6 +3,7 @@
 mod cut;
 mod kept;
 mod lemma;
+mod merging;
 mod natural;
 mod permute;
 mod reducer;

@@ -76,26 +76,4 @@ impl Algebra {
     pub fn operators(&self) -> impl Iterator<Item = Operator> {
         [self.operator].into_iter().chain(self.has_power.then_some(Operator::Caret))
     }
-
-    /// The command that declares this theory, in its canonical spelling.
-    pub fn command(&self) -> String {
-        if self.has_power {
-            return "theory dh".into();
-        }
-        let standard = Self::standard(self.kind);
-        let mut words = vec!["theory", self.kind.word()];
-        if (self.operator, &self.unit, &self.inverse)
-            != (standard.operator, &standard.unit, &standard.inverse)
-        {
-            words.push(if self.operator == Operator::Xor {
-                "⊕"
-            } else {
-                self.operator.spelling()
-            });
-            words.extend(self.unit.as_deref());
-            words.extend(self.inverse.as_deref());
-        }
-        words.extend(self.homomorphism.iter().flat_map(|name| ["with", name]));
-        words.join(" ")
-    }
 }

@@ -9,7 +9,6 @@ mod map;
 mod signature;
 mod store;
 mod symbol;
-mod transfer;
 mod unify;
 
 pub use algebra::{Algebra, AlgebraKind, Operator};
@@ -22,7 +21,6 @@ pub use signature::{
 };
 pub use store::{Bindings, Images, Store, Summand, Term, product};
 pub use symbol::Symbol;
-pub use transfer::{Transfer, TransferFault};
 pub use unify::Substitution;
 
 /// A count in a sum. It has no bound.

@@ -14,7 +14,8 @@ use super::print::{Literal, Printer};
 use super::speller::Speller;
 use super::{Batch, lexer};
 use crate::kernel::term::{
-    Admitted, Declaration, Pki, RewriteRule, Store, Symbol, SymbolInfo, convergence,
+    Admitted, Algebra, Declaration, Operator, Pki, RewriteRule, Store, Symbol, SymbolInfo,
+    convergence,
 };
 use crate::language::diagnostic::{Diagnostic, Span, clip};
 
@@ -30,6 +31,30 @@ pub fn command(store: &Store, declaration: &Declaration) -> String {
         Declaration::Rewrites(rewrites) => rewrite_command(store, &rewrites.rules),
         Declaration::Pki(_) => "theory pki".into(),
         Declaration::SignaturesReveal => "option signatures reveal".into(),
+    }
+}
+
+impl Algebra {
+    /// The command that declares this theory, in its canonical spelling.
+    pub fn command(&self) -> String {
+        if self.has_power {
+            return "theory dh".into();
+        }
+        let standard = Self::standard(self.kind);
+        let mut words = vec!["theory", self.kind.word()];
+        if (self.operator, &self.unit, &self.inverse)
+            != (standard.operator, &standard.unit, &standard.inverse)
+        {
+            words.push(if self.operator == Operator::Xor {
+                "⊕"
+            } else {
+                self.operator.spelling()
+            });
+            words.extend(self.unit.as_deref());
+            words.extend(self.inverse.as_deref());
+        }
+        words.extend(self.homomorphism.iter().flat_map(|name| ["with", name]));
+        words.join(" ")
     }
 }
 

@@ -60,6 +60,10 @@ impl Session {
         members: Members,
         theorem: Theorem,
     ) {
+        debug_assert!({
+            let gamma = Gamma::of(members.terms());
+            theorem.holds_in(&self.state.store, |term| gamma.contains(term), None)
+        });
         let numbered = (self.state.proofs.len() + 1..).map(|number| format!("proof{number}"));
         let name =
             name.into_iter().chain(numbered).find(|name| !self.state.proofs.contains_key(name));

@@ -1,7 +1,8 @@
 //! `import`: a proof that was checked in a store of its own becomes the current one.
 
-use crate::kernel::term::{Declaration, Store, Symbol, Transfer, TransferFault};
-use crate::kernel::{self, Derivation, Gamma, Rule, Theorem, Violation};
+use super::transfer::{Transfer, TransferFault};
+use crate::kernel::term::{Declaration, Store, Symbol};
+use crate::kernel::{self, Gamma, Theorem, Violation};
 use crate::language::diagnostic::{Class, Diagnostic, clip};
 use crate::language::speller::Speller;
 use crate::language::{declaration, lexer};
@@ -109,7 +110,7 @@ impl Session {
             Ok((
                 Gamma::of(gamma),
                 transfer.term(theorem.goal())?,
-                copy_steps(&mut transfer, theorem.derivation())?,
+                transfer.derivation(theorem.derivation())?,
             ))
         };
         let (mut gamma, goal, derivation) = copy().map_err(|fault| match fault {
@@ -129,26 +130,4 @@ impl Session {
             _ => changed(format!("a `{}` step of the proof", rejection.rule.spelling())),
         })
     }
-}
-
-fn copy_steps(
-    transfer: &mut Transfer,
-    derivation: &Derivation,
-) -> Result<Derivation, TransferFault> {
-    let mut copies: Vec<Derivation> = Vec::new();
-    for step in derivation.steps().collect::<Vec<_>>().into_iter().rev() {
-        let term = step.rule().term().map(|term| transfer.term(term)).transpose()?;
-        let rule = match step.rule() {
-            Rule::Id(context) => Rule::Id(transfer.context(context)?),
-            rule => rule
-                .name()
-                .zip(term)
-                .and_then(|(name, term)| name.on(term))
-                .unwrap_or_else(|| rule.clone()),
-        };
-        let copy =
-            Derivation::new(rule, copies.drain(copies.len() - step.premises().len()..).rev());
-        copies.push(copy);
-    }
-    Ok(copies.swap_remove(0))
 }

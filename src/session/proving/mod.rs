@@ -3,6 +3,7 @@
 mod advice;
 pub mod finished;
 mod import;
+mod transfer;
 pub mod transform;
 
 use crate::deduce::search::Prover;

@@ -56,15 +56,9 @@ impl Prover {
                     let args = store.args(term);
                     let is_just_built = store.theory(term) == Some(theory)
                         && args.iter().all(|&arg| saturation.is_known(arg));
-                    let context =
-                        (!is_just_built && knowledge.learned.len() < CONTEXTS).then(|| {
-                            saturation.theories.witness(
-                                store,
-                                theory,
-                                term,
-                                &mut Supply { since, now: time, parts: &mut parts },
-                            )
-                        });
+                    let supply = &mut Supply { since, now: time, parts: &mut parts };
+                    let context = (!is_just_built && knowledge.learned.len() < CONTEXTS)
+                        .then(|| saturation.theories.witness(store, theory, term, supply));
                     (!is_just_built).then_some(How::Solved(theory, context.transpose()?))
                 }
                 Origin::Assumed | Origin::Built => None,

@@ -7,6 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::deduce::search::knowledge::openings::{instance, slots};
+use crate::deduce::theory::is_bound;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Bindings, RewriteRule, Store, Symbol, SymbolInfo, Term, TermMap};
 
@@ -32,13 +33,10 @@ pub fn of(store: &mut Store, roots: Vec<Term>) -> Result<(Vec<Term>, bool), Stop
     let mut secrets = parts.secrets;
     secrets.sort_unstable();
     let mut sizes = TermMap::<u32>::default();
-    for term in store
-        .subterms(secrets.iter().copied().filter(|&term| !store.args(term).is_empty()), |_| true)
-    {
-        sizes.set(
-            term,
-            store.args(term).iter().fold(1, |size: u32, &arg| size.saturating_add(sizes.get(arg))),
-        );
+    let compounds = secrets.iter().copied().filter(|&term| !store.args(term).is_empty());
+    for term in store.subterms(compounds, |_| true) {
+        let parts = store.args(term).iter().map(|&arg| sizes.get(arg));
+        sizes.set(term, parts.fold(1, u32::saturating_add));
     }
     let count = secrets.len();
     secrets.retain(|&secret| sizes.get(secret) <= LARGEST);
@@ -120,8 +118,11 @@ impl Parts {
                 self.is_partial = true;
                 break;
             }
-            let free: Vec<Term> =
-                all.iter().copied().filter(|&variable| !is_bound(&bindings, variable)).collect();
+            let free: Vec<Term> = all
+                .iter()
+                .copied()
+                .filter(|&variable| !is_bound(store, variable, &bindings))
+                .collect();
             let chosen = || passed.iter().filter(|variable| free.contains(variable));
             // A secret that hands on whatever is in it could hold anything, the goal included.
             if chosen().any(|variable| in_keys.contains(variable)) {
@@ -144,10 +145,9 @@ impl Parts {
         let mut found = vec![Bindings::new()];
         for &pattern in patterns {
             let Some(parts) = self.by_head.get(&store.head(pattern)) else { continue };
-            let variables = store.variables(&[pattern]);
             for at in 0..found.len() {
                 store.budget.poll()?;
-                if variables.iter().all(|&variable| is_bound(&found[at], variable)) {
+                if is_bound(store, pattern, &found[at]) {
                     continue;
                 } else if self.trials_left < parts.len() || found.len() > self.most {
                     self.is_partial = true;
@@ -164,8 +164,4 @@ impl Parts {
         }
         Ok(found)
     }
-}
-
-fn is_bound(bindings: &Bindings, variable: Term) -> bool {
-    bindings.iter().any(|&(bound, _)| bound == variable)
 }

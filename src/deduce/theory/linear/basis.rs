@@ -19,6 +19,7 @@ use super::ring::Ring;
 use crate::deduce::trail::{Trail, undo_fields};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
+use crate::kernel::term::{Count, Summand};
 
 const UNRANKED: u32 = u32::MAX;
 /// The longest tail that [`Basis::shorten_from`] makes out of a shorter one.
@@ -79,6 +80,16 @@ pub struct Basis<R> {
     pub news: Vec<Rc<Pivot<R>>>,
     queue: Queue<R>,
     pub budget: Budget,
+}
+
+impl<R: Ring> Entry<R> {
+    pub fn new(column: u32, degree: u32, count: Count) -> Self {
+        Self { column, degree, factor: R::from_count(count) }
+    }
+
+    pub fn summand<A>(&self, atom: A) -> Summand<A> {
+        Summand { atom, degree: self.degree, count: self.factor.clone().into_count() }
+    }
 }
 
 fn weight<R: Ring>(entries: &[Entry<R>]) -> usize {

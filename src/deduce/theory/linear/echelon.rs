@@ -63,10 +63,7 @@ fn rows<R: Ring, A>(
     tops: &[Rc<Pivot<R>>],
     mut atom: impl FnMut(u32) -> Option<A>,
 ) -> Vec<Vec<Summand<A>>> {
-    let mut part = |entry: &Entry<R>| {
-        let count = entry.factor.clone().into_count();
-        Some(Summand { atom: atom(entry.column)?, degree: entry.degree, count })
-    };
+    let mut part = |entry: &Entry<R>| Some(entry.summand(atom(entry.column)?));
     let mut rows = Vec::new();
     for top in tops {
         let first = rows.len();

@@ -59,13 +59,7 @@ impl Balanced<'_> {
         let flat = |parts: &[Summand<u32>], degree| -> Vec<Entry<R>> {
             let parts =
                 parts.iter().filter(|part| depths == Depths::Together || part.degree == degree);
-            parts
-                .map(|part| Entry {
-                    column: part.atom,
-                    degree: 0,
-                    factor: R::from_count(part.count.clone()),
-                })
-                .collect()
+            parts.map(|part| Entry::new(part.atom, 0, part.count.clone())).collect()
         };
         let mut basis = Basis::<R>::new(self.budget);
         (0..self.atoms).for_each(|_| _ = basis.add_column());

@@ -118,19 +118,13 @@ impl<R: Ring> Ledger<R> {
                 return Err(Stop::SolverSize);
             }
             let mut owe = |record, shift, amount: R| {
-                owed.entry((record, shift))
-                    .and_modify(|sum| sum.add(amount.clone()))
-                    .or_insert_with(|| {
-                        newest.push((record, shift));
-                        amount
-                    });
+                let newly_owed = || {
+                    newest.push((record, shift));
+                    R::default()
+                };
+                owed.entry((record, shift)).or_insert_with(newly_owed).add(amount);
             };
-            let mut fill = |term, amount: R| {
-                holes
-                    .entry((term, shift))
-                    .and_modify(|sum| sum.add(amount.clone()))
-                    .or_insert(amount);
-            };
+            let mut fill = |term, amount: R| holes.entry((term, shift)).or_default().add(amount);
             match (self.records.at(id), self.equals.at(id)) {
                 (Record::Block(pivots), _) => {
                     let mut row = to_clear.remove(&(id, shift)).unwrap_or_default();
@@ -170,8 +164,7 @@ impl<R: Ring> Ledger<R> {
 
 fn accumulate<R: Ring>(row: &mut FxHashMap<u32, R>, entries: &[Entry<R>], factor: &R) {
     for entry in entries {
-        let amount = entry.factor.times(factor);
-        row.entry(entry.column).and_modify(|sum| sum.add(amount.clone())).or_insert(amount);
+        row.entry(entry.column).or_default().add(entry.factor.times(factor));
     }
 }
 

@@ -106,11 +106,8 @@ impl<R: Ring> Linear<R> {
 
     fn vector<V: FromIterator<Entry<R>>>(&mut self, store: &Store, term: Term) -> V {
         let operator = self.operator;
-        let entry = |Summand { atom, degree, count }| Entry {
-            column: self.loaded_column(atom),
-            degree,
-            factor: R::from_count(count),
-        };
+        let entry =
+            |Summand { atom, degree, count }| Entry::new(self.loaded_column(atom), degree, count);
         store.summands(operator, term).map(entry).collect()
     }
 
@@ -278,13 +275,11 @@ impl<R: Ring> Linear<R> {
         term: Term,
         at_hand: &dyn Fn(Term) -> bool,
     ) -> Result<Vec<Summand>, Stop> {
-        match self.target(term).and_then(|target| target.reached) {
-            Some(record) => self
-                .basis
-                .ledger
-                .expand(record, &self.basis.budget, &|other| other != term && at_hand(other)),
-            None => Ok(Vec::new()),
-        }
+        let Some(record) = self.target(term).and_then(|target| target.reached) else {
+            return Ok(Vec::new());
+        };
+        let at_hand = |other| other != term && at_hand(other);
+        self.basis.ledger.expand(record, &self.basis.budget, &at_hand)
     }
 
     fn target(&self, term: Term) -> Option<&Target<R>> {
@@ -338,11 +333,7 @@ impl<R: Ring> Solver for Linear<R> {
     }
 
     fn leftover(&self, term: Term) -> Option<Vec<Summand>> {
-        let summand = |entry: &Entry<R>| Summand {
-            atom: self.atoms.at(entry.column).term,
-            degree: entry.degree,
-            count: entry.factor.clone().into_count(),
-        };
+        let summand = |entry: &Entry<R>| entry.summand(self.atoms.at(entry.column).term);
         Some(self.target(term)?.rest.iter().map(summand).collect())
     }
 }

@@ -4,6 +4,7 @@ use dashu_int::ops::{BitTest, DivRem, ExtendedGcd, UnsignedAbs};
 
 use crate::kernel::term::{Count, product};
 
+/// Its default is zero.
 pub trait Ring: Clone + Default + std::fmt::Debug + 'static {
     /// Whether this is GF(2), where rows can be packed into bits and entries cannot grow.
     const IS_BINARY: bool;

@@ -187,7 +187,8 @@ fn build_instance(facts: &mut Facts, store: &mut Store, pattern: Term, bindings:
     }
 }
 
-fn is_bound(store: &Store, pattern: Term, bindings: &Bindings) -> bool {
+/// Whether each variable of `pattern` has a value.
+pub fn is_bound(store: &Store, pattern: Term, bindings: &Bindings) -> bool {
     if store.is_variable(pattern) {
         return bindings.iter().any(|&(variable, _)| variable == pattern);
     }

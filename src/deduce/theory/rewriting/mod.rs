@@ -7,7 +7,7 @@ mod anchored;
 mod closure;
 mod facts;
 
-pub use anchored::anchors;
+pub use anchored::{anchors, is_bound};
 
 use super::nesting::{Step, nest};
 use super::{IsSpent, Reach, Solver, Supply, Theories, Way};

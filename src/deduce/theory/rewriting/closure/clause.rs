@@ -13,6 +13,7 @@ use super::lineage::{Cause, Lineage};
 use crate::deduce::theory::rewriting::facts::{Facts, Source};
 use crate::kernel::Left;
 use crate::kernel::limits::Stop;
+use crate::kernel::natural::eliminate;
 use crate::kernel::term::{Bindings, Images, Store, Substitution, Symbol, Term};
 
 pub type Terms = SmallVec<[Term; 4]>;
@@ -164,14 +165,8 @@ impl Clause {
             (variable, store.variable(&format!("#{}{at}", ["w", "s"][bank as usize])))
         };
         let mut images: Images = variables.into_iter().enumerate().map(numbered).collect();
-        let mut rename = |term: &Term| {
-            store.rebuild(
-                *term,
-                &mut images,
-                &|store, part| (!store.is_open(part)).then_some(part),
-                Store::with_args,
-            )
-        };
+        let ground = |store: &mut Store, part| (!store.is_open(part)).then_some(part);
+        let mut rename = |term: &Term| store.rebuild(*term, &mut images, &ground, Store::with_args);
         Ok(Self {
             conclusion: rename(&self.conclusion)?,
             steps: Rc::new(self.steps.iter().map(&mut rename).collect::<Result<_, _>>()?),
@@ -201,7 +196,7 @@ impl Clause {
             (Substitution(self.bindings.clone()), Images::default(), Terms::new());
         for &step in self.steps.iter().rev() {
             let (head, args) = (store.head(step), normal_args(store, step, &values, &mut images)?);
-            let (result, source) = match elimination(store, head, args.first().copied()) {
+            let (result, source) = match left_rule(head).zip(eliminate(store, head, &args)) {
                 Some((rule, result)) => (result, Source::Opened(rule, args[0])),
                 None => (store.apply(head, &args)?, Source::Applied(store.construct(head, &args))),
             };
@@ -223,10 +218,8 @@ impl Clause {
         if !head.is_buildable() {
             return Vec::new();
         }
-        let (principal, blinded) = (
-            store.construct(head, &[message, key]),
-            store.construct(Symbol::BLIND, &[message, factor]),
-        );
+        let principal = store.construct(head, &[message, key]);
+        let blinded = store.construct(Symbol::BLIND, &[message, factor]);
         let public_key =
             (!store.signature.signatures_reveal()).then(|| store.construct(Symbol::PUB, &[key]));
         let eliminations = match head {
@@ -241,28 +234,23 @@ impl Clause {
         let cause = Cause { deepens: false, ..self.cause };
         let opening = |(head, principal, minor): (Symbol, Term, Option<Term>)| {
             let premises: Terms = [principal].into_iter().chain(minor).collect();
-            let (_, result) = elimination(store, head, Some(principal))?;
+            let result = eliminate(store, head, &premises)?;
             Some((Self::new(result, store.construct(head, &premises), premises, cause), principal))
         };
         eliminations.into_iter().filter_map(opening).collect()
     }
 }
 
-/// The left rule that an elimination stands for, and what it gives.
-fn elimination(store: &mut Store, head: Symbol, principal: Option<Term>) -> Option<(Left, Term)> {
-    let (rule, part) = match head {
-        Symbol::FST => (Left::Pair, 0),
-        Symbol::SND => (Left::Pair, 1),
-        Symbol::DEC => (Left::Enc, 0),
-        Symbol::UNBLIND => (Left::Blind1, 0),
-        Symbol::READ_SIGNED => (Left::Sign, 0),
-        Symbol::UNBLIND_SIGNED => {
-            let [message, _, key] = store.signed_blind(principal?)?;
-            return Some((Left::Blind2, store.construct(Symbol::SIGN, &[message, key])));
-        }
+/// The left rule that an elimination stands for.
+fn left_rule(head: Symbol) -> Option<Left> {
+    Some(match head {
+        Symbol::FST | Symbol::SND => Left::Pair,
+        Symbol::DEC => Left::Enc,
+        Symbol::UNBLIND => Left::Blind1,
+        Symbol::READ_SIGNED => Left::Sign,
+        Symbol::UNBLIND_SIGNED => Left::Blind2,
         _ => return None,
-    };
-    Some((rule, store.args(principal?)[part]))
+    })
 }
 
 fn normal_args(

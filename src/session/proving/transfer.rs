@@ -1,11 +1,12 @@
-//! Copying terms from one store to another, where other rules may be in force.
+//! Copying a proof from one store to another, where other rules may be in force.
 
-use super::{Context, Store, Symbol, Term, TermMap, Theory};
 use crate::kernel::limits::Stop;
+use crate::kernel::term::{Context, Store, Symbol, Term, TermMap, Theory};
+use crate::kernel::{Derivation, Rule};
 
 pub struct Transfer<'a> {
     from: &'a Store,
-    pub to: &'a mut Store,
+    to: &'a mut Store,
     copies: TermMap<Option<Term>>,
     /// The copies of the parts of contexts.
     parts: TermMap<Option<Term>>,
@@ -82,7 +83,25 @@ impl<'a> Transfer<'a> {
         Ok(self.parts.get(root).unwrap_or(root))
     }
 
-    pub fn context(&mut self, context: &Context) -> Result<Context, TransferFault> {
+    pub fn derivation(&mut self, derivation: &Derivation) -> Result<Derivation, TransferFault> {
+        let mut copies: Vec<Derivation> = Vec::new();
+        for step in derivation.steps().collect::<Vec<_>>().into_iter().rev() {
+            let mut rule = step.rule().clone();
+            match &mut rule {
+                Rule::Id(context) => *context = self.context(context)?,
+                Rule::Left(_, term) | Rule::Gs(term) | Rule::Cs(term) | Rule::Cut(term) => {
+                    *term = self.term(*term)?
+                }
+                Rule::Right(_) | Rule::Open => {}
+            }
+            let copy =
+                Derivation::new(rule, copies.drain(copies.len() - step.premises().len()..).rev());
+            copies.push(copy);
+        }
+        Ok(copies.swap_remove(0))
+    }
+
+    fn context(&mut self, context: &Context) -> Result<Context, TransferFault> {
         Ok(match context {
             Context::Hole(term) => Context::Hole(self.term(*term)?),
             Context::Sum(operator, holes) => {
