@@ -6,6 +6,8 @@ use super::{Derivation, Gamma, Rule, Sequent, Violation};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Store, Term};
 
+const LOOK_AHEAD: u32 = 64;
+
 /// A derivation that [`check`] has accepted. There is no other way to make one.
 #[derive(Clone, Debug)]
 pub struct Theorem {
@@ -61,6 +63,9 @@ pub fn check(
     let mut pending = vec![(&derivation, base, [None; 2], goal)];
     let (mut position, mut filled) = (0, Filled::default());
     while let Some((step, below, [first, second], goal)) = pending.pop() {
+        if step.height().is_multiple_of(LOOK_AHEAD) {
+            anticipate(store, step);
+        }
         gamma.truncate(below);
         gamma.extend(first);
         gamma.extend(second);
@@ -79,6 +84,14 @@ pub fn check(
     }
     gamma.truncate(base);
     Ok(Theorem { sequent: Sequent::new(store, gamma, goal), derivation })
+}
+
+/// Brings the terms of the next steps into the processor's cache, so that the waits for them overlap.
+fn anticipate(store: &Store, step: &Derivation) {
+    let branch = std::iter::successors(Some(step), |step| step.premises().last());
+    for term in branch.take(LOOK_AHEAD as usize).filter_map(|step| step.rule().term()) {
+        std::hint::black_box(store.head(term));
+    }
 }
 
 #[inline(always)]

@@ -70,6 +70,8 @@ pub fn derivation(
     slice.collect(store, goal)?;
     let (mut steps, has_repeats) = slice.linear_steps(store, goal)?;
     let derivation = slice.proof(goal);
+    // The steps can have its memory.
+    drop(slice);
     if has_repeats {
         drop_idle_steps(store, gamma, &mut steps, &derivation)?;
     }

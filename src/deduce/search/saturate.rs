@@ -43,7 +43,13 @@ struct Status {
 #[derive(Clone, Copy)]
 enum Task {
     Build(Term),
-    Open(Left, Term),
+    Unblind(Term),
+    /// Any other left rule. Along a chain, having the body here saves a wait for memory.
+    Unlock {
+        rule: Left,
+        principal: Term,
+        body: Term,
+    },
 }
 
 pub struct Saturation {
@@ -157,9 +163,7 @@ impl Saturation {
                     match self.theories.way(store, theory, term) {
                         Way::Context => self.learn(term, Origin::Solved(theory)),
                         Way::Right => self.learn(term, Origin::Built),
-                        Way::Left(rule, principal) => {
-                            self.perform(store, Task::Open(rule, principal))
-                        }
+                        Way::Left(rule, principal) => self.open(store, rule, principal),
                     }
                 }
             }
@@ -179,13 +183,20 @@ impl Saturation {
         self.theories.hold(store, term, found_by);
         let mut waiting = self.status.get(term).waiting;
         while let Some(task) = self.tasks.advance(&mut waiting) {
-            self.perform(store, task);
+            match task {
+                Task::Build(whole) => self.build(store, whole),
+                Task::Unblind(signed) => self.open(store, Left::Blind2, signed),
+                Task::Unlock { rule, principal, body } => {
+                    let (key, key_time) = (Some(term), self.time(term));
+                    self.learn(body, Origin::Opened { rule, principal, key, key_time })
+                }
+            }
         }
         // A term that was built holds nothing that its parts do not.
         if origin != Origin::Built && store.head(term).is_buildable() {
             for rule in Left::ALL {
                 if rule.fits(store, term) {
-                    self.perform(store, Task::Open(rule, term));
+                    self.open(store, rule, term);
                 }
             }
         }
@@ -199,42 +210,43 @@ impl Saturation {
         self.status.set(term, Status { is_wanted: true, ..status });
         self.theories.want(store, term);
         if store.head(term).is_buildable() {
-            self.perform(store, Task::Build(term));
+            self.build(store, term);
         }
     }
 
-    /// Does a task, or leaves it waiting on the first term that it lacks.
-    fn perform(&mut self, store: &mut Store, task: Task) {
-        let (mut key, mut key_time) = (None, 0);
-        let lacking = match task {
-            Task::Build(term) if self.is_known(term) => return,
-            Task::Build(term) => store.args(term).iter().copied().find(|&arg| !self.is_known(arg)),
-            Task::Open(rule, term) => {
-                key = key_for(store, rule, term);
-                key_time = key.map_or(0, |key| self.time(key));
-                key.filter(|_| key_time == 0)
+    #[inline(always)]
+    fn wait(&mut self, lacking: Term, task: Task) {
+        self.newly_wanted.push(lacking);
+        self.status.update(lacking, |status| self.tasks.prepend(task, &mut status.waiting));
+    }
+
+    /// Learns `term` by its right rule, or waits on the first part that it lacks.
+    fn build(&mut self, store: &Store, term: Term) {
+        if !self.is_known(term) {
+            match store.args(term).iter().find(|&&arg| !self.is_known(arg)) {
+                Some(&lacking) => self.wait(lacking, Task::Build(term)),
+                None => self.learn(term, Origin::Built),
             }
-        };
-        if let Some(lacking) = lacking {
-            self.newly_wanted.push(lacking);
-            self.status.update(lacking, |status| self.tasks.prepend(task, &mut status.waiting));
-            return;
         }
-        match task {
-            Task::Build(term) => self.learn(term, Origin::Built),
-            Task::Open(rule, term) => {
-                let (origin, args) =
-                    (Origin::Opened { rule, principal: term, key, key_time }, store.args(term));
-                let (body, second) = (args[0], args[1]);
-                if rule == Left::Blind2 {
-                    let signed = store.construct(Symbol::SIGN, &[store.args(body)[0], second]);
-                    return self.learn(signed, origin);
-                }
-                self.learn(body, origin);
-                if rule == Left::Pair {
-                    self.learn(second, origin);
-                }
+    }
+
+    /// Applies a left rule, or waits on its key.
+    #[inline]
+    fn open(&mut self, store: &mut Store, rule: Left, principal: Term) {
+        let key = key_for(store, rule, principal);
+        let key_time = key.map_or(0, |key| self.time(key));
+        let [body, second] = [0, 1].map(|at| store.args(principal)[at]);
+        let origin = Origin::Opened { rule, principal, key, key_time };
+        match (key.filter(|_| key_time == 0), rule) {
+            (Some(key), Left::Blind2) => self.wait(key, Task::Unblind(principal)),
+            (Some(key), _) => self.wait(key, Task::Unlock { rule, principal, body }),
+            (None, Left::Blind2) => {
+                self.learn(store.construct(Symbol::SIGN, &[store.args(body)[0], second]), origin)
             }
+            (None, Left::Pair) => {
+                [body, second].into_iter().for_each(|part| self.learn(part, origin))
+            }
+            (None, _) => self.learn(body, origin),
         }
     }
 }

@@ -251,9 +251,9 @@ impl Signature {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn meaning(&self, word: &str) -> Option<Meaning> {
-        self.words.get(word).copied()
+        if self.words.is_empty() { None } else { self.words.get(word).copied() }
     }
 
     /// The declared words, oldest first.

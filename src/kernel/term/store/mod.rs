@@ -58,13 +58,12 @@ fn spread(hash: u32) -> u64 {
 }
 
 /// The newest argument, and then the oldest.
-#[inline]
-fn hosts(args: &[Term]) -> impl Iterator<Item = Term> {
-    let ends = match *args {
-        [first, second] => Some([first.max(second), first.min(second)]),
-        _ => args.iter().max().zip(args.iter().min()).map(|(&newest, &oldest)| [newest, oldest]),
-    };
-    (0..2).filter_map(move |at| Some(ends?[at]))
+#[inline(always)]
+fn hosts(args: &[Term]) -> Option<[Term; 2]> {
+    Some(match *args {
+        [first, second] => [first.max(second), first.min(second)],
+        _ => [*args.iter().max()?, *args.iter().min()?],
+    })
 }
 
 #[derive(Debug, Default)]
@@ -262,45 +261,53 @@ impl Store {
         self.first_parents.get(term)
     }
 
-    /// `head(args)`, if the store has it.
-    pub fn find_application(&self, head: Symbol, args: &[Term]) -> Option<Term> {
-        let is_it = |term| match *args {
+    #[inline(always)]
+    fn is_application(&self, term: Term, head: Symbol, args: &[Term]) -> bool {
+        match *args {
             [first, second] => self.binary(term, head) == Some([first, second]),
             _ => self.head(term) == head && self.args(term) == args,
-        };
-        for host in hosts(args) {
-            let first = self.first_parents.get(host)?;
-            if is_it(first) {
-                return Some(first);
+        }
+    }
+
+    /// `head(args)`, or else the host that has room for it, if one has.
+    #[inline(always)]
+    fn look_up(&self, head: Symbol, args: &[Term]) -> Result<Term, Option<Term>> {
+        for &host in hosts(args).as_ref().map_or(&[][..], |hosts| hosts) {
+            let first = self.first_parents.get(host).ok_or(Some(host))?;
+            if self.is_application(first, head, args) {
+                return Ok(first);
             }
         }
-        self.find(Self::application_hash(head, args), is_it)
+        let is_it = |term| self.is_application(term, head, args);
+        self.find(Self::application_hash(head, args), is_it).ok_or(None)
+    }
+
+    /// `head(args)`, if the store has it.
+    pub fn find_application(&self, head: Symbol, args: &[Term]) -> Option<Term> {
+        self.look_up(head, args).ok()
     }
 
     /// `head(args)` as written, with no rewriting: for constructors, patterns and recipes.
     pub fn construct(&mut self, head: Symbol, args: &[Term]) -> Term {
-        self.find_application(head, args).unwrap_or_else(|| {
-            let is_variable =
-                args.is_empty() && matches!(self.signature.info(head), SymbolInfo::Variable(_));
-            self.has_variables |= is_variable;
-            let is_open = is_variable || self.any_is_open(args.iter().copied());
-            let node = if args.len() <= 2 {
-                let arg = |at: usize| args.get(at).copied().unwrap_or(Term::at(0));
-                let inline = [arg(0), arg(1)];
-                Node::Narrow { head, is_open, len: args.len() as u8, args: inline }
-            } else {
-                let start = self.wide_args.len() as u32;
-                self.wide_args.extend_from_slice(args);
-                Node::Wide { head, is_open, start, len: args.len() as u32 }
-            };
-            match hosts(args).find(|&host| self.first_parents.get(host).is_none()) {
-                Some(host) => {
-                    self.nodes.push(node);
-                    *self.first_parents.entry(host).insert(Term::at(self.nodes.len() - 1))
-                }
-                None => self.insert(Self::application_hash(head, args), node),
-            }
-        })
+        let host = match self.look_up(head, args) {
+            Ok(term) => return term,
+            Err(host) => host,
+        };
+        let is_variable =
+            args.is_empty() && matches!(self.signature.info(head), SymbolInfo::Variable(_));
+        self.has_variables |= is_variable;
+        let is_open = is_variable || self.any_is_open(args.iter().copied());
+        let node = if args.len() <= 2 {
+            let arg = |at: usize| args.get(at).copied().unwrap_or(Term::at(0));
+            Node::Narrow { head, is_open, len: args.len() as u8, args: [arg(0), arg(1)] }
+        } else {
+            let start = self.wide_args.len() as u32;
+            self.wide_args.extend_from_slice(args);
+            Node::Wide { head, is_open, start, len: args.len() as u32 }
+        };
+        let Some(host) = host else { return self.insert(Self::application_hash(head, args), node) };
+        self.nodes.push(node);
+        *self.first_parents.entry(host).insert(Term::at(self.nodes.len() - 1))
     }
 
     /// `<a, b, c>`, which is `<a, <b, c>>`. One part is itself, and with none there is no tuple.
