@@ -16,28 +16,21 @@ use crate::view::format;
 pub fn current_proof(session: &mut Session, format: Format) -> Result<String, Error> {
     match format {
         Format::Json => {
+            let is_open = session.state.draft().is_some();
+            let help = is_open.then(|| "`save` and `export script` keep an open proof".into());
             let picture = session.finished_picture("export json").map_err(|mut error| {
-                if session.state.draft().is_some() {
-                    error
-                        .0
-                        .diagnostic
-                        .help
-                        .push("`save` and `export script` keep an open proof".into());
-                }
+                error.0.diagnostic.help.extend(help);
                 error
             })?;
             Ok(format::proof::write(&mut session.state, &picture)?)
         }
         Format::Script => {
-            match session.state.finished().is_some()
-                || session.state.draft().is_some()
-                || session.state.derived.is_some()
-            {
-                true => Ok(script::current_proof(&mut session.state)?),
-                false => Err(Diagnostic::failed("there is no proof yet")
-                    .help("`save` writes the whole state")
-                    .into()),
+            let state = &mut session.state;
+            if state.finished().is_none() && state.draft().is_none() && state.derived.is_none() {
+                let error = Diagnostic::failed("there is no proof yet");
+                return Err(error.help("`save` writes the whole state").into());
             }
+            Ok(script::current_proof(state)?)
         }
         Format::Latex { view, is_fragment } => {
             let shown = session.show(view)?;

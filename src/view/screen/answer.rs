@@ -95,20 +95,16 @@ impl Recipe {
             if shown != text {
                 page.abridged();
             }
-            page.hang(
-                Line::of(Role::Term, &lead),
-                Line::spaces(lead.len() + 2),
-                Line::of(Role::Term, shown),
-            );
+            let indent = Line::spaces(lead.len() + 2);
+            page.hang(Line::of(Role::Term, lead), indent, Line::of(Role::Term, shown));
         };
         write(page, "  ".into(), &self.result);
         if !self.parts.is_empty() {
             page.say("where");
         }
-        for (name, value) in self.parts.iter().take(page.most(SHOWN_DEFINITIONS)) {
-            write(page, format!("  {name} = "), value);
-        }
-        page.left_out(self.parts.len().saturating_sub(page.most(SHOWN_DEFINITIONS)), "definition");
+        page.list(&self.parts, (SHOWN_DEFINITIONS, "definition"), |page, (name, value)| {
+            write(page, format!("  {name} = "), value)
+        });
     }
 }
 
@@ -214,11 +210,7 @@ pub fn knowledge(page: &mut Page, state: &mut State, knowledge: &Knowledge) -> R
         let column =
             terms.iter().map(Line::width).filter(|&width| width <= 32).max().unwrap_or(6) + 2;
         for (term, (_, text)) in terms.into_iter().zip(&facts) {
-            let mut first = page.spelled(term).and(Role::Plain, "  ").padded(column);
-            if first.width() > column {
-                page.push(std::mem::replace(&mut first, Line::spaces(column)));
-            }
-            page.hang(first, Line::spaces(column), Line::prose(text));
+            page.beside(term.and(Role::Plain, "  "), column, text);
         }
         page.left_out(count - facts.len(), "term");
     }
@@ -242,18 +234,11 @@ pub fn leaks(page: &mut Page, speller: Speller, goal: Term, leaks: &Leaks) {
         [] => page.say(&format!("No leak of {goal} was found.")),
         _ => page.say(&format!("{goal} becomes derivable if any one of these sets leaks:")),
     }
-    for names in leaks.sets.iter().take(page.most(SHOWN_FACTS)) {
-        let names: Vec<_> = names
-            .iter()
-            .map(|&name| speller.brief(name, page.most(200).min(LONGEST_TERM)))
-            .collect();
-        page.hang(
-            Line::spaces(2),
-            Line::spaces(4),
-            Line::of(Role::Term, format!("{{{}}}", names.join(", "))),
-        );
-    }
-    page.left_out(leaks.sets.len().saturating_sub(page.most(SHOWN_FACTS)), "set");
+    page.list(&leaks.sets, (SHOWN_FACTS, "set"), |page, names| {
+        let width = page.most(200).min(LONGEST_TERM);
+        let names: Vec<_> = names.iter().map(|&name| speller.brief(name, width)).collect();
+        page.wrap([2, 4], Line::of(Role::Term, format!("{{{}}}", names.join(", "))));
+    });
     page.say(&match leaks.stopped_at_size {
         None => "The list is complete.".into(),
         Some(_) if leaks.is_cut_short => {

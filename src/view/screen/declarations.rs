@@ -53,26 +53,15 @@ pub fn value(speller: Speller, value: Term, width: usize) -> String {
 }
 
 pub fn list(page: &mut Page, speller: Speller) {
-    let (commands, most) = (declaration::commands(speller.store), page.most(SHOWN_ROWS));
-    let count = speller.abbreviations.iter().count();
-    if commands.is_empty() && count == 0 {
+    let commands = declaration::commands(speller.store);
+    if commands.is_empty() && speller.abbreviations.iter().next().is_none() {
         page.say("Nothing is declared. `theory`, `fun`, `rule` and `let` do that.");
     }
-    let row = |page: &mut Page, text: String| {
-        page.hang(Line::default(), Line::spaces(4), Line::of(Role::Term, text))
-    };
-    commands.iter().take(most).for_each(|command| row(page, command.clone()));
-    page.left_out(commands.len().saturating_sub(most), "declaration");
+    let row = |page: &mut Page, text: String| page.wrap([0, 4], Line::of(Role::Term, text));
+    page.list(commands, (SHOWN_ROWS, "declaration"), row);
     let width = page.most(3 * page.style.width).min(1 << 20);
-    for (name, term) in speller.abbreviations.iter().take(most) {
-        row(
-            page,
-            format!(
-                "let {} = {}",
-                speller.store.name_text(name).unwrap_or_default(),
-                value(speller, term, width)
-            ),
-        );
-    }
-    page.left_out(count.saturating_sub(most), "abbreviation");
+    page.list(speller.abbreviations.iter(), (SHOWN_ROWS, "abbreviation"), |page, (name, term)| {
+        let name = speller.store.name_text(name).unwrap_or_default();
+        row(page, format!("let {name} = {}", value(speller, term, width)))
+    });
 }

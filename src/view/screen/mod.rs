@@ -47,26 +47,15 @@ pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<
             }
             goals.iter().for_each(|report| goals::report(page, state, report));
         }
-        Outcome::Forgot(members) => {
-            let forgotten = members
-                .iter()
-                .take(page.most(8))
-                .map(|m| format!("Forgot @{}, {}.", m.number, speller.quoted(m.term)));
-            forgotten.collect::<Vec<_>>().iter().for_each(|line| page.say(line));
-            page.left_out(members.len().saturating_sub(page.most(8)), "message");
-        }
+        Outcome::Forgot(members) => page.list(members, (8, "message"), |page, member| {
+            page.say(&format!("Forgot @{}, {}.", member.number, speller.quoted(member.term)))
+        }),
         Outcome::NormalForm(term) => answer::normal_form(page, speller, *term),
         Outcome::Asserted { goals, is_derivable, .. } => {
-            let (verdict, most) =
-                (if *is_derivable { "derivable" } else { "underivable" }, page.most(20));
-            for &goal in goals.iter().take(most) {
-                page.lead(
-                    Role::Good,
-                    "Holds: ",
-                    &format!("{} is {verdict}.", speller.quoted(goal)),
-                );
-            }
-            page.left_out(goals.len().saturating_sub(most), "term");
+            let verdict = if *is_derivable { "derivable" } else { "underivable" };
+            page.list(goals, (20, "term"), |page, &goal| {
+                page.lead(Role::Good, "Holds: ", &format!("{} is {verdict}.", speller.quoted(goal)))
+            });
         }
         Outcome::Derivable { theorem, recipe } => {
             page.lead(

@@ -238,10 +238,22 @@ impl Page {
         }
     }
 
+    /// Writes the first of `items`, and says how many are left out.
+    pub fn list<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        (usual, noun): (usize, &str),
+        mut write: impl FnMut(&mut Self, T),
+    ) {
+        let mut items = items.into_iter();
+        items.by_ref().take(self.most(usual)).for_each(|item| write(self, item));
+        self.left_out(items.count(), noun);
+    }
+
     pub fn finish(&mut self) {
         if std::mem::take(&mut self.is_abridged) && !self.style.is_full {
             let note = Line::of(Role::Faint, "(shortened: `more` shows all of it, as does --full)");
-            self.hang(Line::default(), Line::default(), note);
+            self.wrap([0, 0], note);
         }
     }
 
@@ -295,7 +307,21 @@ impl Page {
     }
 
     pub fn say(&mut self, prose: &str) {
-        self.hang(Line::default(), Line::default(), Line::prose(prose));
+        self.wrap([0, 0], Line::prose(prose));
+    }
+
+    /// Wraps `body`, with so many spaces before its first line and before the later ones.
+    pub fn wrap(&mut self, [first, rest]: [usize; 2], body: Line) {
+        self.hang(Line::spaces(first), Line::spaces(rest), body);
+    }
+
+    /// Prose that starts in `column`: beside `lead` if there is room, and otherwise under it.
+    pub fn beside(&mut self, lead: Line, column: usize, prose: &str) {
+        let mut lead = self.spelled(lead).padded(column);
+        if lead.width() > column {
+            self.push(std::mem::replace(&mut lead, Line::spaces(column)));
+        }
+        self.hang(lead, Line::spaces(column), Line::prose(prose));
     }
 
     /// Prose after a lead-in, under which its later lines are indented.

@@ -58,9 +58,8 @@ fn note_derived(page: &mut Page, state: &State, picture: &Picture) {
 }
 
 fn heading(page: &mut Page, state: &State, picture: &Picture, figure: &Figure, about: &str) {
-    page.hang(
-        Line::default(),
-        Line::spaces(2),
+    page.wrap(
+        [0, 2],
         Line::of(Role::Heading, title(picture)).then(Line::prose(&format!(": {about}."))),
     );
     note_derived(page, state, picture);
@@ -83,19 +82,12 @@ fn legend(page: &mut Page, figure: &Figure, is_elided: bool) {
     }
     if !notes.is_empty() {
         page.blank();
-        page.hang(Line::default(), Line::default(), Line::of(Role::Faint, notes.join(" ")));
+        page.wrap([0, 0], Line::of(Role::Faint, notes.join(" ")));
     }
 }
 
 pub fn tree(page: &mut Page, state: &mut State, picture: &Picture) -> Result<(), Stop> {
-    let drawing = Drawing { most_nodes: Some(page.most(SHOWN_STEPS)), ..Drawing::default() };
-    let figure = Figure::of(&mut state.store, picture, drawing)?;
-    heading(page, state, picture, &figure, &summary(picture));
-    let names = &Names::new(state.speller(), &picture.members);
-    let is_elided = Artist { names, figure: &figure, reference: pi }.draw(page, 0);
-    page.left_out(figure.left_out as usize, "step");
-    legend(page, &figure, is_elided);
-    Ok(())
+    sequents(page, state, picture, false, &summary(picture))
 }
 
 pub fn linear(
@@ -104,29 +96,34 @@ pub fn linear(
     picture: &Picture,
     was_changed: bool,
 ) -> Result<(), Stop> {
-    let drawing =
-        Drawing { is_linear: true, most_nodes: Some(page.most(SHOWN_STEPS)), ..Drawing::default() };
-    let figure = Figure::of(&mut state.store, picture, drawing)?;
-    let source = if was_changed {
-        "; the proof is not normal, so this is from a normalized copy"
-    } else {
-        ""
-    };
-    heading(
-        page,
-        state,
-        picture,
-        &figure,
-        &format!(
-            "in the linear system {}, conclusion first{source}",
-            if combines_theories(state) { "ℒ𝒟" } else { "ℒ" }
-        ),
-    );
+    let system = if combines_theories(state) { "ℒ𝒟" } else { "ℒ" };
+    let mut about = format!("in the linear system {system}, conclusion first");
+    if was_changed {
+        about += "; the proof is not normal, so this is from a normalized copy";
+    }
+    sequents(page, state, picture, true, &about)
+}
+
+fn sequents(
+    page: &mut Page,
+    state: &mut State,
+    picture: &Picture,
+    is_linear: bool,
+    about: &str,
+) -> Result<(), Stop> {
+    let most_nodes = Some(page.most(SHOWN_STEPS));
+    let drawing = Drawing { is_linear, most_nodes, ..Drawing::default() };
+    let figure = &Figure::of(&mut state.store, picture, drawing)?;
+    heading(page, state, picture, figure, about);
     let names = &Names::new(state.speller(), &picture.members);
-    let is_elided =
-        Artist { names, figure: &figure, reference: pi }.outline(page, 0..figure.nodes.len());
+    let artist = Artist { names, figure, reference: pi };
+    let is_elided = if is_linear {
+        artist.outline(page, 0..figure.nodes.len(), false)
+    } else {
+        artist.draw(page, 0)
+    };
     page.left_out(figure.left_out as usize, "step");
-    legend(page, &figure, is_elided);
+    legend(page, figure, is_elided);
     Ok(())
 }
 
@@ -169,16 +166,8 @@ pub fn recipe_over(state: &State, picture: &Picture, recipe: Term) -> Recipe {
 
 pub fn recipe(page: &mut Page, state: &State, picture: &Picture, recipe: Term) {
     let open = if picture.open_goals > 0 { ", in which `?[M]` is an open goal" } else { "" };
-    heading(
-        page,
-        state,
-        picture,
-        &Figure::default(),
-        &format!(
-            "the recipe for {}{open}",
-            Names::new(state.speller(), &picture.members).quoted(picture.goal)
-        ),
-    );
+    let goal = Names::new(state.speller(), &picture.members).quoted(picture.goal);
+    heading(page, state, picture, &Figure::default(), &format!("the recipe for {goal}{open}"));
     recipe_over(state, picture, recipe).write(page);
 }
 
@@ -186,7 +175,7 @@ pub fn list(page: &mut Page, state: &State) {
     if state.proofs.is_empty() {
         page.say("There is no finished proof yet.");
     }
-    for (index, (name, proof)) in state.proofs.iter().enumerate().take(page.most(50)) {
+    page.list(state.proofs.iter().enumerate(), (50, "proof"), |page, (index, (name, proof))| {
         let derivation = proof.theorem.derivation();
         let is_current = state.finished() == Some(index);
         let mark = match state.current {
@@ -207,13 +196,8 @@ pub fn list(page: &mut Page, state: &State) {
             counted(derivation.size(), "step"),
             standing(derivation)
         );
-        page.hang(
-            Line::spaces(2),
-            Line::spaces(6),
-            Line::of(Role::Code, name).then(Line::prose(&about)),
-        );
-    }
-    page.left_out(state.proofs.len().saturating_sub(page.most(50)), "proof");
+        page.wrap([2, 6], Line::of(Role::Code, name).then(Line::prose(&about)));
+    });
     if let Some(draft) = state.draft() {
         page.say(&format!("A proof of {} is open.", state.speller().quoted(draft.goal)));
     }

@@ -68,131 +68,109 @@ pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
     }
 }
 
+/// What a finding says. `goal` is the stuck goal that it is under.
+fn finding_text(state: &State, owner: Owner, finding: &Finding, goal: &str) -> String {
+    let (speller, store) = (state.speller(), &state.store);
+    let quoted = |term: &Term| speller.quoted(*term);
+    match finding {
+        Finding::Stuck(term) => format!("Γ ⊢ {}", quoted(term)),
+        Finding::StuckAgain { term, is_circular: true } => {
+            format!("Γ ⊢ {}, which is circular", quoted(term))
+        }
+        Finding::StuckAgain { term, .. } => format!("Γ ⊢ {}, as above", quoted(term)),
+        Finding::StuckFurther(term) => format!("Γ ⊢ {}; `derive` it to see why", quoted(term)),
+        Finding::Builds(rule) => {
+            format!("`{}` cannot build it without", RuleName::Right(*rule).spelling())
+        }
+        Finding::Applies(head) => {
+            format!("`{}` is public, but cannot be applied without", spelling(store, *head))
+        }
+        Finding::LeftOver(rest) => {
+            format!("after all that can be cancelled, {} is left over", quoted(rest))
+        }
+        Finding::Raises { from, exponent } => {
+            format!("{} would give it, if raised to {}", quoted(from), quoted(exponent))
+        }
+        Finding::Rewrites { rule, redex, unfilled } => {
+            let rule = declaration::rewrite_command(store, &[*rule]);
+            let unfilled: Vec<_> = unfilled.iter().map(quoted).collect();
+            let lack = if unfilled.is_empty() {
+                "that lacks".into()
+            } else {
+                format!("nothing known fits {}", listed(&unfilled, "or"))
+            };
+            format!("`{rule}` would give it as {}, but {lack}", quoted(redex))
+        }
+        Finding::NoPowerOfBase => "no power of its base is known, and nor is the base".into(),
+        Finding::NoCover => "no known terms add up to it, and plain AC cannot subtract".into(),
+        Finding::HeldIn { holder, member, lock } => {
+            let source = member.and_then(|member| state.assumptions(owner).find_on_branch(member));
+            let source = source.map_or(String::new(), |source| {
+                let from = if source.term == *holder { "" } else { "from " };
+                format!(" ({from}`{}`)", source.reference())
+            });
+            let verb =
+                if matches!(lock, Lock::Key(Left::Blind2, _)) { "would give" } else { "holds" };
+            let lock = lock_text(speller, *holder, lock);
+            format!("{}{source} {verb} it, but {lock}", quoted(holder))
+        }
+        Finding::HeldElsewhere(count) => {
+            format!("it is locked in {} too", counted(*count, "other message"))
+        }
+        Finding::NowhereElse => "no other message holds it".into(),
+        Finding::OnlySealed(place) => {
+            let head = store.head(*place);
+            let role = match store.theory(*place) {
+                _ if head.is_buildable() => "it occurs only in a key".into(),
+                _ if head == Symbol::POWER => "it occurs only in an exponent".into(),
+                Some(Theory::Sum(_)) if store.signature.algebra(head).kind == AlgebraKind::Ac => {
+                    format!("it is a part, and {AC_KEEPS}")
+                }
+                Some(Theory::Sum(_)) => {
+                    "it cannot be set apart, even if all the rest is known".into()
+                }
+                _ => format!("it occurs only under `{}`", spelling(store, head)),
+            };
+            format!("no message gives it away: in {} {role}", quoted(place))
+        }
+        Finding::Absent(Some(similar)) => {
+            format!("{goal} occurs nowhere in Γ; did you mean {}?", quoted(similar))
+        }
+        Finding::Absent(None) => {
+            format!("{goal} occurs nowhere in Γ; is it a typo, or is a message missing?")
+        }
+        Finding::PubIsNotBuilt(key) => format!(
+            "`pub` cannot be built: it has no right rule, so {} does not give {goal}. If that is public, `assume` it",
+            quoted(key)
+        ),
+        Finding::EncIsSymmetric(key) => format!(
+            "`enc` is symmetric, so {} does not open it. {PUBLIC_KEY_ENCRYPTION}",
+            quoted(key)
+        ),
+        Finding::PrivateIsNotBuilt(head) => {
+            let why = if *head == Symbol::PUB { "has no right rule" } else { "is private" };
+            format!("`{}` cannot be built: it {why}", spelling(store, *head))
+        }
+    }
+}
+
 /// Each finding with its depth, whether it is a stuck goal, and its text.
 pub fn lines(state: &State, owner: Owner, reason: &Reason) -> Vec<(usize, bool, String)> {
-    let speller = state.speller();
-    let mut goals: Vec<Term> = Vec::new();
-    let mut line = |depth: usize, finding: &Finding| {
-        let goal =
-            goals.get(depth.wrapping_sub(1)).map(|&goal| speller.quoted(goal)).unwrap_or_default();
-        let quoted = |term: &Term| speller.quoted(*term);
-        match finding {
-            Finding::Stuck(term) => {
-                goals.truncate(depth);
-                goals.push(*term);
-                (true, format!("Γ ⊢ {}", quoted(term)))
-            }
-            Finding::StuckAgain { term, is_circular: true } => {
-                (true, format!("Γ ⊢ {}, which is circular", quoted(term)))
-            }
-            Finding::StuckAgain { term, .. } => (true, format!("Γ ⊢ {}, as above", quoted(term))),
-            Finding::StuckFurther(term) => {
-                (true, format!("Γ ⊢ {}; `derive` it to see why", quoted(term)))
-            }
-            Finding::Builds(rule) => {
-                (false, format!("`{}` cannot build it without", RuleName::Right(*rule).spelling()))
-            }
-            Finding::Applies(head) => (
-                false,
-                format!(
-                    "`{}` is public, but cannot be applied without",
-                    spelling(speller.store, *head)
-                ),
-            ),
-            Finding::LeftOver(rest) => {
-                (false, format!("after all that can be cancelled, {} is left over", quoted(rest)))
-            }
-            Finding::Raises { from, exponent } => (
-                false,
-                format!("{} would give it, if raised to {}", quoted(from), quoted(exponent)),
-            ),
-            Finding::Rewrites { rule, redex, unfilled } => {
-                let rule = declaration::rewrite_command(speller.store, &[*rule]);
-                let unfilled: Vec<_> = unfilled.iter().map(quoted).collect();
-                let lack = if unfilled.is_empty() {
-                    "that lacks".into()
-                } else {
-                    format!("nothing known fits {}", listed(&unfilled, "or"))
-                };
-                (false, format!("`{rule}` would give it as {}, but {lack}", quoted(redex)))
-            }
-            Finding::NoPowerOfBase => {
-                (false, "no power of its base is known, and nor is the base".into())
-            }
-            Finding::NoCover => {
-                (false, "no known terms add up to it, and plain AC cannot subtract".into())
-            }
-            Finding::HeldIn { holder, member, lock } => {
-                let source =
-                    member.and_then(|member| state.assumptions(owner).find_on_branch(member));
-                let source = source.map_or(String::new(), |source| {
-                    format!(
-                        " ({}`{}`)",
-                        if source.term == *holder { "" } else { "from " },
-                        source.reference()
-                    )
-                });
-                let verb =
-                    if matches!(lock, Lock::Key(Left::Blind2, _)) { "would give" } else { "holds" };
-                (
-                    false,
-                    format!(
-                        "{}{source} {verb} it, but {}",
-                        quoted(holder),
-                        lock_text(speller, *holder, lock)
-                    ),
-                )
-            }
-            Finding::HeldElsewhere(count) => {
-                (false, format!("it is locked in {} too", counted(*count, "other message")))
-            }
-            Finding::NowhereElse => (false, "no other message holds it".into()),
-            Finding::OnlySealed(place) => {
-                let (head, store) = (speller.store.head(*place), speller.store);
-                let role = match store.theory(*place) {
-                    _ if head.is_buildable() => "it occurs only in a key".into(),
-                    _ if head == Symbol::POWER => "it occurs only in an exponent".into(),
-                    Some(Theory::Sum(_))
-                        if store.signature.algebra(head).kind == AlgebraKind::Ac =>
-                    {
-                        format!("it is a part, and {AC_KEEPS}")
-                    }
-                    Some(Theory::Sum(_)) => {
-                        "it cannot be set apart, even if all the rest is known".into()
-                    }
-                    _ => format!("it occurs only under `{}`", spelling(store, head)),
-                };
-                (false, format!("no message gives it away: in {} {role}", quoted(place)))
-            }
-            Finding::Absent(similar) => {
-                let guess = match similar {
-                    Some(name) => format!("; did you mean {}?", quoted(name)),
-                    None => "; is it a typo, or is a message missing?".into(),
-                };
-                (false, format!("{goal} occurs nowhere in Γ{guess}"))
-            }
-            Finding::PubIsNotBuilt(key) => (
-                false,
-                format!(
-                    "`pub` cannot be built: it has no right rule, so {} does not give {goal}. If that is public, `assume` it",
-                    quoted(key)
-                ),
-            ),
-            Finding::EncIsSymmetric(key) => (
-                false,
-                format!(
-                    "`enc` is symmetric, so {} does not open it. {PUBLIC_KEY_ENCRYPTION}",
-                    quoted(key)
-                ),
-            ),
-            Finding::PrivateIsNotBuilt(head) => {
-                let why = if *head == Symbol::PUB { "has no right rule" } else { "is private" };
-                (false, format!("`{}` cannot be built: it {why}", spelling(speller.store, *head)))
-            }
+    let mut goals: Vec<String> = Vec::new();
+    let line = |&(depth, ref finding): &(usize, Finding)| {
+        let goal = goals.get(depth.wrapping_sub(1)).map_or("", String::as_str);
+        let text = finding_text(state, owner, finding, goal);
+        if let Finding::Stuck(term) = finding {
+            goals.truncate(depth);
+            goals.push(state.speller().quoted(*term));
         }
+        let is_goal = matches!(
+            finding,
+            Finding::Stuck(_) | Finding::StuckAgain { .. } | Finding::StuckFurther(_)
+        );
+        (depth, is_goal, text)
     };
-    let lines = reason.iter().map(|(depth, finding)| (*depth, line(*depth, finding)));
-    lines.map(|(depth, (is_goal, text))| (depth, is_goal, text)).collect()
+    reason.iter().map(line).collect()
 }
 
 pub fn write(page: &mut Page, state: &State, owner: Owner, reason: &Reason) {

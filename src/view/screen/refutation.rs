@@ -152,16 +152,11 @@ fn item(page: &mut Page, lead: &str, prose: &str) {
 /// Terms down the page, each with its number if it is in Γ.
 fn terms(page: &mut Page, state: &State, terms: &[Term]) {
     let shown = &terms[..terms.len().min(page.most(SHOWN_ROWS))];
-    let references: Vec<_> = shown
-        .iter()
-        .map(|&term| {
-            state.gamma.find(term).map_or(String::new(), |member| member.reference() + " ")
-        })
-        .collect();
-    let leads: Vec<_> = references
-        .into_iter()
-        .map(|text| page.spelled(Line::spaces(2).and(Role::Faint, text)))
-        .collect();
+    let lead = |&term: &Term| {
+        let text = state.gamma.find(term).map_or(String::new(), |member| member.reference() + " ");
+        page.spelled(Line::spaces(2).and(Role::Faint, text))
+    };
+    let leads: Vec<_> = shown.iter().map(lead).collect();
     let column = leads.iter().map(Line::width).filter(|&width| width <= 16).max().unwrap_or(0);
     for (&term, lead) in shown.iter().zip(leads) {
         let lead = lead.padded(column);
@@ -181,13 +176,10 @@ fn granted(page: &mut Page, state: &State, argument: &Argument) {
     }
     if !witness.schemas.is_empty() {
         page.say("Also these, with any known terms for the variables:");
-        for &schema in witness.schemas.iter().take(page.most(SHOWN_ROWS)) {
-            page.push(Line::spaces(2).and(
-                Role::Term,
-                schema_text(speller, schema, page.most(page.room(2)).min(1 << 20)),
-            ));
-        }
-        page.left_out(witness.schemas.len().saturating_sub(page.most(SHOWN_ROWS)), "pattern");
+        let width = page.most(page.room(2)).min(1 << 20);
+        page.list(&witness.schemas, (SHOWN_ROWS, "pattern"), |page, &schema| {
+            page.push(Line::spaces(2).and(Role::Term, schema_text(speller, schema, width)))
+        });
     }
     let sentences = invariants(speller, argument, most);
     for ((operator, span), sums) in witness.spans.iter().zip(&argument.sums) {
@@ -227,43 +219,28 @@ fn granted(page: &mut Page, state: &State, argument: &Argument) {
 }
 
 pub fn write(page: &mut Page, state: &State, argument: &Argument) {
-    let (speller, most) = (state.speller(), page.most(SHOWN_ROWS));
-    page.lead(
-        Role::Bad,
-        "No: ",
-        &format!(
-            "{} is underivable. The kernel has checked this argument.",
-            speller.quoted(argument.goal())
-        ),
-    );
+    let speller = state.speller();
+    let goal = speller.quoted(argument.goal());
+    let verdict = format!("{goal} is underivable. The kernel has checked this argument.");
+    page.lead(Role::Bad, "No: ", &verdict);
     granted(page, state, argument);
-    let has_rules = speller.store.signature.rewrites().next().is_some();
-    let steps = if has_rules {
-        "Neither taking apart nor a rewrite rule gives"
-    } else {
-        "Taking apart gives"
+    let steps = match speller.store.signature.rewrites().next() {
+        Some(_) => "Neither taking apart nor a rewrite rule gives anything",
+        None => "Taking apart gives nothing",
     };
-    let more = if has_rules { "anything" } else { "nothing" };
-    page.say(&format!(
-        "That includes Γ. {steps} {more} more{}",
-        if argument.shut.is_empty() { "." } else { ":" }
-    ));
-    for &(holder, key) in argument.shut.iter().take(most) {
-        item(
-            page,
-            "",
-            &format!("{} stays shut without {}.", speller.quoted(holder), speller.quoted(key)),
-        );
-    }
-    page.left_out(argument.shut.len().saturating_sub(most), "term");
+    let end = if argument.shut.is_empty() { "." } else { ":" };
+    page.say(&format!("That includes Γ. {steps} more{end}"));
+    page.list(&argument.shut, (SHOWN_ROWS, "term"), |page, &(holder, key)| {
+        let [holder, key] = [holder, key].map(|term| speller.quoted(term));
+        item(page, "", &format!("{holder} stays shut without {key}."))
+    });
     page.say(if argument.outside.len() == 1 {
         "But the goal is not known:"
     } else {
         "But the goal is not known, and nor are the terms after it:"
     });
-    for (term, obstacles) in argument.outside.iter().take(most) {
+    page.list(&argument.outside, (SHOWN_ROWS, "term"), |page, (term, obstacles)| {
         let why = obstacles_text(speller, argument, obstacles, page.most(SHOWN_ATOMS));
-        item(page, "", &format!("{} {why}.", speller.quoted(*term)));
-    }
-    page.left_out(argument.outside.len().saturating_sub(most), "term");
+        item(page, "", &format!("{} {why}.", speller.quoted(*term)))
+    });
 }

@@ -49,15 +49,13 @@ impl<'a> Claim<'a> {
             None => format!("{goal} is underivable from {left}."),
         };
         page.lead(role, lead, &sequent);
-        let row = |page: &mut Page, text: &str| {
-            page.hang(Line::spaces(2), Line::spaces(6), Line::of(Role::Term, text))
-        };
+        let row = |page: &mut Page, text: &str| page.wrap([2, 6], Line::of(Role::Term, text));
         if short.is_none() {
             page.say("Γ is");
-            let most = page.most(SHOWN_ASSUMPTIONS);
             let width = if page.style.is_full { 1 << 20 } else { page.room(2) };
-            gamma.iter().take(most).for_each(|&term| row(page, &speller.brief(term, width)));
-            page.left_out(gamma.len().saturating_sub(most), "message");
+            page.list(gamma, (SHOWN_ASSUMPTIONS, "message"), |page, term| {
+                row(page, &speller.brief(term, width))
+            });
         }
         match declarations.len() {
             0 => page.say("It assumes no declarations."),

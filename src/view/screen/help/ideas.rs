@@ -39,7 +39,7 @@ impl Idea {
             if !remark.is_empty() {
                 line = line.padded(column - 2).and(Role::Faint, format!("# {remark}"));
             }
-            page.hang(Line::spaces(2), Line::spaces(4), line);
+            page.wrap([2, 4], line);
         }
     }
 }

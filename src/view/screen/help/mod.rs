@@ -123,10 +123,5 @@ fn related_ideas(page: &mut Page, entry: &Entry) {
 
 fn row(page: &mut Page, code: &str, prose: &str) {
     const COLUMN: usize = 28;
-    let mut lead =
-        page.spelled(Line::spaces(2).and(Role::Code, code).and(Role::Plain, " ")).padded(COLUMN);
-    if lead.width() > COLUMN {
-        page.push(std::mem::replace(&mut lead, Line::spaces(COLUMN)));
-    }
-    page.hang(lead, Line::spaces(COLUMN), Line::prose(prose));
+    page.beside(Line::spaces(2).and(Role::Code, code).and(Role::Plain, " "), COLUMN, prose);
 }

@@ -23,7 +23,7 @@ pub fn cuts(page: &mut Page, state: &mut State, cuts: &[Cut]) -> Result<(), Erro
     let members = members(state);
     let names = Names::new(state.speller(), &members);
     page.push(Line::of(Role::Heading, "  cut  rank  state             term"));
-    for (index, cut) in cuts.iter().enumerate().take(page.most(SHOWN_CUTS)) {
+    page.list(cuts.iter().enumerate(), (SHOWN_CUTS, "cut"), |page, (index, cut)| {
         let state = match cut.cuts_above {
             _ if cut.kept_by.is_some() => Line::of(Role::Plain, "kept"),
             0 => Line::of(Role::Good, "reducible now"),
@@ -33,8 +33,7 @@ pub fn cuts(page: &mut Page, state: &mut State, cuts: &[Cut]) -> Result<(), Erro
             .then(state)
             .padded(31);
         page.push(row.and(Role::Term, names.shortened(cut.term, page.room(31))));
-    }
-    page.left_out(cuts.len().saturating_sub(page.most(SHOWN_CUTS)), "cut");
+    });
     let can_go = cuts.iter().any(|cut| cut.kept_by.is_none());
     let advice = if can_go { " `cutelim step N` reduces cut N." } else { "" };
     page.say(&format!("The rank is the height of the left premise.{advice}"));

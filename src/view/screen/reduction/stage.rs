@@ -64,7 +64,7 @@ fn arranged(blocks: [Block; 2], width: usize) -> Vec<Vec<Line>> {
 
 fn write_caption(page: &mut Page, Caption { title, account, lemmas }: &Caption) {
     let title = Line::prose(title).with_role(Role::Plain, Role::Heading);
-    page.hang(Line::default(), Line::spaces(2), title);
+    page.wrap([0, 2], title);
     page.say(account);
     lemmas.iter().for_each(|lemma| page.lead(Role::Plain, "- ", lemma));
 }
@@ -141,9 +141,9 @@ impl Slide<'_> {
     fn write_footer(&self, page: &mut Page, notes: &Line, detail: Detail) {
         let joined = notes.clone().and(Role::Plain, format!(" {}", self.standing));
         if detail != Detail::Whole || page.spelled(joined.clone()).width() <= page.style.width {
-            return page.hang(Line::default(), Line::default(), joined);
+            return page.wrap([0, 0], joined);
         }
-        page.hang(Line::default(), Line::default(), notes.clone());
+        page.wrap([0, 0], notes.clone());
         page.say(self.standing);
     }
 
@@ -162,10 +162,7 @@ impl Slide<'_> {
             for (heading, artist) in HEADINGS.into_iter().zip(artists) {
                 page.push(Line::of(Role::Heading, heading));
                 let steps = 0..artist.figure.nodes.len();
-                is_elided |= match detail {
-                    Detail::Terse => artist.terse_outline(page, steps),
-                    _ => artist.outline(page, steps),
-                };
+                is_elided |= artist.outline(page, steps, detail == Detail::Terse);
                 page.left_out(artist.figure.left_out as usize, "step");
             }
             return self.write_footer(page, &self.notes(sides, detail, is_elided), detail);

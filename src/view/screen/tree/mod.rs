@@ -52,7 +52,7 @@ impl Artist<'_> {
                 block.write(page);
                 is_elided
             }
-            None => self.outline(page, self.extent(root)),
+            None => self.outline(page, self.extent(root), false),
         }
     }
 

@@ -20,17 +20,9 @@ const SHORTEST_TERM: usize = 10;
 
 impl Artist<'_> {
     /// One line for each sequent, conclusion first. The main premise of a left rule is not indented.
-    /// It says whether `…` stands for part of a sequent.
-    pub fn outline(self, page: &mut Page, range: Range<usize>) -> bool {
-        self.list(page, range, false)
-    }
-
-    /// The same, with terms shortened so that no sequent takes a second line.
-    pub fn terse_outline(self, page: &mut Page, range: Range<usize>) -> bool {
-        self.list(page, range, true)
-    }
-
-    fn list(self, page: &mut Page, range: Range<usize>, is_terse: bool) -> bool {
+    /// If it `is_terse`, terms are shortened so that no sequent takes a second line. It says whether `…`
+    /// stands for part of a sequent.
+    pub fn outline(self, page: &mut Page, range: Range<usize>, is_terse: bool) -> bool {
         let (nodes, mut is_elided) = (&self.figure.nodes, false);
         // For each node, its depth, and for each shown level whether more is to come there.
         let mut margins: Vec<(usize, u16)> = Vec::with_capacity(range.len());
