@@ -68,19 +68,18 @@ impl<'a> Block<'a> {
             return Some("`end` closes the block, and Ctrl-C drops it");
         }
         let word = line.strip_suffix(' ')?.rsplit([' ', ':']).next()?;
-        if self.entry.name == "role" {
-            let entry = catalog::ROLE_LINES.iter().find(|entry| entry.name == word);
-            return entry.map(|entry| entry.arguments);
+        let lines: &[Entry] = if self.entry.name == "role" {
+            &catalog::ROLE_LINES
+        } else {
+            &catalog::NARRATION_LINES
+        };
+        match word {
+            "despite" => Some("TERM, …"),
+            "->" => Some("AGENT: TERM, …"),
+            _ => {
+                Some(lines.iter().find(|own| own.name.rsplit(' ').next() == Some(word))?.arguments)
+            }
         }
-        Some(match word {
-            "knows" | "despite" => "TERM, …",
-            "generates" => "NAME, … [: SORT]",
-            "trusted" => "AGENT",
-            "secret" => "TERM, … [despite TERM, …]",
-            "authenticates" => "AGENT on TERM, … [once]",
-            "->" => "AGENT: TERM, …",
-            _ => return None,
-        })
     }
 }
 
