@@ -190,8 +190,12 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
         }
         Outcome::Goals(report) => writer.goals(report),
         Outcome::Hints { hints, .. } => {
-            let hint = |hint: &crate::deduce::search::Hint| json!({"command": goals::hint_command(state, &hint.rule), "dead_end": hint.dead_end.is_some()});
-            json!({"hints": hints.list.iter().map(hint).collect::<Value>(), "complete": hints.is_complete})
+            let hint = |hint: &crate::deduce::search::Hint| {
+                Ok(
+                    json!({"command": goals::hint_command(state, &hint.rule)?, "dead_end": hint.dead_end.is_some()}),
+                )
+            };
+            json!({"hints": hints.list.iter().map(hint).collect::<Result<Value, Stop>>()?, "complete": hints.is_complete})
         }
         Outcome::Proofs => {
             let proofs = state.proofs.iter().enumerate().map(|(index, (name, proof))| {

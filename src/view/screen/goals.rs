@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::page::{Line, Page, Role};
 use crate::deduce::search::Hints;
 use crate::kernel::Rule;
+use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::definitions::Definitions;
 use crate::language::diagnostic::{clip, counted};
@@ -212,17 +213,18 @@ fn dead_ends(page: &mut Page, state: &State, report: &Goals) {
 }
 
 /// A hint as a line to type. A term that is too large to spell out gets `let`s before it.
-pub fn hint_command(state: &State, rule: &Rule) -> String {
+pub fn hint_command(state: &State, rule: &Rule) -> Result<String, Stop> {
+    state.store.budget.poll()?;
     let mut prelude = String::new();
     let command = state.command_for(rule, |term| {
         let mut definitions = Definitions::with_abbreviations(state.speller());
         prelude = definitions.define(&[term]).into_iter().map(|line| line + "; ").collect();
         definitions.spell(term)
     });
-    prelude + &command
+    Ok(prelude + &command)
 }
 
-pub fn hints(page: &mut Page, state: &State, goal: &Goal, hints: &Hints) {
+pub fn hints(page: &mut Page, state: &State, goal: &Goal, hints: &Hints) -> Result<(), Stop> {
     let speller = state.speller();
     let term = speller.quoted(goal.goal);
     page.say(&match (hints.is_derivable, hints.list.is_empty()) {
@@ -231,7 +233,8 @@ pub fn hints(page: &mut Page, state: &State, goal: &Goal, hints: &Hints) {
         (false, true) => format!("The goal {term} is underivable, and no step adds anything."),
     });
     let shown = &hints.list[..hints.list.len().min(page.most(SHOWN_HINTS))];
-    let commands: Vec<String> = shown.iter().map(|hint| hint_command(state, &hint.rule)).collect();
+    let commands = shown.iter().map(|hint| hint_command(state, &hint.rule));
+    let commands = commands.collect::<Result<Vec<_>, _>>()?;
     let column = commands
         .iter()
         .map(|command| command.width())
@@ -263,4 +266,5 @@ pub fn hints(page: &mut Page, state: &State, goal: &Goal, hints: &Hints) {
     if !hints.is_complete {
         page.say(&format!("The list stops at {}.", counted(hints.list.len(), "step")));
     }
+    Ok(())
 }

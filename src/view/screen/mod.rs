@@ -74,7 +74,7 @@ pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<
         Outcome::Knowledge(knowledge) => answer::knowledge(page, state, knowledge)?,
         Outcome::Leaks { goal, leaks } => answer::leaks(page, speller, *goal, leaks),
         Outcome::Goals(report) => goals::report(page, state, report),
-        Outcome::Hints { goal, hints } => goals::hints(page, state, goal, hints),
+        Outcome::Hints { goal, hints } => goals::hints(page, state, goal, hints)?,
         Outcome::Proofs => proof::list(page, state),
         Outcome::Imported { declarations, added } => {
             if let Some((name, proof)) = state.proofs.last() {
