@@ -102,7 +102,6 @@ fn a_new_version_leaves_nothing_of_the_old() {
         .fails(0, "the role `A` is not in this protocol, but stays");
 }
 
-/// The work for each of these once grew with the fourth power of its size, to many minutes.
 #[test]
 fn long_narrations_are_translated() {
     let each =
