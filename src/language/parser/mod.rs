@@ -29,7 +29,7 @@ const DEEP: usize = 1_000;
 const LONG: usize = limits::TOKENS / 200;
 /// The memory that a command takes, as measured on the worst shapes.
 const BYTES_FOR_LEVEL: usize = if cfg!(debug_assertions) { 16 << 10 } else { 2 << 10 };
-const BYTES_FOR_TOKEN: usize = 100;
+const BYTES_FOR_TOKEN: usize = 160;
 
 /// Some commands in a row, and what stopped the reading. A script still runs up to its first error.
 pub struct Batch {
