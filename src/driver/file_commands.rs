@@ -110,13 +110,17 @@ impl Shell {
         let written = self.outside.write(&file, &text, self.session.budget()).map_err(|error| {
             about_file(path, outside::cannot("write", &file.display().to_string(), error))
         })?;
+        let mut note = format!("{done} `{}`.", path.text);
         if let Written::Over(copy) = &written {
-            let message =
-                format!("what `{}` had in it before is kept as `{}`.", path.text, copy.display());
-            self.session.warnings.push(Warning { message, span: path.span });
+            let kept = format!("had in it before is kept as `{}`.", copy.display());
+            note += &format!(" What it {kept}");
+            // Nobody may read the note.
+            if self.manner != Manner::Text {
+                let message = format!("what `{}` {kept}", path.text);
+                self.session.warnings.push(Warning { message, span: path.span });
+            }
         }
-        let note = Outcome::Note(format!("{done} `{}`.", path.text));
-        Ok((note, !matches!(written, Written::ToStream)))
+        Ok((Outcome::Note(note), !matches!(written, Written::ToStream)))
     }
 }
 

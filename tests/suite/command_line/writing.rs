@@ -4,7 +4,9 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
-use crate::support::Folder;
+use eavesdrop::Intruder;
+
+use crate::support::{Folder, run, unwrapped};
 
 #[test]
 fn a_descriptor_is_added_to() {
@@ -110,6 +112,14 @@ fn what_a_person_wrote_is_copied_before_it_is_replaced() {
         );
         assert_eq!(folder.path("").read_dir().unwrap().count(), 3);
     }
+}
+
+#[test]
+fn the_library_has_files_too_and_tells_of_the_copy() {
+    let folder = Folder::new();
+    let path = folder.write("mine.eve", "assume a").path("mine.eve");
+    let said = run(&mut Intruder::new(), &format!("load {0}; save {0}", path.display()));
+    assert!(unwrapped(&said).contains("is kept as") && folder.read("mine.eve.1.bak") == "assume a");
 }
 
 #[test]
