@@ -181,14 +181,16 @@ impl<'a> Prompt<'a> {
         show(prompt)?;
         let mut text = String::new();
         loop {
-            match input.read_line(&mut text) {
-                Ok(0) => return Err(ReadlineError::Eof),
-                Ok(_) => self.helper.note_typed(&text),
-                Err(_) if self.budget.poll().is_err() => {
-                    return Err(show("\n").map_or_else(Into::into, |()| ReadlineError::Interrupted));
-                }
-                Err(error) => return Err(error.into()),
+            let end = match input.read_line(&mut text) {
+                Ok(0) => Some(ReadlineError::Eof),
+                Err(_) if self.budget.poll().is_err() => Some(ReadlineError::Interrupted),
+                read => read.map(|_| None)?,
+            };
+            if let Some(end) = end {
+                let _ = show("\n");
+                return Err(end);
             }
+            self.helper.note_typed(&text);
             let line = text.strip_suffix('\n').unwrap_or(&text).trim_end_matches('\r');
             if !self.helper.goes_on(line) {
                 return Ok(line.into());
