@@ -245,3 +245,13 @@ fn colour_adds_no_space_at_the_end_of_a_line() {
     let output = folder.run(&["--color", "always", "a.eve"]).ok();
     assert!(output.lines().count() > 3 && !output.contains(" \u{1b}[0m\n"), "{output:?}");
 }
+
+#[test]
+fn the_library_gives_only_the_failed_command_as_its_error() {
+    let mut intruder = eavesdrop::Intruder::new();
+    let error = intruder.run("assume key; derive kye; nf <").unwrap_err();
+    let report = error.to_string();
+    assert!(error.status() == 2 && report.starts_with("Error: ") && !report.contains("Warning"));
+    assert!(program("assume key; derive kye").errors.starts_with("Warning"));
+    assert_eq!(intruder.run("nf key").unwrap(), "key\n");
+}
