@@ -12,7 +12,7 @@ use crate::deduce::transform::{self, Reducer};
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Fault, Natural};
 use crate::kernel::term::{AlgebraKind, Context, Count, Store, Summand, Symbol, Term};
-use crate::kernel::{Derivation, Gamma, Rule};
+use crate::kernel::{Derivation, Gamma, Left, Rule};
 
 /// Nobody reads a derivation, a recipe or a term with more steps or symbols than this.
 const SHORT: usize = 100;
@@ -38,7 +38,10 @@ impl Prover {
             Rule::Id(Context::Sum(_, holes)) => holes.len() <= SHORT,
             _ => true,
         };
-        if found.size() > SHORT as u64 || !found.steps().all(is_short) {
+        if found.size() > SHORT as u64
+            || !found.steps().any(|step| may_be_roundabout(store, step.rule()))
+            || !found.steps().all(is_short)
+        {
             return Ok(None);
         }
         let recipe = |store: &mut Store, derivation: &Derivation| {
@@ -54,6 +57,20 @@ impl Prover {
         let plain = normal_derivation(store, gamma, goal, &natural)?;
         let result = recipe(store, &plain)?;
         Ok((plain.is_normal() && size(store, result) < size(store, first)).then_some(plain))
+    }
+}
+
+/// Whether a step does more than to make a term from two parts, or to take out names.
+fn may_be_roundabout(store: &Store, rule: &Rule) -> bool {
+    let is_name = |&term: &Term| store.head(term) == Symbol::NAME;
+    match *rule {
+        Rule::Id(Context::Nested(..)) => true,
+        Rule::Id(Context::Sum(operator, ref holes)) => {
+            holes.len() > 2 || holes.iter().any(|hole| store.head(hole.atom) == operator)
+        }
+        Rule::Left(Left::Pair, pair) => !store.args(pair).iter().all(is_name),
+        Rule::Left(_, locked) => !is_name(&store.args(locked)[0]),
+        _ => false,
     }
 }
 
@@ -175,7 +192,9 @@ impl Recipes<'_> {
             }
             _ => return Ok(None),
         };
-        if store.signature.algebra(operator).kind == AlgebraKind::Ac
+        let is_shared = |own: Summand| own.atom == whole || store.args(whole).contains(&own.atom);
+        if !store.summands(operator, part).take(SHORT).any(is_shared)
+            || store.signature.algebra(operator).kind == AlgebraKind::Ac
             || !store.is_within(part, SHORT)
         {
             return Ok(None);
