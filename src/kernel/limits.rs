@@ -29,6 +29,8 @@ pub const REWRITE_MATCHES: usize = 10_000_000;
 /// Runs in one search for attacks, and runs that are started by hand.
 pub const ATTACK_RUNS: usize = 32;
 pub const STARTED_RUNS: usize = 1_000;
+/// Work that one step of a security proof may spend on one output.
+pub const STEP_WORK: u64 = 100_000;
 /// Agents, honest or not.
 pub const AGENTS: usize = 32;
 /// The symbols and the depth of one term in a role, or in the Γ of a search for attacks.
@@ -79,6 +81,8 @@ pub enum Stop {
     AttackRuns,
     #[error("run limit: {STARTED_RUNS} runs have been started")]
     StartedRuns,
+    #[error("case limit: the step has too many cases")]
+    StepCases,
     #[error("agent limit: there are more than {AGENTS} agents")]
     Agents,
     #[error(
@@ -137,6 +141,7 @@ impl Stop {
                 "most attacks need fewer than 6, and each more takes several times as long"
             }
             Self::StartedRuns => "`runs clear` ends them",
+            Self::StepCases => "ask about another term first",
             Self::Agents => "two honest agents and a dishonest one are enough for most attacks",
             Self::AttackSize => {
                 "in roles and in Γ, use a name in place of a large part that is never opened"

@@ -15,6 +15,7 @@ pub mod natural;
 pub mod refutation;
 pub mod role;
 mod rule;
+pub mod security;
 mod sequent;
 pub mod term;
 pub mod trace;

@@ -7,7 +7,7 @@ use super::term::{Store, Term};
 use super::trace::run_value_in;
 
 /// All that a verdict depends on, beside the signature and the [`Scope`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Model {
     roles: Vec<Rc<Role>>,
     agents: Agents,

@@ -38,7 +38,8 @@ impl Substitution {
         Some(unifier)
     }
 
-    fn resolve(&self, mut term: Term) -> Term {
+    /// The value of a variable, at its root.
+    pub fn resolve(&self, mut term: Term) -> Term {
         while let Some(&(_, value)) = self.0.iter().find(|binding| binding.0 == term) {
             term = value;
         }
