@@ -38,7 +38,7 @@ impl Shell {
 
     #[inline]
     fn work(&self, command: Option<&'static str>) -> Work {
-        let open_goals = self.session.state.draft().map_or(0, |draft| draft.open.len());
+        let open_goals = self.session.state.open_goals();
         Work { command, depth: self.load_depth, open_goals }
     }
 

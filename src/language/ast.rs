@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::blocks::ProtocolCommand;
 use super::directive::Directive;
 use super::lexer;
+use super::security::SecurityCommand;
 use crate::kernel::RuleName;
 use crate::kernel::term::{Algebra, Operator};
 use crate::language::diagnostic::Span;
@@ -154,6 +155,7 @@ pub enum Command {
     NormalizeStep,
     Natural,
     Protocol(Box<ProtocolCommand>),
+    Security(Box<SecurityCommand>),
 }
 
 /// One command, with the text and the nodes that it refers to.

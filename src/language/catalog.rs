@@ -41,7 +41,19 @@ pub enum Verb {
     /// `protocol`
     Narration,
     Protocol(ProtocolVerb),
+    Security(SecurityVerb),
     Shell(directive::Verb),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SecurityVerb {
+    Prove,
+    Source,
+    Rewrite,
+    Cases,
+    Span,
+    Lemma,
+    By,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +100,10 @@ impl Entry {
             Verb::Option => &["signatures"],
             Verb::Assert => &["derivable", "underivable", "attack", "secure", "broken"],
             Verb::Goals => &["on", "off"],
-            Verb::Show => &["tree", "linear", "natural", "recipe", "attack", "runs", "roles"],
+            Verb::Show => &[
+                "tree", "linear", "natural", "recipe", "attack", "runs", "roles", "secure", "case",
+            ],
+            Verb::Security(SecurityVerb::Prove) => &["secure"],
             Verb::Protocol(ProtocolVerb::Runs) => &["clear"],
             Verb::CutElim => &["step", "trivial"],
             Verb::Normalize => &["step"],
@@ -119,11 +134,15 @@ const fn protocol(verb: ProtocolVerb, texts: [&'static str; 4]) -> Entry {
     entry(Verb::Protocol(verb), texts)
 }
 
+const fn security(verb: SecurityVerb, texts: [&'static str; 4]) -> Entry {
+    entry(Verb::Security(verb), texts)
+}
+
 /// A heading, and the commands under it.
 pub type Section = (&'static str, &'static [Entry]);
 
 #[rustfmt::skip]
-static SECTIONS: [Section; 6] = [
+static SECTIONS: [Section; 7] = [
     ("Knowledge", &[
         entry(Verb::Assume, ["assume", "[LABEL:] TERM, …", "add messages to Γ", "assume enc(s, k), key: k"]),
         entry(Verb::Let, ["let", "NAME = TERM", "abbreviate a term", "let ticket = enc(<a, k>, kb)"]),
@@ -173,7 +192,7 @@ static SECTIONS: [Section; 6] = [
         entry(Verb::Apply(RuleName::Cut), ["cut", "TERM", "prove any term, then use it", "cut <k, k>"]),
     ]),
     ("The current proof", &[
-        entry(Verb::Show, ["show", "[tree|linear|natural|recipe|attack [K]|runs|roles]", "draw it; or an attack, the runs or the roles", "show linear"]),
+        entry(Verb::Show, ["show", "[tree|linear|natural|recipe|attack [K]|runs|roles|secure [K]|case [N]]", "draw it; or an attack, the runs, the roles, why a claim is secure, or an open case", "show linear"]),
         entry(Verb::Cuts, ["cuts", "", "list its cuts", ""]),
         entry(Verb::CutElim, ["cutelim", "[step [N]|trivial]", "eliminate all cuts, make one reduction, or drop the cuts on members of Γ", "cutelim step 2"]),
         entry(Verb::Normalize, ["normalize", "[step]", "make it normal, or make one permutation", "normalize step"]),
@@ -189,6 +208,15 @@ static SECTIONS: [Section; 6] = [
         protocol(ProtocolVerb::Start, ["start", "ROLE(AGENT, …)", "start a run, to play the intruder by hand", "start Resp(b, a)"]),
         protocol(ProtocolVerb::Deliver, ["deliver", "RUN [TERM | ?x = TERM, …]", "give a run a message, once it is proved", "deliver 2 {na.1, a}pk(b)"]),
         protocol(ProtocolVerb::Runs, ["runs", "[clear]", "list the runs and the broken claims, or end them", "runs clear"]),
+    ]),
+    ("Proving a claim secure", &[
+        security(SecurityVerb::Prove, ["prove", "secure N|RUN, … [untyped] [distinct] claim K", "start a proof that no runs break claim K", "prove secure 3 claim 1"]),
+        security(SecurityVerb::Source, ["source", "TERM", "ask where the intruder got it", "source nb.1"]),
+        security(SecurityVerb::Rewrite, ["rewrite", "TERM", "ask which rule, if any, applies to it", "rewrite adec(?x.1, sk(B.1))"]),
+        security(SecurityVerb::Cases, ["cases", "AGENT", "ask which agent a variable is", "cases A.1"]),
+        security(SecurityVerb::Span, ["span", "TERM [counting SUM [modulo N] [apart|outermost]]", "ask what went into a sum", "span n.1 xor k"]),
+        security(SecurityVerb::Lemma, ["lemma", "NAME [untyped]: [run ROLE, …] never TERM [, honest AGENT, …]", "start a proof that the intruder never has it", "lemma key: never sk(?X), honest ?X"]),
+        security(SecurityVerb::By, ["by", "NAME", "close a case with a lemma", "by key"]),
     ]),
 ];
 

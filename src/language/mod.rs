@@ -18,6 +18,7 @@ mod parser;
 pub mod print;
 pub mod reader;
 pub mod role;
+pub mod security;
 pub mod slips;
 pub mod speller;
 

@@ -78,7 +78,28 @@ impl<'a> Rehearsal<'a> {
                 needed.push(own.run);
             }
         }
-        let at = self.play(store, &best)?;
+        self.told(store, best, breach, claim).map(Some)
+    }
+
+    /// The attack that some moves are, if they are one.
+    pub fn attack(
+        &mut self,
+        store: &mut Store,
+        moves: Vec<Move>,
+        claim: &NumberedClaim,
+    ) -> Result<Option<Attack>, Refusal> {
+        let breach = self.breach(store, &moves, claim)?;
+        breach.map(|breach| self.told(store, moves, breach, claim)).transpose()
+    }
+
+    fn told(
+        &mut self,
+        store: &mut Store,
+        moves: Vec<Move>,
+        breach: Breach,
+        claim: &NumberedClaim,
+    ) -> Result<Attack, Refusal> {
+        let at = self.play(store, &moves)?;
         let (model, played) = (self.model, &mut self.played[at]);
         let story = match &played.story {
             Some(story) => story,
@@ -89,7 +110,7 @@ impl<'a> Rehearsal<'a> {
             }
         };
         let story = story.clone().with_breaches(store, &[(claim, breach.clone())])?;
-        Ok(Some(Attack { moves: best, breach, story, has_fewest_runs: false }))
+        Ok(Attack { moves, breach, story, has_fewest_runs: false })
     }
 
     fn breach(

@@ -1,12 +1,13 @@
 //! From a model to its verdicts. The bound goes up by one at a time, so an attack has the fewest runs, and a
 //! search that is stopped still has something to say.
 
+use super::proving::Certifier;
 use std::rc::Rc;
 
 use super::confirming::Rehearsal;
 use super::rounds::{Tasks, round};
 use super::search::{self, Compiled, Found, GivenRun, Question};
-use super::verdicts::{Attack, Doubt, Finding, Report, Verdict};
+use super::verdicts::{Attack, Check, Doubt, Finding, Report, Unproved, Verdict};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::model::{Model, NumberedClaim, Scope};
 use crate::kernel::role::Role;
@@ -101,6 +102,7 @@ pub fn attack(
         return Err(stop);
     }
 
+    let mut certifier = None;
     let finding = |(claim, inquiry): (NumberedClaim, Inquiry)| {
         let stage = &stages[&place(&inquiry)];
         let is_reached = stage.has_plan || inquiry.attack.is_some();
@@ -108,7 +110,13 @@ pub fn attack(
         let verdict = match inquiry.attack {
             Some(attack) => Verdict::Attack(attack),
             None if inquiry.is_settled(&scope) => {
-                Verdict::Secure { is_unbounded: inquiry.is_closed && given.is_none() }
+                let is_unbounded = inquiry.is_closed && given.is_none();
+                let certifier =
+                    certifier.get_or_insert_with(|| Certifier::new(store, &model, &scope));
+                match certifier.check(store, claim.number, is_unbounded) {
+                    Ok(check) => secure(is_unbounded, check),
+                    Err(attack) => Verdict::Attack(attack),
+                }
             }
             None => Verdict::Unknown {
                 doubt: inquiry.doubt.unwrap_or(Doubt::Stopped(stop.unwrap_or(Stop::Interrupted))),
@@ -118,7 +126,17 @@ pub fn attack(
         Finding { claim, verdict, is_reached }
     };
     let findings = claims.into_iter().zip(inquiries).map(finding).collect();
-    Ok(Report { model, scope, findings, stop })
+    Ok(Report { model, scope, findings, stop: stop.or(store.budget.poll().err()) })
+}
+
+/// The proof has the last word on whether the verdict holds for any number of runs.
+fn secure(is_unbounded: bool, check: Check) -> Verdict {
+    if let Some(Unproved::LargerAttack) = check.unproved {
+        return Verdict::Secure { is_unbounded: false, check: Check { unproved: None, ..check } };
+    }
+    let is_unbounded =
+        is_unbounded || check.proof.as_ref().is_some_and(|proof| !proof.is_bounded());
+    Verdict::Secure { is_unbounded, check }
 }
 
 /// Searches with one more run. All that was found is recorded, even if some search was stopped.

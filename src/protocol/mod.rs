@@ -7,6 +7,7 @@ mod fit;
 mod moves;
 pub mod narration;
 pub mod players;
+pub mod proving;
 pub mod rounds;
 pub mod search;
 pub mod slips;

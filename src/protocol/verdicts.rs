@@ -1,5 +1,6 @@
 //! What a search for attacks has established.
 
+use crate::kernel::security::{Outside, Security};
 use std::rc::Rc;
 
 use super::Move;
@@ -29,12 +30,31 @@ pub enum Verdict {
     /// If it `is_unbounded`, the search ended without ever wanting one more run.
     Secure {
         is_unbounded: bool,
+        check: Check,
     },
     /// The claim is secure for up to `settled` runs.
     Unknown {
         doubt: Doubt,
         settled: usize,
     },
+}
+
+/// How much of a `secure` the kernel has checked. A proof may cover the bound, and yet not any number of runs.
+#[derive(Clone)]
+pub struct Check {
+    pub proof: Option<Security>,
+    /// None, if the proof shows all that the verdict says.
+    pub unproved: Option<Unproved>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unproved {
+    Outside(Outside),
+    /// A case depends on the value of a variable that nothing fixes.
+    Stuck,
+    Size,
+    /// The search was wrong about any number of runs: there is an attack with more.
+    LargerAttack,
 }
 
 #[derive(Clone, Copy)]

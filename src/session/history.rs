@@ -72,6 +72,10 @@ impl Session {
             1..=4 => format!("{done} {}.", listed(names, "and")),
             count => format!("{done} {}.", counted(count, "command")),
         };
+        if let Some(proof) = self.state.open_argument().cloned().filter(|_| !self.is_terse) {
+            let cases = self.cases(proof, None, Some(note.clone()), usize::from(!self.hides_goals));
+            return cases.unwrap_or(Outcome::Note(note));
+        }
         // The move is made, so an interrupted look at the goals must not report it as failed.
         let goals = self
             .state

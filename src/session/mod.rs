@@ -7,6 +7,7 @@ mod outcome;
 pub mod protocol;
 mod proving;
 mod reading;
+pub mod securing;
 mod state;
 
 pub use crate::language::speller::Speller;
@@ -98,7 +99,7 @@ impl Session {
                 if error.0.stop == Some(Stop::Summands) && !matches!(name, "undo" | "redo") {
                     self.state.store.truncate(terms);
                     self.state.refuted = None;
-                    self.state.attacks.clear();
+                    self.state.forget_verdicts();
                 }
             }
         }
@@ -110,6 +111,11 @@ impl Session {
     }
 
     fn dispatch(&mut self, statement: &Statement, command: &Command) -> Result<Outcome, Error> {
+        if self.state.argument().is_some()
+            && let Some(outcome) = self.while_securing(statement, command)?
+        {
+            return Ok(outcome);
+        }
         match *command {
             Command::Theory(_)
             | Command::Fun(_)
@@ -174,6 +180,7 @@ impl Session {
             Command::Normalize => self.normalize(false),
             Command::NormalizeStep => self.normalize(true),
             Command::Natural => self.natural(),
+            Command::Security(ref command) => self.security_command(statement, command),
             Command::Protocol(ref command) => self.protocol_command(statement, command),
         }
     }

@@ -1,5 +1,7 @@
 //! What a command has to say, as data. Rendering decides how it looks.
 
+use super::securing::Cases;
+use crate::kernel::security::{self, Split};
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -119,6 +121,15 @@ pub enum Outcome {
     Chart(Box<Story>),
     Attack(Rc<Attack>),
     Broken(Box<Story>),
+    Cases(Box<Cases>),
+    /// The open case at this position, as a chart.
+    Case(Box<security::Proof>, usize),
+    /// What the steps that apply to the first case make of it, best first.
+    Steps(Vec<Split>),
+    /// A proof of `secure`, in words.
+    Argument(Box<security::Proof>),
+    /// A finished proof of `secure` has got this name.
+    Secured(String, Box<security::Proof>),
 }
 
 /// The state of the proof after a command.
@@ -151,6 +162,8 @@ pub struct Failure {
     pub recipe: Option<Term>,
     /// The verdicts of a search for attacks, as far as it went.
     pub report: Option<Rc<Report>>,
+    /// The attack that a case of a proof has turned out to be.
+    pub attack: Option<Rc<Attack>>,
     pub stop: Option<Stop>,
 }
 
@@ -181,6 +194,7 @@ impl From<Diagnostic> for Error {
             owner: Owner::Session,
             recipe: None,
             report: None,
+            attack: None,
             stop: None,
         }))
     }

@@ -213,6 +213,7 @@ fn prompt(shell: &RefCell<Shell>) -> String {
     match &state.current {
         Current::Open(draft) => format!("{name} [{}{run}]> ", counted(draft.open.len(), "goal")),
         Current::Complete => format!("{name} [0 goals]> "),
-        Current::None | Current::Finished(_) => format!("{name}> "),
+        Current::Arguing(_) => format!("{name} [{}]> ", counted(state.open_goals(), "case")),
+        Current::None | Current::Finished(_) | Current::Argued(_) => format!("{name}> "),
     }
 }

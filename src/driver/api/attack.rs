@@ -39,6 +39,8 @@ pub enum Verdict {
     Secure {
         /// Whether the same holds for any number of runs.
         is_unbounded: bool,
+        /// Whether the kernel has checked a proof of that, for any number of runs if the verdict says so.
+        is_checked: bool,
     },
     /// No attack was found, but the search was not complete.
     #[non_exhaustive]
@@ -92,7 +94,9 @@ impl Claim {
     ) -> Self {
         let verdict = match *verdict {
             protocol::Verdict::Attack(ref attack) => Verdict::Attack(Attack::of(state, attack)),
-            protocol::Verdict::Secure { is_unbounded } => Verdict::Secure { is_unbounded },
+            protocol::Verdict::Secure { is_unbounded, ref check } => {
+                Verdict::Secure { is_unbounded, is_checked: check.unproved.is_none() }
+            }
             protocol::Verdict::Unknown { doubt, .. } => {
                 Verdict::Unknown { reason: verdicts::doubt(state, scope, doubt) }
             }

@@ -76,6 +76,7 @@ impl Arguments<'_, '_> {
                 }
             },
             Verb::Protocol(verb) => Command::Protocol(self.protocol_command(verb)?.into()),
+            Verb::Security(verb) => Command::Security(self.security_command(verb)?.into()),
             Verb::Goal => self.goal()?,
             Verb::Apply(rule @ (RuleName::Id | RuleName::Left(_))) if self.tokens.is_empty() => {
                 Command::Apply { rule, argument: None }

@@ -7,6 +7,7 @@ mod narration;
 mod plain;
 mod roles;
 mod runs;
+mod security;
 mod slicing;
 mod words;
 

@@ -70,7 +70,7 @@ impl Arguments<'_, '_> {
         }
     }
 
-    fn last_claim(mut self) -> Result<Option<Span>, Diagnostic> {
+    pub fn last_claim(mut self) -> Result<Option<Span>, Diagnostic> {
         if self.tokens.len() > 1 {
             self.skip("claim");
         }
@@ -101,7 +101,7 @@ impl Arguments<'_, '_> {
         rest.end().map(|()| RunCall { span, role, agents })
     }
 
-    fn attack_request(self) -> Result<Request, Diagnostic> {
+    pub fn attack_request(self) -> Result<Request, Diagnostic> {
         let (mut request, mut rest) = (None, self);
         if let [_, Token::Open(_), ..] = self.tokens {
             let (mut calls, mut is_more) = (Vec::new(), true);

@@ -7,6 +7,7 @@ use crate::language::ast::{Command, Number, View};
 use crate::language::catalog::Verb;
 use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::language::lexer::{self, DIFFIE_HELLMAN, Token};
+use crate::language::security::SecurityCommand;
 
 pub const VIEWS: [View; 4] = [View::Tree, View::Linear, View::Natural, View::Recipe];
 
@@ -30,6 +31,14 @@ impl Arguments<'_, '_> {
             Verb::Show if is_bare => Command::Show(View::Tree),
             Verb::Show => match self.keyword(keywords)? {
                 view if view < VIEWS.len() => Command::Show(VIEWS[view]),
+                view if keywords[view] == "secure" => {
+                    return Ok(Command::Security(
+                        SecurityCommand::ShowSecure(self.last_claim()?).into(),
+                    ));
+                }
+                view if keywords[view] == "case" => Command::Security(
+                    SecurityCommand::ShowCase(self.optional(Self::number)?).into(),
+                ),
                 other => return Ok(Command::Protocol(self.protocol_view(keywords[other])?.into())),
             },
             Verb::CutElim if is_bare => Command::CutElim,

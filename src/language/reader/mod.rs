@@ -118,6 +118,16 @@ impl Reader<'_> {
         self.resolver.exprs.term(self.store, expr).map_err(|fault| self.fault(fault))
     }
 
+    /// The normal form of a term that may have variables, and in which some words stand for these terms.
+    pub fn pattern_over(
+        &mut self,
+        root: NodeId,
+        locals: FxHashMap<String, Term>,
+    ) -> Result<Term, Unread> {
+        self.resolver.locals = Some(locals);
+        self.term(root)
+    }
+
     pub fn context(&mut self, root: NodeId) -> Result<Context, Unread> {
         let expr = self.resolve(root)?;
         self.resolver.exprs.context(self.store, expr).map_err(|fault| self.fault(fault))

@@ -2,8 +2,6 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
 use super::claim_numbers;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::model::{Model, NumberedClaim, Scope};
@@ -41,11 +39,15 @@ impl Session {
             );
             self.warnings.push(Warning { message, span: statement.span });
         }
-        // The attacks of the latest search come first, so that `replay` takes the first of them.
-        let attacks = &mut self.state.attacks;
-        let attacked: FxHashSet<_> = report.attacks().map(|new| new.claim().number).collect();
-        attacks.retain(|old| !attacked.contains(&old.claim().number));
-        attacks.splice(..0, report.attacks().cloned());
+        self.state.note_attacks(report.attacks().cloned().collect());
+        let mut older = std::mem::take(&mut self.state.checks);
+        for Finding { claim, verdict, .. } in findings {
+            older.swap_remove(&claim.number);
+            if let Verdict::Secure { check, .. } = verdict {
+                self.state.checks.insert(claim.number, check.clone());
+            }
+        }
+        self.state.checks.extend(older);
         match stop {
             Some(stop) => Err(Error::from(stop).with_report(report)),
             None => Ok(report),
@@ -53,7 +55,7 @@ impl Session {
     }
 
     /// The roles, the agents, and Γ without what the runs by hand have sent.
-    fn model(&mut self) -> Result<Model, Diagnostic> {
+    pub(in crate::session) fn model(&mut self) -> Result<Model, Diagnostic> {
         let (agents, state) = (self.agents(), &self.state);
         let is_sent =
             |term: &Term| state.play.as_ref().is_some_and(|play| play.added.contains(term));
@@ -65,7 +67,11 @@ impl Session {
         })
     }
 
-    fn scope(&mut self, statement: &Statement, request: &Request) -> Result<Scope, Error> {
+    pub(in crate::session) fn scope(
+        &mut self,
+        statement: &Statement,
+        request: &Request,
+    ) -> Result<Scope, Error> {
         let (most_runs, given, span) = match &request.runs {
             Runs::UpTo(number) => (number.value, None, number.span),
             Runs::Given(calls) => {
@@ -87,7 +93,7 @@ impl Session {
         })
     }
 
-    fn chosen_claims(
+    pub(in crate::session) fn chosen_claims(
         &self,
         statement: &Statement,
         request: &Request,
@@ -113,7 +119,7 @@ impl Session {
     }
 
     /// Warns of what would make a protocol look more secure than it is.
-    fn warn_of_model(&mut self, statement: &Statement, scope: &Scope) {
+    pub(in crate::session) fn warn_of_model(&mut self, statement: &Statement, scope: &Scope) {
         let agents = self.agents();
         let (roles, store, mut messages) =
             (&self.state.protocol.roles, &self.state.store, Vec::new());

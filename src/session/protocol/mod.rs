@@ -66,7 +66,7 @@ impl Session {
     }
 
     /// The claims with this number or label.
-    fn claims_called(
+    pub(super) fn claims_called(
         &self,
         statement: &Statement,
         span: Span,
@@ -89,24 +89,33 @@ impl Session {
         self.state.protocol.agents(&mut self.state.store)
     }
 
-    /// The role and the agents of `Resp(b, a)`.
-    fn called_run(
-        &mut self,
+    pub(super) fn role_called(
+        &self,
         statement: &Statement,
-        call: &RunCall,
-    ) -> Result<(Rc<Role>, Vec<Term>), Diagnostic> {
-        let (name, agents) = (statement.word(call.role), self.agents());
-        let (roles, speller) = (&self.state.protocol.roles, self.state.speller());
-        let role = roles.iter().find(|role| role.name == name).ok_or_else(|| {
+        span: Span,
+    ) -> Result<usize, Diagnostic> {
+        let (name, roles) = (statement.word(span), &self.state.protocol.roles);
+        roles.iter().position(|role| role.name == name).ok_or_else(|| {
             Diagnostic::refused(format!("there is no role `{}`", clip(&name, 40)))
-                .at(call.role, "unknown")
+                .at(span, "unknown")
                 .did_you_mean(&name, roles.iter().map(|role| &*role.name))
                 .help(if roles.is_empty() {
                     "declare one with `role` or `protocol`"
                 } else {
                     "`show roles` lists them"
                 })
-        })?;
+        })
+    }
+
+    /// The role and the agents of `Resp(b, a)`.
+    fn called_run(
+        &mut self,
+        statement: &Statement,
+        call: &RunCall,
+    ) -> Result<(Rc<Role>, Vec<Term>), Diagnostic> {
+        let agents = self.agents();
+        let (roles, speller) = (&self.state.protocol.roles, self.state.speller());
+        let role = &roles[self.role_called(statement, call.role)?];
         if role.parameters.len() != call.agents.len() {
             let usage =
                 crate::language::role::call(speller, &role.name, role.parameters.iter().copied());

@@ -116,7 +116,7 @@ impl Session {
     }
 
     /// Fails if a proof is open, as a move changes Γ.
-    pub(super) fn require_free_hands(&self) -> Result<(), Error> {
+    pub(in crate::session) fn require_free_hands(&self) -> Result<(), Error> {
         let Some(offer) = self.state.play.as_ref().and_then(|play| play.pending.as_ref()) else {
             return self.require_no_open_proof();
         };

@@ -82,6 +82,17 @@ impl Session {
 
     /// The error for a command that needs all goals closed, if some are open.
     pub fn open_goals_error(&self, message: &str) -> Option<Error> {
+        if let Some(proof) = self.state.open_argument() {
+            let error = Diagnostic::failed(format!(
+                "{message}: it has {}",
+                counted(proof.open().len(), "open case")
+            ));
+            return Some(
+                error
+                    .help("close them with steps or `auto`, or drop the proof with `abort`")
+                    .into(),
+            );
+        }
         let open = &self.state.draft()?.open;
         let mut goals: Vec<_> =
             open.iter().take(4).map(|goal| self.state.speller().quoted(goal.goal)).collect();
@@ -181,6 +192,14 @@ impl Session {
     ) -> Result<Outcome, Error> {
         self.require_no_open_proof()?;
         let name = statement.word(span);
+        if let Some(index) = self.state.arguments.iter().rposition(|own| own.0 == name)
+            && !self.state.proofs.contains_key(&*name)
+        {
+            self.change(Change::Current(Box::new(Current::Argued(index))));
+            return Ok(Outcome::Note(format!(
+                "The current proof is `{name}`; `show` gives it in words."
+            )));
+        }
         let index = self.state.proofs.get_index_of(&*name).ok_or_else(|| {
             Diagnostic::failed(format!("there is no proof named `{}`", clip(&name, 40)))
                 .at(span, "unknown")

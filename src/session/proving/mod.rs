@@ -49,16 +49,14 @@ impl Session {
     }
 
     pub(in crate::session) fn require_no_open_proof(&self) -> Result<(), Error> {
-        match self.state.draft().and_then(|draft| draft.open.first()) {
-            Some(goal) => {
-                let error = Diagnostic::failed("a proof is still open");
-                Err(Error::from(
-                    error.help("finish it, perhaps with `auto`, or drop it with `abort`"),
-                )
-                .on(goal))
-            }
-            None => Ok(()),
+        if self.state.open_goals() == 0 {
+            return Ok(());
         }
+        let error = Diagnostic::failed("a proof is still open");
+        let mut error =
+            Error::from(error.help("finish it, perhaps with `auto`, or drop it with `abort`"));
+        error.0.goal = self.state.draft().and_then(|draft| draft.open.first()).cloned();
+        Err(error)
     }
 
     /// The open proof, and its first goal.

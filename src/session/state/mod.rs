@@ -7,17 +7,18 @@ pub mod journal;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::protocol::Play;
 use super::refuting::Denied;
 use crate::deduce::search::Prover;
 use crate::kernel::Theorem;
 use crate::kernel::budget::Budget;
+use crate::kernel::security::{self, Security, Thesis};
 use crate::kernel::term::{Admitted, Store, Term};
 use crate::language::speller::{Abbreviations, Speller};
 use crate::protocol::Protocol;
-use crate::protocol::verdicts::Attack;
+use crate::protocol::verdicts::{Attack, Check};
 use assumptions::{Assumptions, Branch, Label, Member, Members};
 use draft::Draft;
 
@@ -39,6 +40,9 @@ pub enum Current {
     /// The last proof has no goals left, and `qed` may still name it.
     Complete,
     Finished(usize),
+    /// Proofs of `secure`, each interrupted by a lemma. The last may have no goals left, and await `qed`.
+    Arguing(Vec<security::Proof>),
+    Argued(usize),
 }
 
 /// Which Γ: the session's, or the one that the open proof was started with.
@@ -65,6 +69,10 @@ pub struct State {
     pub play: Option<Rc<Play>>,
     /// The attacks that have been found on these roles, the latest search's first. Nor has it these.
     pub attacks: Vec<Rc<Attack>>,
+    /// For each claim whose last verdict was `secure`, what the kernel made of it, latest first. Nor these.
+    pub checks: IndexMap<usize, Check, FxBuildHasher>,
+    /// The finished proofs of `secure`, and the lemmas. A lemma hides any earlier one of its name.
+    pub arguments: Vec<(String, Security)>,
     /// Changes whenever a verdict on a goal might.
     pub edition: u64,
 }
@@ -80,6 +88,7 @@ pub enum Change {
     Declaration(Option<Box<Admitted>>),
     OwnGamma(Option<Box<Assumptions>>),
     Proof(Option<Box<(String, Proof)>>),
+    Argument(Option<Box<(String, Security)>>),
     Transformed(Box<(usize, Proof)>),
     Current(Box<Current>),
     Protocol(Box<Protocol>),
@@ -105,8 +114,47 @@ impl State {
         match self.current {
             Current::Complete => self.proofs.len().checked_sub(1),
             Current::Finished(index) => Some(index),
-            Current::None | Current::Open(_) => None,
+            Current::None | Current::Open(_) | Current::Arguing(_) | Current::Argued(_) => None,
         }
+    }
+
+    /// The current proof, if it is one of `secure`.
+    pub fn argument(&self) -> Option<&security::Proof> {
+        match self.current {
+            Current::Arguing(ref proofs) => proofs.last(),
+            Current::Argued(index) => Some(&self.arguments[index].1),
+            _ => None,
+        }
+    }
+
+    /// The proof of `secure` that the next step is for.
+    pub fn open_argument(&self) -> Option<&security::Proof> {
+        let Current::Arguing(proofs) = &self.current else { return None };
+        proofs.iter().rfind(|proof| proof.open().len() > 0)
+    }
+
+    pub fn open_goals(&self) -> usize {
+        let cases = self.open_argument().map(|proof| proof.open().len());
+        cases.or(self.draft().map(|draft| draft.open.len())).unwrap_or(0)
+    }
+
+    pub fn lemma(&self, name: &str) -> Option<&Security> {
+        let is_it =
+            |own: &&(String, Security)| own.0 == name && matches!(own.1.thesis(), Thesis::Lemma(_));
+        self.arguments.iter().rfind(is_it).map(|own| &own.1)
+    }
+
+    /// The latest attacks come first, so that `replay` takes the first of them.
+    pub fn note_attacks(&mut self, attacks: Vec<Rc<Attack>>) {
+        let attacked: FxHashSet<_> = attacks.iter().map(|new| new.claim().number).collect();
+        self.attacks.retain(|old| !attacked.contains(&old.claim().number));
+        self.checks.retain(|number, _| !attacked.contains(number));
+        self.attacks.splice(..0, attacks);
+    }
+
+    pub fn forget_verdicts(&mut self) {
+        self.attacks.clear();
+        self.checks.clear();
     }
 
     pub fn assumptions(&self, owner: Owner) -> &Assumptions {
@@ -125,6 +173,7 @@ impl State {
 
     pub fn forget_work(&mut self) {
         self.gamma.forget_work();
+        self.open_argument().iter().for_each(|proof| proof.setting().forget_work());
         self.own_gamma.iter_mut().for_each(|own| own.forget_work());
     }
 
@@ -161,7 +210,7 @@ impl State {
             Change::Declaration(declaration) => {
                 self.forget_work();
                 (self.derived, self.refuted) = (None, None);
-                self.attacks.clear();
+                self.forget_verdicts();
                 let Some(declaration) = declaration else {
                     return Change::Declaration(self.store.signature.pop().map(Box::new));
                 };
@@ -174,6 +223,11 @@ impl State {
                 Change::Proof(None)
             }
             Change::Proof(None) => Change::Proof(self.proofs.pop().map(Box::new)),
+            Change::Argument(Some(named)) => {
+                self.arguments.push(*named);
+                Change::Argument(None)
+            }
+            Change::Argument(None) => Change::Argument(self.arguments.pop().map(Box::new)),
             Change::Transformed(mut placed) => {
                 std::mem::swap(&mut self.proofs[placed.0], &mut placed.1);
                 Change::Transformed(placed)
@@ -184,7 +238,7 @@ impl State {
             }
             Change::Protocol(mut protocol) => {
                 if !self.protocol.acts_as(&protocol) {
-                    self.attacks.clear();
+                    self.forget_verdicts();
                 }
                 std::mem::swap(&mut self.protocol, &mut protocol);
                 Change::Protocol(protocol)

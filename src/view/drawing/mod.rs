@@ -4,5 +4,6 @@ pub mod caption;
 pub mod chart;
 pub mod figure;
 pub mod names;
+pub mod security;
 pub mod typeset;
 pub mod words;

@@ -8,12 +8,16 @@ use crate::kernel::limits::Stop;
 use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::{Agents, Role};
 use crate::language::definitions::Definitions;
-use crate::language::role;
+use crate::language::{role, security};
 use crate::protocol::Move;
 use crate::protocol::story::Story;
 use crate::protocol::verdicts::{Attack, Report, Verdict};
 use crate::session::State;
+use crate::session::securing::unproved;
 use crate::view::screen::protocol::verdicts::doubt;
+
+/// A longer proof is not written out.
+const SCRIPT_STEPS: usize = 1_000;
 
 /// The commands that play an attack, with terms in full.
 pub fn script(state: &State, attack: &Attack) -> Vec<String> {
@@ -47,7 +51,18 @@ pub fn report(state: &State, report: &Report) -> Value {
         fields["reached"] = finding.is_reached.into();
         match finding.verdict {
             Verdict::Attack(ref attack) => fields = attacked(state, attack),
-            Verdict::Secure { is_unbounded } => {
+            Verdict::Secure { is_unbounded, ref check } => {
+                fields["checked"] = check.unproved.is_none().into();
+                fields["why_unchecked"] =
+                    check.unproved.map(|why| unproved(&state.store, why)).into();
+                if let Some(proof) = &check.proof {
+                    fields["proof_steps"] = proof.steps().len().into();
+                    fields["checked_up_to"] =
+                        proof.is_bounded().then_some(report.scope.most_runs).into();
+                    if proof.steps().len() <= SCRIPT_STEPS {
+                        fields["script"] = security::script(state.speller(), proof).into();
+                    }
+                }
                 (fields["verdict"], fields["unbounded"]) = ("secure".into(), is_unbounded.into())
             }
             Verdict::Unknown { doubt: own, settled } => {

@@ -130,6 +130,7 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
             let members: Value = assumed.iter().map(|member| writer.member(member, true)).collect();
             return Ok(object(merged(proof.into(), json!({"members": members, "broken": broken}))));
         }
+        Outcome::Cases(own) => return super::cases::cases(state, own, is_full).map(object),
         Outcome::Knowledge(knowledge) => answer::facts(state, knowledge, usize::MAX)?,
         _ => Default::default(),
     };
@@ -245,7 +246,12 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
         Outcome::NoRuns => json!({"runs": [], "broken": []}),
         Outcome::Installed { .. } | Outcome::Roles => claims::roles(state),
         Outcome::Agents { agents, .. } => claims::agents(state, agents),
+        Outcome::Steps(splits) => super::cases::hints(state, splits),
+        Outcome::Case(proof, _) | Outcome::Argument(proof) | Outcome::Secured(_, proof) => {
+            super::cases::standing(proof)
+        }
         Outcome::Silent
+        | Outcome::Cases(_)
         | Outcome::Replayed(_)
         | Outcome::Runs(_)
         | Outcome::Chart(_)
@@ -285,6 +291,12 @@ pub fn error(state: &State, error: &Error, location: Option<Location>) -> Object
     let (failure, writer) = (&error.0, Writer { state, is_full: false });
     let mut fields = diagnostic(&failure.diagnostic, location);
     fields.extend(failure.report.iter().flat_map(|report| object(claims::report(state, report))));
+    fields.extend(
+        failure
+            .attack
+            .iter()
+            .map(|attack| ("claims".into(), json!([claims::attacked(state, attack)]))),
+    );
     if let Some(reason) = &failure.reason {
         fields.extend(object(
             json!({"verdict": "underivable", "reason": writer.reason(failure.owner, reason)}),

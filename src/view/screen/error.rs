@@ -121,6 +121,7 @@ pub fn error_report(page: &mut Page, state: &State, error: &Error, location: Opt
         page.say("The recipe:");
         Recipe::over_gamma(state, recipe).write(page);
     }
+    failure.attack.iter().for_each(|attack| super::protocol::verdicts::attack(page, state, attack));
     if let Some(report) = &failure.report {
         super::protocol::verdicts::write(page, state, report);
     }

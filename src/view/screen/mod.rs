@@ -20,7 +20,7 @@ pub use page::{Line, Page, Role, Style, paint, sanitized};
 
 use crate::language::diagnostic::counted;
 use crate::session::{Error, Outcome, State};
-use protocol::{runs, verdicts};
+use protocol::{runs, security, verdicts};
 
 /// The text for an outcome of the latest command. A picture may add terms to the store.
 pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<(), Error> {
@@ -117,6 +117,13 @@ pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<
         Outcome::Runs(story) => runs::list(page, state, story)?,
         Outcome::Chart(story) => protocol::chart::write(page, state.speller(), story),
         Outcome::Attack(attack) => verdicts::attack(page, state, attack),
+        Outcome::Cases(cases) => security::cases(page, state, cases)?,
+        Outcome::Case(proof, position) => security::chart(page, state, proof, *position)?,
+        Outcome::Steps(splits) => security::hints(page, state, splits),
+        Outcome::Argument(proof) => security::argument(page, state, proof)?,
+        Outcome::Secured(name, proof) => {
+            page.say(&format!("Proved `{name}`: {}.", security::result(speller, proof)))
+        }
         Outcome::Broken(story) => runs::broken(page, state, story, true),
         Outcome::Cuts(cuts) => reduction::cuts(page, state, cuts)?,
         Outcome::Transformed(done) => reduction::transformed(page, state, done)?,

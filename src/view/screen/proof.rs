@@ -1,5 +1,6 @@
 //! `show` and `proofs`.
 
+use super::protocol::security;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::answer::Recipe;
@@ -172,7 +173,7 @@ pub fn recipe(page: &mut Page, state: &State, picture: &Picture, recipe: Term) {
 }
 
 pub fn list(page: &mut Page, state: &State) {
-    if state.proofs.is_empty() {
+    if state.proofs.is_empty() && state.arguments.is_empty() {
         page.say("There is no finished proof yet.");
     }
     page.list(state.proofs.iter().enumerate(), (50, "proof"), |page, (index, (name, proof))| {
@@ -198,6 +199,14 @@ pub fn list(page: &mut Page, state: &State) {
         );
         page.wrap([2, 6], Line::of(Role::Code, name).then(Line::prose(&about)));
     });
+    for (name, proof) in state.arguments.iter().take(page.most(50)) {
+        let about = Line::prose(&format!(": {}", security::result(state.speller(), proof)));
+        page.hang(Line::spaces(2), Line::spaces(6), Line::of(Role::Code, name).then(about));
+    }
+    page.left_out(state.arguments.len().saturating_sub(page.most(50)), "proof");
+    if let Some(proof) = state.open_argument() {
+        page.say(&format!("A proof of {}, is open.", security::subject(state.speller(), proof)));
+    }
     if let Some(draft) = state.draft() {
         page.say(&format!("A proof of {} is open.", state.speller().quoted(draft.goal)));
     }

@@ -4,6 +4,7 @@
 mod heads;
 mod lanes;
 
+use crate::kernel::term::Term;
 use unicode_width::UnicodeWidthStr;
 
 use crate::language::diagnostic::clip;
@@ -39,8 +40,12 @@ struct Entry<'a> {
 }
 
 pub fn write(page: &mut Page, speller: Speller, story: &Story) {
-    let chart = Chart::of(speller.store, story);
-    let spelling = Spelling::new(&chart, speller, &Plain);
+    draw_all(page, speller, &Chart::of(speller.store, story), &|term| spell(speller, story, term));
+}
+
+/// A chart, and then its sentences, with their terms as `spell` writes them.
+pub fn draw_all(page: &mut Page, speller: Speller, chart: &Chart, spell: &dyn Fn(Term) -> String) {
+    let spelling = Spelling::new(chart, speller, &Plain);
     let is_ending = |row: &Row| matches!(row.kind, Kind::Revealed | Kind::Broken);
     let ending = chart.rows.iter().position(is_ending).unwrap_or(chart.rows.len());
     let shown = ending.min(page.most(SHOWN_MESSAGES));
@@ -48,36 +53,35 @@ pub fn write(page: &mut Page, speller: Speller, story: &Story) {
     let entries: Vec<Entry> = ((0..shown).chain(ending..last))
         .map(|index| Entry::new(page, &spelling, index, &chart.rows[index]))
         .collect();
-    let heads = heads::texts(page, &chart, &spelling);
+    let heads = heads::texts(page, chart, &spelling);
     let need = |side| {
         let own = entries.iter().filter(|entry| chart.side(entry.row.run) == side);
-        own.map(Entry::need).max().unwrap_or(0).max(heads::need(&chart, &heads, side))
+        own.map(Entry::need).max().unwrap_or(0).max(heads::need(chart, &heads, side))
     };
-    let lanes = Lanes::new(&chart, page.style.width, [need(Side::Left), need(Side::Right)]);
+    let lanes = Lanes::new(chart, page.style.width, [need(Side::Left), need(Side::Right)]);
     heads::write(page, &lanes, &heads);
-    draw(page, &chart, &lanes, &entries[..shown]);
+    draw(page, chart, &lanes, &entries[..shown]);
     page.left_out(ending - shown, "step");
     if ending < last && shown > 0 {
         page.push(lanes.join(None, None));
     }
-    draw(page, &chart, &lanes, &entries[shown..]);
+    draw(page, chart, &lanes, &entries[shown..]);
     page.left_out(chart.rows.len() - last, "line");
     definitions(page, &spelling);
     for sentence in chart.sentences.iter().take(page.most(SHOWN_CLAIMS)) {
-        page.say(&prose(speller, story, sentence));
+        page.say(&sentence.text(spell));
     }
 }
 
 /// What went wrong.
 pub fn sentence(speller: Speller, story: &Story, broken: &Broken) -> String {
-    prose(speller, story, &sentence::of(speller.store, story, broken))
+    sentence::of(speller.store, story, broken).text(&|term| spell(speller, story, term))
 }
 
 /// The agents are the people of the story, so their names are not set as code.
-fn prose(speller: Speller, story: &Story, sentence: &Phrase) -> String {
-    let is_agent = |term| story.trace.agents().all().any(|agent| agent == term);
-    sentence
-        .text(&|term| if is_agent(term) { speller.brief(term, 68) } else { speller.quoted(term) })
+fn spell(speller: Speller, story: &Story, term: Term) -> String {
+    let is_agent = story.trace.agents().all().any(|agent| agent == term);
+    if is_agent { speller.brief(term, 68) } else { speller.quoted(term) }
 }
 
 fn draw(page: &mut Page, chart: &Chart, lanes: &Lanes, entries: &[Entry]) {

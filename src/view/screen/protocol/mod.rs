@@ -2,6 +2,7 @@
 
 pub mod chart;
 pub mod runs;
+pub mod security;
 pub mod verdicts;
 
 use super::page::{Line, Page, Role};

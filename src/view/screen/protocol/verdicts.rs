@@ -4,14 +4,14 @@ use crate::kernel::model::Scope;
 use crate::language::diagnostic::{clip, counted, listed};
 use crate::language::{declaration, role};
 use crate::protocol::search::Gap;
-use crate::protocol::verdicts::{Attack, Doubt, Finding, Report, Verdict};
+use crate::protocol::verdicts::{Attack, Check, Doubt, Finding, Report, Verdict};
 use crate::session::State;
 use crate::session::protocol::claim_numbers;
+use crate::session::securing::unproved;
 use crate::view::screen::page::{Line, Page, Role};
 
-/// The widest that a role's name gets in the table, and the room that a verdict needs.
+/// The widest that a role's name gets in the table.
 const ROLE_COLUMNS: usize = 14;
-const VERDICT_COLUMNS: usize = 26;
 
 /// The runs that were tried, and the options.
 pub fn scope(state: &State, report: &Report) -> String {
@@ -102,7 +102,7 @@ fn verdict(finding: &Finding, scope: &Scope) -> Line {
         Verdict::Secure { .. } if finding.is_reached.is_none() => {
             (Role::Warning, "secure", "but perhaps not reached".into())
         }
-        Verdict::Secure { is_unbounded: true } => {
+        Verdict::Secure { is_unbounded: true, .. } => {
             (Role::Good, "secure", "any number of runs".into())
         }
         Verdict::Secure { .. } if scope.given.is_some() => {
@@ -116,7 +116,14 @@ fn verdict(finding: &Finding, scope: &Scope) -> Line {
             (Role::Warning, "unknown", format!("past {}", counted(settled, "run")))
         }
     };
-    Line::of(colour, word).padded(8).and(Role::Plain, detail)
+    let line = Line::of(colour, word).padded(8).and(Role::Plain, detail);
+    match &finding.verdict {
+        Verdict::Secure { check, .. } if check.unproved.is_none() => {
+            line.and(Role::Faint, ", checked")
+        }
+        Verdict::Secure { .. } => line.and(Role::Warning, ", unchecked"),
+        _ => line,
+    }
 }
 
 fn claims(findings: &[&Finding]) -> String {
@@ -136,7 +143,8 @@ pub fn table(page: &mut Page, state: &State, report: &Report) {
         .max()
         .unwrap_or(0)
         + 2;
-    let room = page.room(first + 2 + VERDICT_COLUMNS);
+    let widest = report.findings.iter().map(|own| verdict(own, &report.scope).width()).max();
+    let room = page.room(first + 2 + widest.unwrap_or(0));
     let text = |Finding { claim: own, .. }: &Finding| {
         let label = own.claim.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
         page.spelled(Line::of(
@@ -172,6 +180,32 @@ pub fn table(page: &mut Page, state: &State, report: &Report) {
             .filter(|finding| reason(finding).as_ref() == Some(&text))
             .collect();
         page.lead(Role::Warning, "Unknown: ", &format!("{}: {text}.", claims(&findings)));
+    }
+    unchecked(page, state, report);
+}
+
+/// Says which of the `secure` verdicts rest on the search alone, and why.
+fn unchecked(page: &mut Page, state: &State, report: &Report) {
+    let mut reasons = indexmap::IndexMap::<String, Vec<&Finding>>::new();
+    for finding in &report.findings {
+        if let Verdict::Secure { check: Check { proof, unproved: Some(why) }, .. } =
+            &finding.verdict
+        {
+            let extent = match proof {
+                Some(_) => format!(
+                    "the kernel has checked a proof for up to {}. Past that there is only the search's word",
+                    counted(report.scope.most_runs, "run")
+                ),
+                None => "there is only the search's word".into(),
+            };
+            reasons
+                .entry(format!("{extent}, as {}", unproved(&state.store, *why)))
+                .or_default()
+                .push(finding);
+        }
+    }
+    for (text, findings) in reasons {
+        page.lead(Role::Warning, "Unchecked: ", &format!("{}: {text}.", claims(&findings)));
     }
 }
 
@@ -214,7 +248,7 @@ pub fn held(page: &mut Page, state: &State, report: &Report) {
     let is_unbounded = report
         .findings
         .iter()
-        .all(|finding| matches!(finding.verdict, Verdict::Secure { is_unbounded: true }));
+        .all(|finding| matches!(finding.verdict, Verdict::Secure { is_unbounded: true, .. }));
     let text = match report.attacks().map(|attack| attack.runs()).min() {
         Some(runs) => format!(
             "there is an attack on {}, with {}. `show attack` draws it.",
@@ -223,12 +257,21 @@ pub fn held(page: &mut Page, state: &State, report: &Report) {
         ),
         None => {
             let beyond = if is_unbounded { " More runs would find none either." } else { "" };
+            let is_checked = |own: &Finding| matches!(&own.verdict, Verdict::Secure { check, .. } if check.unproved.is_none());
+            let checked = if report.findings.iter().all(is_checked) {
+                " The kernel has checked that."
+            } else {
+                ""
+            };
             format!(
-                "no attack on {} with {}.{beyond}",
+                "no attack on {} with {}.{beyond}{checked}",
                 claims(&report.findings.iter().collect::<Vec<_>>()),
                 scope(state, report)
             )
         }
     };
     page.lead(Role::Good, "Holds: ", &text);
+    if attacked.is_empty() {
+        unchecked(page, state, report);
+    }
 }
