@@ -9,7 +9,7 @@ mod tamarin;
 mod terms;
 mod unknown;
 
-use super::catalog::{self, Verb};
+use super::catalog::{self, SecurityVerb, Verb};
 use super::lexer::{Bracket, Lexer, Token};
 use crate::language::diagnostic::{Class, Diagnostic, Span};
 use pieces::Piece;
@@ -125,7 +125,11 @@ fn statement(
     let (tool, (_, translate, usual)) = tools
         .into_iter()
         .find_map(|(tool, rows)| Some((tool, rows.iter().find(|row| row.0.contains(&keyword))?)))?;
-    if !matches!(verb, None | Some(Verb::Fun | Verb::Let | Verb::Rewrite | Verb::Theory)) {
+    // Tamarin's lemma has a formula in quotes, often on a later line.
+    let has_formula = text[word.end as usize..].lines().take(3).any(|line| line.contains('"'));
+    if !matches!(verb, None | Some(Verb::Fun | Verb::Let | Verb::Rewrite | Verb::Theory))
+        && !(verb == Some(Verb::Security(SecurityVerb::Lemma)) && has_formula)
+    {
         return None;
     }
     let (pieces, end) = pieces::statement(text, word);

@@ -68,7 +68,7 @@ fn each_example_holds() {
 #[test]
 fn a_topic_has_several_spellings() {
     for (asked, meant) in [
-        ("rewrite rules", "rewrite"),
+        ("rewrite rules", "rewriting"),
         ("theory XOR", "xor"),
         ("Γ", "sequent"),
         ("cutelim step", "cutelim"),
