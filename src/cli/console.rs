@@ -55,9 +55,11 @@ impl Console {
         let &Arguments { width, ascii: is_ascii, full: is_full, json: is_json, .. } = arguments;
         let variable = |name| std::env::var(name).unwrap_or_default();
         let is_terminal = io::stdout().is_terminal();
+        // Each stream has its own setting, so `colored` is not to decide for them.
+        colored::control::set_override(true);
         // The older Windows console prints escapes as text, unless it is asked through standard output.
         #[cfg(windows)]
-        let _ = anstyle_query::windows::enable_ansi_colors();
+        let _ = colored::control::set_virtual_terminal(true);
         let takes_escapes = variable("TERM") != "dumb" && (is_terminal || cfg!(not(windows)));
         let errors_take_escapes = takes_escapes && io::stderr().is_terminal();
         let has_colour = |takes_escapes: bool| match arguments.color {

@@ -40,20 +40,27 @@ impl Default for Style {
     }
 }
 
-/// `text` between the ANSI escapes for its role.
+#[cfg(feature = "cli")]
 pub fn paint(role: Role, text: &str) -> String {
-    let code = match role {
+    use colored::Colorize;
+    match role {
         Role::Plain | Role::Term => return text.into(),
-        Role::Code => "36",
-        Role::Rule => "1;34",
-        Role::Heading | Role::Typed => "1",
-        Role::Faint => "90",
-        Role::Good => "1;32",
-        Role::Bad => "1;31",
-        Role::Warning => "1;33",
-        Role::Changed => "1;35",
-    };
-    format!("\x1b[{code}m{text}\x1b[0m")
+        Role::Code => text.cyan(),
+        Role::Rule => text.blue().bold(),
+        Role::Heading | Role::Typed => text.bold(),
+        Role::Faint => text.bright_black(),
+        Role::Good => text.green().bold(),
+        Role::Bad => text.red().bold(),
+        Role::Warning => text.yellow().bold(),
+        Role::Changed => text.magenta().bold(),
+    }
+    .to_string()
+}
+
+/// Only a terminal has colours.
+#[cfg(not(feature = "cli"))]
+pub fn paint(_: Role, text: &str) -> String {
+    text.into()
 }
 
 /// `text` with nothing in it that a terminal would act on. It has as many characters as before.
