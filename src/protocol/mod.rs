@@ -6,6 +6,7 @@ mod deepening;
 mod fit;
 mod moves;
 pub mod narration;
+mod openings;
 pub mod players;
 pub mod proving;
 pub mod rounds;

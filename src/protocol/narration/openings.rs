@@ -1,47 +1,13 @@
-//! The ways to take a message apart, or to test it: those of the constructors, and those of the rules.
+//! How a participant applies the openings to what it holds.
 
 use super::is_composed;
-use crate::kernel::term::{Bindings, Store, Symbol, Term};
+use crate::kernel::term::{Bindings, Store, Term};
+pub use crate::protocol::openings::Opening;
 
-/// Whoever holds an instance of `pattern`, and can compute what is `beside` it, gets the `results`.
-pub struct Opening {
-    pub pattern: Term,
-    pub beside: Vec<Term>,
-    pub results: Vec<Term>,
-}
-
+/// A pattern with no variable tells a participant nothing.
 pub fn openings(store: &mut Store) -> Vec<Opening> {
-    let [message, key, factor] = ["m", "k", "r"].map(|name| store.variable(name));
-    let [pair, cipher, signed, blinded] =
-        [(Symbol::PAIR, key), (Symbol::ENC, key), (Symbol::SIGN, key), (Symbol::BLIND, factor)]
-            .map(|(head, second)| store.construct(head, &[message, second]));
-    let opening = |pattern, beside: &[Term], results: &[Term]| Opening {
-        pattern,
-        beside: beside.into(),
-        results: results.into(),
-    };
-    let mut all = vec![
-        opening(pair, &[], &[message, key]),
-        opening(cipher, &[key], &[message]),
-        opening(signed, &[store.construct(Symbol::PUB, &[key])], &[message]),
-        opening(blinded, &[factor], &[message]),
-        opening(store.construct(Symbol::SIGN, &[blinded, key]), &[factor], &[signed]),
-    ];
-    all.extend(store.signature.signatures_reveal().then(|| opening(signed, &[], &[message])));
-    for rule in store.signature.rewrites() {
-        // The participant builds the top of a left side, around a part that it holds.
-        let mut pending = vec![(rule.left, Vec::new())];
-        while let Some((built, beside)) = pending.pop() {
-            let args = store.args(built);
-            for (at, &arg) in args.iter().enumerate().filter(|(_, arg)| !store.is_variable(**arg)) {
-                let beside = [&beside[..], &args[..at], &args[at + 1..]].concat();
-                if store.head(arg) != Symbol::PAIR && store.is_open(arg) {
-                    all.push(opening(arg, &beside, &[rule.right]));
-                }
-                pending.extend(is_composed(store, arg).then_some((arg, beside)));
-            }
-        }
-    }
+    let mut all = crate::protocol::openings::openings(store);
+    all.retain(|opening| store.is_open(opening.pattern));
     all
 }
 

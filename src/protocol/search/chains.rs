@@ -6,11 +6,12 @@
 
 use std::ops::ControlFlow::Continue;
 
-use super::compiled::{Domain, Kind, Opening, Output, Yield};
+use super::compiled::{Domain, Kind, Opening, Output};
 use super::heap::Ref;
 use super::pattern::{Chain, Fact, Goal, Origin, Point, Target, Use};
 use super::{Flow, Gap, Search};
 use crate::kernel::term::Symbol;
+use crate::protocol::openings::Yield;
 
 impl<'a> Search<'a> {
     /// Tries each chain to the target, from each output that there is or could be.
@@ -164,20 +165,27 @@ impl<'a> Search<'a> {
                 .into_iter()
                 .try_for_each(|part| self.walk(part, chain, false)),
             Kind::Apply(head) => {
-                if matches!(head, Symbol::ENC | Symbol::BLIND)
-                    && self.ways_from(heap.arg(term, 0), chain.target) > 0
-                {
-                    self.branch(|search| {
-                        search.pattern.know(search.pattern.heap.arg(term, 1), chain.segment);
-                        search.walk(search.pattern.heap.arg(term, 0), chain, false)
-                    })?;
-                }
                 let mut openings = self.compiled.functions[&head].openings.iter();
-                openings
-                    .try_for_each(|opening| self.branch(|search| search.open(term, opening, chain)))
+                openings.try_for_each(|opening| self.try_opening(term, opening, chain))
             }
             _ => Continue(()),
         }
+    }
+
+    pub(super) fn try_opening(&mut self, term: Ref, opening: &'a Opening, chain: Chain) -> Flow {
+        let Some(keys) = &opening.keys else {
+            return self.branch(|search| search.open(term, opening, chain));
+        };
+        let inside = self.pattern.heap.arg(term, opening.way[0]);
+        if !self.may_lead_on(inside, chain) {
+            return Continue(());
+        }
+        self.branch(|search| {
+            for &at in keys {
+                search.pattern.know(search.pattern.heap.arg(term, at), chain.segment);
+            }
+            search.walk(inside, chain, false)
+        })
     }
 
     pub(super) fn open(&mut self, term: Ref, opening: &'a Opening, chain: Chain) -> Flow {

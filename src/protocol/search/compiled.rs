@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::kernel::budget::Budget;
 use crate::kernel::role::{Place, Property};
 use crate::kernel::term::{Algebra, Symbol, Term};
+use crate::protocol::openings::Yield;
 
 /// A position in [`Compiled::nodes`].
 pub type NodeId = u32;
@@ -107,14 +108,6 @@ pub struct Rewrite {
     pub normal: Vec<NodeId>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Yield {
-    Subterm,
-    UnblindedSignature,
-    /// What the rule at this position gives.
-    Other(u32),
-}
-
 /// A way to get `result` from a term that fits `pattern`, given the terms `beside` it.
 pub struct Opening {
     pub slots: usize,
@@ -127,6 +120,8 @@ pub struct Opening {
     pub way: Vec<usize>,
     /// The applications in the pattern and beside it, which must not be rewritten.
     pub normal: Vec<NodeId>,
+    /// If any term with the pattern's head fits, and all that is beside it is among its arguments: their positions.
+    pub keys: Option<Vec<usize>>,
 }
 
 #[derive(Default)]
@@ -136,6 +131,8 @@ pub struct Function {
     pub openings: Vec<Opening>,
     /// The arguments that an opening may lead into.
     pub exposed: Vec<usize>,
+    /// Whether an opening leads further than into an argument.
+    pub is_deep: bool,
     /// Whether an opening of a user's gives something other than a subterm.
     pub is_transformed: bool,
 }
@@ -170,6 +167,11 @@ pub struct Compiled {
 }
 
 impl Compiled {
+    pub fn args(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let Node { start, len, .. } = self.nodes[node as usize];
+        self.operands[start as usize..][..len as usize].iter().map(|operand| operand.node)
+    }
+
     pub fn algebra(&self, operator: Symbol) -> &Algebra {
         let found = self.algebras.iter().find(|algebra| algebra.0 == operator);
         &found.expect("a sum is headed by a declared operator").1

@@ -2,9 +2,10 @@
 
 use super::{Compiler, Scope};
 use crate::kernel::limits::Stop;
-use crate::kernel::term::{RewriteRule, Store, Symbol, Term};
+use crate::kernel::term::{RewriteRule, Symbol, Term};
+use crate::protocol::openings::{self, Yield};
 use crate::protocol::search::compiled::{
-    Function, Kind, Maker, Node, NodeId, Opening, Output, Rewrite, Yield,
+    Function, Kind, Maker, Node, NodeId, Opening, Output, Rewrite,
 };
 
 impl Compiler<'_> {
@@ -13,18 +14,22 @@ impl Compiler<'_> {
     }
 
     pub(super) fn rules(&mut self) -> Result<(), Stop> {
-        let [message, key, factor] = ["m", "k", "r"].map(|name| self.store.variable(name));
-        let [signed, blinded] = [(Symbol::SIGN, key), (Symbol::BLIND, factor)]
-            .map(|(head, key)| self.store.construct(head, &[message, key]));
-        let public_key = (!self.store.signature.signatures_reveal())
-            .then(|| self.store.construct(Symbol::PUB, &[key]));
-        let signed_blind = self.store.construct(Symbol::SIGN, &[blinded, key]);
-        self.add_opening(signed, public_key.as_slice(), message, Yield::Subterm)?;
-        self.add_opening(signed_blind, &[factor], signed, Yield::UnblindedSignature)?;
-        for head in [Symbol::ENC, Symbol::BLIND, Symbol::SIGN] {
-            self.function(head).exposed.push(0);
-        }
         self.function(Symbol::PAIR).exposed.extend([0, 1]);
+        let table = openings::openings(self.store);
+        for own in table.iter().filter(|own| !own.is_private) {
+            let [result] = own.results[..] else { continue };
+            let is_outdone = |other: &openings::Opening| {
+                (other.pattern, &other.results) == (own.pattern, &own.results)
+                    && !other.is_private
+                    && other.beside.is_empty()
+            };
+            let result = self.store.rewrite(result)?;
+            if self.is_news(own, result) && (own.beside.is_empty() || !table.iter().any(is_outdone))
+            {
+                let opening = self.opening(own.pattern, &own.beside, result, own.gives)?;
+                self.add_opening(opening);
+            }
+        }
         for (rule, position) in self.store.signature.rewrites().zip(0..).collect::<Vec<_>>() {
             let (mut scope, right) = (Scope::default(), self.store.rewrite(rule.right)?);
             let left = self.node(&mut scope, rule.left, false)?;
@@ -41,7 +46,7 @@ impl Compiler<'_> {
                 position,
             });
             if self.store.signature.is_public_function(rule.head) {
-                self.openings(RewriteRule { right, ..rule }, position)?;
+                self.makers(RewriteRule { right, ..rule }, position)?;
             }
         }
         Ok(())
@@ -61,6 +66,10 @@ impl Compiler<'_> {
             way.push(at);
             part = self.store.args(part)[at];
         }
+        let args = self.store.args(pattern);
+        let keys = beside.iter().map(|key| args.iter().position(|arg| arg == key));
+        let is_flat = way.len() == 1 && self.store.variables(&[pattern]) == args;
+        let keys = keys.collect::<Option<_>>().filter(|_| is_flat && gives == Yield::Subterm);
         let pattern = self.node(&mut scope, pattern, false)?;
         let beside: Vec<_> = beside
             .iter()
@@ -76,22 +85,51 @@ impl Compiler<'_> {
             calls: scope.calls,
             gives,
             way,
+            keys,
         })
     }
 
-    fn add_opening(
-        &mut self,
-        pattern: Term,
-        beside: &[Term],
-        result: Term,
-        gives: Yield,
-    ) -> Result<(), Stop> {
-        let opening = self.opening(pattern, beside, result, gives)?;
-        let function = self.function(self.store.head(pattern));
-        function.is_transformed |= matches!(gives, Yield::Other(_));
+    fn add_opening(&mut self, opening: Opening) {
+        let head = |compiler: &Self, node: NodeId| match compiler.compiled.nodes[node as usize].kind
+        {
+            Kind::Apply(head) => head,
+            kind => unreachable!("a rule has no {kind:?} on the way to its result"),
+        };
+        let (is_subterm, mut part) = (opening.gives == Yield::Subterm, opening.pattern);
+        for &at in opening.way.iter().filter(|_| is_subterm) {
+            let exposed = &mut self.function(head(self, part)).exposed;
+            exposed.extend((!exposed.contains(&at)).then_some(at));
+            part = self.compiled.args(part).nth(at).unwrap_or(part);
+        }
+        let transforms = matches!(opening.gives, Yield::Other(_));
+        self.compiled.has_transformers |= transforms;
+        let function = self.function(head(self, opening.pattern));
+        function.is_transformed |= transforms;
+        function.is_deep |= is_subterm && opening.way.len() > 1;
         function.openings.push(opening);
-        self.compiled.has_transformers |= matches!(gives, Yield::Other(_));
-        Ok(())
+    }
+
+    /// Whether anyone can make a pattern from the values of its variables.
+    fn is_public(&self, pattern: Term) -> bool {
+        let (store, parts) = (&self.store, self.store.subterms([pattern], |_| true));
+        let is_made = |part| store.is_variable(part) || store.signature.can_build(store.head(part));
+        parts.into_iter().all(is_made)
+    }
+
+    /// Whether the intruder ever needs this opening to get its result for the first time.
+    fn is_news(&self, opening: &openings::Opening, result: Term) -> bool {
+        let is_inside = |part| self.store.contains(opening.pattern, part);
+        match opening.gives {
+            // If it built all on the way from the left side to the result, it had the result.
+            Yield::Subterm => opening.pattern != result && is_inside(result),
+            Yield::UnblindedSignature => true,
+            // A maker gives a fixed term. And a public result is news only if a variable of it is.
+            Yield::Other(_) => {
+                let variables = self.store.variables(&[result]);
+                !variables.is_empty()
+                    && (!self.is_public(result) || variables.into_iter().any(is_inside))
+            }
+        }
     }
 
     fn add_maker(&mut self, rule: RewriteRule, needed: &[Term], gives: Yield) -> Result<(), Stop> {
@@ -113,74 +151,29 @@ impl Compiler<'_> {
     fn reducible(&self, mut pending: Vec<NodeId>) -> Vec<NodeId> {
         let mut found = Vec::new();
         while let Some(part) = pending.pop() {
-            let Node { kind, start, len, is_ground, .. } = self.compiled.nodes[part as usize];
+            let Node { kind, is_ground, .. } = self.compiled.nodes[part as usize];
             if let Kind::Apply(head) = kind
                 && !is_ground
             {
                 found.extend((!self.store.signature.rewrites_for(head).is_empty()).then_some(part));
-                pending.extend(
-                    self.compiled.operands[start as usize..][..len as usize]
-                        .iter()
-                        .map(|operand| operand.node),
-                );
+                pending.extend(self.compiled.args(part));
             }
         }
         found
     }
 
-    /// The intruder builds the top of a left side. Some part of it, it has not built, or else all of it.
-    fn openings(&mut self, rule: RewriteRule, position: u32) -> Result<(), Stop> {
-        let can_build = |store: &Store, term| store.signature.can_build(store.head(term));
-        let is_public = |store: &Store, root| {
-            store
-                .subterms([root], |_| true)
-                .into_iter()
-                .all(|part| store.is_variable(part) || can_build(store, part))
-        };
-        let is_result_public = is_public(self.store, rule.right);
-        let gives = if rule.is_subterm { Yield::Subterm } else { Yield::Other(position) };
-        if !self.store.is_open(rule.right) && !self.store.contains(rule.left, rule.right) {
+    /// What a rule gives with no opening: a fixed term, or a private one from a left side that is all built.
+    fn makers(&mut self, rule: RewriteRule, position: u32) -> Result<(), Stop> {
+        if rule.is_subterm || self.is_public(rule.right) {
+            Ok(())
+        } else if !self.store.is_open(rule.right) {
             // There is just one term to be had, so it cannot go on for ever.
             let args = self.store.args(rule.left).to_vec();
-            return if is_result_public {
-                Ok(())
-            } else {
-                self.add_maker(rule, &args, Yield::Subterm)
-            };
+            self.add_maker(rule, &args, Yield::Subterm)
+        } else if self.is_public(rule.left) {
+            self.add_maker(rule, &self.store.variables(&[rule.left]), Yield::Other(position))
+        } else {
+            Ok(())
         }
-        let mut pending = vec![(rule.left, Vec::new(), true)];
-        while let Some((pattern, beside, is_built)) = pending.pop() {
-            let args = self.store.args(pattern).to_vec();
-            // For a subterm, the way to one occurrence is enough: if the intruder supplied any, it had the result.
-            let way = args.iter().position(|&arg| self.store.contains(arg, rule.right));
-            for (at, &arg) in
-                args.iter().enumerate().filter(|&(at, _)| !rule.is_subterm || Some(at) == way)
-            {
-                if pattern != rule.left && rule.is_subterm {
-                    let exposed = &mut self.function(self.store.head(pattern)).exposed;
-                    exposed.extend((!exposed.contains(&at)).then_some(at));
-                }
-                if self.store.is_variable(arg) || (rule.is_subterm && arg == rule.right) {
-                    continue;
-                }
-                let beside = [&beside[..], &args[..at], &args[at + 1..]].concat();
-                // A pair is as good as its parts. And a public result is news only if a variable of it is.
-                let is_news = !is_result_public
-                    || self
-                        .store
-                        .variables(&[rule.right])
-                        .into_iter()
-                        .any(|own| self.store.contains(arg, own));
-                if is_built && self.store.head(arg) != Symbol::PAIR && (is_news || rule.is_subterm)
-                {
-                    self.add_opening(arg, &beside, rule.right, gives)?;
-                }
-                pending.push((arg, beside, is_built && can_build(self.store, arg)));
-            }
-        }
-        if !is_result_public && is_public(self.store, rule.left) {
-            self.add_maker(rule, &self.store.variables(&[rule.left]), gives)?;
-        }
-        Ok(())
     }
 }
