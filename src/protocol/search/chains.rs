@@ -9,7 +9,7 @@ use std::ops::ControlFlow::Continue;
 use super::compiled::{Domain, Kind, Opening, Output};
 use super::heap::Ref;
 use super::pattern::{Chain, Fact, Goal, Origin, Point, Target, Use};
-use super::{Flow, Gap, Search};
+use super::{Flow, Search};
 use crate::kernel::term::Symbol;
 use crate::protocol::openings::Yield;
 
@@ -102,7 +102,6 @@ impl<'a> Search<'a> {
             stage: output.stage,
             source: source.unwrap_or(segment),
             origin,
-            may_wait: true,
         };
         if source.is_none() {
             self.visit(frame.at(output.node), chain, false)
@@ -120,8 +119,9 @@ impl<'a> Search<'a> {
         if is_plain || (heap.node(term).is_free && self.is_source(term)) {
             return Continue(());
         }
-        // The atoms of a sum are not settled while an application in it waits for its value.
-        let is_unsettled = heap.is_algebraic(term) && self.urgent_goal().is_some();
+        // The atoms of a sum are not settled while a variable or an application in it waits for its value.
+        let is_unsettled = heap.is_algebraic(term)
+            && (self.loose_variable(term).is_some() || self.urgent_goal().is_some());
         if heap.is_blank(term) || is_unsettled {
             return self.branch(|search| {
                 search.pattern.require(Goal::Enter(term, chain, is_strict));
@@ -137,24 +137,27 @@ impl<'a> Search<'a> {
             && self.compiled.initial.iter().any(|output| output.node == term.node)
     }
 
-    fn visit(&mut self, term: Ref, chain: Chain, is_strict: bool) -> Flow {
+    /// Ends a chain at `term`, if that may be its target.
+    pub(super) fn arrive(&mut self, term: Ref, chain: Chain) -> Flow {
+        match chain.target {
+            _ if !self.may_arrive(term, chain.target) => Continue(()),
+            Target::Term { term: wanted, .. } => {
+                self.branch(|search| search.solve_equal(term, wanted))
+            }
+            Target::Sum(span, atom) => self.take_sum(term, span, atom, chain),
+            Target::Power(power, point) => self.take_power(term, power, point, chain),
+        }
+    }
+
+    pub(super) fn visit(&mut self, term: Ref, chain: Chain, is_strict: bool) -> Flow {
         if self.pattern.heap.is_algebraic(term) {
             // What is tried here must not hold for the chains beside this one, which have no such term.
-            let tried = self.pattern.tried.len();
-            self.collapse_inside(term, Goal::Enter(term, chain, is_strict))?;
-            self.pattern.tried.truncate(tried);
+            self.branch(|search| {
+                search.collapse_inside(term, Goal::Enter(term, chain, is_strict))
+            })?;
         }
-        if !is_strict && self.may_arrive(term, chain.target) {
-            match chain.target {
-                Target::Term { term: wanted, .. } => self.branch(|search| {
-                    let is_possible = search.pattern.heap.unify(term, wanted);
-                    search.solve_if(is_possible)
-                })?,
-                Target::Sum(span, atom) => self.take_sum(term, span, atom, chain)?,
-                Target::Power(power, point) => {
-                    self.branch(|search| search.take_power(term, power, point, chain))?
-                }
-            }
+        if !is_strict {
+            self.arrive(term, chain)?;
         }
         let heap = &self.pattern.heap;
         match heap.kind(term) {
@@ -188,37 +191,22 @@ impl<'a> Search<'a> {
         })
     }
 
+    /// An opening that would give a variable a shape waits, since that could go on for ever: `sign(?x, k)`
+    /// unblinds to another such, and two chains could deepen a variable, each for the other to open.
     pub(super) fn open(&mut self, term: Ref, opening: &'a Opening, chain: Chain) -> Flow {
-        if opening.gives == Yield::Subterm {
-            return match self.variable_on_the_way(term, opening) {
-                // Two chains could give a variable ever deeper shapes, each for the other to open.
-                Some(variable) if self.may_lead_on(term, chain) => {
-                    self.pattern.require(Goal::Open { term, variable, opening, chain });
-                    self.solve()
-                }
-                Some(_) => Continue(()),
-                None => self.open_now(term, opening, chain),
-            };
-        }
-        if !self.may_transform(self.pattern.heap.kind(term), chain.target) {
-            return Continue(());
-        }
-        // Giving a variable the pattern's shape at once could go on for ever: `sign(?x, k)` unblinds to another such.
-        match (
-            self.pattern.heap.fits(opening.pattern, term, &mut Default::default()),
-            opening.gives,
-        ) {
-            (Err(Some(variable)), _) if chain.may_wait => {
+        let heap = &self.pattern.heap;
+        let variable = match opening.gives {
+            Yield::Subterm => self.variable_on_the_way(term, opening),
+            _ if !self.may_transform(heap.kind(term), chain.target) => return Continue(()),
+            _ => heap.fits(opening.pattern, term, &mut Default::default()).err().flatten(),
+        };
+        match variable {
+            Some(variable) if self.may_lead_on(term, chain) => {
                 self.pattern.require(Goal::Open { term, variable, opening, chain });
                 self.solve()
             }
-            (Err(Some(_)), Yield::Other(position)) => {
-                self.miss(Gap::Rewrite(position));
-                Continue(())
-            }
-            // One blinding of the intruder's own does all that several would.
-            (Err(Some(_)), _) => Continue(()),
-            _ => self.open_now(term, opening, chain),
+            Some(_) => Continue(()),
+            None => self.open_now(term, opening, chain),
         }
     }
 
@@ -237,7 +225,7 @@ impl<'a> Search<'a> {
         None
     }
 
-    fn open_now(&mut self, term: Ref, opening: &'a Opening, chain: Chain) -> Flow {
+    pub(super) fn open_now(&mut self, term: Ref, opening: &'a Opening, chain: Chain) -> Flow {
         let frame = self.pattern.heap.frame(std::iter::repeat_n(Domain::Any, opening.slots));
         let is_possible = self.pattern.heap.unify(frame.at(opening.pattern), term)
             && self.may_lead_on(frame.at(opening.result), chain)
@@ -252,48 +240,5 @@ impl<'a> Search<'a> {
         self.pattern.keep_normal(frame, &opening.normal);
         self.pattern.evaluate(frame, &opening.calls);
         self.walk(frame.at(opening.result), chain, false)
-    }
-
-    /// Ends the wait of the chains, when no other goal is left to bind their variables.
-    pub(super) fn force_waiting_chains(&mut self) -> Flow {
-        let waiting: Vec<_> = self.pattern.open_goals().collect();
-        for &(index, goal) in &waiting {
-            if let Goal::Open { term, opening, chain, .. } = goal {
-                let is_subterm = opening.gives == Yield::Subterm;
-                self.branch(|search| {
-                    search.pattern.close(index);
-                    search.open_now(
-                        term,
-                        opening,
-                        Chain { may_wait: chain.may_wait && is_subterm, ..chain },
-                    )
-                })?;
-                // That gives up nothing, so it is no better to force another chain first.
-                if is_subterm {
-                    return Continue(());
-                }
-            }
-        }
-        if waiting.iter().any(|goal| matches!(goal.1, Goal::Open { .. })) {
-            return Continue(());
-        }
-        // No message fixed this variable, so the intruder may have put anything there: all that it wants.
-        let entries = waiting.iter().filter_map(|&(_, goal)| {
-            if let Goal::Enter(variable, chain, _) = goal { Some((variable, chain)) } else { None }
-        });
-        let Some((variable, _)) = entries.clone().next() else { return Continue(()) };
-        let wanted: Vec<Ref> = entries
-            .filter(|&(other, _)| self.pattern.heap.same(other, variable))
-            .map(|(_, chain)| match chain.target {
-                Target::Term { term, .. } | Target::Power(term, _) => term,
-                Target::Sum(span, _) => span.target,
-            })
-            .collect();
-        let all = wanted
-            .into_iter()
-            .reduce(|first, second| self.pattern.heap.apply(Symbol::PAIR, [first, second]));
-        let is_possible = all.is_some_and(|all| self.pattern.heap.unify(variable, all));
-        self.miss(Gap::Unfixed(self.pattern.heap.node(variable).term));
-        self.solve_if(is_possible)
     }
 }

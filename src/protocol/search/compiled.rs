@@ -32,6 +32,13 @@ pub enum Kind {
     Sum(Symbol),
 }
 
+impl Kind {
+    #[inline]
+    pub fn is_algebraic(self) -> bool {
+        matches!(self, Self::Sum(_) | Self::Apply(Symbol::POWER))
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
     pub kind: Kind,

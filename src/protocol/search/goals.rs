@@ -20,6 +20,7 @@ impl<'a> Search<'a> {
             Goal::Span(span) => self.span(span),
             Goal::Enter(term, chain, is_strict) => self.walk(term, chain, is_strict),
             Goal::Open { term, opening, chain, .. } => self.open(term, opening, chain),
+            Goal::Blinded(outer, core, point) => self.peel(outer, core, point),
         }
     }
 
@@ -69,8 +70,7 @@ impl<'a> Search<'a> {
         if certain.is_none() {
             self.branch(|search| {
                 search.pattern.stuck.push(application);
-                let is_possible = search.pattern.heap.unify(result, application);
-                search.solve_if(is_possible)
+                search.solve_equal(result, application)
             })?;
         }
         for rule in certain.map_or(&rewrites[..], std::slice::from_ref) {

@@ -13,6 +13,7 @@
 //! first moment that it can be, and some branch of the search follows that derivation.
 
 mod algebra;
+mod blinding;
 mod certain;
 mod chains;
 mod compile;
@@ -25,6 +26,7 @@ mod plan;
 mod probe;
 mod select;
 mod sources;
+mod waiting;
 
 pub use compile::{check_size, compile};
 pub use compiled::Compiled;
@@ -200,6 +202,13 @@ impl<'a> Search<'a> {
         if is_possible { self.solve() } else { Continue(()) }
     }
 
+    /// Goes on with the search, if two terms can be made equal.
+    #[inline]
+    fn solve_equal(&mut self, left: Ref, right: Ref) -> Flow {
+        let is_possible = self.pattern.heap.unify(left, right);
+        self.solve_if(is_possible)
+    }
+
     fn miss(&mut self, gap: Gap) {
         self.gap.get_or_insert(gap);
     }
@@ -307,7 +316,7 @@ impl<'a> Search<'a> {
                 self.meet(self.pattern.goals[index].0)
             }
             Next::Waiting | Next::Done if self.probing.is_on() => Break(Exit::Possible),
-            Next::Waiting => self.force_waiting_chains(),
+            Next::Waiting => self.end_waiting(),
             Next::Done => {
                 self.plan().map_or(Continue(()), |plan| Break(Exit::Plan(Box::new(plan))))
             }

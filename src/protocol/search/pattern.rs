@@ -44,8 +44,6 @@ pub struct Chain {
     pub stage: u32,
     pub source: Point,
     pub origin: Origin,
-    /// Whether an opening may still wait for a variable to get its shape.
-    pub may_wait: bool,
 }
 
 /// `target` is to be a sum of the `resources`, a list, all of which are had before `point`.
@@ -65,7 +63,8 @@ pub enum Goal<'a> {
     /// The first is the normal form of the second.
     Evaluate(Ref, Ref),
     Span(Span),
-    /// The chain goes on into a variable, once that has a value; if the flag is set, strictly inside it.
+    /// The chain goes on into a variable, or into a sum or a power with one, once that has a value; if the
+    /// flag is set, strictly inside it.
     Enter(Ref, Chain, bool),
     /// The chain goes on by opening a term, once the variable in it has a value.
     Open {
@@ -74,6 +73,8 @@ pub enum Goal<'a> {
         opening: &'a Opening,
         chain: Chain,
     },
+    /// The first is the second under any number of blindings, whose factors the intruder has by the point.
+    Blinded(Ref, Ref, Point),
 }
 
 /// How the intruder first got a term. Each term has one first time, so one origin.

@@ -50,7 +50,7 @@ impl Search<'_> {
                 self.pattern.heap.domain(self.pattern.heap.simplest(term)).is_none()
             }
             Goal::Equal(_) | Goal::Evaluate(..) => false,
-            Goal::Span(_) | Goal::Enter(..) | Goal::Open { .. } => true,
+            Goal::Span(_) | Goal::Enter(..) | Goal::Open { .. } | Goal::Blinded(..) => true,
         };
         let goals: Vec<usize> =
             self.pattern.open_goals().filter(is_choice).map(|goal| goal.0).collect();

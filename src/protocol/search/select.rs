@@ -6,6 +6,7 @@ use super::Search;
 use super::compiled::{Domain, Kind};
 use super::heap::Ref;
 use super::pattern::{Fact, Goal, Point, Span, Tried, Use};
+use super::waiting::Wait;
 use crate::kernel::role::Property;
 use crate::kernel::term::Symbol;
 
@@ -44,19 +45,12 @@ impl Search<'_> {
         }
         let mut is_waiting = false;
         for index in 0..self.pattern.goals.len() {
-            if let (Goal::Enter(variable, chain, _) | Goal::Open { variable, chain, .. }, true) =
-                self.pattern.goals[index]
-            {
-                if !self.pattern.heap.is_blank(self.pattern.heap.simplest(variable)) {
-                    return Next::Goal(index);
-                }
-                if matches!(self.pattern.goals[index].0, Goal::Enter(..))
-                    && (!chain.target.may_be_in_variable()
-                        || self.is_known_before(variable, chain.source))
-                {
-                    return Next::DeadEnd;
-                }
-                is_waiting = true;
+            let (goal, true) = self.pattern.goals[index] else { continue };
+            match self.wait(goal) {
+                None => {}
+                Some(Wait::Over) => return Next::Goal(index),
+                Some(Wait::InVain) => return Next::DeadEnd,
+                Some(Wait::On) => is_waiting = true,
             }
         }
         self.hardest_goal().unwrap_or(if is_waiting { Next::Waiting } else { Next::Done })
@@ -174,22 +168,12 @@ impl Search<'_> {
             })
     }
 
-    /// Whether the intruder itself must supply a variable by this point. Then it learns nothing from it.
-    fn is_known_before(&mut self, variable: Ref, point: Point) -> bool {
-        (0..self.pattern.goals.len()).any(|index| match self.pattern.goals[index] {
-            (Goal::Know(term, before, _), true) => {
-                self.pattern.heap.same(term, variable) && self.pattern.precedes(before, point)
-            }
-            _ => false,
-        })
-    }
-
     fn hardest_goal(&mut self) -> Option<Next> {
         let (heap, has_room) =
             (&self.pattern.heap, self.pattern.runs.len() < self.question.most_runs);
         let (mut best, mut last) = (None::<(usize, usize)>, Vec::<(usize, Point)>::new());
         let waiting = self.pattern.open_goals().filter_map(|(_, goal)| {
-            if let Goal::Enter(variable, ..) = goal { Some(heap.simplest(variable)) } else { None }
+            if let Goal::Enter(term, ..) = goal { self.loose_variable(term) } else { None }
         });
         let awaited: SmallVec<[Ref; 4]> = waiting.collect();
         for (index, goal) in self.pattern.open_goals() {

@@ -32,6 +32,11 @@ fn every_protocol_has_its_known_verdicts() {
 }
 
 #[test]
+fn no_shortcut_misses_an_attack() {
+    scripts_in("tests/cases/missed").iter().for_each(|script| has_its_verdicts(script));
+}
+
+#[test]
 fn a_claim_is_called_never_reached_only_after_a_complete_search() {
     let roles = "theory xor; theory group
         role Judge()\n recv enc(a xor ?x, k)\n commit 't'\n end

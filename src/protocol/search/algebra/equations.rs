@@ -30,10 +30,7 @@ impl Search<'_> {
             (_, Some(group)) if sides.iter().any(|&side| heap.is_algebraic(side)) => {
                 self.equate_powers(group, sides)
             }
-            _ => {
-                let is_possible = self.pattern.heap.unify(first, second);
-                self.solve_if(is_possible)
-            }
+            _ => self.solve_equal(first, second),
         }
     }
 
@@ -62,8 +59,7 @@ impl Search<'_> {
         let heap = &mut self.pattern.heap;
         let sides = [&exponent[..], &[]].map(|parts| heap.make(Kind::Sum(group), parts));
         self.pattern.require(Goal::Equal(sides));
-        let is_possible = self.pattern.heap.unify(bases[0], bases[1]);
-        self.solve_if(is_possible)
+        self.solve_equal(bases[0], bases[1])
     }
 
     /// A variable that a sum can be solved for, and the value that makes the sum vanish.
@@ -126,8 +122,7 @@ impl Search<'_> {
             {
                 self.branch(|search| {
                     search.pattern.require(again);
-                    let is_possible = search.pattern.heap.unify(first.atom, other.atom);
-                    search.solve_if(is_possible)
+                    search.solve_equal(first.atom, other.atom)
                 })?;
                 self.pattern.tried.push(Tried::Equal([first.atom, other.atom]));
             }

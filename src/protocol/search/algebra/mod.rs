@@ -7,7 +7,8 @@
 //! must have one. For `na xor nb` with no resources, that is just `na`.
 //!
 //! A variable for any message is solved for where that is possible, as in `?x xor b = na xor i`. Where it
-//! is left in a span, the likely ways are tried, and the search no longer counts as complete.
+//! is left in a span, or in a sum or a power that a chain goes into, the likely ways are tried, and the
+//! search no longer counts as complete.
 
 mod equations;
 mod powers;
@@ -19,7 +20,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::compiled::Kind;
 use super::heap::Ref;
-use super::pattern::{Goal, Tried};
+use super::pattern::{Chain, Goal, Tried};
 use super::{Flow, Gap, Search};
 use crate::kernel::term::Symbol;
 
@@ -34,13 +35,37 @@ impl<'a> Search<'a> {
                 .any(|arg| heap.is_blank(heap.resolve(arg)) || self.has_blank_atom(arg))
     }
 
-    /// Notes a gap if an atom is, or may collapse to, a variable for any message, which may have atoms itself.
+    /// A variable for any message that a term is, or may collapse to. Its value may have atoms itself.
+    #[inline]
+    pub(in crate::protocol::search) fn loose_variable(&self, term: Ref) -> Option<Ref> {
+        let heap = &self.pattern.heap;
+        match heap.simplest(term) {
+            term if heap.is_algebraic(term) => {
+                self.remnants(term).into_iter().find(|&term| heap.is_blank(term))
+            }
+            term => heap.is_blank(term).then_some(term),
+        }
+    }
+
+    /// Notes a gap, if an atom may not stay one.
     fn check_sorted(&mut self, atom: Ref) {
-        if let Some(variable) =
-            self.remnants(atom).into_iter().find(|&term| self.pattern.heap.is_blank(term))
-        {
+        if let Some(variable) = self.loose_variable(atom) {
             self.miss(Gap::Variable(self.pattern.heap.node(variable).term));
         }
+    }
+
+    /// Goes on with a chain into a sum or a power, though nothing has given a variable in it a value.
+    pub(in crate::protocol::search) fn enter_unsettled(
+        &mut self,
+        term: Ref,
+        chain: Chain,
+        is_strict: bool,
+    ) -> Flow {
+        self.check_sorted(term);
+        self.branch(|search| search.visit(term, chain, is_strict))?;
+        // The base may be a power that this one undoes, in whole or in part.
+        let Some(_) = self.change_base(term) else { return Continue(()) };
+        self.walk(term, chain, is_strict)
     }
 
     /// A term, and all that might be left of it if its sums and powers collapse.

@@ -2,7 +2,7 @@
 
 use crate::kernel::term::Symbol;
 use crate::protocol::search::compiled::Kind;
-use crate::protocol::search::heap::{Part, Parts, Ref};
+use crate::protocol::search::heap::{Part, Ref};
 use crate::protocol::search::pattern::{Chain, Fact, Goal, Point, Span, Target, Use};
 use crate::protocol::search::{Flow, Search};
 use std::ops::ControlFlow::Continue;
@@ -21,8 +21,6 @@ impl Search<'_> {
         if !self.may_lead_on(base, chain) {
             return Continue(());
         }
-        // Whether a variable base is itself a power matters only if this exponent is out of reach.
-        self.check_sorted(base);
         self.require_exponent(&exponent, chain.segment);
         self.walk(base, chain, false)
     }
@@ -40,23 +38,24 @@ impl Search<'_> {
             let taken = search.pattern.point_before(point);
             search.take_out(Target::Power(power, point), taken)
         })?;
-        self.branch(|search| search.change_base(base, exponent, point))
+        let Some(whole) = self.change_base(power) else { return Continue(()) };
+        self.pattern.know(whole, point);
+        self.solve()
     }
 
-    /// The intruder picks the whole power, and a variable base is whatever that takes.
-    fn change_base(&mut self, base: Ref, mut exponent: Parts, point: Point) -> Flow {
+    /// Gives a new variable for a whole power, if its base is a variable that can be whatever that takes.
+    pub(super) fn change_base(&mut self, power: Ref) -> Option<Ref> {
         let heap = &mut self.pattern.heap;
+        let (base, mut exponent) = heap.power(power);
         let is_free = heap.is_blank(base)
             && !self.pattern.shifted.contains(&base)
             && exponent.iter().all(|part| heap.occurs(base, part.atom, false).is_none());
-        let Some(group) = self.compiled.exponents.filter(|_| is_free) else { return Continue(()) };
+        let group = self.compiled.exponents.filter(|_| is_free)?;
         exponent.iter_mut().for_each(|part| part.count = -part.count);
         let (whole, exponent) = (heap.blank(), heap.make(Kind::Sum(group), &exponent));
         let value = heap.apply(Symbol::POWER, [whole, exponent]);
-        let is_possible = heap.unify(base, value);
         self.pattern.shifted.push(whole);
-        self.pattern.know(whole, point);
-        self.solve_if(is_possible)
+        heap.unify(base, value).then_some(whole)
     }
 
     /// Raises a power that a chain has come to, to get the wanted one by `point`.
@@ -69,26 +68,31 @@ impl Search<'_> {
     ) -> Flow {
         let Some(group) = self.compiled.exponents else { return Continue(()) };
         let bases = [wanted, power].map(|term| self.pattern.heap.power(term).0);
-        let mut is_possible = self.pattern.heap.same(bases[0], bases[1]);
-        if !is_possible {
-            bases.into_iter().for_each(|base| self.check_sorted(base));
-            let heap = &mut self.pattern.heap;
-            let [open, other] = if heap.is_blank(bases[0]) { bases } else { [bases[1], bases[0]] };
-            let exponent = heap.blank();
-            let value = if heap.is_blank(open) {
-                heap.apply(Symbol::POWER, [other, exponent])
-            } else {
-                other
-            };
-            is_possible = heap.occurs(open, other, false).is_none() && heap.unify(open, value);
+        let take = |search: &mut Self, [first, second]: [Ref; 2]| {
+            let is_possible = search.pattern.heap.unify(first, second);
+            let (origin, how) = (chain.origin, Use::Taken);
+            search.pattern.facts.push(Fact { term: power, point: chain.point, origin, how });
+            search.require_exponent(&search.pattern.heap.quotient(group, [wanted, power]).1, point);
+            search.solve_if(is_possible)
+        };
+        if self.pattern.heap.same(bases[0], bases[1]) {
+            return self.branch(|search| take(search, bases));
         }
-        self.pattern.facts.push(Fact {
-            term: power,
-            point: chain.point,
-            origin: chain.origin,
-            how: Use::Taken,
-        });
-        self.require_exponent(&self.pattern.heap.quotient(group, [wanted, power]).1, point);
-        self.solve_if(is_possible)
+        bases.into_iter().for_each(|base| self.check_sorted(base));
+        let heap = &self.pattern.heap;
+        let [open, other] = if heap.is_blank(bases[0]) { bases } else { [bases[1], bases[0]] };
+        if !heap.is_blank(open) {
+            return self.branch(|search| take(search, bases));
+        }
+        // It makes the simplest attack to pass the power on as it is.
+        self.branch(|search| search.solve_equal(wanted, power))?;
+        self.branch(|search| {
+            let exponent = search.pattern.heap.blank();
+            let value = search.pattern.heap.apply(Symbol::POWER, [other, exponent]);
+            if search.pattern.heap.occurs(open, other, false).is_some() {
+                return Continue(());
+            }
+            take(search, [open, value])
+        })
     }
 }

@@ -123,8 +123,7 @@ impl Search<'_> {
             {
                 self.branch(|search| {
                     search.pattern.require(Goal::Span(span));
-                    let is_possible = search.pattern.heap.unify(pair[0], pair[1]);
-                    search.solve_if(is_possible)
+                    search.solve_equal(pair[0], pair[1])
                 })?;
                 self.pattern.tried.push(Tried::Equal(pair));
             }
@@ -177,8 +176,7 @@ impl Search<'_> {
         self.pattern.shifted.push(whole);
         self.pattern.know(whole, span.point);
         let value = self.pattern.heap.make(Kind::Sum(span.operator), &value);
-        let is_possible = self.pattern.heap.unify(variable, value);
-        self.solve_if(is_possible)
+        self.solve_equal(variable, value)
     }
 
     /// Adds a sum that a chain has come to, and that has `atom`, to the resources of a span.
@@ -208,8 +206,7 @@ impl Search<'_> {
                     origin: chain.origin,
                     how: Use::Taken,
                 });
-                let is_possible = search.pattern.heap.unify(part.atom, atom);
-                search.solve_if(is_possible)
+                search.solve_equal(part.atom, atom)
             })?;
         }
         Continue(())

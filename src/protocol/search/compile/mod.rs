@@ -8,7 +8,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::compiled::{Call, Compiled, Domain, Kind, Node, NodeId, Operand, Output};
+use super::compiled::{Call, Compiled, Domain, Kind, Maker, Node, NodeId, Operand, Output};
 use crate::deduce::search::Prover;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, Agents};
@@ -214,13 +214,14 @@ impl Compiler<'_> {
                 self.compiled.initial.push(Output {
                     node,
                     stage: 0,
-                    exposed: self.exposed(node, 0),
+                    exposed: self.exposed(node, 0, &[]),
                 });
             }
         }
         for at in 0..self.compiled.makers.len() {
-            self.compiled.makers[at].output.exposed =
-                self.exposed(self.compiled.makers[at].output.node, 0);
+            let Maker { opening, output } = &self.compiled.makers[at];
+            let exposed = self.exposed(output.node, 0, &vec![Domain::Any; opening.slots]);
+            self.compiled.makers[at].output.exposed = exposed;
         }
         Ok(())
     }

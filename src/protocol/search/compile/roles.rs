@@ -3,7 +3,7 @@
 use super::{Compiler, Scope, low_bits};
 use crate::kernel::limits::Stop;
 use crate::kernel::role::{self, AGENT, Action, Property};
-use crate::kernel::term::{Symbol, Term};
+use crate::kernel::term::{AlgebraKind, Symbol, Term};
 use crate::protocol::search::compiled::{Claim, Domain, Kind, Node, NodeId, Output, Role, Stage};
 use indexmap::IndexSet;
 
@@ -94,45 +94,74 @@ impl Compiler<'_> {
             }
             node.plain_from = stage;
             if node.kind == Kind::Apply(Symbol::PAIR) {
-                plain.extend(
-                    self.compiled.operands[node.start as usize..][..2]
-                        .iter()
-                        .map(|operand| operand.node),
-                );
+                plain.extend(self.compiled.args(part));
             }
         }
         Ok(Stage { message: Some(message), matches, calls: Vec::new(), variables })
     }
 
     fn output(&mut self, scope: &mut Scope, term: Term, stage: u32) -> Result<Output, Stop> {
+        let term = self.without_supplied(scope, term, stage)?;
         let node = self.node(scope, term, true)?;
-        Ok(Output { node, stage, exposed: self.exposed(node, stage) })
+        Ok(Output { node, stage, exposed: self.exposed(node, stage, &scope.slots) })
     }
 
-    pub(super) fn exposed(&self, root: NodeId, stage: u32) -> Vec<NodeId> {
-        let mut parts: IndexSet<NodeId> = IndexSet::from([root]);
-        let is_news = |&part: &NodeId| {
-            self.compiled.nodes[part as usize].plain_from > stage
-                && (part == root || !self.compiled.nodes[part as usize].is_free)
-        };
-        let mut next = 0;
-        while let Some(&part) = parts.get_index(next) {
+    /// Where a sum is sent in the clear, the intruder can cancel what it has supplied, and add it again.
+    /// So the rest of the sum tells it just as much, and has no variable to wait for.
+    fn without_supplied(&mut self, scope: &Scope, term: Term, stage: u32) -> Result<Term, Stop> {
+        let head = self.store.head(term);
+        if let Some([first, second]) = self.store.binary(term, Symbol::PAIR) {
+            let first = self.without_supplied(scope, first, stage)?;
+            let second = self.without_supplied(scope, second, stage)?;
+            return Ok(self.store.construct(head, &[first, second]));
+        }
+        if !self.store.is_sum(term) || self.compiled.algebra(head).kind == AlgebraKind::Ac {
+            return Ok(term);
+        }
+        let is_supplied = |&node: &NodeId| self.compiled.nodes[node as usize].plain_from <= stage;
+        let mut rest: Vec<_> = self.store.summands(head, term).collect();
+        rest.retain(|part| !scope.nodes.get(&part.atom).is_some_and(is_supplied));
+        self.store.sum(head, &rest)
+    }
+
+    /// The parts of an output at which a chain may end, and the variables that it may go into.
+    ///
+    /// No chain comes to a part that the intruder had before, since what follows was not first got here.
+    /// But it may *pass* one: under a deep rule, or where its value melts into the sum or power around it.
+    pub(super) fn exposed(&self, root: NodeId, stage: u32, slots: &[Domain]) -> Vec<NodeId> {
+        let node = |part: NodeId| self.compiled.nodes[part as usize];
+        let is_news = |part| node(part).plain_from > stage && (part == root || !node(part).is_free);
+        let is_blank = |part| matches!(node(part).kind, Kind::Variable(slot) if slots[slot as usize] == Domain::Any);
+        let may_melt =
+            |part| is_blank(part) || (node(part).kind.is_algebraic() && !node(part).is_ground);
+        let (mut parts, mut next) = (IndexSet::from([(root, false)]), 0);
+        while let Some(&(part, is_passed)) = parts.get_index(next) {
             next += 1;
-            let node = self.compiled.nodes[part as usize];
-            let operands = &self.compiled.operands[node.start as usize..][..node.len as usize];
-            match node.kind {
-                _ if !is_news(&part) => {}
-                Kind::Apply(Symbol::POWER) => drop(parts.insert(operands[0].node)),
-                Kind::Apply(head) => parts.extend(
-                    self.compiled.functions[&head].exposed.iter().map(|&at| operands[at].node),
-                ),
-                _ => parts.extend(operands.iter().map(|operand| operand.node)),
+            let args = self.compiled.args(part).enumerate();
+            match node(part).kind {
+                _ if !is_passed && !is_news(part) => {}
+                kind if kind.is_algebraic() => {
+                    let atoms = args.filter(|arg| arg.0 == 0 || kind != Kind::Apply(Symbol::POWER));
+                    parts.extend(atoms.map(|(_, atom)| (atom, is_passed || may_melt(atom))))
+                }
+                Kind::Apply(head) => {
+                    let function = &self.compiled.functions[&head];
+                    let inner = args.filter(|arg| function.exposed.contains(&arg.0));
+                    parts.extend(inner.map(|(_, arg)| (arg, is_passed || function.is_deep)))
+                }
+                _ => {}
             }
         }
+        let matters = |&(part, is_passed): &(NodeId, bool)| {
+            (is_news(part) || (is_passed && is_blank(part)))
+                && node(part).kind != Kind::Apply(Symbol::PAIR)
+        };
         parts
             .into_iter()
-            .filter(is_news)
-            .filter(|&part| self.compiled.nodes[part as usize].kind != Kind::Apply(Symbol::PAIR))
+            .filter(matters)
+            .map(|part| part.0)
+            .collect::<IndexSet<_>>()
+            .into_iter()
             .collect()
     }
 

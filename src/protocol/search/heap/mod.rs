@@ -163,7 +163,7 @@ impl<'a> Heap<'a> {
 
     #[inline]
     pub fn is_algebraic(&self, term: Ref) -> bool {
-        matches!(self.kind(term), Kind::Sum(_) | Kind::Apply(Symbol::POWER))
+        self.kind(term).is_algebraic()
     }
 
     /// The domain of a resolved term, if it is a variable.
