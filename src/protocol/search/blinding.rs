@@ -15,7 +15,7 @@ use crate::protocol::openings::Yield;
 impl Search<'_> {
     pub(super) fn unblind_any(&mut self, signed: Ref, variable: Ref, chain: Chain) -> Flow {
         if !self.is_known_before(variable, chain.source) {
-            self.miss(Gap::Unfixed(self.pattern.heap.node(variable).term));
+            self.pattern.heap.miss(Gap::Unfixed(self.pattern.heap.node(variable).term));
         }
         let heap = &mut self.pattern.heap;
         let core = heap.blank();

@@ -7,7 +7,8 @@ use smallvec::SmallVec;
 
 use super::Search;
 use super::compiled::{Domain, Kind};
-use super::heap::Ref;
+use super::heap::{Ref, Seen};
+use super::oracle::Problem;
 use super::pattern::{Goal, Point, Span};
 use crate::kernel::term::Symbol;
 
@@ -21,6 +22,7 @@ impl Search<'_> {
             let run = self.pattern.runs[position];
             for output in self.compiled.roles[run.role]
                 .outputs
+                .all
                 .iter()
                 .filter(|output| output.stage < run.stages)
             {
@@ -42,11 +44,12 @@ impl Search<'_> {
                 locked.push(term);
             }
         }
-        let (heap, mut had, mut next) = (&self.pattern.heap, Had::new(), locked.clone());
-        locked.clear();
+        let (heap, mut had, mut seen) = (&self.pattern.heap, Had::new(), Seen::new());
+        let mut next = std::mem::take(&mut locked);
         while !next.is_empty() {
             while let Some(term) = next.pop().map(|term| heap.simplest(term)) {
                 match heap.kind(term) {
+                    _ if !seen.may_be_new(term) => {}
                     Kind::Apply(Symbol::PAIR) => next.extend(heap.args(term)),
                     kind => {
                         had.push(term);
@@ -66,6 +69,11 @@ impl Search<'_> {
 
     /// Whether a term is made of what is had, with no cancelling.
     pub(super) fn can_build(&self, had: &[Ref], term: Ref) -> bool {
+        self.builds(had, &mut Seen::new(), term)
+    }
+
+    /// A part that has been `seen` was built, or the answer would have been given.
+    fn builds(&self, had: &[Ref], seen: &mut Seen<Ref>, term: Ref) -> bool {
         let heap = &self.pattern.heap;
         let term = heap.simplest(term);
         let is_public = match heap.kind(term) {
@@ -74,8 +82,11 @@ impl Search<'_> {
         };
         heap.node(term).is_free
             || matches!(heap.domain(term), Some(Domain::Agents(_)))
+            || !seen.may_be_new(term)
             || had.iter().any(|&own| heap.same(own, term))
-            || (is_public && heap.args(term).all(|arg| self.can_build(had, arg)))
+            || (is_public
+                && heap.has_stack()
+                && heap.args(term).all(|arg| self.builds(had, seen, arg)))
     }
 
     /// A span with the sums that are had among its resources.
@@ -95,7 +106,8 @@ impl Search<'_> {
                 had.iter().any(|&own| self.pattern.heap.kind(own) == Kind::Sum(operator)) && {
                     let span = self
                         .with_had(Span { operator, target: term, resources: None, point }, &had);
-                    let problem = self.problem(span, &had).1;
+                    let problem =
+                        Problem { easiest_first: Vec::new(), ..self.problem(span, &had).1 };
                     matches!(self.oracle.obstacles(self.compiled, problem), Ok(None))
                 }
             })

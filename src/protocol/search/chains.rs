@@ -16,8 +16,8 @@ use crate::protocol::openings::Yield;
 impl<'a> Search<'a> {
     /// Tries each chain to the target, from each output that there is or could be.
     pub(super) fn take_out(&mut self, target: Target, point: Point) -> Flow {
-        let compiled = self.compiled;
-        for (output, frame, source) in self.given_outputs() {
+        let (compiled, mark) = (self.compiled, self.mark(target));
+        for (output, frame, source) in self.given_outputs(mark) {
             if self.ways(output, frame, target) > 0 {
                 self.branch(|search| {
                     search.start_chain(output, frame, source, Origin::Given, target, point)
@@ -26,7 +26,7 @@ impl<'a> Search<'a> {
         }
         for run in 0..self.pattern.runs.len() {
             let own = self.pattern.runs[run];
-            for (position, output) in compiled.roles[own.role].outputs.iter().enumerate() {
+            for (position, output) in compiled.roles[own.role].outputs.near(mark) {
                 if self.ways(output, own.frame, target) > 0 {
                     self.branch(|search| search.start_at_run(run, position, target, point))?;
                 }
@@ -47,7 +47,7 @@ impl<'a> Search<'a> {
             })?;
         }
         for (role, own) in compiled.roles.iter().enumerate() {
-            for (position, output) in own.outputs.iter().enumerate() {
+            for (position, output) in own.outputs.near(mark) {
                 if self.ways(output, self.templates[role], target) > 0 {
                     self.with_new_run(role, &mut |search, run| {
                         search.start_at_run(run, position, target, point)
@@ -60,7 +60,7 @@ impl<'a> Search<'a> {
 
     fn start_at_run(&mut self, run: usize, position: usize, target: Target, point: Point) -> Flow {
         let own = self.pattern.runs[run];
-        let output = &self.compiled.roles[own.role].outputs[position];
+        let output = &self.compiled.roles[own.role].outputs.all[position];
         if !self.pattern.extend(run, output.stage) {
             return Continue(());
         }
@@ -112,11 +112,11 @@ impl<'a> Search<'a> {
 
     /// Goes on with a chain that has come to `term`. If `is_strict`, it may not end there.
     pub(super) fn walk(&mut self, term: Ref, chain: Chain, is_strict: bool) -> Flow {
-        let heap = &self.pattern.heap;
-        let is_plain = term.frame == chain.frame && heap.node(term).plain_from <= chain.stage;
+        self.poll()?;
+        let (heap, is_plain) = (&self.pattern.heap, self.is_plain(term, chain));
         let term = heap.simplest(term);
-        // What the intruder had before is not first got here.
-        if is_plain || (heap.node(term).is_free && self.is_source(term)) {
+        // What the intruder had before is not first got here. From Γ, other chains start at it.
+        if is_plain || heap.node(term).is_initial || !heap.has_stack() {
             return Continue(());
         }
         // The atoms of a sum are not settled while a variable or an application in it waits for its value.
@@ -131,10 +131,10 @@ impl<'a> Search<'a> {
         self.visit(term, chain, is_strict)
     }
 
-    /// Whether chains start at a term that follows from Γ, or at its parts.
-    fn is_source(&self, term: Ref) -> bool {
-        self.pattern.heap.kind(term) != Kind::Apply(Symbol::PAIR)
-            && self.compiled.initial.iter().any(|output| output.node == term.node)
+    /// Whether the run that sends the output had received this part of it in the clear.
+    #[inline]
+    fn is_plain(&self, part: Ref, chain: Chain) -> bool {
+        part.frame == chain.frame && self.pattern.heap.node(part).plain_from <= chain.stage
     }
 
     /// Ends a chain at `term`, if that may be its target.
@@ -163,10 +163,10 @@ impl<'a> Search<'a> {
         match heap.kind(term) {
             Kind::Sum(operator) => self.unmask(term, operator, chain),
             Kind::Apply(Symbol::POWER) => self.branch(|search| search.take_root(term, chain)),
-            Kind::Apply(Symbol::PAIR) => [0, 1]
-                .map(|at| heap.arg(term, at))
-                .into_iter()
-                .try_for_each(|part| self.walk(part, chain, false)),
+            Kind::Apply(Symbol::PAIR) => {
+                let parts = heap.components(term, |part| self.is_plain(part, chain));
+                parts.into_iter().try_for_each(|part| self.walk(part, chain, false))
+            }
             Kind::Apply(head) => {
                 let mut openings = self.compiled.functions[&head].openings.iter();
                 openings.try_for_each(|opening| self.try_opening(term, opening, chain))

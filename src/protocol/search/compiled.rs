@@ -48,6 +48,8 @@ pub struct Node {
     pub is_ground: bool,
     /// Whether it follows from Γ alone.
     pub is_free: bool,
+    /// Whether it is one of [`Compiled::initial`].
+    pub is_initial: bool,
     /// The first stage at which the intruder has had to supply it as it stands, and so knows it.
     pub plain_from: u32,
     /// The term that it stands for, unless the search made it.
@@ -77,6 +79,41 @@ pub struct Output {
     pub exposed: Vec<NodeId>,
 }
 
+/// What two terms must share to be equal, unless one is a variable or collapses.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Mark {
+    Atom(NodeId),
+    Head(Symbol),
+}
+
+impl Mark {
+    #[inline]
+    pub fn of(node: NodeId, kind: Kind) -> Self {
+        match kind {
+            Kind::Apply(head) | Kind::Sum(head) => Self::Head(head),
+            Kind::Variable(_) | Kind::Fresh(_) | Kind::Name(_) => Self::Atom(node),
+        }
+    }
+}
+
+/// Outputs, with their positions by the marks of their exposed parts.
+#[derive(Default)]
+pub struct Outputs {
+    pub all: Vec<Output>,
+    pub marked: FxHashMap<Mark, Vec<usize>>,
+    /// Those that might give anything.
+    pub unmarked: Vec<usize>,
+}
+
+impl Outputs {
+    /// All that might give a term with this mark, each with its position.
+    #[inline]
+    pub fn near(&self, mark: Mark) -> impl Iterator<Item = (usize, &Output)> {
+        let marked = self.marked.get(&mark).map_or(&[][..], Vec::as_slice);
+        marked.iter().chain(&self.unmarked).map(|&at| (at, &self.all[at]))
+    }
+}
+
 #[derive(Default)]
 pub struct Stage {
     pub message: Option<NodeId>,
@@ -97,7 +134,7 @@ pub struct Role {
     pub slots: Vec<Domain>,
     pub parameters: Vec<NodeId>,
     pub stages: Vec<Stage>,
-    pub outputs: Vec<Output>,
+    pub outputs: Outputs,
     /// The parts of its outputs that it does not just pass on, less the names that it gives away.
     pub hidden: Vec<NodeId>,
     pub running: Vec<(Place, NodeId)>,
@@ -158,8 +195,9 @@ pub struct Compiled {
     pub roles: Vec<Role>,
     pub functions: FxHashMap<Symbol, Function>,
     pub makers: Vec<Maker>,
-    /// The subterms of Γ that follow from it, less those that are built from their parts.
-    pub initial: Vec<Output>,
+    /// The subterms of Γ that follow from it, less those that are built from their parts. No chain
+    /// needs to go through one, as chains start there.
+    pub initial: Outputs,
     pub algebras: Vec<(Symbol, Algebra)>,
     pub exponents: Option<Symbol>,
     /// The agents, by their bits, and which of them are honest.
@@ -177,6 +215,16 @@ impl Compiled {
     pub fn args(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         let Node { start, len, .. } = self.nodes[node as usize];
         self.operands[start as usize..][..len as usize].iter().map(|operand| operand.node)
+    }
+
+    /// Whether a user's rule may turn a term of this kind into any that is not inside it.
+    #[inline]
+    pub fn transforms(&self, kind: Kind) -> bool {
+        match kind {
+            Kind::Apply(Symbol::SIGN) => self.rewrites_signatures,
+            Kind::Apply(head) => self.has_transformers && self.functions[&head].is_transformed,
+            _ => false,
+        }
     }
 
     pub fn algebra(&self, operator: Symbol) -> &Algebra {

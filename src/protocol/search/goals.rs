@@ -18,6 +18,9 @@ impl<'a> Search<'a> {
             Goal::Equal(sides) => self.equate(sides),
             Goal::Evaluate(result, application) => self.evaluate(result, application),
             Goal::Span(span) => self.span(span),
+            Goal::Enter(term, chain, is_strict) if self.loose_variable(term).is_some() => {
+                self.enter_unsettled(self.pattern.heap.simplest(term), chain, is_strict)
+            }
             Goal::Enter(term, chain, is_strict) => self.walk(term, chain, is_strict),
             Goal::Open { term, opening, chain, .. } => self.open(term, opening, chain),
             Goal::Blinded(outer, core, point) => self.peel(outer, core, point),
@@ -60,7 +63,8 @@ impl<'a> Search<'a> {
         self.take_out(self.target(term, not_from), point)
     }
 
-    /// An application is rewritten by one of its rules, or stays as it is.
+    /// An application is rewritten by one of its rules, or stays as it is. The rules converge, so if one is
+    /// certain to apply, no other gives anything else.
     fn evaluate(&mut self, result: Ref, application: Ref) -> Flow {
         let Kind::Apply(head) = self.pattern.heap.kind(application) else { return Continue(()) };
         let rewrites = &self.compiled.functions[&head].rewrites;
@@ -94,7 +98,7 @@ impl<'a> Search<'a> {
         self.pattern.rewrites.push(position);
         let is_allowed = self.pattern.rewrites.len() <= MOST_REWRITES;
         if !is_allowed {
-            self.miss(Gap::Rewrite(position));
+            self.pattern.heap.miss(Gap::Rewrite(position));
         }
         is_allowed
     }

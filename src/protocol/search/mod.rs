@@ -10,7 +10,8 @@
 //! are left, and the order of the stages has no cycle, the pattern is an attack.
 //!
 //! No attack is missed, because each has a derivation in which every term is obtained just once, at the
-//! first moment that it can be, and some branch of the search follows that derivation.
+//! first moment that it can be, and some branch of the search follows that derivation. Each shortcut says why it
+//! keeps that branch. Where none can be sure to, the search notes a [`Gap`], and the verdict is not `secure`.
 
 mod algebra;
 mod blinding;
@@ -38,13 +39,13 @@ use crate::kernel::limits::Stop;
 use crate::kernel::role::Property;
 use crate::kernel::term::Term;
 use compiled::{Claim, Domain};
-use heap::Ref;
+use heap::{Heap, Ref, stack_top};
 use oracle::Oracle;
 use pattern::{Pattern, Point};
 use probe::Probing;
 use select::Next;
 
-/// The choices on one branch. Only rules beyond subterms can make a branch longer.
+/// The choices on one branch, besides one for each part of the protocol. A longer one is a gap.
 const DEEPEST: usize = 2_000;
 
 /// A run that the user named: its role, and its agents by their bits.
@@ -114,17 +115,17 @@ struct Search<'a> {
     has_met_bound: bool,
     /// Whether a pattern was dropped only because the claim holds in it.
     has_held: bool,
-    gap: Option<Gap>,
     depth: usize,
-    /// The address below which the stack must not grow.
+    /// The address below which no more choices are made. The rest of the stack is for looking at terms.
     floor: usize,
     steps: u64,
+    ticks: u8,
     probing: Probing,
 }
 
 /// It uses about `stack` bytes of the caller's stack at most. What would take more is a gap.
 pub fn search(compiled: &Compiled, question: Question, stack: usize) -> Result<Found, Stop> {
-    let mut pattern = Pattern::new(compiled);
+    let mut pattern = Pattern::new(Heap::new(compiled, stack_top().saturating_sub(stack)));
     let templates =
         compiled.roles.iter().map(|role| pattern.heap.frame(role.slots.iter().copied())).collect();
     let end = pattern.point();
@@ -140,10 +141,10 @@ pub fn search(compiled: &Compiled, question: Question, stack: usize) -> Result<F
         oracle: Oracle::default(),
         has_met_bound: false,
         has_held: false,
-        gap: None,
         depth: 0,
-        floor: stack_top().saturating_sub(stack),
+        floor: stack_top().saturating_sub(stack / 4 * 3),
         steps: 0,
+        ticks: 0,
         probing: Probing::until(question.most_steps),
     };
     loop {
@@ -169,18 +170,10 @@ pub fn search(compiled: &Compiled, question: Question, stack: usize) -> Result<F
         }
         search.claimants += 1;
     }
-    let overflow = search.pattern.heap.has_overflowed.get().then_some(Gap::Stop(Stop::AttackCount));
-    let refused = search.pattern.heap.refused.map(|_| Gap::Variable(None));
-    Ok(Found::Nothing {
-        is_closed: !search.has_met_bound,
-        gap: search.gap.or(refused).or(overflow),
-        steps: search.steps,
-    })
-}
-
-fn stack_top() -> usize {
-    let local = 0_u8;
-    std::ptr::from_ref(std::hint::black_box(&local)).addr()
+    let gap = search.pattern.heap.gap.get();
+    // Work that was stopped half-way has left a gap.
+    gap.map_or(Ok(()), |_| compiled.budget.poll())?;
+    Ok(Found::Nothing { is_closed: !search.has_met_bound, gap, steps: search.steps })
 }
 
 impl<'a> Search<'a> {
@@ -209,8 +202,14 @@ impl<'a> Search<'a> {
         self.solve_if(is_possible)
     }
 
-    fn miss(&mut self, gap: Gap) {
-        self.gap.get_or_insert(gap);
+    /// Counts a little work, and now and then asks whether to stop.
+    #[inline]
+    fn poll(&mut self) -> Flow {
+        self.ticks = self.ticks.wrapping_add(1);
+        match (self.ticks % 64 == 1).then(|| self.compiled.budget.poll()) {
+            Some(Err(stop)) => Break(Exit::Stop(stop)),
+            _ => Continue(()),
+        }
     }
 
     /// Adds a run of `role` in each way that the question allows, and goes on with each.
@@ -231,6 +230,7 @@ impl<'a> Search<'a> {
         };
         for (position, own) in given.iter().enumerate().filter(|(_, own)| own.0 == role) {
             let is_unused = |at: usize| self.pattern.runs.iter().all(|run| run.given != Some(at));
+            // Equal runs are taken in order, as it makes no difference which is which.
             if !is_unused(position)
                 || (0..position).any(|earlier| given[earlier] == *own && is_unused(earlier))
             {
@@ -295,17 +295,14 @@ impl<'a> Search<'a> {
 
     /// Meets all the open goals. The caller takes back what this does.
     fn solve(&mut self) -> Flow {
-        self.steps += 1;
-        if self.steps.is_multiple_of(64)
-            && let Err(stop) = self.compiled.budget.poll()
-        {
-            return Break(Exit::Stop(stop));
-        }
+        // A step among large terms counts for more, so that a limit in steps bounds the time.
+        self.steps += 1 + self.pattern.heap.looks.effort.take() / 256;
+        self.poll()?;
         if self.probing.has_given_up(self.steps) {
             return Break(Exit::Possible);
         }
-        if self.depth >= DEEPEST || stack_top() < self.floor {
-            self.miss(Gap::Depth);
+        if self.depth >= DEEPEST + self.compiled.nodes.len() || stack_top() < self.floor {
+            self.pattern.heap.miss(Gap::Depth);
             return Continue(());
         }
         self.depth += 1;

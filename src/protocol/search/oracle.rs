@@ -11,8 +11,8 @@ use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Summand, Symbol, SymbolInfo, Term};
 
-/// The answers that are kept. With more, they are forgotten, so that memory stays small.
-const KEPT: usize = 50_000;
+/// The rows in all the problems whose answers are kept. With more, they are forgotten, so that memory stays small.
+const KEPT: usize = 300_000;
 
 /// Each atom by its number, with its degree and its count.
 pub type Vector = Vec<(usize, u32, i64)>;
@@ -21,14 +21,30 @@ pub type Vector = Vec<(usize, u32, i64)>;
 pub struct Problem {
     pub operator: Symbol,
     pub atoms: usize,
-    /// The atoms that are not rows themselves.
+    /// The atoms that are not rows themselves, but that a further resource might have.
     pub easiest_first: Vec<usize>,
     pub rows: Vec<Vector>,
     pub target: Vector,
 }
 
+impl Problem {
+    /// For each atom, whether it is neither a row nor to be given away.
+    pub fn never_given(&self) -> Vec<bool> {
+        let mut never = vec![true; self.atoms];
+        let rows = self
+            .rows
+            .iter()
+            .filter_map(|row| if let [(at, 0, 1)] = row[..] { Some(at) } else { None });
+        rows.chain(self.easiest_first.iter().copied()).for_each(|at| never[at] = false);
+        never
+    }
+}
+
 #[derive(Default)]
-pub struct Oracle(FxHashMap<Problem, Option<Vec<usize>>>);
+pub struct Oracle {
+    answers: FxHashMap<Problem, Option<Vec<usize>>>,
+    rows: usize,
+}
 
 impl Oracle {
     /// None, if the target is in the span; or else the atoms that stand in the way.
@@ -37,14 +53,15 @@ impl Oracle {
         compiled: &Compiled,
         problem: Problem,
     ) -> Result<Option<Vec<usize>>, Stop> {
-        if let Some(answer) = self.0.get(&problem) {
+        if let Some(answer) = self.answers.get(&problem) {
             return Ok(answer.clone());
         }
-        if self.0.len() >= KEPT {
-            self.0.clear();
+        self.rows += problem.rows.len() + 1;
+        if self.rows > KEPT {
+            *self = Self::default();
         }
         let answer = solve(compiled, &problem)?;
-        self.0.insert(problem, answer.clone());
+        self.answers.insert(problem, answer.clone());
         Ok(answer)
     }
 }

@@ -1,7 +1,9 @@
 //! The state of the search: a partial attack, which is some runs, an order on their stages, and the
 //! goals that are still to be met.
 
-use super::compiled::{Call, Compiled, NodeId, Opening};
+use smallvec::SmallVec;
+
+use super::compiled::{Call, NodeId, Opening};
 use super::heap::{self, Heap, Ref};
 use crate::kernel::term::Symbol;
 
@@ -154,11 +156,11 @@ pub struct Pattern<'a> {
 }
 
 impl<'a> Pattern<'a> {
-    pub fn new(compiled: &'a Compiled) -> Self {
+    pub fn new(heap: Heap<'a>) -> Self {
         let (runs, goals, facts, resources, stuck, shifted, rewrites, tried) = Default::default();
         let (points, edges, changes, visits, looks) = Default::default();
         Self {
-            heap: Heap::new(compiled),
+            heap,
             runs,
             goals,
             facts,
@@ -322,22 +324,19 @@ impl<'a> Pattern<'a> {
     /// Whether `earlier` is `later`, or must come before it.
     pub fn precedes(&mut self, earlier: Point, later: Point) -> bool {
         self.looks += 1;
-        self.reaches(earlier, later)
-    }
-
-    fn reaches(&mut self, earlier: Point, point: Point) -> bool {
-        if point == earlier {
-            return true;
-        }
-        let is_new = std::mem::replace(&mut self.visits[point as usize], self.looks) != self.looks;
-        let mut next = self.points[point as usize].filter(|_| is_new);
-        while let Some((before, rest)) = next.map(|edge| self.edges[edge as usize]) {
-            if self.reaches(earlier, before) {
-                return true;
+        let (mut point, mut pending) = (later, SmallVec::<[Point; 32]>::new());
+        while point != earlier {
+            let mut next = self.points[point as usize];
+            while let Some((before, rest)) = next.map(|edge| self.edges[edge as usize]) {
+                if std::mem::replace(&mut self.visits[before as usize], self.looks) != self.looks {
+                    pending.push(before);
+                }
+                next = rest;
             }
-            next = rest;
+            let Some(next) = pending.pop() else { return false };
+            point = next;
         }
-        false
+        true
     }
 
     /// The points just before one, in the order in which they were put there.

@@ -57,11 +57,11 @@ impl Search<'_> {
             let run = self.pattern.runs[run];
             let role = &self.compiled.roles[run.role];
             let own = if stage == 0 { &role.parameters } else { &role.stages[stage].variables };
-            casting.variables.extend(
-                own.iter()
-                    .enumerate()
-                    .map(|(at, &variable)| (run.frame.at(variable), stage == 0 && at == 0)),
-            );
+            let own =
+                own.iter().enumerate().map(|(at, &own)| (run.frame.at(own), stage == 0 && at == 0));
+            let heap = &self.pattern.heap;
+            let is_open = |term| matches!(heap.domain(heap.resolve(term)), Some(Domain::Agents(_)));
+            casting.variables.extend(own.filter(|own| is_open(own.0)));
         }
         self.cast(&mut casting, &stages, 0, 0);
         self.has_held |= casting.best.is_none();
@@ -111,6 +111,8 @@ impl Search<'_> {
         let is_no_better =
             casting.best.as_ref().is_some_and(|best| best.0 <= total || casting.effort > EFFORT);
         if is_no_better
+            || !self.pattern.heap.has_stack()
+            || (casting.effort.is_multiple_of(64) && !self.pattern.heap.has_budget())
             || self.claim_holds()
             || self.repeats_an_agent()
             || self.is_stuck_rewritten()

@@ -1,7 +1,8 @@
 //! Cuts short a search that tries every way to meet its easy goals, and each time fails on the same hard one.
 //!
 //! After a long branch has failed, each open goal is tried with the others left out. If one cannot be
-//! met even so, no branch beside that one can succeed. Effort is counted in steps, never in time.
+//! met even so, and with no gap, no branch beside that one can succeed: each would have to meet it too.
+//! Effort is counted in steps, never in time.
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -55,12 +56,7 @@ impl Search<'_> {
         let goals: Vec<usize> =
             self.pattern.open_goals().filter(is_choice).map(|goal| goal.0).collect();
         for &goal in &goals {
-            let before = (
-                self.has_met_bound,
-                self.has_held,
-                self.gap.take(),
-                self.pattern.heap.refused.take(),
-            );
+            let before = (self.has_met_bound, self.has_held, self.pattern.heap.gap.take());
             let (checkpoint, start) = (self.pattern.checkpoint(), self.steps);
             goals
                 .iter()
@@ -71,8 +67,7 @@ impl Search<'_> {
             self.probing.until = None;
             self.pattern.rollback(&checkpoint);
             // With a gap, the goals that were left out might have shown the way.
-            let is_complete = std::mem::replace(&mut self.gap, before.2).is_none()
-                & std::mem::replace(&mut self.pattern.heap.refused, before.3).is_none();
+            let is_complete = self.pattern.heap.gap.replace(before.2).is_none();
             match flow {
                 Continue(()) if is_complete => return Break(Exit::Hopeless),
                 Break(Exit::Stop(_)) => return flow,

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::Search;
-use super::compiled::{Domain, Kind};
-use super::heap::Ref;
+use super::compiled::{Domain, Kind, Mark};
+use super::heap::{Ref, Seen};
 use super::pattern::{Fact, Goal, Point, Span, Tried, Use};
 use super::waiting::Wait;
 use crate::kernel::role::Property;
@@ -24,6 +24,9 @@ const LAST: usize = 1 << 20;
 /// The cost of a goal with one way, and what any other costs more if it does nothing for a waiting chain.
 const FORCED: usize = 2;
 const UNAWAITED: usize = 1 << 10;
+/// With so many goals, half of them open, or so many facts, only a few of the latest are looked at.
+const CROWD: usize = 100;
+const IN_VIEW: usize = 4;
 
 impl Search<'_> {
     pub(super) fn next(&mut self) -> Next {
@@ -39,10 +42,18 @@ impl Search<'_> {
             || self.is_stuck_rewritten()
             || self.repeats_a_branch()
             || self.repeats_a_fact()
-            || !self.tidy()
         {
             return Next::DeadEnd;
         }
+        let first = loop {
+            let first = self.first_in_view();
+            if !self.tidy(first) {
+                return Next::DeadEnd;
+            }
+            if first <= self.first_in_view() {
+                break first;
+            }
+        };
         let mut is_waiting = false;
         for index in 0..self.pattern.goals.len() {
             let (goal, true) = self.pattern.goals[index] else { continue };
@@ -53,7 +64,19 @@ impl Search<'_> {
                 Some(Wait::On) => is_waiting = true,
             }
         }
-        self.hardest_goal().unwrap_or(if is_waiting { Next::Waiting } else { Next::Done })
+        self.hardest_goal(first).unwrap_or(if is_waiting { Next::Waiting } else { Next::Done })
+    }
+
+    /// Any order of the goals is complete. Among very many, it takes too long to weigh all but the latest.
+    fn first_in_view(&self) -> usize {
+        if self.pattern.goals.len() < CROWD {
+            return 0;
+        }
+        let heap = &self.pattern.heap;
+        let mut choices = self.pattern.open_goals().rev().filter(|(_, goal)| {
+            matches!(*goal, Goal::Know(term, ..) if heap.domain(heap.simplest(term)).is_none())
+        });
+        choices.nth(IN_VIEW).filter(|_| choices.nth(CROWD / 2).is_some()).map_or(0, |goal| goal.0)
     }
 
     /// An application has no shape until it is evaluated, and a new equation is part of an older one.
@@ -65,11 +88,13 @@ impl Search<'_> {
             .map(|goal| goal.0)
     }
 
+    /// An earlier branch has made these terms equal, and so has covered every attack in which they are.
     fn repeats_a_branch(&self) -> bool {
         self.pattern.tried.iter().any(|tried| matches!(*tried, Tried::Equal([first, second]) if self.pattern.heap.same(first, second)))
     }
 
-    /// Whether enough runs have recorded the term of a commit. All of the pattern comes before the claim.
+    /// Whether enough runs have recorded the term of a commit. All of the pattern comes before the claim,
+    /// and more runs or values only add to the records.
     pub(super) fn claim_holds(&self) -> bool {
         let Some(claim) = self.claim else { return false };
         let term = match claim.property {
@@ -107,13 +132,15 @@ impl Search<'_> {
     }
 
     /// Whether two terms have become equal that were first got in different ways, or one by way of the other.
+    /// The derivation that the search follows gets each term at one moment, from one origin.
     fn repeats_a_fact(&mut self) -> bool {
         let heap = &self.pattern.heap;
         let kinds: SmallVec<[Kind; 32]> =
             self.pattern.facts.iter().map(|fact| heap.kind(heap.resolve(fact.term))).collect();
-        for later in 1..kinds.len() {
+        let first = if kinds.len() < CROWD { 1 } else { kinds.len() - IN_VIEW };
+        for later in first..kinds.len() {
             for earlier in (0..later).filter(|&earlier| kinds[earlier] == kinds[later]) {
-                let [first, second] = [earlier, later].map(|at| self.pattern.facts[at]);
+                let (first, second) = (self.pattern.facts[earlier], self.pattern.facts[later]);
                 if first.how == second.how
                     && self.pattern.heap.same(first.term, second.term)
                     && (first.origin != second.origin
@@ -127,9 +154,10 @@ impl Search<'_> {
         false
     }
 
-    /// Meets the goals that leave no choice, unless one of them cannot be met.
-    fn tidy(&mut self) -> bool {
-        let mut index = 0;
+    /// Meets the goals that leave no choice, unless one of them cannot be met. What follows from Γ is always
+    /// had, a pair is had just when its parts are, and a term that is a fact was first got at that fact's point.
+    fn tidy(&mut self, mut index: usize) -> bool {
+        let mut split = Seen::new();
         while let Some(&(goal, is_open)) = self.pattern.goals.get(index) {
             index += 1;
             let (Goal::Know(term, before, _), true) = (goal, is_open) else { continue };
@@ -144,9 +172,10 @@ impl Search<'_> {
                 self.pattern.close(index - 1);
             } else if kind == Kind::Apply(Symbol::PAIR) {
                 self.pattern.close(index - 1);
-                [0, 1]
-                    .into_iter()
-                    .for_each(|at| self.pattern.know(self.pattern.heap.arg(term, at), before));
+                if split.may_be_new((term, before)) {
+                    (0..2)
+                        .for_each(|at| self.pattern.know(self.pattern.heap.arg(term, at), before));
+                }
             } else if let Some(&Fact { point, .. }) =
                 self.pattern.facts.iter().find(|fact| fact.how == how && heap.same(fact.term, term))
             {
@@ -162,21 +191,25 @@ impl Search<'_> {
     fn is_initial(&self, term: Ref) -> bool {
         let heap = &self.pattern.heap;
         !heap.node(term).is_ground
-            && self.compiled.initial.iter().any(|output| {
-                heap.kind(Ref::ground(output.node)) == heap.kind(term)
-                    && heap.same(Ref::ground(output.node), term)
-            })
+            && self.compiled.initial.near(Mark::of(term.node, heap.kind(term))).any(
+                |(_, output)| {
+                    heap.kind(Ref::ground(output.node)) == heap.kind(term)
+                        && heap.same(Ref::ground(output.node), term)
+                },
+            )
     }
 
-    fn hardest_goal(&mut self) -> Option<Next> {
+    fn hardest_goal(&mut self, first: usize) -> Option<Next> {
         let (heap, has_room) =
             (&self.pattern.heap, self.pattern.runs.len() < self.question.most_runs);
         let (mut best, mut last) = (None::<(usize, usize)>, Vec::<(usize, Point)>::new());
-        let waiting = self.pattern.open_goals().filter_map(|(_, goal)| {
-            if let Goal::Enter(term, ..) = goal { self.loose_variable(term) } else { None }
-        });
-        let awaited: SmallVec<[Ref; 4]> = waiting.collect();
-        for (index, goal) in self.pattern.open_goals() {
+        let mut awaited = SmallVec::<[Ref; 4]>::new();
+        for (_, goal) in self.pattern.open_goals() {
+            if let Goal::Enter(term, ..) = goal {
+                awaited.extend(self.remnants(term).into_iter().filter(|&atom| heap.is_blank(atom)));
+            }
+        }
+        for (index, goal) in self.pattern.open_goals().filter(|goal| goal.0 >= first) {
             let term = match goal {
                 Goal::Know(term, ..) => heap.simplest(term),
                 Goal::Span(span) => span.target,
@@ -213,12 +246,12 @@ impl Search<'_> {
                     if has_room { 2 * (old + new) } else { 2 * old + usize::from(new > 0) }
                 }
             };
+            // The estimates never count too few, so nothing could meet this goal.
             if cost == 0 {
                 return Some(Next::DeadEnd);
             }
             // Most waiting chains lead nowhere, which shows once their variables have values.
-            let is_awaited =
-                || awaited.iter().any(|&variable| heap.occurs(variable, term, false).is_some());
+            let is_awaited = || awaited.iter().any(|&variable| !heap.lacks(term, variable));
             let cost = if cost > FORCED && !awaited.is_empty() && !is_awaited() {
                 cost + UNAWAITED
             } else {

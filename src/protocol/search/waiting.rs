@@ -23,14 +23,28 @@ impl<'a> Search<'a> {
         Some(match goal {
             Goal::Enter(term, ..) if self.loose_variable(term).is_none() => Wait::Over,
             Goal::Enter(term, chain, _) => {
-                let is_had = self.is_known_before(term, chain.source);
-                if is_had || !chain.target.may_be_in_variable() { Wait::InVain } else { Wait::On }
+                if !chain.target.may_be_in_variable() || self.is_known_before(term, chain.source) {
+                    Wait::InVain
+                } else if self.is_past_waiting(term, chain) {
+                    Wait::Over
+                } else {
+                    Wait::On
+                }
             }
             Goal::Open { variable, .. } | Goal::Blinded(variable, ..) => {
                 if heap.is_blank(heap.simplest(variable)) { Wait::On } else { Wait::Over }
             }
             Goal::Know(..) | Goal::Equal(_) | Goal::Evaluate(..) | Goal::Span(_) => return None,
         })
+    }
+
+    /// A variable that the intruder supplied seldom gets a value, and to wait for it may take long. That is
+    /// worth it only while the search may yet be complete.
+    fn is_past_waiting(&mut self, term: Ref, chain: Chain) -> bool {
+        self.pattern.heap.gap.get().is_some()
+            && self.remnants(term).into_iter().all(|atom| {
+                !self.pattern.heap.is_blank(atom) || self.is_known_before(atom, chain.source)
+            })
     }
 
     /// Whether the intruder itself must supply a term by this point. Then no chain from there comes to it.
@@ -107,7 +121,7 @@ impl<'a> Search<'a> {
             _ => None,
         });
         let wanted: Vec<Ref> = wanted.collect();
-        self.miss(Gap::Unfixed(self.pattern.heap.node(variable).term));
+        self.pattern.heap.miss(Gap::Unfixed(self.pattern.heap.node(variable).term));
         let pair = |first, second| self.pattern.heap.apply(Symbol::PAIR, [first, second]);
         wanted.into_iter().reduce(pair).map_or(Continue(()), |all| self.solve_equal(variable, all))
     }

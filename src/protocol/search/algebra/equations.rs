@@ -43,7 +43,7 @@ impl Search<'_> {
                     .iter()
                     .map(|part| part.atom)
                     .chain([other])
-                    .all(|part| heap.occurs(base, part, false).is_none())
+                    .all(|part| heap.lacks(part, base))
             {
                 let exponent = heap.make(Kind::Sum(group), &exponent);
                 let value = heap.apply(Symbol::POWER, [other, exponent]);
@@ -62,7 +62,7 @@ impl Search<'_> {
         self.solve_equal(bases[0], bases[1])
     }
 
-    /// A variable that a sum can be solved for, and the value that makes the sum vanish.
+    /// A variable that a sum can be solved for, and the one value that makes the sum vanish.
     pub(super) fn solution(
         &self,
         operator: Symbol,
@@ -75,7 +75,7 @@ impl Search<'_> {
             let is_alone = heap.is_blank(own.atom)
                 && !kept.contains(&own.atom)
                 && others().all(|part| part.degree >= own.degree && part.count % own.count == 0)
-                && others().all(|part| heap.occurs(own.atom, part.atom, false).is_none());
+                && others().all(|part| heap.lacks(part.atom, own.atom));
             let divisor = if kind == AlgebraKind::Xor { 1 } else { -own.count };
             let divided = |part: &Part| Part {
                 degree: part.degree.saturating_sub(own.degree),
@@ -115,6 +115,7 @@ impl Search<'_> {
             &parts.iter().map(|part| part.atom).collect::<SmallVec<[Ref; 6]>>(),
             again,
         )?;
+        // The first atom must cancel, so some other is equal to it.
         for other in parts.iter().filter(|other| other.atom != first.atom) {
             if other.degree == first.degree
                 && self.pattern.heap.may_unify(first.atom, other.atom)

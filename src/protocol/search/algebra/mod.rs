@@ -19,7 +19,7 @@ use std::ops::ControlFlow::Continue;
 use smallvec::{SmallVec, smallvec};
 
 use super::compiled::Kind;
-use super::heap::Ref;
+use super::heap::{Look, Ref, Seen};
 use super::pattern::{Chain, Goal, Tried};
 use super::{Flow, Gap, Search};
 use crate::kernel::term::Symbol;
@@ -30,9 +30,10 @@ impl<'a> Search<'a> {
         let heap = &self.pattern.heap;
         let term = heap.resolve(term);
         heap.is_algebraic(term)
-            && heap
-                .args(term)
-                .any(|arg| heap.is_blank(heap.resolve(arg)) || self.has_blank_atom(arg))
+            && heap.look(Look::BlankAtom, [term; 2], || {
+                heap.args(term)
+                    .any(|arg| heap.is_blank(heap.resolve(arg)) || self.has_blank_atom(arg))
+            })
     }
 
     /// A variable for any message that a term is, or may collapse to. Its value may have atoms itself.
@@ -50,7 +51,7 @@ impl<'a> Search<'a> {
     /// Notes a gap, if an atom may not stay one.
     fn check_sorted(&mut self, atom: Ref) {
         if let Some(variable) = self.loose_variable(atom) {
-            self.miss(Gap::Variable(self.pattern.heap.node(variable).term));
+            self.pattern.heap.miss(Gap::Variable(self.pattern.heap.node(variable).term));
         }
     }
 
@@ -69,13 +70,13 @@ impl<'a> Search<'a> {
     }
 
     /// A term, and all that might be left of it if its sums and powers collapse.
-    fn remnants(&self, term: Ref) -> SmallVec<[Ref; 4]> {
+    pub(in crate::protocol::search) fn remnants(&self, term: Ref) -> SmallVec<[Ref; 4]> {
         let heap = &self.pattern.heap;
-        let (mut found, mut next) = (smallvec![heap.simplest(term)], 0);
+        let (mut found, mut next, mut seen) = (smallvec![heap.simplest(term)], 0, Seen::new());
         while let Some(&term) = found.get(next) {
             next += 1;
             match heap.kind(term) {
-                _ if heap.node(term).is_ground => {}
+                _ if heap.node(term).is_ground || !seen.may_be_new(term) => {}
                 Kind::Sum(operator) => {
                     found.extend(heap.parts(operator, term).iter().map(|part| part.atom))
                 }

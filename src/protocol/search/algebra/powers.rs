@@ -49,7 +49,7 @@ impl Search<'_> {
         let (base, mut exponent) = heap.power(power);
         let is_free = heap.is_blank(base)
             && !self.pattern.shifted.contains(&base)
-            && exponent.iter().all(|part| heap.occurs(base, part.atom, false).is_none());
+            && exponent.iter().all(|part| heap.lacks(part.atom, base));
         let group = self.compiled.exponents.filter(|_| is_free)?;
         exponent.iter_mut().for_each(|part| part.count = -part.count);
         let (whole, exponent) = (heap.blank(), heap.make(Kind::Sum(group), &exponent));
@@ -89,7 +89,7 @@ impl Search<'_> {
         self.branch(|search| {
             let exponent = search.pattern.heap.blank();
             let value = search.pattern.heap.apply(Symbol::POWER, [other, exponent]);
-            if search.pattern.heap.occurs(open, other, false).is_some() {
+            if !search.pattern.heap.lacks(other, open) {
                 return Continue(());
             }
             take(search, [open, value])

@@ -5,10 +5,12 @@ mod rules;
 
 use std::rc::Rc;
 
-use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::compiled::{Call, Compiled, Domain, Kind, Maker, Node, NodeId, Operand, Output};
+use super::compiled::{
+    Call, Compiled, Domain, Kind, Maker, Mark, Node, NodeId, Operand, Output, Outputs,
+};
 use crate::deduce::search::Prover;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, Agents};
@@ -18,7 +20,7 @@ use crate::kernel::term::{Store, Symbol, Term};
 #[derive(Default)]
 struct Scope {
     slots: Vec<Domain>,
-    nodes: FxHashMap<Term, NodeId>,
+    nodes: IndexMap<Term, NodeId, FxBuildHasher>,
     /// The applications that a rule may rewrite, innermost first, for the caller to take.
     calls: Vec<Call>,
 }
@@ -78,7 +80,7 @@ pub fn compile(
     }
     compiler.knowledge(prover)?;
     for at in 0..roles.len() {
-        compiler.compiled.roles[at].hidden = compiler.hidden(&compiler.compiled.roles[at]);
+        compiler.compiled.roles[at].hidden = compiler.hidden(&compiler.compiled.roles[at])?;
     }
     compiler.compiled.has_blanks =
         compiler.compiled.roles.iter().any(|role| role.slots.contains(&Domain::Any));
@@ -116,6 +118,7 @@ impl Compiler<'_> {
             len,
             is_ground,
             is_free: false,
+            is_initial: false,
             plain_from: u32::MAX,
             term: Some(term),
         });
@@ -135,6 +138,7 @@ impl Compiler<'_> {
             !self.ground.contains_key(&term) && (!has_calls || !scope.nodes.contains_key(&term))
         };
         for term in self.store.subterms([root], is_new) {
+            self.store.budget.poll()?;
             let (head, is_open) = (self.store.head(term), self.store.is_open(term));
             let is_shared = has_calls || self.store.is_variable(term);
             if let Some(&node) =
@@ -180,6 +184,25 @@ impl Compiler<'_> {
         Ok(own[&root])
     }
 
+    fn indexed(&self, all: Vec<Output>) -> Outputs {
+        let mark = |&part: &NodeId| match self.compiled.nodes[part as usize].kind {
+            Kind::Variable(_) => None,
+            kind => (!self.compiled.transforms(kind)).then(|| Mark::of(part, kind)),
+        };
+        let mut outputs = Outputs::default();
+        for (at, output) in all.iter().enumerate() {
+            let marks: Option<IndexSet<Mark>> = output.exposed.iter().map(mark).collect();
+            // It is quicker to try a few than to look them up.
+            match marks.filter(|_| all.len() > 16) {
+                Some(marks) => marks
+                    .into_iter()
+                    .for_each(|mark| outputs.marked.entry(mark).or_default().push(at)),
+                None => outputs.unmarked.push(at),
+            }
+        }
+        Outputs { all, ..outputs }
+    }
+
     /// Marks the ground terms that follow from Γ, and makes those inside Γ the first outputs.
     fn knowledge(&mut self, prover: &mut Prover) -> Result<(), Stop> {
         let members = prover.gamma.members().to_vec();
@@ -190,13 +213,16 @@ impl Compiler<'_> {
             let Node { term: Some(term), is_ground: true, .. } = self.compiled.nodes[index] else {
                 continue;
             };
+            self.store.budget.poll()?;
             self.compiled.nodes[index].is_free = match prover.is_derivable(self.store, term) {
                 // The search will come to the same doubt, if the term matters.
                 Err(stop) if stop.is_inconclusive() => false,
                 verdict => verdict?,
             };
         }
+        let mut initial = Vec::new();
         for term in self.store.subterms(members, |_| true) {
+            self.store.budget.poll()?;
             let (node, is_free) = (self.ground[&term], |term: &Term| {
                 self.compiled.nodes[self.ground[term] as usize].is_free
             });
@@ -211,13 +237,11 @@ impl Compiler<'_> {
                 && !(can_build && self.store.args(term).iter().all(is_free))
                 && self.store.head(term) != Symbol::PAIR
             {
-                self.compiled.initial.push(Output {
-                    node,
-                    stage: 0,
-                    exposed: self.exposed(node, 0, &[]),
-                });
+                self.compiled.nodes[node as usize].is_initial = true;
+                initial.push(Output { node, stage: 0, exposed: self.exposed(node, 0, &[]) });
             }
         }
+        self.compiled.initial = self.indexed(initial);
         for at in 0..self.compiled.makers.len() {
             let Maker { opening, output } = &self.compiled.makers[at];
             let exposed = self.exposed(output.node, 0, &vec![Domain::Any; opening.slots]);

@@ -2,7 +2,7 @@
 
 use super::{Compiler, Scope, low_bits};
 use crate::kernel::limits::Stop;
-use crate::kernel::role::{self, AGENT, Action, Property};
+use crate::kernel::role::{self, AGENT, Action, Place, Property};
 use crate::kernel::term::{AlgebraKind, Symbol, Term};
 use crate::protocol::search::compiled::{Claim, Domain, Kind, Node, NodeId, Output, Role, Stage};
 use indexmap::IndexSet;
@@ -30,12 +30,14 @@ impl Compiler<'_> {
             let node = self.variable(&mut scope, *variable, domain);
             scope.nodes.insert(*variable, node);
         }
+        let mut outputs = Vec::new();
         for (position, stage) in source.stages.iter().enumerate() {
+            let places = (0..).map(|action| Place { stage: position, action });
             let mut own = self.reception(&mut scope, stage.reception.as_ref(), position as u32)?;
-            for (place, action) in source.actions().filter(|(place, _)| place.stage == position) {
+            for (place, action) in places.clone().zip(&stage.actions) {
                 match *action {
                     Action::Send(term) => {
-                        role.outputs.push(self.output(&mut scope, term, position as u32)?)
+                        outputs.push(self.output(&mut scope, term, position as u32)?)
                     }
                     Action::Running(term) => {
                         role.running.push((place, self.node(&mut scope, term, true)?))
@@ -45,9 +47,10 @@ impl Compiler<'_> {
             }
             own.calls = std::mem::take(&mut scope.calls);
             role.stages.push(own);
-            for (place, claim) in source.claims().filter(|(place, _)| place.stage == position) {
+            for (place, action) in places.zip(&stage.actions) {
+                let Action::Claim(claim) = action else { continue };
                 // A claim's own calls are made only for that claim, so nothing else may share them.
-                let shared = scope.nodes.clone();
+                let shared = scope.nodes.len();
                 let term = self.node(&mut scope, claim.property.term(), true)?;
                 let property = match claim.property {
                     Property::Secret { ref despite, .. } => {
@@ -64,10 +67,10 @@ impl Compiler<'_> {
                     property,
                     calls: std::mem::take(&mut scope.calls),
                 });
-                scope.nodes = shared;
+                scope.nodes.truncate(shared);
             }
         }
-        Ok(Role { slots: scope.slots, ..role })
+        Ok(Role { slots: scope.slots, outputs: self.indexed(outputs), ..role })
     }
 
     fn reception(
@@ -183,11 +186,12 @@ impl Compiler<'_> {
     }
 
     /// A variable that was received where it might have been taken out only passes on what was there.
-    pub(super) fn hidden(&self, role: &Role) -> Vec<NodeId> {
+    pub(super) fn hidden(&self, role: &Role) -> Result<Vec<NodeId>, Stop> {
         let (exposed, mut carried) =
             (|head| self.compiled.functions[&head].exposed.clone(), IndexSet::<NodeId>::new());
         let mut passed_on = IndexSet::<NodeId>::new();
         for stage in &role.stages {
+            self.store.budget.poll()?;
             carried.extend(
                 stage.message.into_iter().flat_map(|message| self.reached(message, &exposed)),
             );
@@ -201,9 +205,13 @@ impl Compiler<'_> {
             passed_on.extend(stage.variables.iter().filter(|variable| carried.contains(*variable)));
         }
         let mut hidden = IndexSet::new();
-        for output in
-            role.outputs.iter().chain(role.claims.iter().flat_map(|claim| claim.property.despite()))
+        for output in role
+            .outputs
+            .all
+            .iter()
+            .chain(role.claims.iter().flat_map(|claim| claim.property.despite()))
         {
+            self.store.budget.poll()?;
             let plain = self.reached(output.node, &|head| {
                 if head == Symbol::PAIR { vec![0, 1] } else { Vec::new() }
             });
@@ -219,6 +227,6 @@ impl Compiler<'_> {
                 output.exposed.iter().filter(|part| !passed_on.contains(*part) && !is_plain(part)),
             );
         }
-        hidden.into_iter().collect()
+        Ok(hidden.into_iter().collect())
     }
 }

@@ -3,11 +3,15 @@
 //! Nothing is copied to start a run: a term is a node of the model and a *frame*, which holds that
 //! run's variables.
 
+mod looks;
 mod sums;
 mod unify;
 
-use smallvec::SmallVec;
+pub use looks::{Look, Seen, stack_top};
 
+use smallvec::{SmallVec, smallvec};
+
+use super::Gap;
 use super::compiled::{Compiled, Domain, Kind, Node, NodeId, Operand};
 use crate::kernel::term::Symbol;
 
@@ -60,25 +64,22 @@ pub struct Heap<'a> {
     trail: Vec<(u32, Cell)>,
     /// The equations that have been set aside, for the owner to take.
     pub equations: Vec<[Ref; 2]>,
-    /// A variable that was refused a value in which it might have cancelled out.
-    pub refused: Option<Ref>,
-    /// Whether a count or a degree has grown too large to hold.
-    pub has_overflowed: std::cell::Cell<bool>,
+    /// The first reason that the search may have missed something.
+    pub gap: std::cell::Cell<Option<Gap>>,
+    pub looks: looks::Looks,
+    /// The address below which the stack must not grow.
+    floor: usize,
 }
 
 impl<'a> Heap<'a> {
-    pub fn new(compiled: &'a Compiled) -> Self {
-        let (cells, trail, equations, refused, has_overflowed) = Default::default();
-        Self {
-            compiled,
-            nodes: compiled.nodes.clone(),
-            operands: compiled.operands.clone(),
-            cells,
-            trail,
-            equations,
-            refused,
-            has_overflowed,
-        }
+    pub fn new(compiled: &'a Compiled, floor: usize) -> Self {
+        let (nodes, operands) = (compiled.nodes.clone(), compiled.operands.clone());
+        let (cells, trail, equations, gap, looks) = Default::default();
+        Self { compiled, nodes, operands, cells, trail, equations, gap, looks, floor }
+    }
+
+    pub fn miss(&self, gap: Gap) {
+        self.gap.set(self.gap.get().or(Some(gap)));
     }
 
     #[inline]
@@ -102,6 +103,7 @@ impl<'a> Heap<'a> {
         self.operands.truncate(to.operands as usize);
         self.cells.truncate(to.cells as usize);
         self.equations.clear();
+        self.looks.forget();
     }
 
     /// A new frame. Even one with no variables takes a cell, so that its fresh names are its own.
@@ -166,6 +168,23 @@ impl<'a> Heap<'a> {
         self.kind(term).is_algebraic()
     }
 
+    /// What is left of a pair when it is taken apart, in order, less the parts that are `left_out`.
+    pub fn components(&self, pair: Ref, left_out: impl Fn(Ref) -> bool) -> SmallVec<[Ref; 8]> {
+        let (mut found, mut seen) = (SmallVec::new(), Seen::new());
+        let mut pending: SmallVec<[Ref; 8]> = smallvec![pair];
+        while let Some(part) = pending.pop() {
+            let value = self.simplest(part);
+            if left_out(part) || !seen.may_be_new(value) {
+                continue;
+            }
+            match self.kind(value) {
+                Kind::Apply(Symbol::PAIR) => pending.extend([1, 0].map(|at| self.arg(value, at))),
+                _ => found.push(value),
+            }
+        }
+        found
+    }
+
     /// The domain of a resolved term, if it is a variable.
     #[inline]
     pub fn domain(&self, term: Ref) -> Option<Domain> {
@@ -188,6 +207,7 @@ impl<'a> Heap<'a> {
         if let Kind::Variable(slot) = self.kind(variable) {
             let slot = variable.frame + slot;
             self.trail.push((slot, std::mem::replace(&mut self.cells[slot as usize], cell)));
+            self.looks.forget();
         }
     }
 
@@ -221,6 +241,7 @@ impl<'a> Heap<'a> {
                 len: 0,
                 is_ground: false,
                 is_free: false,
+                is_initial: false,
                 plain_from: u32::MAX,
                 term: None,
             },

@@ -1,8 +1,11 @@
 //! Sums and powers as the bindings leave them, and equality modulo their theories.
 
-use super::{Heap, Part, Parts, Ref};
+use super::{Heap, Look, Part, Parts, Ref};
+use crate::kernel::limits::Stop;
 use crate::kernel::term::{AlgebraKind, Symbol};
-use crate::protocol::search::compiled::Kind;
+use crate::protocol::search::Gap;
+use crate::protocol::search::compiled::{Kind, Operand};
+use smallvec::smallvec;
 
 impl Heap<'_> {
     pub(super) fn collapsed(&self, term: Ref) -> Ref {
@@ -18,53 +21,63 @@ impl Heap<'_> {
         }
     }
 
+    /// A sum of `operator`, or else an atom.
+    #[inline]
+    fn summed(&self, operator: Symbol, term: Ref) -> Ref {
+        let term = self.resolve(term);
+        if self.kind(term) == Kind::Sum(operator) { term } else { self.simplest(term) }
+    }
+
     /// `term` as a sum of `operator`, with equal atoms joined.
     pub fn parts(&self, operator: Symbol, term: Ref) -> Parts {
-        let mut parts = Parts::new();
-        self.add(operator, &mut parts, Part { atom: term, degree: 0, count: 1 });
-        parts
+        let term = self.summed(operator, term);
+        if self.kind(term) != Kind::Sum(operator) {
+            return smallvec![Part { atom: term, degree: 0, count: 1 }];
+        }
+        let operands = self.operands(term).iter();
+        let operands = operands.map(|&Operand { node, degree, count }| Part {
+            atom: term.at(node),
+            degree,
+            count,
+        });
+        if self.node(term).is_ground {
+            return operands.collect();
+        }
+        self.look(Look::Parts(operator), [term; 2], || {
+            let mut parts = Parts::new();
+            operands.clone().for_each(|part| self.add(operator, &mut parts, part));
+            parts
+        })
     }
 
     /// Adds a multiple of a term to a sum.
-    pub fn add(&self, operator: Symbol, parts: &mut Parts, Part { atom, degree, count }: Part) {
-        let checked = |number: Option<i64>| {
-            number.filter(|number| number.abs() < 1 << 31).unwrap_or_else(|| {
-                self.has_overflowed.set(true);
-                1
-            })
-        };
-        let mut atom = self.resolve(atom);
-        if self.kind(atom) != Kind::Sum(operator) {
-            atom = self.simplest(atom);
-        }
-        if self.kind(atom) == Kind::Sum(operator) {
-            for operand in self.operands(atom) {
-                let degree = checked(Some(i64::from(degree) + i64::from(operand.degree))) as u32;
-                self.add(
-                    operator,
-                    parts,
-                    Part {
-                        atom: atom.at(operand.node),
-                        degree,
-                        count: checked(count.checked_mul(operand.count)),
-                    },
-                );
+    pub fn add(&self, operator: Symbol, parts: &mut Parts, multiple: Part) {
+        let checked = |number: i64| {
+            if number.abs() < 1 << 31 {
+                return number;
             }
-            return;
-        }
-        let at = parts
-            .iter()
-            .position(|part| part.degree == degree && self.same(part.atom, atom))
-            .unwrap_or_else(|| {
+            self.miss(Gap::Stop(Stop::AttackCount));
+            1
+        };
+        let is_xor = self.compiled.algebra(operator).kind == AlgebraKind::Xor;
+        let mut join = |&Part { atom, degree, count }: &Part| {
+            let degree = checked(i64::from(degree) + i64::from(multiple.degree)) as u32;
+            let is_it = |part: &Part| part.degree == degree && self.same(part.atom, atom);
+            let at = parts.iter().position(is_it).unwrap_or_else(|| {
                 parts.push(Part { atom, degree, count: 0 });
                 parts.len() - 1
             });
-        parts[at].count = checked(parts[at].count.checked_add(count));
-        if self.compiled.algebra(operator).kind == AlgebraKind::Xor {
-            parts[at].count &= 1;
-        }
-        if parts[at].count == 0 {
-            parts.remove(at);
+            let total = checked(parts[at].count + count * multiple.count);
+            parts[at].count = if is_xor { total & 1 } else { total };
+            if parts[at].count == 0 {
+                parts.remove(at);
+            }
+        };
+        match self.summed(operator, multiple.atom) {
+            sum if self.kind(sum) == Kind::Sum(operator) => {
+                self.parts(operator, sum).iter().for_each(join)
+            }
+            atom => join(&Part { atom, degree: 0, count: 1 }),
         }
     }
 
@@ -77,17 +90,25 @@ impl Heap<'_> {
 
     /// Any term as a base, which is no power, and an exponent.
     pub fn power(&self, term: Ref) -> (Ref, Parts) {
-        let (mut base, mut exponent) = (self.resolve(term), Parts::new());
-        while let Some(group) = self.compiled.exponents {
-            if let Kind::Sum(_) = self.kind(base) {
-                base = self.simplest(base);
-            }
-            if self.kind(base) != Kind::Apply(Symbol::POWER) {
-                break;
-            }
-            self.add(group, &mut exponent, Part { atom: self.arg(base, 1), degree: 0, count: 1 });
-            base = self.resolve(self.arg(base, 0));
+        // A base may be a sum that has collapsed to a power.
+        let settled = |term| match self.resolve(term) {
+            sum if matches!(self.kind(sum), Kind::Sum(_)) => self.simplest(sum),
+            term => term,
+        };
+        let is_power = |term| self.kind(term) == Kind::Apply(Symbol::POWER);
+        let term = settled(term);
+        let Some(group) = self.compiled.exponents.filter(|_| is_power(term)) else {
+            return (term, Parts::new());
+        };
+        let mut base = term;
+        while is_power(base) {
+            base = settled(self.arg(base, 0));
         }
+        let exponent = self.look(Look::Parts(Symbol::POWER), [term; 2], || {
+            let mut exponent = self.power(self.arg(term, 0)).1;
+            self.add(group, &mut exponent, Part { atom: self.arg(term, 1), degree: 0, count: 1 });
+            exponent
+        });
         (base, exponent)
     }
 
@@ -112,13 +133,18 @@ impl Heap<'_> {
             kind if kind != second.kind => false,
             Kind::Variable(_) => left.frame == right.frame,
             Kind::Fresh(_) | Kind::Name(_) => false,
-            Kind::Sum(operator) => self.difference(operator, [left, right]).is_empty(),
-            Kind::Apply(Symbol::POWER) => self.compiled.exponents.is_some_and(|group| {
-                let ([first, second], exponent) = self.quotient(group, [left, right]);
-                exponent.is_empty() && self.same(first, second)
-            }),
-            Kind::Apply(_) => {
-                self.args(left).zip(self.args(right)).all(|(left, right)| self.same(left, right))
+            kind => {
+                self.look(Look::Same, [left, right], || match (kind, self.compiled.exponents) {
+                    (Kind::Sum(operator), _) => self.difference(operator, [left, right]).is_empty(),
+                    (Kind::Apply(Symbol::POWER), Some(group)) => {
+                        let ([first, second], exponent) = self.quotient(group, [left, right]);
+                        exponent.is_empty() && self.same(first, second)
+                    }
+                    _ => self
+                        .args(left)
+                        .zip(self.args(right))
+                        .all(|(left, right)| self.same(left, right)),
+                })
             }
         }
     }

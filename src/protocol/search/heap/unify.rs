@@ -1,7 +1,8 @@
 //! Unification and matching. They are syntactic, and set aside the equations between sums and powers.
 
-use super::{Cell, Heap, Ref};
+use super::{Cell, Heap, Look, Ref, Seen};
 use crate::kernel::term::Symbol;
+use crate::protocol::search::Gap;
 use crate::protocol::search::compiled::{Domain, Kind, NodeId};
 use smallvec::SmallVec;
 
@@ -16,10 +17,10 @@ impl Heap<'_> {
             | (_, Kind::Sum(_) | Kind::Apply(Symbol::POWER)) => true,
             (Kind::Apply(head), Kind::Apply(other)) => {
                 head == other
-                    && self
-                        .args(left)
-                        .zip(self.args(right))
-                        .all(|(left, right)| self.may_unify(left, right))
+                    && self.look(Look::MayUnify, [left, right], || {
+                        let mut args = self.args(left).zip(self.args(right));
+                        args.all(|(left, right)| self.may_unify(left, right))
+                    })
             }
             (Kind::Variable(_), _) => self.admits(left, right),
             (_, Kind::Variable(_)) => self.admits(right, left),
@@ -42,6 +43,10 @@ impl Heap<'_> {
 
     /// Makes two terms equal, given the `equations` that this adds.
     pub fn unify(&mut self, left: Ref, right: Ref) -> bool {
+        self.unify_unless(&mut Seen::new(), left, right)
+    }
+
+    fn unify_unless(&mut self, done: &mut Seen<[Ref; 2]>, left: Ref, right: Ref) -> bool {
         let (left, right) = (self.resolve(left), self.resolve(right));
         let (first, second) = (*self.node(left), *self.node(right));
         if first.is_ground && second.is_ground {
@@ -53,15 +58,18 @@ impl Heap<'_> {
         let is_algebraic = self.is_algebraic(left) || self.is_algebraic(right);
         for (variable, value) in [(left, right), (right, left)] {
             if self.is_blank(variable) {
-                match self.occurs(variable, value, false) {
-                    None => self.set(variable, Cell::Bound(value)),
-                    Some(_) if is_algebraic => break,
-                    Some(is_in_sum) => {
-                        self.refused = self.refused.or(is_in_sum.then_some(variable));
-                        return false;
-                    }
+                if self.lacks(value, variable) {
+                    self.set(variable, Cell::Bound(value));
+                    return true;
                 }
-                return true;
+                if !is_algebraic {
+                    // Inside a sum, it might have cancelled out.
+                    if self.lacks_in(value, variable, false) {
+                        self.miss(Gap::Variable(self.node(variable).term));
+                    }
+                    return false;
+                }
+                break;
             }
         }
         if is_algebraic {
@@ -70,9 +78,13 @@ impl Heap<'_> {
         }
         let (variable, value) = match (first.kind, second.kind) {
             (Kind::Apply(head), Kind::Apply(other)) => {
-                return head == other
-                    && (0..first.len as usize)
-                        .all(|at| self.unify(self.arg(left, at), self.arg(right, at)));
+                if head != other || !self.has_stack() {
+                    return false;
+                }
+                return !done.may_be_new([left, right])
+                    || (0..first.len as usize).all(|at| {
+                        self.unify_unless(done, self.arg(left, at), self.arg(right, at))
+                    });
             }
             (Kind::Variable(_), _) => (left, right),
             (_, Kind::Variable(_)) => (right, left),
@@ -88,17 +100,20 @@ impl Heap<'_> {
         fits
     }
 
-    /// Whether `variable` is in `term`; and if so, whether always inside a sum or a power.
-    pub fn occurs(&self, variable: Ref, term: Ref, is_in_sum: bool) -> Option<bool> {
+    /// Whether `variable` is nowhere in `term`.
+    pub fn lacks(&self, term: Ref, variable: Ref) -> bool {
+        self.lacks_in(term, variable, true)
+    }
+
+    fn lacks_in(&self, term: Ref, variable: Ref, in_sums_too: bool) -> bool {
         let term = self.resolve(term);
-        if term == variable {
-            return Some(is_in_sum);
+        let node = self.node(term);
+        if node.len == 0 || node.is_ground || (!in_sums_too && node.kind.is_algebraic()) {
+            return term != variable;
         }
-        if self.node(term).is_ground {
-            return None;
-        }
-        let is_in_sum = is_in_sum || self.is_algebraic(term);
-        self.args(term).filter_map(|arg| self.occurs(variable, arg, is_in_sum)).min()
+        self.look(Look::Lacks { in_sums_too }, [term, variable], || {
+            self.args(term).all(|arg| self.lacks_in(arg, variable, in_sums_too))
+        })
     }
 
     /// Whether `term` fits the pattern as it stands. Otherwise, a variable that keeps it from doing so.
