@@ -2,6 +2,7 @@
 
 mod answers;
 mod cases;
+mod cases_by_hand;
 mod charts;
 mod command_line;
 mod depth;

@@ -35,7 +35,7 @@ impl Case {
             );
         };
         self.facts.iter().for_each(|fact| add(fact.term, fact.point));
-        self.spans.iter().for_each(|span| add(span.term, span.point));
+        self.spans.iter().filter(|span| span.is_first).for_each(|span| add(span.term, span.point));
         // Neither the term that a chain waits at, nor its target, was had before the chain's point.
         let mut later = Vec::new();
         for chain in self.chains.iter().filter(|_| with_chains) {
@@ -46,6 +46,12 @@ impl Case {
             }
         }
         edges.extend(later);
+        // A point just after a moment is before every later step, but may be the same as another such point.
+        let is_step = |point| self.spans.iter().all(|span| span.is_first || span.point != point);
+        for span in self.spans.iter().filter(|span| !span.is_first) {
+            let uses = self.needs.iter().filter(|need| need.0 == span.term && is_step(need.1));
+            edges.extend(uses.map(|need| [span.point, need.1]));
+        }
         edges
     }
 
