@@ -32,8 +32,10 @@ pub enum Way {
 pub enum Misstep {
     NoCase,
     Declarations,
-    /// There is no such claim or role, or a lemma has a term that no run of its own has.
-    Thesis(Option<Term>),
+    /// There is no such claim or role.
+    Thesis,
+    /// This part of a lemma or a tally is nothing that its case has.
+    Stranger(Term),
     /// The term is not one that this step asks about.
     Term,
     /// This atom of a sum, or base of a power, may become a sum or a power itself.
@@ -305,8 +307,14 @@ impl Split {
         {
             return Err(Misstep::Loose(atom));
         }
-        if let Some(part) = case.stranger(store, tally.weights) {
-            return Err(Misstep::Thesis(Some(part)));
+        // Only the case's own terms are sure to stay normal.
+        let had =
+            case.needs.iter().map(|need| need.0).chain(case.facts.iter().map(|fact| fact.term));
+        let parts = store.subterms(had.chain([term]), |_| true);
+        if let Some(&atom) =
+            atoms(store, operator, tally.weights).iter().find(|atom| !parts.contains(atom))
+        {
+            return Err(Misstep::Stranger(atom));
         }
         if store.signature.algebra(operator).kind == AlgebraKind::Ac || !tally.counts(store, term) {
             return Err(Misstep::Tally);

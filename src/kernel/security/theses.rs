@@ -52,7 +52,7 @@ impl Split {
         let roles = setting.model().roles();
         let (claim, runs) = match thesis {
             &Thesis::Claim(number) => {
-                let claim = setting.claim(number).ok_or(Misstep::Thesis(None))?;
+                let claim = setting.claim(number).ok_or(Misstep::Thesis)?;
                 let role = roles.iter().position(|role| Rc::ptr_eq(role, &claim.role));
                 if let Property::Commit { term, .. } = claim.claim.property {
                     let first = setting.instance(store, role.unwrap_or(0), 0)?;
@@ -63,7 +63,7 @@ impl Split {
             Thesis::Lemma(lemma) => (None, lemma.runs.clone()),
         };
         for role in runs {
-            roles.get(role).ok_or(Misstep::Thesis(None))?;
+            roles.get(role).ok_or(Misstep::Thesis)?;
             cases = cases
                 .iter()
                 .map(|case| case.with_run(store, role))
@@ -73,7 +73,7 @@ impl Split {
         for mut case in cases {
             let honest = match (thesis, claim) {
                 (Thesis::Lemma(lemma), _) => case.suppose(store, lemma)?,
-                (_, claim) => case.claim(store, claim.ok_or(Misstep::Thesis(None))?)?,
+                (_, claim) => case.claim(store, claim.ok_or(Misstep::Thesis)?)?,
             };
             if honest.into_iter().all(|agent| case.make_honest(store, agent)) {
                 split.add(store, Way::Start, case, 0)?;
@@ -130,22 +130,23 @@ impl Case {
         if let Some(part) =
             [lemma.term].iter().chain(&lemma.honest).find_map(|&term| self.stranger(store, term))
         {
-            return Err(Misstep::Thesis(Some(part)));
+            return Err(Misstep::Stranger(part));
         }
         self.need(store, lemma.term, Self::END);
         Ok(lemma.honest.clone())
     }
 
-    /// A part of `term` that means nothing here: a variable or a value of no run, or one that is not in normal form.
-    pub(super) fn stranger(&self, store: &Store, term: Term) -> Option<Term> {
-        store.subterms([term], |_| true).into_iter().find(|&part| {
-            let is_value = store.is_variable(part)
-                || store.args(part).is_empty() && run_value_in(store, [part]).is_some();
-            let is_plain_sum = store.is_sum(part)
-                && store.signature.algebra(store.head(part)).kind == AlgebraKind::Ac;
-            is_plain_sum
-                || self.values.resolve(part) != part
-                || is_value && self.sorts.iter().all(|own| own.0 != part)
+    /// A part of a lemma's term that means nothing here: a variable or a value of no run, an application that
+    /// a rule might rewrite, or a sum of plain AC.
+    fn stranger(&self, store: &Store, term: Term) -> Option<Term> {
+        store.subterms([term], |_| true).into_iter().find(|&part| match store.args(part) {
+            _ if store.is_sum(part) => {
+                store.signature.algebra(store.head(part)).kind == AlgebraKind::Ac
+            }
+            [] if store.is_variable(part) || run_value_in(store, [part]).is_some() => {
+                self.sorts.iter().all(|own| own.0 != part)
+            }
+            _ => store.is_open(part) && !store.signature.rewrites_for(store.head(part)).is_empty(),
         })
     }
 
@@ -182,14 +183,10 @@ impl Case {
         }
         let mut values = Bindings::new();
         for (position, (&role, &run)) in lemma.runs.iter().zip(&*chosen).enumerate() {
-            let pairs = self
-                .setting
-                .instance(store, role, position)?
-                .values
-                .clone()
-                .into_iter()
-                .zip(&self.runs[run].instance.values);
-            for ((_, own), &(_, value)) in pairs {
+            let instance = self.setting.instance(store, role, position)?;
+            for (&(own, _), &(value, _)) in
+                instance.sorts.iter().zip(&self.runs[run].instance.sorts)
+            {
                 values.push((own, self.current(store, value)?));
             }
         }

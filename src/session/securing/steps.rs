@@ -232,7 +232,17 @@ impl Session {
         let (store, quoted) = (&self.state.store, |term| self.state.speller().quoted(term));
         let (message, label, help): (String, _, String) = match (misstep, step) {
             (Misstep::Stop(stop), _) => return stop.into(),
-            (Misstep::Thesis(Some(part)), _) => (
+            (Misstep::Stranger(atom), Some(_)) => (
+                format!("the intruder has nothing with {} in this case", quoted(atom)),
+                "its count has that",
+                "count only atoms of the terms that `goals` shows".into(),
+            ),
+            (Misstep::Stranger(part), None) if store.is_open(part) && !store.is_variable(part) => (
+                format!("a lemma cannot have {}, as its shape depends on its variables", quoted(part)),
+                "in this",
+                "state it of what that comes to".into(),
+            ),
+            (Misstep::Stranger(part), None) => (
                 format!("{} means nothing here", quoted(part)),
                 "in this",
                 "a run's words end in its number, as `nb.1` does; in a lemma, `run ROLE` adds a run".into(),
