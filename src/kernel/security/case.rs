@@ -92,10 +92,17 @@ pub struct Chain {
     pub point: Point,
     pub origin: Origin,
     pub target: Target,
-    /// Whether `at` came from unblinding; and whether it is unblinded next, which gives the target at that point
-    /// unless a rule opens signatures.
-    pub(super) is_unblinded: bool,
-    pub unblinding: Option<Point>,
+    pub unblinding: Unblinding,
+}
+
+/// What unblinding has to do with the term that a chain is at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unblinding {
+    No,
+    /// The term came from it.
+    Done,
+    /// The term is unblinded next. Unless a rule opens signatures, that ends with the target, at this point.
+    Next(Point),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -125,11 +132,25 @@ impl Case {
         let (runs, values, sorts, equations, unsolved, calls, needs, facts) = Default::default();
         let (chains, spans, primitives, commit, records, leaks) = Default::default();
         let (order, points) = (vec![[Self::LEAK, Self::END]], Self::END + 1);
-        #[rustfmt::skip]
-        return Self {
-            setting, runs, values, sorts, equations, unsolved, calls, needs, facts,
-            chains, spans, primitives, order, points, commit, records, leaks,
-        };
+        Self {
+            setting,
+            runs,
+            values,
+            sorts,
+            equations,
+            unsolved,
+            calls,
+            needs,
+            facts,
+            chains,
+            spans,
+            primitives,
+            order,
+            points,
+            commit,
+            records,
+            leaks,
+        }
     }
 
     /// A term over the runs' variables, with the values that those have here.

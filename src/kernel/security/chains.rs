@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::case::components;
 use super::setting::{Opening, is_algebraic};
 use super::sums::{atoms, difference};
-use super::{Case, Chain, Fact, Point, Sort, Span, Target};
+use super::{Case, Chain, Fact, Point, Sort, Span, Target, Unblinding};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Bindings, Store, Symbol, Term};
 
@@ -16,7 +16,7 @@ impl Case {
     /// Whether the next link depends on the value of an unsorted variable.
     pub(super) fn waits(&self, store: &Store, chain: &Chain) -> bool {
         match (store.head(chain.at), store.args(chain.at)) {
-            (_, &[body, _]) if chain.unblinding.is_some() => {
+            (_, &[body, _]) if matches!(chain.unblinding, Unblinding::Next(_)) => {
                 self.may_become(store, body, Symbol::BLIND)
             }
             (operator, _) if store.is_sum(chain.at) => {
@@ -64,13 +64,7 @@ impl Case {
 
     /// The same with a new point, at which a step uses `chain.at` and `keys`, and the chain from its result.
     fn with_step(&self, store: &Store, chain: &Chain, keys: &[Term], result: Term) -> Option<Self> {
-        let next = Chain {
-            at: result,
-            point: self.points,
-            is_unblinded: false,
-            unblinding: None,
-            ..*chain
-        };
+        let next = Chain { at: result, point: self.points, unblinding: Unblinding::No, ..*chain };
         let mut case = self.with_chain(store, next)?;
         let point = case.point();
         [chain.at].iter().chain(keys).for_each(|&term| case.need(store, term, point));
@@ -94,7 +88,7 @@ impl Case {
                 .filter_map(|at| self.with_chain(store, Chain { at, ..chain }))
                 .collect());
         }
-        if chain.unblinding.is_some() {
+        if matches!(chain.unblinding, Unblinding::Next(_)) {
             let Some([message, factor, key]) = store.signed_blind(at) else {
                 return Ok(Vec::new());
             };
@@ -102,7 +96,7 @@ impl Case {
             let mut case = self.with_step(store, &chain, &[factor], signed);
             case.iter_mut()
                 .flat_map(|case| case.chains.last_mut())
-                .for_each(|own| own.is_unblinded = true);
+                .for_each(|own| own.unblinding = Unblinding::Done);
             return Ok(case.into_iter().collect());
         }
         // A sum may be one of its atoms, and a power its base. In the other cases it keeps its head.
@@ -142,7 +136,7 @@ impl Case {
             case.iter_mut().filter(|_| exponent.is_none()).for_each(|case| case.spans.push(span));
             cases.extend(case);
         }
-        for opening in &self.setting.openings[usize::from(chain.is_unblinded)..] {
+        for opening in &self.setting.openings[usize::from(chain.unblinding == Unblinding::Done)..] {
             if opening.principal.is_some_and(|principal| store.head(principal) == head) {
                 cases.extend(self.opened(store, &chain, opening));
             }
@@ -225,14 +219,14 @@ impl Case {
         }
         case.point();
         case.need(store, chain.at, last);
-        case.chains.push(Chain { unblinding: Some(last), ..*chain });
+        case.chains.push(Chain { unblinding: Unblinding::Next(last), ..*chain });
         Some(case)
     }
 
     /// If the intruder had what was signed, then it took each blinding off that before it did off the signature.
     pub(super) fn note_unblindings(&mut self, store: &Store) {
         for chain in self.chains.clone() {
-            if let (Some(last), Target::Term(goal)) = (chain.unblinding, chain.target)
+            if let (Unblinding::Next(last), Target::Term(goal)) = (chain.unblinding, chain.target)
                 && !self.setting.opens_signatures(store)
                 && self.had_before(chain.point).contains(&store.args(chain.at)[0])
             {

@@ -29,7 +29,7 @@ mod theses;
 
 use std::rc::Rc;
 
-pub use case::{Call, Case, Chain, Fact, Origin, Point, Run, Sort, Span, Target};
+pub use case::{Call, Case, Chain, Fact, Origin, Point, Run, Sort, Span, Target, Unblinding};
 pub use closing::Closing;
 pub use setting::{Outside, Setting};
 pub use steps::{Misstep, Split, Way};

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::sums::atoms;
-use super::{Case, Chain, Closing, Fact, Origin, Sort, Span, Step, Tally, Target};
+use super::{
+    Call, Case, Chain, Closing, Fact, Origin, Sort, Span, Step, Tally, Target, Unblinding,
+};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{AlgebraKind, Bindings, Images, Store, Symbol, Term};
 
@@ -94,8 +96,8 @@ impl Split {
         case: Case,
         known: usize,
     ) -> Result<(), Stop> {
+        let (setting, before) = (case.setting.clone(), case.setting.work());
         let (mut pending, start) = (vec![(case, known)], self.cases.len() + self.closed.len());
-        let (setting, before) = (pending[0].0.setting.clone(), pending[0].0.setting.work());
         while setting.work() - before < limits::STEP_WORK {
             let Some((mut case, known)) = pending.pop() else {
                 let is_clash = self.cases.len() + self.closed.len() == start;
@@ -145,10 +147,10 @@ impl Split {
         &mut self,
         store: &mut Store,
         (old, way): (&Case, Way),
-        change: impl FnOnce(&mut Store, &mut Case) -> Result<(), Stop>,
+        change: impl FnOnce(&mut Store, &mut Case),
     ) -> Result<(), Stop> {
         let mut case = old.clone();
-        change(store, &mut case)?;
+        change(store, &mut case);
         self.add(store, way, case, old.values.0.len())
     }
 
@@ -166,12 +168,11 @@ impl Split {
                 let point = case.point();
                 case.facts.push(Fact { term: goal, point, origin: Origin::Built });
                 store.args(goal).iter().for_each(|&arg| case.need(store, arg, point));
-                Ok(())
             })?;
         }
         if let Some(base) = base.filter(|_| store.is_open(goal)) {
             self.branch(store, (case, Way::Collapsed), |_, case| {
-                Ok(case.equations.push([goal, base]))
+                case.equations.push([goal, base])
             })?;
         }
         Ok(self.chains(store, case, Target::Term(goal))?)
@@ -180,23 +181,15 @@ impl Split {
     /// The chains to a target from every output. The run that sends one is either in the case, or not.
     fn chains(&mut self, store: &mut Store, case: &Case, target: Target) -> Result<(), Stop> {
         let (setting, known) = (case.setting.clone(), case.values.0.len());
-        let chain = |at, point, origin| Chain {
-            at,
-            point,
-            origin,
-            target,
-            is_unblinded: false,
-            unblinding: None,
-        };
+        let chain =
+            |at, point, origin| Chain { at, point, origin, target, unblinding: Unblinding::No };
         let gamma =
             setting.model().knowledge().iter().map(|&term| (Way::Gamma(term), term, Case::START));
-        for (way, term, point) in
-            gamma.chain(case.leaks.iter().map(|&term| (Way::Leak(term), term, Case::LEAK)))
-        {
+        let leaks = case.leaks.iter().map(|&term| (Way::Leak(term), term, Case::LEAK));
+        for (way, term, point) in gamma.chain(leaks) {
             if case.may_yield(store, term, target) {
-                self.branch(store, (case, way), |_, case| {
-                    Ok(case.chains.push(chain(term, point, Origin::Stage(point))))
-                })?;
+                let chain = chain(term, point, Origin::Stage(point));
+                self.branch(store, (case, way), |_, case| case.chains.push(chain))?;
             }
         }
         for (position, opening) in setting.openings.iter().enumerate() {
@@ -205,7 +198,7 @@ impl Split {
                     let (point, keys) =
                         (case.point(), case.rename(store, &opening.keys, Bindings::new()));
                     keys.into_iter().for_each(|key| case.need(store, key, point));
-                    Ok(case.chains.push(chain(opening.result, point, Origin::Rule(position))))
+                    case.chains.push(chain(opening.result, point, Origin::Rule(position)))
                 })?;
             }
         }
@@ -232,25 +225,22 @@ impl Split {
 
     /// The rules converge, so the result is that of any rule that applies, or else the term itself.
     fn rewrite(&mut self, store: &mut Store, case: &Case, term: Term) -> Result<(), Misstep> {
-        let at = case
-            .calls
-            .iter()
-            .position(|call| call.term == term && !call.is_normal)
-            .ok_or(Misstep::Term)?;
+        let is_it = |call: &Call| call.term == term && !call.is_normal;
+        let at = case.calls.iter().position(is_it).ok_or(Misstep::Term)?;
         let result = case.calls[at].result;
         for rule in store.signature.rewrites_for(store.head(term)).to_vec() {
+            let right = if rule.is_subterm { rule.right } else { store.rewrite(rule.right)? };
             self.branch(store, (case, Way::Rewritten(Some(rule.left))), |store, case| {
-                let right = if rule.is_subterm { rule.right } else { store.rewrite(rule.right)? };
                 let sides = case.rename(store, &[rule.left, right], Bindings::new());
                 case.calls.remove(at);
                 case.equations.push([result, sides[1]]);
                 let pairs = store.args(sides[0]).iter().zip(store.args(term));
-                Ok(case.equations.extend(pairs.map(|(&pattern, &arg)| [pattern, arg])))
+                case.equations.extend(pairs.map(|(&pattern, &arg)| [pattern, arg]))
             })?;
         }
         Ok(self.branch(store, (case, Way::Rewritten(None)), |_, case| {
             case.calls[at].is_normal = true;
-            Ok(case.equations.push([result, term]))
+            case.equations.push([result, term])
         })?)
     }
 
@@ -275,7 +265,7 @@ impl Split {
         for sides in equations {
             if case.may_fit(store, sides[0], sides[1], &case.sorts) {
                 self.branch(store, (case, Way::Equal(sides)), |_, case| {
-                    Ok(case.equations.push(sides))
+                    case.equations.push(sides)
                 })?;
             }
         }
@@ -323,7 +313,7 @@ impl Split {
         for atom in atoms(store, operator, tally.weights) {
             self.branch(store, (&case, Way::Alone(atom)), |store, case| {
                 case.primitives.push((atom, operator));
-                Ok(case.need(store, atom, point))
+                case.need(store, atom, point)
             })?;
         }
         Ok(self.chains(store, &case, Target::Counted(tally, point))?)

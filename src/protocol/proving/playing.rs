@@ -3,7 +3,7 @@
 use crate::deduce::search::Prover;
 use crate::kernel::limits::Stop;
 use crate::kernel::role::Action;
-use crate::kernel::security::{Case, Sort, Target};
+use crate::kernel::security::{Case, Sort, Target, Unblinding};
 use crate::kernel::term::{Images, Store, Substitution, Symbol, Term};
 use crate::protocol::Move;
 
@@ -78,7 +78,9 @@ fn valuation(store: &mut Store, case: &Case, is_trusting: bool) -> Substitution 
         let Target::Term(goal) = chain.target else { continue };
         let [variable, value] =
             match (store.binary(chain.at, Symbol::SIGN), store.binary(goal, Symbol::SIGN)) {
-                (Some([body, _]), Some([message, _])) if chain.unblinding.is_some() => {
+                (Some([body, _]), Some([message, _]))
+                    if matches!(chain.unblinding, Unblinding::Next(_)) =>
+                {
                     let factor = own_value(store);
                     [body, store.construct(Symbol::BLIND, &[message, factor])]
                 }
