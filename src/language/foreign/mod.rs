@@ -127,9 +127,10 @@ fn statement(
         .find_map(|(tool, rows)| Some((tool, rows.iter().find(|row| row.0.contains(&keyword))?)))?;
     // Tamarin's lemma has a formula in quotes, often on a later line.
     let has_formula = text[word.end as usize..].lines().take(3).any(|line| line.contains('"'));
-    if !matches!(verb, None | Some(Verb::Fun | Verb::Let | Verb::Rewrite | Verb::Theory))
-        && !(verb == Some(Verb::Security(SecurityVerb::Lemma)) && has_formula)
-    {
+    let is_shared =
+        matches!(verb, None | Some(Verb::Fun | Verb::Let | Verb::Rewrite | Verb::Theory));
+    let is_lemma = verb == Some(Verb::Security(SecurityVerb::Lemma)) && has_formula;
+    if !is_shared && !is_lemma {
         return None;
     }
     let (pieces, end) = pieces::statement(text, word);
