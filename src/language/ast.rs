@@ -172,7 +172,7 @@ pub struct Statement<'a> {
 impl<'a> Statement<'a> {
     #[inline]
     pub fn word(&self, span: Span) -> Cow<'a, str> {
-        lexer::canonical(&self.text[span.range()])
+        lexer::canonical(&self.text[span])
     }
 
     pub fn node(&self, id: NodeId) -> &'a Node {

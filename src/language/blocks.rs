@@ -65,30 +65,10 @@ pub struct NarrationBlock {
 pub enum NarrationLine {
     Knows(Vec<Span>, Arguments),
     Trusted(Vec<Span>),
-    Generates {
-        maker: Span,
-        names: Vec<Span>,
-        sort: Option<Span>,
-    },
-    Message {
-        number: Option<Span>,
-        from: Span,
-        arrow: Span,
-        to: Span,
-        terms: Arguments,
-    },
-    Secret {
-        label: Option<Span>,
-        terms: Arguments,
-        despite: Arguments,
-    },
-    Authenticates {
-        label: Option<Span>,
-        verifier: Span,
-        peer: Span,
-        terms: Arguments,
-        is_once: bool,
-    },
+    Generates { maker: Span, names: Vec<Span>, sort: Option<Span> },
+    Message { number: Option<Span>, from: Span, arrow: Span, to: Span, terms: Arguments },
+    Secret { label: Option<Span>, terms: Arguments, despite: Arguments },
+    Agreement { label: Option<Span>, verifier: Span, peer: Span, terms: Arguments, is_once: bool },
 }
 
 /// `Resp(b, a)`

@@ -23,6 +23,15 @@ impl Span {
     }
 }
 
+impl std::ops::Index<Span> for str {
+    type Output = Self;
+
+    #[inline]
+    fn index(&self, span: Span) -> &Self {
+        &self[span.start as usize..span.end as usize]
+    }
+}
+
 /// The kinds of failure. Each has its own exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Class {
@@ -56,6 +65,11 @@ impl Diagnostic {
         Self::new(Class::Refused, message)
     }
 
+    /// Refuses a word that the user wrote: "`k` is declared twice".
+    pub fn about(word: &str, fault: &str) -> Self {
+        Self::refused(format!("{} {fault}", code(word)))
+    }
+
     pub fn at(self, span: Span, label: impl Into<String>) -> Self {
         Self { place: Some((span, label.into())), ..self }
     }
@@ -65,16 +79,13 @@ impl Diagnostic {
         self
     }
 
-    /// Suggests the candidate that `word` may be a misspelling of.
-    pub fn did_you_mean<'a>(
-        self,
-        word: &str,
-        candidates: impl IntoIterator<Item = &'a str>,
-    ) -> Self {
-        match closest(word, candidates) {
-            Some(meant) => self.help(format!("did you mean `{meant}`?")),
-            None => self,
-        }
+    pub fn helps(self, helps: impl IntoIterator<Item: Into<String>>) -> Self {
+        helps.into_iter().fold(self, Self::help)
+    }
+
+    /// Suggests the one of the `known` words that `word` may be a misspelling of.
+    pub fn did_you_mean<'a>(self, word: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        self.helps(closest(word, known).map(|meant| format!("did you mean `{meant}`?")))
     }
 }
 
@@ -91,12 +102,9 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         other if word.len() >= 3 && other.len() > word.len() && other.starts_with(&word) => 0,
         other => strsim::damerau_levenshtein(&word, &other),
     };
-    let allowed = (word.chars().count() + 1) / 3;
+    let allowed = ((word.chars().count() + 1) / 3).min(3);
     let scored = candidates.into_iter().map(|candidate| (distance(candidate), candidate));
-    scored
-        .filter(|&(distance, _)| distance <= allowed.min(3))
-        .min_by_key(|pair| pair.0)
-        .map(|pair| pair.1)
+    scored.filter(|pair| pair.0 <= allowed).min_by_key(|pair| pair.0).map(|pair| pair.1)
 }
 
 /// `text`, cut to `most` characters with a mark at the cut.
@@ -105,6 +113,11 @@ pub fn clip(text: &str, most: usize) -> String {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.into(),
     }
+}
+
+/// A word of the user's, as code inside a message.
+pub fn code(word: &str) -> String {
+    format!("`{}`", clip(word, 40))
 }
 
 /// A number with its noun: "1 step", "8,191 steps".
@@ -120,13 +133,10 @@ pub fn grouped(count: u64) -> String {
 }
 
 /// "a, b or c", with the given last word.
-pub fn listed(items: &[String], conjunction: &str) -> String {
-    match items {
-        [most @ .., last] if !most.is_empty() => {
-            format!("{} {conjunction} {last}", most.join(", "))
-        }
-        _ => items.concat(),
-    }
+pub fn listed(items: impl IntoIterator<Item: ToString>, conjunction: &str) -> String {
+    let mut items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
 }
 
 /// A likely slip in the model. It changes no verdict, and no exit status.

@@ -78,6 +78,7 @@ impl<'a, O, E: Fault<'a>, P: Parser<'a, Input<'a>, O, extra::Err<E>> + Clone> Pr
 pub type TermProduction<'a, E> = Recursive<Direct<'a, 'a, Input<'a>, NodeId, extra::Err<E>>>;
 
 /// The nodes of a batch of commands, and where the one being parsed starts.
+#[derive(Default)]
 pub struct Workspace {
     nodes: RefCell<Vec<Node>>,
     first_node: Cell<usize>,
@@ -86,11 +87,7 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn with_room(nodes: usize) -> Self {
-        Self {
-            nodes: Vec::with_capacity(nodes).into(),
-            first_node: 0.into(),
-            first_token: 0.into(),
-        }
+        Self { nodes: Vec::with_capacity(nodes).into(), ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -134,23 +131,17 @@ impl<'a> Builder<'a> {
 
     /// `xor` is an operator only where one can stand.
     pub fn word<E: Fault<'a>>(self) -> impl Production<'a, Span, E> {
-        E::named(
-            "a name",
-            select! { Token::Word | Token::Operator(Operator::Xor) = e => self.span(e.span()) },
-        )
+        let word =
+            select! { Token::Word | Token::Operator(Operator::Xor) = e => self.span(e.span()) };
+        E::named("a name", word)
     }
 
     pub fn term<E: Fault<'a>>(self) -> TermProduction<'a, E> {
         recursive(move |term| {
             let list = list(term.clone()).boxed();
-            let within = |bracket| (just(Token::Open(bracket)), just(Token::Close(bracket)));
-            let enclosed = |bracket| {
-                let (open, close) = within(bracket);
-                list.clone().delimited_by(open, close)
-            };
-            let (open, close) = within(Bracket::Round);
+            let enclosed = |bracket| within(bracket, list.clone());
             let call = (self.token(Token::Iteration).or_not())
-                .then(list.clone().or_not().delimited_by(open, close));
+                .then(within(Bracket::Round, list.clone().or_not()));
             let named = self
                 .word()
                 .then_ignore(just(Token::Open(Bracket::Curly)).not())
@@ -167,13 +158,12 @@ impl<'a> Builder<'a> {
             };
             let tuple =
                 |args: Arguments| (if args.len() == 1 { Form::Group } else { Form::Tuple }, args);
-            let (open, close) = within(Bracket::Square);
             let plain = choice((
                 named,
                 leaf.map(|form| (form, Arguments::new())),
                 enclosed(Bracket::Angle).map(|args| (Form::Tuple, args)),
                 enclosed(Bracket::Round).map(tuple),
-                term.delimited_by(open, close).map(|inner| (Form::Hole, smallvec![inner])),
+                within(Bracket::Square, term).map(|inner| (Form::Hole, smallvec![inner])),
             ));
             let plain = plain.map_with(move |(form, args), e| self.node(form, e.span(), args));
             let braces = enclosed(Bracket::Curly).boxed();
@@ -253,11 +243,8 @@ impl<'a> Builder<'a> {
             let Some(&((operator, at), _)) = rest.first() else { return first };
             let other = rest.iter().find(|((other, _), _)| !other.is_same_as(operator));
             let form = Form::Sum { operator, at, clash: other.map(|&((_, at), _)| at) };
-            self.node(
-                form,
-                e.span(),
-                [first].into_iter().chain(rest.iter().map(|next| next.1)).collect(),
-            )
+            let args = [first].into_iter().chain(rest.iter().map(|next| next.1));
+            self.node(form, e.span(), args.collect())
         })
     }
 
@@ -285,13 +272,18 @@ impl<'a> Builder<'a> {
         self,
     ) -> impl Production<'a, SmallVec<[(Span, Span, Option<Span>); 1]>, E> {
         let word = self.token(Token::Word);
-        let (open, close) =
-            (just(Token::Open(Bracket::Square)), just(Token::Close(Bracket::Square)));
         let attribute =
-            E::named("`private`", word.clone().or(word.clone().delimited_by(open, close)));
+            E::named("`private`", word.clone().or(within(Bracket::Square, word.clone())));
         let arity = just(Token::Slash).ignore_then(E::named("the arity", word.clone()));
         list(group((E::named("a name", word), arity, attribute.or_not())))
     }
+}
+
+fn within<'a, O, E: Fault<'a>>(
+    bracket: Bracket,
+    inner: impl Production<'a, O, E>,
+) -> impl Production<'a, O, E> {
+    inner.delimited_by(just(Token::Open(bracket)), just(Token::Close(bracket)))
 }
 
 /// One or more, with commas between them.

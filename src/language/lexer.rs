@@ -179,11 +179,8 @@ pub fn canonical(word: &str) -> Cow<'_, str> {
 
 #[cold]
 fn composed(word: &str) -> String {
-    word.chars()
-        .filter(|c| !matches!(c, '{' | '}'))
-        .nfc()
-        .map(|c| if is_prime(c) { '\'' } else { c })
-        .collect()
+    let signs = word.chars().filter(|c| !matches!(c, '{' | '}'));
+    signs.nfc().map(|c| if is_prime(c) { '\'' } else { c }).collect()
 }
 
 /// The name of the constant that is written `'name'` or `$Name`, if `text` is one of those.
@@ -192,11 +189,8 @@ pub fn constant_name(text: &str) -> Option<String> {
         return is_word(word).then(|| canonical(text).into_owned());
     }
     // A prime stays as it is here, where a straight one would end the constant.
-    let name = text
-        .strip_prefix(SINGLE_QUOTES)?
-        .strip_suffix(SINGLE_QUOTES)
-        .filter(|name| is_quotable(name))?;
-    Some(name.nfc().map(|c| if is_space(c) { ' ' } else { c }).collect())
+    let name = text.strip_prefix(SINGLE_QUOTES)?.strip_suffix(SINGLE_QUOTES)?;
+    is_quotable(name).then(|| name.nfc().map(|c| if is_space(c) { ' ' } else { c }).collect())
 }
 
 /// How to write a constant so that it reads back.
@@ -217,6 +211,11 @@ impl<'a> Lexer<'a> {
         Self { text, position, touching: None }
     }
 
+    /// The tokens up to a line end or a semicolon.
+    pub fn rest_of_line(self) -> impl Iterator<Item = (Token, Span)> {
+        self.take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon))
+    }
+
     /// The token at the start of `rest`, and its length.
     #[inline(never)]
     fn token_at(&self, rest: &str, first: char) -> (Token, usize) {
@@ -231,11 +230,7 @@ impl<'a> Lexer<'a> {
         };
         let digits = || after.bytes().take_while(u8::is_ascii_digit).count();
         let token = match first {
-            '_' if matches!(
-                self.touching,
-                Some(Token::Close(Bracket::Curly | Bracket::Barred))
-            ) =>
-            {
+            '_' if let Some(Token::Close(Bracket::Curly | Bracket::Barred)) = self.touching => {
                 Token::Subscript
             }
             _ if is_word_char(first) => {

@@ -33,37 +33,29 @@ impl Naming {
             let repeats = |count: Count| {
                 u32::try_from(count.unsigned_abs()).ok().filter(|&n| n <= MOST_REPEATS)
             };
-            store
-                .summands(store.head(term), term)
-                .map(|p| (p.atom, repeats(p.count).unwrap_or(1)))
-                .collect()
+            let parts = store.summands(store.head(term), term);
+            parts.map(|part| (part.atom, repeats(part.count).unwrap_or(1))).collect()
         };
-        for &term in subterms.iter().filter(|&&term| !has_alias(term)) {
-            copies(term)
-                .into_iter()
-                .for_each(|(arg, times)| *uses.entry(arg).or_default() += times);
+        for (arg, times) in subterms.iter().copied().filter(|&own| !has_alias(own)).flat_map(copies)
+        {
+            *uses.entry(arg).or_default() += times;
         }
         const ALIAS_LENGTH: usize = 3;
         let (mut named, mut lengths) = (Vec::new(), FxHashMap::<Term, usize>::default());
         for term in subterms {
             let mut length = ALIAS_LENGTH;
             if !has_alias(term) {
-                let head = store.head(term);
+                let (head, is_sum) = (store.head(term), store.is_sum(term));
                 let own = match store.name_text(term) {
                     Some(name) => name.width(),
-                    None if head == Symbol::PAIR || head == Symbol::POWER || store.is_sum(term) => {
-                        0
-                    }
+                    None if head == Symbol::PAIR || head == Symbol::POWER || is_sum => 0,
                     None => store.signature.name(head).len(),
                 };
-                let gap = if store.is_sum(term) { 5 } else { 2 };
-                let parts = copies(term)
-                    .into_iter()
-                    .map(|(arg, times)| (lengths[&arg] + gap) * times as usize);
-                let digits = store
-                    .summands(head, term)
-                    .filter(|_| store.is_sum(term))
-                    .map(|part| part.count.bit_len() / 4);
+                let gap = if is_sum { 5 } else { 2 };
+                let parts = copies(term).into_iter();
+                let parts = parts.map(|(arg, times)| (lengths[&arg] + gap) * times as usize);
+                let summands = store.summands(head, term).filter(|_| is_sum);
+                let digits = summands.map(|part| part.count.bit_len() / 4);
                 length = own + parts.chain(digits).sum::<usize>();
                 let most = if uses[&term] > 1 { self.repeated_over } else { self.single_over };
                 if length > most && !store.args(term).is_empty() {

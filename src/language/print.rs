@@ -104,10 +104,6 @@ enum Piece<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub fn aliased(self, alias: Alias<'a>) -> Self {
-        Self { alias, ..self }
-    }
-
     /// All of a term. This is exponential unless its shared parts have aliases.
     pub fn full(&self, term: Term) -> String {
         (self.alias)(term).unwrap_or_else(|| self.definition(term))
@@ -137,11 +133,8 @@ impl<'a> Printer<'a> {
             signs += 1;
             if !args.is_empty() && (self.alias)(part).is_none() {
                 // A call has a name and two brackets, where a pair may have only a comma.
-                signs += 2 * usize::from(
-                    args.len() == 1
-                        && self.store.head(part) > Symbol::POWER
-                        && !self.store.is_sum(part),
-                );
+                let is_call = self.store.head(part) > Symbol::POWER && !self.store.is_sum(part);
+                signs += 2 * usize::from(args.len() == 1 && is_call);
                 pending.extend(args.iter().take(width));
             }
         }
@@ -172,9 +165,8 @@ impl<'a> Printer<'a> {
                         text.push_str(&alias);
                     } else if let Some(name) = self.store.name_text(term) {
                         let is_taken = self.store.signature.meaning(name).is_some();
-                        text.push_str(
-                            &self.notation.name(name, is_taken || (self.is_abbreviation)(term)),
-                        );
+                        let is_shadowed = is_taken || (self.is_abbreviation)(term);
+                        text.push_str(&self.notation.name(name, is_shadowed));
                     } else if depth >= extent.depth && !args.is_empty() {
                         text.push_str(ELLIPSIS);
                     } else if args.len().min(extent.breadth) > extent.bytes {
@@ -206,6 +198,7 @@ impl<'a> Printer<'a> {
 
     fn application(&self, term: Term, depth: usize, extent: Extent, out: &mut Vec<Piece<'a>>) {
         let (head, args) = (self.store.head(term), self.store.args(term));
+        let separator = Cow::from(self.notation.separator());
         if args.is_empty() {
             return out.push(Piece::Text(self.symbol(head).into()));
         }
@@ -220,22 +213,12 @@ impl<'a> Printer<'a> {
             let is_tuple =
                 self.store.head(args[0]) == Symbol::PAIR && (self.alias)(args[0]).is_none();
             let body = if is_tuple { self.arguments(args[0], extent) } else { vec![args[0]] };
-            self.list(
-                &body,
-                [open, self.notation.separator().into(), between],
-                depth + 1,
-                extent,
-                out,
-            );
+            self.list(&body, [open, separator, between], depth + 1, extent, out);
             return out.extend([Piece::Term(args[1], depth, false), Piece::Text(close)]);
         }
         let delimiters = match self.notation.special(head) {
             Some(signs) => signs.map(Cow::from),
-            None => [
-                format!("{}(", self.symbol(head)).into(),
-                self.notation.separator().into(),
-                ")".into(),
-            ],
+            None => [format!("{}(", self.symbol(head)).into(), separator, ")".into()],
         };
         // A hole's content is as readable as the hole would be.
         let depth = depth + usize::from(head != Symbol::HOLE || depth == 0);
@@ -337,19 +320,14 @@ impl<'a> Printer<'a> {
             if repeats.is_some() && part.count < Count::ZERO {
                 functions.push(word(&algebra.inverse));
             }
+            let homomorphism = || word(&algebra.homomorphism);
             match part.degree {
-                times @ ..=MOST_REPEATS => {
-                    functions.extend((0..times).map(|_| word(&algebra.homomorphism)))
-                }
-                times => {
-                    functions.push(self.notation.iterated(&word(&algebra.homomorphism), times))
-                }
+                times @ ..=MOST_REPEATS => functions.extend((0..times).map(|_| homomorphism())),
+                times => functions.push(self.notation.iterated(&homomorphism(), times)),
             }
             for copy in 0..repeats.unwrap_or(1) {
                 out.extend((copy > 0).then(|| Piece::Text(between.clone().into())));
-                out.extend(
-                    functions.iter().map(|function| Piece::Text(format!("{function}(").into())),
-                );
+                out.extend(functions.iter().map(|name| Piece::Text(format!("{name}(").into())));
                 out.push(Piece::Term(part.atom, depth + 1, functions.is_empty()));
                 out.push(Piece::Text(")".repeat(functions.len()).into()));
             }

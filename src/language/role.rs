@@ -50,20 +50,15 @@ pub fn origin(speller: Speller, role: &Role) -> Option<String> {
 /// The lines of a `role` block, each with whether it is a claim.
 pub fn block(speller: Speller, role: &Role) -> Vec<(String, bool)> {
     let spell = |term| pattern(speller, role, term);
-    let mut lines = vec![(
-        format!("role {}", call(speller, &role.name, role.parameters.iter().copied())),
-        false,
-    )];
+    let head = call(speller, &role.name, role.parameters.iter().copied());
+    let mut lines = vec![(format!("role {head}"), false)];
     let player = role.player.and_then(|player| speller.store.name_text(player));
     lines.extend(player.map(|name| (format!("  player {name}"), false)));
     for (word, sorted) in [("fresh", &role.fresh), ("var", &role.sorts)] {
         for group in sorted.chunk_by(|first, second| first.1 == second.1) {
             let names = patterns(speller, role, &group.iter().map(|own| own.0).collect::<Vec<_>>());
-            let sort = if word == "fresh" && group[0].1 == NONCE {
-                String::new()
-            } else {
-                format!(": {}", group[0].1)
-            };
+            let is_usual = word == "fresh" && group[0].1 == NONCE;
+            let sort = if is_usual { "" } else { &format!(": {}", group[0].1) };
             lines.push((format!("  {word} {names}{sort}"), false));
         }
     }
@@ -89,9 +84,7 @@ pub fn block(speller: Speller, role: &Role) -> Vec<(String, bool)> {
 
 /// `deliver 2 ?x = T, …`, for the run at this position.
 pub fn delivery(run: usize, values: &[(Term, Term)], spell: &dyn Fn(Term) -> String) -> String {
-    let values: Vec<_> = values
-        .iter()
-        .map(|&(variable, value)| format!(" {} = {}", spell(variable), spell(value)))
-        .collect();
-    format!("deliver {}{}", run + 1, values.join(","))
+    let value =
+        |&(variable, value): &(Term, Term)| format!(" {} = {}", spell(variable), spell(value));
+    format!("deliver {}{}", run + 1, values.iter().map(value).collect::<Vec<_>>().join(","))
 }

@@ -76,12 +76,8 @@ impl<'a> Speller<'a> {
 
     /// A term in `width` columns: in full, or else with abbreviations, or else with parts left out.
     pub fn brief(self, term: Term, width: usize) -> String {
-        self.with(&|_| None, |printer| {
-            let abbreviation = |term| self.abbreviation(term);
-            printer
-                .within(term, width)
-                .unwrap_or_else(|| printer.aliased(&abbreviation).shortened(term, width))
-        })
+        let shortened = || self.named(term, width);
+        self.with(&|_| None, |printer| printer.within(term, width)).unwrap_or_else(shortened)
     }
 
     /// A term in `width` columns, with the user's names for it and its parts.

@@ -22,23 +22,16 @@ pub fn find(store: &mut Store, rules: &[RewriteRule]) -> Result<Option<Vec<Term>
         if !store.is_within(first, LARGEST_TERM) || !store.is_within(last, LARGEST_TERM) {
             continue;
         }
-        if store
-            .subterms([last], |_| true)
-            .into_iter()
-            .any(|part| store.matches(first, part, &mut Bindings::new()))
-        {
+        let parts = store.subterms([last], |_| true);
+        if parts.iter().any(|&part| store.matches(first, part, &mut Bindings::new())) {
             return Ok(Some(sequence));
         }
         for &rule in rules.iter().filter(|_| made < SEQUENCES).collect::<Vec<_>>() {
             for Narrowing { unifier, result } in narrowings(store, last, rule, &sequence)? {
                 made += 1;
-                pending.push_back(
-                    sequence
-                        .iter()
-                        .chain([&result])
-                        .map(|&term| unifier.apply(store, term))
-                        .collect::<Result<_, _>>()?,
-                );
+                let terms = sequence.iter().chain([&result]);
+                let terms = terms.map(|&term| unifier.apply(store, term));
+                pending.push_back(terms.collect::<Result<_, _>>()?);
             }
         }
     }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::ast::{Command, Request, Statement};
+use super::ast::{Command, Function, Request, Statement};
 use super::print::{Literal, Printer};
 use super::speller::Speller;
 use super::{Batch, lexer};
@@ -17,7 +17,7 @@ use crate::kernel::term::{
     Admitted, Algebra, Declaration, Operator, Pki, RewriteRule, Store, Symbol, SymbolInfo,
     convergence,
 };
-use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::diagnostic::{Diagnostic, Span};
 
 /// The command that makes a declaration, in its canonical spelling.
 pub fn command(store: &Store, declaration: &Declaration) -> String {
@@ -45,11 +45,8 @@ impl Algebra {
         if (self.operator, &self.unit, &self.inverse)
             != (standard.operator, &standard.unit, &standard.inverse)
         {
-            words.push(if self.operator == Operator::Xor {
-                "⊕"
-            } else {
-                self.operator.spelling()
-            });
+            let is_xor = self.operator == Operator::Xor;
+            words.push(if is_xor { "⊕" } else { self.operator.spelling() });
             words.extend(self.unit.as_deref());
             words.extend(self.inverse.as_deref());
         }
@@ -69,9 +66,8 @@ fn rewrite_command_before(
     later: &FxHashSet<Symbol>,
 ) -> String {
     let quoted = |term| {
-        later
-            .contains(&store.head(term))
-            .then(|| lexer::constant_spelling(store.signature.name(store.head(term))))
+        let head = store.head(term);
+        later.contains(&head).then(|| lexer::constant_spelling(store.signature.name(head)))
     };
     // Braces are left out, since a later `theory pki` would change their meaning.
     let spell = |side| {
@@ -87,11 +83,9 @@ fn rewrite_command_before(
 pub fn commands(store: &Store) -> Vec<String> {
     let (mut later, mut commands) = (FxHashSet::default(), Vec::new());
     for declaration in store.signature.declarations().iter().rev() {
-        later.extend(if let &Declaration::Symbol(symbol) = declaration {
-            Some(symbol)
-        } else {
-            None
-        });
+        if let &Declaration::Symbol(symbol) = declaration {
+            later.insert(symbol);
+        }
         commands.push(match declaration {
             Declaration::Rewrites(rewrites) => {
                 rewrite_command_before(store, &rewrites.rules, &later)
@@ -123,30 +117,24 @@ pub fn read(
     statement: &Statement,
     command: &Command,
 ) -> Result<Vec<(Declaration, Span)>, Diagnostic> {
-    let signature = &mut store.signature;
-    Ok(match command {
-        Command::Theory(algebra) => {
-            vec![(
-                Declaration::Symbol(signature.symbol(SymbolInfo::Sum((**algebra).clone()))),
-                statement.span,
-            )]
+    let mut symbol = |info| Declaration::Symbol(store.signature.symbol(info));
+    let declaration = match command {
+        Command::Fun(functions) => {
+            let declare = |&Function { name: span, arity, private }| {
+                let name = statement.word(span).into_owned();
+                (symbol(SymbolInfo::Function { name, arity, private }), span)
+            };
+            return Ok(functions.iter().map(declare).collect());
         }
-        Command::Fun(functions) => (functions.iter())
-            .map(|function| {
-                let name = statement.word(function.name).into_owned();
-                let info =
-                    SymbolInfo::Function { name, arity: function.arity, private: function.private };
-                (Declaration::Symbol(signature.symbol(info)), function.name)
-            })
-            .collect(),
-        Command::Pki => vec![(Declaration::Pki(Rc::new(pki(store))), statement.span)],
-        Command::Rewrites(sides) => vec![(
-            Declaration::Rewrites(Rc::new(rewrite::read(store, statement, sides)?)),
-            statement.span,
-        )],
-        Command::SignaturesReveal => vec![(Declaration::SignaturesReveal, statement.span)],
-        _ => return Err(Diagnostic::refused(format!("`{}` is not a declaration", statement.name))),
-    })
+        Command::Theory(algebra) => symbol(SymbolInfo::Sum((**algebra).clone())),
+        Command::Pki => Declaration::Pki(pki(store).into()),
+        Command::Rewrites(sides) => {
+            Declaration::Rewrites(rewrite::read(store, statement, sides)?.into())
+        }
+        Command::SignaturesReveal => Declaration::SignaturesReveal,
+        _ => return Err(Diagnostic::about(statement.name, "is not a declaration")),
+    };
+    Ok(vec![(declaration, statement.span)])
 }
 
 fn pki(store: &mut Store) -> Pki {
@@ -161,10 +149,8 @@ fn pki(store: &mut Store) -> Pki {
         let cipher = store.construct(aenc, &[message, locking]);
         [store.construct(adec, &[cipher, opening]), message]
     });
-    let parts = functions
-        .map(Declaration::Symbol)
-        .into_iter()
-        .chain([Declaration::Rewrites(Rc::new(store.rewrites(&sides)))]);
+    let rules = Declaration::Rewrites(Rc::new(store.rewrites(&sides)));
+    let parts = functions.map(Declaration::Symbol).into_iter().chain([rules]);
     Pki { aenc, keys: [pk, sk], parts: parts.filter(|part| !store.signature.has(part)).collect() }
 }
 
@@ -192,25 +178,16 @@ pub fn check(
 }
 
 fn check_symbol(store: &Store, symbol: Symbol, span: Span) -> Result<(), Diagnostic> {
+    const POWERS: &str = "`theory dh` has `^` and a group of its own, with `*`, `inv` and `1`";
     let signature = &store.signature;
     if let SymbolInfo::Sum(algebra) = signature.info(symbol) {
         for owner in signature.algebras().iter().map(|&owner| signature.algebra(owner)) {
-            if let Some(sign) = algebra
-                .operators()
-                .find(|&own| owner.operators().any(|other| other.is_same_as(own)))
-            {
-                let error = Diagnostic::refused(format!(
-                    "`{}` already belongs to `{}`",
-                    sign.spelling(),
-                    owner.command()
-                ))
-                .at(span, "combined theories need different symbols");
-                let error = if algebra.has_power || owner.has_power {
-                    error
-                        .help("`theory dh` has `^` and a group of its own, with `*`, `inv` and `1`")
-                } else {
-                    error
-                };
+            let is_shared = |&own: &Operator| owner.operators().any(|other| other.is_same_as(own));
+            if let Some(sign) = algebra.operators().find(is_shared) {
+                let fault = format!("already belongs to `{}`", owner.command());
+                let error = Diagnostic::about(sign.spelling(), &fault)
+                    .at(span, "combined theories need different symbols")
+                    .helps((algebra.has_power || owner.has_power).then_some(POWERS));
                 return Err(error.help("to change that theory, edit its declaration or `undo` it; to add a second, name its symbols, as in `theory group + zero neg`"));
             }
         }
@@ -218,26 +195,25 @@ fn check_symbol(store: &Store, symbol: Symbol, span: Span) -> Result<(), Diagnos
     let words = signature.words_of(symbol);
     for (index, (word, _)) in words.iter().enumerate() {
         let is_function = matches!(signature.info(symbol), SymbolInfo::Function { .. });
-        if let Some((constructor, _)) = Symbol::constructor(word)
-            && (!is_function || constructor == Symbol::PAIR)
-        {
-            return Err(taken(word, "a constructor", span));
-        } else if Symbol::constructor(word)
-            .is_some_and(|(constructor, _)| signature.is_mentioned(constructor))
-            && signature.meaning(word).is_none()
-        {
-            return Err(taken(word, "a constructor that a rule mentions", span));
-        } else if words[..index].iter().any(|(other, _)| other == word) {
-            return Err(taken(word, "another symbol of this theory", span));
-        } else if let Some(command) = declared_as(store, word) {
-            return Err(taken(word, &format!("declared by `{command}`"), span));
-        }
+        let constructor = Symbol::constructor(word).map(|(constructor, _)| constructor);
+        let by = match constructor {
+            Some(own) if !is_function || own == Symbol::PAIR => "a constructor",
+            Some(own) if signature.is_mentioned(own) && signature.meaning(word).is_none() => {
+                "a constructor that a rule mentions"
+            }
+            _ if words[..index].iter().any(|own| own.0 == *word) => "another symbol of this theory",
+            _ if let Some(command) = declared_as(store, word) => {
+                &format!("declared by `{command}`")
+            }
+            _ => continue,
+        };
+        return Err(taken(word, by, span));
     }
     Ok(())
 }
 
 pub fn taken(word: &str, by: &str, span: Span) -> Diagnostic {
-    Diagnostic::refused(format!("`{}` is already {by}", clip(word, 40)))
+    Diagnostic::about(word, &format!("is already {by}"))
         .at(span, "this would give it a second meaning")
         .help("choose another symbol")
 }

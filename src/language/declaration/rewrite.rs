@@ -29,8 +29,7 @@ pub fn read(
         }
         let left_span = statement.nodes[left].span;
         if store.is_variable(patterns[left]) {
-            let error = Diagnostic::refused("the left side of a rule cannot be a variable");
-            return Err(error
+            return Err(Diagnostic::refused("the left side of a rule cannot be a variable")
                 .at(left_span, "this would rewrite every term")
                 .help("start it with a function"));
         }
@@ -44,8 +43,7 @@ pub fn read(
             store.is_variable(patterns[at]) && !store.contains(patterns[left], patterns[at])
         };
         if let Some(stray) = (left + 1..=right).find(is_stray) {
-            let error = Diagnostic::refused("the right side of a rule has a variable of its own");
-            return Err(error
+            return Err(Diagnostic::refused("the right side of a rule has a variable of its own")
                 .at(statement.nodes[stray].span, "not on the left side")
                 .help("the left side must fix the value of each variable"));
         }
@@ -68,24 +66,21 @@ fn pattern(
     let function = |meaning, span| {
         if let Meaning::Function(head, _) = meaning { Ok(head) } else { Err(algebraic(span)) }
     };
-    let signature = &mut store.signature;
+    let (signature, word) = (&mut store.signature, statement.word(node.span));
     let head = match node.form {
         Form::Tuple if args.len() < 2 => return Err(short_tuple(node.span)),
         Form::Group | Form::Tuple => return Ok(tuple(store, &args)),
-        Form::Variable => return Ok(store.variable(&statement.word(node.span)[1..])),
+        Form::Variable => return Ok(store.variable(&word[1..])),
         Form::Constant => signature.constant(&constant_name(statement, node.span)),
         Form::Cipher { .. } | Form::BracedCall { .. } => {
             let (body, key) = args.split_at(args.len() - 1);
             args = vec![tuple(store, body), key[0]];
+            let (signature, key) = (&store.signature, store.head(args[1]));
             match node.form {
                 Form::BracedCall { name } => {
-                    function(braced_callee(statement, &store.signature, name)?, name)?
+                    function(braced_callee(statement, signature, name)?, name)?
                 }
-                form => cipher(
-                    &store.signature,
-                    form == Form::Cipher { has_bars: true },
-                    store.head(args[1]),
-                ),
+                form => cipher(signature, form == Form::Cipher { has_bars: true }, key),
             }
         }
         Form::Sum { at, .. } | Form::Multiple { at, .. } => return Err(algebraic(at)),
@@ -97,12 +92,11 @@ fn pattern(
         Form::Call { name, .. } => {
             function(callee(statement, signature, &statement.word(name), args.len(), name)?, name)?
         }
-        Form::Word if signature.meaning(&statement.word(node.span)).is_some() => function(
-            callee(statement, signature, &statement.word(node.span), 0, node.span)?,
-            node.span,
-        )?,
+        Form::Word if signature.meaning(&word).is_some() => {
+            function(callee(statement, signature, &word, 0, node.span)?, node.span)?
+        }
         Form::Word | Form::Fresh | Form::Member | Form::Hole => {
-            let word = clip(statement.word(node.span).trim_start_matches(['~', '@']), 40);
+            let word = clip(word.trim_start_matches(['~', '@']), 40);
             return Err(Diagnostic::refused("a rule cannot have a name").at(node.span, "neither a variable nor a function").help(format!(
                 "for a variable write `?{word}`; for a secret constant declare `fun {word}/0 private`, and for a public one `fun {word}/0`"
             )));
@@ -174,17 +168,16 @@ fn diverging(
             .help(format!("{peak} rewrites to both {first} and {second}"));
     let missing = store.rewrites(&completion.rules).rules;
     if missing.is_empty() {
-        return Ok(error.help(
-            "change one of the rules, or declare with it a rule that joins the two results",
-        ));
+        let help = "change one of the rules, or declare with it a rule that joins the two results";
+        return Ok(error.help(help));
     }
-    let named: Vec<_> = missing.iter().map(|&rule| quoted(store, rule)).collect();
+    let named = listed(missing.iter().map(|&rule| quoted(store, rule)), "with");
     let standing = if completion.is_guessed {
         "but adds an equation: check that it holds in your model"
     } else {
         "and follows from it"
     };
-    Ok(error.help(format!("{} would complete the set, {standing}", listed(&named, "with"))).help(
-        format!("declare them at once: `{}`", rewrite_command(store, &[new, &missing].concat())),
-    ))
+    let error = error.help(format!("{named} would complete the set, {standing}"));
+    let together = rewrite_command(store, &[new, &missing].concat());
+    Ok(error.help(format!("declare them at once: `{together}`")))
 }

@@ -54,11 +54,8 @@ fn is_windows_line(line: &[u8]) -> bool {
 }
 
 fn is_punctuation(bytes: &[u8]) -> bool {
-    WINDOWS_1252
-        .decode_without_bom_handling(bytes)
-        .0
-        .chars()
-        .all(|sign| AFTER_A_WORD.contains(sign))
+    let (text, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
+    text.chars().all(|sign| AFTER_A_WORD.contains(sign))
 }
 
 /// Whether two Windows-1252 bytes can be neighbours in a word: no capital follows a small letter.

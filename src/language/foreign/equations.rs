@@ -66,12 +66,9 @@ impl<'a> Equation<'a> {
 
     /// Whether its sides differ only in order, so that it cannot be a rule.
     fn only_permutes(&self) -> bool {
-        let count = |side: &[Piece], text| side.iter().filter(|piece| piece.text == text).count();
-        self.left.len() == self.right.len()
-            && self
-                .left
-                .iter()
-                .all(|piece| count(self.left, piece.text) == count(self.right, piece.text))
+        let count = |side: &[Piece], text: &str| side.iter().filter(|own| own.text == text).count();
+        let is_kept = |own: &Piece| count(self.left, own.text) == count(self.right, own.text);
+        self.left.len() == self.right.len() && self.left.iter().all(is_kept)
     }
 
     /// Whether it says that two exponents commute.
@@ -108,14 +105,10 @@ pub fn rules(advice: &mut Advice, equations: &[Equation], before: &str) {
             for truth in left.iter().chain(*right).filter(|piece| TRUTHS.contains(&piece.text)) {
                 advice.command(format!("fun {}/0", truth.text));
             }
-            let [left, right] = [left, right].map(|side| pieces::spelled(side, &is_variable));
-            rules.push(format!("{left} -> {right}"));
-            if variables.is_none()
-                && equation
-                    .left
-                    .iter()
-                    .any(|piece| piece.token == Token::Word && is_variable(piece.text))
-            {
+            let is_marked = |piece: &Piece| piece.token == Token::Word && is_variable(piece.text);
+            let sides = [left, right].map(|side| pieces::spelled(side, &is_variable));
+            rules.push(sides.join(" -> "));
+            if variables.is_none() && left.iter().any(is_marked) {
                 advice.note("`?` marks a variable, so leave it off any constant");
             }
         }

@@ -60,12 +60,8 @@ impl Advice {
     }
 
     fn into_help(self) -> Vec<String> {
-        let lead = |at| if at == 0 { "write" } else { "then" };
-        let commands = self.commands.iter().enumerate();
-        commands
-            .map(|(at, command)| format!("{} `{command}`", lead(at)))
-            .chain(self.notes)
-            .collect()
+        let lead = |(at, own)| format!("{} `{own}`", if at == 0 { "write" } else { "then" });
+        self.commands.iter().enumerate().map(lead).chain(self.notes).collect()
     }
 }
 
@@ -82,7 +78,7 @@ pub fn reconsider(text: &str, word: Span, fault: Diagnostic, resume: &mut usize)
     let Some(&(place, _)) = fault.place.as_ref().filter(|_| fault.class == Class::Refused) else {
         return fault;
     };
-    let verb = catalog::find(&text[word.range()]).map(|entry| entry.verb);
+    let verb = catalog::find(&text[word]).map(|entry| entry.verb);
     if verb.is_some_and(Verb::takes_path) {
         return fault;
     }
@@ -120,7 +116,7 @@ fn statement(
     verb: Option<Verb>,
     fault: &Diagnostic,
 ) -> Option<(Diagnostic, usize)> {
-    let keyword = &text[word.range()];
+    let keyword = &text[word];
     let tools = [("Tamarin", tamarin::STATEMENTS), ("ProVerif", proverif::STATEMENTS)];
     let (tool, (_, translate, usual)) = tools
         .into_iter()
@@ -160,11 +156,9 @@ fn comment(text: &str, word: Span, end: usize) -> Option<(Diagnostic, usize)> {
     let body = rest.split_once("*)").map(|(body, _)| body);
     let shown =
         body.filter(|body| body.len() < 60 && !body.contains(['\n', '`']) && !body.contains("*/"));
+    let shown = shown.unwrap_or(" … ");
     let error = Diagnostic::refused("`(*` does not start a comment")
         .at(Span::new(start - 2, start), "this is ProVerif's")
-        .help(format!(
-            "write `/*{}*/`, or start the comment with `#` or `//`",
-            shown.unwrap_or(" … ")
-        ));
+        .help(format!("write `/*{shown}*/`, or start the comment with `#` or `//`"));
     Some((error, body.map_or(end, |body| start + body.len() + 2)))
 }

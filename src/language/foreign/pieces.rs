@@ -34,7 +34,7 @@ pub fn from(text: &str, start: usize) -> impl Iterator<Item = Piece<'_>> {
             if let Some(body) = rest.strip_prefix("(*") {
                 lexer.position = span.start as usize + 2 + body.find("*)")? + 2;
             } else if token != Token::Comment {
-                return Some(Piece { token, text: &text[span.range()], span });
+                return Some(Piece { token, text: &text[span], span });
             }
         }
     })
@@ -46,7 +46,7 @@ pub fn statement(text: &str, keyword: Span) -> (Vec<Piece<'_>>, usize) {
     let text = &text[..text.floor_char_boundary(keyword.end as usize + REACH)];
     let (mut pieces, mut depth, mut is_new_line) = (Vec::<Piece>::new(), 0, false);
     // A semicolon goes on only where ProVerif has one.
-    let mut has_semicolons = matches!(&text[keyword.range()], "reduc" | "equation" | "query");
+    let mut has_semicolons = matches!(&text[keyword], "reduc" | "equation" | "query");
     for piece in from(text, keyword.end as usize) {
         let needs_more = pieces.last().is_none_or(|last| {
             matches!(last.token, Comma | Colon | Equals | Semicolon)
@@ -54,7 +54,7 @@ pub fn statement(text: &str, keyword: Span) -> (Vec<Piece<'_>>, usize) {
         });
         let goes_on = matches!(piece.token, Comma | Equals | Dot | Open(Bracket::Square))
             || matches!(piece.text, "otherwise" | "begin")
-            || (piece.text == "reduc" && &text[keyword.range()] == "fun");
+            || (piece.text == "reduc" && &text[keyword] == "fun");
         match piece.token {
             LineEnd => is_new_line = true,
             _ if is_new_line && depth <= 0 && !needs_more && !goes_on => break,

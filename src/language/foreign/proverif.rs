@@ -7,6 +7,8 @@ use crate::language::lexer::Token;
 
 const SECRET: &str =
     "leave it out: a name needs no declaration, and is secret until you `assume` it";
+const PUBLIC: &str =
+    "ProVerif's free names are public, and here a name is secret until it is assumed";
 const PASSIVE: &str = "`derive` asks less: only what follows from the messages that are assumed";
 
 #[rustfmt::skip]
@@ -46,10 +48,7 @@ fn declaration(&Foreign { keyword, pieces, before }: &Foreign) -> Option<Advice>
         "free" | "channel" if is_private => Some(Advice::only(&[SECRET])),
         "free" | "channel" => Some(Advice {
             commands: vec![format!("assume {}", names(body, "")?)],
-            notes: vec![
-                "ProVerif's free names are public, and here a name is secret until it is assumed"
-                    .into(),
-            ],
+            notes: vec![PUBLIC.into()],
         }),
         "const" => {
             let names = names(body, if is_private { "/0 private" } else { "/0" })?;

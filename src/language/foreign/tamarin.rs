@@ -3,7 +3,7 @@
 use super::equations::{self, Equation};
 use super::pieces::{self, Piece};
 use super::{Advice, CLAIMS, Foreign, PROCESS, Row};
-use crate::language::diagnostic::clip;
+use crate::language::diagnostic::code;
 
 const NO_FRAME: &[&str] = &["a script needs no `theory NAME`, `begin` or `end`: leave them out"];
 
@@ -89,10 +89,8 @@ fn builtins(list: &[Piece]) -> Advice {
     let mut advice = Advice::default();
     for builtin in pieces::split(list, &[","]) {
         let Some((commands, note)) = find(builtin) else {
-            advice.note(format!(
-                "`{}` has no counterpart: `help theory` lists the theories",
-                clip(&name(builtin), 40)
-            ));
+            let name = code(&name(builtin));
+            advice.note(format!("{name} has no counterpart: `help theory` lists the theories"));
             continue;
         };
         commands.iter().for_each(|&command| advice.command(command));

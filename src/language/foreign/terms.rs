@@ -50,11 +50,8 @@ pub fn mend(
         if let Some(message) = mender.mend(at, depth == 0) {
             let close = mender.closers[at].unwrap_or(at);
             let next = mender.pieces.get(close + 1).unwrap_or(&mender.pieces[close]);
-            first.get_or_insert((
-                message,
-                mender.pieces[at].span.to(mender.pieces[close].span),
-                next.span,
-            ));
+            let span = mender.pieces[at].span.to(mender.pieces[close].span);
+            first.get_or_insert((message, span, next.span));
         }
         depth += mender.pieces[at].nesting();
     }
@@ -118,9 +115,9 @@ impl<'a> Mender<'a> {
         use Token::{Close, Constant, Fresh, Member, Open, Slash, Subscript, Variable, Word};
         if self.pieces[at].token == Slash {
             self.is_ambiguous = true;
-            self.advice.note(
-                "there is no division: under `theory group` or `theory dh`, write `a * inv(b)`",
-            );
+            let note =
+                "there is no division: under `theory group` or `theory dh`, write `a * inv(b)`";
+            self.advice.note(note);
             return Some(Message::Kept);
         }
         let (close, before) = (self.closers[at]?, self.pieces[at - 1]);
@@ -196,9 +193,9 @@ impl<'a> Mender<'a> {
             // One name, or a product with its sign left out?
             let name = clip(inside[0].text, 40);
             self.is_ambiguous = true;
-            self.advice.note(format!(
-                "if `{name}` is one name, write `^{name}`. A product needs its sign"
-            ));
+            let note =
+                format!("if `{name}` is one name, write `^{name}`. A product needs its sign");
+            self.advice.note(note);
         }
         self.respell(open, close, if is_single { ["", ""] } else { ["(", ")"] });
         self.advice.note("under `theory dh`, a power is written `g^x` or `g^(x * y)`");
@@ -213,11 +210,9 @@ impl<'a> Mender<'a> {
         if inside.is_empty() || !inside.iter().all(is_part) {
             return None;
         }
-        let joined: String = inside
-            .iter()
-            .flat_map(|piece| piece.text.chars())
-            .map(|c| if lexer::is_word_char(c) || c == '\'' { c } else { '_' })
-            .collect();
+        let signs = inside.iter().flat_map(|piece| piece.text.chars());
+        let joined: String =
+            signs.map(|c| if lexer::is_word_char(c) || c == '\'' { c } else { '_' }).collect();
         let is_short = inside.iter().all(|piece| {
             piece.token != Token::Negative && piece.text.chars().all(char::is_alphabetic)
                 || piece.token == Token::Comma
@@ -232,12 +227,10 @@ impl<'a> Mender<'a> {
     }
 
     fn set(&mut self, open: usize, close: usize, is_item: bool) -> Message {
+        let mut later = self.pieces[close..].iter().take(LONGEST);
         let is_listed = is_item
             && match self.verb {
-                Verb::Goal => self.pieces[close..]
-                    .iter()
-                    .take(LONGEST)
-                    .any(|piece| piece.token == Token::Turnstile),
+                Verb::Goal => later.any(|piece| piece.token == Token::Turnstile),
                 verb => matches!(verb, Verb::Assume | Verb::Forget | Verb::Assert),
             };
         let has_comma = self.has_comma(open, close);
@@ -258,10 +251,8 @@ impl<'a> Mender<'a> {
     fn translation(&self) -> Option<String> {
         let mut text = String::new();
         for (at, spelling) in self.spellings.iter().enumerate() {
-            if at > 0
-                && self.pieces[at - 1].span.end < self.pieces[at].span.start
-                && !text.ends_with(' ')
-            {
+            let is_apart = at > 0 && self.pieces[at - 1].span.end < self.pieces[at].span.start;
+            if is_apart && !text.ends_with(' ') {
                 text.push(' ');
             }
             text += spelling;

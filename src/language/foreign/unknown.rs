@@ -2,7 +2,7 @@
 
 use crate::language::blocks::{NARRATION_VERBS, ROLE_WORDS};
 use crate::language::catalog;
-use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::diagnostic::{Diagnostic, Span, code};
 use crate::language::lexer::{Bracket, Lexer, Token, is_space};
 
 pub const JOINING: &str = "to join messages, make a tuple `<a, b>`; a product is `a * b`";
@@ -31,14 +31,13 @@ const STRAYS: [(&str, &str); 15] = [
 ];
 
 pub fn unknown_command(text: &str, first: Token, span: Span) -> Diagnostic {
-    let word = &text[span.range()];
+    let word = &text[span];
     let help = outside_its_block(text, span);
     if matches!(first, Token::Stray | Token::Dash) {
-        let error = stray(text, span);
-        return help.into_iter().fold(error, Diagnostic::help);
+        return stray(text, span).helps(help);
     }
-    let error = Diagnostic::refused(format!("unknown command `{}`", clip(word, 40)))
-        .at(span, "not a command");
+    let error =
+        Diagnostic::refused(format!("unknown command {}", code(word))).at(span, "not a command");
     if let Some(help) = help {
         return error.help(help);
     }
@@ -61,24 +60,19 @@ pub fn unknown_command(text: &str, first: Token, span: Span) -> Diagnostic {
 
 /// The advice for a line of a `protocol` or a `role`, if that is what starts at `span`.
 fn outside_its_block(text: &str, span: Span) -> Option<&'static str> {
-    let line = Lexer::new(text, span.start as usize)
-        .take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon))
-        .take(12);
-    let (tokens, words): (Vec<_>, Vec<_>) =
-        line.map(|(token, span)| (token, &text[span.range()])).unzip();
+    let line = Lexer::new(text, span.start as usize).rest_of_line().take(12);
+    let (tokens, words): (Vec<_>, Vec<_>) = line.map(|(token, span)| (token, &text[span])).unzip();
     let is_message = tokens.windows(3).any(|three| {
         matches!(three, [Token::Arrow | Token::Close(Bracket::Angle), Token::Word, Token::Colon])
     });
+    let is_narrated = is_message
+        || words.first() == Some(&"trusted")
+        || words.iter().skip(1).any(|word| NARRATION_VERBS.contains(word));
     Some(match *words.first()? {
         "end" if words.len() == 1 => {
             "no block is open: `protocol NAME` and `role NAME(AGENT, …)` start one"
         }
-        _ if is_message
-            || words[0] == "trusted"
-            || words[1..].iter().any(|word| NARRATION_VERBS.contains(word)) =>
-        {
-            OUTSIDE_PROTOCOL
-        }
+        _ if is_narrated => OUTSIDE_PROTOCOL,
         "secret" => "a claim goes in a `protocol` or a `role`; to ask about Γ, use `derive`",
         word if word != "end" && ROLE_WORDS.contains(&word) => {
             "this line goes between `role NAME(AGENT, …)` and `end`; `help role` has an example"
@@ -88,7 +82,7 @@ fn outside_its_block(text: &str, span: Span) -> Option<&'static str> {
 }
 
 pub fn stray(text: &str, span: Span) -> Diagnostic {
-    let found = text[span.range()].chars().next().unwrap_or_default();
+    let found = text[span].chars().next().unwrap_or_default();
     let row = STRAYS.iter().find(|row| row.0.contains(found));
     let advice = match row {
         _ if text[span.start as usize..].starts_with("-- ") => COMMENT,
@@ -98,12 +92,10 @@ pub fn stray(text: &str, span: Span) -> Diagnostic {
         }
         None => "`help terms` shows how terms are written",
     };
-    let shown = if found.is_ascii_graphic() {
-        format!("`{found}`")
-    } else {
-        format!("U+{:04X}", u32::from(found))
+    let shown = match found {
+        '!'..='~' => format!("`{found}`"),
+        _ => format!("U+{:04X}", u32::from(found)),
     };
-    Diagnostic::refused(format!("unexpected character {shown}"))
-        .at(span, "not allowed here")
-        .help(advice)
+    let error = Diagnostic::refused(format!("unexpected character {shown}"));
+    error.at(span, "not allowed here").help(advice)
 }

@@ -110,11 +110,8 @@ pub fn in_braces(word: &str, args: &[String]) -> String {
         }
         (None, _) => (&args[0], &args[1..]),
     };
-    let key = if key.contains(['^', '*', '+', '⊕']) || key.contains(" xor ") {
-        format!("({key})")
-    } else {
-        key.clone()
-    };
+    let is_compound = key.contains(['^', '*', '+', '⊕']) || key.contains(" xor ");
+    let key = if is_compound { &format!("({key})") } else { key };
     format!(
         "`E(K, M)` is `{{M}}K`, where the key comes second: write `{{{}}}{key}`",
         body.join(", ")

@@ -8,10 +8,11 @@ use crate::language::lexer::is_word;
 
 /// The error for `node`, which is a minus sign and the term after it.
 pub fn error(statement: &Statement, signature: &Signature, node: &Node) -> Diagnostic {
-    let text = |span: Span| &statement.text[span.range()];
+    let text = |span: Span| &statement.text[span];
     let sign_len = text(node.span).chars().next().map_or(0, char::len_utf8);
     let sign = Span { end: node.span.start + sign_len as u32, ..node.span };
-    let operand = text(Span { start: sign.end, ..node.span }).trim();
+    let after = text(Span { start: sign.end, ..node.span });
+    let operand = after.trim();
     // The term before it in a sum, and what stands between the two.
     let before = statement.nodes.iter().find_map(|sum| {
         let is_it = |pair: &&[u32]| statement.node(pair[1]).span == node.span;
@@ -27,14 +28,9 @@ pub fn error(statement: &Statement, signature: &Signature, node: &Node) -> Diagn
         Some((base, gap)) if gap.trim() == "^" => {
             exponent(signature, &clip(base, 40), &clip(operand, 40))
         }
-        Some((left, ""))
-            if is_word(left) && is_word(text(Span { start: sign.end, ..node.span })) =>
-        {
-            let name = format!(
-                "a name cannot have a dash: write `{}_{}`",
-                clip(left, 40),
-                clip(operand, 40)
-            );
+        Some((left, "")) if is_word(left) && is_word(after) => {
+            let joined = [left, operand].map(|word| clip(word, 40)).join("_");
+            let name = format!("a name cannot have a dash: write `{joined}`");
             vec![name, subtraction(signature, Some(left), operand)]
         }
         _ => {
@@ -75,17 +71,16 @@ fn subtraction(signature: &Signature, left: Option<&str>, operand: &str) -> Stri
     let Some(algebra) = signature.operator(Operator::Plus).map(|sum| signature.algebra(sum)) else {
         return format!("to subtract, declare `theory group + 0 neg`, and {}", written("neg"));
     };
+    let theory = algebra.command();
     match &algebra.inverse {
         Some(inverse) => format!("to subtract, {}", written(inverse)),
         None if algebra.kind == AlgebraKind::Xor => {
             format!(
-                "under `{}` each term is its own inverse: write `{left}{operand}`{quotes}",
-                algebra.command()
+                "under `{theory}` each term is its own inverse: write `{left}{operand}`{quotes}"
             )
         }
         None => format!(
-            "`{}` cannot subtract. If the intruder can, declare `theory group + 0 neg` in its place, and {}",
-            algebra.command(),
+            "`{theory}` cannot subtract. If the intruder can, declare `theory group + 0 neg` in its place, and {}",
             written("neg")
         ),
     }

@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 
 use super::ast::Statement;
 use crate::kernel::term::{AlgebraKind, Count, Expr, ExprId, Meaning, Signature, Summand, Symbol};
-use crate::language::diagnostic::{Diagnostic, Span, clip, counted};
-pub use undeclared::operator as undeclared_operator;
+use crate::language::diagnostic::{Diagnostic, Span, code, counted};
+pub use undeclared::{DECLARE_PKI, operator as undeclared_operator};
 
 /// What a word followed by `arity` arguments means.
 pub fn callee(
@@ -19,15 +19,10 @@ pub fn callee(
     arity: usize,
     span: Span,
 ) -> Result<Meaning, Diagnostic> {
-    let Some(meaning) =
-        signature.callee(word).or((word == "senc").then_some(Meaning::Function(Symbol::ENC, 2)))
-    else {
-        return Err(undeclared::function(statement, signature, word, arity, span));
-    };
-    if meaning.arity() == arity {
-        Ok(meaning)
-    } else {
-        Err(wrong_arity(meaning, word, arity, span))
+    match signature.callee(word).or((word == "senc").then_some(Meaning::Function(Symbol::ENC, 2))) {
+        Some(meaning) if meaning.arity() == arity => Ok(meaning),
+        Some(meaning) => Err(wrong_arity(meaning, word, arity, span)),
+        None => Err(undeclared::function(statement, signature, word, arity, span)),
     }
 }
 
@@ -35,14 +30,11 @@ pub fn callee(
 fn wrong_arity(meaning: Meaning, word: &str, arity: usize, span: Span) -> Diagnostic {
     let takes = counted(meaning.arity(), "argument");
     let error = Diagnostic::refused(format!("`{word}` takes {takes}, not {arity}"));
-    let error = error.at(span, format!("{} here", counted(arity, "argument")));
-    match meaning.arity() {
-        0 => error.help(format!("write just `{word}`")),
-        count if arity > count => {
-            error.help("to pass several messages as one, make a tuple `<a, b>`")
-        }
-        count => error.help(format!("write `{word}({})`", vec!["…"; count.min(9)].join(", "))),
-    }
+    error.at(span, format!("{} here", counted(arity, "argument"))).help(match meaning.arity() {
+        0 => format!("write just `{word}`"),
+        count if arity > count => "to pass several messages as one, make a tuple `<a, b>`".into(),
+        count => format!("write `{word}({})`", vec!["…"; count.min(9)].join(", ")),
+    })
 }
 
 pub fn short_tuple(span: Span) -> Diagnostic {
@@ -52,20 +44,17 @@ pub fn short_tuple(span: Span) -> Diagnostic {
 
 /// The name of a constant that is written `'name'` or `$Name`.
 pub fn constant_name(statement: &Statement, span: Span) -> String {
-    super::lexer::constant_name(&statement.text[span.range()]).unwrap_or_default()
+    super::lexer::constant_name(&statement.text[span]).unwrap_or_default()
 }
 
 /// The expression for a word's meaning applied to arguments. A homomorphism is applied `times` times.
 pub fn applied(meaning: Meaning, args: SmallVec<[ExprId; 4]>, times: u32) -> Expr {
+    let single = |degree, count| vec![Summand { atom: args[0], degree, count }];
     match meaning {
         Meaning::Function(head, _) => Expr::Apply(head, args),
         Meaning::Unit(operator) => Expr::Sum(operator, Vec::new()),
-        Meaning::Inverse(operator) => {
-            Expr::Sum(operator, vec![Summand { atom: args[0], degree: 0, count: Count::NEG_ONE }])
-        }
-        Meaning::Homomorphism(operator) => {
-            Expr::Sum(operator, vec![Summand { atom: args[0], degree: times, count: Count::ONE }])
-        }
+        Meaning::Inverse(operator) => Expr::Sum(operator, single(0, Count::NEG_ONE)),
+        Meaning::Homomorphism(operator) => Expr::Sum(operator, single(times, Count::ONE)),
     }
 }
 
@@ -94,19 +83,18 @@ pub fn braced_callee(
 ) -> Result<Meaning, Diagnostic> {
     let word = statement.word(name);
     if signature.callee(&word).is_none() && !statement.text[name.end as usize..].starts_with('{') {
-        let error =
-            Diagnostic::refused(format!("expected `,` or an operator after `{}`", clip(&word, 40)));
-        return Err(error
-            .at(name, "another term follows this")
-            .help("put a comma between two messages"));
+        return Err(Diagnostic::refused(format!(
+            "expected `,` or an operator after {}",
+            code(&word)
+        ))
+        .at(name, "another term follows this")
+        .help("put a comma between two messages"));
     }
     callee(statement, signature, &word, 2, name)
 }
 
 /// What `{…}key` stands for, if the key has this head.
 pub fn cipher(signature: &Signature, has_bars: bool, key: Symbol) -> Symbol {
-    signature
-        .pki()
-        .filter(|pki| !has_bars && pki.keys.contains(&key))
-        .map_or(Symbol::ENC, |pki| pki.aenc)
+    let pki = signature.pki().filter(|pki| !has_bars && pki.keys.contains(&key));
+    pki.map_or(Symbol::ENC, |pki| pki.aenc)
 }

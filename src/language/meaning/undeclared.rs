@@ -17,6 +17,7 @@ const SYMMETRIC: &str =
 const SIGNATURE: &str =
     "a signature is `sign(m, k)`, or `{m}sk(a)` under `theory pki`, with the message first";
 const PKI: &str = "anyone who knows `a` has `pk(a)`, and only `sk(a)` opens `{m}pk(a)`";
+pub const DECLARE_PKI: &str = "declare `theory pki` in place of your own keys, and ";
 
 struct Call<'a> {
     statement: &'a Statement<'a>,
@@ -41,8 +42,8 @@ pub fn function(
         return minus::error(statement, signature, node);
     }
     let call = Call { statement, signature, word: clip(word, 40), arity, node };
-    let mut error = Diagnostic::refused(format!("`{}` is not a declared function", call.word))
-        .at(span, "unknown function");
+    let mut error =
+        Diagnostic::about(word, "is not a declared function").at(span, "unknown function");
     let custom = customs::of(word, arity);
     if matches!(custom, None | Some(Custom::Hash | Custom::Signature)) {
         let known = ["pair", "enc", "sign", "blind", "pub"].into_iter().chain(signature.words());
@@ -50,8 +51,7 @@ pub fn function(
     } else if let Some(same) = signature.words().find(|other| other.eq_ignore_ascii_case(word)) {
         return error.help(format!("did you mean `{same}`?"));
     }
-    error.help.extend(call.advice(custom));
-    error
+    error.helps(call.advice(custom))
 }
 
 impl Call<'_> {
@@ -88,9 +88,7 @@ impl Call<'_> {
                 "leave out `private` only if whoever knows the arguments can compute it, as with a hash".into(),
             ],
             None | Some(Custom::Hash) => {
-                let mut advice = vec![format!(
-                    "declare it first: `{fun}`, which is public and one-way"
-                )];
+                let mut advice = vec![format!("declare it first: `{fun}`, which is public and one-way")];
                 advice.extend(match self.node.map(|node| node.form) {
                     Some(Form::BracedCall { .. }) => Some(format!("if `{word}` is a message of its own, put a comma after it")),
                     _ if custom.is_none() => Some("if the intruder cannot apply it, as with a table of keys, add `private`".into()),
@@ -102,21 +100,17 @@ impl Call<'_> {
     }
 
     fn public_keys(&self, usual: &str) -> Vec<String> {
-        let signature = self.signature;
+        let Self { signature, word, .. } = self;
         if signature.pki().is_some() {
             return vec![format!("`theory pki` calls it `{usual}`: {PKI}")];
         }
         let is_taken =
             ["pk", "sk", "aenc", "adec"].iter().any(|word| signature.meaning(word).is_some());
         let place = if is_taken { " in place of your own keys" } else { "" };
-        let name =
-            if self.word == usual { String::new() } else { format!(", and write `{usual}`") };
+        let name = if word == usual { "" } else { &format!(", and write `{usual}`") };
         let first = format!("for public keys, declare `theory pki`{place}{name}: {PKI}");
         let second = if usual == "sk" {
-            format!(
-                "for any other key that only its owner has, declare `fun {}/1 private`",
-                self.word
-            )
+            format!("for any other key that only its owner has, declare `fun {word}/1 private`")
         } else {
             "if `k` itself opens `aenc(m, pk(k))`, as in Tamarin and ProVerif, declare `fun pk/1, aenc/2, adec/2` and `rule adec(aenc(?m, pk(?k)), ?k) -> ?m` instead".into()
         };
@@ -144,16 +138,10 @@ impl Call<'_> {
             && let [owner] = args[..]
         {
             let (name, owner) = (self.statement.word(*name), self.text(self.statement.node(owner)));
-            let first = if self.signature.pki().is_some() {
-                ""
-            } else {
-                "declare `theory pki` in place of your own keys, and "
-            };
+            let first = if self.signature.pki().is_some() { "" } else { DECLARE_PKI };
             if name == "pub" {
-                return vec![format!(
-                    "the private key for `{}` is `{owner}` itself",
-                    self.text(key)
-                )];
+                let key = self.text(key);
+                return vec![format!("the private key for `{key}` is `{owner}` itself")];
             } else if customs::of(&name, 1) == Some(Custom::PublicKey) {
                 return vec![format!("for the private key, {first}write `sk({owner})`")];
             }
@@ -169,11 +157,8 @@ impl Call<'_> {
     fn inverse_in_force(&self) -> Option<String> {
         self.signature.algebras().iter().find_map(|&sum| {
             let algebra = self.signature.algebra(sum);
-            Some(format!(
-                "the inverse of `{}` is `{}`",
-                algebra.command(),
-                algebra.inverse.as_ref()?
-            ))
+            let inverse = algebra.inverse.as_ref()?;
+            Some(format!("the inverse of `{}` is `{inverse}`", algebra.command()))
         })
     }
 
@@ -202,7 +187,7 @@ impl Call<'_> {
     }
 
     fn text(&self, node: &Node) -> String {
-        clip(&self.statement.text[node.span.range()], 60)
+        clip(&self.statement.text[node.span], 60)
     }
 
     fn nodes(&self) -> impl Iterator<Item = &Node> {
@@ -236,7 +221,7 @@ const OPERATORS: [(Operator, &[&str]); 5] = [
 ];
 
 pub fn operator(operator: Operator, span: Span) -> Diagnostic {
-    let message = format!("`{}` is not a declared operator", operator.spelling());
     let help = OPERATORS.iter().filter(|row| row.0.is_same_as(operator)).flat_map(|row| row.1);
-    help.copied().fold(Diagnostic::refused(message).at(span, "unknown operator"), Diagnostic::help)
+    let error = Diagnostic::about(operator.spelling(), "is not a declared operator");
+    error.at(span, "unknown operator").helps(help.copied())
 }

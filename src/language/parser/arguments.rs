@@ -6,6 +6,7 @@ use chumsky::prelude::*;
 use super::keyword;
 use crate::kernel::RuleName;
 use crate::language::ast::{self, Command, Function, NodeId, Request};
+use crate::language::blocks::ProtocolCommand;
 use crate::language::catalog::{Entry, Verb};
 use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::language::foreign::JOINING;
@@ -57,12 +58,15 @@ impl Arguments<'_, '_> {
                 Command::Let { name, value }
             }
             Verb::Forget => Command::Forget(self.terms()?),
-            Verb::Rewrite => Command::Rewrites(
-                parse!(&self, |_, term| list::<[(NodeId, NodeId); 1], _>(
+            Verb::Narration => {
+                Command::Protocol(ProtocolCommand::Narration(self.narration()?).into())
+            }
+            Verb::Rewrite => {
+                let sides = parse!(&self, |_, term| list::<[(NodeId, NodeId); 1], _>(
                     term.then_ignore(just(Token::Arrow)).then(term)
-                ))?
-                .into_vec(),
-            ),
+                ))?;
+                Command::Rewrites(sides.into_vec())
+            }
             Verb::Fun => self.functions()?,
             Verb::Nf => Command::Nf(self.term()?),
             Verb::Eval => Command::Eval(self.term()?),
@@ -103,8 +107,8 @@ impl Arguments<'_, '_> {
                 Ok(Command::Goal { gamma: None, goal: items[0].term })
             }
             _ => {
-                let all = self.spans[0].to(self.spans[self.spans.len() - 1]);
-                let error = self.entry.misuse("a goal is one term", all, "there is no `|-` here");
+                let error =
+                    self.entry.misuse("a goal is one term", self.span(), "there is no `|-` here");
                 Err(error.help("to ask for several terms at once, make a tuple `<a, b>`"))
             }
         }
@@ -112,19 +116,13 @@ impl Arguments<'_, '_> {
 
     fn functions(&self) -> Result<Command, Diagnostic> {
         let function = |(name, arity, attribute): (Span, Span, Option<Span>)| {
-            let private =
-                attribute.map(|at| keyword(self.entry, &["private"], &self.text[at.range()], at));
-            Ok(Function {
-                name,
-                arity: self.number_at(arity)?.value,
-                private: private.transpose()?.is_some(),
-            })
+            let arity = self.number_at(arity);
+            let attribute =
+                attribute.map(|at| keyword(self.entry, &["private"], &self.text[at], at));
+            Ok(Function { name, arity: arity?.value, private: attribute.transpose()?.is_some() })
         };
-        parse!(self, |g, _| g.functions())?
-            .into_iter()
-            .map(function)
-            .collect::<Result<_, _>>()
-            .map(Command::Fun)
+        let functions = parse!(self, |g, _| g.functions())?.into_iter().map(function);
+        functions.collect::<Result<_, _>>().map(Command::Fun)
     }
 
     fn syntax_error(&self, error: Option<&Rich<Token>>) -> Diagnostic {
@@ -135,13 +133,10 @@ impl Arguments<'_, '_> {
         let expected = if expected.is_empty() { "a term".into() } else { listed(&expected, "or") };
         let Some(&span) = self.spans.get(at) else {
             let last = self.spans.last().copied().unwrap_or(self.start);
-            return self.entry.misuse(
-                format!("expected {expected}"),
-                last,
-                "the command ends after this",
-            );
+            let message = format!("expected {expected}");
+            return self.entry.misuse(message, last, "the command ends after this");
         };
-        let found = clip(&self.text[span.range()], 40);
+        let found = clip(&self.text[span], 40);
         let error = Diagnostic::refused(format!("expected {expected}, found `{found}`"))
             .at(span, "unexpected");
         let is_on_later_line = at > 0

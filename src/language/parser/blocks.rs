@@ -3,7 +3,7 @@
 use super::Splitter;
 use crate::language::blocks::{NARRATION_VERBS, SECURE_CHANNEL};
 use crate::language::catalog::{self, Entry, Verb};
-use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::diagnostic::{Diagnostic, Span, code};
 use crate::language::lexer::{Lexer, Token, is_space};
 
 /// Arrows that a message cannot have, each with its error, label and help.
@@ -20,9 +20,7 @@ impl Splitter<'_> {
     /// Collects the lines of a block, each closed by a line end, and says whether its `end` was reached.
     pub(super) fn gather_block(&mut self, entry: &Entry, word: Span) -> Result<bool, Diagnostic> {
         let first = self.first;
-        let outcome = self.gather_lines(entry, word);
-        self.first = first;
-        outcome
+        self.gather_lines(entry, word).inspect(|_| self.first = first)
     }
 
     fn gather_lines(&mut self, entry: &Entry, word: Span) -> Result<bool, Diagnostic> {
@@ -52,7 +50,7 @@ impl Splitter<'_> {
                 }
                 fault.get_or_insert(error);
             }
-            if matches!(self.spans[self.first..], [last] if self.first > block && self.text[last.range()].eq_ignore_ascii_case("end"))
+            if matches!(self.spans[self.first..], [last] if self.first > block && self.text[last].eq_ignore_ascii_case("end"))
             {
                 return fault.map_or(Ok(true), Err);
             }
@@ -60,12 +58,10 @@ impl Splitter<'_> {
                 self.spans.push(self.spans[block..].last().copied().unwrap_or(word));
                 self.tokens.push(Token::LineEnd);
             }
-            if self.lexer.position == self.text.len() {
-                return if self.is_whole {
-                    Err(fault.unwrap_or_else(|| self.missing_end(entry, word, self.text.len())))
-                } else {
-                    Ok(false)
-                };
+            match self.text.len() {
+                end if self.lexer.position < end => {}
+                _ if !self.is_whole => return Ok(false),
+                end => return Err(fault.unwrap_or_else(|| self.missing_end(entry, word, end))),
             }
         }
     }
@@ -73,14 +69,12 @@ impl Splitter<'_> {
     /// A `:` or `,` that has drawn a line of its own into this one, and whether that line is `end`.
     fn dangling_sign(&self) -> Option<(Span, bool)> {
         let (tokens, spans) = (self.tokens.get(self.first..)?, self.spans.get(self.first..)?);
-        let word = |at: usize| spans.get(at).map_or("", |span| &self.text[span.range()]);
+        let word = |at: usize| spans.get(at).map_or("", |&span| &self.text[span]);
         let is_message = tokens.contains(&Token::Arrow);
         (1..tokens.len()).find_map(|at| {
+            let gap = spans[at - 1].end as usize..spans[at].start as usize;
             let is_drawn_in = matches!(tokens[at - 1], Token::Colon | Token::Comma)
-                && self
-                    .text
-                    .get(spans[at - 1].end as usize..spans[at].start as usize)?
-                    .contains('\n');
+                && self.text.get(gap)?.contains('\n');
             let is_end = at + 1 == tokens.len() && word(at).eq_ignore_ascii_case("end");
             let is_line = is_message
                 && tokens.get(at + 1) == Some(&Token::Word)
@@ -92,13 +86,11 @@ impl Splitter<'_> {
 
     /// Whether the next line is a command, and not a line of a block that starts with the same word.
     fn starts_command(&self) -> bool {
-        let mut tokens = Lexer::new(self.text, self.lexer.position);
-        let Some((Token::Word, word)) = tokens.next() else { return false };
-        let mut line =
-            tokens.take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon));
-        let is_step = self.text[word.range()].eq_ignore_ascii_case("step");
+        let mut line = Lexer::new(self.text, self.lexer.position).rest_of_line();
+        let Some((Token::Word, word)) = line.next() else { return false };
+        let is_step = self.text[word].eq_ignore_ascii_case("step");
         let is_own_line = line.next().is_some_and(|(token, span)| {
-            let word = &self.text[span.range()];
+            let word = &self.text[span];
             let is_number = word.starts_with(|c: char| c.is_ascii_digit());
             matches!(token, Token::Colon | Token::Comma | Token::Arrow | Token::Dash | Token::Equals)
                 || NARRATION_VERBS.contains(&word)
@@ -106,13 +98,12 @@ impl Splitter<'_> {
                 || is_step && is_number
                 || line.any(|(token, _)| if is_step { token == Token::Colon } else { is_number && token == Token::Arrow })
         });
-        !is_own_line && catalog::find(&self.text[word.range()]).is_some()
+        !is_own_line && catalog::find(&self.text[word]).is_some()
     }
 
     /// Fails at one of the [`OTHER_ARROWS`], which would otherwise be taken for a bracket or an operator.
     fn check_arrow(&mut self, entry: &Entry) -> Result<(), Diagnostic> {
-        let line = Lexer::new(self.text, self.lexer.position)
-            .take_while(|(token, _)| !matches!(token, Token::LineEnd | Token::Semicolon));
+        let line = Lexer::new(self.text, self.lexer.position).rest_of_line();
         for (_, span) in line.take(8).filter(|_| entry.verb == Verb::Narration) {
             let is_here = |arrow: &&str| self.text[span.start as usize..].starts_with(arrow);
             if let Some((_, message, label, help)) =
@@ -128,21 +119,20 @@ impl Splitter<'_> {
     /// Whether a token is only the mark of an item, in a list that was pasted into a `protocol`.
     pub(super) fn is_bullet(&self, token: Token, span: Span) -> bool {
         let (before, after) = (&self.text[..span.start as usize], &self.text[span.end as usize..]);
-        BULLETS.contains(&&self.text[span.range()])
+        BULLETS.contains(&&self.text[span])
             && before.trim_end_matches(is_space).ends_with('\n')
             && (token == Token::Stray
                 || self.tokens.len() == self.first && after.starts_with(is_space))
     }
 
     fn missing_end(&self, entry: &Entry, word: Span, at: usize) -> Diagnostic {
-        let error = Diagnostic::refused(format!("this `{}` has no `end`", entry.name))
-            .at(word, "the block starts here");
-        error.help(match self.text[at..].lines().next() {
-            Some(line) => format!(
-                "add a line with `end` before `{}`, or move that line above the block",
-                clip(line.trim(), 40)
-            ),
+        let help = match self.text[at..].lines().next().map(|line| code(line.trim())) {
+            Some(line) => {
+                format!("add a line with `end` before {line}, or move that line above the block")
+            }
             None => "add a line with `end` after its last line".into(),
-        })
+        };
+        let error = Diagnostic::refused(format!("this `{}` has no `end`", entry.name));
+        error.at(word, "the block starts here").help(help)
     }
 }

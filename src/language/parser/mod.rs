@@ -20,7 +20,7 @@ use super::foreign::{reconsider, stray, unknown_command};
 use super::grammar::{Builder, Workspace};
 use super::lexer::{Bracket, DIFFIE_HELLMAN, Lexer, Token};
 use crate::kernel::limits::{self, Stop};
-use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
+use crate::language::diagnostic::{Diagnostic, Span, code, listed};
 use arguments::Arguments;
 
 /// The most commands that are read ahead.
@@ -80,15 +80,8 @@ impl Batch {
         if let Some(batch) = plain::batch(text, position) {
             return batch;
         }
-        let mut splitter = Splitter {
-            text,
-            is_whole,
-            lexer: Lexer::new(text, position),
-            tokens: Vec::new(),
-            spans: Vec::new(),
-            first: 0,
-            open: Vec::new(),
-        };
+        let (lexer, (tokens, spans, open)) = (Lexer::new(text, position), Default::default());
+        let mut splitter = Splitter { text, is_whole, lexer, tokens, spans, first: 0, open };
         let mut found = Vec::new();
         let ending = loop {
             match splitter.next() {
@@ -99,38 +92,19 @@ impl Batch {
                 break Ending::More;
             }
         };
-        let mut batch = Self {
-            commands: Vec::with_capacity(found.len()),
-            nodes: Vec::new(),
-            ending,
-            position: splitter.lexer.position,
-        };
-        let (workspace, Splitter { tokens, spans, .. }) =
-            (Workspace::with_room(found.last().map_or(0, |last| last.tokens.end / 2)), splitter);
+        let Splitter { tokens, spans, lexer: Lexer { position, .. }, .. } = splitter;
+        let commands = Vec::with_capacity(found.len());
+        let mut batch = Self { commands, nodes: Vec::new(), ending, position };
+        let workspace = Workspace::with_room(found.last().map_or(0, |last| last.tokens.end / 2));
         // Building the grammar costs as much as using it, so the batch shares one.
         let builder = Builder { spans: &spans, workspace: &workspace };
-        let term = builder.term();
+        let term = &builder.term();
         for Found { entry, span, word, tokens: range, directive, after } in found {
             let first_node = workspace.begin_command();
             let (tokens, spans) = (&tokens[range.clone()], &spans[range.clone()]);
-            let arguments = Arguments {
-                entry,
-                text,
-                start: word,
-                tokens,
-                spans,
-                end: range.end,
-                builder,
-                term: &term,
-            };
-            let request = match directive {
-                Some(directive) => Ok(Request::Shell(directive)),
-                None if entry.verb == Verb::Narration => {
-                    arguments.narration().map(Request::Session)
-                }
-                None => arguments.request(),
-            };
-            match request {
+            let (start, end) = (word, range.end);
+            let arguments = Arguments { entry, text, start, tokens, spans, end, builder, term };
+            match directive.map_or_else(|| arguments.request(), |own| Ok(Request::Shell(own))) {
                 Ok(request) => {
                     let nodes = first_node..workspace.len();
                     batch.commands.push(Parsed { name: entry.name, request, span, nodes, after });
@@ -159,7 +133,7 @@ impl Batch {
     pub fn words<'a>(&'a self, text: &'a str) -> impl Iterator<Item = &'a str> {
         let assumptions = self.commands.iter().filter(|parsed| parsed.is_assumption());
         let nodes = assumptions.flat_map(|parsed| &self.nodes[parsed.nodes.clone()]);
-        nodes.filter(|node| matches!(node.form, Form::Word)).map(|node| &text[node.span.range()])
+        nodes.filter(|node| matches!(node.form, Form::Word)).map(|node| &text[node.span])
     }
 
     /// Whether some assumption is more than a word.
@@ -169,11 +143,8 @@ impl Batch {
 
     /// Each command, and the position after it.
     pub fn statements<'a>(&'a self, text: &'a str) -> impl Iterator<Item = (Statement<'a>, usize)> {
-        self.commands.iter().map(move |Parsed { name, request, span, nodes, after }| {
-            (
-                Statement { name, request, span: *span, text, nodes: &self.nodes[nodes.clone()] },
-                *after,
-            )
+        self.commands.iter().map(move |&Parsed { name, ref request, span, ref nodes, after }| {
+            (Statement { name, request, span, text, nodes: &self.nodes[nodes.clone()] }, after)
         })
     }
 }
@@ -223,8 +194,7 @@ impl Splitter<'_> {
     #[inline]
     fn command(&mut self, token: Token, word: Span) -> Result<Option<Found>, Diagnostic> {
         let text = self.text;
-        let entry =
-            catalog::find(&text[word.range()]).ok_or_else(|| unknown_command(text, token, word))?;
+        let entry = catalog::find(&text[word]).ok_or_else(|| unknown_command(text, token, word))?;
         self.first = self.tokens.len();
         let (directive, last) = if let Verb::Shell(verb) = entry.verb
             && verb.takes_path()
@@ -232,15 +202,17 @@ impl Splitter<'_> {
             let (directive, last) =
                 directives::with_path(verb, entry, text, word, &mut self.lexer.position)?;
             (Some(directive), last)
-        } else if if entry.verb.is_block() {
-            self.gather_block(entry, word)?
         } else {
-            self.gather(entry)?
-        } {
+            let gather = if entry.verb.is_block() {
+                self.gather_block(entry, word)
+            } else {
+                self.gather(entry)
+            };
+            if !gather? {
+                return Ok(None);
+            }
             self.drop_final_dot();
             (None, self.spans[self.first..].last().copied().unwrap_or(word))
-        } else {
-            return Ok(None);
         };
         let (span, tokens) = (word.to(last), self.first..self.tokens.len());
         Ok(Some(Found { entry, span, word, tokens, directive, after: self.lexer.position }))
@@ -343,10 +315,8 @@ impl Splitter<'_> {
     fn joins_dashed_word(&mut self) -> bool {
         let Some(word) = self.spans[self.first..].last_mut() else { return false };
         let whole = Span::new(word.start as usize, word.start as usize + DIFFIE_HELLMAN.len());
-        let is_it = self
-            .text
-            .get(whole.range())
-            .is_some_and(|text| text.eq_ignore_ascii_case(DIFFIE_HELLMAN))
+        let written = self.text.get(whole.range());
+        let is_it = written.is_some_and(|text| text.eq_ignore_ascii_case(DIFFIE_HELLMAN))
             && !self.text[whole.end as usize..].starts_with(super::lexer::is_word_char);
         if is_it {
             (*word, self.lexer.position) = (whole, whole.end as usize);
@@ -373,7 +343,7 @@ impl Splitter<'_> {
 
     fn check_closed(&self, text: &str) -> Result<(), Diagnostic> {
         let Some(&(bracket, span)) = self.open.last() else { return Ok(()) };
-        Err(Diagnostic::refused(format!("this `{}` is never closed", &text[span.range()]))
+        Err(Diagnostic::refused(format!("this `{}` is never closed", &text[span]))
             .at(span, "opened here")
             .help(format!("add the missing `{}`", bracket.closer())))
     }
@@ -396,10 +366,9 @@ impl Entry {
 /// The position of `word` among `choices`, whatever its case.
 fn keyword(entry: &Entry, choices: &[&str], word: &str, span: Span) -> Result<usize, Diagnostic> {
     choices.iter().position(|choice| choice.eq_ignore_ascii_case(word)).ok_or_else(|| {
-        let quoted: Vec<_> = choices.iter().map(|choice| format!("`{choice}`")).collect();
-        let found =
-            if word.is_empty() { String::new() } else { format!(", found `{}`", clip(word, 40)) };
-        let error = Diagnostic::refused(format!("expected {}{found}", listed(&quoted, "or")));
+        let choice = listed(choices.iter().map(|choice| code(choice)), "or");
+        let found = if word.is_empty() { "" } else { &format!(", found {}", code(word)) };
+        let error = Diagnostic::refused(format!("expected {choice}{found}"));
         let error = error.at(span, if word.is_empty() { "after this" } else { "here" });
         entry.with_usage(error.did_you_mean(word, choices.iter().copied()))
     })

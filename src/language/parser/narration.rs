@@ -1,12 +1,9 @@
 //! The lines of a `protocol`, with arrows and numbering as books print them.
 
 use super::arguments::Arguments;
-use crate::language::ast::Command;
-use crate::language::blocks::{
-    NARRATION_VERBS, NarrationBlock, NarrationLine, ProtocolCommand, ROLE_WORDS,
-};
+use crate::language::blocks::{NARRATION_VERBS, NarrationBlock, NarrationLine, ROLE_WORDS};
 use crate::language::catalog::{Entry, NARRATION_LINES};
-use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::diagnostic::{Diagnostic, Span};
 use crate::language::lexer::{Bracket, Token};
 
 fn entry(word: &str) -> &'static Entry {
@@ -15,7 +12,7 @@ fn entry(word: &str) -> &'static Entry {
 }
 
 impl Arguments<'_, '_> {
-    pub fn narration(self) -> Result<Command, Diagnostic> {
+    pub fn narration(self) -> Result<NarrationBlock, Diagnostic> {
         let (head, lines) = self.lines();
         let (name, mut number, mut read) = (head.protocol_name()?, None, Vec::new());
         for mut line in lines {
@@ -30,9 +27,7 @@ impl Arguments<'_, '_> {
                 read.push((span, line.declaration()?));
             }
         }
-        Ok(Command::Protocol(
-            ProtocolCommand::Narration(NarrationBlock { name, lines: read }).into(),
-        ))
+        Ok(NarrationBlock { name, lines: read })
     }
 
     /// What follows the name in brackets or after a comma, such as a year, is no part of it.
@@ -68,7 +63,7 @@ impl Arguments<'_, '_> {
     }
 
     fn word_at(&self, at: usize) -> String {
-        self.spans.get(at).map_or(String::new(), |span| self.text[span.range()].to_lowercase())
+        self.spans.get(at).map_or(String::new(), |&span| self.text[span].to_lowercase())
     }
 
     /// What is before the first arrow, the arrow, and what is after it.
@@ -93,11 +88,8 @@ impl Arguments<'_, '_> {
         let label = self.label();
         let line = if self.skip("secret") {
             self.entry = entry("secret");
-            self.secrets().map(|[terms, despite]| NarrationLine::Secret {
-                label,
-                terms,
-                despite,
-            })?
+            let [terms, despite] = self.secrets()?;
+            NarrationLine::Secret { label, terms, despite }
         } else if self.skip("trusted") {
             self.entry = entry("trusted");
             NarrationLine::Trusted(self.all_of(Token::Word, "a name")?)
@@ -117,7 +109,7 @@ impl Arguments<'_, '_> {
             return Err(self.unknown_line());
         };
         let is_claim =
-            matches!(line, NarrationLine::Secret { .. } | NarrationLine::Authenticates { .. });
+            matches!(line, NarrationLine::Secret { .. } | NarrationLine::Agreement { .. });
         Self::check_label(label, is_claim, "authenticates").map(|()| line)
     }
 
@@ -149,8 +141,7 @@ impl Arguments<'_, '_> {
             [] => Err(self.expected("a participant", None)),
             [.., Token::Word, Token::Open(Bracket::Round), Token::Word, Token::Close(_)] => {
                 let at = self.split_at(self.tokens.len() - 4).1.span();
-                let word = clip(&self.text[at.range()], 40);
-                Err(Diagnostic::refused(format!("`{word}` is a step of an attack, not of a protocol"))
+                Err(Diagnostic::about(&self.text[at], "is a step of an attack, not of a protocol")
                     .at(at, "the intruder in disguise")
                     .help("write the messages as honest agents exchange them; `attack 2` then finds what the intruder can do"))
             }
@@ -160,10 +151,8 @@ impl Arguments<'_, '_> {
 
     /// Whether this is nothing, or such as `1.`, `(1)`, `M1:` or `Message 1.`
     fn is_numbering(&self) -> bool {
-        let words: Vec<_> = (0..self.tokens.len())
-            .filter(|&at| self.tokens[at] == Token::Word)
-            .map(|at| self.word_at(at))
-            .collect();
+        let words = (0..self.tokens.len()).filter(|&at| self.tokens[at] == Token::Word);
+        let words: Vec<_> = words.map(|at| self.word_at(at)).collect();
         let is_sign = |token: &Token| {
             use Token::{Close, Colon, Dash, Dot, Open, Word};
             matches!(token, Word | Open(_) | Close(_) | Dot | Colon | Dash)
@@ -195,13 +184,8 @@ impl Arguments<'_, '_> {
                 .help("put each message on its own line; a line that ends in `,` or `:` goes on in the next"));
         }
         let number = (!number.tokens.is_empty()).then(|| number.span()).or(heading);
-        Ok(NarrationLine::Message {
-            number,
-            from,
-            arrow,
-            to: receiver.participant()?,
-            terms: terms.terms()?,
-        })
+        let (to, terms) = (receiver.participant()?, terms.terms()?);
+        Ok(NarrationLine::Message { number, from, arrow, to, terms })
     }
 
     /// `A on T, … [once]`
@@ -214,6 +198,6 @@ impl Arguments<'_, '_> {
         let rest = if is_once { self.split_at(last).0 } else { self };
         let (peer, terms) = rest.around(&|_, word| word.eq_ignore_ascii_case("on"));
         let (peer, terms) = (peer.participant()?, Self::any_terms(terms)?);
-        Ok(NarrationLine::Authenticates { label, verifier, peer, terms, is_once })
+        Ok(NarrationLine::Agreement { label, verifier, peer, terms, is_once })
     }
 }

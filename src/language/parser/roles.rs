@@ -61,7 +61,7 @@ impl Arguments<'_, '_> {
         }
         self.entry = &catalog::ROLE_LINES[self.keyword(&ROLE_WORDS)?];
         let (entry, span) = (self.entry, self.span());
-        let misuse = |message, label| entry.misuse(message, span, label);
+        let misuse = |message, label| Err(entry.misuse(message, span, label));
         let line = match entry.name {
             "fresh" => {
                 let (names, sort) = self.sorted(Token::Word, "a name")?;
@@ -69,12 +69,7 @@ impl Arguments<'_, '_> {
             }
             "var" => match self.sorted(Token::Variable, "a variable, with its `?`")? {
                 (variables, Some(sort)) => RoleLine::Var { variables, sort },
-                _ => {
-                    return Err(misuse(
-                        "`var` needs a sort",
-                        "for any message, leave this line out",
-                    ));
-                }
+                _ => return misuse("`var` needs a sort", "for any message, leave this line out"),
             },
             "player" => RoleLine::Player(self.only_name()?),
             "from" => {
@@ -86,7 +81,7 @@ impl Arguments<'_, '_> {
             "running" => RoleLine::Running(self.terms()?),
             "match" => match self.split_once(&|token, _| token == Token::Equals) {
                 Some((left, right)) => RoleLine::Match([left.term()?, right.term()?]),
-                None => return Err(misuse("expected `=`", "after this")),
+                None => return misuse("expected `=`", "after this"),
             },
             "secret" => self.secrets().map(|[terms, despite]| RoleLine::Claim {
                 label,
@@ -99,7 +94,7 @@ impl Arguments<'_, '_> {
                 let property = Property::Commit { term: self.terms()?, is_once };
                 RoleLine::Claim { label, property }
             }
-            _ => return Err(misuse("`end` stands on a line of its own", "unexpected")),
+            _ => return misuse("`end` stands on a line of its own", "unexpected"),
         };
         Self::check_label(label, matches!(line, RoleLine::Claim { .. }), "commit").map(|()| line)
     }

@@ -22,29 +22,26 @@ impl Arguments<'_, '_> {
             ProtocolVerb::Replay => ProtocolCommand::Replay(self.last_claim()?),
             ProtocolVerb::Start if is_bare => return Err(self.expected("a role", None)),
             ProtocolVerb::Deliver if !self.starts_with_number() => {
-                return Err(self.expected("the number of a run", self.spans.first().copied()));
+                return Err(self.expected_next("the number of a run"));
             }
             ProtocolVerb::Start => ProtocolCommand::Start(self.run_call()?),
             ProtocolVerb::Deliver => ProtocolCommand::Deliver(self.number()?, self.delivery()?),
             ProtocolVerb::Runs if is_bare => ProtocolCommand::Runs,
-            ProtocolVerb::Runs => self
-                .keyword(self.entry.keywords())
-                .and_then(|_| self.end())
-                .map(|()| ProtocolCommand::ClearRuns)?,
+            ProtocolVerb::Runs => {
+                self.keyword(self.entry.keywords())?;
+                self.end().map(|()| ProtocolCommand::ClearRuns)?
+            }
         })
     }
 
     /// What follows `assert` and one of its words about protocols.
     pub fn protocol_assertion(mut self, word: &str) -> Result<ProtocolCommand, Diagnostic> {
-        Ok(match word {
-            "broken" => ProtocolCommand::AssertBroken(
-                self.claim().and_then(|claim| self.end().map(|()| claim))?,
-            ),
-            _ => ProtocolCommand::AssertAttack {
-                has_attack: word == "attack",
-                request: self.attack_request()?,
-            },
-        })
+        if word == "broken" {
+            let claim = self.claim()?;
+            return self.end().map(|()| ProtocolCommand::AssertBroken(claim));
+        }
+        let request = self.attack_request()?;
+        Ok(ProtocolCommand::AssertAttack { has_attack: word == "attack", request })
     }
 
     /// What follows `show` and one of its words about protocols.
@@ -58,16 +55,11 @@ impl Arguments<'_, '_> {
 
     fn starts_with_number(&self) -> bool {
         let first = self.spans.first();
-        first.is_some_and(|span| self.text[span.range()].starts_with(|c: char| c.is_ascii_digit()))
+        first.is_some_and(|&span| self.text[span].starts_with(|c: char| c.is_ascii_digit()))
     }
 
     fn claim(&mut self) -> Result<Span, Diagnostic> {
-        match self.take() {
-            Some((Token::Word, span)) => Ok(span),
-            found => {
-                Err(self.expected("the number or label of a claim", found.map(|found| found.1)))
-            }
-        }
+        self.next_word("the number or label of a claim")
     }
 
     pub fn last_claim(mut self) -> Result<Option<Span>, Diagnostic> {
@@ -87,39 +79,32 @@ impl Arguments<'_, '_> {
             _ => None,
         };
         let Some((inside, rest)) = inside else {
-            return Err(self.entry.misuse(
-                "expected the agents, in round brackets",
-                role,
-                "after this",
-            ));
+            let message = "expected the agents, in round brackets";
+            return Err(self.entry.misuse(message, role, "after this"));
         };
-        let agents = if inside.tokens.is_empty() {
-            Vec::new()
-        } else {
-            inside.all_of(Token::Word, "a name")?
+        let agents = match inside.tokens {
+            [] => Vec::new(),
+            _ => inside.all_of(Token::Word, "a name")?,
         };
         rest.end().map(|()| RunCall { span, role, agents })
     }
 
     pub fn attack_request(self) -> Result<Request, Diagnostic> {
-        let (mut request, mut rest) = (None, self);
-        if let [_, Token::Open(_), ..] = self.tokens {
-            let (mut calls, mut is_more) = (Vec::new(), true);
-            while is_more {
+        let mut rest = self;
+        let runs = if let [_, Token::Open(_), ..] = self.tokens {
+            let mut calls = Vec::new();
+            while calls.is_empty() || rest.skip(",") {
                 let end = rest.tokens.iter().position(|token| matches!(token, Token::Close(_)));
-                let call;
-                (call, rest) = rest.split_at(end.map_or(rest.tokens.len(), |end| end + 1));
+                let (call, after) = rest.split_at(end.map_or(rest.tokens.len(), |end| end + 1));
                 calls.push(call.run_call()?);
-                is_more = rest.skip(",");
+                rest = after;
             }
-            request = Some(Runs::Given(calls));
-        } else if !self.starts_with_number() {
-            return Err(self.expected(
-                "a number of runs, or runs such as `Init(a, i)`",
-                self.spans.first().copied(),
-            ));
-        }
-        let runs = request.map_or_else(|| rest.number().map(Runs::UpTo), Ok)?;
+            Runs::Given(calls)
+        } else if self.starts_with_number() {
+            Runs::UpTo(rest.number()?)
+        } else {
+            return Err(self.expected_next("a number of runs, or runs such as `Init(a, i)`"));
+        };
         let mut request =
             Request { runs, is_untyped: false, is_distinct: false, claims: Vec::new() };
         while !rest.tokens.is_empty() {
@@ -138,23 +123,16 @@ impl Arguments<'_, '_> {
     }
 
     fn delivery(self) -> Result<Delivery, Diagnostic> {
-        let value = |mut part: Self| match part.tokens {
-            [Token::Variable, Token::Equals, ..] => {
-                let variable = part.spans[0];
-                part = part.split_at(2).1;
-                Ok((variable, part.term()?))
-            }
-            _ => Err(part
-                .expected("a variable and its value, as in `?x = a`", part.spans.first().copied())),
+        let value = |part: Self| match part.tokens {
+            [Token::Variable, Token::Equals, ..] => Ok((part.spans[0], part.split_at(2).1.term()?)),
+            _ => Err(part.expected_next("a variable and its value, as in `?x = a`")),
         };
         match self.tokens {
             [] => Ok(Delivery::Values(Vec::new())),
-            [_, Token::Equals, ..] => self
-                .split(Token::Comma)
-                .into_iter()
-                .map(value)
-                .collect::<Result<_, _>>()
-                .map(Delivery::Values),
+            [_, Token::Equals, ..] => {
+                let values = self.split(Token::Comma).into_iter().map(value);
+                values.collect::<Result<_, _>>().map(Delivery::Values)
+            }
             _ => self.terms().map(Delivery::Message),
         }
     }

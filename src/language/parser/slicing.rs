@@ -6,12 +6,8 @@ use crate::language::lexer::Token;
 
 impl Arguments<'_, '_> {
     pub fn split_at(self, at: usize) -> (Self, Self) {
-        let before = Self {
-            tokens: &self.tokens[..at],
-            spans: &self.spans[..at],
-            end: self.end - (self.tokens.len() - at),
-            ..self
-        };
+        let end = self.end - (self.tokens.len() - at);
+        let before = Self { tokens: &self.tokens[..at], spans: &self.spans[..at], end, ..self };
         let start = before.spans.last().copied().unwrap_or(self.start);
         (before, Self { start, tokens: &self.tokens[at..], spans: &self.spans[at..], ..self })
     }
@@ -19,14 +15,14 @@ impl Arguments<'_, '_> {
     /// What is before and after the first token outside all brackets that passes `test`.
     pub fn split_once(self, test: &dyn Fn(Token, &str) -> bool) -> Option<(Self, Self)> {
         let mut depth = 0_usize;
-        let at = self.tokens.iter().zip(self.spans).position(|(&token, span)| {
+        let at = self.tokens.iter().zip(self.spans).position(|(&token, &span)| {
             match token {
                 Token::Open(_) => depth += 1,
                 Token::Close(_) => depth = depth.saturating_sub(1),
                 Token::LineEnd => depth = 0,
                 _ => {}
             }
-            depth == 0 && test(token, &self.text[span.range()])
+            depth == 0 && test(token, &self.text[span])
         })?;
         let (before, mut after) = self.split_at(at);
         after.take();
@@ -50,10 +46,8 @@ impl Arguments<'_, '_> {
 
     /// From the first token to the last, or else the word before them.
     pub fn span(&self) -> Span {
-        self.spans
-            .first()
-            .zip(self.spans.last())
-            .map_or(self.start, |(first, last)| first.to(*last))
+        let ends = self.spans.first().zip(self.spans.last());
+        ends.map_or(self.start, |(first, last)| first.to(*last))
     }
 
     /// The first line of a block, and then its other lines.
@@ -65,7 +59,7 @@ impl Arguments<'_, '_> {
 
     /// Takes the next token if it is this word, in any case.
     pub fn skip(&mut self, word: &str) -> bool {
-        self.spans.first().is_some_and(|span| self.text[span.range()].eq_ignore_ascii_case(word))
+        self.spans.first().is_some_and(|&span| self.text[span].eq_ignore_ascii_case(word))
             && self.take().is_some()
     }
 
@@ -73,9 +67,7 @@ impl Arguments<'_, '_> {
     pub fn all_of(self, wanted: Token, what: &str) -> Result<Vec<Span>, Diagnostic> {
         let one = |mut part: Self| match (part.take(), part.spans.first()) {
             (Some((token, span)), None) if token == wanted => Ok(span),
-            (Some((token, _)), Some(&next)) if token == wanted => {
-                Err(part.expected("`,`", Some(next)))
-            }
+            (Some((token, _)), _) if token == wanted => Err(part.expected_next("`,`")),
             (found, _) => Err(part.expected(what, found.map(|found| found.1))),
         };
         self.split(Token::Comma).into_iter().map(one).collect()

@@ -5,7 +5,7 @@ use super::keyword;
 use crate::kernel::term::{Algebra, AlgebraKind, Operator};
 use crate::language::ast::{Command, Number, View};
 use crate::language::catalog::Verb;
-use crate::language::diagnostic::{Diagnostic, Span, clip};
+use crate::language::diagnostic::{Diagnostic, Span, code};
 use crate::language::lexer::{self, DIFFIE_HELLMAN, Token};
 use crate::language::security::SecurityCommand;
 
@@ -68,18 +68,12 @@ impl Arguments<'_, '_> {
 
     /// Fails if any token is left.
     pub fn end(&self) -> Result<(), Diagnostic> {
-        match self.spans {
-            [] => Ok(()),
-            [first, .., last] | [first @ last] => {
-                let what =
-                    if self.entry.arguments.is_empty() { "no arguments" } else { "nothing more" };
-                Err(self.entry.misuse(
-                    format!("`{}` takes {what}", self.entry.name),
-                    first.to(*last),
-                    "unexpected",
-                ))
-            }
+        if self.tokens.is_empty() {
+            return Ok(());
         }
+        let what = if self.entry.arguments.is_empty() { "no arguments" } else { "nothing more" };
+        let message = format!("`{}` takes {what}", self.entry.name);
+        Err(self.entry.misuse(message, self.span(), "unexpected"))
     }
 
     pub fn take(&mut self) -> Option<(Token, Span)> {
@@ -96,27 +90,37 @@ impl Arguments<'_, '_> {
     }
 
     pub fn keyword(&mut self, choices: &[&str]) -> Result<usize, Diagnostic> {
-        let word = self.take().map_or("", |(_, span)| &self.text[span.range()]);
+        let word = self.take().map_or("", |(_, span)| &self.text[span]);
         let word = if word.eq_ignore_ascii_case(DIFFIE_HELLMAN) { "dh" } else { word };
         keyword(self.entry, choices, word, self.start)
     }
 
     pub fn expected(&self, what: &str, found: Option<Span>) -> Diagnostic {
-        match found {
-            Some(span) => {
-                let message =
-                    format!("expected {what}, found `{}`", clip(&self.text[span.range()], 40));
-                self.entry.misuse(message, span, "here")
-            }
-            None => self.entry.misuse(format!("expected {what}"), self.start, "after this"),
+        let Some(span) = found else {
+            return self.entry.misuse(format!("expected {what}"), self.start, "after this");
+        };
+        self.entry.misuse(
+            format!("expected {what}, found {}", code(&self.text[span])),
+            span,
+            "here",
+        )
+    }
+
+    pub fn expected_next(&self, what: &str) -> Diagnostic {
+        self.expected(what, self.spans.first().copied())
+    }
+
+    pub fn next_word(&mut self, what: &str) -> Result<Span, Diagnostic> {
+        match self.take() {
+            Some((Token::Word, span)) => Ok(span),
+            found => Err(self.expected(what, found.map(|found| found.1))),
         }
     }
 
     pub fn name(&mut self) -> Result<Span, Diagnostic> {
         let found = self.take().map(|(_, span)| span);
-        found
-            .filter(|span| lexer::is_word(&self.text[span.range()]))
-            .ok_or_else(|| self.expected("a name", found))
+        let name = found.filter(|&span| lexer::is_word(&self.text[span]));
+        name.ok_or_else(|| self.expected("a name", found))
     }
 
     pub fn number(&mut self) -> Result<Number, Diagnostic> {
@@ -125,34 +129,26 @@ impl Arguments<'_, '_> {
     }
 
     pub fn number_at(&self, span: Span) -> Result<Number, Diagnostic> {
-        let value: u32 = self.text[span.range()]
-            .parse()
-            .map_err(|_| self.expected("a number below 2^32", Some(span)))?;
+        let value = self.text[span].parse::<u32>();
+        let value = value.map_err(|_| self.expected("a number below 2^32", Some(span)))?;
         Ok(Number { value: value as usize, span })
     }
 
     fn algebra(&mut self, kind: AlgebraKind) -> Result<Algebra, Diagnostic> {
         let mut algebra = Algebra::standard(kind);
         let at_with = |this: &Self| {
-            this.spans.first().is_some_and(|at| this.text[at.range()].eq_ignore_ascii_case("with"))
+            this.spans.first().is_some_and(|&at| this.text[at].eq_ignore_ascii_case("with"))
         };
-        let symbol = |this: &mut Self| match this.take() {
-            Some((Token::Word, span)) => {
-                Ok(Some(lexer::canonical(&this.text[span.range()]).into_owned()))
-            }
-            found => Err(this.expected("a name", found.map(|(_, span)| span))),
+        let symbol = |this: &mut Self| {
+            this.next_word("a name").map(|span| Some(lexer::canonical(&this.text[span]).into()))
         };
         if !self.tokens.is_empty() && !at_with(self) {
-            algebra.operator = match self.take() {
-                Some((Token::Operator(Operator::Xor | Operator::Oplus), _)) => {
+            algebra.operator = match self.take().map(|(token, _)| token) {
+                Some(Token::Operator(Operator::Xor | Operator::Oplus)) => {
                     if kind == AlgebraKind::Xor { Operator::Xor } else { Operator::Oplus }
                 }
-                Some((Token::Operator(operator), _)) => operator,
-                found => {
-                    return Err(
-                        self.expected("one of `⊕ + * ^ &`, or `with`", found.map(|(_, span)| span))
-                    );
-                }
+                Some(Token::Operator(operator)) => operator,
+                _ => return Err(self.expected("one of `⊕ + * ^ &`, or `with`", Some(self.start))),
             };
             for (slot, role) in [(&mut algebra.unit, "unit"), (&mut algebra.inverse, "inverse")] {
                 if self.tokens.is_empty() || at_with(self) {
@@ -164,8 +160,7 @@ impl Arguments<'_, '_> {
                 }
             }
         }
-        if at_with(self) {
-            self.take();
+        if self.skip("with") {
             algebra.homomorphism = symbol(self)?;
             if kind == AlgebraKind::Ac {
                 let error = Diagnostic::refused("plain AC cannot have a homomorphism")

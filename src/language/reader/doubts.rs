@@ -5,6 +5,7 @@ use super::Reader;
 use crate::kernel::term::{Count, Expr, ExprId, Symbol, SymbolInfo, Term};
 use crate::language::ast::{Form, Node};
 use crate::language::diagnostic::{Span, clip};
+use crate::language::meaning::DECLARE_PKI;
 use crate::language::meaning::customs::{self, Custom, Opener};
 use crate::language::slips::{MOST_WARNINGS, glued};
 
@@ -117,11 +118,9 @@ impl Reader<'_> {
         }
         let args: Vec<String> =
             node.args.iter().map(|&id| self.text(statement.node(id).span)).collect();
-        let message = format!(
-            "`{word}` has no rule, so nothing opens or checks `{}`. {}.",
-            self.text(node.span),
-            customs::in_braces(&word, &args)
-        );
+        let (call, advice) = (self.text(node.span), customs::in_braces(&word, &args));
+        let message =
+            format!("`{word}` has no rule, so nothing opens or checks `{call}`. {advice}.");
         self.doubt(node, message);
         true
     }
@@ -144,7 +143,7 @@ impl Reader<'_> {
                 || head == Symbol::PUB
                 || matches!(info, SymbolInfo::Function { private: true, .. })
         };
-        let word = |span: Span| &self.statement.text[span.range()];
+        let word = |span: Span| &self.statement.text[span];
         let is_swapped = match head {
             _ if is_key(other) || word(second_text).starts_with('?') => false,
             Symbol::SIGN => self.custom(key) == Some(Custom::PrivateKey),
@@ -159,10 +158,10 @@ impl Reader<'_> {
             _ => is_key(key) && self.rules_put_second(head, key),
         };
         if is_swapped {
-            let [function, key, body] = [name, first_text, second_text].map(|span| self.text(span));
+            let [whole, function, key, body] =
+                [node.span, name, first_text, second_text].map(|span| self.text(span));
             let message = format!(
-                "the key comes second, so the key of `{}` is `{body}`. Write `{function}({body}, {key})`; a textbook's `E(K, M)` is `{{M}}K`.",
-                self.text(node.span)
+                "the key comes second, so the key of `{whole}` is `{body}`. Write `{function}({body}, {key})`; a textbook's `E(K, M)` is `{{M}}K`."
             );
             self.doubt(node, message);
         }
@@ -200,10 +199,8 @@ impl Reader<'_> {
         // Under rules of the user's own, an agent's name may be a public key.
         let is_own =
             !head.is_constructor() && store.signature.pki().is_none_or(|pki| pki.aenc != head);
-        if is_own
-            || self.is_surely_symmetric(node)
-            || !(self.resolver.agents.contains(&key) || has_keys(key))
-        {
+        let is_agent = self.resolver.agents.contains(&key) || has_keys(key);
+        if is_own || self.is_surely_symmetric(node) || !is_agent {
             return;
         }
         let agent = self.speller().whole(key);
@@ -250,11 +247,7 @@ impl Reader<'_> {
             Custom::PublicKey => (format!("whoever has `{word}(…)` opens it"), "pk"),
             _ => (format!("only `{word}(…)` opens it, and no public key does"), "sk"),
         };
-        let first = if signature.pki().is_some() {
-            "under `theory pki`, "
-        } else {
-            "declare `theory pki` in place of your own keys, and "
-        };
+        let first = if signature.pki().is_some() { "under `theory pki`, " } else { DECLARE_PKI };
         let message = format!(
             "`{}` is symmetric encryption: {effect}. For public keys, {first}write `{{m}}{usual}(a)`. If it is meant, write `{{|m|}}{word}(a)`.",
             self.text(node.span)
@@ -291,10 +284,9 @@ impl Reader<'_> {
 
     fn inspect_inverse(&mut self, node: &Node) {
         let (Form::Call { name, .. }, &[key]) = (node.form, &node.args[..]) else { return };
-        let Form::Call { name: function, .. } = self.statement.node(key).form else { return };
-        if customs::of(&self.statement.word(function), self.statement.node(key).args.len())
-            == Some(Custom::PublicKey)
-        {
+        let key = self.statement.node(key);
+        let Form::Call { name: function, .. } = key.form else { return };
+        if customs::of(&self.statement.word(function), key.args.len()) == Some(Custom::PublicKey) {
             let message = format!(
                 "`{}` is an inverse in a group, which anyone can compute. For the private key, write `sk(a)` under `theory pki`.",
                 self.text(node.span)
@@ -323,6 +315,6 @@ impl Reader<'_> {
     }
 
     fn text(&self, span: Span) -> String {
-        clip(&self.statement.text[span.range()], 60)
+        clip(&self.statement.text[span], 60)
     }
 }

@@ -8,7 +8,7 @@ pub mod usage;
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::deduce::search::Reason;
 use crate::kernel::limits::Stop;
@@ -17,7 +17,7 @@ use crate::kernel::term::{
     Summand, Symbol, SymbolInfo, Term, TermMap,
 };
 use crate::language::ast::{Form, Node, NodeId, Statement};
-use crate::language::diagnostic::{Diagnostic, Span, Warning, clip};
+use crate::language::diagnostic::{Diagnostic, Span, Warning, code};
 use crate::language::meaning::{
     applied, braced_callee, callee, cipher, constant_name, parse_count, short_tuple,
     undeclared_operator,
@@ -152,31 +152,28 @@ impl Reader<'_> {
                 _ => None,
             }
         };
-        match fault {
-            ContextFault::Stop(stop) => stop.into(),
+        Unread::Refused(match fault {
+            ContextFault::Stop(stop) => return stop.into(),
             ContextFault::StrayHole(expr) => {
                 Diagnostic::refused("`[…]` is a hole, and a message has none")
                     .at(span(expr), "only the context after `id` has holes")
                     .help("a tuple is written `<a, b>`, and a signature `sign(m, k)`")
-                    .into()
             }
             ContextFault::Foreign(expr) if let Some(word) = node(expr).and_then(private) => {
                 Diagnostic::failed(format!(
-                    "`{}` is private, so a context cannot apply it",
-                    clip(word, 40)
+                    "{} is private, so a context cannot apply it",
+                    code(word)
                 ))
                 .at(span(expr), "the intruder cannot compute this")
                 .help("if this term is a member of Γ, put it in square brackets")
-                .into()
             }
             ContextFault::Foreign(expr) => {
                 Diagnostic::failed("a context has the symbols of one theory, over holes")
                     .at(span(expr), "this is outside that theory, and not in a hole")
                     .help("put each member of Γ in square brackets, as in `id [a xor b] xor [b]`")
                     .help("`id` alone finds the context by itself")
-                    .into()
             }
-        }
+        })
     }
 
     fn resolve(&mut self, root: NodeId) -> Result<ExprId, Diagnostic> {
@@ -230,12 +227,14 @@ impl Reader<'_> {
         let operator_at = |operator, at| {
             signature.operator(operator).ok_or_else(|| undeclared_operator(operator, at))
         };
+        let sum = |operator, parts: &[ExprId]| {
+            Expr::Sum(operator, parts.iter().copied().map(Summand::once).collect())
+        };
         let expr = match node.form {
-            Form::Word => applied(
-                callee(statement, signature, &statement.word(node.span), 0, node.span)?,
-                args,
-                1,
-            ),
+            Form::Word => {
+                let word = statement.word(node.span);
+                applied(callee(statement, signature, &word, 0, node.span)?, args, 1)
+            }
             Form::Fresh => Expr::Term(self.name(&statement.word(after_sigil), false)),
             Form::Constant => Expr::Apply(
                 self.store.signature.constant(&constant_name(statement, node.span)),
@@ -254,16 +253,11 @@ impl Reader<'_> {
                 let word = statement.word(name);
                 if matches!(&*word, "xor" | "XOR") {
                     if args.len() < 2 {
-                        let error = Diagnostic::refused(format!(
-                            "`xor` takes 2 arguments or more, not {}",
-                            args.len()
-                        ));
-                        return Err(error.at(node.span, "too few").help("write `a xor b`"));
+                        let fault = format!("takes 2 arguments or more, not {}", args.len());
+                        let error = Diagnostic::about("xor", &fault).at(node.span, "too few");
+                        return Err(error.help("write `a xor b`"));
                     }
-                    Expr::Sum(
-                        operator_at(Operator::Xor, name)?,
-                        args.into_iter().map(Summand::once).collect(),
-                    )
+                    sum(operator_at(Operator::Xor, name)?, &args)
                 } else {
                     let meaning = callee(statement, signature, &word, args.len(), node.span)?;
                     applied(meaning, args, iterations(statement, meaning, times)?)
@@ -274,40 +268,32 @@ impl Reader<'_> {
             Form::Cipher { has_bars } => {
                 let key = args.pop().unwrap_or_default();
                 let head = self.resolver.exprs.head(self.store, key);
-                Expr::Apply(
-                    cipher(&self.store.signature, has_bars, head),
-                    smallvec::smallvec![self.tuple(&args), key],
-                )
+                let head = cipher(&self.store.signature, has_bars, head);
+                Expr::Apply(head, smallvec![self.tuple(&args), key])
             }
             Form::BracedCall { name } => {
                 let (meaning, key) =
                     (braced_callee(statement, signature, name)?, args.pop().unwrap_or_default());
-                applied(meaning, smallvec::smallvec![self.tuple(&args), key], 1)
+                applied(meaning, smallvec![self.tuple(&args), key], 1)
             }
             Form::Hole => Expr::Hole(args[0]),
             Form::Sum { at, clash: Some(other), .. } => {
-                let [first, second] = [at, other].map(|span| &statement.text[span.range()]);
-                return Err(Diagnostic::refused(format!(
-                    "`{first}` and `{second}` need brackets between them"
-                ))
-                .at(other, "neither operator binds tighter")
-                .help(format!("write `(a {first} b) {second} c` or `a {first} (b {second} c)`")));
+                let [first, second] = [at, other].map(|span| &statement.text[span]);
+                let message = format!("`{first}` and `{second}` need brackets between them");
+                let error =
+                    Diagnostic::refused(message).at(other, "neither operator binds tighter");
+                let help =
+                    format!("write `(a {first} b) {second} c` or `a {first} (b {second} c)`");
+                return Err(error.help(help));
             }
             Form::Sum { operator: Operator::Caret, .. }
                 if let Some(group) = signature.exponents() =>
             {
-                let exponent = match args[1..] {
-                    [only] => only,
-                    _ => self.push(Expr::Sum(
-                        group,
-                        args[1..].iter().copied().map(Summand::once).collect(),
-                    )),
-                };
-                Expr::Apply(Symbol::POWER, smallvec::smallvec![args[0], exponent])
+                let exponent =
+                    if let [_, only] = args[..] { only } else { self.push(sum(group, &args[1..])) };
+                Expr::Apply(Symbol::POWER, smallvec![args[0], exponent])
             }
-            Form::Sum { operator, at, .. } => {
-                Expr::Sum(operator_at(operator, at)?, args.into_iter().map(Summand::once).collect())
-            }
+            Form::Sum { operator, at, .. } => sum(operator_at(operator, at)?, &args),
             Form::Multiple { operator, at, count } => {
                 let operator = operator_at(operator, at)?;
                 let count = multiplier(statement, signature.algebra(operator).kind, count)?;
@@ -334,8 +320,7 @@ impl Reader<'_> {
     }
 
     fn tuple(&mut self, parts: &[ExprId]) -> ExprId {
-        let pair =
-            |rest, first| self.push(Expr::Apply(Symbol::PAIR, smallvec::smallvec![first, rest]));
+        let pair = |rest, first| self.push(Expr::Apply(Symbol::PAIR, smallvec![first, rest]));
         parts.iter().copied().rev().reduce(pair).unwrap_or_default()
     }
 }
@@ -351,16 +336,12 @@ fn iterations(
             Diagnostic::refused("only a homomorphism can be repeated with `^`").at(span, "here");
         return Err(error.help("write the function out each time"));
     }
-    statement.text[span.range()][1..]
-        .parse()
-        .map_err(|_| Diagnostic::from(Stop::Degree).at(span, "too large"))
+    let times = statement.text[span][1..].parse();
+    times.map_err(|_| Diagnostic::from(Stop::Degree).at(span, "too large"))
 }
 
 fn multiplier(statement: &Statement, kind: AlgebraKind, span: Span) -> Result<Count, Diagnostic> {
-    let text = &statement.text[span.range()];
-    parse_count(text, kind).map_err(|fault| {
-        Diagnostic::refused(format!("`{}` {fault}", clip(text, 40)))
-            .at(span, "here")
-            .help("the count says how many copies of the term are joined")
-    })
+    let (text, help) =
+        (&statement.text[span], "the count says how many copies of the term are joined");
+    parse_count(text, kind).map_err(|why| Diagnostic::about(text, why).at(span, "here").help(help))
 }

@@ -9,10 +9,10 @@ use crate::kernel::role::{
 };
 use crate::kernel::term::Term;
 use crate::kernel::trace::{is_fresh_name, run_value_in};
-use crate::language::ast::{Form, NodeId};
+use crate::language::ast::{Form, Node, NodeId};
 use crate::language::blocks::{RoleBlock, RoleLine};
 use crate::language::declaration;
-use crate::language::diagnostic::{Diagnostic, Span, Warning, clip};
+use crate::language::diagnostic::{Diagnostic, Span, Warning, code};
 use crate::language::reader::{Reader, Unread};
 use crate::language::slips::{MOST_CHECKED, are_alike};
 use crate::protocol::{search, slips};
@@ -28,9 +28,8 @@ impl Reader<'_> {
         let parameters = parameters.collect::<Result<_, _>>()?;
         let mut role = Role { name, parameters, stages: vec![Stage::default()], ..Role::default() };
         let mut words = Words::new();
-        for node in
-            self.statement.nodes.iter().filter(|node| matches!(node.form, Form::Word | Form::Fresh))
-        {
+        let is_name = |node: &&Node| matches!(node.form, Form::Word | Form::Fresh);
+        for node in self.statement.nodes.iter().filter(is_name) {
             words.entry(self.statement.word(node.span)).or_insert(node.span);
         }
         for (_, line) in &block.lines {
@@ -76,29 +75,23 @@ impl Reader<'_> {
         } else if is_fresh_name(&word) {
             "ends in the number of a run".into()
         } else if store.signature.meaning(&word).is_some_and(|meaning| meaning.arity() == 0) {
-            format!(
-                "is a constant, by `{}`",
-                declaration::declared_as(store, &word).unwrap_or_default()
-            )
+            let command = declaration::declared_as(store, &word).unwrap_or_default();
+            format!("is a constant, by `{command}`")
         } else {
             locals.insert(word.into(), local);
             return Ok(local);
         };
-        Err(Diagnostic::refused(format!("`{}` {fault}", clip(&word, 40)))
-            .at(span, "here")
-            .help("choose another name"))
+        Err(Diagnostic::about(&word, &fault).at(span, "here").help("choose another name"))
     }
 
     /// The sort of fresh names.
     pub(super) fn fresh_sort(&self, sort: Option<Span>) -> Result<String, Diagnostic> {
-        match sort.map(|span| (span, self.statement.word(span))) {
-            Some((span, word)) if word == AGENT => {
-                Err(Diagnostic::refused("an agent cannot be fresh")
-                    .at(span, "here")
-                    .help("make it a parameter, or add a name with `honest`"))
-            }
-            sort => Ok(sort.map_or(NONCE.into(), |(_, word)| word.into())),
+        let Some(span) = sort else { return Ok(NONCE.into()) };
+        if self.statement.word(span) == AGENT {
+            let error = Diagnostic::refused("an agent cannot be fresh").at(span, "here");
+            return Err(error.help("make it a parameter, or add a name with `honest`"));
         }
+        Ok(self.statement.word(span).into())
     }
 
     pub(super) fn claim_label(&self, label: Option<Span>) -> Result<Option<String>, Diagnostic> {
@@ -128,8 +121,7 @@ impl Reader<'_> {
                         uses.into_iter().flatten().find(|own| own.start < span.start)
                         && !role.parameters.contains(&role::local(self.store, &word))
                     {
-                        let message = format!("`{}` is both fresh and global", clip(&word, 40));
-                        return Err(Diagnostic::refused(message)
+                        return Err(Diagnostic::about(&word, "is both fresh and global")
                             .at(earlier, "used before its `fresh` line")
                             .help("move the `fresh` line up, or rename one of the two"));
                     }
@@ -141,9 +133,8 @@ impl Reader<'_> {
                     let word = statement.word(span);
                     let variable = self.store.variable(&word[1..]);
                     if let Some(sort) = role.sort_of(variable) {
-                        let message = format!("`{}` is declared twice", clip(&word, 40));
-                        return Err(Diagnostic::refused(message)
-                            .at(span, format!("already has the sort `{}`", clip(sort, 40)))
+                        return Err(Diagnostic::about(&word, "is declared twice")
+                            .at(span, format!("already has the sort {}", code(sort)))
                             .help("keep one of the two"));
                     }
                     role.sorts.push((variable, statement.word(*sort).into()));
@@ -164,13 +155,11 @@ impl Reader<'_> {
                 .map_err(|stop| Diagnostic::from(stop).at(span, "too large"))?;
             if let Some(part) = run_value_in(self.store, [term]) {
                 let word = self.speller().whole(part);
-                return Err(Diagnostic::refused(format!(
-                    "a role cannot name `{}`",
-                    clip(&word, 40)
-                ))
-                .at(self.place_of(&word, span), "this belongs to one attack")
-                .help("use a fresh name without its number, or a variable")
-                .into());
+                let error = Diagnostic::refused(format!("a role cannot name {}", code(&word)))
+                    .at(self.place_of(&word, span), "this belongs to one attack");
+                return Err(error
+                    .help("use a fresh name without its number, or a variable")
+                    .into());
             }
             parts.push(term);
         }
@@ -189,7 +178,7 @@ impl Reader<'_> {
         let Some(variable) = variables.find(|own| !received.contains(own)) else { return Ok(term) };
         let word = self.speller().whole(variable);
         let known: Vec<_> = received.iter().map(|&own| self.speller().whole(own)).collect();
-        Err(Diagnostic::refused(format!("`{}` is used before it is received", clip(&word, 40)))
+        Err(Diagnostic::about(&word, "is used before it is received")
             .at(self.place_of(&word, line), "has no value yet")
             .did_you_mean(&word, known.iter().map(String::as_str))
             .help("a variable gets its value in a `recv`, or on the right of a `match`; a value that the role makes is `fresh`")
@@ -203,7 +192,7 @@ impl Reader<'_> {
         if role.parameters.first() == Some(&local) {
             Ok(None)
         } else if role.locals().any(|own| own == local) {
-            Err(Diagnostic::refused(format!("`{}` cannot play this role", clip(&word, 40)))
+            Err(Diagnostic::about(&word, "cannot play this role")
                 .at(span, "it differs from run to run")
                 .help("name one fixed agent, or make this the first parameter"))
         } else {
@@ -286,10 +275,8 @@ impl Reader<'_> {
             let RoleLine::Var { variables: declared, .. } = line else { continue };
             for (&span, word) in declared.iter().map(|span| (span, statement.word(*span))) {
                 if !variables.contains(&*word) {
-                    self.warn(
-                        span,
-                        format!("`{word}` is never received, so its sort does nothing."),
-                    );
+                    let message = format!("`{word}` is never received, so its sort does nothing.");
+                    self.warn(span, message);
                 }
             }
         }
@@ -297,10 +284,8 @@ impl Reader<'_> {
             self.local_called(word).is_none() && self.store.signature.meaning(word).is_none()
         });
         let slip = globals.iter().enumerate().find_map(|(at, (word, &span))| {
-            let mut locals = role
-                .locals()
-                .take_while(|_| at < MOST_CHECKED)
-                .filter_map(|own| role::local_name(self.store, own));
+            let locals = role.locals().take_while(|_| at < MOST_CHECKED);
+            let mut locals = locals.filter_map(|own| role::local_name(self.store, own));
             let message = match locals.find(|own| are_alike(own, word)) {
                 _ if variables.contains(&format!("?{word}")) => format!(
                     "`{word}` is a global name, and not the variable `?{word}`. Is the `?` missing?"

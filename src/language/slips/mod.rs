@@ -17,6 +17,7 @@ use crate::language::diagnostic::{Span, Warning, clip};
 use crate::language::lexer::is_word_char;
 use crate::language::reader::usage::{Mention, Usage};
 use crate::language::speller::{Abbreviations, Speller};
+use crate::protocol::narration::substituted;
 
 /// The terms that may be handled on behalf of warnings: at the start, and for each term of the store.
 const ALLOWANCE: [usize; 2] = [1_000_000, 4];
@@ -161,13 +162,10 @@ impl Question<'_> {
     /// The names in `goal` that occur nowhere else, and have had no warning.
     fn strays(&mut self) -> Vec<Term> {
         let goal = self.goal;
-        let is_name = self.store.head(goal) == Symbol::NAME;
-        let mut names = if is_name {
-            vec![goal]
-        } else if self.affords(0) {
-            self.store.subterms([goal], |_| true)
-        } else {
-            Vec::new()
+        let mut names = match self.store.head(goal) {
+            Symbol::NAME => vec![goal],
+            _ if self.affords(0) => self.store.subterms([goal], |_| true),
+            _ => Vec::new(),
         };
         self.affords(names.len());
         let mut words = None;
@@ -219,9 +217,7 @@ impl Question<'_> {
         let is_long =
             store.name_text(stray).is_some_and(|word| word.chars().count() >= SHORTEST_MISSPELLING);
         let Some(meant) = meant.filter(|_| is_long) else { return Ok(false) };
-        let mut images = Images::from_iter([(stray, meant)]);
-        let mended =
-            store.rebuild(self.goal, &mut images, &|_, _| None, Store::normal_with_args)?;
+        let mended = substituted(store, self.goal, Images::from_iter([(stray, meant)]))?;
         self.gives(&[], mended)
     }
 
@@ -274,12 +270,10 @@ fn is_stated_in(rest: &str, name: &str) -> bool {
             }
             _ => {}
         }
-        verb.is_some_and(|verb| {
-            verb.is_block()
-                || matches!(
-                    verb,
-                    Verb::Assume | Verb::Let | Verb::Protocol(Honest | Dishonest | Start)
-                )
-        }) && words.any(|word| word == name)
+        let states = matches!(
+            verb,
+            Some(Verb::Assume | Verb::Let | Verb::Protocol(Honest | Dishonest | Start))
+        );
+        (states || verb.is_some_and(Verb::is_block)) && words.any(|word| word == name)
     })
 }

@@ -2,10 +2,9 @@
 
 use super::Question;
 use super::spelling::are_twins;
-use crate::deduce::search::Prover;
-use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Images, Store, Term};
+use crate::protocol::narration::prover_of;
 
 /// The names that are compared: so many, among the first terms of the store.
 const MOST_NAMES: usize = 500;
@@ -60,8 +59,7 @@ impl Question<'_> {
         let mut mend =
             |term| store.rebuild(term, &mut images, &|_, _| None, Store::normal_with_args);
         let members = prover.gamma.members().iter().map(|&member| mend(member));
-        let mut mended = Prover::default();
-        mended.gamma = Gamma::of(members.collect::<Result<Vec<_>, _>>()?);
+        let mut mended = prover_of(members.collect::<Result<_, _>>()?);
         let goal = mend(self.goal)?;
         mended.is_derivable(store, goal)
     }

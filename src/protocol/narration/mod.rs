@@ -13,14 +13,14 @@ mod shut;
 mod view;
 
 pub use repair::{Repair, repairs};
-pub use view::substituted;
+pub use view::{prover_of, substituted};
 
 use crate::kernel::limits::Stop;
 use crate::kernel::role::{self, Action, Claim, Property, Role};
 use crate::kernel::term::{Store, Symbol, Term};
 use script::Script;
 use shut::Shut;
-use view::{View, prover_of};
+use view::View;
 
 #[derive(Clone, Default)]
 pub struct Narration {

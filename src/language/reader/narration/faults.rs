@@ -20,7 +20,7 @@ impl Reading<'_, '_> {
                 let sender = name(lack.participant);
                 let message = format!("{sender} cannot build message {}", position + 1);
                 let label = format!("Γ is what {sender} has by now");
-                (Diagnostic::refused(message).at(self.messages[position], label), lack)
+                (Diagnostic::refused(message).at(self.places.messages[position], label), lack)
             }
             Fault::Unagreed(goal, before, lack) => {
                 let (own, term) = (name(lack.participant), speller.quoted(lack.term));
@@ -28,12 +28,12 @@ impl Reading<'_, '_> {
                     format!("when it sends message {}, the last that counts here", position + 1)
                 });
                 let error = Diagnostic::refused(format!("{own} cannot compute {term} {when}"))
-                    .at(self.goals[goal], format!("Γ is what {own} has by then"))
+                    .at(self.places.goals[goal], format!("Γ is what {own} has by then"))
                     .help("the two can only agree on what both have");
                 (error, lack)
             }
             Fault::Unknown(goal) | Fault::Unheard(goal) => {
-                let at = self.goals[goal];
+                let at = self.places.goals[goal];
                 return match narration.goals[goal].kind {
                     GoalKind::Secret { term, .. } => {
                         Diagnostic::refused(format!("no participant can compute {}", speller.quoted(term)))
@@ -51,9 +51,8 @@ impl Reading<'_, '_> {
             }
             Fault::Inexpressible(position) => {
                 let message = format!("what {} computes cannot be put as a role", name(position));
-                return Diagnostic::refused(message)
-                    .help("write the roles yourself, with `role`")
-                    .into();
+                let error = Diagnostic::refused(message);
+                return error.help("write the roles yourself, with `role`").into();
             }
         };
         self.explained(error, &lack).unwrap_or_else(Unread::Stop)
@@ -75,11 +74,8 @@ impl Reading<'_, '_> {
         if let Some(slip) = first.iter().take(MOST_CHECKED).find_map(|own| self.slip(own.term)) {
             return vec![slip];
         }
-        let slip = later
-            .iter()
-            .take(MOST_CHECKED)
-            .enumerate()
-            .find_map(|(at, own)| Some((at, self.slip(own.term)?)));
+        let mut checked = later.iter().take(MOST_CHECKED).enumerate();
+        let slip = checked.find_map(|(at, own)| Some((at, self.slip(own.term)?)));
         let later = &later[..slip.as_ref().map_or(later.len(), |slip| slip.0)];
         let stands_in = |head, at: usize, name: Term| {
             parts.iter().any(|&part| store.binary(part, head).is_some_and(|args| args[at] == name))
@@ -103,13 +99,11 @@ impl Reading<'_, '_> {
             help.push(format!("the rest needs {}", self.repair_lines(later)));
         }
         if let Some(name) = first.iter().filter(|repair| repair.is_fresh).find_map(name_of) {
-            help.push(format!(
-                "if `{name}` is the same in every run, write `{own} knows {name}` instead"
-            ));
+            let line = format!("`{own} knows {name}`");
+            help.push(format!("if `{name}` is the same in every run, write {line} instead"));
         } else if let Some(name) = first.iter().find_map(name_of) {
-            help.push(format!(
-                "if `{name}` is new in each run, write `{own} generates {name}` instead"
-            ));
+            let line = format!("`{own} generates {name}`");
+            help.push(format!("if `{name}` is new in each run, write {line} instead"));
         }
         let is_key = |repair: &&Repair| !repair.is_fresh && stands_in(Symbol::ENC, 1, repair.term);
         if let Some(name) = first.iter().chain(later).filter(is_key).find_map(name_of) {
@@ -155,6 +149,6 @@ impl Reading<'_, '_> {
             lines.entry(start).or_default().push(self.reader.speller().whole(term));
         }
         let lines = lines.iter().map(|(start, terms)| format!("`{start} {}`", terms.join(", ")));
-        listed(&lines.collect::<Vec<_>>(), "and")
+        listed(lines, "and")
     }
 }

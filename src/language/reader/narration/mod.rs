@@ -12,7 +12,7 @@ use crate::kernel::role::{Agents, Origin, Role};
 use crate::kernel::term::{Images, Term};
 use crate::language::ast::{Form, NodeId};
 use crate::language::blocks::{NarrationBlock, NarrationLine};
-use crate::language::diagnostic::{Class, Diagnostic, Span, clip, listed};
+use crate::language::diagnostic::{Class, Diagnostic, Span, code, listed};
 use crate::language::reader::{Reader, Unread};
 use crate::protocol::narration::{Goal, GoalKind, Message, Narration, Participant, substituted};
 
@@ -40,7 +40,7 @@ pub struct Addition {
     pub insiders: Vec<(String, String)>,
 }
 
-/// A narration that is being read, and where its parts are written.
+/// A narration that is being read.
 struct Reading<'a, 'b> {
     reader: &'a mut Reader<'b>,
     block: &'a NarrationBlock,
@@ -48,6 +48,12 @@ struct Reading<'a, 'b> {
     narration: Narration,
     /// For each participant and each value, its variable while the terms are read, and its name.
     names: Images,
+    places: Places,
+}
+
+/// Where the parts of a narration are written.
+#[derive(Default)]
+struct Places {
     messages: Vec<Span>,
     goals: Vec<Span>,
     /// Each term after `despite`.
@@ -69,19 +75,8 @@ impl Reader<'_> {
                 .into());
         }
         self.resolver.locals = Some(Default::default());
-        let (narration, names, messages, goals, given_away, known) = Default::default();
-        let reader = self;
-        let mut reading = Reading {
-            reader,
-            block,
-            setting,
-            narration,
-            names,
-            messages,
-            goals,
-            given_away,
-            known,
-        };
+        let (narration, names, places) = Default::default();
+        let mut reading = Reading { reader: self, block, setting, narration, names, places };
         reading.read_participants()?;
         reading.reader.resolver.agents = reading.names.keys().copied().collect();
         reading.warn_of_lines();
@@ -129,7 +124,7 @@ impl Reading<'_, '_> {
     fn inside(&mut self) -> Result<IndexMap<Term, IndexSet<usize>>, Unread> {
         let (agents, mut inside) = (self.setting.agents, IndexMap::<_, IndexSet<_>>::new());
         let mut had = Vec::new();
-        for &(own, term, span) in &self.known {
+        for &(own, term, span) in &self.places.known {
             let instances = self.narration.instances(self.reader.store, agents, own, term)?;
             let instances = instances.ok_or_else(|| {
                 let message = "a dishonest agent would know too many terms like this one";
@@ -190,12 +185,8 @@ impl Reading<'_, '_> {
         for &span in &trusted {
             let name = self.reader.store.name(&statement.word(span));
             if self.setting.agents.dishonest.contains(&name) {
-                return Err(Diagnostic::refused(format!(
-                    "`{}` is dishonest",
-                    statement.word(span)
-                ))
-                .at(span, "so it cannot be trusted")
-                .help("choose another name"));
+                let error = Diagnostic::refused(format!("`{}` is dishonest", statement.word(span)));
+                return Err(error.at(span, "so it cannot be trusted").help("choose another name"));
             }
             self.reader.resolver.used_names.set(name, true);
             let is_new = !self.narration.trusted.contains(&name);
@@ -221,19 +212,17 @@ impl Reading<'_, '_> {
         let word = self.reader.statement.word(span);
         let names = (0..self.narration.participants.len()).map(|own| self.name_of(own));
         names.clone().position(|name| name == word).ok_or_else(|| {
-            let all: Vec<_> = names.clone().map(|name| format!("`{}`", clip(name, 40))).collect();
-            Diagnostic::refused(format!("`{}` is not a participant", clip(&word, 40)))
+            let all = listed(names.clone().map(code), "and");
+            Diagnostic::about(&word, "is not a participant")
                 .at(span, "it sends and receives nothing")
                 .did_you_mean(&word, names)
-                .help(format!("the messages go between {}", listed(&all, "and")))
+                .help(format!("the messages go between {all}"))
         })
     }
 
     fn name_of(&self, participant: usize) -> &str {
-        self.reader
-            .store
-            .name_text(self.narration.participants[participant].name)
-            .unwrap_or_default()
+        let name = self.narration.participants[participant].name;
+        self.reader.store.name_text(name).unwrap_or_default()
     }
 
     /// The tuple of some terms, as it is in the narrated run.
@@ -258,7 +247,7 @@ impl Reading<'_, '_> {
                     for &(term, span) in &terms {
                         self.check_initial(own, term, span)?;
                         self.narration.participants[own].knows.push(term);
-                        self.known.push((own, term, span));
+                        self.places.known.push((own, term, span));
                     }
                 }
             }
@@ -271,7 +260,7 @@ impl Reading<'_, '_> {
                 }
                 let term = self.tuple(terms)?;
                 self.narration.messages.push(Message { from, to, term });
-                self.messages.push(span);
+                self.places.messages.push(span);
             }
             NarrationLine::Secret { label, ref terms, ref despite } => {
                 let label = self.reader.claim_label(label)?;
@@ -280,23 +269,22 @@ impl Reading<'_, '_> {
                     let despite = given.iter().map(|own| own.0).collect();
                     let kind = GoalKind::Secret { term, despite };
                     self.narration.goals.push(Goal { label: label.clone(), kind });
-                    self.goals.push(span);
+                    self.places.goals.push(span);
                 }
-                self.given_away.extend(given);
+                self.places.given_away.extend(given);
             }
-            NarrationLine::Authenticates { label, verifier, peer: at, ref terms, is_once } => {
+            NarrationLine::Agreement { label, verifier, peer: at, ref terms, is_once } => {
                 let (verifier, peer) = (self.participant(verifier)?, self.participant(at)?);
                 if verifier == peer {
-                    return Err(Diagnostic::refused("a participant cannot authenticate itself")
-                        .at(at, "the same as the first")
-                        .help("name the participant that it believes it has heard from")
-                        .into());
+                    let error = Diagnostic::refused("a participant cannot authenticate itself");
+                    let help = "name the participant that it believes it has heard from";
+                    return Err(error.at(at, "the same as the first").help(help).into());
                 }
                 let tag = self.tag();
                 let terms = self.each(terms)?.into_iter().map(|own| own.0).collect();
                 let kind = GoalKind::Agreement { verifier, peer, tag, terms, is_once };
                 self.narration.goals.push(Goal { label: self.reader.claim_label(label)?, kind });
-                self.goals.push(span);
+                self.places.goals.push(span);
             }
         }
         Ok(())

@@ -17,9 +17,8 @@ fn rank(number: &str) -> Option<(String, Vec<u64>, String)> {
         let is_series = number.len() == 1 || number.chars().all(|sign| "ivx".contains(sign));
         return is_series.then(|| (String::new(), Vec::new(), number.replace("ix", "viiii")));
     };
-    let parts = number[at..]
-        .split(|sign: char| !sign.is_ascii_digit())
-        .filter_map(|part| part.parse().ok());
+    let parts = number[at..].split(|sign: char| !sign.is_ascii_digit());
+    let parts = parts.filter_map(|part| part.parse().ok());
     let letters = number.rsplit(|sign: char| sign.is_ascii_digit()).next()?;
     Some((number[..at].trim().into(), parts.collect(), letters.into()))
 }
@@ -28,7 +27,7 @@ impl Reading<'_, '_> {
     /// Warns of an arrow that looks like a channel, of numbers out of order, and of one participant in two
     /// spellings; of each the first.
     pub(super) fn warn_of_lines(&mut self) {
-        let text = |span: Span| &self.reader.statement.text[span.range()];
+        let text = |span: Span| &self.reader.statement.text[span];
         let messages = self.block.lines.iter().filter_map(|(_, line)| match *line {
             NarrationLine::Message { number, from, arrow, to, .. } => {
                 Some((number, arrow, [from, to]))
@@ -41,10 +40,8 @@ impl Reading<'_, '_> {
             Warning { message, span: arrow }
         });
         let numbers = messages.clone().filter_map(|own| own.0.zip(rank(text(own.0?))));
-        let order = numbers
-            .clone()
-            .zip(numbers.skip(1))
-            .find(|((_, first), (_, next))| first.0 == next.0 && next < first);
+        let mut pairs = numbers.clone().zip(numbers.skip(1));
+        let order = pairs.find(|((_, first), (_, next))| first.0 == next.0 && next < first);
         let order = order.map(|((first, _), (span, _))| {
             let [first, next] = [first, span].map(|number| clip(text(number), 40));
             let message = format!("`{next}` comes after `{first}`, and messages are taken in the order of their lines. Move the line, or change its number.");
@@ -81,7 +78,7 @@ impl Reading<'_, '_> {
             let message = format!(
                 "`{name}` cannot open or check {part}, so verdicts may mislead.{swapped} {advice}"
             );
-            warnings.push((self.messages[shut.message], message));
+            warnings.push((self.places.messages[shut.message], message));
             for &(goal, _) in translation.unclaimed.iter().filter(|own| own.1 == shut.participant) {
                 if let GoalKind::Secret { term, .. } = narration.goals[goal].kind
                     && store.contains(shut.part, term)
@@ -90,7 +87,7 @@ impl Reading<'_, '_> {
                     let message = format!(
                         "`{name}` makes no claim on {term}, which it receives only inside {part}."
                     );
-                    warnings.push((self.goals[goal], message));
+                    warnings.push((self.places.goals[goal], message));
                 }
             }
         }
@@ -98,7 +95,7 @@ impl Reading<'_, '_> {
             let (name, term) = (self.name_of(participant), speller.quoted(term));
             let message =
                 format!("`{name}` never has {term}, so its claim is not made despite that.");
-            warnings.push((self.goals[goal], message));
+            warnings.push((self.places.goals[goal], message));
         }
         warnings.into_iter().for_each(|(span, message)| self.reader.warn(span, message));
     }
@@ -110,9 +107,8 @@ impl Reading<'_, '_> {
         for term in setting.roles.iter().flat_map(|role| role.inside()) {
             seen.swap_remove(term);
         }
-        seen.extend(
-            narration.parameters().chain(narration.trusted.clone()).chain(setting.agents.all()),
-        );
+        seen.extend(narration.parameters().chain(narration.trusted.clone()));
+        seen.extend(setting.agents.all());
         for &(term, span) in known {
             for name in self.reader.store.subterms([term], |_| true) {
                 if let Some(word) = self.reader.store.name_text(name).filter(|_| seen.insert(name))
@@ -129,7 +125,7 @@ impl Reading<'_, '_> {
     /// Fails if a name after `despite` occurs nowhere else, for to give it away would change nothing.
     pub(super) fn check_despite(&self) -> Result<(), Diagnostic> {
         let (narration, store) = (&self.narration, &*self.reader.store);
-        if self.given_away.is_empty() {
+        if self.places.given_away.is_empty() {
             return Ok(());
         }
         let mut roots: Vec<_> = narration.messages.iter().map(|message| message.term).collect();
@@ -140,12 +136,11 @@ impl Reading<'_, '_> {
         roots.extend(narration.trusted.iter().chain(self.setting.gamma));
         roots.extend(self.setting.agents.all());
         let used: IndexSet<Term> = store.subterms(roots, |_| true).into_iter().collect();
-        for &(term, span) in &self.given_away {
+        for &(term, span) in &self.places.given_away {
             let parts = store.subterms([term], |_| true);
             let mut unused = parts.into_iter().filter(|part| !used.contains(part));
             if let Some(word) = unused.find_map(|part| store.name_text(part)) {
-                let message = format!("`{}` occurs nowhere else in the protocol", clip(word, 40));
-                return Err(Diagnostic::refused(message)
+                return Err(Diagnostic::about(word, "occurs nowhere else in the protocol")
                     .at(span, "so to give this away changes nothing")
                     .did_you_mean(word, used.iter().filter_map(|&name| store.name_text(name)))
                     .help("after `despite`, write a term as the other lines do, such as `sk(B)`"));
