@@ -77,14 +77,11 @@ impl Session {
             return cases.unwrap_or(Outcome::Note(note));
         }
         // The move is made, so an interrupted look at the goals must not report it as failed.
-        let goals = self
-            .state
-            .draft()
-            .is_some()
-            .then(|| Goals { note: Some(note.clone()), ..Goals::default() });
-        let report =
-            goals.map(|goals| self.report(goals).inspect_err(|_| self.state.forget_work()));
-        report.and_then(Result::ok).unwrap_or(Outcome::Note(note))
+        if self.state.draft().is_none() {
+            return Outcome::Note(note);
+        }
+        let report = self.report(Goals { note: Some(note.clone()), ..Goals::default() });
+        report.inspect_err(|_| self.state.forget_work()).unwrap_or(Outcome::Note(note))
     }
 
     /// How many commands to move by, if there are that many.

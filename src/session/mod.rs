@@ -110,6 +110,10 @@ impl Session {
         self.journal.change(&mut self.state, change);
     }
 
+    fn set_current(&mut self, current: Current) {
+        self.change(Change::Current(Box::new(current)));
+    }
+
     fn dispatch(&mut self, statement: &Statement, command: &Command) -> Result<Outcome, Error> {
         if self.state.argument().is_some()
             && let Some(outcome) = self.while_securing(statement, command)?
@@ -127,9 +131,8 @@ impl Session {
             Command::Forget(ref terms) => self.forget(statement, terms),
             Command::Reset => {
                 self.change(Change::Everything(State::new(self.budget().clone()).into()));
-                Ok(Outcome::Note(
-                    "Back at the start: no declarations, no messages, no proofs.".into(),
-                ))
+                let note = "Back at the start: no declarations, no messages, no proofs.";
+                Ok(Outcome::Note(note.into()))
             }
             Command::Nf(term) => self.term(statement, term, Owner::Proof).map(Outcome::NormalForm),
             Command::Declarations => Ok(Outcome::Declarations),
@@ -188,8 +191,6 @@ impl Session {
 
 /// Searches for a derivation, and has the kernel check it. There is none only after a complete search.
 fn decide(store: &mut Store, prover: &mut Prover, goal: Term) -> Result<Option<Theorem>, Error> {
-    let found = prover.prove(store, goal)?;
-    Ok(found
-        .map(|derivation| kernel::check(store, &mut prover.gamma, goal, derivation))
-        .transpose()?)
+    let Some(derivation) = prover.prove(store, goal)? else { return Ok(None) };
+    Ok(Some(kernel::check(store, &mut prover.gamma, goal, derivation)?))
 }

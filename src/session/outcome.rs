@@ -1,23 +1,18 @@
 //! What a command has to say, as data. Rendering decides how it looks.
 
-use super::securing::Cases;
-use crate::kernel::security::{self, Split};
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::asking::refuting::Grounds;
 use super::protocol::Narrated;
-use super::proving::finished::Picture;
-use super::proving::transform::Transformed;
-use super::state::Owner;
-use super::state::assumptions::Member;
-use super::state::draft::{Goal, Verdict};
+use super::securing::Cases;
+use super::{Goal, Grounds, Member, Owner, Picture, Transformed, Verdict};
 use crate::deduce::search::{Argument, Hints, Knowledge, Leaks, Reason};
 use crate::deduce::transform::Cut;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::Natural;
 use crate::kernel::role::Agents;
+use crate::kernel::security::{self, Split};
 use crate::kernel::term::{Declaration, Term};
 use crate::kernel::trace::Refusal;
 use crate::kernel::{Derivation, Rejection, Theorem, Violation};

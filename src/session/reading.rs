@@ -65,9 +65,9 @@ impl Session {
         let own = own_gamma.as_deref_mut().filter(|_| node.is_none());
         let (prover, usage) =
             (own.unwrap_or(gamma).prover(&Branch::default()), &mut resolver.usage);
-        match (Question { statement, node, goal, store, abbreviations, prover, usage, warnings })
-            .review()
-        {
+        let question =
+            Question { statement, node, goal, store, abbreviations, prover, usage, warnings };
+        match question.review() {
             Err(stop @ (Stop::Interrupted | Stop::TimedOut)) => return Err(stop.into()),
             // The verdict stands, even if a question on the side is too hard.
             Err(_) => self.state.forget_work(),

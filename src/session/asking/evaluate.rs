@@ -5,9 +5,7 @@ use crate::kernel::term::{Meaning, Symbol, Term};
 use crate::language::ast::{Form, Node, NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, counted};
 use crate::language::print::spelling;
-use crate::session::state::Owner;
-use crate::session::state::draft::Goal;
-use crate::session::{Error, Session};
+use crate::session::{Error, Goal, Owner, Session};
 
 /// Each elimination, with the arguments that it takes.
 const ELIMINATIONS: [(Symbol, &str); 6] = [
@@ -32,7 +30,7 @@ impl Session {
         statement: &Statement,
         root: NodeId,
     ) -> Result<Term, Error> {
-        let open = self.state.draft().and_then(|draft| draft.open.first()).cloned();
+        let open = self.state.first_goal().cloned();
         let mut parts: Vec<Part> = Vec::new();
         for (node, id) in statement.nodes.iter().zip(0..=root) {
             let args: Vec<Part> = node.args.iter().map(|&arg| parts[arg as usize]).collect();
@@ -60,9 +58,8 @@ impl Session {
 
     fn elimination(&self, statement: &Statement, node: &Node) -> Option<(Symbol, &'static str)> {
         let Form::Call { name, times: None } = node.form else { return None };
-        ELIMINATIONS
-            .into_iter()
-            .find(|&(head, _)| spelling(&self.state.store, head) == statement.word(name))
+        let is_it = |own: &(Symbol, _)| spelling(&self.state.store, own.0) == statement.word(name);
+        ELIMINATIONS.into_iter().find(is_it)
     }
 
     /// Whether anyone can make this node from its arguments.
@@ -70,10 +67,8 @@ impl Session {
         let signature = &self.state.store.signature;
         let meaning = match node.form {
             Form::Fresh | Form::Member => return false,
-            Form::Word => match signature.meaning(&statement.word(node.span)) {
-                None => return false,
-                meaning => meaning,
-            },
+            Form::Word if signature.meaning(&statement.word(node.span)).is_none() => return false,
+            Form::Word => signature.meaning(&statement.word(node.span)),
             Form::Call { name, .. } | Form::BracedCall { name } => {
                 signature.callee(&statement.word(name))
             }

@@ -4,14 +4,14 @@ mod evaluate;
 pub mod refuting;
 
 use super::outcome::{Error, Outcome, internal};
+use super::proving::transform::checked_natural;
 use super::state::{Owner, Proof};
 use super::{Goal, Grounds, Session, decide};
 use crate::deduce::search::{Prover, Reason};
-use crate::deduce::transform;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Theorem};
 use crate::language::ast::{NodeId, Statement};
-use crate::language::diagnostic::{Diagnostic, Warning};
+use crate::language::diagnostic::{Diagnostic, Span, Warning};
 
 enum Answer {
     Yes(Theorem),
@@ -54,15 +54,16 @@ impl Session {
 
     fn recipe(&mut self, theorem: &Theorem) -> Result<Term, Error> {
         let (store, prover) = self.state.prover();
-        let gamma = &prover.gamma;
-        let recipe = transform::recipe(
-            store,
-            |term| gamma.contains(term),
-            theorem.goal(),
-            theorem.derivation(),
-        )?;
-        super::proving::transform::check_natural(store, gamma, theorem.goal(), recipe)?;
-        Ok(recipe)
+        Ok(checked_natural(store, &prover.gamma, theorem.goal(), theorem.derivation())?.recipe())
+    }
+
+    /// The error for a goal that was expected to be underivable, with its recipe.
+    fn derivable(&mut self, lead: &str, theorem: &Theorem, span: Span) -> Result<Error, Error> {
+        let goal = self.state.speller().quoted(theorem.goal());
+        let error = Diagnostic::failed(format!("{lead}: {goal} is derivable"));
+        let mut error = Error::from(error.at(span, "the intruder can compute this"));
+        error.0.recipe = Some(self.recipe(theorem)?);
+        Ok(error)
     }
 
     fn reason(&mut self, goal: Term) -> Result<Reason, Error> {
@@ -99,44 +100,33 @@ impl Session {
     ) -> Result<Outcome, Error> {
         let (mut goals, mut is_checked) = (Vec::new(), true);
         for &node in nodes {
-            let (goal, checked) = self.assert_one(statement, is_derivable, node)?;
+            // Only an assertion that fails shows a recipe.
+            let (goal, answer) = self.answer(statement, node, !is_derivable)?;
+            let span = statement.node(node).span;
+            if let Answer::No(grounds) = &answer
+                && let Some(caveat) = grounds.caveat()
+            {
+                self.warnings.push(Warning { message: caveat.into(), span });
+                is_checked = false;
+            }
+            match answer {
+                Answer::Yes(theorem) if is_derivable => self.asserted = Some(theorem),
+                Answer::Yes(proof) => {
+                    return Err(self.derivable("assertion failed", &proof, span)?);
+                }
+                Answer::No(_) if is_derivable => {
+                    let term = self.state.speller().quoted(goal);
+                    let error =
+                        Diagnostic::failed(format!("assertion failed: {term} is underivable"));
+                    let mut error = Error::from(error.at(span, "the intruder cannot compute this"));
+                    error.0.reason = Some(self.reason(goal)?);
+                    return Err(error);
+                }
+                Answer::No(_) => {}
+            }
             goals.push(goal);
-            is_checked &= checked;
         }
         Ok(Outcome::Asserted { goals, is_derivable, is_checked })
-    }
-
-    /// The goal, and whether its verdict was checked.
-    fn assert_one(
-        &mut self,
-        statement: &Statement,
-        is_derivable: bool,
-        node: NodeId,
-    ) -> Result<(Term, bool), Error> {
-        // Only an assertion that fails shows a recipe.
-        let (goal, answer) = self.answer(statement, node, !is_derivable)?;
-        let caveat = if let Answer::No(grounds) = &answer { grounds.caveat() } else { None };
-        if let Some(caveat) = caveat {
-            self.warnings.push(Warning { message: caveat.into(), span: statement.node(node).span });
-        }
-        if matches!(answer, Answer::Yes(_)) == is_derivable {
-            if let Answer::Yes(theorem) = answer {
-                self.asserted = Some(theorem);
-            }
-            return Ok((goal, caveat.is_none()));
-        }
-        let (truth, label) = match answer {
-            Answer::Yes(_) => ("derivable", "the intruder can compute this"),
-            Answer::No(_) => ("underivable", "the intruder cannot compute this"),
-        };
-        let message = format!("assertion failed: {} is {truth}", self.state.speller().quoted(goal));
-        let mut error =
-            Error::from(Diagnostic::failed(message).at(statement.node(node).span, label));
-        match answer {
-            Answer::Yes(theorem) => error.0.recipe = Some(self.recipe(&theorem)?),
-            Answer::No(_) => error.0.reason = Some(self.reason(goal)?),
-        }
-        Err(error)
     }
 
     pub(super) fn knowledge(&mut self) -> Result<Outcome, Error> {

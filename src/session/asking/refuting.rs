@@ -1,11 +1,11 @@
 //! Backing each no with a refutation that the kernel has checked.
 
-use crate::deduce::search::{Argument, Invariant, Prover};
-use crate::kernel::Gamma;
+use crate::deduce::search::{Argument, Invariant};
 use crate::kernel::refutation::{Flaw, Refutation};
 use crate::kernel::term::{Count, Term};
 use crate::language::ast::{NodeId, Statement};
 use crate::language::diagnostic::Diagnostic;
+use crate::protocol::narration::prover_of;
 use crate::session::outcome::internal;
 use crate::session::{Error, Goal, Members, Outcome, Owner, Session};
 
@@ -72,16 +72,8 @@ impl Session {
         let denied = Denied { members: self.state.gamma.members().clone(), goal: Goal::root(goal) };
         let Some(refuted) = self.argue(&denied)? else {
             let theorem = self.theorem(goal, true)?.ok_or_else(|| internal("a derivable goal"))?;
-            let message = format!(
-                "there is no refutation: {} is derivable",
-                self.state.speller().quoted(goal)
-            );
-            let mut error = Error::from(
-                Diagnostic::failed(message)
-                    .at(statement.node(node).span, "the intruder can compute this"),
-            );
-            error.0.recipe = Some(self.recipe(&theorem)?);
-            return Err(error);
+            let span = statement.node(node).span;
+            return Err(self.derivable("there is no refutation", &theorem, span)?);
         };
         self.warn_of_slips(statement, Some(node), goal)?;
         self.state.refuted = Some(denied);
@@ -90,19 +82,16 @@ impl Session {
 
     /// The argument for the last no.
     pub fn last_refutation(&mut self) -> Result<Argument, Error> {
-        let denied = self.state.refuted.clone().ok_or_else(|| {
-            Diagnostic::failed("there is no refutation yet").help(
-                "`refute TERM` makes one, and so does any other no since the last declaration",
-            )
-        })?;
+        let help = "`refute TERM` makes one, and so does any other no since the last declaration";
+        let missing = || Diagnostic::failed("there is no refutation yet").help(help);
+        let denied = self.state.refuted.clone().ok_or_else(missing)?;
         self.argue(&denied)?.ok_or_else(|| internal("a refutation of a derivable goal"))
     }
 
     /// It starts afresh, so that the argument depends on the sequent alone.
     fn argue(&mut self, Denied { members, goal }: &Denied) -> Result<Option<Argument>, Error> {
         let branch: Vec<Term> = goal.branch.iter().map(|member| member.term).collect();
-        let mut prover = Prover::default();
-        prover.gamma = Gamma::of(members.terms().chain(branch.into_iter().rev()));
+        let mut prover = prover_of(members.terms().chain(branch.into_iter().rev()).collect());
         Ok(prover.argue(&mut self.state.store, goal.goal)?)
     }
 }

@@ -4,13 +4,11 @@ use std::rc::Rc;
 
 use crate::kernel::term::Term;
 use crate::language::ast::{Item, NodeId, Statement};
-use crate::language::diagnostic::{Diagnostic, Span, clip};
-use crate::session::Session;
-use crate::session::outcome::{Error, Goals, Outcome};
+use crate::language::diagnostic::{Diagnostic, Span, code};
 use crate::session::protocol::old_scripts;
-use crate::session::state::assumptions::Member;
-use crate::session::state::draft::{Draft, Move};
-use crate::session::state::{Change, Current, Owner};
+use crate::session::state::Change;
+use crate::session::state::draft::Draft;
+use crate::session::{Current, Error, Goals, Member, Move, Outcome, Owner, Session};
 
 impl Session {
     pub(in crate::session) fn assume(
@@ -25,12 +23,9 @@ impl Session {
             if let Some(draft) = self.state.draft().filter(|draft| draft.highest_number > 0)
                 && self.state.assumptions(Owner::Proof).find(term).is_none()
             {
-                let draft = Draft {
-                    moves: draft.moves.with(Move::Weaken(term)),
-                    has_late_members: true,
-                    ..draft.clone()
-                };
-                self.change(Change::Current(Box::new(Current::Open(draft))));
+                let moves = draft.moves.with(Move::Weaken(term));
+                let draft = Draft { moves, has_late_members: true, ..draft.clone() };
+                self.set_current(Current::Open(draft));
             }
             if old_scripts::is_old(statement.text) {
                 let label = item.tags.last().map(|&tag| statement.word(tag));
@@ -59,12 +54,8 @@ impl Session {
         if self.is_terse {
             return Ok(Outcome::Silent);
         }
-        let goals = self
-            .state
-            .draft()
-            .is_some()
-            .then(|| self.with_verdicts(Goals::default()))
-            .transpose()?;
+        let is_proving = self.state.draft().is_some();
+        let goals = is_proving.then(|| self.with_verdicts(Goals::default())).transpose()?;
         let public_cipher = self.resolver.public_cipher(&mut self.state.store);
         Ok(Outcome::Assumed { members, public_cipher, goals })
     }
@@ -100,26 +91,29 @@ impl Session {
         }
         let index = self.state.assumptions(owner).index_of(term).unwrap_or_default();
         for &tag in tags.iter().filter(|tag| !is_number(tag)) {
-            let (gamma, label) =
-                (self.state.assumptions(owner), Rc::new(statement.word(tag).into_owned()));
-            match gamma.labelled(&label).filter(|holder| !holder.is_forgotten) {
-                Some(holder) if holder.term == term => continue,
+            let label = Rc::new(statement.word(tag).into_owned());
+            match self.state.assumptions(owner).labelled(&label).filter(|own| !own.is_forgotten) {
+                Some(holder) if holder.term == term => {}
                 Some(holder) => {
                     return Err(Diagnostic::refused(format!(
-                        "the label `{}` is taken",
-                        clip(&label, 40)
+                        "the label {} is taken",
+                        code(&label)
                     ))
                     .at(tag, format!("stands for {}", self.state.speller().quoted(holder.term)))
                     .help("choose another label, or `forget` that message first"));
                 }
-                None if gamma.member(index).label.is_none() => {
-                    self.change(Change::ShowAs(owner, index, Some(label.clone())));
-                }
-                None => {}
+                None => self.label_member(owner, index, label),
             }
-            self.change(Change::Label(owner, Box::new((label, Some(index)))));
         }
         Ok((self.state.assumptions(owner).member(index).clone(), existing.is_none()))
+    }
+
+    /// A member is shown with the first label that it gets.
+    pub(in crate::session) fn label_member(&mut self, owner: Owner, index: u32, label: Rc<String>) {
+        if self.state.assumptions(owner).member(index).label.is_none() {
+            self.change(Change::ShowAs(owner, index, Some(label.clone())));
+        }
+        self.change(Change::Label(owner, Box::new((label, Some(index)))));
     }
 
     pub(in crate::session) fn forget(
@@ -128,10 +122,11 @@ impl Session {
         nodes: &[NodeId],
     ) -> Result<Outcome, Error> {
         if self.state.draft().is_some() {
-            let error = Diagnostic::refused(
-                "`forget` is refused while a proof is open, as its steps may use the message",
-            );
-            return Err(error.help("finish the proof, or `abort` it").into());
+            let message =
+                "`forget` is refused while a proof is open, as its steps may use the message";
+            return Err(Diagnostic::refused(message)
+                .help("finish the proof, or `abort` it")
+                .into());
         }
         let mut indices = Vec::new();
         for &node in nodes {
@@ -148,8 +143,7 @@ impl Session {
         indices.sort_unstable();
         indices.dedup();
         indices.iter().for_each(|&index| self.change(Change::Forget(index)));
-        Ok(Outcome::Forgot(
-            indices.into_iter().map(|index| self.state.gamma.member(index).clone()).collect(),
-        ))
+        let members = indices.into_iter().map(|index| self.state.gamma.member(index).clone());
+        Ok(Outcome::Forgot(members.collect()))
     }
 }

@@ -9,11 +9,11 @@ use crate::kernel::term::{Bindings, Declaration, Rewrites, Symbol, Term, TermMap
 use crate::kernel::{Derivation, Rule};
 use crate::language::ast::{Command, Form, Node, NodeId, Statement};
 use crate::language::declaration;
-use crate::language::diagnostic::{Diagnostic, Span, clip};
-use crate::session::Session;
-use crate::session::outcome::{Error, Outcome};
-use crate::session::state::draft::Move;
-use crate::session::state::{Change, Owner};
+use crate::language::diagnostic::{Diagnostic, Span};
+use crate::session::state::Change;
+use crate::session::{Error, Move, Outcome, Owner, Session};
+
+const TOO_LATE: &str = "put this command before the terms that need it";
 
 impl Session {
     /// Each declaration of a command, and whether it is new. Repeating one is harmless.
@@ -57,25 +57,16 @@ impl Session {
             let is_local = |role: &&Rc<Role>| {
                 role.locals().any(|local| local_name(store, local) == Some(&word))
             };
-            if let Some(role) =
-                self.state.protocol.roles.iter().find(is_local).filter(|_| meaning.arity() == 0)
+            if meaning.arity() == 0
+                && let Some(role) = self.state.protocol.roles.iter().find(is_local)
             {
-                return Err(declaration::taken(
-                    &word,
-                    &format!("a name in the role `{}`", role.name),
-                    span,
-                ));
+                let by = format!("a name in the role `{}`", role.name);
+                return Err(declaration::taken(&word, &by, span));
             }
-            if let Some((constructor, _)) = Symbol::constructor(&word)
-                && let Some((whole, _)) =
-                    self.find_in_use(true, |term| store.head(term) == constructor)
-            {
-                return Err(self
-                    .would_change(whole)
-                    .at(span, format!("the built-in `{word}` is in use"))
-                    .help(
-                        "put this command before the terms that need it, or choose another word",
-                    ));
+            if let Some((constructor, _)) = Symbol::constructor(&word) {
+                let label = |_| format!("the built-in `{word}` is in use");
+                self.check_unused(|term| store.head(term) == constructor, span, label)
+                    .map_err(|error| error.help(format!("{TOO_LATE}, or choose another word")))?;
             }
             let Some(name) = store.find_name(&word) else { continue };
             if self.state.abbreviations.value(name).is_some() {
@@ -92,11 +83,8 @@ impl Session {
         let is_cipher = |term| {
             store.binary(term, Symbol::ENC).is_some_and(|[_, key]| keys.contains(&store.head(key)))
         };
-        let Some((whole, _)) = self.find_in_use(true, is_cipher) else { return Ok(()) };
-        Err(self
-            .would_change(whole)
-            .at(span, "braces with `pk` or `sk` would no longer be symmetric encryption")
-            .help("put this command before the terms that need it"))
+        let label = |_| "braces with `pk` or `sk` would no longer be symmetric encryption".into();
+        self.check_unused(is_cipher, span, label).map_err(|error| error.help(TOO_LATE))
     }
 
     fn check_nothing_rewritten(&self, new: &Rewrites, span: Span) -> Result<(), Diagnostic> {
@@ -104,48 +92,46 @@ impl Session {
         let is_redex = |term| {
             new.rules.iter().any(|rule| store.matches(rule.left, term, &mut Bindings::new()))
         };
-        if let Some((term, redex)) = self.find_in_use(true, is_redex) {
-            return Err(self
-                .would_change(term)
-                .at(span, format!("rewrites {}, which is in use", speller.quoted(redex)))
-                .help("declare the rule before the terms that it applies to"));
-        }
+        let label = |redex| format!("rewrites {}, which is in use", speller.quoted(redex));
+        self.check_unused(is_redex, span, label)
+            .map_err(|error| error.help("declare the rule before the terms that it applies to"))?;
         // A private function joins the rules' theory, and its terms are then no longer guarded.
         let joins =
             |term| !store.head(term).is_constructor() && new.symbols.contains(&store.head(term));
-        match self
-            .steps_in_use()
-            .into_iter()
-            .find_map(|rule| rule.term().filter(|&term| matches!(rule, Rule::Gs(_)) && joins(term)))
-        {
-            Some(term) => Err(Diagnostic::refused(format!(
-                "this would spoil the step `gs` on {}",
-                speller.quoted(term)
-            ))
-            .at(span, "a private function in a rule is not guarded")
-            .help("declare the rule before the proofs that use the function")),
-            None => Ok(()),
-        }
+        let guarded = self.steps_in_use().into_iter().filter(|rule| matches!(rule, Rule::Gs(_)));
+        let Some(term) = guarded.filter_map(Rule::term).find(|&term| joins(term)) else {
+            return Ok(());
+        };
+        Err(Diagnostic::refused(format!(
+            "this would spoil the step `gs` on {}",
+            speller.quoted(term)
+        ))
+        .at(span, "a private function in a rule is not guarded")
+        .help("declare the rule before the proofs that use the function"))
+    }
+
+    /// Fails if a term in use has a part that passes `test`. The `label` is made from that part.
+    fn check_unused(
+        &self,
+        test: impl Fn(Term) -> bool,
+        span: Span,
+        label: impl Fn(Term) -> String,
+    ) -> Result<(), Diagnostic> {
+        let Some((whole, part)) = self.find_in_use(true, test) else { return Ok(()) };
+        Err(self.would_change(whole).at(span, label(part)))
     }
 
     fn would_change(&self, term: Term) -> Diagnostic {
-        Diagnostic::refused(format!(
-            "this would change the meaning of {}",
-            self.state.speller().quoted(term)
-        ))
+        let term = self.state.speller().quoted(term);
+        Diagnostic::refused(format!("this would change the meaning of {term}"))
     }
 
     /// The steps of the finished proofs and of the open one.
     fn steps_in_use(&self) -> Vec<&Rule> {
-        let finished =
-            self.state.proofs.values().flat_map(|proof| proof.theorem.derivation().steps());
-        let delivered = self
-            .state
-            .play
-            .iter()
-            .flat_map(|play| play.theorems())
-            .flat_map(|theorem| theorem.derivation().steps());
-        let mut rules: Vec<&Rule> = finished.chain(delivered).map(Derivation::rule).collect();
+        let finished = self.state.proofs.values().map(|proof| &proof.theorem);
+        let theorems = finished.chain(self.state.play.iter().flat_map(|play| play.theorems()));
+        let steps = theorems.flat_map(|theorem| theorem.derivation().steps());
+        let mut rules: Vec<&Rule> = steps.map(Derivation::rule).collect();
         for step in self.state.draft().into_iter().flat_map(|draft| draft.moves.iter()) {
             match step {
                 Move::Apply { rule, .. } => rules.push(rule),
@@ -159,16 +145,13 @@ impl Session {
     }
 
     fn check_name_unused(&self, name: Term, span: Span) -> Result<(), Diagnostic> {
-        let Some((whole, _)) = self.find_in_use(true, |term| term == name) else { return Ok(()) };
-        let speller = self.state.speller();
-        Err(self
-            .would_change(whole)
-            .at(span, format!("{} is in use as a name", speller.quoted(name)))
-            .help("put this command before the terms that need it, or choose another word"))
+        let label = |name| format!("{} is in use as a name", self.state.speller().quoted(name));
+        self.check_unused(|term| term == name, span, label)
+            .map_err(|error| error.help(format!("{TOO_LATE}, or choose another word")))
     }
 
     /// A term in use, with a subterm of it that passes `test`.
-    pub(in crate::session) fn find_in_use(
+    fn find_in_use(
         &self,
         with_abbreviations: bool,
         test: impl Fn(Term) -> bool,
@@ -176,9 +159,8 @@ impl Session {
         let state = &self.state;
         let mut roots: Vec<Term> = state.gamma.members().terms().collect();
         roots.extend(state.own_gamma.iter().flat_map(|own| own.members().terms()));
-        roots.extend(
-            state.abbreviations.iter().map(|(_, value)| value).filter(|_| with_abbreviations),
-        );
+        let values = state.abbreviations.iter().map(|(_, value)| value);
+        roots.extend(values.filter(|_| with_abbreviations));
         for proof in state.proofs.values() {
             roots.extend(proof.members.terms().chain([proof.theorem.goal()]));
         }
@@ -217,15 +199,10 @@ impl Session {
             Some(old) if old == value => return Ok(Outcome::Abbreviated { name, value }),
             Some(old) => {
                 if let Some((whole, _)) = self.find_in_use(false, |term| term == old) {
-                    let speller = self.state.speller();
-                    let (old, whole) =
-                        (format!("`{}`", speller.opened(old, 68)), speller.quoted(whole));
-                    return Err(Diagnostic::refused(format!(
-                        "this would change the meaning of {whole}"
-                    ))
-                    .at(span, format!("already stands for {old}, which is in use"))
-                    .help("choose another name")
-                    .into());
+                    let old = self.state.speller().opened(old, 68);
+                    let label = format!("already stands for `{old}`, which is in use");
+                    let error = self.would_change(whole).at(span, label);
+                    return Err(error.help("choose another name").into());
                 }
             }
             None if self.resolver.used_names.get(name) => {
@@ -233,14 +210,9 @@ impl Session {
                 let is_itself =
                     |node: &&Node| node.form == Form::Word && statement.word(node.span) == word;
                 if let Some(inner) = statement.nodes.iter().find(is_itself) {
-                    let error = Diagnostic::refused(format!(
-                        "`{}` cannot be part of its own value",
-                        clip(&word, 40)
-                    ));
-                    return Err(error
-                        .at(inner.span, "a name here")
-                        .help("choose another name")
-                        .into());
+                    let error = Diagnostic::about(&word, "cannot be part of its own value")
+                        .at(inner.span, "a name here");
+                    return Err(error.help("choose another name").into());
                 }
             }
             None => {}

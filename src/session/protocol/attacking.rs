@@ -75,22 +75,16 @@ impl Session {
         let (most_runs, given, span) = match &request.runs {
             Runs::UpTo(number) => (number.value, None, number.span),
             Runs::Given(calls) => {
-                let given = calls
-                    .iter()
-                    .map(|call| self.called_run(statement, call))
-                    .collect::<Result<Vec<_>, _>>()?;
+                let given = calls.iter().map(|call| self.called_run(statement, call));
+                let given = given.collect::<Result<Vec<_>, _>>()?;
                 (given.len(), Some(given), statement.span)
             }
         };
         if most_runs > limits::ATTACK_RUNS {
             return Err(Diagnostic::from(Stop::AttackRuns).at(span, "too many").into());
         }
-        Ok(Scope {
-            most_runs,
-            given,
-            is_untyped: request.is_untyped,
-            is_distinct: request.is_distinct,
-        })
+        let Request { is_untyped, is_distinct, .. } = *request;
+        Ok(Scope { most_runs, given, is_untyped, is_distinct })
     }
 
     pub(in crate::session) fn chosen_claims(
@@ -107,11 +101,8 @@ impl Session {
                     .help("add a line such as `secret nb`; or, for authentication, `B authenticates A on nb` in a `protocol`, and `commit` in a `role`"),
             });
         }
-        let chosen = request
-            .claims
-            .iter()
-            .map(|&span| self.claims_called(statement, span))
-            .collect::<Result<Vec<_>, _>>()?;
+        let chosen = request.claims.iter().map(|&span| self.claims_called(statement, span));
+        let chosen = chosen.collect::<Result<Vec<_>, _>>()?;
         claims.retain(|claim| {
             chosen.is_empty() || chosen.iter().flatten().any(|own| own.number == claim.number)
         });
@@ -127,30 +118,24 @@ impl Session {
             sort == AGENT || roles.iter().flat_map(|role| &role.fresh).any(|fresh| fresh.1 == sort)
         };
         let makes_any = roles.iter().any(|role| !role.fresh.is_empty());
-        if let Some((variable, sort)) = roles
-            .iter()
-            .flat_map(|role| &role.sorts)
-            .find(|sorted| makes_any && !scope.is_untyped && !is_made(&sorted.1))
+        let mut sorts = roles.iter().flat_map(|role| &role.sorts);
+        if makes_any
+            && !scope.is_untyped
+            && let Some((variable, sort)) = sorts.find(|sorted| !is_made(&sorted.1))
         {
             let variable = self.state.speller().quoted(*variable);
             messages.push(format!("no role has a `fresh` name of the sort `{sort}`, so {variable} can only be a value of the intruder's own."));
         }
         let global = store.subterms(self.state.protocol.terms(), |_| true);
         let is_parameter = |word: &&str| {
-            roles
-                .iter()
-                .flat_map(|role| &role.parameters)
-                .any(|&own| role::local_name(store, own) == Some(word))
+            let mut parameters = roles.iter().flat_map(|role| &role.parameters);
+            parameters.any(|&own| role::local_name(store, own) == Some(word))
         };
         let is_known = |name: Term| {
             agents.all().any(|agent| agent == name) || self.state.gamma.find(name).is_some()
         };
-        if let Some(word) = global
-            .iter()
-            .filter(|&&name| !is_known(name))
-            .filter_map(|&name| store.name_text(name))
-            .find(is_parameter)
-        {
+        let secrets = global.into_iter().filter(|&name| !is_known(name));
+        if let Some(word) = secrets.filter_map(|name| store.name_text(name)).find(is_parameter) {
             messages.push(format!("`{word}` is a parameter of one role, but a secret global name in another. Is it missing from that role's parameters?"));
         }
         let (mut given, mut rest) = (Vec::new(), Vec::new());
@@ -182,11 +167,8 @@ impl Session {
             }
         }
         for message in messages {
-            self.warnings.extend(self.resolver.usage.once(
-                message.clone(),
-                statement.span,
-                message,
-            ));
+            let warning = self.resolver.usage.once(message.clone(), statement.span, message);
+            self.warnings.extend(warning);
         }
     }
 
@@ -198,36 +180,27 @@ impl Session {
     ) -> Result<Outcome, Error> {
         let report = self.attack(statement, request)?;
         let numbers = |test: fn(&Verdict) -> bool| -> Vec<usize> {
-            report
-                .findings
-                .iter()
-                .filter(|finding| test(&finding.verdict))
-                .map(|finding| finding.claim.number)
-                .collect()
+            let findings = report.findings.iter().filter(|finding| test(&finding.verdict));
+            findings.map(|finding| finding.claim.number).collect()
         };
-        let (attacked, unknown) = (
-            numbers(|own| matches!(own, Verdict::Attack(_))),
-            numbers(|own| matches!(own, Verdict::Unknown { .. })),
-        );
+        let attacked = numbers(|own| matches!(own, Verdict::Attack(_)));
+        let unknown = numbers(|own| matches!(own, Verdict::Unknown { .. }));
         let error = match (&attacked[..], &unknown[..]) {
-            ([], [_, ..]) => Diagnostic::new(
-                Class::Limit,
-                format!(
-                    "unknown: no attack was found, but the search was not complete for {}",
-                    claim_numbers(&unknown)
-                ),
-            ),
-            ([], []) if has_attack => Diagnostic::failed(format!(
-                "assertion failed: there is no attack with {}",
-                match report.scope.given {
+            ([], [_, ..]) => {
+                let lead = "unknown: no attack was found, but the search was not complete";
+                Diagnostic::new(Class::Limit, format!("{lead} for {}", claim_numbers(&unknown)))
+            }
+            ([], []) if has_attack => {
+                let runs = match report.scope.given {
                     Some(_) => "those runs".into(),
                     None => format!("up to {}", counted(report.scope.most_runs, "run")),
-                }
-            )),
-            ([_, ..], _) if !has_attack => Diagnostic::failed(format!(
-                "assertion failed: there is an attack on {}",
-                claim_numbers(&attacked)
-            )),
+                };
+                Diagnostic::failed(format!("assertion failed: there is no attack with {runs}"))
+            }
+            ([_, ..], _) if !has_attack => {
+                let claims = claim_numbers(&attacked);
+                Diagnostic::failed(format!("assertion failed: there is an attack on {claims}"))
+            }
             _ => return Ok(Outcome::Verdicts { report, is_assertion: true }),
         };
         Err(Error::from(error).with_report(report))

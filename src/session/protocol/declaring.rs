@@ -15,8 +15,8 @@ use crate::language::blocks::{NarrationBlock, RoleBlock, RoleLine};
 use crate::language::diagnostic::{Span, Warning};
 use crate::language::reader::{Addition, Setting};
 use crate::protocol::players;
-use crate::session::state::{Change, Owner};
-use crate::session::{Error, Member, Outcome, Session};
+use crate::session::state::Change;
+use crate::session::{Error, Member, Outcome, Owner, Session};
 
 /// What a `protocol` did, besides declaring roles.
 #[derive(Default)]
@@ -78,10 +78,8 @@ impl Session {
         }
         for (&term, owners) in &inside {
             // What the user has assumed is not ours to forget.
-            if self.state.gamma.find(term).is_none()
-                || old.contains(&term)
-                || others.contains(&term)
-            {
+            let is_there = self.state.gamma.find(term).is_some();
+            if !is_there || old.contains(&term) || others.contains(&term) {
                 for &own in owners {
                     roles[own].origin.get_or_insert_default().inside.push(term);
                 }
@@ -103,6 +101,11 @@ impl Session {
 
     fn assume_for_roles(&mut self, term: Term) -> Member {
         self.disown(term);
+        self.member_for(term)
+    }
+
+    /// The member of the session's Γ that is `term`. It is added if there is none.
+    pub(super) fn member_for(&mut self, term: Term) -> Member {
         self.state.gamma.find(term).cloned().unwrap_or_else(|| {
             let member = Member::new(term, self.state.gamma.members().next_number());
             self.change(Change::Member(Owner::Session, Some(Box::new(member.clone()))));
@@ -122,13 +125,12 @@ impl Session {
             replaced.iter().flat_map(|role| role.inside().to_vec()).collect();
         let mut dropped = Vec::new();
         for role in others {
-            let is_peer = |old: &Rc<Role>| {
-                old.origin
-                    .as_ref()
-                    .zip(role.origin.as_ref())
-                    .is_some_and(|(old, own)| old.protocol == own.protocol)
-            };
-            if replaced.iter().any(is_peer) {
+            let mut origins = replaced.iter().filter_map(|old| old.origin.as_ref());
+            if role
+                .origin
+                .as_ref()
+                .is_some_and(|own| origins.any(|old| old.protocol == own.protocol))
+            {
                 dropped.push(role.name.clone());
                 inside.extend(role.inside());
             } else if (!replaced.is_empty() || role.origin.is_some()) && !role.terms().is_empty() {

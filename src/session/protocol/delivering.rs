@@ -8,11 +8,10 @@ use crate::kernel::term::Term;
 use crate::kernel::trace::{Misfit, Run};
 use crate::language::ast::{Form, NodeId, Number, Statement};
 use crate::language::blocks::Delivery;
-use crate::language::diagnostic::{Diagnostic, Span, Warning, clip, counted, listed};
+use crate::language::diagnostic::{Diagnostic, Span, Warning, clip, code, counted, listed};
 use crate::protocol::{self, Unfit};
 use crate::session::outcome::internal;
-use crate::session::state::Owner;
-use crate::session::{Error, Outcome, Session};
+use crate::session::{Error, Outcome, Owner, Session};
 
 /// The parts of a message that are looked at, to tell equal ones apart in an error.
 const MOST_PARTS: usize = 10_000;
@@ -53,8 +52,8 @@ impl Session {
         };
         let offer = match play.trace.offer(&mut self.state.store, number.value - 1, values.into()) {
             Ok(offer) => offer,
-            Err(Misfit::Match(position, sides)) => {
-                return Err(self.failed_match(&waiting, position, sides).into());
+            Err(Misfit::Match(at, sides)) => {
+                return Err(self.failed_match(&waiting, at, sides).into());
             }
             Err(Misfit::Stop(stop)) => return Err(stop.into()),
             Err(Misfit::Values) => return Err(internal("the values of a delivery")),
@@ -63,10 +62,8 @@ impl Session {
             offer.values().iter().filter(|value| offer.flaws().contains(&value.0))
         {
             let span = self.written_at(statement, &[(value, 0)]).unwrap_or(statement.span);
-            let ([variable, value], sort) = (
-                [variable, value].map(|term| self.state.speller().quoted(term)),
-                run.role.sort_of(variable).unwrap_or(AGENT),
-            );
+            let sort = run.role.sort_of(variable).unwrap_or(AGENT);
+            let [variable, value] = [variable, value].map(|term| self.state.speller().quoted(term));
             let message = format!(
                 "type flaw: {variable} has the sort `{sort}`, and {value} does not. A real agent accepts it only if it cannot tell."
             );
@@ -90,14 +87,12 @@ impl Session {
         }
         for node in statement.nodes.iter().filter(|node| node.form == Form::Word) {
             let word = statement.word(node.span);
-            let is_abbreviation = store
-                .find_name(&word)
-                .is_some_and(|name| self.state.abbreviations.value(name).is_some());
+            let value =
+                store.find_name(&word).and_then(|name| self.state.abbreviations.value(name));
             let alike = made.iter().filter(|own| stem(own) == stem(&word)).take(4);
-            let alike: Vec<_> = alike.map(|own| format!("`{}`", clip(own, 40))).collect();
-            if !alike.is_empty() && !made.contains(&&*word) && !is_abbreviation {
-                let (word, alike) = (clip(&word, 40), listed(&alike, "or"));
-                let message = format!("no run has made `{word}`. Did you mean {alike}?");
+            let alike = listed(alike.map(|own| code(own)), "or");
+            if !alike.is_empty() && !made.contains(&&*word) && value.is_none() {
+                let message = format!("no run has made {}. Did you mean {alike}?", code(&word));
                 return self.warnings.push(Warning { message, span: node.span });
             }
         }
@@ -125,33 +120,23 @@ impl Session {
         for &(span, node) in given {
             let word = statement.word(span);
             let variable = self.state.store.variable(&word[1..]);
-            let is_repeat = values.iter().any(|value| value.0 == variable);
-            if is_repeat || !variables.contains(&variable) {
-                let fault = if is_repeat {
-                    "is given twice"
-                } else {
-                    "is not a new variable of this reception"
-                };
-                return Err(Diagnostic::failed(format!("`{}` {fault}", clip(&word, 40)))
-                    .at(span, "here")
-                    .help(help)
-                    .into());
-            }
-            values.push((variable, self.term(statement, node, Owner::Session)?));
+            let fault = if values.iter().any(|value| value.0 == variable) {
+                "is given twice"
+            } else if !variables.contains(&variable) {
+                "is not a new variable of this reception"
+            } else {
+                values.push((variable, self.term(statement, node, Owner::Session)?));
+                continue;
+            };
+            let error = Diagnostic::failed(format!("{} {fault}", code(&word)));
+            return Err(error.at(span, "here").help(help).into());
         }
         let value = |variable: &Term| values.iter().find(|value| value.0 == *variable).copied();
-        let missing: Vec<_> = variables
-            .iter()
-            .filter(|variable| value(variable).is_none())
-            .map(|&variable| self.state.speller().quoted(variable))
-            .collect();
+        let missing = variables.iter().filter(|variable| value(variable).is_none());
+        let missing = listed(missing.map(|&variable| self.state.speller().quoted(variable)), "or");
         if !missing.is_empty() {
-            return Err(Diagnostic::failed(format!(
-                "there is no value for {}",
-                listed(&missing, "or")
-            ))
-            .help(help)
-            .into());
+            let error = Diagnostic::failed(format!("there is no value for {missing}"));
+            return Err(error.help(help).into());
         }
         Ok(variables.iter().filter_map(value).collect())
     }
@@ -163,35 +148,28 @@ impl Session {
         waiting: &Waiting,
         nodes: &[NodeId],
     ) -> Result<Vec<(Term, Term)>, Error> {
-        let parts = nodes
-            .iter()
-            .map(|&node| self.term(statement, node, Owner::Session))
-            .collect::<Result<Vec<_>, _>>()?;
+        let parts = nodes.iter().map(|&node| self.term(statement, node, Owner::Session));
+        let parts = parts.collect::<Result<Vec<_>, _>>()?;
         let store = &mut self.state.store;
         let message = store.tuple(&parts).expect("the grammar's lists are not empty");
         let whole = statement.node(nodes[0]).span.to(statement.node(nodes[nodes.len() - 1]).span);
-        let error =
-            match protocol::fit(store, &play.trace, waiting.number - 1, waiting.reception, message)
-            {
-                Ok(values) => return Ok(values),
-                Err(Unfit::Stop(stop)) => return Err(stop.into()),
-                Err(Unfit::Ambiguous) => {
-                    Diagnostic::failed("this message does not settle the values of the variables")
-                        .at(whole, "it may fit in several ways, or in none")
-                        .help(format!("give the values: `{}`", self.by_values(waiting)))
-                }
-                Err(Unfit::Differs { wanted, found, path }) => {
-                    let [wanted, found] =
-                        [wanted, found].map(|term| self.state.speller().quoted(term));
-                    let error = Diagnostic::failed(format!(
-                        "this message does not fit run {}",
-                        waiting.number
-                    ));
-                    let verb = if path.is_empty() { "its `match` finds" } else { "it has" };
-                    let span = self.written_at(statement, &path).unwrap_or(whole);
-                    error.at(span, format!("{verb} {found} where {wanted} should be"))
-                }
-            };
+        let &Waiting { number, reception, .. } = waiting;
+        let error = match protocol::fit(store, &play.trace, number - 1, reception, message) {
+            Ok(values) => return Ok(values),
+            Err(Unfit::Stop(stop)) => return Err(stop.into()),
+            Err(Unfit::Ambiguous) => {
+                Diagnostic::failed("this message does not settle the values of the variables")
+                    .at(whole, "it may fit in several ways, or in none")
+                    .help(format!("give the values: `{}`", self.by_values(waiting)))
+            }
+            Err(Unfit::Differs { wanted, found, path }) => {
+                let [wanted, found] = [wanted, found].map(|term| self.state.speller().quoted(term));
+                let error = Diagnostic::failed(format!("this message does not fit run {number}"));
+                let verb = if path.is_empty() { "its `match` finds" } else { "it has" };
+                let span = self.written_at(statement, &path).unwrap_or(whole);
+                error.at(span, format!("{verb} {found} where {wanted} should be"))
+            }
+        };
         Err(error.help(self.waits_for(waiting)?).into())
     }
 
@@ -200,20 +178,15 @@ impl Session {
         let values = self.resolver.values(&mut self.state.store);
         (0..path.len()).rev().find_map(|end| {
             let (store, part) = (&self.state.store, path[end].0);
-            let mut earlier: Vec<Term> = path[..=end]
-                .windows(2)
-                .flat_map(|step| &store.args(step[0].0)[..step[1].1])
-                .copied()
-                .collect();
+            let earlier = path[..=end].windows(2).flat_map(|own| &store.args(own[0].0)[..own[1].1]);
+            let mut earlier: Vec<Term> = earlier.copied().collect();
             let parts = std::iter::from_fn(|| {
                 earlier.pop().inspect(|&term| earlier.extend(store.args(term)))
             });
             let twins = parts.take(MOST_PARTS).filter(|&term| term == part).count();
-            let nodes = statement
-                .nodes
-                .iter()
-                .zip(&values)
-                .filter(|(node, value)| **value == Some(part) && node.form != Form::Group);
+            let nodes = statement.nodes.iter().zip(&values);
+            let nodes =
+                nodes.filter(|(own, value)| **value == Some(part) && own.form != Form::Group);
             nodes.take(twins + 1).last().map(|(node, _)| node.span)
         })
     }
@@ -222,11 +195,9 @@ impl Session {
         let speller = self.state.speller();
         let [left, right] = waiting.reception.matches[position].map(|side| speller.brief(side, 60));
         let [found, wanted] = sides.map(|side| speller.quoted(side));
-        Diagnostic::failed(format!(
-            "these values do not fit run {}: {found} is not {wanted}",
-            waiting.number
-        ))
-        .help(format!("the run checks `match {left} = {right}`"))
+        let lead = format!("these values do not fit run {}", waiting.number);
+        Diagnostic::failed(format!("{lead}: {found} is not {wanted}"))
+            .help(format!("the run checks `match {left} = {right}`"))
     }
 }
 

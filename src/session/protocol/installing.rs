@@ -1,5 +1,7 @@
 //! Putting roles and agents in force: what they must not clash with, and which runs that ends.
 
+use std::rc::Rc;
+
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, Role};
 use crate::kernel::term::Term;
@@ -8,9 +10,9 @@ use crate::language::ast::Statement;
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Span};
 use crate::language::lexer::{Lexer, Token};
+use crate::protocol::Protocol;
 use crate::session::state::Change;
 use crate::session::{Error, Outcome, Session};
-use std::rc::Rc;
 
 /// Where a block first has `word`, in a term or in a declaration.
 fn first_mention(statement: &Statement, word: &str) -> Span {
@@ -42,12 +44,9 @@ impl Session {
             positions.push(position);
         }
         let is_outdated = |role: &Rc<Role>| !protocol.roles.iter().any(|own| own.acts_as(role));
-        let has_old_runs = self
-            .state
-            .play
-            .iter()
-            .flat_map(|play| play.trace.runs())
-            .any(|run| is_outdated(&run.role));
+        let play = self.state.play.clone();
+        let mut runs = play.iter().flat_map(|play| play.trace.runs());
+        let has_old_runs = runs.any(|run| is_outdated(&run.role));
         let cleared = if has_old_runs { self.clear_runs()? } else { 0 };
         if protocol != self.state.protocol {
             self.change(Change::Protocol(Box::new(protocol)));
@@ -76,15 +75,13 @@ impl Session {
         for maker in roles {
             for word in maker.fresh.iter().filter_map(|fresh| role::local_name(store, fresh.0)) {
                 let Some(name) = store.find_name(word) else { continue };
-                let user = roles
-                    .iter()
-                    .find(|user| (maker == own || *user == own) && has(user.terms(), name));
+                let mut users = roles.iter().filter(|&user| maker == own || user == own);
+                let user = users.find(|user| has(user.terms(), name)).map(|user| &user.name);
                 let (place, help) = match user {
                     Some(user) => (
-                        format!("global in `{}`", user.name),
+                        format!("global in `{user}`"),
                         format!(
-                            "to take the other run's value, `{}` must receive it, as `?{word}`; or rename one of the two",
-                            user.name
+                            "to take the other run's value, `{user}` must receive it, as `?{word}`; or rename one of the two"
                         ),
                     ),
                     None if maker != own => continue,
@@ -98,10 +95,9 @@ impl Session {
                     ),
                     None => continue,
                 };
-                let error = Diagnostic::refused(format!(
-                    "`{word}` is both fresh and global: fresh in `{}`, and {place}",
-                    maker.name
-                ));
+                let places = format!("fresh in `{}`, and {place}", maker.name);
+                let error =
+                    Diagnostic::refused(format!("`{word}` is both fresh and global: {places}"));
                 return Err(error.at(first_mention(statement, word), "here").help(help));
             }
         }
@@ -119,23 +115,12 @@ impl Session {
         for &span in spans {
             let (word, store) = (statement.word(span), &mut self.state.store);
             let (name, local) = (store.name(&word), role::local(store, &word));
-            let is_fresh = self
-                .state
-                .protocol
-                .roles
-                .iter()
-                .any(|role| role.fresh.iter().any(|fresh| fresh.0 == local));
-            if store.signature.meaning(&word).is_some()
-                || self.state.abbreviations.value(name).is_some()
-                || is_fresh
-                || is_fresh_name(&word)
-            {
-                return Err(declaration::taken(
-                    &word,
-                    if is_fresh || is_fresh_name(&word) { "a fresh name" } else { "declared" },
-                    span,
-                )
-                .into());
+            let mut fresh = self.state.protocol.roles.iter().flat_map(|role| &role.fresh);
+            let is_abbreviation = self.state.abbreviations.value(name).is_some();
+            if fresh.any(|fresh| fresh.0 == local) || is_fresh_name(&word) {
+                return Err(declaration::taken(&word, "a fresh name", span).into());
+            } else if store.signature.meaning(&word).is_some() || is_abbreviation {
+                return Err(declaration::taken(&word, "declared", span).into());
             }
             self.resolver.used_names.set(name, true);
             names.extend((!names.contains(&name)).then_some(name));
@@ -153,10 +138,7 @@ impl Session {
         }
         self.warn_of_old_insiders([&old, &agents], statement.span);
         let cleared = if agents == old { 0 } else { self.clear_runs()? };
-        let protocol = crate::protocol::Protocol {
-            agents: Some(agents.clone()),
-            ..self.state.protocol.clone()
-        };
+        let protocol = Protocol { agents: Some(agents.clone()), ..self.state.protocol.clone() };
         self.change(Change::Protocol(Box::new(protocol)));
         Ok(Outcome::Agents { agents, cleared })
     }

@@ -20,7 +20,8 @@ use crate::kernel::role::{Agents, Role};
 use crate::kernel::term::Term;
 use crate::language::ast::Statement;
 use crate::language::blocks::{ProtocolCommand, RunCall};
-use crate::language::diagnostic::{Diagnostic, Span, clip, counted, listed};
+use crate::language::diagnostic::{Diagnostic, Span, code, counted, listed};
+use crate::language::role;
 
 impl Session {
     pub(super) fn protocol_command(
@@ -77,7 +78,7 @@ impl Session {
         };
         let called: Vec<_> = all.iter().filter(is_it).cloned().collect();
         if called.is_empty() {
-            return Err(Diagnostic::refused(format!("there is no claim `{}`", clip(&word, 40)))
+            return Err(Diagnostic::refused(format!("there is no claim {}", code(&word)))
                 .at(span, format!("the roles have {}", counted(all.len(), "claim")))
                 .did_you_mean(&word, all.iter().filter_map(|own| own.claim.label.as_deref()))
                 .help("`show roles` gives their numbers and labels"));
@@ -95,15 +96,16 @@ impl Session {
         span: Span,
     ) -> Result<usize, Diagnostic> {
         let (name, roles) = (statement.word(span), &self.state.protocol.roles);
+        let help = match roles[..] {
+            [] => "declare one with `role` or `protocol`",
+            _ => "`show roles` lists them",
+        };
         roles.iter().position(|role| role.name == name).ok_or_else(|| {
-            Diagnostic::refused(format!("there is no role `{}`", clip(&name, 40)))
+            let error = Diagnostic::refused(format!("there is no role {}", code(&name)));
+            error
                 .at(span, "unknown")
-                .did_you_mean(&name, roles.iter().map(|role| &*role.name))
-                .help(if roles.is_empty() {
-                    "declare one with `role` or `protocol`"
-                } else {
-                    "`show roles` lists them"
-                })
+                .did_you_mean(&name, roles.iter().map(|own| &*own.name))
+                .help(help)
         })
     }
 
@@ -117,29 +119,20 @@ impl Session {
         let (roles, speller) = (&self.state.protocol.roles, self.state.speller());
         let role = &roles[self.role_called(statement, call.role)?];
         if role.parameters.len() != call.agents.len() {
-            let usage =
-                crate::language::role::call(speller, &role.name, role.parameters.iter().copied());
-            let error = Diagnostic::refused(format!(
-                "`{usage}` takes {}",
-                counted(role.parameters.len(), "agent")
-            ));
-            return Err(error
+            let usage = role::call(speller, &role.name, role.parameters.iter().copied());
+            let takes = counted(role.parameters.len(), "agent");
+            return Err(Diagnostic::refused(format!("`{usage}` takes {takes}"))
                 .at(call.span, format!("this has {}", call.agents.len()))
                 .help("give an agent for each parameter; the first one plays the role"));
         }
         let agent = |&span: &Span| {
             let word = statement.word(span);
-            agents.all().find(|&agent| speller.store.name_text(agent) == Some(&word)).ok_or_else(
-                || {
-                    let all: Vec<_> = agents.all().map(|agent| speller.quoted(agent)).collect();
-                    Diagnostic::refused(format!("`{}` is not an agent", clip(&word, 40)))
-                        .at(span, "unknown")
-                        .help(format!(
-                            "the agents are {}; `honest` and `dishonest` name others",
-                            listed(&all, "and")
-                        ))
-                },
-            )
+            let found = agents.all().find(|&agent| speller.store.name_text(agent) == Some(&word));
+            found.ok_or_else(|| {
+                let all = listed(agents.all().map(|agent| speller.quoted(agent)), "and");
+                let help = format!("the agents are {all}; `honest` and `dishonest` name others");
+                Diagnostic::about(&word, "is not an agent").at(span, "unknown").help(help)
+            })
         };
         Ok((role.clone(), call.agents.iter().map(agent).collect::<Result<_, _>>()?))
     }
@@ -147,6 +140,5 @@ impl Session {
 
 /// "claim 4", or "claims 4, 5 and 6".
 pub fn claim_numbers(numbers: &[usize]) -> String {
-    let listed = listed(&numbers.iter().map(usize::to_string).collect::<Vec<_>>(), "and");
-    format!("claim{} {listed}", if numbers.len() == 1 { "" } else { "s" })
+    format!("claim{} {}", if numbers.len() == 1 { "" } else { "s" }, listed(numbers, "and"))
 }

@@ -13,9 +13,9 @@ use crate::language::ast::Statement;
 use crate::language::blocks::RunCall;
 use crate::language::diagnostic::Diagnostic;
 use crate::protocol::{Move, story};
+use crate::session::state::Change;
 use crate::session::state::assumptions::Aliases;
-use crate::session::state::{Change, Current, Owner};
-use crate::session::{Error, Member, Members, Outcome, Session, State, decide};
+use crate::session::{Current, Error, Member, Members, Outcome, Owner, Session, State, decide};
 
 /// The runs so far. `undo` keeps each version, and they share their parts.
 #[derive(Clone)]
@@ -81,13 +81,9 @@ impl Play {
             terms.extend(from.members.since(seen).map(|member| member.term));
             seen = from.next_number;
         }
-        terms.extend(
-            self.pending
-                .iter()
-                .flat_map(Offer::values)
-                .chain(self.trace.runs().iter().flat_map(|run| &run.values))
-                .map(|value| value.1),
-        );
+        let offered = self.pending.iter().flat_map(Offer::values);
+        let values = offered.chain(self.trace.runs().iter().flat_map(|run| &run.values));
+        terms.extend(values.map(|value| value.1));
         for (_, event) in self.trace.events() {
             match event {
                 Event::Started => {}
@@ -120,12 +116,10 @@ impl Session {
         let Some(offer) = self.state.play.as_ref().and_then(|play| play.pending.as_ref()) else {
             return self.require_no_open_proof();
         };
-        let message = self.state.speller().quoted(offer.message());
-        let error =
-            Diagnostic::failed(format!("the delivery to run {} is still open", offer.run() + 1));
-        Err(error
-            .help(format!("prove {message}, perhaps with `auto`, or drop it with `abort`"))
-            .into())
+        let (message, run) = (self.state.speller().quoted(offer.message()), offer.run() + 1);
+        let error = Diagnostic::failed(format!("the delivery to run {run} is still open"));
+        let help = format!("prove {message}, perhaps with `auto`, or drop it with `abort`");
+        Err(error.help(help).into())
     }
 
     /// Makes a move, and says what came of it.
@@ -174,12 +168,8 @@ impl Session {
     }
 
     fn start_run(&mut self, role: Rc<Role>, agents: &[Term]) -> Result<(), Error> {
-        if self
-            .state
-            .play
-            .as_ref()
-            .is_some_and(|play| play.trace.runs().len() >= limits::STARTED_RUNS)
-        {
+        let started = self.state.play.as_ref().map_or(0, |play| play.trace.runs().len());
+        if started >= limits::STARTED_RUNS {
             return Err(Stop::StartedRuns.into());
         }
         self.take_turn(|store, trace| trace.start(store, role, agents))
@@ -194,12 +184,8 @@ impl Session {
         for &message in sent {
             play.sent += 1;
             let mut label = format!("m{}", play.sent);
-            while self
-                .state
-                .gamma
-                .labelled(&label)
-                .is_some_and(|holder| !holder.is_forgotten && holder.term != message)
-            {
+            let is_rival = |holder: &Member| !holder.is_forgotten && holder.term != message;
+            while self.state.gamma.labelled(&label).is_some_and(is_rival) {
                 label.push('\'');
             }
             self.learn(play, message, Some(label));
@@ -211,17 +197,13 @@ impl Session {
             self.resolver.used_names.set(name, true);
         }
         if self.state.gamma.find(term).is_none() {
-            let member = Member::new(term, self.state.gamma.members().next_number());
-            self.change(Change::Member(Owner::Session, Some(Box::new(member))));
+            self.member_for(term);
             play.added.insert_mut(term);
         }
         // A member that was there before the runs would keep its label after them.
         let index = self.state.gamma.index_of(term).filter(|_| play.added.contains(&term));
         if let Some((label, index)) = label.map(Rc::new).zip(index) {
-            if self.state.gamma.member(index).label.is_none() {
-                self.change(Change::ShowAs(Owner::Session, index, Some(label.clone())));
-            }
-            self.change(Change::Label(Owner::Session, Box::new((label, Some(index)))));
+            self.label_member(Owner::Session, index, label);
         }
     }
 
@@ -258,17 +240,16 @@ impl Session {
         if play.pending.is_some() {
             self.make_last_current();
         } else if self.state.draft().is_some() {
-            let error = Diagnostic::refused(
-                "the runs cannot end while a proof is open, as its steps may use their messages",
-            );
-            return Err(error.help("finish the proof, or `abort` it").into());
+            let message =
+                "the runs cannot end while a proof is open, as its steps may use their messages";
+            return Err(Diagnostic::refused(message)
+                .help("finish the proof, or `abort` it")
+                .into());
         }
         for &term in &play.added {
-            self.state
-                .gamma
-                .index_of(term)
-                .into_iter()
-                .for_each(|index| self.change(Change::Forget(index)));
+            if let Some(index) = self.state.gamma.index_of(term) {
+                self.change(Change::Forget(index));
+            }
         }
         self.set_play(None);
         Ok(play.trace.runs().len())
@@ -303,9 +284,8 @@ pub fn standing(state: &mut State, run: &Run) -> Result<String, Stop> {
     let mut spell =
         |term| run.instance(&mut state.store, term).map(|term| state.speller().brief(term, 400));
     let mut text = format!("waits for `{}`", spell(reception.message)?);
-    for (sides, word) in
-        reception.matches.iter().zip(std::iter::once(", where").chain(std::iter::repeat(" and")))
-    {
+    for (at, sides) in reception.matches.iter().enumerate() {
+        let word = if at == 0 { ", where" } else { " and" };
         text += &format!("{word} `{} = {}`", spell(sides[0])?, spell(sides[1])?);
     }
     Ok(text)

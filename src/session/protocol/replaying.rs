@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::kernel::model::NumberedClaim;
 use crate::language::ast::Statement;
 use crate::language::diagnostic::{Diagnostic, Span};
 use crate::protocol::verdicts::Attack;
@@ -16,9 +17,8 @@ impl Session {
     ) -> Result<Rc<Attack>, Diagnostic> {
         let claims = span.map(|span| self.claims_called(statement, span)).transpose()?;
         let is_it = |attack: &&Rc<Attack>| {
-            claims.as_ref().is_none_or(|claims| {
-                claims.iter().any(|claim| claim.number == attack.claim().number)
-            })
+            let is_own = |claim: &NumberedClaim| claim.number == attack.claim().number;
+            claims.as_ref().is_none_or(|claims| claims.iter().any(is_own))
         };
         self.state.attacks.iter().find(is_it).cloned().ok_or_else(|| {
             let error = match span {
@@ -46,12 +46,8 @@ impl Session {
                 .help("`attack` searches again, and `undo` steps back")
         })?;
         // The proof that a secret leaks is one to study too, if Γ alone gives it.
-        for leak in story
-            .broken
-            .iter()
-            .filter(|broken| broken.claim.claim.property.despite().is_empty())
-            .filter_map(|broken| broken.leak.clone())
-        {
+        let plain = story.broken.iter().filter(|own| own.claim.claim.property.despite().is_empty());
+        for leak in plain.filter_map(|broken| broken.leak.clone()) {
             self.keep_proof(None, self.state.gamma.members().clone(), leak.theorem);
         }
         self.make_last_current();

@@ -5,21 +5,15 @@ use crate::kernel::term::{Symbol, Term};
 use crate::kernel::{Left, Right, Rule, RuleName, Violation};
 use crate::language::conditions::{broken_condition, form};
 use crate::language::diagnostic::{Diagnostic, Span, listed};
-use crate::session::outcome::Error;
-use crate::session::state::Owner;
-use crate::session::state::draft::{Goal, Verdict};
-use crate::session::{Session, State};
+use crate::session::{Error, Goal, Owner, Session, State, Verdict};
 
 impl State {
     /// The command for a rule at the goal that the prover is on. A member of Γ goes by its number.
     pub fn command_for(&self, rule: &Rule, spell: impl FnOnce(Term) -> String) -> String {
         let Some(term) = rule.term() else { return rule.spelling().into() };
         let member = self.assumptions(Owner::Proof).find_on_branch(term);
-        format!(
-            "{} {}",
-            rule.spelling(),
-            member.map_or_else(|| spell(term), |member| member.reference())
-        )
+        let argument = member.map_or_else(|| spell(term), |member| member.reference());
+        format!("{} {argument}", rule.spelling())
     }
 }
 
@@ -42,24 +36,25 @@ impl Session {
     }
 
     /// Completes an error with the sequent, and with `auto`'s next step unless advice already has it.
-    fn with_next_step(&mut self, goal: &Goal, mut error: Diagnostic) -> Error {
+    fn with_next_step(&mut self, goal: &Goal, error: Diagnostic) -> Error {
         let (store, prover) = self.prover_at(goal);
-        match prover.prove(store, goal.goal) {
+        let help = match prover.prove(store, goal.goal) {
             Ok(Some(derivation)) => {
                 let step = self.suggestion(derivation.rule());
-                if !error.help.iter().any(|help| help.contains(&step)) {
-                    error = error.help(format!("{step} would work here; `hint` lists the choices"));
-                }
+                let is_new = !error.help.iter().any(|help| help.contains(&step));
+                is_new.then(|| format!("{step} would work here; `hint` lists the choices"))
             }
             Ok(None) => {
                 goal.verdict.set(Some((self.state.edition, Verdict::Underivable)));
-                error = error
-                    .help("this goal is underivable, so no step will finish it; `auto` says why");
+                Some("this goal is underivable, so no step will finish it; `auto` says why".into())
             }
             Err(stop @ (Stop::Interrupted | Stop::TimedOut)) => return stop.into(),
-            Err(_) => prover.forget_work(),
-        }
-        Error::from(error).on(goal)
+            Err(_) => {
+                prover.forget_work();
+                None
+            }
+        };
+        Error::from(error.helps(help)).on(goal)
     }
 
     pub(in crate::session) fn refusal(
@@ -73,9 +68,8 @@ impl Session {
             return stop.into();
         }
         let condition = broken_condition(self.state.speller(), rule, goal.goal, violation);
-        let mut error =
-            Diagnostic::failed(format!("`{}` does not apply", rule.spelling())).at(span, condition);
-        error.help.extend(self.remedy(goal, rule, violation));
+        let error = Diagnostic::failed(format!("`{}` does not apply", rule.spelling()));
+        let error = error.at(span, condition).helps(self.remedy(goal, rule, violation));
         self.with_next_step(goal, error)
     }
 
@@ -121,13 +115,10 @@ impl Session {
         if !self.can_derive(goal, term) {
             return None;
         }
-        let rule = [Rule::Gs(term), Rule::Cs(term), Rule::Cut(term)]
-            .into_iter()
-            .find(|rule| self.holds(goal, rule))?;
-        Some(format!(
-            "it is derivable, but has to be in Γ itself: {} puts it there",
-            self.suggestion(&rule)
-        ))
+        let rules = [Rule::Gs(term), Rule::Cs(term), Rule::Cut(term)];
+        let rule = rules.into_iter().find(|rule| self.holds(goal, rule))?;
+        let step = self.suggestion(&rule);
+        Some(format!("it is derivable, but has to be in Γ itself: {step} puts it there"))
     }
 
     pub(in crate::session) fn no_context(&mut self, goal: &Goal, span: Span) -> Error {
@@ -148,9 +139,7 @@ impl Session {
 
     /// The members that a left rule applies to at the first open goal, and that add something there.
     pub fn principals(&mut self, rule: Left) -> Vec<Term> {
-        let Some(goal) = self.state.draft().and_then(|draft| draft.open.first()).cloned() else {
-            return Vec::new();
-        };
+        let Some(goal) = self.state.first_goal().cloned() else { return Vec::new() };
         let (store, prover) = self.prover_at(&goal);
         let mut terms = prover.unopened(store, rule);
         terms.retain(|&term| rule != Left::Sign || self.holds(&goal, &Rule::Left(rule, term)));
@@ -180,19 +169,14 @@ impl Session {
             [] => Diagnostic::failed(format!("`{name}` does not apply"))
                 .at(span, format!("Γ has no member of the form `{}`", form(rule))),
             _ => {
-                let choices: Vec<_> =
-                    terms.iter().take(4).map(|&t| self.suggestion(&Rule::Left(rule, t))).collect();
-                let label = if is_idle {
-                    "none would add anything new"
-                } else {
-                    "more than one would add something new"
+                let choices = terms.iter().take(4).map(|&t| self.suggestion(&Rule::Left(rule, t)));
+                let label = match is_idle {
+                    true => "none would add anything new",
+                    false => "more than one would add something new",
                 };
-                Diagnostic::failed(format!(
-                    "`{name}` needs its term: Γ has {} that fit",
-                    terms.len()
-                ))
-                .at(span, label)
-                .help(format!("say which: {}", listed(&choices, "or")))
+                let message = format!("`{name}` needs its term: Γ has {} that fit", terms.len());
+                let help = format!("say which: {}", listed(choices, "or"));
+                Diagnostic::failed(message).at(span, label).help(help)
             }
         };
         Err(self.with_next_step(goal, error))

@@ -2,15 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::no_open_proof;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Derivation, Gamma, Rejection, Theorem};
 use crate::language::ast::Statement;
-use crate::language::diagnostic::{Diagnostic, Span, clip, counted};
-use crate::session::Session;
-use crate::session::outcome::{Error, Outcome};
-use crate::session::state::assumptions::Members;
-use crate::session::state::draft::Verdict;
-use crate::session::state::{Change, Current, Owner, Proof};
+use crate::language::diagnostic::{Diagnostic, Span, code, counted};
+use crate::session::state::Change;
+use crate::session::{Current, Error, Members, Outcome, Owner, Proof, Session, Verdict};
 
 /// The open goals of a picture that get a verdict.
 const JUDGED_GOALS: usize = 200;
@@ -73,7 +71,7 @@ impl Session {
     }
 
     pub(in crate::session) fn make_current(&mut self, index: Option<usize>) {
-        self.change(Change::Current(Box::new(index.map_or(Current::None, Current::Finished))));
+        self.set_current(index.map_or(Current::None, Current::Finished));
     }
 
     pub(in crate::session) fn make_last_current(&mut self) {
@@ -83,53 +81,40 @@ impl Session {
     /// The error for a command that needs all goals closed, if some are open.
     pub fn open_goals_error(&self, message: &str) -> Option<Error> {
         if let Some(proof) = self.state.open_argument() {
-            let error = Diagnostic::failed(format!(
-                "{message}: it has {}",
-                counted(proof.open().len(), "open case")
-            ));
+            let cases = counted(proof.open().len(), "open case");
+            let help = "close them with steps or `auto`, or drop the proof with `abort`";
             return Some(
-                error
-                    .help("close them with steps or `auto`, or drop the proof with `abort`")
-                    .into(),
+                Diagnostic::failed(format!("{message}: it has {cases}")).help(help).into(),
             );
         }
         let open = &self.state.draft()?.open;
         let mut goals: Vec<_> =
             open.iter().take(4).map(|goal| self.state.speller().quoted(goal.goal)).collect();
         goals.extend((open.len() > 4).then(|| "…".into()));
-        let error = Diagnostic::failed(format!(
-            "{message}: {} still open: {}",
-            match open.len() {
-                1 => "1 goal is".into(),
-                count => format!("{} are", counted(count, "goal")),
-            },
-            goals.join(", ")
-        ));
-        Some(
-            Error::from(
-                error.help("close the goals with rules or `auto`, or drop the proof with `abort`"),
-            )
-            .on(open.first()?),
-        )
+        let some = counted(open.len(), "goal") + if open.len() == 1 { " is" } else { " are" };
+        let error =
+            Diagnostic::failed(format!("{message}: {some} still open: {}", goals.join(", ")))
+                .help("close the goals with rules or `auto`, or drop the proof with `abort`");
+        Some(Error::from(error).on(open.first()?))
     }
 
     /// The position of the current proof, which must have no open goal.
     pub(in crate::session) fn closed_proof(&self, command: &str) -> Result<usize, Error> {
-        self.state.finished().ok_or_else(|| {
-            self.open_goals_error(&format!("`{command}` needs a finished proof")).unwrap_or_else(
-                || {
-                    Diagnostic::failed("there is no proof yet")
-                        .help(match &self.state.derived {
-                            Some(proof) => format!(
-                                "`derive` only answers; to work on its proof, type `goal {}; auto`",
-                                self.state.speller().named(proof.theorem.goal(), 40)
-                            ),
-                            None => "start one with `goal TERM`, or `import` one".into(),
-                        })
-                        .into()
-                },
-            )
-        })
+        if let Some(index) = self.state.finished() {
+            return Ok(index);
+        } else if let Some(error) =
+            self.open_goals_error(&format!("`{command}` needs a finished proof"))
+        {
+            return Err(error);
+        }
+        let help = match &self.state.derived {
+            Some(proof) => {
+                let goal = self.state.speller().named(proof.theorem.goal(), 40);
+                format!("`derive` only answers; to work on its proof, type `goal {goal}; auto`")
+            }
+            None => "start one with `goal TERM`, or `import` one".into(),
+        };
+        Err(Diagnostic::failed("there is no proof yet").help(help).into())
     }
 
     pub(in crate::session) fn qed(
@@ -141,28 +126,20 @@ impl Session {
             (&self.state.current, self.state.proofs.last())
         else {
             let error = self.open_goals_error("the proof is not finished");
-            return Err(error.unwrap_or_else(|| {
-                Diagnostic::failed("no proof is open").help("start one with `goal TERM`").into()
-            }));
+            return Err(error.unwrap_or_else(|| no_open_proof().into()));
         };
-        let (name, proof) = (
-            span.map_or(old_name.clone(), |span| statement.word(span).into_owned()),
-            proof.clone(),
-        );
+        let name = span.map_or(old_name.clone(), |span| statement.word(span).into_owned());
+        let proof = proof.clone();
         self.change(Change::Proof(None));
         if self.state.proofs.contains_key(&name) {
             let error =
-                Diagnostic::failed(format!("there is already a proof named `{}`", clip(&name, 40)));
-            return Err(error
-                .at(span.unwrap_or(statement.span), "taken")
-                .help("choose another name")
-                .into());
+                Diagnostic::failed(format!("there is already a proof named {}", code(&name)))
+                    .at(span.unwrap_or(statement.span), "taken");
+            return Err(error.help("choose another name").into());
         }
         let size = counted(proof.theorem.derivation().size(), "step");
-        let note = format!(
-            "Proved `{name}`: Γ ⊢ {} in {size}.",
-            self.state.speller().quoted(proof.theorem.goal())
-        );
+        let goal = self.state.speller().quoted(proof.theorem.goal());
+        let note = format!("Proved `{name}`: Γ ⊢ {goal} in {size}.");
         self.change(Change::Proof(Some(Box::new((name, proof)))));
         self.make_last_current();
         Ok(Outcome::Note(note))
@@ -176,9 +153,8 @@ impl Session {
             }
             Current::Complete => self.change(Change::Proof(None)),
             _ => {
-                return Err(Diagnostic::failed("no proof is open")
-                    .help("`undo` takes back a `qed`")
-                    .into());
+                let error = Diagnostic::failed("no proof is open");
+                return Err(error.help("`undo` takes back a `qed`").into());
             }
         }
         self.make_last_current();
@@ -195,13 +171,12 @@ impl Session {
         if let Some(index) = self.state.arguments.iter().rposition(|own| own.0 == name)
             && !self.state.proofs.contains_key(&*name)
         {
-            self.change(Change::Current(Box::new(Current::Argued(index))));
-            return Ok(Outcome::Note(format!(
-                "The current proof is `{name}`; `show` gives it in words."
-            )));
+            self.set_current(Current::Argued(index));
+            let note = format!("The current proof is `{name}`; `show` gives it in words.");
+            return Ok(Outcome::Note(note));
         }
         let index = self.state.proofs.get_index_of(&*name).ok_or_else(|| {
-            Diagnostic::failed(format!("there is no proof named `{}`", clip(&name, 40)))
+            Diagnostic::failed(format!("there is no proof named {}", code(&name)))
                 .at(span, "unknown")
                 .did_you_mean(&name, self.state.proofs.keys().map(String::as_str))
                 .help("`proofs` lists them")
@@ -240,13 +215,7 @@ impl Session {
             marks.extend(by_id.get(&id).map(|&mark| (step.address(), mark)))
         });
         let members = self.state.assumptions(Owner::Proof).members().clone();
-        Ok(Picture {
-            name: None,
-            members,
-            goal: draft.goal,
-            derivation,
-            open_goals: draft.open.len(),
-            marks,
-        })
+        let (goal, open_goals) = (draft.goal, draft.open.len());
+        Ok(Picture { name: None, members, goal, derivation, open_goals, marks })
     }
 }

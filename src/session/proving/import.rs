@@ -6,9 +6,7 @@ use crate::kernel::{self, Gamma, Theorem, Violation};
 use crate::language::diagnostic::{Class, Diagnostic, clip};
 use crate::language::speller::Speller;
 use crate::language::{declaration, lexer};
-use crate::session::Session;
-use crate::session::outcome::{Error, Outcome};
-use crate::session::state::assumptions::{Assumptions, Member};
+use crate::session::{Error, Member, Outcome, Session};
 
 impl Session {
     /// Makes a proof of `from` the current one. The declarations that the session lacks come with it.
@@ -25,17 +23,10 @@ impl Session {
             let added = session.declare_all(&declarations)?;
             session.check_same_intruder(&added, before)?;
             let theorem = session.copy_proof(from, theorem)?;
-            let mut members = Assumptions::default();
-            theorem
-                .sequent()
-                .gamma()
-                .zip(1..)
-                .for_each(|(term, number)| members.push(Member::new(term, number)));
-            session.keep_proof(
-                name.filter(|name| lexer::is_word(name)).map(|name| lexer::canonical(&name).into()),
-                members.members().clone(),
-                theorem,
-            );
+            let members = theorem.sequent().gamma().zip(1..);
+            let members = members.map(|(term, number)| Member::new(term, number)).collect();
+            let name = name.filter(|name| lexer::is_word(name));
+            session.keep_proof(name.map(|name| lexer::canonical(&name).into()), members, theorem);
             session.make_last_current();
             Ok(Outcome::Imported { declarations, added: added.len() })
         })
@@ -50,10 +41,8 @@ impl Session {
             });
             let made = made.map_err(|mut error| {
                 let diagnostic = &mut error.0.diagnostic;
-                diagnostic.message.insert_str(
-                    0,
-                    &format!("the proof does not fit this session: `{}`: ", clip(text, 60)),
-                );
+                let lead = format!("the proof does not fit this session: `{}`: ", clip(text, 60));
+                diagnostic.message.insert_str(0, &lead);
                 (diagnostic.place, diagnostic.class) = (None, diagnostic.class.max(Class::Refused));
                 error
             })?;
@@ -67,11 +56,8 @@ impl Session {
         let store = &self.state.store;
         let own = &store.signature.declarations()[..before];
         let is_own = |symbol: Symbol| {
-            symbol.is_constructor()
-                || own
-                    .iter()
-                    .flat_map(Declaration::parts)
-                    .any(|part| *part == Declaration::Symbol(symbol))
+            let mut parts = own.iter().flat_map(Declaration::parts);
+            symbol.is_constructor() || parts.any(|part| *part == Declaration::Symbol(symbol))
         };
         let strengthens = |declaration: &&Declaration| {
             declaration.parts().iter().any(|part| match part {
@@ -87,31 +73,22 @@ impl Session {
             return Ok(());
         };
         let command = declaration::command(&self.state.store, stronger);
-        Err(Diagnostic::refused(format!(
-            "the proof needs `{command}`, which would change what follows from Γ"
-        ))
-        .help("make that declaration yourself first, or `reset`"))
+        let message =
+            format!("the proof needs `{command}`, which would change what follows from Γ");
+        Err(Diagnostic::refused(message).help("make that declaration yourself first, or `reset`"))
     }
 
     fn copy_proof(&mut self, from: &Store, theorem: &Theorem) -> Result<Theorem, Error> {
         let changed = |what: String| {
-            Error::from(
-                Diagnostic::refused(format!("this session's rules change the meaning of {what}"))
-                    .help("`reset` first, or import it in a session of its own"),
-            )
+            let error =
+                Diagnostic::refused(format!("this session's rules change the meaning of {what}"));
+            Error::from(error.help("`reset` first, or import it in a session of its own"))
         };
         let mut transfer = Transfer::new(from, &mut self.state.store);
         let mut copy = || {
-            let gamma = theorem
-                .sequent()
-                .gamma()
-                .map(|term| transfer.term(term))
-                .collect::<Result<Vec<_>, _>>()?;
-            Ok((
-                Gamma::of(gamma),
-                transfer.term(theorem.goal())?,
-                transfer.derivation(theorem.derivation())?,
-            ))
+            let gamma = theorem.sequent().gamma().map(|term| transfer.term(term));
+            let gamma = Gamma::of(gamma.collect::<Result<Vec<_>, _>>()?);
+            Ok((gamma, transfer.term(theorem.goal())?, transfer.derivation(theorem.derivation())?))
         };
         let (mut gamma, goal, derivation) = copy().map_err(|fault| match fault {
             TransferFault::Stop(stop) => stop.into(),

@@ -8,15 +8,13 @@ pub mod transform;
 
 use crate::deduce::search::Prover;
 use crate::kernel::limits::Stop;
-use crate::kernel::term::Store;
+use crate::kernel::term::{Context, Store, Term};
 use crate::kernel::{self, Premises, Rule, RuleName};
 use crate::language::ast::{Item, NodeId, Number, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, counted};
-use crate::session::Session;
-use crate::session::outcome::{Error, Goals, Outcome};
-use crate::session::state::assumptions::Member;
-use crate::session::state::draft::{Draft, Goal, Move, Sequent, Verdict};
-use crate::session::state::{Change, Current, Owner};
+use crate::session::state::Change;
+use crate::session::state::draft::{Draft, Sequent};
+use crate::session::{Current, Error, Goal, Goals, Member, Move, Outcome, Owner, Session, Verdict};
 
 /// The open goals that are looked at and shown after a command.
 const SHOWN_GOALS: usize = 6;
@@ -40,11 +38,8 @@ impl Session {
         self.open_goal(goal)
     }
 
-    pub(in crate::session) fn open_goal(
-        &mut self,
-        goal: crate::kernel::term::Term,
-    ) -> Result<Outcome, Error> {
-        self.change(Change::Current(Box::new(Current::Open(Draft::new(goal)))));
+    pub(in crate::session) fn open_goal(&mut self, goal: Term) -> Result<Outcome, Error> {
+        self.set_current(Current::Open(Draft::new(goal)));
         self.report_premises(1, Goals::default())
     }
 
@@ -55,18 +50,17 @@ impl Session {
         let error = Diagnostic::failed("a proof is still open");
         let mut error =
             Error::from(error.help("finish it, perhaps with `auto`, or drop it with `abort`"));
-        error.0.goal = self.state.draft().and_then(|draft| draft.open.first()).cloned();
+        error.0.goal = self.state.first_goal().cloned();
         Err(error)
     }
 
     /// The open proof, and its first goal.
     fn open_proof(&self) -> Result<(Draft, Goal), Diagnostic> {
-        let open =
-            self.state.draft().and_then(|draft| Some((draft.clone(), draft.open.first()?.clone())));
+        let open = self.state.draft().cloned().zip(self.state.first_goal().cloned());
         open.ok_or_else(|| match self.state.current {
             Current::Complete => Diagnostic::failed("no goals are left")
                 .help("`qed` finishes the proof, and `undo` steps back"),
-            _ => Diagnostic::failed("no proof is open").help("start one with `goal TERM`"),
+            _ => no_open_proof(),
         })
     }
 
@@ -134,14 +128,8 @@ impl Session {
             }
             let (new, verdict) = (branch.len() - goal.branch.len(), Default::default());
             is_idle |= is_main && new == 0;
-            draft.open = draft.open.with(goal.above(Sequent {
-                id,
-                goal: premise.goal,
-                branch,
-                new,
-                is_main,
-                verdict,
-            }));
+            let premise = Sequent { id, goal: premise.goal, branch, new, is_main, verdict };
+            draft.open = draft.open.with(goal.above(premise));
         }
         let mut report = Goals::default();
         if !self.is_terse {
@@ -157,25 +145,20 @@ impl Session {
         self.report_premises(count, report)
     }
 
-    fn context_note(
-        &mut self,
-        goal: crate::kernel::term::Term,
-        context: &crate::kernel::term::Context,
-    ) -> Result<String, Stop> {
+    fn context_note(&mut self, goal: Term, context: &Context) -> Result<String, Stop> {
         let filled = context.with_holes(&mut self.state.store)?;
         let speller = self.state.speller();
+        let goal = speller.quoted(goal);
         Ok(match context.theory() {
-            None => format!("`id`: {} is in Γ.", speller.quoted(goal)),
-            Some(_) => {
-                format!("`id`: {} is `{}`.", speller.quoted(goal), speller.named(filled, 400))
-            }
+            None => format!("`id`: {goal} is in Γ."),
+            Some(_) => format!("`id`: {goal} is `{}`.", speller.named(filled, 400)),
         })
     }
 
     /// Makes `draft` the current proof. With no goals left, it goes to the kernel.
     fn continue_with(&mut self, draft: Draft) -> Result<(), Error> {
         if draft.open.len() > 0 {
-            self.change(Change::Current(Box::new(Current::Open(draft))));
+            self.set_current(Current::Open(draft));
             return Ok(());
         }
         let (store, prover) = self.prover_at(&Goal::root(draft.goal));
@@ -184,7 +167,7 @@ impl Session {
         let members = self.state.assumptions(Owner::Proof).members().clone();
         self.change(Change::OwnGamma(None));
         self.keep_proof(None, members, theorem);
-        self.change(Change::Current(Box::new(Current::Complete)));
+        self.set_current(Current::Complete);
         Ok(())
     }
 
@@ -259,13 +242,10 @@ impl Session {
 
     pub(in crate::session) fn verdict(&mut self, goal: &Goal) -> Result<Verdict, Stop> {
         let edition = self.state.edition;
-        let cached = |goal: &Goal| {
-            goal.verdict.get().filter(|&(when, _)| when == edition).map(|known| known.1)
-        };
         // More of Γ never loses a proof, so most steps need no search.
-        let inherited =
-            || cached(&goal.below()?).filter(|&below| goal.is_main && below == Verdict::Derivable);
-        let verdict = match cached(goal).or_else(inherited) {
+        let below = || goal.below().filter(|_| goal.is_main)?.verdict_in(edition);
+        let inherited = || below().filter(|&verdict| verdict == Verdict::Derivable);
+        let verdict = match goal.verdict_in(edition).or_else(inherited) {
             Some(verdict) => verdict,
             None => {
                 let (store, prover) = self.prover_at(goal);
@@ -305,18 +285,12 @@ impl Session {
         let open = self.state.draft().map(|draft| draft.open.clone()).unwrap_or_default();
         for goal in open.iter().take(SHOWN_GOALS) {
             // A later goal on another long branch would make each step cost the way there and back.
-            let is_near = report
-                .shown
-                .first()
-                .is_none_or(|(first, _)| first.branch.len().abs_diff(goal.branch.len()) < 64);
-            let known = goal
-                .verdict
-                .get()
-                .filter(|&(when, _)| when == self.state.edition)
-                .map(|known| known.1);
-            report
-                .shown
-                .push((goal.clone(), if is_near { Some(self.verdict(goal)?) } else { known }));
+            let first = report.shown.first().map_or(goal, |(first, _)| first);
+            let verdict = match first.branch.len().abs_diff(goal.branch.len()) {
+                ..64 => Some(self.verdict(goal)?),
+                _ => goal.verdict_in(self.state.edition),
+            };
+            report.shown.push((goal.clone(), verdict));
         }
         Ok(Box::new(report))
     }
@@ -337,6 +311,10 @@ impl Session {
         report.dead_ends = (0..count).filter(is_dead).collect();
         Ok(Outcome::Goals(report))
     }
+}
+
+fn no_open_proof() -> Diagnostic {
+    Diagnostic::failed("no proof is open").help("start one with `goal TERM`")
 }
 
 fn position(draft: &Draft, number: Number) -> Result<usize, Diagnostic> {

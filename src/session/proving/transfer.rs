@@ -71,12 +71,11 @@ impl<'a> Transfer<'a> {
                 Some(content) => vec![self.term(content)?],
                 None => from.args(part).iter().filter_map(|&arg| self.parts.get(arg)).collect(),
             };
-            let copy = match from.is_sum(part) {
-                true => self
-                    .to
-                    .construct_sum(head, &from.summands_with(part, &args))
-                    .map_err(TransferFault::Stop)?,
-                false => self.to.construct(head, &args),
+            let copy = if from.is_sum(part) {
+                let summands = from.summands_with(part, &args);
+                self.to.construct_sum(head, &summands).map_err(TransferFault::Stop)?
+            } else {
+                self.to.construct(head, &args)
             };
             self.parts.set(part, Some(copy));
         }

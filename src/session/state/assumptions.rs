@@ -87,10 +87,8 @@ impl Members {
     }
 
     fn live_among(&self, indices: Range<usize>) -> impl Iterator<Item = Term> {
-        indices
-            .map(|index| self.at(index))
-            .filter(|member| !member.is_forgotten)
-            .map(|member| member.term)
+        let members = indices.map(|index| self.at(index));
+        members.filter(|member| !member.is_forgotten).map(|member| member.term)
     }
 
     fn edit(&mut self, index: usize) -> &mut Member {
@@ -262,9 +260,8 @@ impl Assumptions {
     /// The member that `branch` added with this number.
     pub fn added_as(&mut self, branch: &Branch, number: u32) -> Option<&Member> {
         self.prover(branch);
-        let at = self
-            .branch
-            .partition_point(|(link, _)| link.first().is_some_and(|m| m.number < number));
+        let is_earlier = |member: &Member| member.number < number;
+        let at = self.branch.partition_point(|(link, _)| link.first().is_some_and(is_earlier));
         self.branch.get(at)?.0.first().filter(|member| member.number == number)
     }
 

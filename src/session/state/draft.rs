@@ -43,6 +43,11 @@ impl Goal {
         Self(self.0.with(premise))
     }
 
+    /// The verdict, if one was reached under this edition.
+    pub fn verdict_in(&self, edition: u64) -> Option<Verdict> {
+        self.verdict.get().filter(|known| known.0 == edition).map(|known| known.1)
+    }
+
     pub fn below(&self) -> Option<Self> {
         (self.0.len() > 1).then(|| Self(self.0.rest().clone()))
     }
@@ -88,15 +93,8 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(goal: Term) -> Self {
-        let open = List::default().with(Goal::root(goal));
-        Self {
-            goal,
-            moves: List::default(),
-            open,
-            next_id: 1,
-            highest_number: 0,
-            has_late_members: false,
-        }
+        let (moves, open) = (List::default(), List::default().with(Goal::root(goal)));
+        Self { goal, moves, open, next_id: 1, highest_number: 0, has_late_members: false }
     }
 
     /// The derivation so far, in which the open goals are [`Rule::Open`]. `each` sees the part that
@@ -111,10 +109,8 @@ impl Draft {
         for step in self.moves.iter() {
             match step {
                 Move::Apply { goal, rule, premises } => {
-                    let part = Derivation::new(
-                        rule.clone(),
-                        premises.clone().map(|id| take(&mut parts, id)),
-                    );
+                    let premises = premises.clone().map(|id| take(&mut parts, id));
+                    let part = Derivation::new(rule.clone(), premises);
                     parts.insert(*goal, part);
                 }
                 Move::Close { goal, derivation, .. } => {

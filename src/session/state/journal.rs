@@ -93,11 +93,9 @@ impl Journal {
 
     /// Ends a command that failed, taking back what it did.
     pub fn roll_back(&mut self, state: &mut State) {
-        self.past
-            .changes
-            .drain(self.past.closed()..)
-            .rev()
-            .for_each(|change| drop(state.apply(change)));
+        for change in self.past.changes.drain(self.past.closed()..).rev() {
+            state.apply(change);
+        }
     }
 
     /// A script that is being loaded cannot undo what came before it.

@@ -20,7 +20,7 @@ use crate::language::speller::{Abbreviations, Speller};
 use crate::protocol::Protocol;
 use crate::protocol::verdicts::{Attack, Check};
 use assumptions::{Assumptions, Branch, Label, Member, Members};
-use draft::Draft;
+use draft::{Draft, Goal};
 
 /// A finished proof, which keeps its own Γ.
 #[derive(Clone)]
@@ -107,6 +107,10 @@ impl State {
 
     pub fn draft(&self) -> Option<&Draft> {
         if let Current::Open(draft) = &self.current { Some(draft) } else { None }
+    }
+
+    pub fn first_goal(&self) -> Option<&Goal> {
+        self.draft()?.open.first()
     }
 
     /// The position of the current proof among the finished ones.

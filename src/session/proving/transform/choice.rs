@@ -30,13 +30,10 @@ pub(super) fn reducible_cut(
     let above = number.value..number.value + all_above as usize;
     let first: Vec<_> =
         above.filter(|&at| cuts[at].cuts_above == 0).take(6).map(|at| at + 1).collect();
-    let named: Vec<_> = first.iter().map(|number| format!("cut {number}")).collect();
     let Some(next) = first.first() else { return Ok(number.value as u64 - 1) };
-    Err(Diagnostic::failed(format!(
-        "cut {} cannot be reduced yet: {} must go first",
-        number.value,
-        listed(&named, "and")
-    ))
-    .at(number.span, format!("this has {} above it", counted(cut.cuts_above, "cut")))
-    .help(format!("a reduction needs cut-free premises; try `cutelim step {next}`")))
+    let named = listed(first.iter().map(|number| format!("cut {number}")), "and");
+    let message = format!("cut {} cannot be reduced yet: {named} must go first", number.value);
+    Err(Diagnostic::failed(message)
+        .at(number.span, format!("this has {} above it", counted(cut.cuts_above, "cut")))
+        .help(format!("a reduction needs cut-free premises; try `cutelim step {next}`")))
 }

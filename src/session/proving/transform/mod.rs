@@ -13,9 +13,9 @@ use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{Derivation, Gamma, Theorem};
 use crate::language::ast::{Number, View};
-use crate::session::Session;
-use crate::session::outcome::{Error, Outcome, internal};
-use crate::session::state::{Change, Proof};
+use crate::session::outcome::internal;
+use crate::session::state::Change;
+use crate::session::{Error, Outcome, Proof, Session};
 pub use film::Film;
 
 /// The reductions of a series that are kept for listing.
@@ -46,16 +46,8 @@ pub struct Transformed {
 
 impl Transformed {
     fn nothing(result: Derivation) -> Self {
-        let (cuts, permutations, stage, kept) = Default::default();
-        Self {
-            is_normalizing: false,
-            is_trivial_only: false,
-            cuts,
-            permutations,
-            stage,
-            result,
-            kept,
-        }
+        let (is_normalizing, is_trivial_only, cuts, permutations, stage, kept) = Default::default();
+        Self { is_normalizing, is_trivial_only, cuts, permutations, stage, result, kept }
     }
 
     pub fn is_nothing(&self) -> bool {
@@ -63,12 +55,14 @@ impl Transformed {
     }
 }
 
-pub(in crate::session) fn check_natural(
+/// Translates a derivation to 𝒩, and has the kernel check that.
+pub(in crate::session) fn checked_natural(
     store: &mut Store,
     gamma: &Gamma,
     goal: Term,
-    recipe: Term,
+    derivation: &Derivation,
 ) -> Result<Natural, Error> {
+    let recipe = transform::recipe(store, |term| gamma.contains(term), goal, derivation)?;
     natural::check(store, gamma, goal, recipe).map_err(|fault| match fault {
         natural::Fault::Stop(stop) => stop.into(),
         natural::Fault::Invalid(_) => internal("a derivation in 𝒩"),
@@ -145,19 +139,12 @@ impl Session {
 
     /// The derivation in 𝒩. The open goals of an open proof are hypotheses in it.
     pub fn natural_of(&mut self, picture: &Picture) -> Result<Natural, Error> {
-        let (store, gamma) = (&mut self.state.store, picture.gamma());
-        let recipe = transform::recipe(
-            store,
-            |term| gamma.contains(term),
-            picture.goal,
-            &picture.derivation,
-        )?;
-        let natural = check_natural(store, &gamma, picture.goal, recipe)?;
+        let store = &mut self.state.store;
+        let natural = checked_natural(store, &picture.gamma(), picture.goal, &picture.derivation)?;
         if picture.open_goals == 0 && natural.is_open(store) {
-            Err(internal("an open derivation in 𝒩"))
-        } else {
-            Ok(natural)
+            return Err(internal("an open derivation in 𝒩"));
         }
+        Ok(natural)
     }
 
     pub(in crate::session) fn cuts(&mut self) -> Result<Outcome, Error> {
@@ -189,12 +176,11 @@ impl Session {
         if done.stage.is_none() {
             done.kept = reducer.kept_cuts(&self.state.store)?;
         }
-        if done.is_nothing() {
-            return Ok(Outcome::Transformed(Box::new(done)));
+        if !done.is_nothing() {
+            let theorem = reducer.result(&mut self.state.store)?;
+            done.result = theorem.derivation().clone();
+            self.replace_theorem(index, command, theorem);
         }
-        let theorem = reducer.result(&mut self.state.store)?;
-        done.result = theorem.derivation().clone();
-        self.replace_theorem(index, command, theorem);
         Ok(Outcome::Transformed(Box::new(done)))
     }
 
@@ -218,9 +204,8 @@ impl Session {
         };
         self.transform("cutelim step", |reducer, store, done| {
             chosen.into_iter().for_each(|index| reducer.focus_on_cut(store, index));
-            reducer
-                .reduce_cut(store)
-                .map(|stage| done.stage = stage.map(|stage| (stage, reducer.site())))
+            done.stage = reducer.reduce_cut(store)?.map(|stage| (stage, reducer.site()));
+            Ok(())
         })
     }
 
