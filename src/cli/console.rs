@@ -39,6 +39,10 @@ struct Streams {
 }
 
 impl Streams {
+    fn write(&mut self, text: &str) -> Result<(), Halt> {
+        self.output.write_all(text.as_bytes()).map_err(unwritable)
+    }
+
     fn flush(&mut self) -> Result<(), Halt> {
         self.spinner.clear();
         self.output.flush().map_err(unwritable)
@@ -74,14 +78,12 @@ impl Console {
             is_full,
         };
         let (output, spinner) = (BufWriter::new(io::stdout()), Spinner::default());
+        let screen =
+            Screen { style, errors_have_colour: has_colour(errors_take_escapes), rows: None };
         let work = Some(Work::default());
         Self {
             streams: Arc::new(Mutex::new(Streams { output, spinner, work, has_stopped: false })),
-            screen: Screen {
-                style,
-                errors_have_colour: has_colour(errors_take_escapes),
-                rows: None,
-            },
+            screen,
             is_seen: is_terminal && !is_json,
             is_elastic: width.is_none(),
             errors_take_escapes,
@@ -147,12 +149,10 @@ impl Outside for Console {
             Message::Started(work) => (streams.work, streams.has_stopped) = (Some(work), false),
             Message::Output(text) if self.is_seen || self.is_json => {
                 streams.spinner.clear();
-                streams.output.write_all(text.as_bytes()).map_err(unwritable)?;
+                streams.write(&text)?;
                 streams.flush()?;
             }
-            Message::Output(text) => {
-                streams.output.write_all(text.as_bytes()).map_err(unwritable)?;
-            }
+            Message::Output(text) => streams.write(&text)?,
             Message::Warning(text) => streams.complain(&text),
             Message::Error(class, text) => {
                 streams.complain(&text);

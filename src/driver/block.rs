@@ -68,17 +68,15 @@ impl<'a> Block<'a> {
             return Some("`end` closes the block, and Ctrl-C drops it");
         }
         let word = line.strip_suffix(' ')?.rsplit([' ', ':']).next()?;
-        let lines: &[Entry] = if self.entry.name == "role" {
-            &catalog::ROLE_LINES
-        } else {
-            &catalog::NARRATION_LINES
+        let lines = match self.entry.name {
+            "role" => &catalog::ROLE_LINES[..],
+            _ => &catalog::NARRATION_LINES,
         };
+        let own = lines.iter().find(|own| own.name.rsplit(' ').next() == Some(word));
         match word {
             "despite" => Some("TERM, …"),
             "->" => Some("AGENT: TERM, …"),
-            _ => {
-                Some(lines.iter().find(|own| own.name.rsplit(' ').next() == Some(word))?.arguments)
-            }
+            _ => own.map(|own| own.arguments),
         }
     }
 }

@@ -50,11 +50,8 @@ impl Cursor {
 
 impl Source {
     pub fn inline(name: &str, text: &str) -> Self {
-        Self {
-            name: name.into(),
-            text: text.replace("\r\n", "\n").replace('\r', "\n"),
-            ..Self::default()
-        }
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        Self { name: name.into(), text, ..Self::default() }
     }
 
     pub fn read(
@@ -100,23 +97,14 @@ impl Source {
             (!rest.is_empty()).then(|| if is_whole { line } else { rest }.trim_end().to_owned())
         };
         let start = command.map_or(self.text.len(), |span| span.start as usize);
-        let gap = self.text[cursor.echoed..start]
-            .split_inclusive('\n')
-            .skip(usize::from(cursor.is_in_line));
-        for line in gap {
+        let gap = self.text[cursor.echoed..start].split_inclusive('\n');
+        for line in gap.skip(usize::from(cursor.is_in_line)) {
             match comment(line) {
-                Some(text) => page.hang(
-                    Line::default(),
-                    Line::of(
-                        Role::Faint,
-                        if text.starts_with(['#', '/']) && !text.starts_with("/*") {
-                            "# "
-                        } else {
-                            "   "
-                        },
-                    ),
-                    Line::of(Role::Faint, text),
-                ),
+                Some(text) => {
+                    let has_mark = text.starts_with(['#', '/']) && !text.starts_with("/*");
+                    let indent = Line::of(Role::Faint, if has_mark { "# " } else { "   " });
+                    page.hang(Line::default(), indent, Line::of(Role::Faint, text));
+                }
                 None if line.ends_with('\n') && command.is_some() => page.blank(),
                 None => {}
             }
@@ -135,11 +123,8 @@ impl Source {
         for (index, line) in lines.iter().enumerate() {
             let body = Line::of(Role::Typed, *line)
                 .and(Role::Faint, if index + 1 == lines.len() { &remark } else { "" });
-            page.hang(
-                Line::of(Role::Heading, if index == 0 { "> " } else { "  " }),
-                Line::spaces(4),
-                body,
-            );
+            let lead = Line::of(Role::Heading, if index == 0 { "> " } else { "  " });
+            page.hang(lead, Line::spaces(4), body);
         }
     }
 }

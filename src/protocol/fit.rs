@@ -55,16 +55,11 @@ pub fn fit(
     reception: &Reception,
     message: Term,
 ) -> Result<Vec<(Term, Term)>, Unfit> {
-    let matches = reception.matches.iter().map(|&[value, pattern]| Equation {
-        pattern,
-        value,
-        path: Vec::new(),
-    });
-    let mut hard: Vec<_> =
-        [Equation { pattern: reception.message, value: message, path: vec![(message, 0)] }]
-            .into_iter()
-            .chain(matches)
-            .collect();
+    let whole = Equation { pattern: reception.message, value: message, path: vec![(message, 0)] };
+    let mut hard = vec![whole];
+    for &[value, pattern] in &reception.matches {
+        hard.push(Equation { pattern, value, path: Vec::new() });
+    }
     let mut run = trace.runs()[position].clone();
     let old = run.values.len();
     loop {
@@ -109,9 +104,8 @@ fn peel(
         {
             return Err(Unfit::Differs { wanted: pattern, found: value, path });
         } else {
-            for (at, (&pattern, &value)) in
-                store.args(pattern).iter().zip(store.args(value)).enumerate().rev()
-            {
+            let pairs = store.args(pattern).iter().zip(store.args(value));
+            for (at, (&pattern, &value)) in pairs.enumerate().rev() {
                 let path =
                     if path.is_empty() { Vec::new() } else { [&path[..], &[(value, at)]].concat() };
                 pending.push(Equation { pattern, value, path });

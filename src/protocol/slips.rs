@@ -15,30 +15,20 @@ pub fn loose_variables(store: &Store, role: &Role) -> Vec<(usize, Term)> {
         if reception.variables.iter().all(|variable| fixed.contains(variable)) {
             continue;
         }
-        let later = role.stages[position..]
-            .iter()
-            .flat_map(|stage| &stage.actions)
-            .flat_map(|action| action.terms());
+        let later = role.stages[position..].iter().flat_map(|stage| &stage.actions);
         // A term with all the open parts of a tangle in the same way is as good as the tangle.
         let is_tangle = |term: Term| {
-            let is_within = |&tangle: &Term| {
-                store.head(tangle) == store.head(term)
-                    && store.args(tangle).iter().all(|part| {
-                        !store.is_open(*part)
-                            || fixed.contains(part)
-                            || store.args(term).contains(part)
-                    })
+            let is_kept = |part: &Term| {
+                !store.is_open(*part) || fixed.contains(part) || store.args(term).contains(part)
+            };
+            let is_within = |&own: &Term| {
+                store.head(own) == store.head(term) && store.args(own).iter().all(is_kept)
             };
             tangles.contains(&term) || (store.is_sum(term) && tangles.iter().any(is_within))
         };
-        let used = store.subterms(later, |term| !is_tangle(term));
-        loose.extend(
-            reception
-                .variables
-                .iter()
-                .filter(|variable| !fixed.contains(variable) && used.contains(variable))
-                .map(|&variable| (position, variable)),
-        );
+        let used = store.subterms(later.flat_map(|action| action.terms()), |term| !is_tangle(term));
+        let is_loose = |variable: &&Term| !fixed.contains(variable) && used.contains(variable);
+        loose.extend(reception.variables.iter().filter(is_loose).map(|&own| (position, own)));
         fixed.extend(&reception.variables);
     }
     loose
@@ -51,11 +41,8 @@ fn fix(store: &Store, reception: &Reception, fixed: &mut FxHashSet<Term>) -> Vec
         let is_fixed = |fixed: &FxHashSet<Term>, term| {
             store.variables(&[term]).iter().all(|variable| fixed.contains(variable))
         };
-        let sides = reception
-            .matches
-            .iter()
-            .filter(|sides| sides.iter().any(|&side| is_fixed(fixed, side)))
-            .flatten();
+        let has_fixed_side = |sides: &&[Term; 2]| sides.iter().any(|&side| is_fixed(fixed, side));
+        let sides = reception.matches.iter().filter(has_fixed_side).flatten();
         let mut pending: Vec<Term> = sides.copied().chain([reception.message]).collect();
         while let Some(term) = pending.pop() {
             let open: Vec<Term> =

@@ -73,17 +73,13 @@ pub fn write(path: &Path, text: &str, budget: &Budget) -> io::Result<Written> {
 
 /// The copy goes beside the file, or else to the data folder.
 fn keep_copy(file: &Path, content: &[u8]) -> io::Result<PathBuf> {
-    write_aside(|number| file.with_added_extension(format!("{number}.bak")), content).or_else(
-        |error| {
-            let folder =
-                data_folder().filter(|folder| fs::create_dir_all(folder).is_ok()).ok_or(error)?;
-            let ending = file.extension().unwrap_or_default();
-            write_aside(
-                |number| folder.join(format!("replaced-{number}")).with_extension(ending),
-                content,
-            )
-        },
-    )
+    let beside = |number| file.with_added_extension(format!("{number}.bak"));
+    write_aside(beside, content).or_else(|error| {
+        let folder = data_folder().filter(|own| fs::create_dir_all(own).is_ok()).ok_or(error)?;
+        let ending = file.extension().unwrap_or_default();
+        let name = |number| folder.join(format!("replaced-{number}")).with_extension(ending);
+        write_aside(name, content)
+    })
 }
 
 /// Writes a private file, under the first `name` that is free.

@@ -87,10 +87,8 @@ impl Completer for &Helper {
         let pair = |Choice { display, replacement }| Pair { display, replacement };
         let pairs = choices.into_iter().filter(|_| start.is_some()).map(pair).collect();
         let start = start.unwrap_or(cursor);
-        Ok((
-            start,
-            if is_pasted { tabs.complete(start, &line[start..cursor], pairs) } else { pairs },
-        ))
+        let word = &line[start..cursor];
+        Ok((start, if is_pasted { tabs.complete(start, word, pairs) } else { pairs }))
     }
 }
 
@@ -202,13 +200,7 @@ fn coloured(line: &str, cursor: Option<usize>, mut block: Option<&catalog::Entry
             Token::Comment => Role::Faint,
             _ if entry.is_some_and(|entry| entry.verb.takes_path()) => Role::Plain,
             _ if matched.is_some_and(|pair| pair.contains(&index)) => Role::Warning,
-            Token::Word
-                if tokens.get(index + 1).is_some_and(|next| {
-                    next.1.start == span.end && line[next.1.range()] == *"("
-                }) =>
-            {
-                Role::Code
-            }
+            Token::Word if line[span.end as usize..].starts_with('(') => Role::Code,
             Token::Member | Token::Constant | Token::Variable => Role::Good,
             Token::Operator(_) | Token::Doubled(_) | Token::Turnstile | Token::Arrow => {
                 Role::Changed

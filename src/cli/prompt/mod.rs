@@ -124,11 +124,9 @@ impl<'a> Prompt<'a> {
     fn greet(&self) {
         let shell = self.helper.shell.borrow();
         if !shell.is_in_tutorial() && shell.stepper.is_none() && shell.manner != Manner::Json {
-            self.say(concat!(
-                "eavesdrop ",
-                env!("CARGO_PKG_VERSION"),
-                ". Type `tutorial` for a lesson, `help` for the commands."
-            ));
+            let version = env!("CARGO_PKG_VERSION");
+            let advice = "Type `tutorial` for a lesson, `help` for the commands.";
+            self.say(&format!("eavesdrop {version}. {advice}"));
         }
         self.console.tell(unsaved::reminder());
     }

@@ -69,10 +69,8 @@ pub fn on_terminal<T>(work: impl FnOnce() -> T) -> T {
     let Some(Ok(own)) = own else { return work() };
     // A program such as `tee` gets a moment to show the last output before the prompt.
     std::thread::sleep(Duration::from_millis(20));
-    let _ = File::options()
-        .write(true)
-        .open("/dev/tty")
-        .map_or_else(|_| dup2_stdout(io::stdin()), dup2_stdout);
+    let terminal = File::options().write(true).open("/dev/tty");
+    let _ = terminal.map_or_else(|_| dup2_stdout(io::stdin()), dup2_stdout);
     let result = work();
     let _ = dup2_stdout(own);
     result

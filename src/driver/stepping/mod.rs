@@ -141,18 +141,14 @@ impl Shell {
     }
 
     fn check_outermost(&self, statement: &Statement) -> Result<(), Diagnostic> {
-        let name = statement.name;
-        if self.load_depth > 0 {
-            let error = format!("`{name}` cannot be used in a script that is loaded or stepped");
-            return Err(Diagnostic::refused(error).help("a script runs another with `load`"));
-        }
-        if self.is_in_tutorial() {
-            let error = format!("`{name}` cannot be used in the tutorial");
-            return Err(
-                Diagnostic::refused(error).help("`tutorial N` goes to lesson N, and `quit` leaves")
-            );
-        }
-        Ok(())
+        let (place, help) = if self.load_depth > 0 {
+            ("a script that is loaded or stepped", "a script runs another with `load`")
+        } else if self.is_in_tutorial() {
+            ("the tutorial", "`tutorial N` goes to lesson N, and `quit` leaves")
+        } else {
+            return Ok(());
+        };
+        Err(Diagnostic::about(statement.name, &format!("cannot be used in {place}")).help(help))
     }
 
     pub(super) fn step(
@@ -186,12 +182,8 @@ impl Shell {
         let typed = match &mut self.stepper {
             Some(stepper) => stepper.replace(&mut self.session, place),
             none => {
-                *none = Some(Stepper {
-                    place,
-                    strides: Vec::new(),
-                    undone: Undone::default(),
-                    comments: None,
-                });
+                let (strides, undone, comments) = Default::default();
+                *none = Some(Stepper { place, strides, undone, comments });
                 None
             }
         };
@@ -305,9 +297,7 @@ impl Shell {
         times: Option<Number>,
     ) -> Result<Outcome, Break> {
         let session = &mut self.session;
-        let Some(stepper) = &mut self.stepper else {
-            return Ok(Outcome::Silent);
-        };
+        let Some(stepper) = &mut self.stepper else { return Ok(Outcome::Silent) };
         let Undone { typed, lines, .. } = stepper.undone(session);
         let typed = if lines == 0 { session.redoable() } else { typed };
         let count = Session::moves(times, typed + lines, "redo")?;

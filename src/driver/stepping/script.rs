@@ -28,9 +28,8 @@ impl Script {
             }
             // A faulty line is reported only when its turn comes.
             if let Ending::Fault(_) = batch.ending {
-                let start = reading::filler(text, position)
-                    .last()
-                    .map_or(position, |(_, span)| span.end as usize);
+                let filler = reading::filler(text, position).last();
+                let start = filler.map_or(position, |(_, span)| span.end as usize);
                 add(Span::new(start, text[..batch.position].trim_end().len().max(start)));
             }
             position = batch.position;

@@ -121,12 +121,8 @@ impl Equations {
                 return Ok(Some(vec![[base, store.apply(Symbol::POWER, &[other, inverse])?]]));
             }
         }
-        let parts: Vec<_> = store
-            .args(left)
-            .iter()
-            .zip(store.args(right))
-            .map(|(&own, &other)| [own, other])
-            .collect();
+        let parts = store.args(left).iter().zip(store.args(right));
+        let parts: Vec<_> = parts.map(|(&own, &other)| [own, other]).collect();
         let is_injective = is_rigid(store, left)
             || (store.head(left) == Symbol::POWER && parts.iter().any(|part| part[0] == part[1]));
         Ok((store.head(left) == store.head(right) && is_injective).then_some(parts))

@@ -74,13 +74,7 @@ impl Narration {
             }
         }
         let stage = Stage { reception: None, actions: vec![Action::Send(tuple(store, &sent))] };
-        Ok(Some(Role {
-            name,
-            player: Some(dishonest[0]),
-            parameters,
-            fresh,
-            stages: vec![stage],
-            ..Role::default()
-        }))
+        let (player, stages) = (Some(dishonest[0]), vec![stage]);
+        Ok(Some(Role { name, player, parameters, fresh, stages, ..Role::default() }))
     }
 }

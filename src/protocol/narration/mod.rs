@@ -224,10 +224,8 @@ impl Narration {
             GoalKind::Agreement { verifier, peer, is_once, .. } => {
                 self.last_heard(verifier, peer).ok_or(Fault::Unheard(goal))?;
                 let (view, script) = &mut actors[verifier];
-                script.act(claim(Property::Commit {
-                    term: self.agreed(store, view, goal, None)?,
-                    is_once,
-                }));
+                let term = self.agreed(store, view, goal, None)?;
+                script.act(claim(Property::Commit { term, is_once }));
                 Ok(())
             }
             GoalKind::Secret { term, ref despite } => {

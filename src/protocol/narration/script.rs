@@ -36,16 +36,14 @@ impl Script {
         let own = &narration.participants[participant];
         let player = narration.parameters().filter(|&name| name == own.name);
         let others = narration.parameters().filter(|&name| name != own.name);
+        let fresh =
+            own.generates.iter().map(|made| (local(store, made.0), made.1.clone())).collect();
         let mut role = Role {
             name: store.name_text(own.name).unwrap_or_default().into(),
             player: narration.trusted.contains(&own.name).then_some(own.name),
             origin: None,
             parameters: player.chain(others).map(|name| local(store, name)).collect(),
-            fresh: own
-                .generates
-                .iter()
-                .map(|made| (local(store, made.0), made.1.clone()))
-                .collect(),
+            fresh,
             sorts: Vec::new(),
             stages: self.0,
         };
@@ -79,9 +77,8 @@ fn unused_variable(store: &mut Store, value: Term, taken: &mut FxHashSet<String>
         Some(name) => format!("{name}_{count}"),
         None => format!("t{count}"),
     };
-    store.variable(
-        &(1..).map(word).find(|word| taken.insert(word.clone())).expect("there is no end"),
-    )
+    let unused = (1..).map(word).find(|word| taken.insert(word.clone()));
+    store.variable(&unused.expect("there is no end"))
 }
 
 fn terms_of(stage: &mut Stage) -> Vec<&mut Term> {

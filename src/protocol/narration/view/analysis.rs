@@ -174,11 +174,8 @@ impl View<'_> {
             let pattern = self.equations.current(store, self.held[&term])?;
             let is_whole =
                 is_algebraic(store, term) || self.equations.variables.contains_key(&pattern);
-            if other.is_none()
-                && is_whole
-                && !self.compared.contains(&term)
-                && reach.contains(&term)
-            {
+            let is_new = other.is_none() && !self.compared.contains(&term);
+            if is_new && is_whole && reach.contains(&term) {
                 let others = &mut prover_of(self.apart_from(store, &[term]));
                 other = self.express_from(store, others, term, &Images::default())?;
                 self.compared.extend(other.map(|_| term));

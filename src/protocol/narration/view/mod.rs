@@ -85,14 +85,14 @@ impl<'a> View<'a> {
     }
 
     /// The parts of messages that are still variables for any message.
-    pub fn unchecked(&self, store: &mut Store) -> impl Iterator<Item = Term> + use<> {
+    pub fn unchecked(&self, store: &mut Store) -> Vec<Term> {
         let is_unchecked = |(&term, &pattern): (&Term, &Term)| {
             let pattern = self.equations.current(store, pattern).ok()?;
             let is_shut = store.args(term).iter().any(|arg| !self.held.contains_key(arg));
             (self.equations.is_blank(pattern) && is_shut && is_composed(store, term))
                 .then_some(term)
         };
-        self.held.iter().filter_map(is_unchecked).collect::<Vec<_>>().into_iter()
+        self.held.iter().filter_map(is_unchecked).collect()
     }
 
     /// The reception of a message, with every check that it makes possible. Its variables are not listed.
@@ -116,10 +116,8 @@ impl<'a> View<'a> {
         if let Some(&pattern) = self.held.get(&term) {
             return Ok(Some(self.equations.current(store, pattern)?));
         }
-        match recipe(store, &mut self.prover, term)? {
-            Some(recipe) => self.follow(store, recipe, term, &Images::default()).map(Some),
-            None => Ok(None),
-        }
+        let recipe = recipe(store, &mut self.prover, term)?;
+        recipe.map(|recipe| self.follow(store, recipe, term, &Images::default())).transpose()
     }
 
     /// A pattern for a term that it need not be able to compute, such as its peer's private key.
