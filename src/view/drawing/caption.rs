@@ -1,11 +1,11 @@
 //! The words that go with a figure: a proof's standing, and what a reduction did.
 
 use crate::deduce::transform::{Cut, CutCase, CutReduction, Effect, Permutation, Reduction, Stage};
-use crate::kernel::term::{Context, RewriteRule, Store, Term};
+use crate::kernel::term::{Context, RewriteRule, Store, Term, Theory};
 use crate::kernel::{Derivation, Rule, RuleName};
 use crate::language::declaration::rewrite_command;
 use crate::language::diagnostic::{clip, counted, grouped, listed};
-use crate::session::{Mark, Picture, Speller, State, Verdict};
+use crate::session::{Mark, Picture, State, Verdict};
 
 /// Whether a derivation is cut-free and normal.
 pub fn standing(derivation: &Derivation) -> String {
@@ -16,6 +16,11 @@ pub fn standing(derivation: &Derivation) -> String {
     }
 }
 
+/// The size and standing of a closed derivation.
+pub fn status(derivation: &Derivation) -> String {
+    format!("{}; {}", counted(derivation.size(), "step"), standing(derivation))
+}
+
 pub fn title(picture: &Picture) -> String {
     let name = picture.name.as_ref().map_or(String::new(), |name| format!(" {name}"));
     format!("{}{name}", if picture.open_goals > 0 { "Open proof" } else { "Proof" })
@@ -24,27 +29,22 @@ pub fn title(picture: &Picture) -> String {
 /// The size and standing of a picture's derivation.
 pub fn summary(picture: &Picture) -> String {
     let is_dead = |mark: &&Mark| matches!(mark, Mark::Open(_, Some(Verdict::Underivable)));
-    let open = match (picture.open_goals, picture.marks.values().filter(is_dead).count()) {
-        (0, _) => String::new(),
-        (open, 0) => format!(", {}", counted(open, "open goal")),
-        (open, dead) => format!(", {} ({dead} dead)", counted(open, "open goal")),
+    let dead = match picture.marks.values().filter(is_dead).count() {
+        _ if picture.open_goals == 0 => return status(&picture.derivation),
+        0 => String::new(),
+        dead => format!(" ({dead} dead)"),
     };
     let steps = counted(picture.derivation.size() - picture.open_goals as u64, "step");
-    format!(
-        "{steps}{open}; {}{}",
-        if picture.open_goals > 0 { "so far " } else { "" },
-        standing(&picture.derivation)
-    )
+    let open = counted(picture.open_goals, "open goal");
+    format!("{steps}, {open}{dead}; so far {}", standing(&picture.derivation))
 }
 
 /// Whether the linear system is ℒ𝒟, and not ℒ.
 pub fn combines_theories(state: &State) -> bool {
     let signature = &state.store.signature;
-    let has_functions = signature.words().any(|word| {
-        signature.meaning(word).is_some_and(|meaning| {
-            signature.theory(meaning.symbol()) == Some(crate::kernel::term::Theory::Rewriting)
-        })
-    });
+    let mut meanings = signature.words().filter_map(|word| signature.meaning(word));
+    let has_functions =
+        meanings.any(|own| signature.theory(own.symbol()) == Some(Theory::Rewriting));
     signature.algebras().len() + usize::from(has_functions) > 1
 }
 
@@ -57,10 +57,6 @@ pub struct Caption {
 
 /// Writes a term as code inside a sentence.
 pub type Quote<'a> = &'a dyn Fn(Term) -> String;
-
-pub fn caption(speller: Speller, stage: &Stage) -> Caption {
-    caption_with(&|term| speller.quoted(term), stage)
-}
 
 /// What happened to the cuts on members of Γ, which went in one move.
 pub fn trivial_caption(count: usize) -> Caption {
@@ -93,63 +89,50 @@ pub fn kept_cuts(store: &Store, quote: Quote, cuts: &[Cut]) -> Vec<String> {
     by_rule.into_iter().map(sentence).collect()
 }
 
-pub fn caption_with(quote: Quote, stage: &Stage) -> Caption {
+pub fn caption(quote: Quote, stage: &Stage) -> Caption {
     let summary = stage.summary();
     let name = summary.name[..1].to_uppercase() + &summary.name[1..];
     match &stage.reduction {
-        Reduction::Cut(cut) => Caption {
-            title: format!(
-                "{name} (`{}`): the cut on {}, of rank {}",
-                summary.rule,
-                quote(cut.term),
-                cut.rank
-            ),
-            account: cut_account(quote, cut),
-            lemmas: lemmas(quote, cut, &stage.after),
-        },
+        Reduction::Cut(cut) => {
+            let (rule, term, rank) = (summary.rule, quote(cut.term), cut.rank);
+            let title = format!("{name} (`{rule}`): the cut on {term}, of rank {rank}");
+            Caption {
+                title,
+                account: cut_account(quote, cut),
+                lemmas: lemmas(quote, cut, &stage.after),
+            }
+        }
         Reduction::Permutation(Permutation { moved, passed }) => {
             let (upper, lower) = (moved.spelling(), passed.spelling());
-            let (fault, measure) = if passed.is_left() {
-                (
-                    format!("ended the left premise of `{lower}`"),
-                    "That left premise is one step shorter.",
-                )
-            } else {
-                (
-                    format!("stood above the right rule `{lower}`"),
-                    "One left rule fewer is above that right rule.",
-                )
+            let (fault, measure) = match passed.is_left() {
+                true => ("ended the left premise of", "That left premise is one step shorter."),
+                false => {
+                    ("stood above the right rule", "One left rule fewer is above that right rule.")
+                }
             };
-            Caption {
-                title: format!("{name}: `{upper}` moves below `{lower}`"),
-                account: format!(
-                    "{} {fault}, where a normal derivation has no left rule. The two change places. {measure}",
-                    step(quote, moved)
-                ),
-                lemmas: vec![format!(
-                    "Weakening: the other premise of `{lower}` gains what `{upper}` adds."
-                )],
-            }
+            let account = format!(
+                "{} {fault} `{lower}`, where a normal derivation has no left rule. The two change places. {measure}",
+                step(quote, moved)
+            );
+            let lemma =
+                format!("Weakening: the other premise of `{lower}` gains what `{upper}` adds.");
+            let title = format!("{name}: `{upper}` moves below `{lower}`");
+            Caption { title, account, lemmas: vec![lemma] }
         }
     }
 }
 
 fn step(quote: Quote, rule: &Rule) -> String {
-    format!(
-        "`{}`{}",
-        rule.spelling(),
-        rule.term().map_or(String::new(), |term| format!(" on {}", quote(term)))
-    )
+    let term = rule.term().map_or(String::new(), |term| format!(" on {}", quote(term)));
+    format!("`{}`{term}", rule.spelling())
 }
 
 fn cut_account(quote: Quote, cut: &CutReduction) -> String {
     let new: Vec<_> =
         cut.new_cuts.iter().map(|&(term, rank)| format!("{} (rank {rank})", quote(term))).collect();
     let (new, rank) = (listed(&new, "and"), cut.rank);
-    let fell = format!(
-        "Its left premise lost a step, so the rank falls from {rank} to {}.",
-        cut.new_cuts.first().map_or(0, |new| new.1)
-    );
+    let lower = cut.new_cuts.first().map_or(0, |new| new.1);
+    let fell = format!("Its left premise lost a step, so the rank falls from {rank} to {lower}.");
     match &cut.case {
         CutCase::Right(_) => format!(
             "It becomes cuts on the parts, whose proofs are shorter: both ranks are below {rank}."
@@ -158,27 +141,19 @@ fn cut_account(quote: Quote, cut: &CutReduction) -> String {
             "{} acts on Γ, not on the cut term, so the cut moves above it. {fell}",
             step(quote, rule)
         ),
-        CutCase::AbstractsWhole(rule) => {
-            format!(
-                "`{}` proves the cut term only to prove it again, so the cut takes that first proof. {fell}",
-                rule.spelling()
-            )
-        }
+        CutCase::AbstractsWhole(rule) => format!(
+            "`{}` proves the cut term only to prove it again, so the cut takes that first proof. {fell}",
+            rule.spelling()
+        ),
         CutCase::AbstractsPart(rule) => format!(
             "{} needs the cut term as its goal, so it cannot move down. It becomes a cut itself, which leaves cuts on {new}. Their left premises are parts of the old one, so both ranks are below {rank}.",
             step(quote, rule)
         ),
         CutCase::Searched => "A rewrite rule with a constructor puts this cut outside the theorem, and no case removes it. But search finds a cut-free proof of its conclusion, which takes its place.".into(),
-        CutCase::Id(context) => {
-            let how = if context.theory().is_some() {
-                "is a context over Γ"
-            } else {
-                "is already in Γ"
-            };
-            format!(
-                "The cut term {how}, so the right premise can do without it. The cut is gone: there is one fewer."
-            )
-        }
+        CutCase::Id(context) => format!(
+            "The cut term is {} Γ, so the right premise can do without it. The cut is gone: there is one fewer.",
+            if context.theory().is_some() { "a context over" } else { "already in" }
+        ),
     }
 }
 
@@ -219,29 +194,20 @@ fn lemmas(quote: Quote, cut: &CutReduction, after: &Derivation) -> Vec<String> {
 
 /// The lemma by which the right premise does without the cut term.
 fn replacement(cut: &CutReduction) -> Option<String> {
-    let mut done: Vec<String> = (cut.effects.iter())
-        .map(|&(effect, times)| {
-            effect_text(effect)
-                + &if times > 1 {
-                    format!(" ({} times)", grouped(times as u64))
-                } else {
-                    String::new()
-                }
-        })
-        .collect();
+    let lemma = match cut.case {
+        CutCase::Right(_) => "Lemma 2 (a constructor's parts can stand in for it)",
+        CutCase::Id(_) => "Lemmas 3 and 4 (what fills a context can stand in for it)",
+        _ => return None,
+    };
+    let text = |&(effect, times): &(Effect, usize)| match times {
+        2.. => format!("{} ({} times)", effect_text(effect), grouped(times as u64)),
+        _ => effect_text(effect),
+    };
+    let mut done: Vec<String> = cut.effects.iter().map(text).collect();
     if done.is_empty() {
         done.push("the right premise never uses the cut term, and keeps its steps".into());
     }
-    let done = done.join("; ");
-    match &cut.case {
-        CutCase::Right(_) => {
-            Some(format!("Lemma 2 (a constructor's parts can stand in for it): {done}."))
-        }
-        CutCase::Id(_) => {
-            Some(format!("Lemmas 3 and 4 (what fills a context can stand in for it): {done}."))
-        }
-        _ => None,
-    }
+    Some(format!("{lemma}: {}.", done.join("; ")))
 }
 
 fn effect_text(effect: Effect) -> String {
@@ -257,12 +223,10 @@ fn effect_text(effect: Effect) -> String {
             format!("the `id` on the cut term became `{}`", RuleName::Right(rule).spelling())
         }
         Effect::ContextsMerged => "the cut term's context took its place in an `id`".into(),
-        Effect::AbstractedForHole { is_guarded } => {
-            format!(
-                "the cut term fills a hole that cannot take its proof, so `{}` now supplies it",
-                abstraction(is_guarded)
-            )
-        }
+        Effect::AbstractedForHole { is_guarded } => format!(
+            "the cut term fills a hole that cannot take its proof, so `{}` now supplies it",
+            abstraction(is_guarded)
+        ),
         Effect::CancelledOut => {
             "the cut term cancels out in an `id`, so another term fills its holes".into()
         }

@@ -49,7 +49,7 @@ pub struct Node {
     pub over: Over,
     pub term: Option<Term>,
     pub context: Option<Term>,
-    pub cut_number: Option<u64>,
+    pub cut_number: Option<usize>,
     /// Whether the last premise goes on with the same goal, as after a left rule.
     pub is_chain: bool,
     pub is_changed: bool,
@@ -120,23 +120,20 @@ impl Figure {
             below.children.push(index);
             if below.adds.is_empty() { below.inherits } else { Some(parent) }
         });
-        let (children, adds) = Default::default();
-        let (term, context, cut_number, is_chain, is_changed, is_wrong_turn, is_misplaced) =
-            Default::default();
         self.nodes.push(Node {
             parent,
-            children,
+            children: SmallVec::new(),
             inherits,
-            adds,
+            adds: SmallVec::new(),
             goal,
             over,
-            term,
-            context,
-            cut_number,
-            is_chain,
-            is_changed,
-            is_wrong_turn,
-            is_misplaced,
+            term: None,
+            context: None,
+            cut_number: None,
+            is_chain: false,
+            is_changed: false,
+            is_wrong_turn: false,
+            is_misplaced: false,
         });
         &mut self.nodes[index]
     }
@@ -206,14 +203,9 @@ impl Figure {
             let premises =
                 step.premises().iter().zip(rule.unchecked_premises(store, goal)).enumerate();
             for (at, (premise, sequent)) in premises.rev() {
-                pending.push((
-                    premise,
-                    Some(index),
-                    gamma.len(),
-                    sequent,
-                    step.forbids_left_rule_at(at)
-                        || (drawing.is_linear && at == 0 && matches!(rule, Rule::Cut(_))),
-                ));
+                let is_lemma = drawing.is_linear && at == 0 && matches!(rule, Rule::Cut(_));
+                let is_side = step.forbids_left_rule_at(at) || is_lemma;
+                pending.push((premise, Some(index), gamma.len(), sequent, is_side));
             }
         }
         gamma.truncate(base);
@@ -229,9 +221,8 @@ impl Figure {
         let lemmas: Vec<Term> = natural.steps().filter(is_lemma).collect();
         let mut figure = Self::default();
         let mut drawn = FxHashSet::default();
-        for (number, root) in
-            (1..).map(Some).zip(lemmas.iter().copied()).chain([(None, natural.recipe())])
-        {
+        let numbered = (1..).map(Some).zip(lemmas.iter().copied());
+        for (number, root) in numbered.chain([(None, natural.recipe())]) {
             let mut pending = vec![(root, None)];
             while let Some((step, mut parent)) =
                 pending.pop().filter(|_| figure.nodes.len() < most_nodes)
@@ -247,11 +238,8 @@ impl Figure {
                 drawn.insert(step);
                 let as_built = introduced(store, natural, step)?;
                 if as_built != conclusion {
-                    figure.add(
-                        parent.replace(figure.nodes.len()),
-                        conclusion,
-                        Over::Rule(Inference::Equality),
-                    );
+                    let below = parent.replace(figure.nodes.len());
+                    figure.add(below, conclusion, Over::Rule(Inference::Equality));
                 }
                 let over = match store.head(step) {
                     Symbol::OPEN => Over::Open(None, None),
@@ -259,12 +247,8 @@ impl Figure {
                 };
                 let index = figure.nodes.len();
                 figure.add(parent, as_built, over);
-                pending.extend(
-                    natural::premises(store, step)
-                        .iter()
-                        .rev()
-                        .map(|&premise| (premise, Some(index))),
-                );
+                let premises = natural::premises(store, step).iter().rev();
+                pending.extend(premises.map(|&premise| (premise, Some(index))));
             }
         }
         figure.left_out = (natural.steps().len() - drawn.len()) as u64;
@@ -282,9 +266,8 @@ impl Figure {
 
     /// Every term that a picture of this shows.
     pub fn terms(&self) -> impl Iterator<Item = Term> {
-        self.nodes
-            .iter()
-            .flat_map(|node| node.adds.iter().copied().chain([node.goal]).chain(node.context))
+        let nodes = self.nodes.iter();
+        nodes.flat_map(|node| node.adds.iter().copied().chain([node.goal]).chain(node.context))
     }
 }
 
@@ -293,16 +276,13 @@ fn introduced(store: &mut Store, natural: &Natural, step: Term) -> Result<Term, 
     match store.theory(step) {
         None => Ok(natural.conclusion(step)),
         Some(Theory::Sum(operator)) if store.is_sum(step) => {
-            let mut parts: Vec<_> = store
-                .summands(operator, step)
-                .map(|p| p.with_atom(natural.conclusion(p.atom)))
-                .collect();
+            let mut parts: Vec<_> = store.summands(operator, step).collect();
+            parts.iter_mut().for_each(|part| part.atom = natural.conclusion(part.atom));
             sorting::sort_by_key(&mut parts, |part| (part.atom, part.degree));
             store.construct_sum(operator, &parts)
         }
         Some(_) => {
-            let args: Vec<Term> =
-                store.args(step).iter().map(|&arg| natural.conclusion(arg)).collect();
+            let args = Vec::from_iter(store.args(step).iter().map(|&arg| natural.conclusion(arg)));
             Ok(store.construct(store.head(step), &args))
         }
     }
@@ -338,10 +318,8 @@ impl Inference {
     /// The constructor that it is named after.
     pub fn constructor(self) -> Option<Symbol> {
         match self {
-            Self::Sequent(RuleName::Left(Left::Blind2))
-            | Self::Linear(RuleName::Left(Left::Blind2)) => Some(Symbol::BLIND),
             Self::Sequent(RuleName::Left(rule)) | Self::Linear(RuleName::Left(rule)) => {
-                Some(rule.constructor())
+                Some(if rule == Left::Blind2 { Symbol::BLIND } else { rule.constructor() })
             }
             Self::Sequent(RuleName::Right(rule)) => Some(rule.constructor()),
             Self::Natural(Symbol::FST | Symbol::SND) => Some(Symbol::PAIR),
@@ -356,9 +334,16 @@ impl Inference {
 
 /// A number in subscript digits.
 pub fn subscript(number: usize) -> String {
-    number
-        .to_string()
-        .bytes()
-        .filter_map(|digit| char::from_u32('₀' as u32 + u32::from(digit - b'0')))
-        .collect()
+    let lowered = |digit: u8| char::from_u32('₀' as u32 + u32::from(digit - b'0'));
+    number.to_string().bytes().filter_map(lowered).collect()
+}
+
+/// The name of a derivation that is drawn folded.
+pub fn pi(number: usize) -> String {
+    format!("Π{}", subscript(number))
+}
+
+/// The number of a cut or a goal, if it has one, as the end of its label.
+pub fn spaced(number: Option<usize>) -> String {
+    number.map_or(String::new(), |number| format!(" {number}"))
 }

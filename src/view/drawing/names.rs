@@ -33,10 +33,8 @@ impl<'a> Names<'a> {
         let label = self.labels.get(&term).filter(|_| !self.speller.store.args(term).is_empty())?;
         let width = LABELLED_OVER.max(label.len() + 1);
         let abbreviation = |term| self.speller.abbreviation(term);
-        self.speller
-            .with(&abbreviation, |printer| printer.within(term, width))
-            .is_none()
-            .then_some(label)
+        let whole = self.speller.with(&abbreviation, |printer| printer.within(term, width));
+        whole.is_none().then_some(label)
     }
 
     pub fn alias(&self, term: Term) -> Option<String> {
@@ -149,16 +147,20 @@ impl Glossary {
     }
 }
 
+/// How many brackets a sign opens.
+pub fn nesting(sign: char) -> isize {
+    isize::from("([<⟨{".contains(sign)) - isize::from(")]>⟩}".contains(sign))
+}
+
 /// Text in lines of about `width` characters, broken at spaces in as few brackets as can be.
 pub fn wrapped(text: &str, width: usize) -> Vec<String> {
     let signs: Vec<char> = text.chars().collect();
     let mut depth = 0_isize;
-    let depths: Vec<isize> = (signs.iter())
-        .map(|sign| {
-            depth += isize::from("([<⟨{".contains(*sign)) - isize::from(")]>⟩}".contains(*sign));
-            depth
-        })
-        .collect();
+    let deepen = |&sign: &char| {
+        depth += nesting(sign);
+        depth
+    };
+    let depths: Vec<isize> = signs.iter().map(deepen).collect();
     let (mut lines, mut start) = (Vec::new(), 0);
     while signs.len() - start > width {
         let spaces = (start + width / 3..=start + width).rev().filter(|&at| signs[at] == ' ');

@@ -226,7 +226,7 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
             let single = done.stage.iter().map(|(stage, _)| {
                 merged(
                     writer.summary(&stage.summary()),
-                    json!({"lemmas": caption(state.speller(), stage).lemmas}),
+                    json!({"lemmas": caption(&|term| state.speller().quoted(term), stage).lemmas}),
                 )
             });
             let reductions: Value = writer

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::goals::member_rows;
-use super::page::{Line, Page, Role};
+use super::goals::all_members;
+use super::page::{Line, Page, Role, column};
 use super::reason::lock_text;
 use crate::deduce::search::{How, Knowledge, Leaks, Lock, MOST_LEAKS};
 use crate::kernel::limits::Stop;
@@ -12,7 +12,7 @@ use crate::kernel::{Left, RuleName};
 use crate::language::definitions::Definitions;
 use crate::language::diagnostic::{counted, grouped};
 use crate::language::naming::Naming;
-use crate::session::{Speller, State};
+use crate::session::{Member, Speller, State};
 
 /// The longest normal form that is printed whole, usually and on request.
 const LONG_TERM: usize = 10_000;
@@ -35,18 +35,14 @@ pub fn readable(speller: Speller, term: Term) -> (Vec<String>, String) {
 pub fn normal_form(page: &mut Page, speller: Speller, term: Term) {
     if page.style.is_full {
         let (definitions, text) = readable(speller, term);
-        return definitions
-            .into_iter()
-            .chain([text])
-            .for_each(|line| page.push(Line::of(Role::Term, line)));
+        let lines = definitions.into_iter().chain([text]);
+        return lines.for_each(|line| page.push(Line::of(Role::Term, line)));
     }
-    let text = speller
-        .with(&|_| None, |printer| printer.definition_within(term, LONG_TERM))
-        .unwrap_or_else(|| {
-            page.abridged();
-            let part = |part| speller.abbreviation(part).filter(|_| part != term);
-            speller.with(&part, |printer| printer.shortened(term, page.style.width))
-        });
+    let whole = speller.with(&|_| None, |printer| printer.definition_within(term, LONG_TERM));
+    let text = whole.unwrap_or_else(|| {
+        page.abridged();
+        speller.opened(term, page.style.width)
+    });
     page.push(Line::of(Role::Term, text));
 }
 
@@ -64,37 +60,27 @@ impl Recipe {
         let mut named =
             Naming { repeated_over: 10, single_over: 200 }.parts(store, &[recipe], &is_leaf);
         named.pop_if(|last| *last == recipe);
-        let free = (1..)
-            .map(|number| format!("r{number}"))
-            .filter(|name| store.signature.meaning(name).is_none());
+        let free = (1..).map(|number| format!("r{number}"));
+        let free = free.filter(|name| store.signature.meaning(name).is_none());
         let names: FxHashMap<Term, String> = named.iter().copied().zip(free).collect();
         let alias = |term| match store.head(term) {
             Symbol::HOLE => reference(store.args(term)[0]),
             Symbol::OPEN => Some(format!("?[{}]", speller.brief(store.args(term)[0], 60))),
             _ => names.get(&term).cloned(),
         };
-        speller.with(&alias, |printer| Self {
-            result: printer.full(recipe),
-            parts: named
-                .iter()
-                .map(|&part| (names[&part].clone(), printer.definition(part)))
-                .collect(),
+        speller.with(&alias, |printer| {
+            let define = |&part: &Term| (names[&part].clone(), printer.definition(part));
+            Self { result: printer.full(recipe), parts: named.iter().map(define).collect() }
         })
     }
 
     pub fn over_gamma(state: &State, recipe: Term) -> Self {
-        Self::new(state.speller(), recipe, &|term| {
-            state.gamma.find(term).map(|member| member.reference())
-        })
+        Self::new(state.speller(), recipe, &|term| state.gamma.find(term).map(Member::reference))
     }
 
     pub fn write(&self, page: &mut Page) {
-        let most = page.most(8 * page.style.width);
         let write = |page: &mut Page, lead: String, text: &str| {
-            let shown = crate::language::diagnostic::clip(text, most);
-            if shown != text {
-                page.abridged();
-            }
+            let shown = page.clipped(text, 8 * page.style.width);
             let indent = Line::spaces(lead.len() + 2);
             page.hang(Line::of(Role::Term, lead), indent, Line::of(Role::Term, shown));
         };
@@ -144,31 +130,25 @@ fn described(
             _ => None,
         };
         let speller = state.speller();
-        let reference = |term| state.gamma.find(term).map(|member| member.reference());
-        let in_hole = |hole| {
-            (state.store.head(hole) == Symbol::HOLE)
-                .then(|| reference(state.store.args(hole)[0]))
-                .flatten()
+        let reference = |term| state.gamma.find(term).map(Member::reference);
+        let in_hole = |hole| reference(state.store.hole_content(hole)?);
+        let how = match (how, context) {
+            (How::Opened(rule, from), _) => {
+                let from = *wholes.get(from).unwrap_or(from);
+                let member = reference(from).map(|member| format!("`{member}`"));
+                let from = member.unwrap_or_else(|| speller.quoted(from));
+                format!("by `{}` from {from}", RuleName::Left(*rule).spelling())
+            }
+            (_, Some(context)) => {
+                let context = speller.with(&in_hole, |printer| printer.shortened(context, 120));
+                format!("by `id` as `{context}`")
+            }
+            (How::Solved(Theory::Sum(operator), _), _) => {
+                format!("by `id` with `{}`", state.store.signature.name(*operator))
+            }
+            (How::Solved(Theory::Rewriting, _), _) => "by `id` with the rewrite rules".into(),
         };
-        learned.push((
-            *term,
-            match (how, context) {
-                (How::Opened(rule, from), _) => {
-                    let from = wholes.get(from).unwrap_or(from);
-                    let from = reference(*from)
-                        .map_or_else(|| speller.quoted(*from), |member| format!("`{member}`"));
-                    format!("by `{}` from {from}", RuleName::Left(*rule).spelling())
-                }
-                (_, Some(context)) => format!(
-                    "by `id` as `{}`",
-                    speller.with(&in_hole, |printer| printer.shortened(context, 120))
-                ),
-                (How::Solved(Theory::Sum(operator), _), _) => {
-                    format!("by `id` with `{}`", state.store.signature.name(*operator))
-                }
-                (How::Solved(Theory::Rewriting, _), _) => "by `id` with the rewrite rules".into(),
-            },
-        ));
+        learned.push((*term, how));
     }
     let locked = knowledge.locked.iter().take(most);
     let doubt = if knowledge.is_cut_short { ", as far as the search went" } else { "" };
@@ -189,26 +169,14 @@ pub fn knowledge(page: &mut Page, state: &mut State, knowledge: &Knowledge) -> R
         return Ok(());
     }
     page.push(Line::of(Role::Heading, "Γ"));
-    member_rows(
-        page,
-        state.speller(),
-        state.gamma.members().iter().map(|member| (member, false)),
-        state.gamma.len(),
-    );
+    all_members(page, state.speller(), state.gamma.members().iter(), false);
     let sections = [("Learned", learned.len()), ("Locked", knowledge.locked.len())];
     for ((heading, count), facts) in sections.into_iter().zip(facts) {
-        page.push(
-            Line::of(Role::Heading, heading)
-                .and(Role::Plain, if count == 0 { ": nothing" } else { "" }),
-        );
-        let terms: Vec<Line> = facts
-            .iter()
-            .map(|&(term, _)| {
-                Line::spaces(4).and(Role::Term, state.speller().named(term, page.room(4)))
-            })
-            .collect();
-        let column =
-            terms.iter().map(Line::width).filter(|&width| width <= 32).max().unwrap_or(6) + 2;
+        let nothing = if count == 0 { ": nothing" } else { "" };
+        page.push(Line::of(Role::Heading, heading).and(Role::Plain, nothing));
+        let terms = facts.iter().map(|&(term, _)| state.speller().named(term, page.room(4)));
+        let terms: Vec<_> = terms.map(|term| Line::spaces(4).and(Role::Term, term)).collect();
+        let column = column(&terms, 32).unwrap_or(6) + 2;
         for (term, (_, text)) in terms.into_iter().zip(&facts) {
             page.beside(term.and(Role::Plain, "  "), column, text);
         }
@@ -227,9 +195,8 @@ pub fn leaks(page: &mut Page, speller: Speller, goal: Term, leaks: &Leaks) {
             return page.say(&format!("{goal} is derivable already: nothing has to leak."));
         }
         [] if leaks.stopped_at_size.is_none() => {
-            return page.say(&format!(
-                "No set of other secrets gives {goal} away. The search is complete."
-            ));
+            let none = format!("No set of other secrets gives {goal} away.");
+            return page.say(&format!("{none} The search is complete."));
         }
         [] => page.say(&format!("No leak of {goal} was found.")),
         _ => page.say(&format!("{goal} becomes derivable if any one of these sets leaks:")),

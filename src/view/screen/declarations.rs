@@ -1,7 +1,7 @@
 //! Declarations on the terminal.
 
 use super::page::{Line, Page, Role};
-use crate::kernel::term::{Algebra, Declaration, Store, Symbol, SymbolInfo, Term};
+use crate::kernel::term::{Algebra, Declaration, Store, Symbol, SymbolInfo};
 use crate::language::declaration;
 use crate::language::speller::Speller;
 
@@ -25,31 +25,17 @@ pub fn declared(page: &mut Page, store: &Store, declaration: &Declaration, is_ne
         Declaration::Pki(_) => ": `sk(a)` opens `{m}pk(a)`, and `pk(a)` opens `{m}sk(a)`".into(),
         Declaration::Rewrites(_) | Declaration::SignaturesReveal => String::new(),
     };
-    page.say(&format!(
-        "{} `{command}`{brings}.",
-        if is_new { "Declared" } else { "Already declared:" }
-    ));
+    let verb = if is_new { "Declared" } else { "Already declared:" };
+    page.say(&format!("{verb} `{command}`{brings}."));
 }
 
 /// The symbols that a `theory` brings, as the end of a sentence.
 fn symbols(algebra: &Algebra) -> String {
-    let unary = [&algebra.inverse, &algebra.homomorphism]
-        .into_iter()
-        .flatten()
-        .map(|name| format!(", `{name}(a)`"));
+    let unary = algebra.inverse.iter().chain(&algebra.homomorphism);
     let unit = algebra.unit.iter().map(|unit| format!(", `{unit}`"));
+    let others: String = unary.map(|name| format!(", `{name}(a)`")).chain(unit).collect();
     let power = if algebra.has_power { "`g ^ a`, " } else { "" };
-    format!(
-        ": {power}`a {} b`{}",
-        algebra.operator.spelling(),
-        unary.chain(unit).collect::<String>()
-    )
-}
-
-/// What an abbreviation stands for, in terms of the others.
-pub fn value(speller: Speller, value: Term, width: usize) -> String {
-    let other = |term| speller.abbreviation(term).filter(|_| term != value);
-    speller.with(&other, |printer| printer.shortened(value, width))
+    format!(": {power}`a {} b`{others}", algebra.operator.spelling())
 }
 
 pub fn list(page: &mut Page, speller: Speller) {
@@ -62,6 +48,6 @@ pub fn list(page: &mut Page, speller: Speller) {
     let width = page.most(3 * page.style.width).min(1 << 20);
     page.list(speller.abbreviations.iter(), (SHOWN_ROWS, "abbreviation"), |page, (name, term)| {
         let name = speller.store.name_text(name).unwrap_or_default();
-        row(page, format!("let {name} = {}", value(speller, term, width)))
+        row(page, format!("let {name} = {}", speller.opened(term, width)))
     });
 }

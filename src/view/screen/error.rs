@@ -7,7 +7,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::answer::Recipe;
 use super::goals;
-use super::page::{Line, Page, Role, sanitized};
+use super::page::{Line, Page, Role, Style, sanitized};
 use crate::language::diagnostic::{Span, Warning};
 use crate::session::{Error, State};
 
@@ -48,6 +48,12 @@ impl Location<'_> {
         passing(known[nearest], &bytes[nearest * STRIDE..offset as usize])
     }
 
+    /// "FILE:LINE:COLUMN"
+    fn place(&self) -> String {
+        let (line, column) = self.position(self.span.start);
+        format!("{}:{line}:{column}", sanitized(self.name))
+    }
+
     /// The part of the span's first line that fits in `room`, and the span's characters in it.
     fn excerpt(&self, room: usize) -> (String, std::ops::Range<usize>) {
         let (before, from) = self.text.split_at(self.span.start as usize);
@@ -77,12 +83,7 @@ impl Location<'_> {
 }
 
 pub fn warning_report(page: &mut Page, warning: &Warning, location: Location) {
-    let (line, column) = location.position(location.span.start);
-    page.lead(
-        Role::Warning,
-        "Warning: ",
-        &format!("{}:{line}:{column}: {}", sanitized(location.name), warning.message),
-    );
+    page.lead(Role::Warning, "Warning: ", &format!("{}: {}", location.place(), warning.message));
 }
 
 pub fn error_report(page: &mut Page, state: &State, error: &Error, location: Option<Location>) {
@@ -90,26 +91,20 @@ pub fn error_report(page: &mut Page, state: &State, error: &Error, location: Opt
     let mut message = failure.diagnostic.message.clone();
     let mut label = failure.diagnostic.place.as_ref().map(|(_, label)| label.clone());
     let excerpt = location.map(|location| {
-        let (line, column) = location.position(location.span.start);
+        let (line, _) = location.position(location.span.start);
         let margin = line.to_string().len() + 4;
         let (text, marked) = location.excerpt(page.room(margin + 16));
-        let marked_end: String = text.chars().take(marked.end).collect();
         // A label starts after the marked text, so a long one reads better beside the message.
-        let width = |label: &String| page.spelled(Line::prose(label)).width();
-        if let Some(long) =
-            label.take_if(|label| margin + marked_end.width() + 3 + width(label) > page.style.width)
-        {
+        let start = margin + text.chars().take(marked.end).collect::<String>().width() + 3;
+        let spelled = |label: &str| page.spelled(Line::prose(label)).text();
+        if let Some(long) = label.take_if(|own| start + spelled(own).width() > page.style.width) {
             message = format!("{message}: {long}");
         }
-        (format!("{}:{line}:{column}", sanitized(location.name)), line, text, marked)
+        let label = spelled(label.as_deref().unwrap_or("here"));
+        snippet(page.style, &location.place(), line, &text, marked, label.trim_end())
     });
     page.lead(Role::Bad, "Error: ", &message);
-    if let Some((place, line, text, marked)) = excerpt {
-        let mut plain = Page::new(super::Style { has_colour: false, ..page.style });
-        plain.push(Line::prose(label.as_deref().unwrap_or("here")));
-        let drawn = snippet(page, &place, line, &text, marked, plain.into_text().trim_end());
-        page.push_raw(&drawn);
-    }
+    page.push_raw(&excerpt.unwrap_or_default());
     if let Some(goal) = &failure.goal {
         page.push(Line::of(Role::Heading, "The goal"));
         goals::sequent(page, state, goal);
@@ -129,7 +124,7 @@ pub fn error_report(page: &mut Page, state: &State, error: &Error, location: Opt
 }
 
 fn snippet(
-    page: &Page,
+    style: Style,
     place: &str,
     line: usize,
     text: &str,
@@ -138,31 +133,24 @@ fn snippet(
 ) -> String {
     const NAME: &str = "\u{1}";
     const NUMBERED_ROW: usize = 2;
-    let config = Config::new()
-        .with_color(page.style.has_colour)
-        .with_char_set(if page.style.is_ascii { CharSet::Ascii } else { CharSet::Unicode });
-    let mut label = Label::new((NAME, marked.clone())).with_message(label);
-    if page.style.has_colour {
-        label = label.with_color(Color::Red);
-    }
-    let report = Report::build(ReportKind::Error, (NAME, marked))
-        .with_config(config)
-        .with_label(label)
-        .finish();
+    let (signs, bar) =
+        if style.is_ascii { (CharSet::Ascii, "-") } else { (CharSet::Unicode, "─") };
+    let config = Config::new().with_color(style.has_colour).with_char_set(signs);
+    let label = Label::new((NAME, marked.clone())).with_message(label);
+    let label = if style.has_colour { label.with_color(Color::Red) } else { label };
+    let report = Report::build(ReportKind::Error, (NAME, marked)).with_config(config);
     let mut drawn = Vec::new();
-    if report.write((NAME, Source::from(text)), &mut drawn).is_err() {
+    if report.with_label(label).finish().write((NAME, Source::from(text)), &mut drawn).is_err() {
         return format!("  at {place}\n");
     }
     // The heading is ours, and so is the column, which ariadne would count in the excerpt.
+    let is_position = |sign: char| sign == ':' || sign.is_ascii_digit();
     let placed = |line: &str| match line.split_once(NAME) {
-        Some((before, after)) => format!(
-            "{before}{place}{}\n",
-            after.trim_start_matches(|c: char| c == ':' || c.is_ascii_digit())
-        ),
+        Some((start, end)) => format!("{start}{place}{}\n", end.trim_start_matches(is_position)),
         None => format!("{}\n", line.trim_end()),
     };
     // ariadne numbers the margin by counting lines, so it has drawn line 1.
-    let (digits, bar) = (line.to_string().len(), if page.style.is_ascii { "-" } else { "─" });
+    let digits = line.to_string().len();
     let drawn = String::from_utf8_lossy(&drawn);
     let rows: Vec<&str> = drawn.lines().skip(1).collect();
     let widened = |(index, row): (usize, &&str)| match index {

@@ -38,7 +38,7 @@ fn term_after(page: &mut Page, speller: Speller, lead: Line, term: Term) {
 }
 
 /// `count` members, each with whether it is new. Only the ends of a long list are looked at.
-pub fn member_rows<'a>(
+fn member_rows<'a>(
     page: &mut Page,
     speller: Speller,
     mut members: impl DoubleEndedIterator<Item = (&'a Member, bool)>,
@@ -50,12 +50,9 @@ pub fn member_rows<'a>(
     let first = rows.len();
     rows.extend(members.rev().take(LAST_MEMBERS));
     rows[first..].reverse();
-    let tag = |member: &Member| {
-        format!(
-            "@{}{}",
-            member.number,
-            member.label.as_ref().map_or(String::new(), |l| format!(" {}", clip(l, 20)))
-        )
+    let tag = |member: &Member| match &member.label {
+        Some(label) => format!("@{} {}", member.number, clip(label, 20)),
+        None => format!("@{}", member.number),
     };
     let tags = rows.iter().map(|(member, _)| tag(member).width()).max().unwrap_or(0);
     for (index, &(member, is_new)) in rows.iter().enumerate() {
@@ -68,21 +65,27 @@ pub fn member_rows<'a>(
     }
 }
 
+/// Members that are all new, or all old.
+pub fn all_members<'a>(
+    page: &mut Page,
+    speller: Speller,
+    members: impl IntoIterator<Item = &'a Member>,
+    are_new: bool,
+) {
+    let rows: Vec<_> = members.into_iter().map(|member| (member, are_new)).collect();
+    member_rows(page, speller, rows.iter().copied(), rows.len());
+}
+
 pub fn assumed(
     page: &mut Page,
     speller: Speller,
     members: &[(Member, bool)],
     public_cipher: Option<Term>,
 ) {
-    let new: Vec<_> =
-        members.iter().filter(|(_, is_new)| *is_new).map(|(member, _)| (member, true)).collect();
-    member_rows(page, speller, new.iter().copied(), new.len());
+    all_members(page, speller, members.iter().filter(|own| own.1).map(|own| &own.0), true);
     for (member, _) in members.iter().filter(|(_, is_new)| !is_new).take(FIRST_MEMBERS) {
-        page.say(&format!(
-            "{} is already in Γ, as `{}`.",
-            speller.quoted(member.term),
-            member.reference()
-        ));
+        let term = speller.quoted(member.term);
+        page.say(&format!("{term} is already in Γ, as `{}`.", member.reference()));
     }
     if let Some(cipher) = public_cipher {
         let key = speller.store.args(cipher)[1];
@@ -126,19 +129,14 @@ fn later_sequent(page: &mut Page, state: &State, first: &Goal, goal: &Goal) {
     let most = page.most(LAST_MEMBERS);
     let ((rows, count), (above, _)) =
         (branch_rows(state, goal, most), branch_rows(state, first, most));
-    let is_same = |(own, other): &(&(&Member, bool), &(&Member, bool))| {
-        !own.1 && std::ptr::eq(own.0, other.0)
-    };
-    let shared = rows.iter().zip(&above).take_while(is_same).count();
+    let pairs = rows.iter().zip(&above);
+    let shared = pairs.take_while(|(own, other)| !own.1 && std::ptr::eq(own.0, other.0)).count();
     let gamma = state.assumptions(Owner::Proof).members();
     let last = rows[..shared].last().map(|row| row.0).or(gamma.iter().next_back());
     if let Some((oldest, last)) = gamma.iter().next().or(rows.first().map(|row| row.0)).zip(last) {
-        let range = if oldest.number == last.number {
-            String::new()
-        } else {
-            format!(" … @{}", last.number)
-        };
-        page.push(Line::of(Role::Faint, format!("    @{}{range} as above", oldest.number)));
+        let [oldest, last] = [oldest, last].map(|member| format!("@{}", member.number));
+        let range = if oldest == last { last } else { format!("{oldest} … {last}") };
+        page.push(Line::of(Role::Faint, format!("    {range} as above")));
     }
     page.left_out(count - rows.len(), "member");
     member_rows(page, state.speller(), rows[shared..].iter().copied(), rows.len() - shared);
@@ -162,12 +160,9 @@ pub fn report(page: &mut Page, state: &State, report: &Goals) {
 
 fn open_goals(page: &mut Page, state: &State, report: &Goals) {
     let Some(draft) = state.draft() else {
+        let accepted = "The kernel accepts the proof; `qed` names it.";
         return match state.current {
-            Current::Complete => page.lead(
-                Role::Good,
-                "No goals left. ",
-                "The kernel accepts the proof; `qed` names it.",
-            ),
+            Current::Complete => page.lead(Role::Good, "No goals left. ", accepted),
             _ => page.say("No proof is open. `goal TERM` starts one."),
         };
     };
@@ -175,19 +170,16 @@ fn open_goals(page: &mut Page, state: &State, report: &Goals) {
     let offer = state.play.as_ref().and_then(|play| play.pending.as_ref());
     let run = offer.map_or(String::new(), |offer| format!(", for run {}", offer.run() + 1));
     for (index, (goal, verdict)) in goals.iter().enumerate() {
-        let heading =
-            Line::of(Role::Heading, format!("Goal {} of {}{run}", index + 1, draft.open.len()));
-        page.push(match verdict {
-            Some(Verdict::Underivable) => heading.and(Role::Bad, "  ✗ underivable"),
-            Some(Verdict::Unknown) => {
-                heading.and(Role::Warning, "  unknown: a search limit was reached")
-            }
-            _ => heading,
-        });
-        if index == 0 {
-            sequent(page, state, goal)
-        } else {
-            later_sequent(page, state, &goals[0].0, goal)
+        let heading = format!("Goal {} of {}{run}", index + 1, draft.open.len());
+        let (role, remark) = match verdict {
+            Some(Verdict::Underivable) => (Role::Bad, "  ✗ underivable"),
+            Some(Verdict::Unknown) => (Role::Warning, "  unknown: a search limit was reached"),
+            _ => (Role::Plain, ""),
+        };
+        page.push(Line::of(Role::Heading, heading).and(role, remark));
+        match index {
+            0 => sequent(page, state, goal),
+            _ => later_sequent(page, state, &goals[0].0, goal),
         }
     }
     page.left_out(draft.open.len() - goals.len(), "goal");
@@ -201,14 +193,10 @@ fn dead_ends(page: &mut Page, state: &State, report: &Goals) {
             (false, Some(_)) => ", like the goal that it came from",
             (false, None) => "",
         };
-        let why =
-            if report.shown.len() > 1 { format!("auto {}", index + 1) } else { "auto".into() };
-        let term = state.speller().quoted(goal.goal);
-        page.lead(
-            Role::Warning,
-            "Warning: ",
-            &format!("goal {}, {term}, is underivable{advice}. `{why}` says why.", index + 1),
-        );
+        let (number, term) = (index + 1, state.speller().quoted(goal.goal));
+        let why = if report.shown.len() > 1 { format!("auto {number}") } else { "auto".into() };
+        let warning = format!("goal {number}, {term}, is underivable{advice}. `{why}` says why.");
+        page.lead(Role::Warning, "Warning: ", &warning);
     }
 }
 
@@ -235,13 +223,8 @@ pub fn hints(page: &mut Page, state: &State, goal: &Goal, hints: &Hints) -> Resu
     let shown = &hints.list[..hints.list.len().min(page.most(SHOWN_HINTS))];
     let commands = shown.iter().map(|hint| hint_command(state, &hint.rule));
     let commands = commands.collect::<Result<Vec<_>, _>>()?;
-    let column = commands
-        .iter()
-        .map(|command| command.width())
-        .filter(|&width| width <= 30)
-        .max()
-        .unwrap_or(0)
-        + 4;
+    let widths = commands.iter().map(|command| command.width());
+    let column = widths.filter(|&width| width <= 30).max().unwrap_or(0) + 4;
     for (hint, command) in shown.iter().zip(commands) {
         let room = page.room(column + 30);
         let remark = match (hint.dead_end, &hint.rule) {

@@ -19,7 +19,8 @@ pub use error::{Location, error_report, warning_report};
 pub use page::{Line, Page, Role, Style, paint, sanitized};
 
 use crate::language::diagnostic::counted;
-use crate::session::{Error, Outcome, State};
+use crate::session::{Error, Outcome, Owner, State};
+use crate::view::drawing::caption::summary;
 use protocol::{runs, security, verdicts};
 
 /// The text for an outcome of the latest command. A picture may add terms to the store.
@@ -30,14 +31,14 @@ pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<
         Outcome::Text(text) => page.push_raw(text),
         Outcome::Note(note) => page.say(note),
         Outcome::Declared(declarations) => {
-            declarations.iter().for_each(|(declaration, is_new)| {
-                declarations::declared(page, &state.store, declaration, *is_new)
-            });
+            for (declaration, is_new) in declarations {
+                declarations::declared(page, &state.store, declaration, *is_new);
+            }
         }
         Outcome::Declarations => declarations::list(page, speller),
         Outcome::Abbreviated { name, value } => {
             let name = state.store.name_text(*name).unwrap_or_default();
-            let text = declarations::value(speller, *value, page.room(name.len() + 3));
+            let text = speller.opened(*value, page.room(name.len() + 3));
             page.push(Line::of(Role::Term, format!("{name} = {text}")));
         }
         Outcome::Assumed { members, public_cipher, goals } => {
@@ -58,16 +59,13 @@ pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<
             });
         }
         Outcome::Derivable { theorem, recipe } => {
-            page.lead(
-                Role::Good,
-                "Yes: ",
-                &format!("{} is derivable. The recipe:", speller.quoted(theorem.goal())),
-            );
+            let goal = speller.quoted(theorem.goal());
+            page.lead(Role::Good, "Yes: ", &format!("{goal} is derivable. The recipe:"));
             Recipe::over_gamma(state, *recipe).write(page);
         }
         Outcome::Underivable { goal, reason, grounds } => {
             page.lead(Role::Bad, "No: ", &format!("{} is underivable.", speller.quoted(*goal)));
-            reason::write(page, state, crate::session::Owner::Session, reason);
+            reason::write(page, state, Owner::Session, reason);
             refutation::grounds(page, speller, grounds);
         }
         Outcome::Refuted(refuted) => refutation::write(page, state, refuted),
@@ -78,25 +76,21 @@ pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<
         Outcome::Proofs => proof::list(page, state),
         Outcome::Imported { declarations, added } => {
             if let Some((name, proof)) = state.proofs.last() {
-                verified::Claim::of(speller, declarations, &proof.theorem).write(
-                    page,
-                    Role::Plain,
-                    &format!("Imported {name}: "),
-                );
+                let claim = verified::Claim::of(speller, declarations, &proof.theorem);
+                claim.write(page, Role::Plain, &format!("Imported {name}: "));
             }
             if *added > 0 {
-                page.say(&format!(
-                    "This session gains {} from it.",
-                    counted(*added, "declaration")
-                ));
+                let gain = counted(*added, "declaration");
+                page.say(&format!("This session gains {gain} from it."));
             }
         }
-        Outcome::Tree(picture) => proof::tree(page, state, picture)?,
+        Outcome::Tree(picture) => proof::sequents(page, state, picture, false, &summary(picture))?,
         Outcome::Linear(picture, was_changed) => proof::linear(page, state, picture, *was_changed)?,
         Outcome::Natural(picture, natural) => proof::natural(page, state, picture, natural)?,
         Outcome::Recipe(picture, recipe) => proof::recipe(page, state, picture, *recipe),
         Outcome::Installed { roles, cleared, narrated } => {
-            protocol::installed(page, state, roles, narrated.as_deref());
+            roles.iter().for_each(|&position| protocol::declared(page, state, position));
+            narrated.iter().for_each(|narrated| protocol::translated(page, state, narrated));
             protocol::ended(page, *cleared);
         }
         Outcome::Agents { agents, cleared } => {

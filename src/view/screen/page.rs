@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::language::diagnostic::grouped;
+use crate::language::diagnostic::{clip, counted};
 use crate::language::lexer::{is_unsafe, is_word_char};
 
 /// What a piece of text is. Colour follows from it, and never says anything that the text does not.
@@ -68,17 +68,7 @@ pub fn sanitized(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unsafe) {
         return text.into();
     }
-    text.chars()
-        .map(|c| {
-            if c == '\t' {
-                ' '
-            } else if is_unsafe(c) {
-                '?'
-            } else {
-                c
-            }
-        })
-        .collect()
+    text.replace('\t', " ").replace(is_unsafe, "?").into()
 }
 
 /// The plain spelling of a sign. Letters are left alone in the user's text, where they may be names.
@@ -157,14 +147,10 @@ impl Line {
         self.then(Self::spaces(missing))
     }
 
-    /// The line without the backticks around its first piece of code.
+    /// Prose without the backticks around its first piece of code.
     pub fn with_first_code_bare(mut self) -> Self {
         if let Some((_, code)) = self.0.iter_mut().find(|(role, _)| *role == Role::Code) {
-            *code = code
-                .strip_prefix('`')
-                .and_then(|code| code.strip_suffix('`'))
-                .unwrap_or(code)
-                .into();
+            *code = code[1..code.len() - 1].into();
         }
         self
     }
@@ -181,6 +167,19 @@ impl Line {
     pub fn width(&self) -> usize {
         self.0.iter().map(|(_, text)| text.width()).sum()
     }
+}
+
+/// The width of a column for `lines`. One that is wider than `most` has to overhang.
+pub fn column(lines: &[Line], most: usize) -> Option<usize> {
+    lines.iter().map(Line::width).filter(|&width| width <= most).max()
+}
+
+/// The rows of two columns that end on the same line.
+pub fn abreast(sides: [Vec<Line>; 2]) -> impl Iterator<Item = (Line, Line)> {
+    let height = sides[0].len().max(sides[1].len());
+    let above = |side: &[Line]| vec![Line::default(); height - side.len()];
+    let [left, right] = sides.map(|side| [above(&side), side].concat());
+    left.into_iter().zip(right)
 }
 
 /// The length of the code at the start of `text`, with its backticks. One in a quoted constant does
@@ -233,14 +232,18 @@ impl Page {
         self.is_abridged = true;
     }
 
+    /// `text`, cut short if it has more than `usual` characters.
+    pub fn clipped(&mut self, text: &str, usual: usize) -> String {
+        let shown = clip(text, self.most(usual));
+        self.is_abridged |= shown != text;
+        shown
+    }
+
     /// Says that `count` items are not shown, if any.
     pub fn left_out(&mut self, count: usize, noun: &str) {
         if count > 0 {
-            let plural = if count == 1 { "" } else { "s" };
-            self.push(Line::of(
-                Role::Faint,
-                format!("  … {} more {noun}{plural}", grouped(count as u64)),
-            ));
+            let more = counted(count, &format!("more {noun}"));
+            self.push(Line::of(Role::Faint, format!("  … {more}")));
             self.abridged();
         }
     }

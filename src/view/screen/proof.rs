@@ -1,19 +1,19 @@
 //! `show` and `proofs`.
 
-use super::protocol::security;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::answer::Recipe;
-use super::goals::member_rows;
+use super::goals::all_members;
 use super::page::{Line, Page, Role};
-use super::tree::{Artist, ELISION, pi};
+use super::protocol::security;
+use super::tree::{Artist, ELISION};
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::Natural;
 use crate::kernel::term::Term;
-use crate::language::diagnostic::{clip, counted, listed};
-use crate::session::{Current, Member, Picture, State};
-use crate::view::drawing::caption::{combines_theories, standing, summary, title};
-use crate::view::drawing::figure::{Drawing, Figure, Over};
+use crate::language::diagnostic::{clip, listed};
+use crate::session::{Current, Picture, State};
+use crate::view::drawing::caption::{combines_theories, status, title};
+use crate::view::drawing::figure::{Drawing, Figure, Over, pi};
 use crate::view::drawing::names::Names;
 
 const SHOWN_STEPS: usize = 200;
@@ -59,14 +59,11 @@ fn note_derived(page: &mut Page, state: &State, picture: &Picture) {
 }
 
 fn heading(page: &mut Page, state: &State, picture: &Picture, figure: &Figure, about: &str) {
-    page.wrap(
-        [0, 2],
-        Line::of(Role::Heading, title(picture)).then(Line::prose(&format!(": {about}."))),
-    );
+    let about = Line::prose(&format!(": {about}."));
+    page.wrap([0, 2], Line::of(Role::Heading, title(picture)).then(about));
     note_derived(page, state, picture);
-    let count = picture.members.iter().count();
-    page.push(Line::of(Role::Plain, if count == 0 { "Γ is empty." } else { "Γ is" }));
-    member_rows(page, state.speller(), picture.members.iter().map(|member| (member, false)), count);
+    page.say(if picture.members.iter().next().is_none() { "Γ is empty." } else { "Γ is" });
+    all_members(page, state.speller(), picture.members.iter(), false);
     definitions(page, state, picture, figure);
     page.blank();
 }
@@ -87,10 +84,6 @@ fn legend(page: &mut Page, figure: &Figure, is_elided: bool) {
     }
 }
 
-pub fn tree(page: &mut Page, state: &mut State, picture: &Picture) -> Result<(), Stop> {
-    sequents(page, state, picture, false, &summary(picture))
-}
-
 pub fn linear(
     page: &mut Page,
     state: &mut State,
@@ -105,7 +98,7 @@ pub fn linear(
     sequents(page, state, picture, true, &about)
 }
 
-fn sequents(
+pub fn sequents(
     page: &mut Page,
     state: &mut State,
     picture: &Picture,
@@ -136,20 +129,15 @@ pub fn natural(
 ) -> Result<(), Stop> {
     let figure = Figure::natural(&mut state.store, natural, page.most(SHOWN_STEPS))?;
     heading(page, state, picture, &figure, "in the natural deduction system 𝒩");
-    let artist = Artist {
-        names: &Names::new(state.speller(), &picture.members),
-        figure: &figure,
-        reference: |number| format!("lemma {number}"),
-    };
+    let names = &Names::new(state.speller(), &picture.members);
+    let artist = Artist { names, figure: &figure, reference: |number| format!("lemma {number}") };
     for (index, &(number, root)) in figure.roots.iter().enumerate() {
         if index > 0 {
             page.blank();
         }
         if number.is_some() || index > 0 {
-            page.push(Line::of(
-                Role::Heading,
-                number.map_or("Then".into(), |number| format!("Lemma {number}")),
-            ));
+            let heading = number.map_or("Then".into(), |number| format!("Lemma {number}"));
+            page.push(Line::of(Role::Heading, heading));
         }
         artist.draw(page, root);
     }
@@ -158,11 +146,8 @@ pub fn natural(
 }
 
 pub fn recipe_over(state: &State, picture: &Picture, recipe: Term) -> Recipe {
-    let members: FxHashMap<Term, &Member> =
-        picture.members.iter().map(|member| (member.term, member)).collect();
-    Recipe::new(state.speller(), recipe, &|term| {
-        members.get(&term).map(|member| member.reference())
-    })
+    let members: FxHashMap<_, _> = picture.members.iter().map(|own| (own.term, own)).collect();
+    Recipe::new(state.speller(), recipe, &|term| Some(members.get(&term)?.reference()))
 }
 
 pub fn recipe(page: &mut Page, state: &State, picture: &Picture, recipe: Term) {
@@ -177,7 +162,6 @@ pub fn list(page: &mut Page, state: &State) {
         page.say("There is no finished proof yet.");
     }
     page.list(state.proofs.iter().enumerate(), (50, "proof"), |page, (index, (name, proof))| {
-        let derivation = proof.theorem.derivation();
         let is_current = state.finished() == Some(index);
         let mark = match state.current {
             Current::Complete if is_current => " (current; `qed` names it)",
@@ -185,25 +169,17 @@ pub fn list(page: &mut Page, state: &State) {
             _ => "",
         };
         let goal = Names::new(state.speller(), &proof.members).quoted(proof.theorem.goal());
-        let commands: Vec<_> =
-            proof.transformations.iter().map(|command| format!("`{command}`")).collect();
-        let history = if commands.is_empty() {
-            String::new()
-        } else {
-            format!("; transformed by {}", listed(&commands, "and"))
-        };
-        let about = format!(
-            ": Γ ⊢ {goal}; {}; {}{history}{mark}",
-            counted(derivation.size(), "step"),
-            standing(derivation)
-        );
-        page.wrap([2, 6], Line::of(Role::Code, name).then(Line::prose(&about)));
+        let mut about = format!(": Γ ⊢ {goal}; {}", status(proof.theorem.derivation()));
+        let commands: Vec<_> = proof.transformations.iter().map(|own| format!("`{own}`")).collect();
+        if !commands.is_empty() {
+            about += &format!("; transformed by {}", listed(&commands, "and"));
+        }
+        page.wrap([2, 6], Line::of(Role::Code, name).then(Line::prose(&(about + mark))));
     });
-    for (name, proof) in state.arguments.iter().take(page.most(50)) {
+    page.list(&state.arguments, (50, "proof"), |page, (name, proof)| {
         let about = Line::prose(&format!(": {}", security::result(state.speller(), proof)));
-        page.hang(Line::spaces(2), Line::spaces(6), Line::of(Role::Code, name).then(about));
-    }
-    page.left_out(state.arguments.len().saturating_sub(page.most(50)), "proof");
+        page.wrap([2, 6], Line::of(Role::Code, name).then(about));
+    });
     if let Some(proof) = state.open_argument() {
         page.say(&format!("A proof of {}, is open.", security::subject(state.speller(), proof)));
     }

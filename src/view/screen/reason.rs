@@ -15,6 +15,7 @@ const AC_KEEPS: &str =
 
 /// Why a known term stays shut, as the end of a sentence about it.
 pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
+    let (store, quoted) = (speller.store, |term: &Term| speller.quoted(*term));
     match lock {
         Lock::Key(rule, key) => {
             let what = match rule {
@@ -22,49 +23,39 @@ pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
                 Left::Blind1 | Left::Blind2 => "blinding factor",
                 Left::Pair | Left::Enc => "key",
             };
-            format!(
-                "`{}` lacks the {what} {}",
-                RuleName::Left(*rule).spelling(),
-                speller.quoted(*key)
-            )
+            format!("`{}` lacks the {what} {}", RuleName::Left(*rule).spelling(), quoted(key))
         }
-        Lock::Sum(rest) if speller.store.args(*rest).len() == 1 => {
-            let parts = speller.store.summands(speller.store.head(holder), *rest);
+        Lock::Sum(rest) if store.args(*rest).len() == 1 => {
+            let parts = store.summands(store.head(holder), *rest);
             let why = match parts.map(|part| part.degree).max() {
                 Some(1..) => "a homomorphism cannot be undone",
                 _ => "a group has no way to take one of several copies",
             };
-            if *rest == holder {
-                why.into()
-            } else {
-                format!("it gives at best {}, and {why}", speller.quoted(*rest))
-            }
+            let at_best = format!("it gives at best {}, and {why}", quoted(rest));
+            if *rest == holder { why.into() } else { at_best }
         }
         Lock::Sum(rest) if *rest == holder => "nothing cancels the rest of that sum".into(),
-        Lock::Sum(rest) => format!("cancelling what is known leaves {}", speller.quoted(*rest)),
+        Lock::Sum(rest) => format!("cancelling what is known leaves {}", quoted(rest)),
         Lock::Ac => AC_KEEPS.into(),
         Lock::Rewrite(rule, missing) if missing.is_empty() => {
-            format!("it does not fit `{}`", declaration::rewrite_command(speller.store, &[*rule]))
+            format!("it does not fit `{}`", declaration::rewrite_command(store, &[*rule]))
         }
         Lock::Rewrite(rule, missing) => {
-            let missing: Vec<_> = missing.iter().map(|&term| speller.quoted(term)).collect();
-            format!("`{}` lacks {}", spelling(speller.store, rule.head), listed(&missing, "and"))
+            let missing: Vec<_> = missing.iter().map(quoted).collect();
+            format!("`{}` lacks {}", spelling(store, rule.head), listed(&missing, "and"))
         }
-        Lock::Becomes(rule, result) => format!(
-            "`{}` only turns it into {}",
-            spelling(speller.store, rule.head),
-            speller.quoted(*result)
-        ),
+        Lock::Becomes(rule, result) => {
+            format!("`{}` only turns it into {}", spelling(store, rule.head), quoted(result))
+        }
         Lock::Power(exponent) => {
-            format!("taking the base out needs the exponent {}", speller.quoted(*exponent))
+            format!("taking the base out needs the exponent {}", quoted(exponent))
         }
-        Lock::OneWay if speller.store.head(holder) == Symbol::POWER => {
+        Lock::OneWay if store.head(holder) == Symbol::POWER => {
             "nothing takes an exponent out of a power".into()
         }
-        Lock::OneWay => format!(
-            "no rule takes that out of `{}`",
-            spelling(speller.store, speller.store.head(holder))
-        ),
+        Lock::OneWay => {
+            format!("no rule takes that out of `{}`", spelling(store, store.head(holder)))
+        }
     }
 }
 
@@ -93,13 +84,9 @@ fn finding_text(state: &State, owner: Owner, finding: &Finding, goal: &str) -> S
         }
         Finding::Rewrites { rule, redex, unfilled } => {
             let rule = declaration::rewrite_command(store, &[*rule]);
-            let unfilled: Vec<_> = unfilled.iter().map(quoted).collect();
-            let lack = if unfilled.is_empty() {
-                "that lacks".into()
-            } else {
-                format!("nothing known fits {}", listed(&unfilled, "or"))
-            };
-            format!("`{rule}` would give it as {}, but {lack}", quoted(redex))
+            let fits = listed(&unfilled.iter().map(quoted).collect::<Vec<_>>(), "or");
+            let lack = if unfilled.is_empty() { "that lacks" } else { "nothing known fits " };
+            format!("`{rule}` would give it as {}, but {lack}{fits}", quoted(redex))
         }
         Finding::NoPowerOfBase => "no power of its base is known, and nor is the base".into(),
         Finding::NoCover => "no known terms add up to it, and plain AC cannot subtract".into(),
@@ -123,12 +110,10 @@ fn finding_text(state: &State, owner: Owner, finding: &Finding, goal: &str) -> S
             let role = match store.theory(*place) {
                 _ if head.is_buildable() => "it occurs only in a key".into(),
                 _ if head == Symbol::POWER => "it occurs only in an exponent".into(),
-                Some(Theory::Sum(_)) if store.signature.algebra(head).kind == AlgebraKind::Ac => {
-                    format!("it is a part, and {AC_KEEPS}")
-                }
-                Some(Theory::Sum(_)) => {
-                    "it cannot be set apart, even if all the rest is known".into()
-                }
+                Some(Theory::Sum(_)) => match store.signature.algebra(head).kind {
+                    AlgebraKind::Ac => format!("it is a part, and {AC_KEEPS}"),
+                    _ => "it cannot be set apart, even if all the rest is known".into(),
+                },
                 _ => format!("it occurs only under `{}`", spelling(store, head)),
             };
             format!("no message gives it away: in {} {role}", quoted(place))
@@ -175,12 +160,12 @@ pub fn lines(state: &State, owner: Owner, reason: &Reason) -> Vec<(usize, bool, 
 
 pub fn write(page: &mut Page, state: &State, owner: Owner, reason: &Reason) {
     for (depth, is_goal, text) in lines(state, owner, reason) {
-        let indent = Line::spaces(2 + 2 * depth);
-        let first = if is_goal { indent.clone().and(Role::Bad, "✗ ") } else { indent.clone() };
-        page.hang(
-            first,
-            indent.and(Role::Plain, "  "),
-            if is_goal { Line::prose(&text).with_first_code_bare() } else { Line::prose(&text) },
-        );
+        let (indent, text) = (2 + 2 * depth, Line::prose(&text));
+        if is_goal {
+            let cross = Line::spaces(indent).and(Role::Bad, "✗ ");
+            page.hang(cross, Line::spaces(indent + 2), text.with_first_code_bare());
+        } else {
+            page.wrap([indent, indent + 2], text);
+        }
     }
 }

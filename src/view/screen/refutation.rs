@@ -1,6 +1,6 @@
 //! A refutation in words.
 
-use super::page::{Line, Page, Role};
+use super::page::{Line, Page, Role, column};
 use crate::deduce::search::{Argument, Invariant, Obstacle, Sums};
 use crate::kernel::refutation::Depths;
 use crate::kernel::term::{AlgebraKind, Count, Operator, Symbol, Term};
@@ -53,10 +53,8 @@ fn invariant_text(speller: Speller, invariant: &Invariant, subject: &str, most: 
         |(atom, weight): &(Term, Count)| format!("{} as {}", speller.quoted(*atom), number(weight));
     let zero =
         if modulus.is_zero() { "0".into() } else { format!("a multiple of {}", number(modulus)) };
-    format!(
-        "counting {}{depths}, {subject} comes to {zero}",
-        several(weights.iter().map(weighed), most)
-    )
+    let weights = several(weights.iter().map(weighed), most);
+    format!("counting {weights}{depths}, {subject} comes to {zero}")
 }
 
 /// What an invariant comes to in a term that breaks it, as the end of a sentence about that term.
@@ -78,11 +76,8 @@ fn known_sums_text(speller: Speller, invariant: &Invariant, most: usize) -> Stri
 /// A sentence for each invariant that the goal of a no breaks.
 pub fn invariant_lines(speller: Speller, grounds: &Grounds) -> Vec<String> {
     let line = |(invariant, total): &(Invariant, Count)| {
-        format!(
-            "{}, but the goal {}.",
-            known_sums_text(speller, invariant, SHOWN_ATOMS),
-            breach_text(invariant, total)
-        )
+        let known = known_sums_text(speller, invariant, SHOWN_ATOMS);
+        format!("{known}, but the goal {}.", breach_text(invariant, total))
     };
     grounds.invariants.iter().map(line).collect()
 }
@@ -95,11 +90,7 @@ pub fn grounds(page: &mut Page, speller: Speller, grounds: &Grounds) {
 
 /// The sentence for each of an argument's invariants.
 pub fn invariants(speller: Speller, argument: &Argument, most: usize) -> Vec<String> {
-    argument
-        .invariants
-        .iter()
-        .map(|invariant| known_sums_text(speller, invariant, most) + ".")
-        .collect()
+    argument.invariants.iter().map(|own| known_sums_text(speller, own, most) + ".").collect()
 }
 
 /// Why a term is outside, as the end of a sentence about it.
@@ -157,7 +148,7 @@ fn terms(page: &mut Page, state: &State, terms: &[Term]) {
         page.spelled(Line::spaces(2).and(Role::Faint, text))
     };
     let leads: Vec<_> = shown.iter().map(lead).collect();
-    let column = leads.iter().map(Line::width).filter(|&width| width <= 16).max().unwrap_or(0);
+    let column = column(&leads, 16).unwrap_or(0);
     for (&term, lead) in shown.iter().zip(leads) {
         let lead = lead.padded(column);
         let width = if page.style.is_full { 1 << 20 } else { page.room(lead.width()) };
@@ -193,22 +184,18 @@ fn granted(page: &mut Page, state: &State, argument: &Argument) {
         match sums {
             Sums::Keeping(range) if range.is_empty() => page.say(&format!("{start}.")),
             Sums::Keeping(range) => {
-                page.say(&format!(
-                    "{start} that keeps to {}:",
-                    if range.len() == 1 { "this" } else { "these" }
-                ));
+                let these = if range.len() == 1 { "this" } else { "these" };
+                page.say(&format!("{start} that keeps to {these}:"));
                 range.clone().for_each(|at| item(page, &format!("({}) ", at + 1), &sentences[at]));
             }
             Sums::Reducible(rows) => {
-                let homomorphism = &speller.store.signature.algebra(*operator).homomorphism;
-                let images = homomorphism
-                    .as_ref()
-                    .map_or(String::new(), |name| format!(", or their images under `{name}`"));
-                let is_xor = speller.store.signature.algebra(*operator).kind == AlgebraKind::Xor;
-                let verb = if is_xor { "adding" } else { "dividing by" };
-                page.say(&format!(
-                    "{start} that passes this test: it vanishes on {verb} these{images}:"
-                ));
+                let algebra = speller.store.signature.algebra(*operator);
+                let verb = if algebra.kind == AlgebraKind::Xor { "adding" } else { "dividing by" };
+                let mut test = format!("it vanishes on {verb} these");
+                test.extend(
+                    algebra.homomorphism.iter().map(|h| format!(", or their images under `{h}`")),
+                );
+                page.say(&format!("{start} that passes this test: {test}:"));
                 terms(page, state, rows);
             }
             Sums::Even => page.say(&format!(

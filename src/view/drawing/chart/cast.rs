@@ -13,10 +13,6 @@ pub struct Cast<'a> {
 }
 
 impl<'a> Cast<'a> {
-    pub fn of(store: &'a Store, story: &'a Story) -> Self {
-        Self { store, story }
-    }
-
     pub fn run(&self, run: usize) -> &'a Run {
         &self.story.trace.runs()[run]
     }

@@ -74,7 +74,7 @@ impl Kind {
 
 impl<'a> Chart<'a> {
     pub fn of(store: &Store, story: &'a Story) -> Self {
-        let cast = Cast::of(store, story);
+        let cast = Cast { store, story };
         let mut chart = Self {
             lanes: (0..story.trace.runs().len()).map(|run| cast.lane(run)).collect(),
             rows: Vec::new(),
@@ -84,11 +84,12 @@ impl<'a> Chart<'a> {
         let mut compared = FxHashSet::default();
         for broken in &story.broken {
             let (sentence, records) = sentence::explain(&cast, broken);
-            let lead = match story.broken.len() {
-                1 => String::new(),
-                _ => format!("Claim {}: ", broken.claim.number),
-            };
-            chart.sentences.push(Phrase::of(&lead).then(sentence));
+            let lead = Phrase::of(&format!("Claim {}: ", broken.claim.number));
+            chart.sentences.push(if story.broken.len() == 1 {
+                sentence
+            } else {
+                lead.then(sentence)
+            });
             compared.extend(records);
         }
         chart.add_events(store, story, &compared);
@@ -184,13 +185,12 @@ impl<'a> Chart<'a> {
         let parts: FxHashSet<Term> =
             store.subterms([proof.theorem.goal()], |_| true).into_iter().collect();
         let heads: FxHashSet<Symbol> = parts.iter().map(|&part| store.head(part)).collect();
-        let only_builds = |step: Term| match store.head(step) {
-            Symbol::HOLE => {
-                let known = store.args(step)[0];
+        let only_builds = |step: Term| match store.hole_content(step) {
+            Some(known) => {
                 let is_agent = story.trace.agents().all().any(|agent| agent == known);
                 parts.contains(&known) && (is_agent || !self.labels.contains_key(&known))
             }
-            head => heads.contains(&head),
+            None => heads.contains(&store.head(step)),
         };
         let steps = store.subterms([proof.recipe], |term| store.head(term) != Symbol::HOLE);
         match steps.into_iter().all(only_builds) {
@@ -202,18 +202,15 @@ impl<'a> Chart<'a> {
 
 /// The members of Γ that a recipe uses.
 pub fn ingredients(store: &Store, recipe: Term) -> Vec<Term> {
-    let is_hole = |term| store.head(term) == Symbol::HOLE;
-    let parts = store.subterms([recipe], |term| !is_hole(term));
-    parts.into_iter().filter(|&part| is_hole(part)).map(|hole| store.args(hole)[0]).collect()
+    let parts = store.subterms([recipe], |term| store.head(term) != Symbol::HOLE);
+    parts.into_iter().filter_map(|part| store.hole_content(part)).collect()
 }
 
 fn flaws<'a>(story: &'a Story, offer: &'a Offer) -> impl Iterator<Item = Phrase> + 'a {
     let role = &story.trace.runs()[offer.run()].role;
-    offer.values().iter().filter(|value| offer.flaws().contains(&value.0)).map(
-        |&(variable, value)| {
-            let sort = role.sort_of(variable).unwrap_or_default();
-            let taken = Phrase::of("type flaw: ").term(value).words(" taken for the ");
-            taken.word(sort).words(" ").term(variable)
-        },
-    )
+    let flawed = offer.values().iter().filter(|value| offer.flaws().contains(&value.0));
+    flawed.map(|&(variable, value)| {
+        let taken = Phrase::of("type flaw: ").term(value).words(" taken for the ");
+        taken.word(role.sort_of(variable).unwrap_or_default()).words(" ").term(variable)
+    })
 }

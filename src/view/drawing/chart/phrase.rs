@@ -3,6 +3,7 @@
 use unicode_width::UnicodeWidthChar;
 
 use crate::kernel::term::Term;
+use crate::view::drawing::names::nesting;
 
 #[derive(Clone, Debug, Default)]
 pub struct Phrase(pub Vec<Piece>);
@@ -53,12 +54,8 @@ impl Phrase {
     pub fn list(mut self, items: Vec<Self>, last: &str) -> Self {
         let count = items.len();
         for (index, item) in items.into_iter().enumerate() {
-            let gap = match index {
-                0 => "",
-                _ if index + 1 == count => last,
-                _ => ", ",
-            };
-            self = self.words(gap).then(item);
+            let gap = if index + 1 == count { last } else { ", " };
+            self = self.words(if index == 0 { "" } else { gap }).then(item);
         }
         self
     }
@@ -97,7 +94,7 @@ pub fn folded(text: &str, [first, others]: [usize; 2]) -> Vec<String> {
                 full = Some(at);
                 break;
             }
-            depth += isize::from("([<⟨{".contains(sign)) - isize::from(")]>⟩}".contains(sign));
+            depth += nesting(sign);
             if "(}".contains(sign) {
                 bracket = Some(at + 1);
             }

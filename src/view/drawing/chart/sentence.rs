@@ -10,7 +10,7 @@ use crate::language::diagnostic::listed;
 use crate::protocol::story::{Broken, Proved, Story};
 
 pub fn of(store: &Store, story: &Story, broken: &Broken) -> Phrase {
-    explain(&Cast::of(store, story), broken).0
+    explain(&Cast { store, story }, broken).0
 }
 
 /// The sentence, and the events of the `running` records that it speaks of.
@@ -19,41 +19,15 @@ pub(super) fn explain(cast: &Cast, broken: &Broken) -> (Phrase, Vec<usize>) {
         return Default::default();
     };
     let (player, partners) = (cast.player(run), cast.partners(run, broken.event));
-    let partners =
-        if broken.leak.is_some() { partners } else { with_trusted(cast, broken, player, partners) };
-    let case = Case { cast, broken, run, term: property.term(), player, partners };
+    let mut case = Case { cast, broken, run, term: property.term(), player, partners };
+    if broken.leak.is_none() {
+        case.heed_trusted();
+    }
     let (sentence, records) = match &broken.leak {
         Some(leak) => (case.leak(leak, property.despite()), Vec::new()),
         None => case.commit(),
     };
     (sentence.words("."), records)
-}
-
-/// A commitment that names a trusted agent is about that one, and about no partner that it leaves out.
-fn with_trusted(
-    cast: &Cast,
-    broken: &Broken,
-    player: Option<Term>,
-    partners: Vec<Term>,
-) -> Vec<Term> {
-    let (store, (_, event)) = (cast.store, &cast.story.trace.events()[broken.event]);
-    let is_trusted = |&name: &Term| {
-        Some(name) != player && cast.story.roles.iter().any(|role| role.player == Some(name))
-    };
-    let trusted: Vec<Term> = store
-        .subterms([broken.claim.claim.property.term()], |_| true)
-        .into_iter()
-        .filter(is_trusted)
-        .collect();
-    let is_named = |&own: &Term| {
-        Some(own) != player
-            && matches!(event, Event::Claimed(_, claimed) if store.contains(claimed.term(), own))
-    };
-    if trusted.is_empty() {
-        partners
-    } else {
-        trusted.into_iter().chain(partners.into_iter().filter(is_named)).collect()
-    }
 }
 
 /// A broken claim, as the run that made it saw things.
@@ -77,6 +51,17 @@ struct Record {
 type Difference = [Term; 3];
 
 impl Case<'_> {
+    /// A commitment that names a trusted agent is about that one, and about no partner that it leaves out.
+    fn heed_trusted(&mut self) {
+        let Cast { store, story } = self.cast;
+        let mut trusted = store.subterms([self.broken.claim.claim.property.term()], |_| true);
+        trusted.retain(|&name| story.roles.iter().any(|role| role.player == Some(name)));
+        trusted.retain(|&name| Some(name) != self.player);
+        if !trusted.is_empty() {
+            self.partners.retain(|&own| Some(own) != self.player && store.contains(self.term, own));
+            self.partners.splice(..0, trusted);
+        }
+    }
     fn events(&self) -> impl Iterator<Item = (usize, usize, &Event)> {
         let events = self.cast.story.trace.events().iter().enumerate();
         events.map(|(position, (run, event))| (position, *run, event))
@@ -190,10 +175,7 @@ impl Case<'_> {
             _ => return None,
         }
         let theirs: Vec<_> = runs.iter().map(|&run| self.cast.partners(run, usize::MAX)).collect();
-        let name = match peers[0] == player {
-            true => name.words(" otherwise"),
-            false => name,
-        };
+        let name = name.words(if peers[0] == player { " otherwise" } else { "" });
         let role = &self.broken.claim.role;
         // A trusted agent is in every run, though among the partners of none.
         let is_left_out = |own: &Vec<Term>| !own.is_empty() && !own.contains(&player);
@@ -229,8 +211,8 @@ impl Case<'_> {
     /// Where a record differs from the claim. There is none if its tags or its shape are another's.
     fn differences(&self, recorded: Term) -> Option<Vec<Difference>> {
         let store = self.cast.store;
-        let (mut pending, mut found) =
-            (vec![[self.broken.claim.claim.property.term(), self.term, recorded]], Vec::new());
+        let claimed = self.broken.claim.claim.property.term();
+        let (mut pending, mut found) = (vec![[claimed, self.term, recorded]], Vec::new());
         while let Some(parts @ [pattern, own, other]) = pending.pop() {
             match parts.map(|part| store.binary(part, Symbol::PAIR)) {
                 _ if own == other => {}
@@ -294,16 +276,11 @@ impl Case<'_> {
             }
         }
         // Another run of an agent that talks to itself is a proper partner.
-        let is_own = |&run: &usize| {
-            run == self.run
-                || self.player.is_some()
-                    && self.cast.player(run) == self.player
-                    && !self.is_peer(run)
-        };
-        match !senders.is_empty() && senders.iter().all(is_own) {
-            true => Phrase::of(": it was answered from its own messages, a reflection"),
-            false => Phrase::default(),
-        }
+        let is_player = |run| self.player.is_some() && self.cast.player(run) == self.player;
+        let is_own = |&run: &usize| run == self.run || is_player(run) && !self.is_peer(run);
+        let is_reflection = !senders.is_empty() && senders.iter().all(is_own);
+        let remark = ": it was answered from its own messages, a reflection";
+        Phrase::of(if is_reflection { remark } else { "" })
     }
 
     fn replay(&self, records: &[Record]) -> Phrase {

@@ -52,8 +52,8 @@ impl<'a> Spelling<'a> {
             .filter_map(|piece| if let Piece::Term(term) = *piece { Some(term) } else { None })
             .collect();
         let roots: Vec<Term> = roots.into_iter().collect();
-        let is_hole = |term| store.head(term) == Symbol::HOLE;
-        let is_label = |term| is_hole(term) && chart.labels.contains_key(&store.args(term)[0]);
+        let is_label =
+            |term| store.hole_content(term).is_some_and(|own| chart.labels.contains_key(&own));
         let long = NAMING.parts(store, &roots, &is_label).into_iter().collect();
         let parts = store.subterms(roots, |_| true);
         let word = |&part| store.name_text(part).unwrap_or(store.signature.name(store.head(part)));
@@ -74,11 +74,10 @@ impl<'a> Spelling<'a> {
 
     fn alias(&self, term: Term) -> Option<String> {
         let store = self.speller.store;
-        if store.head(term) != Symbol::HOLE {
+        let Some(known) = store.hole_content(term) else {
             let position = || self.used.borrow_mut().insert_full(term).0;
             return self.long.contains(&term).then(position).map(|position| self.name(position));
-        }
-        let known = store.args(term)[0];
+        };
         let label = self.chart.labels.get(&known).map(|label| self.signs.label(label));
         label.or_else(|| self.alias(known)).or_else(|| {
             let is_infix = store.head(known) == Symbol::POWER

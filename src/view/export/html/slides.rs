@@ -14,9 +14,9 @@ use crate::kernel::{Derivation, Gamma};
 use crate::language::diagnostic::counted;
 use crate::session::{Film, Members, Picture, Verdict};
 use crate::view::drawing::caption::{
-    Caption, caption_with, kept_cuts, standing, summary, trivial_caption,
+    Caption, caption, kept_cuts, status, summary, trivial_caption,
 };
-use crate::view::drawing::figure::{Change, Drawing, Figure, Inference, Node, Over, subscript};
+use crate::view::drawing::figure::{Change, Drawing, Figure, Inference, Node, Over, pi, spaced};
 
 /// In a sentence, this stands on both sides of a term's number.
 const TERM: char = '\u{2}';
@@ -48,26 +48,20 @@ pub struct Deck {
 }
 
 fn label_and_class(node: &Node) -> (String, &'static str) {
-    let number =
-        |number: Option<usize>| number.map_or(String::new(), |number| format!(" {number}"));
     match node.over {
         Over::Open(goal, Some(Verdict::Underivable)) => {
-            (format!("✗ dead goal{}", number(goal)), "dead")
+            (format!("✗ dead goal{}", spaced(goal)), "dead")
         }
-        Over::Open(goal, _) => (format!("? open goal{}", number(goal)), "open"),
+        Over::Open(goal, _) => (format!("? open goal{}", spaced(goal)), "open"),
         Over::Rule(rule) if node.is_wrong_turn => {
             (format!("{} ← wrong turn", rule.name()), "wrong")
         }
         Over::Rule(rule) if node.is_changed => (rule.name().into(), "changed"),
         Over::Rule(rule @ Inference::Sequent(RuleName::Cut)) => (rule.name().into(), "cut"),
         Over::Rule(rule) => (rule.name().into(), ""),
-        Over::Reference(number) => (format!("Π{}", subscript(number)), "kept"),
+        Over::Reference(number) => (pi(number), "kept"),
         Over::Witness => (String::new(), ""),
     }
-}
-
-fn status(derivation: &Derivation) -> String {
-    format!("{}; {}", counted(derivation.size(), "step"), standing(derivation))
 }
 
 fn captioned(Caption { title, account, lemmas }: Caption) -> Slide {
@@ -105,23 +99,21 @@ impl Deck {
             last = &scene.result;
         }
 
-        let (mut title, mut text) = ("The result".to_owned(), Vec::new());
-        match &film.rest {
+        let (title, note) = match &film.rest {
             Some(Ok((count, result))) => {
-                (last, title) =
-                    (result, format!("The result, {} later", counted(*count, "reduction")));
+                last = result;
                 let kept = counted(FILM_STEPS, "step");
-                text.push(format!(
-                    "The stages between are left out, as a page keeps {kept} in all."
-                ));
+                let note =
+                    format!("The stages between are left out, as a page keeps {kept} in all.");
+                (format!("The result, {} later", counted(*count, "reduction")), Some(note))
             }
             Some(Err(stop)) => {
-                title = "The last stage".into();
-                text.push(format!("The player stops here: {stop}."));
+                ("The last stage".into(), Some(format!("The player stops here: {stop}.")))
             }
             None if film.scenes.is_empty() && film.kept.is_empty() => return Ok(deck),
-            None => {}
-        }
+            None => ("The result".into(), None),
+        };
+        let mut text = Vec::from_iter(note);
         text.extend(kept_cuts(store, &|term| deck.quote(term), &film.kept));
         let whole = deck.draw(store, gamma, picture.goal, last, None)?;
         deck.slides.push(Slide { title, text, status: status(last), whole, ..Slide::default() });
@@ -181,7 +173,7 @@ impl Deck {
         gamma.extend(site.adds.iter().copied());
         let sides = self.sides(store, gamma, stage.goal, [&stage.before, &stage.after], &change)?;
         gamma.truncate(base);
-        let caption = caption_with(&|term| self.quote(term), stage);
+        let caption = caption(&|term| self.quote(term), stage);
         let adds = site.adds.iter().map(|&term| self.number(term)).collect();
         Ok((Slide { sides, site: site.path.clone(), adds, ..captioned(caption) }, change))
     }

@@ -7,7 +7,7 @@ use super::notation::{BREAK, breakable};
 use super::split::{CONTEXT_WIDTH, MOST_PREMISES};
 use crate::kernel::term::{Symbol, Term};
 use crate::session::Verdict;
-use crate::view::drawing::figure::{Inference, Node, Over};
+use crate::view::drawing::figure::{Inference, Node, Over, spaced};
 
 fn rule_name(rule: Inference) -> String {
     let (name, constructor) = (rule.name(), rule.constructor());
@@ -18,10 +18,8 @@ fn rule_name(rule: Inference) -> String {
     };
     let font =
         if matches!(constructor, Some(Symbol::SIGN | Symbol::BLIND)) { "mathsf" } else { "mathit" };
-    format!(
-        "\\{font}{{{stem}}}{}",
-        if index.is_empty() { String::new() } else { format!("_{{{index}}}") }
-    )
+    let index = if index.is_empty() { String::new() } else { format!("_{{{index}}}") };
+    format!("\\{font}{{{stem}}}{index}")
 }
 
 impl Writer<'_> {
@@ -64,13 +62,12 @@ impl Writer<'_> {
     /// This recurses no deeper than a part is high.
     fn tree(&mut self, index: usize, is_root: bool) {
         let node = &self.figure.nodes[index];
-        let number = |goal: Option<usize>| goal.map_or(String::new(), |goal| format!(" {goal}"));
         let over = match (node.over, self.layout.parts.get(&index).filter(|_| !is_root)) {
             (_, Some(part)) => format!("\\Pi_{{{part}}}"),
             (Over::Open(goal, Some(Verdict::Underivable)), _) => {
-                format!("\\text{{\\bfseries dead goal{}}}", number(goal))
+                format!("\\text{{\\bfseries dead goal{}}}", spaced(goal))
             }
-            (Over::Open(goal, _), _) => format!("\\text{{\\itshape open goal{}}}", number(goal)),
+            (Over::Open(goal, _), _) => format!("\\text{{\\itshape open goal{}}}", spaced(goal)),
             (Over::Reference(lemma), _) => format!("\\text{{Lemma {lemma}}}"),
             (Over::Witness, _) => {
                 node.context.map(|context| self.context(context)).unwrap_or_default()

@@ -4,10 +4,9 @@
 mod heads;
 mod lanes;
 
-use crate::kernel::term::Term;
 use unicode_width::UnicodeWidthStr;
 
-use crate::language::diagnostic::clip;
+use crate::kernel::term::Term;
 use crate::language::print::Plain;
 use crate::protocol::story::{Broken, Story};
 use crate::session::Speller;
@@ -89,8 +88,7 @@ fn draw(page: &mut Page, chart: &Chart, lanes: &Lanes, entries: &[Entry]) {
     for level in entries.chunk_by(is_level) {
         let mut halves: [Vec<Half>; 2] = Default::default();
         for entry in level {
-            let side = lanes.side(entry.row.run);
-            halves[side as usize].extend(entry.halves(lanes));
+            halves[lanes.side(entry.row.run) as usize].extend(entry.halves(lanes));
         }
         let height = halves.iter().map(Vec::len).max().unwrap_or(0);
         let [mut left, mut right] = halves.map(Vec::into_iter);
@@ -113,10 +111,7 @@ fn definitions(page: &mut Page, spelling: &Spelling) {
 
 /// Text in the page's own signs, and no longer than the page would have it.
 fn shown(page: &mut Page, text: &str) -> String {
-    let short = clip(text, page.most(SHOWN_TEXT));
-    if short != text {
-        page.abridged();
-    }
+    let short = page.clipped(text, SHOWN_TEXT);
     page.spelled(Line::of(Role::Term, short)).text()
 }
 

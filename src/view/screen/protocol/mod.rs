@@ -6,31 +6,19 @@ pub mod security;
 pub mod verdicts;
 
 use super::page::{Line, Page, Role};
-use crate::kernel::role::Agents;
+use crate::kernel::role::{Action, Agents};
 use crate::kernel::term::Term;
 use crate::language::diagnostic::{counted, listed};
 use crate::language::role;
 use crate::session::protocol::Narrated;
 use crate::session::{Member, State};
 
-pub fn installed(page: &mut Page, state: &State, roles: &[usize], narrated: Option<&Narrated>) {
-    roles.iter().for_each(|&position| declared(page, state, position));
-    narrated.iter().for_each(|narrated| translated(page, state, narrated));
-}
-
 pub fn agents(page: &mut Page, state: &State, agents: &Agents) {
-    let names = |agents: &[Term]| match agents {
-        [] => "nobody".into(),
-        _ => listed(
-            &agents.iter().map(|&own| state.speller().quoted(own)).collect::<Vec<_>>(),
-            "and",
-        ),
-    };
-    page.say(&format!(
-        "Honest: {}. Dishonest: {}.",
-        names(&agents.honest),
-        names(&agents.dishonest)
-    ));
+    let [honest, dishonest] = [&agents.honest, &agents.dishonest].map(|agents| {
+        let names: Vec<_> = agents.iter().map(|&own| state.speller().quoted(own)).collect();
+        if names.is_empty() { "nobody".into() } else { listed(&names, "and") }
+    });
+    page.say(&format!("Honest: {honest}. Dishonest: {dishonest}."));
 }
 
 pub fn ended(page: &mut Page, runs: usize) {
@@ -39,34 +27,23 @@ pub fn ended(page: &mut Page, runs: usize) {
     }
 }
 
-fn declared(page: &mut Page, state: &State, position: usize) {
+pub fn declared(page: &mut Page, state: &State, position: usize) {
     let own = &state.protocol.roles[position];
-    let numbers: Vec<_> = state
-        .protocol
-        .claims()
-        .iter()
-        .filter(|claim| claim.role == *own)
-        .map(|claim| claim.number)
-        .collect();
-    let claims = match numbers[..] {
+    let claims = state.protocol.claims();
+    let numbers = claims.iter().filter(|claim| claim.role == *own).map(|claim| claim.number);
+    let claims = match numbers.collect::<Vec<_>>()[..] {
         [] => "no claim".into(),
         [only] => format!("claim {only}"),
         [first, second] => format!("claims {first} and {second}"),
         [first, .., last] => format!("claims {first} to {last}"),
     };
-    let sends = own
-        .actions()
-        .filter(|(_, action)| matches!(action, crate::kernel::role::Action::Send(_)))
-        .count();
+    let sends = own.actions().filter(|(_, action)| matches!(action, Action::Send(_))).count();
+    let (sends, receives) = (counted(sends, "message"), own.stages.len() - 1);
     let head = role::call(state.speller(), &own.name, own.parameters.iter().copied());
-    page.say(&format!(
-        "Role `{head}` sends {}, receives {}, and makes {claims}.",
-        counted(sends, "message"),
-        own.stages.len() - 1
-    ));
+    page.say(&format!("Role `{head}` sends {sends}, receives {receives}, and makes {claims}."));
 }
 
-fn translated(page: &mut Page, state: &State, narrated: &Narrated) {
+pub fn translated(page: &mut Page, state: &State, narrated: &Narrated) {
     const MOST: usize = 12;
     let list = |terms: &[Term]| {
         let mut words: Vec<_> =
@@ -78,10 +55,8 @@ fn translated(page: &mut Page, state: &State, narrated: &Narrated) {
         page.say(&format!("The old role `{role}` is dropped, as this version has none."));
     }
     for (role, terms) in &narrated.unchecked {
-        page.say(&format!(
-            "`{role}` cannot open or check {}: any message will do there.",
-            list(terms)
-        ));
+        let terms = list(terms);
+        page.say(&format!("`{role}` cannot open or check {terms}: any message will do there."));
     }
     for (own, role) in &narrated.insiders {
         page.say(&format!(
@@ -107,16 +82,13 @@ pub fn blocks(page: &mut Page, state: &State) {
     if state.protocol.roles.is_empty() {
         return page.say("There are no roles. `role` and `protocol` declare them.");
     }
-    let mut number = 0;
-    for (text, is_claim) in
-        state.protocol.roles.iter().flat_map(|own| role::block(state.speller(), own))
-    {
-        let line = Line::of(if text.starts_with(' ') { Role::Term } else { Role::Typed }, text);
-        number += usize::from(is_claim);
-        page.push(if is_claim {
-            line.padded(48).and(Role::Faint, format!("  # claim {number}"))
-        } else {
-            line
-        });
+    let (speller, mut number) = (state.speller(), 0);
+    for (text, is_claim) in state.protocol.roles.iter().flat_map(|own| role::block(speller, own)) {
+        let mut line = Line::of(if text.starts_with(' ') { Role::Term } else { Role::Typed }, text);
+        if is_claim {
+            number += 1;
+            line = line.padded(48).and(Role::Faint, format!("  # claim {number}"));
+        }
+        page.push(line);
     }
 }

@@ -2,12 +2,12 @@
 
 use crate::kernel::limits::Stop;
 use crate::kernel::trace::{Event, Run};
-use crate::language::diagnostic::counted;
+use crate::language::diagnostic::{clip, counted};
 use crate::language::role;
 use crate::protocol::story::Story;
 use crate::session::protocol::{claim_numbers, standing};
 use crate::session::{Member, State};
-use crate::view::screen::goals::member_rows;
+use crate::view::screen::goals::all_members;
 use crate::view::screen::page::{Line, Page, Role};
 
 const SHOWN_RUNS: usize = 20;
@@ -38,37 +38,26 @@ pub fn moved(
         _ => " Γ gains:",
     };
     page.say(&format!("Run {}, `{}`, {done}{sends}.{gains}", position + 1, title(state, run)));
-    member_rows(page, state.speller(), assumed.iter().map(|member| (member, true)), assumed.len());
+    all_members(page, state.speller(), assumed, true);
     page.say(&format!("It {}.", standing(state, run)?));
     if !broken.is_empty() {
-        page.lead(
-            Role::Bad,
-            "Broken: ",
-            &format!("{}. `runs` says how, and `show runs` draws it.", claim_numbers(broken)),
-        );
+        let advice = "`runs` says how, and `show runs` draws it";
+        page.lead(Role::Bad, "Broken: ", &format!("{}. {advice}.", claim_numbers(broken)));
     }
     Ok(())
 }
 
 pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<(), Stop> {
     let (runs, most) = (story.trace.runs(), page.most(SHOWN_RUNS));
-    let titles: Vec<_> = runs
-        .iter()
-        .take(most)
-        .zip(1..)
-        .map(|(run, number): (_, usize)| {
-            Line::of(Role::Heading, format!("Run {number}  ")).and(Role::Code, title(state, run))
-        })
-        .collect();
+    let lead = |(run, number): (&Run, usize)| {
+        Line::of(Role::Heading, format!("Run {number}  ")).and(Role::Code, title(state, run))
+    };
+    let titles: Vec<_> = runs.iter().take(most).zip(1..).map(lead).collect();
     let column = titles.iter().map(Line::width).max().unwrap_or(0).min(30) + 2;
     for (position, (run, title)) in runs.iter().zip(titles).enumerate() {
-        let text = standing(state, run)?
-            + if story.has_flaw(position) { " (after a type flaw)" } else { "" };
-        page.hang(
-            title.and(Role::Plain, "  ").padded(column),
-            Line::spaces(column),
-            Line::prose(&text),
-        );
+        let flaw = if story.has_flaw(position) { " (after a type flaw)" } else { "" };
+        let text = Line::prose(&(standing(state, run)? + flaw));
+        page.hang(title.and(Role::Plain, "  ").padded(column), Line::spaces(column), text);
     }
     page.left_out(runs.len().saturating_sub(most), "run");
     if let Some(offer) = state.play.as_ref().and_then(|play| play.pending.as_ref()) {
@@ -77,13 +66,11 @@ pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<(), Sto
     }
     broken(page, state, story, false);
     if !story.undecided.is_empty() {
+        let why = "as the search for the secret was cut short";
         page.lead(
             Role::Warning,
             "Unknown: ",
-            &format!(
-                "{}, as the search for the secret was cut short.",
-                claim_numbers(&story.undecided)
-            ),
+            &format!("{}, {why}.", claim_numbers(&story.undecided)),
         );
     } else if story.broken.is_empty() {
         page.say("No claim is broken.");
@@ -94,67 +81,39 @@ pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<(), Sto
 pub fn broken(page: &mut Page, state: &State, story: &Story, is_asserted: bool) {
     for broken in &story.broken {
         let own = &broken.claim;
-        let (text, sentence) = (
-            role::claim(state.speller(), &own.role, &own.claim),
-            super::chart::sentence(state.speller(), story, broken),
-        );
+        let text = clip(&role::claim(state.speller(), &own.role, &own.claim), 60);
+        let sentence = super::chart::sentence(state.speller(), story, broken);
         let (colour, lead, verb) = match is_asserted {
             true => (Role::Good, "Holds: ", ", is broken"),
             false => (Role::Bad, "Broken: ", ""),
         };
-        page.lead(
-            colour,
-            lead,
-            &format!(
-                "claim {}, `{}`{verb}. {sentence}",
-                own.number,
-                crate::language::diagnostic::clip(&text, 60)
-            ),
-        );
+        page.lead(colour, lead, &format!("claim {}, `{text}`{verb}. {sentence}", own.number));
     }
 }
 
 pub fn replayed(page: &mut Page, state: &State, story: &Story) {
     let speller = state.speller();
     for (position, (run, event)) in story.trace.events().iter().enumerate() {
-        let spell = |term| speller.named(term, 200);
-        let (colour, text) = match event {
-            Event::Started => {
-                (Role::Typed, format!("start {}", title(state, &story.trace.runs()[*run])))
-            }
+        let mut typed = |text| page.wrap([0, 8], Line::of(Role::Typed, text));
+        match event {
+            Event::Started => typed(format!("start {}", title(state, &story.trace.runs()[*run]))),
             Event::Delivered(offer, _) => {
-                let theorem = &story.deliveries[&position].theorem;
-                let is_it = |proof: &&crate::session::Proof| {
-                    proof.theorem.derivation().address() == theorem.derivation().address()
-                };
-                let name = state
-                    .proofs
-                    .iter()
-                    .rev()
-                    .find(|(_, proof)| is_it(proof))
-                    .map_or(String::new(), |(name, _)| format!("  # {name}"));
-                (
-                    Role::Typed,
-                    format!("{}; auto{name}", role::delivery(*run, offer.values(), &spell)),
-                )
+                let address = story.deliveries[&position].theorem.derivation().address();
+                let mut proofs = state.proofs.iter().rev();
+                let proof = proofs.find(|(_, own)| own.theorem.derivation().address() == address);
+                let name = proof.map_or(String::new(), |(name, _)| format!("  # {name}"));
+                let command =
+                    role::delivery(*run, offer.values(), &|term| speller.named(term, 200));
+                typed(format!("{command}; auto{name}"));
             }
-            &Event::Sent(message) => {
-                member_rows(
-                    page,
-                    speller,
-                    state.gamma.find(message).map(|member| (member, true)).into_iter(),
-                    1,
-                );
-                continue;
-            }
-            _ => continue,
-        };
-        page.hang(Line::default(), Line::spaces(8), Line::of(colour, text));
+            &Event::Sent(message) => all_members(page, speller, state.gamma.find(message), true),
+            _ => {}
+        }
     }
     broken(page, state, story, false);
-    if let Some((name, _)) = state.proofs.last().filter(|_| {
-        !story.deliveries.is_empty() || story.broken.iter().any(|own| own.leak.is_some())
-    }) {
+    let has_proofs =
+        !story.deliveries.is_empty() || story.broken.iter().any(|own| own.leak.is_some());
+    if let Some((name, _)) = state.proofs.last().filter(|_| has_proofs) {
         page.say(&format!("`show` draws the last proof, `{name}`; `proofs` lists the others."));
     }
 }

@@ -1,14 +1,17 @@
 //! The table of claims after a search, with exactly what each verdict covers.
 
+use indexmap::IndexMap;
+
 use crate::kernel::model::Scope;
+use crate::kernel::term::Term;
 use crate::language::diagnostic::{clip, counted, listed};
 use crate::language::{declaration, role};
 use crate::protocol::search::Gap;
-use crate::protocol::verdicts::{Attack, Check, Doubt, Finding, Report, Verdict};
+use crate::protocol::verdicts::{Attack, Doubt, Finding, Report, Verdict};
 use crate::session::State;
 use crate::session::protocol::claim_numbers;
 use crate::session::securing::unproved;
-use crate::view::screen::page::{Line, Page, Role};
+use crate::view::screen::page::{Line, Page, Role, column};
 
 /// The widest that a role's name gets in the table.
 const ROLE_COLUMNS: usize = 14;
@@ -18,12 +21,10 @@ pub fn scope(state: &State, report: &Report) -> String {
     let scope = &report.scope;
     let runs = match &scope.given {
         Some(runs) => {
-            let calls: Vec<_> = runs
-                .iter()
-                .map(|(own, agents)| {
-                    format!("`{}`", role::call(state.speller(), &own.name, agents.iter().copied()))
-                })
-                .collect();
+            let speller = state.speller();
+            let calls =
+                runs.iter().map(|(own, by)| role::call(speller, &own.name, by.iter().copied()));
+            let calls: Vec<_> = calls.map(|call| format!("`{call}`")).collect();
             format!("just {}", listed(&calls, "and"))
         }
         None => format!("up to {}", counted(scope.most_runs, "run")),
@@ -38,7 +39,10 @@ pub fn scope(state: &State, report: &Report) -> String {
 
 /// Why a claim is unknown.
 pub fn doubt(state: &State, scope: &Scope, doubt: Doubt) -> String {
-    let speller = state.speller();
+    let named = |variable: Option<Term>| {
+        let variable = variable.filter(|&term| state.store.is_variable(term));
+        variable.map_or("a variable".into(), |term| state.speller().quoted(term))
+    };
     match doubt {
         Doubt::Gap(Gap::Variable(variable)) => {
             let has_sort =
@@ -47,28 +51,18 @@ pub fn doubt(state: &State, scope: &Scope, doubt: Doubt) -> String {
                 true => "Without `untyped`, it keeps its sort",
                 false => "`show roles` shows where; in a `role`, `var` gives it a sort",
             };
-            let variable = variable
-                .filter(|&term| state.store.is_variable(term))
-                .map_or("a variable".into(), |term| speller.quoted(term));
             format!(
-                "{variable} may be any message, and stands in a sum or a power, where the search may miss a value for it. {remedy}"
+                "{} may be any message, and stands in a sum or a power, where the search may miss a value for it. {remedy}",
+                named(variable)
             )
         }
-        Doubt::Gap(Gap::Unfixed(variable)) => {
-            let variable = variable
-                .filter(|&term| state.store.is_variable(term))
-                .map_or("a variable".into(), |term| speller.quoted(term));
-            format!(
-                "no message fixes {variable}, so the intruder may put a secret in it, and the search does not try all that it could"
-            )
-        }
+        Doubt::Gap(Gap::Unfixed(variable)) => format!(
+            "no message fixes {}, so the intruder may put a secret in it, and the search does not try all that it could",
+            named(variable)
+        ),
         Doubt::Gap(Gap::Rewrite(position)) => {
-            let rule = state
-                .store
-                .signature
-                .rewrites()
-                .nth(position as usize)
-                .map(|rule| declaration::rewrite_command(&state.store, &[rule]));
+            let rule = state.store.signature.rewrites().nth(position as usize);
+            let rule = rule.map(|rule| declaration::rewrite_command(&state.store, &[rule]));
             format!(
                 "`{}` gives ever new terms, so the search was cut short",
                 rule.unwrap_or_default()
@@ -83,142 +77,95 @@ pub fn doubt(state: &State, scope: &Scope, doubt: Doubt) -> String {
 }
 
 fn verdict(finding: &Finding, scope: &Scope) -> Line {
-    let (colour, word, detail) = match finding.verdict {
-        Verdict::Attack(ref attack) => {
-            let runs = counted(attack.runs(), "run");
-            (
-                Role::Bad,
-                "attack",
-                if attack.has_fewest_runs {
-                    format!("with {runs}")
-                } else {
-                    format!("{runs} or fewer")
-                },
-            )
-        }
-        Verdict::Secure { .. } if finding.is_reached == Some(false) => {
-            (Role::Warning, "secure", "but never reached".into())
-        }
-        Verdict::Secure { .. } if finding.is_reached.is_none() => {
-            (Role::Warning, "secure", "but perhaps not reached".into())
-        }
-        Verdict::Secure { is_unbounded: true, .. } => {
-            (Role::Good, "secure", "any number of runs".into())
-        }
-        Verdict::Secure { .. } if scope.given.is_some() => {
-            (Role::Good, "secure", "for those runs".into())
-        }
-        Verdict::Secure { .. } => {
-            (Role::Good, "secure", format!("up to {}", counted(scope.most_runs, "run")))
-        }
-        Verdict::Unknown { settled: 0, .. } => (Role::Warning, "unknown", String::new()),
-        Verdict::Unknown { settled, .. } => {
-            (Role::Warning, "unknown", format!("past {}", counted(settled, "run")))
-        }
-    };
-    let line = Line::of(colour, word).padded(8).and(Role::Plain, detail);
+    let line = |role, word, detail: &str| Line::of(role, word).padded(8).and(Role::Plain, detail);
+    let runs = |count| counted(count, "run");
     match &finding.verdict {
-        Verdict::Secure { check, .. } if check.unproved.is_none() => {
-            line.and(Role::Faint, ", checked")
+        Verdict::Attack(attack) => match attack.has_fewest_runs {
+            true => line(Role::Bad, "attack", &format!("with {}", runs(attack.runs()))),
+            false => line(Role::Bad, "attack", &format!("{} or fewer", runs(attack.runs()))),
+        },
+        Verdict::Secure { is_unbounded, check } => {
+            let line = match finding.is_reached {
+                Some(false) => line(Role::Warning, "secure", "but never reached"),
+                None => line(Role::Warning, "secure", "but perhaps not reached"),
+                _ if *is_unbounded => line(Role::Good, "secure", "any number of runs"),
+                _ if scope.given.is_some() => line(Role::Good, "secure", "for those runs"),
+                _ => line(Role::Good, "secure", &format!("up to {}", runs(scope.most_runs))),
+            };
+            match check.unproved {
+                None => line.and(Role::Faint, ", checked"),
+                Some(_) => line.and(Role::Warning, ", unchecked"),
+            }
         }
-        Verdict::Secure { .. } => line.and(Role::Warning, ", unchecked"),
-        _ => line,
+        Verdict::Unknown { settled: 0, .. } => line(Role::Warning, "unknown", ""),
+        Verdict::Unknown { settled, .. } => {
+            line(Role::Warning, "unknown", &format!("past {}", runs(*settled)))
+        }
     }
 }
 
-fn claims(findings: &[&Finding]) -> String {
-    claim_numbers(&findings.iter().map(|finding| finding.claim.number).collect::<Vec<_>>())
+/// A warning for each reason that some findings have, with the claims that it is about.
+fn remarks(page: &mut Page, report: &Report, lead: &str, why: &dyn Fn(&Verdict) -> Option<String>) {
+    let mut reasons = IndexMap::<String, Vec<usize>>::new();
+    for finding in &report.findings {
+        if let Some(text) = why(&finding.verdict) {
+            reasons.entry(text).or_default().push(finding.claim.number);
+        }
+    }
+    for (text, numbers) in reasons {
+        page.lead(Role::Warning, lead, &format!("{}: {text}.", claim_numbers(&numbers)));
+    }
 }
 
 pub fn table(page: &mut Page, state: &State, report: &Report) {
     page.say(&format!("Tried {}:", scope(state, report)));
-    let lead = |finding: &Finding| {
-        Line::of(Role::Heading, format!("{:>3}  ", finding.claim.number))
-            .and(Role::Term, clip(&finding.claim.role.name, ROLE_COLUMNS))
-    };
-    let first = report
-        .findings
-        .iter()
-        .map(|finding| page.spelled(lead(finding)).width())
-        .max()
-        .unwrap_or(0)
-        + 2;
-    let widest = report.findings.iter().map(|own| verdict(own, &report.scope).width()).max();
-    let room = page.room(first + 2 + widest.unwrap_or(0));
-    let text = |Finding { claim: own, .. }: &Finding| {
+    let (mut leads, mut texts, mut verdicts) = (Vec::new(), Vec::new(), Vec::new());
+    for finding @ Finding { claim: own, .. } in &report.findings {
+        let number = Line::of(Role::Heading, format!("{:>3}  ", own.number));
+        leads.push(page.spelled(number.and(Role::Term, clip(&own.role.name, ROLE_COLUMNS))));
         let label = own.claim.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
-        page.spelled(Line::of(
-            Role::Term,
-            label + &role::claim(state.speller(), &own.role, &own.claim),
-        ))
-    };
-    let texts: Vec<_> = report.findings.iter().map(text).collect();
-    let second =
-        first + texts.iter().map(Line::width).filter(|&width| width <= room).max().unwrap_or(0) + 2;
-    for (finding, text) in report.findings.iter().zip(texts) {
-        let (lead, verdict) =
-            (page.spelled(lead(finding)).padded(first), verdict(finding, &report.scope));
+        let text = label + &role::claim(state.speller(), &own.role, &own.claim);
+        texts.push(page.spelled(Line::of(Role::Term, text)));
+        verdicts.push(verdict(finding, &report.scope));
+    }
+    let first = column(&leads, usize::MAX).unwrap_or(0) + 2;
+    let room = page.room(first + 2 + column(&verdicts, usize::MAX).unwrap_or(0));
+    let second = first + column(&texts, room).unwrap_or(0) + 2;
+    for ((lead, text), verdict) in leads.into_iter().zip(texts).zip(verdicts) {
         if text.width() <= room {
-            page.push(lead.then(text).padded(second).then(verdict));
+            page.push(lead.padded(first).then(text).padded(second).then(verdict));
         } else {
-            page.hang(lead, Line::spaces(first + 2), text);
+            page.hang(lead.padded(first), Line::spaces(first + 2), text);
             page.push(Line::spaces(second).then(verdict));
         }
     }
-    let reason = |finding: &Finding| {
-        if let Verdict::Unknown { doubt: own, .. } = finding.verdict {
-            Some(doubt(state, &report.scope, own))
-        } else {
-            None
-        }
-    };
-    let reasons: indexmap::IndexSet<String> = report.findings.iter().filter_map(reason).collect();
-    for text in reasons {
-        let findings: Vec<_> = report
-            .findings
-            .iter()
-            .filter(|finding| reason(finding).as_ref() == Some(&text))
-            .collect();
-        page.lead(Role::Warning, "Unknown: ", &format!("{}: {text}.", claims(&findings)));
-    }
+    remarks(page, report, "Unknown: ", &|verdict| match *verdict {
+        Verdict::Unknown { doubt: own, .. } => Some(doubt(state, &report.scope, own)),
+        _ => None,
+    });
     unchecked(page, state, report);
 }
 
 /// Says which of the `secure` verdicts rest on the search alone, and why.
 fn unchecked(page: &mut Page, state: &State, report: &Report) {
-    let mut reasons = indexmap::IndexMap::<String, Vec<&Finding>>::new();
-    for finding in &report.findings {
-        if let Verdict::Secure { check: Check { proof, unproved: Some(why) }, .. } =
-            &finding.verdict
-        {
-            let extent = match proof {
-                Some(_) => format!(
-                    "the kernel has checked a proof for up to {}. Past that there is only the search's word",
-                    counted(report.scope.most_runs, "run")
-                ),
-                None => "there is only the search's word".into(),
-            };
-            reasons
-                .entry(format!("{extent}, as {}", unproved(&state.store, *why)))
-                .or_default()
-                .push(finding);
-        }
-    }
-    for (text, findings) in reasons {
-        page.lead(Role::Warning, "Unchecked: ", &format!("{}: {text}.", claims(&findings)));
-    }
+    remarks(page, report, "Unchecked: ", &|verdict| {
+        let Verdict::Secure { check, .. } = verdict else { return None };
+        let why = format!(
+            "there is only the search's word, as {}",
+            unproved(&state.store, check.unproved?)
+        );
+        let runs = counted(report.scope.most_runs, "run");
+        let proved = format!("the kernel has checked a proof for up to {runs}. Past that {why}");
+        Some(if check.proof.is_some() { proved } else { why })
+    });
 }
 
 /// The table, and then the first attack.
 pub fn write(page: &mut Page, state: &State, report: &Report) {
     table(page, state, report);
     let Some(first) = report.attacks().next() else {
-        if report.relies_on_sorts()
-            && report
-                .findings
-                .iter()
-                .all(|finding| matches!(finding.verdict, Verdict::Secure { .. }))
-        {
+        let is_secure = |own: &Finding| matches!(own.verdict, Verdict::Secure { .. });
+        if report.relies_on_sorts() && report.findings.iter().all(is_secure) {
             page.say("No attack. Add `untyped` to look for type flaws too.");
         }
         return;
@@ -228,12 +175,8 @@ pub fn write(page: &mut Page, state: &State, report: &Report) {
     let others = report.attacks().nth(1).map_or(String::new(), |next| {
         format!(", and `show attack {}` draws the next", next.claim().number)
     });
-    page.hang(
-        Line::default(),
-        Line::default(),
-        Line::prose(&format!("`replay` plays it, with its proofs{others}."))
-            .with_role(Role::Plain, Role::Faint),
-    );
+    let advice = Line::prose(&format!("`replay` plays it, with its proofs{others}."));
+    page.wrap([0, 0], advice.with_role(Role::Plain, Role::Faint));
 }
 
 pub fn attack(page: &mut Page, state: &State, attack: &Attack) {
@@ -243,35 +186,24 @@ pub fn attack(page: &mut Page, state: &State, attack: &Attack) {
 
 /// An assertion that held.
 pub fn held(page: &mut Page, state: &State, report: &Report) {
-    let is_attacked = |finding: &&Finding| matches!(finding.verdict, Verdict::Attack(_));
-    let attacked: Vec<_> = report.findings.iter().filter(is_attacked).collect();
-    let is_unbounded = report
-        .findings
-        .iter()
-        .all(|finding| matches!(finding.verdict, Verdict::Secure { is_unbounded: true, .. }));
-    let text = match report.attacks().map(|attack| attack.runs()).min() {
-        Some(runs) => format!(
-            "there is an attack on {}, with {}. `show attack` draws it.",
-            claims(&attacked),
-            counted(runs, "run")
-        ),
-        None => {
-            let beyond = if is_unbounded { " More runs would find none either." } else { "" };
-            let is_checked = |own: &Finding| matches!(&own.verdict, Verdict::Secure { check, .. } if check.unproved.is_none());
-            let checked = if report.findings.iter().all(is_checked) {
-                " The kernel has checked that."
-            } else {
-                ""
-            };
-            format!(
-                "no attack on {} with {}.{beyond}{checked}",
-                claims(&report.findings.iter().collect::<Vec<_>>()),
-                scope(state, report)
-            )
-        }
-    };
-    page.lead(Role::Good, "Holds: ", &text);
-    if attacked.is_empty() {
-        unchecked(page, state, report);
+    if let Some(runs) = report.attacks().map(|attack| attack.runs()).min() {
+        let numbers: Vec<_> = report.attacks().map(|attack| attack.claim().number).collect();
+        let (claims, runs) = (claim_numbers(&numbers), counted(runs, "run"));
+        let text = format!("there is an attack on {claims}, with {runs}. `show attack` draws it.");
+        return page.lead(Role::Good, "Holds: ", &text);
     }
+    let numbers: Vec<_> = report.findings.iter().map(|own| own.claim.number).collect();
+    let mut text =
+        format!("no attack on {} with {}.", claim_numbers(&numbers), scope(state, report));
+    let verdicts = || report.findings.iter().map(|finding| &finding.verdict);
+    if verdicts().all(|own| matches!(own, Verdict::Secure { is_unbounded: true, .. })) {
+        text += " More runs would find none either.";
+    }
+    if verdicts()
+        .all(|own| matches!(own, Verdict::Secure { check, .. } if check.unproved.is_none()))
+    {
+        text += " The kernel has checked that.";
+    }
+    page.lead(Role::Good, "Holds: ", &text);
+    unchecked(page, state, report);
 }

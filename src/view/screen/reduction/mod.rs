@@ -2,6 +2,8 @@
 
 mod stage;
 
+use std::cell::LazyCell;
+
 use super::page::{Line, Page, Role};
 use crate::deduce::transform::{Cut, Reduction, Stage, Summary};
 use crate::kernel::Derivation;
@@ -29,10 +31,8 @@ pub fn cuts(page: &mut Page, state: &mut State, cuts: &[Cut]) -> Result<(), Erro
             0 => Line::of(Role::Good, "reducible now"),
             above => Line::of(Role::Plain, format!("{} above", counted(above, "cut"))),
         };
-        let row = Line::of(Role::Plain, format!("{:>5}{:>6}  ", index + 1, cut.rank))
-            .then(state)
-            .padded(31);
-        page.push(row.and(Role::Term, names.shortened(cut.term, page.room(31))));
+        let row = Line::of(Role::Plain, format!("{:>5}{:>6}  ", index + 1, cut.rank)).then(state);
+        page.push(row.padded(31).and(Role::Term, names.shortened(cut.term, page.room(31))));
     });
     let can_go = cuts.iter().any(|cut| cut.kept_by.is_none());
     let advice = if can_go { " `cutelim step N` reduces cut N." } else { "" };
@@ -62,13 +62,9 @@ fn members(state: &State) -> Members {
 }
 
 fn say_kept(page: &mut Page, state: &State, cuts: &[Cut]) {
-    if cuts.iter().any(|cut| cut.kept_by.is_some()) {
-        let members = members(state);
-        let names = Names::new(state.speller(), &members);
-        for text in kept_cuts(&state.store, &|term| names.quoted(term), cuts) {
-            page.say(&text);
-        }
-    }
+    let (members, speller) = (members(state), state.speller());
+    let names = LazyCell::new(|| Names::new(speller, &members));
+    kept_cuts(&state.store, &|term| names.quoted(term), cuts).iter().for_each(|own| page.say(own));
 }
 
 fn sizes([before, after]: [u64; 2]) -> String {
@@ -76,10 +72,8 @@ fn sizes([before, after]: [u64; 2]) -> String {
 }
 
 fn series_row(page: &mut Page, names: &Names, index: usize, summary: &Summary) {
-    let row = Line::of(Role::Faint, format!("{:>4}  ", index + 1))
-        .and(Role::Plain, summary.name)
-        .padded(26);
-    let row = row.and(Role::Rule, summary.rule).padded(35);
+    let row = Line::of(Role::Faint, format!("{:>4}  ", index + 1)).and(Role::Plain, summary.name);
+    let row = row.padded(26).and(Role::Rule, summary.rule).padded(35);
     let [before, after] = summary.sizes;
     let row = page.spelled(row.and(Role::Plain, format!("{before:>5} → {after:<5} ")));
     let term = summary.term.map(|term| names.shortened(term, page.room(row.width())));

@@ -6,11 +6,11 @@ use crate::deduce::transform::{CutCase, Reduction, Site, Stage};
 use crate::kernel::{Derivation, Gamma};
 use crate::language::diagnostic::counted;
 use crate::session::{Error, Members, State};
-use crate::view::drawing::caption::{Caption, caption_with};
-use crate::view::drawing::figure::{Change, Drawing, Figure};
+use crate::view::drawing::caption::{Caption, caption};
+use crate::view::drawing::figure::{Change, Drawing, Figure, pi};
 use crate::view::drawing::names::Names;
-use crate::view::screen::page::{Line, Page, Role};
-use crate::view::screen::tree::{Artist, Block, ELISION, MARGIN, pi};
+use crate::view::screen::page::{Line, Page, Role, abreast};
+use crate::view::screen::tree::{Artist, Block, ELISION, MARGIN};
 
 const SHOWN_STEPS: usize = 30;
 const SHOWN_ADDS: usize = 6;
@@ -21,18 +21,6 @@ const GUTTER: usize = 5;
 const HEADINGS: [&str; 2] = ["Before", "After"];
 /// The column in which a tree may start on its heading's line.
 const HEADED: usize = HEADINGS[0].len() + 3;
-
-fn side_by_side(blocks: [Block; 2], column: usize) -> Vec<Line> {
-    let sides = blocks.map(Block::lines);
-    let height = sides.iter().map(|lines| lines.len()).max().unwrap_or(0);
-    let [left, right] = sides.map(|lines| {
-        let above = std::iter::repeat_n(Line::default(), height - lines.len());
-        above.chain(lines.map(|(start, line)| Line::spaces(start).then(line)))
-    });
-    let [before, after] = HEADINGS.map(|heading| Line::of(Role::Heading, heading));
-    let rows = [(before, after)].into_iter().chain(left.zip(right));
-    rows.map(|(left, right)| left.padded(column).then(right)).collect()
-}
 
 /// A tree under its heading, or beside it if the page has room for that.
 fn headed(heading: &str, block: Block, has_room: bool) -> Vec<Line> {
@@ -52,19 +40,16 @@ fn arranged(blocks: [Block; 2], width: usize) -> Vec<Vec<Line>> {
     let widths = blocks.each_ref().map(Block::width);
     let column = widths[0].max(HEADINGS[0].len()) + GUTTER;
     if column + MARGIN + widths[1] <= width {
-        return vec![side_by_side(blocks, column)];
+        let [before, after] = HEADINGS.map(|heading| Line::of(Role::Heading, heading));
+        let rows = [(before, after)].into_iter().chain(abreast(blocks.map(Block::indented)));
+        return vec![rows.map(|(left, right)| left.padded(column).then(right)).collect()];
     }
     let has_room = HEADED + widths[0].max(widths[1]) <= width;
-    HEADINGS
-        .into_iter()
-        .zip(blocks)
-        .map(|(heading, block)| headed(heading, block, has_room))
-        .collect()
+    blocks.into_iter().zip(HEADINGS).map(|(block, head)| headed(head, block, has_room)).collect()
 }
 
 fn write_caption(page: &mut Page, Caption { title, account, lemmas }: &Caption) {
-    let title = Line::prose(title).with_role(Role::Plain, Role::Heading);
-    page.wrap([0, 2], title);
+    page.wrap([0, 2], Line::prose(title).with_role(Role::Plain, Role::Heading));
     page.say(account);
     lemmas.iter().for_each(|lemma| page.lead(Role::Plain, "- ", lemma));
 }
@@ -131,10 +116,8 @@ impl Slide<'_> {
         let latest = &all[all.len().saturating_sub(SHOWN_ADDS)..];
         let mut adds: Vec<_> = latest.iter().map(|&term| self.names.shortened(term, 60)).collect();
         adds.splice(..0, (all.len() > latest.len()).then(|| "…".into()));
-        notes
-            .and(Role::Faint, " Here Γ also has ")
-            .and(Role::Term, adds.join(", "))
-            .and(Role::Faint, ".")
+        let notes = notes.and(Role::Faint, " Here Γ also has ");
+        notes.and(Role::Term, adds.join(", ")).and(Role::Faint, ".")
     }
 
     /// The notes and then the standing of the proof, run together if they fit a line or room is short.
@@ -149,11 +132,8 @@ impl Slide<'_> {
 
     /// All but the caption.
     fn write_pictures(&self, page: &mut Page, sides: &Sides, detail: Detail) {
-        let artists = sides.figures.each_ref().map(|figure| Artist {
-            names: self.names,
-            figure,
-            reference: pi,
-        });
+        let artist = |figure| Artist { names: self.names, figure, reference: pi };
+        let artists = sides.figures.each_ref().map(artist);
         let tree = |artist: Artist| artist.tree(page, 0).filter(|_| detail != Detail::Terse);
 
         // Both sides take the same form, so that the eye can compare them.
@@ -223,7 +203,7 @@ pub fn write(
     let whole = sides(&change, folding.into())?;
     let folded = fold_lemma(&mut change, stage).map(|note| sides(&change, note)).transpose()?;
     let names = &Names::new(state.speller(), members);
-    let caption = caption_with(&|term| names.quoted(term), stage);
+    let caption = caption(&|term| names.quoted(term), stage);
     let slide = Slide { names, caption, site, standing };
 
     let lines = |sides, detail| height(page, |trial| slide.write(trial, sides, detail));

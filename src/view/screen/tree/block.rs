@@ -87,11 +87,15 @@ impl Block {
     }
 
     /// The lines from the top down, each with the column in which it starts.
-    pub fn lines(self) -> impl ExactSizeIterator<Item = (usize, Line)> {
+    pub fn lines(self) -> impl Iterator<Item = (usize, Line)> {
         self.0.into_iter().rev().skip(1).map(|row| (MARGIN + row.columns.start, row.line))
     }
 
+    pub fn indented(self) -> Vec<Line> {
+        self.lines().map(|(start, line)| Line::spaces(start).then(line)).collect()
+    }
+
     pub fn write(self, page: &mut Page) {
-        self.lines().for_each(|(start, line)| page.push(Line::spaces(start).then(line)));
+        self.indented().into_iter().for_each(|line| page.push(line));
     }
 }

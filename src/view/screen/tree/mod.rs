@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::page::{Line, Page, Role};
 use crate::kernel::term::Term;
 use crate::session::Verdict;
-use crate::view::drawing::figure::{Figure, Node, Over, subscript};
+use crate::view::drawing::figure::{Figure, Node, Over, spaced};
 use crate::view::drawing::names::{Names, WIDEST_CONTEXT, wrapped};
 pub use block::{Block, MARGIN};
 
@@ -24,9 +24,8 @@ pub struct Artist<'a> {
     pub reference: fn(usize) -> String,
 }
 
-pub fn pi(number: usize) -> String {
-    format!("Π{}", subscript(number))
-}
+/// Writes a term, unless it is too wide.
+type Spell<'a> = &'a mut dyn FnMut(Term) -> Option<String>;
 
 /// A tree that fits the page.
 pub struct Tree {
@@ -47,28 +46,23 @@ struct Inference {
 impl Artist<'_> {
     /// Draws the tree that starts at `root`, and says whether `…` stands for part of a sequent.
     pub fn draw(self, page: &mut Page, root: usize) -> bool {
-        match self.tree(page, root) {
-            Some(Tree { block, is_elided }) => {
-                block.write(page);
-                is_elided
-            }
-            None => self.outline(page, self.extent(root), false),
-        }
+        let Some(Tree { block, is_elided }) = self.tree(page, root) else {
+            return self.outline(page, self.extent(root), false);
+        };
+        block.write(page);
+        is_elided
     }
 
     fn extent(self, root: usize) -> Range<usize> {
         let nodes = &self.figure.nodes;
-        root..(root + 1..nodes.len())
-            .find(|&index| nodes[index].parent.is_none())
-            .unwrap_or(nodes.len())
+        root..root + 1 + nodes[root + 1..].iter().take_while(|node| node.parent.is_some()).count()
     }
 
     /// The tree that starts at `root`, if it fits, with as many sequents written out as there is room for.
     pub fn tree(self, page: &Page, root: usize) -> Option<Tree> {
         let extent = self.extent(root);
-        if extent.len() > TREE_NODES
-            || (self.figure.left_out > 0 && extent.end == self.figure.nodes.len())
-        {
+        let is_cut_off = self.figure.left_out > 0 && extent.end == self.figure.nodes.len();
+        if extent.len() > TREE_NODES || is_cut_off {
             return None;
         }
         let room = page.style.width.saturating_sub(MARGIN);
@@ -101,11 +95,9 @@ impl Artist<'_> {
         let mut spell = |term| self.names.within(term, page.style.width);
         let context = match node.context {
             Some(context) => {
-                let text = self.names.within(context, WIDEST_CONTEXT)?;
-                let lines = wrapped(&text, context_width).into_iter();
-                Some(Block::paragraph(
-                    lines.map(|line| page.spelled(Line::of(Role::Term, line))).collect(),
-                ))
+                let lines = wrapped(&self.names.within(context, WIDEST_CONTEXT)?, context_width);
+                let lines = lines.iter().map(|line| page.spelled(Line::of(Role::Term, line)));
+                Some(Block::paragraph(lines.collect()))
             }
             None => None,
         };
@@ -136,7 +128,7 @@ impl Artist<'_> {
     }
 
     /// A sequent in which `…` stands for what it has from the steps below.
-    fn sequent(self, node: &Node, spell: &mut dyn FnMut(Term) -> Option<String>) -> Option<Line> {
+    fn sequent(self, node: &Node, spell: Spell) -> Option<Line> {
         sequent(if node.is_on_gamma() { "Γ" } else { "…" }, &node.adds, node, spell)
     }
 
@@ -149,36 +141,25 @@ impl Artist<'_> {
     }
 
     fn label(self, node: &Node) -> Line {
-        let number =
-            |number: Option<usize>| number.map_or(String::new(), |number| format!(" {number}"));
         match node.over {
             Over::Rule(rule) => {
-                let name =
-                    format!("{}{}", rule.name(), number(node.cut_number.map(|cut| cut as usize)));
-                let line = if node.is_changed {
-                    Line::of(Role::Changed, name + "*")
-                } else {
-                    Line::of(Role::Rule, name)
-                };
-                line.and(Role::Warning, if node.is_misplaced { " (!)" } else { "" })
+                let (role, mark) =
+                    if node.is_changed { (Role::Changed, "*") } else { (Role::Rule, "") };
+                Line::of(role, format!("{}{}{mark}", rule.name(), spaced(node.cut_number)))
+                    .and(Role::Warning, if node.is_misplaced { " (!)" } else { "" })
                     .and(Role::Bad, if node.is_wrong_turn { " ← wrong turn" } else { "" })
             }
             Over::Open(goal, Some(Verdict::Underivable)) => {
-                Line::of(Role::Bad, format!("✗ dead goal{}", number(goal)))
+                Line::of(Role::Bad, format!("✗ dead goal{}", spaced(goal)))
             }
-            Over::Open(goal, _) => Line::of(Role::Warning, format!("? open goal{}", number(goal))),
+            Over::Open(goal, _) => Line::of(Role::Warning, format!("? open goal{}", spaced(goal))),
             Over::Reference(number) => Line::of(Role::Heading, (self.reference)(number)),
             Over::Witness => Line::default(),
         }
     }
 }
 
-fn sequent(
-    base: &str,
-    adds: &[Term],
-    node: &Node,
-    spell: &mut dyn FnMut(Term) -> Option<String>,
-) -> Option<Line> {
+fn sequent(base: &str, adds: &[Term], node: &Node, spell: Spell) -> Option<Line> {
     let mut line = Line::of(Role::Plain, base);
     for &term in adds {
         line = line.and(Role::Plain, ", ").and(Role::Term, spell(term)?);

@@ -36,9 +36,8 @@ impl Artist<'_> {
                 parent.is_chain && is_last && !self.is_side_of_cut_off(parent, node)
             });
             let margin = |depth: usize, bars: u16| -> String {
-                (0..depth.min(DEEPEST))
-                    .map(|level| if bars >> level & 1 == 1 { "│  " } else { "   " })
-                    .collect()
+                let bar = |level| if bars >> level & 1 == 1 { "│  " } else { "   " };
+                (0..depth.min(DEEPEST)).map(bar).collect()
             };
             let mut first = margin(depth, bars);
             if !is_main {
@@ -56,13 +55,8 @@ impl Artist<'_> {
             }
             let rest =
                 margin(depth, bars) + if node.children.is_empty() { "    " } else { "│   " };
-            is_elided |= self.outline_line(
-                page,
-                node,
-                Line::of(Role::Faint, format!("  {first}")),
-                Line::of(Role::Faint, format!("  {rest}")),
-                is_terse,
-            );
+            let margins = [first, rest].map(|margin| Line::of(Role::Faint, format!("  {margin}")));
+            is_elided |= self.outline_line(page, node, margins, is_terse);
         }
         is_elided
     }
@@ -95,10 +89,10 @@ impl Artist<'_> {
         self,
         page: &mut Page,
         node: &Node,
-        first: Line,
-        rest: Line,
+        margins: [Line; 2],
         is_terse: bool,
     ) -> bool {
+        let [first, rest] = margins;
         let [term_width, context_width] = match page.style.is_full {
             true => [FULL_TERM, FULL_CONTEXT],
             false => [WRAPPED_TERM.max(page.style.width), WIDEST_CONTEXT],
@@ -113,29 +107,21 @@ impl Artist<'_> {
         };
         let elided =
             self.sequent(node, &mut |term| Some(spell(term, term_width))).unwrap_or_default();
-        let mut how = match node.over {
-            Over::Rule(_) | Over::Reference(_) => {
-                Line::of(Role::Faint, "by ").then(self.label(node))
-            }
-            _ => self.label(node),
-        };
+        let by = if matches!(node.over, Over::Rule(_) | Over::Reference(_)) { "by " } else { "" };
+        let mut how = Line::of(Role::Faint, by).then(self.label(node));
         if let Some(term) = node.term {
             how = how.and(Role::Faint, " on ").and(Role::Term, spell(term, term_width));
         }
         if let Some(context) = node.context {
-            how = how
-                .and(Role::Faint, if node.over == Over::Witness { "as " } else { " as " })
-                .and(Role::Term, spell(context, context_width));
+            let link = if node.over == Over::Witness { "as " } else { " as " };
+            how = how.and(Role::Faint, link).and(Role::Term, spell(context, context_width));
         }
-        let whole = |sequent: &Line| {
-            page.spelled(
-                first.clone().then(sequent.clone()).and(Role::Plain, "   ").then(how.clone()),
-            )
-        };
+        let end = Line::spaces(3).then(how.clone());
+        let whole =
+            |sequent: &Line| page.spelled(first.clone().then(sequent.clone()).then(end.clone()));
         let is_one_line = whole(&elided).width() <= page.style.width;
         if is_terse && !is_one_line {
-            let line = self.terse_line(page, node, &first);
-            page.push(line);
+            page.push(self.terse_line(page, node, &first));
             return !node.is_on_gamma();
         }
         let written_out = self.written_out(page, node).filter(|sequent| {
@@ -146,8 +132,7 @@ impl Artist<'_> {
         let is_elided = written_out.is_none() && !node.is_on_gamma();
         let sequent = written_out.unwrap_or(elided);
         if is_one_line {
-            let line = whole(&sequent);
-            page.push(line);
+            page.push(whole(&sequent));
         } else {
             page.hang(first, rest.clone(), sequent);
             page.hang(rest.clone(), rest, how);

@@ -7,7 +7,7 @@ use super::shown;
 use crate::view::drawing::chart::phrase::folded;
 use crate::view::drawing::chart::spelling::Spelling;
 use crate::view::drawing::chart::{Chart, Side};
-use crate::view::screen::page::{Line, Page, Role};
+use crate::view::screen::page::{Line, Page, Role, abreast};
 
 const INTRUDER: &str = "intruder";
 /// What a head leaves free before the intruder's lane, for that name.
@@ -18,10 +18,8 @@ const SHOWN_RUNS: usize = 24;
 pub type Head = [String; 2];
 
 pub fn texts(page: &mut Page, chart: &Chart, spelling: &Spelling) -> Vec<Head> {
-    let lanes = chart.lanes.iter();
-    lanes
-        .map(|lane| [&lane.title, &lane.belief].map(|own| shown(page, &spelling.text(own))))
-        .collect()
+    let mut text = |phrase| shown(page, &spelling.text(phrase));
+    chart.lanes.iter().map(|lane| [text(&lane.title), text(&lane.belief)]).collect()
 }
 
 /// The gap in which the heads of a side would need no folding.
@@ -34,17 +32,17 @@ pub fn write(page: &mut Page, lanes: &Lanes, heads: &[Head]) {
     let name = || Line::of(Role::Warning, INTRUDER);
     let before_name = lanes.width(Side::Left) - INTRUDER.len() / 2;
     if lanes.shared.is_some() {
-        list(page, heads);
+        page.list(heads, (SHOWN_RUNS, "run"), |page, [title, belief]| {
+            page.wrap([0, 2], Line::of(Role::Heading, title).and(Role::Term, format!("  {belief}")))
+        });
         return page.push(Line::of(Role::Heading, "run").padded(before_name).then(name()));
     }
-    let [left, right] = [Side::Left, Side::Right].map(|side| stairs(lanes, heads, side));
-    let height = left.len().max(right.len());
-    // Both sides end on the last line, where the intruder has its name.
-    let lowered =
-        |lines: Vec<Line>| std::iter::repeat_n(Line::default(), height - lines.len()).chain(lines);
     let width = lanes.width(Side::Left) + 1 + lanes.width(Side::Right);
-    for (index, (left, right)) in lowered(left).zip(lowered(right)).enumerate() {
-        let line = if index + 1 == height { left.padded(before_name).then(name()) } else { left };
+    // Both sides end on the last line, where the intruder has its name.
+    let mut rows =
+        abreast([Side::Left, Side::Right].map(|side| stairs(lanes, heads, side))).peekable();
+    while let Some((left, right)) = rows.next() {
+        let line = if rows.peek().is_none() { left.padded(before_name).then(name()) } else { left };
         page.push(line.padded(width.saturating_sub(right.width())).then(right));
     }
     page.push(lanes.join(None, None));
@@ -69,13 +67,4 @@ fn stairs(lanes: &Lanes, heads: &[Head], side: Side) -> Vec<Line> {
         }
     }
     lines
-}
-
-fn list(page: &mut Page, heads: &[Head]) {
-    let most = page.most(SHOWN_RUNS);
-    for [title, belief] in heads.iter().take(most) {
-        let line = Line::of(Role::Heading, title).and(Role::Term, format!("  {belief}"));
-        page.hang(Line::default(), Line::spaces(2), line);
-    }
-    page.left_out(heads.len().saturating_sub(most), "run");
 }

@@ -33,21 +33,13 @@ impl Lanes {
         let [left, right] = needs.map(|need| need.max(USUAL_GAP));
         // The intruder's name reaches this far past a lane that is the last.
         let overhang = 4;
-        if runs > 1 {
-            for pitch in [3, 2] {
-                let free = width.saturating_sub(5 + (runs - 2) * pitch);
-                if free < 2 * LEAST_GAP {
-                    continue;
-                }
-                let gaps = match left.max(right) {
-                    most if 2 * most <= free => [most, most],
-                    _ => {
-                        let first = left.min((free / 2).max(free.saturating_sub(right)));
-                        [first, right.min(free - first)]
-                    }
-                };
-                return Self { counts, gaps, pitch, shared: None };
-            }
+        let free = |pitch| width.saturating_sub(5 + (runs - 2) * pitch);
+        if let Some(pitch) = [3, 2].into_iter().find(|&own| runs > 1 && free(own) >= 2 * LEAST_GAP)
+        {
+            let (free, most) = (free(pitch), left.max(right));
+            let first = left.min((free / 2).max(free.saturating_sub(right)));
+            let gaps = if 2 * most <= free { [most; 2] } else { [first, right.min(free - first)] };
+            return Self { counts, gaps, pitch, shared: None };
         }
         let shared = (runs > 1).then(|| runs.to_string().len());
         let free = width.saturating_sub(3 + shared.unwrap_or(0) + overhang);
@@ -66,24 +58,11 @@ impl Lanes {
 
     /// The columns of a whole side, up to the intruder's lane.
     pub fn width(&self, side: Side) -> usize {
-        match self.counts[side as usize] {
-            0 => 0,
-            count => {
-                self.shared.unwrap_or(0) + 2 + (count - 1) * self.pitch + self.gaps[side as usize]
-            }
-        }
+        let last = self.counts[side as usize].checked_sub(1);
+        last.map_or(0, |depth| self.column(depth) + 1 + self.gaps[side as usize])
     }
 
-    /// A run's lane, counted from the edge of the page.
-    fn depth(&self, run: usize) -> usize {
-        match self.side(run) {
-            _ if self.shared.is_some() => 0,
-            Side::Left => run,
-            Side::Right => self.counts[0] + self.counts[1] - 1 - run,
-        }
-    }
-
-    /// The run whose lane that is.
+    /// The run whose lane is so far from the edge of the page. It also takes a run to that depth.
     pub fn run_at(&self, side: Side, depth: usize) -> usize {
         if side == Side::Left { depth } else { self.counts[0] + self.counts[1] - 1 - depth }
     }
@@ -113,7 +92,8 @@ impl Lanes {
             Kind::Broken => (Role::Bad, ' ', '✗', None),
             Kind::Revealed => (Role::Warning, ' ', '│', Some('●')),
         };
-        let (mut signs, column) = (self.idle(side), self.column(self.depth(run)));
+        let depth = if self.shared.is_some() { 0 } else { self.run_at(side, run) };
+        let (mut signs, column) = (self.idle(side), self.column(depth));
         if foot != '│' {
             signs[column] = (role, foot);
         }
@@ -126,10 +106,7 @@ impl Lanes {
         }
         if let Some(width) = self.shared {
             let number = format!("{:>width$}", run + 1);
-            signs
-                .iter_mut()
-                .zip(number.chars())
-                .for_each(|(own, digit)| *own = (Role::Heading, digit));
+            signs.splice(..width, number.chars().map(|digit| (Role::Heading, digit)));
         }
         Half { line: self.lettered(side, signs, text), joint }
     }
@@ -146,13 +123,10 @@ impl Lanes {
                 line.and(run[0].0, run.iter().map(|sign| sign.1).collect::<String>())
             })
         };
-        let gap_start = match side {
-            Side::Left => signs.len() - self.gaps[0],
-            Side::Right => {
-                signs.reverse();
-                0
-            }
-        };
+        let gap_start = if side == Side::Left { signs.len() - self.gaps[0] } else { 0 };
+        if side == Side::Right {
+            signs.reverse();
+        }
         if text.width() == 0 {
             return line(&signs);
         }
