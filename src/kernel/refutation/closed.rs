@@ -66,10 +66,8 @@ impl ClosedSet {
                 set.list(store, set.linears.len() - 1, atom)?;
             }
         }
-        require(
-            spans.is_empty(),
-            Flaw::Malformed("only xor and groups have a span, and one each"),
-        )?;
+        let surplus = Flaw::Malformed("only xor and groups have a span, and one each");
+        require(spans.is_empty(), surplus)?;
         set.with(store, &Growth { held, schemas, rows: Vec::new() }, adviser)
     }
 
@@ -148,10 +146,9 @@ impl ClosedSet {
         for sum in sums {
             let mut row = Row::with_capacity(sum.len());
             for part in sum {
-                let position = self.linears[at].position(part.atom);
-                row.push(
-                    part.with_atom(position.map_or_else(|| self.list(store, at, part.atom), Ok)?),
-                );
+                let listed = self.linears[at].position(part.atom);
+                let position = listed.map_or_else(|| self.list(store, at, part.atom), Ok)?;
+                row.push(part.with_atom(position));
             }
             sum.first().inspect(|lead| self.doubt(Lack::Row(operator, lead.atom)));
             rows.push(row);
@@ -263,10 +260,8 @@ impl ClosedSet {
         self.require_same_declarations(store)?;
         let start = if gamma.starts_with(self.members) { self.members.len.min(len) } else { 0 };
         for &member in &gamma.members()[start..len] {
-            require(
-                !store.is_open(member) && self.has(store, member, adviser)?,
-                Flaw::MemberOutside(member),
-            )?;
+            let is_inside = !store.is_open(member) && self.has(store, member, adviser)?;
+            require(is_inside, Flaw::MemberOutside(member))?;
         }
         self.members = gamma.prefix(len);
         Ok(())

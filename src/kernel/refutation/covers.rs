@@ -69,24 +69,19 @@ impl Covers {
         if problem.suppliers.iter().any(Vec::is_empty) {
             return Ok(false);
         }
-        let verdict = match adviser(store, sum, &problem.terms)? {
+        let (is_valid, has) = match adviser(store, sum, &problem.terms)? {
             Some(Advice::Cover(parts)) => {
                 let pieces: FxHashSet<_> = problem.terms.iter().collect();
                 let is_piece = |part: &Summand| {
                     pieces.contains(&part.atom) && part.count > Count::ZERO && part.degree == 0
                 };
-                (parts.iter().all(is_piece) && store.sum(store.head(sum), &parts)? == sum)
-                    .then_some(true)
+                (parts.iter().all(is_piece) && store.sum(store.head(sum), &parts)? == sum, true)
             }
-            Some(Advice::Span(span)) => {
-                problem.is_separated_by(span, &store.budget)?.then_some(false)
-            }
-            Some(Advice::Cases(splits)) => {
-                problem.fails_in_all(&splits, &store.budget)?.then_some(false)
-            }
-            None => None,
+            Some(Advice::Span(span)) => (problem.is_separated_by(span, &store.budget)?, false),
+            Some(Advice::Cases(splits)) => (problem.fails_in_all(&splits, &store.budget)?, false),
+            None => (false, false),
         };
-        verdict.ok_or(Flaw::Undecided(sum))
+        is_valid.then_some(has).ok_or(Flaw::Undecided(sum))
     }
 }
 
@@ -104,22 +99,17 @@ impl Problem {
     fn new(store: &Store, sum: Term, inside: &[Term], covers: &Covers) -> Self {
         let (operator, atoms) = (store.head(sum), store.args(sum).to_vec());
         let need: Vec<Count> = store.summands(operator, sum).map(|part| part.count).collect();
-        let (mut terms, mut pieces, mut suppliers) =
-            (Vec::new(), Vec::new(), vec![Vec::new(); atoms.len()]);
-        for &term in atoms.iter().filter_map(|atom| covers.held.get(atom)).flatten().chain(inside) {
-            let fitted = |part: Summand| {
-                let position = atoms.binary_search(&part.atom).ok()?;
-                (part.count <= need[position]).then_some((position, part.count))
-            };
-            if let Some(piece) =
-                store.summands(operator, term).map(fitted).collect::<Option<Vec<_>>>()
-            {
-                piece
-                    .iter()
-                    .for_each(|(atom, count)| suppliers[*atom].push((terms.len(), count.clone())));
-                terms.push(term);
-                pieces.push(piece);
-            }
+        let cell = |part: Summand| {
+            let position = atoms.binary_search(&part.atom).ok()?;
+            (part.count <= need[position]).then_some((position, part.count))
+        };
+        let fitted =
+            |&term| Some((term, store.summands(operator, term).map(cell).collect::<Option<_>>()?));
+        let held = atoms.iter().filter_map(|atom| covers.held.get(atom)).flatten();
+        let (terms, pieces): (_, Vec<Vec<_>>) = held.chain(inside).filter_map(fitted).unzip();
+        let mut suppliers = vec![Vec::new(); atoms.len()];
+        for (at, piece) in pieces.iter().enumerate() {
+            piece.iter().for_each(|(atom, count)| suppliers[*atom].push((at, count.clone())));
         }
         Self { atoms, need, terms, pieces, suppliers }
     }
@@ -130,11 +120,8 @@ impl Problem {
         // Any additive map will do, so an atom that is not listed counts for nothing.
         let has = |parts: &[(usize, Count)]| {
             let part = |(atom, count): &(usize, Count)| {
-                Some(Summand {
-                    atom: *listed.get(&self.atoms[*atom])?,
-                    degree: 0,
-                    count: count.clone(),
-                })
+                let atom = *listed.get(&self.atoms[*atom])?;
+                Some(Summand { atom, degree: 0, count: count.clone() })
             };
             span.has(&parts.iter().filter_map(part).collect::<Row>())
         };
@@ -155,18 +142,13 @@ impl Problem {
             let Ok(atom) = self.atoms.binary_search(&split.atom) else { break };
             let fits =
                 |piece: usize| self.pieces[piece].iter().all(|(atom, count)| *count <= need[*atom]);
-            let live: Vec<_> = self.suppliers[atom]
-                .iter()
-                .filter(|(piece, _)| !is_taken[*piece] && fits(*piece))
-                .collect();
+            let is_live = |(piece, _): &&(usize, Count)| !is_taken[*piece] && fits(*piece);
+            let live: Vec<_> = self.suppliers[atom].iter().filter(is_live).collect();
             let divisor = live.iter().map(|live| live.1.clone()).reduce(|a, b| a.gcd(b).into());
             let mut case = None;
             if divisor.map_or(need[atom].is_zero(), |divisor| (&need[atom] % divisor).is_zero()) {
-                let Some((piece, supply)) =
-                    live.iter().find(|live| Some(self.terms[live.0]) == split.piece)
-                else {
-                    break;
-                };
+                let chosen = live.iter().find(|live| Some(self.terms[live.0]) == split.piece);
+                let Some((piece, supply)) = chosen else { break };
                 let most =
                     self.pieces[*piece].iter().map(|(atom, count)| &need[*atom] / count).min();
                 let least = if live.len() == 1 { &need[atom] / supply } else { Count::ZERO };

@@ -260,14 +260,11 @@ impl ClosedSet {
         pending: &mut Pending,
     ) -> bool {
         let (before, linear) = (pending.len(), self.linear(operator));
-        for &atom in
-            if store.head(sum) == operator { store.args(sum) } else { std::slice::from_ref(&sum) }
-        {
-            if self.verdict(atom).is_none() && linear.is_none_or(|own| own.position(atom).is_none())
-            {
-                pending.push(atom);
-            }
-        }
+        let atoms = if store.head(sum) == operator { store.args(sum) } else { &[sum] };
+        let is_unlisted = |atom| linear.is_none_or(|own| own.position(atom).is_none());
+        pending.extend(
+            atoms.iter().copied().filter(|&atom| self.verdict(atom).is_none() && is_unlisted(atom)),
+        );
         pending.len() > before
     }
 

@@ -10,7 +10,7 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::journal::Journal;
 use super::revise::{Lack, Use};
@@ -80,14 +80,9 @@ impl Case {
         let variables = store.variables(&[&[self.conclusion][..], &self.hypotheses].concat());
         let numbered = |(at, variable)| (variable, store.variable(&format!("#{family}{at}")));
         let names: Bindings = variables.into_iter().enumerate().map(numbered).collect();
-        Self {
-            conclusion: store.instantiate(self.conclusion, &names),
-            hypotheses: self
-                .hypotheses
-                .iter()
-                .map(|&term| store.instantiate(term, &names))
-                .collect(),
-        }
+        let mut renamed = |&term: &Term| store.instantiate(term, &names);
+        let conclusion = renamed(&self.conclusion);
+        Self { conclusion, hypotheses: self.hypotheses.iter().map(renamed).collect() }
     }
 
     /// The case under `values`, with `more` hypotheses. There is none if a hypothesis is not normal.
@@ -105,10 +100,8 @@ impl Case {
             }
             hypotheses.extend((!hypotheses.contains(&normal)).then_some(normal));
         }
-        Ok(Some(Self {
-            conclusion: values.normal(store, self.conclusion, &mut images)?,
-            hypotheses,
-        }))
+        let conclusion = values.normal(store, self.conclusion, &mut images)?;
+        Ok(Some(Self { conclusion, hypotheses }))
     }
 }
 
@@ -120,9 +113,9 @@ impl Rewrites {
         // Rewriting goes from the inside out, so it never meets a left side with a reducible argument.
         for rule in store.signature.rewrites().collect::<Vec<_>>() {
             let hypotheses = Terms::from_slice(store.args(rule.left));
-            if hypotheses.iter().map(|&arg| store.rewrite(arg)).collect::<Result<Terms, _>>()?
-                == hypotheses
-            {
+            let normal: Result<Terms, _> =
+                hypotheses.iter().map(|&arg| store.rewrite(arg)).collect();
+            if normal? == hypotheses {
                 if store.signature.can_build(rule.head) {
                     this.pending.push(Case { conclusion: store.rewrite(rule.right)?, hypotheses });
                 }
@@ -167,17 +160,13 @@ impl Rewrites {
             && store.is_variable(body)
         {
             let parts = ["#m", "#r"].map(|name| store.variable(name));
-            let blinded = Substitution(
-                [(body, store.construct(Symbol::BLIND, &parts))].into_iter().collect(),
-            );
+            let blinded = Substitution(smallvec![(body, store.construct(Symbol::BLIND, &parts))]);
             forms.extend(schema.instance(store, &blinded, &[])?);
         }
         for Case { conclusion: term, hypotheses } in forms {
             for (key, conclusion) in openings(store, term) {
-                self.pending.push(Case {
-                    conclusion,
-                    hypotheses: hypotheses.iter().copied().chain(key).collect(),
-                });
+                let hypotheses = hypotheses.iter().copied().chain(key).collect();
+                self.pending.push(Case { conclusion, hypotheses });
             }
         }
         Ok(pattern)
@@ -214,9 +203,8 @@ impl Rewrites {
                 let bucket = self.buckets.entry((head, argument)).or_default();
                 bucket.held.push(term);
                 journal.on_rewind(move |set| _ = set.rewrites.bucket((head, argument)).held.pop());
-                self.joins.extend(
-                    bucket.cases.iter().map(|(case, pattern)| (case.clone(), *pattern, term)),
-                );
+                let cases = bucket.cases.iter().cloned();
+                self.joins.extend(cases.map(|(case, pattern)| (case, pattern, term)));
             }
         }
         Ok(())
@@ -235,19 +223,16 @@ impl Rewrites {
         };
         // Any choice is sound. This one keeps the cases few.
         let sought = store.variables(&[case.conclusion]);
-        let chosen = (0..case.hypotheses.len())
-            .filter(|&at| !store.is_variable(case.hypotheses[at]))
-            .max_by_key(|&at| {
-                let pattern = case.hypotheses[at];
-                let has_sought =
-                    store.variables(&[pattern]).iter().any(|variable| sought.contains(variable));
-                (
-                    self.schemas
-                        .is_empty()
-                        .then(|| (ground_argument(store, pattern).is_some(), has_sought)),
-                    size(store, pattern).ok(),
-                )
-            });
+        let merit = |pattern| {
+            let has_sought = store.variables(&[pattern]).iter().any(|own| sought.contains(own));
+            let is_anchored = ground_argument(store, pattern).is_some();
+            (
+                self.schemas.is_empty().then_some((is_anchored, has_sought)),
+                size(store, pattern).ok(),
+            )
+        };
+        let patterns = case.hypotheses.iter().zip(0..).filter(|own| !store.is_variable(*own.0));
+        let chosen = patterns.max_by_key(|own| merit(*own.0)).map(|own| own.1);
         let pattern = case.hypotheses.remove(chosen.ok_or(Flaw::Escapes(case.conclusion))?);
         let (case, head) = (Rc::new(case), store.head(pattern));
         if store.signature.can_build(head) {
@@ -304,10 +289,9 @@ impl ClosedSet {
                 }
             }
             case.hypotheses.retain(|hypothesis| store.is_open(*hypothesis));
-            case.hypotheses
-                .iter()
-                .chain([&case.conclusion])
-                .try_for_each(|&term| size(store, term).map(drop))?;
+            for &term in case.hypotheses.iter().chain([&case.conclusion]) {
+                size(store, term)?;
+            }
             let mut verdicts = case.hypotheses.iter().map(|&given| (given, true)).collect();
             if !self.follows(store, case.conclusion, &mut verdicts, adviser)? {
                 self.rewrites.split(store, &case, &mut self.journal)?;
@@ -332,19 +316,13 @@ impl ClosedSet {
         }
         store.budget.poll()?;
         let head = store.head(pattern);
-        let mut ways: Vec<Terms> = store
-            .signature
-            .can_build(head)
-            .then(|| store.args(pattern).into())
-            .into_iter()
-            .collect();
+        let mut ways = Vec::<Terms>::new();
+        ways.extend(store.signature.can_build(head).then(|| store.args(pattern).into()));
         for schema in self.rewrites.schemas.near(store, pattern, false) {
             let mut values = Bindings::new();
-            ways.extend(
-                store
-                    .matches(schema, pattern, &mut values)
-                    .then(|| values.iter().map(|value| value.1).collect()),
-            );
+            if store.matches(schema, pattern, &mut values) {
+                ways.push(values.iter().map(|value| value.1).collect());
+            }
         }
         let mut follows = false;
         'ways: for parts in ways {

@@ -137,9 +137,9 @@ impl Checked {
             let ((lead, tail), index) =
                 (row.split_first().ok_or(disorder)?, self.rows.len() as u32);
             let led = &mut self.leads[lead.atom as usize];
-            before
-                .leads
-                .extend((before.atoms > lead.atom as usize).then(|| (lead.atom, led.clone())));
+            if before.atoms > lead.atom as usize {
+                before.leads.push((lead.atom, led.clone()));
+            }
             led.rank.get_or_insert(index);
             let first = self.place(lead.degree, lead.atom).ok_or(disorder)?;
             let is_later = |part: &Summand<u32>| {
@@ -241,9 +241,9 @@ impl Checked {
         for (index, tally) in self.tallies.iter().enumerate() {
             self.budget.poll()?;
             let mut totals = BTreeMap::<u32, Count>::new();
-            for part in
-                sum.iter().filter(|part| part.degree == 0 || tally.depths != Depths::Outermost)
-            {
+            let is_counted =
+                |part: &&Summand<u32>| part.degree == 0 || tally.depths != Depths::Outermost;
+            for part in sum.iter().filter(is_counted) {
                 let degree = if tally.depths == Depths::Apart { part.degree } else { 0 };
                 let (total, weight) =
                     (totals.entry(degree).or_default(), &tally.weights[part.atom as usize]);
