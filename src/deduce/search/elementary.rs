@@ -27,9 +27,8 @@ impl Prover {
         let Elementary { theories, parts } =
             self.elementary.over(store, &self.gamma, self.settled, true)?;
         // A solver reports a term only once.
-        for theory in
-            store.signature.exponents().map(Theory::Sum).into_iter().chain([Theory::Rewriting])
-        {
+        let powers = store.signature.exponents().map(Theory::Sum);
+        for theory in powers.into_iter().chain([Theory::Rewriting]) {
             if let Some(&Some((part, _))) = parts.get(&(theory, goal)) {
                 return Ok(Some(Context::nested(store, theory, part)));
             }

@@ -42,11 +42,8 @@ impl Prover {
                 continue;
             }
             let mut terms = [old, &gamma.members()[start..end]].concat();
-            terms.retain(|&term| {
-                Rule::Left(rule, term)
-                    .adds(store)
-                    .any(|part| gamma.position(part).is_none_or(|at| at >= end))
-            });
+            let is_new = |part| gamma.position(part).is_none_or(|at| at >= end);
+            terms.retain(|&term| Rule::Left(rule, term).adds(store).any(is_new));
             // A long list is kept for the settled members alone, or a long branch would square it.
             if end > *settled && terms.len() > 16 {
                 return terms;
@@ -69,11 +66,10 @@ impl Prover {
                 .extend(self.unopened(store, rule).into_iter().map(|term| Rule::Left(rule, term)));
         }
         if others.len() <= MOST_HINTS {
-            let subterms =
+            let mut new =
                 store.subterms(self.gamma.members().iter().copied().chain([goal]), |_| true);
-            let new =
-                subterms.into_iter().filter(|&term| term != goal && !self.gamma.contains(term));
-            others.extend(new.map(|term| Rule::abstracting(store, term)));
+            new.retain(|&term| term != goal && !self.gamma.contains(term));
+            others.extend(new.into_iter().map(|term| Rule::abstracting(store, term)));
         }
         others.retain(|rule| rules.first() != Some(rule));
         rules.append(&mut others);
@@ -81,9 +77,7 @@ impl Prover {
         let mut hints =
             Hints { list: Vec::new(), is_derivable: proof.is_some(), is_complete: true };
         for rule in rules {
-            let Ok(premises) = self.premises(store, goal, &rule) else {
-                continue;
-            };
+            let Ok(premises) = self.premises(store, goal, &rule) else { continue };
             if hints.list.len() == MOST_HINTS {
                 hints.is_complete = false;
                 break;

@@ -44,11 +44,8 @@ impl Table {
                     new.retain(|&part| is_new(part));
                     for part in new {
                         self.parts.insert(part);
-                        self.rows.push(Row {
-                            step: None,
-                            gives: vec![Need::Part(part)],
-                            uses: store.args(part).iter().map(need).collect(),
-                        });
+                        let uses = store.args(part).iter().map(need).collect();
+                        self.rows.push(Row { step: None, gives: vec![Need::Part(part)], uses });
                     }
                     uses.push(need(root));
                 }
@@ -64,17 +61,11 @@ impl Table {
     fn push(&mut self, store: &mut Store, gamma: &Gamma, (rule, side): LinearStep) {
         let mut uses = side.as_ref().map(|side| self.uses(store, side)).unwrap_or_default();
         if let Rule::Left(left, principal) = rule {
-            uses.push(Need::Member(principal));
-            uses.extend(
-                key_for(store, left, principal).filter(|_| left == Left::Sign).map(Need::Member),
-            );
+            let member = key_for(store, left, principal).filter(|_| left == Left::Sign);
+            uses.extend([principal].into_iter().chain(member).map(Need::Member));
         }
-        let gives = rule
-            .adds(store)
-            .filter(|&term| !gamma.contains(term))
-            .map(Need::Member)
-            .filter(|need| !uses.contains(need))
-            .collect();
+        let new = rule.adds(store).filter(|&term| !gamma.contains(term)).map(Need::Member);
+        let gives = new.filter(|need| !uses.contains(need)).collect();
         self.rows.push(Row { step: Some((rule, side)), gives, uses });
     }
 

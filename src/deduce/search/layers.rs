@@ -39,11 +39,9 @@ impl<T: Incremental> Layers<T> {
         fresh: bool,
     ) -> Result<&mut T, Stop> {
         let has_shrunk = self.layers.last().is_some_and(|&layer| !gamma.starts_with(layer));
-        if self
-            .layers
-            .first()
-            .is_none_or(|&first| first.len == 0 && gamma.len() > 0 || !gamma.starts_with(first))
-        {
+        let is_stale =
+            |&first: &Prefix| first.len == 0 && gamma.len() > 0 || !gamma.starts_with(first);
+        if self.layers.first().is_none_or(is_stale) {
             *self = Self::default();
         }
         let state = self.state.get_or_insert_with(|| T::empty(store));

@@ -166,10 +166,8 @@ impl Recipes<'_> {
     /// The head of `term`, over recipes for its arguments.
     fn built(&mut self, term: Term) -> Result<Option<Term>, Stop> {
         let (head, mut args) = (self.store.head(term), self.store.args(term).to_vec());
-        if !(self.store.signature.can_build(head)
-            || head == Symbol::POWER
-            || self.store.is_sum(term))
-        {
+        let is_algebraic = head == Symbol::POWER || self.store.is_sum(term);
+        if !is_algebraic && !self.store.signature.can_build(head) {
             return Ok(None);
         }
         for arg in &mut args {

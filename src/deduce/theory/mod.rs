@@ -162,9 +162,7 @@ impl Theories {
             }
             slots |= 1 << self.slot(theory);
         }
-        (0..u8::BITS - slots.leading_zeros())
-            .filter(move |slot| slots >> slot & 1 == 1)
-            .map(|s| s as usize)
+        (0..(u8::BITS - slots.leading_zeros()) as usize).filter(move |slot| slots >> slot & 1 == 1)
     }
 
     fn link_atoms(&mut self, store: &Store, theory: Theory, root: Term) {
@@ -260,13 +258,11 @@ impl Theories {
         is_known: &dyn Fn(Term) -> bool,
     ) -> Option<Echelon> {
         let solver: &dyn Any = &*self.solvers[self.slot(Theory::Sum(operator))].1;
-        match solver.downcast_ref::<linear::Linear<linear::Bit>>() {
-            Some(xor) => xor.echelon(most, is_known),
-            None => {
-                let powers = solver.downcast_ref().map(powers::Powers::lattice);
-                powers.or(solver.downcast_ref())?.echelon(most, is_known)
-            }
+        if let Some(xor) = solver.downcast_ref::<linear::Linear<linear::Bit>>() {
+            return xor.echelon(most, is_known);
         }
+        let powers = solver.downcast_ref().map(powers::Powers::lattice);
+        powers.or(solver.downcast_ref())?.echelon(most, is_known)
     }
 
     /// The solver for the rewrite rules, which comes last.

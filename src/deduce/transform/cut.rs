@@ -92,18 +92,14 @@ pub(super) fn reduce(
         && matches!(reduction.case, CutCase::Id(_) | CutCase::Right(_))
     {
         *work += result.size();
-        match kernel::check(store, gamma, goal, result.clone())
-            .map_err(|rejection| rejection.violation)
-        {
-            Err(Violation::Stop(stop)) => return Err(stop),
-            Err(_) => {
-                let (new_cuts, effects) = Default::default();
-                let searched =
-                    CutReduction { case: CutCase::Searched, new_cuts, effects, ..reduction };
-                *work += gamma.len() as u64;
-                return Ok(kept::cut_free_proof(store, gamma, goal)?.map(|proof| (proof, searched)));
+        if let Err(rejection) = kernel::check(store, gamma, goal, result.clone()) {
+            if let Violation::Stop(stop) = rejection.violation {
+                return Err(stop);
             }
-            Ok(_) => {}
+            let (case, (new_cuts, effects)) = (CutCase::Searched, Default::default());
+            let searched = CutReduction { case, new_cuts, effects, ..reduction };
+            *work += gamma.len() as u64;
+            return Ok(kept::cut_free_proof(store, gamma, goal)?.map(|proof| (proof, searched)));
         }
     }
     Ok(Some((result, reduction)))
@@ -130,14 +126,9 @@ fn reduce_unchecked(
         (&Rule::Id(Context::Nested(theory, root)), _)
             if let Some(rule) = Right::building(store.head(root)) =>
         {
-            let parts = store
-                .args(root)
-                .iter()
-                .map(|&part| Derivation::id(Context::nested(store, theory, part)));
-            let step = Derivation::new(
-                Rule::Cut(term),
-                [Derivation::new(Rule::Right(rule), parts), right.clone()],
-            );
+            let id = |&part: &Term| Derivation::id(Context::nested(store, theory, part));
+            let built = Derivation::new(Rule::Right(rule), store.args(root).iter().map(id));
+            let step = Derivation::new(Rule::Cut(term), [built, right.clone()]);
             return reduce_unchecked(store, gamma, goal, &step, work);
         }
         (Rule::Id(context), _) => {
@@ -167,11 +158,8 @@ fn reduce_unchecked(
             }
         }
         (_, [side @ .., main]) => {
-            let upper = cut(term, main, right.clone());
-            (
-                Derivation::new(rule.clone(), side.iter().cloned().chain([upper])),
-                CutCase::Left(rule),
-            )
+            let premises = side.iter().cloned().chain([cut(term, main, right.clone())]);
+            (Derivation::new(rule.clone(), premises), CutCase::Left(rule))
         }
         (_, []) => unreachable!("a checked derivation has no open leaf"),
     };

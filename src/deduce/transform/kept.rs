@@ -39,11 +39,9 @@ pub(super) fn rule_behind(store: &Store, cut: &Derivation) -> Option<RewriteRule
     let heads = |side| store.subterms([side], |_| true).into_iter().map(|part| store.head(part));
     let has_constructor = |side| heads(side).any(Symbol::is_constructor);
     let cut_head = cut.rule().term().map(|term| store.head(term));
-    let suspects = store.signature.rewrites();
-    suspects.filter(|rule| has_constructor(rule.left) || has_constructor(rule.right)).max_by_key(
-        |rule| {
-            let makes_it = heads(rule.right).any(|head| Some(head) == cut_head);
-            (making.contains(&rule.head), using.contains(&rule.head), makes_it)
-        },
-    )
+    let is_suspect = |rule: &RewriteRule| has_constructor(rule.left) || has_constructor(rule.right);
+    store.signature.rewrites().filter(is_suspect).max_by_key(|rule| {
+        let makes_it = heads(rule.right).any(|head| Some(head) == cut_head);
+        (making.contains(&rule.head), using.contains(&rule.head), makes_it)
+    })
 }

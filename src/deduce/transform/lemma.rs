@@ -229,11 +229,8 @@ impl<'a> Remover<'a> {
     }
 
     fn mend_id(&mut self, mut context: Context, goal: Term) -> Result<Derivation, Stop> {
-        let mut missing: Vec<Term> = context
-            .holes(self.store)
-            .into_iter()
-            .filter(|&hole| !self.gamma.contains(hole))
-            .collect();
+        let mut missing = context.holes(self.store);
+        missing.retain(|hole| !self.gamma.contains(*hole));
         missing.sort_unstable();
         missing.dedup();
         if let Source::Context(inner) = self.source

@@ -11,7 +11,7 @@ mod trivial;
 
 pub use cut::{Cut, CutCase, CutReduction, list_cuts};
 pub use lemma::Effect;
-pub use natural::{from_natural, recipe, use_counts};
+pub use natural::{from_natural, left_rule, recipe, use_counts};
 pub use permute::Permutation;
 pub use reducer::{Reducer, Reduction, Site, Stage, Summary};
 pub use trivial::without_trivial_cuts;

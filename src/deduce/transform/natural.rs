@@ -69,9 +69,7 @@ pub fn recipe(
             Task::Open(step, goal) => {
                 let side = if step.premises().len() == 2 { results.pop() } else { None };
                 let recipes = match *step.rule() {
-                    Rule::Left(rule, principal) => {
-                        eliminations(store, rule, principal, side, member)
-                    }
+                    Rule::Left(rule, term) => eliminations(store, rule, term, side, member),
                     _ => side.into_iter().collect(),
                 };
                 tasks.push(Task::Close(added.len()));
@@ -114,6 +112,18 @@ fn eliminations(
     }
 }
 
+/// The left rule that an elimination stands for.
+pub fn left_rule(head: Symbol) -> Option<Left> {
+    Some(match head {
+        Symbol::FST | Symbol::SND => Left::Pair,
+        Symbol::DEC => Left::Enc,
+        Symbol::UNBLIND => Left::Blind1,
+        Symbol::READ_SIGNED => Left::Sign,
+        Symbol::UNBLIND_SIGNED => Left::Blind2,
+        _ => return None,
+    })
+}
+
 /// How many steps have each step as a premise.
 pub fn use_counts(store: &Store, natural: &Natural) -> FxHashMap<Term, usize> {
     let mut counts = FxHashMap::default();
@@ -147,9 +157,8 @@ pub fn from_natural(store: &mut Store, natural: &Natural) -> Result<Derivation, 
 
 /// `rest` above a cut on each of the terms, the first lowest.
 fn with_cuts(lemmas: Vec<(Term, Derivation)>, rest: Derivation) -> Derivation {
-    lemmas
-        .into_iter()
-        .rfold(rest, |rest, (term, proof)| Derivation::new(Rule::Cut(term), [proof, rest]))
+    let cut = |rest, (term, proof)| Derivation::new(Rule::Cut(term), [proof, rest]);
+    lemmas.into_iter().rfold(rest, cut)
 }
 
 fn translate(
@@ -175,14 +184,13 @@ fn translate(
         }
         (None, Symbol::HOLE) => done,
         (None, _) => {
-            let principal = premises[0].0;
-            let key = premises.get(1).map(|&(key, _)| Derivation::member(key));
-            let (rule, side) = match head {
-                Symbol::DEC => (Left::Enc, key),
-                Symbol::UNBLIND => (Left::Blind1, key),
-                Symbol::UNBLIND_SIGNED => (Left::Blind2, premises.pop().map(|(_, proof)| proof)),
-                Symbol::READ_SIGNED => (Left::Sign, None),
-                _ => (Left::Pair, None),
+            let (rule, principal) = (left_rule(head).unwrap_or(Left::Pair), premises[0].0);
+            let side = match rule {
+                Left::Enc | Left::Blind1 => {
+                    premises.get(1).map(|&(key, _)| Derivation::member(key))
+                }
+                Left::Blind2 => premises.pop().map(|(_, proof)| proof),
+                Left::Pair | Left::Sign => None,
             };
             Derivation::new(Rule::Left(rule, principal), side.into_iter().chain([done]))
         }

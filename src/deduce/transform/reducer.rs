@@ -91,19 +91,9 @@ impl Reducer {
     pub fn new(gamma: Gamma, goal: Term, derivation: Derivation) -> Self {
         let size = derivation.size();
         let largest_size = (2 * size).clamp(limits::GROWTH_STEPS, limits::PROOF_STEPS);
-        let (base, frames) = (gamma.len(), Vec::new());
-        Self {
-            gamma,
-            base,
-            frames,
-            focus: derivation,
-            goal,
-            size,
-            largest_size,
-            work: 0,
-            exhausted: FxHashMap::default(),
-            ordered: FxHashMap::default(),
-        }
+        let (base, focus, (frames, work, exhausted, ordered)) =
+            (gamma.len(), derivation, Default::default());
+        Self { gamma, base, frames, focus, goal, size, largest_size, work, exhausted, ordered }
     }
 
     fn enter(&mut self, store: &mut Store, index: usize) {

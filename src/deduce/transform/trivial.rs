@@ -33,13 +33,9 @@ pub fn without_trivial_cuts(
                     step = &step.premises()[1];
                 }
                 tasks.push(Task::Rebuild(step));
-                let above =
-                    step.premises().iter().zip(step.rule().unchecked_premises(store, sequent.goal));
-                tasks.extend(
-                    above
-                        .rev()
-                        .map(|(premise, sequent)| Task::Visit(premise, gamma.len(), sequent)),
-                );
+                let sequents = step.rule().unchecked_premises(store, sequent.goal);
+                let above = step.premises().iter().zip(sequents).rev();
+                tasks.extend(above.map(|(step, sequent)| Task::Visit(step, gamma.len(), sequent)));
             }
             Task::Rebuild(step) => {
                 let premises = results.split_off(results.len() - step.premises().len());

@@ -322,11 +322,10 @@ impl Inference {
                 Some(if rule == Left::Blind2 { Symbol::BLIND } else { rule.constructor() })
             }
             Self::Sequent(RuleName::Right(rule)) => Some(rule.constructor()),
-            Self::Natural(Symbol::FST | Symbol::SND) => Some(Symbol::PAIR),
-            Self::Natural(Symbol::DEC) => Some(Symbol::ENC),
-            Self::Natural(Symbol::READ_SIGNED) => Some(Symbol::SIGN),
-            Self::Natural(Symbol::UNBLIND | Symbol::UNBLIND_SIGNED) => Some(Symbol::BLIND),
-            Self::Natural(head) => head.is_buildable().then_some(head),
+            Self::Natural(head) => match transform::left_rule(head) {
+                Some(rule) => Self::Sequent(RuleName::Left(rule)).constructor(),
+                None => head.is_buildable().then_some(head),
+            },
             Self::Sequent(_) | Self::Linear(_) | Self::Equality => None,
         }
     }

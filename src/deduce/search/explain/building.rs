@@ -101,9 +101,8 @@ impl Explainer<'_> {
                 missing.push(sum);
             }
         }
-        missing
-            .extend(rest.into_iter().filter(|(_, count)| !count.is_zero()).map(|(atom, _)| atom));
-        Ok(missing)
+        rest.retain(|_, count| !count.is_zero());
+        Ok(missing.into_iter().chain(rest.into_keys()).collect())
     }
 
     fn try_raising(&mut self, group: Symbol, power: Term) -> Result<(), Stop> {
@@ -201,16 +200,10 @@ impl Explainer<'_> {
     fn filling(&mut self, pattern: Term, goal: Term) -> Option<Term> {
         let store = &*self.store;
         let parts = store.subterms([pattern], |part| store.is_open(part));
-        let start = parts
-            .iter()
-            .copied()
-            .rfind(|&part| !store.is_open(part))
-            .filter(|_| store.is_open(pattern))?;
-        let heads: Vec<Symbol> = parts
-            .iter()
-            .filter(|&&part| store.is_open(part))
-            .map(|&part| store.head(part))
-            .collect();
+        let (open, ground): (Vec<Term>, Vec<Term>) =
+            parts.iter().partition(|&&part| store.is_open(part));
+        let start = *ground.last().filter(|_| store.is_open(pattern))?;
+        let heads: Vec<Symbol> = open.iter().map(|&part| store.head(part)).collect();
         let (mut found, mut next) = (vec![start], 0);
         while let Some(&term) = found.get(next).filter(|_| next < CANDIDATES) {
             next += 1;

@@ -6,12 +6,12 @@ use std::collections::BinaryHeap;
 use dashu_int::ops::UnsignedAbs;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Explainer, Finding};
+use super::{BREADTH, Explainer, Finding};
 use crate::deduce::search::knowledge::Lock;
 use crate::deduce::search::layers::Incremental;
 use crate::deduce::trail::Undo;
 use crate::kernel::limits::Stop;
-use crate::kernel::term::{AlgebraKind, Count, Symbol, Term, Theory};
+use crate::kernel::term::{AlgebraKind, Summand, Symbol, Term, Theory};
 
 /// The terms that are looked at, to see where the result of a rule leads.
 const FOLLOWED: usize = 200;
@@ -73,13 +73,10 @@ impl Explainer<'_> {
             }
         }
         // What a rule takes out by way of a term around it is not shut in for good.
-        found.dead_ends.retain(|&(term, _)| {
-            !found
-                .holders
-                .iter()
-                .take(super::BREADTH)
-                .any(|&holder| self.store.args(holder).contains(&term))
-        });
+        let nearest = || found.holders.iter().take(BREADTH);
+        found
+            .dead_ends
+            .retain(|(term, _)| !nearest().any(|&own| self.store.args(own).contains(term)));
         Ok(found)
     }
 
@@ -136,11 +133,12 @@ impl Explainer<'_> {
             let is_once = |at: usize| {
                 [at.wrapping_sub(1), at + 1].iter().all(|&next| args.get(next) != Some(&args[at]))
             };
+            let is_plain =
+                |part: &Summand| part.degree == 0 && (&part.count).unsigned_abs().is_one();
             let parts = self.store.summands(head, term).enumerate();
-            let is_plain = |count: &Count| count.unsigned_abs().is_one();
             parts
-                .filter(|(at, part)| part.degree == 0 && is_plain(&part.count) && is_once(*at))
-                .map(|(_, part)| part.atom)
+                .filter(|(at, part)| is_plain(part) && is_once(*at))
+                .map(|own| own.1.atom)
                 .collect()
         } else {
             Vec::new()
@@ -169,13 +167,12 @@ impl Explainer<'_> {
         given.extend(sums);
         given.retain(|term| !goals.contains(term));
         self.saturation.checkpoint();
-        let saturation = &mut *self.saturation;
-        let tried = saturation
-            .assume(self.store, &given)
-            .and_then(|()| saturation.consider(self.store, &goals));
-        let helps = goals.iter().any(|&goal| saturation.is_known(goal));
         // Work that was stopped half-way is dropped whole, and cannot be rolled back.
-        tried.map(|()| self.saturation.rollback()).map(|()| helps)
+        self.saturation.assume(self.store, &given)?;
+        self.saturation.consider(self.store, &goals)?;
+        let helps = goals.iter().any(|&goal| self.saturation.is_known(goal));
+        self.saturation.rollback();
+        Ok(helps)
     }
 
     /// Whether `sum` is the one that led to the current goal.

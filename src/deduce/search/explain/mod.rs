@@ -97,10 +97,9 @@ pub struct Parents {
 impl Parents {
     fn update(&mut self, store: &Store) {
         for term in store.terms_from(self.indexed) {
-            store
-                .args(term)
-                .iter()
-                .for_each(|&arg| self.lists.prepend(term, self.heads.entry(arg)));
+            for &arg in store.args(term) {
+                self.lists.prepend(term, self.heads.entry(arg));
+            }
         }
         self.indexed = store.len();
     }
@@ -202,13 +201,8 @@ fn similar_name(store: &Store, gamma: &mut Gamma, name: Term) -> Option<Term> {
             && other.len().abs_diff(text.len()) <= 2
             && strsim::osa_distance(&text, &other.to_lowercase()) <= allowed
     };
-    let spelled = |term| {
-        store
-            .name_text(term)
-            .unwrap_or(store.signature.name(store.head(term)).trim_start_matches('$'))
-    };
+    let constant = |term| store.signature.name(store.head(term)).trim_start_matches('$');
     let terms = store.terms_from(0).take(NEIGHBOURS).filter(|&term| store.args(term).is_empty());
-    terms
-        .filter(|&term| is_near(spelled(term)))
-        .find(|&other| gamma.has_subterm(store, None, other))
+    let mut near = terms.filter(|&term| is_near(store.name_text(term).unwrap_or(constant(term))));
+    near.find(|&other| gamma.has_subterm(store, None, other))
 }

@@ -32,14 +32,12 @@ impl Explainer<'_> {
                 None => self.locks_on_the_way(holder, &leading, signatures.contains(&holder))?,
             };
             shown += usize::from(!locks.is_empty());
-            locks
-                .into_iter()
-                .take(BREADTH)
-                .try_for_each(|lock| self.held_in(holder, &leading, lock))?;
+            for lock in locks.into_iter().take(BREADTH) {
+                self.held_in(holder, &leading, lock)?;
+            }
         }
-        match all.count() {
-            0 => {}
-            others => self.note(Finding::HeldElsewhere(others)),
+        if let others @ 1.. = all.count() {
+            self.note(Finding::HeldElsewhere(others));
         }
         if shown > 0 {
             return Ok(());
@@ -67,11 +65,10 @@ impl Explainer<'_> {
         while at < holders.len().min(BREADTH) && seen.len() < CONVERSIONS {
             seen.insert(holders[at]);
             match self.locks_on_the_way(holders[at], leading, false)?[..] {
-                [Lock::Becomes(_, result)]
+                [Lock::Becomes(_, mut result)]
                     if !self.store.is_open(result) && !seen.contains(&result) =>
                 {
                     // A tuple is as good as the part of it that leads on.
-                    let mut result = result;
                     while let Some([first, rest]) = self.store.binary(result, Symbol::PAIR) {
                         result = if self.leads(first, leading)? { first } else { rest };
                     }

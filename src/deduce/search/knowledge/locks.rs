@@ -55,29 +55,19 @@ pub fn locks(
             }
         }
         Some(Theory::Sum(_)) if store.head(holder) == Symbol::POWER => {
-            if !saturation.is_known(args[0]) {
-                locks.push((Lock::Power(args[1]), args[0]));
-            }
-            if !saturation.is_known(args[1]) {
-                locks.push((Lock::OneWay, args[1]));
-            }
+            locks = vec![(Lock::Power(args[1]), args[0]), (Lock::OneWay, args[1])];
+            locks.retain(|&(_, hidden)| !saturation.is_known(hidden));
         }
-        Some(Theory::Sum(operator))
-            if store.signature.algebra(operator).kind == AlgebraKind::Ac =>
-        {
-            locks.push((Lock::Ac, holder));
-        }
-        Some(Theory::Sum(_)) => {
-            locks.push((Lock::Sum(unknown_part(store, saturation, holder)?), holder))
-        }
+        Some(Theory::Sum(operator)) => locks.push(match store.signature.algebra(operator).kind {
+            AlgebraKind::Ac => (Lock::Ac, holder),
+            _ => (Lock::Sum(unknown_part(store, saturation, holder)?), holder),
+        }),
         Some(Theory::Rewriting) => {}
     }
     let found = openings.of(store, holder)?;
     if found.is_empty() && store.theory(holder) == Some(Theory::Rewriting) {
-        locks.push((
-            near_miss(store, holder).map_or(Lock::OneWay, |rule| Lock::Rewrite(rule, Vec::new())),
-            holder,
-        ));
+        let lock = near_miss(store, holder).map(|rule| Lock::Rewrite(rule, Vec::new()));
+        locks.push((lock.unwrap_or(Lock::OneWay), holder));
     }
     for opening in found {
         if !store.is_open(opening.result) {

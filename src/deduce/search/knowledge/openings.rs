@@ -33,10 +33,8 @@ pub fn slots(store: &Store, rule: RewriteRule) -> Vec<Slot> {
     while let Some((pattern, beside)) = pending.pop() {
         let (head, args) = (store.head(pattern), store.args(pattern));
         if store.signature.can_build(head) {
-            for (at, &arg) in
-                args.iter().enumerate().rev().filter(|(_, arg)| !store.is_variable(**arg))
-            {
-                pending.push((arg, [&beside[..], &args[..at], &args[at + 1..]].concat()));
+            for at in (0..args.len()).rev().filter(|&at| !store.is_variable(args[at])) {
+                pending.push((args[at], [&beside[..], &args[..at], &args[at + 1..]].concat()));
             }
         }
         if pattern != rule.left && head != Symbol::PAIR {
@@ -65,9 +63,8 @@ impl Openings {
 
     pub fn of(&self, store: &mut Store, term: Term) -> Result<Vec<Opening>, Stop> {
         let mut found = Vec::new();
-        for Slot { rule, pattern, beside } in
-            self.slots.get(&store.head(term)).into_iter().flatten()
-        {
+        let slots = self.slots.get(&store.head(term));
+        for Slot { rule, pattern, beside } in slots.into_iter().flatten() {
             let mut bindings = Bindings::new();
             if may_match(store, *pattern, term, &mut bindings) {
                 let mut filled = |pattern| instance(store, pattern, &bindings);

@@ -33,87 +33,99 @@ pub struct Leaks {
     pub is_partial: bool,
 }
 
-/// The work that has been done, and whether some search in it was cut short.
-#[derive(Default)]
-struct Effort {
-    terms: u64,
+/// Tries secrets on one goal. They go into Γ after its first `base` members.
+struct Trial<'a> {
+    prover: &'a mut Prover,
+    store: &'a mut Store,
+    goal: Term,
+    base: usize,
+    /// The terms that have been handled, and whether some search was cut short.
+    effort: u64,
     is_cut_short: bool,
 }
 
 impl Prover {
     pub fn leaks(&mut self, store: &mut Store, goal: Term) -> Result<Leaks, Stop> {
-        let base = self.gamma.len();
-        let leaks = self.secrets(store, goal).and_then(|(secrets, is_partial)| {
-            let mut effort = Effort::default();
-            let mut leaks = self.find_leaks(store, goal, &secrets, base, &mut effort)?;
-            let is_few = secrets.len() <= if effort.is_cut_short { 8 } else { MOST_LEAKS };
-            if leaks.sets.is_empty() && leaks.stopped_at_size.is_some() && is_few {
-                leaks.sets.extend(self.any_leak(store, goal, secrets, base)?);
-            }
-            (leaks.is_cut_short, leaks.is_partial) = (effort.is_cut_short, is_partial);
-            if (effort.is_cut_short || is_partial) && leaks.sets != [[]] {
-                leaks.stopped_at_size = Some(usize::from(!effort.is_cut_short));
-            }
-            Ok(leaks)
-        });
-        self.gamma.truncate(base);
-        leaks
+        self.trial(store, goal).leaks()
+    }
+
+    /// Whether `goal` would be derivable, were `secrets` known too.
+    pub fn would_derive(
+        &mut self,
+        store: &mut Store,
+        secrets: &[Term],
+        goal: Term,
+        effort: &mut u64,
+    ) -> Result<bool, Stop> {
+        let mut trial = self.trial(store, goal);
+        let verdict = trial.gives_away(secrets);
+        *effort += trial.effort;
+        verdict
+    }
+
+    fn trial<'a>(&'a mut self, store: &'a mut Store, goal: Term) -> Trial<'a> {
+        Trial { base: self.gamma.len(), prover: self, store, goal, effort: 0, is_cut_short: false }
+    }
+}
+
+impl Drop for Trial<'_> {
+    fn drop(&mut self) {
+        self.prover.gamma.truncate(self.base);
+    }
+}
+
+impl Trial<'_> {
+    fn leaks(&mut self) -> Result<Leaks, Stop> {
+        let (secrets, is_partial) = self.secrets()?;
+        let (mut leaks, is_cut_short) = (self.find_leaks(&secrets)?, self.is_cut_short);
+        let is_few = secrets.len() <= if is_cut_short { 8 } else { MOST_LEAKS };
+        if leaks.sets.is_empty() && leaks.stopped_at_size.is_some() && is_few {
+            leaks.sets.extend(self.any_leak(secrets)?);
+        }
+        if (is_cut_short || is_partial) && leaks.sets != [[]] {
+            leaks.stopped_at_size = Some(usize::from(!is_cut_short));
+        }
+        Ok(Leaks { is_cut_short, is_partial, ..leaks })
     }
 
     /// The secrets that could make a difference, in order, and whether some may be missing.
-    fn secrets(&mut self, store: &mut Store, goal: Term) -> Result<(Vec<Term>, bool), Stop> {
-        let roots = self.gamma.members().iter().copied().chain([goal]).collect();
+    fn secrets(&mut self) -> Result<(Vec<Term>, bool), Stop> {
+        let (store, goal) = (&mut *self.store, self.goal);
+        let roots = self.prover.gamma.members().iter().copied().chain([goal]).collect();
         let (mut secrets, is_partial) = secrets::of(store, roots)?;
-        let saturation = self.saturated(store, true)?;
+        let saturation = self.prover.saturated(store, true)?;
         saturation.consider(store, &secrets)?;
         secrets.retain(|&secret| secret != goal && !saturation.is_known(secret));
         Ok((secrets, is_partial))
     }
 
     /// One minimal leak, of any size: all the secrets, less each that is not needed.
-    fn any_leak(
-        &mut self,
-        store: &mut Store,
-        goal: Term,
-        mut secrets: Vec<Term>,
-        base: usize,
-    ) -> Result<Option<Vec<Term>>, Stop> {
-        let mut suffices = |secrets: &[Term]| {
-            self.gamma.truncate(base);
-            self.gives_away(store, goal, secrets, &mut Effort::default())
-        };
-        if !suffices(&secrets)? {
+    fn any_leak(&mut self, mut secrets: Vec<Term>) -> Result<Option<Vec<Term>>, Stop> {
+        if !self.suffices(&secrets)? {
             return Ok(None);
         }
         for at in (0..secrets.len()).rev() {
             let secret = secrets.remove(at);
-            if !suffices(&secrets)? {
+            if !self.suffices(&secrets)? {
                 secrets.insert(at, secret);
             }
         }
         Ok(Some(secrets))
     }
 
-    fn find_leaks(
-        &mut self,
-        store: &mut Store,
-        goal: Term,
-        secrets: &[Term],
-        base: usize,
-        effort: &mut Effort,
-    ) -> Result<Leaks, Stop> {
+    fn find_leaks(&mut self, secrets: &[Term]) -> Result<Leaks, Stop> {
         let mut leaks = Leaks::default();
         let mut clauses: Vec<Vec<Term>> = Vec::new();
         let mut seen = FxHashSet::default();
         let mut candidates = VecDeque::from([Vec::new()]);
         while let Some(candidate) = candidates.pop_front() {
-            store.budget.poll()?;
+            self.store.budget.poll()?;
             let has = |secret: &Term| candidate.binary_search(secret).is_ok();
             if leaks.sets.iter().any(|leak| leak.iter().all(has)) {
                 continue;
             }
             leaks.stopped_at_size = Some(candidate.len());
-            if effort.terms > EFFORT || seen.len() > CANDIDATES || leaks.sets.len() == MOST_LEAKS {
+            if self.effort > EFFORT || seen.len() > CANDIDATES || leaks.sets.len() == MOST_LEAKS {
                 return Ok(leaks);
             }
             let is_met =
@@ -121,14 +133,11 @@ impl Prover {
             let mut clause =
                 clauses.iter().filter(|c| !is_met(c)).min_by_key(|clause| clause.len());
             if clause.is_none() {
-                self.gamma.truncate(base);
-                if self.gives_away(store, goal, &candidate, effort)? {
+                if self.suffices(&candidate)? {
                     leaks.sets.push(candidate);
                     continue;
                 }
-                let Some(new) = self.clause(store, goal, secrets, effort)? else {
-                    return Ok(leaks);
-                };
+                let Some(new) = self.clause(secrets)? else { return Ok(leaks) };
                 clauses.push(new);
                 clause = clauses.last();
             }
@@ -143,59 +152,37 @@ impl Prover {
         Ok(Leaks { stopped_at_size: None, ..leaks })
     }
 
-    /// Whether `goal` would be derivable, were `secrets` known too.
-    pub fn would_derive(
-        &mut self,
-        store: &mut Store,
-        secrets: &[Term],
-        goal: Term,
-        effort: &mut u64,
-    ) -> Result<bool, Stop> {
-        let base = self.gamma.len();
-        let mut own = Effort::default();
-        let verdict = self.gives_away(store, goal, secrets, &mut own);
-        *effort += own.terms;
-        self.gamma.truncate(base);
-        verdict
+    /// Whether `secrets` alone give the goal away.
+    fn suffices(&mut self, secrets: &[Term]) -> Result<bool, Stop> {
+        self.prover.gamma.truncate(self.base);
+        self.gives_away(secrets)
     }
 
     /// Adds `secrets` to Γ, and says whether the goal is then derivable.
-    fn gives_away(
-        &mut self,
-        store: &mut Store,
-        goal: Term,
-        secrets: &[Term],
-        effort: &mut Effort,
-    ) -> Result<bool, Stop> {
-        let before = self.saturated(store, false)?.effort;
-        self.gamma.extend(secrets.iter().copied());
-        let is_derivable = match self.is_derivable(store, goal) {
+    fn gives_away(&mut self, secrets: &[Term]) -> Result<bool, Stop> {
+        let before = self.prover.saturated(self.store, false)?.effort;
+        self.prover.gamma.extend(secrets.iter().copied());
+        let is_derivable = match self.prover.is_derivable(self.store, self.goal) {
             Err(Stop::Unsaturated(_)) => {
-                *effort = Effort { terms: effort.terms + CUT_SHORT, is_cut_short: true };
+                (self.effort, self.is_cut_short) = (self.effort + CUT_SHORT, true);
                 false
             }
             verdict => verdict?,
         };
-        effort.terms += 10 + self.saturated(store, false)?.effort.saturating_sub(before);
+        self.effort += 10 + self.prover.saturated(self.store, false)?.effort.saturating_sub(before);
         Ok(is_derivable)
     }
 
     /// Adds secrets to Γ for as long as the goal stays underivable, and gives the others, in order.
-    fn clause(
-        &mut self,
-        store: &mut Store,
-        goal: Term,
-        secrets: &[Term],
-        effort: &mut Effort,
-    ) -> Result<Option<Vec<Term>>, Stop> {
+    fn clause(&mut self, secrets: &[Term]) -> Result<Option<Vec<Term>>, Stop> {
         let (mut clause, mut pending) = (Vec::new(), vec![secrets]);
         while let Some(group) = pending.pop() {
-            if effort.terms > EFFORT {
+            if self.effort > EFFORT {
                 return Ok(None);
             }
-            let before = self.gamma.len();
-            if self.gives_away(store, goal, group, effort)? {
-                self.gamma.truncate(before);
+            let before = self.prover.gamma.len();
+            if self.gives_away(group)? {
+                self.prover.gamma.truncate(before);
                 match group.split_at(group.len() / 2) {
                     ([], secret) => clause.extend_from_slice(secret),
                     (first, second) => pending.extend([second, first]),

@@ -118,11 +118,8 @@ impl Parts {
                 self.is_partial = true;
                 break;
             }
-            let free: Vec<Term> = all
-                .iter()
-                .copied()
-                .filter(|&variable| !is_bound(store, variable, &bindings))
-                .collect();
+            let mut free = all.clone();
+            free.retain(|&variable| !is_bound(store, variable, &bindings));
             let chosen = || passed.iter().filter(|variable| free.contains(variable));
             // A secret that hands on whatever is in it could hold anything, the goal included.
             if chosen().any(|variable| in_keys.contains(variable)) {

@@ -131,9 +131,8 @@ impl Accepted {
     fn outside(&self) -> impl Iterator<Item = Term> {
         let goal = self.refutation.goal();
         let others = self.set.judged().iter().rev().copied();
-        [goal].into_iter().chain(
-            others.filter(move |&term| term != goal && self.set.verdict(term) == Some(false)),
-        )
+        let is_outside = move |&term: &Term| term != goal && self.set.verdict(term) == Some(false);
+        [goal].into_iter().chain(others.filter(is_outside))
     }
 
     /// The parts of a sum that are outside, and that the span does not list.
@@ -171,9 +170,8 @@ fn plain_tallies(
         sums.extend(strays(term).is_empty().then(|| store.summands(operator, term).collect()));
         if let Some([base, exponent]) = power(term) {
             for &held in exponents.get(&(base, strays(exponent))).into_iter().flatten() {
-                let inverse = store
-                    .summands(operator, held)
-                    .map(|part| Summand { count: -part.count, ..part });
+                let negated = |part: Summand| Summand { count: -part.count, ..part };
+                let inverse = store.summands(operator, held).map(negated);
                 sums.push(store.summands(operator, exponent).chain(inverse).collect());
             }
         }
@@ -183,9 +181,8 @@ fn plain_tallies(
     }
     let mut tallies = Vec::new();
     while let Some(sum) = sums.first() {
-        let Some(tally) = tally_against(store, operator, echelon, sum)?
-            .filter(|_| tallies.len() < PLAIN_INVARIANTS)
-        else {
+        let tally = tally_against(store, operator, echelon, sum)?;
+        let Some(tally) = tally.filter(|_| tallies.len() < PLAIN_INVARIANTS) else {
             return Ok(None);
         };
         let invariant = Invariant::new(operator, &echelon.atoms, &tally);
@@ -235,10 +232,8 @@ fn describe(store: &mut Store, accepted: Accepted, are_plain: &[Symbol]) -> Resu
 }
 
 /// The held terms that a left rule, a root or a rewrite rule would open, each with what that lacks.
-fn shut(
-    store: &mut Store,
-    Accepted { set, witness, .. }: &Accepted,
-) -> Result<Vec<(Term, Term)>, Stop> {
+fn shut(store: &mut Store, accepted: &Accepted) -> Result<Vec<(Term, Term)>, Stop> {
+    let Accepted { set, witness, .. } = accepted;
     let anchors: Vec<_> =
         store.signature.rewrites().flat_map(|rule| anchors(store, rule)).collect();
     let mut shut = Vec::new();
@@ -277,9 +272,7 @@ impl View<'_> {
     fn obstacles(&self, term: Term) -> Vec<Obstacle> {
         let (store, head) = (self.store, self.store.head(term));
         let listings = self.listings.get(&term).map_or(&[][..], Vec::as_slice);
-        let is_built = head.is_buildable()
-            || head == Symbol::POWER
-            || store.signature.is_public_function(head);
+        let is_built = head == Symbol::POWER || store.signature.can_build(head);
         let lacking =
             store.args(term).iter().find(|&&arg| self.accepted.set.verdict(arg) == Some(false));
         let own = match lacking {
@@ -299,9 +292,8 @@ impl View<'_> {
 
     fn of_sum(&self, operator: Symbol, sum: Term) -> Obstacle {
         if self.store.signature.algebra(operator).kind != AlgebraKind::Ac {
-            let is_listed = |atom| {
-                self.listings.get(&atom).is_some_and(|listings| listings.contains(&operator))
-            };
+            let is_listed =
+                |atom| self.listings.get(&atom).is_some_and(|own| own.contains(&operator));
             return match self.accepted.strays(self.store, operator, sum, &is_listed).first() {
                 Some(part) => Obstacle::Stray(part.atom),
                 None => self.unspanned(operator, sum),
@@ -328,20 +320,15 @@ impl View<'_> {
         let fits =
             |part: Summand| atoms.binary_search(&part.atom).is_ok_and(|at| part.count <= need[at]);
         let supplies = |piece: &Term| store.summands(operator, *piece).all(fits);
-        let outside =
-            atoms.iter().copied().filter(|&atom| self.accepted.set.verdict(atom) == Some(false));
-        outside
-            .into_iter()
-            .find(|atom| !self.ac_sums.get(atom).is_some_and(|pieces| pieces.iter().any(supplies)))
+        let is_outside = |atom: &Term| self.accepted.set.verdict(*atom) == Some(false);
+        let is_supplied =
+            |atom: &Term| self.ac_sums.get(atom).is_some_and(|own| own.iter().any(supplies));
+        atoms.iter().copied().find(|atom| is_outside(atom) && !is_supplied(atom))
     }
 
     fn unspanned(&self, operator: Symbol, term: Term) -> Obstacle {
         let sum: Vec<_> = self.store.summands(operator, term).collect();
-        let mut own = self
-            .invariants
-            .iter()
-            .enumerate()
-            .filter(|(_, invariant)| invariant.operator == operator);
+        let mut own = self.invariants.iter().enumerate().filter(|own| own.1.operator == operator);
         own.find_map(|(at, invariant)| Some(Obstacle::Breaks(at, invariant.breach(&sum)?)))
             .unwrap_or(Obstacle::Unspanned(operator))
     }

@@ -43,10 +43,8 @@ impl Invariant {
             let total: Count = parts.filter_map(weighed).sum();
             if self.modulus.is_zero() { total } else { total.rem_euclid(&self.modulus).into() }
         };
-        let deeper = sum
-            .iter()
-            .map(|part| part.degree)
-            .filter(|&degree| degree > 0 && self.depths == Depths::Apart);
+        let degrees = sum.iter().map(|part| part.degree);
+        let deeper = degrees.filter(|&degree| degree > 0 && self.depths == Depths::Apart);
         [0].into_iter().chain(deeper).map(total).find(|total| !total.is_zero())
     }
 }

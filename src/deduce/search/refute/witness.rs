@@ -5,7 +5,7 @@ use crate::deduce::theory::Echelon;
 use crate::kernel::Gamma;
 use crate::kernel::limits::Stop;
 use crate::kernel::refutation::{Flaw, Witness};
-use crate::kernel::term::{AlgebraKind, Store, Symbol, Term};
+use crate::kernel::term::{AlgebraKind, Store, Symbol};
 
 /// When random parities stand in for the rows of xor. They are faster to check, but no later row can
 /// lead with an atom that they count.
@@ -52,19 +52,16 @@ pub fn witness(
             store.signature.algebra(operator).kind == AlgebraKind::Xor && !echelon.has_degrees();
         let uses_parities =
             parities == Parities::Always || (parities == Parities::IfDense && echelon.is_dense);
-        Some((
-            operator,
-            if uses_parities && is_plain_xor {
-                echelon.into_parities()
-            } else {
-                echelon.into_basis()
-            },
-        ))
+        let has_parities = uses_parities && is_plain_xor;
+        Some((operator, if has_parities { echelon.into_parities() } else { echelon.into_basis() }))
     };
     let spans = store.signature.algebras().iter().filter_map(span).collect();
     let is_member = |term| gamma.position(term).is_some_and(|at| at < len);
     let mut held = gamma.members()[..len].to_vec();
-    held.extend(learned(store, saturation.known()).filter(|&term| !is_member(term)));
+    // A term that was built needs to be held only if it may be in an exponent.
+    let has_powers = store.signature.exponents().is_some();
+    let learned = saturation.known().iter().filter(|known| has_powers || known.1 != Origin::Built);
+    held.extend(learned.map(|known| known.0).filter(|&term| !is_member(term)));
     // What the rules gave that nothing else had a use for.
     let rules = saturation.theories.rules();
     held.extend(rules.ground_facts().iter().filter(|&&fact| !saturation.is_known(fact)));
@@ -73,10 +70,4 @@ pub fn witness(
 
 pub fn echelon(saturation: &Saturation, operator: Symbol) -> Option<Echelon> {
     saturation.theories.echelon(operator, usize::MAX, &|atom| saturation.is_known(atom))
-}
-
-/// The known terms that need to be held. One that was built does only if it may be in an exponent.
-fn learned(store: &Store, known: &[(Term, Origin)]) -> impl Iterator<Item = Term> {
-    let has_powers = store.signature.exponents().is_some();
-    known.iter().filter(move |known| has_powers || known.1 != Origin::Built).map(|known| known.0)
 }

@@ -87,10 +87,7 @@ impl<'a> Search<'a> {
         let largest = |list: &Vec<(usize, &Count)>| list.iter().map(|&(_, n)| n).max().cloned();
         Self {
             pieces,
-            largest_supply: suppliers
-                .iter()
-                .map(|list| largest(list).unwrap_or_default())
-                .collect(),
+            largest_supply: suppliers.iter().map(|own| largest(own).unwrap_or_default()).collect(),
             live_suppliers: suppliers.iter().map(Vec::len).collect(),
             suppliers,
             need: need.to_vec(),
@@ -172,12 +169,8 @@ impl<'a> Search<'a> {
             self.pieces[piece].iter().map(|(atom, count)| &self.need[*atom] / count).min()?;
         let least =
             if self.live_suppliers[atom] == 1 { &self.need[atom] / supply } else { Count::ZERO };
-        (times >= least).then_some(Choice {
-            piece,
-            times,
-            least,
-            retired_before: self.retired.len(),
-        })
+        let retired_before = self.retired.len();
+        (times >= least).then_some(Choice { piece, times, least, retired_before })
     }
 
     fn take(&mut self, choice: &Choice) {

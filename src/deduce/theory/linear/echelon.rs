@@ -24,10 +24,7 @@ impl<R: Ring> Linear<R> {
         (self.atoms.len() <= most).then(|| self.whole_echelon(is_known))
     }
 
-    pub(in crate::deduce::theory) fn whole_echelon(
-        &self,
-        is_known: &dyn Fn(Term) -> bool,
-    ) -> Echelon {
+    pub fn whole_echelon(&self, is_known: &dyn Fn(Term) -> bool) -> Echelon {
         let mut echelon =
             Echelon { atoms: Vec::new(), rows: Vec::new(), is_dense: !self.packings.is_empty() };
         let mut pivots = self.basis.pivots_from(0);

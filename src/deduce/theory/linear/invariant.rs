@@ -36,11 +36,8 @@ impl Balanced<'_> {
         for depths in [Depths::Together, Depths::Outermost, Depths::Apart] {
             let top = sum.iter().map(|part| part.degree).max().filter(|_| depths == Depths::Apart);
             for degree in [0].into_iter().chain(top) {
-                let tally = if self.is_xor {
-                    self.find::<Bit>(sum, depths, degree)
-                } else {
-                    self.find::<Count>(sum, depths, degree)
-                }?;
+                let find = if self.is_xor { Self::find::<Bit> } else { Self::find::<Count> };
+                let tally = find(self, sum, depths, degree)?;
                 if tally.is_some() || is_flat {
                     return Ok(tally);
                 }
@@ -65,23 +62,16 @@ impl Balanced<'_> {
         (0..self.atoms).for_each(|_| _ = basis.add_column());
         let record = basis.ledger.record(Record::Sum(Default::default()), 0)?;
         for row in self.rows.iter().rev() {
-            let mut degrees = vec![0];
-            degrees.extend(
-                row.iter()
-                    .map(|part| part.degree)
-                    .filter(|&degree| degree > 0 && depths == Depths::Apart),
-            );
-            for degree in degrees {
+            let deeper = row.iter().filter(|part| part.degree > 0 && depths == Depths::Apart);
+            for degree in [0].into_iter().chain(deeper.map(|part| part.degree)) {
                 basis.insert(Row { entries: flat(row, degree), record })?;
             }
         }
         let sum = flat(sum, degree);
         let (rest, pivots) = (basis.reduce(&sum)?.rest, basis.pivots_from(0));
         let weigh = |entries: &[Entry<R>], weights: &[Count]| -> Count {
-            entries
-                .iter()
-                .map(|entry| entry.factor.clone().into_count() * &weights[entry.column as usize])
-                .sum()
+            let weight = |entry: &Entry<R>| &weights[entry.column as usize];
+            entries.iter().map(|entry| entry.factor.clone().into_count() * weight(entry)).sum()
         };
         let tallies = rest.iter().take(SEEDS).filter_map(|seed| {
             let (mut weights, mut modulus) =
@@ -118,9 +108,8 @@ fn simplest(total: Count, mut tally: Tally) -> Option<Tally> {
     }
     let is_plain = tally.modulus.is_zero()
         && tally.weights.iter().all(|weight| weight.abs() <= PLAIN_WEIGHT.into());
-    let moduli = (2..if is_plain { 3 } else { SMALL_MODULUS }).map(Count::from);
-    let small =
-        moduli.into_iter().find(|small| divides(small, &tally.modulus) && !divides(small, &total));
+    let mut moduli = (2..if is_plain { 3 } else { SMALL_MODULUS }).map(Count::from);
+    let small = moduli.find(|small| divides(small, &tally.modulus) && !divides(small, &total));
     tally.modulus = small.unwrap_or(tally.modulus);
     for weight in tally.weights.iter_mut().filter(|_| !tally.modulus.is_zero()) {
         *weight = (&*weight).rem_euclid(&tally.modulus).into();

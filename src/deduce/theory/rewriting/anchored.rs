@@ -203,11 +203,11 @@ impl Strategy for Anchored {
             let mut bindings = Bindings::new();
             if store.matches(*pattern, term, &mut bindings) {
                 let result = store.instantiate(rule.right, &bindings);
-                let missing = beside.clone();
+                let (rule, missing) = (*rule, beside.clone());
                 self.pursue(
                     facts,
                     store,
-                    Attempt { rule: *rule, anchor: term, result, bindings, missing },
+                    Attempt { rule, anchor: term, result, bindings, missing },
                 )?;
             }
         }

@@ -67,12 +67,8 @@ impl Theories {
 
 /// Whether no rule has a constructor, and each gives a subterm or what anyone can build.
 fn has_only_subterm_rules(store: &Store) -> bool {
-    let is_public = |term| {
-        store
-            .subterms([term], |_| true)
-            .into_iter()
-            .all(|part| store.signature.is_public_function(store.head(part)))
-    };
+    let has_public_head = |&part: &Term| store.signature.is_public_function(store.head(part));
+    let is_public = |term| store.subterms([term], |_| true).iter().all(has_public_head);
     !store.signature.rewrites_constructors()
         && store.signature.rewrites().all(|rule| rule.is_subterm || is_public(rule.right))
 }

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::agenda::NEAR;
 use super::lineage::{Cause, Lineage};
 use crate::deduce::theory::rewriting::facts::{Facts, Source};
-use crate::kernel::Left;
+use crate::deduce::transform::left_rule;
 use crate::kernel::limits::Stop;
 use crate::kernel::natural::eliminate;
 use crate::kernel::term::{Bindings, Images, Store, Substitution, Symbol, Term};
@@ -96,11 +96,9 @@ impl Clause {
         bindings: &Bindings,
         solved: Option<Term>,
     ) -> Option<Self> {
-        let mut hypotheses = Terms::new();
-        for &hypothesis in self.hypotheses.iter().filter(|&&hypothesis| Some(hypothesis) != solved)
-        {
-            hypotheses.push(instance_if_normal(store, hypothesis, bindings)?);
-        }
+        let others = self.hypotheses.iter().filter(|&&hypothesis| Some(hypothesis) != solved);
+        let hypotheses =
+            others.map(|&own| instance_if_normal(store, own, bindings)).collect::<Option<_>>()?;
         let bindings = self.bindings.iter().chain(bindings).copied().collect();
         Some(Self { steps: self.steps.clone(), bindings, hypotheses, ..*self })
     }
@@ -149,13 +147,8 @@ impl Clause {
             steps.push(store.with_args(step, &args)?);
         }
         let conclusion = unifier.normal(store, self.conclusion, &mut images)?;
-        Ok(Some(Self {
-            conclusion,
-            steps: Rc::new(steps),
-            bindings: Bindings::new(),
-            hypotheses,
-            ..*self
-        }))
+        let (steps, bindings) = (Rc::new(steps), Bindings::new());
+        Ok(Some(Self { conclusion, steps, bindings, hypotheses, ..*self }))
     }
 
     /// The same clause over numbered variables, in order, so that two that differ only in those are equal.
@@ -201,9 +194,9 @@ impl Clause {
                 None => (store.apply(head, &args)?, Source::Applied(store.construct(head, &args))),
             };
             if !facts.is_known(result) {
-                args.iter()
-                    .filter(|_| matches!(source, Source::Opened(..)))
-                    .for_each(|&premise| facts.report(store, premise));
+                if let Source::Opened(..) = source {
+                    args.iter().for_each(|&premise| facts.report(store, premise));
+                }
                 facts.learn(store, result, source);
                 results.push(result);
             }
@@ -241,28 +234,14 @@ impl Clause {
     }
 }
 
-/// The left rule that an elimination stands for.
-fn left_rule(head: Symbol) -> Option<Left> {
-    Some(match head {
-        Symbol::FST | Symbol::SND => Left::Pair,
-        Symbol::DEC => Left::Enc,
-        Symbol::UNBLIND => Left::Blind1,
-        Symbol::READ_SIGNED => Left::Sign,
-        Symbol::UNBLIND_SIGNED => Left::Blind2,
-        _ => return None,
-    })
-}
-
 fn normal_args(
     store: &mut Store,
     step: Term,
     values: &Substitution,
     images: &mut Images,
 ) -> Result<Terms, Stop> {
-    Terms::from_slice(store.args(step))
-        .into_iter()
-        .map(|arg| values.normal(store, arg, images))
-        .collect()
+    let args = Terms::from_slice(store.args(step));
+    args.into_iter().map(|arg| values.normal(store, arg, images)).collect()
 }
 
 fn instance_if_normal(store: &mut Store, pattern: Term, bindings: &Bindings) -> Option<Term> {
