@@ -17,7 +17,7 @@ pub use proving::finished::{Mark, Picture};
 pub use proving::transform::{Film, Series, Transformed};
 pub use state::assumptions::{Member, Members};
 pub use state::draft::{Goal, Move, Verdict};
-pub use state::{Current, Owner, State};
+pub use state::{Current, Owner, Proof, State};
 
 use crate::deduce::search::Prover;
 use crate::kernel::budget::Budget;
