@@ -1,6 +1,7 @@
 //! Tab completion.
 
 mod runs;
+mod security;
 
 use super::block::Block;
 use crate::driver::{Shell, Source, outside::Outside};
@@ -88,7 +89,12 @@ pub fn candidates(shell: &mut Shell, line: &str) -> (usize, Vec<Choice>) {
         Verb::Shell(directive::Verb::Help) => {
             (rest, crate::view::screen::help::words().into_iter().map(plain).collect())
         }
-        Verb::Use => (rest, session.state.proofs.keys().map(plain).collect()),
+        Verb::Use => {
+            let claims = session.state.arguments.iter().map(|own| &own.0);
+            let names: indexmap::IndexSet<_> = session.state.proofs.keys().chain(claims).collect();
+            (rest, names.into_iter().map(plain).collect())
+        }
+        Verb::Security(verb) => security::candidates(session, verb, [rest, last_word]),
         Verb::Option => (last_word, vec![plain("reveal")]),
         Verb::Theory => (last_word, vec![plain("with ")]),
         Verb::Fun => (last_word, vec![plain("private")]),

@@ -45,11 +45,11 @@ pub fn in_command(session: &mut Session, command: &str, typed: &str) -> Option<V
     let before = command.strip_suffix(typed)?;
     let mut words = before.split_whitespace();
     let name = catalog::find(words.next()?)?.name;
-    let topic = if matches!(name, "assert" | "show") { words.next()? } else { name };
+    let topic = if matches!(name, "assert" | "show" | "prove") { words.next()? } else { name };
     let rest: Vec<&str> = words.collect();
     let is_in_call = before.matches('(').count() > before.matches(')').count();
     Some(match (name, topic) {
-        ("show", "attack") | (_, "replay" | "broken") => claims(session),
+        ("show", "attack" | "secure") | (_, "replay" | "broken") => claims(session),
         (_, "start" | "attack" | "secure") if is_in_call => agents(session),
         (_, "honest" | "dishonest") => agents(session),
         (_, "start" | "attack" | "secure") if rest.is_empty() => roles(session),

@@ -4,13 +4,14 @@ use eavesdrop::Intruder;
 
 use crate::support::run;
 
-const IDEAS: [&str; 18] = [
+const IDEAS: [&str; 19] = [
     "sequent",
     "context",
     "guarded",
     "normal",
     "cut",
     "recipe",
+    "security",
     "pair",
     "enc",
     "sign",
@@ -83,4 +84,12 @@ fn a_topic_has_several_spellings() {
 fn help_on_step_says_how_to_go_on() {
     let page = help("step");
     assert!(["Enter", "`undo`", "`continue`"].iter().all(|word| page.contains(word)), "{page}");
+}
+
+#[test]
+fn each_reason_for_closing_a_case_is_explained() {
+    for reason in ["clash", "cycle", "twice", "had", "unsent", "recorded", "bound"] {
+        assert!(help(reason).contains(&format!("\n`{reason}`: ")), "{reason}");
+    }
+    assert!(help("source").contains("`help security`"));
 }

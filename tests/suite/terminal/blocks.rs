@@ -75,6 +75,25 @@ fn tab_knows_the_roles_the_runs_and_the_claims() {
 }
 
 #[test]
+fn tab_knows_the_goals_and_the_lemmas_of_a_proof_of_secure() {
+    let folder = Folder::new();
+    folder.write("ns.eve", NEEDHAM_SCHROEDER);
+    let mut terminal = Terminal::open(&folder, &["-qi", "ns.eve"], &[]);
+    for (keys, line) in [
+        ("lem\tsafe: n\tsk(?X), h\t?X", "lemma safe: never sk(?X), honest ?X"),
+        ("sou\t\t", "source sk(?X)"),
+        ("prov\t\t3 c\tk\t", "prove secure 3 claim key"),
+        ("source nb\t", "source nb.1"),
+        ("by \t", "by safe"),
+        ("cases B\t", "cases B.1"),
+    ] {
+        terminal.type_to(keys, line);
+        terminal.submit("\r");
+    }
+    terminal.type_to("source {nb.1}\t", "source {nb.1}pk(a)");
+}
+
+#[test]
 fn ctrl_c_ends_a_search_with_the_verdicts_so_far() {
     let folder = Folder::new();
     folder.write("slow.eve", SLOW);

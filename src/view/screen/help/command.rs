@@ -1,7 +1,7 @@
 //! Help on one command. A rule is drawn too.
 
 use crate::kernel::{Left, Right, RuleName};
-use crate::language::catalog::{Entry, Verb};
+use crate::language::catalog::{Entry, SecurityVerb, Verb};
 use crate::language::directive;
 use crate::view::screen::page::{Line, Page, Role};
 use crate::view::screen::tree::Block;
@@ -27,8 +27,36 @@ pub fn write(page: &mut Page, entry: &Entry) {
             "Enter or `next` runs a line, `undo` takes it back, and `continue` runs the rest.",
         );
     }
+    if let Verb::Security(verb) = entry.verb {
+        page.say(step(verb));
+    }
     if !entry.example.is_empty() {
         page.say(&format!("Example: `{}`", entry.example));
+    }
+}
+
+/// What a command does in a proof of `secure`.
+fn step(verb: SecurityVerb) -> &'static str {
+    match verb {
+        SecurityVerb::Prove => {
+            "It supposes an attack, and its goals are cases of that. `source`, `rewrite`, `cases`, `span` and `by` act on the first. `hint`, `auto`, `focus`, `undo` and `qed` work as in any proof; `show` gives it in words, and `show case` draws a case."
+        }
+        SecurityVerb::Source => {
+            "The term is one that the case has still to explain. Either the intruder built it, or it took it out of Γ or of what some run sent, and then it needs the keys on the way. `nb.1` is the `nb` of run 1."
+        }
+        SecurityVerb::Rewrite => {
+            "The term is a role's use of a function that has rules. There is a case for each rule, and one in which none applies."
+        }
+        SecurityVerb::Cases => "There is a case for each agent that it may be.",
+        SecurityVerb::Span => {
+            "It takes a count of atoms that is zero on the terms which went in so far, but not on this one. So something more went in, and the cases say what. Without `counting`, the program finds the count."
+        }
+        SecurityVerb::Lemma => {
+            "It is proved with the same steps as a claim, even while another proof is open. After `run Resp`, the term may have that run's words, such as `nb.1`. It holds only for the present roles, agents and Γ."
+        }
+        SecurityVerb::By => {
+            "In the case, the intruder must have an instance of the lemma's term, with runs for its runs, and honest agents where it says so."
+        }
     }
 }
 

@@ -27,7 +27,7 @@ impl Idea {
 
     pub fn write(&self, page: &mut Page) {
         for paragraph in self.paragraphs {
-            page.say(paragraph);
+            paragraph.lines().for_each(|line| page.say(line));
             page.blank();
         }
         // In the user's own session, what an example assumes or declares would change later answers.
@@ -140,6 +140,28 @@ pub static IDEAS: &[Idea] = &[
         example: &[
             ("assume enc(<a, s>, k), k", ""),
             ("derive s", "snd(dec(@1, @2))"),
+        ],
+    },
+    Idea {
+        kind: Kind::Proof,
+        names: &["security", "case", "closing", "clash", "cycle", "twice", "had", "unsent", "recorded", "bound"],
+        commands: &["prove", "source", "cases", "span", "lemma", "by"],
+        paragraphs: &[
+            "To prove a claim secure, suppose an attack, and split that into cases until each is absurd. You \
+             choose what to ask, and the kernel lists the cases. It closes a case itself for one of these reasons:",
+            "`clash`: terms that must be equal cannot be, or `distinct` is broken.\n\
+             `cycle`: something would have to come before itself.\n\
+             `twice`: the intruder would first get one term in two different ways.\n\
+             `had`: it would learn the term from a part that it supplied itself.\n\
+             `unsent`: neither Γ nor any role has the term where it can be taken out.\n\
+             `recorded`: a run has recorded what is committed to, so the claim holds.\n\
+             `bound`: it takes too many runs. A proof without this is for any number.",
+        ],
+        example: &[
+            ("role R(A); fresh n; send {n}k; secret n; end", ""),
+            ("prove secure 2 claim 1", "suppose that the intruder has n.1"),
+            ("source n.1", "only from the message, with k"),
+            ("source k", "from nowhere"),
         ],
     },
     Idea {
