@@ -2,14 +2,15 @@
 
 use super::lemma;
 use super::lessons::{Lesson, Task};
-use crate::kernel::Derivation;
 use crate::kernel::term::Term;
+use crate::kernel::{Derivation, security};
 use crate::language::catalog::{self, Verb};
 use crate::language::declaration;
 use crate::language::diagnostic::listed;
 use crate::language::speller::Speller;
 use crate::protocol::Protocol;
-use crate::session::{Outcome, Owner, Session, State, Verdict};
+use crate::session::securing::Cases;
+use crate::session::{Current, Outcome, Owner, Session, State, Verdict};
 
 /// Longer than any term of a lesson.
 const LONGEST_TERM: usize = 200;
@@ -47,6 +48,13 @@ fn setting(state: &State) -> Setting {
     (declaration::commands(&state.store), state.protocol.clone(), known)
 }
 
+fn opening(state: &State, proof: &security::Proof) -> String {
+    let speller = Speller::plain(&state.store);
+    crate::language::security::opening(speller, proof, &|term| speller.brief(term, LONGEST_TERM))
+}
+
+const ASTRAY: &str = "that is not the lesson's problem. `undo` goes back, and `tutorial` restarts.";
+
 pub enum Judgement {
     /// The student did it, and this may be said of how.
     Earned(String),
@@ -59,6 +67,8 @@ pub struct Attempt {
     lesson: &'static Lesson,
     problem: Option<Problem>,
     setting: Setting,
+    /// The command that opened the lesson's proof of `secure`.
+    thesis: Option<String>,
     /// The word of each command in the session's history, or an empty one if it is from before the lesson.
     history: Vec<&'static str>,
     /// Whether the lesson's own proof was open before the latest command.
@@ -71,6 +81,7 @@ impl Attempt {
             lesson,
             problem: Problem::current(&session.state).map(|(problem, _)| problem),
             setting: setting(&session.state),
+            thesis: session.state.argument().map(|proof| opening(&session.state, proof)),
             history: vec![""; session.undoable()],
             was_open: session.state.draft().is_some(),
         }
@@ -93,6 +104,9 @@ impl Attempt {
         let state = &session.state;
         if let Task::Intrude(is_reached) = task {
             return self.judge_intruder(session, is_reached(state, outcome), outcome);
+        }
+        if let Task::Argue(is_reached) = task {
+            return self.judge_argument(session, is_reached, outcome);
         }
         let current = Problem::current(state);
         let typed = &self.history[..session.undoable().min(self.history.len())];
@@ -120,9 +134,7 @@ impl Attempt {
             _ if is_given_up => {
                 Judgement::NotYet("but this goal can be proved. `undo` brings it back.")
             }
-            _ if is_astray => Judgement::NotYet(
-                "that is not the lesson's problem. `undo` goes back, and `tutorial` restarts.",
-            ),
+            _ if is_astray => Judgement::NotYet(ASTRAY),
             (Task::Apply(rule), Some(steps))
                 if steps.steps().any(|step| step.rule().name() == Some(rule)) =>
             {
@@ -154,9 +166,7 @@ impl Attempt {
     fn judge_intruder(&self, session: &Session, is_reached: bool, outcome: &Outcome) -> Judgement {
         let typed = &self.history[..session.undoable().min(self.history.len())];
         if setting(&session.state) != self.setting {
-            Judgement::NotYet(
-                "that is not the lesson's problem. `undo` goes back, and `tutorial` restarts.",
-            )
+            Judgement::NotYet(ASTRAY)
         } else if matches!(outcome, Outcome::Replayed(_)) {
             Judgement::NotYet("the program played that. `tutorial` lets you do it yourself.")
         } else if is_reached && typed.iter().any(|word| ["replay", "load"].contains(word)) {
@@ -169,6 +179,33 @@ impl Attempt {
             Judgement::NotYet("prove that you can make it, by hand or with `auto`.")
         } else {
             Judgement::NotYet(self.lesson.reminder)
+        }
+    }
+
+    fn judge_argument(
+        &self,
+        session: &Session,
+        is_reached: fn(&Cases) -> bool,
+        outcome: &Outcome,
+    ) -> Judgement {
+        let (state, typed) =
+            (&session.state, &self.history[..session.undoable().min(self.history.len())]);
+        let is_own = |proof: &security::Proof| Some(opening(state, proof)) == self.thesis;
+        // A lemma of the student's own may have interrupted it.
+        let is_under_way =
+            matches!(&state.current, Current::Arguing(proofs) if proofs.iter().any(is_own));
+        match outcome {
+            Outcome::Replayed(_) => {
+                Judgement::NotYet("the program found that. `tutorial` lets you find it yourself.")
+            }
+            _ if setting(state) != self.setting || !is_under_way => Judgement::NotYet(ASTRAY),
+            Outcome::Cases(cases) if is_own(&cases.proof) && is_reached(cases) => {
+                match typed.iter().any(|word| ["auto", "load"].contains(word)) {
+                    true => Judgement::Given,
+                    false => Judgement::Earned(String::new()),
+                }
+            }
+            _ => Judgement::NotYet(self.lesson.reminder),
         }
     }
 

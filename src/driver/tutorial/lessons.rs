@@ -2,6 +2,7 @@
 
 use crate::kernel::{Left, RuleName};
 use crate::protocol::verdicts::Verdict;
+use crate::session::securing::Cases;
 use crate::session::{Outcome, State};
 
 pub struct Lesson {
@@ -35,6 +36,8 @@ pub enum Task {
     See(fn(&Outcome) -> bool),
     /// Get somewhere as the intruder, with the lesson's own roles and knowledge.
     Intrude(fn(&State, &Outcome) -> bool),
+    /// Get somewhere in the lesson's own proof of `secure`.
+    Argue(fn(&Cases) -> bool),
 }
 
 /// The Needham-Schroeder roles, with what the responder adds to its answer, and then some commands.
@@ -353,5 +356,28 @@ pub static LESSONS: &[Lesson] = &[
             && report.findings.iter().all(|finding| matches!(finding.verdict, Verdict::Secure { .. })))),
         reminder: "type `attack 4`.",
         moral: "`secure` comes only after a complete search, and says how far that went.",
+    },
+    Lesson {
+        title: "proving a secret safe",
+        setup: "fun k/2 private; assume k(a, i), k(b, i); \
+            role Init(A, B); fresh s, t; send {s}t; send {t}k(A, B); secret s; end; prove secure 2 claim 1",
+        goes_on: false,
+        text: "Why is a claim secure? Suppose an attack, as above, and show that it is absurd. `source` asks \
+            where the intruder got a term, and the kernel lists every way. Type `source s.1`, and go on with \
+            what is left to explain.",
+        task: Task::Argue(|cases| cases.proof.open().len() == 0),
+        reminder: "type `source` and a term that is still to be explained.",
+        moral: "`s` needs `t`, and `t` needs a key that only two honest agents have.",
+    },
+    Lesson {
+        title: "the case that stays open",
+        setup: needham_schroeder!("", "; lemma key: never sk(?X), honest ?X; source sk(?X); qed; prove secure 3 claim 1"),
+        goes_on: false,
+        text: "This is Needham-Schroeder without Lowe's fix, so the proof must fail. Find where. Start with \
+            `source nb.1`. A case that needs an honest agent's `sk` is closed with `by key`, a lemma that is \
+            proved for you. In any other, ask where a message that a run received came from.",
+        task: Task::Argue(|cases| cases.attack.is_some()),
+        reminder: "`by key` if it needs an honest agent's `sk`; or else `source`, or `hint`.",
+        moral: "A case that cannot be closed shows how to attack. This one is Lowe's.",
     },
 ];

@@ -129,7 +129,7 @@ impl Shell {
                 page.lead(Role::Heading, "Done. ", &again);
             }
             Judgement::NotYet(nudge) => {
-                if has_changed || (is_own && self.session.state.draft().is_none()) {
+                if has_changed || (is_own && self.session.state.open_goals() == 0) {
                     page.lead(Role::Heading, "Tutorial: ", nudge);
                 }
                 return page.into_text();

@@ -3,7 +3,7 @@
 use crate::support::{program, unwrapped};
 
 /// A way through each lesson.
-pub const SOLUTIONS: [&str; 31] = [
+pub const SOLUTIONS: [&str; 33] = [
     "pL",
     "id",
     "show",
@@ -35,6 +35,8 @@ pub const SOLUTIONS: [&str; 31] = [
     "deliver 2; undo; deliver 1 @m2; id; deliver 2; auto",
     "attack 1; attack 2",
     "attack 4",
+    "source s.1; source t.1; source k(A.1, B.1)",
+    "source nb.1; by key; by key; source {na.2, nb.1}pk(A.2)",
 ];
 
 fn lesson(number: usize, commands: &str) -> String {
@@ -65,7 +67,7 @@ fn it_can_start_at_any_lesson() {
         assert_eq!(lesson(number, solution).matches("Good. ").count(), 1, "lesson {number}");
     }
     program("tutorial 0").fails(2, "there is no lesson 0");
-    program("tutorial 32").fails(2, "from 1 to 31");
+    program("tutorial 34").fails(2, "from 1 to 33");
     assert!(lesson(5, "next").contains("Lesson 6"));
 }
 
@@ -99,6 +101,21 @@ fn praise_is_only_for_what_the_student_did() {
         (30, "attack 1"),
         (31, "attack 1"),
         (31, "forget sk(i); attack 4"),
+        (32, "auto"),
+        (32, "source s.1; auto 1"),
+        (32, "attack 2; show secure"),
+        (32, "lemma l: never k(?X, ?Y), honest ?X, ?Y; source k(?X, ?Y)"),
+        (32, "lemma l: run Init, never s.1, honest A.1, B.1; auto; by l"),
+        (32, "abort; prove secure 0 claim 1"),
+        (32, "abort; prove secure Init(a, i) claim 1"),
+        (
+            32,
+            "abort; forget @1; prove secure 2 claim 1; source s.1; source t.1; source k(A.1, B.1)",
+        ),
+        (33, "source nb.1; by key; by key"),
+        (33, "auto\nreplay"),
+        (33, "attack 2; show attack"),
+        (33, "abort; assume sk(a); prove secure 3 claim 1; source nb.1; source sk(A.1)"),
         (24, "eL; id; pR; id; id"),
         (24, "eL; id; pR; id; id; natural"),
         (24, "cut p; id; pR; eL; id; id; eL; id; id"),
@@ -113,6 +130,9 @@ fn praise_is_only_for_what_the_student_did() {
         assert!(!lesson(number, commands).contains("Good."), "{commands}");
     }
     assert!(lesson(4, "pR; auto 1; undo; id; id").contains("Good. You used `pR` and `id`."));
+    let by_lemma =
+        "lemma l: never k(?X, ?Y), honest ?X, ?Y; source k(?X, ?Y); source s.1; source t.1; by l";
+    assert!(lesson(32, by_lemma).contains("Good."));
     assert!(lesson(14, "refute vote").contains("Good. There is no proof."));
     assert!(!lesson(26, "abort; goal b").contains("still a cut"));
     assert!(lesson(2, "id").contains("Good. You used `id`."));
