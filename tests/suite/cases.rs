@@ -70,7 +70,9 @@ fn steps(script: &Path) -> Vec<String> {
         assert!(shown.contains(&format!("> {}", line.split(';').next().unwrap())), "{shown}");
         shown
     };
-    text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(step).collect()
+    // A block is one step.
+    let starts_step = |line: &&str| !["", "end"].contains(line) && !line.starts_with(['#', ' ']);
+    text.lines().filter(starts_step).map(step).collect()
 }
 
 fn is_lecture(script: &Path) -> bool {
