@@ -7,7 +7,7 @@ use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, Warning, clip};
 use crate::language::directive::{Format, Path};
 use crate::session::{Error, Outcome};
-use crate::view::export;
+use crate::view::export::{self, claims::Export};
 
 impl Shell {
     /// Reads a file that is named outside any script.
@@ -62,8 +62,12 @@ impl Shell {
     }
 
     pub(super) fn save(&mut self, source: &Source, path: &Path) -> Result<Outcome, Error> {
-        let script = export::script::whole_state(&mut self.session.state)?;
+        let (script, left_out) = export::script::whole_state(&mut self.session.state)?;
         let (outcome, is_kept) = self.write(source, path, script, true, "Saved the state to")?;
+        self.session.warnings.extend(left_out.map(|names| Warning {
+            message: format!("the model has changed since the proof of {names}, which the file leaves out. `use NAME` and `export script FILE` keep a proof with its own roles and Γ."),
+            span: path.span,
+        }));
         if is_kept {
             self.mark_saved();
         }
@@ -76,12 +80,29 @@ impl Shell {
         format: Format,
         path: &Path,
     ) -> Result<Outcome, Error> {
+        if export::claims::is_meant(&self.session.state, format) {
+            let Export { text, subject, warnings } =
+                export::claims::write(&mut self.session, format)?;
+            let done = &format!("Wrote {subject} to");
+            let (outcome, _) = self.write(source, path, text, format.can_be_read(), done)?;
+            let warnings = warnings.into_iter().map(|message| Warning { message, span: path.span });
+            self.session.warnings.extend(warnings);
+            return Ok(outcome);
+        }
         let Format::Chart(medium) = format else {
             let text = export::current_proof(&mut self.session, format)?;
             return Ok(self.write(source, path, text, format.can_be_read(), "Wrote")?.0);
         };
-        let (story, name) = self.session.story_to_chart(self.last_outcome.as_ref())?;
-        let text = export::chart::write(&mut self.session.state, &story, medium)?;
+        let (text, name) = match self.session.case_to_chart(self.last_outcome.as_ref()) {
+            Some((proof, position)) => (
+                export::chart::write_case(&mut self.session.state, (&proof, position), medium)?,
+                format!("case {}", position + 1),
+            ),
+            None => {
+                let (story, name) = self.session.story_to_chart(self.last_outcome.as_ref())?;
+                (export::chart::write(&mut self.session.state, &story, medium)?, name)
+            }
+        };
         let (outcome, _) = self.write(source, path, text, false, &format!("Wrote {name} to"))?;
         // As text, it leaves the last outcome in place, so that the next export is of the same chart.
         let Outcome::Note(note) = outcome else { return Ok(outcome) };

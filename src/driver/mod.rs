@@ -145,10 +145,11 @@ impl Shell {
         let is_blank = state.store.signature.declarations().is_empty()
             && state.gamma.len() == 0
             && state.protocol == Default::default()
+            && state.arguments.is_empty()
             && state.abbreviations.iter().next().is_none()
             && matches!(state.current, Current::None);
         let is_saved = is_blank || self.is_saved();
-        (!is_saved).then(|| export::script::whole_state(&mut self.session.state)).transpose()
+        (!is_saved).then(|| Ok(export::script::whole_state(&mut self.session.state)?.0)).transpose()
     }
 
     /// Runs a whole text, and gives the span of its last command.

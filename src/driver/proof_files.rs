@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use serde_json::json;
+use serde_json::{Map, Value, json};
 
 use super::{Break, Halt, Manner, Shell, Source};
 use crate::language::declaration;
@@ -13,9 +13,9 @@ use crate::language::speller::Speller;
 use crate::session::Outcome;
 use crate::view::format::proof::{self, Kind, ProofFile};
 use crate::view::format::refutation::{self, RefutationFile};
-use crate::view::format::report;
-use crate::view::screen::verified::Claim;
-use crate::view::screen::{Location, Role};
+use crate::view::format::{report, security};
+use crate::view::screen::verified::{self, Claim};
+use crate::view::screen::{Location, Page, Role};
 
 impl Shell {
     /// Reports what is wrong with a file, for an `import` at `command` or else for `--verify`.
@@ -54,6 +54,7 @@ impl Shell {
         self.start(Some("verify"))?;
         let file = self.read(path, Content::Json)?;
         let checked = match ProofFile::parse(&file.text) {
+            Err(_) if Kind::of(&file.text) == Kind::Security => return self.verify_secure(&file),
             Err(_) if Kind::of(&file.text) == Kind::Refutation => RefutationFile::parse(&file.text)
                 .and_then(|parsed| refutation::verify(&parsed, self.session.budget()))
                 .map(|(store, no)| (store, no.sequent().clone(), None)),
@@ -65,9 +66,6 @@ impl Shell {
         };
         let (store, sequent, steps) =
             checked.map_err(|error| self.refuse_file(&file, None, error))?;
-        if self.manner == Manner::Quiet {
-            return Ok(());
-        }
         let declarations = &declaration::commands(&store);
         let claim =
             Claim { speller: Speller::plain(&store), declarations, sequent: &sequent, steps };
@@ -77,14 +75,38 @@ impl Shell {
             Role::Good,
             if steps.is_some() { "Valid: " } else { "Valid refutation: " },
         );
-        if self.manner == Manner::Text {
-            return self.print(page.into_text());
-        }
-        let mut fields = report::claim(&claim, page.style.is_full);
         let verdict = if steps.is_some() { "derivable" } else { "underivable" };
-        fields.extend(report::object(
-            json!({"ok": true, "command": "verify", "file": file.name, "verdict": verdict, "text": page.into_text()}),
-        ));
-        self.print(format!("{}\n", serde_json::Value::Object(fields)))
+        self.accept_file(&file, page, verdict, &|is_full| report::claim(&claim, is_full))
+    }
+
+    fn verify_secure(&mut self, file: &Source) -> Result<(), Halt> {
+        let mut session = self.session.blank();
+        let proofs = security::verify(&file.text, &mut session)
+            .map_err(|error| self.refuse_file(file, None, error))?;
+        let mut page = self.page();
+        verified::secured(&mut page, &session.state, &proofs);
+        self.accept_file(file, page, "secure", &|is_full| {
+            security::report(&session.state, &proofs, is_full)
+        })
+    }
+
+    fn accept_file(
+        &mut self,
+        file: &Source,
+        page: Page,
+        verdict: &str,
+        fields: &dyn Fn(bool) -> Map<String, Value>,
+    ) -> Result<(), Halt> {
+        match self.manner {
+            Manner::Quiet => Ok(()),
+            Manner::Text => self.print(page.into_text()),
+            Manner::Json => {
+                let mut fields = fields(page.style.is_full);
+                fields.extend(report::object(
+                    json!({"ok": true, "command": "verify", "file": file.name, "verdict": verdict, "text": page.into_text()}),
+                ));
+                self.print(format!("{}\n", Value::Object(fields)))
+            }
+        }
     }
 }

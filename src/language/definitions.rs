@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::print::Printer;
 use super::speller::Speller;
 use crate::kernel::term::Term;
 use crate::language::naming::Naming;
@@ -35,6 +36,12 @@ impl<'a> Definitions<'a> {
 
     pub fn spell(&self, term: Term) -> String {
         self.speller.with(&|part| self.name(part), |printer| printer.full(term))
+    }
+
+    /// None, if that takes more than so many bytes. `let` cannot share the parts that have variables.
+    pub fn spell_within(&self, term: Term, bytes: usize) -> Option<String> {
+        let written = |printer: Printer| printer.definition_within(term, bytes);
+        self.name(term).or_else(|| self.speller.with(&|part| self.name(part), written))
     }
 
     fn bind(&mut self, name: String, term: Term) -> String {

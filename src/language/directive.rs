@@ -33,6 +33,7 @@ pub enum Format {
     Dot,
     Html,
     Refutation,
+    Security,
     Chart(Medium),
 }
 
@@ -62,7 +63,7 @@ impl Medium {
 impl Format {
     /// Whether the program itself reads this format.
     pub fn can_be_read(self) -> bool {
-        matches!(self, Self::Json | Self::Script | Self::Refutation)
+        matches!(self, Self::Json | Self::Script | Self::Refutation | Self::Security)
     }
 }
 
@@ -89,7 +90,9 @@ impl Verb {
     /// The fixed words that may follow the command word.
     pub fn keywords(self) -> &'static [&'static str] {
         match self {
-            Self::Export => &["json", "script", "latex", "dot", "html", "refutation", "chart"],
+            Self::Export => {
+                &["json", "script", "latex", "dot", "html", "refutation", "security", "chart"]
+            }
             _ => &[],
         }
     }
@@ -109,7 +112,7 @@ pub static SECTIONS: [Section; 2] = [
         entry(Verb::Next, ["next", "", "run its next line; so does Enter", ""]),
         entry(Verb::Continue, ["continue", "", "run the rest of it", ""]),
         entry(Verb::Save, ["save", "FILE", "write a script that restores this state", "save work.eve"]),
-        entry(Verb::Export, ["export", "json|script|latex|dot|html|refutation|chart FILE", "write the current proof, the last refutation, or a message chart (.svg, .tex or .html); - is the screen", "export latex linear fragment proof.tex"]),
+        entry(Verb::Export, ["export", "json|script|latex|dot|html|refutation|security|chart FILE", "write the current proof, the last refutation, the proofs of secure, or a message chart (.svg, .tex or .html); - is the screen", "export latex linear fragment proof.tex"]),
         entry(Verb::Import, ["import", "FILE", "check a JSON proof and make it current", "import proof.json"]),
     ]),
     ("The program", &[

@@ -1,6 +1,7 @@
 //! Seeded mutation of scripts and proof files. `EAVESDROP_SEEDS` makes the run longer.
 
 mod refutations;
+mod security;
 
 use eavesdrop::Intruder;
 use fastrand::Rng;
@@ -86,6 +87,7 @@ const FRAGMENTS: &[&str] = &[
     "\nexport latex natural -\n",
     "\nexport html -\n",
     "\nexport dot -\n",
+    "\nexport security -\n",
     "\ntutorial\n",
 ];
 

@@ -23,6 +23,7 @@ mod renaming;
 mod runs;
 mod saving;
 mod screens;
+mod security_files;
 mod support;
 #[cfg(unix)]
 mod terminal;

@@ -377,7 +377,7 @@ pub static LESSONS: &[Lesson] = &[
             `source nb.1`. A case that needs an honest agent's `sk` is closed with `by key`, a lemma that is \
             proved for you. In any other, ask where a message that a run received came from.",
         task: Task::Argue(|cases| cases.attack.is_some()),
-        reminder: "`by key` if it needs an honest agent's `sk`; or else `source`, or `hint`.",
+        reminder: "`by key` if it needs an honest agent's `sk`; or else `source`.",
         moral: "A case that cannot be closed shows how to attack. This one is Lowe's.",
     },
 ];

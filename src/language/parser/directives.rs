@@ -119,6 +119,7 @@ impl<'a> Line<'a> {
             Format::Dot,
             Format::Html,
             Format::Refutation,
+            Format::Security,
             chart,
         ];
         let mut format = formats[keyword(self.entry, self.entry.keywords(), word, self.last)?];

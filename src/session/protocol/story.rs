@@ -7,11 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Play;
 use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::Property;
+use crate::kernel::security;
 use crate::kernel::term::Term;
 use crate::kernel::trace::Event;
 use crate::language::ast::Statement;
 use crate::language::diagnostic::{Diagnostic, Span};
 use crate::protocol::story::{self, Story};
+use crate::protocol::verdicts::Attack;
 use crate::session::{Error, Member, Members, Outcome, Session};
 
 /// A message that was forgotten later has its label in the Γ of an earlier move.
@@ -30,6 +32,15 @@ fn labels(play: &Play, now: &Members) -> FxHashMap<Term, String> {
     labels
 }
 
+fn drawn(last: Option<&Outcome>) -> Option<&Rc<Attack>> {
+    match last? {
+        Outcome::Attack(attack) => Some(attack),
+        Outcome::Verdicts { report, is_assertion: false } => report.attacks().next(),
+        Outcome::Cases(cases) => cases.attack.as_ref().map(|own| &own.1),
+        _ => None,
+    }
+}
+
 impl Session {
     /// The story of the runs so far, as to some claims or else to all.
     pub fn story(&mut self, claims: Option<&[NumberedClaim]>) -> Result<Story, Error> {
@@ -45,14 +56,20 @@ impl Session {
         Ok(Story { labels: Rc::new(labels(&play, &members)), undecided, ..story })
     }
 
-    /// What `export chart` draws, and what to call it: the attack that has just been drawn, or else
+    /// While a proof of `secure` is open, `export chart` draws the case that has just been drawn, or else the first.
+    /// An attack that has just been drawn comes before both.
+    pub fn case_to_chart(&self, last: Option<&Outcome>) -> Option<(security::Proof, usize)> {
+        let proof = self.state.open_argument().filter(|_| drawn(last).is_none())?;
+        Some((
+            proof.clone(),
+            if let Some(&Outcome::Case(_, position)) = last { position } else { 0 },
+        ))
+    }
+
+    /// What else it draws, and what to call that: the attack that has just been drawn, or else
     /// the runs so far, or else the latest attack.
     pub fn story_to_chart(&mut self, last: Option<&Outcome>) -> Result<(Story, String), Error> {
-        let drawn = last.and_then(|outcome| match outcome {
-            Outcome::Attack(attack) => Some(attack),
-            Outcome::Verdicts { report, is_assertion: false } => report.attacks().next(),
-            _ => None,
-        });
+        let drawn = drawn(last);
         if drawn.is_none() && self.state.play.is_some() {
             return Ok((self.story(None)?, "the runs so far".into()));
         }

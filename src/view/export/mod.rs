@@ -1,9 +1,11 @@
 //! Proofs and charts as LaTeX, HTML, SVG, DOT and scripts.
 
 pub mod chart;
+pub mod claims;
 mod dot;
 mod html;
 mod latex;
+mod outline;
 pub mod own;
 pub mod script;
 
@@ -12,7 +14,7 @@ use crate::language::directive::Format;
 use crate::session::{Error, Session};
 use crate::view::format;
 
-/// The current proof in an export format.
+/// The current derivation in an export format.
 pub fn current_proof(session: &mut Session, format: Format) -> Result<String, Error> {
     match format {
         Format::Json => {
@@ -42,7 +44,7 @@ pub fn current_proof(session: &mut Session, format: Format) -> Result<String, Er
             Ok(dot::write(&session.state, &picture, &natural)?)
         }
         Format::Html => html::write(session),
-        Format::Chart(_) => unreachable!("a chart is of runs, and the shell chooses which"),
+        Format::Chart(_) | Format::Security => unreachable!("these are of no derivation"),
         Format::Refutation => {
             let refuted = session.last_refutation()?;
             Ok(format::refutation::write(&session.state.store, &refuted)?)

@@ -4,9 +4,11 @@ use crate::language::catalog::{self, ProtocolVerb, Verb};
 use crate::language::lexer::{Lexer, Token};
 
 /// For each format, something near its start that a person would not write.
-const MARKS: [&str; 8] = [
+const MARKS: [&str; 10] = [
     "{\"format\": \"eavesdrop-proof\"",
     "{\"format\": \"eavesdrop-refutation\"",
+    "{\"format\": \"eavesdrop-security\"",
+    super::outline::NOTE,
     "<title>eavesdrop</title>",
     "digraph attack {\n  node [shape=box, style=\"rounded,filled\"",
     super::latex::PREAMBLE,
@@ -40,7 +42,7 @@ fn is_edited(commands: &str) -> bool {
     Lexer::new(commands, 0).any(|(token, span)| {
         let entry = is_first.then(|| catalog::find(&commands[span.range()])).flatten();
         is_first = matches!(token, Token::LineEnd | Token::Semicolon);
-        token == Token::Comment
+        token == Token::Comment && !commands[span.range()].starts_with(super::script::LEFT_OUT)
             || matches!(
                 entry.map(|entry| entry.verb),
                 Some(Assert | Derive | Eval | Knowledge | Leaks | Nf | Refute | Shell(_) | Show)

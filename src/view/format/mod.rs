@@ -5,3 +5,4 @@ pub mod claims;
 pub mod proof;
 pub mod refutation;
 pub mod report;
+pub mod security;

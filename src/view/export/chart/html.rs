@@ -29,8 +29,14 @@ struct Proof {
     uses: Vec<(Option<String>, usize)>,
 }
 
-pub fn write(state: &mut State, story: &Story, chart: &Chart) -> Result<String, Stop> {
-    let members = &members(state, story);
+/// A case of a proof has no `story`, as it has not been played.
+pub fn write(
+    state: &mut State,
+    chart: &Chart,
+    title: String,
+    story: Option<&Story>,
+) -> Result<String, Stop> {
+    let members = &story.map(|story| members(state, story)).unwrap_or_default();
     let deck = Deck::new(members);
     let mut proofs = Vec::new();
     for row in &chart.rows {
@@ -40,18 +46,14 @@ pub fn write(state: &mut State, story: &Story, chart: &Chart) -> Result<String, 
     let (speller, typeset) = (state.speller(), Typeset::default());
     let spelling = Spelling::new(chart, speller, &typeset);
     let picture = svg::write(chart, &spelling, &typeset)?;
-    let mut sentences = chart.sentences.iter();
+    let mut sentences = chart.sentences.iter().filter(|_| story.is_some());
     let step = |(row, proof): (&Row, _)| {
         let sentence = (row.kind == Kind::Broken).then(|| sentences.next()).flatten();
-        let lead = [caption(row)];
+        let lead = [caption(row, story.is_none())];
         let phrases = sentence.into_iter().chain(&lead).chain(&row.notes);
         Step { caption: phrases.map(|phrase| spelling.text(phrase)).collect(), proof }
     };
     let steps: Vec<Step> = chart.rows.iter().zip(proofs).map(step).collect();
-    let title = match &story.broken[..] {
-        [only] => format!("An attack on claim {}", only.claim.number),
-        _ => "The runs so far".into(),
-    };
     Ok(format!(
         include_str!("page.html"),
         style = [STYLE, include_str!("page.css")].concat(),
@@ -73,11 +75,12 @@ fn members(state: &State, story: &Story) -> Members {
     story.gamma.iter().map(member).collect()
 }
 
-fn caption(row: &Row) -> Phrase {
+fn caption(row: &Row, is_case: bool) -> Phrase {
     let run = row.run + 1;
     let lead = match row.kind {
         Kind::Sent => format!("Run {run} sends "),
         Kind::Forwarded { .. } | Kind::Forged => format!("Run {run} receives "),
+        Kind::Recorded | Kind::Broken if is_case => format!("Run {run} "),
         Kind::Recorded | Kind::Broken => format!("In run {run}, "),
         Kind::Revealed => "The intruder is given what is ".into(),
     };

@@ -3,6 +3,7 @@
 
 use std::fmt::Write;
 
+use crate::kernel::limits::Stop;
 use crate::language::diagnostic::Diagnostic;
 use crate::session::{Error, Speller};
 use crate::view::drawing::chart::phrase::{Phrase, Piece};
@@ -20,6 +21,7 @@ const MARGIN: usize = 15;
 const A4: usize = 210;
 /// TeX has no length over 5.7 metres.
 const MOST_LANES: usize = 100;
+const LONG_LINE: usize = 4_000;
 
 impl Signs for Latex {
     fn label(&self, label: &str) -> String {
@@ -68,15 +70,39 @@ pub fn write(chart: &Chart, speller: Speller) -> Result<String, Error> {
     for sentence in &chart.sentences {
         let _ = writeln!(text, "{}\\par\\smallskip", writer.phrase(sentence));
     }
-    for (name, value) in writer.spelling.definitions() {
-        speller.store.budget.poll()?;
-        paragraph(&mut text, &format!("{name} = {value}"));
+    definitions(&mut text, &writer.spelling, latex)?;
+    Ok(text + "\\end{document}\n")
+}
+
+/// Defines the names of long parts that have been written, and spells out the shortened words.
+pub fn definitions(text: &mut String, spelling: &Spelling, latex: &Latex) -> Result<(), Stop> {
+    for (name, value) in spelling.definitions() {
+        spelling.speller.store.budget.poll()?;
+        paragraph(text, &format!("{name} = {value}"));
     }
     for (short, whole) in latex.words.shortened() {
         let [short, whole] = [short, whole].map(|word| letters(&word, Font::Sans));
-        paragraph(&mut text, &format!("{short}\\text{{ is short for }}{BREAK}{whole}"));
+        paragraph(text, &format!("{short}\\text{{ is short for }}{BREAK}{whole}"));
     }
-    Ok(text + "\\end{document}\n")
+    Ok(())
+}
+
+pub fn phrase(phrase: &Phrase, spelling: &Spelling, latex: &Latex) -> String {
+    let piece = |piece: &Piece| match piece {
+        Piece::Words(words) => words.clone(),
+        Piece::Word(word) => format!("${}$", latex.word(word, Font::Sans)),
+        Piece::Label(label) => format!("${}$\\,", latex.label(label)),
+        Piece::Term(term) => format!("${}$", breakable(&spelling.term(*term))),
+    };
+    let mut text = String::new();
+    for piece in phrase.0.iter().map(piece) {
+        // TeX does not read a line of any length.
+        if text.len() - text.rfind('\n').unwrap_or(0) > LONG_LINE {
+            text += "{}%\n{}";
+        }
+        text += &piece;
+    }
+    text
 }
 
 impl Writer<'_> {
@@ -89,14 +115,8 @@ impl Writer<'_> {
         if self.chart.side(run) == Side::Left { place } else { place + 2 * self.gap - PITCH }
     }
 
-    fn phrase(&self, phrase: &Phrase) -> String {
-        let piece = |piece: &Piece| match piece {
-            Piece::Words(words) => words.clone(),
-            Piece::Word(word) => format!("${}$", self.latex.word(word, Font::Sans)),
-            Piece::Label(label) => format!("${}$\\,", self.latex.label(label)),
-            Piece::Term(term) => format!("${}$", breakable(&self.spelling.term(*term))),
-        };
-        phrase.0.iter().map(piece).collect()
+    fn phrase(&self, own: &Phrase) -> String {
+        phrase(own, &self.spelling, self.latex)
     }
 
     /// Defines the lanes that every row has, and draws their heads.

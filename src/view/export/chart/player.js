@@ -7,7 +7,9 @@ const steps = [
 const picture = document.querySelector("#chart svg"), rows = [...picture.querySelectorAll(".row")];
 const lastStep = steps.length - 1;
 const LEGENDS = {
-  chart: "A dashed arrow is only forwarded, and a double one is forged. Click either, or press D, for its derivation.",
+  chart: steps.some((step) => step.proof)
+    ? "A dashed arrow is only forwarded, and a double one is forged. Click either, or press D, for its derivation."
+    : "Every message passes through the intruder.",
   proof: "Click a rule to fold its premises. “…” is the left side of the sequent below. D or Esc goes back to the chart.",
 };
 let current = 0, showsProof = false;

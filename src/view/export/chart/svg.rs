@@ -94,7 +94,7 @@ pub fn write(chart: &Chart, spelling: &Spelling, typeset: &Typeset) -> Result<St
     ))
 }
 
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     // XML has no way to write these at all.
     let text = text.replace(|sign| is_unsafe(sign) || matches!(sign, '\u{fffe}' | '\u{ffff}'), "?");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")

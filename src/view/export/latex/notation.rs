@@ -151,6 +151,23 @@ pub fn letters(text: &str, font: Font) -> String {
     signs.chunks(length).map(run).collect::<Vec<_>>().join(BREAK)
 }
 
+/// Any text in text mode. A line may break at its spaces, and within a long word.
+pub fn prose(text: &str) -> String {
+    let word = |word: &str| {
+        let signs: Vec<char> = word.chars().collect();
+        let sign = |&own: &char| if ".,:()".contains(own) { own.into() } else { character(own) };
+        let runs = signs.chunks(if word.is_ascii() { RUN } else { RUN / 4 });
+        runs.map(|run| run.iter().map(sign).collect())
+            .collect::<Vec<String>>()
+            .join("\\allowbreak%\n")
+    };
+    let spaced = |(at, own): (usize, &str)| match at {
+        0 => word(own),
+        _ => format!("{}{}", if at % 16 == 0 && !own.is_empty() { "\n" } else { " " }, word(own)),
+    };
+    text.split(' ').enumerate().map(spaced).collect()
+}
+
 const GREEK: [&str; 25] = [
     "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa",
     "lambda", "mu", "nu", "xi", "", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi",

@@ -1,22 +1,30 @@
 //! Scripts that restore a state or replay a proof. They spell terms out, so no number has to match.
 
 mod members;
-mod protocol;
+pub(super) mod protocol;
 mod replay;
+pub(super) mod security;
 
 use rustc_hash::FxHashSet;
 
 use crate::kernel::limits::Stop;
+use crate::kernel::model::Model;
 use crate::kernel::term::Term;
 use crate::language::declaration;
 use crate::language::definitions::Definitions;
+use crate::language::diagnostic::{clip, listed};
+use crate::session::State;
 use crate::session::protocol::{Stock, old_scripts};
-use crate::session::{Current, State};
 use members::{Shift, assumptions};
 use replay::{Replay, finished, open, steps};
+use security::Sequence;
 
 /// The first line of a script that has more than the older format can hold.
 const FORMAT_2: &str = "# eavesdrop script, format 2";
+/// And of one with proofs of `secure`.
+const FORMAT_3: &str = "# eavesdrop script, format 3";
+/// Starts the comment that names the proofs which a saved script lacks.
+pub(super) const LEFT_OUT: &str = "# Left out, as the model has changed since: ";
 
 /// A stretch of a script, after its declarations.
 enum Part {
@@ -25,10 +33,14 @@ enum Part {
     Shift(Shift),
     Start(String),
     Proof(Replay),
+    /// The agents, the roles and Γ, in place of the session's.
+    Model(Model),
+    Security(Sequence),
 }
 
 /// `save`: the declarations, abbreviations, roles, Γ, the runs, the finished proofs and the open one.
-pub fn whole_state(state: &mut State) -> Result<String, Stop> {
+/// It comes with a list of the proofs of `secure` that it lacks, if there are any.
+pub fn whole_state(state: &mut State) -> Result<(String, Option<String>), Stop> {
     let (mut parts, written) = protocol::moves(state)?;
     let mut replays = (written..state.proofs.len())
         .map(|index| finished(state, index))
@@ -45,6 +57,7 @@ pub fn whole_state(state: &mut State) -> Result<String, Stop> {
         open.offer = state.play.as_ref().and_then(|play| play.pending.clone());
         late = open.late.clone();
     }
+    let saved = security::saved(state, &late, written);
     parts.push(if state.protocol == Default::default() {
         Part::Gamma(late)
     } else {
@@ -53,15 +66,29 @@ pub fn whole_state(state: &mut State) -> Result<String, Stop> {
         let now = Stock::of(state, play);
         Part::Shift(Shift::new(&last.unwrap_or_default(), &members::before_late(state, now, &late)))
     });
-    parts.extend(replays.into_iter().chain(open).map(Part::Proof));
+    // The last proof of the script becomes the current one.
+    let ends_in_claim = saved.finished.is_some() && replays.is_empty();
+    let chosen = match state.finished().and_then(|index| state.proofs.get_index(index)) {
+        Some((name, _)) => {
+            Some((name.clone(), !ends_in_claim && state.finished() == Some(state.proofs.len() - 1)))
+        }
+        None => saved.chosen.map(|(name, is_last)| (name, is_last && ends_in_claim)),
+    };
+    parts.extend(saved.finished);
+    parts.extend(replays.into_iter().chain(open).map(Part::Proof).chain(saved.current));
     let mut script = write(state, true, &parts)?;
-    if let Current::Finished(index) = state.current
-        && let Some((name, _)) =
-            state.proofs.get_index(index).filter(|_| index + 1 < state.proofs.len())
-    {
+    if let Some((name, false)) = chosen {
         script += &format!("\nuse {name}\n");
     }
-    Ok(script)
+    let names: Vec<_> = saved.left_out.iter().map(|name| format!("`{}`", clip(name, 40))).collect();
+    let left_out = (!names.is_empty()).then(|| listed(&names, "and"));
+    script.extend(left_out.iter().map(|names| format!("\n{LEFT_OUT}{names}.\n")));
+    Ok((script, left_out))
+}
+
+/// `export script`, of proofs of `secure`.
+pub(super) fn security(state: &State, model: &Model, proofs: Sequence) -> Result<String, Stop> {
+    write(state, false, &[Part::Model(model.clone()), Part::Security(proofs)])
 }
 
 /// `export script`: the current proof alone.
@@ -82,7 +109,9 @@ pub fn current_proof(state: &mut State) -> Result<String, Stop> {
 fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String, Stop> {
     let (speller, store) = (state.speller(), &state.store);
     let mut definitions = Definitions::new(speller);
-    let header = if is_whole_state && !old_scripts::can_hold(state) {
+    let header = if parts.iter().any(|part| matches!(part, Part::Security(_))) {
+        FORMAT_3
+    } else if is_whole_state && !old_scripts::can_hold(state) {
         FORMAT_2
     } else {
         old_scripts::FORMAT_1
@@ -105,6 +134,8 @@ fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String, 
             Part::Shift(shift) => roots.extend(shift.terms()),
             Part::Start(_) => {}
             Part::Proof(replay) => replay.add_roots(store, &mut roots),
+            Part::Model(model) => roots.extend(security::gamma(model)),
+            Part::Security(proofs) => roots.extend(proofs.roots(store)),
         }
     }
     lets.extend(definitions.define(&roots));
@@ -112,15 +143,33 @@ fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String, 
 
     // A role is refused if Γ already has one of its fresh names as a global one.
     if is_whole_state {
-        sections.extend(protocol::declarations(state));
+        sections.extend(protocol::declarations(
+            speller,
+            state.protocol.agents.as_ref(),
+            &state.protocol.roles,
+        ));
     }
     for part in parts {
-        sections.push(match part {
+        let lines = match part {
             Part::Gamma(late) => assumptions(state, late, &mut definitions),
             Part::Shift(shift) => shift.commands(&definitions),
             Part::Start(call) => vec![format!("start {call}")],
             Part::Proof(replay) => replay.lines(&definitions)?,
-        });
+            Part::Model(model) => {
+                sections.extend(protocol::declarations(
+                    speller,
+                    Some(model.agents()),
+                    model.roles(),
+                ));
+                let assume = |&term| format!("assume {}", definitions.spell(term));
+                security::gamma(model).iter().map(assume).collect()
+            }
+            Part::Security(proofs) => {
+                sections.extend(proofs.sections(&definitions)?);
+                continue;
+            }
+        };
+        sections.push(lines);
     }
     sections.retain(|lines: &Vec<String>| !lines.is_empty());
     Ok(sections.iter().map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n"))

@@ -1,32 +1,38 @@
 //! The agents, the roles, and the moves that bring the runs to where they are.
 
+use std::rc::Rc;
+
 use super::Part;
 use super::members::Shift;
 use super::replay::{Replay, bare, finished, steps};
 use crate::kernel::limits::Stop;
-use crate::kernel::term::Term;
+use crate::kernel::role::{Agents, Role};
+use crate::kernel::term::{Store, Term};
 use crate::kernel::trace::Event;
 use crate::language::role;
 use crate::protocol::{USUAL_DISHONEST, USUAL_HONEST};
-use crate::session::State;
 use crate::session::protocol::Stock;
+use crate::session::{Speller, State};
 
 /// The lines of `honest` and `dishonest`, and those of each role.
-pub fn declarations(state: &State) -> Vec<Vec<String>> {
-    let blocks = state.protocol.roles.iter().map(|own| {
+pub(super) fn declarations(
+    speller: Speller,
+    named: Option<&Agents>,
+    roles: &[Rc<Role>],
+) -> Vec<Vec<String>> {
+    let blocks = roles.iter().map(|own| {
         let mut lines: Vec<_> =
-            role::block(state.speller(), own).into_iter().map(|(line, _)| line).collect();
-        lines.splice(1..1, role::origin(state.speller(), own));
+            role::block(speller, own).into_iter().map(|(line, _)| line).collect();
+        lines.splice(1..1, role::origin(speller, own));
         lines
     });
-    [agents(state)].into_iter().chain(blocks).collect()
+    named.map(|named| agents(speller.store, named)).into_iter().chain(blocks).collect()
 }
 
 /// A usual list is left out, as its names may since have been declared as something else.
-fn agents(state: &State) -> Vec<String> {
-    let Some(agents) = &state.protocol.agents else { return Vec::new() };
+pub fn agents(store: &Store, agents: &Agents) -> Vec<String> {
     let names = |terms: &[Term]| -> Vec<&str> {
-        terms.iter().filter_map(|&term| state.store.name_text(term)).collect()
+        terms.iter().filter_map(|&term| store.name_text(term)).collect()
     };
     let (honest, dishonest) = (names(&agents.honest), names(&agents.dishonest));
     let is_usual = |own: &[&str], usual: &[&str], other: &[&str]| {
@@ -51,7 +57,7 @@ fn agents(state: &State) -> Vec<String> {
 
 /// Each start and delivery, after what was done to Γ before it; and how many of the finished proofs
 /// are among them, since those must keep their order.
-pub fn moves(state: &mut State) -> Result<(Vec<Part>, usize), Stop> {
+pub(super) fn moves(state: &mut State) -> Result<(Vec<Part>, usize), Stop> {
     let (mut parts, mut written, nothing) = (Vec::new(), 0, Stock::default());
     let Some(play) = state.play.clone() else { return Ok((parts, written)) };
     let mut stock = &nothing;

@@ -1,4 +1,4 @@
-//! The two kinds of file that can be verified, and what is said when one is not as it should be.
+//! The kinds of file that can be verified, and what is said when one is not as it should be.
 
 use std::fmt::Display;
 
@@ -11,6 +11,7 @@ use crate::language::diagnostic::{Diagnostic, Span, clip};
 pub enum Kind {
     Proof,
     Refutation,
+    Security,
 }
 
 #[derive(Deserialize)]
@@ -21,21 +22,24 @@ struct Header {
 
 impl Kind {
     pub fn format(self) -> &'static str {
-        ["eavesdrop-proof", "eavesdrop-refutation"][self as usize]
+        ["eavesdrop-proof", "eavesdrop-refutation", "eavesdrop-security"][self as usize]
     }
 
     /// What a file says that it is. If it is broken, its start decides.
     pub fn of(text: &str) -> Self {
-        let refutation = Self::Refutation.format();
-        let is_refutation = match serde_json::from_str::<Header>(text) {
-            Ok(header) => header.format == refutation,
-            Err(_) => text[..text.floor_char_boundary(200)].contains(refutation),
+        let header = serde_json::from_str::<Header>(text);
+        let is_it = |kind: &Self| match &header {
+            Ok(header) => header.format == kind.format(),
+            Err(_) => text[..text.floor_char_boundary(200)].contains(kind.format()),
         };
-        if is_refutation { Self::Refutation } else { Self::Proof }
+        [Self::Refutation, Self::Security].into_iter().find(is_it).unwrap_or(Self::Proof)
     }
 
     fn refusal(self, fault: impl Display) -> Diagnostic {
-        Diagnostic::failed(format!("invalid {}: {fault}", ["proof", "refutation"][self as usize]))
+        Diagnostic::failed(format!(
+            "invalid {}: {fault}",
+            ["proof", "refutation", "proof of `secure`"][self as usize]
+        ))
     }
 
     pub fn invalid(self, place: impl Display, fault: impl Display) -> Diagnostic {
@@ -59,11 +63,12 @@ impl Kind {
                     clip(&format, 40),
                     self.format()
                 ));
-                let is_refutation = format == Self::Refutation.format();
-                Err(if is_refutation {
-                    error.help("`eavesdrop --verify FILE` checks a refutation")
-                } else {
-                    error
+                Err(match Self::of(text) {
+                    Self::Proof => error,
+                    Self::Refutation => error.help("`eavesdrop --verify FILE` checks a refutation"),
+                    Self::Security => error
+                        .help("`eavesdrop --verify FILE` checks a proof of `secure`")
+                        .help("to bring one into a session, write it with `export script`, and `load` that"),
                 })
             }
             Some(Header { version, .. }) if version != VERSION => Err(self
@@ -86,6 +91,7 @@ impl Kind {
             .help(match self {
                 Self::Proof => "a proof file is what `export json` writes",
                 Self::Refutation => "a refutation file is what `export refutation` writes",
+                Self::Security => "such a file is what `export security` writes",
             })
     }
 }

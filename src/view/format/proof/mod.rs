@@ -19,7 +19,7 @@ use smallvec::SmallVec;
 
 use crate::language::diagnostic::Diagnostic;
 
-const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 1;
 
 #[derive(Deserialize)]
 pub struct ProofFile<'a> {
