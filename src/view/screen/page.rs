@@ -91,6 +91,7 @@ fn plain_spelling(sign: char, is_users: bool) -> Option<&'static str> {
         '◀' => "<",
         '●' => "*",
         '✗' => "x",
+        '✓' => "+",
         '∅' => "{}",
         '⟨' => "<",
         '⟩' => ">",
