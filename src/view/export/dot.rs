@@ -23,6 +23,11 @@ const MOST_DEFINITIONS: usize = 12;
 /// Graphviz minutes to lay out.
 const MOST_EDGES: usize = 4;
 
+/// The styles of nodes.
+const MEMBER: &str = ", style=filled, fillcolor=\"#dbeafe\"";
+const OPEN: &str = ", style=\"rounded,dashed\"";
+const GOAL: &str = ", peripheries=2, fillcolor=\"#dcfce7\"";
+
 /// Graphviz refuses a long string, whatever its width on the page.
 const LINE_CHARACTERS: usize = 200;
 
@@ -43,9 +48,8 @@ fn edge_labels(store: &Store, step: Term) -> Vec<String> {
             Symbol::BLIND | Symbol::UNBLIND | Symbol::UNBLIND_SIGNED => "factor",
             _ => "",
         };
-        return (0..store.args(step).len())
-            .map(|index| if index == 1 { second.into() } else { String::new() })
-            .collect();
+        let label = |index| if index == 1 { second } else { "" }.into();
+        return (0..store.args(step).len()).map(label).collect();
     }
     let homomorphism = store.signature.algebra(head).homomorphism.as_deref();
     let homomorphism = clip(homomorphism.unwrap_or_default(), 20);
@@ -80,9 +84,8 @@ impl Labels<'_> {
             whole.unwrap_or_else(|| printer.shortened(term, LABEL_WIDTH))
         });
         // The printer may have met a name in a part that it then left out.
-        self.used
-            .borrow_mut()
-            .extend(met.take().into_iter().filter(|(_, name)| text.contains(name)));
+        let shown = met.take().into_iter().filter(|(_, name)| text.contains(name));
+        self.used.borrow_mut().extend(shown);
         text
     }
 
@@ -102,8 +105,7 @@ impl Labels<'_> {
 
 pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<String, Stop> {
     let store = &state.store;
-    let references: FxHashMap<Term, String> =
-        picture.members.iter().map(|m| (m.term, m.reference())).collect();
+    let members: FxHashMap<_, _> = picture.members.iter().map(|own| (own.term, own)).collect();
     let mut graph = String::from(
         "digraph attack {\n  node [shape=box, style=\"rounded,filled\", fillcolor=white, fontname=\"Helvetica\"];\n  \
          edge [fontname=\"Helvetica\", fontsize=11];\n",
@@ -115,29 +117,23 @@ pub fn write(state: &State, picture: &Picture, natural: &Natural) -> Result<Stri
         store.budget.poll()?;
         let conclusion = natural.conclusion(step);
         let (mut caption, mut style) = match store.head(step) {
-            Symbol::HOLE => {
-                (references[&conclusion].clone(), ", style=filled, fillcolor=\"#dbeafe\"")
-            }
-            Symbol::OPEN => ("open goal".into(), ", style=\"rounded,dashed\""),
+            Symbol::HOLE => (members[&conclusion].reference(), MEMBER),
+            Symbol::OPEN => ("open goal".into(), OPEN),
             head => (format!("by {}", spelling(store, head)), ""),
         };
         if step == natural.recipe() && store.head(step) != Symbol::OPEN {
-            (caption, style) =
-                (format!("the goal, {caption}"), ", peripheries=2, fillcolor=\"#dcfce7\"");
+            (caption, style) = (format!("the goal, {caption}"), GOAL);
         }
-        let label = quoted(
-            &[vec![clip(&caption, LABEL_WIDTH)], labels.lines(conclusion, LABEL_WIDTH)].concat(),
-        );
-        let _ = writeln!(graph, "  n{} [label={label}{style}];", numbers[&step]);
-        for (premise, label) in natural::premises(store, step).iter().zip(edge_labels(store, step))
-        {
-            let label = if label.is_empty() {
-                label
-            } else {
-                format!(" [label={}]", quoted(&[format!(" {}", label.trim())]))
-            };
-            let (mut source, used) =
-                (format!("n{}", numbers[premise]), uses.entry(*premise).or_default());
+        let lines = [vec![clip(&caption, LABEL_WIDTH)], labels.lines(conclusion, LABEL_WIDTH)];
+        let _ =
+            writeln!(graph, "  n{} [label={}{style}];", numbers[&step], quoted(&lines.concat()));
+        let edges = natural::premises(store, step).iter().zip(edge_labels(store, step));
+        for (premise, mut label) in edges {
+            if !label.is_empty() {
+                label = format!(" [label={}]", quoted(&[format!(" {}", label.trim())]));
+            }
+            let mut source = format!("n{}", numbers[premise]);
+            let used = uses.entry(*premise).or_default();
             *used += 1;
             if *used > MOST_EDGES {
                 source += &format!("_{used}");

@@ -79,16 +79,13 @@ pub fn report(state: &State, report: &Report) -> Value {
 pub fn runs(state: &mut State, story: &Story) -> Result<Value, Stop> {
     let mut runs = Vec::new();
     for (position, run) in story.trace.runs().iter().enumerate() {
-        let wanted = run
-            .reception()
-            .map(|reception| run.instance(&mut state.store, reception.message))
-            .transpose()?;
+        let wanted = run.reception().map(|own| run.instance(&mut state.store, own.message));
+        let wanted = wanted.transpose()?;
         let spell = |term| state.speller().brief(term, 2_000);
         runs.push(json!({"number": position + 1, "role": run.role.name, "agents": run.agents().map(spell).collect::<Value>(), "waits_for": wanted.map(spell), "type_flaw": story.has_flaw(position)}));
     }
-    Ok(
-        json!({"runs": runs, "broken": story.broken.iter().map(|broken| broken.claim.number).collect::<Value>()}),
-    )
+    let broken: Value = story.broken.iter().map(|broken| broken.claim.number).collect();
+    Ok(json!({"runs": runs, "broken": broken}))
 }
 
 pub fn roles(state: &State) -> Value {

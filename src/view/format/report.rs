@@ -3,13 +3,14 @@
 use serde_json::{Map, Value, json};
 
 use super::{claims, refutation};
-use crate::deduce::search::Reason;
+use crate::deduce::search::{Hint, Reason};
+use crate::deduce::transform::Summary;
 use crate::kernel::Derivation;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Warning};
-use crate::session::{Error, Goal, Goals, Member, Outcome, Owner, Picture, Series, State, Verdict};
+use crate::session::{Error, Goal, Goals, Member, Outcome, Owner, Picture, State, Verdict};
 use crate::view::drawing::caption::caption;
 use crate::view::screen::verified::Claim;
 use crate::view::screen::{Location, Recipe, answer, goals, proof, reason};
@@ -79,12 +80,7 @@ impl Writer<'_> {
         json!({"proof": proof})
     }
 
-    fn series(self, series: &Option<Series>) -> Vec<Value> {
-        let summaries = series.iter().flat_map(|series| &series.listed);
-        summaries.map(|summary| self.summary(summary)).collect()
-    }
-
-    fn summary(self, summary: &crate::deduce::transform::Summary) -> Value {
+    fn summary(self, summary: &Summary) -> Value {
         let (term, [before, after]) = (summary.term.map(|term| self.term(term)), summary.sizes);
         json!({"case": summary.name, "rule": summary.rule, "term": term, "steps_before": before, "steps_after": after})
     }
@@ -100,18 +96,19 @@ fn recipe(Recipe { result, parts }: Recipe) -> Value {
     json!({"recipe": result, "where": parts})
 }
 
-fn merged(first: Value, second: Value) -> Value {
-    object(first).into_iter().chain(object(second)).collect::<Object>().into()
+/// One object with the fields of all.
+fn merged<const N: usize>(parts: [Value; N]) -> Value {
+    parts.into_iter().flat_map(object).collect::<Object>().into()
 }
 
 /// What a file establishes, and all that this rests on.
 pub fn claim(claim: &Claim, is_full: bool) -> Object {
     let (most, width) = if is_full { (usize::MAX, 1 << 20) } else { (LONG_LIST, LONG_TERM) };
-    let spell = |term| claim.speller.brief(term, width);
-    let gamma: Value = claim.sequent.gamma().take(most).map(spell).collect();
-    object(
-        json!({"declarations": claim.declarations, "assumptions": gamma, "gamma_size": claim.sequent.gamma().count(), "goal": spell(claim.sequent.goal())}),
-    )
+    let (spell, sequent) = (|term| claim.speller.brief(term, width), claim.sequent);
+    object(json!({
+        "declarations": claim.declarations, "goal": spell(sequent.goal()),
+        "assumptions": sequent.gamma().take(most).map(spell).collect::<Value>(), "gamma_size": sequent.gamma().count(),
+    }))
 }
 
 /// The fields that are particular to an outcome.
@@ -128,10 +125,13 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
                 proof.as_ref().map(|proof| self::outcome(state, proof, is_full)).transpose()?;
             let writer = Writer { state, is_full };
             let members: Value = assumed.iter().map(|member| writer.member(member, true)).collect();
-            return Ok(object(merged(proof.into(), json!({"members": members, "broken": broken}))));
+            return Ok(object(merged([
+                proof.into(),
+                json!({"members": members, "broken": broken}),
+            ])));
         }
         Outcome::Cases(own) => return super::cases::cases(state, own, is_full).map(object),
-        Outcome::Knowledge(knowledge) => answer::facts(state, knowledge, usize::MAX)?,
+        Outcome::Knowledge(knowledge) => answer::facts(state, knowledge)?,
         _ => Default::default(),
     };
     let state = &*state;
@@ -139,12 +139,12 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
     let verdict = |goal, is_derivable| json!({"goal": writer.term(goal), "verdict": if is_derivable { "derivable" } else { "underivable" }});
     Ok(object(match outcome {
         Outcome::Assumed { members, goals, .. } => {
-            let members: Vec<_> =
-                members.iter().map(|(member, is_new)| writer.member(member, *is_new)).collect();
-            merged(
+            let members: Value =
+                members.iter().map(|(own, is_new)| writer.member(own, *is_new)).collect();
+            merged([
                 json!({"members": members}),
-                goals.as_ref().map_or(Value::Null, |report| writer.goals(report)),
-            )
+                goals.as_ref().map(|own| writer.goals(own)).into(),
+            ])
         }
         Outcome::Declarations => {
             let abbreviation = |(name, value)| json!({"name": state.store.name_text(name), "term": writer.term(value)});
@@ -158,50 +158,45 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
         }
         Outcome::Asserted { goals, is_derivable, is_checked } => {
             let terms: Value = goals.iter().map(|&goal| writer.term(goal)).collect();
-            merged(verdict(goals[0], *is_derivable), json!({"terms": terms, "checked": is_checked}))
+            let verdict = verdict(goals[0], *is_derivable);
+            merged([verdict, json!({"terms": terms, "checked": is_checked})])
         }
         Outcome::Derivable { theorem, recipe: term } => {
-            merged(verdict(theorem.goal(), true), recipe(Recipe::over_gamma(state, *term)))
+            merged([verdict(theorem.goal(), true), recipe(Recipe::over_gamma(state, *term))])
         }
-        Outcome::Underivable { goal, reason, grounds } => merged(
-            merged(verdict(*goal, false), json!({"reason": writer.reason(Owner::Session, reason)})),
-            refutation::report::grounds(state, grounds),
-        ),
-        Outcome::Refuted(refuted) => merged(
+        Outcome::Underivable { goal, reason, grounds } => {
+            let reason = json!({"reason": writer.reason(Owner::Session, reason)});
+            merged([verdict(*goal, false), reason, refutation::report::grounds(state, grounds)])
+        }
+        Outcome::Refuted(refuted) => merged([
             verdict(refuted.goal(), false),
             refutation::report::refuted(state, refuted, writer.most(), &|term| writer.term(term)),
-        ),
+        ]),
         Outcome::Knowledge(_) => {
-            let list = |facts: &[(Term, String)], key: &str| -> Value {
-                facts
-                    .iter()
-                    .map(|(term, text)| json!({"term": writer.term(*term), key: text}))
-                    .collect()
-            };
-            let members: Vec<_> =
-                state.gamma.members().iter().map(|member| writer.member(member, false)).collect();
-            json!({"members": members, "learned": list(&facts[0], "how"), "locked": list(&facts[1], "why")})
+            let fact = |(term, text): &(Term, String), key: &str| json!({"term": writer.term(*term), key: text});
+            let list =
+                |at: usize, key| Value::from_iter(facts[at].iter().map(|own| fact(own, key)));
+            let members = state.gamma.members().iter().map(|member| writer.member(member, false));
+            json!({"members": members.collect::<Value>(), "learned": list(0, "how"), "locked": list(1, "why")})
         }
         Outcome::Leaks { goal, leaks } => {
-            let names = |set: &Vec<Term>| {
-                set.iter().map(|&name| state.speller().whole(name)).collect::<Value>()
-            };
-            let sets: Value = leaks.sets.iter().map(names).collect();
+            let name = |&name: &Term| state.speller().whole(name);
+            let sets: Value =
+                leaks.sets.iter().map(|set| Value::from_iter(set.iter().map(name))).collect();
             json!({"goal": writer.term(*goal), "leaks": sets, "complete": leaks.stopped_at_size.is_none()})
         }
         Outcome::Goals(report) => writer.goals(report),
         Outcome::Hints { hints, .. } => {
-            let hint = |hint: &crate::deduce::search::Hint| {
-                Ok(
-                    json!({"command": goals::hint_command(state, &hint.rule)?, "dead_end": hint.dead_end.is_some()}),
-                )
+            let hint = |hint: &Hint| {
+                let command = goals::hint_command(state, &hint.rule)?;
+                Ok(json!({"command": command, "dead_end": hint.dead_end.is_some()}))
             };
             json!({"hints": hints.list.iter().map(hint).collect::<Result<Value, Stop>>()?, "complete": hints.is_complete})
         }
         Outcome::Proofs => {
             let proofs = state.proofs.iter().enumerate().map(|(index, (name, proof))| {
                 let about = json!({"name": name, "goal": writer.term(proof.theorem.goal()), "current": state.finished() == Some(index), "transformed_by": proof.transformations});
-                merged(about, standing(proof.theorem.derivation()))
+                merged([about, standing(proof.theorem.derivation())])
             });
             json!({"proofs": proofs.collect::<Value>()})
         }
@@ -214,7 +209,7 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
             writer.picture(picture)
         }
         Outcome::Recipe(picture, term) => {
-            merged(writer.picture(picture), recipe(proof::recipe_over(state, picture, *term)))
+            merged([writer.picture(picture), recipe(proof::recipe_over(state, picture, *term))])
         }
         Outcome::Cuts(cuts) => {
             let cuts = cuts.iter().zip(1..).map(|(cut, number): (_, usize)| {
@@ -224,20 +219,13 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
         }
         Outcome::Transformed(done) => {
             let single = done.stage.iter().map(|(stage, _)| {
-                merged(
-                    writer.summary(&stage.summary()),
-                    json!({"lemmas": caption(&|term| state.speller().quoted(term), stage).lemmas}),
-                )
+                let lemmas = caption(&|term| state.speller().quoted(term), stage).lemmas;
+                merged([writer.summary(&stage.summary()), json!({"lemmas": lemmas})])
             });
-            let reductions: Value = writer
-                .series(&done.cuts)
-                .into_iter()
-                .chain(writer.series(&done.permutations))
-                .chain(single)
-                .collect();
-            let count =
-                done.cuts.iter().chain(&done.permutations).map(|series| series.count).sum::<u64>()
-                    + u64::from(done.stage.is_some());
+            let series = || done.cuts.iter().chain(&done.permutations);
+            let count = series().map(|own| own.count).sum::<u64>() + single.len() as u64;
+            let listed = series().flat_map(|own| &own.listed).map(|own| writer.summary(own));
+            let reductions: Value = listed.chain(single).collect();
             json!({"reductions": reductions, "reduction_count": count, "proof": standing(&done.result)})
         }
         Outcome::Translated { after, .. } => json!({"proof": standing(after)}),
@@ -274,10 +262,8 @@ fn span(location: Location) -> Value {
 /// The `warnings` field, if a command has any.
 pub fn warnings(warnings: &[Warning], command: Location) -> Object {
     let warning = |warning: &Warning| json!({"message": warning.message, "span": span(Location { span: warning.span, ..command })});
-    (!warnings.is_empty())
-        .then(|| ("warnings".into(), warnings.iter().map(warning).collect()))
-        .into_iter()
-        .collect()
+    let field = || ("warnings".into(), warnings.iter().map(warning).collect());
+    Object::from_iter((!warnings.is_empty()).then(field))
 }
 
 pub fn diagnostic(diagnostic: &Diagnostic, location: Option<Location>) -> Object {
@@ -289,25 +275,23 @@ pub fn diagnostic(diagnostic: &Diagnostic, location: Option<Location>) -> Object
 
 pub fn error(state: &State, error: &Error, location: Option<Location>) -> Object {
     let (failure, writer) = (&error.0, Writer { state, is_full: false });
-    let mut fields = diagnostic(&failure.diagnostic, location);
-    fields.extend(failure.report.iter().flat_map(|report| object(claims::report(state, report))));
-    fields.extend(
-        failure
-            .attack
-            .iter()
-            .map(|attack| ("claims".into(), json!([claims::attacked(state, attack)]))),
-    );
-    if let Some(reason) = &failure.reason {
-        fields.extend(object(
-            json!({"verdict": "underivable", "reason": writer.reason(failure.owner, reason)}),
-        ));
-    } else if let Some(term) = failure.recipe {
-        fields.extend(object(merged(
-            json!({"verdict": "derivable"}),
-            recipe(Recipe::over_gamma(state, term)),
-        )));
-    } else if failure.stop.is_some_and(Stop::is_unknown) {
-        fields.insert("verdict".into(), "unknown".into());
-    }
-    fields
+    let verdict = match (&failure.reason, failure.recipe) {
+        (Some(reason), _) => {
+            json!({"verdict": "underivable", "reason": writer.reason(failure.owner, reason)})
+        }
+        (_, Some(term)) => {
+            merged([json!({"verdict": "derivable"}), recipe(Recipe::over_gamma(state, term))])
+        }
+        _ if failure.stop.is_some_and(Stop::is_unknown) => json!({"verdict": "unknown"}),
+        _ => Value::Null,
+    };
+    let report = failure.report.as_ref().map(|report| claims::report(state, report));
+    let attack =
+        failure.attack.as_ref().map(|own| json!({"claims": [claims::attacked(state, own)]}));
+    object(merged([
+        diagnostic(&failure.diagnostic, location).into(),
+        report.into(),
+        attack.into(),
+        verdict,
+    ]))
 }

@@ -53,9 +53,8 @@ pub fn write(session: &mut Session) -> Result<String, Error> {
 
 /// JSON for a page. With no `<` in it, it cannot end its own element.
 pub fn embedded(data: &impl Serialize) -> String {
-    serde_json::to_string(data)
-        .expect("the data has only strings, numbers and lists")
-        .replace('<', "\\u003c")
+    let json = serde_json::to_string(data).expect("the data has only strings, numbers and lists");
+    json.replace('<', "\\u003c")
 }
 
 impl Data {
@@ -78,14 +77,15 @@ impl Data {
         };
         Ok(speller.with(&alias, |plain| {
             let printer = typeset.printer(plain);
+            let gamma = members.iter().map(|m| member(&m.reference()[1..])).zip(0..).collect();
+            let terms = terms.iter().map(|&term| printer.full(term)).collect();
+            let names =
+                glossary.in_use().map(|(term, name)| (spelled(name), printer.definition(term)));
             Self {
                 title,
-                gamma: members.iter().map(|m| member(&m.reference()[1..])).zip(0..).collect(),
-                terms: terms.iter().map(|&term| printer.full(term)).collect(),
-                names: glossary
-                    .in_use()
-                    .map(|(term, name)| (spelled(name), printer.definition(term)))
-                    .collect(),
+                gamma,
+                terms,
+                names: names.collect(),
                 words: typeset.words.shortened(),
                 slides,
             }

@@ -6,16 +6,12 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use super::FILM_STEPS;
-use crate::deduce::transform::{Site, Stage};
-use crate::kernel::RuleName;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Term};
-use crate::kernel::{Derivation, Gamma};
+use crate::kernel::{Derivation, Gamma, RuleName};
 use crate::language::diagnostic::counted;
 use crate::session::{Film, Members, Picture, Verdict};
-use crate::view::drawing::caption::{
-    Caption, caption, kept_cuts, status, summary, trivial_caption,
-};
+use crate::view::drawing::caption::{self, Caption, kept_cuts, status, summary, trivial_caption};
 use crate::view::drawing::figure::{Change, Drawing, Figure, Inference, Node, Over, pi, spaced};
 
 /// In a sentence, this stands on both sides of a term's number.
@@ -64,8 +60,9 @@ fn label_and_class(node: &Node) -> (String, &'static str) {
     }
 }
 
-fn captioned(Caption { title, account, lemmas }: Caption) -> Slide {
-    Slide { title, text: [account].into_iter().chain(lemmas).collect(), ..Slide::default() }
+fn captioned(Caption { title, account, lemmas }: Caption, sides: [Vec<Row>; 2]) -> Slide {
+    let text = [account].into_iter().chain(lemmas).collect();
+    Slide { title, text, sides: Some(sides), ..Slide::default() }
 }
 
 impl Deck {
@@ -79,24 +76,36 @@ impl Deck {
         let title = "The derivation".into();
         deck.slides.push(Slide { title, status: summary(picture), whole, ..Slide::default() });
 
-        let gamma = &mut Gamma::of(picture.members.terms());
+        let (gamma, goal) = (&mut picture.gamma(), picture.goal);
         let mut last = &picture.derivation;
         for scene in &film.scenes {
-            let (slide, change) = match &scene.stage {
-                Some((stage, site)) => deck.reduction(store, gamma, stage, site)?,
+            let (trivial_cuts, result) = (&scene.trivial_cuts, &scene.result);
+            let (slide, changed) = match &scene.stage {
+                Some((stage, site)) => {
+                    let (change, base) =
+                        (Change::between(&stage.before, &stage.after), gamma.len());
+                    gamma.extend(site.adds.iter().copied());
+                    let [before, after] = [&stage.before, &stage.after]
+                        .map(|side| deck.draw(store, gamma, stage.goal, side, Some(&change)));
+                    gamma.truncate(base);
+                    let caption = caption::caption(&|term| deck.quote(term), stage);
+                    let slide = captioned(caption, [before?, after?]);
+                    let adds = site.adds.iter().map(|&term| deck.number(term)).collect();
+                    (Slide { site: site.path.clone(), adds, ..slide }, change.changed)
+                }
                 None => {
-                    let changed = scene.trivial_cuts.iter().map(Derivation::address).collect();
+                    let changed = trivial_cuts.iter().map(Derivation::address).collect();
                     let change = Change { changed, ..Change::default() };
-                    let sides =
-                        deck.sides(store, gamma, picture.goal, [last, &scene.result], &change)?;
-                    let slide = captioned(trivial_caption(scene.trivial_cuts.len()));
-                    (Slide { sides, is_trivial: true, ..slide }, Change::default())
+                    let [before, after] = [last, result]
+                        .map(|side| deck.draw(store, gamma, goal, side, Some(&change)));
+                    let slide = captioned(trivial_caption(trivial_cuts.len()), [before?, after?]);
+                    (Slide { is_trivial: true, ..slide }, Default::default())
                 }
             };
-            let change = Change { changed: change.changed, ..Change::default() };
-            let whole = deck.draw(store, gamma, picture.goal, &scene.result, Some(&change))?;
-            deck.slides.push(Slide { status: status(&scene.result), whole, ..slide });
-            last = &scene.result;
+            let change = Change { changed, ..Change::default() };
+            let whole = deck.draw(store, gamma, goal, result, Some(&change))?;
+            deck.slides.push(Slide { status: status(result), whole, ..slide });
+            last = result;
         }
 
         let (title, note) = match &film.rest {
@@ -146,35 +155,7 @@ impl Deck {
         Ok(self.rows(&Figure::sequents(store, gamma, goal, derivation, drawing)?))
     }
 
-    fn sides(
-        &self,
-        store: &mut Store,
-        gamma: &mut Gamma,
-        goal: Term,
-        sides: [&Derivation; 2],
-        change: &Change,
-    ) -> Result<Option<[Vec<Row>; 2]>, Stop> {
-        let [before, after] = sides.map(|side| self.draw(store, gamma, goal, side, Some(change)));
-        Ok(Some([before?, after?]))
-    }
-
     fn quote(&self, term: Term) -> String {
         format!("`{TERM}{}{TERM}`", self.number(term))
-    }
-
-    fn reduction(
-        &self,
-        store: &mut Store,
-        gamma: &mut Gamma,
-        stage: &Stage,
-        site: &Site,
-    ) -> Result<(Slide, Change), Stop> {
-        let (change, base) = (Change::between(&stage.before, &stage.after), gamma.len());
-        gamma.extend(site.adds.iter().copied());
-        let sides = self.sides(store, gamma, stage.goal, [&stage.before, &stage.after], &change)?;
-        gamma.truncate(base);
-        let caption = caption(&|term| self.quote(term), stage);
-        let adds = site.adds.iter().map(|&term| self.number(term)).collect();
-        Ok((Slide { sides, site: site.path.clone(), adds, ..captioned(caption) }, change))
     }
 }

@@ -48,22 +48,19 @@ struct Writer<'a> {
 }
 
 pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<String, Stop> {
-    let store = &mut state.store;
+    let linear = if combines_theories(state) { "LD" } else { "L" };
+    let (store, is_linear) = (&mut state.store, matches!(shown, Outcome::Linear(..)));
+    let drawing = Drawing { is_linear, ..Drawing::default() };
     let (picture, figure, system) = match shown {
         Outcome::Linear(picture, _) => {
-            let figure =
-                Figure::of(store, picture, Drawing { is_linear: true, ..Drawing::default() })?;
-            let name = if combines_theories(state) { "LD" } else { "L" };
-            (picture, figure, format!("in the linear system $\\mathcal{{{name}}}$"))
+            let system = format!("in the linear system $\\mathcal{{{linear}}}$");
+            (picture, Figure::of(store, picture, drawing)?, system)
         }
-        Outcome::Natural(picture, natural) => (
-            picture,
-            Figure::natural(store, natural, usize::MAX)?,
-            "in natural deduction, $\\mathcal{N}$".into(),
-        ),
-        Outcome::Tree(picture) => {
-            (picture, Figure::of(store, picture, Drawing::default())?, summary(picture))
+        Outcome::Natural(picture, natural) => {
+            let system = "in natural deduction, $\\mathcal{N}$".into();
+            (picture, Figure::natural(store, natural, usize::MAX)?, system)
         }
+        Outcome::Tree(picture) => (picture, Figure::of(store, picture, drawing)?, summary(picture)),
         _ => unreachable!("the grammar has no other view for LaTeX"),
     };
     let latex = &Latex::new(&state.store.signature);
@@ -78,19 +75,13 @@ pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<St
             speller.with(&stand_in, |plain| typeset.printer(plain).full(term)).chars().count()
         })
     };
-    let layout = match is_fragment {
-        true => split::layout(&figure, width, FRAGMENT, FRAGMENT_LINE, &speller.store.budget)?,
-        false => split::layout(&figure, width, PAGE, PAGE.width, &speller.store.budget)?,
-    };
+    let (most, room) = if is_fragment { (FRAGMENT, FRAGMENT_LINE) } else { (PAGE, PAGE.width) };
+    let layout = split::layout(&figure, width, most, room, &speller.store.budget)?;
     let alias = |term| glossary.name(term).map(|(_, name)| latex.given(&name));
     speller.with(&alias, |plain| {
         let (printer, text) = (Printer { notation: latex, ..plain }, String::new());
         let mut writer = Writer { figure: &figure, layout, glossary, latex, printer, width, text };
-        if is_fragment {
-            writer.fragment()?
-        } else {
-            writer.document(picture, &system)?
-        }
+        if is_fragment { writer.fragment() } else { writer.document(picture, &system) }?;
         Ok(writer.text)
     })
 }
@@ -113,6 +104,14 @@ pub fn paragraph(text: &mut String, formula: &str) {
         }
     }
     *text += "$\\par\n";
+}
+
+/// Says what each shortened word stands for.
+pub fn spell_out(text: &mut String, latex: &Latex) {
+    for (short, whole) in latex.words.shortened() {
+        let [short, whole] = [short, whole].map(|word| letters(&word, Font::Sans));
+        paragraph(text, &format!("{short}\\text{{ is short for }}{BREAK}{whole}"));
+    }
 }
 
 impl Writer<'_> {
@@ -157,17 +156,13 @@ impl Writer<'_> {
         let kind = if picture.open_goals > 0 { "Open proof" } else { "Proof" };
         let name = (picture.name.as_ref())
             .map_or(String::new(), |name| format!(" ${}$", self.latex.word(name, Font::Sans)));
-        let is_empty = picture.members.iter().next().is_none();
-        let _ = writeln!(
-            self.text,
-            "\\textbf{{{kind}}}{name}: {about}. $\\Gamma$ is{}\\par\\smallskip",
-            if is_empty { " empty." } else { "" }
-        );
+        let empty = if picture.members.iter().next().is_none() { " empty." } else { "" };
+        self.text +=
+            &format!("\\textbf{{{kind}}}{name}: {about}. $\\Gamma$ is{empty}\\par\\smallskip\n");
         for member in picture.members.iter() {
             self.printer.store.budget.poll()?;
-            let label = (member.label.as_ref()).map_or(String::new(), |label| {
-                format!("\\ {}", self.latex.word(label, Font::Sans))
-            });
+            let label = member.label.as_ref().map(|label| self.latex.word(label, Font::Sans));
+            let label = label.map_or(String::new(), |label| format!("\\ {label}"));
             let name = match self.glossary.name(member.term) {
                 Some((_, name @ Name::Let(_))) => self.latex.given(&name) + " = ",
                 _ => String::new(),
@@ -196,19 +191,13 @@ impl Writer<'_> {
 
     /// Defines the names that were used and are wanted, and spells out the shortened words.
     fn definitions(&mut self, is_wanted: &dyn Fn(Term, &Name) -> bool) -> Result<(), Stop> {
-        let before = std::mem::take(&mut self.text);
+        let mut formulas = String::new();
         for (term, name) in self.glossary.in_use().filter(|(term, name)| is_wanted(*term, name)) {
             self.printer.store.budget.poll()?;
-            paragraph(
-                &mut self.text,
-                &format!("{} = {}", self.latex.given(&name), self.printer.definition(term)),
-            );
+            let (name, value) = (self.latex.given(&name), self.printer.definition(term));
+            paragraph(&mut formulas, &format!("{name} = {value}"));
         }
-        for (short, whole) in self.latex.words.shortened() {
-            let [short, whole] = [short, whole].map(|text| letters(&text, Font::Sans));
-            paragraph(&mut self.text, &format!("{short}\\text{{ is short for }}{BREAK}{whole}"));
-        }
-        let formulas = std::mem::replace(&mut self.text, before);
+        spell_out(&mut formulas, self.latex);
         if !formulas.is_empty() {
             let _ = writeln!(self.text, "\\par\\medskip{{\\raggedright where\\par\n{formulas}}}");
         }

@@ -1,5 +1,7 @@
 //! Where to cut a figure into trees that fit a page.
 
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashMap;
 
 use crate::deduce::sorting;
@@ -106,16 +108,11 @@ pub fn layout(
         budget.poll()?;
         let is_crowded = node.children.len() > MOST_PREMISES;
         let mut children = node.children.clone();
-        sorting::sort_by_key(&mut children, |&child| {
-            std::cmp::Reverse(extents[child].width - own[child])
-        });
+        sorting::sort_by_key(&mut children, |&child| Reverse(extents[child].width - own[child]));
         for child in children {
             let is_leaf = nodes[child].children.is_empty() && nodes[child].context.is_none();
-            let is_large = || {
-                node.children.iter().map(|&child| extents[child].width + GAP).sum::<usize>()
-                    > most.width
-                    || extents[child].height >= most.height
-            };
+            let width = || node.children.iter().map(|&own| extents[own].width + GAP).sum::<usize>();
+            let is_large = || width() > most.width || extents[child].height >= most.height;
             if is_crowded || (!is_leaf && is_large()) {
                 (starts[child], extents[child]) = (true, Extent { width: own[child], height: 1 });
             }

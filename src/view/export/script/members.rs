@@ -1,5 +1,7 @@
 //! The commands that restore Γ, with its numbers and labels.
 
+use std::fmt::Display;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Definitions;
@@ -7,16 +9,23 @@ use crate::kernel::term::Term;
 use crate::session::protocol::Stock;
 use crate::session::{Member, Members, State};
 
+fn tag(tag: Option<impl Display>) -> String {
+    tag.map_or(String::new(), |tag| format!("{tag}: "))
+}
+
+fn item(member: &Member, has_number: bool, definitions: &Definitions) -> String {
+    let number = tag(has_number.then_some(member.number));
+    number + &tag(member.label.as_ref()) + &definitions.spell(member.term)
+}
+
 /// Each member but the `late` ones, as `assume` takes it. It has its number only after a gap.
 pub fn items(members: &Members, late: &FxHashSet<Term>, definitions: &Definitions) -> Vec<String> {
     let mut expected = 1;
-    let item = |member: &Member| {
+    let next = |member: &Member| {
         let is_next = std::mem::replace(&mut expected, member.number + 1) == member.number;
-        let number = if is_next { String::new() } else { format!("{}: ", member.number) };
-        let label = member.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
-        format!("{number}{label}{}", definitions.spell(member.term))
+        item(member, !is_next, definitions)
     };
-    members.iter().filter(|member| !late.contains(&member.term)).map(item).collect()
+    members.iter().filter(|member| !late.contains(&member.term)).map(next).collect()
 }
 
 /// The commands that restore the session's Γ, with its labels and its next number.
@@ -33,14 +42,10 @@ pub fn assumptions(
             commands.push(format!("assume {label}: @{}", member.number));
         }
     }
-    if let Some(last) =
-        state.gamma.numbered(members.next_number() - 1).filter(|last| last.is_forgotten)
-    {
-        commands.push(format!(
-            "assume {0}: {1}; forget {1}",
-            last.number,
-            definitions.fresh_name()
-        ));
+    let last = state.gamma.numbered(members.next_number() - 1);
+    if let Some(last) = last.filter(|last| last.is_forgotten) {
+        let filler = definitions.fresh_name();
+        commands.push(format!("assume {}: {filler}; forget {filler}", last.number));
     }
     commands
 }
@@ -78,6 +83,7 @@ impl Shift {
             from.members.iter().map(|member| (member.number, member)).collect();
         let mut next = from.next_number.max(1);
         let members = || to.members.iter().take_while(|member| member.number < to.next_number);
+        let is_kept = |term| from.added.contains(term) && !to.added.contains(term);
         for member in members() {
             match old.remove(&member.number) {
                 None => {
@@ -87,11 +93,7 @@ impl Shift {
                 Some(old) if old.label != member.label => {
                     shift.again.push((member.number, member.label.as_deref().cloned()));
                 }
-                Some(_)
-                    if from.added.contains(&member.term) && !to.added.contains(&member.term) =>
-                {
-                    shift.again.push((member.number, None));
-                }
+                Some(_) if is_kept(&member.term) => shift.again.push((member.number, None)),
                 Some(_) => {}
             }
         }
@@ -115,13 +117,10 @@ impl Shift {
     }
 
     pub fn commands(&self, definitions: &Definitions) -> Vec<String> {
-        let tag = |tag: Option<&String>| tag.map_or(String::new(), |tag| format!("{tag}: "));
         let mut commands: Vec<_> =
             self.forgotten.iter().map(|number| format!("forget @{number}")).collect();
         for (member, has_number) in &self.assumed {
-            let number = tag(has_number.then(|| member.number.to_string()).as_ref());
-            let (label, term) = (tag(member.label.as_deref()), definitions.spell(member.term));
-            commands.push(format!("assume {number}{label}{term}"));
+            commands.push(format!("assume {}", item(member, *has_number, definitions)));
         }
         for (number, label) in &self.again {
             commands.push(format!("assume {}@{number}", tag(label.as_ref())));

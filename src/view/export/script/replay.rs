@@ -6,7 +6,6 @@ use rustc_hash::FxHashSet;
 
 use super::Definitions;
 use super::members::items;
-use crate::deduce::sorting;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Context, Store, Term};
 use crate::kernel::trace::Offer;
@@ -49,9 +48,8 @@ impl Replay {
         }
         for step in &self.steps {
             let parts = store.subterms(step.context, |part| store.hole_content(part).is_none());
-            roots.extend(
-                parts.into_iter().filter_map(|part| store.hole_content(part)).chain(step.term),
-            );
+            roots.extend(parts.into_iter().filter_map(|part| store.hole_content(part)));
+            roots.extend(step.term);
         }
     }
 
@@ -76,10 +74,8 @@ impl Replay {
         let mut lines = vec![self.opening(definitions)];
         for Step { words, term, context } in &self.steps {
             definitions.speller.store.budget.poll()?;
-            lines.push(term.or(*context).map_or_else(
-                || words.clone(),
-                |term| format!("{words} {}", definitions.spell(term)),
-            ));
+            let term = term.or(*context).map(|term| format!(" {}", definitions.spell(term)));
+            lines.push(format!("{words}{}", term.unwrap_or_default()));
         }
         Ok(lines)
     }
@@ -89,12 +85,10 @@ impl Replay {
 fn is_writable(store: &Store, context: &Context) -> bool {
     let &Context::Nested(_, root) = context else { return context.theory().is_some() };
     let mut pending = vec![root];
-    (0..=1_000).any(|_| match pending.pop() {
-        Some(part) => {
-            pending.extend(store.args(part).iter().filter(|_| store.hole_content(part).is_none()));
-            false
-        }
-        None => true,
+    (0..=1_000).any(|_| {
+        let Some(part) = pending.pop() else { return true };
+        pending.extend(store.args(part).iter().filter(|_| store.hole_content(part).is_none()));
+        false
     })
 }
 
@@ -117,13 +111,8 @@ pub fn finished(state: &mut State, index: usize) -> Result<Replay, Stop> {
     let proof = state.proofs[index].clone();
     let mut steps = steps(state, proof.theorem.derivation())?;
     let awaits_qed = matches!(state.current, Current::Complete) && state.finished() == Some(index);
-    steps.extend(
-        state
-            .proofs
-            .get_index(index)
-            .filter(|_| !awaits_qed)
-            .map(|(name, _)| bare(format!("qed {name}"))),
-    );
+    let named = state.proofs.get_index(index).filter(|_| !awaits_qed);
+    steps.extend(named.map(|(name, _)| bare(format!("qed {name}"))));
     Ok(Replay::new(Some(proof.members), proof.theorem.goal(), steps))
 }
 
@@ -139,19 +128,17 @@ pub fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
             Move::Apply { rule, .. } => replay.steps.push(step(state, rule)?),
             Move::Weaken(term) => {
                 let gamma = state.assumptions(Owner::Proof);
-                let mut labels: Vec<_> =
-                    gamma.labels().filter(|(_, member)| member.term == *term).collect();
+                let labels = gamma.labels().filter(|(_, member)| member.term == *term);
                 // The label that it is shown with has to come first.
-                sorting::sort_by_key(&mut labels, |(label, member)| {
-                    member.label.as_ref() != Some(label)
-                });
-                let labels: String = labels.iter().map(|(label, _)| format!(" {label}:")).collect();
+                let (shown, others): (Vec<_>, Vec<_>) =
+                    labels.partition(|(label, own)| own.label.as_ref() == Some(label));
+                let labels: String =
+                    shown.iter().chain(&others).map(|(label, _)| format!(" {label}:")).collect();
                 // A proof with a Γ of its own numbers its members by itself.
                 let number = gamma.find(*term).filter(|_| state.own_gamma.is_none());
                 let number = number.map_or(String::new(), |member| format!(" {}:", member.number));
-                replay
-                    .steps
-                    .push(Step { term: Some(*term), ..bare(format!("assume{number}{labels}")) });
+                let words = format!("assume{number}{labels}");
+                replay.steps.push(Step { words, term: Some(*term), context: None });
                 replay.late.insert(*term);
             }
             Move::Focus(position) => replay.steps.extend(focus(*position)),

@@ -24,13 +24,8 @@ pub fn verify(file: &ProofFile, budget: &Budget) -> Result<(Store, Theorem), Dia
         return Err(Stop::ProofSize.into());
     }
     let in_steps = file.steps.iter().filter_map(|step| step.term);
-    let mut table = Table::read(
-        budget,
-        Kind::Proof,
-        &file.declarations,
-        &file.terms,
-        in_steps.chain(file.assumptions.iter().copied()).collect(),
-    )?;
+    let messages = in_steps.chain(file.assumptions.iter().copied()).collect();
+    let mut table = Table::read(budget, Kind::Proof, &file.declarations, &file.terms, messages)?;
     let mut gamma = Gamma::default();
     for (index, &id) in file.assumptions.iter().enumerate() {
         gamma.push(table.term(id, &|| format!("assumptions[{index}]"))?);
@@ -54,42 +49,30 @@ fn derivation(steps: &[StepEntry], table: &mut Table) -> Result<Derivation, Diag
     for (index, step) in steps.iter().enumerate() {
         table.store.budget.poll()?;
         let place = || format!("steps[{index}]");
-        let lacks =
-            |field: &str| invalid(place(), format_args!("`{}` needs a `{field}`", step.rule));
-        let name = RuleName::all().find(|name| name.spelling() == step.rule);
-        let rule = match name.ok_or_else(|| {
-            invalid(place(), format_args!("{:?} is not a rule", clip(&step.rule, 40)))
-        })? {
-            RuleName::Right(rule) => Rule::Right(rule),
-            RuleName::Id => {
+        let fault = |fault: String| invalid(place(), fault);
+        let lacks = |field: &str| fault(format!("`{}` needs a `{field}`", step.rule));
+        let rule = match RuleName::all().find(|name| name.spelling() == step.rule) {
+            None => return Err(fault(format!("{:?} is not a rule", clip(&step.rule, 40)))),
+            Some(RuleName::Right(rule)) => Rule::Right(rule),
+            Some(RuleName::Id) => {
                 Rule::Id(table.context(step.context.ok_or_else(|| lacks("context"))?, &place)?)
             }
-            name => {
+            Some(name) => {
                 let term = table.term(step.term.ok_or_else(|| lacks("term"))?, &place)?;
                 name.on(term).ok_or_else(|| lacks("term"))?
             }
         };
         let take = |&premise: &u32| match unused.get_mut(premise as usize) {
-            Some(slot) => slot
-                .take()
-                .ok_or_else(|| invalid(place(), format_args!("step {premise} is used twice"))),
-            None => Err(invalid(
-                place(),
-                format_args!("premise {premise} does not point to an earlier step"),
-            )),
+            Some(slot) => slot.take().ok_or_else(|| fault(format!("step {premise} is used twice"))),
+            None => Err(fault(format!("premise {premise} does not point to an earlier step"))),
         };
         let premises: SmallVec<[Derivation; 2]> =
             step.premises.iter().map(take).collect::<Result<_, _>>()?;
         unused.push(Some(Derivation::new(rule, premises)));
     }
     let root = unused.pop().flatten().ok_or_else(|| invalid("steps", "there are none"))?;
-    match unused.iter().position(Option::is_some) {
-        Some(index) => Err(invalid(
-            format_args!("steps[{index}]"),
-            "it is not part of the tree under the last step",
-        )),
-        None => Ok(root),
-    }
+    let Some(index) = unused.iter().position(Option::is_some) else { return Ok(root) };
+    Err(invalid(format_args!("steps[{index}]"), "it is not part of the tree under the last step"))
 }
 
 /// The index of the step that comes at `position` when the tree is read from its root.

@@ -5,8 +5,7 @@ use smallvec::SmallVec;
 use super::{Kind, TermEntry};
 use crate::kernel::budget::Budget;
 use crate::kernel::term::{
-    Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Store, Summand, Symbol,
-    Term,
+    Context, ContextFault, Expr, ExprId, Exprs, Meaning, Operator, Store, Summand, Symbol, Term,
 };
 use crate::language::diagnostic::{Class, Diagnostic, clip, counted};
 use crate::language::meaning::{applied, parse_count};
@@ -56,39 +55,35 @@ impl Table {
         Ok(Self { kind, store, exprs, len: terms.len() })
     }
 
-    fn check(&self, id: ExprId, place: Place) -> Result<ExprId, Diagnostic> {
-        if (id as usize) < self.len {
-            Ok(id)
-        } else {
-            Err(self.kind.invalid(place(), format_args!("there is no terms[{id}]")))
-        }
+    /// The declared operator with this spelling.
+    pub fn operator(store: &Store, op: &str) -> Option<Symbol> {
+        store.signature.operator(Operator::ALL.into_iter().find(|own| own.spelling() == op)?)
+    }
+
+    fn check(&self, id: ExprId, place: Place) -> Result<(), Diagnostic> {
+        let is_absent = || self.kind.invalid(place(), format_args!("there is no terms[{id}]"));
+        ((id as usize) < self.len).then_some(()).ok_or_else(is_absent)
     }
 
     pub fn term(&mut self, id: ExprId, place: Place) -> Result<Term, Diagnostic> {
         self.check(id, place)?;
-        self.exprs.term(&mut self.store, id).map_err(|fault| context_error(self.kind, fault, place))
+        self.exprs.term(&mut self.store, id).map_err(|fault| self.refusal(fault, place))
     }
 
     pub fn context(&mut self, id: ExprId, place: Place) -> Result<Context, Diagnostic> {
         self.check(id, place)?;
-        self.exprs
-            .context(&mut self.store, id)
-            .map_err(|fault| context_error(self.kind, fault, place))
+        self.exprs.context(&mut self.store, id).map_err(|fault| self.refusal(fault, place))
     }
-}
 
-fn context_error(kind: Kind, fault: ContextFault, place: Place) -> Diagnostic {
-    match fault {
-        ContextFault::Stop(stop) => stop.into(),
-        ContextFault::StrayHole(id) => {
-            kind.invalid(place(), format_args!("the hole terms[{id}] is inside a message"))
-        }
-        ContextFault::Foreign(id) => kind.invalid(
-            place(),
-            format_args!(
+    fn refusal(&self, fault: ContextFault, place: Place) -> Diagnostic {
+        let fault = match fault {
+            ContextFault::Stop(stop) => return stop.into(),
+            ContextFault::StrayHole(id) => format!("the hole terms[{id}] is inside a message"),
+            ContextFault::Foreign(id) => format!(
                 "a context has one theory's symbols over holes, but this one has terms[{id}]"
             ),
-        ),
+        };
+        self.kind.invalid(place(), fault)
     }
 }
 
@@ -110,49 +105,30 @@ fn expr(kind: Kind, store: &mut Store, entry: &TermEntry, index: usize) -> Resul
     }
     let is_bare = entry.args.is_empty() && entry.counts.is_none();
     let op = match (&entry.name, &entry.op, entry.hole) {
-        (Some(name), None, None) if is_bare && lexer::is_word(name) => {
-            return Ok(Expr::Term(store.name(&lexer::canonical(name))));
-        }
-        (Some(name), None, None)
-            if is_bare
-                && kind == Kind::Refutation
-                && name.strip_prefix('?').is_some_and(lexer::is_word) =>
-        {
-            return Ok(Expr::Term(store.variable(&name[1..])));
-        }
         (Some(name), None, None) if is_bare => {
-            return Err(format!("{:?} is not a name", clip(name, 40)));
+            let variable = name.strip_prefix('?').filter(|_| kind == Kind::Refutation);
+            return match variable.filter(|name| lexer::is_word(name)) {
+                Some(name) => Ok(Expr::Term(store.variable(name))),
+                None if lexer::is_word(name) => Ok(Expr::Term(store.name(&lexer::canonical(name)))),
+                None => Err(format!("{:?} is not a name", clip(name, 40))),
+            };
         }
         (None, None, Some(content)) if is_bare => return Ok(Expr::Hole(content)),
         (None, Some(op), None) => &**op,
-        _ => {
-            return Err(
-                "an entry is just one of `name`, `op` and `hole`, and only `op` has `args`".into(),
-            );
-        }
+        _ => Err("an entry is just one of `name`, `op` and `hole`, and only `op` has `args`")?,
     };
     let args: SmallVec<[ExprId; 4]> = entry.args.iter().copied().collect();
-    let operator = Operator::ALL.into_iter().find(|operator| operator.spelling() == op);
-    if let Some(operator) = operator.and_then(|operator| store.signature.operator(operator)) {
-        let kind = store.signature.algebra(operator).kind;
-        if args.is_empty() || entry.counts.as_ref().is_some_and(|counts| counts.len() != args.len())
-        {
-            return Err(format!(
-                "`{op}` takes one or more `args`, and if it has `counts`, one for each"
-            ));
+    if let Some(operator) = Table::operator(store, op) {
+        if args.is_empty() || entry.counts.as_ref().is_some_and(|own| own.len() != args.len()) {
+            Err(format!("`{op}` takes one or more `args`, and if it has `counts`, one for each"))?;
         }
-        let summand = |(at, atom): (usize, ExprId)| {
-            let text = entry.counts.as_ref().map(|counts| &counts[at]);
-            let count = text.map_or(Ok(Count::ONE), |text| {
-                parse_count(text, kind)
-                    .map_err(|fault| format!("the count {:?} {fault}", clip(text, 40)))
-            });
-            count.map(|count| Summand { atom, degree: 0, count })
-        };
-        return Ok(Expr::Sum(
-            operator,
-            args.into_iter().enumerate().map(summand).collect::<Result<_, _>>()?,
-        ));
+        let mut parts: Vec<_> = args.into_iter().map(Summand::once).collect();
+        for (part, text) in parts.iter_mut().zip(entry.counts.iter().flatten()) {
+            let count = parse_count(text, store.signature.algebra(operator).kind);
+            part.count =
+                count.map_err(|fault| format!("the count {:?} {fault}", clip(text, 40)))?;
+        }
+        return Ok(Expr::Sum(operator, parts.into()));
     }
     let meaning = match lexer::constant_name(op) {
         Some(name) => Meaning::Function(store.signature.constant(&name), 0),
@@ -163,10 +139,8 @@ fn expr(kind: Kind, store: &mut Store, entry: &TermEntry, index: usize) -> Resul
             .ok_or_else(|| format!("{:?} is not a declared symbol", clip(op, 40)))?,
     };
     if meaning.arity() != args.len() || entry.counts.is_some() {
-        return Err(format!(
-            "`{op}` takes {} and no `counts`",
-            counted(meaning.arity(), "argument")
-        ));
+        let arguments = counted(meaning.arity(), "argument");
+        return Err(format!("`{op}` takes {arguments} and no `counts`"));
     }
     Ok(applied(meaning, args, 1))
 }

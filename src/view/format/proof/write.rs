@@ -11,33 +11,25 @@ pub fn write(state: &mut State, picture: &Picture) -> Result<String, Stop> {
     // Reading this backwards gives each step after its premises, left ones first.
     let (mut steps, mut pending) = (Vec::new(), vec![&picture.derivation]);
     while let Some(step) = pending.pop() {
-        let context = if let Rule::Id(context) = step.rule() {
-            Some(context.with_holes(&mut state.store)?)
-        } else {
-            None
-        };
-        steps.push((step, context));
+        steps.push(match step.rule() {
+            Rule::Id(context) => (step, Some(context.with_holes(&mut state.store)?)),
+            _ => (step, None),
+        });
         pending.extend(step.premises());
     }
     let store = &state.store;
     let in_steps = steps.iter().filter_map(|(step, context)| context.or(step.rule().term()));
     let gamma: Vec<_> = picture.members.terms().collect();
-    let table = TermTable::of(
-        store,
-        gamma.iter().copied().chain([picture.goal]).chain(in_steps).collect(),
-    )?;
+    let roots = gamma.iter().copied().chain([picture.goal]).chain(in_steps);
+    let table = TermTable::of(store, roots.collect())?;
     let index = |term| table.index(term);
     let (mut array, mut unused) = (Array::default(), Vec::new());
     for (step, context) in steps.into_iter().rev() {
         store.budget.poll()?;
         let premises = unused.drain(unused.len() - step.premises().len()..).collect();
         let (rule, term) = (Cow::from(step.rule().spelling()), step.rule().term().map(index));
-        unused.push(array.push(&StepEntry {
-            rule,
-            term,
-            context: context.map(index),
-            premises,
-        })?);
+        let entry = StepEntry { rule, term, context: context.map(index), premises };
+        unused.push(array.push(&entry)?);
     }
     let sequent = table.sequent(Kind::Proof, &gamma, picture.goal);
     Ok(format!("{sequent}\n \"steps\": [{}]}}\n", array.text))

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::{Kind, TermEntry, Text, VERSION};
 use crate::deduce::sorting;
 use crate::kernel::limits::{self, Stop};
-use crate::kernel::term::{Count, Store, Summand, Symbol, Term, TermMap};
+use crate::kernel::term::{Store, Summand, Symbol, Term, TermMap};
 use crate::language::declaration;
 use crate::language::print::spelling;
 
@@ -67,18 +67,12 @@ impl<'a> TermTable<'a> {
         )
     }
 
-    fn op(
-        &mut self,
-        op: &str,
-        args: SmallVec<[u32; 4]>,
-        counts: Option<Box<[String]>>,
-    ) -> Result<u32, Stop> {
-        self.array.push(&TermEntry {
-            op: Some(Text(op.into())),
-            args,
-            counts,
-            ..TermEntry::default()
-        })
+    fn op(&mut self, op: &str, args: SmallVec<[u32; 4]>) -> Result<u32, Stop> {
+        self.array.push(&TermEntry { op: Some(Text(op.into())), args, ..TermEntry::default() })
+    }
+
+    fn name(&mut self, name: &str) -> Result<u32, Stop> {
+        self.array.push(&TermEntry { name: Some(Text(name.into())), ..TermEntry::default() })
     }
 
     fn add(&mut self, term: Term) -> Result<(), Stop> {
@@ -87,25 +81,16 @@ impl<'a> TermTable<'a> {
         let args: SmallVec<[u32; 4]> =
             store.args(term).iter().map(|&arg| self.indices.get(arg)).collect();
         let index = match store.name_text(term) {
-            Some(name) => self
-                .array
-                .push(&TermEntry { name: Some(Text(name.into())), ..TermEntry::default() })?,
-            None if store.is_variable(term) => {
-                let name = Some(Text(format!("?x{}", self.array.len).into()));
-                self.array.push(&TermEntry { name, ..TermEntry::default() })?
-            }
+            Some(name) => self.name(name)?,
+            None if store.is_variable(term) => self.name(&format!("?x{}", self.array.len))?,
             None if head == Symbol::HOLE => {
                 self.array.push(&TermEntry { hole: Some(args[0]), ..TermEntry::default() })?
             }
-            None if store.is_sum(term) => self.sum(
-                head,
-                store
-                    .summands(head, term)
-                    .zip(args)
-                    .map(|(part, atom)| part.with_atom(atom))
-                    .collect(),
-            )?,
-            None => self.op(&spelling(store, head), args, None)?,
+            None if store.is_sum(term) => {
+                let parts = store.summands(head, term).zip(args);
+                self.sum(head, parts.map(|(part, atom)| part.with_atom(atom)).collect())?
+            }
+            None => self.op(&spelling(store, head), args)?,
         };
         self.indices.set(term, index);
         Ok(())
@@ -117,40 +102,32 @@ impl<'a> TermTable<'a> {
         sorting::sort_by_key(&mut parts, |part| std::cmp::Reverse(part.degree));
         let mut higher: Option<(u32, u32)> = None;
         for level in parts.chunk_by(|a, b| a.degree == b.degree) {
-            let mut operands: Vec<(u32, Count)> =
-                level.iter().map(|part| (part.atom, part.count.clone())).collect();
+            let mut args: SmallVec<_> = level.iter().map(|part| part.atom).collect();
             if let Some((entry, degree)) = higher {
-                operands.push((self.image(operator, entry, degree - level[0].degree)?, Count::ONE));
+                args.push(self.image(operator, entry, degree - level[0].degree)?);
             }
-            let counts = operands
-                .iter()
-                .any(|(_, count)| !count.is_one())
-                .then(|| operands.iter().map(|(_, n)| n.to_string()).collect());
-            let entry = match (&operands[..], counts) {
-                ([(only, _)], None) => *only,
-                (_, counts) => self.op(
-                    algebra.operator.spelling(),
-                    operands.iter().map(|(entry, _)| *entry).collect(),
-                    counts,
-                )?,
+            let counts =
+                level.iter().map(|part| part.count.to_string()).chain(higher.map(|_| "1".into()));
+            let counts = level.iter().any(|part| !part.count.is_one()).then(|| counts.collect());
+            let op = Some(Text(algebra.operator.spelling().into()));
+            let entry = match args[..] {
+                [only] if counts.is_none() => only,
+                _ => self.array.push(&TermEntry { op, args, counts, ..TermEntry::default() })?,
             };
             higher = Some((entry, level[0].degree));
         }
         match higher {
             Some((entry, degree)) => self.image(operator, entry, degree),
-            None => self.op(algebra.unit.as_deref().unwrap_or_default(), SmallVec::new(), None),
+            None => self.op(algebra.unit.as_deref().unwrap_or_default(), SmallVec::new()),
         }
     }
 
     fn image(&mut self, operator: Symbol, entry: u32, degree: u32) -> Result<u32, Stop> {
-        let Some(name) =
-            self.store.signature.algebra(operator).homomorphism.as_ref().filter(|_| degree > 0)
-        else {
-            return Ok(entry);
-        };
+        let homomorphism = &self.store.signature.algebra(operator).homomorphism;
+        let Some(name) = homomorphism.as_ref().filter(|_| degree > 0) else { return Ok(entry) };
         let mut chain = self.images.remove(&(operator, entry)).unwrap_or_else(|| vec![entry]);
         while chain.len() <= degree as usize {
-            chain.push(self.op(name, smallvec![chain[chain.len() - 1]], None)?);
+            chain.push(self.op(name, smallvec![chain[chain.len() - 1]])?);
         }
         let image = chain[degree as usize];
         self.images.insert((operator, entry), chain);

@@ -9,10 +9,9 @@ use crate::kernel::budget::Budget;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Row, Span, Split, Tally, Test, Witness,
 };
-use crate::kernel::term::{Count, Operator, Store, Summand, Term};
+use crate::kernel::term::{Count, Store, Summand, Term};
 use crate::language::diagnostic::{Diagnostic, clip};
-use crate::language::speller::Speller;
-use crate::language::speller::schema_text;
+use crate::language::speller::{Speller, schema_text};
 use crate::view::format::proof::{Kind, Place, Table};
 
 fn invalid(place: Place, fault: impl std::fmt::Display) -> Diagnostic {
@@ -32,10 +31,7 @@ pub fn verify(file: &RefutationFile, budget: &Budget) -> Result<(Store, Refutati
     let (mut spans, mut advice) = (Vec::new(), FxHashMap::default());
     for (index, entry) in file.spans.iter().enumerate() {
         let place: Place = &|| format!("spans[{index}]");
-        let operator = Operator::ALL
-            .into_iter()
-            .find(|operator| Some(operator.spelling()) == entry.op.as_deref());
-        let operator = operator.and_then(|operator| table.store.signature.operator(operator));
+        let operator = entry.op.as_ref().and_then(|op| Table::operator(&table.store, op));
         let operator =
             operator.ok_or_else(|| invalid(place, "it needs a declared operator as its `op`"))?;
         let Advice::Span(span) = evidence(&mut table, entry, place)? else {
@@ -58,10 +54,8 @@ pub fn verify(file: &RefutationFile, budget: &Budget) -> Result<(Store, Refutati
 }
 
 fn terms(table: &mut Table, ids: &[u32], list: Place) -> Result<Vec<Term>, Diagnostic> {
-    ids.iter()
-        .enumerate()
-        .map(|(index, &id)| table.term(id, &|| format!("{}[{index}]", list())))
-        .collect()
+    let term = |(index, &id)| table.term(id, &|| format!("{}[{index}]", list()));
+    ids.iter().enumerate().map(term).collect()
 }
 
 fn number(text: &str, place: Place) -> Result<Count, Diagnostic> {
@@ -72,18 +66,12 @@ fn number(text: &str, place: Place) -> Result<Count, Diagnostic> {
 }
 
 fn tally(entry: &TallyEntry, place: Place) -> Result<Tally, Diagnostic> {
-    let depths = DEPTHS.into_iter().find(|depths| depths.1 == entry.depths);
-    Ok(Tally {
-        weights: entry
-            .weights
-            .iter()
-            .map(|weight| number(weight, place))
-            .collect::<Result<_, _>>()?,
-        modulus: number(&entry.modulus, place)?,
-        depths: depths
-            .ok_or_else(|| invalid(place, "`depths` is `apart`, `together` or `outermost`"))?
-            .0,
-    })
+    let weights = entry.weights.iter().map(|own| number(own, place)).collect::<Result<_, _>>()?;
+    let modulus = number(&entry.modulus, place)?;
+    match DEPTHS.into_iter().find(|depths| depths.1 == entry.depths) {
+        Some((depths, _)) => Ok(Tally { weights, modulus, depths }),
+        None => Err(invalid(place, "`depths` is `apart`, `together` or `outermost`")),
+    }
 }
 
 fn evidence(table: &mut Table, entry: &Evidence, place: Place) -> Result<Advice, Diagnostic> {
@@ -104,11 +92,8 @@ fn evidence(table: &mut Table, entry: &Evidence, place: Place) -> Result<Advice,
         }
         (None, None, Some(cover), None) => {
             let part = |(piece, count): &(u32, String)| {
-                Ok(Summand {
-                    atom: table.term(*piece, place)?,
-                    degree: 0,
-                    count: number(count, place)?,
-                })
+                let (atom, count) = (table.term(*piece, place)?, number(count, place)?);
+                Ok(Summand { atom, degree: 0, count })
             };
             return cover.iter().map(part).collect::<Result<_, _>>().map(Advice::Cover);
         }
@@ -119,12 +104,7 @@ fn evidence(table: &mut Table, entry: &Evidence, place: Place) -> Result<Advice,
             };
             return cases.iter().map(split).collect::<Result<_, _>>().map(Advice::Cases);
         }
-        _ => {
-            return Err(invalid(
-                place,
-                "it needs just one of `tallies`, `basis`, `cover` and `cases`",
-            ));
-        }
+        _ => Err(invalid(place, "it needs just one of `tallies`, `basis`, `cover` and `cases`"))?,
     };
     Ok(Advice::Span(Span { atoms, test }))
 }
@@ -140,9 +120,7 @@ fn refusal(speller: Speller, goal: Term, flaw: Flaw) -> Diagnostic {
             format!("{} gives {}, which its set lacks", quoted(holder), quoted(part))
         }
         Flaw::Unbalanced(term) => format!("{} is held, but fails the test of a span", quoted(term)),
-        Flaw::NoSecret(atom) => {
-            format!("{} is within reach, but is not held", quoted(atom))
-        }
+        Flaw::NoSecret(atom) => format!("{} is within reach, but is not held", quoted(atom)),
         Flaw::IncompleteBasis => "a basis does not reduce every sum of its own rows".into(),
         Flaw::Escapes(term) => {
             format!("a rule gives `{}`, which its set lacks", schema_text(speller, term, 68))

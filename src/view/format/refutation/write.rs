@@ -3,7 +3,7 @@
 use super::{DEPTHS, Evidence, TallyEntry};
 use crate::deduce::search::Argument;
 use crate::kernel::limits::Stop;
-use crate::kernel::refutation::{Advice, Span, Tally, Test};
+use crate::kernel::refutation::{Advice, Span, Split, Tally, Test};
 use crate::kernel::term::{Store, Summand, Term};
 use crate::view::format::proof::{Array, Kind, TermTable, json};
 
@@ -12,11 +12,7 @@ fn span(Span { atoms, test }: &Span, index: &dyn Fn(Term) -> u32) -> Evidence {
         Evidence { atoms: atoms.iter().map(|&atom| index(atom)).collect(), ..Evidence::default() };
     let tally = |tally: &Tally| TallyEntry {
         modulus: tally.modulus.to_string(),
-        depths: DEPTHS
-            .iter()
-            .filter(|depths| depths.0 == tally.depths)
-            .map(|depths| depths.1)
-            .collect(),
+        depths: DEPTHS.iter().filter(|own| own.0 == tally.depths).map(|own| own.1).collect(),
         weights: tally.weights.iter().map(ToString::to_string).collect(),
     };
     let part = |part: &Summand<u32>| (part.atom, part.degree, part.count.to_string());
@@ -30,18 +26,13 @@ fn span(Span { atoms, test }: &Span, index: &dyn Fn(Term) -> u32) -> Evidence {
 }
 
 fn advice(advice: &Advice, index: &dyn Fn(Term) -> u32) -> Evidence {
+    let part = |part: &Summand| (index(part.atom), part.count.to_string());
+    let split = |split: &Split| (index(split.atom), split.piece.map(index));
     let mut entry = Evidence::default();
     match advice {
         Advice::Span(own) => entry = span(own, index),
-        Advice::Cover(parts) => {
-            entry.cover =
-                Some(parts.iter().map(|part| (index(part.atom), part.count.to_string())).collect())
-        }
-        Advice::Cases(splits) => {
-            entry.cases = Some(
-                splits.iter().map(|split| (index(split.atom), split.piece.map(index))).collect(),
-            )
-        }
+        Advice::Cover(parts) => entry.cover = Some(parts.iter().map(part).collect()),
+        Advice::Cases(splits) => entry.cases = Some(splits.iter().map(split).collect()),
     }
     entry
 }
@@ -58,10 +49,8 @@ pub fn write(store: &Store, argument: &Argument) -> Result<String, Stop> {
     let list = |terms: &[Term]| json(&terms.iter().map(|&term| index(term)).collect::<Vec<_>>());
     let (mut spans, mut sums) = (Array::default(), Array::default());
     for (operator, own) in &witness.spans {
-        spans.push(&Evidence {
-            op: Some(store.signature.name(*operator).into()),
-            ..span(own, index)
-        })?;
+        let op = Some(store.signature.name(*operator).into());
+        spans.push(&Evidence { op, ..span(own, index) })?;
     }
     for (sum, own) in &argument.advice {
         sums.push(&Evidence { sum: Some(index(*sum)), ..advice(own, index) })?;
