@@ -128,19 +128,18 @@ fn step(quote: Quote, rule: &Rule) -> String {
 }
 
 fn cut_account(quote: Quote, cut: &CutReduction) -> String {
-    let new: Vec<_> =
-        cut.new_cuts.iter().map(|&(term, rank)| format!("{} (rank {rank})", quote(term))).collect();
-    let (new, rank) = (listed(&new, "and"), cut.rank);
+    let new = cut.new_cuts.iter().map(|&(term, rank)| format!("{} (rank {rank})", quote(term)));
+    let (new, rank) = (listed(new, "and"), cut.rank);
     let lower = cut.new_cuts.first().map_or(0, |new| new.1);
     let fell = format!("Its left premise lost a step, so the rank falls from {rank} to {lower}.");
     match &cut.case {
         CutCase::Right(_) => format!(
             "It becomes cuts on the parts, whose proofs are shorter: both ranks are below {rank}."
         ),
-        CutCase::Left(rule) => format!(
-            "{} acts on Γ, not on the cut term, so the cut moves above it. {fell}",
-            step(quote, rule)
-        ),
+        CutCase::Left(rule) => {
+let step = step(quote, rule);
+format!("{step} acts on Γ, not on the cut term, so the cut moves above it. {fell}")
+}
         CutCase::AbstractsWhole(rule) => format!(
             "`{}` proves the cut term only to prove it again, so the cut takes that first proof. {fell}",
             rule.spelling()
@@ -184,9 +183,8 @@ fn lemmas(quote: Quote, cut: &CutReduction, after: &Derivation) -> Vec<String> {
             .push(format!("Weakening: the right premise gains what `{}` adds.", rule.spelling())),
         _ => {}
     }
-    let terms: Vec<_> = dropped.into_iter().map(quote).collect();
-    if !terms.is_empty() {
-        let terms = listed(&terms, "or");
+    if !dropped.is_empty() {
+        let terms = listed(dropped.into_iter().map(quote), "or");
         lemmas.push(format!("A cut on {terms} adds nothing to Γ there, so it goes at once."));
     }
     lemmas

@@ -97,9 +97,14 @@ impl Recipe {
 /// What was learned and how, and what is locked and why.
 pub type Facts = [Vec<(Term, String)>; 2];
 
-pub fn facts(state: &mut State, knowledge: &Knowledge, most: usize) -> Result<Facts, Stop> {
-    let learned: Vec<_> = knowledge.learned.iter().take(most).collect();
-    described(state, knowledge, &learned, &FxHashMap::default(), most)
+pub fn facts(state: &mut State, knowledge: &Knowledge) -> Result<Facts, Stop> {
+    described(
+        state,
+        knowledge,
+        &Vec::from_iter(&knowledge.learned),
+        &FxHashMap::default(),
+        usize::MAX,
+    )
 }
 
 /// The tails of the tuples that were split, each with its whole tuple.

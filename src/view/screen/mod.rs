@@ -125,15 +125,11 @@ pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<
             reduction::translated(page, state, *size_before, after)?
         }
     }
-    let is_about_gamma = matches!(
-        outcome,
-        Outcome::Derivable { .. }
-            | Outcome::Underivable { .. }
-            | Outcome::Refuted(_)
-            | Outcome::Knowledge(_)
-            | Outcome::Leaks { .. }
-    );
-    if is_about_gamma && state.own_gamma.is_some() {
+    use Outcome::{Derivable, Knowledge, Leaks, Refuted, Underivable};
+    if let Derivable { .. } | Underivable { .. } | Refuted(_) | Knowledge(_) | Leaks { .. } =
+        outcome
+        && state.own_gamma.is_some()
+    {
         page.lead(Role::Warning, "Note: ", "this is about the messages from `assume`. The open proof has a Γ and numbers of its own; `auto` asks about that.");
     }
     page.finish();

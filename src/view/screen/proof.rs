@@ -111,11 +111,8 @@ pub fn sequents(
     heading(page, state, picture, figure, about);
     let names = &Names::new(state.speller(), &picture.members);
     let artist = Artist { names, figure, reference: pi };
-    let is_elided = if is_linear {
-        artist.outline(page, 0..figure.nodes.len(), false)
-    } else {
-        artist.draw(page, 0)
-    };
+    let all = 0..figure.nodes.len();
+    let is_elided = if is_linear { artist.outline(page, all, false) } else { artist.draw(page, 0) };
     page.left_out(figure.left_out as usize, "step");
     legend(page, figure, is_elided);
     Ok(())

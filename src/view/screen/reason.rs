@@ -41,8 +41,8 @@ pub fn lock_text(speller: Speller, holder: Term, lock: &Lock) -> String {
             format!("it does not fit `{}`", declaration::rewrite_command(store, &[*rule]))
         }
         Lock::Rewrite(rule, missing) => {
-            let missing: Vec<_> = missing.iter().map(quoted).collect();
-            format!("`{}` lacks {}", spelling(store, rule.head), listed(&missing, "and"))
+            let missing = listed(missing.iter().map(quoted), "and");
+            format!("`{}` lacks {missing}", spelling(store, rule.head))
         }
         Lock::Becomes(rule, result) => {
             format!("`{}` only turns it into {}", spelling(store, rule.head), quoted(result))
@@ -84,7 +84,7 @@ fn finding_text(state: &State, owner: Owner, finding: &Finding, goal: &str) -> S
         }
         Finding::Rewrites { rule, redex, unfilled } => {
             let rule = declaration::rewrite_command(store, &[*rule]);
-            let fits = listed(&unfilled.iter().map(quoted).collect::<Vec<_>>(), "or");
+            let fits = listed(unfilled.iter().map(quoted), "or");
             let lack = if unfilled.is_empty() { "that lacks" } else { "nothing known fits " };
             format!("`{rule}` would give it as {}, but {lack}{fits}", quoted(redex))
         }
@@ -149,10 +149,8 @@ pub fn lines(state: &State, owner: Owner, reason: &Reason) -> Vec<(usize, bool, 
             goals.truncate(depth);
             goals.push(state.speller().quoted(*term));
         }
-        let is_goal = matches!(
-            finding,
-            Finding::Stuck(_) | Finding::StuckAgain { .. } | Finding::StuckFurther(_)
-        );
+        use Finding::{Stuck, StuckAgain, StuckFurther};
+        let is_goal = matches!(finding, Stuck(_) | StuckAgain { .. } | StuckFurther(_));
         (depth, is_goal, text)
     };
     reason.iter().map(line).collect()

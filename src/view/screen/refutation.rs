@@ -15,9 +15,7 @@ const SHOWN_ATOMS: usize = 12;
 /// A list inside a sentence.
 fn several(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
     let rest = items.len().saturating_sub(most);
-    let items: Vec<_> =
-        items.take(most).chain((rest > 0).then(|| counted(rest, "other"))).collect();
-    listed(&items, "and")
+    listed(items.take(most).chain((rest > 0).then(|| counted(rest, "other"))), "and")
 }
 
 fn number(count: &Count) -> String {
@@ -134,27 +132,21 @@ pub fn obstacles_text(
     obstacles.iter().map(text).collect::<Vec<_>>().join("; it ")
 }
 
-fn item(page: &mut Page, lead: &str, prose: &str) {
-    let lead = Line::of(Role::Plain, format!("  {lead}"));
-    let indent = Line::spaces(lead.width().max(4));
-    page.hang(lead, indent, Line::prose(prose));
-}
-
 /// Terms down the page, each with its number if it is in Γ.
 fn terms(page: &mut Page, state: &State, terms: &[Term]) {
-    let shown = &terms[..terms.len().min(page.most(SHOWN_ROWS))];
     let lead = |&term: &Term| {
         let text = state.gamma.find(term).map_or(String::new(), |member| member.reference() + " ");
         page.spelled(Line::spaces(2).and(Role::Faint, text))
     };
-    let leads: Vec<_> = shown.iter().map(lead).collect();
+    let leads: Vec<_> = terms.iter().take(page.most(SHOWN_ROWS)).map(lead).collect();
+    let hidden = terms.len() - leads.len();
     let column = column(&leads, 16).unwrap_or(0);
-    for (&term, lead) in shown.iter().zip(leads) {
+    for (&term, lead) in terms.iter().zip(leads) {
         let lead = lead.padded(column);
         let width = if page.style.is_full { 1 << 20 } else { page.room(lead.width()) };
         page.push(lead.and(Role::Term, state.speller().named(term, width)));
     }
-    page.left_out(terms.len() - shown.len(), "term");
+    page.left_out(hidden, "term");
 }
 
 fn granted(page: &mut Page, state: &State, argument: &Argument) {
@@ -186,15 +178,17 @@ fn granted(page: &mut Page, state: &State, argument: &Argument) {
             Sums::Keeping(range) => {
                 let these = if range.len() == 1 { "this" } else { "these" };
                 page.say(&format!("{start} that keeps to {these}:"));
-                range.clone().for_each(|at| item(page, &format!("({}) ", at + 1), &sentences[at]));
+                range.clone().for_each(|at| {
+                    page.lead(Role::Plain, &format!("  ({}) ", at + 1), &sentences[at])
+                });
             }
             Sums::Reducible(rows) => {
                 let algebra = speller.store.signature.algebra(*operator);
                 let verb = if algebra.kind == AlgebraKind::Xor { "adding" } else { "dividing by" };
-                let mut test = format!("it vanishes on {verb} these");
-                test.extend(
-                    algebra.homomorphism.iter().map(|h| format!(", or their images under `{h}`")),
-                );
+                let images = algebra.homomorphism.iter();
+                let images: String =
+                    images.map(|h| format!(", or their images under `{h}`")).collect();
+                let test = format!("it vanishes on {verb} these{images}");
                 page.say(&format!("{start} that passes this test: {test}:"));
                 terms(page, state, rows);
             }
@@ -219,15 +213,12 @@ pub fn write(page: &mut Page, state: &State, argument: &Argument) {
     page.say(&format!("That includes Γ. {steps} more{end}"));
     page.list(&argument.shut, (SHOWN_ROWS, "term"), |page, &(holder, key)| {
         let [holder, key] = [holder, key].map(|term| speller.quoted(term));
-        item(page, "", &format!("{holder} stays shut without {key}."))
+        page.wrap([2, 4], Line::prose(&format!("{holder} stays shut without {key}.")))
     });
-    page.say(if argument.outside.len() == 1 {
-        "But the goal is not known:"
-    } else {
-        "But the goal is not known, and nor are the terms after it:"
-    });
+    let others = if argument.outside.len() == 1 { "" } else { ", and nor are the terms after it" };
+    page.say(&format!("But the goal is not known{others}:"));
     page.list(&argument.outside, (SHOWN_ROWS, "term"), |page, (term, obstacles)| {
         let why = obstacles_text(speller, argument, obstacles, page.most(SHOWN_ATOMS));
-        item(page, "", &format!("{} {why}.", speller.quoted(*term)))
+        page.wrap([2, 4], Line::prose(&format!("{} {why}.", speller.quoted(*term))))
     });
 }

@@ -84,12 +84,8 @@ impl<'a> Chart<'a> {
         let mut compared = FxHashSet::default();
         for broken in &story.broken {
             let (sentence, records) = sentence::explain(&cast, broken);
-            let lead = Phrase::of(&format!("Claim {}: ", broken.claim.number));
-            chart.sentences.push(if story.broken.len() == 1 {
-                sentence
-            } else {
-                lead.then(sentence)
-            });
+            let lead = (story.broken.len() > 1).then(|| format!("Claim {}: ", broken.claim.number));
+            chart.sentences.push(Phrase::of(&lead.unwrap_or_default()).then(sentence));
             compared.extend(records);
         }
         chart.add_events(store, story, &compared);

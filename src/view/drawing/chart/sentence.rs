@@ -300,8 +300,7 @@ impl Case<'_> {
             let first = self.cast.player(runs[0]);
             first.filter(|_| runs.iter().all(|&run| self.cast.player(run) == first))
         };
-        let numbers: Vec<String> = makers.iter().map(|run| (run + 1).to_string()).collect();
-        let numbers = listed(&numbers, "and");
+        let numbers = listed(makers.iter().map(|run| run + 1), "and");
         let accepted = match sole(&makers) {
             Some(player) => (Phrase::default().term(player).words(" accepts ").term(self.term))
                 .words(&format!(" {}, in runs {numbers}", times(makers.len()))),

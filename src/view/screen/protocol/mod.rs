@@ -15,8 +15,8 @@ use crate::session::{Member, State};
 
 pub fn agents(page: &mut Page, state: &State, agents: &Agents) {
     let [honest, dishonest] = [&agents.honest, &agents.dishonest].map(|agents| {
-        let names: Vec<_> = agents.iter().map(|&own| state.speller().quoted(own)).collect();
-        if names.is_empty() { "nobody".into() } else { listed(&names, "and") }
+        let names = agents.iter().map(|&own| state.speller().quoted(own));
+        if agents.is_empty() { "nobody".into() } else { listed(names, "and") }
     });
     page.say(&format!("Honest: {honest}. Dishonest: {dishonest}."));
 }
@@ -46,10 +46,8 @@ pub fn declared(page: &mut Page, state: &State, position: usize) {
 pub fn translated(page: &mut Page, state: &State, narrated: &Narrated) {
     const MOST: usize = 12;
     let list = |terms: &[Term]| {
-        let mut words: Vec<_> =
-            terms.iter().take(MOST).map(|&term| state.speller().quoted(term)).collect();
-        words.extend((terms.len() > MOST).then(|| format!("{} more", terms.len() - MOST)));
-        listed(&words, "and")
+        let more = (terms.len() > MOST).then(|| format!("{} more", terms.len() - MOST));
+        listed(terms.iter().take(MOST).map(|&term| state.speller().quoted(term)).chain(more), "and")
     };
     for role in &narrated.dropped {
         page.say(&format!("The old role `{role}` is dropped, as this version has none."));

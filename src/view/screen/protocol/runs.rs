@@ -66,12 +66,9 @@ pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<(), Sto
     }
     broken(page, state, story, false);
     if !story.undecided.is_empty() {
-        let why = "as the search for the secret was cut short";
-        page.lead(
-            Role::Warning,
-            "Unknown: ",
-            &format!("{}, {why}.", claim_numbers(&story.undecided)),
-        );
+        let claims = claim_numbers(&story.undecided);
+        let text = format!("{claims}, as the search for the secret was cut short.");
+        page.lead(Role::Warning, "Unknown: ", &text);
     } else if story.broken.is_empty() {
         page.say("No claim is broken.");
     }

@@ -24,8 +24,7 @@ pub fn scope(state: &State, report: &Report) -> String {
             let speller = state.speller();
             let calls =
                 runs.iter().map(|(own, by)| role::call(speller, &own.name, by.iter().copied()));
-            let calls: Vec<_> = calls.map(|call| format!("`{call}`")).collect();
-            format!("just {}", listed(&calls, "and"))
+            format!("just {}", listed(calls.map(|call| format!("`{call}`")), "and"))
         }
         None => format!("up to {}", counted(scope.most_runs, "run")),
     };
@@ -62,11 +61,9 @@ pub fn doubt(state: &State, scope: &Scope, doubt: Doubt) -> String {
         ),
         Doubt::Gap(Gap::Rewrite(position)) => {
             let rule = state.store.signature.rewrites().nth(position as usize);
-            let rule = rule.map(|rule| declaration::rewrite_command(&state.store, &[rule]));
-            format!(
-                "`{}` gives ever new terms, so the search was cut short",
-                rule.unwrap_or_default()
-            )
+            let command = |rule| declaration::rewrite_command(&state.store, &[rule]);
+            let rule = rule.map(command).unwrap_or_default();
+            format!("`{rule}` gives ever new terms, so the search was cut short")
         }
         Doubt::Gap(Gap::Depth) => "a branch of the search grew too long, and was cut short".into(),
         Doubt::Gap(Gap::Stop(stop)) | Doubt::Stopped(stop) => {
@@ -150,10 +147,8 @@ pub fn table(page: &mut Page, state: &State, report: &Report) {
 fn unchecked(page: &mut Page, state: &State, report: &Report) {
     remarks(page, report, "Unchecked: ", &|verdict| {
         let Verdict::Secure { check, .. } = verdict else { return None };
-        let why = format!(
-            "there is only the search's word, as {}",
-            unproved(&state.store, check.unproved?)
-        );
+        let reason = unproved(&state.store, check.unproved?);
+        let why = format!("there is only the search's word, as {reason}");
         let runs = counted(report.scope.most_runs, "run");
         let proved = format!("the kernel has checked a proof for up to {runs}. Past that {why}");
         Some(if check.proof.is_some() { proved } else { why })
