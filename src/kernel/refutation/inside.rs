@@ -262,9 +262,8 @@ impl ClosedSet {
         let (before, linear) = (pending.len(), self.linear(operator));
         let atoms = if store.head(sum) == operator { store.args(sum) } else { &[sum] };
         let is_unlisted = |atom| linear.is_none_or(|own| own.position(atom).is_none());
-        pending.extend(
-            atoms.iter().copied().filter(|&atom| self.verdict(atom).is_none() && is_unlisted(atom)),
-        );
+        let unjudged = atoms.iter().copied().filter(|&atom| self.verdict(atom).is_none());
+        pending.extend(unjudged.filter(|&atom| is_unlisted(atom)));
         pending.len() > before
     }
 

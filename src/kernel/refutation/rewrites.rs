@@ -225,11 +225,8 @@ impl Rewrites {
         let sought = store.variables(&[case.conclusion]);
         let merit = |pattern| {
             let has_sought = store.variables(&[pattern]).iter().any(|own| sought.contains(own));
-            let is_anchored = ground_argument(store, pattern).is_some();
-            (
-                self.schemas.is_empty().then_some((is_anchored, has_sought)),
-                size(store, pattern).ok(),
-            )
+            let hints = (ground_argument(store, pattern).is_some(), has_sought);
+            (self.schemas.is_empty().then_some(hints), size(store, pattern).ok())
         };
         let patterns = case.hypotheses.iter().zip(0..).filter(|own| !store.is_variable(*own.0));
         let chosen = patterns.max_by_key(|own| merit(*own.0)).map(|own| own.1);

@@ -73,10 +73,8 @@ impl Explainer<'_> {
             }
         }
         // What a rule takes out by way of a term around it is not shut in for good.
-        let nearest = || found.holders.iter().take(BREADTH);
-        found
-            .dead_ends
-            .retain(|(term, _)| !nearest().any(|&own| self.store.args(own).contains(term)));
+        let nearest = || found.holders.iter().take(BREADTH).flat_map(|&own| self.store.args(own));
+        found.dead_ends.retain(|(term, _)| nearest().all(|arg| arg != term));
         Ok(found)
     }
 
@@ -135,11 +133,8 @@ impl Explainer<'_> {
             };
             let is_plain =
                 |part: &Summand| part.degree == 0 && (&part.count).unsigned_abs().is_one();
-            let parts = self.store.summands(head, term).enumerate();
-            parts
-                .filter(|(at, part)| is_plain(part) && is_once(*at))
-                .map(|own| own.1.atom)
-                .collect()
+            let parts = self.store.summands(head, term).zip(0..).filter(|own| is_once(own.1));
+            parts.map(|own| own.0).filter(is_plain).map(|part| part.atom).collect()
         } else {
             Vec::new()
         }

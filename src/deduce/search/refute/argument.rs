@@ -136,16 +136,10 @@ impl Accepted {
     }
 
     /// The parts of a sum that are outside, and that the span does not list.
-    fn strays(
-        &self,
-        store: &Store,
-        operator: Symbol,
-        sum: Term,
-        is_listed: &dyn Fn(Term) -> bool,
-    ) -> Vec<Summand> {
-        let is_stray =
-            |part: &Summand| !is_listed(part.atom) && self.set.verdict(part.atom) != Some(true);
-        store.summands(operator, sum).filter(is_stray).collect()
+    fn strays(&self, store: &Store, operator: Symbol, sum: Term) -> Vec<Summand> {
+        let is_accounted =
+            |atom| self.set.lists(operator, atom) || self.set.verdict(atom) == Some(true);
+        store.summands(operator, sum).filter(|part| !is_accounted(part.atom)).collect()
     }
 }
 
@@ -156,8 +150,7 @@ fn plain_tallies(
     operator: Symbol,
     echelon: &Echelon,
 ) -> Result<Option<Vec<Tally>>, Stop> {
-    let listed: rustc_hash::FxHashSet<Term> = echelon.atoms.iter().copied().collect();
-    let strays = |sum| exact.strays(store, operator, sum, &|atom| listed.contains(&atom));
+    let strays = |sum| exact.strays(store, operator, sum);
     let power = |term| {
         store.binary(term, Symbol::POWER).filter(|_| store.signature.exponents() == Some(operator))
     };
@@ -283,18 +276,14 @@ impl View<'_> {
         let as_atom = listings.iter().map(|&operator| self.unspanned(operator, term));
         let has_schema =
             self.accepted.witness.schemas.iter().any(|&schema| store.head(schema) == head);
-        own.into_iter()
-            .chain(has_schema.then_some(Obstacle::NoInstance))
-            .chain((head == Symbol::POWER).then_some(Obstacle::NoPower))
-            .chain(as_atom)
-            .collect()
+        let no_power = (head == Symbol::POWER).then_some(Obstacle::NoPower);
+        let ways = [own, has_schema.then_some(Obstacle::NoInstance), no_power];
+        ways.into_iter().flatten().chain(as_atom).collect()
     }
 
     fn of_sum(&self, operator: Symbol, sum: Term) -> Obstacle {
         if self.store.signature.algebra(operator).kind != AlgebraKind::Ac {
-            let is_listed =
-                |atom| self.listings.get(&atom).is_some_and(|own| own.contains(&operator));
-            return match self.accepted.strays(self.store, operator, sum, &is_listed).first() {
+            return match self.accepted.strays(self.store, operator, sum).first() {
                 Some(part) => Obstacle::Stray(part.atom),
                 None => self.unspanned(operator, sum),
             };

@@ -249,11 +249,8 @@ impl<R: Ring> Linear<R> {
 
     /// Watches enough atoms that the target cannot come within reach unnoticed.
     fn wait(&mut self, rest: &[Entry<R>], target: u32, round: u32) {
-        let leading = if self.basis.is_ranked(rest[0].column) {
-            1
-        } else {
-            rest.partition_point(|entry| entry.degree == rest[0].degree)
-        };
+        let top = || rest.partition_point(|entry| entry.degree == rest[0].degree);
+        let leading = if self.basis.is_ranked(rest[0].column) { 1 } else { top() };
         if leading <= WATCHED_ATOMS {
             self.wait_for_pivots(&rest[..leading], target, round);
         } else {
@@ -275,9 +272,8 @@ impl<R: Ring> Linear<R> {
         term: Term,
         at_hand: &dyn Fn(Term) -> bool,
     ) -> Result<Vec<Summand>, Stop> {
-        let Some(record) = self.target(term).and_then(|target| target.reached) else {
-            return Ok(Vec::new());
-        };
+        let reached = self.target(term).and_then(|target| target.reached);
+        let Some(record) = reached else { return Ok(Vec::new()) };
         let at_hand = |other| other != term && at_hand(other);
         self.basis.ledger.expand(record, &self.basis.budget, &at_hand)
     }

@@ -203,12 +203,8 @@ impl Strategy for Anchored {
             let mut bindings = Bindings::new();
             if store.matches(*pattern, term, &mut bindings) {
                 let result = store.instantiate(rule.right, &bindings);
-                let (rule, missing) = (*rule, beside.clone());
-                self.pursue(
-                    facts,
-                    store,
-                    Attempt { rule, anchor: term, result, bindings, missing },
-                )?;
+                let (rule, anchor, missing) = (*rule, term, beside.clone());
+                self.pursue(facts, store, Attempt { rule, anchor, result, bindings, missing })?;
             }
         }
         if self.joined.contains(&head) {

@@ -49,9 +49,8 @@ impl<T: Copy> Index<T> {
     }
 
     pub fn insert_ground(&mut self, store: &Store, term: Term, entry: T) {
-        ground_arguments(store, term)
-            .chain([Shelf::All(store.head(term))])
-            .for_each(|shelf| self.file(shelf, entry));
+        ground_arguments(store, term).for_each(|shelf| self.file(shelf, entry));
+        self.file(Shelf::All(store.head(term)), entry);
     }
 
     pub fn ground_candidates(&self, store: &Store, pattern: Term) -> Vec<T> {
@@ -59,22 +58,18 @@ impl<T: Copy> Index<T> {
     }
 
     pub fn insert_open(&mut self, store: &Store, pattern: Term, entry: T) {
-        match self.rarest(store, pattern) {
-            Some(shelf @ Shelf::Argument(head, at, _)) => [shelf, Shelf::Position(head, at)]
-                .into_iter()
-                .for_each(|shelf| self.file(shelf, entry)),
-            _ => self.file(Shelf::Vague(store.head(pattern)), entry),
-        }
+        let Some(shelf @ Shelf::Argument(head, at, _)) = self.rarest(store, pattern) else {
+            return self.file(Shelf::Vague(store.head(pattern)), entry);
+        };
+        self.file(shelf, entry);
+        self.file(Shelf::Position(head, at), entry);
     }
 
     pub fn open_candidates(&self, store: &Store, term: Term) -> Vec<T> {
         let head = store.head(term);
-        let shelf = |(at, &arg): (usize, &Term)| {
-            if store.is_open(arg) {
-                Shelf::Position(head, at)
-            } else {
-                Shelf::Argument(head, at, arg)
-            }
+        let shelf = |(at, &arg): (usize, &Term)| match store.is_open(arg) {
+            true => Shelf::Position(head, at),
+            false => Shelf::Argument(head, at, arg),
         };
         let shelves = store.args(term).iter().enumerate().map(shelf).chain([Shelf::Vague(head)]);
         shelves.flat_map(|shelf| self.on(shelf)).collect()

@@ -1,6 +1,6 @@
 //! How far a term or a clause is from the problem as it was given, and which rule took it there.
 
-use crate::deduce::trail::{Marks, undo_fields};
+use crate::deduce::trail::Marks;
 use crate::kernel::term::{RewriteRule, Store, Term};
 
 /// A rewrite rule, as a clause remembers it.
@@ -56,18 +56,11 @@ impl Lineage {
 }
 
 /// The lineage of each subterm of the terms that are held, wanted or derived.
-#[derive(Default)]
-pub struct Lineages {
-    marks: Marks<Option<Lineage>>,
-}
+pub type Lineages = Marks<Option<Lineage>>;
 
 impl Lineages {
-    pub fn of(&self, term: Term) -> Option<Lineage> {
-        self.marks.get(term)
-    }
-
     pub fn level(&self, term: Term) -> u32 {
-        self.of(term).map_or(0, |lineage| lineage.level)
+        self.get(term).map_or(0, |lineage| lineage.level)
     }
 
     /// Gives a lineage to the parts of `root` that have none, and counts those of level 0. Since the
@@ -78,11 +71,11 @@ impl Lineages {
         let mut given = 0;
         while let Some((term, is_entered)) = pending.pop() {
             if is_entered {
-                let parts = store.args(term).iter().filter_map(|&arg| self.of(arg));
+                let parts = store.args(term).iter().filter_map(|&arg| self.get(arg));
                 let lineage = parts.fold(least, Lineage::merged);
                 given += u64::from(lineage.level == 0);
-                self.marks.set(term, Some(lineage));
-            } else if self.of(term).is_none() {
+                self.set(term, Some(lineage));
+            } else if self.get(term).is_none() {
                 pending.push((term, true));
                 pending.extend(store.args(term).iter().map(|&arg| (arg, false)));
             }
@@ -90,5 +83,3 @@ impl Lineages {
         given
     }
 }
-
-undo_fields!(Lineages: marks);

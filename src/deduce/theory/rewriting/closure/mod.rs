@@ -117,10 +117,9 @@ impl Closure {
 
     /// The hypothesis to supply next. The more it says, the fewer terms fit it.
     fn select(&mut self, store: &Store, clause: &Clause) -> Option<Term> {
-        let patterns = clause.hypotheses.iter().copied();
-        patterns
-            .filter(|&pattern| store.is_open(pattern) && !store.is_variable(pattern))
-            .max_by_key(|&pattern| self.sizes.whole(store, pattern))
+        let is_pattern = |&own: &Term| store.is_open(own) && !store.is_variable(own);
+        let patterns = clause.hypotheses.iter().copied().filter(is_pattern);
+        patterns.max_by_key(|&pattern| self.sizes.whole(store, pattern))
     }
 
     /// Supplies hypotheses until one has to wait.
@@ -191,7 +190,7 @@ impl Closure {
         term: Term,
     ) -> Result<(), Stop> {
         store.budget.poll()?;
-        let (clause, own) = (self.clauses.at(clause), self.lineages.of(term).unwrap_or_default());
+        let (clause, own) = (self.clauses.at(clause), self.lineages.get(term).unwrap_or_default());
         let (mut bindings, lineage) = (Bindings::new(), clause.lineage.merged(own));
         let work = 1 + self.sizes.open(store, hypothesis) / 8;
         match clause.purpose {
@@ -225,11 +224,9 @@ impl Closure {
             return Ok(());
         }
         let is_sought = self.backward.is_sought(result);
-        clause.lineage = if is_sought || self.sizes.whole(store, result) > clause.largest_input {
-            clause.lineage.grown(clause.cause)
-        } else {
-            clause.lineage.outside()
-        };
+        let grows = is_sought || self.sizes.whole(store, result) > clause.largest_input;
+        let lineage = clause.lineage;
+        clause.lineage = if grows { lineage.grown(clause.cause) } else { lineage.outside() };
         if is_sought || clause.purpose == Purpose::Instance {
             self.perform(facts, store, &clause)
         } else {

@@ -98,9 +98,8 @@ impl Closure {
     ) -> Result<(), Stop> {
         store.budget.poll()?;
         let schema = self.clauses.at(schema);
-        let work =
-            1 + self.sizes.open(store, hypothesis).min(self.sizes.open(store, schema.conclusion))
-                / 4;
+        let sizes = [hypothesis, schema.conclusion].map(|term| self.sizes.open(store, term));
+        let work = 1 + sizes[0].min(sizes[1]) / 4;
         self.agenda.charge(clause.lineage.level.max(schema.lineage.level), work);
         let Some(unifier) = Substitution::unifier(store, hypothesis, schema.conclusion) else {
             return Ok(());
