@@ -95,6 +95,9 @@ pub enum Stop {
     AttackStack,
 }
 
+/// What comes of work that a limit may stop.
+pub type Result<T, E = Stop> = std::result::Result<T, E>;
+
 impl Stop {
     /// Whether a search ended in good order, with no verdict. Its work can be kept.
     pub fn is_inconclusive(self) -> bool {

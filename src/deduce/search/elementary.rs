@@ -6,7 +6,7 @@ use super::Prover;
 use super::layers::Incremental;
 use crate::deduce::theory::{Reach, SharedParts, Supply, Theories};
 use crate::deduce::trail::undo_fields;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Context, Store, Term, Theory};
 
 /// A context with fewer new parts is cheap to find again, and may be shorter for a larger Γ.
@@ -20,7 +20,7 @@ pub(super) struct Elementary {
 
 impl Prover {
     /// A context with which `id` proves Γ ⊢ `goal`, if there is one.
-    pub fn context_for(&mut self, store: &mut Store, goal: Term) -> Result<Option<Context>, Stop> {
+    pub fn context_for(&mut self, store: &mut Store, goal: Term) -> Result<Option<Context>> {
         if self.gamma.contains(goal) {
             return Ok(Some(Context::Hole(goal)));
         }
@@ -53,7 +53,7 @@ impl Incremental for Elementary {
         Self { theories: Theories::new(store, Reach::Contexts), parts: SharedParts::default() }
     }
 
-    fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<(), Stop> {
+    fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<()> {
         members.iter().for_each(|&member| self.theories.hold(store, member, None));
         self.theories.bridges.clear();
         self.theories.settle(store).map(drop)

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use super::idle::drop_idle_steps;
 use super::saturate::{Origin, Saturation};
 use crate::deduce::theory::{SharedParts, Supply};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::term::{Context, Store, Term};
 use crate::kernel::{self, Derivation, Gamma, Left, Right, Rule};
 
@@ -64,7 +64,7 @@ pub fn derivation(
     saturation: &Saturation,
     positions: &mut Vec<u32>,
     goal: Term,
-) -> Result<Derivation, Stop> {
+) -> Result<Derivation> {
     positions.resize(positions.len().max(saturation.known().len() + 1), 0);
     let mut slice = Slice { gamma, saturation, needed: Vec::new(), positions };
     slice.collect(store, goal)?;
@@ -151,7 +151,7 @@ impl Slice<'_> {
     }
 
     /// Finds all that the goal depends on.
-    fn collect(&mut self, store: &mut Store, goal: Term) -> Result<(), Stop> {
+    fn collect(&mut self, store: &mut Store, goal: Term) -> Result<()> {
         self.need(goal, u32::MAX, Use::Part);
         // Contexts come last and oldest first, so that each can stop at a term that is needed anyway.
         let mut unsolved = BinaryHeap::new();
@@ -219,7 +219,7 @@ impl Slice<'_> {
         term: Term,
         now: u32,
         parts: &mut SharedParts,
-    ) -> Result<Context, Stop> {
+    ) -> Result<Context> {
         let Some(Origin::Solved(theory)) = self.saturation.origin(term) else {
             return Ok(Context::Hole(term));
         };
@@ -257,7 +257,7 @@ impl Slice<'_> {
     }
 
     /// The left rules in order, and whether two of them give the same needed term.
-    fn linear_steps(&mut self, store: &Store, goal: Term) -> Result<(Vec<LinearStep>, bool), Stop> {
+    fn linear_steps(&mut self, store: &Store, goal: Term) -> Result<(Vec<LinearStep>, bool)> {
         let order = self.times_in_order();
         let (mut steps, mut has_repeats) = (Vec::with_capacity(order.len()), false);
         for time in order {

@@ -2,7 +2,7 @@
 
 use super::Prover;
 use crate::deduce::sorting;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::{Result, Stop};
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{Left, Right, Rule};
 
@@ -23,7 +23,7 @@ pub struct Hints {
 }
 
 /// Rules that give ever new terms leave many side questions open, which need not stop the hints.
-fn unless_cut_short<T>(answer: Result<T, Stop>) -> Result<Option<T>, Stop> {
+fn unless_cut_short<T>(answer: Result<T>) -> Result<Option<T>> {
     match answer {
         Err(Stop::Unsaturated(_)) => Ok(None),
         answer => answer.map(Some),
@@ -53,7 +53,7 @@ impl Prover {
         known.last().map(|(_, terms)| terms.clone()).unwrap_or_default()
     }
 
-    pub fn hints(&mut self, store: &mut Store, goal: Term) -> Result<Hints, Stop> {
+    pub fn hints(&mut self, store: &mut Store, goal: Term) -> Result<Hints> {
         let proof = self.prove(store, goal)?;
         let mut rules: Vec<Rule> = proof.iter().map(|proof| proof.rule().clone()).collect();
         let mut others = Vec::new();

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::extract::LinearStep;
 use super::saturate::key_for;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Context, Store, Term};
 use crate::kernel::{Derivation, Gamma, Left, Rule};
 
@@ -97,7 +97,7 @@ pub fn drop_idle_steps(
     gamma: &Gamma,
     steps: &mut Vec<LinearStep>,
     last: &Derivation,
-) -> Result<(), Stop> {
+) -> Result<()> {
     loop {
         let (before, mut table) = (steps.len(), Table::default());
         for step in steps.drain(..) {

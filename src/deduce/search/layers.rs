@@ -4,13 +4,13 @@
 //! `assume a; derive s; assume b; derive s; undo`, the layer for `b` is rolled back, and that for `a` stays.
 
 use crate::deduce::trail::Undo;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{Gamma, Prefix};
 
 pub trait Incremental: Undo {
     fn empty(store: &Store) -> Self;
-    fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<(), Stop>;
+    fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<()>;
 }
 
 /// One layer for each batch of members, and on top a scratch layer for goals.
@@ -37,7 +37,7 @@ impl<T: Incremental> Layers<T> {
         gamma: &Gamma,
         boundary: usize,
         fresh: bool,
-    ) -> Result<&mut T, Stop> {
+    ) -> Result<&mut T> {
         let has_shrunk = self.layers.last().is_some_and(|&layer| !gamma.starts_with(layer));
         let is_stale =
             |&first: &Prefix| first.len == 0 && gamma.len() > 0 || !gamma.starts_with(first);
@@ -105,8 +105,8 @@ impl<T: Incremental> Layers<T> {
         store: &mut Store,
         gamma: &Gamma,
         first: usize,
-        visit: &mut dyn FnMut(&mut Store, &mut T, usize) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
+        visit: &mut dyn FnMut(&mut Store, &mut T, usize) -> Result<()>,
+    ) -> Result<()> {
         // An error half-way leaves no structure, rather than one with layers missing.
         let Some(mut state) = self.state.take() else { return Ok(()) };
         let layers = std::mem::take(self).layers;

@@ -21,7 +21,7 @@ pub use leaks::{Leaks, MOST_LEAKS};
 pub use refute::{Argument, Invariant, Obstacle, Sums};
 
 use crate::deduce::theory::{Reach, Theories};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::{Result, Stop};
 use crate::kernel::term::{Store, Symbol, Term};
 use crate::kernel::{self, Derivation, Filled, Gamma, Left, Prefix, Premises, Rule, Violation};
 use layers::{Incremental, Layers};
@@ -53,12 +53,12 @@ impl Prover {
     }
 
     /// The saturation of Γ, ready to take goals. With `fresh`, it has none from earlier questions.
-    fn saturated(&mut self, store: &mut Store, fresh: bool) -> Result<&mut Saturation, Stop> {
+    fn saturated(&mut self, store: &mut Store, fresh: bool) -> Result<&mut Saturation> {
         self.saturation.over(store, &self.gamma, self.settled, fresh)
     }
 
     /// Whether Γ ⊢ `goal`. A no comes only from a complete search.
-    pub fn is_derivable(&mut self, store: &mut Store, goal: Term) -> Result<bool, Stop> {
+    pub fn is_derivable(&mut self, store: &mut Store, goal: Term) -> Result<bool> {
         if self.gamma.contains(goal) {
             return Ok(true);
         }
@@ -70,13 +70,13 @@ impl Prover {
     }
 
     /// A derivation of Γ ⊢ `goal`, if there is one. It is normal, unless it needs a cut.
-    pub fn prove(&mut self, store: &mut Store, goal: Term) -> Result<Option<Derivation>, Stop> {
+    pub fn prove(&mut self, store: &mut Store, goal: Term) -> Result<Option<Derivation>> {
         let Some(found) = self.find(store, goal)? else { return Ok(None) };
         Ok(Some(self.plainer(store, goal, &found)?.unwrap_or(found)))
     }
 
     /// The same, for a derivation that nobody will read.
-    pub fn find(&mut self, store: &mut Store, goal: Term) -> Result<Option<Derivation>, Stop> {
+    pub fn find(&mut self, store: &mut Store, goal: Term) -> Result<Option<Derivation>> {
         if self.gamma.contains(goal) {
             return Ok(Some(Derivation::member(goal)));
         }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::idle::drop_idle_steps;
 use super::{Prover, extract};
 use crate::deduce::transform::{self, Reducer};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::natural::{self, Fault, Natural};
 use crate::kernel::term::{AlgebraKind, Context, Count, Store, Summand, Symbol, Term};
 use crate::kernel::{Derivation, Gamma, Left, Rule};
@@ -31,7 +31,7 @@ impl Prover {
         store: &mut Store,
         goal: Term,
         found: &Derivation,
-    ) -> Result<Option<Derivation>, Stop> {
+    ) -> Result<Option<Derivation>> {
         let gamma = &self.gamma;
         let is_short = |step: &Derivation| match step.rule() {
             &Rule::Id(Context::Nested(_, root)) => size(store, root) <= SHORT,
@@ -74,12 +74,7 @@ fn may_be_roundabout(store: &Store, rule: &Rule) -> bool {
     }
 }
 
-fn checked(
-    store: &mut Store,
-    gamma: &Gamma,
-    goal: Term,
-    recipe: Term,
-) -> Result<Option<Natural>, Stop> {
+fn checked(store: &mut Store, gamma: &Gamma, goal: Term, recipe: Term) -> Result<Option<Natural>> {
     match natural::check(store, gamma, goal, recipe) {
         Err(Fault::Stop(stop)) => Err(stop),
         natural => Ok(natural.ok()),
@@ -92,7 +87,7 @@ fn normal_derivation(
     gamma: &Gamma,
     goal: Term,
     natural: &Natural,
-) -> Result<Derivation, Stop> {
+) -> Result<Derivation> {
     let used = Gamma::of(natural.steps().filter_map(|step| store.hole_content(step)));
     let mut reducer = Reducer::new(used, goal, transform::from_natural(store, natural)?);
     while reducer.reduce_cut(store)?.is_some() || reducer.permute(store)?.is_some() {}
@@ -122,7 +117,7 @@ fn size(store: &Store, recipe: Term) -> usize {
 }
 
 impl Recipes<'_> {
-    fn improve(mut self, natural: &Natural) -> Result<Term, Stop> {
+    fn improve(mut self, natural: &Natural) -> Result<Term> {
         let mut improved = FxHashMap::default();
         for step in natural.steps() {
             let premises = natural::premises(self.store, step).iter();
@@ -143,7 +138,7 @@ impl Recipes<'_> {
 
     /// A recipe that takes nothing apart beyond what has been. Only a short term gets one, which bounds
     /// the recursion.
-    fn made(&mut self, term: Term) -> Result<Option<Term>, Stop> {
+    fn made(&mut self, term: Term) -> Result<Option<Term>> {
         if self.gamma.contains(term) {
             return Ok(Some(self.store.hole(term)));
         } else if let Some(&best) = self.best.get(&term) {
@@ -164,7 +159,7 @@ impl Recipes<'_> {
     }
 
     /// The head of `term`, over recipes for its arguments.
-    fn built(&mut self, term: Term) -> Result<Option<Term>, Stop> {
+    fn built(&mut self, term: Term) -> Result<Option<Term>> {
         let (head, mut args) = (self.store.head(term), self.store.args(term).to_vec());
         let is_algebraic = head == Symbol::POWER || self.store.is_sum(term);
         if !is_algebraic && !self.store.signature.can_build(head) {
@@ -178,7 +173,7 @@ impl Recipes<'_> {
     }
 
     /// A sum as `member` and the rest of it, or a power as `member` raised to the rest of its exponent.
-    fn completing(&mut self, member: Term, term: Term) -> Result<Option<Term>, Stop> {
+    fn completing(&mut self, member: Term, term: Term) -> Result<Option<Term>> {
         let store = &mut *self.store;
         let powers = [term, member].map(|term| store.binary(term, Symbol::POWER));
         let (operator, whole, part) = match (powers, store.signature.exponents()) {

@@ -10,7 +10,7 @@ use super::layers::Incremental;
 use crate::deduce::theory::{Reach, Theories, Way};
 use crate::deduce::trail::{Head, Lists, Marks, Trail, undo_fields};
 use crate::kernel::Left;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Store, Symbol, Term, Theory};
 
 const LOOK_AHEAD: usize = 64;
@@ -115,18 +115,18 @@ impl Saturation {
     }
 
     /// Whether `goal` is derivable.
-    pub fn decide(&mut self, store: &mut Store, goal: Term) -> Result<bool, Stop> {
+    pub fn decide(&mut self, store: &mut Store, goal: Term) -> Result<bool> {
         self.consider(store, &[goal])?;
         if self.is_known(goal) { Ok(true) } else { self.require_complete().map(|()| false) }
     }
 
     /// Fails if a solver was cut short, so that what is not known may be derivable.
-    pub fn require_complete(&self) -> Result<(), Stop> {
+    pub fn require_complete(&self) -> Result<()> {
         self.theories.doubt(&|term| self.is_known(term)).map_or(Ok(()), Err)
     }
 
     /// Makes [`Self::is_known`] tell whether each of `terms` is derivable.
-    pub fn consider(&mut self, store: &mut Store, terms: &[Term]) -> Result<(), Stop> {
+    pub fn consider(&mut self, store: &mut Store, terms: &[Term]) -> Result<()> {
         self.newly_wanted.extend(terms.iter().rev());
         self.run(store, self.known.len())
     }
@@ -139,7 +139,7 @@ impl Saturation {
         }
     }
 
-    fn run(&mut self, store: &mut Store, mut next: usize) -> Result<(), Stop> {
+    fn run(&mut self, store: &mut Store, mut next: usize) -> Result<()> {
         loop {
             store.budget.poll()?;
             self.effort += 1;
@@ -256,7 +256,7 @@ impl Incremental for Saturation {
         Self::new(store, Reach::Detours)
     }
 
-    fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<(), Stop> {
+    fn assume(&mut self, store: &mut Store, members: &[Term]) -> Result<()> {
         let next = self.known.len();
         members.iter().for_each(|&member| self.learn(member, Origin::Assumed));
         self.run(store, next)

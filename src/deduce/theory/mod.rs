@@ -16,7 +16,7 @@ use std::any::Any;
 
 use crate::deduce::trail::{Keyed, Marks, Undo};
 use crate::kernel::Left;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::{Result, Stop};
 use crate::kernel::refutation::Growth;
 use crate::kernel::term::{AlgebraKind, Context, Count, Store, Summand, Symbol, Term, Theory};
 use rewriting::Rewriting;
@@ -30,10 +30,10 @@ trait Solver: Undo + Any {
     fn watch(&mut self, store: &Store, term: Term);
 
     /// Does the work, and reports the watched terms that have just come within reach.
-    fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop>;
+    fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<()>;
 
     /// A context for a reported term. Besides the held terms, it may use any that `supply` has.
-    fn witness(&self, store: &mut Store, term: Term, supply: &mut Supply) -> Result<Context, Stop>;
+    fn witness(&self, store: &mut Store, term: Term, supply: &mut Supply) -> Result<Context>;
 
     /// What remains of a watched sum once all that can be cancelled has been.
     fn leftover(&self, _term: Term) -> Option<Vec<Summand>> {
@@ -214,7 +214,7 @@ impl Theories {
     }
 
     /// The wanted terms that have come within reach, each with the theory that reaches it.
-    pub fn settle(&mut self, store: &mut Store) -> Result<Vec<(Term, Theory)>, Stop> {
+    pub fn settle(&mut self, store: &mut Store) -> Result<Vec<(Term, Theory)>> {
         let mut all = Vec::new();
         for (theory, solver) in &mut self.solvers {
             self.found.clear();
@@ -237,7 +237,7 @@ impl Theories {
         theory: Theory,
         term: Term,
         supply: &mut Supply,
-    ) -> Result<Context, Stop> {
+    ) -> Result<Context> {
         self.solvers[self.slot(theory)].1.witness(store, term, supply)
     }
 

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::Supply;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Context, Store, Summand, Symbol, Term, Theory};
 
 /// One symbol over terms that a solver had before.
@@ -30,7 +30,7 @@ impl Step {
         }
     }
 
-    fn over(&self, store: &mut Store, term: Term, inputs: &[Term]) -> Result<Term, Stop> {
+    fn over(&self, store: &mut Store, term: Term, inputs: &[Term]) -> Result<Term> {
         let sum = |store: &mut Store, operator, parts: &[Summand]| {
             let parts: Vec<_> =
                 parts.iter().zip(inputs).map(|(part, &input)| part.with_atom(input)).collect();
@@ -49,7 +49,7 @@ impl Step {
 }
 
 /// The step that gave a term. It may use the other terms that pass the test.
-pub type LastStep<'a> = &'a dyn Fn(&Store, Term, &dyn Fn(Term) -> bool) -> Result<Step, Stop>;
+pub type LastStep<'a> = &'a dyn Fn(&Store, Term, &dyn Fn(Term) -> bool) -> Result<Step>;
 
 pub fn nest(
     store: &mut Store,
@@ -57,7 +57,7 @@ pub fn nest(
     root: Term,
     supply: &mut Supply,
     last_step: LastStep,
-) -> Result<Context, Stop> {
+) -> Result<Context> {
     // A part comes with the time of its latest hole.
     let mut parts: SmallVec<[(Term, u32); 8]> = SmallVec::new();
     let mut pending: SmallVec<[_; 8]> = smallvec![(root, None::<(Step, usize)>)];

@@ -11,7 +11,7 @@ use super::nesting::{Step, nest};
 use super::{IsSpent, Solver, Supply};
 use crate::deduce::trail::{Head, Keyed, Lists, Marks, Trail, undo_fields};
 use crate::kernel::budget::Budget;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::refutation::Growth;
 use crate::kernel::term::{Context, Count, Store, Summand, Symbol, Term, Theory};
 
@@ -109,7 +109,7 @@ impl Powers {
     }
 
     /// Puts a power or a base in its family.
-    fn place(&mut self, store: &Store, term: Term) -> Result<(), Stop> {
+    fn place(&mut self, store: &Store, term: Term) -> Result<()> {
         let fact = self.facts.get(term);
         let key = match fact.exponent {
             Some(residue) => (store.args(term)[0], self.lattice.class(residue)),
@@ -130,7 +130,7 @@ impl Powers {
         Ok(())
     }
 
-    fn raise(&mut self, store: &Store, from: Term, to: Term) -> Result<(), Stop> {
+    fn raise(&mut self, store: &Store, from: Term, to: Term) -> Result<()> {
         if self.facts.get(to).source.is_none() {
             let exponent =
                 self.lattice.difference([to, from].map(|term| self.facts.get(term).exponent))?;
@@ -155,7 +155,7 @@ impl Solver for Powers {
         }
     }
 
-    fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop> {
+    fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<()> {
         loop {
             let mut products = Vec::new();
             self.lattice.settle(store, &mut products)?;
@@ -171,7 +171,7 @@ impl Solver for Powers {
         }
     }
 
-    fn witness(&self, store: &mut Store, root: Term, supply: &mut Supply) -> Result<Context, Stop> {
+    fn witness(&self, store: &mut Store, root: Term, supply: &mut Supply) -> Result<Context> {
         nest(store, Theory::Sum(self.group), root, supply, &|_, term, at_hand| {
             Ok(match self.facts.get(term).source {
                 Some(Source::Multiplied) => {

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::kept;
 use super::lemma::{self, Effect, Source};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Context, RewriteRule, Store, Term};
 use crate::kernel::{self, Derivation, Gamma, Right, Rule, Violation};
 
@@ -86,7 +86,7 @@ pub(super) fn reduce(
     goal: Term,
     step: &Derivation,
     work: &mut u64,
-) -> Result<Option<(Derivation, CutReduction)>, Stop> {
+) -> Result<Option<(Derivation, CutReduction)>> {
     let (result, reduction) = reduce_unchecked(store, gamma, goal, step, work)?;
     if store.signature.rewrites_constructors()
         && matches!(reduction.case, CutCase::Id(_) | CutCase::Right(_))
@@ -111,7 +111,7 @@ fn reduce_unchecked(
     goal: Term,
     step: &Derivation,
     work: &mut u64,
-) -> Result<(Derivation, CutReduction), Stop> {
+) -> Result<(Derivation, CutReduction)> {
     let (&Rule::Cut(term), [left, right]) = (step.rule(), step.premises()) else {
         unreachable!("the reducer stops only at cuts");
     };

@@ -5,7 +5,7 @@
 //! cuts can go. Here alone a transformation searches, so that it keeps no cut that could be avoided.
 
 use crate::deduce::search::Prover;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Context, RewriteRule, Store, Symbol, Term};
 use crate::kernel::{Derivation, Gamma, Rule};
 
@@ -14,7 +14,7 @@ pub(super) fn cut_free_proof(
     store: &mut Store,
     gamma: &Gamma,
     goal: Term,
-) -> Result<Option<Derivation>, Stop> {
+) -> Result<Option<Derivation>> {
     let mut prover = Prover::default();
     prover.gamma.extend(gamma.members().iter().copied());
     match prover.find(store, goal) {

@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Context, Store, Symbol, Term, Theory};
 use crate::kernel::{Derivation, Gamma, Left, Premises, Right, Rule};
 
@@ -77,7 +77,7 @@ pub fn remove<'a>(
     term: Term,
     source: Source<'a>,
     work: &mut u64,
-) -> Result<(Derivation, Vec<(Effect, usize)>), Stop> {
+) -> Result<(Derivation, Vec<(Effect, usize)>)> {
     if gamma.contains(term) {
         return Ok((derivation.clone(), vec![(Effect::AlreadyMember, 1)]));
     }
@@ -90,7 +90,7 @@ pub fn remove<'a>(
 }
 
 impl<'a> Remover<'a> {
-    fn run(&mut self, work: &mut u64) -> Result<Derivation, Stop> {
+    fn run(&mut self, work: &mut u64) -> Result<Derivation> {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Visit(step, goal) => {
@@ -127,7 +127,7 @@ impl<'a> Remover<'a> {
         }
     }
 
-    fn visit(&mut self, step: &'a Derivation, goal: Term) -> Result<(), Stop> {
+    fn visit(&mut self, step: &'a Derivation, goal: Term) -> Result<()> {
         // Only `blind_L2` makes the list longer, so a long one is not worth checking.
         if matches!(self.absent[..], [only] if self.gamma.contains(only)) {
             self.results.push(step.clone());
@@ -228,7 +228,7 @@ impl<'a> Remover<'a> {
         Derivation::new(Rule::abstracting(self.store, term), [self.supply(term), rest])
     }
 
-    fn mend_id(&mut self, mut context: Context, goal: Term) -> Result<Derivation, Stop> {
+    fn mend_id(&mut self, mut context: Context, goal: Term) -> Result<Derivation> {
         let mut missing = context.holes(self.store);
         missing.retain(|hole| !self.gamma.contains(*hole));
         missing.sort_unstable();

@@ -2,17 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Context, Images, Store, Summand, Symbol, Term};
 
 impl Context {
     /// Puts `inner` in every hole that holds `term`. There is no result if the theories differ.
-    pub fn substitute(
-        &self,
-        store: &mut Store,
-        term: Term,
-        inner: &Self,
-    ) -> Result<Option<Self>, Stop> {
+    pub fn substitute(&self, store: &mut Store, term: Term, inner: &Self) -> Result<Option<Self>> {
         Ok(match (self, inner, self.theory()) {
             (Self::Hole(held), ..) => Some(if *held == term { inner } else { self }.clone()),
             (_, _, own) if inner.theory().is_some_and(|theory| Some(theory) != own) => None,

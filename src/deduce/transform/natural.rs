@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::term::{Context, Images, Store, Symbol, Term, Theory};
 use crate::kernel::{Derivation, Left, Right, Rule};
@@ -30,7 +30,7 @@ pub fn recipe(
     is_assumed: impl Fn(Term) -> bool,
     goal: Term,
     derivation: &Derivation,
-) -> Result<Term, Stop> {
+) -> Result<Term> {
     let mut added = indexmap::IndexMap::<Term, Term, rustc_hash::FxBuildHasher>::default();
     let (mut tasks, mut results) = (vec![Task::Visit(derivation, goal)], Vec::new());
     let mut images = Images::default();
@@ -135,7 +135,7 @@ pub fn use_counts(store: &Store, natural: &Natural) -> FxHashMap<Term, usize> {
 
 /// The paper's translation into the sequent calculus: each elimination and each f_I brings in cuts.
 /// A subderivation that is used twice is proved once, by a cut at the root.
-pub fn from_natural(store: &mut Store, natural: &Natural) -> Result<Derivation, Stop> {
+pub fn from_natural(store: &mut Store, natural: &Natural) -> Result<Derivation> {
     let uses = use_counts(store, natural);
     let mut proofs: FxHashMap<Term, Derivation> = FxHashMap::default();
     let mut lemmas = Vec::new();

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::cut::{self, Cut, CutReduction};
 use super::kept;
 use super::permute::{self, Permutation};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Derivation, Gamma, Rejection, Rule, Theorem};
 
@@ -122,7 +122,7 @@ impl Reducer {
         store: &mut Store,
         has_work: fn(&Self, &Derivation) -> bool,
         is_ready: fn(&Derivation) -> bool,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool> {
         loop {
             store.budget.poll()?;
             if !has_work(self, &self.focus) {
@@ -157,7 +157,7 @@ impl Reducer {
     }
 
     /// Reduces a cut that has no cut above it, or only such as must be kept; if there is any.
-    pub fn reduce_cut(&mut self, store: &mut Store) -> Result<Option<Stage>, Stop> {
+    pub fn reduce_cut(&mut self, store: &mut Store) -> Result<Option<Stage>> {
         let has_work = |this: &Self, step: &Derivation| {
             step.cuts() > 0 && !this.exhausted.contains_key(&step.address())
         };
@@ -174,7 +174,7 @@ impl Reducer {
     }
 
     /// The cuts of a closed derivation, as [`cut::list_cuts`] has them, with those that are kept marked.
-    pub fn cuts(mut self, store: &mut Store) -> Result<Vec<Cut>, Stop> {
+    pub fn cuts(mut self, store: &mut Store) -> Result<Vec<Cut>> {
         let mut cuts = cut::list_cuts(&self.focus);
         if !store.signature.rewrites_constructors() {
             return Ok(cuts);
@@ -199,7 +199,7 @@ impl Reducer {
     }
 
     /// The cuts that are left, once [`Self::reduce_cut`] has found nothing to do.
-    pub fn kept_cuts(&mut self, store: &Store) -> Result<Vec<Cut>, Stop> {
+    pub fn kept_cuts(&mut self, store: &Store) -> Result<Vec<Cut>> {
         let whole = self.unchecked_result();
         let steps = whole.steps().filter(|step| matches!(step.rule(), Rule::Cut(_)));
         let kept = |(cut, step)| {
@@ -210,7 +210,7 @@ impl Reducer {
     }
 
     /// Makes one permutation, unless no left rule is misplaced. Any cuts must be kept ones.
-    pub fn permute(&mut self, store: &mut Store) -> Result<Option<Stage>, Stop> {
+    pub fn permute(&mut self, store: &mut Store) -> Result<Option<Stage>> {
         let has_work = |this: &Self, step: &Derivation| {
             !step.is_ordered() || (step.cuts() > 0 && !this.ordered.contains_key(&step.address()))
         };
@@ -226,7 +226,7 @@ impl Reducer {
         Ok(None)
     }
 
-    fn replace(&mut self, after: Derivation, reduction: Reduction) -> Result<Stage, Stop> {
+    fn replace(&mut self, after: Derivation, reduction: Reduction) -> Result<Stage> {
         let before = std::mem::replace(&mut self.focus, after.clone());
         let sizes = [self.size, self.size - before.size() + after.size()];
         self.size = sizes[1];

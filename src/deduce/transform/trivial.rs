@@ -1,6 +1,6 @@
 //! Cuts on a term that is in Γ already. The right premise of one is its conclusion, and can replace it.
 
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{Derivation, Gamma, Premise, Rule};
 
@@ -15,7 +15,7 @@ pub fn without_trivial_cuts(
     mut gamma: Gamma,
     goal: Term,
     derivation: &Derivation,
-) -> Result<(Derivation, Vec<Derivation>), Stop> {
+) -> Result<(Derivation, Vec<Derivation>)> {
     let mut tasks =
         vec![Task::Visit(derivation, gamma.len(), Premise { adds: Default::default(), goal })];
     let (mut results, mut dropped) = (Vec::new(), Vec::new());

@@ -9,7 +9,7 @@ use super::journal::Journal;
 use super::revise::{Lack, Use, Uses};
 use super::rewrites::Rewrites;
 use super::span::Checked;
-use super::{Flaw, Growth, Refutation, Row, Test, Witness, require};
+use super::{Flaw, Growth, Refutation, Result, Row, Test, Witness, require};
 use crate::kernel::term::{AlgebraKind, Declarations, Store, Summand, Symbol, Term, TermMap};
 use crate::kernel::{Gamma, Prefix, Sequent};
 
@@ -42,7 +42,7 @@ pub struct ClosedSet {
 }
 
 impl ClosedSet {
-    pub fn check(store: &mut Store, witness: Witness, adviser: Adviser) -> Result<Self, Flaw> {
+    pub fn check(store: &mut Store, witness: Witness, adviser: Adviser) -> Result<Self> {
         let Witness { held, schemas, mut spans } = witness;
         let mut set = Self {
             declarations: store.signature.in_force().clone(),
@@ -72,12 +72,7 @@ impl ClosedSet {
     }
 
     /// A larger set. Only what is new is checked, and what rested on its absence.
-    pub fn with(
-        mut self,
-        store: &mut Store,
-        growth: &Growth,
-        adviser: Adviser,
-    ) -> Result<Self, Flaw> {
+    pub fn with(mut self, store: &mut Store, growth: &Growth, adviser: Adviser) -> Result<Self> {
         self.require_same_declarations(store)?;
         // The description is complete before anything is judged by it.
         for (operator, rows) in &growth.rows {
@@ -109,13 +104,13 @@ impl ClosedSet {
         Ok(self)
     }
 
-    fn require_same_declarations(&self, store: &Store) -> Result<(), Flaw> {
+    fn require_same_declarations(&self, store: &Store) -> Result<()> {
         let are_same = self.declarations == *store.signature.in_force();
         require(are_same, Flaw::Malformed("the declarations have changed"))
     }
 
     /// Adds an atom to those of the span at position `at`, and gives its position there.
-    fn list(&mut self, store: &Store, at: usize, atom: Term) -> Result<u32, Flaw> {
+    fn list(&mut self, store: &Store, at: usize, atom: Term) -> Result<u32> {
         let Linear { operator, atoms, positions, .. } = &mut self.linears[at];
         let position = atoms.len() as u32;
         atoms.push(atom);
@@ -134,12 +129,7 @@ impl ClosedSet {
         Ok(position)
     }
 
-    fn add_rows(
-        &mut self,
-        store: &Store,
-        operator: Symbol,
-        sums: &[Vec<Summand>],
-    ) -> Result<(), Flaw> {
+    fn add_rows(&mut self, store: &Store, operator: Symbol, sums: &[Vec<Summand>]) -> Result<()> {
         let at =
             self.position_of(operator).ok_or(Flaw::Malformed("only xor and groups have a span"))?;
         let mut rows = Vec::new();
@@ -159,7 +149,7 @@ impl ClosedSet {
         Ok(())
     }
 
-    fn hold(&mut self, store: &Store, term: Term) -> Result<(), Flaw> {
+    fn hold(&mut self, store: &Store, term: Term) -> Result<()> {
         require(!store.is_open(term), Flaw::Malformed("a held term has a variable"))?;
         if self.is_held(term) {
             return Ok(());
@@ -177,7 +167,7 @@ impl ClosedSet {
     }
 
     /// Enters a held power in its family. Nothing is judged yet, so its exponent is read by what is held.
-    fn place_power(&mut self, store: &Store, term: Term) -> Result<(), Flaw> {
+    fn place_power(&mut self, store: &Store, term: Term) -> Result<()> {
         if let Some([base, exponent]) = store.binary(term, Symbol::POWER)
             && self.is_held(term)
         {
@@ -191,12 +181,7 @@ impl ClosedSet {
 
     /// Unless it is held, a listed atom could carry something from one theory to another, or have parts
     /// to take out. Only a name that one span lists cannot.
-    fn check_listed(
-        &mut self,
-        store: &mut Store,
-        atom: Term,
-        adviser: Adviser,
-    ) -> Result<(), Flaw> {
+    fn check_listed(&mut self, store: &mut Store, atom: Term, adviser: Adviser) -> Result<()> {
         for at in 0..self.linears.len() {
             if let Some(position) = self.linears[at].position(atom) {
                 let has = self.span_has(at, &[Summand::once(position)], Use::Check(atom))?;
@@ -212,18 +197,13 @@ impl ClosedSet {
         secret: Term,
         checked: Term,
         adviser: Adviser,
-    ) -> Result<(), Flaw> {
+    ) -> Result<()> {
         require(!self.has(store, secret, adviser)?, Flaw::NoSecret(secret))?;
         self.rely(Lack::Outside(secret), Use::Check(checked));
         Ok(())
     }
 
-    fn check_held(
-        &mut self,
-        store: &mut Store,
-        holder: Term,
-        adviser: Adviser,
-    ) -> Result<(), Flaw> {
+    fn check_held(&mut self, store: &mut Store, holder: Term, adviser: Adviser) -> Result<()> {
         if let Some([_, exponent]) = store.binary(holder, Symbol::POWER) {
             let (secrets, residue) = self.class(store, exponent, &|atom| self.is_held(atom))?;
             self.rely_on_residue(self.exponents(store)?, &residue, Use::Check(holder));
@@ -256,7 +236,7 @@ impl ClosedSet {
         gamma: &Gamma,
         len: usize,
         adviser: Adviser,
-    ) -> Result<(), Flaw> {
+    ) -> Result<()> {
         self.require_same_declarations(store)?;
         let start = if gamma.starts_with(self.members) { self.members.len.min(len) } else { 0 };
         for &member in &gamma.members()[start..len] {
@@ -274,7 +254,7 @@ impl ClosedSet {
         gamma: &Gamma,
         goal: Term,
         adviser: Adviser,
-    ) -> Result<Refutation, Flaw> {
+    ) -> Result<Refutation> {
         require(!store.is_open(goal), Flaw::Malformed("the goal has a variable"))?;
         self.include(store, gamma, gamma.len(), adviser)?;
         require(!self.has(store, goal, adviser)?, Flaw::GoalInside)?;

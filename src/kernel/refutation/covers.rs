@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::journal::Journal;
 use super::span::Checked;
-use super::{Flaw, Row, Span};
+use super::{Flaw, Result, Row, Span};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Count, Store, Summand, Term, TermMap};
@@ -41,7 +41,7 @@ pub(super) struct Covers {
 }
 
 impl Covers {
-    pub fn hold(&mut self, store: &Store, sum: Term, journal: &mut Journal) -> Result<(), Flaw> {
+    pub fn hold(&mut self, store: &Store, sum: Term, journal: &mut Journal) -> Result<()> {
         let atoms = store.args(sum).iter();
         let rarest = atoms.min_by_key(|atom| self.held.get(atom).map_or(0, Vec::len));
         let rarest = *rarest.ok_or(Flaw::Malformed("plain AC has no unit"))?;
@@ -61,7 +61,7 @@ impl Covers {
         sum: Term,
         inside: &[Term],
         adviser: Adviser,
-    ) -> Result<bool, Flaw> {
+    ) -> Result<bool> {
         if inside.len() == store.args(sum).len() {
             return Ok(true);
         }
@@ -114,7 +114,7 @@ impl Problem {
         Self { atoms, need, terms, pieces, suppliers }
     }
 
-    fn is_separated_by(&self, Span { atoms, test }: Span, budget: &Budget) -> Result<bool, Flaw> {
+    fn is_separated_by(&self, Span { atoms, test }: Span, budget: &Budget) -> Result<bool> {
         let span = Checked::new(test, atoms.len(), false, budget.clone())?;
         let listed: FxHashMap<Term, u32> = atoms.into_iter().zip(0..).collect();
         // Any additive map will do, so an atom that is not listed counts for nothing.

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::closed::Linear;
 use super::revise::{Lack, Use};
 use super::span::{Extent, Residue};
-use super::{Adviser, ClosedSet, Flaw};
+use super::{Adviser, ClosedSet, Flaw, Result};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Bindings, Store, Summand, Symbol, Term};
 
@@ -71,7 +71,7 @@ impl ClosedSet {
     }
 
     /// Whether a message is inside.
-    pub fn has(&mut self, store: &mut Store, term: Term, adviser: Adviser) -> Result<bool, Flaw> {
+    pub fn has(&mut self, store: &mut Store, term: Term, adviser: Adviser) -> Result<bool> {
         if let Some(verdict) = self.verdict(term) {
             return Ok(verdict);
         }
@@ -91,7 +91,7 @@ impl ClosedSet {
         store: &mut Store,
         root: Term,
         adviser: Adviser,
-    ) -> Result<bool, Flaw> {
+    ) -> Result<bool> {
         let mut pending: Pending = smallvec![root];
         loop {
             store.budget.poll()?;
@@ -114,7 +114,7 @@ impl ClosedSet {
         term: Term,
         pending: &mut Pending,
         adviser: Adviser,
-    ) -> Result<Option<bool>, Flaw> {
+    ) -> Result<Option<bool>> {
         let (head, made) = (store.head(term), Use::Verdict(term));
         if let Some((at, position)) = self.sole_span(store, term) {
             return Ok(Some(self.span_has(at, &[Summand::once(position)], made)?));
@@ -164,7 +164,7 @@ impl ClosedSet {
     }
 
     /// Judges a sum whose unlisted atoms have been judged.
-    fn has_sum(&mut self, store: &mut Store, sum: Term, adviser: Adviser) -> Result<bool, Flaw> {
+    fn has_sum(&mut self, store: &mut Store, sum: Term, adviser: Adviser) -> Result<bool> {
         let (operator, made) = (store.head(sum), Use::Verdict(sum));
         let is_inside = &|atom| self.verdict(atom) == Some(true);
         let Some(at) = self.position_of(operator) else {
@@ -186,12 +186,7 @@ impl ClosedSet {
         Ok(false)
     }
 
-    fn has_plain_sum(
-        &mut self,
-        store: &mut Store,
-        sum: Term,
-        adviser: Adviser,
-    ) -> Result<bool, Flaw> {
+    fn has_plain_sum(&mut self, store: &mut Store, sum: Term, adviser: Adviser) -> Result<bool> {
         let (inside, outside): (Vec<Term>, Vec<Term>) =
             store.args(sum).iter().partition(|&&atom| self.verdict(atom) == Some(true));
         let strays: Vec<_> = outside.iter().filter(|&&atom| !self.covers.atoms.get(atom)).collect();
@@ -276,7 +271,7 @@ impl ClosedSet {
     }
 
     /// The position of the span of exponents.
-    pub(super) fn exponents(&self, store: &Store) -> Result<usize, Flaw> {
+    pub(super) fn exponents(&self, store: &Store) -> Result<usize> {
         let group = store.signature.exponents().and_then(|group| self.position_of(group));
         group.ok_or(Flaw::Malformed("a power needs `theory dh`"))
     }
@@ -286,7 +281,7 @@ impl ClosedSet {
         store: &Store,
         exponent: Term,
         is_inside: &dyn Fn(Term) -> bool,
-    ) -> Result<Class, Flaw> {
+    ) -> Result<Class> {
         let group = &self.linears[self.exponents(store)?];
         let (listed, others) = group.split(store, exponent, is_inside);
         Ok((others, group.span.residue(&listed, Extent::Whole)?))

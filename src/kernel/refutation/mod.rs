@@ -93,12 +93,14 @@ pub enum Flaw {
     Stop(Stop),
 }
 
+type Result<T, E = Flaw> = std::result::Result<T, E>;
+
 impl From<Stop> for Flaw {
     fn from(stop: Stop) -> Self {
         Self::Stop(stop)
     }
 }
 
-fn require(holds: bool, flaw: Flaw) -> Result<(), Flaw> {
+fn require(holds: bool, flaw: Flaw) -> Result<()> {
     if holds { Ok(()) } else { Err(flaw) }
 }

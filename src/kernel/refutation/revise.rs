@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::inside::Standing;
 use super::rewrites::Case;
-use super::{Adviser, ClosedSet, Flaw};
+use super::{Adviser, ClosedSet, Result};
 use crate::kernel::term::{Store, Symbol, Term, TermMap};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -149,7 +149,7 @@ impl ClosedSet {
 
     /// Judges the doubted terms again. One may be judged by a part that is still to come in, but then
     /// it rests on that part, and will be doubted once more.
-    pub(super) fn revise(&mut self, store: &mut Store, adviser: Adviser) -> Result<(), Flaw> {
+    pub(super) fn revise(&mut self, store: &mut Store, adviser: Adviser) -> Result<()> {
         while let Some(term) = self.uses.doubted.pop() {
             if self.verdict(term) == Some(false) && self.judge(store, term, adviser)? {
                 self.set_standing(term, Standing::Inside);

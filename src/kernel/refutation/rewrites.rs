@@ -15,7 +15,7 @@ use smallvec::{SmallVec, smallvec};
 use super::journal::Journal;
 use super::revise::{Lack, Use};
 use super::schemas::Schemas;
-use super::{Adviser, ClosedSet, Flaw, openings, require};
+use super::{Adviser, ClosedSet, Flaw, Result, openings, require};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Bindings, Images, RewriteRule, Store, Substitution, Symbol, Term};
 
@@ -60,7 +60,7 @@ pub(super) struct Rewrites {
 }
 
 /// The number of symbols in a pattern, with each ground part as one.
-fn size(store: &Store, pattern: Term) -> Result<usize, Flaw> {
+fn size(store: &Store, pattern: Term) -> Result<usize> {
     let (mut pending, mut size) = (Terms::from_slice(&[pattern]), 0);
     while let Some(term) = pending.pop() {
         size += 1;
@@ -106,7 +106,7 @@ impl Case {
 }
 
 impl Rewrites {
-    pub fn new(store: &mut Store, has_schemas: bool) -> Result<Self, Flaw> {
+    pub fn new(store: &mut Store, has_schemas: bool) -> Result<Self> {
         let builds = |rule: RewriteRule| !rule.is_subterm && store.is_open(rule.right);
         let takes_schemas = has_schemas || store.signature.rewrites().any(builds);
         let mut this = Self { allowance: SCHEMA_SYMBOLS, takes_schemas, ..Self::default() };
@@ -131,7 +131,7 @@ impl Rewrites {
         store: &mut Store,
         schema: Term,
         journal: &mut Journal,
-    ) -> Result<Term, Flaw> {
+    ) -> Result<Term> {
         let is_pattern = self.takes_schemas && store.is_open(schema) && !store.is_variable(schema);
         require(is_pattern, Flaw::Malformed("a schema is a function over variables"))?;
         size(store, schema)?;
@@ -179,7 +179,7 @@ impl Rewrites {
         case: &Case,
         hypothesis: Term,
         schema: Term,
-    ) -> Result<(), Flaw> {
+    ) -> Result<()> {
         store.budget.poll()?;
         if let Some(unifier) = Substitution::unifier(store, hypothesis, schema) {
             let symbols = size(store, hypothesis)? + size(store, case.conclusion)?;
@@ -211,7 +211,7 @@ impl Rewrites {
     }
 
     /// Replaces a case by those for each way in which one of its hypotheses can be inside.
-    fn split(&mut self, store: &mut Store, case: &Case, journal: &mut Journal) -> Result<(), Flaw> {
+    fn split(&mut self, store: &mut Store, case: &Case, journal: &mut Journal) -> Result<()> {
         let mut case = case.renamed(store, 'c');
         let seen = Rc::new(case.clone());
         if !self.seen.insert(seen.clone()) {
@@ -272,11 +272,7 @@ impl Rewrites {
 
 impl ClosedSet {
     /// Goes through the cases that are not yet closed.
-    pub(super) fn check_rewrites(
-        &mut self,
-        store: &mut Store,
-        adviser: Adviser,
-    ) -> Result<(), Flaw> {
+    pub(super) fn check_rewrites(&mut self, store: &mut Store, adviser: Adviser) -> Result<()> {
         'cases: while let Some(mut case) = self.rewrites.next_case(store)? {
             store.budget.poll()?;
             for &hypothesis in &case.hypotheses {
@@ -304,7 +300,7 @@ impl ClosedSet {
         pattern: Term,
         verdicts: &mut FxHashMap<Term, bool>,
         adviser: Adviser,
-    ) -> Result<bool, Flaw> {
+    ) -> Result<bool> {
         if !store.is_open(pattern) {
             return self.has(store, pattern, adviser);
         }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use dashu_int::ops::{BitTest, DivRemEuclid, RemEuclid};
 
-use super::{Flaw, require};
+use super::{Flaw, Result, require};
 use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::{Count, Summand, Term};
@@ -103,7 +103,7 @@ pub(super) struct Before {
 }
 
 impl Checked {
-    pub fn new(test: Test, atoms: usize, is_xor: bool, budget: Budget) -> Result<Self, Flaw> {
+    pub fn new(test: Test, atoms: usize, is_xor: bool, budget: Budget) -> Result<Self> {
         let (tallies, weighed, rows) = match test {
             Test::Tallies(tallies) => (tallies, atoms as u32, Vec::new()),
             Test::Basis(rows) => (Vec::new(), 0, rows),
@@ -126,7 +126,7 @@ impl Checked {
     }
 
     /// Takes in rows over `atoms` atoms. Each replaces those of its atom that have no lower degree.
-    pub fn extend(&mut self, atoms: usize, rows: Vec<Row>) -> Result<Before, Flaw> {
+    pub fn extend(&mut self, atoms: usize, rows: Vec<Row>) -> Result<Before> {
         let mut before = Before { atoms: self.atoms(), rows: self.rows.len(), leads: Vec::new() };
         self.leads.resize(atoms, Led::default());
         // The sums that the rows must still reduce to nothing.
@@ -266,7 +266,7 @@ impl Checked {
 
 /// The sum of two rows of one atom in which their leads cancel. By Buchberger's criterion, all sums of
 /// rows reduce to nothing if each of these does.
-fn difference(low: &Row, high: &Row) -> Result<Row, Flaw> {
+fn difference(low: &Row, high: &Row) -> Result<Row> {
     let (ratio, remainder) = (&low[0].count).div_rem_euclid(&high[0].count);
     require(remainder.is_zero(), Flaw::IncompleteBasis)?;
     let shift = high[0].degree - low[0].degree;

@@ -6,7 +6,7 @@ use super::{BREADTH, Explainer, Finding};
 use crate::deduce::search::knowledge::openings::{instance, slots};
 use crate::deduce::search::knowledge::{lacking, unknown_part};
 use crate::kernel::Right;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{
     AlgebraKind, Bindings, Count, RewriteRule, Summand, Symbol, Term, Theory,
 };
@@ -17,7 +17,7 @@ const CANDIDATES: usize = 2_000;
 const HIDDEN: usize = 8;
 
 impl Explainer<'_> {
-    pub(super) fn try_building(&mut self, term: Term) -> Result<(), Stop> {
+    pub(super) fn try_building(&mut self, term: Term) -> Result<()> {
         let (head, mut parts) = (self.store.head(term), self.store.args(term).to_vec());
         match (self.store.theory(term), Right::building(head)) {
             (_, Some(rule)) => {
@@ -75,7 +75,7 @@ impl Explainer<'_> {
 
     /// What a sum in plain AC still needs, once the known terms that fit are taken off it: sums of Γ
     /// that are locked away, and then atoms.
-    fn uncovered(&mut self, goal: Term) -> Result<Vec<Term>, Stop> {
+    fn uncovered(&mut self, goal: Term) -> Result<Vec<Term>> {
         let head = self.store.head(goal);
         let mut rest: BTreeMap<Term, Count> =
             self.store.summands(head, goal).map(|part| (part.atom, part.count)).collect();
@@ -105,7 +105,7 @@ impl Explainer<'_> {
         Ok(missing.into_iter().chain(rest.into_keys()).collect())
     }
 
-    fn try_raising(&mut self, group: Symbol, power: Term) -> Result<(), Stop> {
+    fn try_raising(&mut self, group: Symbol, power: Term) -> Result<()> {
         let [base, exponent] = [0, 1].map(|at| self.store.args(power)[at]);
         let is_sibling = |&other: &Term| {
             !self.branch.contains(&other)
@@ -147,7 +147,7 @@ impl Explainer<'_> {
     }
 
     /// Explains the rules whose right side is a new term, and could be this one.
-    pub(super) fn try_rewriting(&mut self, term: Term) -> Result<(), Stop> {
+    pub(super) fn try_rewriting(&mut self, term: Term) -> Result<()> {
         let mut shown = 0;
         let signature = &self.store.signature;
         let is_of_use =
@@ -169,12 +169,7 @@ impl Explainer<'_> {
         Ok(())
     }
 
-    fn try_rule(
-        &mut self,
-        rule: RewriteRule,
-        mut bindings: Bindings,
-        goal: Term,
-    ) -> Result<bool, Stop> {
+    fn try_rule(&mut self, rule: RewriteRule, mut bindings: Bindings, goal: Term) -> Result<bool> {
         for slot in slots(self.store, rule) {
             let pattern = self.store.instantiate(slot.pattern, &bindings);
             if let Some(filling) = self.filling(pattern, goal) {

@@ -10,7 +10,7 @@ use super::{BREADTH, Explainer, Finding};
 use crate::deduce::search::knowledge::Lock;
 use crate::deduce::search::layers::Incremental;
 use crate::deduce::trail::Undo;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{AlgebraKind, Summand, Symbol, Term, Theory};
 
 /// The terms that are looked at, to see where the result of a rule leads.
@@ -32,7 +32,7 @@ pub struct Surroundings {
 
 impl Explainer<'_> {
     /// Climbs from `goal` through the terms of Γ, arguments first, as far as the known ones.
-    pub(super) fn surroundings(&mut self, goal: Term) -> Result<Surroundings, Stop> {
+    pub(super) fn surroundings(&mut self, goal: Term) -> Result<Surroundings> {
         let mut found = Surroundings::default();
         // How far each term is above one that leads to the goal. A rule may reach that far down.
         let mut heights = FxHashMap::from_iter([(goal, 0)]);
@@ -79,12 +79,12 @@ impl Explainer<'_> {
     }
 
     /// Whether `term` is known, or a known term would give it but for some key.
-    pub(super) fn is_within_reach(&mut self, term: Term) -> Result<bool, Stop> {
+    pub(super) fn is_within_reach(&mut self, term: Term) -> Result<bool> {
         Ok(self.is_derivable(term)? || !self.surroundings(term)?.holders.is_empty())
     }
 
     /// Whether `outer` would give one of `leading` to one who had all the keys.
-    fn passes_on(&mut self, outer: Term, leading: &FxHashSet<Term>) -> Result<bool, Stop> {
+    fn passes_on(&mut self, outer: Term, leading: &FxHashSet<Term>) -> Result<bool> {
         if self.contents(outer).iter().any(|inner| leading.contains(inner)) {
             return Ok(true);
         } else if self.store.is_sum(outer) {
@@ -100,7 +100,7 @@ impl Explainer<'_> {
     }
 
     /// Whether the result of a rule would give one of `leading`.
-    pub(super) fn leads(&mut self, result: Term, leading: &FxHashSet<Term>) -> Result<bool, Stop> {
+    pub(super) fn leads(&mut self, result: Term, leading: &FxHashSet<Term>) -> Result<bool> {
         let (mut found, mut next) = (vec![result], 0);
         while let Some(&term) = found.get(next).filter(|_| next < FOLLOWED) {
             next += 1;
@@ -142,7 +142,7 @@ impl Explainer<'_> {
 
     /// Whether `sum`, which has `atom` several times or under a homomorphism, helps towards a goal on
     /// this branch, when all the sums with that atom and their other atoms are known.
-    fn combines_to_give(&mut self, sum: Term, atom: Term) -> Result<bool, Stop> {
+    fn combines_to_give(&mut self, sum: Term, atom: Term) -> Result<bool> {
         let head = self.store.head(sum);
         let is_linear = matches!(self.store.theory(sum), Some(Theory::Sum(_)))
             && self.store.signature.algebra(head).kind != AlgebraKind::Ac;

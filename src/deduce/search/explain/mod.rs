@@ -16,7 +16,7 @@ use super::knowledge::Lock;
 use super::knowledge::openings::Openings;
 use super::saturate::Saturation;
 use crate::deduce::trail::{Head, Lists};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{RewriteRule, Store, Symbol, Term, TermMap};
 use crate::kernel::{Gamma, Right};
 
@@ -128,7 +128,7 @@ impl Prover {
     }
 
     /// Why Γ ⊢ `goal` is underivable, which it must be.
-    pub fn explain(&mut self, store: &mut Store, goal: Term) -> Result<Reason, Stop> {
+    pub fn explain(&mut self, store: &mut Store, goal: Term) -> Result<Reason> {
         let saturation = self.saturation.over(store, &self.gamma, self.settled, false)?;
         self.parents.update(store);
         let mut explainer = Explainer {
@@ -152,7 +152,7 @@ impl Explainer<'_> {
         self.reason.push((self.branch.len(), finding));
     }
 
-    fn stuck(&mut self, term: Term) -> Result<(), Stop> {
+    fn stuck(&mut self, term: Term) -> Result<()> {
         if self.explained.contains(&term) {
             self.note(Finding::StuckAgain { term, is_circular: self.branch.contains(&term) });
         } else if self.branch.len() >= DEPTH || self.explained.len() >= GOALS {
@@ -170,7 +170,7 @@ impl Explainer<'_> {
         Ok(())
     }
 
-    fn stuck_among(&mut self, terms: &[Term]) -> Result<(), Stop> {
+    fn stuck_among(&mut self, terms: &[Term]) -> Result<()> {
         self.saturation.consider(self.store, terms)?;
         let mut missing: Vec<Term> =
             terms.iter().copied().filter(|&term| !self.saturation.is_known(term)).collect();
@@ -187,7 +187,7 @@ impl Explainer<'_> {
         self.saturation.is_known(term) || self.occurs(term)
     }
 
-    fn is_derivable(&mut self, term: Term) -> Result<bool, Stop> {
+    fn is_derivable(&mut self, term: Term) -> Result<bool> {
         self.saturation.consider(self.store, &[term]).map(|()| self.saturation.is_known(term))
     }
 }

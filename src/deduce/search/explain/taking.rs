@@ -7,14 +7,14 @@ use super::{BREADTH, Explainer, Finding, similar_name};
 use crate::deduce::search::knowledge::{Lock, lacking, locks};
 use crate::deduce::search::saturate::Origin;
 use crate::kernel::Left;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Symbol, Term, Theory};
 
 /// The holders that are followed through the rules that apply to them.
 const CONVERSIONS: usize = 12;
 
 impl Explainer<'_> {
-    pub(super) fn try_taking(&mut self, term: Term) -> Result<(), Stop> {
+    pub(super) fn try_taking(&mut self, term: Term) -> Result<()> {
         let Surroundings { leading, mut holders, dead_ends, sealed, is_in_origin } =
             self.surroundings(term)?;
         let signatures = self.blinded_signatures(term);
@@ -56,11 +56,7 @@ impl Explainer<'_> {
     }
 
     /// Where a rule turns one of the first holders into another, puts that in its place.
-    fn follow_results(
-        &mut self,
-        holders: &mut Vec<Term>,
-        leading: &FxHashSet<Term>,
-    ) -> Result<(), Stop> {
+    fn follow_results(&mut self, holders: &mut Vec<Term>, leading: &FxHashSet<Term>) -> Result<()> {
         let (mut at, mut seen) = (0, FxHashSet::default());
         while at < holders.len().min(BREADTH) && seen.len() < CONVERSIONS {
             seen.insert(holders[at]);
@@ -92,7 +88,7 @@ impl Explainer<'_> {
         holder: Term,
         leading: &FxHashSet<Term>,
         is_unblinding: bool,
-    ) -> Result<Vec<Lock>, Stop> {
+    ) -> Result<Vec<Lock>> {
         let mut found = Vec::new();
         for (lock, hidden) in locks(self.store, self.saturation, self.openings, holder)? {
             let is_on_the_way = match lock {
@@ -119,7 +115,7 @@ impl Explainer<'_> {
     }
 
     /// Why nothing takes `inner` out of `holder`.
-    fn dead_end(&mut self, holder: Term, inner: Term) -> Result<Lock, Stop> {
+    fn dead_end(&mut self, holder: Term, inner: Term) -> Result<Lock> {
         let head = self.store.head(holder);
         let locks = locks(self.store, self.saturation, self.openings, holder)?;
         Ok(match (self.store.theory(holder), locks.first()) {
@@ -144,7 +140,7 @@ impl Explainer<'_> {
         })
     }
 
-    fn held_in(&mut self, holder: Term, leading: &FxHashSet<Term>, lock: Lock) -> Result<(), Stop> {
+    fn held_in(&mut self, holder: Term, leading: &FxHashSet<Term>, lock: Lock) -> Result<()> {
         let mut wanted = match &lock {
             Lock::Key(_, key) | Lock::Power(key) => vec![*key],
             Lock::Sum(rest) => self.store.args(*rest).to_vec(),

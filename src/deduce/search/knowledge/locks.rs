@@ -4,7 +4,7 @@ use super::openings::Openings;
 use crate::deduce::search::saturate::{Saturation, key_for};
 use crate::deduce::theory::anchors;
 use crate::kernel::Left;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{AlgebraKind, Bindings, RewriteRule, Store, Symbol, Term, Theory};
 
 /// The known terms that are tried against a pattern.
@@ -35,7 +35,7 @@ pub fn locks(
     saturation: &mut Saturation,
     openings: &Openings,
     holder: Term,
-) -> Result<Vec<(Lock, Term)>, Stop> {
+) -> Result<Vec<(Lock, Term)>> {
     let args = store.args(holder).to_vec();
     saturation.consider(store, &args)?;
     if args.iter().all(|&arg| saturation.is_known(arg)) {
@@ -98,7 +98,7 @@ pub fn lacking(
     store: &mut Store,
     saturation: &mut Saturation,
     needs: &[Term],
-) -> Result<Vec<Term>, Stop> {
+) -> Result<Vec<Term>> {
     let mut missing = Vec::new();
     for &need in needs {
         if !missing.contains(&need) && !can_supply(store, saturation, need)? {
@@ -109,7 +109,7 @@ pub fn lacking(
 }
 
 /// It recurses only as deep as a pattern.
-fn can_supply(store: &mut Store, saturation: &mut Saturation, need: Term) -> Result<bool, Stop> {
+fn can_supply(store: &mut Store, saturation: &mut Saturation, need: Term) -> Result<bool> {
     if !store.is_open(need) {
         return saturation.consider(store, &[need]).map(|()| saturation.is_known(need));
     }
@@ -122,11 +122,7 @@ fn can_supply(store: &mut Store, saturation: &mut Saturation, need: Term) -> Res
 }
 
 /// A sum without its derivable atoms.
-pub fn unknown_part(
-    store: &mut Store,
-    saturation: &mut Saturation,
-    sum: Term,
-) -> Result<Term, Stop> {
+pub fn unknown_part(store: &mut Store, saturation: &mut Saturation, sum: Term) -> Result<Term> {
     let atoms = store.args(sum).to_vec();
     saturation.consider(store, &atoms)?;
     let operator = store.head(sum);

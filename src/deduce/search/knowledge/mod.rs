@@ -7,7 +7,7 @@ use super::Prover;
 use super::saturate::Origin;
 use crate::deduce::theory::{SharedParts, Supply};
 use crate::kernel::Left;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::{Result, Stop};
 use crate::kernel::term::{Context, Store, Term, Theory};
 pub use locks::Lock;
 pub(super) use locks::{lacking, locks, unknown_part};
@@ -31,7 +31,7 @@ pub struct Knowledge {
 }
 
 impl Prover {
-    pub fn knowledge(&mut self, store: &mut Store) -> Result<Knowledge, Stop> {
+    pub fn knowledge(&mut self, store: &mut Store) -> Result<Knowledge> {
         let subterms = store.subterms(self.gamma.members().iter().copied(), |_| true);
         let saturation = self.saturation.over(store, &self.gamma, self.settled, true)?;
         saturation.consider(store, &subterms)?;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Bindings, Images, RewriteRule, Store, Substitution, Symbol, Term};
 
 /// A part of a left side that a message may fill, and what the intruder must supply beside it.
@@ -61,7 +61,7 @@ impl Openings {
         openings
     }
 
-    pub fn of(&self, store: &mut Store, term: Term) -> Result<Vec<Opening>, Stop> {
+    pub fn of(&self, store: &mut Store, term: Term) -> Result<Vec<Opening>> {
         let mut found = Vec::new();
         let slots = self.slots.get(&store.head(term));
         for Slot { rule, pattern, beside } in slots.into_iter().flatten() {
@@ -79,7 +79,7 @@ impl Openings {
 }
 
 /// `pattern` with its bound variables replaced, and in normal form if their values are ground.
-pub fn instance(store: &mut Store, pattern: Term, bindings: &Bindings) -> Result<Term, Stop> {
+pub fn instance(store: &mut Store, pattern: Term, bindings: &Bindings) -> Result<Term> {
     if bindings.iter().any(|&(_, value)| store.is_open(value)) {
         return Ok(store.instantiate(pattern, bindings));
     }

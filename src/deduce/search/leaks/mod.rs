@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Prover;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::{Result, Stop};
 use crate::kernel::term::{Store, Term};
 
 /// The bounds: sets reported, candidates made, and terms handled by the search.
@@ -45,7 +45,7 @@ struct Trial<'a> {
 }
 
 impl Prover {
-    pub fn leaks(&mut self, store: &mut Store, goal: Term) -> Result<Leaks, Stop> {
+    pub fn leaks(&mut self, store: &mut Store, goal: Term) -> Result<Leaks> {
         self.trial(store, goal).leaks()
     }
 
@@ -56,7 +56,7 @@ impl Prover {
         secrets: &[Term],
         goal: Term,
         effort: &mut u64,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool> {
         let mut trial = self.trial(store, goal);
         let verdict = trial.gives_away(secrets);
         *effort += trial.effort;
@@ -75,7 +75,7 @@ impl Drop for Trial<'_> {
 }
 
 impl Trial<'_> {
-    fn leaks(&mut self) -> Result<Leaks, Stop> {
+    fn leaks(&mut self) -> Result<Leaks> {
         let (secrets, is_partial) = self.secrets()?;
         let (mut leaks, is_cut_short) = (self.find_leaks(&secrets)?, self.is_cut_short);
         let is_few = secrets.len() <= if is_cut_short { 8 } else { MOST_LEAKS };
@@ -89,7 +89,7 @@ impl Trial<'_> {
     }
 
     /// The secrets that could make a difference, in order, and whether some may be missing.
-    fn secrets(&mut self) -> Result<(Vec<Term>, bool), Stop> {
+    fn secrets(&mut self) -> Result<(Vec<Term>, bool)> {
         let (store, goal) = (&mut *self.store, self.goal);
         let roots = self.prover.gamma.members().iter().copied().chain([goal]).collect();
         let (mut secrets, is_partial) = secrets::of(store, roots)?;
@@ -100,7 +100,7 @@ impl Trial<'_> {
     }
 
     /// One minimal leak, of any size: all the secrets, less each that is not needed.
-    fn any_leak(&mut self, mut secrets: Vec<Term>) -> Result<Option<Vec<Term>>, Stop> {
+    fn any_leak(&mut self, mut secrets: Vec<Term>) -> Result<Option<Vec<Term>>> {
         if !self.suffices(&secrets)? {
             return Ok(None);
         }
@@ -113,7 +113,7 @@ impl Trial<'_> {
         Ok(Some(secrets))
     }
 
-    fn find_leaks(&mut self, secrets: &[Term]) -> Result<Leaks, Stop> {
+    fn find_leaks(&mut self, secrets: &[Term]) -> Result<Leaks> {
         let mut leaks = Leaks::default();
         let mut clauses: Vec<Vec<Term>> = Vec::new();
         let mut seen = FxHashSet::default();
@@ -153,13 +153,13 @@ impl Trial<'_> {
     }
 
     /// Whether `secrets` alone give the goal away.
-    fn suffices(&mut self, secrets: &[Term]) -> Result<bool, Stop> {
+    fn suffices(&mut self, secrets: &[Term]) -> Result<bool> {
         self.prover.gamma.truncate(self.base);
         self.gives_away(secrets)
     }
 
     /// Adds `secrets` to Γ, and says whether the goal is then derivable.
-    fn gives_away(&mut self, secrets: &[Term]) -> Result<bool, Stop> {
+    fn gives_away(&mut self, secrets: &[Term]) -> Result<bool> {
         let before = self.prover.saturated(self.store, false)?.effort;
         self.prover.gamma.extend(secrets.iter().copied());
         let is_derivable = match self.prover.is_derivable(self.store, self.goal) {
@@ -174,7 +174,7 @@ impl Trial<'_> {
     }
 
     /// Adds secrets to Γ for as long as the goal stays underivable, and gives the others, in order.
-    fn clause(&mut self, secrets: &[Term]) -> Result<Option<Vec<Term>>, Stop> {
+    fn clause(&mut self, secrets: &[Term]) -> Result<Option<Vec<Term>>> {
         let (mut clause, mut pending) = (Vec::new(), vec![secrets]);
         while let Some(group) = pending.pop() {
             if self.effort > EFFORT {

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::deduce::search::knowledge::openings::{instance, slots};
 use crate::deduce::theory::is_bound;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::{Result, Stop};
 use crate::kernel::term::{Bindings, RewriteRule, Store, Symbol, SymbolInfo, Term, TermMap};
 
 /// The most symbols in a secret that can be listed.
@@ -26,7 +26,7 @@ fn is_secret(store: &Store, term: Term) -> bool {
 }
 
 /// The secrets for `roots`, in order, and whether some may be missing.
-pub fn of(store: &mut Store, roots: Vec<Term>) -> Result<(Vec<Term>, bool), Stop> {
+pub fn of(store: &mut Store, roots: Vec<Term>) -> Result<(Vec<Term>, bool)> {
     let mut parts = Parts::default();
     parts.add(store, roots);
     parts.close(store)?;
@@ -76,7 +76,7 @@ impl Parts {
         }
     }
 
-    fn close(&mut self, store: &mut Store) -> Result<(), Stop> {
+    fn close(&mut self, store: &mut Store) -> Result<()> {
         self.trials_left = TRIALS[0] + TRIALS[1] * self.all.len();
         self.most = NEW_PARTS[0] + NEW_PARTS[1] * self.all.len();
         let rules: Vec<_> = store.signature.rewrites().collect();
@@ -97,7 +97,7 @@ impl Parts {
     }
 
     /// Adds the keys and the result of each use of `rule`.
-    fn apply(&mut self, store: &mut Store, rule: RewriteRule) -> Result<(), Stop> {
+    fn apply(&mut self, store: &mut Store, rule: RewriteRule) -> Result<()> {
         let patterns: Vec<Term> = slots(store, rule).iter().map(|slot| slot.pattern).collect();
         let keys: Vec<Term> =
             patterns.iter().copied().filter(|&slot| is_secret(store, slot)).collect();
@@ -138,7 +138,7 @@ impl Parts {
     }
 
     /// Each way to match some of `patterns`, or none, with parts.
-    fn fillings(&mut self, store: &Store, patterns: &[Term]) -> Result<Vec<Bindings>, Stop> {
+    fn fillings(&mut self, store: &Store, patterns: &[Term]) -> Result<Vec<Bindings>> {
         let mut found = vec![Bindings::new()];
         for &pattern in patterns {
             let Some(parts) = self.by_head.get(&store.head(pattern)) else { continue };

@@ -7,7 +7,7 @@ use super::witness::{Parities, echelon, first_accepted};
 use crate::deduce::search::Prover;
 use crate::deduce::theory::{self, Echelon, anchors};
 use crate::kernel::Gamma;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Span, Tally, Test, Witness, openings,
 };
@@ -149,7 +149,7 @@ fn plain_tallies(
     exact: &Accepted,
     operator: Symbol,
     echelon: &Echelon,
-) -> Result<Option<Vec<Tally>>, Stop> {
+) -> Result<Option<Vec<Tally>>> {
     let strays = |sum| exact.strays(store, operator, sum);
     let power = |term| {
         store.binary(term, Symbol::POWER).filter(|_| store.signature.exponents() == Some(operator))
@@ -185,7 +185,7 @@ fn plain_tallies(
     Ok(Some(tallies))
 }
 
-fn describe(store: &mut Store, accepted: Accepted, are_plain: &[Symbol]) -> Result<Argument, Stop> {
+fn describe(store: &mut Store, accepted: Accepted, are_plain: &[Symbol]) -> Result<Argument> {
     let (mut sums, mut invariants) = (Vec::new(), Vec::new());
     let mut listings = FxHashMap::<Term, Vec<Symbol>>::default();
     for &(operator, Span { ref atoms, ref test }) in &accepted.witness.spans {
@@ -225,7 +225,7 @@ fn describe(store: &mut Store, accepted: Accepted, are_plain: &[Symbol]) -> Resu
 }
 
 /// The held terms that a left rule, a root or a rewrite rule would open, each with what that lacks.
-fn shut(store: &mut Store, accepted: &Accepted) -> Result<Vec<(Term, Term)>, Stop> {
+fn shut(store: &mut Store, accepted: &Accepted) -> Result<Vec<(Term, Term)>> {
     let Accepted { set, witness, .. } = accepted;
     let anchors: Vec<_> =
         store.signature.rewrites().flat_map(|rule| anchors(store, rule)).collect();

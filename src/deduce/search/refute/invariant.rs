@@ -5,7 +5,7 @@ use dashu_int::ops::RemEuclid;
 use crate::deduce::search::Prover;
 use crate::deduce::sorting;
 use crate::deduce::theory::{Balanced, Echelon};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::refutation::{Depths, Row, Tally};
 use crate::kernel::term::{AlgebraKind, Count, Store, Summand, Symbol, Term};
 
@@ -55,7 +55,7 @@ pub(super) fn tally_against(
     operator: Symbol,
     echelon: &Echelon,
     sum: &[Summand],
-) -> Result<Option<Tally>, Stop> {
+) -> Result<Option<Tally>> {
     let Echelon { atoms, rows, .. } = echelon;
     let listed = |part: &Summand| {
         Some(part.with_atom(atoms.iter().position(|&atom| atom == part.atom)? as u32))
@@ -67,11 +67,7 @@ pub(super) fn tally_against(
 
 impl Prover {
     /// The short invariants that an underivable goal breaks, each with what it comes to there.
-    pub fn invariants(
-        &mut self,
-        store: &mut Store,
-        goal: Term,
-    ) -> Result<Vec<(Invariant, Count)>, Stop> {
+    pub fn invariants(&mut self, store: &mut Store, goal: Term) -> Result<Vec<(Invariant, Count)>> {
         let saturation = self.saturation.over(store, &self.gamma, self.settled, false)?;
         saturation.consider(store, &[goal])?;
         let (is_known, mut found) = (&|atom| saturation.is_known(atom), Vec::new());

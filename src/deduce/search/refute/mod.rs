@@ -15,7 +15,7 @@ use super::layers::Layers;
 use super::saturate::Saturation;
 use crate::deduce::theory;
 use crate::kernel::Gamma;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::refutation::{Advice, ClosedSet, Flaw, Refutation};
 use crate::kernel::term::{Store, Term};
 use witness::{Parities, first_accepted, witness};
@@ -35,7 +35,7 @@ pub(super) struct Kept {
     descriptions: usize,
 }
 
-fn advise(store: &mut Store, sum: Term, pieces: &[Term]) -> Result<Option<Advice>, Stop> {
+fn advise(store: &mut Store, sum: Term, pieces: &[Term]) -> Result<Option<Advice>> {
     theory::advise(store, sum, pieces, 0).map(Some)
 }
 
@@ -77,7 +77,7 @@ impl Kept {
         store: &mut Store,
         layers: &mut Layers<Saturation>,
         gamma: &Gamma,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         let shared = layers.unchanged();
         if shared == self.depth && shared == layers.depth() {
             return Ok(());
@@ -113,7 +113,7 @@ fn grown(
     saturation: &Saturation,
     (gamma, len): (&Gamma, usize),
     mut set: ClosedSet,
-) -> Result<Option<ClosedSet>, Stop> {
+) -> Result<Option<ClosedSet>> {
     let is_spent = |operator, atom| {
         (saturation.is_known(atom) || set.is_held(atom)) && !set.lists(operator, atom)
     };
@@ -129,13 +129,13 @@ fn including(
     store: &mut Store,
     (gamma, len): (&Gamma, usize),
     checked: Result<ClosedSet, Flaw>,
-) -> Result<Option<ClosedSet>, Stop> {
+) -> Result<Option<ClosedSet>> {
     let Some(mut set) = accepted(checked)? else { return Ok(None) };
     Ok(accepted(set.include(store, gamma, len, &mut advise))?.map(|()| set))
 }
 
 /// What the kernel gave, if anything. Another description may succeed where it has refused one.
-fn accepted<T>(checked: Result<T, Flaw>) -> Result<Option<T>, Stop> {
+fn accepted<T>(checked: Result<T, Flaw>) -> Result<Option<T>> {
     match checked {
         Err(Flaw::Stop(stop)) if !stop.is_unknown() => Err(stop),
         checked => Ok(checked.ok()),

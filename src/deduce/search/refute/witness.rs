@@ -3,7 +3,7 @@
 use crate::deduce::search::saturate::{Origin, Saturation};
 use crate::deduce::theory::Echelon;
 use crate::kernel::Gamma;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::refutation::{Flaw, Witness};
 use crate::kernel::term::{AlgebraKind, Store, Symbol};
 
@@ -39,7 +39,7 @@ pub fn witness(
     saturation: &mut Saturation,
     (gamma, len): (&Gamma, usize),
     parities: Parities,
-) -> Result<Witness, Stop> {
+) -> Result<Witness> {
     // The solver for powers keeps some of its findings to itself until it is asked.
     if let Some(group) = store.signature.exponents() {
         let mut powers = echelon(saturation, group).map_or(Vec::new(), |echelon| echelon.atoms);

@@ -11,7 +11,7 @@ use dashu_int::ops::Gcd;
 
 use crate::deduce::sorting;
 use crate::kernel::budget::Budget;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::Count;
 
 /// How many of each atom one piece supplies.
@@ -56,7 +56,7 @@ pub fn search(
     most_moves: u64,
     budget: &Budget,
     mut cases: Option<&mut Vec<Case>>,
-) -> Result<Outcome, Stop> {
+) -> Result<Outcome> {
     let mut search = Search::new(need, pieces);
     let mut counts = vec![Count::ZERO; pieces.len()];
     let mut is_out_of_budget = false;
@@ -129,7 +129,7 @@ impl<'a> Search<'a> {
         budget: &Budget,
         counts: &mut [Count],
         cases: &mut Option<&mut Vec<Case>>,
-    ) -> Result<Option<bool>, Stop> {
+    ) -> Result<Option<bool>> {
         let mut choices: Vec<Choice> = Vec::new();
         while let Some(&(_, atom)) = self.unmet.first() {
             budget.poll()?;

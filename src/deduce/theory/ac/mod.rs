@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Solver, Supply};
 use crate::deduce::trail::{Head, Keyed, Lists, Trail, undo_fields};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::term::{Context, Store, Symbol, Term};
 use problem::{Answer, Problem};
 
@@ -49,7 +49,7 @@ impl Ac {
         Self { operator, atoms, targets, lists, hard, queue: Vec::new() }
     }
 
-    fn decide(&mut self, store: &mut Store, target: Term) -> Result<Progress, Stop> {
+    fn decide(&mut self, store: &mut Store, target: Term) -> Result<Progress> {
         let lists = store.args(target).iter().filter_map(|atom| self.atoms.get(atom));
         let problem =
             Problem::new(store, target, lists.flat_map(|atom| self.lists.list(atom.held)));
@@ -113,7 +113,7 @@ impl Solver for Ac {
         }
     }
 
-    fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop> {
+    fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<()> {
         while let Some(target) = self.queue.pop() {
             store.budget.poll()?;
             let progress = self.decide(store, target)?;
@@ -125,7 +125,7 @@ impl Solver for Ac {
         Ok(())
     }
 
-    fn witness(&self, _: &mut Store, term: Term, _: &mut Supply) -> Result<Context, Stop> {
+    fn witness(&self, _: &mut Store, term: Term, _: &mut Supply) -> Result<Context> {
         match self.targets.get(&term) {
             Some(Progress::Found(context)) => Ok(context.clone()),
             _ => unreachable!("a witness is asked only for a reported term"),

@@ -4,7 +4,7 @@ use super::cover::{self, Case, Outcome, Piece};
 use crate::deduce::sorting;
 use crate::deduce::theory::linear::Linear;
 use crate::deduce::theory::{Balanced, Solver};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::refutation::{Advice, Row, Span, Split, Test};
 use crate::kernel::term::{Count, Store, Summand, Term};
 
@@ -49,7 +49,7 @@ impl Problem {
         store: &mut Store,
         most_moves: u64,
         mut cases: Option<&mut Vec<Case>>,
-    ) -> Result<Answer, Stop> {
+    ) -> Result<Answer> {
         let mut search = |store: &Store, moves| {
             cover::search(&self.need, &self.pieces, moves, &store.budget, cases.as_deref_mut())
         };
@@ -88,12 +88,7 @@ fn covered(mut holes: Vec<Summand>) -> Answer {
 
 /// Whether `terms`, each of which fits into `sum`, add up to it. A sum of at most `weighed` atoms gets
 /// weights if there are any.
-pub fn advise(
-    store: &mut Store,
-    sum: Term,
-    terms: &[Term],
-    weighed: usize,
-) -> Result<Advice, Stop> {
+pub fn advise(store: &mut Store, sum: Term, terms: &[Term], weighed: usize) -> Result<Advice> {
     let (problem, atoms) =
         (Problem::new(store, sum, terms.iter().copied()), store.args(sum).to_vec());
     if atoms.len() <= weighed {

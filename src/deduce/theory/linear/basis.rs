@@ -18,7 +18,7 @@ use super::queue::Queue;
 use super::ring::Ring;
 use crate::deduce::trail::{Trail, undo_fields};
 use crate::kernel::budget::Budget;
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::term::{Count, Summand};
 
 const UNRANKED: u32 = u32::MAX;
@@ -157,7 +157,7 @@ impl<R: Ring> Basis<R> {
     }
 
     /// Subtracts pivots for as long as any applies. What is left comes in order, lead first.
-    pub fn reduce(&mut self, vector: &[Entry<R>]) -> Result<Reduction<R>, Stop> {
+    pub fn reduce(&mut self, vector: &[Entry<R>]) -> Result<Reduction<R>> {
         self.reduce_within(vector, usize::MAX)?.ok_or(Stop::SolverSize)
     }
 
@@ -166,7 +166,7 @@ impl<R: Ring> Basis<R> {
         &mut self,
         vector: &[Entry<R>],
         budget: usize,
-    ) -> Result<Option<Reduction<R>>, Stop> {
+    ) -> Result<Option<Reduction<R>>> {
         let Self { columns, queue, .. } = self;
         let rank = |column| columns.at(column).rank;
         let mut result =
@@ -212,7 +212,7 @@ impl<R: Ring> Basis<R> {
     }
 
     /// The row that is left when `reduction` is applied to the row with this record.
-    pub fn remainder(&mut self, record: RecordId, reduction: Reduction<R>) -> Result<Row<R>, Stop> {
+    pub fn remainder(&mut self, record: RecordId, reduction: Reduction<R>) -> Result<Row<R>> {
         let Reduction { rest: entries, mut used, .. } = reduction;
         if used.is_empty() {
             return Ok(Row { entries, record });
@@ -224,7 +224,7 @@ impl<R: Ring> Basis<R> {
     }
 
     /// Adds a row to the submodule. The result is the number of additions that this took.
-    pub fn insert(&mut self, row: Row<R>) -> Result<usize, Stop> {
+    pub fn insert(&mut self, row: Row<R>) -> Result<usize> {
         let (mut first, mut pending) = (Some(row), Vec::new());
         let (mut effort, mut fillable) = (0, Vec::new());
         // Low degrees first: what they reduce then stays small.
@@ -268,7 +268,7 @@ impl<R: Ring> Basis<R> {
 
     /// Replaces a pivot and a row, whose lead it does not divide, by two rows that span the same:
     /// one led by their greatest common divisor, and one that leads lower.
-    fn combine(&mut self, pivot: &Pivot<R>, row: Row<R>) -> Result<(Row<R>, Row<R>), Stop> {
+    fn combine(&mut self, pivot: &Pivot<R>, row: Row<R>) -> Result<(Row<R>, Row<R>)> {
         let (a, b) = (&pivot.lead.factor, &row.entries[0].factor);
         let shift = row.entries[0].degree - pivot.lead.degree;
         let [divisor, s, t] = a.bezout(b);
@@ -311,7 +311,7 @@ impl<R: Ring> Basis<R> {
     }
 
     /// Reduces the tail of a column's top pivot, if that is within `budget` and `longest`.
-    fn reduce_tail(&mut self, column: u32, budget: usize, longest: usize) -> Result<(), Stop> {
+    fn reduce_tail(&mut self, column: u32, budget: usize, longest: usize) -> Result<()> {
         let Some(old) = self.columns.at(column).pivot.clone() else { return Ok(()) };
         if !old.tail.iter().any(|entry| self.is_ranked(entry.column)) {
             return Ok(());
@@ -329,7 +329,7 @@ impl<R: Ring> Basis<R> {
     }
 
     /// Path compression: where pivots from `rank` on form chains, points each at the chain's end.
-    pub fn shorten_from(&mut self, rank: usize) -> Result<(), Stop> {
+    pub fn shorten_from(&mut self, rank: usize) -> Result<()> {
         for rank in (rank..self.by_rank.len()).rev() {
             self.reduce_tail(self.by_rank[rank], 3 * SHORT_TAIL, SHORT_TAIL)?;
         }

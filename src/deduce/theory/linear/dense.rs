@@ -13,18 +13,14 @@ use super::basis::{Basis, Entry, Pivot, Row};
 use super::ledger::{Multiple, Record};
 use super::ring::Ring;
 use crate::kernel::budget::Budget;
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 
 const WORD: usize = u64::BITS as usize;
 
 type Columns = IndexSet<u32, FxBuildHasher>;
 
 /// Adds `rows` to the basis. They have degree 0, and meet no pivot from before `first_rank`.
-pub fn eliminate<R: Ring>(
-    basis: &mut Basis<R>,
-    first_rank: usize,
-    rows: &[Row<R>],
-) -> Result<(), Stop> {
+pub fn eliminate<R: Ring>(basis: &mut Basis<R>, first_rank: usize, rows: &[Row<R>]) -> Result<()> {
     let pivots = basis.pivots_from(first_rank);
     let (columns, cleared) = clear(&pivots, rows, &basis.budget)?;
     let block = basis.ledger.record(Record::Block(pivots), 0)?;
@@ -76,7 +72,7 @@ fn clear<R: Ring>(
     pivots: &[Rc<Pivot<R>>],
     rows: &[Row<R>],
     budget: &Budget,
-) -> Result<(Columns, Vec<Vec<u64>>), Stop> {
+) -> Result<(Columns, Vec<Vec<u64>>)> {
     let mut local: Columns = pivots.iter().map(|pivot| pivot.lead.column).collect();
     let mut number = |entries: &[Entry<R>]| -> Vec<u32> {
         entries.iter().map(|entry| local.insert_full(entry.column).0 as u32).collect()

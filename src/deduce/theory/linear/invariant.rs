@@ -10,7 +10,7 @@ use super::basis::{Basis, Entry, Row};
 use super::ledger::Record;
 use super::ring::{Bit, Ring};
 use crate::kernel::budget::Budget;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::refutation::{self, Depths, Tally};
 use crate::kernel::term::{Count, Summand};
 
@@ -31,7 +31,7 @@ pub struct Balanced<'a> {
 
 impl Balanced<'_> {
     /// A tally that is zero on the rows and not on `sum`. Under a homomorphism there may be none.
-    pub fn tally_against(self, sum: &[Summand<u32>]) -> Result<Option<Tally>, Stop> {
+    pub fn tally_against(self, sum: &[Summand<u32>]) -> Result<Option<Tally>> {
         let is_flat = self.rows.iter().flatten().chain(sum).all(|part| part.degree == 0);
         for depths in [Depths::Together, Depths::Outermost, Depths::Apart] {
             let top = sum.iter().map(|part| part.degree).max().filter(|_| depths == Depths::Apart);
@@ -52,7 +52,7 @@ impl Balanced<'_> {
         sum: &[Summand<u32>],
         depths: Depths,
         degree: u32,
-    ) -> Result<Option<Tally>, Stop> {
+    ) -> Result<Option<Tally>> {
         let flat = |parts: &[Summand<u32>], degree| -> Vec<Entry<R>> {
             let parts =
                 parts.iter().filter(|part| depths == Depths::Together || part.degree == degree);

@@ -16,7 +16,7 @@ use super::basis::{Entry, Pivot};
 use super::ring::Ring;
 use crate::deduce::trail::{Trail, undo_fields};
 use crate::kernel::budget::Budget;
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::term::{Summand, Term};
 
 /// A position in the ledger. A record refers only to earlier ones.
@@ -76,7 +76,7 @@ struct Accounts<R> {
 
 impl<R: Ring> Ledger<R> {
     /// Adds a record, whose row has the given weight.
-    pub fn record(&mut self, record: Record<R>, row_weight: usize) -> Result<RecordId, Stop> {
+    pub fn record(&mut self, record: Record<R>, row_weight: usize) -> Result<RecordId> {
         let own = match &record {
             Record::Sum(parts) => parts.iter().map(|part| 1 + part.factor.length() / 64).sum(),
             _ => 1,
@@ -103,7 +103,7 @@ impl<R: Ring> Ledger<R> {
         root: RecordId,
         budget: &Budget,
         at_hand: &dyn Fn(Term) -> bool,
-    ) -> Result<Vec<Summand>, Stop> {
+    ) -> Result<Vec<Summand>> {
         let mut accounts = self.spare.take().unwrap_or_default();
         let Accounts { owed, newest, holes } = &mut *accounts;
         owed.insert((root, 0), R::one());

@@ -25,7 +25,7 @@ use super::{IsSpent, Solver, Supply};
 use crate::deduce::sorting;
 use crate::deduce::trail::{Head, Lists, Marks, Trail, undo_fields};
 use crate::kernel::budget::Budget;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::refutation::Growth;
 use crate::kernel::term::{Context, Store, Summand, Symbol, Term};
 use basis::{Basis, Entry, Row};
@@ -129,7 +129,7 @@ impl<R: Ring> Linear<R> {
         target
     }
 
-    fn insert_new_rows(&mut self) -> Result<(), Stop> {
+    fn insert_new_rows(&mut self) -> Result<()> {
         let first_rank = self.basis.ranks();
         // Along a chain rows come one at a time, and need none of the lists below.
         if self.new_rows.len() == 1
@@ -166,7 +166,7 @@ impl<R: Ring> Linear<R> {
         self.basis.shorten_from(first_rank)
     }
 
-    fn insert_planned(&mut self, mut rows: Vec<Row<R>>, first_rank: usize) -> Result<(), Stop> {
+    fn insert_planned(&mut self, mut rows: Vec<Row<R>>, first_rank: usize) -> Result<()> {
         let plan = plan::plan(&rows);
         let mut take = |index: usize| {
             let Row { entries, record } = &mut rows[index];
@@ -215,7 +215,7 @@ impl<R: Ring> Linear<R> {
     }
 
     /// Reduces a target further. If it is reached, gives the latest record that this took.
-    fn advance(&mut self, index: u32) -> Result<Option<RecordId>, Stop> {
+    fn advance(&mut self, index: u32) -> Result<Option<RecordId>> {
         let Target { term, mut reached, ref rest, round, is_residue } = *self.targets.at(index);
         // Most targets start as one atom that leads no row.
         if let [only] = &rest[..]
@@ -267,11 +267,7 @@ impl<R: Ring> Linear<R> {
     }
 
     /// A reached term, as a sum of terms that are held or `at_hand`.
-    pub fn combination(
-        &self,
-        term: Term,
-        at_hand: &dyn Fn(Term) -> bool,
-    ) -> Result<Vec<Summand>, Stop> {
+    pub fn combination(&self, term: Term, at_hand: &dyn Fn(Term) -> bool) -> Result<Vec<Summand>> {
         let reached = self.target(term).and_then(|target| target.reached);
         let Some(record) = reached else { return Ok(Vec::new()) };
         let at_hand = |other| other != term && at_hand(other);
@@ -294,7 +290,7 @@ impl<R: Ring> Solver for Linear<R> {
         self.places.update(term, |place| place.target = Some(target));
     }
 
-    fn settle(&mut self, _store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop> {
+    fn settle(&mut self, _store: &mut Store, found: &mut Vec<Term>) -> Result<()> {
         if !self.new_rows.is_empty() {
             self.insert_new_rows()?;
         }
@@ -314,7 +310,7 @@ impl<R: Ring> Solver for Linear<R> {
         Ok(())
     }
 
-    fn witness(&self, _: &mut Store, term: Term, supply: &mut Supply) -> Result<Context, Stop> {
+    fn witness(&self, _: &mut Store, term: Term, supply: &mut Supply) -> Result<Context> {
         let holes = self.combination(term, &|other| supply.at_hand(other).is_some())?;
         Ok(Context::sum(self.operator, holes))
     }

@@ -6,7 +6,7 @@
 use super::Linear;
 use super::ledger::{Multiple, Record, RecordId};
 use crate::deduce::sorting;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Count, Store, Summand, Term};
 
 /// A term whose class is followed as more terms are held.
@@ -38,7 +38,7 @@ impl Linear<Count> {
     }
 
     /// The first less the second, which must be in one class. None stands for the unit.
-    pub fn difference(&mut self, pair: [Option<Residue>; 2]) -> Result<Difference, Stop> {
+    pub fn difference(&mut self, pair: [Option<Residue>; 2]) -> Result<Difference> {
         let multiple = |(residue, factor): (Option<Residue>, Count)| {
             Some(Multiple { record: self.targets.at(residue?.0).reached?, shift: 0, factor })
         };
@@ -52,7 +52,7 @@ impl Linear<Count> {
         &self,
         difference: Difference,
         at_hand: &dyn Fn(Term) -> bool,
-    ) -> Result<Vec<Summand>, Stop> {
+    ) -> Result<Vec<Summand>> {
         self.basis.ledger.expand(difference.0, &self.basis.budget, at_hand)
     }
 }

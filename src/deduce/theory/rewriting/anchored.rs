@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::Strategy;
 use super::facts::{Facts, Source, Task};
 use crate::deduce::trail::{Head, Keyed, Lists, Trail, undo_fields};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::term::{Bindings, RewriteRule, Store, Symbol, Term};
 
 type Patterns = SmallVec<[Term; 4]>;
@@ -87,7 +87,7 @@ impl Anchored {
         Self { anchors: by_head, joined, ..Self::default() }
     }
 
-    fn keep(&mut self, attempt: Attempt) -> Result<u32, Stop> {
+    fn keep(&mut self, attempt: Attempt) -> Result<u32> {
         if self.attempts.len() >= limits::REWRITE_MATCHES {
             return Err(Stop::RewriteMatches);
         }
@@ -95,13 +95,7 @@ impl Anchored {
     }
 
     /// Supplies the last missing pattern of an attempt with a known term.
-    fn join(
-        &mut self,
-        facts: &mut Facts,
-        store: &Store,
-        attempt: u32,
-        term: Term,
-    ) -> Result<(), Stop> {
+    fn join(&mut self, facts: &mut Facts, store: &Store, attempt: u32, term: Term) -> Result<()> {
         store.budget.poll()?;
         let mut attempt = self.attempts.at(attempt).clone();
         if !facts.is_known(attempt.result)
@@ -114,12 +108,7 @@ impl Anchored {
         Ok(())
     }
 
-    fn pursue(
-        &mut self,
-        facts: &mut Facts,
-        store: &mut Store,
-        mut attempt: Attempt,
-    ) -> Result<(), Stop> {
+    fn pursue(&mut self, facts: &mut Facts, store: &mut Store, mut attempt: Attempt) -> Result<()> {
         while !facts.is_known(attempt.result) {
             let Attempt { missing, bindings, anchor, .. } = &mut attempt;
             if let Some(at) = missing.iter().position(|&pattern| is_bound(store, pattern, bindings))
@@ -160,7 +149,7 @@ impl Anchored {
         store: &mut Store,
         pattern: Term,
         attempt: Attempt,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         let args: Patterns = store.args(pattern).into();
         let bound = args.iter().position(|&arg| is_bound(store, arg, &attempt.bindings));
         let argument = bound.map(|at| (at, store.instantiate(args[at], &attempt.bindings)));
@@ -196,7 +185,7 @@ pub fn is_bound(store: &Store, pattern: Term, bindings: &Bindings) -> bool {
 }
 
 impl Strategy for Anchored {
-    fn use_term(&mut self, facts: &mut Facts, store: &mut Store, term: Term) -> Result<(), Stop> {
+    fn use_term(&mut self, facts: &mut Facts, store: &mut Store, term: Term) -> Result<()> {
         let head = store.head(term);
         for index in 0..self.anchors.get(&head).map_or(0, Vec::len) {
             let Anchor { rule, pattern, beside } = &self.anchors[&head][index];
@@ -221,7 +210,7 @@ impl Strategy for Anchored {
         Ok(())
     }
 
-    fn resume(&mut self, facts: &mut Facts, store: &mut Store, attempt: u32) -> Result<(), Stop> {
+    fn resume(&mut self, facts: &mut Facts, store: &mut Store, attempt: u32) -> Result<()> {
         self.pursue(facts, store, self.attempts.at(attempt).clone())
     }
 }

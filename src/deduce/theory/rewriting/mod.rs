@@ -12,7 +12,7 @@ pub use anchored::{anchors, is_bound};
 use super::nesting::{Step, nest};
 use super::{IsSpent, Reach, Solver, Supply, Theories, Way};
 use crate::deduce::trail::{Trail, Undo, undo_fields};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::{Result, Stop};
 use crate::kernel::refutation::Growth;
 use crate::kernel::term::{Context, Store, Term, Theory};
 use facts::{Facts, Source, Task};
@@ -22,18 +22,18 @@ trait Strategy: Undo {
     /// Takes note of a term that the calculus holds or wants.
     fn meet(&mut self, _store: &Store, _term: Term, _is_wanted: bool) {}
 
-    fn use_term(&mut self, facts: &mut Facts, store: &mut Store, term: Term) -> Result<(), Stop>;
+    fn use_term(&mut self, facts: &mut Facts, store: &mut Store, term: Term) -> Result<()>;
 
     /// Goes on with work that waited on a term.
-    fn resume(&mut self, facts: &mut Facts, store: &mut Store, work: u32) -> Result<(), Stop>;
+    fn resume(&mut self, facts: &mut Facts, store: &mut Store, work: u32) -> Result<()>;
 
     /// Looks for ways to a wanted term, other than to build it.
-    fn expand(&mut self, _facts: &mut Facts, _store: &mut Store, _term: Term) -> Result<(), Stop> {
+    fn expand(&mut self, _facts: &mut Facts, _store: &mut Store, _term: Term) -> Result<()> {
         Ok(())
     }
 
     /// Does some of the work that is left until there is no other, and says whether there was any.
-    fn advance(&mut self, _facts: &mut Facts, _store: &mut Store) -> Result<bool, Stop> {
+    fn advance(&mut self, _facts: &mut Facts, _store: &mut Store) -> Result<bool> {
         Ok(false)
     }
 
@@ -117,7 +117,7 @@ impl Solver for Rewriting {
         }
     }
 
-    fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<(), Stop> {
+    fn settle(&mut self, store: &mut Store, found: &mut Vec<Term>) -> Result<()> {
         let Self { facts, strategy, .. } = self;
         loop {
             store.budget.poll()?;
@@ -134,7 +134,7 @@ impl Solver for Rewriting {
         Ok(())
     }
 
-    fn witness(&self, store: &mut Store, root: Term, supply: &mut Supply) -> Result<Context, Stop> {
+    fn witness(&self, store: &mut Store, root: Term, supply: &mut Supply) -> Result<Context> {
         nest(store, Theory::Rewriting, root, supply, &|store, term, _| {
             Ok(match self.facts.source(term) {
                 Some(Source::Applied(redex))

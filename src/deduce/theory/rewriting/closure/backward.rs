@@ -7,7 +7,7 @@ use super::clause::{Bank, Clause, Purpose};
 use crate::deduce::theory::Reach;
 use crate::deduce::theory::rewriting::facts::Facts;
 use crate::deduce::trail::{Copied, Marks, Trail, undo_fields};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Bindings, Store, Substitution, Term};
 
 /// How often the search may go to a term that is no smaller.
@@ -68,11 +68,7 @@ impl Backward {
 
 impl Closure {
     /// Takes one step of the search, unless none is left.
-    pub(super) fn search_backward(
-        &mut self,
-        facts: &mut Facts,
-        store: &mut Store,
-    ) -> Result<bool, Stop> {
+    pub(super) fn search_backward(&mut self, facts: &mut Facts, store: &mut Store) -> Result<bool> {
         let Backward { sought, progress, .. } = &mut self.backward;
         if !std::mem::replace(&mut progress.is_started, true) {
             progress.fuel += FUEL;
@@ -90,7 +86,7 @@ impl Closure {
         Ok(true)
     }
 
-    fn start_backward(&mut self, facts: &mut Facts, store: &mut Store) -> Result<(), Stop> {
+    fn start_backward(&mut self, facts: &mut Facts, store: &mut Store) -> Result<()> {
         let purpose = Purpose::Backward { growth: 0 };
         let mut clauses: Vec<_> =
             self.rules.iter().map(|rule| Clause { purpose, ..rule.clone() }).collect();
@@ -131,7 +127,7 @@ impl Closure {
         store: &mut Store,
         term: Term,
         growth: u8,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         if facts.is_known(term) {
             return Ok(());
         }

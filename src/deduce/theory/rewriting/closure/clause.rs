@@ -12,7 +12,7 @@ use super::agenda::NEAR;
 use super::lineage::{Cause, Lineage};
 use crate::deduce::theory::rewriting::facts::{Facts, Source};
 use crate::deduce::transform::left_rule;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::natural::eliminate;
 use crate::kernel::term::{Bindings, Images, Store, Substitution, Symbol, Term};
 
@@ -76,7 +76,7 @@ impl Clause {
     }
 
     /// The normal form of the conclusion.
-    pub fn result(&self, store: &mut Store) -> Result<Term, Stop> {
+    pub fn result(&self, store: &mut Store) -> Result<Term> {
         Substitution(self.bindings.clone()).normal(store, self.conclusion, &mut Images::default())
     }
 
@@ -125,11 +125,7 @@ impl Clause {
     }
 
     /// The instance under `unifier`, written out in normal form, unless a hypothesis is not normal.
-    pub fn instance(
-        &self,
-        store: &mut Store,
-        mut unifier: Substitution,
-    ) -> Result<Option<Self>, Stop> {
+    pub fn instance(&self, store: &mut Store, mut unifier: Substitution) -> Result<Option<Self>> {
         unifier.0.extend_from_slice(&self.bindings);
         let (mut images, mut hypotheses) = (Images::default(), Terms::new());
         for &hypothesis in &self.hypotheses {
@@ -152,7 +148,7 @@ impl Clause {
     }
 
     /// The same clause over numbered variables, in order, so that two that differ only in those are equal.
-    pub fn renamed(&self, store: &mut Store, bank: Bank) -> Result<Self, Stop> {
+    pub fn renamed(&self, store: &mut Store, bank: Bank) -> Result<Self> {
         let variables = store.variables(&[&[self.conclusion][..], &self.hypotheses].concat());
         let numbered = |(at, variable)| {
             (variable, store.variable(&format!("#{}{at}", ["w", "s"][bank as usize])))
@@ -184,7 +180,7 @@ impl Clause {
     }
 
     /// Takes the steps of a clause that has no hypothesis left, and learns each result.
-    pub fn perform(&self, facts: &mut Facts, store: &mut Store) -> Result<Terms, Stop> {
+    pub fn perform(&self, facts: &mut Facts, store: &mut Store) -> Result<Terms> {
         let (values, mut images, mut results) =
             (Substitution(self.bindings.clone()), Images::default(), Terms::new());
         for &step in self.steps.iter().rev() {
@@ -239,7 +235,7 @@ fn normal_args(
     step: Term,
     values: &Substitution,
     images: &mut Images,
-) -> Result<Terms, Stop> {
+) -> Result<Terms> {
     let args = Terms::from_slice(store.args(step));
     args.into_iter().map(|arg| values.normal(store, arg, images)).collect()
 }

@@ -23,7 +23,7 @@ use super::Strategy;
 use super::facts::{Facts, Task};
 use crate::deduce::theory::Reach;
 use crate::deduce::trail::{Copied, Keyed, Trail, undo_fields};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::term::{Bindings, Store, Term};
 use agenda::{Agenda, NEAR};
 use backward::Backward;
@@ -57,7 +57,7 @@ pub struct Closure {
 }
 
 impl Closure {
-    fn start(&mut self, facts: &mut Facts, store: &mut Store) -> Result<(), Stop> {
+    fn start(&mut self, facts: &mut Facts, store: &mut Store) -> Result<()> {
         self.rules.clear();
         self.agenda.is_frugal =
             facts.reach == Reach::Contexts && store.signature.rewrites_constructors();
@@ -80,20 +80,20 @@ impl Closure {
         Ok(())
     }
 
-    fn keep(&mut self, clause: Clause) -> Result<u32, Stop> {
+    fn keep(&mut self, clause: Clause) -> Result<u32> {
         if self.clauses.len() >= limits::REWRITE_MATCHES {
             return Err(Stop::RewriteMatches);
         }
         Ok(self.clauses.push(clause))
     }
 
-    fn put_off(&mut self, clause: Clause) -> Result<(), Stop> {
+    fn put_off(&mut self, clause: Clause) -> Result<()> {
         let (level, kept) = (clause.lineage.level, self.keep(clause)?);
         self.agenda.push(level, kept);
         Ok(())
     }
 
-    fn queue(&mut self, facts: &mut Facts, clause: Clause) -> Result<(), Stop> {
+    fn queue(&mut self, facts: &mut Facts, clause: Clause) -> Result<()> {
         self.keep(clause).map(|kept| facts.queue.push_back(Task::Continue(kept)))
     }
 
@@ -123,12 +123,7 @@ impl Closure {
     }
 
     /// Supplies hypotheses until one has to wait.
-    fn pursue(
-        &mut self,
-        facts: &mut Facts,
-        store: &mut Store,
-        mut clause: Clause,
-    ) -> Result<(), Stop> {
+    fn pursue(&mut self, facts: &mut Facts, store: &mut Store, mut clause: Clause) -> Result<()> {
         self.charge_pass(store, &clause);
         let conclusion = store.instantiate(clause.conclusion, &clause.bindings);
         while !facts.is_known(conclusion) && !clause.hypotheses.contains(&conclusion) {
@@ -164,7 +159,7 @@ impl Closure {
         store: &mut Store,
         clause: &Clause,
         hypothesis: Term,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         let kept = self.keep(clause.clone())?;
         self.subscribers.insert_open(store, hypothesis, (kept, hypothesis));
         for term in self.known.ground_candidates(store, hypothesis) {
@@ -188,7 +183,7 @@ impl Closure {
         clause: u32,
         hypothesis: Term,
         term: Term,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         store.budget.poll()?;
         let (clause, own) = (self.clauses.at(clause), self.lineages.get(term).unwrap_or_default());
         let (mut bindings, lineage) = (Bindings::new(), clause.lineage.merged(own));
@@ -214,7 +209,7 @@ impl Closure {
         store: &mut Store,
         mut clause: Clause,
         conclusion: Term,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         clause.fill_idle_variables(store, conclusion);
         if store.is_open(conclusion) {
             return self.put_off(clause);
@@ -234,12 +229,7 @@ impl Closure {
         }
     }
 
-    fn perform(
-        &mut self,
-        facts: &mut Facts,
-        store: &mut Store,
-        clause: &Clause,
-    ) -> Result<(), Stop> {
+    fn perform(&mut self, facts: &mut Facts, store: &mut Store, clause: &Clause) -> Result<()> {
         for result in clause.perform(facts, store)? {
             self.lineages.mark(store, result, clause.lineage.outside());
         }
@@ -247,12 +237,7 @@ impl Closure {
     }
 
     /// Takes up a clause that was put off.
-    fn take_up(
-        &mut self,
-        facts: &mut Facts,
-        store: &mut Store,
-        mut clause: Clause,
-    ) -> Result<(), Stop> {
+    fn take_up(&mut self, facts: &mut Facts, store: &mut Store, mut clause: Clause) -> Result<()> {
         self.charge_pass(store, &clause);
         if self.is_redundant(facts, store, &clause) {
             return Ok(());
@@ -280,7 +265,7 @@ impl Closure {
     }
 
     /// Takes up the first clause of the agenda, or drops it. It says whether it could do either.
-    fn work_on_agenda(&mut self, facts: &mut Facts, store: &mut Store) -> Result<bool, Stop> {
+    fn work_on_agenda(&mut self, facts: &mut Facts, store: &mut Store) -> Result<bool> {
         let Some((level, clause)) = self.agenda.first() else { return Ok(false) };
         let clause = self.clauses.at(clause).clone();
         if self.agenda.can_afford(level) {
@@ -306,7 +291,7 @@ impl Strategy for Closure {
         }
     }
 
-    fn use_term(&mut self, facts: &mut Facts, store: &mut Store, term: Term) -> Result<(), Stop> {
+    fn use_term(&mut self, facts: &mut Facts, store: &mut Store, term: Term) -> Result<()> {
         let (head, level) = (store.head(term), self.lineages.level(term));
         if !store.signature.is_mentioned(head) && !head.is_constructor() {
             return Ok(());
@@ -329,11 +314,11 @@ impl Strategy for Closure {
         Ok(())
     }
 
-    fn resume(&mut self, facts: &mut Facts, store: &mut Store, clause: u32) -> Result<(), Stop> {
+    fn resume(&mut self, facts: &mut Facts, store: &mut Store, clause: u32) -> Result<()> {
         self.pursue(facts, store, self.clauses.at(clause).clone())
     }
 
-    fn expand(&mut self, facts: &mut Facts, store: &mut Store, term: Term) -> Result<(), Stop> {
+    fn expand(&mut self, facts: &mut Facts, store: &mut Store, term: Term) -> Result<()> {
         if !facts.is_known(term) {
             self.wanted.insert_ground(store, term, term);
             for schema in self.schemas.open_candidates(store, term) {
@@ -343,7 +328,7 @@ impl Strategy for Closure {
         Ok(())
     }
 
-    fn advance(&mut self, facts: &mut Facts, store: &mut Store) -> Result<bool, Stop> {
+    fn advance(&mut self, facts: &mut Facts, store: &mut Store) -> Result<bool> {
         if !std::mem::replace(&mut *self.is_started, true) {
             return self.start(facts, store).map(|()| true);
         }

@@ -8,7 +8,7 @@ use super::agenda::TOO_LARGE;
 use super::clause::{Bank, Clause, Purpose};
 use crate::deduce::theory::Reach;
 use crate::deduce::theory::rewriting::facts::Facts;
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Bindings, Store, Substitution, Term};
 
 /// The work of an instance that the problem did not ask for: the calculus then takes all of it in.
@@ -95,7 +95,7 @@ impl Closure {
         clause: &Clause,
         hypothesis: Term,
         schema: u32,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         store.budget.poll()?;
         let schema = self.clauses.at(schema);
         let sizes = [hypothesis, schema.conclusion].map(|term| self.sizes.open(store, term));
@@ -113,7 +113,7 @@ impl Closure {
         store: &mut Store,
         clause: &Clause,
         unifier: Substitution,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         self.charge_pass(store, clause);
         let Some(instance) = clause.instance(store, unifier)? else { return Ok(()) };
         if self.sets_aside(store, &instance)? {
@@ -126,7 +126,7 @@ impl Closure {
     }
 
     /// Sets a clause aside if it is too large. It stands in the way of a no until it is redundant.
-    pub(super) fn sets_aside(&mut self, store: &Store, clause: &Clause) -> Result<bool, Stop> {
+    pub(super) fn sets_aside(&mut self, store: &Store, clause: &Clause) -> Result<bool> {
         let size = self.open_size(store, clause);
         if size <= self.largest_clause {
             return Ok(false);
@@ -147,7 +147,7 @@ impl Closure {
         facts: &mut Facts,
         store: &mut Store,
         clause: &Clause,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         let Some(schema) = clause.instance(store, Substitution::default())? else { return Ok(()) };
         if self.sets_aside(store, &schema)? || self.is_redundant(facts, store, &schema) {
             return Ok(());
@@ -190,7 +190,7 @@ impl Closure {
         store: &mut Store,
         schema: u32,
         term: Term,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         store.budget.poll()?;
         if facts.is_known(term) {
             return Ok(());
