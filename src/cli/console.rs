@@ -81,14 +81,9 @@ impl Console {
         let screen =
             Screen { style, errors_have_colour: has_colour(errors_take_escapes), rows: None };
         let work = Some(Work::default());
-        Self {
-            streams: Arc::new(Mutex::new(Streams { output, spinner, work, has_stopped: false })),
-            screen,
-            is_seen: is_terminal && !is_json,
-            is_elastic: width.is_none(),
-            errors_take_escapes,
-            is_json,
-        }
+        let streams = Arc::new(Mutex::new(Streams { output, spinner, work, has_stopped: false }));
+        let (is_seen, is_elastic) = (is_terminal && !is_json, width.is_none());
+        Self { streams, screen, is_seen, is_elastic, errors_take_escapes, is_json }
     }
 
     fn streams(&self) -> MutexGuard<'_, Streams> {

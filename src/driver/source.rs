@@ -63,13 +63,9 @@ impl Source {
         let name = path.display().to_string();
         let (bytes, identity) =
             outside.read(path, budget).map_err(|error| outside::cannot("read", &name, error))?;
-        Ok(Self {
-            text: decode::decode(bytes, content).map_err(|fault| undecodable(&name, &fault))?,
-            name,
-            identity: Some(identity),
-            folder: path.parent().map(Path::to_path_buf).unwrap_or_default(),
-            ..Self::default()
-        })
+        let text = decode::decode(bytes, content).map_err(|fault| undecodable(&name, &fault))?;
+        let folder = path.parent().map(Path::to_path_buf).unwrap_or_default();
+        Ok(Self { name, text, identity: Some(identity), folder, ..Self::default() })
     }
 
     pub fn at(&self, span: Span) -> Location<'_> {

@@ -15,12 +15,22 @@ use crate::language::diagnostic::Span;
 /// A position in [`Statement::nodes`]. A node's arguments come just before it.
 pub type NodeId = u32;
 pub type Arguments = SmallVec<[NodeId; 4]>;
+/// The left and right side of a rule.
+pub type Sides = (NodeId, NodeId);
 
 #[derive(Clone, Debug)]
 pub struct Node {
     pub form: Form,
     pub span: Span,
     pub args: Arguments,
+}
+
+impl Node {
+    /// The function of `f(…)` or `f{…}key`.
+    pub fn callee(&self) -> Option<Span> {
+        let (Form::Call { name, .. } | Form::BracedCall { name }) = self.form else { return None };
+        Some(name)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,13 +115,9 @@ pub enum Command {
     Theory(Box<Algebra>),
     Fun(Vec<Function>),
     Pki,
-    /// The left and right side of each rule.
-    Rewrites(Vec<(NodeId, NodeId)>),
+    Rewrites(Vec<Sides>),
     SignaturesReveal,
-    Let {
-        name: Span,
-        value: NodeId,
-    },
+    Let { name: Span, value: NodeId },
     Assume(SmallVec<[Item; 1]>),
     Forget(Arguments),
     Reset,
@@ -120,25 +126,15 @@ pub enum Command {
     Eval(NodeId),
     Derive(NodeId),
     Refute(NodeId),
-    Assert {
-        derivable: bool,
-        terms: Arguments,
-    },
+    Assert { derivable: bool, terms: Arguments },
     Knowledge,
     Leaks(NodeId),
-    Goal {
-        gamma: Option<Vec<Item>>,
-        goal: NodeId,
-    },
-    Apply {
-        rule: RuleName,
-        argument: Option<NodeId>,
-    },
+    Goal { gamma: Option<Vec<Item>>, goal: NodeId },
+    Apply { rule: RuleName, argument: Option<NodeId> },
     Auto(Option<Number>),
     Hint,
     Goals,
-    /// Whether to show the goals after each step.
-    GoalDisplay(bool),
+    GoalDisplay { is_on: bool },
     Focus(Number),
     Undo(Option<Number>),
     Redo(Option<Number>),

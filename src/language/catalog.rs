@@ -117,12 +117,7 @@ const fn entry(verb: Verb, [name, arguments, summary, example]: [&'static str; 4
     Entry { verb, name, arguments, summary, example }
 }
 
-const fn left(
-    rule: Left,
-    name: &'static str,
-    summary: &'static str,
-    example: &'static str,
-) -> Entry {
+const fn left(rule: Left, [name, summary, example]: [&'static str; 3]) -> Entry {
     entry(Verb::Apply(RuleName::Left(rule)), [name, "[TERM]", summary, example])
 }
 
@@ -182,11 +177,11 @@ static SECTIONS: [Section; 7] = [
         right(Right::Enc, "eR", "encrypt"),
         right(Right::Sign, "sign_R", "sign"),
         right(Right::Blind, "blind_R", "blind"),
-        left(Left::Pair, "pL", "split a pair in Γ", "pL <a, b>"),
-        left(Left::Enc, "eL", "decrypt a member of Γ", "eL @2"),
-        left(Left::Sign, "sign_L", "read a signed message, given pub(K)", "sign_L sign(m, k)"),
-        left(Left::Blind1, "blind_L1", "unblind a message", "blind_L1 blind(m, r)"),
-        left(Left::Blind2, "blind_L2", "unblind under a signature", "blind_L2 @token"),
+        left(Left::Pair, ["pL", "split a pair in Γ", "pL <a, b>"]),
+        left(Left::Enc, ["eL", "decrypt a member of Γ", "eL @2"]),
+        left(Left::Sign, ["sign_L", "read a signed message, given pub(K)", "sign_L sign(m, k)"]),
+        left(Left::Blind1, ["blind_L1", "unblind a message", "blind_L1 blind(m, r)"]),
+        left(Left::Blind2, ["blind_L2", "unblind under a signature", "blind_L2 @token"]),
         entry(Verb::Apply(RuleName::Gs), ["gs", "TERM", "prove a guarded subterm, then use it", "gs <a, b>"]),
         entry(Verb::Apply(RuleName::Cs), ["cs", "TERM", "prove a cross-theory subterm, then use it", "cs a xor b"]),
         entry(Verb::Apply(RuleName::Cut), ["cut", "TERM", "prove any term, then use it", "cut <k, k>"]),

@@ -33,9 +33,10 @@ impl std::ops::Index<Span> for str {
 }
 
 /// The kinds of failure. Each has its own exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Class {
     /// An assertion or a rule failed, a proof is open, or a proof file is invalid.
+    #[default]
     Failed = 1,
     /// Bad syntax, a refused declaration, an unreadable file or wrong usage.
     Refused = 2,
@@ -43,7 +44,7 @@ pub enum Class {
     Limit = 3,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Diagnostic {
     pub class: Class,
     pub message: String,

@@ -349,15 +349,12 @@ impl<'a> Printer<'a> {
 pub fn spelling(store: &Store, head: Symbol) -> String {
     let signature = &store.signature;
     let mut name = signature.name(head).to_owned();
+    let is_declared = signature.meaning(&name).map(Meaning::symbol) == Some(head);
     match signature.info(head) {
         SymbolInfo::Variable(_) => {
             name.strip_prefix(LOCAL).map_or_else(|| format!("?{name}"), String::from)
         }
-        SymbolInfo::Function { .. }
-            if signature.meaning(&name).map(Meaning::symbol) != Some(head) =>
-        {
-            lexer::constant_spelling(&name)
-        }
+        SymbolInfo::Function { .. } if !is_declared => lexer::constant_spelling(&name),
         // An elimination rule of a recipe gives way to a user's function of the same name.
         SymbolInfo::BuiltIn(_) => {
             while signature.meaning(&name).is_some() {

@@ -172,26 +172,16 @@ fn solve(
     let matches: Vec<_> =
         equations.iter().map(|equation| [equation.value, equation.pattern]).collect();
     let constant = store.signature.constant("");
-    let reception = Reception {
-        message: store.construct(constant, &[]),
-        variables: store.variables(matches.as_flattened()),
-        matches,
-    };
+    let (message, variables) =
+        (store.construct(constant, &[]), store.variables(matches.as_flattened()));
+    let reception = Reception { message, variables, matches };
     let stages = vec![Stage::default(), Stage { reception: Some(reception), actions: Vec::new() }];
     let roles = [Rc::new(Role { stages, ..Role::default() })];
     let model = match search::compile(store, &mut Prover::default(), &roles, trace.agents(), true) {
         Err(Stop::AttackSize) => return Err(Unfit::Ambiguous),
         model => model?,
     };
-    let question = Question {
-        role: 0,
-        claim: None,
-        stage: 1,
-        most_runs: 1,
-        given: None,
-        is_distinct: false,
-        most_steps: None,
-    };
+    let question = Question { stage: 1, most_runs: 1, ..Question::default() };
     match round(&Serial, &model, &[(question, 0)]).remove(0)? {
         Found::Plan(plan) if !plan.pieces.iter().any(|piece| matches!(piece, Piece::Own)) => {
             match moves(store, &roles, &plan, &[])?.pop() {

@@ -159,7 +159,7 @@ impl Session {
             },
             Command::Hint => self.hint(),
             Command::Goals => self.report(Goals { is_asked_for: true, ..Goals::default() }),
-            Command::GoalDisplay(is_on) => {
+            Command::GoalDisplay { is_on } => {
                 self.hides_goals = !is_on;
                 let note = if is_on {
                     "The goals are shown after each step."

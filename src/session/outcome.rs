@@ -146,6 +146,7 @@ pub struct Goals {
 /// A failed command. The state is as it was before it.
 pub struct Error(pub Box<Failure>);
 
+#[derive(Default)]
 pub struct Failure {
     pub diagnostic: Diagnostic,
     /// The open goal that the error is about.
@@ -182,16 +183,7 @@ impl Error {
 
 impl From<Diagnostic> for Error {
     fn from(diagnostic: Diagnostic) -> Self {
-        Self(Box::new(Failure {
-            diagnostic,
-            goal: None,
-            reason: None,
-            owner: Owner::Session,
-            recipe: None,
-            report: None,
-            attack: None,
-            stop: None,
-        }))
+        Self(Box::new(Failure { diagnostic, ..Failure::default() }))
     }
 }
 

@@ -9,6 +9,8 @@ use crate::kernel::limits::Stop;
 use crate::kernel::term::convergence::{self, Overlap, unproved_termination};
 use crate::kernel::term::{Bindings, RewriteRule, Store, Term};
 
+pub type Sides = [Term; 2];
+
 const MOST_RULES: usize = 6;
 const PAIRS: usize = 40;
 /// The candidates for one rule that are tried for termination.
@@ -19,17 +21,13 @@ const GUESSES: usize = 6;
 /// The rules that would complete a set. There are none if the search failed.
 #[derive(Clone, Debug)]
 pub struct Completion {
-    pub rules: Vec<[Term; 2]>,
+    pub rules: Vec<Sides>,
     /// Whether the first is a guess, and not a consequence of the set.
     pub is_guessed: bool,
 }
 
 /// Completes `new` and the rules in force, which together are `all`.
-pub fn complete(
-    store: &mut Store,
-    new: &[[Term; 2]],
-    all: &[RewriteRule],
-) -> Result<Completion, Stop> {
+pub fn complete(store: &mut Store, new: &[Sides], all: &[RewriteRule]) -> Result<Completion, Stop> {
     let rules = extend(store, new, Vec::new())?;
     if !rules.is_empty() {
         return Ok(Completion { rules, is_guessed: false });
@@ -47,7 +45,7 @@ pub fn complete(
 }
 
 /// The results of the critical pairs that do not join, each both ways round, if they can be worked out.
-fn unjoined(store: &mut Store, new: &[[Term; 2]]) -> Result<Option<Vec<[Term; 2]>>, Stop> {
+fn unjoined(store: &mut Store, new: &[Sides]) -> Result<Option<Vec<Sides>>, Stop> {
     let both_ways = |Overlap { results: [first, second], .. }| [[first, second], [second, first]];
     match convergence::diverging_overlaps(store, new, PAIRS) {
         Err(Stop::RewriteSteps) => Ok(None),
@@ -57,9 +55,9 @@ fn unjoined(store: &mut Store, new: &[[Term; 2]]) -> Result<Option<Vec<[Term; 2]
 
 fn first_guesses(
     store: &mut Store,
-    new: &[[Term; 2]],
+    new: &[Sides],
     all: &[RewriteRule],
-) -> Result<Vec<[Term; 2]>, Stop> {
+) -> Result<Vec<Sides>, Stop> {
     let mut found = Vec::new();
     for sides in unjoined(store, new)?.unwrap_or_default() {
         if !is_rule(store, sides) {
@@ -76,11 +74,7 @@ fn first_guesses(
 }
 
 /// `added`, and the consequences that would make all pairs join. Nothing, if that fails.
-fn extend(
-    store: &mut Store,
-    new: &[[Term; 2]],
-    mut added: Vec<[Term; 2]>,
-) -> Result<Vec<[Term; 2]>, Stop> {
+fn extend(store: &mut Store, new: &[Sides], mut added: Vec<Sides>) -> Result<Vec<Sides>, Stop> {
     loop {
         let so_far = [new, &added].concat();
         let Some(mut candidates) = unjoined(store, &so_far)? else { return Ok(Vec::new()) };
@@ -106,12 +100,12 @@ fn extend(
     }
 }
 
-fn is_rule(store: &Store, sides: [Term; 2]) -> bool {
+fn is_rule(store: &Store, sides: Sides) -> bool {
     sides.iter().all(|&side| store.is_within(side, LARGEST_SIDE))
         && convergence::is_rule(store, sides)
 }
 
-fn without_needless_primes(store: &mut Store, sides: [Term; 2]) -> [Term; 2] {
+fn without_needless_primes(store: &mut Store, sides: Sides) -> Sides {
     let (mut taken, mut renaming) = (store.variables(&sides), Bindings::new());
     for variable in taken.clone() {
         let name = store.signature.name(store.head(variable)).trim_end_matches('\'').to_owned();

@@ -1,9 +1,10 @@
 //! Equations that would make a critical pair join, and say more than the pair does.
 
+use super::completion::Sides;
 use crate::kernel::term::{Bindings, RewriteRule, Store, Term};
 
 /// The guesses for a pair, whose sides are small and in normal form.
-pub fn from(store: &mut Store, rules: &[RewriteRule], sides: [Term; 2]) -> Vec<[Term; 2]> {
+pub fn from(store: &mut Store, rules: &[RewriteRule], sides: Sides) -> Vec<Sides> {
     let mut found = Vec::from_iter(generalized(store, rules, sides));
     found.extend(only_difference(store, sides));
     for &rule in rules {
@@ -17,8 +18,8 @@ pub fn from(store: &mut Store, rules: &[RewriteRule], sides: [Term; 2]) -> Vec<[
 fn generalized(
     store: &mut Store,
     rules: &[RewriteRule],
-    [mut left, right]: [Term; 2],
-) -> Option<[Term; 2]> {
+    [mut left, right]: Sides,
+) -> Option<Sides> {
     let mut undone = Bindings::new();
     for part in store.subterms(store.args(left).iter().copied(), |_| true) {
         let Some((variable, inverse)) = rules.iter().find_map(|&rule| undoing(store, rule, part))
@@ -64,7 +65,7 @@ fn replaced(store: &mut Store, term: Term, old: Term, new: Option<Term>) -> Term
 }
 
 /// The arguments in which two terms differ, if they are otherwise the same.
-fn only_difference(store: &Store, [left, right]: [Term; 2]) -> Option<[Term; 2]> {
+fn only_difference(store: &Store, [left, right]: Sides) -> Option<Sides> {
     let pairs = store.args(left).iter().zip(store.args(right));
     let mut different = pairs.filter(|(own, other)| own != other);
     let (&own, &other) = different.next()?;
@@ -72,7 +73,7 @@ fn only_difference(store: &Store, [left, right]: [Term; 2]) -> Option<[Term; 2]>
 }
 
 /// Each argument that alone keeps `rule` from taking `left` to `right`, with what it would have to be.
-fn near_misses(store: &mut Store, rule: RewriteRule, [left, right]: [Term; 2]) -> Vec<[Term; 2]> {
+fn near_misses(store: &mut Store, rule: RewriteRule, [left, right]: Sides) -> Vec<Sides> {
     if rule.head != store.head(left) {
         return Vec::new();
     }

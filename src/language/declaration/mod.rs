@@ -56,15 +56,11 @@ impl Algebra {
 }
 
 pub fn rewrite_command(store: &Store, rules: &[RewriteRule]) -> String {
-    rewrite_command_before(store, rules, &FxHashSet::default())
+    rules_before(store, rules, &FxHashSet::default())
 }
 
 /// The command for some rules, at a point where the `later` symbols are not yet declared.
-fn rewrite_command_before(
-    store: &Store,
-    rules: &[RewriteRule],
-    later: &FxHashSet<Symbol>,
-) -> String {
+fn rules_before(store: &Store, rules: &[RewriteRule], later: &FxHashSet<Symbol>) -> String {
     let quoted = |term| {
         let head = store.head(term);
         later.contains(&head).then(|| lexer::constant_spelling(store.signature.name(head)))
@@ -87,9 +83,7 @@ pub fn commands(store: &Store) -> Vec<String> {
             later.insert(symbol);
         }
         commands.push(match declaration {
-            Declaration::Rewrites(rewrites) => {
-                rewrite_command_before(store, &rewrites.rules, &later)
-            }
+            Declaration::Rewrites(new) => rules_before(store, &new.rules, &later),
             _ => command(store, declaration),
         });
     }

@@ -4,7 +4,7 @@ use super::{completion, loops, rewrite_command};
 use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::convergence::{Overlap, RewriteFault};
 use crate::kernel::term::{Meaning, RewriteRule, Rewrites, Store, Term};
-use crate::language::ast::{Form, Node, NodeId, Statement};
+use crate::language::ast::{Form, Node, Sides, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
 use crate::language::meaning::{braced_callee, callee, cipher, constant_name, short_tuple};
 use crate::language::speller::Speller;
@@ -15,7 +15,7 @@ const LONGEST_OVERLAP: usize = 400;
 pub fn read(
     store: &mut Store,
     statement: &Statement,
-    sides: &[(NodeId, NodeId)],
+    sides: &[Sides],
 ) -> Result<Rewrites, Diagnostic> {
     let (mut patterns, mut rules): (Vec<Term>, _) = (Vec::new(), Vec::new());
     for &(left, right) in sides {

@@ -122,6 +122,8 @@ impl<'a> Mender<'a> {
         }
         let (close, before) = (self.closers[at]?, self.pieces[at - 1]);
         let is_first = at == 1 + usize::from(self.verb == Verb::Assert);
+        let is_subscript =
+            before.text.ends_with('_') && before.span.end == self.pieces[at].span.start;
         let has_key = matches!(
             self.token(close + 1),
             Some(Word | Fresh | Constant | Variable | Member | Subscript | Open(_))
@@ -136,11 +138,7 @@ impl<'a> Mender<'a> {
             }
             Open(Bracket::Curly) if self.spellings[at] != "{" || before.token == Subscript => None,
             Open(Bracket::Curly) if before.text == "^" => Some(self.exponent(at, close)),
-            Open(Bracket::Curly)
-                if before.text.ends_with('_') && before.span.end == self.pieces[at].span.start =>
-            {
-                self.subscript(at, close)
-            }
+            Open(Bracket::Curly) if is_subscript => self.subscript(at, close),
             Open(Bracket::Curly) if has_key => None,
             Open(Bracket::Curly)
                 if !is_first

@@ -61,9 +61,7 @@ fn subtraction(signature: &Signature, left: Option<&str>, operand: &str) -> Stri
     let is_numeral =
         operand.bytes().all(|byte| byte.is_ascii_digit()) && signature.meaning(operand).is_none();
     let (operand, quotes) = match clip(operand, 40) {
-        numeral if is_numeral => {
-            (format!("'{numeral}'"), "; without quotes, a numeral is a secret name")
-        }
+        word if is_numeral => (format!("'{word}'"), "; without quotes, a numeral is a secret name"),
         operand => (operand, ""),
     };
     let left = left.map_or(String::new(), |left| format!("{} + ", clip(left, 40)));
@@ -74,11 +72,9 @@ fn subtraction(signature: &Signature, left: Option<&str>, operand: &str) -> Stri
     let theory = algebra.command();
     match &algebra.inverse {
         Some(inverse) => format!("to subtract, {}", written(inverse)),
-        None if algebra.kind == AlgebraKind::Xor => {
-            format!(
-                "under `{theory}` each term is its own inverse: write `{left}{operand}`{quotes}"
-            )
-        }
+        None if algebra.kind == AlgebraKind::Xor => format!(
+            "under `{theory}` each term is its own inverse: write `{left}{operand}`{quotes}"
+        ),
         None => format!(
             "`{theory}` cannot subtract. If the intruder can, declare `theory group + 0 neg` in its place, and {}",
             written("neg")

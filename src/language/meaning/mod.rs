@@ -83,12 +83,10 @@ pub fn braced_callee(
 ) -> Result<Meaning, Diagnostic> {
     let word = statement.word(name);
     if signature.callee(&word).is_none() && !statement.text[name.end as usize..].starts_with('{') {
-        return Err(Diagnostic::refused(format!(
-            "expected `,` or an operator after {}",
-            code(&word)
-        ))
-        .at(name, "another term follows this")
-        .help("put a comma between two messages"));
+        let error =
+            Diagnostic::refused(format!("expected `,` or an operator after {}", code(&word)));
+        let error = error.at(name, "another term follows this");
+        return Err(error.help("put a comma between two messages"));
     }
     callee(statement, signature, &word, 2, name)
 }

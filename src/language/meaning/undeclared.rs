@@ -35,9 +35,8 @@ pub fn function(
     arity: usize,
     span: Span,
 ) -> Diagnostic {
-    let node = statement.nodes.iter().find(|node| {
-        matches!(node.form, Form::Call { name, .. } | Form::BracedCall { name } if name.start == span.start)
-    });
+    let is_it = |node: &&Node| node.callee().is_some_and(|name| name.start == span.start);
+    let node = statement.nodes.iter().find(is_it);
     if let Some(node) = node.filter(|_| !is_word(word)) {
         return minus::error(statement, signature, node);
     }

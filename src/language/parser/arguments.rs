@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 
 use super::keyword;
 use crate::kernel::RuleName;
-use crate::language::ast::{self, Command, Function, NodeId, Request};
+use crate::language::ast::{self, Command, Function, NodeId, Request, Sides};
 use crate::language::blocks::ProtocolCommand;
 use crate::language::catalog::{Entry, Verb};
 use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
@@ -62,7 +62,7 @@ impl Arguments<'_, '_> {
                 Command::Protocol(ProtocolCommand::Narration(self.narration()?).into())
             }
             Verb::Rewrite => {
-                let sides = parse!(&self, |_, term| list::<[(NodeId, NodeId); 1], _>(
+                let sides = parse!(&self, |_, term| list::<[Sides; 1], _>(
                     term.then_ignore(just(Token::Arrow)).then(term)
                 ))?;
                 Command::Rewrites(sides.into_vec())
@@ -73,11 +73,10 @@ impl Arguments<'_, '_> {
             Verb::Derive => Command::Derive(self.term()?),
             Verb::Refute => Command::Refute(self.term()?),
             Verb::Leaks => Command::Leaks(self.term()?),
-            Verb::Assert => match self.keyword(self.entry.keywords())? {
-                kind @ ..2 => Command::Assert { derivable: kind == 0, terms: self.terms()? },
-                kind => {
-                    Command::Protocol(self.protocol_assertion(self.entry.keywords()[kind])?.into())
-                }
+            Verb::Assert => match self.entry.keywords()[self.keyword(self.entry.keywords())?] {
+                "derivable" => Command::Assert { derivable: true, terms: self.terms()? },
+                "underivable" => Command::Assert { derivable: false, terms: self.terms()? },
+                word => Command::Protocol(self.protocol_assertion(word)?.into()),
             },
             Verb::Protocol(verb) => Command::Protocol(self.protocol_command(verb)?.into()),
             Verb::Security(verb) => Command::Security(self.security_command(verb)?.into()),

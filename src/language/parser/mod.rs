@@ -173,10 +173,9 @@ impl Splitter<'_> {
     fn next(&mut self) -> Result<Found, Ending> {
         let is_filler = |token| matches!(token, Token::LineEnd | Token::Semicolon | Token::Comment);
         let (token, word) = self.lexer.find(|&(token, _)| !is_filler(token)).ok_or(Ending::End)?;
-        let found = if token == Token::OpenComment {
-            self.open_comment(word).map(|_| None)
-        } else {
-            self.command(token, word)
+        let found = match token {
+            Token::OpenComment => self.open_comment(word).map(|_| None),
+            _ => self.command(token, word),
         };
         match found {
             Ok(Some(found)) => Ok(found),

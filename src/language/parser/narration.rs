@@ -69,12 +69,9 @@ impl Arguments<'_, '_> {
     /// What is before the first arrow, the arrow, and what is after it.
     fn around_arrow(self) -> Option<(Self, Span, Self)> {
         let is_shaft = |token: &&Token| matches!(token, Token::Dash | Token::Equals);
-        let tip = (0..self.tokens.len()).find(|&at| match self.tokens[at] {
-            Token::Arrow => true,
-            Token::Close(Bracket::Angle) => {
-                self.tokens[..at].last().is_some_and(|last| is_shaft(&last))
-            }
-            _ => false,
+        let tip = (0..self.tokens.len()).find(|&at| match &self.tokens[..=at] {
+            [.., shaft, Token::Close(Bracket::Angle)] => is_shaft(&shaft),
+            tokens => tokens[at] == Token::Arrow,
         })?;
         let shaft = self.tokens[..tip].iter().rev().take_while(is_shaft).count();
         let arrow = self.spans[tip - shaft].to(self.spans[tip]);

@@ -54,7 +54,7 @@ impl Arguments<'_, '_> {
             Verb::Knowledge => Command::Knowledge,
             Verb::Hint => Command::Hint,
             Verb::Goals if is_bare => Command::Goals,
-            Verb::Goals => Command::GoalDisplay(self.keyword(keywords)? == 0),
+            Verb::Goals => Command::GoalDisplay { is_on: self.keyword(keywords)? == 0 },
             Verb::Undo => Command::Undo(self.optional(Self::number)?),
             Verb::Redo => Command::Redo(self.optional(Self::number)?),
             Verb::Abort => Command::Abort,
@@ -99,11 +99,8 @@ impl Arguments<'_, '_> {
         let Some(span) = found else {
             return self.entry.misuse(format!("expected {what}"), self.start, "after this");
         };
-        self.entry.misuse(
-            format!("expected {what}, found {}", code(&self.text[span])),
-            span,
-            "here",
-        )
+        let message = format!("expected {what}, found {}", code(&self.text[span]));
+        self.entry.misuse(message, span, "here")
     }
 
     pub fn expected_next(&self, what: &str) -> Diagnostic {

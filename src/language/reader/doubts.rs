@@ -214,12 +214,8 @@ impl Reader<'_> {
 
     /// Whether a cipher is written `{|m|}k` or `senc(m, k)`.
     fn is_surely_symmetric(&self, node: &Node) -> bool {
-        match node.form {
-            Form::Call { name, .. } | Form::BracedCall { name } => {
-                self.statement.word(name) == "senc"
-            }
-            form => form == Form::Cipher { has_bars: true },
-        }
+        node.form == Form::Cipher { has_bars: true }
+            || node.callee().is_some_and(|name| self.statement.word(name) == "senc")
     }
 
     fn head_of(&mut self, id: ExprId) -> Symbol {

@@ -142,13 +142,9 @@ impl Reader<'_> {
         let span = |expr| node(expr).map_or(statement.span, |node| node.span);
         let signature = &self.store.signature;
         let private = |node: &Node| {
-            let name = match node.form {
-                Form::Call { name, .. } | Form::BracedCall { name } => name,
-                Form::Word => node.span,
-                _ => return None,
-            };
+            let name = node.callee().or((node.form == Form::Word).then_some(node.span))?;
             match signature.info(signature.meaning(&statement.word(name))?.symbol()) {
-                SymbolInfo::Function { name, private: true, .. } => Some(name),
+                SymbolInfo::Function { name, private: true, .. } => Some(code(name)),
                 _ => None,
             }
         };
@@ -160,12 +156,9 @@ impl Reader<'_> {
                     .help("a tuple is written `<a, b>`, and a signature `sign(m, k)`")
             }
             ContextFault::Foreign(expr) if let Some(word) = node(expr).and_then(private) => {
-                Diagnostic::failed(format!(
-                    "{} is private, so a context cannot apply it",
-                    code(word)
-                ))
-                .at(span(expr), "the intruder cannot compute this")
-                .help("if this term is a member of Γ, put it in square brackets")
+                Diagnostic::failed(format!("{word} is private, so a context cannot apply it"))
+                    .at(span(expr), "the intruder cannot compute this")
+                    .help("if this term is a member of Γ, put it in square brackets")
             }
             ContextFault::Foreign(expr) => {
                 Diagnostic::failed("a context has the symbols of one theory, over holes")

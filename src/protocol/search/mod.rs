@@ -51,7 +51,7 @@ const DEEPEST: usize = 2_000;
 /// A run that the user named: its role, and its agents by their bits.
 pub type GivenRun = (usize, Vec<u32>);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Question<'a> {
     pub role: usize,
     /// The claim to break, by its position in the role. With none, it is enough to get through the stage.

@@ -69,10 +69,7 @@ impl Session {
             Form::Fresh | Form::Member => return false,
             Form::Word if signature.meaning(&statement.word(node.span)).is_none() => return false,
             Form::Word => signature.meaning(&statement.word(node.span)),
-            Form::Call { name, .. } | Form::BracedCall { name } => {
-                signature.callee(&statement.word(name))
-            }
-            _ => None,
+            _ => node.callee().and_then(|name| signature.callee(&statement.word(name))),
         };
         !matches!(meaning, Some(Meaning::Function(head, _)) if !signature.can_build(head))
     }

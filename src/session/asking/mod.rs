@@ -74,11 +74,7 @@ impl Session {
     pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
         let (goal, answer) = self.answer(statement, node, true)?;
         self.state.derived = match &answer {
-            Answer::Yes(theorem) => Some(Proof {
-                members: self.state.gamma.members().clone(),
-                theorem: theorem.clone(),
-                transformations: Vec::new(),
-            }),
+            Answer::Yes(own) => Some(Proof::new(self.state.gamma.members().clone(), own.clone())),
             Answer::No(_) => None,
         };
         Ok(match answer {

@@ -95,11 +95,12 @@ impl Session {
             match self.state.assumptions(owner).labelled(&label).filter(|own| !own.is_forgotten) {
                 Some(holder) if holder.term == term => {}
                 Some(holder) => {
+                    let held = self.state.speller().quoted(holder.term);
                     return Err(Diagnostic::refused(format!(
                         "the label {} is taken",
                         code(&label)
                     ))
-                    .at(tag, format!("stands for {}", self.state.speller().quoted(holder.term)))
+                    .at(tag, format!("stands for {held}"))
                     .help("choose another label, or `forget` that message first"));
                 }
                 None => self.label_member(owner, index, label),

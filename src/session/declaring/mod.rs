@@ -99,15 +99,11 @@ impl Session {
         let joins =
             |term| !store.head(term).is_constructor() && new.symbols.contains(&store.head(term));
         let guarded = self.steps_in_use().into_iter().filter(|rule| matches!(rule, Rule::Gs(_)));
-        let Some(term) = guarded.filter_map(Rule::term).find(|&term| joins(term)) else {
-            return Ok(());
-        };
-        Err(Diagnostic::refused(format!(
-            "this would spoil the step `gs` on {}",
-            speller.quoted(term)
-        ))
-        .at(span, "a private function in a rule is not guarded")
-        .help("declare the rule before the proofs that use the function"))
+        let spoilt = guarded.filter_map(Rule::term).find(|&term| joins(term));
+        let Some(term) = spoilt.map(|term| speller.quoted(term)) else { return Ok(()) };
+        Err(Diagnostic::refused(format!("this would spoil the step `gs` on {term}"))
+            .at(span, "a private function in a rule is not guarded")
+            .help("declare the rule before the proofs that use the function"))
     }
 
     /// Fails if a term in use has a part that passes `test`. The `label` is made from that part.

@@ -147,12 +147,9 @@ impl Session {
         make: impl FnOnce(&mut Store, &mut Trace) -> Result<Vec<Term>, Refusal>,
     ) -> Result<(), Error> {
         let agents = self.agents();
-        let mut play = self.state.play.as_deref().cloned().unwrap_or_else(|| Play {
-            trace: Trace::by_hand(agents.clone()),
-            turns: Vector::new(),
-            added: RedBlackTreeSet::new(),
-            sent: 0,
-            pending: None,
+        let mut play = self.state.play.as_deref().cloned().unwrap_or_else(|| {
+            let (turns, added, sent, pending) = Default::default();
+            Play { trace: Trace::by_hand(agents.clone()), turns, added, sent, pending }
         });
         let (event, from) = (play.trace.events().len(), Stock::of(&self.state, Some(&play)));
         if play.turns.is_empty() {

@@ -65,9 +65,7 @@ impl Session {
         let numbered = (self.state.proofs.len() + 1..).map(|number| format!("proof{number}"));
         let name =
             name.into_iter().chain(numbered).find(|name| !self.state.proofs.contains_key(name));
-        self.change(Change::Proof(name.map(|name| {
-            Box::new((name, Proof { members, theorem, transformations: Vec::new() }))
-        })));
+        self.change(Change::Proof(name.map(|name| Box::new((name, Proof::new(members, theorem))))));
     }
 
     pub(in crate::session) fn make_current(&mut self, index: Option<usize>) {

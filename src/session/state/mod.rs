@@ -31,6 +31,12 @@ pub struct Proof {
     pub transformations: Vec<&'static str>,
 }
 
+impl Proof {
+    pub fn new(members: Members, theorem: Theorem) -> Self {
+        Self { members, theorem, transformations: Vec::new() }
+    }
+}
+
 /// The proof that commands act on.
 #[derive(Clone, Default)]
 pub enum Current {
@@ -46,8 +52,9 @@ pub enum Current {
 }
 
 /// Which Γ: the session's, or the one that the open proof was started with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Owner {
+    #[default]
     Session,
     Proof,
 }
