@@ -2,6 +2,8 @@
 
 use crate::kernel::limits::Stop;
 
+pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
+
 /// A range of bytes in the text that a command came from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Span {

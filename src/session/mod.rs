@@ -12,7 +12,7 @@ mod state;
 
 pub use crate::language::speller::Speller;
 pub use asking::refuting::{self, Grounds};
-pub use outcome::{Error, Goals, Outcome};
+pub use outcome::{Error, Goals, Outcome, Reply, Result};
 pub use proving::finished::{Mark, Picture};
 pub use proving::transform::{Film, Series, Transformed};
 pub use state::assumptions::{Member, Members};
@@ -69,7 +69,7 @@ impl Session {
     }
 
     /// Runs a command. If it fails, the state is as it was.
-    pub fn execute(&mut self, statement: &Statement, command: &Command) -> Result<Outcome, Error> {
+    pub fn execute(&mut self, statement: &Statement, command: &Command) -> Reply {
         self.resolver.begin_command();
         self.warnings.clear();
         self.transaction(statement.name, |session| session.dispatch(statement, command))
@@ -79,8 +79,8 @@ impl Session {
     pub fn transaction<T>(
         &mut self,
         name: &'static str,
-        work: impl FnOnce(&mut Self) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let terms = self.state.store.len();
         let mut result = self.budget().poll().map_err(Error::from).and_then(|()| work(self));
         match &mut result {
@@ -114,7 +114,7 @@ impl Session {
         self.change(Change::Current(Box::new(current)));
     }
 
-    fn dispatch(&mut self, statement: &Statement, command: &Command) -> Result<Outcome, Error> {
+    fn dispatch(&mut self, statement: &Statement, command: &Command) -> Reply {
         if self.state.argument().is_some()
             && let Some(outcome) = self.while_securing(statement, command)?
         {
@@ -190,7 +190,7 @@ impl Session {
 }
 
 /// Searches for a derivation, and has the kernel check it. There is none only after a complete search.
-fn decide(store: &mut Store, prover: &mut Prover, goal: Term) -> Result<Option<Theorem>, Error> {
+fn decide(store: &mut Store, prover: &mut Prover, goal: Term) -> Result<Option<Theorem>> {
     let Some(derivation) = prover.prove(store, goal)? else { return Ok(None) };
     Ok(Some(kernel::check(store, &mut prover.gamma, goal, derivation)?))
 }

@@ -20,6 +20,10 @@ use crate::language::diagnostic::Diagnostic;
 use crate::protocol::story::Story;
 use crate::protocol::verdicts::{Attack, Report};
 
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+/// What a command comes to.
+pub type Reply = Result<Outcome>;
+
 pub enum Outcome {
     /// Nothing: the session is terse, and this is not output that it keeps.
     Silent,

@@ -1,7 +1,7 @@
 //! What a [`Reader`] needs of the session: the members of Γ that `@…` refers to.
 
 use super::state::assumptions::{Assumptions, Branch};
-use super::{Current, Error, Owner, Session, State};
+use super::{Current, Error, Owner, Result, Session, State};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::ast::{NodeId, Statement};
@@ -17,7 +17,7 @@ impl Session {
         statement: &Statement,
         owner: Owner,
         work: impl FnOnce(&mut Reader) -> Result<T, Unread>,
-    ) -> Result<T, Error> {
+    ) -> Result<T> {
         let Self { state, resolver, warnings, .. } = self;
         let State { store, abbreviations, gamma, own_gamma, current, .. } = state;
         let member = &mut |word: &str, span| {
@@ -34,7 +34,7 @@ impl Session {
         statement: &Statement,
         root: NodeId,
         owner: Owner,
-    ) -> Result<Term, Error> {
+    ) -> Result<Term> {
         self.read(statement, owner, |reader| reader.term(root))
     }
 
@@ -59,7 +59,7 @@ impl Session {
         statement: &Statement,
         node: Option<NodeId>,
         goal: Term,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let Self { state, resolver, warnings, .. } = self;
         let State { store, abbreviations, gamma, own_gamma, .. } = state;
         let own = own_gamma.as_deref_mut().filter(|_| node.is_none());

@@ -17,7 +17,7 @@ use crate::kernel::term::{
     Admitted, Algebra, Declaration, Operator, Pki, RewriteRule, Store, Symbol, SymbolInfo,
     convergence,
 };
-use crate::language::diagnostic::{Diagnostic, Span};
+use crate::language::diagnostic::{Diagnostic, Result, Span};
 
 /// The command that makes a declaration, in its canonical spelling.
 pub fn command(store: &Store, declaration: &Declaration) -> String {
@@ -110,7 +110,7 @@ pub fn read(
     store: &mut Store,
     statement: &Statement,
     command: &Command,
-) -> Result<Vec<(Declaration, Span)>, Diagnostic> {
+) -> Result<Vec<(Declaration, Span)>> {
     let mut symbol = |info| Declaration::Symbol(store.signature.symbol(info));
     let declaration = match command {
         Command::Fun(functions) => {
@@ -149,11 +149,7 @@ fn pki(store: &mut Store) -> Pki {
 }
 
 /// A new declaration, if it fits those in force.
-pub fn check(
-    store: &mut Store,
-    declaration: &Declaration,
-    span: Span,
-) -> Result<Admitted, Diagnostic> {
+pub fn check(store: &mut Store, declaration: &Declaration, span: Span) -> Result<Admitted> {
     let mut rules = &[][..];
     for part in declaration.parts() {
         match part {
@@ -171,7 +167,7 @@ pub fn check(
         .map_err(|fault| rewrite::refusal(store, rules, fault, span))
 }
 
-fn check_symbol(store: &Store, symbol: Symbol, span: Span) -> Result<(), Diagnostic> {
+fn check_symbol(store: &Store, symbol: Symbol, span: Span) -> Result<()> {
     const POWERS: &str = "`theory dh` has `^` and a group of its own, with `*`, `inv` and `1`";
     let signature = &store.signature;
     if let SymbolInfo::Sum(algebra) = signature.info(symbol) {

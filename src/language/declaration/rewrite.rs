@@ -5,18 +5,14 @@ use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::convergence::{Overlap, RewriteFault};
 use crate::kernel::term::{Meaning, RewriteRule, Rewrites, Store, Term};
 use crate::language::ast::{Form, Node, Sides, Statement};
-use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
+use crate::language::diagnostic::{Diagnostic, Result, Span, clip, listed};
 use crate::language::meaning::{braced_callee, callee, cipher, constant_name, short_tuple};
 use crate::language::speller::Speller;
 
 /// An overlap is of no use in part, so only one that is too long to read is cut.
 const LONGEST_OVERLAP: usize = 400;
 
-pub fn read(
-    store: &mut Store,
-    statement: &Statement,
-    sides: &[Sides],
-) -> Result<Rewrites, Diagnostic> {
+pub fn read(store: &mut Store, statement: &Statement, sides: &[Sides]) -> Result<Rewrites> {
     let (mut patterns, mut rules): (Vec<Term>, _) = (Vec::new(), Vec::new());
     for &(left, right) in sides {
         let (left, right) = (left as usize, right as usize);
@@ -57,7 +53,7 @@ fn pattern(
     statement: &Statement,
     node: &Node,
     mut args: Vec<Term>,
-) -> Result<Term, Diagnostic> {
+) -> Result<Term> {
     let algebraic = |span| {
         Diagnostic::refused("a rule cannot have a symbol of an AC theory")
             .at(span, "this belongs to another theory")

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::ast::Statement;
 use crate::kernel::term::{AlgebraKind, Count, Expr, ExprId, Meaning, Signature, Summand, Symbol};
-use crate::language::diagnostic::{Diagnostic, Span, code, counted};
+use crate::language::diagnostic::{Diagnostic, Result, Span, code, counted};
 pub use undeclared::{DECLARE_PKI, operator as undeclared_operator};
 
 /// What a word followed by `arity` arguments means.
@@ -18,7 +18,7 @@ pub fn callee(
     word: &str,
     arity: usize,
     span: Span,
-) -> Result<Meaning, Diagnostic> {
+) -> Result<Meaning> {
     match signature.callee(word).or((word == "senc").then_some(Meaning::Function(Symbol::ENC, 2))) {
         Some(meaning) if meaning.arity() == arity => Ok(meaning),
         Some(meaning) => Err(wrong_arity(meaning, word, arity, span)),
@@ -76,11 +76,7 @@ pub fn parse_count(text: &str, kind: AlgebraKind) -> Result<Count, &'static str>
 }
 
 /// The function of `f{…}key`, which stands for `f(<…>, key)`.
-pub fn braced_callee(
-    statement: &Statement,
-    signature: &Signature,
-    name: Span,
-) -> Result<Meaning, Diagnostic> {
+pub fn braced_callee(statement: &Statement, signature: &Signature, name: Span) -> Result<Meaning> {
     let word = statement.word(name);
     if signature.callee(&word).is_none() && !statement.text[name.end as usize..].starts_with('{') {
         let error =

@@ -8,7 +8,7 @@ use crate::kernel::RuleName;
 use crate::language::ast::{self, Command, Function, NodeId, Request, Sides};
 use crate::language::blocks::ProtocolCommand;
 use crate::language::catalog::{Entry, Verb};
-use crate::language::diagnostic::{Diagnostic, Span, clip, listed};
+use crate::language::diagnostic::{Diagnostic, Result, Span, clip, listed};
 use crate::language::foreign::JOINING;
 use crate::language::grammar::{Builder, TermProduction, list};
 use crate::language::lexer::{Bracket, Token};
@@ -42,14 +42,14 @@ macro_rules! parse {
 }
 
 impl Arguments<'_, '_> {
-    pub fn request(mut self) -> Result<Request, Diagnostic> {
+    pub fn request(mut self) -> Result<Request> {
         match self.entry.verb {
             Verb::Shell(verb) => self.directive(verb).map(Request::Shell),
             _ => self.command().map(Request::Session),
         }
     }
 
-    fn command(mut self) -> Result<Command, Diagnostic> {
+    fn command(mut self) -> Result<Command> {
         Ok(match self.entry.verb {
             Verb::Assume => Command::Assume(parse!(&self, |g, term| g.items(term))?),
             Verb::Let => {
@@ -91,15 +91,15 @@ impl Arguments<'_, '_> {
         })
     }
 
-    pub fn term(&self) -> Result<NodeId, Diagnostic> {
+    pub fn term(&self) -> Result<NodeId> {
         parse!(self, |_, term| term)
     }
 
-    pub fn terms(&self) -> Result<ast::Arguments, Diagnostic> {
+    pub fn terms(&self) -> Result<ast::Arguments> {
         parse!(self, |_, term| list::<[NodeId; 4], _>(term))
     }
 
-    fn goal(&self) -> Result<Command, Diagnostic> {
+    fn goal(&self) -> Result<Command> {
         match parse!(self, |g, term| g.sequent(term))? {
             (items, Some(goal)) => Ok(Command::Goal { gamma: Some(items.into_vec()), goal }),
             (items, None) if items.len() == 1 && items[0].tags.is_empty() => {
@@ -113,7 +113,7 @@ impl Arguments<'_, '_> {
         }
     }
 
-    fn functions(&self) -> Result<Command, Diagnostic> {
+    fn functions(&self) -> Result<Command> {
         let function = |(name, arity, attribute): (Span, Span, Option<Span>)| {
             let arity = self.number_at(arity);
             let attribute =

@@ -3,7 +3,7 @@
 use super::Splitter;
 use crate::language::blocks::{NARRATION_VERBS, SECURE_CHANNEL};
 use crate::language::catalog::{self, Entry, Verb};
-use crate::language::diagnostic::{Diagnostic, Span, code};
+use crate::language::diagnostic::{Diagnostic, Result, Span, code};
 use crate::language::lexer::{Lexer, Token, is_space};
 
 /// Arrows that a message cannot have, each with its error, label and help.
@@ -18,12 +18,12 @@ const BULLETS: [&str; 13] =
 
 impl Splitter<'_> {
     /// Collects the lines of a block, each closed by a line end, and says whether its `end` was reached.
-    pub(super) fn gather_block(&mut self, entry: &Entry, word: Span) -> Result<bool, Diagnostic> {
+    pub(super) fn gather_block(&mut self, entry: &Entry, word: Span) -> Result<bool> {
         let first = self.first;
         self.gather_lines(entry, word).inspect(|_| self.first = first)
     }
 
-    fn gather_lines(&mut self, entry: &Entry, word: Span) -> Result<bool, Diagnostic> {
+    fn gather_lines(&mut self, entry: &Entry, word: Span) -> Result<bool> {
         // A fault waits for the `end`, or the rest of the block would be read as commands.
         let (mut fault, block) = (None, self.first);
         loop {
@@ -102,7 +102,7 @@ impl Splitter<'_> {
     }
 
     /// Fails at one of the [`OTHER_ARROWS`], which would otherwise be taken for a bracket or an operator.
-    fn check_arrow(&mut self, entry: &Entry) -> Result<(), Diagnostic> {
+    fn check_arrow(&mut self, entry: &Entry) -> Result<()> {
         let line = Lexer::new(self.text, self.lexer.position).rest_of_line();
         for (_, span) in line.take(8).filter(|_| entry.verb == Verb::Narration) {
             let is_here = |arrow: &&str| self.text[span.start as usize..].starts_with(arrow);

@@ -20,7 +20,7 @@ use super::foreign::{reconsider, stray, unknown_command};
 use super::grammar::{Builder, Workspace};
 use super::lexer::{Bracket, DIFFIE_HELLMAN, Lexer, Token};
 use crate::kernel::limits::{self, Stop};
-use crate::language::diagnostic::{Diagnostic, Span, code, listed};
+use crate::language::diagnostic::{Diagnostic, Result, Span, code, listed};
 use arguments::Arguments;
 
 /// The most commands that are read ahead.
@@ -122,7 +122,7 @@ impl Batch {
     }
 
     /// The one command that is all of `text`, if it is one.
-    pub fn single(text: &str) -> Result<Option<Self>, Diagnostic> {
+    pub fn single(text: &str) -> Result<Option<Self>> {
         match Self::read(text, 0, true) {
             Self { ending: Ending::Fault(fault), .. } => Err(fault),
             batch => Ok((batch.commands.len() == 1).then_some(batch)),
@@ -191,7 +191,7 @@ impl Splitter<'_> {
     }
 
     #[inline]
-    fn command(&mut self, token: Token, word: Span) -> Result<Option<Found>, Diagnostic> {
+    fn command(&mut self, token: Token, word: Span) -> Result<Option<Found>> {
         let text = self.text;
         let entry = catalog::find(&text[word]).ok_or_else(|| unknown_command(text, token, word))?;
         self.first = self.tokens.len();
@@ -234,7 +234,7 @@ impl Splitter<'_> {
     }
 
     /// Collects the tokens up to the end of the command, and says whether that end was reached.
-    fn gather(&mut self, entry: &Entry) -> Result<bool, Diagnostic> {
+    fn gather(&mut self, entry: &Entry) -> Result<bool> {
         let text = self.text;
         self.open.clear();
         // In `{a}{b}k` each key nests in the last, though the brackets close.
@@ -280,7 +280,7 @@ impl Splitter<'_> {
     /// Refuses a command that is past a limit at the token `span`, or will not fit in memory. The grammar
     /// cannot be asked: it aborts when its stack cannot grow.
     #[cold]
-    fn check_size(&self, depth: usize, span: Span) -> Result<(), Diagnostic> {
+    fn check_size(&self, depth: usize, span: Span) -> Result<()> {
         let tokens = self.tokens.len() - self.first;
         let bytes = (depth + DEEP) * BYTES_FOR_LEVEL + (tokens + LONG) * BYTES_FOR_TOKEN;
         let (stop, label) =
@@ -304,7 +304,7 @@ impl Splitter<'_> {
     }
 
     /// A comment that the text ends in. More lines may close it.
-    fn open_comment(&self, span: Span) -> Result<bool, Diagnostic> {
+    fn open_comment(&self, span: Span) -> Result<bool> {
         let error = Diagnostic::refused("this comment is never closed")
             .at(Span { end: span.start + 2, ..span }, "opened here");
         if self.is_whole { Err(error.help("add the missing `*/`")) } else { Ok(false) }
@@ -340,7 +340,7 @@ impl Splitter<'_> {
         }
     }
 
-    fn check_closed(&self, text: &str) -> Result<(), Diagnostic> {
+    fn check_closed(&self, text: &str) -> Result<()> {
         let Some(&(bracket, span)) = self.open.last() else { return Ok(()) };
         Err(Diagnostic::refused(format!("this `{}` is never closed", &text[span]))
             .at(span, "opened here")
@@ -363,7 +363,7 @@ impl Entry {
 }
 
 /// The position of `word` among `choices`, whatever its case.
-fn keyword(entry: &Entry, choices: &[&str], word: &str, span: Span) -> Result<usize, Diagnostic> {
+fn keyword(entry: &Entry, choices: &[&str], word: &str, span: Span) -> Result<usize> {
     choices.iter().position(|choice| choice.eq_ignore_ascii_case(word)).ok_or_else(|| {
         let choice = listed(choices.iter().map(|choice| code(choice)), "or");
         let found = if word.is_empty() { "" } else { &format!(", found {}", code(word)) };

@@ -3,7 +3,7 @@
 use super::arguments::Arguments;
 use crate::language::blocks::{NARRATION_VERBS, NarrationBlock, NarrationLine, ROLE_WORDS};
 use crate::language::catalog::{Entry, NARRATION_LINES};
-use crate::language::diagnostic::{Diagnostic, Span};
+use crate::language::diagnostic::{Diagnostic, Result, Span};
 use crate::language::lexer::{Bracket, Token};
 
 fn entry(word: &str) -> &'static Entry {
@@ -12,7 +12,7 @@ fn entry(word: &str) -> &'static Entry {
 }
 
 impl Arguments<'_, '_> {
-    pub fn narration(self) -> Result<NarrationBlock, Diagnostic> {
+    pub fn narration(self) -> Result<NarrationBlock> {
         let (head, lines) = self.lines();
         let (name, mut number, mut read) = (head.protocol_name()?, None, Vec::new());
         for mut line in lines {
@@ -31,7 +31,7 @@ impl Arguments<'_, '_> {
     }
 
     /// What follows the name in brackets or after a comma, such as a year, is no part of it.
-    fn protocol_name(self) -> Result<Span, Diagnostic> {
+    fn protocol_name(self) -> Result<Span> {
         use Token::{Close, Comma, Constant, Dash, Dot, Negative, Open, Operator, Slash, Word};
         let is_remark =
             |token: &Token| matches!(token, Comma | Open(Bracket::Round) | Close(Bracket::Round));
@@ -79,7 +79,7 @@ impl Arguments<'_, '_> {
     }
 
     /// A line that is no message.
-    fn declaration(mut self) -> Result<NarrationLine, Diagnostic> {
+    fn declaration(mut self) -> Result<NarrationLine> {
         let is_verb =
             |word: &str| NARRATION_VERBS.iter().any(|verb| verb.eq_ignore_ascii_case(word));
         let label = self.label();
@@ -124,7 +124,7 @@ impl Arguments<'_, '_> {
     }
 
     /// `A`, `A, B` or `A and B`.
-    fn participants(self) -> Result<Vec<Span>, Diagnostic> {
+    fn participants(self) -> Result<Vec<Span>> {
         let (most, last) = self.around(&|_, word| word == "and");
         let mut names = most.all_of(Token::Word, "a participant")?;
         names.extend(last.map(Self::participant).transpose()?);
@@ -132,7 +132,7 @@ impl Arguments<'_, '_> {
     }
 
     /// One name, and nothing else.
-    fn participant(self) -> Result<Span, Diagnostic> {
+    fn participant(self) -> Result<Span> {
         match self.tokens {
             [Token::Word] => Ok(self.spans[0]),
             [] => Err(self.expected("a participant", None)),
@@ -161,12 +161,7 @@ impl Arguments<'_, '_> {
     }
 
     /// The message with this before its arrow.
-    fn message(
-        self,
-        heading: Option<Span>,
-        arrow: Span,
-        after: Self,
-    ) -> Result<NarrationLine, Diagnostic> {
+    fn message(self, heading: Option<Span>, arrow: Span, after: Self) -> Result<NarrationLine> {
         let (number, sender) = self.split_at(self.tokens.len().saturating_sub(1));
         let is_numbered = sender.tokens == [Token::Word] && number.is_numbering();
         let from = if is_numbered { sender } else { self }.participant()?;
@@ -186,7 +181,7 @@ impl Arguments<'_, '_> {
     }
 
     /// `A on T, … [once]`
-    fn agreement(self, label: Option<Span>, verifier: Span) -> Result<NarrationLine, Diagnostic> {
+    fn agreement(self, label: Option<Span>, verifier: Span) -> Result<NarrationLine> {
         let last = self.tokens.len().saturating_sub(1);
         let is_once = last > 0
             && self.word_at(last) == "once"

@@ -5,7 +5,7 @@ use crate::kernel::role::Property;
 use crate::language::ast;
 use crate::language::blocks::{ROLE_WORDS, RoleBlock, RoleLine};
 use crate::language::catalog;
-use crate::language::diagnostic::{Diagnostic, Span};
+use crate::language::diagnostic::{Diagnostic, Result, Span};
 use crate::language::lexer::Token;
 
 impl Arguments<'_, '_> {
@@ -18,42 +18,42 @@ impl Arguments<'_, '_> {
     }
 
     /// `claim` is the block's other claim than `secret`.
-    pub fn check_label(label: Option<Span>, is_claim: bool, claim: &str) -> Result<(), Diagnostic> {
+    pub fn check_label(label: Option<Span>, is_claim: bool, claim: &str) -> Result<()> {
         let Some(label) = label.filter(|_| !is_claim) else { return Ok(()) };
         let error = Diagnostic::refused("only a claim can have a label").at(label, "here");
         Err(error.help(format!("the claims are `secret` and `{claim}`")))
     }
 
     /// A name, and nothing else.
-    fn only_name(mut self) -> Result<Span, Diagnostic> {
+    fn only_name(mut self) -> Result<Span> {
         self.name().and_then(|name| self.end().map(|()| name))
     }
 
     /// The terms, if this part of a line is there.
-    pub fn any_terms(part: Option<Self>) -> Result<ast::Arguments, Diagnostic> {
+    pub fn any_terms(part: Option<Self>) -> Result<ast::Arguments> {
         part.map_or(Ok(ast::Arguments::new()), |part| part.terms())
     }
 
     /// `x, …: SORT`
-    pub fn sorted(self, token: Token, what: &str) -> Result<(Vec<Span>, Option<Span>), Diagnostic> {
+    pub fn sorted(self, token: Token, what: &str) -> Result<(Vec<Span>, Option<Span>)> {
         let (names, sort) = self.around(&|token, _| token == Token::Colon);
         Ok((names.all_of(token, what)?, sort.map(Self::only_name).transpose()?))
     }
 
     /// `T, … despite U, …`
-    pub fn secrets(self) -> Result<[ast::Arguments; 2], Diagnostic> {
+    pub fn secrets(self) -> Result<[ast::Arguments; 2]> {
         let (terms, despite) = self.around(&|_, word| word.eq_ignore_ascii_case("despite"));
         Ok([terms.terms()?, Self::any_terms(despite)?])
     }
 
-    pub fn role(self) -> Result<RoleBlock, Diagnostic> {
+    pub fn role(self) -> Result<RoleBlock> {
         let (head, lines) = self.lines();
         let head = head.run_call()?;
         let lines = lines.into_iter().map(|line| Ok((line.span(), line.role_line()?)));
         Ok(RoleBlock { head, lines: lines.collect::<Result<_, Diagnostic>>()? })
     }
 
-    fn role_line(mut self) -> Result<RoleLine, Diagnostic> {
+    fn role_line(mut self) -> Result<RoleLine> {
         let label = self.label();
         if self.skip("receive") {
             let error = Diagnostic::refused("a role has no `receive`").at(self.start, "here");

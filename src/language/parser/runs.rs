@@ -3,11 +3,11 @@
 use super::arguments::Arguments;
 use crate::language::blocks::{ATTACK_OPTIONS, Delivery, ProtocolCommand, Request, RunCall, Runs};
 use crate::language::catalog::ProtocolVerb;
-use crate::language::diagnostic::{Diagnostic, Span};
+use crate::language::diagnostic::{Result, Span};
 use crate::language::lexer::{Bracket, Token};
 
 impl Arguments<'_, '_> {
-    pub fn protocol_command(mut self, verb: ProtocolVerb) -> Result<ProtocolCommand, Diagnostic> {
+    pub fn protocol_command(mut self, verb: ProtocolVerb) -> Result<ProtocolCommand> {
         let is_bare = self.tokens.is_empty();
         Ok(match verb {
             ProtocolVerb::Role => ProtocolCommand::Role(self.role()?),
@@ -35,7 +35,7 @@ impl Arguments<'_, '_> {
     }
 
     /// What follows `assert` and one of its words about protocols.
-    pub fn protocol_assertion(mut self, word: &str) -> Result<ProtocolCommand, Diagnostic> {
+    pub fn protocol_assertion(mut self, word: &str) -> Result<ProtocolCommand> {
         if word == "broken" {
             let claim = self.claim()?;
             return self.end().map(|()| ProtocolCommand::AssertBroken(claim));
@@ -45,7 +45,7 @@ impl Arguments<'_, '_> {
     }
 
     /// What follows `show` and one of its words about protocols.
-    pub fn protocol_view(self, word: &str) -> Result<ProtocolCommand, Diagnostic> {
+    pub fn protocol_view(self, word: &str) -> Result<ProtocolCommand> {
         match word {
             "attack" => self.last_claim().map(ProtocolCommand::ShowAttack),
             "runs" => self.end().map(|()| ProtocolCommand::ShowRuns),
@@ -58,11 +58,11 @@ impl Arguments<'_, '_> {
         first.is_some_and(|&span| self.text[span].starts_with(|c: char| c.is_ascii_digit()))
     }
 
-    fn claim(&mut self) -> Result<Span, Diagnostic> {
+    fn claim(&mut self) -> Result<Span> {
         self.next_word("the number or label of a claim")
     }
 
-    pub fn last_claim(mut self) -> Result<Option<Span>, Diagnostic> {
+    pub fn last_claim(mut self) -> Result<Option<Span>> {
         if self.tokens.len() > 1 {
             self.skip("claim");
         }
@@ -71,7 +71,7 @@ impl Arguments<'_, '_> {
     }
 
     /// `NAME(AGENT, …)`, and nothing else.
-    pub fn run_call(mut self) -> Result<RunCall, Diagnostic> {
+    pub fn run_call(mut self) -> Result<RunCall> {
         let (span, role) = (self.span(), self.name()?);
         let (open, close) = (Token::Open(Bracket::Round), Token::Close(Bracket::Round));
         let inside = match self.take() {
@@ -89,7 +89,7 @@ impl Arguments<'_, '_> {
         rest.end().map(|()| RunCall { span, role, agents })
     }
 
-    pub fn attack_request(self) -> Result<Request, Diagnostic> {
+    pub fn attack_request(self) -> Result<Request> {
         let mut rest = self;
         let runs = if let [_, Token::Open(_), ..] = self.tokens {
             let mut calls = Vec::new();
@@ -122,7 +122,7 @@ impl Arguments<'_, '_> {
         Ok(request)
     }
 
-    fn delivery(self) -> Result<Delivery, Diagnostic> {
+    fn delivery(self) -> Result<Delivery> {
         let value = |part: Self| match part.tokens {
             [Token::Variable, Token::Equals, ..] => Ok((part.spans[0], part.split_at(2).1.term()?)),
             _ => Err(part.expected_next("a variable and its value, as in `?x = a`")),

@@ -1,7 +1,7 @@
 //! Cutting a command's tokens into lines and parts.
 
 use super::arguments::Arguments;
-use crate::language::diagnostic::{Diagnostic, Span};
+use crate::language::diagnostic::{Result, Span};
 use crate::language::lexer::Token;
 
 impl Arguments<'_, '_> {
@@ -64,7 +64,7 @@ impl Arguments<'_, '_> {
     }
 
     /// Tokens of one kind, with commas between them, and nothing else.
-    pub fn all_of(self, wanted: Token, what: &str) -> Result<Vec<Span>, Diagnostic> {
+    pub fn all_of(self, wanted: Token, what: &str) -> Result<Vec<Span>> {
         let one = |mut part: Self| match (part.take(), part.spans.first()) {
             (Some((token, span)), None) if token == wanted => Ok(span),
             (Some((token, _)), _) if token == wanted => Err(part.expected_next("`,`")),

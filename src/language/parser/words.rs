@@ -5,14 +5,14 @@ use super::keyword;
 use crate::kernel::term::{Algebra, AlgebraKind, Operator};
 use crate::language::ast::{Command, Number, View};
 use crate::language::catalog::Verb;
-use crate::language::diagnostic::{Diagnostic, Span, code};
+use crate::language::diagnostic::{Diagnostic, Result, Span, code};
 use crate::language::lexer::{self, DIFFIE_HELLMAN, Token};
 use crate::language::security::SecurityCommand;
 
 pub const VIEWS: [View; 4] = [View::Tree, View::Linear, View::Natural, View::Recipe];
 
 impl Arguments<'_, '_> {
-    pub fn words(&mut self) -> Result<Command, Diagnostic> {
+    pub fn words(&mut self) -> Result<Command> {
         let (keywords, is_bare) = (self.entry.keywords(), self.tokens.is_empty());
         let command = match self.entry.verb {
             Verb::Theory => match self.keyword(keywords)? {
@@ -67,7 +67,7 @@ impl Arguments<'_, '_> {
     }
 
     /// Fails if any token is left.
-    pub fn end(&self) -> Result<(), Diagnostic> {
+    pub fn end(&self) -> Result<()> {
         if self.tokens.is_empty() {
             return Ok(());
         }
@@ -82,14 +82,11 @@ impl Arguments<'_, '_> {
         Some((token, span))
     }
 
-    pub fn optional<T>(
-        &mut self,
-        read: fn(&mut Self) -> Result<T, Diagnostic>,
-    ) -> Result<Option<T>, Diagnostic> {
+    pub fn optional<T>(&mut self, read: fn(&mut Self) -> Result<T>) -> Result<Option<T>> {
         (!self.tokens.is_empty()).then(|| read(self)).transpose()
     }
 
-    pub fn keyword(&mut self, choices: &[&str]) -> Result<usize, Diagnostic> {
+    pub fn keyword(&mut self, choices: &[&str]) -> Result<usize> {
         let word = self.take().map_or("", |(_, span)| &self.text[span]);
         let word = if word.eq_ignore_ascii_case(DIFFIE_HELLMAN) { "dh" } else { word };
         keyword(self.entry, choices, word, self.start)
@@ -107,31 +104,31 @@ impl Arguments<'_, '_> {
         self.expected(what, self.spans.first().copied())
     }
 
-    pub fn next_word(&mut self, what: &str) -> Result<Span, Diagnostic> {
+    pub fn next_word(&mut self, what: &str) -> Result<Span> {
         match self.take() {
             Some((Token::Word, span)) => Ok(span),
             found => Err(self.expected(what, found.map(|found| found.1))),
         }
     }
 
-    pub fn name(&mut self) -> Result<Span, Diagnostic> {
+    pub fn name(&mut self) -> Result<Span> {
         let found = self.take().map(|(_, span)| span);
         let name = found.filter(|&span| lexer::is_word(&self.text[span]));
         name.ok_or_else(|| self.expected("a name", found))
     }
 
-    pub fn number(&mut self) -> Result<Number, Diagnostic> {
+    pub fn number(&mut self) -> Result<Number> {
         let (_, span) = self.take().ok_or_else(|| self.expected("a number", None))?;
         self.number_at(span)
     }
 
-    pub fn number_at(&self, span: Span) -> Result<Number, Diagnostic> {
+    pub fn number_at(&self, span: Span) -> Result<Number> {
         let value = self.text[span].parse::<u32>();
         let value = value.map_err(|_| self.expected("a number below 2^32", Some(span)))?;
         Ok(Number { value: value as usize, span })
     }
 
-    fn algebra(&mut self, kind: AlgebraKind) -> Result<Algebra, Diagnostic> {
+    fn algebra(&mut self, kind: AlgebraKind) -> Result<Algebra> {
         let mut algebra = Algebra::standard(kind);
         let at_with = |this: &Self| {
             this.spans.first().is_some_and(|&at| this.text[at].eq_ignore_ascii_case("with"))

@@ -17,7 +17,7 @@ use crate::kernel::term::{
     Summand, Symbol, SymbolInfo, Term, TermMap,
 };
 use crate::language::ast::{Form, Node, NodeId, Statement};
-use crate::language::diagnostic::{Diagnostic, Span, Warning, code};
+use crate::language::diagnostic::{Diagnostic, Result, Span, Warning, code};
 use crate::language::meaning::{
     applied, braced_callee, callee, cipher, constant_name, parse_count, short_tuple,
     undeclared_operator,
@@ -32,7 +32,7 @@ pub struct Reader<'a> {
     pub store: &'a mut Store,
     pub abbreviations: &'a Abbreviations,
     /// What `@word` stands for.
-    pub member: &'a mut dyn FnMut(&str, Span) -> Result<Term, Diagnostic>,
+    pub member: &'a mut dyn FnMut(&str, Span) -> Result<Term>,
     pub resolver: &'a mut Resolver,
     pub warnings: &'a mut Vec<Warning>,
 }
@@ -169,7 +169,7 @@ impl Reader<'_> {
         })
     }
 
-    fn resolve(&mut self, root: NodeId) -> Result<ExprId, Diagnostic> {
+    fn resolve(&mut self, root: NodeId) -> Result<ExprId> {
         let statement = self.statement;
         self.resolver.usage.begin_term(self.store, statement);
         for node in statement.nodes.get(self.resolver.ids.len()..=root as usize).unwrap_or_default()
@@ -208,7 +208,7 @@ impl Reader<'_> {
 
     /// Any node but a plain name.
     #[inline(never)]
-    fn resolve_compound(&mut self, node: &Node) -> Result<ExprId, Diagnostic> {
+    fn resolve_compound(&mut self, node: &Node) -> Result<ExprId> {
         let statement = self.statement;
         let id = |&arg: &NodeId| self.resolver.ids[arg as usize];
         let mut args: SmallVec<[ExprId; 4]> = match &node.args[..] {
@@ -318,11 +318,7 @@ impl Reader<'_> {
     }
 }
 
-fn iterations(
-    statement: &Statement,
-    meaning: Meaning,
-    times: Option<Span>,
-) -> Result<u32, Diagnostic> {
+fn iterations(statement: &Statement, meaning: Meaning, times: Option<Span>) -> Result<u32> {
     let Some(span) = times else { return Ok(1) };
     if !matches!(meaning, Meaning::Homomorphism(_)) {
         let error =
@@ -333,7 +329,7 @@ fn iterations(
     times.map_err(|_| Diagnostic::from(Stop::Degree).at(span, "too large"))
 }
 
-fn multiplier(statement: &Statement, kind: AlgebraKind, span: Span) -> Result<Count, Diagnostic> {
+fn multiplier(statement: &Statement, kind: AlgebraKind, span: Span) -> Result<Count> {
     let (text, help) =
         (&statement.text[span], "the count says how many copies of the term are joined");
     parse_count(text, kind).map_err(|why| Diagnostic::about(text, why).at(span, "here").help(help))

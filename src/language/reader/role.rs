@@ -12,7 +12,7 @@ use crate::kernel::trace::{is_fresh_name, run_value_in};
 use crate::language::ast::{Form, Node, NodeId};
 use crate::language::blocks::{RoleBlock, RoleLine};
 use crate::language::declaration;
-use crate::language::diagnostic::{Diagnostic, Span, Warning, code};
+use crate::language::diagnostic::{Diagnostic, Result, Span, Warning, code};
 use crate::language::reader::{Reader, Unread};
 use crate::language::slips::{MOST_CHECKED, are_alike};
 use crate::protocol::{search, slips};
@@ -66,7 +66,7 @@ impl Reader<'_> {
     }
 
     /// Makes a word stand for a parameter or a fresh name, in the terms of this command.
-    pub(super) fn local(&mut self, span: Span) -> Result<Term, Diagnostic> {
+    pub(super) fn local(&mut self, span: Span) -> Result<Term> {
         let (word, store) = (self.statement.word(span), &mut *self.store);
         let (local, locals) =
             (role::local(store, &word), self.resolver.locals.get_or_insert_default());
@@ -85,7 +85,7 @@ impl Reader<'_> {
     }
 
     /// The sort of fresh names.
-    pub(super) fn fresh_sort(&self, sort: Option<Span>) -> Result<String, Diagnostic> {
+    pub(super) fn fresh_sort(&self, sort: Option<Span>) -> Result<String> {
         let Some(span) = sort else { return Ok(NONCE.into()) };
         if self.statement.word(span) == AGENT {
             let error = Diagnostic::refused("an agent cannot be fresh").at(span, "here");
@@ -94,7 +94,7 @@ impl Reader<'_> {
         Ok(self.statement.word(span).into())
     }
 
-    pub(super) fn claim_label(&self, label: Option<Span>) -> Result<Option<String>, Diagnostic> {
+    pub(super) fn claim_label(&self, label: Option<Span>) -> Result<Option<String>> {
         match label.map(|span| (span, self.statement.word(span))) {
             Some((span, word)) if word.bytes().all(|byte| byte.is_ascii_digit()) => {
                 Err(Diagnostic::refused("a number cannot be a label")
@@ -105,12 +105,7 @@ impl Reader<'_> {
         }
     }
 
-    fn add_sorts(
-        &mut self,
-        role: &mut Role,
-        line: &RoleLine,
-        words: &Words,
-    ) -> Result<(), Diagnostic> {
+    fn add_sorts(&mut self, role: &mut Role, line: &RoleLine, words: &Words) -> Result<()> {
         let statement = self.statement;
         match line {
             RoleLine::Fresh { names, sort } => {
@@ -186,7 +181,7 @@ impl Reader<'_> {
     }
 
     /// The fixed agent of a `player` line. There is none if that names the first parameter.
-    fn player(&mut self, role: &Role, span: Span) -> Result<Option<Term>, Diagnostic> {
+    fn player(&mut self, role: &Role, span: Span) -> Result<Option<Term>> {
         let word = self.statement.word(span);
         let local = role::local(self.store, &word);
         if role.parameters.first() == Some(&local) {

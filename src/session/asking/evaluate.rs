@@ -5,7 +5,7 @@ use crate::kernel::term::{Meaning, Symbol, Term};
 use crate::language::ast::{Form, Node, NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, counted};
 use crate::language::print::spelling;
-use crate::session::{Error, Goal, Owner, Session};
+use crate::session::{Goal, Owner, Result, Session};
 
 /// Each elimination, with the arguments that it takes.
 const ELIMINATIONS: [(Symbol, &str); 6] = [
@@ -29,7 +29,7 @@ impl Session {
         &mut self,
         statement: &Statement,
         root: NodeId,
-    ) -> Result<Term, Error> {
+    ) -> Result<Term> {
         let open = self.state.first_goal().cloned();
         let mut parts: Vec<Part> = Vec::new();
         for (node, id) in statement.nodes.iter().zip(0..=root) {
@@ -103,7 +103,7 @@ impl Session {
         statement: &Statement,
         parts: &[Part],
         unknown: Option<NodeId>,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let Some(id) = unknown else { return Ok(()) };
         let speller = self.state.speller();
         let term = parts[id as usize].value;

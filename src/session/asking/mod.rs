@@ -6,7 +6,7 @@ pub mod refuting;
 use super::outcome::{Error, Outcome, internal};
 use super::proving::transform::checked_natural;
 use super::state::{Owner, Proof};
-use super::{Goal, Grounds, Session, decide};
+use super::{Goal, Grounds, Reply, Result, Session, decide};
 use crate::deduce::search::{Prover, Reason};
 use crate::kernel::term::{Store, Term};
 use crate::kernel::{self, Theorem};
@@ -19,17 +19,13 @@ enum Answer {
 }
 
 /// As [`decide`], for a derivation that nobody will read.
-fn decide_unread(
-    store: &mut Store,
-    prover: &mut Prover,
-    goal: Term,
-) -> Result<Option<Theorem>, Error> {
+fn decide_unread(store: &mut Store, prover: &mut Prover, goal: Term) -> Result<Option<Theorem>> {
     let Some(derivation) = prover.find(store, goal)? else { return Ok(None) };
     Ok(Some(kernel::check(store, &mut prover.gamma, goal, derivation)?))
 }
 
 impl Session {
-    fn theorem(&mut self, goal: Term, is_read: bool) -> Result<Option<Theorem>, Error> {
+    fn theorem(&mut self, goal: Term, is_read: bool) -> Result<Option<Theorem>> {
         let (store, prover) = self.state.prover();
         if is_read { decide(store, prover, goal) } else { decide_unread(store, prover, goal) }
     }
@@ -40,7 +36,7 @@ impl Session {
         statement: &Statement,
         node: NodeId,
         is_read: bool,
-    ) -> Result<(Term, Answer), Error> {
+    ) -> Result<(Term, Answer)> {
         let goal = self.term(statement, node, Owner::Proof)?;
         let answer = match self.theorem(goal, is_read)? {
             Some(theorem) => Answer::Yes(theorem),
@@ -52,13 +48,13 @@ impl Session {
         Ok((goal, answer))
     }
 
-    fn recipe(&mut self, theorem: &Theorem) -> Result<Term, Error> {
+    fn recipe(&mut self, theorem: &Theorem) -> Result<Term> {
         let (store, prover) = self.state.prover();
         Ok(checked_natural(store, &prover.gamma, theorem.goal(), theorem.derivation())?.recipe())
     }
 
     /// The error for a goal that was expected to be underivable, with its recipe.
-    fn derivable(&mut self, lead: &str, theorem: &Theorem, span: Span) -> Result<Error, Error> {
+    fn derivable(&mut self, lead: &str, theorem: &Theorem, span: Span) -> Result<Error> {
         let goal = self.state.speller().quoted(theorem.goal());
         let error = Diagnostic::failed(format!("{lead}: {goal} is derivable"));
         let mut error = Error::from(error.at(span, "the intruder can compute this"));
@@ -66,12 +62,12 @@ impl Session {
         Ok(error)
     }
 
-    fn reason(&mut self, goal: Term) -> Result<Reason, Error> {
+    fn reason(&mut self, goal: Term) -> Result<Reason> {
         let (store, prover) = self.state.prover();
         Ok(prover.explain(store, goal)?)
     }
 
-    pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
+    pub(super) fn derive(&mut self, statement: &Statement, node: NodeId) -> Reply {
         let (goal, answer) = self.answer(statement, node, true)?;
         self.state.derived = match &answer {
             Answer::Yes(own) => Some(Proof::new(self.state.gamma.members().clone(), own.clone())),
@@ -93,7 +89,7 @@ impl Session {
         statement: &Statement,
         is_derivable: bool,
         nodes: &[NodeId],
-    ) -> Result<Outcome, Error> {
+    ) -> Reply {
         let (mut goals, mut is_checked) = (Vec::new(), true);
         for &node in nodes {
             // Only an assertion that fails shows a recipe.
@@ -125,7 +121,7 @@ impl Session {
         Ok(Outcome::Asserted { goals, is_derivable, is_checked })
     }
 
-    pub(super) fn knowledge(&mut self) -> Result<Outcome, Error> {
+    pub(super) fn knowledge(&mut self) -> Reply {
         let (store, prover) = self.state.prover();
         let knowledge = prover.knowledge(store)?;
         // One derivation of all that is learned, as a tuple, lets the kernel vouch for the list.
@@ -136,7 +132,7 @@ impl Session {
         Ok(Outcome::Knowledge(knowledge))
     }
 
-    pub(super) fn leaks(&mut self, statement: &Statement, node: NodeId) -> Result<Outcome, Error> {
+    pub(super) fn leaks(&mut self, statement: &Statement, node: NodeId) -> Reply {
         let goal = self.term(statement, node, Owner::Proof)?;
         let (store, prover) = self.state.prover();
         let leaks = prover.leaks(store, goal)?;

@@ -7,7 +7,7 @@ use crate::language::ast::{NodeId, Statement};
 use crate::language::diagnostic::Diagnostic;
 use crate::protocol::narration::prover_of;
 use crate::session::outcome::internal;
-use crate::session::{Error, Goal, Members, Outcome, Owner, Session};
+use crate::session::{Error, Goal, Members, Outcome, Owner, Reply, Result, Session};
 
 const UNCHECKED: &str = "This no is unchecked: the search was complete, but the rules have too many cases for the kernel to go through.";
 
@@ -48,11 +48,7 @@ impl From<Flaw> for Error {
 
 impl Session {
     /// The grounds for a goal that the search has just failed on.
-    pub(in crate::session) fn grounds(
-        &mut self,
-        owner: Owner,
-        goal: &Goal,
-    ) -> Result<Grounds, Error> {
+    pub(in crate::session) fn grounds(&mut self, owner: Owner, goal: &Goal) -> Result<Grounds> {
         let (store, assumptions) = self.state.split(owner);
         let refutation = match assumptions.prover(&goal.branch).refute(store, goal.goal) {
             Err(Flaw::Endless) => None,
@@ -63,11 +59,7 @@ impl Session {
         Ok(Grounds { refutation, invariants: Vec::new() })
     }
 
-    pub(in crate::session) fn refute(
-        &mut self,
-        statement: &Statement,
-        node: NodeId,
-    ) -> Result<Outcome, Error> {
+    pub(in crate::session) fn refute(&mut self, statement: &Statement, node: NodeId) -> Reply {
         let goal = self.term(statement, node, Owner::Proof)?;
         let denied = Denied { members: self.state.gamma.members().clone(), goal: Goal::root(goal) };
         let Some(refuted) = self.argue(&denied)? else {
@@ -81,7 +73,7 @@ impl Session {
     }
 
     /// The argument for the last no.
-    pub fn last_refutation(&mut self) -> Result<Argument, Error> {
+    pub fn last_refutation(&mut self) -> Result<Argument> {
         let help = "`refute TERM` makes one, and so does any other no since the last declaration";
         let missing = || Diagnostic::failed("there is no refutation yet").help(help);
         let denied = self.state.refuted.clone().ok_or_else(missing)?;
@@ -89,7 +81,7 @@ impl Session {
     }
 
     /// It starts afresh, so that the argument depends on the sequent alone.
-    fn argue(&mut self, Denied { members, goal }: &Denied) -> Result<Option<Argument>, Error> {
+    fn argue(&mut self, Denied { members, goal }: &Denied) -> Result<Option<Argument>> {
         let branch: Vec<Term> = goal.branch.iter().map(|member| member.term).collect();
         let mut prover = prover_of(members.terms().chain(branch.into_iter().rev()).collect());
         Ok(prover.argue(&mut self.state.store, goal.goal)?)

@@ -8,14 +8,10 @@ use crate::language::diagnostic::{Diagnostic, Span, code};
 use crate::session::protocol::old_scripts;
 use crate::session::state::Change;
 use crate::session::state::draft::Draft;
-use crate::session::{Current, Error, Goals, Member, Move, Outcome, Owner, Session};
+use crate::session::{Current, Goals, Member, Move, Outcome, Owner, Reply, Result, Session};
 
 impl Session {
-    pub(in crate::session) fn assume(
-        &mut self,
-        statement: &Statement,
-        items: &[Item],
-    ) -> Result<Outcome, Error> {
+    pub(in crate::session) fn assume(&mut self, statement: &Statement, items: &[Item]) -> Reply {
         let mut members = smallvec::SmallVec::new();
         for item in items {
             let term = self.term(statement, item.term, Owner::Proof)?;
@@ -117,11 +113,7 @@ impl Session {
         self.change(Change::Label(owner, Box::new((label, Some(index)))));
     }
 
-    pub(in crate::session) fn forget(
-        &mut self,
-        statement: &Statement,
-        nodes: &[NodeId],
-    ) -> Result<Outcome, Error> {
+    pub(in crate::session) fn forget(&mut self, statement: &Statement, nodes: &[NodeId]) -> Reply {
         if self.state.draft().is_some() {
             let message =
                 "`forget` is refused while a proof is open, as its steps may use the message";

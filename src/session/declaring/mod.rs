@@ -11,17 +11,17 @@ use crate::language::ast::{Command, Form, Node, NodeId, Statement};
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Span};
 use crate::session::state::Change;
-use crate::session::{Error, Move, Outcome, Owner, Session};
+use crate::session::{Move, Outcome, Owner, Reply, Result, Session};
 
 const TOO_LATE: &str = "put this command before the terms that need it";
 
 impl Session {
     /// Each declaration of a command, and whether it is new. Repeating one is harmless.
-    pub(in crate::session) fn declare(
+    pub(super) fn declare(
         &mut self,
         statement: &Statement,
         command: &Command,
-    ) -> Result<Vec<(Declaration, bool)>, Error> {
+    ) -> Result<Vec<(Declaration, bool)>> {
         self.resolver.usage.follow(&self.state.store);
         let mut made = Vec::new();
         for (declaration, span) in declaration::read(&mut self.state.store, statement, command)? {
@@ -178,12 +178,7 @@ impl Session {
         })
     }
 
-    pub(in crate::session) fn abbreviate(
-        &mut self,
-        statement: &Statement,
-        span: Span,
-        node: NodeId,
-    ) -> Result<Outcome, Error> {
+    pub(super) fn abbreviate(&mut self, statement: &Statement, span: Span, node: NodeId) -> Reply {
         let word = statement.word(span);
         if let Some(command) = declaration::declared_as(&self.state.store, &word) {
             let error = Diagnostic::refused(format!("`{word}` is already declared by `{command}`"));

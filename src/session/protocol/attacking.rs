@@ -12,14 +12,14 @@ use crate::language::blocks::{Request, Runs};
 use crate::language::diagnostic::{Class, Diagnostic, Warning, counted};
 use crate::protocol;
 use crate::protocol::verdicts::{Finding, Report, Verdict};
-use crate::session::{Error, Outcome, Session};
+use crate::session::{Error, Outcome, Reply, Result, Session};
 
 impl Session {
     pub(super) fn attack(
         &mut self,
         statement: &Statement,
         request: &Request,
-    ) -> Result<Rc<Report>, Error> {
+    ) -> Result<Rc<Report>> {
         let (scope, claims) =
             (self.scope(statement, request)?, self.chosen_claims(statement, request)?);
         let model = self.model()?;
@@ -71,7 +71,7 @@ impl Session {
         &mut self,
         statement: &Statement,
         request: &Request,
-    ) -> Result<Scope, Error> {
+    ) -> Result<Scope> {
         let (most_runs, given, span) = match &request.runs {
             Runs::UpTo(number) => (number.value, None, number.span),
             Runs::Given(calls) => {
@@ -177,7 +177,7 @@ impl Session {
         statement: &Statement,
         has_attack: bool,
         request: &Request,
-    ) -> Result<Outcome, Error> {
+    ) -> Reply {
         let report = self.attack(statement, request)?;
         let numbers = |test: fn(&Verdict) -> bool| -> Vec<usize> {
             let findings = report.findings.iter().filter(|finding| test(&finding.verdict));

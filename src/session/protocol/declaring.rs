@@ -16,7 +16,7 @@ use crate::language::diagnostic::{Span, Warning};
 use crate::language::reader::{Addition, Setting};
 use crate::protocol::players;
 use crate::session::state::Change;
-use crate::session::{Error, Member, Outcome, Owner, Session};
+use crate::session::{Member, Outcome, Owner, Reply, Session};
 
 /// What a `protocol` did, besides declaring roles.
 #[derive(Default)]
@@ -36,11 +36,7 @@ pub struct Narrated {
 }
 
 impl Session {
-    pub(super) fn declare_role(
-        &mut self,
-        statement: &Statement,
-        block: &RoleBlock,
-    ) -> Result<Outcome, Error> {
+    pub(super) fn declare_role(&mut self, statement: &Statement, block: &RoleBlock) -> Reply {
         let mut role = self.read(statement, Owner::Session, |reader| reader.role(block))?;
         let (store, roles) = (&mut self.state.store, &self.state.protocol.roles);
         if old_scripts::is_old(statement.text) {
@@ -60,7 +56,7 @@ impl Session {
         &mut self,
         statement: &Statement,
         block: &NarrationBlock,
-    ) -> Result<Outcome, Error> {
+    ) -> Reply {
         self.require_no_open_proof()?;
         let (agents, roles) = (self.agents(), self.state.protocol.roles.clone());
         let gamma: Vec<Term> = self.state.gamma.members().terms().collect();

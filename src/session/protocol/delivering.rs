@@ -11,7 +11,7 @@ use crate::language::blocks::Delivery;
 use crate::language::diagnostic::{Diagnostic, Span, Warning, clip, code, counted, listed};
 use crate::protocol::{self, Unfit};
 use crate::session::outcome::internal;
-use crate::session::{Error, Outcome, Owner, Session};
+use crate::session::{Owner, Reply, Result, Session};
 
 /// The parts of a message that are looked at, to tell equal ones apart in an error.
 const MOST_PARTS: usize = 10_000;
@@ -22,7 +22,7 @@ impl Session {
         statement: &Statement,
         number: Number,
         delivery: &Delivery,
-    ) -> Result<Outcome, Error> {
+    ) -> Reply {
         self.require_free_hands()?;
         let play = self.state.play.clone();
         let runs = &play.as_ref().map(|play| play.trace.runs().clone()).unwrap_or_default();
@@ -98,7 +98,7 @@ impl Session {
         }
     }
 
-    fn waits_for(&mut self, waiting: &Waiting) -> Result<String, Error> {
+    fn waits_for(&mut self, waiting: &Waiting) -> Result<String> {
         Ok(format!("run {} {}", waiting.number, standing(&mut self.state, waiting.run)?))
     }
 
@@ -114,7 +114,7 @@ impl Session {
         statement: &Statement,
         waiting: &Waiting,
         given: &[(Span, NodeId)],
-    ) -> Result<Vec<(Term, Term)>, Error> {
+    ) -> Result<Vec<(Term, Term)>> {
         let (variables, mut values) = (&waiting.reception.variables, Vec::<(Term, Term)>::new());
         let help = format!("{}: write `{}`", self.waits_for(waiting)?, self.by_values(waiting));
         for &(span, node) in given {
@@ -147,7 +147,7 @@ impl Session {
         play: &Play,
         waiting: &Waiting,
         nodes: &[NodeId],
-    ) -> Result<Vec<(Term, Term)>, Error> {
+    ) -> Result<Vec<(Term, Term)>> {
         let parts = nodes.iter().map(|&node| self.term(statement, node, Owner::Session));
         let parts = parts.collect::<Result<Vec<_>, _>>()?;
         let store = &mut self.state.store;

@@ -12,7 +12,7 @@ use crate::language::diagnostic::{Diagnostic, Span};
 use crate::language::lexer::{Lexer, Token};
 use crate::protocol::Protocol;
 use crate::session::state::Change;
-use crate::session::{Error, Outcome, Session};
+use crate::session::{Outcome, Reply, Result, Session};
 
 /// Where a block first has `word`, in a term or in a declaration.
 fn first_mention(statement: &Statement, word: &str) -> Span {
@@ -32,7 +32,7 @@ impl Session {
         &mut self,
         statement: &Statement,
         roles: Vec<Role>,
-    ) -> Result<(Vec<usize>, usize), Error> {
+    ) -> Result<(Vec<usize>, usize)> {
         let (mut protocol, mut positions) = (self.state.protocol.clone(), Vec::new());
         for role in roles {
             let position = protocol.position(&role.name).unwrap_or(protocol.roles.len());
@@ -110,7 +110,7 @@ impl Session {
         statement: &Statement,
         are_honest: bool,
         spans: &[Span],
-    ) -> Result<Outcome, Error> {
+    ) -> Reply {
         let (old, mut names) = (self.agents(), Vec::new());
         for &span in spans {
             let (word, store) = (statement.word(span), &mut self.state.store);

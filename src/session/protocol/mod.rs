@@ -14,7 +14,7 @@ pub use playing::{Play, Stock, standing};
 
 use std::rc::Rc;
 
-use super::{Error, Outcome, Session};
+use super::{Outcome, Reply, Result, Session};
 use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::{Agents, Role};
 use crate::kernel::term::Term;
@@ -28,7 +28,7 @@ impl Session {
         &mut self,
         statement: &Statement,
         command: &ProtocolCommand,
-    ) -> Result<Outcome, Error> {
+    ) -> Reply {
         Ok(match *command {
             ProtocolCommand::Role(ref block) => self.declare_role(statement, block)?,
             ProtocolCommand::Narration(ref block) => self.declare_protocol(statement, block)?,

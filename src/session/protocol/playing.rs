@@ -15,7 +15,9 @@ use crate::language::diagnostic::Diagnostic;
 use crate::protocol::{Move, story};
 use crate::session::state::Change;
 use crate::session::state::assumptions::Aliases;
-use crate::session::{Current, Error, Member, Members, Outcome, Owner, Session, State, decide};
+use crate::session::{
+    Current, Member, Members, Outcome, Owner, Reply, Result, Session, State, decide,
+};
 
 /// The runs so far. `undo` keeps each version, and they share their parts.
 #[derive(Clone)]
@@ -101,18 +103,14 @@ impl Session {
         self.change(Change::Play(play.map(Rc::new)));
     }
 
-    pub(super) fn start(
-        &mut self,
-        statement: &Statement,
-        call: &RunCall,
-    ) -> Result<Outcome, Error> {
+    pub(super) fn start(&mut self, statement: &Statement, call: &RunCall) -> Reply {
         self.require_free_hands()?;
         let (role, agents) = self.called_run(statement, call)?;
         self.moving(None, |session| session.start_run(role, &agents))
     }
 
     /// Fails if a proof is open, as a move changes Γ.
-    pub(in crate::session) fn require_free_hands(&self) -> Result<(), Error> {
+    pub(in crate::session) fn require_free_hands(&self) -> Result<()> {
         let Some(offer) = self.state.play.as_ref().and_then(|play| play.pending.as_ref()) else {
             return self.require_no_open_proof();
         };
@@ -126,8 +124,8 @@ impl Session {
     fn moving(
         &mut self,
         proof: Option<Outcome>,
-        make: impl FnOnce(&mut Self) -> Result<(), Error>,
-    ) -> Result<Outcome, Error> {
+        make: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Reply {
         let from = self.state.play.as_ref().map_or(0, |play| play.trace.events().len());
         let first = self.state.gamma.members().next_number();
         make(self)?;
@@ -145,7 +143,7 @@ impl Session {
     fn take_turn(
         &mut self,
         make: impl FnOnce(&mut Store, &mut Trace) -> Result<Vec<Term>, Refusal>,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let agents = self.agents();
         let mut play = self.state.play.as_deref().cloned().unwrap_or_else(|| {
             let (turns, added, sent, pending) = Default::default();
@@ -164,7 +162,7 @@ impl Session {
         Ok(())
     }
 
-    fn start_run(&mut self, role: Rc<Role>, agents: &[Term]) -> Result<(), Error> {
+    fn start_run(&mut self, role: Rc<Role>, agents: &[Term]) -> Result<()> {
         let started = self.state.play.as_ref().map_or(0, |play| play.trace.runs().len());
         if started >= limits::STARTED_RUNS {
             return Err(Stop::StartedRuns.into());
@@ -172,7 +170,7 @@ impl Session {
         self.take_turn(|store, trace| trace.start(store, role, agents))
     }
 
-    fn hand_over(&mut self, offer: &Offer, theorem: Theorem) -> Result<(), Error> {
+    fn hand_over(&mut self, offer: &Offer, theorem: Theorem) -> Result<()> {
         self.take_turn(|store, trace| trace.deliver(store, offer, theorem))
     }
 
@@ -214,7 +212,7 @@ impl Session {
 
     /// Follows a step in the open proof. If that has finished a delivery, its run goes on.
     #[inline]
-    pub(in crate::session) fn after_step(&mut self, outcome: Outcome) -> Result<Outcome, Error> {
+    pub(in crate::session) fn after_step(&mut self, outcome: Outcome) -> Reply {
         let pending = self.state.play.as_ref().and_then(|play| play.pending.clone());
         match (pending, &self.state.current, self.state.proofs.last()) {
             (Some(offer), Current::Complete, Some((_, proof))) => {
@@ -232,7 +230,7 @@ impl Session {
     }
 
     /// Ends the runs, and gives their number. An open delivery goes with them.
-    pub(super) fn clear_runs(&mut self) -> Result<usize, Error> {
+    pub(super) fn clear_runs(&mut self) -> Result<usize> {
         let Some(play) = self.state.play.clone() else { return Ok(0) };
         if play.pending.is_some() {
             self.make_last_current();
@@ -253,7 +251,7 @@ impl Session {
     }
 
     /// Plays moves as `start`, `deliver` and `auto` would, up to one that cannot be made; and says whether all were.
-    pub(super) fn play_moves(&mut self, moves: &[Move]) -> Result<bool, Error> {
+    pub(super) fn play_moves(&mut self, moves: &[Move]) -> Result<bool> {
         for each in moves {
             match each {
                 Move::Start(role, agents) => self.start_run(role.clone(), agents)?,

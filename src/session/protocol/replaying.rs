@@ -6,7 +6,7 @@ use crate::kernel::model::NumberedClaim;
 use crate::language::ast::Statement;
 use crate::language::diagnostic::{Diagnostic, Span};
 use crate::protocol::verdicts::Attack;
-use crate::session::{Error, Outcome, Session};
+use crate::session::{Outcome, Reply, Result, Session};
 
 impl Session {
     /// The latest attack that was found on a claim, or on any.
@@ -30,11 +30,7 @@ impl Session {
         })
     }
 
-    pub(super) fn replay(
-        &mut self,
-        statement: &Statement,
-        span: Option<Span>,
-    ) -> Result<Outcome, Error> {
+    pub(super) fn replay(&mut self, statement: &Statement, span: Option<Span>) -> Reply {
         let attack = self.found_attack(statement, span)?;
         self.clear_runs()?;
         self.require_no_open_proof()?;

@@ -5,7 +5,7 @@ use crate::kernel::term::{Symbol, Term};
 use crate::kernel::{Left, Right, Rule, RuleName, Violation};
 use crate::language::conditions::{broken_condition, form};
 use crate::language::diagnostic::{Diagnostic, Span, listed};
-use crate::session::{Error, Goal, Owner, Session, State, Verdict};
+use crate::session::{Error, Goal, Owner, Result, Session, State, Verdict};
 
 impl State {
     /// The command for a rule at the goal that the prover is on. A member of Γ goes by its number.
@@ -152,7 +152,7 @@ impl Session {
         goal: &Goal,
         rule: Left,
         span: Span,
-    ) -> Result<Term, Error> {
+    ) -> Result<Term> {
         let name = RuleName::Left(rule).spelling();
         let mut terms = self.principals(rule);
         let is_idle = terms.is_empty();

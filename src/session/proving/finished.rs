@@ -8,7 +8,9 @@ use crate::kernel::{self, Derivation, Gamma, Rejection, Theorem};
 use crate::language::ast::Statement;
 use crate::language::diagnostic::{Diagnostic, Span, code, counted};
 use crate::session::state::Change;
-use crate::session::{Current, Error, Members, Outcome, Owner, Proof, Session, Verdict};
+use crate::session::{
+    Current, Error, Members, Outcome, Owner, Proof, Reply, Result, Session, Verdict,
+};
 
 /// The open goals of a picture that get a verdict.
 const JUDGED_GOALS: usize = 200;
@@ -97,7 +99,7 @@ impl Session {
     }
 
     /// The position of the current proof, which must have no open goal.
-    pub(in crate::session) fn closed_proof(&self, command: &str) -> Result<usize, Error> {
+    pub(in crate::session) fn closed_proof(&self, command: &str) -> Result<usize> {
         if let Some(index) = self.state.finished() {
             return Ok(index);
         } else if let Some(error) =
@@ -115,11 +117,7 @@ impl Session {
         Err(Diagnostic::failed("there is no proof yet").help(help).into())
     }
 
-    pub(in crate::session) fn qed(
-        &mut self,
-        statement: &Statement,
-        span: Option<Span>,
-    ) -> Result<Outcome, Error> {
+    pub(in crate::session) fn qed(&mut self, statement: &Statement, span: Option<Span>) -> Reply {
         let (Current::Complete, Some((old_name, proof))) =
             (&self.state.current, self.state.proofs.last())
         else {
@@ -143,7 +141,7 @@ impl Session {
         Ok(Outcome::Note(note))
     }
 
-    pub(in crate::session) fn abort(&mut self) -> Result<Outcome, Error> {
+    pub(in crate::session) fn abort(&mut self) -> Reply {
         match self.state.current {
             Current::Open(_) => {
                 self.change(Change::OwnGamma(None));
@@ -159,11 +157,7 @@ impl Session {
         Ok(Outcome::Note("Dropped the proof. `undo` brings it back.".into()))
     }
 
-    pub(in crate::session) fn choose(
-        &mut self,
-        statement: &Statement,
-        span: Span,
-    ) -> Result<Outcome, Error> {
+    pub(in crate::session) fn choose(&mut self, statement: &Statement, span: Span) -> Reply {
         self.require_no_open_proof()?;
         let name = statement.word(span);
         if let Some(index) = self.state.arguments.iter().rposition(|own| own.0 == name)
@@ -185,7 +179,7 @@ impl Session {
     }
 
     /// The current proof, or with none the one from the last `derive`.
-    pub fn finished_picture(&self, command: &str) -> Result<Picture, Error> {
+    pub fn finished_picture(&self, command: &str) -> Result<Picture> {
         let (name, proof) = match (&self.state.current, &self.state.derived) {
             (Current::None, Some(derived)) => (None, derived),
             (current, _) => {
@@ -198,7 +192,7 @@ impl Session {
     }
 
     /// The current proof, with its open goals, dead goals and wrong turns marked.
-    pub fn picture(&mut self) -> Result<Picture, Error> {
+    pub fn picture(&mut self) -> Result<Picture> {
         let Some(draft) = self.state.draft().cloned() else { return self.finished_picture("show") };
         let mut by_id = FxHashMap::default();
         for (index, goal) in draft.open.iter().enumerate() {

@@ -6,16 +6,11 @@ use crate::kernel::{self, Gamma, Theorem, Violation};
 use crate::language::diagnostic::{Class, Diagnostic, clip};
 use crate::language::speller::Speller;
 use crate::language::{declaration, lexer};
-use crate::session::{Error, Member, Outcome, Session};
+use crate::session::{Error, Member, Outcome, Reply, Result, Session};
 
 impl Session {
     /// Makes a proof of `from` the current one. The declarations that the session lacks come with it.
-    pub fn import(
-        &mut self,
-        from: &Store,
-        theorem: &Theorem,
-        name: Option<String>,
-    ) -> Result<Outcome, Error> {
+    pub fn import(&mut self, from: &Store, theorem: &Theorem, name: Option<String>) -> Reply {
         self.transaction("import", |session| {
             session.require_no_open_proof()?;
             let before = session.state.store.signature.declarations().len();
@@ -33,7 +28,7 @@ impl Session {
     }
 
     /// Makes declarations, and gives those that are new.
-    fn declare_all(&mut self, commands: &[String]) -> Result<Vec<Declaration>, Error> {
+    fn declare_all(&mut self, commands: &[String]) -> Result<Vec<Declaration>> {
         let mut added = Vec::new();
         for text in commands {
             let made = declaration::with_parsed(text, |statement, command| {
@@ -78,7 +73,7 @@ impl Session {
         Err(Diagnostic::refused(message).help("make that declaration yourself first, or `reset`"))
     }
 
-    fn copy_proof(&mut self, from: &Store, theorem: &Theorem) -> Result<Theorem, Error> {
+    fn copy_proof(&mut self, from: &Store, theorem: &Theorem) -> Result<Theorem> {
         let changed = |what: String| {
             let error =
                 Diagnostic::refused(format!("this session's rules change the meaning of {what}"));

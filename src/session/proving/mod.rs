@@ -14,18 +14,20 @@ use crate::language::ast::{Item, NodeId, Number, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, counted};
 use crate::session::state::Change;
 use crate::session::state::draft::{Draft, Sequent};
-use crate::session::{Current, Error, Goal, Goals, Member, Move, Outcome, Owner, Session, Verdict};
+use crate::session::{
+    Current, Error, Goal, Goals, Member, Move, Outcome, Owner, Reply, Result, Session, Verdict,
+};
 
 /// The open goals that are looked at and shown after a command.
 const SHOWN_GOALS: usize = 6;
 
 impl Session {
-    pub(in crate::session) fn start_proof(
+    pub(super) fn start_proof(
         &mut self,
         statement: &Statement,
         gamma: Option<&[Item]>,
         goal: NodeId,
-    ) -> Result<Outcome, Error> {
+    ) -> Reply {
         self.require_no_open_proof()?;
         if let Some(items) = gamma {
             self.change(Change::OwnGamma(Some(Box::default())));
@@ -38,12 +40,12 @@ impl Session {
         self.open_goal(goal)
     }
 
-    pub(in crate::session) fn open_goal(&mut self, goal: Term) -> Result<Outcome, Error> {
+    pub(super) fn open_goal(&mut self, goal: Term) -> Reply {
         self.set_current(Current::Open(Draft::new(goal)));
         self.report_premises(1, Goals::default())
     }
 
-    pub(in crate::session) fn require_no_open_proof(&self) -> Result<(), Error> {
+    pub(super) fn require_no_open_proof(&self) -> Result<()> {
         if self.state.open_goals() == 0 {
             return Ok(());
         }
@@ -64,17 +66,17 @@ impl Session {
         })
     }
 
-    pub(in crate::session) fn prover_at(&mut self, goal: &Goal) -> (&mut Store, &mut Prover) {
+    pub(super) fn prover_at(&mut self, goal: &Goal) -> (&mut Store, &mut Prover) {
         let (store, gamma) = self.state.split(Owner::Proof);
         (store, gamma.prover(&goal.branch))
     }
 
-    pub(in crate::session) fn apply(
+    pub(super) fn apply(
         &mut self,
         statement: &Statement,
         name: RuleName,
         argument: Option<NodeId>,
-    ) -> Result<Outcome, Error> {
+    ) -> Reply {
         let (draft, goal) = self.open_proof()?;
         let span = argument.map_or(statement.span, |node| statement.node(node).span);
         let rule = match (name, argument) {
@@ -111,7 +113,7 @@ impl Session {
         goal: &Goal,
         rule: Rule,
         premises: Premises,
-    ) -> Result<Outcome, Error> {
+    ) -> Reply {
         let first_free = self.state.assumptions(Owner::Proof).members().next_number();
         let ids = draft.next_id..draft.next_id + premises.len() as u32;
         let (count, mut is_idle) = (premises.len(), false);
@@ -156,7 +158,7 @@ impl Session {
     }
 
     /// Makes `draft` the current proof. With no goals left, it goes to the kernel.
-    fn continue_with(&mut self, draft: Draft) -> Result<(), Error> {
+    fn continue_with(&mut self, draft: Draft) -> Result<()> {
         if draft.open.len() > 0 {
             self.set_current(Current::Open(draft));
             return Ok(());
@@ -171,7 +173,7 @@ impl Session {
         Ok(())
     }
 
-    pub(in crate::session) fn auto(&mut self, number: Option<Number>) -> Result<Outcome, Error> {
+    pub(super) fn auto(&mut self, number: Option<Number>) -> Reply {
         if number.is_none() && matches!(self.state.current, Current::Complete) {
             return self.report(Goals::default());
         }
@@ -220,7 +222,7 @@ impl Session {
         }))
     }
 
-    pub(in crate::session) fn focus(&mut self, number: Number) -> Result<Outcome, Error> {
+    pub(super) fn focus(&mut self, number: Number) -> Reply {
         let (mut draft, _) = self.open_proof()?;
         let position = position(&draft, number)?;
         if let Some(goal) = draft.open.clone().iter().nth(position) {
@@ -231,7 +233,7 @@ impl Session {
         self.report(Goals::default())
     }
 
-    pub(in crate::session) fn hint(&mut self) -> Result<Outcome, Error> {
+    pub(super) fn hint(&mut self) -> Reply {
         if matches!(self.state.current, Current::Complete) {
             return self.report(Goals::default());
         }
@@ -240,7 +242,7 @@ impl Session {
         Ok(Outcome::Hints { hints: prover.hints(store, goal.goal)?, goal })
     }
 
-    pub(in crate::session) fn verdict(&mut self, goal: &Goal) -> Result<Verdict, Stop> {
+    pub(super) fn verdict(&mut self, goal: &Goal) -> Result<Verdict, Stop> {
         let edition = self.state.edition;
         // More of Γ never loses a proof, so most steps need no search.
         let below = || goal.below().filter(|_| goal.is_main)?.verdict_in(edition);
@@ -266,7 +268,7 @@ impl Session {
     }
 
     /// The derivable sequent whose step led to an underivable goal.
-    pub(in crate::session) fn wrong_turn(&mut self, dead: &Goal) -> Result<Option<Goal>, Stop> {
+    pub(super) fn wrong_turn(&mut self, dead: &Goal) -> Result<Option<Goal>, Stop> {
         let mut goal = dead.clone();
         while let Some(below) = goal.below() {
             if !goal.is_main && self.verdict(&below)? == Verdict::Derivable {
@@ -277,10 +279,7 @@ impl Session {
         Ok(None)
     }
 
-    pub(in crate::session) fn with_verdicts(
-        &mut self,
-        mut report: Goals,
-    ) -> Result<Box<Goals>, Stop> {
+    pub(super) fn with_verdicts(&mut self, mut report: Goals) -> Result<Box<Goals>, Stop> {
         report.is_hidden = self.hides_goals && !report.is_asked_for;
         let open = self.state.draft().map(|draft| draft.open.clone()).unwrap_or_default();
         for goal in open.iter().take(SHOWN_GOALS) {
@@ -295,12 +294,12 @@ impl Session {
         Ok(Box::new(report))
     }
 
-    pub(in crate::session) fn report(&mut self, report: Goals) -> Result<Outcome, Error> {
+    pub(super) fn report(&mut self, report: Goals) -> Reply {
         self.report_premises(0, report)
     }
 
     /// The open goals, with a warning for each underivable one among the first `count`.
-    fn report_premises(&mut self, count: usize, report: Goals) -> Result<Outcome, Error> {
+    fn report_premises(&mut self, count: usize, report: Goals) -> Reply {
         if self.is_terse {
             return Ok(Outcome::Silent);
         }

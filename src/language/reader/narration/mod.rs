@@ -12,7 +12,7 @@ use crate::kernel::role::{Agents, Origin, Role};
 use crate::kernel::term::{Images, Term};
 use crate::language::ast::{Form, NodeId};
 use crate::language::blocks::{NarrationBlock, NarrationLine};
-use crate::language::diagnostic::{Class, Diagnostic, Span, code, listed};
+use crate::language::diagnostic::{Class, Diagnostic, Result, Span, code, listed};
 use crate::language::reader::{Reader, Unread};
 use crate::protocol::narration::{Goal, GoalKind, Message, Narration, Participant, substituted};
 
@@ -145,14 +145,14 @@ impl Reading<'_, '_> {
     }
 
     /// The name that a participant or a value has in the narrated run.
-    fn declare(&mut self, span: Span) -> Result<Term, Diagnostic> {
+    fn declare(&mut self, span: Span) -> Result<Term> {
         let name = self.reader.store.name(&self.reader.statement.word(span));
         self.names.insert(self.reader.local(span)?, name);
         Ok(name)
     }
 
     /// Whoever sends or receives takes part, in the order in which they first head a line or end an arrow.
-    fn read_participants(&mut self) -> Result<(), Diagnostic> {
+    fn read_participants(&mut self) -> Result<()> {
         let (statement, block) = (self.reader.statement, self.block);
         let (mut mentioned, mut ends, mut trusted) = (Vec::new(), IndexSet::new(), Vec::new());
         for (_, line) in &block.lines {
@@ -195,7 +195,7 @@ impl Reading<'_, '_> {
         Ok(())
     }
 
-    fn read_values(&mut self) -> Result<(), Diagnostic> {
+    fn read_values(&mut self) -> Result<()> {
         for (_, line) in &self.block.lines {
             let NarrationLine::Generates { maker, names, sort } = line else { continue };
             let maker = self.participant(*maker)?;
@@ -208,7 +208,7 @@ impl Reading<'_, '_> {
     }
 
     /// The position of the participant that is named at `span`.
-    fn participant(&self, span: Span) -> Result<usize, Diagnostic> {
+    fn participant(&self, span: Span) -> Result<usize> {
         let word = self.reader.statement.word(span);
         let names = (0..self.narration.participants.len()).map(|own| self.name_of(own));
         names.clone().position(|name| name == word).ok_or_else(|| {
@@ -300,7 +300,7 @@ impl Reading<'_, '_> {
     }
 
     /// Fails if a participant is said to start with a value that another makes anew in each run.
-    fn check_initial(&self, participant: usize, term: Term, span: Span) -> Result<(), Diagnostic> {
+    fn check_initial(&self, participant: usize, term: Term, span: Span) -> Result<()> {
         for part in self.reader.store.subterms([term], |_| true) {
             if let Some((maker, _)) = self.narration.maker(part).filter(|own| own.0 != participant)
             {

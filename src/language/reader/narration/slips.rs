@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::Reading;
 use crate::kernel::term::Term;
 use crate::language::blocks::{NarrationLine, SECURE_CHANNEL};
-use crate::language::diagnostic::{Diagnostic, Span, Warning, clip};
+use crate::language::diagnostic::{Diagnostic, Result, Span, Warning, clip};
 use crate::language::lexer::is_double_arrow;
 use crate::protocol::narration::{GoalKind, Translation};
 
@@ -123,7 +123,7 @@ impl Reading<'_, '_> {
     }
 
     /// Fails if a name after `despite` occurs nowhere else, for to give it away would change nothing.
-    pub(super) fn check_despite(&self) -> Result<(), Diagnostic> {
+    pub(super) fn check_despite(&self) -> Result<()> {
         let (narration, store) = (&self.narration, &*self.reader.store);
         if self.places.given_away.is_empty() {
             return Ok(());

@@ -5,8 +5,7 @@ use crate::deduce::transform::{Cut, Reducer, Reduction, Site, Stage, without_tri
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
 use crate::kernel::{Derivation, Gamma};
-use crate::session::Session;
-use crate::session::outcome::Error;
+use crate::session::{Result, Session};
 
 #[derive(Default)]
 pub struct Film {
@@ -63,7 +62,7 @@ fn grafted(mut whole: &Derivation, path: &[u8], part: Derivation) -> Derivation 
 
 impl Session {
     /// Eliminates a finished proof's cuts and normalizes it. Scenes are kept while they total `most_steps`.
-    pub fn film(&mut self, picture: &Picture, mut most_steps: u64) -> Result<Film, Error> {
+    pub fn film(&mut self, picture: &Picture, mut most_steps: u64) -> Result<Film> {
         let (store, mut film) = (&mut self.state.store, Film::default());
         if picture.open_goals > 0 {
             return Ok(film);

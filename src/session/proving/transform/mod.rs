@@ -15,7 +15,7 @@ use crate::kernel::{Derivation, Gamma, Theorem};
 use crate::language::ast::{Number, View};
 use crate::session::outcome::internal;
 use crate::session::state::Change;
-use crate::session::{Error, Outcome, Proof, Session};
+use crate::session::{Outcome, Proof, Reply, Result, Session};
 pub use film::Film;
 
 /// The reductions of a series that are kept for listing.
@@ -61,7 +61,7 @@ pub(in crate::session) fn checked_natural(
     gamma: &Gamma,
     goal: Term,
     derivation: &Derivation,
-) -> Result<Natural, Error> {
+) -> Result<Natural> {
     let recipe = transform::recipe(store, |term| gamma.contains(term), goal, derivation)?;
     natural::check(store, gamma, goal, recipe).map_err(|fault| match fault {
         natural::Fault::Stop(stop) => stop.into(),
@@ -107,7 +107,7 @@ fn normalize_fully(reducer: &mut Reducer, store: &mut Store) -> Result<[Option<S
 }
 
 impl Session {
-    pub fn show(&mut self, view: View) -> Result<Outcome, Error> {
+    pub fn show(&mut self, view: View) -> Reply {
         Ok(match view {
             View::Tree => Outcome::Tree(self.picture()?),
             View::Linear => {
@@ -138,7 +138,7 @@ impl Session {
     }
 
     /// The derivation in 𝒩. The open goals of an open proof are hypotheses in it.
-    pub fn natural_of(&mut self, picture: &Picture) -> Result<Natural, Error> {
+    pub fn natural_of(&mut self, picture: &Picture) -> Result<Natural> {
         let store = &mut self.state.store;
         let natural = checked_natural(store, &picture.gamma(), picture.goal, &picture.derivation)?;
         if picture.open_goals == 0 && natural.is_open(store) {
@@ -147,7 +147,7 @@ impl Session {
         Ok(natural)
     }
 
-    pub(in crate::session) fn cuts(&mut self) -> Result<Outcome, Error> {
+    pub(in crate::session) fn cuts(&mut self) -> Reply {
         let picture = self.picture()?;
         Ok(Outcome::Cuts(match picture.open_goals {
             0 => reducer(&picture).cuts(&mut self.state.store)?,
@@ -168,7 +168,7 @@ impl Session {
         &mut self,
         command: &'static str,
         work: impl FnOnce(&mut Reducer, &mut Store, &mut Transformed) -> Result<(), Stop>,
-    ) -> Result<Outcome, Error> {
+    ) -> Reply {
         let (index, picture) = (self.closed_proof(command)?, self.finished_picture(command)?);
         let mut reducer = reducer(&picture);
         let mut done = Transformed::nothing(picture.derivation);
@@ -184,16 +184,13 @@ impl Session {
         Ok(Outcome::Transformed(Box::new(done)))
     }
 
-    pub(in crate::session) fn eliminate_cuts(&mut self) -> Result<Outcome, Error> {
+    pub(in crate::session) fn eliminate_cuts(&mut self) -> Reply {
         self.transform("cutelim", |reducer, store, done| {
             extend_series(&mut done.cuts, reducer, store, Reducer::reduce_cut).map(drop)
         })
     }
 
-    pub(in crate::session) fn reduce_cut(
-        &mut self,
-        number: Option<Number>,
-    ) -> Result<Outcome, Error> {
+    pub(in crate::session) fn reduce_cut(&mut self, number: Option<Number>) -> Reply {
         let picture = self.finished_picture("cutelim step")?;
         let chosen = match number.filter(|_| picture.derivation.cuts() > 0) {
             Some(number) => {
@@ -209,7 +206,7 @@ impl Session {
         })
     }
 
-    pub(in crate::session) fn normalize(&mut self, is_single: bool) -> Result<Outcome, Error> {
+    pub(in crate::session) fn normalize(&mut self, is_single: bool) -> Reply {
         self.transform("normalize", |reducer, store, done| {
             done.is_normalizing = true;
             if is_single {
@@ -222,7 +219,7 @@ impl Session {
         })
     }
 
-    pub(in crate::session) fn natural(&mut self) -> Result<Outcome, Error> {
+    pub(in crate::session) fn natural(&mut self) -> Reply {
         let (index, picture) = (self.closed_proof("natural")?, self.finished_picture("natural")?);
         let natural = self.natural_of(&picture)?;
         let store = &mut self.state.store;

@@ -5,8 +5,7 @@ use crate::deduce::transform::{self, Summary};
 use crate::kernel::Derivation;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
-use crate::session::outcome::{Error, Outcome};
-use crate::session::{Session, State};
+use crate::session::{Outcome, Reply, Result, Session, State};
 
 /// A derivation of the picture's sequent without its trivial cuts, and those cuts.
 pub(super) fn remove(
@@ -32,7 +31,7 @@ fn series(size: u64, removed: &[Derivation]) -> Series {
 }
 
 impl Session {
-    pub(in crate::session) fn drop_trivial_cuts(&mut self) -> Result<Outcome, Error> {
+    pub(in crate::session) fn drop_trivial_cuts(&mut self) -> Reply {
         const COMMAND: &str = "cutelim trivial";
         let (index, picture) = (self.closed_proof(COMMAND)?, self.finished_picture(COMMAND)?);
         let store = &mut self.state.store;
