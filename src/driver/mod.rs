@@ -120,11 +120,8 @@ impl Shell {
 
     /// The command that Enter on an empty line stands for.
     pub fn on_empty_line(&self) -> Option<&'static str> {
-        if self.has_line_to_step() || self.is_between_lessons() {
-            Some("next")
-        } else {
-            self.repeatable
-        }
+        let is_next = self.has_line_to_step() || self.is_between_lessons();
+        if is_next { Some("next") } else { self.repeatable }
     }
 
     fn is_saved(&self) -> bool {
@@ -252,11 +249,8 @@ impl Shell {
     /// Lets a run go on after an error, where it stands in for the prompt.
     fn forgive(&self, source: &Source, halt: Halt) -> Result<(), Halt> {
         let is_lenient = (self.keeps_going || self.is_in_tutorial()) && source.is_stream;
-        if matches!(halt, Halt::Failed(_)) && is_lenient && self.session.budget().poll().is_ok() {
-            Ok(())
-        } else {
-            Err(halt)
-        }
+        let is_failure = matches!(halt, Halt::Failed(_)) && self.session.budget().poll().is_ok();
+        if is_lenient && is_failure { Ok(()) } else { Err(halt) }
     }
 
     #[inline]

@@ -135,13 +135,10 @@ impl Shell {
     /// Fails if a proof is open at the end of a run.
     pub fn finish(&mut self, last: Option<Location>) -> Result<(), Halt> {
         self.leave_tutorial();
-        match self.session.open_goals_error("the script ends in the middle of a proof") {
-            Some(mut error) => {
-                error.0.diagnostic.place = last.map(|last| (last.span, "the last command".into()));
-                Err(self.fail(None, &error, last))
-            }
-            None => Ok(()),
-        }
+        let error = self.session.open_goals_error("the script ends in the middle of a proof");
+        let Some(mut error) = error else { return Ok(()) };
+        error.0.diagnostic.place = last.map(|last| (last.span, "the last command".into()));
+        Err(self.fail(None, &error, last))
     }
 
     /// Reports an error. It points at its own place if it has one, and otherwise at the command.
@@ -153,10 +150,8 @@ impl Shell {
     ) -> Halt {
         let (diagnostic, warnings) =
             (&error.0.diagnostic, std::mem::take(&mut self.session.warnings));
-        let location = location.map(|whole| Location {
-            span: diagnostic.place.as_ref().map_or(whole.span, |place| place.0),
-            ..whole
-        });
+        let span = diagnostic.place.as_ref().map(|place| place.0);
+        let location = location.map(|whole| Location { span: span.unwrap_or(whole.span), ..whole });
         // The error decides how the run ends, even if nothing reads the output.
         if self.manner == Manner::Json {
             let mut fields = report::error(&self.session.state, error, location);

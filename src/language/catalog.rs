@@ -1,6 +1,5 @@
 //! The commands: their words, their arguments and what they do. Parsing, help and completion read this.
 
-use super::directive;
 use crate::kernel::{Left, Right, RuleName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +41,7 @@ pub enum Verb {
     Narration,
     Protocol(ProtocolVerb),
     Security(SecurityVerb),
-    Shell(directive::Verb),
+    Shell(ShellVerb),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +67,21 @@ pub enum ProtocolVerb {
     Runs,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ShellVerb {
+    Load,
+    Step,
+    Next,
+    Continue,
+    Save,
+    Export,
+    Import,
+    Help,
+    Tutorial,
+    More,
+    Quit,
+}
+
 impl Verb {
     /// Whether the command has several lines, up to `end`.
     pub fn is_block(self) -> bool {
@@ -75,7 +89,8 @@ impl Verb {
     }
 
     pub fn takes_path(self) -> bool {
-        matches!(self, Self::Shell(verb) if verb.takes_path())
+        use ShellVerb::{Export, Import, Load, Save, Step};
+        matches!(self, Self::Shell(Load | Step | Save | Export | Import))
     }
 }
 
@@ -107,7 +122,9 @@ impl Entry {
             Verb::Protocol(ProtocolVerb::Runs) => &["clear"],
             Verb::CutElim => &["step", "trivial"],
             Verb::Normalize => &["step"],
-            Verb::Shell(verb) => verb.keywords(),
+            Verb::Shell(ShellVerb::Export) => {
+                &["json", "script", "latex", "dot", "html", "refutation", "security", "chart"]
+            }
             _ => &[],
         }
     }
@@ -133,11 +150,15 @@ const fn security(verb: SecurityVerb, texts: [&'static str; 4]) -> Entry {
     entry(Verb::Security(verb), texts)
 }
 
+const fn shell(verb: ShellVerb, texts: [&'static str; 4]) -> Entry {
+    entry(Verb::Shell(verb), texts)
+}
+
 /// A heading, and the commands under it.
 pub type Section = (&'static str, &'static [Entry]);
 
 #[rustfmt::skip]
-static SECTIONS: [Section; 7] = [
+static SECTIONS: [Section; 9] = [
     ("Knowledge", &[
         entry(Verb::Assume, ["assume", "[LABEL:] TERM, …", "add messages to Γ", "assume enc(s, k), key: k"]),
         entry(Verb::Let, ["let", "NAME = TERM", "abbreviate a term", "let ticket = enc(<a, k>, kb)"]),
@@ -213,6 +234,21 @@ static SECTIONS: [Section; 7] = [
         security(SecurityVerb::Lemma, ["lemma", "NAME [untyped]: [run ROLE, …] never TERM [, honest AGENT, …]", "start a proof that the intruder never has it", "lemma key: never sk(?X), honest ?X"]),
         security(SecurityVerb::By, ["by", "NAME", "close a case with a lemma", "by key"]),
     ]),
+    ("Files", &[
+        shell(ShellVerb::Load, ["load", "FILE", "run a script", "load voting.eve"]),
+        shell(ShellVerb::Step, ["step", "FILE", "open a script, to run it a line at a time", "step lecture.eve"]),
+        shell(ShellVerb::Next, ["next", "", "run its next line; so does Enter", ""]),
+        shell(ShellVerb::Continue, ["continue", "", "run the rest of it", ""]),
+        shell(ShellVerb::Save, ["save", "FILE", "write a script that restores this state", "save work.eve"]),
+        shell(ShellVerb::Export, ["export", "json|script|latex|dot|html|refutation|security|chart FILE", "write the current proof, the last refutation, the proofs of secure, or a message chart (.svg, .tex or .html); - is the screen", "export latex linear fragment proof.tex"]),
+        shell(ShellVerb::Import, ["import", "FILE", "check a JSON proof and make it current", "import proof.json"]),
+    ]),
+    ("The program", &[
+        shell(ShellVerb::Help, ["help", "[COMMAND|TOPIC|all]", "explain a command or an idea, or draw a rule", "help eL"]),
+        shell(ShellVerb::Tutorial, ["tutorial", "[N]", "take the guided lessons, from lesson N", "tutorial 4"]),
+        shell(ShellVerb::More, ["more", "", "repeat the last output, unabridged", ""]),
+        shell(ShellVerb::Quit, ["quit", "", "leave", ""]),
+    ]),
 ];
 
 /// The lines of a `role`, in the order of [`super::blocks::ROLE_WORDS`].
@@ -244,7 +280,7 @@ pub static NARRATION_LINES: [Entry; 7] = [
 ];
 
 pub fn sections() -> impl Iterator<Item = Section> {
-    SECTIONS.into_iter().chain(directive::SECTIONS)
+    SECTIONS.into_iter()
 }
 
 pub fn entries() -> impl Iterator<Item = &'static Entry> {

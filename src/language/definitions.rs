@@ -28,10 +28,8 @@ impl<'a> Definitions<'a> {
     }
 
     fn name(&self, term: Term) -> Option<String> {
-        self.names
-            .get(&term)
-            .cloned()
-            .or_else(|| self.speller.abbreviation(term).filter(|_| self.has_abbreviations))
+        let abbreviation = || self.speller.abbreviation(term).filter(|_| self.has_abbreviations);
+        self.names.get(&term).cloned().or_else(abbreviation)
     }
 
     pub fn spell(&self, term: Term) -> String {
@@ -59,11 +57,8 @@ impl<'a> Definitions<'a> {
     }
 
     fn define_parts(&mut self, parts: Vec<Term>) -> Vec<String> {
-        let define = |part| {
-            let name = self.fresh_name();
-            self.bind(name, part)
-        };
-        parts.into_iter().map(define).collect()
+        let named: Vec<_> = parts.into_iter().map(|part| (self.fresh_name(), part)).collect();
+        named.into_iter().map(|(name, part)| self.bind(name, part)).collect()
     }
 
     pub fn fresh_name(&mut self) -> String {

@@ -67,6 +67,7 @@ pub enum Token {
 pub const DIFFIE_HELLMAN: &str = "diffie-hellman";
 
 pub const SINGLE_QUOTES: [char; 3] = ['\'', '‘', '’'];
+const DASHES: [char; 4] = ['-', '–', '—', '−'];
 
 /// Those from U+F000 on are what is left of the fonts Wingdings and Symbol, in text from slides.
 const ARROWS: &str = "→⟶➔➝➞⭢➙➜➡⮕↦⟼⇾🡒🡢🡪\u{f0e0}\u{f0ae}";
@@ -166,9 +167,9 @@ pub fn is_word(text: &str) -> bool {
     !text.is_empty() && word_len(text) == text.len()
 }
 
-/// Whether `text` can stand between quotes as a constant.
-fn is_quotable(text: &str) -> bool {
-    !text.contains(|c| is_unsafe(c) || SINGLE_QUOTES.contains(&c))
+/// Whether a character cannot stand between the quotes of a constant.
+fn ends_quotation(c: char) -> bool {
+    is_unsafe(c) || SINGLE_QUOTES.contains(&c)
 }
 
 /// A word in its one spelling: accents composed, primes straight, a subscript without its braces.
@@ -190,7 +191,8 @@ pub fn constant_name(text: &str) -> Option<String> {
     }
     // A prime stays as it is here, where a straight one would end the constant.
     let name = text.strip_prefix(SINGLE_QUOTES)?.strip_suffix(SINGLE_QUOTES)?;
-    is_quotable(name).then(|| name.nfc().map(|c| if is_space(c) { ' ' } else { c }).collect())
+    (!name.contains(ends_quotation))
+        .then(|| name.nfc().map(|c| if is_space(c) { ' ' } else { c }).collect())
 }
 
 /// How to write a constant so that it reads back.
@@ -229,6 +231,9 @@ impl<'a> Lexer<'a> {
             false => (Token::Operator(operator), len),
         };
         let digits = || after.bytes().take_while(u8::is_ascii_digit).count();
+        let is_iteration = || {
+            self.touching == Some(Token::Word) && digits() > 0 && after[digits()..].starts_with('(')
+        };
         let token = match first {
             '_' if let Some(Token::Close(Bracket::Curly | Bracket::Barred)) = self.touching => {
                 Token::Subscript
@@ -261,29 +266,20 @@ impl<'a> Lexer<'a> {
             '#' | '/' if first == '#' || after.starts_with('/') => {
                 return (Token::Comment, rest.find('\n').unwrap_or(rest.len()));
             }
-            '/' if after.starts_with('*') => {
-                return rest[2..]
-                    .find("*/")
-                    .map_or((Token::OpenComment, rest.len()), |end| (Token::Comment, end + 4));
+            '/' if let Some(body) = after.strip_prefix('*') => {
+                let end = body.find("*/").map(|end| (Token::Comment, end + 4));
+                return end.unwrap_or((Token::OpenComment, rest.len()));
             }
             '/' => Token::Slash,
-            '|' => match after.chars().next() {
-                Some(dash @ ('-' | '–' | '—' | '−')) => {
-                    return (Token::Turnstile, len + dash.len_utf8());
-                }
-                _ => Token::Stray,
-            },
-            '-' | '–' | '—' | '−' if after.starts_with('>') => {
-                return (Token::Arrow, len + 1);
+            '|' if let Some(later) = after.strip_prefix(DASHES) => {
+                return (Token::Turnstile, rest.len() - later.len());
             }
             '-' if digits() > 0 => return (Token::Negative, len + digits()),
-            '-' | '–' | '—' | '−' => Token::Dash,
-            '^' if self.touching == Some(Token::Word)
-                && digits() > 0
-                && after[digits()..].starts_with('(') =>
-            {
-                return (Token::Iteration, len + digits());
+            _ if DASHES.contains(&first) && after.starts_with('>') => {
+                return (Token::Arrow, len + 1);
             }
+            _ if DASHES.contains(&first) => Token::Dash,
+            '^' if is_iteration() => return (Token::Iteration, len + digits()),
             '⊕' | '⨁' => return operator(Operator::Oplus),
             '+' => return operator(Operator::Plus),
             '*' => return operator(Operator::Star),
@@ -293,15 +289,12 @@ impl<'a> Lexer<'a> {
             '$' => return sigil(Token::Constant),
             '?' => return sigil(Token::Variable),
             '@' => return sigil(Token::Member),
-            '\'' | '‘' | '’' => {
-                match after.char_indices().find(|&(_, c)| !is_quotable(c.encode_utf8(&mut [0; 4])))
-                {
-                    Some((at, quote)) if !is_unsafe(quote) => {
-                        return (Token::Constant, len + at + quote.len_utf8());
-                    }
-                    _ => Token::Stray,
+            '\'' | '‘' | '’' => match after.char_indices().find(|&(_, c)| ends_quotation(c)) {
+                Some((at, quote)) if !is_unsafe(quote) => {
+                    return (Token::Constant, len + at + quote.len_utf8());
                 }
-            }
+                _ => Token::Stray,
+            },
             _ if ARROWS.contains(first) || DOUBLE_ARROWS.contains(first) => Token::Arrow,
             _ => Token::Stray,
         };

@@ -1,7 +1,7 @@
 //! Moving through the journal: `undo`, `redo`, and commands that count as one.
 
 use super::state::journal::{Bookmark, Journal};
-use super::{Error, Goals, Outcome, Session};
+use super::{Goals, Outcome, Reply, Result, Session};
 use crate::language::ast::Number;
 use crate::language::diagnostic::{Diagnostic, counted, listed};
 
@@ -54,13 +54,13 @@ impl Session {
         self.journal.redo(&mut self.state).map(|name| format!("`{name}`"))
     }
 
-    pub(super) fn undo(&mut self, times: Option<Number>) -> Result<Outcome, Error> {
+    pub(super) fn undo(&mut self, times: Option<Number>) -> Reply {
         let count = Self::moves(times, self.undoable(), "undo")?;
         let names: Vec<_> = (0..count).filter_map(|_| self.undo_one()).collect();
         Ok(self.moved_in_history(&names, "Undid"))
     }
 
-    pub(super) fn redo(&mut self, times: Option<Number>) -> Result<Outcome, Error> {
+    pub(super) fn redo(&mut self, times: Option<Number>) -> Reply {
         let count = Self::moves(times, self.redoable(), "redo")?;
         let names: Vec<_> = (0..count).filter_map(|_| self.redo_one()).collect();
         Ok(self.moved_in_history(&names, "Redid"))

@@ -6,8 +6,8 @@ mod security;
 use super::block::Block;
 use crate::driver::{Shell, Source, outside::Outside};
 use crate::kernel::{Left, RuleName};
-use crate::language::catalog::{self, Verb};
-use crate::language::directive::{self, LATEX_OPTIONS};
+use crate::language::catalog::{self, ShellVerb, Verb};
+use crate::language::directive::LATEX_OPTIONS;
 use crate::language::lexer::{is_unsafe, is_word_char};
 use crate::session::{Owner, Session};
 
@@ -69,7 +69,7 @@ pub fn candidates(shell: &mut Shell, line: &str) -> (usize, Vec<Choice>) {
         _ if !entry.keywords().is_empty() && !rest.contains(' ') => {
             (rest, words(&mut entry.keywords().iter().copied()))
         }
-        Verb::Shell(directive::Verb::Export) => {
+        Verb::Shell(ShellVerb::Export) => {
             let (format, mut path) = rest.split_once(' ').unwrap_or_default();
             while let Some((_, after)) = path
                 .split_once(' ')
@@ -86,7 +86,7 @@ pub fn candidates(shell: &mut Shell, line: &str) -> (usize, Vec<Choice>) {
         verb if verb.takes_path() => {
             (rest.trim_start_matches('"'), paths(outside, rest.trim_start_matches('"')))
         }
-        Verb::Shell(directive::Verb::Help) => {
+        Verb::Shell(ShellVerb::Help) => {
             (rest, crate::view::screen::help::words().into_iter().map(plain).collect())
         }
         Verb::Use => {

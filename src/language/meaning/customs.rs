@@ -38,6 +38,8 @@ pub enum Opener {
 
 /// The custom for a function, whatever its case.
 pub fn of(word: &str, arity: usize) -> Option<Custom> {
+    use Custom::Opener as Opens;
+    use Opener::{Decrypt, DecryptAsymmetric, First, Read, Second, Unblind};
     // A small `e` is a pairing, and `enc` is ours.
     if matches!((word, arity), ("E" | "Enc" | "ENC", 2..)) || word.starts_with("E_") && arity > 0 {
         return Some(Custom::KeyFirst);
@@ -61,18 +63,12 @@ pub fn of(word: &str, arity: usize) -> Option<Custom> {
         (b"encrypt" | b"sencrypt" | b"scrypt" | b"symenc" | b"aes", 2) => Custom::Symmetric,
         (b"sig" | b"signature", 2) => Custom::Signature,
         (b"in" | b"out", 1 | 2) | (b"fr", 1) => Custom::Step,
-        (b"dec" | b"sdec" | b"decrypt" | b"sdecrypt" | b"symdec", 2) => {
-            Custom::Opener(Opener::Decrypt)
-        }
-        (b"adec" | b"pdec" | b"pkdec" | b"pdecrypt" | b"adecrypt", 2) => {
-            Custom::Opener(Opener::DecryptAsymmetric)
-        }
-        (b"fst" | b"first" | b"proj1" | b"proj_1" | b"pi1", 1) => Custom::Opener(Opener::First),
-        (b"snd" | b"second" | b"proj2" | b"proj_2" | b"pi2", 1) => Custom::Opener(Opener::Second),
-        (b"unblind", 2) => Custom::Opener(Opener::Unblind),
-        (b"getmsg" | b"getmess" | b"getmessage" | b"checksign", 1 | 2) => {
-            Custom::Opener(Opener::Read(arity))
-        }
+        (b"dec" | b"sdec" | b"decrypt" | b"sdecrypt" | b"symdec", 2) => Opens(Decrypt),
+        (b"adec" | b"pdec" | b"pkdec" | b"pdecrypt" | b"adecrypt", 2) => Opens(DecryptAsymmetric),
+        (b"fst" | b"first" | b"proj1" | b"proj_1" | b"pi1", 1) => Opens(First),
+        (b"snd" | b"second" | b"proj2" | b"proj_2" | b"pi2", 1) => Opens(Second),
+        (b"unblind", 2) => Opens(Unblind),
+        (b"getmsg" | b"getmess" | b"getmessage" | b"checksign", 1 | 2) => Opens(Read(arity)),
         (b"exp" | b"pow" | b"modexp", 2) => Custom::Power,
         (b"mult" | b"mul", 2) => Custom::Product,
         (b"inv", 1) => Custom::Inverse,

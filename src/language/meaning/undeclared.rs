@@ -145,12 +145,9 @@ impl Call<'_> {
                 return vec![format!("for the private key, {first}write `sk({owner})`")];
             }
         }
-        vec![
-            self.inverse_in_force().unwrap_or_else(|| {
-                "for an inverse that anyone can compute, `theory group` declares it with `*` and `1`, as does `theory dh`".into()
-            }),
-            "for a private key, write `sk(a)` under `theory pki`".into(),
-        ]
+        let usual = "for an inverse that anyone can compute, `theory group` declares it with `*` and `1`, as does `theory dh`";
+        let private = "for a private key, write `sk(a)` under `theory pki`";
+        vec![self.inverse_in_force().unwrap_or(usual.into()), private.into()]
     }
 
     fn inverse_in_force(&self) -> Option<String> {

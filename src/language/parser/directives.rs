@@ -4,9 +4,9 @@ use super::arguments::Arguments;
 use super::keyword;
 use super::words::VIEWS;
 use crate::language::ast::View;
-use crate::language::catalog::Entry;
-use crate::language::diagnostic::{Diagnostic, Span};
-use crate::language::directive::{Directive, Format, LATEX_OPTIONS, Medium, Path, Verb};
+use crate::language::catalog::{Entry, ShellVerb};
+use crate::language::diagnostic::{Diagnostic, Result, Span};
+use crate::language::directive::{Directive, Format, LATEX_OPTIONS, Medium, Path};
 use crate::language::foreign::OUTSIDE_PROTOCOL;
 use crate::language::lexer::{SINGLE_QUOTES, is_space};
 
@@ -21,17 +21,17 @@ struct Line<'a> {
 
 impl Arguments<'_, '_> {
     /// A directive that takes no path.
-    pub fn directive(&mut self, verb: Verb) -> Result<Directive, Diagnostic> {
+    pub fn directive(&mut self, verb: ShellVerb) -> Result<Directive> {
         let directive = match verb {
-            Verb::Help => {
+            ShellVerb::Help => {
                 let words = std::iter::from_fn(|| self.take()).map(|(_, span)| span);
                 Directive::Help(words.reduce(Span::to))
             }
-            Verb::Tutorial => Directive::Tutorial(self.optional(Self::number)?),
-            Verb::Next => Directive::Next,
-            Verb::Continue => Directive::Continue,
-            Verb::More => Directive::More,
-            Verb::Quit => Directive::Quit,
+            ShellVerb::Tutorial => Directive::Tutorial(self.optional(Self::number)?),
+            ShellVerb::Next => Directive::Next,
+            ShellVerb::Continue => Directive::Continue,
+            ShellVerb::More => Directive::More,
+            ShellVerb::Quit => Directive::Quit,
             other => unreachable!("{other:?} takes a path"),
         };
         self.end().map(|()| directive)
@@ -40,23 +40,23 @@ impl Arguments<'_, '_> {
 
 /// A directive that ends in a path, and the span of its last word.
 pub fn with_path(
-    verb: Verb,
+    verb: ShellVerb,
     entry: &'static Entry,
     text: &str,
     start: Span,
     position: &mut usize,
-) -> Result<(Directive, Span), Diagnostic> {
+) -> Result<(Directive, Span)> {
     let mut line = Line { entry, text, position: *position, last: start };
     let command = match verb {
-        Verb::Load => Directive::Load(line.path()?),
-        Verb::Step if is_heading(line.rest()) => {
+        ShellVerb::Load => Directive::Load(line.path()?),
+        ShellVerb::Step if is_heading(line.rest()) => {
             let error =
                 Diagnostic::refused("`step` opens a script, and this is the number of a message");
             return Err(error.at(start, "a command").help(OUTSIDE_PROTOCOL));
         }
-        Verb::Step => Directive::Step(line.path()?),
-        Verb::Save => Directive::Save(line.path()?),
-        Verb::Import => Directive::Import(line.path()?),
+        ShellVerb::Step => Directive::Step(line.path()?),
+        ShellVerb::Save => Directive::Save(line.path()?),
+        ShellVerb::Import => Directive::Import(line.path()?),
         _ => line.export()?,
     };
     *position = line.position;
@@ -81,10 +81,8 @@ impl<'a> Line<'a> {
         };
         let end = rest.char_indices().find(|&(at, c)| c == ';' || c == '\n' || starts_comment(at));
         let rest = rest[..end.map_or(rest.len(), |(at, _)| at)].trim_end_matches(is_space);
-        rest.strip_suffix('.')
-            .filter(|_| !rest.ends_with(".."))
-            .unwrap_or(rest)
-            .trim_end_matches(is_space)
+        let stopped = rest.strip_suffix('.').filter(|_| !rest.ends_with(".."));
+        stopped.unwrap_or(rest).trim_end_matches(is_space)
     }
 
     fn take(&mut self, len: usize) -> &'a str {
@@ -95,7 +93,7 @@ impl<'a> Line<'a> {
         &self.text[self.position - len..self.position]
     }
 
-    fn export(&mut self) -> Result<Directive, Diagnostic> {
+    fn export(&mut self) -> Result<Directive> {
         let (mut format, path) = (self.format()?, self.path()?);
         if let Format::Chart(medium) = &mut format {
             *medium = Medium::of(&path.text).ok_or_else(|| {
@@ -107,43 +105,31 @@ impl<'a> Line<'a> {
         Ok(Directive::Export(format, path))
     }
 
-    fn format(&mut self) -> Result<Format, Diagnostic> {
+    fn format(&mut self) -> Result<Format> {
         let len = self.rest().split(is_space).next().map_or(0, str::len);
         let word = self.take(len);
-        let latex = Format::Latex { view: View::Tree, is_fragment: false };
-        let chart = Format::Chart(Medium::Svg);
-        let formats = [
-            Format::Json,
-            Format::Script,
-            latex,
-            Format::Dot,
-            Format::Html,
-            Format::Refutation,
-            Format::Security,
-            chart,
-        ];
+        use Format::{Chart, Dot, Html, Json, Latex, Refutation, Script, Security};
+        let latex = Latex { view: View::Tree, is_fragment: false };
+        let formats = [Json, Script, latex, Dot, Html, Refutation, Security, Chart(Medium::Svg)];
         let mut format = formats[keyword(self.entry, self.entry.keywords(), word, self.last)?];
-        while let Format::Latex { view, is_fragment } = &mut format
+        while let Latex { view, is_fragment } = &mut format
             && let Some(word) = self.rest().split(is_space).next()
             && let Ok(option) =
                 keyword(self.entry, &LATEX_OPTIONS, word.trim_start_matches('-'), self.last)
         {
             self.take(word.len());
-            if LATEX_OPTIONS[option] == "fragment" {
-                *is_fragment = true
-            } else {
-                *view = VIEWS[option]
+            match LATEX_OPTIONS[option] {
+                "fragment" => *is_fragment = true,
+                _ => *view = VIEWS[option],
             }
         }
         Ok(format)
     }
 
-    fn path(&mut self) -> Result<Path, Diagnostic> {
+    fn path(&mut self) -> Result<Path> {
         let bare = self.rest();
-        let text = match [DOUBLE_QUOTES, SINGLE_QUOTES]
-            .into_iter()
-            .find(|quotes| bare.starts_with(*quotes))
-        {
+        let quotes = [DOUBLE_QUOTES, SINGLE_QUOTES].into_iter().find(|&own| bare.starts_with(own));
+        let text = match quotes {
             Some(quotes) => {
                 let rest = &self.text[self.position..];
                 let closing = rest.match_indices(|c| c == '\n' || quotes.contains(&c)).nth(1);

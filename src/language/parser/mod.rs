@@ -14,8 +14,8 @@ mod words;
 use std::ops::Range;
 
 use super::ast::{Command, Form, Node, Request, Statement};
-use super::catalog::{self, Entry, Verb};
-use super::directive::{self, Directive};
+use super::catalog::{self, Entry, ShellVerb, Verb};
+use super::directive::Directive;
 use super::foreign::{reconsider, stray, unknown_command};
 use super::grammar::{Builder, Workspace};
 use super::lexer::{Bracket, DIFFIE_HELLMAN, Lexer, Token};
@@ -196,7 +196,7 @@ impl Splitter<'_> {
         let entry = catalog::find(&text[word]).ok_or_else(|| unknown_command(text, token, word))?;
         self.first = self.tokens.len();
         let (directive, last) = if let Verb::Shell(verb) = entry.verb
-            && verb.takes_path()
+            && entry.verb.takes_path()
         {
             let (directive, last) =
                 directives::with_path(verb, entry, text, word, &mut self.lexer.position)?;
@@ -330,7 +330,7 @@ impl Splitter<'_> {
             matches!(token, Word | Fresh | Constant | Variable | Member | Negative | Close(_))
         };
         match self.tokens[self.first..] {
-            _ if matches!(entry.verb, Verb::Theory | Verb::Shell(directive::Verb::Help)) => false,
+            _ if matches!(entry.verb, Verb::Theory | Verb::Shell(ShellVerb::Help)) => false,
             [_, Token::Operator(_)] if entry.verb == Verb::Assert => false,
             [.., before, Token::Operator(_) | Token::Doubled(_)] => ends_term(before),
             [.., Token::Comma | Token::Turnstile | Token::Arrow | Token::Equals | Token::Colon] => {

@@ -11,10 +11,10 @@ use crate::kernel::security;
 use crate::kernel::term::Term;
 use crate::kernel::trace::Event;
 use crate::language::ast::Statement;
-use crate::language::diagnostic::{Diagnostic, Span};
+use crate::language::diagnostic::{Class, Diagnostic, Span};
 use crate::protocol::story::{self, Story};
 use crate::protocol::verdicts::Attack;
-use crate::session::{Error, Member, Members, Outcome, Session};
+use crate::session::{Member, Members, Outcome, Reply, Result, Session};
 
 /// A message that was forgotten later has its label in the Γ of an earlier move.
 fn labels(play: &Play, now: &Members) -> FxHashMap<Term, String> {
@@ -43,7 +43,7 @@ fn drawn(last: Option<&Outcome>) -> Option<&Rc<Attack>> {
 
 impl Session {
     /// The story of the runs so far, as to some claims or else to all.
-    pub fn story(&mut self, claims: Option<&[NumberedClaim]>) -> Result<Story, Error> {
+    pub fn story(&mut self, claims: Option<&[NumberedClaim]>) -> Result<Story> {
         let play = self.state.play.clone().ok_or_else(|| {
             Diagnostic::failed("no run has started").help("`start` begins one, as in `start Init(a, i)`, and `replay` plays an attack that was found")
         })?;
@@ -68,25 +68,20 @@ impl Session {
 
     /// What else it draws, and what to call that: the attack that has just been drawn, or else
     /// the runs so far, or else the latest attack.
-    pub fn story_to_chart(&mut self, last: Option<&Outcome>) -> Result<(Story, String), Error> {
+    pub fn story_to_chart(&mut self, last: Option<&Outcome>) -> Result<(Story, String)> {
         let drawn = drawn(last);
         if drawn.is_none() && self.state.play.is_some() {
             return Ok((self.story(None)?, "the runs so far".into()));
         }
         let attack = drawn.or(self.state.attacks.first()).ok_or_else(|| {
-            Diagnostic::failed(
-                "there is no chart yet: no run has started, and no attack has been found",
-            )
-            .help("`attack 2` looks for an attack, and `start` begins a run")
+            let message = "there is no chart yet: no run has started, and no attack has been found";
+            Diagnostic::failed(message)
+                .help("`attack 2` looks for an attack, and `start` begins a run")
         })?;
         Ok((attack.story.clone(), format!("the attack on claim {}", attack.claim().number)))
     }
 
-    pub(super) fn assert_broken(
-        &mut self,
-        statement: &Statement,
-        span: Span,
-    ) -> Result<Outcome, Error> {
+    pub(super) fn assert_broken(&mut self, statement: &Statement, span: Span) -> Reply {
         let claims = self.claims_called(statement, span)?;
         let story = self.story(Some(&claims))?;
         if !story.broken.is_empty() {
@@ -94,14 +89,10 @@ impl Session {
         }
         let number = claims[0].number;
         if !story.undecided.is_empty() {
-            let error = Diagnostic::new(
-                crate::language::diagnostic::Class::Limit,
-                format!("unknown: the search for the secret of claim {number} was cut short"),
-            );
-            return Err(error
-                .at(span, "neither broken nor kept")
-                .help("`derive` on the secret says why")
-                .into());
+            let message =
+                format!("unknown: the search for the secret of claim {number} was cut short");
+            let error = Diagnostic::new(Class::Limit, message).at(span, "neither broken nor kept");
+            return Err(error.help("`derive` on the secret says why").into());
         }
         let (place, role) = (claims[0].place, &claims[0].role);
         let runs = story.trace.runs();
@@ -123,9 +114,7 @@ impl Session {
             }
             None => format!("no run of `{}` has come as far as that claim", role.name),
         };
-        Err(Diagnostic::failed(format!("assertion failed: claim {number} is not broken"))
-            .at(span, "holds so far")
-            .help(help)
-            .into())
+        let error = Diagnostic::failed(format!("assertion failed: claim {number} is not broken"));
+        Err(error.at(span, "holds so far").help(help).into())
     }
 }

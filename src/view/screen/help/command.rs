@@ -1,8 +1,7 @@
 //! Help on one command. A rule is drawn too.
 
 use crate::kernel::{Left, Right, RuleName};
-use crate::language::catalog::{Entry, SecurityVerb, Verb};
-use crate::language::directive;
+use crate::language::catalog::{Entry, SecurityVerb, ShellVerb, Verb};
 use crate::view::screen::page::{Line, Page, Role};
 use crate::view::screen::tree::Block;
 
@@ -22,7 +21,7 @@ pub fn write(page: &mut Page, entry: &Entry) {
             page.say("The term may be left out when just one would add something new.");
         }
     }
-    if matches!(entry.verb, Verb::Shell(directive::Verb::Step)) {
+    if matches!(entry.verb, Verb::Shell(ShellVerb::Step)) {
         page.say(
             "Enter or `next` runs a line, `undo` takes it back, and `continue` runs the rest.",
         );
