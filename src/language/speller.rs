@@ -1,6 +1,6 @@
 //! The names that `let` has given to terms, and the printing that knows about them.
 
-use super::print::{Plain, Printer};
+use super::print::{Alias, Plain, Printer};
 use crate::kernel::term::{Store, Term, TermMap};
 
 #[derive(Default)]
@@ -58,11 +58,7 @@ impl<'a> Speller<'a> {
     }
 
     /// Runs `print` with a printer that writes `alias` in place of the terms that have one.
-    pub fn with<T>(
-        self,
-        alias: &dyn Fn(Term) -> Option<String>,
-        print: impl FnOnce(Printer) -> T,
-    ) -> T {
+    pub fn with<T>(self, alias: Alias, print: impl FnOnce(Printer) -> T) -> T {
         let is_abbreviation = &|name| self.abbreviations.value(name).is_some();
         print(Printer { store: self.store, notation: &Plain, is_abbreviation, alias })
     }

@@ -83,7 +83,7 @@ pub fn reconsider(text: &str, word: Span, fault: Diagnostic, resume: &mut usize)
         return fault;
     }
     if let Some((error, end)) =
-        statement(text, word, verb, &fault).or_else(|| comment(text, word, *resume))
+        statement(text, word, &fault).or_else(|| comment(text, word, *resume))
     {
         if end > *resume {
             *resume = text[end..].find('\n').map_or(text.len(), |len| end + len);
@@ -99,7 +99,7 @@ pub fn reconsider(text: &str, word: Span, fault: Diagnostic, resume: &mut usize)
         command = &text[..text[end..].find(['\n', ';']).map_or(text.len(), |len| end + len)];
         (first, dashes) = (Span::new(line, line), place.start..=place.end - 1);
     }
-    terms::mend(command, first, verb, place, &fault).unwrap_or_else(|| {
+    terms::mend(command, first, verb, &fault).unwrap_or_else(|| {
         let is_dash = |&(token, span): &(Token, Span)| {
             let is_shaft = text[span.end as usize..].trim_start_matches('-').starts_with('>');
             token == Token::Dash && dashes.contains(&span.start) && !is_shaft
@@ -110,13 +110,9 @@ pub fn reconsider(text: &str, word: Span, fault: Diagnostic, resume: &mut usize)
 }
 
 /// The error for a whole statement of another tool, and where that ends.
-fn statement(
-    text: &str,
-    word: Span,
-    verb: Option<Verb>,
-    fault: &Diagnostic,
-) -> Option<(Diagnostic, usize)> {
+fn statement(text: &str, word: Span, fault: &Diagnostic) -> Option<(Diagnostic, usize)> {
     let keyword = &text[word];
+    let verb = catalog::find(keyword).map(|entry| entry.verb);
     let tools = [("Tamarin", tamarin::STATEMENTS), ("ProVerif", proverif::STATEMENTS)];
     let (tool, (_, translate, usual)) = tools
         .into_iter()

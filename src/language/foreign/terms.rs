@@ -27,13 +27,7 @@ struct Mender<'a> {
 
 /// The error for the command, or the line of a block, at the end of `text`, if `fault` is due to such
 /// notation.
-pub fn mend(
-    text: &str,
-    word: Span,
-    verb: Verb,
-    place: Span,
-    fault: &Diagnostic,
-) -> Option<Diagnostic> {
+pub fn mend(text: &str, word: Span, verb: Verb, fault: &Diagnostic) -> Option<Diagnostic> {
     use Verb::{Apply, Assert, Assume, Derive, Eval, Forget, Goal, Leaks, Let, Nf, Rewrite};
     let has_terms = matches!(
         verb,
@@ -56,6 +50,7 @@ pub fn mend(
         depth += mender.pieces[at].nesting();
     }
     // A fault before or after the first of them has another cause.
+    let place = fault.place.as_ref()?.0;
     let (message, span, _) =
         first.filter(|(_, span, next)| (span.start..=next.start).contains(&place.start))?;
     let translation = mender.translation();

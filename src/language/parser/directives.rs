@@ -12,11 +12,13 @@ use crate::language::lexer::{SINGLE_QUOTES, is_space};
 
 const DOUBLE_QUOTES: [char; 3] = ['"', '“', '”'];
 
-struct Line<'a> {
-    entry: &'static Entry,
-    text: &'a str,
-    position: usize,
-    last: Span,
+/// The rest of a command that ends in a path, which is read as text and not as tokens.
+pub struct Line<'a> {
+    pub entry: &'static Entry,
+    pub text: &'a str,
+    pub position: usize,
+    /// The last word so far.
+    pub last: Span,
 }
 
 impl Arguments<'_, '_> {
@@ -38,31 +40,6 @@ impl Arguments<'_, '_> {
     }
 }
 
-/// A directive that ends in a path, and the span of its last word.
-pub fn with_path(
-    verb: ShellVerb,
-    entry: &'static Entry,
-    text: &str,
-    start: Span,
-    position: &mut usize,
-) -> Result<(Directive, Span)> {
-    let mut line = Line { entry, text, position: *position, last: start };
-    let command = match verb {
-        ShellVerb::Load => Directive::Load(line.path()?),
-        ShellVerb::Step if is_heading(line.rest()) => {
-            let error =
-                Diagnostic::refused("`step` opens a script, and this is the number of a message");
-            return Err(error.at(start, "a command").help(OUTSIDE_PROTOCOL));
-        }
-        ShellVerb::Step => Directive::Step(line.path()?),
-        ShellVerb::Save => Directive::Save(line.path()?),
-        ShellVerb::Import => Directive::Import(line.path()?),
-        _ => line.export()?,
-    };
-    *position = line.position;
-    Ok((command, line.last))
-}
-
 /// Whether this follows `Step` in a narration, as `1:` does.
 fn is_heading(rest: &str) -> bool {
     let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
@@ -71,6 +48,20 @@ fn is_heading(rest: &str) -> bool {
 }
 
 impl<'a> Line<'a> {
+    pub fn directive(&mut self, verb: ShellVerb) -> Result<Directive> {
+        match verb {
+            ShellVerb::Load => self.path().map(Directive::Load),
+            ShellVerb::Step if is_heading(self.rest()) => {
+                let message = "`step` opens a script, and this is the number of a message";
+                Err(Diagnostic::refused(message).at(self.last, "a command").help(OUTSIDE_PROTOCOL))
+            }
+            ShellVerb::Step => self.path().map(Directive::Step),
+            ShellVerb::Save => self.path().map(Directive::Save),
+            ShellVerb::Import => self.path().map(Directive::Import),
+            _ => self.export(),
+        }
+    }
+
     /// What is left of the command, up to `;` or a comment, and without a closing `.`.
     fn rest(&mut self) -> &'a str {
         let rest = self.text[self.position..].trim_start_matches(is_space);

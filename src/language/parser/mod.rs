@@ -198,9 +198,11 @@ impl Splitter<'_> {
         let (directive, last) = if let Verb::Shell(verb) = entry.verb
             && entry.verb.takes_path()
         {
-            let (directive, last) =
-                directives::with_path(verb, entry, text, word, &mut self.lexer.position)?;
-            (Some(directive), last)
+            let mut line =
+                directives::Line { entry, text, position: self.lexer.position, last: word };
+            let directive = line.directive(verb)?;
+            self.lexer.position = line.position;
+            (Some(directive), line.last)
         } else {
             let gather = if entry.verb.is_block() {
                 self.gather_block(entry, word)

@@ -83,10 +83,8 @@ pub struct Lack {
 /// Messages and goals are given by their positions.
 pub enum Fault {
     Unsendable(usize, Lack),
-    /// No participant can compute the secret.
-    Unknown(usize),
-    /// No message of the peer leads to the verifier's end.
-    Unheard(usize),
+    /// No participant can compute the secret, or no message of the peer leads to the verifier's end.
+    Unclaimable(usize),
     /// One of the two cannot compute a term to agree on: before this message, or else at its end.
     Unagreed(usize, Option<usize>, Lack),
     /// The participant computes something in a way that the lines of a role cannot say.
@@ -222,7 +220,7 @@ impl Narration {
             |property| Action::Claim(Claim { label: self.goals[goal].label.clone(), property });
         match self.goals[goal].kind {
             GoalKind::Agreement { verifier, peer, is_once, .. } => {
-                self.last_heard(verifier, peer).ok_or(Fault::Unheard(goal))?;
+                self.last_heard(verifier, peer).ok_or(Fault::Unclaimable(goal))?;
                 let (view, script) = &mut actors[verifier];
                 let term = self.agreed(store, view, goal, None)?;
                 script.act(claim(Property::Commit { term, is_once }));
@@ -245,7 +243,7 @@ impl Narration {
                     script.act(claim(Property::Secret { term: secret, despite: given }));
                     is_claimed = true;
                 }
-                if is_claimed { Ok(()) } else { Err(Fault::Unknown(goal)) }
+                if is_claimed { Ok(()) } else { Err(Fault::Unclaimable(goal)) }
             }
         }
     }

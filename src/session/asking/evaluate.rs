@@ -3,7 +3,7 @@
 use crate::kernel::natural;
 use crate::kernel::term::{Meaning, Symbol, Term};
 use crate::language::ast::{Form, Node, NodeId, Statement};
-use crate::language::diagnostic::{Diagnostic, counted};
+use crate::language::diagnostic::{Diagnostic, Span, counted};
 use crate::language::print::spelling;
 use crate::session::{Goal, Owner, Result, Session};
 
@@ -21,7 +21,7 @@ const ELIMINATIONS: [(Symbol, &str); 6] = [
 #[derive(Clone, Copy)]
 struct Part {
     value: Term,
-    unknown: Option<NodeId>,
+    unknown: Option<(Term, Span)>,
 }
 
 impl Session {
@@ -36,7 +36,7 @@ impl Session {
             let args: Vec<Part> = node.args.iter().map(|&arg| parts[arg as usize]).collect();
             let mut unknown = args.iter().find_map(|arg| arg.unknown);
             let value = if let Some(elimination) = self.elimination(statement, node) {
-                self.require_known(statement, &parts, unknown)?;
+                self.require_known(unknown)?;
                 let value = self.eliminate(node, elimination, &args)?;
                 self.resolver.resolve_next_as(value);
                 value
@@ -45,7 +45,9 @@ impl Session {
                 args[0].value
             } else {
                 let value = self.term(statement, id, Owner::Proof)?;
-                unknown = if self.is_public(statement, node) { unknown } else { Some(id) };
+                if !self.is_public(statement, node) {
+                    unknown = Some((value, node.span));
+                }
                 value
             };
             let branch = open.clone().unwrap_or_else(|| Goal::root(value));
@@ -53,7 +55,7 @@ impl Session {
             parts.push(Part { value, unknown: unknown.filter(|_| !is_member) });
         }
         let Part { value, unknown } = parts[root as usize];
-        self.require_known(statement, &parts, unknown).map(|()| value)
+        self.require_known(unknown).map(|()| value)
     }
 
     fn elimination(&self, statement: &Statement, node: &Node) -> Option<(Symbol, &'static str)> {
@@ -98,17 +100,11 @@ impl Session {
         })
     }
 
-    fn require_known(
-        &self,
-        statement: &Statement,
-        parts: &[Part],
-        unknown: Option<NodeId>,
-    ) -> Result<()> {
-        let Some(id) = unknown else { return Ok(()) };
+    fn require_known(&self, unknown: Option<(Term, Span)>) -> Result<()> {
+        let Some((term, span)) = unknown else { return Ok(()) };
         let speller = self.state.speller();
-        let term = parts[id as usize].value;
         Err(Diagnostic::failed(format!("{} is not known", speller.quoted(term)))
-            .at(statement.node(id).span, "not in Γ, and not public")
+            .at(span, "not in Γ, and not public")
             .help(format!("a recipe starts from members of Γ, such as `@1`; `derive {}` looks for a recipe for this", speller.named(term, 40)))
             .into())
     }

@@ -171,38 +171,33 @@ impl Session {
             self.warnings.extend(warning);
         }
     }
+}
 
-    pub(super) fn assert_attack(
-        &mut self,
-        statement: &Statement,
-        has_attack: bool,
-        request: &Request,
-    ) -> Reply {
-        let report = self.attack(statement, request)?;
-        let numbers = |test: fn(&Verdict) -> bool| -> Vec<usize> {
-            let findings = report.findings.iter().filter(|finding| test(&finding.verdict));
-            findings.map(|finding| finding.claim.number).collect()
-        };
-        let attacked = numbers(|own| matches!(own, Verdict::Attack(_)));
-        let unknown = numbers(|own| matches!(own, Verdict::Unknown { .. }));
-        let error = match (&attacked[..], &unknown[..]) {
-            ([], [_, ..]) => {
-                let lead = "unknown: no attack was found, but the search was not complete";
-                Diagnostic::new(Class::Limit, format!("{lead} for {}", claim_numbers(&unknown)))
-            }
-            ([], []) if has_attack => {
-                let runs = match report.scope.given {
-                    Some(_) => "those runs".into(),
-                    None => format!("up to {}", counted(report.scope.most_runs, "run")),
-                };
-                Diagnostic::failed(format!("assertion failed: there is no attack with {runs}"))
-            }
-            ([_, ..], _) if !has_attack => {
-                let claims = claim_numbers(&attacked);
-                Diagnostic::failed(format!("assertion failed: there is an attack on {claims}"))
-            }
-            _ => return Ok(Outcome::Verdicts { report, is_assertion: true }),
-        };
-        Err(Error::from(error).with_report(report))
-    }
+/// Whether the verdicts are those that were asserted.
+pub fn asserted(report: Rc<Report>, has_attack: bool) -> Reply {
+    let numbers = |test: fn(&Verdict) -> bool| -> Vec<usize> {
+        let findings = report.findings.iter().filter(|finding| test(&finding.verdict));
+        findings.map(|finding| finding.claim.number).collect()
+    };
+    let attacked = numbers(|own| matches!(own, Verdict::Attack(_)));
+    let unknown = numbers(|own| matches!(own, Verdict::Unknown { .. }));
+    let error = match (&attacked[..], &unknown[..]) {
+        ([], [_, ..]) => {
+            let lead = "unknown: no attack was found, but the search was not complete";
+            Diagnostic::new(Class::Limit, format!("{lead} for {}", claim_numbers(&unknown)))
+        }
+        ([], []) if has_attack => {
+            let runs = match report.scope.given {
+                Some(_) => "those runs".into(),
+                None => format!("up to {}", counted(report.scope.most_runs, "run")),
+            };
+            Diagnostic::failed(format!("assertion failed: there is no attack with {runs}"))
+        }
+        ([_, ..], _) if !has_attack => {
+            let claims = claim_numbers(&attacked);
+            Diagnostic::failed(format!("assertion failed: there is an attack on {claims}"))
+        }
+        _ => return Ok(Outcome::Verdicts { report, is_assertion: true }),
+    };
+    Err(Error::from(error).with_report(report))
 }

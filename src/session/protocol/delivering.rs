@@ -2,10 +2,10 @@
 
 use rpds::Vector;
 
-use super::{Play, standing};
+use super::standing;
 use crate::kernel::role::{AGENT, Reception};
 use crate::kernel::term::Term;
-use crate::kernel::trace::{Misfit, Run};
+use crate::kernel::trace::{Misfit, Run, Trace};
 use crate::language::ast::{Form, NodeId, Number, Statement};
 use crate::language::blocks::Delivery;
 use crate::language::diagnostic::{Diagnostic, Span, Warning, clip, code, counted, listed};
@@ -15,6 +15,9 @@ use crate::session::{Owner, Reply, Result, Session};
 
 /// The parts of a message that are looked at, to tell equal ones apart in an error.
 const MOST_PARTS: usize = 10_000;
+
+/// Each variable with its value.
+type Values = Vec<(Term, Term)>;
 
 impl Session {
     pub(super) fn deliver(
@@ -38,7 +41,8 @@ impl Session {
                 .at(number.span, "it waits for nothing")
                 .help("`runs` says what each run waits for")
         })?;
-        let waiting = Waiting { number: number.value, run, reception };
+        let waiting =
+            Waiting { statement, trace: &play.trace, number: number.value, run, reception };
         if let Some(node) = statement.nodes.iter().find(|node| node.form == Form::Variable) {
             let word = clip(&statement.word(node.span), 40);
             let error = Diagnostic::refused("a message has no variables")
@@ -47,8 +51,8 @@ impl Session {
             return Err(error.help(self.waits_for(&waiting)?).into());
         }
         let values = match delivery {
-            Delivery::Values(values) => self.given_values(statement, &waiting, values)?,
-            Delivery::Message(nodes) => self.fitted_values(statement, play, &waiting, nodes)?,
+            Delivery::Values(values) => self.given_values(&waiting, values)?,
+            Delivery::Message(nodes) => self.fitted_values(&waiting, nodes)?,
         };
         let offer = match play.trace.offer(&mut self.state.store, number.value - 1, values.into()) {
             Ok(offer) => offer,
@@ -109,23 +113,18 @@ impl Session {
         format!("deliver {}{}", waiting.number, values.join(","))
     }
 
-    fn given_values(
-        &mut self,
-        statement: &Statement,
-        waiting: &Waiting,
-        given: &[(Span, NodeId)],
-    ) -> Result<Vec<(Term, Term)>> {
-        let (variables, mut values) = (&waiting.reception.variables, Vec::<(Term, Term)>::new());
+    fn given_values(&mut self, waiting: &Waiting, given: &[(Span, NodeId)]) -> Result<Values> {
+        let (variables, mut values) = (&waiting.reception.variables, Values::new());
         let help = format!("{}: write `{}`", self.waits_for(waiting)?, self.by_values(waiting));
         for &(span, node) in given {
-            let word = statement.word(span);
+            let word = waiting.statement.word(span);
             let variable = self.state.store.variable(&word[1..]);
             let fault = if values.iter().any(|value| value.0 == variable) {
                 "is given twice"
             } else if !variables.contains(&variable) {
                 "is not a new variable of this reception"
             } else {
-                values.push((variable, self.term(statement, node, Owner::Session)?));
+                values.push((variable, self.term(waiting.statement, node, Owner::Session)?));
                 continue;
             };
             let error = Diagnostic::failed(format!("{} {fault}", code(&word)));
@@ -141,20 +140,14 @@ impl Session {
         Ok(variables.iter().filter_map(value).collect())
     }
 
-    fn fitted_values(
-        &mut self,
-        statement: &Statement,
-        play: &Play,
-        waiting: &Waiting,
-        nodes: &[NodeId],
-    ) -> Result<Vec<(Term, Term)>> {
+    fn fitted_values(&mut self, waiting: &Waiting, nodes: &[NodeId]) -> Result<Values> {
+        let &Waiting { statement, trace, number, reception, .. } = waiting;
         let parts = nodes.iter().map(|&node| self.term(statement, node, Owner::Session));
         let parts = parts.collect::<Result<Vec<_>, _>>()?;
         let store = &mut self.state.store;
         let message = store.tuple(&parts).expect("the grammar's lists are not empty");
         let whole = statement.node(nodes[0]).span.to(statement.node(nodes[nodes.len() - 1]).span);
-        let &Waiting { number, reception, .. } = waiting;
-        let error = match protocol::fit(store, &play.trace, number - 1, reception, message) {
+        let error = match protocol::fit(store, trace, number - 1, reception, message) {
             Ok(values) => return Ok(values),
             Err(Unfit::Stop(stop)) => return Err(stop.into()),
             Err(Unfit::Ambiguous) => {
@@ -201,7 +194,10 @@ impl Session {
     }
 }
 
+/// A `deliver`, and the run that it is for.
 struct Waiting<'a> {
+    statement: &'a Statement<'a>,
+    trace: &'a Trace,
     number: usize,
     run: &'a Run,
     reception: &'a Reception,

@@ -39,7 +39,7 @@ impl Session {
                 Outcome::Verdicts { report: self.attack(statement, request)?, is_assertion: false }
             }
             ProtocolCommand::AssertAttack { has_attack, ref request } => {
-                self.assert_attack(statement, has_attack, request)?
+                attacking::asserted(self.attack(statement, request)?, has_attack)?
             }
             ProtocolCommand::AssertBroken(claim) => self.assert_broken(statement, claim)?,
             ProtocolCommand::Replay(claim) => self.replay(statement, claim)?,

@@ -206,12 +206,7 @@ impl Session {
         self.report(Goals { note: Some(note), ..Goals::default() })
     }
 
-    fn auto_failure(
-        &mut self,
-        goal: &Goal,
-        index: usize,
-        span: Option<Span>,
-    ) -> Result<Error, Stop> {
+    fn auto_failure(&mut self, goal: &Goal, index: usize, span: Option<Span>) -> Result<Error> {
         let term = self.state.speller().quoted(goal.goal);
         let mut error = Diagnostic::failed(format!("goal {}, {term}, is underivable", index + 1));
         error.place = span.map(|span| (span, "this goal".into()));

@@ -32,7 +32,7 @@ impl Reading<'_, '_> {
                     .help("the two can only agree on what both have");
                 (error, lack)
             }
-            Fault::Unknown(goal) | Fault::Unheard(goal) => {
+            Fault::Unclaimable(goal) => {
                 let at = self.places.goals[goal];
                 return match narration.goals[goal].kind {
                     GoalKind::Secret { term, .. } => {

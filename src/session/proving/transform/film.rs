@@ -1,6 +1,6 @@
 //! The whole way from a proof to its normal form, for the player.
 
-use super::{Picture, normalize_fully, reducer, trivial};
+use super::{Picture, normalize_fully, reducer};
 use crate::deduce::transform::{Cut, Reducer, Reduction, Site, Stage, without_trivial_cuts};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
@@ -32,20 +32,6 @@ fn advance(reducer: &mut Reducer, store: &mut Store) -> Result<Option<Stage>, St
     }
 }
 
-/// A cut that a reduction makes on a member of Γ is not worth a slide of its own.
-fn drop_new_trivial_cuts(
-    store: &mut Store,
-    picture: &Picture,
-    stage: &mut Stage,
-    site: &Site,
-) -> Result<(), Stop> {
-    let gamma = Gamma::of(picture.members.terms().chain(site.adds.iter().copied()));
-    let (after, _) = without_trivial_cuts(store, gamma, stage.goal, &stage.after)?;
-    stage.sizes[1] -= stage.after.size() - after.size();
-    stage.after = after;
-    Ok(())
-}
-
 /// `whole`, with `part` at the end of `path`.
 fn grafted(mut whole: &Derivation, path: &[u8], part: Derivation) -> Derivation {
     let mut below = Vec::new();
@@ -70,7 +56,7 @@ impl Session {
         let mut current = picture.clone();
         while let Some(left) = most_steps.checked_sub(current.derivation.size()) {
             most_steps = left;
-            let (without, trivial_cuts) = trivial::remove(store, picture, &current.derivation)?;
+            let (without, trivial_cuts) = current.trimmed(store)?;
             // A single one takes a slide anyway, and so goes by the theorem's own cases.
             let scene = if trivial_cuts.len() > 1 {
                 let result = picture.check(store, without)?.derivation().clone();
@@ -82,7 +68,11 @@ impl Session {
                 };
                 let site = reducer.site();
                 if let Reduction::Cut(_) = stage.reduction {
-                    drop_new_trivial_cuts(store, picture, &mut stage, &site)?;
+                    // A cut that it makes on a member of Γ is not worth a slide of its own.
+                    let gamma = Gamma::of(picture.members.terms().chain(site.adds.iter().copied()));
+                    let (after, _) = without_trivial_cuts(store, gamma, stage.goal, &stage.after)?;
+                    stage.sizes[1] -= stage.after.size() - after.size();
+                    stage.after = after;
                 }
                 let whole = grafted(&current.derivation, &site.path, stage.after.clone());
                 let result = picture.check(store, whole)?.derivation().clone();

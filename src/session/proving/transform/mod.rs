@@ -192,13 +192,10 @@ impl Session {
 
     pub(in crate::session) fn reduce_cut(&mut self, number: Option<Number>) -> Reply {
         let picture = self.finished_picture("cutelim step")?;
-        let chosen = match number.filter(|_| picture.derivation.cuts() > 0) {
-            Some(number) => {
-                let cuts = reducer(&picture).cuts(&mut self.state.store)?;
-                Some(choice::reducible_cut(&self.state.store, &picture.derivation, &cuts, number)?)
-            }
-            None => None,
-        };
+        let (number, store) =
+            (number.filter(|_| picture.derivation.cuts() > 0), &mut self.state.store);
+        let chosen =
+            number.map(|number| choice::reducible_cut(store, &picture, number)).transpose()?;
         self.transform("cutelim step", |reducer, store, done| {
             chosen.into_iter().for_each(|index| reducer.focus_on_cut(store, index));
             done.stage = reducer.reduce_cut(store)?.map(|stage| (stage, reducer.site()));

@@ -7,13 +7,11 @@ use crate::kernel::limits::Stop;
 use crate::kernel::term::Store;
 use crate::session::{Outcome, Reply, Result, Session, State};
 
-/// A derivation of the picture's sequent without its trivial cuts, and those cuts.
-pub(super) fn remove(
-    store: &mut Store,
-    picture: &Picture,
-    before: &Derivation,
-) -> Result<(Derivation, Vec<Derivation>), Stop> {
-    transform::without_trivial_cuts(store, picture.gamma(), picture.goal, before)
+impl Picture {
+    /// Its derivation without the trivial cuts, and those cuts.
+    pub(super) fn trimmed(&self, store: &mut Store) -> Result<(Derivation, Vec<Derivation>), Stop> {
+        transform::without_trivial_cuts(store, self.gamma(), self.goal, &self.derivation)
+    }
 }
 
 fn series(size: u64, removed: &[Derivation]) -> Series {
@@ -35,7 +33,7 @@ impl Session {
         const COMMAND: &str = "cutelim trivial";
         let (index, picture) = (self.closed_proof(COMMAND)?, self.finished_picture(COMMAND)?);
         let store = &mut self.state.store;
-        let (after, removed) = remove(store, &picture, &picture.derivation)?;
+        let (after, removed) = picture.trimmed(store)?;
         let mut done = Transformed { is_trivial_only: true, ..Transformed::nothing(after.clone()) };
         if !removed.is_empty() {
             done.cuts = Some(series(picture.derivation.size(), &removed));
@@ -50,7 +48,6 @@ impl State {
     /// How many cuts `cutelim trivial` would remove now.
     pub fn trivial_cuts(&mut self) -> Result<usize, Stop> {
         let Some(index) = self.finished() else { return Ok(0) };
-        let picture = Picture::of(&self.proofs[index], None);
-        Ok(remove(&mut self.store, &picture, &picture.derivation)?.1.len())
+        Ok(Picture::of(&self.proofs[index], None).trimmed(&mut self.store)?.1.len())
     }
 }
