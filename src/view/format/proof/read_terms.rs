@@ -128,7 +128,7 @@ fn expr(kind: Kind, store: &mut Store, entry: &TermEntry, index: usize) -> Resul
             part.count =
                 count.map_err(|fault| format!("the count {:?} {fault}", clip(text, 40)))?;
         }
-        return Ok(Expr::Sum(operator, parts.into()));
+        return Ok(Expr::Sum(operator, parts));
     }
     let meaning = match lexer::constant_name(op) {
         Some(name) => Meaning::Function(store.signature.constant(&name), 0),
