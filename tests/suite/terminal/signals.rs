@@ -28,7 +28,7 @@ fn a_signal_keeps_the_work_privately_and_gives_the_terminal_back() {
         let data = folder.path("data");
         let variables = [("TERM", kind), ("XDG_DATA_HOME", data.to_str().unwrap())];
         let mut terminal = Terminal::open(&folder, &[], &variables);
-        terminal.enter("assume precious");
+        terminal.enter("assume precious; lemma safe: never s; source s");
         if is_busy {
             terminal.press("load slow.eve\r");
             terminal.expect("begun");
@@ -44,6 +44,7 @@ fn a_signal_keeps_the_work_privately_and_gives_the_terminal_back() {
         assert_eq!(copy.metadata().unwrap().permissions().mode() & 0o777, 0o600);
         let script = std::fs::read_to_string(copy).unwrap();
         assert!(script.contains("precious") && !script.contains("hub"), "{script}");
+        assert!(script.contains("never s\nsource s\n"), "{script}");
     }
 }
 
