@@ -73,7 +73,7 @@ fn a_lemma_may_interrupt_a_proof_and_undo_goes_back_through_both() {
     let before = run(&mut intruder, "goals");
     says(
         &mut intruder,
-        "lemma nonce: run B, never nb.1, honest A.1, B.1; auto",
+        "lemma nonce: run B never nb.1, honest A.1, B.1; auto",
         "in the proof that is still open",
     );
     says(&mut intruder, "by nonce; by nonce; qed", "is secure for any number of runs");
@@ -87,6 +87,16 @@ fn a_lemma_does_not_outlive_its_model() {
     let mut intruder =
         session(&format!("{LOWE}; abort; assume sk(a); prove secure 2 claim 1; source na.1"));
     says(&mut intruder, "by key", "this lemma is about other executions");
+}
+
+#[test]
+fn an_application_is_shown_and_typed_in_place_of_its_result() {
+    let mut intruder = session(
+        "theory pki; fun h/1 private; role R(A); recv ?x; recv h(adec(?x, sk(A))); secret s; end",
+    );
+    says(&mut intruder, "prove secure 1 claim 1", "To explain: h(adec(?x.1, sk(A.1)))");
+    says(&mut intruder, "rewrite adec(?x.1, sk(A.1))", "2 no rule applies");
+    says(&mut intruder, "undo; source h(adec(?x.1, sk(A.1)))", "No goals left");
 }
 
 /// The sum turns out to be its one counted atom, which is then had at the sum's own moment and not before it.

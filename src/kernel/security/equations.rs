@@ -14,7 +14,7 @@ const GLANCE: usize = 64;
 impl Case {
     /// The sort of a variable, a fresh name or an agent. A variable that has none here is a rule's.
     fn sort_among(&self, store: &Store, sorts: &[(Term, Sort)], term: Term) -> Option<Sort> {
-        if store.is_variable(term) || store.head(term) == Symbol::NAME {
+        if store.args(term).is_empty() {
             let agent = || self.setting.model().agents().all().position(|own| own == term);
             let sort = sorts.iter().find(|own| own.0 == term).map(|own| own.1);
             sort.or_else(|| Some(Sort::Agents(1 << agent()?)))

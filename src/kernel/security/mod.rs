@@ -9,7 +9,8 @@
 //! - *adds up* terms, none of which was got by adding under the same operator;
 //! - *raises* a term that was not got by raising; or *unblinds* a signature that was not built.
 //!
-//! The last two wait until no other step is possible. Pairs split at once, and a pair is had when its last part is.
+//! The last two wait until no other step is possible. There is no end of steps, so count them with ordinals: all that
+//! matters is that moments cannot fall for ever. Pairs split at once, and a pair is had when its last part is.
 //! These steps reach all that can be derived. To open a built term gives back an argument. A sum of sums and a power
 //! of a power can each be made in one step. And `sign_L` is never needed on an unblinded signature, as it can be used
 //! on the blinded one. So each term but a pair is first had at one *moment*, by one step, and has one *origin*: it

@@ -86,6 +86,9 @@ impl Arguments<'_, '_> {
         let (mut runs, mut honest, mut term, mut last): (_, _, _, usize) =
             (Vec::new(), Vec::new(), None, 0);
         for mut part in self.split(Token::Comma) {
+            while part.tokens.len() > 2 && part.skip("run") {
+                runs.push(part.name()?);
+            }
             // `honest ?X, ?Y` goes on after its comma.
             if last != 1 || part.tokens.len() > 1 {
                 last = part.keyword(&LEMMA_WORDS)?;

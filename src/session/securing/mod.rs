@@ -373,7 +373,10 @@ impl Session {
             self.change(Change::Argument(Some(Box::new((name.clone(), finished)))));
         }
         self.leave_argument(Some(self.state.arguments.len() - 1));
-        Ok(Outcome::Secured(name, proof.into()))
+        Ok(Outcome::Secured(
+            name,
+            Proof::clone(&self.state.arguments[self.state.arguments.len() - 1].1).into(),
+        ))
     }
 
     /// The proof behind the last verdict on a claim, or else on the first that has one.

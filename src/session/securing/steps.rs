@@ -26,7 +26,7 @@ pub fn unproved(store: &Store, why: Unproved) -> String {
         }
         Unproved::Outside(Outside::PlainAc) => "proofs do not cover sums under `theory ac`".into(),
         Unproved::Outside(Outside::Stop(stop)) => format!("proving was stopped ({stop})"),
-        Unproved::Stuck => "a case depends on the value of a variable that nothing fixes".into(),
+        Unproved::Stuck => "a case is neither absurd nor an attack that could be played. It may depend on a variable with no sort".into(),
         Unproved::Size | Unproved::LargerAttack => "the proof grew past its size limit".into(),
     }
 }
@@ -79,7 +79,21 @@ impl Session {
             .ok_or_else(|| crate::session::outcome::internal("a step"))?;
         let read = |session: &mut Self, node: NodeId| -> Result<(Term, Span), Error> {
             let term = session.term_over(statement, node, &case.sorts)?;
-            Ok((case.current(&mut session.state.store, term)?, statement.node(node).span))
+            let store = &mut session.state.store;
+            let mut term = case.current(store, term)?;
+            // The case has a variable for each application that a rule might rewrite.
+            let is_call = matches!(command, SecurityCommand::Rewrite(_));
+            for call in &case.calls {
+                if is_call && call.term == term {
+                    break;
+                }
+                let leaf = |store: &mut Store, part| {
+                    Some(call.result).filter(|&own| part == call.term && store.is_variable(own))
+                };
+                term =
+                    store.rebuild(term, &mut Images::default(), &leaf, Store::normal_with_args)?;
+            }
+            Ok((term, statement.node(node).span))
         };
         let (step, span) = match *command {
             SecurityCommand::Source(node) => {
@@ -132,9 +146,12 @@ impl Session {
         let store = &mut self.state.store;
         let taken = Split::of(store, &case, step.clone())
             .and_then(|split| Ok((proof.after(store, split.clone())?, split)));
-        let (proof, split) =
+        let (next, split) =
             taken.map_err(|misstep| self.misstep(span, Some((&case, &step)), misstep))?;
-        self.go_on_with(proof, Some(split), None)
+        let note = (next.claimants() > proof.claimants() && next.open().len() > 0).then(|| {
+            format!("That rules out fewer commits. Now suppose a replay, in which {} runs commit to one term.", next.claimants())
+        });
+        self.go_on_with(next, Some(split), note)
     }
 
     pub(super) fn state_lemma(
@@ -183,10 +200,14 @@ impl Session {
                 .help("state it of the part that stays secret")
                 .into());
         }
-        if let Some(at) = honest.iter().position(|&agent| !store.is_variable(agent)) {
+        let is_own =
+            |agent: Term| store.contains(term, agent) || known.iter().any(|own| own.0 == agent);
+        if let Some(at) =
+            honest.iter().position(|&agent| !store.is_variable(agent) || !is_own(agent))
+        {
             let error = Diagnostic::refused("`honest` takes a variable of the lemma");
             return Err(error
-                .at(statement.node(line.honest[at]).span, "no variable")
+                .at(statement.node(line.honest[at]).span, "not one of them")
                 .help("as in `never sk(?X), honest ?X`")
                 .into());
         }

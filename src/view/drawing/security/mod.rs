@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use super::chart::phrase::Phrase;
 use crate::kernel::limits::Stop;
 use crate::kernel::security::{Case, Closing, Proof, Sort, Split, Step, Thesis, Way, atoms};
-use crate::kernel::term::{Store, Symbol, Term};
+use crate::kernel::term::{Store, Substitution, Symbol, Term};
 use crate::language::diagnostic::counted;
 use crate::language::security::lemma_of;
 
@@ -58,6 +58,7 @@ pub fn branch(store: &mut Store, parent: &Case, way: Way, child: &Case) -> Resul
         Way::Sent(run, message) => {
             let is_old = run < parent.runs.len();
             let message = if is_old { parent } else { child }.current(store, message)?;
+            let message = shown(store, child, message)?;
             sender(parent, run, Some(child)).words(" sent ").term(message)
         }
         _ => way_of(parent, way),
@@ -79,6 +80,12 @@ pub fn branch(store: &mut Store, parent: &Case, way: Way, child: &Case) -> Resul
     if !equations.is_empty() {
         phrase = phrase.words(", with ").list(equations, " and ");
     }
+    let is_link = |term: &Term| store.is_sum(*term) || store.head(*term) == Symbol::POWER;
+    let links = child.facts[parent.facts.len()..].iter().map(|fact| fact.term).filter(is_link);
+    let links: Vec<_> = links.filter(|&link| parent.goals().all(|goal| goal != link)).collect();
+    if !links.is_empty() && way != Way::Built {
+        phrase = phrase.words(", by way of ").terms(&links, " and ");
+    }
     let is_step =
         |point| point >= parent.points && child.runs.iter().all(|run| !run.points.contains(&point));
     let is_key =
@@ -89,13 +96,26 @@ pub fn branch(store: &mut Store, parent: &Case, way: Way, child: &Case) -> Resul
         .filter(|need| is_step(need.1) && is_key(need.0))
         .map(|need| need.0)
         .collect();
-    if !keys.is_empty() {
+    if !keys.is_empty() && !matches!(way, Way::Alone(_)) {
         phrase = phrase.words("; needs ").terms(&keys.into_iter().collect::<Vec<_>>(), " and ");
     }
     Ok(match child.chains.last().filter(|_| child.chains.len() > parent.chains.len()) {
-        Some(chain) => phrase.words("; it is inside ").term(chain.at),
+        Some(chain) => {
+            phrase.words("; it comes out of the value of ").term(shown(store, child, chain.at)?)
+        }
         None => phrase,
     })
+}
+
+/// `term`, with each application in place of the variable that stands for its result.
+fn shown(store: &mut Store, case: &Case, mut term: Term) -> Result<Term, Stop> {
+    for call in case.calls.iter().rev() {
+        if store.is_variable(call.result) && !store.contains(call.term, call.result) {
+            term = Substitution([(call.result, call.term)].into_iter().collect())
+                .apply(store, term)?;
+        }
+    }
+    Ok(term)
 }
 
 fn is_honest(store: &Store, case: &Case, agent: Term) -> bool {

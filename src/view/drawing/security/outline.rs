@@ -64,8 +64,10 @@ pub fn outline(store: &mut Store, proof: &Proof) -> Result<Vec<Item>, Stop> {
             for case in now.open().iter() {
                 roots.push(nodes.len());
                 open.insert(0, nodes.len());
-                nodes
-                    .push(Node { lead: supposed(Story::of(store, now, case)?), ..Node::default() });
+                nodes.push(Node {
+                    lead: supposed(Story::of(store, now, case)?, now.claimants()),
+                    ..Node::default()
+                });
             }
         }
         Ok(())
@@ -93,9 +95,13 @@ pub fn outline(store: &mut Store, proof: &Proof) -> Result<Vec<Item>, Stop> {
     Ok(items)
 }
 
-fn supposed(story: Story) -> Vec<(Kind, Phrase)> {
+fn supposed(story: Story, claimants: usize) -> Vec<(Kind, Phrase)> {
     let runs = story.cast.iter().map(|lane| lane.title.clone()).collect::<Vec<_>>();
-    let mut text = if runs.is_empty() {
+    let mut text = if claimants > 1 {
+        Phrase::of(&format!("Now suppose a replay, with {claimants} commits: "))
+            .list(runs, " and ")
+            .words(".")
+    } else if runs.is_empty() {
         Phrase::of("Suppose not.")
     } else {
         Phrase::of("Suppose an attack, with ").list(runs, " and ").words(".")

@@ -1,6 +1,6 @@
 //! A case as a story about runs and messages, and as a chart.
 
-use super::is_honest;
+use super::{is_honest, shown};
 use crate::kernel::limits::Stop;
 use crate::kernel::role::Property;
 use crate::kernel::security::{Case, Proof, Sort, Target, Thesis};
@@ -77,7 +77,8 @@ impl Story {
                 Property::Commit { term, .. } => (Kind::Broken, "commits to", instance.image(term)),
             });
             for (kind, verb, term) in received.chain(records).chain(sent).chain(claimed) {
-                events.push(Event { run, kind, verb, term: case.current(store, term)? });
+                let term = case.current(store, term)?;
+                events.push(Event { run, kind, verb, term: shown(store, case, term)? });
             }
         }
         if !case.leaks.is_empty() {
@@ -102,23 +103,27 @@ impl Story {
             notes = vec![Phrase::of("The intruder has ").terms(&wanted, " and ").words(".")];
         }
         for call in &case.calls {
-            notes.push(match call.is_normal {
-                true => Phrase::of("No rule applies to ").term(call.term).words("."),
-                false => Phrase::default()
-                    .term(call.term)
-                    .words(" comes to ")
-                    .term(call.result)
-                    .words("."),
+            let term = shown(store, case, call.term)?;
+            notes.push(match shown(store, case, call.result)? {
+                _ if call.is_normal => Phrase::of("No rule applies to ").term(term).words("."),
+                result if result == term => {
+                    Phrase::of("A rule may yet rewrite ").term(term).words(".")
+                }
+                result => Phrase::default().term(term).words(" comes to ").term(result).words("."),
             });
+        }
+        let sums: Vec<_> =
+            case.facts.iter().map(|fact| fact.term).filter(|&term| store.is_sum(term)).collect();
+        if !sums.is_empty() {
+            notes.push(Phrase::of("From messages it has ").terms(&sums, " and ").words("."));
         }
         for chain in &case.chains {
             let lead = match chain.target {
                 Target::Term(goal) => Phrase::default().term(goal),
                 Target::Counted(..) => Phrase::of("A sum"),
             };
-            notes.push(
-                lead.words(" comes out of ").term(chain.at).words(", whatever its value is."),
-            );
+            let at = shown(store, case, chain.at)?;
+            notes.push(lead.words(" comes out of ").term(at).words(", whatever its value is."));
         }
         for span in case.spans.iter().filter(|span| span.is_first) {
             notes.push(
@@ -146,13 +151,11 @@ impl Story {
                     && (store.signature.can_build(store.head(goal))
                         || case.setting.model().knowledge().contains(&goal))
         };
-        Ok(Self {
-            cast,
-            honest,
-            events,
-            notes,
-            goals: case.goals().filter(|&goal| !is_plain(goal)).collect(),
-        })
+        let left_over = case.spans.iter().filter(|span| span.is_first).map(|span| span.term);
+        let goals: Vec<_> = case.goals().filter(|&goal| !is_plain(goal)).chain(left_over).collect();
+        let goals =
+            goals.into_iter().map(|goal| shown(store, case, goal)).collect::<Result<_, _>>()?;
+        Ok(Self { cast, honest, events, notes, goals })
     }
 
     /// "A.1 and B.1 are honest.", and the notes.

@@ -57,10 +57,10 @@ pub fn result(speller: Speller, proof: &Proof) -> String {
 
 pub fn cases(page: &mut Page, state: &mut State, cases: &Cases) -> Result<(), Stop> {
     let Cases { proof, note, split, shown, attack, is_nested } = cases;
-    note.iter().for_each(|note| page.say(note));
     if let Some(split) = split {
         step(page, state, split)?;
     }
+    note.iter().for_each(|note| page.say(note));
     if proof.open().len() == 0 {
         if proof.steps().len() == 0 || proof.claimants() > 1 {
             let why = outline::closed_at_once(&mut state.store, proof)?;
