@@ -155,7 +155,8 @@ impl Case {
 
     /// A term over the runs' variables, with the values that those have here.
     pub fn current(&self, store: &mut Store, term: Term) -> Result<Term, Stop> {
-        self.values.normal(store, term, &mut Images::default())
+        let images = &mut Images::default();
+        self.values.normal(store, term, images).inspect(|_| self.setting.spend(images.len()))
     }
 
     /// The terms that were had, but have no origin yet, oldest first. Some may be variables.
@@ -258,6 +259,7 @@ impl Case {
                 }
             }
         }
+        self.setting.spend(images.len());
         Ok(self.runs[run].points[last])
     }
 
@@ -296,6 +298,7 @@ impl Case {
         {
             *term = new.normal(store, *term, images)?;
         }
+        self.setting.spend(images.len() + self.needs.len().pow(2) / 128);
         Ok(None)
     }
 }

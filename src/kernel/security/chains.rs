@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::case::components;
 use super::setting::{Opening, is_algebraic};
-use super::sums::{atoms, difference};
+use super::sums::{atoms, collapse, difference};
 use super::{Case, Chain, Fact, Point, Sort, Span, Target, Unblinding};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Bindings, Store, Symbol, Term};
@@ -106,9 +106,12 @@ impl Case {
             _ => Vec::new(),
         };
         let mut cases = Vec::new();
-        for &part in inner.iter().filter(|_| store.is_open(at)) {
-            let case = self.with_chain(store, Chain { at: part, ..chain });
-            cases.extend(case.and_then(|case| case.with_equation(store, [at, part])));
+        let is_open = store.is_open(at);
+        for &part in inner.iter().filter(|_| is_open) {
+            if let Some(case) = self.with_chain(store, Chain { at: part, ..chain }) {
+                let sides = collapse(store, at, part)?;
+                cases.extend(case.with_equation(store, sides));
+            }
         }
         self.facts.push(Fact { term: at, point, origin });
         match target {

@@ -1,7 +1,7 @@
 //! The order of a case's moments, and the reasons for which the kernel closes a case by itself.
 
 use super::setting::is_algebraic;
-use super::{Case, Fact, Point, Target};
+use super::{Case, Fact, Point, Span, Target};
 use crate::kernel::limits::Stop;
 use crate::kernel::term::{Store, Symbol, Term};
 
@@ -27,7 +27,7 @@ pub enum Closing {
 impl Case {
     /// The pairs of points of which the first is before the second.
     fn edges(&self, with_chains: bool) -> Vec<[Point; 2]> {
-        self.setting.spend(self.needs.len() * self.facts.len() / 64);
+        self.setting.spend(self.order.len() / 4 + self.needs.len() * self.facts.len() / 64);
         let mut edges = self.order.clone();
         let mut add = |term: Term, point: Point| {
             edges.extend(
@@ -46,22 +46,30 @@ impl Case {
             }
         }
         edges.extend(later);
-        // A point just after a moment is before every later step, but may be the same as another such point.
-        let is_step = |point| self.spans.iter().all(|span| span.is_first || span.point != point);
         for span in self.spans.iter().filter(|span| !span.is_first) {
-            let uses = self.needs.iter().filter(|need| need.0 == span.term && is_step(need.1));
+            let uses =
+                self.needs.iter().filter(|need| need.0 == span.term && self.precedes(span, need.1));
             edges.extend(uses.map(|need| [span.point, need.1]));
         }
         edges
     }
 
+    /// Whether a span's point is before one at which its term is needed. Several points may be just after one moment,
+    /// as when a sum collapses to an atom that went into it. Of those, we take the newer to be the earlier.
+    pub(super) fn precedes(&self, span: &Span, need: Point) -> bool {
+        let is_just_after = |own: &Span| own.point == need && !own.is_first;
+        span.is_first || need < span.point || !self.spans.iter().any(is_just_after)
+    }
+
     /// For each point, whether it is `point` or before it.
     pub fn up_to(&self, point: Point) -> Vec<bool> {
-        let (edges, mut is_earlier) = (self.edges(true), vec![false; self.points]);
+        let (mut edges, mut is_earlier) = (self.edges(true), vec![false; self.points]);
+        edges.sort_unstable_by_key(|edge| edge[1]);
         let mut pending = vec![point];
         while let Some(next) = pending.pop() {
             if !std::mem::replace(&mut is_earlier[next], true) {
-                pending.extend(edges.iter().filter(|edge| edge[1] == next).map(|edge| edge[0]));
+                let own = edges[edges.partition_point(|edge| edge[1] < next)..].iter();
+                pending.extend(own.take_while(|edge| edge[1] == next).map(|edge| edge[0]));
             }
         }
         is_earlier
@@ -75,18 +83,20 @@ impl Case {
         needed.chain(got.map(|fact| fact.term)).collect()
     }
 
+    /// Takes away each point that nothing is before, with its edges, for as long as there is one.
     pub(super) fn has_cycle(&self, with_chains: bool) -> bool {
-        let (mut edges, mut is_entered) = (self.edges(with_chains), vec![false; self.points]);
-        loop {
-            let count = edges.len();
-            self.setting.spend(count / 16);
-            is_entered.fill(false);
-            edges.iter().for_each(|edge| is_entered[edge[1]] = true);
-            edges.retain(|edge| is_entered[edge[0]]);
-            if edges.len() == count {
-                return count > 0;
+        let (mut edges, mut entries) = (self.edges(with_chains), vec![0_u32; self.points]);
+        edges.sort_unstable_by_key(|edge| edge[0]);
+        edges.iter().for_each(|edge| entries[edge[1]] += 1);
+        let mut pending: Vec<Point> = (0..self.points).filter(|&own| entries[own] == 0).collect();
+        while let Some(next) = pending.pop() {
+            let own = edges[edges.partition_point(|edge| edge[0] < next)..].iter();
+            for &[_, later] in own.take_while(|edge| edge[0] == next) {
+                entries[later] -= 1;
+                pending.extend((entries[later] == 0).then_some(later));
             }
         }
+        entries.iter().any(|&count| count > 0)
     }
 
     /// Why this case is absurd, if the kernel can tell. The bound is the last resort.
@@ -128,14 +138,12 @@ impl Case {
         let has_rival = |own: &Fact| {
             self.facts.iter().any(|other| other.term == own.term && other.origin != own.origin)
         };
-        let is_primitive = |span: &&super::Span| {
-            span.is_first && self.primitives.contains(&(span.term, span.operator))
-        };
+        let is_primitive =
+            |span: &&Span| span.is_first && self.primitives.contains(&(span.term, span.operator));
         let twice = self.facts.iter().copied().chain(awaited).find(has_rival).map(|fact| fact.term);
         // A pair is not got by one step, so it may be both.
         twice.or_else(|| {
-            let is_single =
-                |span: &&super::Span| self.facts.iter().any(|fact| fact.term == span.term);
+            let is_single = |span: &&Span| self.facts.iter().any(|fact| fact.term == span.term);
             self.spans.iter().filter(is_single).find(is_primitive).map(|span| span.term)
         })
     }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::sums::atoms;
+use super::sums::{atoms, collapse};
 use super::{
     Call, Case, Chain, Closing, Fact, Origin, Sort, Span, Step, Tally, Target, Unblinding,
 };
@@ -171,9 +171,8 @@ impl Split {
             })?;
         }
         if let Some(base) = base.filter(|_| store.is_open(goal)) {
-            self.branch(store, (case, Way::Collapsed), |_, case| {
-                case.equations.push([goal, base])
-            })?;
+            let sides = collapse(store, goal, base)?;
+            self.branch(store, (case, Way::Collapsed), |_, case| case.equations.push(sides))?;
         }
         Ok(self.chains(store, case, Target::Term(goal))?)
     }
@@ -282,8 +281,11 @@ impl Split {
         tally: Tally,
     ) -> Result<(), Misstep> {
         let (operator, mut case) = (tally.operator, case.clone());
-        let old = case.spans.iter().find(|span| (span.term, span.operator) == (term, operator));
-        let point = match old.map(|span| span.point) {
+        let old = case.spans.iter().rfind(|span| (span.term, span.operator) == (term, operator));
+        let serves = |span: &&Span| {
+            case.needs.iter().all(|need| need.0 != term || case.precedes(span, need.1))
+        };
+        let point = match old.filter(serves).map(|span| span.point) {
             Some(point) => point,
             None if case.operator_for(store, term) == Some(operator) => {
                 let point = case.point();

@@ -88,6 +88,14 @@ pub(super) fn difference(
     )
 }
 
+/// What it takes for a sum to be this atom; or for a power to be this base, which cannot become a power itself.
+pub(super) fn collapse(store: &mut Store, whole: Term, part: Term) -> Result<[Term; 2], Stop> {
+    match store.binary(whole, Symbol::POWER) {
+        Some([_, exponent]) => Ok([exponent, split_power(store, part)?[1]]),
+        None => Ok([whole, part]),
+    }
+}
+
 /// The base and the exponent. Those of a term that is no power are itself and 1.
 pub(super) fn split_power(store: &mut Store, term: Term) -> Result<[Term; 2], Stop> {
     match (store.binary(term, Symbol::POWER), store.signature.exponents()) {
