@@ -18,11 +18,29 @@ use crate::kernel::term::{AlgebraKind, Store, Summand, Symbol, SymbolInfo, Term}
 /// What a step costs more if it has several cases, and does nothing for a chain that waits.
 const UNAWAITED: usize = 1 << 10;
 
+/// With more goals than this, it takes too long to weigh all but the latest.
+const CROWD: usize = 24;
+
+/// The goals of a case that are looked at.
+#[derive(Clone, Copy, PartialEq)]
+pub enum View {
+    All,
+    Latest,
+    /// Those that came with this point or a later one, and the older ones that these wait for.
+    Since(Point),
+}
+
 pub struct Adviser {
     /// For what follows from Γ alone.
     prover: Prover,
     is_initial: FxHashMap<Term, bool>,
     pub lemmas: Vec<Security>,
+    /// Whether only a proof for any number of runs will do.
+    pub(super) shuns_bound: bool,
+    /// The work of the setting at which to give up.
+    pub(super) until: u64,
+    /// Whether a step in the last case was too large for the kernel.
+    pub(super) has_met_limit: bool,
 }
 
 impl Adviser {
@@ -30,18 +48,40 @@ impl Adviser {
         let mut prover = Prover::default();
         prover.gamma = Gamma::of(model.knowledge().iter().copied());
         prover.settled = prover.gamma.len();
-        Self { prover, is_initial: FxHashMap::default(), lemmas: Vec::new() }
+        let (is_initial, lemmas, shuns_bound, has_met_limit) = Default::default();
+        Self { prover, is_initial, lemmas, shuns_bound, until: u64::MAX, has_met_limit }
+    }
+
+    /// None, if the kernel refuses the step.
+    fn try_step(
+        &mut self,
+        store: &mut Store,
+        case: &Rc<Case>,
+        step: Step,
+    ) -> Result<Option<Split>, Stop> {
+        if case.setting.work() > self.until {
+            return Err(Stop::StepCases);
+        }
+        let split = Split::of(store, case, step);
+        self.has_met_limit |= matches!(split, Err(Misstep::Stop(Stop::StepCases)));
+        accepted(split)
     }
 
     /// There is none if the intruder can meet every goal by choosing values of its own.
-    pub fn best(&mut self, store: &mut Store, case: &Rc<Case>) -> Result<Option<Split>, Stop> {
+    pub(super) fn best(
+        &mut self,
+        store: &mut Store,
+        case: &Rc<Case>,
+        view: View,
+    ) -> Result<Option<Split>, Stop> {
         let mut best: Option<(usize, Split)> = None;
-        for (step, is_awaited) in self.steps(store, case)? {
+        self.has_met_limit = false;
+        for (step, is_awaited) in self.steps(store, case, view)? {
             if !is_awaited && best.as_ref().is_some_and(|best| best.0 <= 2) && !is_key(store, &step)
             {
                 continue;
             }
-            let Some(split) = split(store, case, step)? else { continue };
+            let Some(split) = self.try_step(store, case, step)? else { continue };
             let cost = cost(&split, is_awaited);
             if cost == 0 {
                 return Ok(Some(split));
@@ -55,13 +95,27 @@ impl Adviser {
 
     /// Every step that could matter, best first.
     pub fn ranked(&mut self, store: &mut Store, case: &Rc<Case>) -> Result<Vec<Split>, Stop> {
+        let ranked = self.splits(store, case, View::Latest)?;
+        if ranked.is_empty() {
+            Ok(self.last_resort(store, case)?.into_iter().collect())
+        } else {
+            Ok(ranked)
+        }
+    }
+
+    pub(super) fn splits(
+        &mut self,
+        store: &mut Store,
+        case: &Rc<Case>,
+        view: View,
+    ) -> Result<Vec<Split>, Stop> {
         let mut ranked = Vec::new();
-        for (step, is_awaited) in self.steps(store, case)? {
-            ranked.extend(split(store, case, step)?.map(|split| (cost(&split, is_awaited), split)));
+        for (step, is_awaited) in self.steps(store, case, view)? {
+            let split = self.try_step(store, case, step)?;
+            ranked.extend(split.map(|split| (cost(&split, is_awaited), split)));
         }
         ranked.sort_by_key(|own| own.0);
-        let last = if ranked.is_empty() { self.last_resort(store, case)? } else { None };
-        Ok(ranked.into_iter().map(|own| own.1).chain(last).collect())
+        Ok(ranked.into_iter().map(|own| own.1).collect())
     }
 
     /// A tally for a `span` that the user has chosen.
@@ -71,26 +125,35 @@ impl Adviser {
         case: &Case,
         term: Term,
     ) -> Result<Option<Tally>, Stop> {
-        Ok(self.steps(store, case)?.into_iter().find_map(|(step, _)| match step {
+        Ok(self.steps(store, case, View::All)?.into_iter().find_map(|(step, _)| match step {
             Step::Span(sum, tally) if sum == term => Some(tally),
             _ => None,
         }))
     }
 
     /// A case that is no attack may be none only because there are too few agents.
-    pub fn last_resort(&self, store: &mut Store, case: &Rc<Case>) -> Result<Option<Split>, Stop> {
+    pub(super) fn last_resort(
+        &mut self,
+        store: &mut Store,
+        case: &Rc<Case>,
+    ) -> Result<Option<Split>, Stop> {
         let is_waiting = !case.chains.is_empty() || !case.unsolved.is_empty();
         let is_open = |own: &&(Term, Sort)| {
             matches!(own.1, Sort::Agents(_)) && case.values.resolve(own.0) == own.0
         };
         match case.sorts.iter().find(is_open).filter(|_| !is_waiting) {
-            Some(&(variable, _)) => split(store, case, Step::Cases(variable)),
+            Some(&(variable, _)) => self.try_step(store, case, Step::Cases(variable)),
             None => Ok(None),
         }
     }
 
     /// The steps that could matter, likely ones first, each with whether it may give a value that is waited for.
-    fn steps(&mut self, store: &mut Store, case: &Case) -> Result<Vec<(Step, bool)>, Stop> {
+    fn steps(
+        &mut self,
+        store: &mut Store,
+        case: &Case,
+        view: View,
+    ) -> Result<Vec<(Step, bool)>, Stop> {
         let mut awaited: Vec<Term> = case.chains.iter().map(|chain| chain.at).collect();
         for sides in &case.unsolved {
             awaited.extend([case.current(store, sides[0])?, case.current(store, sides[1])?]);
@@ -112,9 +175,21 @@ impl Adviser {
         );
         let mut had: FxHashMap<Point, Vec<Term>> = FxHashMap::default();
         let goals: Vec<Term> = case.goals().filter(|&goal| !store.is_variable(goal)).collect();
-        for (position, &goal) in goals.iter().enumerate() {
+        let others = steps.len();
+        for (position, &goal) in goals.iter().enumerate().rev() {
+            if view != View::All && steps.len() - others == CROWD {
+                break;
+            }
             let is_awaited = has_awaited(store, goal);
-            for &(_, point) in case.needs.iter().filter(|need| need.0 == goal) {
+            let is_pressing = is_awaited || is_key(store, &Step::Source(goal));
+            let is_in_view = |point| match view {
+                View::Since(first) if point < first && !is_pressing => {
+                    case.spans.iter().any(|span| span.term == goal || span.point == point)
+                }
+                _ => true,
+            };
+            for &(_, point) in case.needs.iter().filter(|need| need.0 == goal && is_in_view(need.1))
+            {
                 let had = had.entry(point).or_insert_with(|| case.had_before(point));
                 // Two sums must not each be left to the other.
                 let is_settled = |term: &Term| {
@@ -137,7 +212,14 @@ impl Adviser {
                 }
             }
         }
-        for span in case.spans.iter().filter(|span| span.is_first) {
+        if steps.len() - others < CROWD {
+            steps[others..].reverse();
+        }
+        for (at, span) in case.spans.iter().enumerate().filter(|own| own.1.is_first) {
+            // A step asks about the last span of its term.
+            if case.spans[at + 1..].iter().any(|other| other.term == span.term) {
+                continue;
+            }
             let tally =
                 self.tally(store, span.operator, span.term, &case.had_before(span.point))?;
             steps.extend(tally.map(|tally| (Step::Span(span.term, tally), awaited.is_empty())));
@@ -225,9 +307,12 @@ impl Adviser {
 
 /// A step that needs no bound is the better one, as its proof may then hold for any number of runs.
 fn cost(split: &Split, is_awaited: bool) -> usize {
-    let is_bounded = split.closed().iter().any(|closed| closed.1 == Closing::Bound);
-    let cost = 2 * split.cases().len() + usize::from(is_bounded);
+    let cost = 2 * split.cases().len() + usize::from(is_bounded(split));
     if cost > 3 && !is_awaited { cost + UNAWAITED } else { cost }
+}
+
+pub(super) fn is_bounded(split: &Split) -> bool {
+    split.closed().iter().any(|closed| closed.1 == Closing::Bound)
 }
 
 /// A long-term key most often has no source at all.
@@ -243,8 +328,8 @@ fn is_key(store: &Store, step: &Step) -> bool {
 }
 
 /// None, if the kernel refuses the step.
-pub fn split(store: &mut Store, case: &Rc<Case>, step: Step) -> Result<Option<Split>, Stop> {
-    match Split::of(store, case, step) {
+pub(super) fn accepted(split: Result<Split, Misstep>) -> Result<Option<Split>, Stop> {
+    match split {
         Err(Misstep::Stop(stop)) if stop != Stop::StepCases => Err(stop),
         split => Ok(split.ok()),
     }

@@ -1,11 +1,13 @@
 //! Finds proofs of `secure`. It only chooses among the kernel's steps, so a poor choice costs time, and nothing else.
 
 mod choice;
+mod descent;
 mod playing;
 
 use std::rc::Rc;
 
 pub use choice::Adviser;
+pub use descent::Obstacle;
 use playing::moves;
 pub use playing::stages_in_order;
 
@@ -17,45 +19,10 @@ use crate::kernel::security::{Case, Misstep, Outside, Proof, Setting, Split, Ste
 use crate::kernel::term::Store;
 use crate::kernel::trace::Refusal;
 
-/// The work that `attack` spends on proving one claim, and on proving it again for any number of runs.
-const WORK: u64 = 20_000_000;
-
-/// Why a case was left open.
-pub enum Obstacle {
-    Attack(Rc<Attack>),
-    /// No step would help, but the case could not be played as an attack.
-    Stuck,
-    Work,
-}
-
-impl Adviser {
-    /// Proves the first `count` cases, for as long as the setting's work is below `until`. At an obstacle, the
-    /// case that has it comes first.
-    pub fn auto(
-        &mut self,
-        store: &mut Store,
-        mut proof: Proof,
-        count: usize,
-        until: Option<u64>,
-    ) -> Result<(Proof, Option<Obstacle>), Stop> {
-        let left = proof.open().len().saturating_sub(count);
-        while let Some(case) = proof.open().first().filter(|_| proof.open().len() > left).cloned() {
-            if until.is_some_and(|until| proof.setting().work() > until) {
-                return Ok((proof, Some(Obstacle::Work)));
-            }
-            let mut split = self.best(store, &case)?;
-            if split.is_none() {
-                if let Some(attack) = attack_in(store, proof.thesis(), &case)? {
-                    return Ok((proof, Some(Obstacle::Attack(attack))));
-                }
-                split = self.last_resort(store, &case)?;
-            }
-            let Some(split) = split else { return Ok((proof, Some(Obstacle::Stuck))) };
-            proof = proof.after(store, split).map_err(stop_of)?;
-        }
-        Ok((proof, None))
-    }
-}
+/// The most work that `attack` spends on proving one claim, which takes about a second.
+pub const WORK: u64 = 8_000_000;
+/// What a claim gets however much those before it have used. Few need more.
+const LEAST_WORK: u64 = 200_000;
 
 /// The steps that are chosen here always apply.
 pub fn stop_of(misstep: Misstep) -> Stop {
@@ -83,7 +50,9 @@ pub fn replay(
             continue;
         }
         let Some(case) = now.open().first().cloned() else { return Ok(None) };
-        let Some(split) = choice::split(store, &case, step.clone())? else { return Ok(None) };
+        let Some(split) = choice::accepted(Split::of(store, &case, step.clone()))? else {
+            return Ok(None);
+        };
         now = now.after(store, split.clone()).map_err(stop_of)?;
         visit(store, &now, Some((&case, step, &split)))?;
     }
@@ -120,6 +89,8 @@ pub struct Certifier {
     adviser: Adviser,
     /// Within the scope; and with as many runs as there can be.
     settings: Result<[Rc<Setting>; 2], Outside>,
+    /// The work that the claims share, beyond the least that each gets. One may take half of what is left.
+    spare: u64,
 }
 
 impl Certifier {
@@ -127,7 +98,7 @@ impl Certifier {
         let wider = Scope { most_runs: limits::ATTACK_RUNS, ..scope.clone() };
         let mut setting = |scope| Setting::new(store, model.clone(), scope).map(Rc::new);
         let settings = setting(scope.clone()).and_then(|own| Ok([own, setting(wider)?]));
-        Self { adviser: Adviser::new(model), settings }
+        Self { adviser: Adviser::new(model), settings, spare: 2 * (WORK - LEAST_WORK) }
     }
 
     /// What the kernel makes of a claim that the search found secure; or the attack that the search missed.
@@ -144,11 +115,14 @@ impl Certifier {
             }
         };
         let mut check = Check { proof: None, unproved: None };
+        let (allowed, mut used) = (LEAST_WORK + self.spare / 2, 0);
+        let spare = self.spare;
         for setting in [within, wider] {
-            let until = Some(setting.work() + WORK);
-            let first = Proof::new(store, setting, Thesis::Claim(claim)).map_err(stop_of);
+            let (before, work) = (setting.work(), allowed.saturating_sub(used));
+            self.adviser.shuns_bound = check.proof.is_some();
+            let first = Proof::new(store, setting.clone(), Thesis::Claim(claim)).map_err(stop_of);
             check.unproved =
-                match first.and_then(|first| self.adviser.auto(store, first, usize::MAX, until)) {
+                match first.and_then(|first| self.adviser.auto(store, first, usize::MAX, work)) {
                     Ok((proof, None)) if check.proof.is_some() && proof.is_bounded() => {
                         Some(Unproved::Size)
                     }
@@ -164,6 +138,8 @@ impl Certifier {
                     Ok((_, Some(Obstacle::Work))) | Err(Stop::StepCases) => Some(Unproved::Size),
                     Err(stop) => Some(Unproved::Outside(Outside::Stop(stop))),
                 };
+            used += setting.work() - before;
+            self.spare = spare.saturating_sub(used.saturating_sub(LEAST_WORK));
             if !is_unbounded || !check.proof.as_ref().is_some_and(|proof| proof.is_bounded()) {
                 break;
             }

@@ -286,8 +286,20 @@ impl Session {
         let count = if number.is_some() { 1 } else { usize::MAX };
         let focused = start.focus(position).filter(|_| position > 0).unwrap_or(start.clone());
         let before = focused.steps().len();
-        let (proof, obstacle) =
-            self.adviser(&start).auto(&mut self.state.store, focused, count, None)?;
+        let (mut adviser, store) = (self.adviser(&start), &mut self.state.store);
+        let (mut proof, mut obstacle) =
+            adviser.auto(store, focused.clone(), count, proving::WORK)?;
+        // A false claim may have endless cases before the one that is an attack, which the search would find at once.
+        if matches!(obstacle, Some(Obstacle::Stuck | Obstacle::Work))
+            && let Some(attack) = self.searched_attack(&proof)?
+        {
+            obstacle = Some(Obstacle::Attack(attack));
+        }
+        if let Some(Obstacle::Work) = obstacle {
+            // Nothing else would tell that a lemma is false.
+            let work = security::lemma_of(&proof).map_or(u64::MAX, |_| 4 * proving::WORK);
+            (proof, obstacle) = adviser.auto(&mut self.state.store, focused, count, work)?;
+        }
         let (closed, steps) = (start.open().len().min(count), proof.steps().len() - before);
         let error = match obstacle {
             None => {
@@ -308,6 +320,11 @@ impl Session {
                 error.0.attack = Some(attack);
                 return Err(error);
             }
+            Some(Obstacle::Work) => Diagnostic::new(
+                Class::Limit,
+                format!("unknown: {}", unproved(&self.state.store, Unproved::Size)),
+            )
+            .help("it may be false; if not, take the first steps by hand, or prove a lemma first"),
             Some(_) if security::lemma_of(&proof).is_some() => Diagnostic::failed(
                 "a case of this lemma cannot be closed: the intruder may well get its term",
             )
@@ -319,6 +336,17 @@ impl Session {
             .help("`hint` gives the steps that lead to that case"),
         };
         Err(error.into())
+    }
+
+    fn searched_attack(&mut self, proof: &Proof) -> Result<Option<Rc<Attack>>, Error> {
+        let (setting, &Thesis::Claim(number)) = (proof.setting(), proof.thesis()) else {
+            return Ok(None);
+        };
+        let (model, scope) = (setting.model().clone(), setting.scope().clone());
+        let claims = setting.claim(number).into_iter().cloned().collect();
+        let report =
+            crate::protocol::attack(&mut self.state.store, self.tasks, model, scope, claims);
+        Ok(report.ok().and_then(|report| report.attacks().next().cloned()))
     }
 
     fn hint_secure(&mut self) -> Result<Outcome, Error> {
