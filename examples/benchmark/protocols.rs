@@ -1,4 +1,4 @@
-//! The search for attacks beside Scyther, on the same roles and bounds.
+//! The search for attacks beside Scyther, on the same roles and bounds, with each `secure` proved and checked.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -32,13 +32,13 @@ impl Bench {
                 input: None,
                 expected: None,
             };
-            let mut jobs = vec![own];
+            let (mut jobs, verdicts) = (vec![own], self.own_verdicts(&script)?);
             if let Some(scyther) = scyther {
                 let input = root.join(format!("examples/benchmark/scyther/{name}.spdl"));
                 let arguments = vec!["--plain".into(), format!("--max-runs={runs}").into(), input];
                 let output = Command::new(scyther).args(&arguments).output()?.stdout;
                 let output = String::from_utf8(output)?;
-                if scyther_verdicts(&output) != self.own_verdicts(&script)? {
+                if scyther_verdicts(&output) != verdicts {
                     return Err(format!("Scyther's verdicts on {name} differ:\n{output}").into());
                 }
                 // Its exit status says whether it found an attack.
@@ -64,6 +64,9 @@ impl Bench {
         let verdict =
             |claim: &serde_json::Value| match (claim["number"].as_u64(), claim["verdict"].as_str())
             {
+                (_, Some("secure")) if claim["checked"] != true => {
+                    Err(format!("not checked: {claim}").into())
+                }
                 (Some(number), Some(verdict @ ("attack" | "secure"))) => {
                     Ok((number, verdict == "attack"))
                 }
