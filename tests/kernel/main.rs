@@ -9,6 +9,7 @@ mod kernel;
 mod fence;
 mod proofs;
 mod refutations;
+mod security;
 mod traces;
 
 use kernel::term::{Declaration, Store, Term, convergence};

@@ -2,7 +2,7 @@
 
 mod faults;
 mod misreadings;
-mod properties;
+pub mod properties;
 mod slips;
 mod translation;
 

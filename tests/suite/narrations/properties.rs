@@ -36,6 +36,14 @@ fn term(rng: &mut Rng, special: &str, depth: usize) -> String {
     form.chars().map(|c| if c == '_' { term(rng, special, depth - 1) } else { c.into() }).collect()
 }
 
+/// Two messages under one of the theories, and an answer that shows that they were read.
+pub fn random_narration(theory: u64, seed: u64) -> String {
+    let (mut rng, (theory, special)) = (Rng::with_seed(seed), THEORIES[theory as usize]);
+    let [first, second] = [2, 2].map(|depth| term(&mut rng, special, depth));
+    let messages = format!("A -> B: {first}; A -> B: {second}, {{n, r}}k(A, B); B -> A: h(<n, B>)");
+    format!("{DECLARATIONS}\n{theory}\nprotocol p; {START}; {messages}; secret n; secret r; end")
+}
+
 /// Whether B's value for `n` is secret, if B has one and the search can tell.
 fn verdict(intruder: &mut Intruder) -> Option<bool> {
     let mut holds = |what| intruder.run(&format!("assert {what} 2 claim 2")).is_ok();

@@ -8,6 +8,7 @@ mod ground;
 mod planted;
 mod planting;
 mod product;
+mod proofs;
 mod properties;
 mod settings;
 mod shrink;
