@@ -17,10 +17,16 @@ fn assertions(text: &str) -> impl Iterator<Item = &str> {
     text.lines().filter_map(|line| line.strip_prefix("assert "))
 }
 
+/// Plain AC, a chain of openings with no end, and a variable with no sort in a sum.
+const UNCHECKED: [&str; 3] =
+    ["ac_stuck_destructor.eve", "rule_that_peels_for_ever.eve", "xor_with_a_supplied_term.eve"];
+
 fn has_its_verdicts(script: &Path) {
     let done = program().arg(script).output().unwrap();
     let output = String::from_utf8(done.stdout).unwrap();
     assert!(done.status.success(), "{}: {:?}", script.display(), output.lines().last());
+    let may_be_unchecked = UNCHECKED.iter().any(|name| script.ends_with(name));
+    assert!(may_be_unchecked || !output.contains(r#""checked":false"#), "{}", script.display());
     let answers = output.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
     let searches = answers.filter(|answer| answer["claims"].is_array()).count();
     assert_eq!(searches, assertions(&std::fs::read_to_string(script).unwrap()).count());

@@ -1,13 +1,10 @@
 //! How many of the `secure` verdicts are checked.
 
-use serde_json::Value;
-
-use super::{last_answer, model_and_assertions, verdicts};
+use super::verdicts;
 use crate::narrations::properties::random_narration;
 use crate::protocols::generate::{Recipe, Unsorted, generate};
-use crate::protocols::product::AMPLE;
 use crate::protocols::settings::SETTINGS;
-use crate::support::{scripts_in, seeds};
+use crate::support::seeds;
 
 fn has_any(setting: &str, features: &[&str]) -> bool {
     setting.split([' ', '-']).any(|feature| features.contains(&feature))
@@ -60,27 +57,4 @@ fn with_sorted_sums_9_in_10_are_checked() {
 fn narrations_without_sums_are_checked_as_often() {
     let question = |seed| if seed % 3 == 2 { "2 untyped" } else { "2" }.into();
     are_checked(99, seeds(20).map(|seed| (random_narration(seed % 2, seed), question(seed))));
-}
-
-#[test]
-fn every_known_verdict_inside_the_theories_is_checked() {
-    let is_outside = |claim: &Value| {
-        claim["why_unchecked"].as_str().is_some_and(|why| why.starts_with("proofs "))
-    };
-    let mut checked = 0;
-    for script in ["protocols", "protocols/traps"]
-        .map(|own| scripts_in(&format!("tests/cases/{own}")))
-        .concat()
-    {
-        let (model, assertions) = model_and_assertions(&script);
-        for question in assertions.iter().filter_map(|words| words.strip_prefix("secure ")) {
-            let (_, answer) = last_answer(&format!("{model}\nattack {question}"), AMPLE);
-            for claim in answer["claims"].as_array().unwrap().iter().filter(|own| !is_outside(own))
-            {
-                assert_eq!(claim["checked"], true, "{}, {question}: {claim}", script.display());
-                checked += 1;
-            }
-        }
-    }
-    assert!(checked > 100, "{checked}");
 }

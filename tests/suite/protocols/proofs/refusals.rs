@@ -48,13 +48,15 @@ fn a_step_that_does_not_apply_says_why() {
 
 #[test]
 fn a_lemma_is_of_no_term_that_a_rule_may_change() {
+    let model = "fun f/1 private, g/1; rule f(g(?m)) -> ?m
+        role R(); fresh n, s; send enc(a, f(n)), s; recv ?x; secret s; end";
     // Each would have no source, and yet stands for terms that the intruder has.
     for lemma in ["never f(?x)", "run R, never f(?x.1)"] {
-        program(&format!("{OPEN}\nlemma l: {lemma}")).fails(1, "a lemma cannot have");
+        program(&format!("{model}\nlemma l: {lemma}")).fails(1, "a lemma cannot have");
     }
-    proves(&format!("{OPEN}\nlemma l: run R, never f(t.1); auto"), "any number of runs");
+    proves(&format!("{model}\nlemma l: run R, never f(n.1); auto"), "any number of runs");
     // This variable stands for `f(n.1)`, and for nothing else.
-    program(&format!("{OPEN}\nlemma l: run R, never ?f_4.1; auto; prove secure 1; by l"))
+    program(&format!("{model}\nlemma l: run R, never ?f_2.1; auto; prove secure 1; by l"))
         .fails(1, "has no instance of the lemma");
 }
 
