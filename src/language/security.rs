@@ -1,5 +1,7 @@
 //! The commands of a proof of `secure`: as they were written, and as a proof writes them back.
 
+use std::cell::Cell;
+
 use super::ast::{NodeId, Number};
 use super::blocks::Request;
 use super::definitions::Definitions;
@@ -10,6 +12,8 @@ use crate::kernel::refutation::Depths;
 use crate::kernel::security::{Lemma, Proof, Security, Setting, Step, Thesis};
 use crate::kernel::term::Term;
 
+/// The most bytes that a script in `--json` spends on writing one term in full.
+pub const SCRIPT_TERM: usize = 100_000;
 /// The words that start the parts of a `lemma`.
 pub const LEMMA_WORDS: [&str; 3] = ["never", "honest", "run"];
 /// How a tally counts atoms under a homomorphism, unless it counts them all together.
@@ -136,18 +140,19 @@ pub fn lemmas(proof: &Proof) -> Vec<&Security> {
     found
 }
 
-/// The commands that open a proof and take its steps, with terms in full. They leave out its lemmas and `qed`.
-pub fn commands(speller: Speller, proof: &Proof) -> Vec<String> {
-    let definitions = Definitions::new(speller);
-    let spell = &|term| definitions.spell(term);
-    [opening(speller, proof, spell)]
-        .into_iter()
-        .chain(steps(proof).into_iter().map(|own| step(own, spell)))
-        .collect()
-}
-
-/// All that it takes to prove a claim again, once its model has been declared.
-pub fn script(speller: Speller, proof: &Security) -> Vec<String> {
-    let proofs = lemmas(proof).into_iter().chain([proof]);
-    proofs.flat_map(|own| commands(speller, own).into_iter().chain(["qed".into()])).collect()
+/// All that it takes to prove a claim again, once its model has been declared; unless a term is too long to write.
+pub fn script(speller: Speller, proof: &Security) -> Option<Vec<String>> {
+    let (definitions, is_too_long) = (Definitions::new(speller), Cell::new(false));
+    let spell = &|term| {
+        let text = definitions.spell_within(term, SCRIPT_TERM).filter(|_| !is_too_long.get());
+        is_too_long.set(text.is_none());
+        text.unwrap_or_default()
+    };
+    let mut commands = Vec::new();
+    for own in lemmas(proof).into_iter().chain([proof]) {
+        commands.push(opening(speller, own, spell));
+        commands.extend(steps(own).into_iter().map(|own| step(own, spell)));
+        commands.push("qed".into());
+    }
+    (!is_too_long.get()).then_some(commands)
 }

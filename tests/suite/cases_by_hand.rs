@@ -99,6 +99,24 @@ fn an_application_is_shown_and_typed_in_place_of_its_result() {
     says(&mut intruder, "undo; source h(adec(?x.1, sk(A.1)))", "No goals left");
 }
 
+#[test]
+fn a_script_in_json_does_not_spell_a_key_schedule_as_a_tree() {
+    let keys: String =
+        (0..40).map(|at| format!("match kdf(?k{at}, ?k{at}) = ?k{}; ", at + 1)).collect();
+    let model = format!(
+        "fun kdf/2; role R(); recv ?k0; {keys} send enc(s, ?k40); secret s; secret <t, ?k40>; end"
+    );
+    let answer = Folder::new()
+        .run(&["--json", "-e", &format!("{model}; attack 1")])
+        .objects()
+        .pop()
+        .unwrap();
+    let script =
+        answer["claims"][0]["script"].as_array().unwrap().iter().map(|own| own.as_str().unwrap());
+    session(&format!("{model}\n{}\nassert broken 1", script.collect::<Vec<_>>().join("\n")));
+    assert_eq!(answer["claims"][1]["checked"], true);
+}
+
 /// The sum turns out to be its one counted atom, which is then had at the sum's own moment and not before it.
 #[test]
 fn a_sum_that_collapses_after_its_span_closes_no_case() {

@@ -1,5 +1,6 @@
 //! The `--json` fields about claims, attacks and runs.
 
+use crate::kernel::term::Term;
 use std::rc::Rc;
 
 use serde_json::{Value, json};
@@ -19,9 +20,12 @@ use crate::view::screen::protocol::verdicts::doubt;
 /// A longer proof is not written out.
 const SCRIPT_STEPS: usize = 1_000;
 
-/// The commands that play an attack, with terms in full.
+/// The commands that play an attack, with terms in full. The parts of a very long one get a `let` first.
 pub fn script(state: &State, attack: &Attack) -> Vec<String> {
-    let (speller, definitions) = (state.speller(), Definitions::new(state.speller()));
+    let (speller, mut definitions) = (state.speller(), Definitions::new(state.speller()));
+    let values = attack.breach.trace().runs().iter().flat_map(|run| &run.values).map(|own| own.1);
+    let is_long = |&value: &Term| definitions.spell_within(value, security::SCRIPT_TERM).is_none();
+    let lets = definitions.define(&values.filter(is_long).collect::<Vec<_>>());
     let commands = |each: &Move| match each {
         Move::Start(own, agents) => {
             vec![format!("start {}", role::call(speller, &own.name, agents.iter().copied()))]
@@ -30,7 +34,7 @@ pub fn script(state: &State, attack: &Attack) -> Vec<String> {
             vec![role::delivery(*run, values, &|term| definitions.spell(term)), "auto".into()]
         }
     };
-    attack.moves.iter().flat_map(commands).collect()
+    lets.into_iter().chain(attack.moves.iter().flat_map(commands)).collect()
 }
 
 fn claim(state: &State, own: &NumberedClaim) -> Value {
