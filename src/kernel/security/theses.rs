@@ -54,10 +54,13 @@ impl Split {
             &Thesis::Claim(number) => {
                 let claim = setting.claim(number).ok_or(Misstep::Thesis)?;
                 let role = roles.iter().position(|role| Rc::ptr_eq(role, &claim.role));
-                if let Property::Commit { term, .. } = claim.claim.property {
-                    let first = setting.instance(store, role.unwrap_or(0), 0)?;
-                    cases[0].commit = Some((claim.place, first.image(term), claimants));
-                }
+                let first = setting.instance(store, role.unwrap_or(0), 0)?;
+                cases[0].commit = match claim.claim.property {
+                    Property::Secret { .. } => None,
+                    Property::Commit { term, .. } => {
+                        Some((claim.place, first.image(term), claimants))
+                    }
+                };
                 (Some(claim), role.into_iter().cycle().take(claimants).collect())
             }
             Thesis::Lemma(lemma) => (None, lemma.runs.clone()),

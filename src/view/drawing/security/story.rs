@@ -54,8 +54,10 @@ impl Story {
         } else {
             None
         };
-        let is_commit =
-            claim.is_some_and(|own| matches!(own.claim.property, Property::Commit { .. }));
+        let is_commit = claim.is_some_and(|own| match own.claim.property {
+            Property::Secret { .. } => false,
+            Property::Commit { .. } => true,
+        });
         for (run, stage) in stages_in_order(case) {
             let (instance, is_claimant) = (&case.runs[run].instance, run < proof.claimants());
             let (own, claim) = (
