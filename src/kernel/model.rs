@@ -7,7 +7,7 @@ use super::term::{Store, Term};
 use super::trace::run_value_in;
 
 /// All that a verdict depends on, beside the signature and the [`Scope`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Model {
     roles: Vec<Rc<Role>>,
     agents: Agents,
@@ -69,6 +69,15 @@ impl Model {
     pub fn relies_on_sorts(&self, scope: &Scope) -> bool {
         !scope.is_untyped
             && self.roles.iter().flat_map(|role| &role.sorts).any(|own| own.1 != AGENT)
+    }
+}
+
+/// No verdict depends on where a role came from.
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.agents, &self.knowledge, self.roles.len())
+            == (&other.agents, &other.knowledge, other.roles.len())
+            && self.roles.iter().zip(&other.roles).all(|(own, other)| own.acts_as(other))
     }
 }
 

@@ -10,7 +10,7 @@ use crate::kernel::model::{Model, Scope};
 use crate::kernel::security::{Case, Proof, Security, Setting, Split, Thesis};
 use crate::language::ast::{Command, Number, Statement, View};
 use crate::language::blocks::{ProtocolCommand, Request};
-use crate::language::diagnostic::{Class, Diagnostic, Span, clip, counted, listed};
+use crate::language::diagnostic::{Class, Diagnostic, Span, Warning, clip, counted, listed};
 use crate::language::security::{self, SecurityCommand};
 use crate::protocol::proving::{self, Adviser, Obstacle};
 use crate::protocol::verdicts::{Attack, Check, Unproved};
@@ -43,7 +43,8 @@ impl Session {
             SecurityCommand::Prove(ref request) => self.prove_secure(statement, request),
             SecurityCommand::Lemma(ref line) => self.state_lemma(statement, line),
             SecurityCommand::ShowSecure(claim) => {
-                Ok(Outcome::Argument(Proof::clone(&*self.verdict_proof(statement, claim)?).into()))
+                let proof = self.verdict_proof(statement, claim)?;
+                self.in_words(statement, Proof::clone(&proof))
             }
             SecurityCommand::ShowCase(number) => {
                 let (proof, position) = self.numbered_case(number)?;
@@ -84,7 +85,7 @@ impl Session {
                     Diagnostic::refused("the model cannot change while a proof about it is open");
                 return Err(error.help("finish the proof, or drop it with `abort`").into());
             }
-            Command::Show(View::Tree) => Outcome::Argument(proof.into()),
+            Command::Show(View::Tree) => self.in_words(statement, proof)?,
             Command::Show(_)
             | Command::Cuts
             | Command::CutElim
@@ -133,6 +134,19 @@ impl Session {
             }
             _ => return Ok(None),
         }))
+    }
+
+    fn in_words(&mut self, statement: &Statement, proof: Proof) -> Result<Outcome, Error> {
+        if !proof.setting().is_under(&self.state.store) {
+            let error =
+                Diagnostic::failed("the declarations have changed since this proof was made");
+            return Err(error.help("`undo` those changes, or prove it again").into());
+        }
+        if !self.model().is_ok_and(|now| now == *proof.setting().model()) {
+            let message = "the roles, the agents or Γ have changed, and this proof is about them as they were.";
+            self.warnings.push(Warning { message: message.into(), span: statement.span });
+        }
+        Ok(Outcome::Argument(proof.into()))
     }
 
     fn prove_secure(&mut self, statement: &Statement, request: &Request) -> Result<Outcome, Error> {

@@ -1,7 +1,7 @@
 //! Which proofs of `secure` an export is of, and the file that has them.
 
 use super::outline;
-use super::script::security::{Sequence, are_alike, gamma, test_of_model};
+use super::script::security::{Sequence, gamma, test_of_model};
 use super::script::{self, protocol};
 use crate::kernel::security::{Proof, Thesis};
 use crate::language::ast::View;
@@ -120,7 +120,7 @@ fn checked(state: &State, warnings: &mut Vec<String>) -> Result<Vec<Proof>, Diag
     let (mut proofs, mut unproved, mut older) = (Vec::new(), Vec::new(), Vec::new());
     for number in state.protocol.claims().iter().map(|claim| claim.number) {
         match state.checks.get(&number).map(|check| &check.proof) {
-            Some(Some(proof)) if are_alike(proof.setting().model(), latest.setting().model()) => {
+            Some(Some(proof)) if proof.setting().model() == latest.setting().model() => {
                 proofs.push(Proof::clone(proof));
             }
             Some(Some(_)) => older.push(number),

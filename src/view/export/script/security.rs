@@ -129,15 +129,8 @@ pub fn test_of_model(
     let now = Model::new(&state.store, roles, agents, state.gamma.members().terms().filter(is_own));
     move |store, proof| {
         let setting = proof.setting();
-        setting.is_under(store) && now.as_ref().is_ok_and(|now| are_alike(now, setting.model()))
+        setting.is_under(store) && now.as_ref().is_ok_and(|now| now == setting.model())
     }
-}
-
-/// Whether they differ at most in where the roles came from.
-pub fn are_alike(own: &Model, other: &Model) -> bool {
-    (own.agents(), own.knowledge(), own.roles().len())
-        == (other.agents(), other.knowledge(), other.roles().len())
-        && own.roles().iter().zip(other.roles()).all(|(own, other)| own.acts_as(other))
 }
 
 /// A session's proofs of `secure`, for a saved script.
