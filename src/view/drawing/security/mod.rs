@@ -192,8 +192,9 @@ pub fn closed(store: &Store, parent: &Case, step: &Step, split: &Split) -> Vec<P
             );
         }
     }
+    let is_unsent = seen.iter().all(|own| matches!(own.2, Closing::Unsent(_)));
     match *step {
-        Step::Source(goal) if phrases.is_empty() && split.cases().is_empty() => {
+        Step::Source(goal) if is_unsent && split.cases().is_empty() => {
             let alike = parent.setting.model().knowledge().iter().copied();
             let alike: Vec<_> = alike
                 .filter(|&own| {
@@ -201,7 +202,7 @@ pub fn closed(store: &Store, parent: &Case, step: &Step, split: &Split) -> Vec<P
                 })
                 .collect();
             let phrase =
-                Phrase::of("no case: it cannot be built, nobody sends it, and the intruder began ");
+                Phrase::of("nowhere: it cannot be built, nobody sends it, and the intruder began ");
             vec![if (1..=3).contains(&alike.len()) {
                 phrase.words("with only ").terms(&alike, " and ")
             } else {

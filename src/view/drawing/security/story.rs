@@ -46,7 +46,7 @@ impl Story {
                 .terms(&agents, ", ")
                 .words(")");
             let belief =
-                if run.points.len() == own.stages.len() { "to its end" } else { "not to its end" };
+                if run.points.len() == own.stages.len() { "ends" } else { "may stop here" };
             cast.push(Lane { title, belief: Phrase::of(belief) });
         }
         let claim = if let Thesis::Claim(number) = *proof.thesis() {

@@ -87,7 +87,8 @@ pub fn cases(page: &mut Page, state: &mut State, cases: &Cases) -> Result<(), St
             "It is an attack, which the kernel has played, so claim {} is not secure.",
             attack.claim().number
         );
-        page.lead(Role::Bad, &format!("Case {} cannot be closed. ", position + 1), &text);
+        page.push(Line::of(Role::Bad, format!("Case {} cannot be closed.", position + 1)));
+        page.say(&text);
         super::chart::write(page, state.speller(), &attack.story);
         page.say("`replay` plays it with its proofs, and ends this proof.");
         if *shown < usize::MAX {
