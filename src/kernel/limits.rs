@@ -60,22 +60,22 @@ pub enum Stop {
     TransformWork,
     #[error("load depth limit: more than {LOAD_DEPTH} scripts load one another")]
     LoadDepth,
-    #[error("unknown: the AC search limit of {AC_MOVES} moves for one sum was reached")]
+    #[error("the AC search limit of {AC_MOVES} moves for one sum was reached")]
     AcSearch,
     #[error("term size limit: the sums have more than {SUMMANDS} summands in all")]
     Summands,
     #[error("degree limit: a homomorphism is applied more than {} times", u32::MAX)]
     Degree,
-    #[error("unknown: the solver size limit of {SOLVER_ENTRIES} entries was reached")]
+    #[error("the solver size limit of {SOLVER_ENTRIES} entries was reached")]
     SolverSize,
     #[error("rule size limit: a side of the rule has more than {REWRITE_SYMBOLS} symbols")]
     RewriteSize,
-    #[error("unknown: the limit of {REWRITE_MATCHES} partial rule matches was reached")]
+    #[error("the limit of {REWRITE_MATCHES} partial rule matches was reached")]
     RewriteMatches,
     #[error("rewriting limit: a normal form takes more than {REWRITE_STEPS} steps")]
     RewriteSteps,
     /// The position of the rule to blame among those in force.
-    #[error("unknown: the rules give ever new terms, so the search was cut short")]
+    #[error("the rules give ever new terms, so the search was cut short")]
     Unsaturated(u32),
     #[error("run limit: a search for attacks takes at most {ATTACK_RUNS} runs")]
     AttackRuns,
@@ -89,9 +89,9 @@ pub enum Stop {
         "protocol size limit: a term has more than {ATTACK_SYMBOLS} symbols, or is over {ATTACK_DEPTH} deep"
     )]
     AttackSize,
-    #[error("unknown: a count in a sum is too large for the search for attacks")]
+    #[error("a count in a sum is too large for the search for attacks")]
     AttackCount,
-    #[error("unknown: the system gave no thread for the search for attacks")]
+    #[error("the system gave no thread for the search for attacks")]
     AttackStack,
 }
 
@@ -111,47 +111,5 @@ impl Stop {
                 self,
                 Self::SolverSize | Self::RewriteMatches | Self::AttackCount | Self::AttackStack
             )
-    }
-
-    /// What the user can do about it.
-    pub fn advice(self) -> &'static str {
-        match self {
-            Self::Interrupted => "nothing was changed",
-            Self::TimedOut => "allow more seconds, or split the script",
-            Self::Nesting => "name the inner parts with `let`, which has no depth limit",
-            Self::Memory => "allow the program more memory, or name the inner parts with `let`",
-            Self::FileSize | Self::Tokens => "split the input, or share repeated terms with `let`",
-            Self::ProofSize => "prove a part of the goal at a time",
-            Self::Growth(_) | Self::TransformWork => {
-                "the proof is kept as it was; `cutelim step` and `normalize step` make one change \
-                 at a time, and `auto` finds a short cut-free proof"
-            }
-            Self::LoadDepth => "load the scripts one after another",
-            Self::AcSearch => {
-                "this is not a no: `forget` sums that cannot matter, or give the context by hand, \
-                 as in `id [a + b] + [c]`"
-            }
-            Self::Degree => "use a name for the inner term",
-            Self::Summands => "use fewer or shorter sums; `reset` starts afresh",
-            Self::SolverSize | Self::RewriteMatches => {
-                "this is not a no: `forget` messages that cannot matter"
-            }
-            Self::RewriteSteps => "the rules end, but too slowly on this term: use a smaller one",
-            Self::Unsaturated(_) => {
-                "this is not a no: a derivation may need terms larger than those that were tried"
-            }
-            Self::AttackRuns => {
-                "most attacks need fewer than 6, and each more takes several times as long"
-            }
-            Self::StartedRuns => "`runs clear` ends them",
-            Self::StepCases => "ask about another term first",
-            Self::Agents => "two honest agents and a dishonest one are enough for most attacks",
-            Self::AttackSize => {
-                "in roles and in Γ, use a name in place of a large part that is never opened"
-            }
-            Self::AttackCount => "use counts below 2^31",
-            Self::AttackStack => "allow the program more memory",
-            Self::RewriteSize => "split the rule into smaller ones",
-        }
     }
 }

@@ -1,7 +1,5 @@
 //! What went wrong, where, and what to do about it. Code inside a message is in backticks.
 
-use crate::kernel::limits::Stop;
-
 pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
 /// A range of bytes in the text that a command came from.
@@ -89,12 +87,6 @@ impl Diagnostic {
     /// Suggests the one of the `known` words that `word` may be a misspelling of.
     pub fn did_you_mean<'a>(self, word: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         self.helps(closest(word, known).map(|meant| format!("did you mean `{meant}`?")))
-    }
-}
-
-impl From<Stop> for Diagnostic {
-    fn from(stop: Stop) -> Self {
-        Self::new(Class::Limit, stop.to_string()).help(stop.advice())
     }
 }
 

@@ -21,5 +21,6 @@ pub mod role;
 pub mod security;
 pub mod slips;
 pub mod speller;
+mod stops;
 
 pub use parser::{Batch, Ending, is_unfinished};

@@ -66,9 +66,7 @@ pub fn doubt(state: &State, scope: &Scope, doubt: Doubt) -> String {
             format!("`{rule}` gives ever new terms, so the search was cut short")
         }
         Doubt::Gap(Gap::Depth) => "a branch of the search grew too long, and was cut short".into(),
-        Doubt::Gap(Gap::Stop(stop)) | Doubt::Stopped(stop) => {
-            stop.to_string().trim_start_matches("unknown: ").into()
-        }
+        Doubt::Gap(Gap::Stop(stop)) | Doubt::Stopped(stop) => stop.to_string(),
         Doubt::Unconfirmed => "the search proposed an attack that failed when it was played".into(),
     }
 }
