@@ -32,18 +32,19 @@ pub fn is_meant(state: &State, format: Format) -> bool {
 }
 
 pub fn write(session: &mut Session, format: Format) -> Result<Export, Error> {
-    if let Format::Json | Format::Dot | Format::Latex { view: View::Linear | View::Natural, .. } =
-        format
-    {
-        let error =
-            Diagnostic::failed("that export is of a derivation, and not of a proof of `secure`");
-        return Err(error
-            .help(match format {
-                Format::Json => "`export security FILE` writes it as JSON, for `--verify`",
-                Format::Dot => "`export html FILE` writes its outline, and `export chart FILE` draws an open case",
-                _ => "`export latex FILE` writes its outline",
-            })
-            .into());
+    let instead = match format {
+        Format::Json => Some("`export security FILE` writes it as JSON, for `--verify`"),
+        Format::Dot => Some(
+            "`export html FILE` writes its outline, and `export chart FILE` draws an open case",
+        ),
+        Format::Latex { view: View::Linear | View::Natural, .. } => {
+            Some("`export latex FILE` writes its outline")
+        }
+        _ => None,
+    };
+    if let Some(help) = instead {
+        let error = "that export is of a derivation, and not of a proof of `secure`";
+        return Err(Diagnostic::failed(error).help(help).into());
     }
     if format == Format::Security
         && session.state.open_argument().is_some()
@@ -72,8 +73,13 @@ pub fn write(session: &mut Session, format: Format) -> Result<Export, Error> {
     let (model, sequence) = (proofs[0].setting().model(), Sequence::of(&proofs));
     let text = match format {
         Format::Script => script::security(state, model, sequence)?,
-        Format::Latex { is_fragment, .. } => outline::latex(state, model, &sequence, is_fragment)?,
-        Format::Html => outline::html(state, model, &sequence)?,
+        Format::Latex { .. } | Format::Html => {
+            let document = &outline::Document::of(state, model, &sequence)?;
+            match format {
+                Format::Latex { is_fragment, .. } => outline::latex(state, document, is_fragment)?,
+                _ => outline::html(state, document)?,
+            }
+        }
         _ => {
             let mut definitions = Definitions::new(Speller::plain(&state.store));
             let speller = definitions.speller;
@@ -82,17 +88,14 @@ pub fn write(session: &mut Session, format: Format) -> Result<Export, Error> {
             let entry =
                 |(proof, commands)| Entry { proves: security::shown(speller, proof), commands };
             let assume = |&term| format!("assume {}", definitions.spell(term));
+            let proofs = sequence.proofs().zip(sequence.commands(&definitions)?);
             security::write(&SecurityFile {
                 declarations: declaration::commands(&state.store),
                 definitions: lets,
                 agents: protocol::agents(&state.store, model.agents()),
                 roles: model.roles().iter().map(|own| lines(own)).collect(),
                 assumptions: gamma(model).iter().map(assume).collect(),
-                proofs: sequence
-                    .proofs()
-                    .zip(sequence.commands(&definitions)?)
-                    .map(entry)
-                    .collect(),
+                proofs: proofs.map(entry).collect(),
                 ..SecurityFile::default()
             })
         }
@@ -109,14 +112,13 @@ pub fn write(session: &mut Session, format: Format) -> Result<Export, Error> {
 
 /// The proofs behind the last verdicts, by claim. They are all about the model of the latest.
 fn checked(state: &State, warnings: &mut Vec<String>) -> Result<Vec<Proof>, Diagnostic> {
-    let latest = state.checks.values().find_map(|check| check.proof.as_ref()).ok_or_else(|| {
-        Diagnostic::failed("no claim has been proved secure").help(match state.checks.len() {
-            0 => {
-                "`attack 3` proves what it can, and `prove secure 3 claim 1` starts a proof by hand"
-            }
-            _ => "`show secure` says why the last verdict has no proof",
-        })
-    })?;
+    let Some(latest) = state.checks.values().find_map(|check| check.proof.as_ref()) else {
+        let start =
+            "`attack 3` proves what it can, and `prove secure 3 claim 1` starts a proof by hand";
+        let why = "`show secure` says why the last verdict has no proof";
+        let help = if state.checks.is_empty() { start } else { why };
+        return Err(Diagnostic::failed("no claim has been proved secure").help(help));
+    };
     let (mut proofs, mut unproved, mut older) = (Vec::new(), Vec::new(), Vec::new());
     for number in state.protocol.claims().iter().map(|claim| claim.number) {
         match state.checks.get(&number).map(|check| &check.proof) {

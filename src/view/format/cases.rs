@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::claims;
+use super::report::sizes;
 use crate::kernel::limits::Stop;
 use crate::kernel::security::{Proof, Split, Thesis};
 use crate::language::security;
@@ -12,7 +13,6 @@ use crate::view::drawing::chart::phrase::Phrase;
 use crate::view::drawing::security::story::Story;
 
 const LISTED_CASES: usize = 100;
-const LONG_TERM: usize = 2_000;
 
 /// What a proof is of, and what it shows if it is finished.
 pub fn standing(proof: &Proof) -> Value {
@@ -32,7 +32,7 @@ pub fn cases(state: &mut State, cases: &Cases, is_full: bool) -> Result<Value, S
     let (mut fields, mut listed) = (standing(&cases.proof), Vec::new());
     for case in cases.proof.open().iter().take(if is_full { usize::MAX } else { LISTED_CASES }) {
         let story = Story::of(&mut state.store, &cases.proof, case)?;
-        let spell = &|term| state.speller().brief(term, if is_full { 1 << 20 } else { LONG_TERM });
+        let spell = &|term| state.speller().brief(term, sizes(is_full).1);
         let event = |event: &crate::view::drawing::security::story::Event| json!({"run": event.run + 1, "does": event.verb, "term": spell(event.term)});
         listed.push(json!({
             "runs": case.runs.iter().map(|run| &*run.instance.role.name).collect::<Value>(),

@@ -13,8 +13,8 @@ use crate::language::{role, security};
 use crate::protocol::Move;
 use crate::protocol::story::Story;
 use crate::protocol::verdicts::{Attack, Report, Verdict};
-use crate::session::State;
 use crate::session::securing::unproved;
+use crate::session::{Speller, State};
 use crate::view::screen::protocol::verdicts::doubt;
 
 /// A longer proof is not written out.
@@ -92,13 +92,12 @@ pub fn runs(state: &mut State, story: &Story) -> Result<Value, Stop> {
     Ok(json!({"runs": runs, "broken": broken}))
 }
 
-pub fn roles(state: &State) -> Value {
+pub fn roles(speller: Speller, roles: &[Rc<Role>]) -> Value {
     let role = |own: &Rc<Role>| {
-        let lines: Vec<_> =
-            role::block(state.speller(), own).into_iter().map(|line| line.0).collect();
+        let lines: Vec<_> = role::block(speller, own).into_iter().map(|line| line.0).collect();
         json!({"name": own.name, "text": lines.join("\n")})
     };
-    json!({"roles": state.protocol.roles.iter().map(role).collect::<Value>()})
+    roles.iter().map(role).collect()
 }
 
 pub fn agents(state: &State, agents: &Agents) -> Value {

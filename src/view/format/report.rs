@@ -15,9 +15,10 @@ use crate::view::drawing::caption::caption;
 use crate::view::screen::verified::Claim;
 use crate::view::screen::{Location, Recipe, answer, goals, proof, reason};
 
-/// Lists and terms are cut at these sizes, unless the output is to be full.
-const LONG_LIST: usize = 1_000;
-const LONG_TERM: usize = 2_000;
+/// The sizes at which lists and terms are cut.
+pub fn sizes(is_full: bool) -> (usize, usize) {
+    if is_full { (usize::MAX, 1 << 20) } else { (1_000, 2_000) }
+}
 
 pub type Object = Map<String, Value>;
 
@@ -33,11 +34,11 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn most(self) -> usize {
-        if self.is_full { usize::MAX } else { LONG_LIST }
+        sizes(self.is_full).0
     }
 
     fn term(self, term: Term) -> String {
-        self.state.speller().brief(term, if self.is_full { 1 << 20 } else { LONG_TERM })
+        self.state.speller().brief(term, sizes(self.is_full).1)
     }
 
     fn member(self, member: &Member, is_new: bool) -> Value {
@@ -103,7 +104,7 @@ fn merged<const N: usize>(parts: [Value; N]) -> Value {
 
 /// What a file establishes, and all that this rests on.
 pub fn claim(claim: &Claim, is_full: bool) -> Object {
-    let (most, width) = if is_full { (usize::MAX, 1 << 20) } else { (LONG_LIST, LONG_TERM) };
+    let (most, width) = sizes(is_full);
     let (spell, sequent) = (|term| claim.speller.brief(term, width), claim.sequent);
     object(json!({
         "declarations": claim.declarations, "goal": spell(sequent.goal()),
@@ -232,7 +233,9 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
         Outcome::Verdicts { report, .. } => claims::report(state, report),
         Outcome::Attack(attack) => json!({"claims": [claims::attacked(state, attack)]}),
         Outcome::NoRuns => json!({"runs": [], "broken": []}),
-        Outcome::Installed { .. } | Outcome::Roles => claims::roles(state),
+        Outcome::Installed { .. } | Outcome::Roles => {
+            json!({"roles": claims::roles(state.speller(), &state.protocol.roles)})
+        }
         Outcome::Agents { agents, .. } => claims::agents(state, agents),
         Outcome::Steps(splits) => super::cases::hints(state, splits),
         Outcome::Case(proof, _) | Outcome::Argument(proof) | Outcome::Secured(_, proof) => {

@@ -3,14 +3,12 @@
 //! A file is run in a session of its own, and each field may have only its own kind of command. So the model is
 //! fixed before the first proof. What `--verify` prints comes from the kernel's values, not from the file's text.
 
-use std::rc::Rc;
-
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
+use super::claims;
 use super::proof::{Kind, VERSION, json};
-use super::report::object;
-use crate::kernel::role::Role;
+use super::report::{object, sizes};
 use crate::kernel::security::{Proof, Security, Thesis};
 use crate::kernel::term::Term;
 use crate::language::ast::{Command, Request, Statement};
@@ -20,10 +18,6 @@ use crate::language::role;
 use crate::language::security::SecurityCommand;
 use crate::language::{Batch, declaration};
 use crate::session::{Error, Session, Speller, State};
-
-/// Γ and its terms are cut at these sizes, unless the output is to be full.
-const LONG_LIST: usize = 1_000;
-const LONG_TERM: usize = 2_000;
 
 #[derive(Default, Deserialize)]
 pub struct SecurityFile {
@@ -118,27 +112,21 @@ pub fn shown(speller: Speller, proof: &Proof) -> Map<String, Value> {
 
 /// The `--json` fields for a file's proofs, and for their model.
 pub fn report(state: &State, proofs: &[Security], is_full: bool) -> Map<String, Value> {
-    let (most, width) = if is_full { (usize::MAX, 1 << 20) } else { (LONG_LIST, LONG_TERM) };
+    let (most, width) = sizes(is_full);
     let (speller, model) = (Speller::plain(&state.store), proofs[0].setting().model());
     let spell = |terms: &[Term]| -> Value {
         terms.iter().take(most).map(|&term| speller.brief(term, width)).collect()
     };
-    let role = |own: &Rc<Role>| {
-        let lines: Vec<_> = role::block(speller, own).into_iter().map(|line| line.0).collect();
-        json!({"name": own.name, "text": lines.join("\n")})
-    };
     let claim = |proof: &Security| {
-        let mut fields = shown(speller, proof);
-        let relies_on_sorts = model.relies_on_sorts(proof.setting().scope());
-        fields.extend(object(
-            json!({"verdict": "secure", "checked": true, "relies_on_sorts": relies_on_sorts}),
-        ));
+        let mut fields = Value::from(shown(speller, proof));
+        (fields["verdict"], fields["checked"]) = ("secure".into(), true.into());
+        fields["relies_on_sorts"] = model.relies_on_sorts(proof.setting().scope()).into();
         fields
     };
     object(json!({
         "declarations": declaration::commands(&state.store),
         "honest": spell(&model.agents().honest), "dishonest": spell(&model.agents().dishonest),
-        "roles": model.roles().iter().map(role).collect::<Value>(),
+        "roles": claims::roles(speller, model.roles()),
         "assumptions": spell(model.knowledge()), "gamma_size": model.knowledge().len(),
         "claims": proofs.iter().map(claim).collect::<Value>(),
     }))
@@ -150,13 +138,9 @@ pub fn write(file: &SecurityFile) -> String {
         format!("[{}]", items.map(|item| format!("\n{indent}{item}")).collect::<Vec<_>>().join(","))
     }
     let lines = |lines: &Vec<String>, indent| list(lines.iter().map(json), indent);
-    let entry = |Entry { proves, commands }: &Entry| match proves.is_empty() {
-        true => format!("{{\"commands\": {}}}", lines(commands, "   ")),
-        false => format!(
-            "{{\"proves\": {},\n   \"commands\": {}}}",
-            json(proves),
-            lines(commands, "   ")
-        ),
+    let entry = |Entry { proves, commands }: &Entry| {
+        let proves = (!proves.is_empty()).then(|| format!("\"proves\": {},\n   ", json(proves)));
+        format!("{{{}\"commands\": {}}}", proves.unwrap_or_default(), lines(commands, "   "))
     };
     let fields = [
         ("declarations", json(&file.declarations)),
@@ -206,9 +190,8 @@ pub fn verify(text: &str, session: &mut Session) -> Result<Vec<Security>, Diagno
         for (field, stated) in proves {
             if let Some(fact) = facts.get(field).filter(|&fact| fact != stated) {
                 let [stated, fact] = [stated, fact].map(|value| clip(&value.to_string(), 80));
-                return Err(invalid(format!(
-                    "its `{field}` is said to be {stated}, but is {fact}"
-                )));
+                let fault = format!("its `{field}` is said to be {stated}, but is {fact}");
+                return Err(invalid(fault));
             }
         }
         claims.extend((!facts.is_empty()).then_some(proof));

@@ -24,25 +24,17 @@ pub struct Claim<'a> {
 
 impl<'a> Claim<'a> {
     pub fn of(speller: Speller<'a>, declarations: &'a [String], theorem: &'a Theorem) -> Self {
-        Self {
-            speller,
-            declarations,
-            sequent: theorem.sequent(),
-            steps: Some(theorem.derivation().size()),
-        }
+        let (sequent, steps) = (theorem.sequent(), Some(theorem.derivation().size()));
+        Self { speller, declarations, sequent, steps }
     }
 
     pub fn write(&self, page: &mut Page, role: Role, lead: &str) {
         let Self { speller, declarations, sequent, .. } = *self;
         let gamma: Vec<Term> = sequent.gamma().collect();
         let whole = |&term: &Term| speller.with(&|_| None, |printer| printer.within(term, 60));
-        let short = gamma
-            .iter()
-            .take(7)
-            .map(whole)
-            .collect::<Option<Vec<_>>>()
-            .map(|terms| terms.join(", "));
-        let short = short.filter(|short| gamma.len() <= 6 && short.len() <= 120);
+        let few: Option<Vec<_>> =
+            (gamma.len() <= 6).then(|| gamma.iter().map(whole).collect()).flatten();
+        let short = few.map(|terms| terms.join(", ")).filter(|short| short.len() <= 120);
         let left = match &short {
             Some(_) if gamma.is_empty() => "∅".into(),
             Some(short) => format!("`{short}`"),

@@ -10,8 +10,8 @@ use crate::view::drawing::chart::phrase::{Phrase, Piece};
 use crate::view::drawing::chart::spelling::{Signs, Spelling};
 use crate::view::drawing::chart::{Chart, Kind, Row, Side};
 use crate::view::drawing::names::Name;
-use crate::view::export::latex::notation::{BREAK, Font, Latex, breakable, letters};
-use crate::view::export::latex::paragraph;
+use crate::view::export::latex::notation::{Font, Latex, breakable};
+use crate::view::export::latex::{paragraph, spell_out};
 
 /// Sizes in millimetres. With two runs, the chart is as wide as the text of an A4 page.
 const HEAD: usize = 42;
@@ -37,6 +37,8 @@ struct Writer<'a> {
     chart: &'a Chart<'a>,
     latex: &'a Latex,
     spelling: Spelling<'a>,
+    lanes: Vec<usize>,
+    intruder: usize,
     /// From the intruder to the nearest lane.
     gap: usize,
 }
@@ -45,14 +47,15 @@ pub fn write(chart: &Chart, speller: Speller) -> Result<String, Error> {
     let runs = chart.lanes.len();
     if runs > MOST_LANES {
         let error = format!("a page of LaTeX has room for {MOST_LANES} runs, and there are {runs}");
-        return Err(Diagnostic::refused(error)
-            .help("a `.svg` or `.html` chart takes any number")
-            .into());
+        let help = "a `.svg` or `.html` chart takes any number";
+        return Err(Diagnostic::refused(error).help(help).into());
     }
     let latex = &Latex::new(&speller.store.signature);
     let gap = if runs == 1 { 2 * GAP } else { GAP };
-    let writer = Writer { chart, latex, spelling: Spelling::new(chart, speller, latex), gap };
-    let width = writer.intruder().max(writer.lane(runs - 1)) + HEAD / 2 + 2 * MARGIN;
+    let (lanes, intruder) = super::places(chart, [HEAD / 2, PITCH, gap]);
+    let spelling = Spelling::new(chart, speller, latex);
+    let writer = Writer { chart, latex, spelling, lanes, intruder, gap };
+    let width = intruder.max(writer.lanes[runs - 1]) + HEAD / 2 + 2 * MARGIN;
     let mut text = format!(
         "\\documentclass{{article}}\n\
          \\usepackage[paperwidth={}mm,paperheight=297mm,margin={MARGIN}mm]{{geometry}}\n{}",
@@ -80,10 +83,7 @@ pub fn definitions(text: &mut String, spelling: &Spelling, latex: &Latex) -> Res
         spelling.speller.store.budget.poll()?;
         paragraph(text, &format!("{name} = {value}"));
     }
-    for (short, whole) in latex.words.shortened() {
-        let [short, whole] = [short, whole].map(|word| letters(&word, Font::Sans));
-        paragraph(text, &format!("{short}\\text{{ is short for }}{BREAK}{whole}"));
-    }
+    spell_out(text, latex);
     Ok(())
 }
 
@@ -106,38 +106,24 @@ pub fn phrase(phrase: &Phrase, spelling: &Spelling, latex: &Latex) -> String {
 }
 
 impl Writer<'_> {
-    fn intruder(&self) -> usize {
-        self.lane(self.chart.left_lanes() - 1) + self.gap
-    }
-
-    fn lane(&self, run: usize) -> usize {
-        let place = HEAD / 2 + run * PITCH;
-        if self.chart.side(run) == Side::Left { place } else { place + 2 * self.gap - PITCH }
-    }
-
     fn phrase(&self, own: &Phrase) -> String {
         phrase(own, &self.spelling, self.latex)
     }
 
     /// Defines the lanes that every row has, and draws their heads.
     fn heads(&self) -> String {
-        let (lanes, intruder) = (self.chart.lanes.iter().enumerate(), self.intruder());
-        let mut text = String::from("\\newcommand{\\chartlanes}{%\n");
-        for (run, _) in lanes.clone() {
-            let _ = writeln!(text, "  \\chartlane{{{}}}{{.4pt}}{{lane}}%", self.lane(run));
-        }
+        let (mut text, intruder) = (String::from("\\newcommand{\\chartlanes}{%\n"), self.intruder);
+        text.extend(self.lanes.iter().map(|x| format!("  \\chartlane{{{x}}}{{.4pt}}{{lane}}%\n")));
         let _ = writeln!(text, "  \\chartlane{{{intruder}}}{{1.6pt}}{{intruder}}}}\n\\hbox{{%");
-        for (run, lane) in lanes {
+        for (lane, x) in self.chart.lanes.iter().zip(&self.lanes) {
             let [title, belief] = [&lane.title, &lane.belief].map(|phrase| self.phrase(phrase));
-            let x = self.lane(run);
-            let _ =
-                writeln!(text, "  \\charthead{{{x}}}{{{HEAD}}}{{black}}{{{title}\\par {belief}}}%");
+            text += &format!("  \\charthead{{{x}}}{{{HEAD}}}{{black}}{{{title}\\par {belief}}}%\n");
         }
         text + &format!("  \\charthead{{{intruder}}}{{24}}{{intruder}}{{\\textbf{{intruder}}}}}}\n")
     }
 
     fn row(&self, row: &Row) -> String {
-        let (lane, intruder, gap) = (self.lane(row.run), self.intruder(), self.gap);
+        let (lane, intruder, gap) = (self.lanes[row.run], self.intruder, self.gap);
         let is_left = self.chart.side(row.run) == Side::Left;
         let (colour, shaft) = match row.kind {
             Kind::Sent | Kind::Recorded => ("black", "sent"),

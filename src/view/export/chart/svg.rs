@@ -8,7 +8,7 @@ use crate::kernel::limits::Stop;
 use crate::language::lexer::is_unsafe;
 use crate::view::drawing::chart::phrase::{Phrase, folded};
 use crate::view::drawing::chart::spelling::Spelling;
-use crate::view::drawing::chart::{Chart, Kind, Row, Side};
+use crate::view::drawing::chart::{Chart, Kind, Row};
 use crate::view::drawing::typeset::Typeset;
 
 /// Sizes in pixels.
@@ -29,11 +29,12 @@ const BAD: &str = "#b91c1c";
 /// A row's text and its notes, in lines.
 type Lines = [Vec<String>; 2];
 
-struct Drawing<'a> {
-    chart: &'a Chart<'a>,
+struct Drawing {
     /// The width of a lane's head, and from the intruder to the nearest lane on either side.
     head: usize,
     gap: usize,
+    lanes: Vec<usize>,
+    intruder: usize,
     text: String,
 }
 
@@ -54,13 +55,12 @@ pub fn write(chart: &Chart, spelling: &Spelling, typeset: &Typeset) -> Result<St
     };
     let head = widest(&heads).max(12 * LETTER) + 2 * PADDING;
     let gap = (widest(&rows) + 6 * PADDING).max(head + MARGIN);
-    let mut drawing = Drawing { chart, head, gap, text: String::new() };
-    let last = drawing.intruder().max(drawing.lane(chart.lanes.len() - 1));
-    let width = last + head / 2 + MARGIN;
+    let (lanes, intruder) = super::places(chart, [MARGIN + head / 2, head + PADDING, gap]);
+    let width = intruder.max(lanes[lanes.len() - 1]) + head / 2 + MARGIN;
+    let mut drawing = Drawing { head, gap, lanes, intruder, text: String::new() };
 
     let top = drawing.heads(&heads);
-    let mut bottom = top;
-    let mut level = top;
+    let (mut bottom, mut level) = (top, top);
     for (index, (row, lines)) in chart.rows.iter().zip(&rows).enumerate() {
         if !chart.goes_through(index) {
             let beside = rows.get(index + 1).filter(|_| chart.goes_through(index + 1));
@@ -100,35 +100,21 @@ pub fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
-impl Drawing<'_> {
-    fn intruder(&self) -> usize {
-        self.lane(self.chart.left_lanes() - 1) + self.gap
-    }
-
-    fn lane(&self, run: usize) -> usize {
-        let pitch = self.head + PADDING;
-        let place = MARGIN + self.head / 2 + run * pitch;
-        if self.chart.side(run) == Side::Left { place } else { place + 2 * self.gap - pitch }
-    }
-
+impl Drawing {
     fn lanes(&self, top: usize, bottom: usize) -> String {
-        let runs = (0..self.chart.lanes.len()).map(|run| (self.lane(run), LANE, 1));
-        let lane = |(x, colour, width)| {
-            format!(
-                "<path d=\"M{x} {top}V{bottom}\" stroke=\"{colour}\" stroke-width=\"{width}\"/>\n"
-            )
+        let runs = self.lanes.iter().map(|&x| (x, LANE, 1));
+        let lane = |(x, ink, width)| {
+            format!("<path d=\"M{x} {top}V{bottom}\" stroke=\"{ink}\" stroke-width=\"{width}\"/>\n")
         };
-        runs.chain([(self.intruder(), INTRUDER, 3)]).map(lane).collect()
+        runs.chain([(self.intruder, INTRUDER, 3)]).map(lane).collect()
     }
 
     /// Writes lines downwards from `top`, and gives where they end.
     fn lines(&mut self, x: usize, top: usize, lines: &[String], colour: &str, more: &str) -> usize {
         for (index, line) in lines.iter().enumerate() {
             let (y, line) = (top + LINE * index + 13, escaped(line));
-            let _ = writeln!(
-                self.text,
-                "<text x=\"{x}\" y=\"{y}\" fill=\"{colour}\"{more}>{line}</text>"
-            );
+            self.text +=
+                &format!("<text x=\"{x}\" y=\"{y}\" fill=\"{colour}\"{more}>{line}</text>\n");
         }
         top + LINE * lines.len()
     }
@@ -148,12 +134,12 @@ impl Drawing<'_> {
         let most = heads.iter().map(|[title, belief]| title.len() + belief.len()).max();
         let (top, height) = (MARGIN + PADDING / 2, LINE * most.unwrap_or(1) + PADDING);
         for (run, [title, belief]) in heads.iter().enumerate() {
-            let x = self.lane(run);
+            let x = self.lanes[run];
             self.frame([x, MARGIN, self.head, height], [FAINT, "#f8fafc"]);
             let below = self.lines(x, top, title, INK, BOLD);
             self.lines(x, below, belief, INK, "");
         }
-        let x = self.intruder();
+        let x = self.intruder;
         self.frame([x, MARGIN, 12 * LETTER, height], [INTRUDER, "#fffbeb"]);
         self.lines(x, MARGIN + (height - LINE) / 2, &["intruder".into()], INTRUDER, BOLD);
         MARGIN + height
@@ -161,16 +147,14 @@ impl Drawing<'_> {
 
     /// Draws a row whose text ends at `level`, and gives where its notes end.
     fn row(&mut self, row: &Row, [text, notes]: &Lines, level: usize) -> usize {
-        let (lane, intruder) = (self.lane(row.run), self.intruder());
-        let middle = match self.chart.side(row.run) {
-            Side::Left => intruder - self.gap / 2,
-            Side::Right => intruder + self.gap / 2,
-        };
-        let (colour, note_colour) = match row.kind {
-            Kind::Sent | Kind::Recorded => (INK, INTRUDER),
-            Kind::Forwarded { .. } => (FAINT, INTRUDER),
-            Kind::Forged | Kind::Revealed => (INTRUDER, INTRUDER),
-            Kind::Broken => (BAD, INTRUDER),
+        let (lane, intruder) = (self.lanes[row.run], self.intruder);
+        let middle =
+            if lane < intruder { intruder - self.gap / 2 } else { intruder + self.gap / 2 };
+        let colour = match row.kind {
+            Kind::Sent | Kind::Recorded => INK,
+            Kind::Forwarded { .. } => FAINT,
+            Kind::Forged | Kind::Revealed => INTRUDER,
+            Kind::Broken => BAD,
         };
         self.text += "<g class=\"row\">\n";
         let mut top = level - LINE * text.len() - 3;
@@ -192,7 +176,7 @@ impl Drawing<'_> {
             }
         }
         let end = self.lines(middle, top, text, colour, "");
-        let end = self.lines(middle, end + 7, notes, note_colour, "");
+        let end = self.lines(middle, end + 7, notes, INTRUDER, "");
         self.text += "</g>\n";
         end
     }
@@ -202,10 +186,8 @@ impl Drawing<'_> {
         let _ =
             writeln!(self.text, "<circle cx=\"{x}\" cy=\"{y}\" r=\"{radius}\" fill=\"{colour}\"/>");
         if kind == Kind::Broken {
-            let _ = writeln!(
-                self.text,
-                "<path d=\"M{x} {y}m-4 -4l8 8m0 -8l-8 8\" stroke=\"#fff\" stroke-width=\"2\"/>"
-            );
+            let cross = format!("M{x} {y}m-4 -4l8 8m0 -8l-8 8");
+            let _ = writeln!(self.text, "<path d=\"{cross}\" stroke=\"#fff\" stroke-width=\"2\"/>");
         }
     }
 

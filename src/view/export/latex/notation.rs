@@ -142,7 +142,7 @@ pub fn letters(text: &str, font: Font) -> String {
             _ if signs.iter().all(char::is_ascii_alphanumeric) => format!("\\{math}{{{plain}}}"),
             _ => format!(
                 "\\text{{\\{prose}{{{}}}}}",
-                signs.iter().map(|&sign| character(sign)).collect::<String>()
+                String::from_iter(plain.chars().map(character))
             ),
         }
     };
@@ -201,11 +201,8 @@ fn character(sign: char) -> String {
         'Ø' => "{\\O}",
         'ł' => "{\\l}",
         'Ł' => "{\\L}",
-        _ => {
-            return accented(sign).unwrap_or_else(|| {
-                format!("\\textup{{\\texttt{{\\scriptsize[U+{:04X}]}}}}", u32::from(sign))
-            });
-        }
+        _ if let Some(accented) = accented(sign) => return accented,
+        _ => return format!("\\textup{{\\texttt{{\\scriptsize[U+{:04X}]}}}}", u32::from(sign)),
     };
     named.into()
 }
@@ -215,10 +212,6 @@ fn accented(sign: char) -> Option<String> {
     let marks = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{307}\u{308}\u{30a}\u{30b}\u{30c}\u{323}\u{327}";
     let (_, command) =
         marks.chars().zip("`'^~=u.\"rHvdc".chars()).find(|&(known, _)| known == mark)?;
-    let base = if base == 'i' && mark < '\u{323}' {
-        "\\i".into()
-    } else {
-        base.is_ascii_alphabetic().then(|| base.to_string())?
-    };
-    Some(format!("\\{command}{{{base}}}"))
+    let dotless = if base == 'i' && mark < '\u{323}' { "\\" } else { "" };
+    base.is_ascii_alphabetic().then(|| format!("\\{command}{{{dotless}{base}}}"))
 }

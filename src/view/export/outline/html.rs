@@ -4,20 +4,17 @@ use std::fmt::Write;
 
 use super::{Document, MOST_INDENTS, marked_up};
 use crate::kernel::limits::Stop;
-use crate::kernel::model::Model;
 use crate::session::State;
 use crate::view::drawing::chart::phrase::{Phrase, Piece};
 use crate::view::drawing::chart::spelling::Spelling;
 use crate::view::drawing::security::outline::Kind;
 use crate::view::drawing::typeset::Typeset;
 use crate::view::export::chart::svg::escaped;
-use crate::view::export::script::security::Sequence;
 
 /// A longer proof starts with its cases folded, unless some are open.
 const UNFOLDED_ITEMS: usize = 200;
 
-pub fn html(state: &mut State, model: &Model, sequence: &Sequence) -> Result<String, Stop> {
-    let document = Document::of(state, model, sequence)?;
+pub fn html(state: &State, document: &Document) -> Result<String, Stop> {
     let (terms, typeset) = (document.terms(), Typeset::default());
     let spelling = Spelling::new(&terms, state.speller(), &typeset);
     let code = &|text: &str| format!("<code>{}</code>", escaped(text));

@@ -4,13 +4,11 @@ use std::fmt::Write;
 
 use super::{Document, MOST_INDENTS, marked_up};
 use crate::kernel::limits::Stop;
-use crate::kernel::model::Model;
 use crate::session::State;
 use crate::view::drawing::chart::spelling::Spelling;
 use crate::view::drawing::security::outline::Kind;
 use crate::view::export::chart::latex::{definitions, phrase};
 use crate::view::export::latex::notation::{Latex, prose};
-use crate::view::export::script::security::Sequence;
 
 pub const NOTE: &str = "% An outline of a proof. It needs \\usepackage{amsmath,amssymb}.\n";
 const PREAMBLE: &str = "\\documentclass{article}\n\\usepackage[a4paper,margin=22mm]{geometry}\n\
@@ -18,13 +16,7 @@ const PREAMBLE: &str = "\\documentclass{article}\n\\usepackage[a4paper,margin=22
 const START: &str = "\\begingroup\\frenchspacing\\raggedright\\setlength{\\parindent}{0pt}\\setlength{\\parskip}{2pt}\n\
     \\def\\outlineitem#1{\\par\\leftskip=#1em\\hangindent=1em\\noindent}\n";
 
-pub fn latex(
-    state: &mut State,
-    model: &Model,
-    sequence: &Sequence,
-    is_fragment: bool,
-) -> Result<String, Stop> {
-    let document = Document::of(state, model, sequence)?;
+pub fn latex(state: &State, document: &Document, is_fragment: bool) -> Result<String, Stop> {
     let (terms, latex) = (document.terms(), &Latex::new(&state.store.signature));
     let spelling = &Spelling::new(&terms, state.speller(), latex);
     let code = &|text: &str| format!("\\texttt{{{}}}", prose(text));

@@ -21,7 +21,7 @@ use crate::view::screen::verified::{given_runs, numbered_roles};
 /// Deeper cases are indented no further. Their numbers tell the depth.
 const MOST_INDENTS: usize = 8;
 
-struct Document {
+pub struct Document {
     /// The declarations and the roles, as they are typed.
     code: Vec<String>,
     /// Who the agents are, and what the intruder starts with.
@@ -37,7 +37,7 @@ struct Section {
 }
 
 impl Document {
-    fn of(state: &mut State, model: &Model, sequence: &Sequence) -> Result<Self, Stop> {
+    pub fn of(state: &mut State, model: &Model, sequence: &Sequence) -> Result<Self, Stop> {
         let mut sections = Vec::new();
         for proof in sequence.proofs() {
             let mut title = match proof.open().len() {
@@ -66,13 +66,10 @@ impl Document {
             let none = if terms.is_empty() { none } else { "" };
             Phrase::of(lead).terms(terms, " and ").words(none).words(".")
         };
+        let known = " Beside their names, the intruder starts with ";
         let start = sentence("Honest: ", &model.agents().honest, "nobody")
             .then(sentence(" Dishonest: ", &model.agents().dishonest, "nobody"))
-            .then(sentence(
-                " Beside their names, the intruder starts with ",
-                gamma(model),
-                "nothing",
-            ));
+            .then(sentence(known, gamma(model), "nothing"));
         let code = [declaration::commands(&state.store), numbered_roles(state.speller(), model)];
         Ok(Self { code: code.concat(), start, sections })
     }

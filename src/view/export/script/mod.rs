@@ -12,7 +12,7 @@ use crate::kernel::model::Model;
 use crate::kernel::term::Term;
 use crate::language::declaration;
 use crate::language::definitions::Definitions;
-use crate::language::diagnostic::{clip, listed};
+use crate::language::diagnostic::{code, listed};
 use crate::session::State;
 use crate::session::protocol::{Stock, old_scripts};
 use members::{Shift, assumptions};
@@ -42,9 +42,8 @@ enum Part {
 /// It comes with a list of the proofs of `secure` that it lacks, if there are any.
 pub fn whole_state(state: &mut State) -> Result<(String, Option<String>), Stop> {
     let (mut parts, written) = protocol::moves(state)?;
-    let mut replays = (written..state.proofs.len())
-        .map(|index| finished(state, index))
-        .collect::<Result<Vec<_>, _>>()?;
+    let replays = (written..state.proofs.len()).map(|index| finished(state, index));
+    let mut replays = replays.collect::<Result<Vec<_>, _>>()?;
     let mut open = open(state)?;
     if open.as_ref().is_none_or(|open| open.late.is_empty()) {
         for replay in &mut replays {
@@ -80,8 +79,8 @@ pub fn whole_state(state: &mut State) -> Result<(String, Option<String>), Stop> 
     if let Some((name, false)) = chosen {
         script += &format!("\nuse {name}\n");
     }
-    let names: Vec<_> = saved.left_out.iter().map(|name| format!("`{}`", clip(name, 40))).collect();
-    let left_out = (!names.is_empty()).then(|| listed(&names, "and"));
+    let names = saved.left_out.iter().map(|name| code(name));
+    let left_out = (!saved.left_out.is_empty()).then(|| listed(names, "and"));
     script.extend(left_out.iter().map(|names| format!("\n{LEFT_OUT}{names}.\n")));
     Ok((script, left_out))
 }
@@ -116,10 +115,8 @@ fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String, 
     } else {
         old_scripts::FORMAT_1
     };
-    let mut sections = vec![
-        [header].into_iter().chain(is_whole_state.then_some("reset")).map(String::from).collect(),
-    ];
-    sections.push(declaration::commands(store));
+    let start = [header].into_iter().chain(is_whole_state.then_some("reset"));
+    let mut sections = vec![start.map(String::from).collect(), declaration::commands(store)];
 
     let (mut lets, mut roots) = (Vec::new(), Vec::new());
     if is_whole_state {
@@ -143,11 +140,8 @@ fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String, 
 
     // A role is refused if Γ already has one of its fresh names as a global one.
     if is_whole_state {
-        sections.extend(protocol::declarations(
-            speller,
-            state.protocol.agents.as_ref(),
-            &state.protocol.roles,
-        ));
+        let agents = state.protocol.agents.as_ref();
+        sections.extend(protocol::declarations(speller, agents, &state.protocol.roles));
     }
     for part in parts {
         let lines = match part {
@@ -156,11 +150,8 @@ fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String, 
             Part::Start(call) => vec![format!("start {call}")],
             Part::Proof(replay) => replay.lines(&definitions)?,
             Part::Model(model) => {
-                sections.extend(protocol::declarations(
-                    speller,
-                    Some(model.agents()),
-                    model.roles(),
-                ));
+                let agents = Some(model.agents());
+                sections.extend(protocol::declarations(speller, agents, model.roles()));
                 let assume = |&term| format!("assume {}", definitions.spell(term));
                 security::gamma(model).iter().map(assume).collect()
             }

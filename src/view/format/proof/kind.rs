@@ -36,10 +36,8 @@ impl Kind {
     }
 
     fn refusal(self, fault: impl Display) -> Diagnostic {
-        Diagnostic::failed(format!(
-            "invalid {}: {fault}",
-            ["proof", "refutation", "proof of `secure`"][self as usize]
-        ))
+        let noun = ["proof", "refutation", "proof of `secure`"][self as usize];
+        Diagnostic::failed(format!("invalid {noun}: {fault}"))
     }
 
     pub fn invalid(self, place: impl Display, fault: impl Display) -> Diagnostic {
@@ -58,11 +56,8 @@ impl Kind {
         let header = header.map(|(format, version)| Header { format: format.into(), version });
         match header.or_else(|| serde_json::from_str(text).ok()) {
             Some(Header { format, .. }) if format != self.format() => {
-                let error = self.refusal(format_args!(
-                    "its format is {:?}, not {:?}",
-                    clip(&format, 40),
-                    self.format()
-                ));
+                let (format, own) = (clip(&format, 40), self.format());
+                let error = self.refusal(format_args!("its format is {format:?}, not {own:?}"));
                 Err(match Self::of(text) {
                     Self::Proof => error,
                     Self::Refutation => error.help("`eavesdrop --verify FILE` checks a refutation"),
@@ -71,11 +66,11 @@ impl Kind {
                         .help("to bring one into a session, write it with `export script`, and `load` that"),
                 })
             }
-            Some(Header { version, .. }) if version != VERSION => Err(self
-                .refusal(format_args!(
-                    "it has format version {version}, and this program reads {VERSION}"
-                ))
-                .help("a later eavesdrop may read it")),
+            Some(Header { version, .. }) if version != VERSION => {
+                let fault =
+                    format!("it has format version {version}, and this program reads {VERSION}");
+                Err(self.refusal(fault).help("a later eavesdrop may read it"))
+            }
             _ => parsed.map_err(|error| self.unreadable(text, &error)),
         }
     }
@@ -86,12 +81,11 @@ impl Kind {
         let start = text.floor_char_boundary((line + error.column()).saturating_sub(1));
         let message = error.to_string();
         let fault = message.rsplit_once(" at line ").map_or(&*message, |(fault, _)| fault);
-        self.refusal(clip(fault, 120))
-            .at(Span::new(start, text.ceil_char_boundary(start + 1)), "here")
-            .help(match self {
-                Self::Proof => "a proof file is what `export json` writes",
-                Self::Refutation => "a refutation file is what `export refutation` writes",
-                Self::Security => "such a file is what `export security` writes",
-            })
+        let place = Span::new(start, text.ceil_char_boundary(start + 1));
+        self.refusal(clip(fault, 120)).at(place, "here").help(match self {
+            Self::Proof => "a proof file is what `export json` writes",
+            Self::Refutation => "a refutation file is what `export refutation` writes",
+            Self::Security => "such a file is what `export security` writes",
+        })
     }
 }
