@@ -40,7 +40,7 @@ impl Prover {
         };
         let (since, before) = (&|term| self.gamma.contains(term).then_some(0), parts.values.len());
         let context =
-            theories.witness(store, theory, goal, &mut Supply { since, now: 1, parts })?;
+            theories.solver(theory).witness(store, goal, &mut Supply { since, now: 1, parts })?;
         if parts.values.len() >= before + LONG_CONTEXT {
             self.elementary.keep_scratch();
         }

@@ -230,7 +230,8 @@ impl Slice<'_> {
             let needed = &self.needed[self.position(other)?];
             (needed.must_be_member || needed.can_be_member).then_some(needed.time)
         };
-        self.saturation.theories.witness(store, theory, term, &mut Supply { since, now, parts })
+        let supply = &mut Supply { since, now, parts };
+        self.saturation.theories.solver(theory).witness(store, term, supply)
     }
 
     fn proof(&self, term: Term) -> Derivation {

@@ -18,14 +18,10 @@ const LOOK_AHEAD: usize = 64;
 /// The one step that first gave a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
+    /// It is a member of Γ.
     Assumed,
     /// A left rule on a principal term, with its key, if it has one, and when that was learned.
-    Opened {
-        rule: Left,
-        principal: Term,
-        key: Option<Term>,
-        key_time: u32,
-    },
+    Opened { rule: Left, principal: Term, key: Option<Term>, key_time: u32 },
     /// A right rule.
     Built,
     /// `id` in this theory.
@@ -42,14 +38,12 @@ struct Status {
 
 #[derive(Clone, Copy)]
 enum Task {
+    /// The right rule for this term.
     Build(Term),
+    /// `blind_L2` on this term.
     Unblind(Term),
     /// Any other left rule. Along a chain, having the body here saves a wait for memory.
-    Unlock {
-        rule: Left,
-        principal: Term,
-        body: Term,
-    },
+    Unlock { rule: Left, principal: Term, body: Term },
 }
 
 pub struct Saturation {

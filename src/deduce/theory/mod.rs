@@ -22,7 +22,7 @@ use crate::kernel::term::{AlgebraKind, Context, Count, Store, Summand, Symbol, T
 use rewriting::Rewriting;
 
 /// An incremental decision procedure for one theory, to which every alien term is an atom.
-trait Solver: Undo + Any {
+pub trait Solver: Undo + Any {
     /// Lets `term` fill holes.
     fn hold(&mut self, store: &Store, term: Term);
 
@@ -231,18 +231,8 @@ impl Theories {
         if may_detour { self.rules().way(store, term) } else { Way::Context }
     }
 
-    pub fn witness(
-        &self,
-        store: &mut Store,
-        theory: Theory,
-        term: Term,
-        supply: &mut Supply,
-    ) -> Result<Context> {
-        self.solvers[self.slot(theory)].1.witness(store, term, supply)
-    }
-
-    pub fn leftover(&self, theory: Theory, term: Term) -> Option<Vec<Summand>> {
-        self.solvers[self.slot(theory)].1.leftover(term)
+    pub fn solver(&self, theory: Theory) -> &dyn Solver {
+        &*self.solvers[self.slot(theory)].1
     }
 
     /// Why a wanted term that is not known may be derivable all the same.
@@ -257,7 +247,7 @@ impl Theories {
         most: usize,
         is_known: &dyn Fn(Term) -> bool,
     ) -> Option<Echelon> {
-        let solver: &dyn Any = &*self.solvers[self.slot(Theory::Sum(operator))].1;
+        let solver: &dyn Any = self.solver(Theory::Sum(operator));
         if let Some(xor) = solver.downcast_ref::<linear::Linear<linear::Bit>>() {
             return xor.echelon(most, is_known);
         }

@@ -44,16 +44,15 @@ pub enum Effect {
 }
 
 enum Task<'a> {
+    /// Leaves a mended derivation of this goal among the results.
     Visit(&'a Derivation, Term),
     /// Sets Γ and the absent terms back to these lengths, and then adds to Γ.
-    Enter {
-        gamma_len: usize,
-        absent_len: usize,
-        adds: SmallVec<[Term; 2]>,
-    },
+    Enter { gamma_len: usize, absent_len: usize, adds: SmallVec<[Term; 2]> },
+    /// Joins the last results with this step's rule.
     Rebuild(&'a Derivation),
     /// Joins the last two results with `blind_L1` on this term.
     Unblind(Term),
+    /// From here on, this term is not to be taken from Γ.
     MarkAbsent(Term),
 }
 

@@ -9,7 +9,6 @@ use super::closed::Linear;
 use super::revise::{Lack, Use};
 use super::span::{Extent, Residue};
 use super::{Adviser, ClosedSet, Flaw, Result};
-use crate::kernel::limits::Stop;
 use crate::kernel::term::{Bindings, Store, Summand, Symbol, Term};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -117,7 +116,7 @@ impl ClosedSet {
     ) -> Result<Option<bool>> {
         let (head, made) = (store.head(term), Use::Verdict(term));
         if let Some((at, position)) = self.sole_span(store, term) {
-            return Ok(Some(self.span_has(at, &[Summand::once(position)], made)?));
+            return self.span_has(at, &[Summand::once(position)], made).map(Some);
         }
         if store.is_sum(term) {
             if self.asks_for_atoms(store, head, term, pending) {
@@ -172,7 +171,7 @@ impl ClosedSet {
         };
         let (listed, strays) = self.linears[at].split(store, sum, is_inside);
         if strays.is_empty() {
-            return Ok(self.span_has(at, &listed, made)?);
+            return self.span_has(at, &listed, made);
         }
         if listed.is_empty() && strays.len() <= SHORT_SUM {
             // Even once they are listed, it takes a row that leads with one of them to reduce the sum.
@@ -215,12 +214,7 @@ impl ClosedSet {
     }
 
     /// Whether the span at position `at` has `sum`. If it does not, `made` rests on that.
-    pub(super) fn span_has(
-        &mut self,
-        at: usize,
-        sum: &[Summand<u32>],
-        made: Use,
-    ) -> Result<bool, Stop> {
+    pub(super) fn span_has(&mut self, at: usize, sum: &[Summand<u32>], made: Use) -> Result<bool> {
         let front = self.linears[at].span.residue(sum, Extent::Front)?;
         self.rely_on_residue(at, &front, made);
         Ok(front.is_empty())

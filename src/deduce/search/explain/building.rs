@@ -40,7 +40,7 @@ impl Explainer<'_> {
             }
             (Some(theory), _) => {
                 let mut rest = unknown_part(self.store, self.saturation, term)?;
-                if let Some(reduced) = self.saturation.theories.leftover(theory, term)
+                if let Some(reduced) = self.saturation.theories.solver(theory).leftover(term)
                     && reduced.len() < self.store.summands(head, rest).count()
                 {
                     rest = self.store.sum(head, &reduced)?;

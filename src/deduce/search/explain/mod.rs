@@ -35,10 +35,7 @@ pub enum Finding {
     /// An underivable goal. The deeper findings after it are about it.
     Stuck(Term),
     /// One that was explained before, or that is needed to derive itself.
-    StuckAgain {
-        term: Term,
-        is_circular: bool,
-    },
+    StuckAgain { term: Term, is_circular: bool },
     /// One that the report has no room for.
     StuckFurther(Term),
     /// A right rule would build the goal, but for the stuck parts.
@@ -48,26 +45,15 @@ pub enum Finding {
     /// The part of a sum that nothing in Γ accounts for.
     LeftOver(Term),
     /// A rule would give the goal as the value of `redex`. No known term fits its `unfilled` arguments.
-    Rewrites {
-        rule: RewriteRule,
-        redex: Term,
-        unfilled: Vec<Term>,
-    },
+    Rewrites { rule: RewriteRule, redex: Term, unfilled: Vec<Term> },
     /// A term of Γ with the goal's base would give it, if raised to this exponent.
-    Raises {
-        from: Term,
-        exponent: Term,
-    },
+    Raises { from: Term, exponent: Term },
     /// Neither the goal's base nor any power of it is known.
     NoPowerOfBase,
     /// No choice of known terms adds up to the goal in plain AC.
     NoCover,
     /// A known term has the goal inside. `member` is the member of Γ that it came from.
-    HeldIn {
-        holder: Term,
-        member: Option<Term>,
-        lock: Lock,
-    },
+    HeldIn { holder: Term, member: Option<Term>, lock: Lock },
     /// This many more do.
     HeldElsewhere(usize),
     /// The goal is in Γ only where no rule reaches, such as in this term.
@@ -80,6 +66,7 @@ pub enum Finding {
     PubIsNotBuilt(Term),
     /// `enc` is symmetric: the derivable `K` does not open what `pub(K)` locks.
     EncIsSymmetric(Term),
+    /// Nobody may apply this head of the goal.
     PrivateIsNotBuilt(Symbol),
 }
 

@@ -58,7 +58,7 @@ impl Prover {
                         && args.iter().all(|&arg| saturation.is_known(arg));
                     let supply = &mut Supply { since, now: time, parts: &mut parts };
                     let context = (!is_just_built && knowledge.learned.len() < CONTEXTS)
-                        .then(|| saturation.theories.witness(store, theory, term, supply));
+                        .then(|| saturation.theories.solver(theory).witness(store, term, supply));
                     (!is_just_built).then_some(How::Solved(theory, context.transpose()?))
                 }
                 Origin::Assumed | Origin::Built => None,

@@ -23,6 +23,8 @@ use witness::{Parities, first_accepted, witness};
 /// How often one no may describe a set afresh, on the way through the layers.
 const FRESH_STARTS: usize = 3;
 
+type Checked = Result<ClosedSet, Flaw>;
+
 /// What earlier refutations have left for the next.
 #[derive(Default)]
 pub(super) struct Kept {
@@ -92,12 +94,18 @@ impl Kept {
         let most = self.descriptions + FRESH_STARTS;
         layers.revisit(store, gamma, self.depth, &mut |store, saturation, len| {
             self.depth += 1;
-            set = set.take().map_or(Ok(None), |set| grown(store, saturation, (gamma, len), set))?;
+            // A set that is closed will do if it also has the members so far.
+            let including = |store: &mut Store, checked: Checked| -> Result<_> {
+                let Some(mut set) = accepted(checked)? else { return Ok(None) };
+                Ok(accepted(set.include(store, gamma, len, &mut advise))?.map(|()| set))
+            };
+            let larger = set.take().and_then(|set| grown(store, saturation, set));
+            set = larger.map_or(Ok(None), |larger| including(store, larger))?;
             if set.is_none() && self.descriptions < most {
                 (self.base, self.descriptions) = (self.depth, self.descriptions + 1);
                 let witness = witness(store, saturation, (gamma, len), Parities::IfDense)?;
                 let whole = ClosedSet::check(store, witness, &mut advise);
-                set = including(store, (gamma, len), whole)?;
+                set = including(store, whole)?;
             }
             Ok(())
         })?;
@@ -107,31 +115,15 @@ impl Kept {
     }
 }
 
-/// The set with the top layer of `saturation`, which ends at `len` members.
-fn grown(
-    store: &mut Store,
-    saturation: &Saturation,
-    (gamma, len): (&Gamma, usize),
-    mut set: ClosedSet,
-) -> Result<Option<ClosedSet>> {
+/// The set with the top layer of `saturation`, if that can be checked piecemeal.
+fn grown(store: &mut Store, saturation: &Saturation, mut set: ClosedSet) -> Option<Checked> {
     let is_spent = |operator, atom| {
         (saturation.is_known(atom) || set.is_held(atom)) && !set.lists(operator, atom)
     };
-    let Some(mut growth) = saturation.theories.news(store, &is_spent) else { return Ok(None) };
+    let mut growth = saturation.theories.news(store, &is_spent)?;
     growth.held.extend(saturation.recently_known().iter().map(|known| known.0));
     set.checkpoint();
-    let larger = set.with(store, &growth, &mut advise);
-    including(store, (gamma, len), larger)
-}
-
-/// A set that is closed, if it also has the first `len` members.
-fn including(
-    store: &mut Store,
-    (gamma, len): (&Gamma, usize),
-    checked: Result<ClosedSet, Flaw>,
-) -> Result<Option<ClosedSet>> {
-    let Some(mut set) = accepted(checked)? else { return Ok(None) };
-    Ok(accepted(set.include(store, gamma, len, &mut advise))?.map(|()| set))
+    Some(set.with(store, &growth, &mut advise))
 }
 
 /// What the kernel gave, if anything. Another description may succeed where it has refused one.

@@ -161,12 +161,8 @@ impl<R: Ring> Basis<R> {
         self.reduce_within(vector, usize::MAX)?.ok_or(Stop::SolverSize)
     }
 
-    /// The same, unless that takes more than `budget` additions.
-    fn reduce_within(
-        &mut self,
-        vector: &[Entry<R>],
-        budget: usize,
-    ) -> Result<Option<Reduction<R>>> {
+    /// The same, unless that takes more than `most` additions.
+    fn reduce_within(&mut self, vector: &[Entry<R>], most: usize) -> Result<Option<Reduction<R>>> {
         let Self { columns, queue, .. } = self;
         let rank = |column| columns.at(column).rank;
         let mut result =
@@ -187,7 +183,7 @@ impl<R: Ring> Basis<R> {
                     if held + queue.len() > limits::SOLVER_ENTRIES / 2 {
                         return Err(Stop::SolverSize);
                     }
-                    if result.effort > budget {
+                    if result.effort > most {
                         return Ok(None);
                     }
                     let shift = degree - pivot.lead.degree;

@@ -39,17 +39,15 @@ impl<R: Ring> Multiple<R> {
 pub type Multiples<R> = smallvec::SmallVec<[Multiple<R>; 2]>;
 
 pub enum Record<R> {
+    /// The row of a held term.
     Held(Term),
+    /// A combination of earlier records.
     Sum(Multiples<R>),
     /// Pivots of degree 0 with unit leads, in order of rank.
     Block(Vec<Rc<Pivot<R>>>),
     /// A row, less the multiples of a block's pivots that clear their columns.
     /// Those multiples are too many to keep, so they are found again, once for all such rows.
-    Cleared {
-        row: RecordId,
-        entries: Vec<Entry<R>>,
-        block: RecordId,
-    },
+    Cleared { row: RecordId, entries: Vec<Entry<R>>, block: RecordId },
 }
 
 #[derive(Default)]
