@@ -24,6 +24,9 @@ fn passing(start: (usize, usize), bytes: &[u8]) -> (usize, usize) {
     })
 }
 
+/// Part of a line, and the characters in it that are marked.
+type Excerpt = (String, std::ops::Range<usize>);
+
 /// A span in a named text.
 #[derive(Clone, Copy)]
 pub struct Location<'a> {
@@ -54,8 +57,8 @@ impl Location<'_> {
         format!("{}:{line}:{column}", sanitized(self.name))
     }
 
-    /// The part of the span's first line that fits in `room`, and the span's characters in it.
-    fn excerpt(&self, room: usize) -> (String, std::ops::Range<usize>) {
+    /// The part of the span's first line that fits in `room`.
+    fn excerpt(&self, room: usize) -> Excerpt {
         let (before, from) = self.text.split_at(self.span.start as usize);
         let fit = |signs: &mut dyn Iterator<Item = char>, mut room: usize| -> (Vec<char>, bool) {
             let mut kept = Vec::new();
@@ -101,7 +104,7 @@ pub fn error_report(page: &mut Page, state: &State, error: &Error, location: Opt
             message = format!("{message}: {long}");
         }
         let label = spelled(label.as_deref().unwrap_or("here"));
-        snippet(page.style, &location.place(), line, &text, marked, label.trim_end())
+        snippet(page.style, location, (text, marked), label.trim_end())
     });
     page.lead(Role::Bad, "Error: ", &message);
     page.push_raw(&excerpt.unwrap_or_default());
@@ -123,16 +126,10 @@ pub fn error_report(page: &mut Page, state: &State, error: &Error, location: Opt
     failure.diagnostic.help.iter().for_each(|help| page.lead(Role::Good, "Help: ", help));
 }
 
-fn snippet(
-    style: Style,
-    place: &str,
-    line: usize,
-    text: &str,
-    marked: std::ops::Range<usize>,
-    label: &str,
-) -> String {
+fn snippet(style: Style, location: Location, (text, marked): Excerpt, label: &str) -> String {
     const NAME: &str = "\u{1}";
     const NUMBERED_ROW: usize = 2;
+    let (place, (line, _)) = (location.place(), location.position(location.span.start));
     let (signs, bar) =
         if style.is_ascii { (CharSet::Ascii, "-") } else { (CharSet::Unicode, "─") };
     let config = Config::new().with_color(style.has_colour).with_char_set(signs);

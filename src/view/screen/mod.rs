@@ -20,7 +20,6 @@ pub use page::{Line, Page, Role, Style, paint, sanitized};
 
 use crate::language::diagnostic::counted;
 use crate::session::{Error, Outcome, Owner, State};
-use crate::view::drawing::caption::summary;
 use protocol::{runs, security, verdicts};
 
 /// The text for an outcome of the latest command. A picture may add terms to the store.
@@ -84,8 +83,11 @@ pub fn outcome(page: &mut Page, state: &mut State, outcome: &Outcome) -> Result<
                 page.say(&format!("This session gains {gain} from it."));
             }
         }
-        Outcome::Tree(picture) => proof::sequents(page, state, picture, false, &summary(picture))?,
-        Outcome::Linear(picture, was_changed) => proof::linear(page, state, picture, *was_changed)?,
+        Outcome::Tree(picture) => proof::sequents(page, state, picture, None)?,
+        Outcome::Linear(picture, was_changed) => {
+            let copy = "; the proof is not normal, so this is from a normalized copy";
+            proof::sequents(page, state, picture, Some(if *was_changed { copy } else { "" }))?
+        }
         Outcome::Natural(picture, natural) => proof::natural(page, state, picture, natural)?,
         Outcome::Recipe(picture, recipe) => proof::recipe(page, state, picture, *recipe),
         Outcome::Installed { roles, cleared, narrated } => {

@@ -12,7 +12,7 @@ use crate::kernel::natural::Natural;
 use crate::kernel::term::Term;
 use crate::language::diagnostic::{clip, listed};
 use crate::session::{Current, Picture, State};
-use crate::view::drawing::caption::{combines_theories, status, title};
+use crate::view::drawing::caption::{combines_theories, status, summary, title};
 use crate::view::drawing::figure::{Drawing, Figure, Over, pi};
 use crate::view::drawing::names::Names;
 
@@ -84,31 +84,23 @@ fn legend(page: &mut Page, figure: &Figure, is_elided: bool) {
     }
 }
 
-pub fn linear(
-    page: &mut Page,
-    state: &mut State,
-    picture: &Picture,
-    was_changed: bool,
-) -> Result<(), Stop> {
-    let system = if combines_theories(state) { "ℒ𝒟" } else { "ℒ" };
-    let mut about = format!("in the linear system {system}, conclusion first");
-    if was_changed {
-        about += "; the proof is not normal, so this is from a normalized copy";
-    }
-    sequents(page, state, picture, true, &about)
-}
-
+/// The tree; or the derivation in the `linear` system, with a remark on it.
 pub fn sequents(
     page: &mut Page,
     state: &mut State,
     picture: &Picture,
-    is_linear: bool,
-    about: &str,
+    linear: Option<&str>,
 ) -> Result<(), Stop> {
+    let system = if combines_theories(state) { "ℒ𝒟" } else { "ℒ" };
+    let about = match linear {
+        Some(remark) => format!("in the linear system {system}, conclusion first{remark}"),
+        None => summary(picture),
+    };
+    let is_linear = linear.is_some();
     let most_nodes = Some(page.most(SHOWN_STEPS));
     let drawing = Drawing { is_linear, most_nodes, ..Drawing::default() };
     let figure = &Figure::of(&mut state.store, picture, drawing)?;
-    heading(page, state, picture, figure, about);
+    heading(page, state, picture, figure, &about);
     let names = &Names::new(state.speller(), &picture.members);
     let artist = Artist { names, figure, reference: pi };
     let all = 0..figure.nodes.len();

@@ -48,10 +48,8 @@ impl<'a> Spelling<'a> {
         let store = speller.store;
         let rows = chart.rows.iter().flat_map(|row| row.notes.iter().chain([&row.text]));
         let pieces = rows.chain(&chart.sentences).flat_map(|phrase| &phrase.0);
-        let roots: IndexSet<Term> = pieces
-            .filter_map(|piece| if let Piece::Term(term) = *piece { Some(term) } else { None })
-            .collect();
-        let roots: Vec<Term> = roots.into_iter().collect();
+        let term = |piece: &Piece| if let Piece::Term(term) = *piece { Some(term) } else { None };
+        let roots = Vec::from_iter(pieces.filter_map(term).collect::<IndexSet<_>>());
         let is_label =
             |term| store.hole_content(term).is_some_and(|own| chart.labels.contains_key(&own));
         let long = NAMING.parts(store, &roots, &is_label).into_iter().collect();

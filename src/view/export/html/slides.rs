@@ -76,7 +76,11 @@ impl Deck {
         let title = "The derivation".into();
         deck.slides.push(Slide { title, status: summary(picture), whole, ..Slide::default() });
 
-        let (gamma, goal) = (&mut picture.gamma(), picture.goal);
+        let (gamma, goal, mut slides) = (&mut picture.gamma(), picture.goal, Vec::new());
+        let draw = |store: &mut Store, gamma: &mut Gamma, goal, root, change: Option<&Change>| {
+            let drawing = Drawing { change, ..Drawing::default() };
+            Figure::sequents(store, gamma, goal, root, drawing).map(|figure| deck.rows(&figure))
+        };
         let mut last = &picture.derivation;
         for scene in &film.scenes {
             let (trivial_cuts, result) = (&scene.trivial_cuts, &scene.result);
@@ -86,7 +90,7 @@ impl Deck {
                         (Change::between(&stage.before, &stage.after), gamma.len());
                     gamma.extend(site.adds.iter().copied());
                     let [before, after] = [&stage.before, &stage.after]
-                        .map(|side| deck.draw(store, gamma, stage.goal, side, Some(&change)));
+                        .map(|side| draw(store, gamma, stage.goal, side, Some(&change)));
                     gamma.truncate(base);
                     let caption = caption::caption(&|term| deck.quote(term), stage);
                     let slide = captioned(caption, [before?, after?]);
@@ -96,15 +100,15 @@ impl Deck {
                 None => {
                     let changed = trivial_cuts.iter().map(Derivation::address).collect();
                     let change = Change { changed, ..Change::default() };
-                    let [before, after] = [last, result]
-                        .map(|side| deck.draw(store, gamma, goal, side, Some(&change)));
+                    let [before, after] =
+                        [last, result].map(|side| draw(store, gamma, goal, side, Some(&change)));
                     let slide = captioned(trivial_caption(trivial_cuts.len()), [before?, after?]);
                     (Slide { is_trivial: true, ..slide }, Default::default())
                 }
             };
             let change = Change { changed, ..Change::default() };
-            let whole = deck.draw(store, gamma, goal, result, Some(&change))?;
-            deck.slides.push(Slide { status: status(result), whole, ..slide });
+            let whole = draw(store, gamma, goal, result, Some(&change))?;
+            slides.push(Slide { status: status(result), whole, ..slide });
             last = result;
         }
 
@@ -124,8 +128,9 @@ impl Deck {
         };
         let mut text = Vec::from_iter(note);
         text.extend(kept_cuts(store, &|term| deck.quote(term), &film.kept));
-        let whole = deck.draw(store, gamma, picture.goal, last, None)?;
-        deck.slides.push(Slide { title, text, status: status(last), whole, ..Slide::default() });
+        let whole = draw(store, gamma, picture.goal, last, None)?;
+        slides.push(Slide { title, text, status: status(last), whole, ..Slide::default() });
+        deck.slides.extend(slides);
         Ok(deck)
     }
 
@@ -141,18 +146,6 @@ impl Deck {
             Row(node.parent, label, class, self.number(node.goal), adds, context)
         };
         figure.nodes.iter().map(row).collect()
-    }
-
-    fn draw(
-        &self,
-        store: &mut Store,
-        gamma: &mut Gamma,
-        goal: Term,
-        derivation: &Derivation,
-        change: Option<&Change>,
-    ) -> Result<Vec<Row>, Stop> {
-        let drawing = Drawing { change, ..Drawing::default() };
-        Ok(self.rows(&Figure::sequents(store, gamma, goal, derivation, drawing)?))
     }
 
     fn quote(&self, term: Term) -> String {

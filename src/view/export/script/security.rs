@@ -152,9 +152,8 @@ pub(super) fn saved(state: &mut State, late: &FxHashSet<Term>, delivered: usize)
         return saved;
     }
     let (is_present, mut sequence) = (test_of_model(state, late), Sequence::default());
-    sequence
-        .taken
-        .extend(state.arguments.iter().map(|own| &own.0).chain(state.proofs.keys()).cloned());
+    let names = state.arguments.iter().map(|own| &own.0).chain(state.proofs.keys());
+    sequence.taken.extend(names.cloned());
     let stack = if let Current::Arguing(proofs) = &state.current { &proofs[..] } else { &[] };
     let awaits_qed = stack.last().is_some_and(|proof| proof.open().len() == 0);
     let named = state.arguments.len() - usize::from(awaits_qed);

@@ -56,7 +56,7 @@ impl Artist<'_> {
             let rest =
                 margin(depth, bars) + if node.children.is_empty() { "    " } else { "│   " };
             let margins = [first, rest].map(|margin| Line::of(Role::Faint, format!("  {margin}")));
-            is_elided |= self.outline_line(page, node, margins, is_terse);
+            is_elided |= self.write_step(page, node, margins, is_terse);
         }
         is_elided
     }
@@ -85,13 +85,7 @@ impl Artist<'_> {
         }
     }
 
-    fn outline_line(
-        self,
-        page: &mut Page,
-        node: &Node,
-        margins: [Line; 2],
-        is_terse: bool,
-    ) -> bool {
+    fn write_step(self, page: &mut Page, node: &Node, margins: [Line; 2], is_terse: bool) -> bool {
         let [first, rest] = margins;
         let [term_width, context_width] = match page.style.is_full {
             true => [FULL_TERM, FULL_CONTEXT],
