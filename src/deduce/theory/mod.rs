@@ -228,7 +228,7 @@ impl Theories {
     #[inline]
     pub fn way(&self, store: &Store, theory: Theory, term: Term) -> Way {
         let may_detour = self.reach == Reach::Detours && theory == Theory::Rewriting;
-        if may_detour { self.rules().way(store, term) } else { Way::Context }
+        if may_detour { self.rules().facts.way(store, term) } else { Way::Context }
     }
 
     pub fn solver(&self, theory: Theory) -> &dyn Solver {
@@ -251,7 +251,7 @@ impl Theories {
         if let Some(xor) = solver.downcast_ref::<linear::Linear<linear::Bit>>() {
             return xor.echelon(most, is_known);
         }
-        let powers = solver.downcast_ref().map(powers::Powers::lattice);
+        let powers = solver.downcast_ref().map(|own: &powers::Powers| &own.lattice);
         powers.or(solver.downcast_ref())?.echelon(most, is_known)
     }
 

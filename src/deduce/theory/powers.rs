@@ -41,7 +41,7 @@ struct Family {
 
 pub struct Powers {
     group: Symbol,
-    lattice: Linear<Count>,
+    pub(super) lattice: Linear<Count>,
     facts: Marks<Fact>,
     families: Keyed<(Term, Class), Family>,
     lists: Lists<Term>,
@@ -57,10 +57,6 @@ impl Powers {
         let (facts, families, lists, unreported, unplaced, found) = Default::default();
         let lattice = Linear::new(group, budget);
         Self { group, lattice, facts, families, lists, unreported, unplaced, found }
-    }
-
-    pub(super) fn lattice(&self) -> &Linear<Count> {
-        &self.lattice
     }
 
     /// Sees to it that `root`, and each power and base in it, is learned when it comes within reach.

@@ -115,10 +115,6 @@ impl Checked {
         span.extend(atoms, rows).map(|_| span)
     }
 
-    fn atoms(&self) -> usize {
-        self.leads.len()
-    }
-
     /// Higher degrees come first, and then earlier atoms. One that the tallies count has no place.
     fn place(&self, degree: u32, atom: u32) -> Option<u64> {
         let rank = self.leads[atom as usize].rank.unwrap_or(1 << 31 | atom);
@@ -127,7 +123,7 @@ impl Checked {
 
     /// Takes in rows over `atoms` atoms. Each replaces those of its atom that have no lower degree.
     pub fn extend(&mut self, atoms: usize, rows: Vec<Row>) -> Result<Before> {
-        let mut before = Before { atoms: self.atoms(), rows: self.rows.len(), leads: Vec::new() };
+        let mut before = Before { atoms: self.leads.len(), rows: self.rows.len(), leads: vec![] };
         self.leads.resize(atoms, Led::default());
         // The sums that the rows must still reduce to nothing.
         let mut due = Vec::new();
@@ -177,7 +173,7 @@ impl Checked {
     }
 
     pub fn residue(&self, sum: &[Summand<u32>], extent: Extent) -> Result<Residue, Stop> {
-        if self.atoms() == self.weighed as usize {
+        if self.leads.len() == self.weighed as usize {
             return Ok(Residue { parts: Row::new(), totals: self.totals(sum)? });
         }
         // Most sums that are asked about are one atom, which leads no row.

@@ -2,18 +2,22 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{claims, refutation};
-use crate::deduce::search::{Hint, Reason};
+use super::claims;
+use crate::deduce::search::{Argument, Hint, Reason};
 use crate::deduce::transform::Summary;
 use crate::kernel::Derivation;
 use crate::kernel::limits::Stop;
 use crate::kernel::term::Term;
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Warning};
+use crate::language::speller::schema_text;
 use crate::session::{Error, Goal, Goals, Member, Outcome, Owner, Picture, State, Verdict};
 use crate::view::drawing::caption::caption;
+use crate::view::screen::refutation::{invariant_lines, invariants, obstacles_text};
 use crate::view::screen::verified::Claim;
 use crate::view::screen::{Location, Recipe, answer, goals, proof, reason};
+
+const LONG_SCHEMA: usize = 100_000;
 
 /// The sizes at which lists and terms are cut.
 pub fn sizes(is_full: bool) -> (usize, usize) {
@@ -72,6 +76,24 @@ impl Writer<'_> {
     fn reason(self, owner: Owner, reason: &Reason) -> Value {
         let lines = reason::lines(self.state, owner, reason).into_iter();
         lines.map(|(depth, is_goal, text)| json!({"depth": depth, "stuck_goal": is_goal, "text": text})).collect()
+    }
+
+    fn refuted(self, argument: &Argument) -> Value {
+        let (speller, most, witness) = (self.state.speller(), self.most(), &argument.witness);
+        let held = witness.held.iter().take(most).map(|&term| self.term(term));
+        let schemas =
+            witness.schemas.iter().take(most).map(|&own| schema_text(speller, own, LONG_SCHEMA));
+        let shut = argument.shut.iter().take(most);
+        let shut =
+            shut.map(|&(term, key)| json!({"term": self.term(term), "lacks": self.term(key)}));
+        let outside = argument.outside.iter().take(most).map(|(term, obstacles)| {
+json!({"term": self.term(*term), "why": obstacles_text(speller, argument, obstacles, most)})
+});
+        json!({
+            "checked": true, "invariants": invariants(speller, argument, most),
+            "held": held.collect::<Value>(), "schemas": schemas.collect::<Value>(),
+            "shut": shut.collect::<Value>(), "outside": outside.collect::<Value>(),
+        })
     }
 
     fn picture(self, picture: &Picture) -> Value {
@@ -166,13 +188,12 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
             merged([verdict(theorem.goal(), true), recipe(Recipe::over_gamma(state, *term))])
         }
         Outcome::Underivable { goal, reason, grounds } => {
-            let reason = json!({"reason": writer.reason(Owner::Session, reason)});
-            merged([verdict(*goal, false), reason, refutation::report::grounds(state, grounds)])
+            let reason = writer.reason(Owner::Session, reason);
+            let invariants = invariant_lines(state.speller(), grounds);
+            let why = json!({"reason": reason, "checked": grounds.refutation.is_some(), "invariants": invariants});
+            merged([verdict(*goal, false), why])
         }
-        Outcome::Refuted(refuted) => merged([
-            verdict(refuted.goal(), false),
-            refutation::report::refuted(state, refuted, writer.most(), &|term| writer.term(term)),
-        ]),
+        Outcome::Refuted(own) => merged([verdict(own.goal(), false), writer.refuted(own)]),
         Outcome::Knowledge(_) => {
             let fact = |(term, text): &(Term, String), key: &str| json!({"term": writer.term(*term), key: text});
             let list =

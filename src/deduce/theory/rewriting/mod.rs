@@ -10,7 +10,7 @@ mod facts;
 pub use anchored::{anchors, is_bound};
 
 use super::nesting::{Step, nest};
-use super::{IsSpent, Reach, Solver, Supply, Theories, Way};
+use super::{IsSpent, Reach, Solver, Supply, Theories};
 use crate::deduce::trail::{Trail, Undo, undo_fields};
 use crate::kernel::limits::{Result, Stop};
 use crate::kernel::refutation::Growth;
@@ -47,7 +47,7 @@ trait Strategy: Undo {
 }
 
 pub struct Rewriting {
-    facts: Facts,
+    pub(super) facts: Facts,
     strategy: Box<dyn Strategy>,
     /// If it is to report only some terms: those, in order.
     confines: Option<Vec<Term>>,
@@ -82,10 +82,6 @@ impl Rewriting {
             Box::new(closure::Closure::default())
         };
         Self { facts: Facts::new(reach, !is_simple), strategy, confines: None }
-    }
-
-    pub fn way(&self, store: &Store, term: Term) -> Way {
-        self.facts.way(store, term)
     }
 
     /// Patterns that are derivable whenever the values of their variables are.

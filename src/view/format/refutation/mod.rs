@@ -2,7 +2,6 @@
 //! is refuted. The rest is a witness for the kernel. Every number that may be large is a string.
 
 mod read;
-pub mod report;
 mod write;
 
 pub use read::verify;
