@@ -10,6 +10,7 @@ mod planting;
 mod product;
 mod proofs;
 mod properties;
+mod scale;
 mod settings;
 mod shrink;
 mod vary;
