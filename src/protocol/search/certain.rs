@@ -89,12 +89,17 @@ impl Search<'_> {
                 && heap.args(term).all(|arg| self.builds(had, seen, arg)))
     }
 
-    /// A span with the sums that are had among its resources.
+    /// A span with the sums that are had among its resources. One with a variable that is yet to be settled
+    /// is left to a chain, which waits for it.
     pub(super) fn with_had(&mut self, span: Span, had: &[Ref]) -> Span {
         had.iter().fold(span, |span, &term| {
             let heap = &self.pattern.heap;
             let is_new = heap.kind(term) == Kind::Sum(span.operator)
-                && !self.pattern.resources(span).any(|old| heap.same(old, term));
+                && !self.pattern.resources(span).any(|old| heap.same(old, term))
+                && self
+                    .remnants(term)
+                    .iter()
+                    .all(|atom| !heap.is_blank(*atom) || had.contains(atom));
             if is_new { self.pattern.with_resource(span, term) } else { span }
         })
     }

@@ -46,8 +46,11 @@ impl<'a> Search<'a> {
         match self.pattern.heap.kind(term) {
             Kind::Apply(Symbol::POWER) => {
                 self.collapse_inside(term, Goal::Know(term, before, not_from))?;
-                self.pattern.facts.push(Fact { how: Use::Raised, ..made });
-                return self.raise(term, point);
+                self.branch(|search| {
+                    search.pattern.facts.push(Fact { how: Use::Raised, ..made });
+                    search.raise(term, point)
+                })?;
+                return self.choose_whole(term, before);
             }
             Kind::Apply(head) if self.compiled.functions[&head].is_public => {
                 self.branch(|search| {

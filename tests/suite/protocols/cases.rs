@@ -44,9 +44,7 @@ fn no_shortcut_misses_an_attack() {
 
 #[test]
 fn a_claim_is_called_never_reached_only_after_a_complete_search() {
-    let roles = "theory xor; theory group
-        role Judge()\n recv enc(a xor ?x, k)\n commit 't'\n end
-        role Clerk()\n fresh n: nonce\n running 't'\n recv n * ?y\n send enc(?y, k)\n end";
+    let roles = "theory group; role R(); running 't'; recv ?x; recv ?x * ?x * s; commit 't'; end";
     let shown = crate::support::run(&mut crate::support::session(roles), "attack 2");
     assert!(shown.contains("but perhaps not reached") && !shown.contains("never"), "{shown}");
 }

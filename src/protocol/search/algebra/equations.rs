@@ -35,22 +35,13 @@ impl Search<'_> {
     }
 
     fn equate_powers(&mut self, group: Symbol, sides: [Ref; 2]) -> Flow {
-        let heap = &mut self.pattern.heap;
-        for sides in [sides, [sides[1], sides[0]]] {
-            let ([other, base], exponent) = heap.quotient(group, sides);
-            if heap.is_blank(base)
-                && exponent
-                    .iter()
-                    .map(|part| part.atom)
-                    .chain([other])
-                    .all(|part| heap.lacks(part, base))
-            {
-                let exponent = heap.make(Kind::Sum(group), &exponent);
-                let value = heap.apply(Symbol::POWER, [other, exponent]);
-                let is_possible = heap.unify(base, value);
-                return self.solve_if(is_possible);
-            }
+        let [first, second] = sides;
+        if self.solve_for_variable(second, first, &[])
+            || self.solve_for_variable(first, second, &[])
+        {
+            return self.solve();
         }
+        let heap = &self.pattern.heap;
         let (bases, exponent) = heap.quotient(group, sides);
         if !heap.same(bases[0], bases[1]) {
             self.collapse(Kind::Apply(Symbol::POWER), &bases, Goal::Equal(sides))?;
@@ -62,46 +53,25 @@ impl Search<'_> {
         self.solve_equal(bases[0], bases[1])
     }
 
-    /// A variable that a sum can be solved for, and the one value that makes the sum vanish.
-    pub(super) fn solution(
-        &self,
-        operator: Symbol,
-        parts: &[Part],
-        kept: &[Ref],
-    ) -> Option<(Ref, Parts)> {
-        let (heap, kind) = (&self.pattern.heap, self.compiled.algebra(operator).kind);
-        parts.iter().enumerate().find_map(|(at, own)| {
-            let others = || parts[..at].iter().chain(&parts[at + 1..]);
-            let is_alone = heap.is_blank(own.atom)
-                && !kept.contains(&own.atom)
-                && others().all(|part| part.degree >= own.degree && part.count % own.count == 0)
-                && others().all(|part| heap.lacks(part.atom, own.atom));
-            let divisor = if kind == AlgebraKind::Xor { 1 } else { -own.count };
-            let divided = |part: &Part| Part {
-                degree: part.degree.saturating_sub(own.degree),
-                count: part.count / divisor,
-                ..*part
-            };
-            let value: Parts = others().map(divided).collect();
-            let is_term = kind != AlgebraKind::Ac
-                || (!value.is_empty() && value.iter().all(|part| part.count > 0));
-            (is_alone && is_term).then_some((own.atom, value))
-        })
-    }
-
     /// Makes a sum vanish.
     fn cancel(&mut self, operator: Symbol, parts: Parts) -> Flow {
         let Some(&first) = parts.iter().min_by_key(|part| self.pattern.heap.is_blank(part.atom))
         else {
             return self.solve();
         };
-        if let Some((variable, value)) = self.solution(operator, &parts, &[]) {
-            let value = self.pattern.heap.make(Kind::Sum(operator), &value);
-            let is_possible = self.pattern.heap.unify(variable, value);
-            return self.solve_if(is_possible);
+        let kind = self.compiled.algebra(operator).kind;
+        // With no inverse there is no unit either, for a lone atom to be.
+        if (kind != AlgebraKind::Ac || parts.len() > 1)
+            && parts.iter().any(|part| self.loose_variable(part.atom).is_some())
+        {
+            let [sum, unit] =
+                [&parts[..], &[]].map(|own| self.pattern.heap.make(Kind::Sum(operator), own));
+            if self.solve_for_variable(sum, unit, &[]) {
+                return self.solve();
+            }
         }
         parts.iter().for_each(|part| self.check_sorted(part.atom));
-        let is_xor = self.compiled.algebra(operator).kind == AlgebraKind::Xor;
+        let is_xor = kind == AlgebraKind::Xor;
         let again = Goal::Equal([1, -1].map(|sign| {
             let side: Parts = parts
                 .iter()

@@ -12,6 +12,7 @@
 
 mod equations;
 mod powers;
+mod solving;
 mod spans;
 
 use std::ops::ControlFlow::Continue;
@@ -64,8 +65,13 @@ impl<'a> Search<'a> {
     ) -> Flow {
         self.check_sorted(term);
         self.branch(|search| search.visit(term, chain, is_strict))?;
-        // The base may be a power that this one undoes, in whole or in part.
-        let Some(_) = self.change_base(term) else { return Continue(()) };
+        // The value may be one that this term undoes. Directly in a sum, it would be had from its own source.
+        let heap = &self.pattern.heap;
+        let is_flat = matches!(heap.kind(term), Kind::Sum(operator)
+            if heap.parts(operator, term).iter().all(|part| !heap.is_algebraic(part.atom)));
+        if is_flat || self.change_variable(term).is_none() {
+            return Continue(());
+        }
         self.walk(term, chain, is_strict)
     }
 

@@ -34,28 +34,8 @@ impl Search<'_> {
             search.require_exponent(&exponent, point);
             search.solve()
         })?;
-        self.branch(|search| {
-            let taken = search.pattern.point_before(point);
-            search.take_out(Target::Power(power, point), taken)
-        })?;
-        let Some(whole) = self.change_base(power) else { return Continue(()) };
-        self.pattern.know(whole, point);
-        self.solve()
-    }
-
-    /// Gives a new variable for a whole power, if its base is a variable that can be whatever that takes.
-    pub(super) fn change_base(&mut self, power: Ref) -> Option<Ref> {
-        let heap = &mut self.pattern.heap;
-        let (base, mut exponent) = heap.power(power);
-        let is_free = heap.is_blank(base)
-            && !self.pattern.shifted.contains(&base)
-            && exponent.iter().all(|part| heap.lacks(part.atom, base));
-        let group = self.compiled.exponents.filter(|_| is_free)?;
-        exponent.iter_mut().for_each(|part| part.count = -part.count);
-        let (whole, exponent) = (heap.blank(), heap.make(Kind::Sum(group), &exponent));
-        let value = heap.apply(Symbol::POWER, [whole, exponent]);
-        self.pattern.shifted.push(whole);
-        heap.unify(base, value).then_some(whole)
+        let taken = self.pattern.point_before(point);
+        self.take_out(Target::Power(power, point), taken)
     }
 
     /// Raises a power that a chain has come to, to get the wanted one by `point`.

@@ -179,7 +179,7 @@ impl Search<'_> {
         }
         // These guesses may well come to what was tried, by a way that the guesses there did not lead to.
         self.pattern.tried.truncate(tried);
-        self.branch(|search| search.change_variable(span))?;
+        self.branch(|search| search.choose_whole(span.target, span.point))?;
         let resources: Vec<_> = self.pattern.resources(span).collect();
         resources
             .into_iter()
@@ -201,23 +201,6 @@ impl Search<'_> {
                 && self.pattern.heap.same(fact.term, atom)
         };
         self.pattern.facts.iter().any(is_it)
-    }
-
-    /// The intruder picks the whole sum, and a variable in it is whatever that takes.
-    fn change_variable(&mut self, span: Span) -> Flow {
-        let (mut parts, whole) =
-            (self.pattern.heap.parts(span.operator, span.target), self.pattern.heap.blank());
-        parts.push(Part { atom: whole, degree: 0, count: -1 });
-        let kept = [&self.pattern.shifted[..], &[whole]].concat();
-        let Some((variable, value)) =
-            self.solution(span.operator, &parts, &kept).filter(|_| parts.len() > 2)
-        else {
-            return Continue(());
-        };
-        self.pattern.shifted.push(whole);
-        self.pattern.know(whole, span.point);
-        let value = self.pattern.heap.make(Kind::Sum(span.operator), &value);
-        self.solve_equal(variable, value)
     }
 
     /// Adds a sum that a chain has come to, and that has `atom`, to the resources of a span.
