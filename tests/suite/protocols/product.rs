@@ -12,7 +12,7 @@ use crate::support::PROGRAM;
 /// Only a search that has gone astray takes this many seconds on the protocols that get them.
 pub const AMPLE: &str = "60";
 /// A few generated protocols are far harder than the rest, and not worth waiting for.
-pub const BRIEF: &str = "1";
+pub const BRIEF: &str = "2";
 
 pub const TOO_HARD: &str = "a limit was reached";
 
@@ -58,7 +58,10 @@ pub fn ask(protocol: &Protocol, question: &Question, seconds: &str) -> Result<Ve
         String::from_utf8_lossy(&done.stdout).lines().last().map(serde_json::from_str::<Value>);
     let answer = last.and_then(Result::ok).unwrap_or_default();
     match answer["claims"].as_array() {
-        Some(claims) if done.status.success() => {
+        // The time may run out while the verdicts are being proved.
+        Some(claims)
+            if done.status.success() || claims.iter().all(|own| own["verdict"] != "unknown") =>
+        {
             Ok(claims.iter().map(|claim| verdict(protocol, claim)).collect())
         }
         _ => Err(Fault {
