@@ -17,7 +17,7 @@ use std::time::Duration;
 use clap::{ColorChoice, Parser};
 
 use crate::driver::{Break, Halt, Manner, Shell, Source, outside};
-use crate::kernel::budget::Budget;
+use crate::kernel::Budget;
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Class, Diagnostic, Span};
 use console::Console;

@@ -11,8 +11,7 @@ use std::time::Duration;
 use super::console::Console;
 use super::in_background;
 use super::system::{self, Signal, Terminal};
-use crate::kernel::budget::Budget;
-use crate::kernel::limits::Stop;
+use crate::kernel::{Budget, Stop};
 use crate::language::diagnostic::Class;
 
 /// How long a script gets to notice a stop. One huge multiplication never does.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use crate::kernel::budget::Budget;
+use crate::kernel::Budget;
 use crate::language::diagnostic::{counted, grouped};
 
 const PATIENCE: Duration = Duration::from_secs(1);

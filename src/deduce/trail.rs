@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::kernel::term::{Term, TermMap};
+use crate::kernel::{Term, TermMap};
 
 /// A container with a stack of checkpoints.
 pub trait Undo {

@@ -2,7 +2,7 @@
 
 use super::outside::{self, Written};
 use super::{Break, Halt, Manner, Shell, Source};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::{Stop, limits};
 use crate::language::decode::Content;
 use crate::language::diagnostic::{Diagnostic, Warning, clip};
 use crate::language::directive::{Format, Path};

@@ -16,8 +16,7 @@ mod tutorial;
 
 use std::path::PathBuf;
 
-use crate::kernel::budget::Budget;
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::{Budget, Stop, limits};
 use crate::language::Ending;
 use crate::language::ast::{Command, Request, Statement};
 use crate::language::decode::Decoder;

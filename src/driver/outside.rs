@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::Halt;
-use crate::kernel::budget::Budget;
-use crate::kernel::limits::Stop;
+use crate::kernel::{Budget, Stop};
 use crate::language::diagnostic::{Class, Diagnostic, clip};
 use crate::protocol::rounds::{Tasks, Threads};
 use crate::view::screen::Style;

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use super::outside::{self, Outside};
-use crate::kernel::budget::Budget;
+use crate::kernel::Budget;
 use crate::language::catalog;
 use crate::language::decode::{self, Content, Undecodable};
 use crate::language::diagnostic::{Diagnostic, Span, clip};

@@ -1,7 +1,7 @@
-//! All that an answer rests on: the rules of 𝒮 and 𝒟, derivations, refutations, and their checkers.
+//! All that an answer rests on: the rules of 𝒮 and 𝒟, and the checkers of each kind of evidence.
 //!
-//! Nothing here searches. Solvers and transformations propose a [`Derivation`], and only
-//! [`check`] can turn one into a [`Theorem`].
+//! Nothing here searches. The rest of the program proposes, and only the kernel makes a [`Theorem`], a
+//! [`Refutation`](refutation::Refutation), a [`Breach`](trace::Breach) or a [`Security`](security::Security).
 
 pub mod budget;
 mod check;
@@ -20,9 +20,12 @@ mod sequent;
 pub mod term;
 pub mod trace;
 
+pub use budget::Budget;
 pub use check::{Rejection, Theorem, check};
 pub use derivation::Derivation;
 pub use gamma::{Gamma, Prefix};
 pub use identity::Filled;
+pub use limits::Stop;
 pub use rule::{Left, Premise, Premises, Right, Rule, RuleName, Violation, premises};
 pub use sequent::Sequent;
+pub use term::*;

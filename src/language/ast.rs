@@ -8,8 +8,7 @@ use super::blocks::ProtocolCommand;
 use super::directive::Directive;
 use super::lexer;
 use super::security::SecurityCommand;
-use crate::kernel::RuleName;
-use crate::kernel::term::{Algebra, Operator};
+use crate::kernel::{Algebra, Operator, RuleName};
 use crate::language::diagnostic::Span;
 
 /// A position in [`Statement::nodes`]. A node's arguments come just before it.

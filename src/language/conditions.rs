@@ -1,8 +1,7 @@
 //! The rules' side conditions, in words.
 
 use super::speller::Speller;
-use crate::kernel::term::Term;
-use crate::kernel::{Left, Rule, Violation};
+use crate::kernel::{Left, Rule, Term, Violation};
 
 /// The shape of a left rule's principal term.
 pub fn form(rule: Left) -> &'static str {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::print::Printer;
 use super::speller::Speller;
-use crate::kernel::term::Term;
+use crate::kernel::Term;
 use crate::language::naming::Naming;
 
 const NAMING: Naming = Naming { repeated_over: 100, single_over: 2_000 };

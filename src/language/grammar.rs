@@ -31,7 +31,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::ast::{Arguments, Form, Item, Node, NodeId};
 use super::lexer::{Bracket, Token};
-use crate::kernel::term::Operator;
+use crate::kernel::Operator;
 use crate::language::diagnostic::Span;
 
 type Input<'a> = &'a [Token];

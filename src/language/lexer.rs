@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::kernel::term::Operator;
+use crate::kernel::Operator;
 use crate::language::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

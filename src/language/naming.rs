@@ -1,7 +1,7 @@
 //! Chooses the parts of terms to name, so that printing them is neither exponential nor too long.
 
 use super::print::MOST_REPEATS;
-use crate::kernel::term::{Count, Store, Symbol, Term};
+use crate::kernel::{Count, Store, Symbol, Term};
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;

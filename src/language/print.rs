@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 use super::lexer;
 use crate::deduce::sorting;
 use crate::kernel::role::LOCAL;
-use crate::kernel::term::{Count, Meaning, Operator, Store, Summand, Symbol, SymbolInfo, Term};
+use crate::kernel::{Count, Meaning, Operator, Store, Summand, Symbol, SymbolInfo, Term};
 use crate::language::diagnostic::clip;
 
 /// A count or a degree above this is written as a number, not by repetition.

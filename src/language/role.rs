@@ -1,8 +1,8 @@
 //! Roles, and the commands that drive their runs, as text that reads back.
 
 use super::speller::Speller;
+use crate::kernel::Term;
 use crate::kernel::role::{self, Action, Claim, NONCE, Origin, Property, Role};
-use crate::kernel::term::Term;
 
 /// A term of a role. A global name that a parameter or a fresh name hides gets a `~`.
 pub fn pattern(speller: Speller, role: &Role, term: Term) -> String {

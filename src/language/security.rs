@@ -8,9 +8,9 @@ use super::definitions::Definitions;
 use super::diagnostic::Span;
 use super::role;
 use super::speller::Speller;
+use crate::kernel::Term;
 use crate::kernel::refutation::Depths;
 use crate::kernel::security::{Lemma, Proof, Security, Setting, Step, Thesis};
-use crate::kernel::term::Term;
 
 /// The most bytes that a script in `--json` spends on writing one term in full.
 pub const SCRIPT_TERM: usize = 100_000;

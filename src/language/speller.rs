@@ -1,7 +1,7 @@
 //! The names that `let` has given to terms, and the printing that knows about them.
 
 use super::print::{Alias, Plain, Printer};
-use crate::kernel::term::{Store, Term, TermMap};
+use crate::kernel::{Store, Term, TermMap};
 
 #[derive(Default)]
 pub struct Abbreviations {

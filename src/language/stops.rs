@@ -1,7 +1,7 @@
 //! What to say when work ends without an answer.
 
 use super::diagnostic::{Class, Diagnostic};
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 
 impl From<Stop> for Diagnostic {
     fn from(stop: Stop) -> Self {

@@ -5,10 +5,9 @@ use super::story::{self, Story};
 use super::verdicts::Attack;
 use super::{Move, moves};
 use crate::deduce::search::Prover;
-use crate::kernel::Gamma;
 use crate::kernel::model::{Model, NumberedClaim, Scope};
-use crate::kernel::term::{Store, Term};
 use crate::kernel::trace::{Breach, Refusal, Trace};
+use crate::kernel::{Gamma, Store, Term};
 
 /// Plays moves from the start of a model. Many claims often fall to the same ones, so it keeps those it has played.
 pub struct Rehearsal<'a> {

@@ -8,11 +8,10 @@ use super::confirming::Rehearsal;
 use super::rounds::{Tasks, round};
 use super::search::{self, Compiled, Found, GivenRun, Question};
 use super::verdicts::{Attack, Check, Doubt, Finding, Report, Unproved, Verdict};
-use crate::kernel::limits::{self, Stop};
 use crate::kernel::model::{Model, NumberedClaim, Scope};
 use crate::kernel::role::Role;
-use crate::kernel::term::{Store, Term};
 use crate::kernel::trace::Refusal;
+use crate::kernel::{Stop, Store, Term, limits};
 
 /// The steps that are spent on a claim to see if it holds past the bound too.
 const STEPS_PAST_BOUND: u64 = 400;

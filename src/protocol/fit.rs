@@ -6,10 +6,9 @@ use super::rounds::Serial;
 use super::search::{self, Found, Piece, Question};
 use super::{Move, moves, round};
 use crate::deduce::search::Prover;
-use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{Reception, Role, Stage};
-use crate::kernel::term::{AlgebraKind, Store, Symbol, Term};
 use crate::kernel::trace::{Run, Trace};
+use crate::kernel::{AlgebraKind, Stop, Store, Symbol, Term, limits};
 
 /// The ways to give sorted variables their values that are tried for one message.
 const MOST_CHOICES: usize = 5_000;

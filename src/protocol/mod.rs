@@ -24,7 +24,7 @@ use std::rc::Rc;
 
 use crate::kernel::model::{self, NumberedClaim};
 use crate::kernel::role::{Agents, Role};
-use crate::kernel::term::{Store, Term};
+use crate::kernel::{Store, Term};
 
 pub const USUAL_HONEST: [&str; 2] = ["a", "b"];
 pub const USUAL_DISHONEST: [&str; 1] = ["i"];

@@ -3,10 +3,9 @@
 use std::rc::Rc;
 
 use super::search::{Piece, Plan};
-use crate::kernel::limits::Stop;
 use crate::kernel::role::Role;
-use crate::kernel::term::{Bindings, Store, Summand, Term};
 use crate::kernel::trace::fresh_name;
+use crate::kernel::{Bindings, Stop, Store, Summand, Term};
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum Move {

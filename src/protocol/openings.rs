@@ -1,7 +1,7 @@
 //! The ways to take a message apart, or to test it: those of the constructors, and those of the rules.
 //! A narration's participants and the search for attacks both read this table.
 
-use crate::kernel::term::{Store, Symbol, Term};
+use crate::kernel::{Store, Symbol, Term};
 
 /// Whoever holds an instance of `pattern`, and can compute what is `beside` it, gets the `results`.
 pub struct Opening {

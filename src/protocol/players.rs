@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::kernel::role::{Action, Role};
-use crate::kernel::term::{Store, Symbol, SymbolInfo, Term};
+use crate::kernel::{Store, Symbol, SymbolInfo, Term};
 
 /// The holder of a server's keys, if the role has those and its first parameter plays another role.
 pub fn server(store: &Store, others: &[Rc<Role>], role: &Role) -> Option<Term> {

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::search::{Compiled, Found, Question, search};
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 
 /// Where searches run.
 pub trait Tasks {

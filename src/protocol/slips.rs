@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::fit::is_rigid;
 use crate::kernel::role::{Reception, Role};
-use crate::kernel::term::{Store, Symbol, Term};
+use crate::kernel::{Store, Symbol, Term};
 
 /// The variables that their reception does not fix, and that are later used alone; each with its stage.
 pub fn loose_variables(store: &Store, role: &Role) -> Vec<(usize, Term)> {

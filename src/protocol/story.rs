@@ -7,12 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::deduce::search::Prover;
 use crate::deduce::transform;
-use crate::kernel::limits::Stop;
 use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::Role;
-use crate::kernel::term::{Store, Term};
 use crate::kernel::trace::{Breach, Event, Refusal, Trace};
-use crate::kernel::{self, Sequent, Theorem};
+use crate::kernel::{self, Sequent, Stop, Store, Term, Theorem};
 
 /// A trace, with all that it takes to tell it.
 #[derive(Clone)]

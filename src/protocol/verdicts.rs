@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Move;
 use super::search::Gap;
 use super::story::Story;
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 use crate::kernel::model::{Model, NumberedClaim, Scope};
 use crate::kernel::trace::Breach;
 

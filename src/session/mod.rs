@@ -20,10 +20,7 @@ pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, Proof, State};
 
 use crate::deduce::search::Prover;
-use crate::kernel::budget::Budget;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Store, Term};
-use crate::kernel::{self, Theorem};
+use crate::kernel::{self, Budget, Stop, Store, Term, Theorem};
 use crate::language::ast::{Command, Statement};
 use crate::language::declaration;
 use crate::language::diagnostic::Warning;

@@ -2,8 +2,7 @@
 
 use super::state::assumptions::{Assumptions, Branch};
 use super::{Current, Error, Owner, Result, Session, State};
-use crate::kernel::limits::Stop;
-use crate::kernel::term::Term;
+use crate::kernel::{Stop, Term};
 use crate::language::ast::{NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::language::reader::{Reader, Unread};

@@ -13,8 +13,7 @@ use std::path::{Path, PathBuf};
 
 use crate::driver::Halt;
 use crate::driver::outside::{Message, Outside, Transcript, Written};
-use crate::kernel::budget::Budget;
-use crate::kernel::limits;
+use crate::kernel::{Budget, limits};
 use crate::view::export::own;
 pub use streams::input;
 

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::kernel::budget::Budget;
+use crate::kernel::Budget;
 
 pub fn input(_: &Budget) -> io::Result<io::Stdin> {
     Ok(io::stdin())

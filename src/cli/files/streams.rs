@@ -12,7 +12,7 @@ use nix::fcntl::OFlag;
 use nix::poll::{PollFd, PollFlags, poll};
 
 use super::{folder_of, links};
-use crate::kernel::budget::Budget;
+use crate::kernel::Budget;
 
 /// How often a wait looks for Ctrl-C.
 const GLANCE_MILLISECONDS: u8 = 50;

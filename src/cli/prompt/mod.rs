@@ -14,7 +14,7 @@ use rustyline::{Behavior, ColorMode, CompletionType, Config, Editor};
 
 use super::{Console, Signals, files, system};
 use crate::driver::{Halt, Manner, Shell, Source, block};
-use crate::kernel::budget::Budget;
+use crate::kernel::Budget;
 use crate::language::diagnostic::{Diagnostic, clip, counted};
 use crate::session::Current;
 use helper::Helper;

@@ -7,7 +7,7 @@ use super::layers::Incremental;
 use crate::deduce::theory::{Reach, SharedParts, Supply, Theories};
 use crate::deduce::trail::undo_fields;
 use crate::kernel::limits::Result;
-use crate::kernel::term::{Context, Store, Term, Theory};
+use crate::kernel::{Context, Store, Term, Theory};
 
 /// A context with fewer new parts is cheap to find again, and may be shorter for a larger Γ.
 const LONG_CONTEXT: usize = 32;

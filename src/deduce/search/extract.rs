@@ -14,8 +14,7 @@ use super::idle::drop_idle_steps;
 use super::saturate::{Origin, Saturation};
 use crate::deduce::theory::{SharedParts, Supply};
 use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::term::{Context, Store, Term};
-use crate::kernel::{self, Derivation, Gamma, Left, Right, Rule};
+use crate::kernel::{self, Context, Derivation, Gamma, Left, Right, Rule, Store, Term};
 
 /// If one in so many known terms is needed, picking them out is faster than sorting them.
 const DENSE_SLICE: usize = 8;

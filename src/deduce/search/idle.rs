@@ -8,8 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::extract::LinearStep;
 use super::saturate::key_for;
 use crate::kernel::limits::Result;
-use crate::kernel::term::{Context, Store, Term};
-use crate::kernel::{Derivation, Gamma, Left, Rule};
+use crate::kernel::{Context, Derivation, Gamma, Left, Rule, Store, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Need {

@@ -5,8 +5,7 @@
 
 use crate::deduce::trail::Undo;
 use crate::kernel::limits::Result;
-use crate::kernel::term::{Store, Term};
-use crate::kernel::{Gamma, Prefix};
+use crate::kernel::{Gamma, Prefix, Store, Term};
 
 pub trait Incremental: Undo {
     fn empty(store: &Store) -> Self;

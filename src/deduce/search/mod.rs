@@ -22,8 +22,9 @@ pub use refute::{Argument, Invariant, Obstacle, Sums};
 
 use crate::deduce::theory::{Reach, Theories};
 use crate::kernel::limits::{Result, Stop};
-use crate::kernel::term::{Store, Symbol, Term};
-use crate::kernel::{self, Derivation, Filled, Gamma, Left, Prefix, Premises, Rule, Violation};
+use crate::kernel::{
+    self, Derivation, Filled, Gamma, Left, Prefix, Premises, Rule, Store, Symbol, Term, Violation,
+};
 use layers::{Incremental, Layers};
 use saturate::Saturation;
 

@@ -11,8 +11,9 @@ use super::{Prover, extract};
 use crate::deduce::transform::{self, Reducer};
 use crate::kernel::limits::Result;
 use crate::kernel::natural::{self, Fault, Natural};
-use crate::kernel::term::{AlgebraKind, Context, Count, Store, Summand, Symbol, Term};
-use crate::kernel::{Derivation, Gamma, Left, Rule};
+use crate::kernel::{
+    AlgebraKind, Context, Count, Derivation, Gamma, Left, Rule, Store, Summand, Symbol, Term,
+};
 
 /// Nobody reads a derivation, a recipe or a term with more steps or symbols than this.
 const SHORT: usize = 100;

@@ -9,8 +9,9 @@ use smallvec::SmallVec;
 use super::kept;
 use super::lemma::{self, Effect, Source};
 use crate::kernel::limits::Result;
-use crate::kernel::term::{Context, RewriteRule, Store, Term};
-use crate::kernel::{self, Derivation, Gamma, Right, Rule, Violation};
+use crate::kernel::{
+    self, Context, Derivation, Gamma, RewriteRule, Right, Rule, Store, Term, Violation,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum CutCase {

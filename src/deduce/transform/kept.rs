@@ -6,8 +6,7 @@
 
 use crate::deduce::search::Prover;
 use crate::kernel::limits::Result;
-use crate::kernel::term::{Context, RewriteRule, Store, Symbol, Term};
-use crate::kernel::{Derivation, Gamma, Rule};
+use crate::kernel::{Context, Derivation, Gamma, RewriteRule, Rule, Store, Symbol, Term};
 
 /// A derivation of Γ ⊢ `goal` with no cut, if search finds one.
 pub(super) fn cut_free_proof(

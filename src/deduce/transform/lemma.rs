@@ -4,8 +4,9 @@
 use smallvec::SmallVec;
 
 use crate::kernel::limits::Result;
-use crate::kernel::term::{Context, Store, Symbol, Term, Theory};
-use crate::kernel::{Derivation, Gamma, Left, Premises, Right, Rule};
+use crate::kernel::{
+    Context, Derivation, Gamma, Left, Premises, Right, Rule, Store, Symbol, Term, Theory,
+};
 
 /// How the removed term can be had from Γ.
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::kernel::limits::Result;
-use crate::kernel::term::{Context, Images, Store, Summand, Symbol, Term};
+use crate::kernel::{Context, Images, Store, Summand, Symbol, Term};
 
 impl Context {
     /// Puts `inner` in every hole that holds `term`. There is no result if the theories differ.

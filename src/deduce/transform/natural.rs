@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::kernel::limits::Result;
 use crate::kernel::natural::{self, Natural};
-use crate::kernel::term::{Context, Images, Store, Symbol, Term, Theory};
-use crate::kernel::{Derivation, Left, Right, Rule};
+use crate::kernel::{Context, Derivation, Images, Left, Right, Rule, Store, Symbol, Term, Theory};
 
 enum Task<'a> {
     /// Leaves the recipe for this sequent on the stack.

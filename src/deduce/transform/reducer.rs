@@ -10,8 +10,7 @@ use super::cut::{self, Cut, CutReduction};
 use super::kept;
 use super::permute::{self, Permutation};
 use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::term::{Store, Term};
-use crate::kernel::{self, Derivation, Gamma, Rejection, Rule, Theorem};
+use crate::kernel::{self, Derivation, Gamma, Rejection, Rule, Store, Term, Theorem};
 
 #[derive(Clone, Debug)]
 pub enum Reduction {

@@ -1,8 +1,7 @@
 //! Cuts on a term that is in Γ already. The right premise of one is its conclusion, and can replace it.
 
 use crate::kernel::limits::Result;
-use crate::kernel::term::{Store, Term};
-use crate::kernel::{Derivation, Gamma, Premise, Rule};
+use crate::kernel::{Derivation, Gamma, Premise, Rule, Store, Term};
 
 enum Task<'a> {
     Visit(&'a Derivation, usize, Premise),

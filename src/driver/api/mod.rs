@@ -4,7 +4,7 @@ pub mod attack;
 
 use super::outside::{Message, Outside, Transcript};
 use super::{Halt, Manner, Shell, Source};
-use crate::kernel::term::Term;
+use crate::kernel::Term;
 use crate::language::Batch;
 use crate::language::ast::{Request, Statement};
 use crate::language::diagnostic::{Class, Diagnostic, Span};

@@ -1,8 +1,8 @@
 //! Tab completion in the steps of a proof of `secure`.
 
 use super::{Choice, names, plain};
+use crate::kernel::Term;
 use crate::kernel::security::Sort;
-use crate::kernel::term::Term;
 use crate::language::catalog::SecurityVerb;
 use crate::language::security::LEMMA_WORDS;
 use crate::session::Session;

@@ -2,8 +2,7 @@
 
 use super::lemma;
 use super::lessons::{Lesson, Task};
-use crate::kernel::term::Term;
-use crate::kernel::{Derivation, security};
+use crate::kernel::{Derivation, Term, security};
 use crate::language::catalog::{self, Verb};
 use crate::language::declaration;
 use crate::language::diagnostic::listed;

@@ -5,9 +5,8 @@
 //! If that does not end, it is tried again from a guess, which does add an equation.
 
 use super::guesses;
-use crate::kernel::limits::Stop;
 use crate::kernel::term::convergence::{self, Overlap, unproved_termination};
-use crate::kernel::term::{Bindings, RewriteRule, Store, Term};
+use crate::kernel::{Bindings, RewriteRule, Stop, Store, Term};
 
 pub type Sides = [Term; 2];
 

@@ -1,7 +1,7 @@
 //! Equations that would make a critical pair join, and say more than the pair does.
 
 use super::completion::Sides;
-use crate::kernel::term::{Bindings, RewriteRule, Store, Term};
+use crate::kernel::{Bindings, RewriteRule, Store, Term};
 
 /// The guesses for a pair, whose sides are small and in normal form.
 pub fn from(store: &mut Store, rules: &[RewriteRule], sides: Sides) -> Vec<Sides> {

@@ -5,9 +5,8 @@
 
 use std::collections::VecDeque;
 
-use crate::kernel::limits::Stop;
 use crate::kernel::term::convergence::{Narrowing, narrowings};
-use crate::kernel::term::{Bindings, RewriteRule, Store, Term};
+use crate::kernel::{Bindings, RewriteRule, Stop, Store, Term};
 
 const SEQUENCES: usize = 3_000;
 const LARGEST_TERM: usize = 600;

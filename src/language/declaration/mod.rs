@@ -13,7 +13,7 @@ use super::ast::{Command, Function, Request, Statement};
 use super::print::{Literal, Printer};
 use super::speller::Speller;
 use super::{Batch, lexer};
-use crate::kernel::term::{
+use crate::kernel::{
     Admitted, Algebra, Declaration, Operator, Pki, RewriteRule, Store, Symbol, SymbolInfo,
     convergence,
 };

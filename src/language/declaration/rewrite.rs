@@ -1,9 +1,8 @@
 //! Reading a user's rewrite rules, and saying why they are refused.
 
 use super::{completion, loops, rewrite_command};
-use crate::kernel::limits::{self, Stop};
 use crate::kernel::term::convergence::{Overlap, RewriteFault};
-use crate::kernel::term::{Meaning, RewriteRule, Rewrites, Store, Term};
+use crate::kernel::{Meaning, RewriteRule, Rewrites, Stop, Store, Term, limits};
 use crate::language::ast::{Form, Node, Sides, Statement};
 use crate::language::diagnostic::{Diagnostic, Result, Span, clip, listed};
 use crate::language::meaning::{braced_callee, callee, cipher, constant_name, short_tuple};

@@ -1,6 +1,6 @@
 //! What textbooks and other tools mean by the usual names of functions.
 
-use crate::kernel::term::{Meaning, Signature, Symbol};
+use crate::kernel::{Meaning, Signature, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Custom {

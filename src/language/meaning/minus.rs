@@ -1,6 +1,6 @@
 //! No theory has a minus sign. What to write for one depends on the theories in force.
 
-use crate::kernel::term::{AlgebraKind, Operator, Signature};
+use crate::kernel::{AlgebraKind, Operator, Signature};
 use crate::language::ast::{Form, Node, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::language::foreign::{INVERSE_KEY, stray};

@@ -7,7 +7,7 @@ mod undeclared;
 use smallvec::SmallVec;
 
 use super::ast::Statement;
-use crate::kernel::term::{AlgebraKind, Count, Expr, ExprId, Meaning, Signature, Summand, Symbol};
+use crate::kernel::{AlgebraKind, Count, Expr, ExprId, Meaning, Signature, Summand, Symbol};
 use crate::language::diagnostic::{Diagnostic, Result, Span, code, counted};
 pub use undeclared::{DECLARE_PKI, operator as undeclared_operator};
 

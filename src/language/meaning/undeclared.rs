@@ -5,7 +5,7 @@
 
 use super::customs::{self, Custom, Opener};
 use super::minus;
-use crate::kernel::term::{Operator, Signature};
+use crate::kernel::{Operator, Signature};
 use crate::language::ast::{Form, Node, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, clip};
 use crate::language::foreign::{CLAIMS, PROCESS};

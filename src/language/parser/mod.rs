@@ -19,7 +19,7 @@ use super::directive::Directive;
 use super::foreign::{reconsider, stray, unknown_command};
 use super::grammar::{Builder, Workspace};
 use super::lexer::{Bracket, DIFFIE_HELLMAN, Lexer, Token};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::{Stop, limits};
 use crate::language::diagnostic::{Diagnostic, Result, Span, code, listed};
 use arguments::Arguments;
 

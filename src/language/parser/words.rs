@@ -2,7 +2,7 @@
 
 use super::arguments::Arguments;
 use super::keyword;
-use crate::kernel::term::{Algebra, AlgebraKind, Operator};
+use crate::kernel::{Algebra, AlgebraKind, Operator};
 use crate::language::ast::{Command, Number, View};
 use crate::language::catalog::Verb;
 use crate::language::diagnostic::{Diagnostic, Result, Span, code};

@@ -2,7 +2,7 @@
 //! warning that says what to write.
 
 use super::Reader;
-use crate::kernel::term::{Count, Expr, ExprId, Symbol, SymbolInfo, Term};
+use crate::kernel::{Count, Expr, ExprId, Symbol, SymbolInfo, Term};
 use crate::language::ast::{Form, Node};
 use crate::language::diagnostic::{Span, clip};
 use crate::language::meaning::DECLARE_PKI;

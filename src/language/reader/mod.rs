@@ -11,9 +11,8 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::deduce::search::Reason;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{
-    AlgebraKind, Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Store,
+use crate::kernel::{
+    AlgebraKind, Context, ContextFault, Count, Expr, ExprId, Exprs, Meaning, Operator, Stop, Store,
     Summand, Symbol, SymbolInfo, Term, TermMap,
 };
 use crate::language::ast::{Form, Node, NodeId, Statement};

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use indexmap::{IndexMap, IndexSet};
 
+use crate::kernel::Term;
 use crate::kernel::role::{
     self, AGENT, Action, Claim, NONCE, Origin, Property, Reception, Role, Stage,
 };
-use crate::kernel::term::Term;
 use crate::kernel::trace::{is_fresh_name, run_value_in};
 use crate::language::ast::{Form, Node, NodeId};
 use crate::language::blocks::{RoleBlock, RoleLine};

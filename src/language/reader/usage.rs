@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::kernel::term::{Signature, Store, Symbol, SymbolInfo, Term, TermMap};
+use crate::kernel::{Signature, Store, Symbol, SymbolInfo, Term, TermMap};
 use crate::language::ast::Statement;
 use crate::language::diagnostic::{Span, Warning};
 use crate::language::meaning::customs::{self, Custom, Opener};

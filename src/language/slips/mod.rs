@@ -9,8 +9,7 @@ pub use spelling::{MOST_CHECKED, are_alike, glued};
 use rustc_hash::FxHashSet;
 
 use crate::deduce::search::Prover;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Images, Meaning, Store, Symbol, Term};
+use crate::kernel::{Images, Meaning, Stop, Store, Symbol, Term};
 use crate::language::ast::{Form, NodeId, Statement};
 use crate::language::catalog::{self, ProtocolVerb, Verb};
 use crate::language::diagnostic::{Span, Warning, clip};

@@ -2,8 +2,7 @@
 
 use super::Question;
 use super::spelling::are_twins;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Images, Store, Term};
+use crate::kernel::{Images, Stop, Store, Term};
 use crate::protocol::narration::prover_of;
 
 /// The names that are compared: so many, among the first terms of the store.

@@ -7,8 +7,7 @@ use std::cell::RefCell;
 
 use indexmap::IndexMap;
 
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{AlgebraKind, Count, Images, Store, Summand, Symbol, Term};
+use crate::kernel::{AlgebraKind, Count, Images, Stop, Store, Summand, Symbol, Term};
 use crate::protocol::fit::is_rigid;
 
 pub struct Variable {

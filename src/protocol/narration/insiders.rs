@@ -1,9 +1,8 @@
 //! What the intruder gains because a dishonest agent may play a participant.
 
 use super::{Narration, local, substituted, tuple};
-use crate::kernel::limits::Stop;
 use crate::kernel::role::{Action, Agents, Role, Stage};
-use crate::kernel::term::{Images, Store, Term};
+use crate::kernel::{Images, Stop, Store, Term};
 
 /// The most instances of one term.
 const INSTANCES: usize = 10_000;

@@ -15,9 +15,8 @@ mod view;
 pub use repair::{Repair, repairs};
 pub use view::{prover_of, substituted};
 
-use crate::kernel::limits::Stop;
 use crate::kernel::role::{self, Action, Claim, Property, Role};
-use crate::kernel::term::{Store, Symbol, Term};
+use crate::kernel::{Stop, Store, Symbol, Term};
 use script::Script;
 use shut::Shut;
 use view::View;

@@ -1,7 +1,7 @@
 //! How a participant applies the openings to what it holds.
 
 use super::is_composed;
-use crate::kernel::term::{Bindings, Store, Term};
+use crate::kernel::{Bindings, Store, Term};
 pub use crate::protocol::openings::Opening;
 
 /// A pattern with no variable tells a participant nothing.

@@ -2,9 +2,8 @@
 
 use super::{Fault, Lack, Narration, is_composed, prover_of};
 use crate::deduce::search::{Finding, Reason};
-use crate::kernel::limits::Stop;
 use crate::kernel::role::NONCE;
-use crate::kernel::term::{Store, Symbol, Term};
+use crate::kernel::{Stop, Store, Symbol, Term};
 
 /// The most times that a narration is mended and tried again.
 const ROUNDS: usize = 12;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::view::View;
 use super::{Fault, Narration, local, substituted};
 use crate::kernel::role::{Action, Reception, Role, Stage};
-use crate::kernel::term::{Images, Store, Term};
+use crate::kernel::{Images, Store, Term};
 use crate::protocol::search::check_size;
 
 pub struct Script(Vec<Stage>);

@@ -3,7 +3,7 @@
 use super::openings::openings;
 use super::view::View;
 use super::{Fault, Narration};
-use crate::kernel::term::{Bindings, Store, Term};
+use crate::kernel::{Bindings, Store, Term};
 
 pub struct Shut {
     pub participant: usize,

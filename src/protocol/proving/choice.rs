@@ -7,13 +7,11 @@ use rustc_hash::FxHashMap;
 
 use crate::deduce::search::Prover;
 use crate::deduce::theory::Balanced;
-use crate::kernel::Gamma;
-use crate::kernel::limits::Stop;
 use crate::kernel::model::Model;
 use crate::kernel::security::{
     Case, Closing, Misstep, Point, Security, Sort, Split, Step, Tally, atoms,
 };
-use crate::kernel::term::{AlgebraKind, Store, Summand, Symbol, SymbolInfo, Term};
+use crate::kernel::{AlgebraKind, Gamma, Stop, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// What a step costs more if it has several cases, and does nothing for a chain that waits.
 const UNAWAITED: usize = 1 << 10;

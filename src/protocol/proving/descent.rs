@@ -7,9 +7,8 @@ use std::rc::Rc;
 
 use super::choice::View;
 use super::{Adviser, attack_in, stop_of};
-use crate::kernel::limits::Stop;
 use crate::kernel::security::{Proof, Split};
-use crate::kernel::term::Store;
+use crate::kernel::{Stop, Store};
 use crate::protocol::verdicts::Attack;
 
 /// The steps that a case's first probe may take for each goal. Each later one may take that many times more.

@@ -13,11 +13,10 @@ pub use playing::stages_in_order;
 
 use super::confirming::Rehearsal;
 use super::verdicts::{Attack, Check, Unproved};
-use crate::kernel::limits::{self, Stop};
 use crate::kernel::model::{Model, Scope};
 use crate::kernel::security::{Case, Misstep, Outside, Proof, Setting, Split, Step, Thesis};
-use crate::kernel::term::Store;
 use crate::kernel::trace::Refusal;
+use crate::kernel::{Stop, Store, limits};
 
 /// The most work that `attack` spends on proving one claim, which takes about a second.
 pub const WORK: u64 = 8_000_000;

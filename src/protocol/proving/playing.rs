@@ -1,10 +1,9 @@
 //! From a case to moves that might play it.
 
 use crate::deduce::search::Prover;
-use crate::kernel::limits::Stop;
 use crate::kernel::role::Action;
 use crate::kernel::security::{Case, Sort, Target, Unblinding};
-use crate::kernel::term::{Images, Store, Substitution, Symbol, Term};
+use crate::kernel::{Images, Stop, Store, Substitution, Symbol, Term};
 use crate::protocol::Move;
 
 /// The runs start in the case's order, so their fresh names are as the case has them. Then each gets its next

@@ -9,7 +9,7 @@ use std::ops::ControlFlow::Continue;
 use super::heap::Ref;
 use super::pattern::{Chain, Goal, Point};
 use super::{Flow, Gap, Search};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 use crate::protocol::openings::Yield;
 
 impl Search<'_> {

@@ -10,7 +10,7 @@ use super::compiled::{Domain, Kind, Opening, Output};
 use super::heap::Ref;
 use super::pattern::{Chain, Fact, Goal, Origin, Point, Target, Use};
 use super::{Flow, Search};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 use crate::protocol::openings::Yield;
 
 impl<'a> Search<'a> {

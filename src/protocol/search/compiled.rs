@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::budget::Budget;
 use crate::kernel::role::{Place, Property};
-use crate::kernel::term::{Algebra, Symbol, Term};
+use crate::kernel::{Algebra, Budget, Symbol, Term};
 use crate::protocol::openings::Yield;
 
 /// A position in [`Compiled::nodes`].

@@ -35,9 +35,8 @@ pub use plan::{Piece, Plan};
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use crate::kernel::limits::Stop;
 use crate::kernel::role::Property;
-use crate::kernel::term::Term;
+use crate::kernel::{Stop, Term};
 use compiled::{Claim, Domain};
 use heap::{Heap, Ref, stack_top};
 use oracle::Oracle;

@@ -7,9 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::compiled::Compiled;
 use crate::deduce::search::Prover;
-use crate::kernel::Gamma;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Store, Summand, Symbol, SymbolInfo, Term};
+use crate::kernel::{Gamma, Stop, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// The rows in all the problems whose answers are kept. With more, they are forgotten, so that memory stays small.
 const KEPT: usize = 300_000;

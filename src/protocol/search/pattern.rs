@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::compiled::{Call, NodeId, Opening};
 use super::heap::{self, Heap, Ref};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 
 /// A moment: a stage of a run, or the one at which the intruder first has some term.
 pub type Point = u32;

@@ -6,7 +6,7 @@ use super::Search;
 use super::compiled::{Domain, Kind};
 use super::heap::Ref;
 use super::pattern::Point;
-use crate::kernel::term::{Symbol, Term};
+use crate::kernel::{Symbol, Term};
 
 /// The choices of agents that are tried for a better one, once there is one that works.
 const EFFORT: usize = 20_000;

@@ -7,8 +7,8 @@ use super::compiled::{Domain, Kind, Mark};
 use super::heap::{Ref, Seen};
 use super::pattern::{Fact, Goal, Point, Span, Tried, Use};
 use super::waiting::Wait;
+use crate::kernel::Symbol;
 use crate::kernel::role::Property;
-use crate::kernel::term::Symbol;
 
 pub enum Next {
     DeadEnd,

@@ -4,7 +4,7 @@ use super::Search;
 use super::compiled::{Kind, Mark, Output};
 use super::heap::{Look, Ref};
 use super::pattern::{Chain, Point, Target};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 
 /// No more ways than this are counted in one term.
 const MANY: usize = 1 << 10;

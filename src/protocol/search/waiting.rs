@@ -5,7 +5,7 @@ use std::ops::ControlFlow::Continue;
 use super::heap::Ref;
 use super::pattern::{Chain, Goal, Point, Target, Use};
 use super::{Flow, Gap, Search};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 use crate::protocol::openings::Yield;
 
 pub enum Wait {

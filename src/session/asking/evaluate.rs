@@ -1,7 +1,6 @@
 //! `eval`: runs a recipe, as the intruder would.
 
-use crate::kernel::natural;
-use crate::kernel::term::{Meaning, Symbol, Term};
+use crate::kernel::{Meaning, Symbol, Term, natural};
 use crate::language::ast::{Form, Node, NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, counted};
 use crate::language::print::spelling;

@@ -8,8 +8,7 @@ use super::proving::transform::checked_natural;
 use super::state::{Owner, Proof};
 use super::{Goal, Grounds, Reply, Result, Session, decide};
 use crate::deduce::search::{Prover, Reason};
-use crate::kernel::term::{Store, Term};
-use crate::kernel::{self, Theorem};
+use crate::kernel::{self, Store, Term, Theorem};
 use crate::language::ast::{NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, Warning};
 

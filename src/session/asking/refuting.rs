@@ -2,7 +2,7 @@
 
 use crate::deduce::search::{Argument, Invariant};
 use crate::kernel::refutation::{Flaw, Refutation};
-use crate::kernel::term::{Count, Term};
+use crate::kernel::{Count, Term};
 use crate::language::ast::{NodeId, Statement};
 use crate::language::diagnostic::Diagnostic;
 use crate::protocol::narration::prover_of;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::kernel::term::Term;
+use crate::kernel::Term;
 use crate::language::ast::{Item, NodeId, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, code};
 use crate::session::protocol::old_scripts;

@@ -5,8 +5,7 @@ mod members;
 use std::rc::Rc;
 
 use crate::kernel::role::{Role, local_name};
-use crate::kernel::term::{Bindings, Declaration, Rewrites, Symbol, Term, TermMap};
-use crate::kernel::{Derivation, Rule};
+use crate::kernel::{Bindings, Declaration, Derivation, Rewrites, Rule, Symbol, Term, TermMap};
 use crate::language::ast::{Command, Form, Node, NodeId, Statement};
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Span};

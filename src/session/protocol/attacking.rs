@@ -3,10 +3,9 @@
 use std::rc::Rc;
 
 use super::claim_numbers;
-use crate::kernel::limits::{self, Stop};
 use crate::kernel::model::{Model, NumberedClaim, Scope};
 use crate::kernel::role::{self, AGENT};
-use crate::kernel::term::Term;
+use crate::kernel::{Stop, Term, limits};
 use crate::language::ast::Statement;
 use crate::language::blocks::{Request, Runs};
 use crate::language::diagnostic::{Class, Diagnostic, Warning, counted};

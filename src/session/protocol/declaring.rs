@@ -8,8 +8,8 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 
 use super::old_scripts;
+use crate::kernel::Term;
 use crate::kernel::role::{Agents, Role};
-use crate::kernel::term::Term;
 use crate::language::ast::Statement;
 use crate::language::blocks::{NarrationBlock, RoleBlock, RoleLine};
 use crate::language::diagnostic::{Span, Warning};

@@ -3,8 +3,8 @@
 use rpds::Vector;
 
 use super::standing;
+use crate::kernel::Term;
 use crate::kernel::role::{AGENT, Reception};
-use crate::kernel::term::Term;
 use crate::kernel::trace::{Misfit, Run, Trace};
 use crate::language::ast::{Form, NodeId, Number, Statement};
 use crate::language::blocks::Delivery;

@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, Role};
-use crate::kernel::term::Term;
 use crate::kernel::trace::is_fresh_name;
+use crate::kernel::{Stop, Term, limits};
 use crate::language::ast::Statement;
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Span};

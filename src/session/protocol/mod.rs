@@ -15,9 +15,9 @@ pub use playing::{Play, Stock, standing};
 use std::rc::Rc;
 
 use super::{Outcome, Reply, Result, Session};
+use crate::kernel::Term;
 use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::{Agents, Role};
-use crate::kernel::term::Term;
 use crate::language::ast::Statement;
 use crate::language::blocks::{ProtocolCommand, RunCall};
 use crate::language::diagnostic::{Diagnostic, Span, code, counted, listed};

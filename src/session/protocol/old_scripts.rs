@@ -2,7 +2,7 @@
 //! the label `A_knows_1` and the role `A_insider`, which mean nothing in any other script.
 
 use crate::kernel::role::{Origin, Role, local_name};
-use crate::kernel::term::{Store, Term};
+use crate::kernel::{Store, Term};
 use crate::session::{Session, State};
 
 pub const FORMAT_1: &str = "# eavesdrop script, format 1";

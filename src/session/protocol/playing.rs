@@ -4,11 +4,9 @@ use std::rc::Rc;
 
 use rpds::{RedBlackTreeSet, Vector};
 
-use crate::kernel::Theorem;
-use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::Role;
-use crate::kernel::term::{Store, Term};
 use crate::kernel::trace::{Event, Offer, Refusal, Run, Trace};
+use crate::kernel::{Stop, Store, Term, Theorem, limits};
 use crate::language::ast::Statement;
 use crate::language::blocks::RunCall;
 use crate::language::diagnostic::Diagnostic;

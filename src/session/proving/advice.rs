@@ -1,8 +1,6 @@
 //! Why a rule was refused, and what would work instead.
 
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Symbol, Term};
-use crate::kernel::{Left, Right, Rule, RuleName, Violation};
+use crate::kernel::{Left, Right, Rule, RuleName, Stop, Symbol, Term, Violation};
 use crate::language::conditions::{broken_condition, form};
 use crate::language::diagnostic::{Diagnostic, Span, listed};
 use crate::session::{Error, Goal, Owner, Result, Session, State, Verdict};

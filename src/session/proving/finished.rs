@@ -3,8 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::no_open_proof;
-use crate::kernel::term::{Store, Term};
-use crate::kernel::{self, Derivation, Gamma, Rejection, Theorem};
+use crate::kernel::{self, Derivation, Gamma, Rejection, Store, Term, Theorem};
 use crate::language::ast::Statement;
 use crate::language::diagnostic::{Diagnostic, Span, code, counted};
 use crate::session::state::Change;

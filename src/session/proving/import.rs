@@ -1,8 +1,7 @@
 //! `import`: a proof that was checked in a store of its own becomes the current one.
 
 use super::transfer::{Transfer, TransferFault};
-use crate::kernel::term::{Declaration, Store, Symbol};
-use crate::kernel::{self, Gamma, Theorem, Violation};
+use crate::kernel::{self, Declaration, Gamma, Store, Symbol, Theorem, Violation};
 use crate::language::diagnostic::{Class, Diagnostic, clip};
 use crate::language::speller::Speller;
 use crate::language::{declaration, lexer};

@@ -7,9 +7,7 @@ mod transfer;
 pub mod transform;
 
 use crate::deduce::search::Prover;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Context, Store, Term};
-use crate::kernel::{self, Premises, Rule, RuleName};
+use crate::kernel::{self, Context, Premises, Rule, RuleName, Stop, Store, Term};
 use crate::language::ast::{Item, NodeId, Number, Statement};
 use crate::language::diagnostic::{Diagnostic, Span, counted};
 use crate::session::state::Change;

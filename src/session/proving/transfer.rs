@@ -1,8 +1,6 @@
 //! Copying a proof from one store to another, where other rules may be in force.
 
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Context, Store, Symbol, Term, TermMap, Theory};
-use crate::kernel::{Derivation, Rule};
+use crate::kernel::{Context, Derivation, Rule, Stop, Store, Symbol, Term, TermMap, Theory};
 
 pub struct Transfer<'a> {
     from: &'a Store,

@@ -1,12 +1,11 @@
 //! From what the user wrote to a step or a lemma, and from the kernel's refusal to what to do about it.
 
-use crate::kernel::limits;
 use crate::kernel::model::Scope;
 use crate::kernel::role::{LOCAL, local_name};
 use crate::kernel::security::{
     Case, Lemma, Misstep, Outside, Proof, Setting, Sort, Split, Step, Tally, Thesis,
 };
-use crate::kernel::term::{Images, Store, Substitution, Symbol, Term};
+use crate::kernel::{Images, Store, Substitution, Symbol, Term, limits};
 use crate::language::ast::{NodeId, Statement};
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Span, clip, listed};

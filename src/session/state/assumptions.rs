@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::deduce::search::Prover;
 use crate::kernel::list::List;
-use crate::kernel::term::{Term, TermMap};
+use crate::kernel::{Term, TermMap};
 
 pub type Label = Rc<String>;
 

@@ -6,8 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::assumptions::Branch;
 use crate::kernel::list::List;
-use crate::kernel::term::Term;
-use crate::kernel::{Derivation, Rule};
+use crate::kernel::{Derivation, Rule, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {

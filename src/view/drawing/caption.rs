@@ -1,8 +1,7 @@
 //! The words that go with a figure: a proof's standing, and what a reduction did.
 
 use crate::deduce::transform::{Cut, CutCase, CutReduction, Effect, Permutation, Reduction, Stage};
-use crate::kernel::term::{Context, RewriteRule, Store, Term, Theory};
-use crate::kernel::{Derivation, Rule, RuleName};
+use crate::kernel::{Context, Derivation, RewriteRule, Rule, RuleName, Store, Term, Theory};
 use crate::language::declaration::rewrite_command;
 use crate::language::diagnostic::{clip, counted, grouped, listed};
 use crate::session::{Mark, Picture, State, Verdict};

@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 
 use crate::deduce::sorting;
 use crate::deduce::transform;
-use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
-use crate::kernel::term::{Store, Symbol, Term, Theory};
-use crate::kernel::{Derivation, Gamma, Left, Premise, Rule, RuleName};
+use crate::kernel::{
+    Derivation, Gamma, Left, Premise, Rule, RuleName, Stop, Store, Symbol, Term, Theory,
+};
 use crate::session::{Mark, Picture, Verdict};
 
 /// No line has room for a sequent that adds more to Γ.

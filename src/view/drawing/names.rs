@@ -6,8 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::typeset::Typeset;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Symbol, Term};
+use crate::kernel::{Stop, Symbol, Term};
 use crate::session::{Member, Members, Speller};
 
 /// Sizes in characters. A short member says more than its label does.

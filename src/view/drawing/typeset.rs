@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::words::Words;
-use crate::kernel::term::{Operator, Symbol};
+use crate::kernel::{Operator, Symbol};
 use crate::language::print::{Notation, Plain, Printer};
 
 #[derive(Default)]

@@ -6,9 +6,8 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
-use crate::kernel::term::{Count, Store, Symbol, Term};
+use crate::kernel::{Count, Stop, Store, Symbol, Term};
 use crate::language::diagnostic::clip;
 use crate::language::print::spelling;
 use crate::session::{Picture, Speller, State};

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::claims;
 use super::report::sizes;
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 use crate::kernel::security::{Proof, Split, Thesis};
 use crate::language::security;
 use crate::session::State;

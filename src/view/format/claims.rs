@@ -1,11 +1,10 @@
 //! The `--json` fields about claims, attacks and runs.
 
-use crate::kernel::term::Term;
+use crate::kernel::{Stop, Term};
 use std::rc::Rc;
 
 use serde_json::{Value, json};
 
-use crate::kernel::limits::Stop;
 use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::{Agents, Role};
 use crate::language::definitions::Definitions;

@@ -1,7 +1,7 @@
 //! Declarations on the terminal.
 
 use super::page::{Line, Page, Role};
-use crate::kernel::term::{Algebra, Declaration, Store, Symbol, SymbolInfo};
+use crate::kernel::{Algebra, Declaration, Store, Symbol, SymbolInfo};
 use crate::language::declaration;
 use crate::language::speller::Speller;
 

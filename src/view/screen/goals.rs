@@ -4,9 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::page::{Line, Page, Role};
 use crate::deduce::search::Hints;
-use crate::kernel::Rule;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::Term;
+use crate::kernel::{Rule, Stop, Term};
 use crate::language::definitions::Definitions;
 use crate::language::diagnostic::{clip, counted};
 use crate::session::{Current, Goal, Goals, Member, Owner, Speller, State, Verdict};

@@ -3,8 +3,7 @@
 use super::goals::PUBLIC_KEY_ENCRYPTION;
 use super::page::{Line, Page, Role};
 use crate::deduce::search::{Finding, Lock, Reason};
-use crate::kernel::term::{AlgebraKind, Symbol, Term, Theory};
-use crate::kernel::{Left, RuleName};
+use crate::kernel::{AlgebraKind, Left, RuleName, Symbol, Term, Theory};
 use crate::language::declaration;
 use crate::language::diagnostic::{counted, listed};
 use crate::language::print::spelling;

@@ -3,7 +3,7 @@
 use super::page::{Line, Page, Role, column};
 use crate::deduce::search::{Argument, Invariant, Obstacle, Sums};
 use crate::kernel::refutation::Depths;
-use crate::kernel::term::{AlgebraKind, Count, Operator, Symbol, Term};
+use crate::kernel::{AlgebraKind, Count, Operator, Symbol, Term};
 use crate::language::diagnostic::{clip, counted, listed};
 use crate::language::speller::schema_text;
 use crate::session::{Grounds, Speller, State};

@@ -11,7 +11,7 @@ use crate::deduce::search::knowledge::Lock;
 use crate::deduce::search::layers::Incremental;
 use crate::deduce::trail::Undo;
 use crate::kernel::limits::Result;
-use crate::kernel::term::{AlgebraKind, Summand, Symbol, Term, Theory};
+use crate::kernel::{AlgebraKind, Summand, Symbol, Term, Theory};
 
 /// The terms that are looked at, to see where the result of a rule leads.
 const FOLLOWED: usize = 200;

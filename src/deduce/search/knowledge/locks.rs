@@ -3,9 +3,8 @@
 use super::openings::Openings;
 use crate::deduce::search::saturate::{Saturation, key_for};
 use crate::deduce::theory::anchors;
-use crate::kernel::Left;
 use crate::kernel::limits::Result;
-use crate::kernel::term::{AlgebraKind, Bindings, RewriteRule, Store, Symbol, Term, Theory};
+use crate::kernel::{AlgebraKind, Bindings, Left, RewriteRule, Store, Symbol, Term, Theory};
 
 /// The known terms that are tried against a pattern.
 const TRIED: usize = 2_000;

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::Prover;
 use crate::kernel::limits::{Result, Stop};
-use crate::kernel::term::{Store, Term};
+use crate::kernel::{Store, Term};
 
 /// The bounds: sets reported, candidates made, and terms handled by the search.
 pub const MOST_LEAKS: usize = 1_000;

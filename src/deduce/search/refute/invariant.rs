@@ -7,7 +7,7 @@ use crate::deduce::sorting;
 use crate::deduce::theory::{Balanced, Echelon};
 use crate::kernel::limits::Result;
 use crate::kernel::refutation::{Depths, Row, Tally};
-use crate::kernel::term::{AlgebraKind, Count, Store, Summand, Symbol, Term};
+use crate::kernel::{AlgebraKind, Count, Store, Summand, Symbol, Term};
 
 /// The reason for a no looks for an invariant among this many atoms, and shows one that has this many.
 const REASON_ATOMS: usize = 200;

@@ -14,10 +14,9 @@ use super::Prover;
 use super::layers::Layers;
 use super::saturate::Saturation;
 use crate::deduce::theory;
-use crate::kernel::Gamma;
 use crate::kernel::limits::Result;
 use crate::kernel::refutation::{Advice, ClosedSet, Flaw, Refutation};
-use crate::kernel::term::{Store, Term};
+use crate::kernel::{Gamma, Store, Term};
 use witness::{Parities, first_accepted, witness};
 
 /// How often one no may describe a set afresh, on the way through the layers.

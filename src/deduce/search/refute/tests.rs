@@ -3,9 +3,7 @@ use fastrand::Rng;
 use super::advise;
 use crate::deduce::search::Prover;
 use crate::kernel::refutation::{ClosedSet, Growth, Witness};
-use crate::kernel::term::{
-    Algebra, AlgebraKind, Declaration, Store, Summand, Symbol, SymbolInfo, Term,
-};
+use crate::kernel::{Algebra, AlgebraKind, Declaration, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// Random terms over a few names, two operators, and perhaps a rule.
 struct World {

@@ -10,9 +10,8 @@ use std::collections::BTreeSet;
 use dashu_int::ops::Gcd;
 
 use crate::deduce::sorting;
-use crate::kernel::budget::Budget;
 use crate::kernel::limits::Result;
-use crate::kernel::term::Count;
+use crate::kernel::{Budget, Count};
 
 /// How many of each atom one piece supplies.
 pub type Piece = Vec<(usize, Count)>;

@@ -13,7 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::{Solver, Supply};
 use crate::deduce::trail::{Head, Keyed, Lists, Trail, undo_fields};
 use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::term::{Context, Store, Symbol, Term};
+use crate::kernel::{Context, Store, Symbol, Term};
 use problem::{Answer, Problem};
 
 #[derive(Clone, Copy, Default)]

@@ -6,7 +6,7 @@ use crate::deduce::theory::linear::Linear;
 use crate::deduce::theory::{Balanced, Solver};
 use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::refutation::{Advice, Row, Span, Split, Test};
-use crate::kernel::term::{Count, Store, Summand, Term};
+use crate::kernel::{Count, Store, Summand, Term};
 
 /// The moves that search gets before the question is put to the lattice solver.
 const FIRST_TRY: u64 = 2_000;

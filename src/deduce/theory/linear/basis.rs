@@ -17,9 +17,8 @@ use super::ledger::{Ledger, Multiple, Multiples, Record, RecordId};
 use super::queue::Queue;
 use super::ring::Ring;
 use crate::deduce::trail::{Trail, undo_fields};
-use crate::kernel::budget::Budget;
 use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::term::{Count, Summand};
+use crate::kernel::{Budget, Count, Summand};
 
 const UNRANKED: u32 = u32::MAX;
 /// The longest tail that [`Basis::shorten_from`] makes out of a shorter one.

@@ -7,7 +7,7 @@ use super::Linear;
 use super::basis::{Entry, Pivot};
 use super::ring::Ring;
 use crate::kernel::refutation::{Depths, Row, Span, Tally, Test};
-use crate::kernel::term::{Count, Summand, Term};
+use crate::kernel::{Count, Summand, Term};
 
 /// Rows in echelon form, each with its lead first, and in the order of their leads' atoms.
 pub struct Echelon {

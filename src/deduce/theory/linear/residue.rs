@@ -7,7 +7,7 @@ use super::Linear;
 use super::ledger::{Multiple, Record, RecordId};
 use crate::deduce::sorting;
 use crate::kernel::limits::Result;
-use crate::kernel::term::{Count, Store, Summand, Term};
+use crate::kernel::{Count, Store, Summand, Term};
 
 /// A term whose class is followed as more terms are held.
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use dashu_int::ops::{BitTest, DivRem, ExtendedGcd, UnsignedAbs};
 
-use crate::kernel::term::{Count, product};
+use crate::kernel::{Count, product};
 
 /// Its default is zero.
 pub trait Ring: Clone + Default + std::fmt::Debug + 'static {

@@ -11,7 +11,7 @@ use super::Strategy;
 use super::facts::{Facts, Source, Task};
 use crate::deduce::trail::{Head, Keyed, Lists, Trail, undo_fields};
 use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::term::{Bindings, RewriteRule, Store, Symbol, Term};
+use crate::kernel::{Bindings, RewriteRule, Store, Symbol, Term};
 
 type Patterns = SmallVec<[Term; 4]>;
 

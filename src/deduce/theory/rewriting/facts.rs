@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 
 use crate::deduce::theory::{Reach, Way};
 use crate::deduce::trail::{Head, Lists, Marks, Trail, undo_fields};
-use crate::kernel::Left;
-use crate::kernel::term::{Store, Symbol, Term, Theory};
+use crate::kernel::{Left, Store, Symbol, Term, Theory};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Source {

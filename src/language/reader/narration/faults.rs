@@ -3,8 +3,7 @@
 use indexmap::IndexMap;
 
 use super::Reading;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Symbol, Term};
+use crate::kernel::{Stop, Symbol, Term};
 use crate::language::diagnostic::{Diagnostic, listed};
 use crate::language::reader::Unread;
 use crate::language::slips::{MOST_CHECKED, are_alike, glued};

@@ -7,9 +7,8 @@ use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{Agents, Origin, Role};
-use crate::kernel::term::{Images, Term};
+use crate::kernel::{Images, Stop, Term, limits};
 use crate::language::ast::{Form, NodeId};
 use crate::language::blocks::{NarrationBlock, NarrationLine};
 use crate::language::diagnostic::{Class, Diagnostic, Result, Span, code, listed};

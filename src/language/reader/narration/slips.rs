@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::Reading;
-use crate::kernel::term::Term;
+use crate::kernel::Term;
 use crate::language::blocks::{NarrationLine, SECURE_CHANNEL};
 use crate::language::diagnostic::{Diagnostic, Result, Span, Warning, clip};
 use crate::language::lexer::is_double_arrow;

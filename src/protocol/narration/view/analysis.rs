@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::reach::within_reach;
 use super::{View, prover_of};
 use crate::deduce::search::Prover;
-use crate::kernel::term::{Bindings, Images, Store, Term};
+use crate::kernel::{Bindings, Images, Store, Term};
 use crate::protocol::narration::openings::Opening;
 use crate::protocol::narration::{Fault, is_algebraic, is_composed};
 

@@ -13,10 +13,8 @@ use super::openings::{Opening, openings};
 use super::{Fault, Lack, Narration, is_composed, local};
 use crate::deduce::search::Prover;
 use crate::deduce::transform;
-use crate::kernel::Gamma;
-use crate::kernel::limits::Stop;
 use crate::kernel::role::Reception;
-use crate::kernel::term::{Bindings, Images, Store, Symbol, Term};
+use crate::kernel::{Bindings, Gamma, Images, Stop, Store, Symbol, Term};
 
 /// The pattern for a term, if the participant has one.
 type Expressed = Result<Option<Term>, Fault>;

@@ -4,8 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::deduce::search::Prover;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{RewriteRule, Store, Term};
+use crate::kernel::{RewriteRule, Stop, Store, Term};
 use crate::protocol::narration::{is_algebraic, is_composed};
 
 /// The members of the prover's Γ that the others may give, in some way but from their own arguments.

@@ -12,9 +12,8 @@ use super::compiled::{
     Call, Compiled, Domain, Kind, Maker, Mark, Node, NodeId, Operand, Output, Outputs,
 };
 use crate::deduce::search::Prover;
-use crate::kernel::limits::{self, Stop};
 use crate::kernel::role::{self, Agents};
-use crate::kernel::term::{Store, Symbol, Term};
+use crate::kernel::{Stop, Store, Symbol, Term, limits};
 
 /// The variables of one role or rule.
 #[derive(Default)]

@@ -1,9 +1,8 @@
 //! Roles, and the parts of their outputs that the intruder might come to.
 
 use super::{Compiler, Scope, low_bits};
-use crate::kernel::limits::Stop;
 use crate::kernel::role::{self, AGENT, Action, Place, Property};
-use crate::kernel::term::{AlgebraKind, Symbol, Term};
+use crate::kernel::{AlgebraKind, Stop, Symbol, Term};
 use crate::protocol::search::compiled::{Claim, Domain, Kind, Node, NodeId, Output, Role, Stage};
 use indexmap::IndexSet;
 

@@ -1,8 +1,7 @@
 //! Rules, as ways for a role to rewrite a term and for the intruder to open one.
 
 use super::{Compiler, Scope};
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{RewriteRule, Symbol, Term};
+use crate::kernel::{RewriteRule, Stop, Symbol, Term};
 use crate::protocol::openings::{self, Yield};
 use crate::protocol::search::compiled::{
     Function, Kind, Maker, Node, NodeId, Opening, Output, Rewrite,

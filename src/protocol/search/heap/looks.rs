@@ -9,7 +9,7 @@ use std::hash::Hash;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Heap, Parts, Ref};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 use crate::protocol::search::Gap;
 
 /// The visits after which it pays to keep answers.

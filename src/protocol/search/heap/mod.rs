@@ -13,7 +13,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Gap;
 use super::compiled::{Compiled, Domain, Kind, Node, NodeId, Operand};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ref {

@@ -1,8 +1,7 @@
 //! Sums and powers as the bindings leave them, and equality modulo their theories.
 
 use super::{Heap, Look, Part, Parts, Ref};
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{AlgebraKind, Symbol};
+use crate::kernel::{AlgebraKind, Stop, Symbol};
 use crate::protocol::search::Gap;
 use crate::protocol::search::compiled::{Kind, Operand};
 use smallvec::smallvec;

@@ -1,7 +1,7 @@
 //! Unification and matching. They are syntactic, and set aside the equations between sums and powers.
 
 use super::{Cell, Heap, Look, Ref, Seen};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 use crate::protocol::search::Gap;
 use crate::protocol::search::compiled::{Domain, Kind, NodeId};
 use smallvec::SmallVec;

@@ -2,7 +2,7 @@
 
 use super::{Picture, reducer};
 use crate::deduce::transform;
-use crate::kernel::term::Store;
+use crate::kernel::Store;
 use crate::language::ast::Number;
 use crate::language::declaration::rewrite_command;
 use crate::language::diagnostic::{Diagnostic, clip, counted, listed};

@@ -2,9 +2,7 @@
 
 use super::{Picture, normalize_fully, reducer};
 use crate::deduce::transform::{Cut, Reducer, Reduction, Site, Stage, without_trivial_cuts};
-use crate::kernel::limits::Stop;
-use crate::kernel::term::Store;
-use crate::kernel::{Derivation, Gamma};
+use crate::kernel::{Derivation, Gamma, Stop, Store};
 use crate::session::{Result, Session};
 
 #[derive(Default)]

@@ -8,10 +8,8 @@ use std::rc::Rc;
 
 use super::finished::Picture;
 use crate::deduce::transform::{self, Cut, Reducer, Site, Stage, Summary};
-use crate::kernel::limits::Stop;
 use crate::kernel::natural::{self, Natural};
-use crate::kernel::term::{Store, Term};
-use crate::kernel::{Derivation, Gamma, Theorem};
+use crate::kernel::{Derivation, Gamma, Stop, Store, Term, Theorem};
 use crate::language::ast::{Number, View};
 use crate::session::outcome::internal;
 use crate::session::state::Change;

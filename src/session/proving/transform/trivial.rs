@@ -2,9 +2,7 @@
 
 use super::{LISTED, Picture, Series, Transformed};
 use crate::deduce::transform::{self, Summary};
-use crate::kernel::Derivation;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::Store;
+use crate::kernel::{Derivation, Stop, Store};
 use crate::session::{Outcome, Reply, Result, Session, State};
 
 impl Picture {

@@ -3,8 +3,8 @@
 use super::Lane;
 use super::phrase::Phrase;
 use crate::kernel::role::AGENT;
-use crate::kernel::term::{Store, Term};
 use crate::kernel::trace::{Event, Run};
+use crate::kernel::{Store, Term};
 use crate::protocol::story::Story;
 
 pub struct Cast<'a> {

@@ -9,8 +9,8 @@ pub mod spelling;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kernel::role::Property;
-use crate::kernel::term::{Store, Symbol, Term};
 use crate::kernel::trace::{Event, Offer};
+use crate::kernel::{Store, Symbol, Term};
 use crate::protocol::story::{Broken, Proved, Story};
 use cast::Cast;
 use phrase::Phrase;

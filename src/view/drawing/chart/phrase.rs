@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use crate::kernel::term::Term;
+use crate::kernel::Term;
 use crate::view::drawing::names::nesting;
 
 #[derive(Clone, Debug, Default)]

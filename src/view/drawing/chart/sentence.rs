@@ -4,8 +4,8 @@ use super::cast::Cast;
 use super::ingredients;
 use super::phrase::Phrase;
 use crate::kernel::role::Action;
-use crate::kernel::term::{Store, Symbol, Term};
 use crate::kernel::trace::Event;
+use crate::kernel::{Store, Symbol, Term};
 use crate::language::diagnostic::listed;
 use crate::protocol::story::{Broken, Proved, Story};
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Chart;
 use super::phrase::{Phrase, Piece};
-use crate::kernel::term::{Symbol, Term};
+use crate::kernel::{Symbol, Term};
 use crate::language::naming::Naming;
 use crate::language::print::{Notation, Plain, Printer};
 use crate::session::Speller;

@@ -6,9 +6,8 @@ pub mod story;
 use indexmap::IndexSet;
 
 use super::chart::phrase::Phrase;
-use crate::kernel::limits::Stop;
 use crate::kernel::security::{Case, Closing, Proof, Sort, Split, Step, Thesis, Way, atoms};
-use crate::kernel::term::{Store, Substitution, Symbol, Term};
+use crate::kernel::{Stop, Store, Substitution, Symbol, Term};
 use crate::language::diagnostic::counted;
 use crate::language::security::lemma_of;
 

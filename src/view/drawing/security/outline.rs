@@ -2,9 +2,8 @@
 
 use super::story::Story;
 use super::{branch, closed, question, reason};
-use crate::kernel::limits::Stop;
 use crate::kernel::security::{Case, Proof, Split, Step};
-use crate::kernel::term::Store;
+use crate::kernel::{Stop, Store};
 use crate::protocol::proving;
 use crate::view::drawing::chart::phrase::Phrase;
 

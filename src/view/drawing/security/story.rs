@@ -1,10 +1,9 @@
 //! A case as a story about runs and messages, and as a chart.
 
 use super::{is_honest, shown};
-use crate::kernel::limits::Stop;
 use crate::kernel::role::Property;
 use crate::kernel::security::{Case, Proof, Sort, Target, Thesis};
-use crate::kernel::term::{Store, Term};
+use crate::kernel::{Stop, Store, Term};
 use crate::protocol::proving::stages_in_order;
 use crate::view::drawing::chart::phrase::Phrase;
 use crate::view::drawing::chart::{Chart, Kind, Lane, Row};

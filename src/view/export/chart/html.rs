@@ -3,9 +3,7 @@
 use serde::Serialize;
 
 use super::svg;
-use crate::kernel::Gamma;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Store, Term};
+use crate::kernel::{Gamma, Stop, Store, Term};
 use crate::protocol::story::{Proved, Story};
 use crate::session::{Member, Members, State};
 use crate::view::drawing::chart::phrase::Phrase;

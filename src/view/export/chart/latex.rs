@@ -3,7 +3,7 @@
 
 use std::fmt::Write;
 
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 use crate::language::diagnostic::Diagnostic;
 use crate::session::{Error, Speller};
 use crate::view::drawing::chart::phrase::{Phrase, Piece};

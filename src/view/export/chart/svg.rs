@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 use crate::language::lexer::is_unsafe;
 use crate::view::drawing::chart::phrase::{Phrase, folded};
 use crate::view::drawing::chart::spelling::Spelling;

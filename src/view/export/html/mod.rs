@@ -6,7 +6,7 @@ pub mod slides;
 
 use serde::Serialize;
 
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 use crate::language::diagnostic::clip;
 use crate::session::{Error, Members, Session, Speller};
 use crate::view::drawing::caption::title;

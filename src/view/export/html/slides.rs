@@ -6,9 +6,7 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use super::FILM_STEPS;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Store, Term};
-use crate::kernel::{Derivation, Gamma, RuleName};
+use crate::kernel::{Derivation, Gamma, RuleName, Stop, Store, Term};
 use crate::language::diagnostic::counted;
 use crate::session::{Film, Members, Picture, Verdict};
 use crate::view::drawing::caption::{self, Caption, kept_cuts, status, summary, trivial_caption};

@@ -9,8 +9,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::kernel::limits::Stop;
-use crate::kernel::term::Term;
+use crate::kernel::{Stop, Term};
 use crate::language::print::Printer;
 use crate::session::{Outcome, Picture, State};
 use crate::view::drawing::caption::{combines_theories, summary};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::kernel::term::{Operator, Signature, Symbol};
+use crate::kernel::{Operator, Signature, Symbol};
 use crate::language::print::Notation;
 use crate::view::drawing::names::Name;
 use crate::view::drawing::words::Words;

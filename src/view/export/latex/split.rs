@@ -5,9 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use crate::deduce::sorting;
-use crate::kernel::budget::Budget;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::Term;
+use crate::kernel::{Budget, Stop, Term};
 use crate::view::drawing::figure::{Figure, Node};
 
 pub const MOST_PREMISES: usize = 6;

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::Writer;
 use super::notation::{BREAK, breakable};
 use super::split::{CONTEXT_WIDTH, MOST_PREMISES};
-use crate::kernel::term::{Symbol, Term};
+use crate::kernel::{Symbol, Term};
 use crate::session::Verdict;
 use crate::view::drawing::figure::{Inference, Node, Over, spaced};
 

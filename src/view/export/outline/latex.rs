@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Document, MOST_INDENTS, marked_up};
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 use crate::session::State;
 use crate::view::drawing::chart::spelling::Spelling;
 use crate::view::drawing::security::outline::Kind;

@@ -7,7 +7,7 @@ pub use html::html;
 pub use latex::{NOTE, latex};
 
 use super::script::security::{Sequence, gamma};
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 use crate::kernel::model::Model;
 use crate::language::declaration;
 use crate::language::diagnostic::counted;

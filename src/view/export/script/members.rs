@@ -5,7 +5,7 @@ use std::fmt::Display;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Definitions;
-use crate::kernel::term::Term;
+use crate::kernel::Term;
 use crate::session::protocol::Stock;
 use crate::session::{Member, Members, State};
 

@@ -7,9 +7,8 @@ pub(super) mod security;
 
 use rustc_hash::FxHashSet;
 
-use crate::kernel::limits::Stop;
 use crate::kernel::model::Model;
-use crate::kernel::term::Term;
+use crate::kernel::{Stop, Term};
 use crate::language::declaration;
 use crate::language::definitions::Definitions;
 use crate::language::diagnostic::{code, listed};

@@ -6,10 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::Definitions;
 use super::members::items;
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{Context, Store, Term};
 use crate::kernel::trace::Offer;
-use crate::kernel::{Derivation, Rule};
+use crate::kernel::{Context, Derivation, Rule, Stop, Store, Term};
 use crate::language::role;
 use crate::session::{Current, Members, Move, Owner, State};
 

@@ -5,10 +5,9 @@ use std::cell::RefCell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Definitions, Part};
-use crate::kernel::limits::{self, Stop};
 use crate::kernel::model::Model;
 use crate::kernel::security::{Proof, Step};
-use crate::kernel::term::{Store, Term};
+use crate::kernel::{Stop, Store, Term, limits};
 use crate::language::security::{self, lemma_of};
 use crate::session::{Current, State};
 

@@ -6,10 +6,9 @@
 use smallvec::SmallVec;
 
 use super::{Kind, ProofFile, StepEntry, Table};
-use crate::kernel::budget::Budget;
-use crate::kernel::limits::{self, Stop};
-use crate::kernel::term::Store;
-use crate::kernel::{self, Derivation, Gamma, Rule, RuleName, Theorem, Violation};
+use crate::kernel::{
+    self, Budget, Derivation, Gamma, Rule, RuleName, Stop, Store, Theorem, Violation, limits,
+};
 use crate::language::conditions::broken_condition;
 use crate::language::diagnostic::{Diagnostic, clip};
 use crate::language::speller::Speller;

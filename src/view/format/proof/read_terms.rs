@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::{Kind, TermEntry};
-use crate::kernel::budget::Budget;
-use crate::kernel::term::{
-    Context, ContextFault, Expr, ExprId, Exprs, Meaning, Operator, Store, Summand, Symbol, Term,
+use crate::kernel::{
+    Budget, Context, ContextFault, Expr, ExprId, Exprs, Meaning, Operator, Store, Summand, Symbol,
+    Term,
 };
 use crate::language::diagnostic::{Class, Diagnostic, clip, counted};
 use crate::language::meaning::{applied, parse_count};

@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Array, Kind, StepEntry, TermTable};
-use crate::kernel::Rule;
-use crate::kernel::limits::Stop;
+use crate::kernel::{Rule, Stop};
 use crate::session::{Picture, State};
 
 pub fn write(state: &mut State, picture: &Picture) -> Result<String, Stop> {

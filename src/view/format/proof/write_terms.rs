@@ -6,8 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Kind, TermEntry, Text, VERSION};
 use crate::deduce::sorting;
-use crate::kernel::limits::{self, Stop};
-use crate::kernel::term::{Store, Summand, Symbol, Term, TermMap};
+use crate::kernel::{Stop, Store, Summand, Symbol, Term, TermMap, limits};
 use crate::language::declaration;
 use crate::language::print::spelling;
 

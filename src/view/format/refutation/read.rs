@@ -4,12 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::{DEPTHS, Evidence, RefutationFile, TallyEntry};
 use crate::deduce::sorting;
-use crate::kernel::Gamma;
-use crate::kernel::budget::Budget;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Row, Span, Split, Tally, Test, Witness,
 };
-use crate::kernel::term::{Count, Store, Summand, Term};
+use crate::kernel::{Budget, Count, Gamma, Store, Summand, Term};
 use crate::language::diagnostic::{Diagnostic, clip};
 use crate::language::speller::{Speller, schema_text};
 use crate::view::format::proof::{Kind, Place, Table};

@@ -2,9 +2,8 @@
 
 use super::{DEPTHS, Evidence, TallyEntry};
 use crate::deduce::search::Argument;
-use crate::kernel::limits::Stop;
 use crate::kernel::refutation::{Advice, Span, Split, Tally, Test};
-use crate::kernel::term::{Store, Summand, Term};
+use crate::kernel::{Stop, Store, Summand, Term};
 use crate::view::format::proof::{Array, Kind, TermTable, json};
 
 fn span(Span { atoms, test }: &Span, index: &dyn Fn(Term) -> u32) -> Evidence {

@@ -6,7 +6,7 @@ mod lanes;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::kernel::term::Term;
+use crate::kernel::Term;
 use crate::language::print::Plain;
 use crate::protocol::story::{Broken, Story};
 use crate::session::Speller;

@@ -6,8 +6,8 @@ pub mod security;
 pub mod verdicts;
 
 use super::page::{Line, Page, Role};
+use crate::kernel::Term;
 use crate::kernel::role::{Action, Agents};
-use crate::kernel::term::Term;
 use crate::language::diagnostic::{counted, listed};
 use crate::language::role;
 use crate::session::protocol::Narrated;

@@ -1,6 +1,6 @@
 //! Runs that the user drives: what one has just done, and where they all stand.
 
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 use crate::kernel::trace::{Event, Run};
 use crate::language::diagnostic::{clip, counted};
 use crate::language::role;

@@ -1,6 +1,6 @@
 //! Proofs of `secure` on the terminal.
 
-use crate::kernel::limits::Stop;
+use crate::kernel::Stop;
 use crate::kernel::security::{Case, Closing, Proof, Split, Step, Thesis};
 use crate::language::diagnostic::{clip, counted};
 use crate::language::{role, security};

@@ -2,8 +2,8 @@
 
 use indexmap::IndexMap;
 
+use crate::kernel::Term;
 use crate::kernel::model::Scope;
-use crate::kernel::term::Term;
 use crate::language::diagnostic::{clip, counted, listed};
 use crate::language::{declaration, role};
 use crate::protocol::search::Gap;

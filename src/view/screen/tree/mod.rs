@@ -6,7 +6,7 @@ mod outline;
 use std::ops::Range;
 
 use super::page::{Line, Page, Role};
-use crate::kernel::term::Term;
+use crate::kernel::Term;
 use crate::session::Verdict;
 use crate::view::drawing::figure::{Figure, Node, Over, spaced};
 use crate::view::drawing::names::{Names, WIDEST_CONTEXT, wrapped};

@@ -14,7 +14,7 @@ use crate::deduce::theory::rewriting::facts::{Facts, Source};
 use crate::deduce::transform::left_rule;
 use crate::kernel::limits::Result;
 use crate::kernel::natural::eliminate;
-use crate::kernel::term::{Bindings, Images, Store, Substitution, Symbol, Term};
+use crate::kernel::{Bindings, Images, Store, Substitution, Symbol, Term};
 
 pub type Terms = SmallVec<[Term; 4]>;
 

@@ -1,7 +1,7 @@
 //! Finds the terms that may unify with another, by the head and one ground argument.
 
 use crate::deduce::trail::{Head, Keyed, Lists, undo_fields};
-use crate::kernel::term::{Store, Symbol, Term};
+use crate::kernel::{Store, Symbol, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Shelf {

@@ -1,7 +1,7 @@
 //! How far a term or a clause is from the problem as it was given, and which rule took it there.
 
 use crate::deduce::trail::Marks;
-use crate::kernel::term::{RewriteRule, Store, Term};
+use crate::kernel::{RewriteRule, Store, Term};
 
 /// A rewrite rule, as a clause remembers it.
 #[derive(Clone, Copy)]

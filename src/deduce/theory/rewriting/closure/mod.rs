@@ -24,7 +24,7 @@ use super::facts::{Facts, Task};
 use crate::deduce::theory::Reach;
 use crate::deduce::trail::{Copied, Keyed, Trail, undo_fields};
 use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::term::{Bindings, Store, Term};
+use crate::kernel::{Bindings, Store, Term};
 use agenda::{Agenda, NEAR};
 use backward::Backward;
 use clause::{Clause, Purpose, Terms};

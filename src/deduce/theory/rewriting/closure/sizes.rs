@@ -1,6 +1,6 @@
 //! The sizes of terms as trees, each worked out once.
 
-use crate::kernel::term::{Store, Term};
+use crate::kernel::{Store, Term};
 
 #[derive(Default)]
 pub struct Sizes(Vec<[u64; 2]>);
