@@ -25,7 +25,7 @@ pub use check::{Rejection, Theorem, check};
 pub use derivation::Derivation;
 pub use gamma::{Gamma, Prefix};
 pub use identity::Filled;
-pub use limits::Stop;
+pub use limits::{Result, Stop};
 pub use rule::{Left, Premise, Premises, Right, Rule, RuleName, Violation, premises};
 pub use sequent::Sequent;
 pub use term::*;

@@ -10,7 +10,7 @@ use rpds::{RedBlackTreeMap as Table, RedBlackTreeSet, Vector};
 use super::model::{Model, Scope};
 use super::role::{AGENT, Action, Agents, Place, Property, Reception, Role, local_name};
 use super::{Rejection, Sequent, Theorem, Violation};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::{Result, Stop};
 use crate::kernel::term::{Bindings, Images, Store, Substitution, Term};
 
 #[derive(Clone, Debug)]
@@ -124,7 +124,7 @@ impl Run {
     }
 
     /// The normal form of a pattern, with the values so far.
-    pub fn instance(&self, store: &mut Store, pattern: Term) -> Result<Term, Stop> {
+    pub fn instance(&self, store: &mut Store, pattern: Term) -> Result<Term> {
         Substitution(self.values.clone()).normal(store, pattern, &mut Images::default())
     }
 }
@@ -374,7 +374,7 @@ impl Trace {
     }
 
     /// Does the actions of a run's next stage.
-    fn act(&mut self, store: &mut Store, position: usize) -> Result<Vec<Term>, Stop> {
+    fn act(&mut self, store: &mut Store, position: usize) -> Result<Vec<Term>> {
         let (Run { role, values, done: stage, .. }, mut sent) =
             (self.runs[position].clone(), Vec::new());
         let counts = !values.iter().any(|&(variable, value)| {

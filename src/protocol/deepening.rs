@@ -11,7 +11,7 @@ use super::verdicts::{Attack, Check, Doubt, Finding, Report, Unproved, Verdict};
 use crate::kernel::model::{Model, NumberedClaim, Scope};
 use crate::kernel::role::Role;
 use crate::kernel::trace::Refusal;
-use crate::kernel::{Stop, Store, Term, limits};
+use crate::kernel::{Result, Stop, Store, Term, limits};
 
 /// The steps that are spent on a claim to see if it holds past the bound too.
 const STEPS_PAST_BOUND: u64 = 400;
@@ -55,7 +55,7 @@ pub fn attack(
     model: Model,
     scope: Scope,
     claims: Vec<NumberedClaim>,
-) -> Result<Report, Stop> {
+) -> Result<Report> {
     let role_at = |role: &Role| model.roles().iter().position(|own| own.name == role.name);
     let bit = |&agent: &Term| 1 << model.agents().all().position(|own| own == agent).unwrap_or(0);
     let given_run = |(role, agents): &(Rc<Role>, Vec<Term>)| {
@@ -145,7 +145,7 @@ fn deepen(
     rehearsal: &mut Rehearsal,
     open: Vec<(&mut Inquiry, Option<&NumberedClaim>)>,
     most_runs: usize,
-) -> Result<(), Stop> {
+) -> Result<()> {
     let questions: Vec<_> =
         open.iter().map(|(own, _)| (Question { most_runs, ..own.question }, own.steps)).collect();
     let mut ending = Ok(());

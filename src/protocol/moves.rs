@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::search::{Piece, Plan};
 use crate::kernel::role::Role;
 use crate::kernel::trace::fresh_name;
-use crate::kernel::{Bindings, Stop, Store, Summand, Term};
+use crate::kernel::{Bindings, Result, Store, Summand, Term};
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum Move {
@@ -31,7 +31,7 @@ pub fn moves(
     roles: &[Rc<Role>],
     plan: &Plan,
     left_out: &[usize],
-) -> Result<Vec<Move>, Stop> {
+) -> Result<Vec<Move>> {
     let mut writer = Writer {
         store,
         roles,
@@ -58,7 +58,7 @@ pub fn moves(
 
 impl Writer<'_> {
     /// Starts a run of the plan, unless it has started, and gives its position.
-    fn start(&mut self, run: usize) -> Result<usize, Stop> {
+    fn start(&mut self, run: usize) -> Result<usize> {
         if !self.started.contains(&run)
             && let Some(first) = self.plan.moves.iter().find(|own| own.run == run)
         {
@@ -69,11 +69,11 @@ impl Writer<'_> {
         Ok(self.started.iter().position(|&own| own == run).unwrap_or_default())
     }
 
-    fn values(&mut self, pieces: &[usize]) -> Result<Vec<Term>, Stop> {
+    fn values(&mut self, pieces: &[usize]) -> Result<Vec<Term>> {
         pieces.iter().map(|&piece| self.term(piece)).collect()
     }
 
-    fn term(&mut self, piece: usize) -> Result<Term, Stop> {
+    fn term(&mut self, piece: usize) -> Result<Term> {
         if let Some(term) = self.terms[piece] {
             return Ok(term);
         }
@@ -96,7 +96,7 @@ impl Writer<'_> {
                 let part = |&(atom, degree, count): &(usize, u32, i64)| {
                     Ok(Summand { atom: self.term(atom)?, degree, count: count.into() })
                 };
-                let parts = parts.iter().map(part).collect::<Result<Vec<_>, Stop>>()?;
+                let parts = parts.iter().map(part).collect::<Result<Vec<_>>>()?;
                 self.store.sum(*operator, &parts)?
             }
         };

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::search::{Compiled, Found, Question, search};
-use crate::kernel::Stop;
+use crate::kernel::{Result, Stop};
 
 /// Where searches run.
 pub trait Tasks {
@@ -53,7 +53,7 @@ pub type Task<'a> = (Question<'a>, u64);
 /// Below this many steps in all, a second thread costs more than it saves.
 const WORTH_SHARING: u64 = 500;
 
-pub fn round(on: &dyn Tasks, compiled: &Compiled, tasks: &[Task]) -> Vec<Result<Found, Stop>> {
+pub fn round(on: &dyn Tasks, compiled: &Compiled, tasks: &[Task]) -> Vec<Result<Found>> {
     let mut order: Vec<_> =
         tasks.iter().enumerate().map(|(position, task)| (u64::MAX - task.1, position)).collect();
     order.sort_unstable();
@@ -73,7 +73,7 @@ pub fn round(on: &dyn Tasks, compiled: &Compiled, tasks: &[Task]) -> Vec<Result<
 }
 
 /// An attack in which nobody talks to themselves, if there is one with as few runs.
-fn most_natural(compiled: &Compiled, question: Question, stack: usize) -> Result<Found, Stop> {
+fn most_natural(compiled: &Compiled, question: Question, stack: usize) -> Result<Found> {
     let found = search(compiled, question, stack)?;
     if question.claim.is_some()
         && matches!(&found, Found::Plan(plan) if plan.repeats > 0)

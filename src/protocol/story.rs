@@ -10,7 +10,7 @@ use crate::deduce::transform;
 use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::Role;
 use crate::kernel::trace::{Breach, Event, Refusal, Trace};
-use crate::kernel::{self, Sequent, Stop, Store, Term, Theorem};
+use crate::kernel::{self, Result, Sequent, Store, Term, Theorem};
 
 /// A trace, with all that it takes to tell it.
 #[derive(Clone)]
@@ -51,7 +51,7 @@ struct Recipes<'a> {
 }
 
 impl<'a> Recipes<'a> {
-    fn prove(&mut self, store: &mut Store, theorem: &'a Theorem) -> Result<Proved, Stop> {
+    fn prove(&mut self, store: &mut Store, theorem: &'a Theorem) -> Result<Proved> {
         let next = theorem.sequent();
         for gone in self.last.iter().flat_map(|last| last.gamma_beyond(Some(next))) {
             self.gamma.remove(&gone);
@@ -70,7 +70,7 @@ impl Story {
         roles: &[Rc<Role>],
         trace: &Trace,
         gamma: impl Iterator<Item = Term>,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self> {
         let (mut deliveries, mut recipes) = (FxHashMap::default(), Recipes::default());
         for (position, (_, event)) in trace.events().iter().enumerate() {
             if let Event::Delivered(_, theorem) = event {
@@ -103,7 +103,7 @@ impl Story {
         mut self,
         store: &mut Store,
         breaches: &[(&NumberedClaim, Breach)],
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self> {
         let mut recipes = Recipes::default();
         for &(claim, ref breach) in breaches {
             let leak = breach.theorem().map(|theorem| recipes.prove(store, theorem)).transpose()?;

@@ -6,8 +6,7 @@ use super::Prover;
 use super::layers::Incremental;
 use crate::deduce::theory::{Reach, SharedParts, Supply, Theories};
 use crate::deduce::trail::undo_fields;
-use crate::kernel::limits::Result;
-use crate::kernel::{Context, Store, Term, Theory};
+use crate::kernel::{Context, Result, Store, Term, Theory};
 
 /// A context with fewer new parts is cheap to find again, and may be shorter for a larger Γ.
 const LONG_CONTEXT: usize = 32;

@@ -13,8 +13,9 @@ use rustc_hash::FxHashSet;
 use super::idle::drop_idle_steps;
 use super::saturate::{Origin, Saturation};
 use crate::deduce::theory::{SharedParts, Supply};
-use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::{self, Context, Derivation, Gamma, Left, Right, Rule, Store, Term};
+use crate::kernel::{
+    self, Context, Derivation, Gamma, Left, Result, Right, Rule, Stop, Store, Term, limits,
+};
 
 /// If one in so many known terms is needed, picking them out is faster than sorting them.
 const DENSE_SLICE: usize = 8;

@@ -2,8 +2,7 @@
 
 use super::Prover;
 use crate::deduce::sorting;
-use crate::kernel::limits::{Result, Stop};
-use crate::kernel::{Left, Right, Rule, Store, Term};
+use crate::kernel::{Left, Result, Right, Rule, Stop, Store, Term};
 
 /// The longest list of hints.
 const MOST_HINTS: usize = 1_000;

@@ -7,8 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::extract::LinearStep;
 use super::saturate::key_for;
-use crate::kernel::limits::Result;
-use crate::kernel::{Context, Derivation, Gamma, Left, Rule, Store, Term};
+use crate::kernel::{Context, Derivation, Gamma, Left, Result, Rule, Store, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Need {

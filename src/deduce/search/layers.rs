@@ -4,8 +4,7 @@
 //! `assume a; derive s; assume b; derive s; undo`, the layer for `b` is rolled back, and that for `a` stays.
 
 use crate::deduce::trail::Undo;
-use crate::kernel::limits::Result;
-use crate::kernel::{Gamma, Prefix, Store, Term};
+use crate::kernel::{Gamma, Prefix, Result, Store, Term};
 
 pub trait Incremental: Undo {
     fn empty(store: &Store) -> Self;

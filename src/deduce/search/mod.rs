@@ -21,9 +21,9 @@ pub use leaks::{Leaks, MOST_LEAKS};
 pub use refute::{Argument, Invariant, Obstacle, Sums};
 
 use crate::deduce::theory::{Reach, Theories};
-use crate::kernel::limits::{Result, Stop};
 use crate::kernel::{
-    self, Derivation, Filled, Gamma, Left, Prefix, Premises, Rule, Store, Symbol, Term, Violation,
+    self, Derivation, Filled, Gamma, Left, Prefix, Premises, Result, Rule, Stop, Store, Symbol,
+    Term, Violation,
 };
 use layers::{Incremental, Layers};
 use saturate::Saturation;

@@ -9,10 +9,10 @@ use rustc_hash::FxHashMap;
 use super::idle::drop_idle_steps;
 use super::{Prover, extract};
 use crate::deduce::transform::{self, Reducer};
-use crate::kernel::limits::Result;
 use crate::kernel::natural::{self, Fault, Natural};
 use crate::kernel::{
-    AlgebraKind, Context, Count, Derivation, Gamma, Left, Rule, Store, Summand, Symbol, Term,
+    AlgebraKind, Context, Count, Derivation, Gamma, Left, Result, Rule, Store, Summand, Symbol,
+    Term,
 };
 
 /// Nobody reads a derivation, a recipe or a term with more steps or symbols than this.

@@ -9,8 +9,7 @@
 use super::layers::Incremental;
 use crate::deduce::theory::{Reach, Theories, Way};
 use crate::deduce::trail::{Head, Lists, Marks, Trail, undo_fields};
-use crate::kernel::limits::Result;
-use crate::kernel::{Left, Store, Symbol, Term, Theory};
+use crate::kernel::{Left, Result, Store, Symbol, Term, Theory};
 
 const LOOK_AHEAD: usize = 64;
 

@@ -15,9 +15,10 @@ pub use rewriting::{anchors, is_bound};
 use std::any::Any;
 
 use crate::deduce::trail::{Keyed, Marks, Undo};
-use crate::kernel::limits::{Result, Stop};
 use crate::kernel::refutation::Growth;
-use crate::kernel::{AlgebraKind, Context, Count, Left, Store, Summand, Symbol, Term, Theory};
+use crate::kernel::{
+    AlgebraKind, Context, Count, Left, Result, Stop, Store, Summand, Symbol, Term, Theory,
+};
 use rewriting::Rewriting;
 
 /// An incremental decision procedure for one theory, to which every alien term is an atom.

@@ -3,8 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::Supply;
-use crate::kernel::limits::Result;
-use crate::kernel::{Context, Store, Summand, Symbol, Term, Theory};
+use crate::kernel::{Context, Result, Store, Summand, Symbol, Term, Theory};
 
 /// One symbol over terms that a solver had before.
 pub enum Step {

@@ -10,9 +10,8 @@ use super::linear::{Class, Difference, Linear, Residue};
 use super::nesting::{Step, nest};
 use super::{IsSpent, Solver, Supply};
 use crate::deduce::trail::{Head, Keyed, Lists, Marks, Trail, undo_fields};
-use crate::kernel::limits::Result;
 use crate::kernel::refutation::Growth;
-use crate::kernel::{Budget, Context, Count, Store, Summand, Symbol, Term, Theory};
+use crate::kernel::{Budget, Context, Count, Result, Store, Summand, Symbol, Term, Theory};
 
 #[derive(Clone, Copy)]
 enum Source {

@@ -8,9 +8,8 @@ use smallvec::SmallVec;
 
 use super::kept;
 use super::lemma::{self, Effect, Source};
-use crate::kernel::limits::Result;
 use crate::kernel::{
-    self, Context, Derivation, Gamma, RewriteRule, Right, Rule, Store, Term, Violation,
+    self, Context, Derivation, Gamma, Result, RewriteRule, Right, Rule, Store, Term, Violation,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,8 +5,7 @@
 //! cuts can go. Here alone a transformation searches, so that it keeps no cut that could be avoided.
 
 use crate::deduce::search::Prover;
-use crate::kernel::limits::Result;
-use crate::kernel::{Context, Derivation, Gamma, RewriteRule, Rule, Store, Symbol, Term};
+use crate::kernel::{Context, Derivation, Gamma, Result, RewriteRule, Rule, Store, Symbol, Term};
 
 /// A derivation of Γ ⊢ `goal` with no cut, if search finds one.
 pub(super) fn cut_free_proof(

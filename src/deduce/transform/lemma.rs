@@ -3,9 +3,8 @@
 
 use smallvec::SmallVec;
 
-use crate::kernel::limits::Result;
 use crate::kernel::{
-    Context, Derivation, Gamma, Left, Premises, Right, Rule, Store, Symbol, Term, Theory,
+    Context, Derivation, Gamma, Left, Premises, Result, Right, Rule, Store, Symbol, Term, Theory,
 };
 
 /// How the removed term can be had from Γ.

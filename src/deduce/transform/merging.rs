@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::limits::Result;
-use crate::kernel::{Context, Images, Store, Summand, Symbol, Term};
+use crate::kernel::{Context, Images, Result, Store, Summand, Symbol, Term};
 
 impl Context {
     /// Puts `inner` in every hole that holds `term`. There is no result if the theories differ.

@@ -7,9 +7,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::limits::Result;
 use crate::kernel::natural::{self, Natural};
-use crate::kernel::{Context, Derivation, Images, Left, Right, Rule, Store, Symbol, Term, Theory};
+use crate::kernel::{
+    Context, Derivation, Images, Left, Result, Right, Rule, Store, Symbol, Term, Theory,
+};
 
 enum Task<'a> {
     /// Leaves the recipe for this sequent on the stack.

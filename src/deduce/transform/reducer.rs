@@ -9,8 +9,9 @@ use smallvec::SmallVec;
 use super::cut::{self, Cut, CutReduction};
 use super::kept;
 use super::permute::{self, Permutation};
-use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::{self, Derivation, Gamma, Rejection, Rule, Store, Term, Theorem};
+use crate::kernel::{
+    self, Derivation, Gamma, Rejection, Result, Rule, Stop, Store, Term, Theorem, limits,
+};
 
 #[derive(Clone, Debug)]
 pub enum Reduction {

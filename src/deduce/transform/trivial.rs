@@ -1,7 +1,6 @@
 //! Cuts on a term that is in Γ already. The right premise of one is its conclusion, and can replace it.
 
-use crate::kernel::limits::Result;
-use crate::kernel::{Derivation, Gamma, Premise, Rule, Store, Term};
+use crate::kernel::{Derivation, Gamma, Premise, Result, Rule, Store, Term};
 
 enum Task<'a> {
     Visit(&'a Derivation, usize, Premise),

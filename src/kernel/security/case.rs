@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::setting::{Instance, is_algebraic};
 use super::{Closing, Setting, Tally};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::role::Place;
 use crate::kernel::term::{Images, Store, Substitution, Symbol, Term};
 
@@ -154,7 +154,7 @@ impl Case {
     }
 
     /// A term over the runs' variables, with the values that those have here.
-    pub fn current(&self, store: &mut Store, term: Term) -> Result<Term, Stop> {
+    pub fn current(&self, store: &mut Store, term: Term) -> Result<Term> {
         let images = &mut Images::default();
         self.values.normal(store, term, images).inspect(|_| self.setting.spend(images.len()))
     }
@@ -202,7 +202,7 @@ impl Case {
     }
 
     /// The cases with one more run of the role at this position, which has started.
-    pub(super) fn with_run(&self, store: &mut Store, role: usize) -> Result<Vec<Self>, Stop> {
+    pub(super) fn with_run(&self, store: &mut Store, role: usize) -> Result<Vec<Self>> {
         let instance = self.setting.instance(store, role, self.runs.len())?;
         let choices: Vec<Option<usize>> = match &self.setting.scope().given {
             None => vec![None],
@@ -233,12 +233,7 @@ impl Case {
     }
 
     /// Has a run do its stages up to this one, and gives the point of that.
-    pub(super) fn extend(
-        &mut self,
-        store: &mut Store,
-        run: usize,
-        last: usize,
-    ) -> Result<Point, Stop> {
+    pub(super) fn extend(&mut self, store: &mut Store, run: usize, last: usize) -> Result<Point> {
         let (instance, images) = (self.runs[run].instance.clone(), &mut Images::default());
         for stage in self.runs[run].points.len()..=last {
             let (own, point) = (&instance.stages[stage], self.point());
@@ -264,11 +259,7 @@ impl Case {
     }
 
     /// Brings the terms up to date with the values from this position on.
-    pub(super) fn substitute(
-        &mut self,
-        store: &mut Store,
-        from: usize,
-    ) -> Result<Option<Closing>, Stop> {
+    pub(super) fn substitute(&mut self, store: &mut Store, from: usize) -> Result<Option<Closing>> {
         let (new, images) = (Substitution(self.values.0[from..].into()), &mut Images::default());
         for call in &mut self.calls {
             *call = call.remade(store, &new, images)?;
@@ -310,7 +301,7 @@ impl Call {
         store: &mut Store,
         values: &Substitution,
         images: &mut Images,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self> {
         let mut args = store.args(self.term).to_vec();
         for arg in &mut args {
             *arg = values.normal(store, *arg, images)?;

@@ -6,7 +6,7 @@ use super::case::components;
 use super::setting::{Opening, is_algebraic};
 use super::sums::{atoms, collapse, difference};
 use super::{Case, Chain, Fact, Point, Sort, Span, Target, Unblinding};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Bindings, Store, Symbol, Term};
 
 /// The parts of a term that are looked at, before it is taken to perhaps hold the target.
@@ -80,7 +80,7 @@ impl Case {
     }
 
     /// The cases for the next link of a chain that does not wait, and that has been taken out of this case.
-    pub(super) fn follow(mut self, store: &mut Store, chain: Chain) -> Result<Vec<Self>, Stop> {
+    pub(super) fn follow(mut self, store: &mut Store, chain: Chain) -> Result<Vec<Self>> {
         let (Chain { at, point, origin, target, .. }, head) = (chain, store.head(chain.at));
         if head == Symbol::PAIR {
             let parts = components(store, at).into_iter();
@@ -158,12 +158,7 @@ impl Case {
     }
 
     /// The cases in which a power that does not collapse is `chain.at`, or is that raised to some exponent.
-    fn raisings(
-        &self,
-        store: &mut Store,
-        chain: &Chain,
-        goal: Term,
-    ) -> Result<[Option<Self>; 2], Stop> {
+    fn raisings(&self, store: &mut Store, chain: &Chain, goal: Term) -> Result<[Option<Self>; 2]> {
         let [parent, child] = [chain.at, goal].map(|term| store.binary(term, Symbol::POWER));
         let (Some(parent), Some(child), Some(group)) = (parent, child, store.signature.exponents())
         else {

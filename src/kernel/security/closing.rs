@@ -2,7 +2,7 @@
 
 use super::setting::is_algebraic;
 use super::{Case, Fact, Point, Span, Target};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Store, Symbol, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,7 +100,7 @@ impl Case {
     }
 
     /// Why this case is absurd, if the kernel can tell. The bound is the last resort.
-    pub(super) fn closing(&self, store: &mut Store) -> Result<Option<Closing>, Stop> {
+    pub(super) fn closing(&self, store: &mut Store) -> Result<Option<Closing>> {
         let repeats_an_agent = |run: &super::Run| {
             let (own, value) =
                 (&run.instance.role.parameters, |own| self.values.resolve(run.instance.image(own)));
@@ -152,7 +152,7 @@ impl Case {
     /// Were the goal inside a variable that is only passed on, it could be taken from a message that the intruder
     /// derived, and so it was had or sent earlier. So it fits a part of Γ, of the leaks, or of what an old or a new run sends.
     /// That fails for a term that a step can make anew: a signature, a sum or a power.
-    fn is_unsent(&self, store: &mut Store, goal: Term) -> Result<bool, Stop> {
+    fn is_unsent(&self, store: &mut Store, goal: Term) -> Result<bool> {
         if store.head(goal) == Symbol::SIGN || is_algebraic(store, goal) || store.is_variable(goal)
         {
             return Ok(false);

@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::setting::is_algebraic;
 use super::sums::{atoms, difference, split_power};
 use super::{Case, Sort};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{Store, Summand, Symbol, Term};
 
 /// The pairs of terms that are compared, before two terms are taken to be perhaps equal.
@@ -77,7 +77,7 @@ impl Case {
     }
 
     /// Solves the equations, and says whether this case has a solution. Any others go to `rest`.
-    pub(super) fn solve(&mut self, store: &mut Store, rest: &mut Vec<Self>) -> Result<bool, Stop> {
+    pub(super) fn solve(&mut self, store: &mut Store, rest: &mut Vec<Self>) -> Result<bool> {
         let mut seen = Vec::new();
         while let Some(sides) = self.equations.pop() {
             store.budget.poll()?;
@@ -131,7 +131,7 @@ impl Case {
     }
 
     /// Settles each call to which a rule applies as it stands, or none can. It fails if one applies that was not to.
-    pub(super) fn evaluate(&mut self, store: &mut Store) -> Result<bool, Stop> {
+    pub(super) fn evaluate(&mut self, store: &mut Store) -> Result<bool> {
         for at in (0..self.calls.len()).rev() {
             let (call, head) = (self.calls[at], store.head(self.calls[at].term));
             let args = store.args(call.term).to_vec();
@@ -177,7 +177,7 @@ impl Case {
         }
     }
 
-    fn bind(&mut self, store: &mut Store, variable: Term, value: Term) -> Result<bool, Stop> {
+    fn bind(&mut self, store: &mut Store, variable: Term, value: Term) -> Result<bool> {
         let value = self.current(store, value)?;
         if !store.variables(&[value]).contains(&variable) {
             self.values.0.push((variable, value));
@@ -200,7 +200,7 @@ impl Case {
         operator: Symbol,
         [left, right]: [Term; 2],
         rest: &mut Vec<Self>,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool> {
         let sum = difference(store, operator, left, right)?;
         let (parts, atoms) =
             (store.summands(operator, sum).collect::<Vec<_>>(), atoms(store, operator, sum));
@@ -237,7 +237,7 @@ impl Case {
     }
 
     /// Any term is a power of a base that is no power, perhaps with the exponent 1, and in just one way.
-    fn solve_power(&mut self, store: &mut Store, sides: [Term; 2]) -> Result<bool, Stop> {
+    fn solve_power(&mut self, store: &mut Store, sides: [Term; 2]) -> Result<bool> {
         let [left, right] = [split_power(store, sides[0])?, split_power(store, sides[1])?];
         if [left[0], right[0]].iter().any(|&base| self.may_become(store, base, Symbol::POWER)) {
             self.unsolved.push(sides);

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Call, Misstep, Sort};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::model::{self, Model, NumberedClaim, Scope};
 use crate::kernel::role::{AGENT, Action, Role};
 use crate::kernel::term::{AlgebraKind, Declarations, Images, Store, Symbol, Term};
@@ -218,12 +218,7 @@ impl Setting {
     }
 
     /// The role at the position `role`, as the run at the position `run`.
-    pub fn instance(
-        &self,
-        store: &mut Store,
-        role: usize,
-        run: usize,
-    ) -> Result<Rc<Instance>, Stop> {
+    pub fn instance(&self, store: &mut Store, role: usize, run: usize) -> Result<Rc<Instance>> {
         if let Some(instance) = self.instances.borrow().get(&[role, run]) {
             return Ok(instance.clone());
         }
@@ -282,7 +277,7 @@ impl Setting {
         stage: &mut Stage,
         run: usize,
         root: Term,
-    ) -> Result<Term, Stop> {
+    ) -> Result<Term> {
         let (role, mut pending) = (instance.role.clone(), vec![(root, false)]);
         while let Some((term, is_entered)) = pending.pop() {
             store.budget.poll()?;

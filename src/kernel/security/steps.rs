@@ -6,7 +6,7 @@ use super::sums::{atoms, collapse};
 use super::{
     Call, Case, Chain, Closing, Fact, Origin, Sort, Span, Step, Tally, Target, Unblinding,
 };
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::term::{AlgebraKind, Bindings, Images, Store, Symbol, Term};
 
 /// What sets one case of a step apart from the others.
@@ -95,7 +95,7 @@ impl Split {
         way: Way,
         case: Case,
         known: usize,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         let (setting, before) = (case.setting.clone(), case.setting.work());
         let (mut pending, start) = (vec![(case, known)], self.cases.len() + self.closed.len());
         while setting.work() - before < limits::STEP_WORK {
@@ -148,7 +148,7 @@ impl Split {
         store: &mut Store,
         (old, way): (&Case, Way),
         change: impl FnOnce(&mut Store, &mut Case),
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         let mut case = old.clone();
         change(store, &mut case);
         self.add(store, way, case, old.values.0.len())
@@ -178,7 +178,7 @@ impl Split {
     }
 
     /// The chains to a target from every output. The run that sends one is either in the case, or not.
-    fn chains(&mut self, store: &mut Store, case: &Case, target: Target) -> Result<(), Stop> {
+    fn chains(&mut self, store: &mut Store, case: &Case, target: Target) -> Result<()> {
         let (setting, known) = (case.setting.clone(), case.values.0.len());
         let chain =
             |at, point, origin| Chain { at, point, origin, target, unblinding: Unblinding::No };
@@ -260,7 +260,7 @@ impl Split {
         store: &mut Store,
         case: &Case,
         equations: Vec<[Term; 2]>,
-    ) -> Result<(), Stop> {
+    ) -> Result<()> {
         for sides in equations {
             if case.may_fit(store, sides[0], sides[1], &case.sorts) {
                 self.branch(store, (case, Way::Equal(sides)), |_, case| {

@@ -2,7 +2,7 @@
 
 use dashu_int::ops::RemEuclid;
 
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::refutation::Depths;
 use crate::kernel::term::{AlgebraKind, Count, Store, Summand, Symbol, Term};
 
@@ -81,7 +81,7 @@ pub(super) fn difference(
     operator: Symbol,
     left: Term,
     right: Term,
-) -> Result<Term, Stop> {
+) -> Result<Term> {
     store.sum(
         operator,
         &[Summand::once(left), Summand { atom: right, degree: 0, count: Count::NEG_ONE }],
@@ -89,7 +89,7 @@ pub(super) fn difference(
 }
 
 /// What it takes for a sum to be this atom; or for a power to be this base, which cannot become a power itself.
-pub(super) fn collapse(store: &mut Store, whole: Term, part: Term) -> Result<[Term; 2], Stop> {
+pub(super) fn collapse(store: &mut Store, whole: Term, part: Term) -> Result<[Term; 2]> {
     match store.binary(whole, Symbol::POWER) {
         Some([_, exponent]) => Ok([exponent, split_power(store, part)?[1]]),
         None => Ok([whole, part]),
@@ -97,7 +97,7 @@ pub(super) fn collapse(store: &mut Store, whole: Term, part: Term) -> Result<[Te
 }
 
 /// The base and the exponent. Those of a term that is no power are itself and 1.
-pub(super) fn split_power(store: &mut Store, term: Term) -> Result<[Term; 2], Stop> {
+pub(super) fn split_power(store: &mut Store, term: Term) -> Result<[Term; 2]> {
     match (store.binary(term, Symbol::POWER), store.signature.exponents()) {
         (Some(sides), _) => Ok(sides),
         (None, group) => Ok([term, group.map_or(Ok(term), |group| store.sum(group, &[]))?]),

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::equations::meet;
 use super::{Case, Closing, Lemma, Misstep, Security, Setting, Sort, Split, Thesis, Way};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::model::NumberedClaim;
 use crate::kernel::role::{AGENT, Property};
 use crate::kernel::term::{AlgebraKind, Bindings, Images, Store, Term};
@@ -90,7 +90,7 @@ impl Split {
 
 impl Case {
     /// Takes each run as far as the claim, and gives the agents that must be honest for it to count.
-    fn claim(&mut self, store: &mut Store, own: &NumberedClaim) -> Result<Vec<Term>, Stop> {
+    fn claim(&mut self, store: &mut Store, own: &NumberedClaim) -> Result<Vec<Term>> {
         let (mut parties, first) = (Vec::new(), self.runs[0].instance.clone());
         let received =
             own.role.stages[..=own.place.stage].iter().flat_map(|stage| &stage.reception);
@@ -168,7 +168,7 @@ impl Case {
         lemma: &Lemma,
         had: &[Term],
         chosen: &mut Vec<usize>,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool> {
         store.budget.poll()?;
         if let Some(&role) = lemma.runs.get(chosen.len()) {
             for (position, run) in self.runs.iter().enumerate() {

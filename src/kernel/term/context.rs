@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Images, Store, Summand, Symbol, Term, Theory};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 
 /// A context over one theory. Its pointer is thin, since its size is paid for in every step of a derivation.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,7 +75,7 @@ impl Context {
         store: &mut Store,
         images: &mut Images,
         leaf: &dyn Fn(&mut Store, Term) -> Term,
-    ) -> Result<Term, Stop> {
+    ) -> Result<Term> {
         match *self {
             Self::Hole(term) => Ok(leaf(store, term)),
             Self::Sum(operator, ref summands) => {
@@ -93,7 +93,7 @@ impl Context {
     }
 
     /// The context as an unreduced term whose leaves are [`Symbol::HOLE`]s.
-    pub fn with_holes(&self, store: &mut Store) -> Result<Term, Stop> {
+    pub fn with_holes(&self, store: &mut Store) -> Result<Term> {
         match *self {
             Self::Nested(_, root) => Ok(root),
             _ => self.to_term(store, &mut Images::default(), &Store::hole),

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::{Context, Count, Store, Summand, Symbol, Term, Theory, product};
 use crate::kernel::budget::Budget;
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 
 /// A position in [`Exprs`]. An expression refers only to earlier ones.
 pub type ExprId = u32;
@@ -86,12 +86,7 @@ impl Exprs {
 
     /// `head(args)`, if all the arguments have their values.
     #[inline(always)]
-    fn applied(
-        &self,
-        store: &mut Store,
-        head: Symbol,
-        args: &[ExprId],
-    ) -> Option<Result<Term, Stop>> {
+    fn applied(&self, store: &mut Store, head: Symbol, args: &[ExprId]) -> Option<Result<Term>> {
         let value = |&id: &ExprId| self.values[id as usize];
         Some(match args {
             [first, second] => store.apply(head, &[value(first)?, value(second)?]),
@@ -165,7 +160,7 @@ impl Exprs {
         operator: Symbol,
         root: ExprId,
         use_values: bool,
-    ) -> Result<Operands, Stop> {
+    ) -> Result<Operands> {
         let mut flat = Vec::new();
         // The latest expression goes first, so that a shared one is opened once.
         let mut inner = BTreeMap::new();
@@ -226,7 +221,7 @@ impl Exprs {
     }
 
     /// The operands of a sum in a context, in the order written.
-    fn operands(&mut self, store: &Store, operator: Symbol, sum: ExprId) -> Result<Operands, Stop> {
+    fn operands(&mut self, store: &Store, operator: Symbol, sum: ExprId) -> Result<Operands> {
         let mut flat = self.flatten(&store.budget, operator, sum, false)?;
         flat.sort_by_key(|part| part.atom);
         Ok(flat)

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Bindings, Images, Store, Term};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 
 /// Values for variables. A value may have other variables that have values, but there is no cycle.
 #[derive(Clone, Debug, Default)]
@@ -61,13 +61,13 @@ impl Substitution {
     }
 
     /// `term` with the values put in, as written.
-    pub fn apply(&self, store: &mut Store, term: Term) -> Result<Term, Stop> {
+    pub fn apply(&self, store: &mut Store, term: Term) -> Result<Term> {
         self.remake(store, term, &mut Images::default(), false)
     }
 
     /// The normal form of that, if the ground parts of `term` and of the values are normal.
     /// `images` has the terms that have been through this before.
-    pub fn normal(&self, store: &mut Store, term: Term, images: &mut Images) -> Result<Term, Stop> {
+    pub fn normal(&self, store: &mut Store, term: Term, images: &mut Images) -> Result<Term> {
         self.remake(store, term, images, true)
     }
 
@@ -77,7 +77,7 @@ impl Substitution {
         root: Term,
         images: &mut Images,
         is_normalizing: bool,
-    ) -> Result<Term, Stop> {
+    ) -> Result<Term> {
         let mut values: SmallVec<[Term; 8]> = SmallVec::new();
         let mut pending: SmallVec<[(Term, bool); 8]> = smallvec![(root, false)];
         while let Some((term, is_entered)) = pending.pop() {

@@ -6,7 +6,7 @@
 
 use super::guesses;
 use crate::kernel::term::convergence::{self, Overlap, unproved_termination};
-use crate::kernel::{Bindings, RewriteRule, Stop, Store, Term};
+use crate::kernel::{Bindings, Result, RewriteRule, Stop, Store, Term};
 
 pub type Sides = [Term; 2];
 
@@ -26,7 +26,7 @@ pub struct Completion {
 }
 
 /// Completes `new` and the rules in force, which together are `all`.
-pub fn complete(store: &mut Store, new: &[Sides], all: &[RewriteRule]) -> Result<Completion, Stop> {
+pub fn complete(store: &mut Store, new: &[Sides], all: &[RewriteRule]) -> Result<Completion> {
     let rules = extend(store, new, Vec::new())?;
     if !rules.is_empty() {
         return Ok(Completion { rules, is_guessed: false });
@@ -44,7 +44,7 @@ pub fn complete(store: &mut Store, new: &[Sides], all: &[RewriteRule]) -> Result
 }
 
 /// The results of the critical pairs that do not join, each both ways round, if they can be worked out.
-fn unjoined(store: &mut Store, new: &[Sides]) -> Result<Option<Vec<Sides>>, Stop> {
+fn unjoined(store: &mut Store, new: &[Sides]) -> Result<Option<Vec<Sides>>> {
     let both_ways = |Overlap { results: [first, second], .. }| [[first, second], [second, first]];
     match convergence::diverging_overlaps(store, new, PAIRS) {
         Err(Stop::RewriteSteps) => Ok(None),
@@ -52,11 +52,7 @@ fn unjoined(store: &mut Store, new: &[Sides]) -> Result<Option<Vec<Sides>>, Stop
     }
 }
 
-fn first_guesses(
-    store: &mut Store,
-    new: &[Sides],
-    all: &[RewriteRule],
-) -> Result<Vec<Sides>, Stop> {
+fn first_guesses(store: &mut Store, new: &[Sides], all: &[RewriteRule]) -> Result<Vec<Sides>> {
     let mut found = Vec::new();
     for sides in unjoined(store, new)?.unwrap_or_default() {
         if !is_rule(store, sides) {
@@ -73,7 +69,7 @@ fn first_guesses(
 }
 
 /// `added`, and the consequences that would make all pairs join. Nothing, if that fails.
-fn extend(store: &mut Store, new: &[Sides], mut added: Vec<Sides>) -> Result<Vec<Sides>, Stop> {
+fn extend(store: &mut Store, new: &[Sides], mut added: Vec<Sides>) -> Result<Vec<Sides>> {
     loop {
         let so_far = [new, &added].concat();
         let Some(mut candidates) = unjoined(store, &so_far)? else { return Ok(Vec::new()) };

@@ -9,7 +9,7 @@ pub use spelling::{MOST_CHECKED, are_alike, glued};
 use rustc_hash::FxHashSet;
 
 use crate::deduce::search::Prover;
-use crate::kernel::{Images, Meaning, Stop, Store, Symbol, Term};
+use crate::kernel::{Images, Meaning, Result, Stop, Store, Symbol, Term};
 use crate::language::ast::{Form, NodeId, Statement};
 use crate::language::catalog::{self, ProtocolVerb, Verb};
 use crate::language::diagnostic::{Span, Warning, clip};
@@ -43,7 +43,7 @@ pub struct Question<'a> {
 
 impl Question<'_> {
     /// Warns of what the no may be due to. Once that has met a limit, nothing costly is tried again.
-    pub fn review(mut self) -> Result<(), Stop> {
+    pub fn review(mut self) -> Result<()> {
         let outcome = self.blame();
         if outcome.is_err_and(|stop| !matches!(stop, Stop::Interrupted | Stop::TimedOut)) {
             self.usage.effort = usize::MAX;
@@ -51,7 +51,7 @@ impl Question<'_> {
         outcome
     }
 
-    fn blame(&mut self) -> Result<(), Stop> {
+    fn blame(&mut self) -> Result<()> {
         // If a proof's goal is derivable, a step is to blame.
         if self.usage.warned.len() >= MOST_WARNINGS
             || self.node.is_none() && self.gives(&[], self.goal)?
@@ -117,7 +117,7 @@ impl Question<'_> {
         }
     }
 
-    fn blame_names(&mut self) -> Result<(), Stop> {
+    fn blame_names(&mut self) -> Result<()> {
         let strays = self.strays();
         let numerals = self.numerals();
         let suspects = [&strays[..], &numerals].concat();
@@ -198,7 +198,7 @@ impl Question<'_> {
     }
 
     /// Whether `goal` would be derivable, were `names` known.
-    fn gives(&mut self, names: &[Term], goal: Term) -> Result<bool, Stop> {
+    fn gives(&mut self, names: &[Term], goal: Term) -> Result<bool> {
         if names.contains(&goal) {
             return Ok(true);
         } else if !self.affords(0) {
@@ -211,7 +211,7 @@ impl Question<'_> {
     }
 
     /// Whether `goal` would be derivable with `meant` in place of `stray`.
-    fn is_misspelling(&mut self, stray: Term, meant: Option<Term>) -> Result<bool, Stop> {
+    fn is_misspelling(&mut self, stray: Term, meant: Option<Term>) -> Result<bool> {
         let store = &mut *self.store;
         let is_long =
             store.name_text(stray).is_some_and(|word| word.chars().count() >= SHORTEST_MISSPELLING);

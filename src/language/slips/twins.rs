@@ -2,7 +2,7 @@
 
 use super::Question;
 use super::spelling::are_twins;
-use crate::kernel::{Images, Stop, Store, Term};
+use crate::kernel::{Images, Result, Store, Term};
 use crate::protocol::narration::prover_of;
 
 /// The names that are compared: so many, among the first terms of the store.
@@ -12,7 +12,7 @@ const MOST_PAIRS: usize = 8;
 
 impl Question<'_> {
     /// Warns of twins in Γ, if the goal would be derivable were they one name.
-    pub(super) fn blame_twins(&mut self) -> Result<(), Stop> {
+    pub(super) fn blame_twins(&mut self) -> Result<()> {
         self.find_twins();
         for words in self.usage.twins.clone() {
             if words.iter().any(|word| self.usage.warned.contains(word)) {
@@ -52,7 +52,7 @@ impl Question<'_> {
         usage.compared = store.len();
     }
 
-    fn gives_as_one(&mut self, kept: Term, slip: Term) -> Result<bool, Stop> {
+    fn gives_as_one(&mut self, kept: Term, slip: Term) -> Result<bool> {
         let (store, prover) = (&mut *self.store, &mut *self.prover);
         let mut images = Images::from_iter([(slip, kept)]);
         let mut mend =

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 
 use indexmap::IndexMap;
 
-use crate::kernel::{AlgebraKind, Count, Images, Stop, Store, Summand, Symbol, Term};
+use crate::kernel::{AlgebraKind, Count, Images, Result, Store, Summand, Symbol, Term};
 use crate::protocol::fit::is_rigid;
 
 pub struct Variable {
@@ -35,7 +35,7 @@ fn times(atom: Term, count: Count) -> Summand {
     Summand { atom, degree: 0, count }
 }
 
-fn difference(store: &mut Store, operator: Symbol, [left, right]: [Term; 2]) -> Result<Term, Stop> {
+fn difference(store: &mut Store, operator: Symbol, [left, right]: [Term; 2]) -> Result<Term> {
     store.sum(operator, &[Summand::once(left), times(right, Count::NEG_ONE)])
 }
 
@@ -48,7 +48,7 @@ impl Equations {
     }
 
     /// A pattern, with all that has been found out about its variables.
-    pub fn current(&self, store: &mut Store, mut pattern: Term) -> Result<Term, Stop> {
+    pub fn current(&self, store: &mut Store, mut pattern: Term) -> Result<Term> {
         while let Some(&value) = self.solved.get(&pattern) {
             pattern = value;
         }
@@ -72,7 +72,7 @@ impl Equations {
         self.variables.get(&pattern).is_some_and(|variable| variable.sort.is_none())
     }
 
-    pub fn equate(&mut self, store: &mut Store, left: Term, right: Term) -> Result<(), Stop> {
+    pub fn equate(&mut self, store: &mut Store, left: Term, right: Term) -> Result<()> {
         let mut pending = vec![[left, right]];
         while let Some([left, right]) = pending.pop() {
             let sides = [self.current(store, left)?, self.current(store, right)?];
@@ -104,7 +104,7 @@ impl Equations {
     }
 
     /// Smaller equations that say the same.
-    fn simpler(&self, store: &mut Store, sides: [Term; 2]) -> Result<Option<Vec<[Term; 2]>>, Stop> {
+    fn simpler(&self, store: &mut Store, sides: [Term; 2]) -> Result<Option<Vec<[Term; 2]>>> {
         let [left, right] = sides;
         if let Some(&sum) = sides.iter().find(|&&side| store.is_sum(side)) {
             return Ok(self.cancelled(store, store.head(sum), sides)?.map(|sides| vec![sides]));
@@ -133,7 +133,7 @@ impl Equations {
         store: &mut Store,
         operator: Symbol,
         sides: [Term; 2],
-    ) -> Result<Option<[Term; 2]>, Stop> {
+    ) -> Result<Option<[Term; 2]>> {
         let [left, right] = sides.map(|side| store.summands(operator, side).collect::<Vec<_>>());
         let only = |own: &[Summand], other: &[Summand]| -> Vec<Summand> {
             own.iter().filter(|part| !other.contains(part)).cloned().collect()
@@ -162,7 +162,7 @@ impl Equations {
     }
 
     /// Whether an earlier `match` says the same, perhaps with some summands on the other side.
-    fn is_checked(&self, store: &mut Store, sides: [Term; 2]) -> Result<bool, Stop> {
+    fn is_checked(&self, store: &mut Store, sides: [Term; 2]) -> Result<bool> {
         let operator = sides.iter().find(|&&side| store.is_sum(side)).map(|&sum| store.head(sum));
         let group = operator.filter(|&own| store.signature.algebra(own).kind != AlgebraKind::Ac);
         for &[left, right] in &self.checked {
@@ -181,7 +181,7 @@ impl Equations {
     }
 
     /// Ends a reception, and gives the checks that the pattern of its message does not show.
-    pub fn settle(&mut self, store: &mut Store) -> Result<Vec<[Term; 2]>, Stop> {
+    pub fn settle(&mut self, store: &mut Store) -> Result<Vec<[Term; 2]>> {
         // A later solution may have made one of these simple.
         for [left, right] in std::mem::take(&mut self.unsolved) {
             self.equate(store, left, right)?;

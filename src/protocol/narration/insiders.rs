@@ -2,7 +2,7 @@
 
 use super::{Narration, local, substituted, tuple};
 use crate::kernel::role::{Action, Agents, Role, Stage};
-use crate::kernel::{Images, Stop, Store, Term};
+use crate::kernel::{Images, Result, Store, Term};
 
 /// The most instances of one term.
 const INSTANCES: usize = 10_000;
@@ -16,7 +16,7 @@ impl Narration {
         agents: &Agents,
         participant: usize,
         term: Term,
-    ) -> Result<Option<Vec<Term>>, Stop> {
+    ) -> Result<Option<Vec<Term>>> {
         let (player, parts) =
             (self.participants[participant].name, store.subterms([term], |_| true));
         // The participant's insider role hands out what is over a generated value.
@@ -48,7 +48,7 @@ impl Narration {
         participant: usize,
         dishonest: &[Term],
         name: String,
-    ) -> Result<Option<Role>, Stop> {
+    ) -> Result<Option<Role>> {
         let own = &self.participants[participant];
         let is_over_fresh = |&term: &Term| {
             own.generates.iter().any(|made| made.0 != term && store.contains(term, made.0))

@@ -3,7 +3,7 @@
 use super::{Fault, Lack, Narration, is_composed, prover_of};
 use crate::deduce::search::{Finding, Reason};
 use crate::kernel::role::NONCE;
-use crate::kernel::{Stop, Store, Symbol, Term};
+use crate::kernel::{Result, Stop, Store, Symbol, Term};
 
 /// The most times that a narration is mended and tried again.
 const ROUNDS: usize = 12;
@@ -17,7 +17,7 @@ pub struct Repair {
 }
 
 impl Lack {
-    pub fn reason(&self, store: &mut Store) -> Result<Reason, Stop> {
+    pub fn reason(&self, store: &mut Store) -> Result<Reason> {
         let mut reason = prover_of(self.gamma.clone()).explain(store, self.term)?;
         for (_, finding) in &mut reason {
             // Only the intruder's messages have numbers.
@@ -31,11 +31,7 @@ impl Lack {
 
 /// Those for this lack, and then those that later messages need. There are none if the term depends on
 /// a value that another participant keeps to itself.
-pub fn repairs(
-    store: &mut Store,
-    narration: &Narration,
-    lack: &Lack,
-) -> Result<[Vec<Repair>; 2], Stop> {
+pub fn repairs(store: &mut Store, narration: &Narration, lack: &Lack) -> Result<[Vec<Repair>; 2]> {
     let (mut mended, mut later) = (narration.clone(), Vec::new());
     let first = mend(store, &mut mended, lack)?;
     for _ in 0..if first.is_empty() { 0 } else { ROUNDS } {
@@ -54,7 +50,7 @@ pub fn repairs(
     Ok([first, later])
 }
 
-fn mend(store: &mut Store, narration: &mut Narration, lack: &Lack) -> Result<Vec<Repair>, Stop> {
+fn mend(store: &mut Store, narration: &mut Narration, lack: &Lack) -> Result<Vec<Repair>> {
     let mut repairs = Vec::new();
     for term in missing(store, narration, lack)? {
         let is_fresh = seems_fresh(store, narration, term);
@@ -70,7 +66,7 @@ fn mend(store: &mut Store, narration: &mut Narration, lack: &Lack) -> Result<Vec
 }
 
 /// Terms that the participant could have from the start, and that together give what it lacks.
-fn missing(store: &mut Store, narration: &Narration, lack: &Lack) -> Result<Vec<Term>, Stop> {
+fn missing(store: &mut Store, narration: &Narration, lack: &Lack) -> Result<Vec<Term>> {
     let leaves = |store: &Store, roots: Vec<Term>| {
         let mut parts = store.subterms(roots, |part| is_composed(store, part));
         parts.retain(|&part| !is_composed(store, part));

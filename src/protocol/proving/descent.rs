@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::choice::View;
 use super::{Adviser, attack_in, stop_of};
 use crate::kernel::security::{Proof, Split};
-use crate::kernel::{Stop, Store};
+use crate::kernel::{Result, Stop, Store};
 use crate::protocol::verdicts::Attack;
 
 /// The steps that a case's first probe may take for each goal. Each later one may take that many times more.
@@ -58,7 +58,7 @@ impl Adviser {
         mut proof: Proof,
         count: usize,
         work: u64,
-    ) -> Result<(Proof, Option<Obstacle>), Stop> {
+    ) -> Result<(Proof, Option<Obstacle>)> {
         self.until = proof.setting().work().saturating_add(work);
         let obstacle = self.descend(store, &mut proof, count);
         self.until = u64::MAX;
@@ -73,7 +73,7 @@ impl Adviser {
         store: &mut Store,
         proof: &mut Proof,
         count: usize,
-    ) -> Result<Option<Obstacle>, Stop> {
+    ) -> Result<Option<Obstacle>> {
         let (setting, left) = (proof.setting().clone(), proof.open().len().saturating_sub(count));
         let (mut forks, mut taken) = (Vec::<Fork>::new(), 0);
         // Probes get as much work as the other steps, or all of it once those can go no further.
@@ -126,7 +126,7 @@ impl Adviser {
         !(self.shuns_bound && super::choice::is_bounded(split))
     }
 
-    fn probe(&mut self, store: &mut Store, fork: &Fork) -> Result<Probe, Stop> {
+    fn probe(&mut self, store: &mut Store, fork: &Fork) -> Result<Probe> {
         let mut outcome = Probe::Hopeless;
         let Some(root) = fork.proof.open().first() else { return Ok(outcome) };
         for first in self.splits(store, root, View::Latest)? {

@@ -16,7 +16,7 @@ use super::verdicts::{Attack, Check, Unproved};
 use crate::kernel::model::{Model, Scope};
 use crate::kernel::security::{Case, Misstep, Outside, Proof, Setting, Split, Step, Thesis};
 use crate::kernel::trace::Refusal;
-use crate::kernel::{Stop, Store, limits};
+use crate::kernel::{Result, Stop, Store, limits};
 
 /// The most work that `attack` spends on proving one claim, which takes about a second.
 pub const WORK: u64 = 8_000_000;
@@ -30,7 +30,7 @@ pub fn stop_of(misstep: Misstep) -> Stop {
 
 /// Is told of each version of a proof, with the case, the step and its cases that led to it.
 pub type Visitor<'a> =
-    dyn FnMut(&mut Store, &Proof, Option<(&Case, &Step, &Split)>) -> Result<(), Stop> + 'a;
+    dyn FnMut(&mut Store, &Proof, Option<(&Case, &Step, &Split)>) -> Result<()> + 'a;
 
 /// Takes the steps of `proof` again, in some setting. There is no result if one of them does not apply there.
 pub fn replay(
@@ -38,7 +38,7 @@ pub fn replay(
     setting: Rc<Setting>,
     proof: &Proof,
     visit: &mut Visitor,
-) -> Result<Option<Proof>, Stop> {
+) -> Result<Option<Proof>> {
     let mut now = Proof::new(store, setting, proof.thesis().clone()).map_err(stop_of)?;
     visit(store, &now, None)?;
     for step in proof.steps().iter().collect::<Vec<_>>().into_iter().rev() {
@@ -59,11 +59,7 @@ pub fn replay(
 }
 
 /// The attack on a claim that a case is, with values of the intruder's own for its variables.
-pub fn attack_in(
-    store: &mut Store,
-    thesis: &Thesis,
-    case: &Case,
-) -> Result<Option<Rc<Attack>>, Stop> {
+pub fn attack_in(store: &mut Store, thesis: &Thesis, case: &Case) -> Result<Option<Rc<Attack>>> {
     let setting = &case.setting;
     let &Thesis::Claim(number) = thesis else { return Ok(None) };
     let Some(claim) = setting.claim(number) else { return Ok(None) };

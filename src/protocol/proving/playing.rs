@@ -3,7 +3,7 @@
 use crate::deduce::search::Prover;
 use crate::kernel::role::Action;
 use crate::kernel::security::{Case, Sort, Target, Unblinding};
-use crate::kernel::{Images, Stop, Store, Substitution, Symbol, Term};
+use crate::kernel::{Images, Result, Store, Substitution, Symbol, Term};
 use crate::protocol::Move;
 
 /// The runs start in the case's order, so their fresh names are as the case has them. Then each gets its next
@@ -13,7 +13,7 @@ pub fn moves(
     case: &Case,
     prover: &mut Prover,
     is_trusting: bool,
-) -> Result<Option<Vec<Move>>, Stop> {
+) -> Result<Option<Vec<Move>>> {
     let (values, images) = (valuation(store, case, is_trusting), &mut Images::default());
     let (mut moves, mut left) = (Vec::new(), stages_in_order(case));
     left.sort_by_key(|&(run, stage)| if stage == 0 { run } else { usize::MAX });
@@ -25,7 +25,7 @@ pub fn moves(
             .values
             .iter()
             .map(|&(variable, image)| Ok((variable, values.normal(store, image, images)?)));
-        let bindings = Substitution(bindings.collect::<Result<_, Stop>>()?);
+        let bindings = Substitution(bindings.collect::<Result<_>>()?);
         let instance =
             |store: &mut Store, term| bindings.normal(store, term, &mut Images::default());
         let message = reception.map(|reception| instance(store, reception.message)).transpose()?;

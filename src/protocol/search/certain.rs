@@ -10,7 +10,7 @@ use super::compiled::{Domain, Kind};
 use super::heap::{Ref, Seen};
 use super::oracle::Problem;
 use super::pattern::{Goal, Point, Span};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 
 pub type Had = SmallVec<[Ref; 16]>;
 

@@ -6,7 +6,7 @@ use super::compiled::{Domain, Kind};
 use super::heap::Ref;
 use super::pattern::{self, Fact, Goal, Origin, Point, Use};
 use super::{Flow, Gap, Search};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 
 /// The applications of rules beyond subterms on one branch.
 const MOST_REWRITES: usize = 4;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::compiled::Compiled;
 use crate::deduce::search::Prover;
-use crate::kernel::{Gamma, Stop, Store, Summand, Symbol, SymbolInfo, Term};
+use crate::kernel::{Gamma, Result, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// The rows in all the problems whose answers are kept. With more, they are forgotten, so that memory stays small.
 const KEPT: usize = 300_000;
@@ -50,7 +50,7 @@ impl Oracle {
         &mut self,
         compiled: &Compiled,
         problem: Problem,
-    ) -> Result<Option<Vec<usize>>, Stop> {
+    ) -> Result<Option<Vec<usize>>> {
         if let Some(answer) = self.answers.get(&problem) {
             return Ok(answer.clone());
         }
@@ -64,7 +64,7 @@ impl Oracle {
     }
 }
 
-fn solve(compiled: &Compiled, problem: &Problem) -> Result<Option<Vec<usize>>, Stop> {
+fn solve(compiled: &Compiled, problem: &Problem) -> Result<Option<Vec<usize>>> {
     let mut store = Store::new(compiled.budget.clone());
     let operator =
         store.signature.declare(SymbolInfo::Sum(compiled.algebra(problem.operator).clone()));

@@ -7,7 +7,7 @@ use crate::deduce::sorting;
 use crate::deduce::transform;
 use crate::kernel::natural::{self, Natural};
 use crate::kernel::{
-    Derivation, Gamma, Left, Premise, Rule, RuleName, Stop, Store, Symbol, Term, Theory,
+    Derivation, Gamma, Left, Premise, Result, Rule, RuleName, Store, Symbol, Term, Theory,
 };
 use crate::session::{Mark, Picture, Verdict};
 
@@ -138,7 +138,7 @@ impl Figure {
         &mut self.nodes[index]
     }
 
-    pub fn of(store: &mut Store, picture: &Picture, drawing: Drawing) -> Result<Self, Stop> {
+    pub fn of(store: &mut Store, picture: &Picture, drawing: Drawing) -> Result<Self> {
         let drawing = Drawing { marks: Some(&picture.marks), ..drawing };
         Self::sequents(store, &mut picture.gamma(), picture.goal, &picture.derivation, drawing)
     }
@@ -149,7 +149,7 @@ impl Figure {
         goal: Term,
         root: &Derivation,
         drawing: Drawing,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self> {
         let mut figure = Self { roots: vec![(None, 0)], ..Self::default() };
         let (base, mut cuts) = (gamma.len(), 0);
         let mut pending = vec![(root, None, base, Premise { adds: SmallVec::new(), goal }, false)];
@@ -213,7 +213,7 @@ impl Figure {
     }
 
     /// A derivation in 𝒩. Each part that is used twice is a lemma, drawn once.
-    pub fn natural(store: &mut Store, natural: &Natural, most_nodes: usize) -> Result<Self, Stop> {
+    pub fn natural(store: &mut Store, natural: &Natural, most_nodes: usize) -> Result<Self> {
         let uses = transform::use_counts(store, natural);
         let is_lemma = |step: &Term| {
             uses.get(step).is_some_and(|&n| n > 1) && !natural::premises(store, *step).is_empty()
@@ -272,7 +272,7 @@ impl Figure {
 }
 
 /// What f_I concludes, before ≈ takes it to its normal form.
-fn introduced(store: &mut Store, natural: &Natural, step: Term) -> Result<Term, Stop> {
+fn introduced(store: &mut Store, natural: &Natural, step: Term) -> Result<Term> {
     match store.theory(step) {
         None => Ok(natural.conclusion(step)),
         Some(Theory::Sum(operator)) if store.is_sum(step) => {

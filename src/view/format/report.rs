@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::claims;
 use crate::deduce::search::{Argument, Hint, Reason};
 use crate::deduce::transform::Summary;
-use crate::kernel::{Derivation, Stop, Term};
+use crate::kernel::{Derivation, Result, Stop, Term};
 use crate::language::declaration;
 use crate::language::diagnostic::{Diagnostic, Warning};
 use crate::language::speller::schema_text;
@@ -133,7 +133,7 @@ pub fn claim(claim: &Claim, is_full: bool) -> Object {
 }
 
 /// The fields that are particular to an outcome.
-pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Object, Stop> {
+pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Object> {
     let facts = match outcome {
         Outcome::Replayed(story)
         | Outcome::Runs(story)
@@ -211,7 +211,7 @@ pub fn outcome(state: &mut State, outcome: &Outcome, is_full: bool) -> Result<Ob
                 let command = goals::hint_command(state, &hint.rule)?;
                 Ok(json!({"command": command, "dead_end": hint.dead_end.is_some()}))
             };
-            json!({"hints": hints.list.iter().map(hint).collect::<Result<Value, Stop>>()?, "complete": hints.is_complete})
+            json!({"hints": hints.list.iter().map(hint).collect::<Result<Value>>()?, "complete": hints.is_complete})
         }
         Outcome::Proofs => {
             let proofs = state.proofs.iter().enumerate().map(|(index, (name, proof))| {

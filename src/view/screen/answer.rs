@@ -6,7 +6,7 @@ use super::goals::all_members;
 use super::page::{Line, Page, Role, column};
 use super::reason::lock_text;
 use crate::deduce::search::{How, Knowledge, Leaks, Lock, MOST_LEAKS};
-use crate::kernel::{Left, RuleName, Stop, Store, Symbol, Term, Theory};
+use crate::kernel::{Left, Result, RuleName, Store, Symbol, Term, Theory};
 use crate::language::definitions::Definitions;
 use crate::language::diagnostic::{counted, grouped};
 use crate::language::naming::Naming;
@@ -95,7 +95,7 @@ impl Recipe {
 /// What was learned and how, and what is locked and why.
 pub type Facts = [Vec<(Term, String)>; 2];
 
-pub fn facts(state: &mut State, knowledge: &Knowledge) -> Result<Facts, Stop> {
+pub fn facts(state: &mut State, knowledge: &Knowledge) -> Result<Facts> {
     described(
         state,
         knowledge,
@@ -125,7 +125,7 @@ fn described(
     shown: &[&(Term, How)],
     wholes: &FxHashMap<Term, Term>,
     most: usize,
-) -> Result<Facts, Stop> {
+) -> Result<Facts> {
     let mut learned = Vec::new();
     for (term, how) in shown.iter().take(most) {
         let context = match how {
@@ -160,7 +160,7 @@ fn described(
     Ok([learned, locked.map(why).collect()])
 }
 
-pub fn knowledge(page: &mut Page, state: &mut State, knowledge: &Knowledge) -> Result<(), Stop> {
+pub fn knowledge(page: &mut Page, state: &mut State, knowledge: &Knowledge) -> Result<()> {
     let wholes = tails(&state.store, knowledge);
     let (mut learned, compound): (Vec<_>, Vec<_>) = (knowledge.learned.iter())
         .filter(|(term, _)| !wholes.contains_key(term))

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::page::{Line, Page, Role};
 use crate::deduce::search::Hints;
-use crate::kernel::{Rule, Stop, Term};
+use crate::kernel::{Result, Rule, Term};
 use crate::language::definitions::Definitions;
 use crate::language::diagnostic::{clip, counted};
 use crate::session::{Current, Goal, Goals, Member, Owner, Speller, State, Verdict};
@@ -199,7 +199,7 @@ fn dead_ends(page: &mut Page, state: &State, report: &Goals) {
 }
 
 /// A hint as a line to type. A term that is too large to spell out gets `let`s before it.
-pub fn hint_command(state: &State, rule: &Rule) -> Result<String, Stop> {
+pub fn hint_command(state: &State, rule: &Rule) -> Result<String> {
     state.store.budget.poll()?;
     let mut prelude = String::new();
     let command = state.command_for(rule, |term| {
@@ -210,7 +210,7 @@ pub fn hint_command(state: &State, rule: &Rule) -> Result<String, Stop> {
     Ok(prelude + &command)
 }
 
-pub fn hints(page: &mut Page, state: &State, goal: &Goal, hints: &Hints) -> Result<(), Stop> {
+pub fn hints(page: &mut Page, state: &State, goal: &Goal, hints: &Hints) -> Result<()> {
     let speller = state.speller();
     let term = speller.quoted(goal.goal);
     page.say(&match (hints.is_derivable, hints.list.is_empty()) {

@@ -8,7 +8,7 @@ use super::page::{Line, Page, Role};
 use super::protocol::security;
 use super::tree::{Artist, ELISION};
 use crate::kernel::natural::Natural;
-use crate::kernel::{Stop, Term};
+use crate::kernel::{Result, Term};
 use crate::language::diagnostic::{clip, listed};
 use crate::session::{Current, Picture, State};
 use crate::view::drawing::caption::{combines_theories, status, summary, title};
@@ -89,7 +89,7 @@ pub fn sequents(
     state: &mut State,
     picture: &Picture,
     linear: Option<&str>,
-) -> Result<(), Stop> {
+) -> Result<()> {
     let system = if combines_theories(state) { "ℒ𝒟" } else { "ℒ" };
     let about = match linear {
         Some(remark) => format!("in the linear system {system}, conclusion first{remark}"),
@@ -114,7 +114,7 @@ pub fn natural(
     state: &mut State,
     picture: &Picture,
     natural: &Natural,
-) -> Result<(), Stop> {
+) -> Result<()> {
     let figure = Figure::natural(&mut state.store, natural, page.most(SHOWN_STEPS))?;
     heading(page, state, picture, &figure, "in the natural deduction system 𝒩");
     let names = &Names::new(state.speller(), &picture.members);

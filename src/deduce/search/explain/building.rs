@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use super::{BREADTH, Explainer, Finding};
 use crate::deduce::search::knowledge::openings::{instance, slots};
 use crate::deduce::search::knowledge::{lacking, unknown_part};
-use crate::kernel::limits::Result;
 use crate::kernel::{
-    AlgebraKind, Bindings, Count, RewriteRule, Right, Summand, Symbol, Term, Theory,
+    AlgebraKind, Bindings, Count, Result, RewriteRule, Right, Summand, Symbol, Term, Theory,
 };
 
 /// The terms of Γ that are tried as parts of a goal.

@@ -10,8 +10,7 @@ use super::{BREADTH, Explainer, Finding};
 use crate::deduce::search::knowledge::Lock;
 use crate::deduce::search::layers::Incremental;
 use crate::deduce::trail::Undo;
-use crate::kernel::limits::Result;
-use crate::kernel::{AlgebraKind, Summand, Symbol, Term, Theory};
+use crate::kernel::{AlgebraKind, Result, Summand, Symbol, Term, Theory};
 
 /// The terms that are looked at, to see where the result of a rule leads.
 const FOLLOWED: usize = 200;

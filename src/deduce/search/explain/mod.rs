@@ -16,8 +16,7 @@ use super::knowledge::Lock;
 use super::knowledge::openings::Openings;
 use super::saturate::Saturation;
 use crate::deduce::trail::{Head, Lists};
-use crate::kernel::limits::Result;
-use crate::kernel::{Gamma, RewriteRule, Right, Store, Symbol, Term, TermMap};
+use crate::kernel::{Gamma, Result, RewriteRule, Right, Store, Symbol, Term, TermMap};
 
 /// Stuck goals on one branch, and in all.
 const DEPTH: usize = 5;

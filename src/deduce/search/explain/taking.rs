@@ -6,8 +6,7 @@ use super::holders::Surroundings;
 use super::{BREADTH, Explainer, Finding, similar_name};
 use crate::deduce::search::knowledge::{Lock, lacking, locks};
 use crate::deduce::search::saturate::Origin;
-use crate::kernel::limits::Result;
-use crate::kernel::{Left, Symbol, Term, Theory};
+use crate::kernel::{Left, Result, Symbol, Term, Theory};
 
 /// The holders that are followed through the rules that apply to them.
 const CONVERSIONS: usize = 12;

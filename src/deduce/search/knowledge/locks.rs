@@ -3,8 +3,9 @@
 use super::openings::Openings;
 use crate::deduce::search::saturate::{Saturation, key_for};
 use crate::deduce::theory::anchors;
-use crate::kernel::limits::Result;
-use crate::kernel::{AlgebraKind, Bindings, Left, RewriteRule, Store, Symbol, Term, Theory};
+use crate::kernel::{
+    AlgebraKind, Bindings, Left, Result, RewriteRule, Store, Symbol, Term, Theory,
+};
 
 /// The known terms that are tried against a pattern.
 const TRIED: usize = 2_000;

@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::limits::Result;
-use crate::kernel::{Bindings, Images, RewriteRule, Store, Substitution, Symbol, Term};
+use crate::kernel::{Bindings, Images, Result, RewriteRule, Store, Substitution, Symbol, Term};
 
 /// A part of a left side that a message may fill, and what the intruder must supply beside it.
 pub struct Slot {

@@ -12,8 +12,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Prover;
-use crate::kernel::limits::{Result, Stop};
-use crate::kernel::{Store, Term};
+use crate::kernel::{Result, Stop, Store, Term};
 
 /// The bounds: sets reported, candidates made, and terms handled by the search.
 pub const MOST_LEAKS: usize = 1_000;

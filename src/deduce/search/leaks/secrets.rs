@@ -8,8 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::deduce::search::knowledge::openings::{instance, slots};
 use crate::deduce::theory::is_bound;
-use crate::kernel::limits::{Result, Stop};
-use crate::kernel::{Bindings, RewriteRule, Store, Symbol, SymbolInfo, Term, TermMap};
+use crate::kernel::{
+    Bindings, Result, RewriteRule, Stop, Store, Symbol, SymbolInfo, Term, TermMap,
+};
 
 /// The most symbols in a secret that can be listed.
 const LARGEST: u32 = 10_000;

@@ -6,11 +6,10 @@ use super::invariant::{Invariant, tally_against};
 use super::witness::{Parities, echelon, first_accepted};
 use crate::deduce::search::Prover;
 use crate::deduce::theory::{self, Echelon, anchors};
-use crate::kernel::limits::Result;
 use crate::kernel::refutation::{
     Advice, ClosedSet, Flaw, Refutation, Span, Tally, Test, Witness, openings,
 };
-use crate::kernel::{AlgebraKind, Bindings, Count, Gamma, Store, Summand, Symbol, Term};
+use crate::kernel::{AlgebraKind, Bindings, Count, Gamma, Result, Store, Summand, Symbol, Term};
 
 /// Beyond so many atoms, invariants or sums to tell apart, nobody would check by hand.
 const PLAIN_ATOMS: usize = 300;

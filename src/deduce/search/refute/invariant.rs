@@ -5,9 +5,8 @@ use dashu_int::ops::RemEuclid;
 use crate::deduce::search::Prover;
 use crate::deduce::sorting;
 use crate::deduce::theory::{Balanced, Echelon};
-use crate::kernel::limits::Result;
 use crate::kernel::refutation::{Depths, Row, Tally};
-use crate::kernel::{AlgebraKind, Count, Store, Summand, Symbol, Term};
+use crate::kernel::{AlgebraKind, Count, Result, Store, Summand, Symbol, Term};
 
 /// The reason for a no looks for an invariant among this many atoms, and shows one that has this many.
 const REASON_ATOMS: usize = 200;

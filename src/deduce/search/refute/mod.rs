@@ -14,9 +14,8 @@ use super::Prover;
 use super::layers::Layers;
 use super::saturate::Saturation;
 use crate::deduce::theory;
-use crate::kernel::limits::Result;
 use crate::kernel::refutation::{Advice, ClosedSet, Flaw, Refutation};
-use crate::kernel::{Gamma, Store, Term};
+use crate::kernel::{Gamma, Result, Store, Term};
 use witness::{Parities, first_accepted, witness};
 
 /// How often one no may describe a set afresh, on the way through the layers.

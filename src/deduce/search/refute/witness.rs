@@ -2,9 +2,8 @@
 
 use crate::deduce::search::saturate::{Origin, Saturation};
 use crate::deduce::theory::Echelon;
-use crate::kernel::limits::Result;
 use crate::kernel::refutation::{Flaw, Witness};
-use crate::kernel::{AlgebraKind, Gamma, Store, Symbol};
+use crate::kernel::{AlgebraKind, Gamma, Result, Store, Symbol};
 
 /// When random parities stand in for the rows of xor. They are faster to check, but no later row can
 /// lead with an atom that they count.

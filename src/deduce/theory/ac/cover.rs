@@ -10,8 +10,7 @@ use std::collections::BTreeSet;
 use dashu_int::ops::Gcd;
 
 use crate::deduce::sorting;
-use crate::kernel::limits::Result;
-use crate::kernel::{Budget, Count};
+use crate::kernel::{Budget, Count, Result};
 
 /// How many of each atom one piece supplies.
 pub type Piece = Vec<(usize, Count)>;

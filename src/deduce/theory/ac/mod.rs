@@ -12,8 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Solver, Supply};
 use crate::deduce::trail::{Head, Keyed, Lists, Trail, undo_fields};
-use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::{Context, Store, Symbol, Term};
+use crate::kernel::{Context, Result, Stop, Store, Symbol, Term, limits};
 use problem::{Answer, Problem};
 
 #[derive(Clone, Copy, Default)]

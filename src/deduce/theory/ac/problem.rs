@@ -4,9 +4,8 @@ use super::cover::{self, Case, Outcome, Piece};
 use crate::deduce::sorting;
 use crate::deduce::theory::linear::Linear;
 use crate::deduce::theory::{Balanced, Solver};
-use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::refutation::{Advice, Row, Span, Split, Test};
-use crate::kernel::{Count, Store, Summand, Term};
+use crate::kernel::{Count, Result, Stop, Store, Summand, Term, limits};
 
 /// The moves that search gets before the question is put to the lattice solver.
 const FIRST_TRY: u64 = 2_000;

@@ -17,8 +17,7 @@ use super::ledger::{Ledger, Multiple, Multiples, Record, RecordId};
 use super::queue::Queue;
 use super::ring::Ring;
 use crate::deduce::trail::{Trail, undo_fields};
-use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::{Budget, Count, Summand};
+use crate::kernel::{Budget, Count, Result, Stop, Summand, limits};
 
 const UNRANKED: u32 = u32::MAX;
 /// The longest tail that [`Basis::shorten_from`] makes out of a shorter one.

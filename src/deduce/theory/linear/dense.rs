@@ -12,8 +12,7 @@ use rustc_hash::FxBuildHasher;
 use super::basis::{Basis, Entry, Pivot, Row};
 use super::ledger::{Multiple, Record};
 use super::ring::Ring;
-use crate::kernel::Budget;
-use crate::kernel::limits::{self, Result, Stop};
+use crate::kernel::{Budget, Result, Stop, limits};
 
 const WORD: usize = u64::BITS as usize;
 

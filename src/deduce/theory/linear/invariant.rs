@@ -9,9 +9,8 @@ use dashu_int::ops::{Abs, Gcd, RemEuclid};
 use super::basis::{Basis, Entry, Row};
 use super::ledger::Record;
 use super::ring::{Bit, Ring};
-use crate::kernel::limits::Result;
 use crate::kernel::refutation::{self, Depths, Tally};
-use crate::kernel::{Budget, Count, Summand};
+use crate::kernel::{Budget, Count, Result, Summand};
 
 /// The atoms left over that are tried, for the count with the fewest atoms.
 const SEEDS: usize = 8;

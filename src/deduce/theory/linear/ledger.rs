@@ -15,8 +15,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::basis::{Entry, Pivot};
 use super::ring::Ring;
 use crate::deduce::trail::{Trail, undo_fields};
-use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::{Budget, Summand, Term};
+use crate::kernel::{Budget, Result, Stop, Summand, Term, limits};
 
 /// A position in the ledger. A record refers only to earlier ones.
 pub type RecordId = u32;

@@ -6,8 +6,7 @@
 use super::Linear;
 use super::ledger::{Multiple, Record, RecordId};
 use crate::deduce::sorting;
-use crate::kernel::limits::Result;
-use crate::kernel::{Count, Store, Summand, Term};
+use crate::kernel::{Count, Result, Store, Summand, Term};
 
 /// A term whose class is followed as more terms are held.
 #[derive(Clone, Copy)]

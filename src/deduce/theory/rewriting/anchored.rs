@@ -10,8 +10,7 @@ use smallvec::SmallVec;
 use super::Strategy;
 use super::facts::{Facts, Source, Task};
 use crate::deduce::trail::{Head, Keyed, Lists, Trail, undo_fields};
-use crate::kernel::limits::{self, Result, Stop};
-use crate::kernel::{Bindings, RewriteRule, Store, Symbol, Term};
+use crate::kernel::{Bindings, Result, RewriteRule, Stop, Store, Symbol, Term, limits};
 
 type Patterns = SmallVec<[Term; 4]>;
 

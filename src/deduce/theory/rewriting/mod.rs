@@ -12,9 +12,8 @@ pub use anchored::{anchors, is_bound};
 use super::nesting::{Step, nest};
 use super::{IsSpent, Reach, Solver, Supply, Theories};
 use crate::deduce::trail::{Trail, Undo, undo_fields};
-use crate::kernel::limits::{Result, Stop};
 use crate::kernel::refutation::Growth;
-use crate::kernel::{Context, Store, Term, Theory};
+use crate::kernel::{Context, Result, Stop, Store, Term, Theory};
 use facts::{Facts, Source, Task};
 
 /// A way to draw the consequences of known terms.

@@ -15,7 +15,7 @@ use super::{
     Admitted, Bindings, Declaration, RewriteRule, Rewrites, Store, Substitution, Symbol,
     SymbolInfo, Term,
 };
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::{Result, Stop};
 
 #[derive(Clone, Debug)]
 pub enum RewriteFault {
@@ -95,14 +95,11 @@ fn on_trial<T>(
 }
 
 /// A rule to blame, unless `new` and the rules in force can be shown to terminate.
-pub fn unproved_termination(
-    store: &mut Store,
-    new: &[[Term; 2]],
-) -> Result<Option<RewriteRule>, Stop> {
+pub fn unproved_termination(store: &mut Store, new: &[[Term; 2]]) -> Result<Option<RewriteRule>> {
     on_trial(store, new, |store, _| unordered_rule(store))
 }
 
-fn unordered_rule(store: &mut Store) -> Result<Option<RewriteRule>, Stop> {
+fn unordered_rule(store: &mut Store) -> Result<Option<RewriteRule>> {
     let mut ordered = Vec::new();
     for rule in calls::recursive_rules(store)? {
         store.budget.poll()?;
@@ -122,11 +119,11 @@ pub fn diverging_overlaps(
     store: &mut Store,
     new: &[[Term; 2]],
     most: usize,
-) -> Result<Vec<Overlap>, Stop> {
+) -> Result<Vec<Overlap>> {
     on_trial(store, new, |store, new| overlaps(store, &new.rules, most))
 }
 
-fn overlaps(store: &mut Store, new: &[RewriteRule], most: usize) -> Result<Vec<Overlap>, Stop> {
+fn overlaps(store: &mut Store, new: &[RewriteRule], most: usize) -> Result<Vec<Overlap>> {
     let (all, mut found): (Vec<_>, _) = (store.signature.rewrites().collect(), Vec::new());
     for (&rule, &other) in new.iter().flat_map(|rule| all.iter().map(move |other| (rule, other))) {
         for (outer, inner) in [(rule, other), (other, rule)] {
@@ -151,7 +148,7 @@ fn overlaps(store: &mut Store, new: &[RewriteRule], most: usize) -> Result<Vec<O
     Ok(found)
 }
 
-fn normal_instance(store: &mut Store, unifier: &Substitution, term: Term) -> Result<Term, Stop> {
+fn normal_instance(store: &mut Store, unifier: &Substitution, term: Term) -> Result<Term> {
     let instance = unifier.apply(store, term)?;
     store.rewrite(instance)
 }
@@ -168,7 +165,7 @@ pub fn narrowings(
     term: Term,
     rule: RewriteRule,
     also_apart_from: &[Term],
-) -> Result<Vec<Narrowing>, Stop> {
+) -> Result<Vec<Narrowing>> {
     let (mut found, mut renamed) = (Vec::new(), None);
     let mut pending = vec![(term, Vec::new())];
     while let Some((subterm, path)) = pending.pop() {

@@ -8,7 +8,7 @@
 
 use std::rc::Rc;
 
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::{RewriteRule, Store, Symbol, Term};
 
 /// The comparisons that one attempt may make, and that it may have under way.
@@ -51,7 +51,7 @@ struct Search<'a> {
     effort: usize,
 }
 
-pub fn exists(store: &Store, rules: &[RewriteRule]) -> Result<bool, Stop> {
+pub fn exists(store: &Store, rules: &[RewriteRule]) -> Result<bool> {
     let goals: Vec<_> = rules.iter().map(|rule| Goal::Greater(rule.left, rule.right)).collect();
     let parts = store.subterms(rules.iter().map(|rule| rule.left), |_| true);
     let mut heads = Vec::new();
@@ -78,7 +78,7 @@ fn joined(first: &[Goal], rest: Option<Rc<Goals>>) -> Option<Rc<Goals>> {
 }
 
 impl Search<'_> {
-    fn solve(&mut self, mut goals: Option<Rc<Goals>>, depth: usize) -> Result<bool, Stop> {
+    fn solve(&mut self, mut goals: Option<Rc<Goals>>, depth: usize) -> Result<bool> {
         let made = self.above.len();
         while let Some(Goals(goal, rest)) = goals.clone().as_deref() {
             self.store.budget.poll()?;

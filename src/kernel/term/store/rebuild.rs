@@ -4,14 +4,14 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Store, Term};
-use crate::kernel::limits::Stop;
+use crate::kernel::limits::Result;
 use crate::kernel::term::Symbol;
 
 /// What some terms have become.
 pub type Images = FxHashMap<Term, Term>;
 
 /// Makes a term with the head of another, over these arguments.
-type Make = fn(&mut Store, Term, &[Term]) -> Result<Term, Stop>;
+type Make = fn(&mut Store, Term, &[Term]) -> Result<Term>;
 
 impl Store {
     pub fn hole(&mut self, content: Term) -> Term {
@@ -24,7 +24,7 @@ impl Store {
     }
 
     /// `term` over other arguments, as written.
-    pub fn with_args(&mut self, term: Term, args: &[Term]) -> Result<Term, Stop> {
+    pub fn with_args(&mut self, term: Term, args: &[Term]) -> Result<Term> {
         let head = self.head(term);
         if self.args(term) == args {
             Ok(term)
@@ -36,7 +36,7 @@ impl Store {
     }
 
     /// The normal form of `term` over other arguments, which are in normal form.
-    pub fn normal_with_args(&mut self, term: Term, args: &[Term]) -> Result<Term, Stop> {
+    pub fn normal_with_args(&mut self, term: Term, args: &[Term]) -> Result<Term> {
         match self.head(term) {
             Symbol::NAME => Ok(term),
             head if self.is_sum(term) => self.sum(head, &self.summands_with(term, args)),
@@ -51,7 +51,7 @@ impl Store {
         images: &mut Images,
         leaf: &dyn Fn(&mut Self, Term) -> Option<Term>,
         make: Make,
-    ) -> Result<Term, Stop> {
+    ) -> Result<Term> {
         let mut pending: SmallVec<[(Term, bool); 16]> = smallvec![(root, false)];
         while let Some((term, is_entered)) = pending.pop() {
             if is_entered {

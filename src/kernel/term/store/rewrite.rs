@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::{Bindings, Images, Store, Term};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::term::{RewriteRule, Rewrites, Symbol};
 
 enum Task {
@@ -21,7 +21,7 @@ enum Task {
 impl Store {
     /// The normal form of `head(args)`.
     #[inline]
-    pub fn apply(&mut self, head: Symbol, args: &[Term]) -> Result<Term, Stop> {
+    pub fn apply(&mut self, head: Symbol, args: &[Term]) -> Result<Term> {
         if head.is_constructor() {
             Ok(self.construct(head, args))
         } else {
@@ -29,7 +29,7 @@ impl Store {
         }
     }
 
-    fn apply_function(&mut self, head: Symbol, args: &[Term]) -> Result<Term, Stop> {
+    fn apply_function(&mut self, head: Symbol, args: &[Term]) -> Result<Term> {
         if head == Symbol::POWER
             && let Some(group) = self.signature.exponents()
         {
@@ -57,7 +57,7 @@ impl Store {
 
     /// Earlier results are kept. Without them a term that shares its parts would be rewritten as a tree,
     /// and rewriting each tail of a list would take quadratic time.
-    fn evaluate(&mut self, right: Term, bindings: Bindings) -> Result<Term, Stop> {
+    fn evaluate(&mut self, right: Term, bindings: Bindings) -> Result<Term> {
         let (edition, mut results) = std::mem::take(&mut self.reducts);
         if edition != self.signature.edition() {
             results = Images::default();
@@ -72,7 +72,7 @@ impl Store {
         right: Term,
         bindings: Bindings,
         results: &mut Images,
-    ) -> Result<Term, Stop> {
+    ) -> Result<Term> {
         let (mut tasks, mut scopes, mut values) =
             (vec![Task::Evaluate(right)], vec![bindings], Vec::new());
         let mut steps = 0;
@@ -146,7 +146,7 @@ impl Store {
     }
 
     /// The normal form of a term that was built with [`Self::construct`].
-    pub fn rewrite(&mut self, term: Term) -> Result<Term, Stop> {
+    pub fn rewrite(&mut self, term: Term) -> Result<Term> {
         self.rebuild(term, &mut Images::default(), &|_, _| None, Self::normal_with_args)
     }
 

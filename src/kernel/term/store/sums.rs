@@ -1,7 +1,7 @@
 //! Sums: the normal forms of xor, groups and plain AC, as sorted lists of atoms with counts.
 
 use super::{Node, Store, Term};
-use crate::kernel::limits::{self, Stop};
+use crate::kernel::limits::{self, Result, Stop};
 use crate::kernel::term::{AlgebraKind, Count, Symbol};
 use dashu_int::DoubleWord;
 use dashu_int::ops::BitTest;
@@ -83,7 +83,7 @@ impl Store {
     }
 
     /// The normal form of a sum. Operands that are sums of the same operator merge into it.
-    pub fn sum(&mut self, operator: Symbol, operands: &[Summand]) -> Result<Term, Stop> {
+    pub fn sum(&mut self, operator: Symbol, operands: &[Summand]) -> Result<Term> {
         let mut parts = std::mem::take(&mut self.spare_parts);
         parts.clear();
         for operand in operands {
@@ -124,7 +124,7 @@ impl Store {
         group: Symbol,
         mut base: Term,
         mut exponent: Term,
-    ) -> Result<Term, Stop> {
+    ) -> Result<Term> {
         if let Some([root, first]) = self.binary(base, Symbol::POWER) {
             (base, exponent) = (root, self.sum(group, &[first, exponent].map(Summand::once))?);
         }
@@ -133,7 +133,7 @@ impl Store {
     }
 
     /// A sum as written, with nothing merged or cancelled: for contexts and recipes.
-    pub fn construct_sum(&mut self, head: Symbol, parts: &[Summand]) -> Result<Term, Stop> {
+    pub fn construct_sum(&mut self, head: Symbol, parts: &[Summand]) -> Result<Term> {
         if let [Summand { atom, degree: 0, count }] = parts
             && count.is_one()
         {

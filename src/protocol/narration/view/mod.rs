@@ -14,7 +14,7 @@ use super::{Fault, Lack, Narration, is_composed, local};
 use crate::deduce::search::Prover;
 use crate::deduce::transform;
 use crate::kernel::role::Reception;
-use crate::kernel::{Bindings, Gamma, Images, Stop, Store, Symbol, Term};
+use crate::kernel::{Bindings, Gamma, Images, Result, Store, Symbol, Term};
 
 /// The pattern for a term, if the participant has one.
 type Expressed = Result<Option<Term>, Fault>;
@@ -201,7 +201,7 @@ impl<'a> View<'a> {
     }
 
     /// What a pattern is in the narrated run.
-    fn value(&self, store: &mut Store, pattern: Term) -> Result<Term, Stop> {
+    fn value(&self, store: &mut Store, pattern: Term) -> Result<Term> {
         let received =
             self.equations.variables.iter().map(|(&variable, own)| (variable, own.value));
         let locals = self.locals.iter().map(|(&name, &local)| (local, name));
@@ -210,7 +210,7 @@ impl<'a> View<'a> {
 }
 
 /// One step of a recipe on these arguments. There is no result if they lack the form that it opens.
-fn perform(store: &mut Store, step: Term, args: &[Term]) -> Result<Option<Term>, Stop> {
+fn perform(store: &mut Store, step: Term, args: &[Term]) -> Result<Option<Term>> {
     let part = |head, at: usize| store.binary(args[0], head).map(|parts| parts[at]);
     Ok(match store.head(step) {
         Symbol::HOLE => None,
@@ -233,11 +233,11 @@ pub fn prover_of(gamma: Vec<Term>) -> Prover {
 }
 
 /// The normal form of `term`, with some parts replaced by their images.
-pub fn substituted(store: &mut Store, term: Term, mut images: Images) -> Result<Term, Stop> {
+pub fn substituted(store: &mut Store, term: Term, mut images: Images) -> Result<Term> {
     store.rebuild(term, &mut images, &|_, _| None, Store::normal_with_args)
 }
 
-fn recipe(store: &mut Store, prover: &mut Prover, goal: Term) -> Result<Option<Term>, Stop> {
+fn recipe(store: &mut Store, prover: &mut Prover, goal: Term) -> Result<Option<Term>> {
     let Some(derivation) = prover.prove(store, goal)? else { return Ok(None) };
     transform::recipe(store, |term| prover.gamma.contains(term), goal, &derivation).map(Some)
 }

@@ -1,6 +1,6 @@
 //! Equations between sums and powers: solved for a variable, or else by pairing atoms off.
 
-use crate::kernel::term::{AlgebraKind, Symbol};
+use crate::kernel::{AlgebraKind, Symbol};
 use crate::protocol::search::compiled::Kind;
 use crate::protocol::search::heap::{Part, Parts, Ref};
 use crate::protocol::search::pattern::{Goal, Tried};

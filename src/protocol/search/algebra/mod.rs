@@ -23,7 +23,7 @@ use super::compiled::Kind;
 use super::heap::{Look, Ref, Seen};
 use super::pattern::{Chain, Goal, Tried};
 use super::{Flow, Gap, Search};
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 
 impl<'a> Search<'a> {
     /// Whether a sum or a power has a variable for any message as an atom or as its base.

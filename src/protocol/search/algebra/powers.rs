@@ -1,6 +1,6 @@
 //! Getting a power, or the base of one. The exponent is a span.
 
-use crate::kernel::term::Symbol;
+use crate::kernel::Symbol;
 use crate::protocol::search::compiled::Kind;
 use crate::protocol::search::heap::{Part, Ref};
 use crate::protocol::search::pattern::{Chain, Fact, Goal, Point, Span, Target, Use};

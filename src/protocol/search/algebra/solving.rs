@@ -4,7 +4,7 @@
 
 use std::ops::ControlFlow::Continue;
 
-use crate::kernel::term::{AlgebraKind, Symbol};
+use crate::kernel::{AlgebraKind, Symbol};
 use crate::protocol::search::compiled::Kind;
 use crate::protocol::search::heap::{Part, Parts, Ref};
 use crate::protocol::search::pattern::Point;

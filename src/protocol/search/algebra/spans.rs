@@ -1,7 +1,6 @@
 //! Getting a sum, or an atom out of one, by collecting resources.
 
-use crate::kernel::limits::Stop;
-use crate::kernel::term::{AlgebraKind, Symbol};
+use crate::kernel::{AlgebraKind, Stop, Symbol};
 use crate::protocol::search::compiled::{Kind, Mark};
 use crate::protocol::search::heap::{Look, Part, Ref};
 use crate::protocol::search::oracle::{Problem, Vector};

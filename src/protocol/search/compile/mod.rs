@@ -13,7 +13,7 @@ use super::compiled::{
 };
 use crate::deduce::search::Prover;
 use crate::kernel::role::{self, Agents};
-use crate::kernel::{Stop, Store, Symbol, Term, limits};
+use crate::kernel::{Result, Stop, Store, Symbol, Term, limits};
 
 /// The variables of one role or rule.
 #[derive(Default)]
@@ -39,7 +39,7 @@ pub fn compile(
     roles: &[Rc<role::Role>],
     agents: &Agents,
     is_untyped: bool,
-) -> Result<Compiled, Stop> {
+) -> Result<Compiled> {
     check_size(
         store,
         &roles
@@ -87,7 +87,7 @@ pub fn compile(
 }
 
 /// The search recurses on terms, and takes them as trees.
-pub fn check_size(store: &Store, terms: &[Term]) -> Result<(), Stop> {
+pub fn check_size(store: &Store, terms: &[Term]) -> Result<()> {
     let mut sizes = FxHashMap::<Term, (usize, usize)>::default();
     for term in store.subterms(terms.iter().copied(), |_| true) {
         let grow = |(symbols, depth): (usize, usize), arg| {
@@ -131,7 +131,7 @@ impl Compiler<'_> {
     }
 
     /// With `has_calls`, an open application that a rule may rewrite becomes a [`Call`].
-    fn node(&mut self, scope: &mut Scope, root: Term, has_calls: bool) -> Result<NodeId, Stop> {
+    fn node(&mut self, scope: &mut Scope, root: Term, has_calls: bool) -> Result<NodeId> {
         let mut own = FxHashMap::default();
         let is_new = |term: Term| {
             !self.ground.contains_key(&term) && (!has_calls || !scope.nodes.contains_key(&term))
@@ -203,7 +203,7 @@ impl Compiler<'_> {
     }
 
     /// Marks the ground terms that follow from Γ, and makes those inside Γ the first outputs.
-    fn knowledge(&mut self, prover: &mut Prover) -> Result<(), Stop> {
+    fn knowledge(&mut self, prover: &mut Prover) -> Result<()> {
         let members = prover.gamma.members().to_vec();
         members
             .iter()

@@ -2,12 +2,12 @@
 
 use super::{Compiler, Scope, low_bits};
 use crate::kernel::role::{self, AGENT, Action, Place, Property};
-use crate::kernel::{AlgebraKind, Stop, Symbol, Term};
+use crate::kernel::{AlgebraKind, Result, Symbol, Term};
 use crate::protocol::search::compiled::{Claim, Domain, Kind, Node, NodeId, Output, Role, Stage};
 use indexmap::IndexSet;
 
 impl Compiler<'_> {
-    pub(super) fn role(&mut self, source: &role::Role, is_untyped: bool) -> Result<Role, Stop> {
+    pub(super) fn role(&mut self, source: &role::Role, is_untyped: bool) -> Result<Role> {
         let (mut scope, mut role) = (Scope::default(), Role::default());
         let any_agent = Domain::Agents(low_bits(self.agents.len()));
         for &parameter in &source.parameters {
@@ -77,7 +77,7 @@ impl Compiler<'_> {
         scope: &mut Scope,
         reception: Option<&role::Reception>,
         stage: u32,
-    ) -> Result<Stage, Stop> {
+    ) -> Result<Stage> {
         let Some(reception) = reception else { return Ok(Stage::default()) };
         let mut node = |term: Term| self.node(scope, term, true);
         let variables =
@@ -87,7 +87,7 @@ impl Compiler<'_> {
             .matches
             .iter()
             .map(|sides| Ok([node(sides[0])?, node(sides[1])?]))
-            .collect::<Result<_, Stop>>()?;
+            .collect::<Result<_>>()?;
         let mut plain = vec![message];
         while let Some(part) = plain.pop() {
             let node = &mut self.compiled.nodes[part as usize];
@@ -102,7 +102,7 @@ impl Compiler<'_> {
         Ok(Stage { message: Some(message), matches, calls: Vec::new(), variables })
     }
 
-    fn output(&mut self, scope: &mut Scope, term: Term, stage: u32) -> Result<Output, Stop> {
+    fn output(&mut self, scope: &mut Scope, term: Term, stage: u32) -> Result<Output> {
         let term = self.without_supplied(scope, term, stage)?;
         let node = self.node(scope, term, true)?;
         Ok(Output { node, stage, exposed: self.exposed(node, stage, &scope.slots) })
@@ -110,7 +110,7 @@ impl Compiler<'_> {
 
     /// Where a sum is sent in the clear, the intruder can cancel what it has supplied, and add it again.
     /// So the rest of the sum tells it just as much, and has no variable to wait for.
-    fn without_supplied(&mut self, scope: &Scope, term: Term, stage: u32) -> Result<Term, Stop> {
+    fn without_supplied(&mut self, scope: &Scope, term: Term, stage: u32) -> Result<Term> {
         let head = self.store.head(term);
         if let Some([first, second]) = self.store.binary(term, Symbol::PAIR) {
             let first = self.without_supplied(scope, first, stage)?;
@@ -185,7 +185,7 @@ impl Compiler<'_> {
     }
 
     /// A variable that was received where it might have been taken out only passes on what was there.
-    pub(super) fn hidden(&self, role: &Role) -> Result<Vec<NodeId>, Stop> {
+    pub(super) fn hidden(&self, role: &Role) -> Result<Vec<NodeId>> {
         let (exposed, mut carried) =
             (|head| self.compiled.functions[&head].exposed.clone(), IndexSet::<NodeId>::new());
         let mut passed_on = IndexSet::<NodeId>::new();

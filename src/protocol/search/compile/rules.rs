@@ -1,7 +1,7 @@
 //! Rules, as ways for a role to rewrite a term and for the intruder to open one.
 
 use super::{Compiler, Scope};
-use crate::kernel::{RewriteRule, Stop, Symbol, Term};
+use crate::kernel::{Result, RewriteRule, Symbol, Term};
 use crate::protocol::openings::{self, Yield};
 use crate::protocol::search::compiled::{
     Function, Kind, Maker, Node, NodeId, Opening, Output, Rewrite,
@@ -12,7 +12,7 @@ impl Compiler<'_> {
         self.compiled.functions.entry(head).or_default()
     }
 
-    pub(super) fn rules(&mut self) -> Result<(), Stop> {
+    pub(super) fn rules(&mut self) -> Result<()> {
         self.function(Symbol::PAIR).exposed.extend([0, 1]);
         let table = openings::openings(self.store);
         for own in table.iter().filter(|own| !own.is_private) {
@@ -57,7 +57,7 @@ impl Compiler<'_> {
         beside: &[Term],
         result: Term,
         gives: Yield,
-    ) -> Result<Opening, Stop> {
+    ) -> Result<Opening> {
         let (mut scope, mut way, mut part) = (Scope::default(), Vec::new(), pattern);
         while let Some(at) =
             self.store.args(part).iter().position(|&arg| self.store.contains(arg, result))
@@ -131,7 +131,7 @@ impl Compiler<'_> {
         }
     }
 
-    fn add_maker(&mut self, rule: RewriteRule, needed: &[Term], gives: Yield) -> Result<(), Stop> {
+    fn add_maker(&mut self, rule: RewriteRule, needed: &[Term], gives: Yield) -> Result<()> {
         let mut opening = self.opening(rule.left, needed, rule.right, gives)?;
         opening.normal.retain(|&part| part != opening.pattern);
         for &node in &opening.beside {
@@ -162,7 +162,7 @@ impl Compiler<'_> {
     }
 
     /// What a rule gives with no opening: a fixed term, or a private one from a left side that is all built.
-    fn makers(&mut self, rule: RewriteRule, position: u32) -> Result<(), Stop> {
+    fn makers(&mut self, rule: RewriteRule, position: u32) -> Result<()> {
         if rule.is_subterm || self.is_public(rule.right) {
             Ok(())
         } else if !self.store.is_open(rule.right) {

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use super::chart::phrase::Phrase;
 use crate::kernel::security::{Case, Closing, Proof, Sort, Split, Step, Thesis, Way, atoms};
-use crate::kernel::{Stop, Store, Substitution, Symbol, Term};
+use crate::kernel::{Result, Store, Substitution, Symbol, Term};
 use crate::language::diagnostic::counted;
 use crate::language::security::lemma_of;
 
@@ -52,7 +52,7 @@ pub fn question(store: &Store, step: &Step) -> Phrase {
 }
 
 /// One of the open cases of a step on `parent`: "run 1 sent …, with ?x.1 = n.1; needs sk(A.1)".
-pub fn branch(store: &mut Store, parent: &Case, way: Way, child: &Case) -> Result<Phrase, Stop> {
+pub fn branch(store: &mut Store, parent: &Case, way: Way, child: &Case) -> Result<Phrase> {
     let mut phrase = match way {
         Way::Sent(run, message) => {
             let is_old = run < parent.runs.len();
@@ -107,7 +107,7 @@ pub fn branch(store: &mut Store, parent: &Case, way: Way, child: &Case) -> Resul
 }
 
 /// `term`, with each application in place of the variable that stands for its result.
-fn shown(store: &mut Store, case: &Case, mut term: Term) -> Result<Term, Stop> {
+fn shown(store: &mut Store, case: &Case, mut term: Term) -> Result<Term> {
     for call in case.calls.iter().rev() {
         if store.is_variable(call.result) && !store.contains(call.term, call.result) {
             term = Substitution([(call.result, call.term)].into_iter().collect())

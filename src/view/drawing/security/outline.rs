@@ -3,7 +3,7 @@
 use super::story::Story;
 use super::{branch, closed, question, reason};
 use crate::kernel::security::{Case, Proof, Split, Step};
-use crate::kernel::{Stop, Store};
+use crate::kernel::{Result, Store};
 use crate::protocol::proving;
 use crate::view::drawing::chart::phrase::Phrase;
 
@@ -35,7 +35,7 @@ struct Node {
     children: Vec<usize>,
 }
 
-pub fn outline(store: &mut Store, proof: &Proof) -> Result<Vec<Item>, Stop> {
+pub fn outline(store: &mut Store, proof: &Proof) -> Result<Vec<Item>> {
     // The open nodes are in the reverse of the order of the proof's cases.
     let (mut nodes, mut roots, mut open) = (Vec::<Node>::new(), Vec::new(), Vec::<usize>::new());
     let mut visit = |store: &mut Store, now: &Proof, taken: Option<(&Case, &Step, &Split)>| {
@@ -118,7 +118,7 @@ fn supposed(story: Story, claimants: usize) -> Vec<(Kind, Phrase)> {
 }
 
 /// Why the last cases that a proof started from took no step.
-pub fn closed_at_once(store: &mut Store, proof: &Proof) -> Result<Option<Phrase>, Stop> {
+pub fn closed_at_once(store: &mut Store, proof: &Proof) -> Result<Option<Phrase>> {
     let first = Split::first(store, proof.setting(), proof.thesis(), proof.claimants())
         .map_err(proving::stop_of)?;
     let lead = match proof.claimants() {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::svg;
-use crate::kernel::{Gamma, Stop, Store, Term};
+use crate::kernel::{Gamma, Result, Store, Term};
 use crate::protocol::story::{Proved, Story};
 use crate::session::{Member, Members, State};
 use crate::view::drawing::chart::phrase::Phrase;
@@ -33,7 +33,7 @@ pub fn write(
     chart: &Chart,
     title: String,
     story: Option<&Story>,
-) -> Result<String, Stop> {
+) -> Result<String> {
     let members = &story.map(|story| members(state, story)).unwrap_or_default();
     let deck = Deck::new(members);
     let mut proofs = Vec::new();
@@ -86,7 +86,7 @@ fn caption(row: &Row, is_case: bool) -> Phrase {
 }
 
 impl Proof {
-    fn of(store: &mut Store, deck: &Deck, chart: &Chart, proof: &Proved) -> Result<Self, Stop> {
+    fn of(store: &mut Store, deck: &Deck, chart: &Chart, proof: &Proved) -> Result<Self> {
         let used = ingredients(store, proof.recipe);
         let gamma = &mut Gamma::of(proof.theorem.sequent().gamma());
         let (goal, derivation) = (proof.theorem.goal(), proof.theorem.derivation());

@@ -9,7 +9,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::kernel::{Stop, Term};
+use crate::kernel::{Result, Term};
 use crate::language::print::Printer;
 use crate::session::{Outcome, Picture, State};
 use crate::view::drawing::caption::{combines_theories, summary};
@@ -46,7 +46,7 @@ struct Writer<'a> {
     text: String,
 }
 
-pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<String, Stop> {
+pub fn write(state: &mut State, shown: &Outcome, is_fragment: bool) -> Result<String> {
     let linear = if combines_theories(state) { "LD" } else { "L" };
     let (store, is_linear) = (&mut state.store, matches!(shown, Outcome::Linear(..)));
     let drawing = Drawing { is_linear, ..Drawing::default() };
@@ -114,7 +114,7 @@ pub fn spell_out(text: &mut String, latex: &Latex) {
 }
 
 impl Writer<'_> {
-    fn document(&mut self, picture: &Picture, about: &str) -> Result<(), Stop> {
+    fn document(&mut self, picture: &Picture, about: &str) -> Result<()> {
         self.text = format!("{PREAMBLE}{FIT}\\raggedright\\setlength{{\\parindent}}{{0pt}}\n");
         self.introduction(picture, about)?;
         for (root, title) in self.trees() {
@@ -135,7 +135,7 @@ impl Writer<'_> {
     }
 
     /// The tree alone. Only what it could not be read without comes after it.
-    fn fragment(&mut self) -> Result<(), Stop> {
+    fn fragment(&mut self) -> Result<()> {
         self.text += FRAGMENT_NOTE;
         for (root, title) in self.trees() {
             self.printer.store.budget.poll()?;
@@ -151,7 +151,7 @@ impl Writer<'_> {
         self.definitions(&|_, name| matches!(name, Name::New(_)))
     }
 
-    fn introduction(&mut self, picture: &Picture, about: &str) -> Result<(), Stop> {
+    fn introduction(&mut self, picture: &Picture, about: &str) -> Result<()> {
         let kind = if picture.open_goals > 0 { "Open proof" } else { "Proof" };
         let name = (picture.name.as_ref())
             .map_or(String::new(), |name| format!(" ${}$", self.latex.word(name, Font::Sans)));
@@ -189,7 +189,7 @@ impl Writer<'_> {
     }
 
     /// Defines the names that were used and are wanted, and spells out the shortened words.
-    fn definitions(&mut self, is_wanted: &dyn Fn(Term, &Name) -> bool) -> Result<(), Stop> {
+    fn definitions(&mut self, is_wanted: &dyn Fn(Term, &Name) -> bool) -> Result<()> {
         let mut formulas = String::new();
         for (term, name) in self.glossary.in_use().filter(|(term, name)| is_wanted(*term, name)) {
             self.printer.store.budget.poll()?;

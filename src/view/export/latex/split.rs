@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use crate::deduce::sorting;
-use crate::kernel::{Budget, Stop, Term};
+use crate::kernel::{Budget, Result, Term};
 use crate::view::drawing::figure::{Figure, Node};
 
 pub const MOST_PREMISES: usize = 6;
@@ -53,7 +53,7 @@ impl Ruler<'_> {
     }
 
     /// Writes out each sequent that leaves its tree within `room`, or no wider than it is.
-    fn write_out(&self, layout: &mut Layout, own: &mut [usize], room: usize) -> Result<(), Stop> {
+    fn write_out(&self, layout: &mut Layout, own: &mut [usize], room: usize) -> Result<()> {
         let nodes = &self.figure.nodes;
         for (index, node) in nodes.iter().enumerate().filter(|(_, node)| !node.is_on_gamma()) {
             self.budget.poll()?;
@@ -96,7 +96,7 @@ pub fn layout(
     most: Extent,
     room: usize,
     budget: &Budget,
-) -> Result<Layout, Stop> {
+) -> Result<Layout> {
     let (nodes, ruler) = (&figure.nodes, Ruler { figure, budget, width });
     let mut own: Vec<usize> = nodes.iter().map(|node| ruler.sequent(node, &node.adds)).collect();
     let (mut widths, mut starts) = (vec![0; nodes.len()], vec![false; nodes.len()]);

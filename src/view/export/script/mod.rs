@@ -8,7 +8,7 @@ pub(super) mod security;
 use rustc_hash::FxHashSet;
 
 use crate::kernel::model::Model;
-use crate::kernel::{Stop, Term};
+use crate::kernel::{Result, Term};
 use crate::language::declaration;
 use crate::language::definitions::Definitions;
 use crate::language::diagnostic::{code, listed};
@@ -39,7 +39,7 @@ enum Part {
 
 /// `save`: the declarations, abbreviations, roles, Γ, the runs, the finished proofs and the open one.
 /// It comes with a list of the proofs of `secure` that it lacks, if there are any.
-pub fn whole_state(state: &mut State) -> Result<(String, Option<String>), Stop> {
+pub fn whole_state(state: &mut State) -> Result<(String, Option<String>)> {
     let (mut parts, written) = protocol::moves(state)?;
     let replays = (written..state.proofs.len()).map(|index| finished(state, index));
     let mut replays = replays.collect::<Result<Vec<_>, _>>()?;
@@ -85,12 +85,12 @@ pub fn whole_state(state: &mut State) -> Result<(String, Option<String>), Stop> 
 }
 
 /// `export script`, of proofs of `secure`.
-pub(super) fn security(state: &State, model: &Model, proofs: Sequence) -> Result<String, Stop> {
+pub(super) fn security(state: &State, model: &Model, proofs: Sequence) -> Result<String> {
     write(state, false, &[Part::Model(model.clone()), Part::Security(proofs)])
 }
 
 /// `export script`: the current proof alone.
-pub fn current_proof(state: &mut State) -> Result<String, Stop> {
+pub fn current_proof(state: &mut State) -> Result<String> {
     let replay = match state.finished() {
         Some(index) => Some(finished(state, index)?),
         None => match state.derived.clone().filter(|_| state.draft().is_none()) {
@@ -104,7 +104,7 @@ pub fn current_proof(state: &mut State) -> Result<String, Stop> {
     write(state, false, replay.map(Part::Proof).as_slice())
 }
 
-fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String, Stop> {
+fn write(state: &State, is_whole_state: bool, parts: &[Part]) -> Result<String> {
     let (speller, store) = (state.speller(), &state.store);
     let mut definitions = Definitions::new(speller);
     let header = if parts.iter().any(|part| matches!(part, Part::Security(_))) {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::Definitions;
 use super::members::items;
 use crate::kernel::trace::Offer;
-use crate::kernel::{Context, Derivation, Rule, Stop, Store, Term};
+use crate::kernel::{Context, Derivation, Result, Rule, Store, Term};
 use crate::language::role;
 use crate::session::{Current, Members, Move, Owner, State};
 
@@ -68,7 +68,7 @@ impl Replay {
         format!("goal {}{}", gamma.trim_start(), definitions.spell(self.goal))
     }
 
-    pub fn lines(&self, definitions: &Definitions) -> Result<Vec<String>, Stop> {
+    pub fn lines(&self, definitions: &Definitions) -> Result<Vec<String>> {
         let mut lines = vec![self.opening(definitions)];
         for Step { words, term, context } in &self.steps {
             definitions.speller.store.budget.poll()?;
@@ -90,7 +90,7 @@ fn is_writable(store: &Store, context: &Context) -> bool {
     })
 }
 
-fn step(state: &mut State, rule: &Rule) -> Result<Step, Stop> {
+fn step(state: &mut State, rule: &Rule) -> Result<Step> {
     state.store.budget.poll()?;
     let context = match rule {
         Rule::Id(context) if is_writable(&state.store, context) => {
@@ -101,11 +101,11 @@ fn step(state: &mut State, rule: &Rule) -> Result<Step, Stop> {
     Ok(Step { words: rule.spelling().into(), term: rule.term(), context })
 }
 
-pub fn steps(state: &mut State, derivation: &Derivation) -> Result<Vec<Step>, Stop> {
+pub fn steps(state: &mut State, derivation: &Derivation) -> Result<Vec<Step>> {
     derivation.steps().map(|each| step(state, each.rule())).collect()
 }
 
-pub fn finished(state: &mut State, index: usize) -> Result<Replay, Stop> {
+pub fn finished(state: &mut State, index: usize) -> Result<Replay> {
     let proof = state.proofs[index].clone();
     let mut steps = steps(state, proof.theorem.derivation())?;
     let awaits_qed = matches!(state.current, Current::Complete) && state.finished() == Some(index);
@@ -114,7 +114,7 @@ pub fn finished(state: &mut State, index: usize) -> Result<Replay, Stop> {
     Ok(Replay::new(Some(proof.members), proof.theorem.goal(), steps))
 }
 
-pub fn open(state: &mut State) -> Result<Option<Replay>, Stop> {
+pub fn open(state: &mut State) -> Result<Option<Replay>> {
     let Some(draft) = state.draft().cloned() else { return Ok(None) };
     let members = state.assumptions(Owner::Proof).members().clone();
     let mut replay = Replay::new(Some(members), draft.goal, Vec::new());

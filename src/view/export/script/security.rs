@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Definitions, Part};
 use crate::kernel::model::Model;
 use crate::kernel::security::{Proof, Step};
-use crate::kernel::{Stop, Store, Term, limits};
+use crate::kernel::{Result, Stop, Store, Term, limits};
 use crate::language::security::{self, lemma_of};
 use crate::session::{Current, State};
 
@@ -70,7 +70,7 @@ impl Sequence {
     }
 
     /// For each proof, the command that opens it and its steps.
-    pub fn commands(&self, definitions: &Definitions) -> Result<Vec<Vec<String>>, Stop> {
+    pub fn commands(&self, definitions: &Definitions) -> Result<Vec<Vec<String>>> {
         let room = std::cell::Cell::new(Some(limits::FILE_BYTES));
         let spell = &|term| {
             let text = room.get().and_then(|room| definitions.spell_within(term, room));
@@ -95,7 +95,7 @@ impl Sequence {
         room.get().map(|_| all).ok_or(Stop::FileSize)
     }
 
-    pub(super) fn sections(&self, definitions: &Definitions) -> Result<Vec<Vec<String>>, Stop> {
+    pub(super) fn sections(&self, definitions: &Definitions) -> Result<Vec<Vec<String>>> {
         let mut sections = self.commands(definitions)?;
         for (lines, (proof, name, is_ended)) in sections.iter_mut().zip(&self.proofs) {
             let name = if lemma_of(proof).is_some() { "" } else { name };

@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Kind, TermEntry, Text, VERSION};
 use crate::deduce::sorting;
-use crate::kernel::{Stop, Store, Summand, Symbol, Term, TermMap, limits};
+use crate::kernel::{Result, Stop, Store, Summand, Symbol, Term, TermMap, limits};
 use crate::language::declaration;
 use crate::language::print::spelling;
 
@@ -18,7 +18,7 @@ pub struct Array {
 }
 
 impl Array {
-    pub fn push(&mut self, entry: &impl Serialize) -> Result<u32, Stop> {
+    pub fn push(&mut self, entry: &impl Serialize) -> Result<u32> {
         if self.text.len() > limits::FILE_BYTES {
             return Err(Stop::FileSize);
         }
@@ -43,7 +43,7 @@ pub struct TermTable<'a> {
 
 impl<'a> TermTable<'a> {
     /// The entries for `roots` and their subterms.
-    pub fn of(store: &'a Store, roots: Vec<Term>) -> Result<Self, Stop> {
+    pub fn of(store: &'a Store, roots: Vec<Term>) -> Result<Self> {
         let (array, indices, images) = Default::default();
         let mut table = Self { store, array, indices, images };
         store.subterms(roots, |_| true).into_iter().try_for_each(|term| table.add(term))?;
@@ -66,15 +66,15 @@ impl<'a> TermTable<'a> {
         )
     }
 
-    fn op(&mut self, op: &str, args: SmallVec<[u32; 4]>) -> Result<u32, Stop> {
+    fn op(&mut self, op: &str, args: SmallVec<[u32; 4]>) -> Result<u32> {
         self.array.push(&TermEntry { op: Some(Text(op.into())), args, ..TermEntry::default() })
     }
 
-    fn name(&mut self, name: &str) -> Result<u32, Stop> {
+    fn name(&mut self, name: &str) -> Result<u32> {
         self.array.push(&TermEntry { name: Some(Text(name.into())), ..TermEntry::default() })
     }
 
-    fn add(&mut self, term: Term) -> Result<(), Stop> {
+    fn add(&mut self, term: Term) -> Result<()> {
         let (store, head) = (self.store, self.store.head(term));
         store.budget.poll()?;
         let args: SmallVec<[u32; 4]> =
@@ -96,7 +96,7 @@ impl<'a> TermTable<'a> {
     }
 
     /// Horner's rule, so that n parts of degrees up to n take n entries, not n².
-    fn sum(&mut self, operator: Symbol, mut parts: Vec<Summand<u32>>) -> Result<u32, Stop> {
+    fn sum(&mut self, operator: Symbol, mut parts: Vec<Summand<u32>>) -> Result<u32> {
         let algebra = self.store.signature.algebra(operator);
         sorting::sort_by_key(&mut parts, |part| std::cmp::Reverse(part.degree));
         let mut higher: Option<(u32, u32)> = None;
@@ -121,7 +121,7 @@ impl<'a> TermTable<'a> {
         }
     }
 
-    fn image(&mut self, operator: Symbol, entry: u32, degree: u32) -> Result<u32, Stop> {
+    fn image(&mut self, operator: Symbol, entry: u32, degree: u32) -> Result<u32> {
         let homomorphism = &self.store.signature.algebra(operator).homomorphism;
         let Some(name) = homomorphism.as_ref().filter(|_| degree > 0) else { return Ok(entry) };
         let mut chain = self.images.remove(&(operator, entry)).unwrap_or_else(|| vec![entry]);

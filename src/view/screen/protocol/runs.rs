@@ -1,6 +1,6 @@
 //! Runs that the user drives: what one has just done, and where they all stand.
 
-use crate::kernel::Stop;
+use crate::kernel::Result;
 use crate::kernel::trace::{Event, Run};
 use crate::language::diagnostic::{clip, counted};
 use crate::language::role;
@@ -22,7 +22,7 @@ pub fn moved(
     from: usize,
     assumed: &[Member],
     broken: &[usize],
-) -> Result<(), Stop> {
+) -> Result<()> {
     let Some(play) = state.play.clone() else { return Ok(()) };
     let all = play.trace.events();
     let events: Vec<_> = (from..all.len()).map(|position| &all[position]).collect();
@@ -47,7 +47,7 @@ pub fn moved(
     Ok(())
 }
 
-pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<(), Stop> {
+pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<()> {
     let (runs, most) = (story.trace.runs(), page.most(SHOWN_RUNS));
     let lead = |(run, number): (&Run, usize)| {
         Line::of(Role::Heading, format!("Run {number}  ")).and(Role::Code, title(state, run))

@@ -1,6 +1,6 @@
 //! Proofs of `secure` on the terminal.
 
-use crate::kernel::Stop;
+use crate::kernel::Result;
 use crate::kernel::security::{Case, Closing, Proof, Split, Step, Thesis};
 use crate::language::diagnostic::{clip, counted};
 use crate::language::{role, security};
@@ -55,7 +55,7 @@ pub fn result(speller: Speller, proof: &Proof) -> String {
     format!("{}, is {} ({})", subject(speller, proof), conclusion(proof), counted(steps, "step"))
 }
 
-pub fn cases(page: &mut Page, state: &mut State, cases: &Cases) -> Result<(), Stop> {
+pub fn cases(page: &mut Page, state: &mut State, cases: &Cases) -> Result<()> {
     let Cases { proof, note, split, shown, attack, is_nested } = cases;
     if let Some(split) = split {
         step(page, state, split)?;
@@ -109,7 +109,7 @@ pub fn cases(page: &mut Page, state: &mut State, cases: &Cases) -> Result<(), St
     Ok(())
 }
 
-fn step(page: &mut Page, state: &mut State, split: &Split) -> Result<(), Stop> {
+fn step(page: &mut Page, state: &mut State, split: &Split) -> Result<()> {
     let Some((parent, step)) = split.step() else { return Ok(()) };
     indented(page, state.speller(), 0, &question(&state.store, step));
     let most = page.most(SHOWN_BRANCHES);
@@ -128,7 +128,7 @@ fn step(page: &mut Page, state: &mut State, split: &Split) -> Result<(), Stop> {
     Ok(())
 }
 
-fn story(page: &mut Page, state: &mut State, proof: &Proof, case: &Case) -> Result<(), Stop> {
+fn story(page: &mut Page, state: &mut State, proof: &Proof, case: &Case) -> Result<()> {
     let story = Story::of(&mut state.store, proof, case)?;
     let (speller, most) = (state.speller(), page.most(SHOWN_EVENTS));
     if !story.cast.is_empty() {
@@ -188,12 +188,7 @@ pub fn hints(page: &mut Page, state: &State, splits: &[Split]) {
     page.left_out(splits.len().saturating_sub(most), "step");
 }
 
-pub fn chart(
-    page: &mut Page,
-    state: &mut State,
-    proof: &Proof,
-    position: usize,
-) -> Result<(), Stop> {
+pub fn chart(page: &mut Page, state: &mut State, proof: &Proof, position: usize) -> Result<()> {
     let Some(case) = proof.open().iter().nth(position) else { return Ok(()) };
     page.push(Line::of(Role::Heading, format!("Case {} of {}", position + 1, proof.open().len())));
     if case.runs.is_empty() {
@@ -205,7 +200,7 @@ pub fn chart(
 }
 
 /// A proof in words, after the lemmas that it uses.
-pub fn argument(page: &mut Page, state: &mut State, proof: &Proof) -> Result<(), Stop> {
+pub fn argument(page: &mut Page, state: &mut State, proof: &Proof) -> Result<()> {
     for proof in security::lemmas(proof).into_iter().map(|lemma| &**lemma).chain([proof]) {
         match proof.open().len() {
             0 => page.lead(Role::Good, "Proved: ", &format!("{}.", result(state.speller(), proof))),

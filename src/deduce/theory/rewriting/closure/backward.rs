@@ -7,8 +7,7 @@ use super::clause::{Bank, Clause, Purpose};
 use crate::deduce::theory::Reach;
 use crate::deduce::theory::rewriting::facts::Facts;
 use crate::deduce::trail::{Copied, Marks, Trail, undo_fields};
-use crate::kernel::limits::Result;
-use crate::kernel::{Bindings, Store, Substitution, Term};
+use crate::kernel::{Bindings, Result, Store, Substitution, Term};
 
 /// How often the search may go to a term that is no smaller.
 const MOST_GROWTH: u8 = 3;

@@ -12,9 +12,8 @@ use super::agenda::NEAR;
 use super::lineage::{Cause, Lineage};
 use crate::deduce::theory::rewriting::facts::{Facts, Source};
 use crate::deduce::transform::left_rule;
-use crate::kernel::limits::Result;
 use crate::kernel::natural::eliminate;
-use crate::kernel::{Bindings, Images, Store, Substitution, Symbol, Term};
+use crate::kernel::{Bindings, Images, Result, Store, Substitution, Symbol, Term};
 
 pub type Terms = SmallVec<[Term; 4]>;
 

@@ -8,8 +8,7 @@ use super::agenda::TOO_LARGE;
 use super::clause::{Bank, Clause, Purpose};
 use crate::deduce::theory::Reach;
 use crate::deduce::theory::rewriting::facts::Facts;
-use crate::kernel::limits::Result;
-use crate::kernel::{Bindings, Store, Substitution, Term};
+use crate::kernel::{Bindings, Result, Store, Substitution, Term};
 
 /// The work of an instance that the problem did not ask for: the calculus then takes all of it in.
 const OUTSIDE_INSTANCE: usize = 60;
