@@ -91,8 +91,6 @@ pub enum Stop {
     AttackSize,
     #[error("a count in a sum is too large for the search for attacks")]
     AttackCount,
-    #[error("the system gave no thread for the search for attacks")]
-    AttackStack,
 }
 
 /// What comes of work that a limit may stop.
@@ -107,9 +105,6 @@ impl Stop {
     /// Whether this leaves a question open, as the verdict `unknown` says.
     pub fn is_unknown(self) -> bool {
         self.is_inconclusive()
-            || matches!(
-                self,
-                Self::SolverSize | Self::RewriteMatches | Self::AttackCount | Self::AttackStack
-            )
+            || matches!(self, Self::SolverSize | Self::RewriteMatches | Self::AttackCount)
     }
 }

@@ -46,7 +46,6 @@ fn advice(stop: Stop) -> &'static str {
             "in roles and in Γ, use a name in place of a large part that is never opened"
         }
         Stop::AttackCount => "use counts below 2^31",
-        Stop::AttackStack => "allow the program more memory",
         Stop::RewriteSize => "split the rule into smaller ones",
     }
 }

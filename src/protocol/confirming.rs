@@ -7,7 +7,7 @@ use super::{Move, moves};
 use crate::deduce::search::Prover;
 use crate::kernel::model::{Model, NumberedClaim, Scope};
 use crate::kernel::trace::{Breach, Refusal, Trace};
-use crate::kernel::{Gamma, Store, Term};
+use crate::kernel::{Store, Term};
 
 /// Plays moves from the start of a model. Many claims often fall to the same ones, so it keeps those it has played.
 pub struct Rehearsal<'a> {
@@ -31,9 +31,7 @@ const KEPT: usize = 16;
 
 impl<'a> Rehearsal<'a> {
     pub fn new(model: &'a Model, scope: &Scope) -> Self {
-        let mut prover = Prover::default();
-        prover.gamma = Gamma::of(model.knowledge().iter().copied());
-        prover.settled = prover.gamma.len();
+        let prover = Prover::over(model.knowledge());
         Self { model, start: Trace::within(model, scope), prover, played: Vec::new() }
     }
 
@@ -50,34 +48,22 @@ impl<'a> Rehearsal<'a> {
         plan: &Plan,
         claim: &NumberedClaim,
     ) -> Result<Option<Attack>, Refusal> {
-        self.shortest(store, plan, claim).inspect_err(|_| self.prover.forget_work())
-    }
-
-    fn shortest(
-        &mut self,
-        store: &mut Store,
-        plan: &Plan,
-        claim: &NumberedClaim,
-    ) -> Result<Option<Attack>, Refusal> {
         let (roles, mut left_out, mut needed) = (self.model.roles(), Vec::new(), Vec::new());
         let mut best = moves(store, roles, plan, &[])?;
-        let Some(mut breach) = self.breach(store, &best, claim)? else { return Ok(None) };
         // A move can go only if all the later ones of its run have gone.
         for (position, own) in plan.moves.iter().enumerate().rev() {
             if needed.contains(&own.run) {
                 continue;
             }
             let fewer = moves(store, roles, plan, &[&left_out[..], &[position]].concat())?;
-            if fewer.len() < best.len()
-                && let Some(other) = self.breach(store, &fewer, claim)?
-            {
+            if fewer.len() < best.len() && self.breach(store, &fewer, claim)?.is_some() {
                 left_out.push(position);
-                (best, breach) = (fewer, other);
+                best = fewer;
             } else {
                 needed.push(own.run);
             }
         }
-        self.told(store, best, breach, claim).map(Some)
+        self.attack(store, best, claim)
     }
 
     /// The attack that some moves are, if they are one.
@@ -87,17 +73,7 @@ impl<'a> Rehearsal<'a> {
         moves: Vec<Move>,
         claim: &NumberedClaim,
     ) -> Result<Option<Attack>, Refusal> {
-        let breach = self.breach(store, &moves, claim)?;
-        breach.map(|breach| self.told(store, moves, breach, claim)).transpose()
-    }
-
-    fn told(
-        &mut self,
-        store: &mut Store,
-        moves: Vec<Move>,
-        breach: Breach,
-        claim: &NumberedClaim,
-    ) -> Result<Attack, Refusal> {
+        let Some(breach) = self.breach(store, &moves, claim)? else { return Ok(None) };
         let at = self.play(store, &moves)?;
         let (model, played) = (self.model, &mut self.played[at]);
         let story = match &played.story {
@@ -109,7 +85,7 @@ impl<'a> Rehearsal<'a> {
             }
         };
         let story = story.clone().with_breaches(store, &[(claim, breach.clone())])?;
-        Ok(Attack { moves, breach, story, has_fewest_runs: false })
+        Ok(Some(Attack { moves, breach, story, has_fewest_runs: false }))
     }
 
     fn breach(

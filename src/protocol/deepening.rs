@@ -1,10 +1,10 @@
 //! From a model to its verdicts. The bound goes up by one at a time, so an attack has the fewest runs, and a
 //! search that is stopped still has something to say.
 
-use super::proving::Certifier;
 use std::rc::Rc;
 
 use super::confirming::Rehearsal;
+use super::proving::Certifier;
 use super::rounds::{Tasks, round};
 use super::search::{self, Compiled, Found, GivenRun, Question};
 use super::verdicts::{Attack, Check, Doubt, Finding, Report, Unproved, Verdict};
@@ -17,6 +17,7 @@ use crate::kernel::{Result, Stop, Store, Term, limits};
 const STEPS_PAST_BOUND: u64 = 400;
 
 /// One question to the search, through all the bounds. Until a search has ended, it has settled nothing.
+#[derive(Default)]
 struct Inquiry<'a> {
     question: Question<'a>,
     steps: u64,
@@ -30,12 +31,7 @@ struct Inquiry<'a> {
     attack: Option<Rc<Attack>>,
 }
 
-impl<'a> Inquiry<'a> {
-    fn new(question: Question<'a>) -> Self {
-        let (doubt, attack) = (None, None);
-        Self { question, steps: 0, settled: 0, is_closed: false, doubt, has_plan: false, attack }
-    }
-
+impl Inquiry<'_> {
     fn is_open(&self) -> bool {
         !self.is_closed && !self.has_plan
     }
@@ -67,16 +63,16 @@ pub fn attack(
         role: role_at(&own.role).unwrap_or(0),
         claim: own.role.claims().position(|(place, _)| place == own.place),
         stage: own.place.stage,
-        most_runs: 0,
         given: given.as_deref(),
         is_distinct: scope.is_distinct,
-        most_steps: None,
+        ..Question::default()
     };
     // One inquiry for each claim, and then one for each stage with claims, to see if it is reached.
-    let mut inquiries: Vec<_> = claims.iter().map(question).map(Inquiry::new).collect();
+    let ask = |question| Inquiry { question, ..Inquiry::default() };
+    let mut inquiries: Vec<_> = claims.iter().map(question).map(ask).collect();
     let place = |inquiry: &Inquiry| (inquiry.question.role, inquiry.question.stage);
     let mut stages: indexmap::IndexMap<_, _> = (inquiries.iter())
-        .map(|own| (place(own), Inquiry::new(Question { claim: None, ..own.question })))
+        .map(|own| (place(own), ask(Question { claim: None, ..own.question })))
         .collect();
 
     let mut rehearsal = Rehearsal::new(&model, &scope);
@@ -168,7 +164,10 @@ fn deepen(
                         inquiry.has_plan = true;
                         None
                     }
-                    Err(Refusal::Stop(stop)) => Some(Doubt::Stopped(stop)),
+                    Err(Refusal::Stop(stop)) => {
+                        rehearsal.prover().forget_work();
+                        Some(Doubt::Stopped(stop))
+                    }
                     Ok(None) | Err(_) => Some(Doubt::Unconfirmed),
                 }
             }

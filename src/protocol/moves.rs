@@ -32,25 +32,13 @@ pub fn moves(
     plan: &Plan,
     left_out: &[usize],
 ) -> Result<Vec<Move>> {
-    let mut writer = Writer {
-        store,
-        roles,
-        plan,
-        terms: vec![None; plan.pieces.len()],
-        started: Vec::new(),
-        own_values: 0,
-        moves: Vec::new(),
-    };
-    for (_, own) in
-        plan.moves.iter().enumerate().filter(|(position, _)| !left_out.contains(position))
-    {
+    let (terms, started, moves) = (vec![None; plan.pieces.len()], Vec::new(), Vec::new());
+    let mut writer = Writer { store, roles, plan, terms, started, own_values: 0, moves };
+    for (_, own) in plan.moves.iter().enumerate().filter(|(at, _)| !left_out.contains(at)) {
         let run = writer.start(own.run)?;
         if let Some(reception) = &roles[own.role].stages[own.stage].reception {
-            let values = writer.values(&own.values)?;
-            writer.moves.push(Move::Deliver(
-                run,
-                reception.variables.iter().copied().zip(values).collect(),
-            ));
+            let values = reception.variables.iter().copied().zip(writer.values(&own.values)?);
+            writer.moves.push(Move::Deliver(run, values.collect()));
         }
     }
     Ok(writer.moves)

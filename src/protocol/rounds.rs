@@ -66,10 +66,7 @@ pub fn round(on: &dyn Tasks, compiled: &Compiled, tasks: &[Task]) -> Vec<Result<
             results[position].get_or_init(|| most_natural(compiled, tasks[position].0, stack));
         }
     });
-    results
-        .into_iter()
-        .map(|result| result.into_inner().unwrap_or(Err(Stop::AttackStack)))
-        .collect()
+    results.into_iter().map(|own| own.into_inner().unwrap_or(Err(Stop::Interrupted))).collect()
 }
 
 /// An attack in which nobody talks to themselves, if there is one with as few runs.

@@ -111,11 +111,6 @@ impl Story {
         }
         Ok(self)
     }
-
-    /// Whether the run at this position has taken a value of the wrong sort.
-    pub fn has_flaw(&self, run: usize) -> bool {
-        self.trace.runs()[run].has_flaw
-    }
 }
 
 /// Searches for a derivation, and has the kernel check it. There is none only after a complete search.

@@ -19,13 +19,13 @@ pub use state::assumptions::{Member, Members};
 pub use state::draft::{Goal, Move, Verdict};
 pub use state::{Current, Owner, Proof, State};
 
-use crate::deduce::search::Prover;
-use crate::kernel::{self, Budget, Stop, Store, Term, Theorem};
+use crate::kernel::{Budget, Stop, Theorem};
 use crate::language::ast::{Command, Statement};
 use crate::language::declaration;
 use crate::language::diagnostic::Warning;
 use crate::language::reader::Resolver;
 use crate::protocol::rounds::{Serial, Tasks};
+use crate::protocol::story::derive as decide;
 use state::Change;
 use state::journal::Journal;
 
@@ -184,10 +184,4 @@ impl Session {
             Command::Protocol(ref command) => self.protocol_command(statement, command),
         }
     }
-}
-
-/// Searches for a derivation, and has the kernel check it. There is none only after a complete search.
-fn decide(store: &mut Store, prover: &mut Prover, goal: Term) -> Result<Option<Theorem>> {
-    let Some(derivation) = prover.prove(store, goal)? else { return Ok(None) };
-    Ok(Some(kernel::check(store, &mut prover.gamma, goal, derivation)?))
 }

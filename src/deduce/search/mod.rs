@@ -47,6 +47,12 @@ pub struct Prover {
 }
 
 impl Prover {
+    /// For a Γ that starts with these members, and keeps them.
+    pub fn over(members: &[Term]) -> Self {
+        let gamma = Gamma::of(members.iter().copied());
+        Self { settled: gamma.len(), gamma, ..Self::default() }
+    }
+
     /// Drops all but Γ, as is needed after a declaration, or when work was stopped half-way.
     pub fn forget_work(&mut self) {
         let gamma = Gamma::of(self.gamma.members().iter().copied());

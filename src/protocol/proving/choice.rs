@@ -11,7 +11,7 @@ use crate::kernel::model::Model;
 use crate::kernel::security::{
     Case, Closing, Misstep, Point, Security, Sort, Split, Step, Tally, atoms,
 };
-use crate::kernel::{AlgebraKind, Gamma, Stop, Store, Summand, Symbol, SymbolInfo, Term};
+use crate::kernel::{AlgebraKind, Stop, Store, Summand, Symbol, SymbolInfo, Term};
 
 /// What a step costs more if it has several cases, and does nothing for a chain that waits.
 const UNAWAITED: usize = 1 << 10;
@@ -43,9 +43,7 @@ pub struct Adviser {
 
 impl Adviser {
     pub fn new(model: &Model) -> Self {
-        let mut prover = Prover::default();
-        prover.gamma = Gamma::of(model.knowledge().iter().copied());
-        prover.settled = prover.gamma.len();
+        let prover = Prover::over(model.knowledge());
         let (is_initial, lemmas, shuns_bound, has_met_limit) = Default::default();
         Self { prover, is_initial, lemmas, shuns_bound, until: u64::MAX, has_met_limit }
     }

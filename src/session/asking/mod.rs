@@ -26,7 +26,7 @@ fn decide_unread(store: &mut Store, prover: &mut Prover, goal: Term) -> Result<O
 impl Session {
     fn theorem(&mut self, goal: Term, is_read: bool) -> Result<Option<Theorem>> {
         let (store, prover) = self.state.prover();
-        if is_read { decide(store, prover, goal) } else { decide_unread(store, prover, goal) }
+        if is_read { Ok(decide(store, prover, goal)?) } else { decide_unread(store, prover, goal) }
     }
 
     /// Decides the goal at `node`. Either answer has been through the kernel.

@@ -85,7 +85,7 @@ pub fn runs(state: &mut State, story: &Story) -> Result<Value, Stop> {
         let wanted = run.reception().map(|own| run.instance(&mut state.store, own.message));
         let wanted = wanted.transpose()?;
         let spell = |term| state.speller().brief(term, 2_000);
-        runs.push(json!({"number": position + 1, "role": run.role.name, "agents": run.agents().map(spell).collect::<Value>(), "waits_for": wanted.map(spell), "type_flaw": story.has_flaw(position)}));
+        runs.push(json!({"number": position + 1, "role": run.role.name, "agents": run.agents().map(spell).collect::<Value>(), "waits_for": wanted.map(spell), "type_flaw": run.has_flaw}));
     }
     let broken: Value = story.broken.iter().map(|broken| broken.claim.number).collect();
     Ok(json!({"runs": runs, "broken": broken}))

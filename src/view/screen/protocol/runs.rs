@@ -54,8 +54,8 @@ pub fn list(page: &mut Page, state: &mut State, story: &Story) -> Result<()> {
     };
     let titles: Vec<_> = runs.iter().take(most).zip(1..).map(lead).collect();
     let column = titles.iter().map(Line::width).max().unwrap_or(0).min(30) + 2;
-    for (position, (run, title)) in runs.iter().zip(titles).enumerate() {
-        let flaw = if story.has_flaw(position) { " (after a type flaw)" } else { "" };
+    for (run, title) in runs.iter().zip(titles) {
+        let flaw = if run.has_flaw { " (after a type flaw)" } else { "" };
         let text = Line::prose(&(standing(state, run)? + flaw));
         page.hang(title.and(Role::Plain, "  ").padded(column), Line::spaces(column), text);
     }
