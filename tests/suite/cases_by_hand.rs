@@ -2,7 +2,7 @@
 
 use eavesdrop::Intruder;
 
-use crate::support::{Folder, program, run, session, unwrapped};
+use crate::support::{Folder, program, quietly, run, session, unwrapped};
 
 const LOWE: &str = "theory pki; assume sk(i)
 role A(A, B); fresh na; var ?nb: nonce; send {na, A}pk(B); recv {na, ?nb, B}pk(A); send {?nb}pk(B); secret na; end
@@ -35,6 +35,8 @@ fn the_case_that_cannot_be_closed_is_lowes_attack() {
     says(&mut intruder, "auto", "claim 2 is not secure");
     says(&mut intruder, "replay; assert broken 2", "claim 2, `secret nb`, is broken");
     says(&mut intruder, "source nb.1", "no proof of `secure` is open");
+    let broken = LOWE.replace(", B}pk(A)", "}pk(A)");
+    quietly(&format!("{broken}; source {{na.2, nb.1}}pk(A.2); replay; assert broken 2"));
 }
 
 #[test]

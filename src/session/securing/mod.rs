@@ -126,6 +126,8 @@ impl Session {
             Command::Protocol(ref own)
                 if is_open && matches!(**own, ProtocolCommand::Replay(_)) =>
             {
+                // A terse session has not tried its cases yet.
+                self.cases(self.numbered_case(None)?.0, None, None, 0)?;
                 self.make_last_current();
                 return Ok(None);
             }

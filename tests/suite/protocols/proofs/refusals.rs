@@ -36,7 +36,7 @@ fn a_step_that_does_not_apply_says_why() {
         ("span t.1 xor ?v.1 counting t.1 xor ?x.1", "may be any message"),
         ("span t.1 xor ?v.1 counting t.1 xor ?v.1", "the count comes to zero"),
         ("span t.1 xor ?v.1 counting t.1 xor n.2", "the intruder has nothing with"),
-        ("span t.1 xor ?v.1 counting t.1 xor f(?x.1)", "the intruder has nothing with"),
+        ("span t.1 xor ?v.1 counting t.1 xor f(<?x.1, a>)", "the intruder has nothing with"),
         ("by key", "no lemma `key` has been proved"),
         ("lemma k: never key(?X), honest ?X; auto; by k", "has no instance of the lemma"),
         ("qed", "the proof is not finished"),
