@@ -8,7 +8,8 @@ use crate::language::lexer::{Lexer, Token, is_space};
 
 /// Arrows that a message cannot have, each with its error, label and help.
 #[rustfmt::skip]
-const OTHER_ARROWS: [(&[&str], &str, &str, &[&str]); 3] = [
+const OTHER_ARROWS: [(&[&str], &str, &str, &[&str]); 4] = [
+    (&["->>", "-->>", "↠"], "an arrow has one head", "this has two", &["write `->`"]),
     (&["<->", "<-->", "<=>", "↔", "⟷", "⇔", "⇄", "\\leftrightarrow"], "a message goes one way", "this points both ways", &["write a line for each of the two messages"]),
     (&["<-", "<–", "<=", "←", "⟵", "⇐", "\u{f0df}", "\u{f0ac}", "\\leftarrow", "\\gets"], "an arrow points to the right", "this points left", &["put the sender first: `B <- A: m` is written `A -> B: m`"]),
     (&["*->", "*→", "•-", "•→", "->*", "→*", "->•", "→•"], "every message goes through the intruder", "this marks a protected channel", &["write `->`; for a secure channel, send ", SECURE_CHANNEL]),
