@@ -89,8 +89,11 @@ fn a_lemma_does_not_outlive_its_model() {
     let mut intruder =
         session(&format!("{LOWE}; abort; assume sk(a); prove secure 2 claim 1; source na.1"));
     says(&mut intruder, "by key", "this lemma is about other executions");
-    says(&mut intruder, "abort; use key; show", "as they were");
-    says(&mut intruder, "theory xor; show", "the declarations have changed");
+    assert!(
+        unwrapped(&program(&format!("{LOWE}; abort; assume sk(a); use key; show")).errors)
+            .contains("as they were")
+    );
+    says(&mut intruder, "abort; use key; theory xor; show", "the declarations have changed");
 }
 
 #[test]

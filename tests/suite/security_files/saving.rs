@@ -51,9 +51,9 @@ fn each_state_of_a_proof_is_restored() {
 
 #[test]
 fn a_name_that_a_delivery_has_taken_does_not_stop_the_script() {
-    let delivery = "qed p; start Resp(b, a); deliver 1 {$1, a}pk(b); auto; qed p";
+    let delivery = "qed proof1; start Resp(b, a); deliver 1 {$1, a}pk(b); auto; qed";
     let saved = run(&mut session(&(roles(", B") + KEY + LOWE + delivery)), "save -");
-    run(&mut session(&saved), "use p; show linear; use p_2; export security -");
+    run(&mut session(&saved), "use proof1; show linear; use proof1_2; export security -");
 }
 
 #[rustfmt::skip]
