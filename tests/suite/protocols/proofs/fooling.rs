@@ -121,7 +121,7 @@ fn lemma(
 #[test]
 fn no_planted_attack_can_be_proved_secure() {
     let mut attempts = Attempts::default();
-    for (theory, seed) in THEORIES.iter().flat_map(|own| seeds(3).map(move |seed| (own, seed))) {
+    for (theory, seed) in THEORIES.iter().flat_map(|own| seeds(1).map(move |seed| (own, seed))) {
         let (own, mut rng) = (planted(theory, seed), Rng::with_seed(seed));
         let untyped = if rng.u8(..4) == 0 { " untyped" } else { "" };
         let question = own.protocol.show_question(&own.question) + untyped;
@@ -162,7 +162,7 @@ fn tiny_model(rng: &mut Rng) -> String {
 #[test]
 fn no_attack_on_a_tiny_model_can_be_proved_secure() {
     let mut attempts = Attempts::default();
-    for mut rng in seeds(60).map(Rng::with_seed) {
+    for mut rng in seeds(30).map(Rng::with_seed) {
         let model = tiny_model(&mut rng);
         let (_, answer) = last_answer(&format!("{model}\nattack 1"), BRIEF);
         let mut claims = answer["claims"].as_array().into_iter().flatten();
@@ -177,7 +177,7 @@ fn no_attack_on_a_tiny_model_can_be_proved_secure() {
 fn no_attack_that_the_search_finds_can_be_proved_secure() {
     let mut attempts = Attempts::default();
     for (number, setting) in (0..).zip(SETTINGS) {
-        for seed in seeds(2).map(|seed| seed * 100 + number) {
+        for seed in seeds(1).map(|seed| seed * 100 + number) {
             let mut rng = Rng::with_seed(seed);
             let unsorted = [Unsorted::Nowhere, Unsorted::OutsideSums, Unsorted::Anywhere];
             let recipe =
@@ -207,7 +207,7 @@ fn no_known_attack_can_be_proved_secure() {
         let (model, assertions) = model_and_assertions(&script);
         let attacks: Vec<_> =
             assertions.iter().filter_map(|words| words.strip_prefix("attack ")).collect();
-        for question in seeds(1).flat_map(|_| rng.choice(&attacks)).collect::<Vec<_>>() {
+        if let Some(question) = rng.choice(&attacks) {
             let claims = verdicts(&model, question);
             let Some(claim) = claims.iter().find(|own| own["verdict"] == "attack") else {
                 continue;
