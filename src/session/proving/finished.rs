@@ -126,7 +126,7 @@ impl Session {
         let name = span.map_or(old_name.clone(), |span| statement.word(span).into_owned());
         let proof = proof.clone();
         self.change(Change::Proof(None));
-        if self.is_proof_name(&name) {
+        if span.is_some() && self.is_proof_name(&name) {
             let error =
                 Diagnostic::failed(format!("there is already a proof named {}", code(&name)))
                     .at(span.unwrap_or(statement.span), "taken");
