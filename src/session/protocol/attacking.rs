@@ -11,7 +11,7 @@ use crate::language::blocks::{Request, Runs};
 use crate::language::diagnostic::{Class, Diagnostic, Warning, counted};
 use crate::protocol;
 use crate::protocol::verdicts::{Finding, Report, Verdict};
-use crate::session::{Error, Outcome, Reply, Result, Session};
+use crate::session::{Current, Error, Outcome, Reply, Result, Session};
 
 impl Session {
     pub(super) fn attack(
@@ -37,6 +37,10 @@ impl Session {
                 claim_numbers(&idle)
             );
             self.warnings.push(Warning { message, span: statement.span });
+        }
+        // Exports are now of these verdicts, and no longer of an earlier proof by hand.
+        if let Current::Argued(_) = self.state.current {
+            self.make_current(None);
         }
         self.state.note_attacks(report.attacks().cloned().collect());
         let mut older = std::mem::take(&mut self.state.checks);

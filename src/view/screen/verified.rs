@@ -97,6 +97,7 @@ pub fn secured(page: &mut Page, state: &State, proofs: &[Security]) {
         page.lead(Role::Good, "Valid: ", &format!("{}.", security::result(speller, proof)));
         given_runs(speller, proof).iter().for_each(|runs| page.say(runs));
     }
+    page.say("The proofs do not show that any run gets as far as its claim; `attack` tells that.");
     page.say("The roles are");
     numbered_roles(speller, model).iter().for_each(|line| row(page, line));
     protocol::agents(page, state, model.agents());
